@@ -1,0 +1,101 @@
+//! What each command does.
+
+use std::path::Path;
+
+use super::arguments::{Check, Derive, Export, GrowthOptions, Render, Subject, View};
+use super::console::{self, Outcome, Stop};
+use crate::export::{self, file::Output};
+use crate::scene::{BUILT_IN, Growth, Origin, Purpose};
+use crate::{Error, Geometry, Plant, Renderer, Result, Scene, viewer};
+
+pub fn view(view: &View) -> Outcome {
+    start_threads(&view.growth)?;
+    let origin = view.scene.as_deref().map(Origin::of).transpose()?;
+    Ok(viewer::run(origin, view.growth.options())?)
+}
+
+pub fn render(render: &Render) -> Outcome {
+    let output = Output::create(&render.output)?;
+    let (_, geometry) = draw(&render.subject)?;
+    let image = Renderer::new()?.render(&geometry, &render.picture.picture())?;
+    Ok(output.write(|out| export::png(&image, out))?)
+}
+
+pub fn derive(derive: &Derive) -> Outcome {
+    start_threads(&derive.subject.growth)?;
+    let plant = grow(&derive.subject.scene, &derive.subject.growth, Purpose::Word)?;
+    console::print(|out| {
+        if derive.quiet { writeln!(out, "{} modules", plant.modules()) } else { plant.write(out) }
+    })
+}
+
+pub fn export(export: &Export) -> Outcome {
+    let output = Output::create(&export.output)?;
+    let (_, geometry) = draw(&export.subject)?;
+    Ok(output.write(|out| export::csv(&geometry, out))?)
+}
+
+/// Grows and draws each scene, since some faults show only then.
+pub fn check(check: &Check) -> Outcome {
+    start_threads(&check.growth)?;
+    let mut outcome = Ok(());
+    for scene in &check.scenes {
+        match grow(scene, &check.growth, Purpose::Geometry).and_then(|plant| geometry(&plant)) {
+            Ok(_) => console::print(|out| writeln!(out, "{}: ok", scene.display()))?,
+            Err(error) => {
+                console::report(error.reports());
+                outcome = Err(Stop::Reported);
+            }
+        }
+    }
+    outcome
+}
+
+pub fn list() -> Outcome {
+    let width = BUILT_IN.iter().map(|(name, _)| name.len()).max().unwrap_or_default();
+    for (name, _) in BUILT_IN {
+        let scene = Scene::built_in(name)?;
+        let presets: Vec<&str> = scene.presets().collect();
+        let presets = if presets.is_empty() {
+            String::new()
+        } else {
+            format!(" (presets: {})", presets.join(", "))
+        };
+        console::print(|out| writeln!(out, "{name:width$}  {}{presets}", scene.title()))?;
+    }
+    Ok(())
+}
+
+/// The plant and its geometry.
+pub fn draw(subject: &Subject) -> Result<(Plant, Geometry)> {
+    start_threads(&subject.growth)?;
+    let plant = grow(&subject.scene, &subject.growth, Purpose::Geometry)?;
+    let geometry = geometry(&plant)?;
+    Ok((plant, geometry))
+}
+
+fn grow(scene: &Path, options: &GrowthOptions, purpose: Purpose) -> Result<Plant> {
+    let scene = Origin::of(scene)?.load()?;
+    console::report(scene.warnings());
+    let growth = Growth::new(&scene, &options.options())?;
+    console::with_progress("growing", growth.step, |progress| growth.grow(purpose, progress))
+}
+
+fn geometry(plant: &Plant) -> Result<Geometry> {
+    let geometry = plant.geometry()?;
+    if geometry.is_empty() {
+        console::report(&[plant.draws_nothing()]);
+    }
+    Ok(geometry)
+}
+
+fn start_threads(options: &GrowthOptions) -> Result<()> {
+    let Some(threads) = options.threads else { return Ok(()) };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+    pool.map_err(|error| {
+        Error::new(
+            format!("cannot start {threads} threads: {error}"),
+            "ask for fewer with --threads",
+        )
+    })
+}

@@ -1,0 +1,73 @@
+//! Standard output for results; standard error for reports and progress.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::job::Progress;
+use crate::{Error, Report};
+
+/// Why a command ends early.
+pub enum Stop {
+    Failed(Error),
+    /// It failed, and has said why.
+    Reported,
+    /// Whoever read the output has had enough.
+    ClosedPipe,
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+pub type Outcome = Result<(), Stop>;
+
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+    let mut out = BufWriter::new(io::stdout().lock());
+    write(&mut out).and_then(|()| out.flush()).map_err(|error| match error.kind() {
+        io::ErrorKind::BrokenPipe => Stop::ClosedPipe,
+        _ => Error::new(
+            format!("cannot write to standard output: {error}"),
+            "check that there is room where it goes",
+        )
+        .into(),
+    })
+}
+
+pub fn report(reports: &[Report]) {
+    let mut out = io::stderr().lock();
+    let styled = out.is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    for report in reports {
+        // If standard error is closed, there is nowhere left to say so.
+        let _ = writeln!(out, "{}\n", report.render(styled));
+    }
+}
+
+/// Does work of `total` steps. On a terminal, a bar appears if that takes a while.
+pub fn with_progress<T>(activity: &str, total: u32, work: impl FnOnce(&Progress) -> T) -> T {
+    let progress = Progress::default();
+    if !io::stderr().is_terminal() {
+        return work(&progress);
+    }
+    let (working, ended) = channel::<()>();
+    std::thread::scope(|scope| {
+        let progress = &progress;
+        scope.spawn(move || {
+            let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len}")
+                .expect("the template is valid");
+            let bar = ProgressBar::new(total.into()).with_style(style);
+            while ended.recv_timeout(Duration::from_millis(250)) == Err(RecvTimeoutError::Timeout) {
+                bar.set_message(activity.to_owned());
+                bar.set_position(progress.step().into());
+            }
+            bar.finish_and_clear();
+        });
+        let result = work(progress);
+        drop(working);
+        result
+    })
+}

@@ -1,0 +1,35 @@
+//! The command line: arguments in, results out.
+
+mod arguments;
+mod commands;
+mod console;
+mod stats;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use arguments::{Arguments, Command};
+use console::Stop;
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command.unwrap_or(Command::View(arguments.view)) {
+        Command::View(view) => commands::view(&view),
+        Command::Render(render) => commands::render(&render),
+        Command::Derive(derive) => commands::derive(&derive),
+        Command::Stats(stats) => stats::run(&stats),
+        Command::Export(export) => commands::export(&export),
+        Command::Check(check) => commands::check(&check),
+        Command::List => commands::list(),
+    };
+    match outcome {
+        Ok(()) | Err(Stop::ClosedPipe) => ExitCode::SUCCESS,
+        Err(Stop::Reported) => ExitCode::FAILURE,
+        Err(Stop::Failed(error)) => {
+            console::report(error.reports());
+            ExitCode::FAILURE
+        }
+    }
+}

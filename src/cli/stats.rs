@@ -1,0 +1,34 @@
+//! The report of `arbora stats`.
+
+use serde_json::{Value, json};
+
+use super::arguments::Stats;
+use super::commands::draw;
+use super::console::{self, Outcome};
+
+pub fn run(stats: &Stats) -> Outcome {
+    let (plant, geometry) = draw(&stats.subject)?;
+    // By way of their shortest text, so that 0.1 does not become 0.10000000149011612.
+    let widen = |value: f32| value.to_string().parse::<f64>().unwrap_or_default() + 0.0;
+    let [min, max] = geometry.bounds().unwrap_or_default().map(|corner| corner.map(widen));
+    let report = json!({
+        "step": plant.step(),
+        "modules": plant.modules(),
+        "segments": geometry.segments().len(),
+        "spheres": geometry.spheres().len(),
+        "triangles": 0,
+        "bounds": { "min": min, "max": max },
+    });
+    console::print(|out| {
+        if stats.json {
+            return writeln!(out, "{report}");
+        }
+        for (name, value) in report.as_object().into_iter().flatten() {
+            match value {
+                Value::Object(_) => writeln!(out, "{name:10} {min:?} to {max:?}")?,
+                _ => writeln!(out, "{name:10} {value}")?,
+            }
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,115 @@
+//! Errors and warnings as people read them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use crate::syntax::{Diagnostic, Severity, Source};
+
+/// One error or warning. It displays with its place, the line it is about, and a hint.
+#[derive(Clone, Debug)]
+pub struct Report {
+    diagnostic: Diagnostic,
+    source: Option<Arc<Source>>,
+}
+
+impl Report {
+    pub(crate) fn new(diagnostic: Diagnostic, source: &Arc<Source>) -> Self {
+        Self { diagnostic, source: Some(source.clone()) }
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.diagnostic.message
+    }
+
+    /// How to mend it.
+    pub fn hint(&self) -> Option<&str> {
+        self.diagnostic.hint.as_deref()
+    }
+
+    /// The line and the column in the scene, both counted from 1.
+    pub fn position(&self) -> Option<(usize, usize)> {
+        Some(self.source.as_ref()?.locate(self.diagnostic.span?.start()))
+    }
+
+    /// The report as text, with terminal colours if `styled`.
+    pub(crate) fn render(&self, styled: bool) -> String {
+        let level = match self.diagnostic.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+        };
+        let mut group = Group::with_title(level.primary_title(self.message()));
+        if let (Some(source), Some(span)) = (&self.source, self.diagnostic.span) {
+            // Only the first line of a long statement is shown.
+            let text = &source.text;
+            let start = text[..span.start()].rfind('\n').map_or(0, |at| at + 1);
+            let end = text[start..].find('\n').map_or(text.len(), |at| start + at);
+            let marked = span.start() - start..span.end().min(end) - start;
+            let snippet = Snippet::source(&text[start..end])
+                .line_start(source.locate(start).0)
+                .path(&source.name)
+                .annotation(AnnotationKind::Primary.span(marked));
+            group = group.element(snippet);
+        }
+        if let Some(hint) = self.hint() {
+            group = group.element(Level::HELP.message(hint));
+        }
+        if styled { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.render(false))
+    }
+}
+
+/// Why a scene could not be read, grown, drawn or written: one report or several.
+#[derive(Clone, Debug)]
+pub struct Error {
+    reports: Vec<Report>,
+}
+
+impl Error {
+    pub(crate) fn new(message: impl Into<String>, hint: impl Into<String>) -> Self {
+        Diagnostic::error(None, message).hint(hint).into()
+    }
+
+    pub(crate) fn in_source(
+        diagnostics: impl IntoIterator<Item = Diagnostic>,
+        source: &Arc<Source>,
+    ) -> Self {
+        Self {
+            reports: diagnostics
+                .into_iter()
+                .map(|diagnostic| Report::new(diagnostic, source))
+                .collect(),
+        }
+    }
+
+    /// Each thing that is wrong, in the order of the scene.
+    pub fn reports(&self) -> &[Report] {
+        &self.reports
+    }
+}
+
+#[doc(hidden)]
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { reports: vec![Report { diagnostic, source: None }] }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let reports: Vec<String> = self.reports.iter().map(Report::to_string).collect();
+        out.write_str(&reports.join("\n\n"))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The result of anything that can fail for a reason outside the program.
+pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -1,0 +1,8 @@
+//! Geometry and pictures as files.
+
+mod csv;
+pub(crate) mod file;
+mod png;
+
+pub use self::png::png;
+pub use csv::csv;

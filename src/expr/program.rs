@@ -1,0 +1,221 @@
+//! The fast evaluator: all the expressions of a rule as one straight line of instructions, run
+//! over a batch of modules at a time, so that the cost of dispatch is shared.
+//!
+//! Each instruction writes its own register, and a register holds one lane for each module.
+//! Constants are folded and repeated work is shared. Compiling to machine code was turned down:
+//! it would cost more than a whole derivation each time a slider moves.
+
+use std::collections::HashMap;
+
+use super::{Distribution, Expr, Function, Op, RandomKey};
+
+/// The most modules in a batch.
+const LANES: usize = 128;
+
+/// The most numbers in all the registers of a batch, which an enormous rule would otherwise pass.
+const CELLS: usize = 1 << 16;
+
+type Register = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Instruction {
+    /// Filled by the caller.
+    Input,
+    Constant(u64),
+    Apply(Function, [Register; 3]),
+    Draw(Distribution, u32, [Register; 3]),
+}
+
+/// Expressions compiled together. Output `i` is the value of the `i`th.
+#[derive(Clone, Debug)]
+pub struct Program {
+    instructions: Vec<Instruction>,
+    outputs: Vec<Register>,
+    is_random: bool,
+}
+
+/// A value while compiling, which takes a register only once something varying needs it.
+#[derive(Clone, Copy)]
+enum Value {
+    Known(f64),
+    Held(Register),
+}
+
+#[derive(Default)]
+struct Compiler {
+    instructions: Vec<Instruction>,
+    seen: HashMap<Instruction, Register>,
+}
+
+impl Compiler {
+    fn add(&mut self, instruction: Instruction) -> Register {
+        *self.seen.entry(instruction).or_insert_with(|| {
+            self.instructions.push(instruction);
+            self.instructions.len() as Register - 1
+        })
+    }
+
+    fn hold(&mut self, value: Value) -> Register {
+        match value {
+            Value::Known(number) => self.add(Instruction::Constant(number.to_bits())),
+            Value::Held(register) => register,
+        }
+    }
+
+    fn hold_all(&mut self, values: &[Value]) -> [Register; 3] {
+        std::array::from_fn(|index| self.hold(values[index.min(values.len() - 1)]))
+    }
+
+    fn expression(&mut self, expr: &Expr, globals: &[f64]) -> Register {
+        let mut stack: Vec<Value> = Vec::new();
+        for &op in &expr.ops {
+            let value = match op {
+                Op::Number(number) => Value::Known(number),
+                Op::Global(index) => Value::Known(globals[index as usize]),
+                Op::Formal(index) => Value::Held(index),
+                Op::Apply(function) => {
+                    let arguments = stack.split_off(stack.len() - function.arity());
+                    self.apply(function, &arguments)
+                }
+                Op::Draw(distribution, draw) => {
+                    let arguments =
+                        self.hold_all(&stack.split_off(stack.len() - distribution.arity()));
+                    Value::Held(self.add(Instruction::Draw(distribution, draw, arguments)))
+                }
+            };
+            stack.push(value);
+        }
+        self.hold(stack[0])
+    }
+
+    fn apply(&mut self, function: Function, arguments: &[Value]) -> Value {
+        let mut known = [0.0; 3];
+        for (slot, argument) in known.iter_mut().zip(arguments) {
+            let Value::Known(number) = *argument else {
+                let registers = self.hold_all(arguments);
+                return Value::Held(self.add(Instruction::Apply(function, registers)));
+            };
+            *slot = number;
+        }
+        Value::Known(function.apply(known))
+    }
+}
+
+impl Program {
+    pub fn compile<'a>(
+        inputs: usize,
+        exprs: impl IntoIterator<Item = &'a Expr>,
+        globals: &[f64],
+    ) -> Self {
+        let mut compiler =
+            Compiler { instructions: vec![Instruction::Input; inputs], ..Compiler::default() };
+        let outputs = exprs.into_iter().map(|expr| compiler.expression(expr, globals)).collect();
+        let is_random = compiler
+            .instructions
+            .iter()
+            .any(|instruction| matches!(instruction, Instruction::Draw(..)));
+        Self { instructions: compiler.instructions, outputs, is_random }
+    }
+
+    pub fn is_random(&self) -> bool {
+        self.is_random
+    }
+
+    pub fn outputs(&self) -> usize {
+        self.outputs.len()
+    }
+
+    /// The most modules that one batch of this program holds.
+    pub fn lanes(&self) -> usize {
+        (CELLS / self.instructions.len().max(1)).clamp(1, LANES)
+    }
+}
+
+/// Registers for running programs, reused from one batch to the next.
+#[derive(Default)]
+pub struct Batch {
+    cells: Vec<f64>,
+    keys: Vec<RandomKey>,
+    lanes: usize,
+}
+
+impl Batch {
+    /// Makes room to run `program` on `lanes` modules.
+    pub fn start(&mut self, program: &Program, lanes: usize) {
+        let cells = program.instructions.len() * lanes;
+        if self.cells.len() < cells {
+            self.cells.resize(cells, 0.0);
+        }
+        if program.is_random {
+            self.keys.resize(lanes, RandomKey::default());
+        }
+        self.lanes = lanes;
+    }
+
+    #[inline]
+    pub fn set_input(&mut self, input: usize, lane: usize, value: f64) {
+        self.cells[input * self.lanes + lane] = value;
+    }
+
+    /// Runs the program on the first `count` lanes, whose random streams `key` names.
+    pub fn run(&mut self, program: &Program, count: usize, key: impl Fn(usize) -> RandomKey) {
+        if program.is_random {
+            self.keys.iter_mut().take(count).enumerate().for_each(|(lane, slot)| *slot = key(lane));
+        }
+        self.execute(program, count);
+    }
+
+    fn execute(&mut self, program: &Program, count: usize) {
+        let lanes = self.lanes;
+        for (register, &instruction) in program.instructions.iter().enumerate() {
+            let (earlier, rest) = self.cells.split_at_mut(register * lanes);
+            let out = &mut rest[..count];
+            let read = |registers: [Register; 3]| {
+                registers.map(|register| &earlier[register as usize * lanes..][..count])
+            };
+            match instruction {
+                Instruction::Input => {}
+                Instruction::Constant(bits) => out.fill(f64::from_bits(bits)),
+                Instruction::Apply(function, arguments) => {
+                    apply_to_lanes(function, read(arguments), out)
+                }
+                Instruction::Draw(distribution, draw, arguments) => {
+                    let [a, b, _] = read(arguments);
+                    for (lane, slot) in out.iter_mut().enumerate() {
+                        *slot = distribution.sample(
+                            a[lane],
+                            b[lane],
+                            self.keys[lane].with(draw.into()),
+                        );
+                    }
+                }
+            }
+        }
+    }
+
+    /// One output of the last run, lane by lane.
+    #[inline]
+    pub fn output(&self, program: &Program, index: usize) -> &[f64] {
+        &self.cells[program.outputs[index] as usize * self.lanes..][..self.lanes]
+    }
+}
+
+/// Gives each cheap operator a loop of its own, which the compiler vectorises.
+fn apply_to_lanes(function: Function, [a, b, c]: [&[f64]; 3], out: &mut [f64]) {
+    macro_rules! each_lane {
+        ($function:expr) => {
+            for (((slot, &a), &b), &c) in out.iter_mut().zip(a).zip(b).zip(c) {
+                *slot = $function.apply([a, b, c]);
+            }
+        };
+    }
+    macro_rules! dispatch {
+        ($($cheap:ident)*) => {
+            match function {
+                $(Function::$cheap => each_lane!(Function::$cheap),)*
+                _ => each_lane!(function),
+            }
+        };
+    }
+    dispatch!(Add Subtract Multiply Divide Negate Sqrt Min Max Choose Less LessOrEqual Greater GreaterOrEqual Equal NotEqual And Or)
+}

@@ -1,0 +1,103 @@
+//! Random numbers that are a hash of where they are drawn, so that no order of work changes them.
+
+use rand::RngCore;
+use rand_distr::{Beta, Binomial, Distribution as _, Normal};
+
+/// Names one random stream. [`RandomKey::with`] narrows it: by seed, step, position, and draw.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct RandomKey(u64);
+
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// The output function of SplitMix64.
+#[inline]
+fn mix(mut bits: u64) -> u64 {
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}
+
+impl RandomKey {
+    pub fn new(seed: u64) -> Self {
+        Self::default().with(seed)
+    }
+
+    #[inline]
+    pub fn with(self, part: u64) -> Self {
+        Self(mix(self.0.wrapping_add(part.wrapping_add(1).wrapping_mul(GOLDEN))))
+    }
+
+    /// A number in `0.0..1.0`.
+    #[inline]
+    pub fn uniform(self) -> f64 {
+        (self.0 >> 11) as i64 as f64 / (1u64 << 53) as f64
+    }
+
+    /// As many numbers as a sampler needs.
+    pub fn stream(self) -> impl RngCore {
+        Stream(self.0)
+    }
+}
+
+struct Stream(u64);
+
+impl RngCore for Stream {
+    fn next_u32(&mut self) -> u32 {
+        (self.next_u64() >> 32) as u32
+    }
+
+    fn next_u64(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(GOLDEN);
+        mix(self.0)
+    }
+
+    fn fill_bytes(&mut self, bytes: &mut [u8]) {
+        bytes.fill_with(|| self.next_u64() as u8);
+    }
+}
+
+/// The random functions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Distribution {
+    /// From zero to the argument.
+    Uniform,
+    /// From the first argument to the second.
+    Between,
+    Normal,
+    Beta,
+    Binomial,
+}
+
+impl Distribution {
+    pub const NAMED: &[(&str, Self)] = &[
+        ("ran", Self::Uniform),
+        ("ran", Self::Between),
+        ("nran", Self::Normal),
+        ("bran", Self::Beta),
+        ("biran", Self::Binomial),
+    ];
+
+    pub fn arity(self) -> usize {
+        if self == Self::Uniform { 1 } else { 2 }
+    }
+
+    /// NaN where the arguments describe no distribution.
+    #[inline]
+    pub fn sample(self, a: f64, b: f64, key: RandomKey) -> f64 {
+        const MOST_TRIALS: f64 = (1u64 << 53) as f64;
+        match self {
+            Self::Uniform => a * key.uniform(),
+            Self::Between => a + (b - a) * key.uniform(),
+            _ if !(a.is_finite() && b.is_finite()) => f64::NAN,
+            Self::Normal => {
+                Normal::new(a, b).map_or(f64::NAN, |normal| normal.sample(&mut key.stream()))
+            }
+            // The sampler rejects for ever at shapes whose products overflow.
+            Self::Beta if a.max(b) > 1e15 || a.min(b) < 1e-15 => f64::NAN,
+            Self::Beta => Beta::new(a, b).map_or(f64::NAN, |beta| beta.sample(&mut key.stream())),
+            Self::Binomial if !(0.0..=MOST_TRIALS).contains(&a) => f64::NAN,
+            Self::Binomial => Binomial::new(a as u64, b)
+                .map_or(f64::NAN, |binomial| binomial.sample(&mut key.stream()) as f64),
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! How a scene asks to be shown.
+
+use std::str::FromStr;
+
+use crate::error::Error;
+
+/// A colour in sRGB, with an opacity. It parses from a CSS name or notation, such as `#5b4030`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Color([u8; 4]);
+
+impl Color {
+    /// No colour at all.
+    pub const TRANSPARENT: Self = Self([0; 4]);
+
+    /// An opaque colour.
+    pub const fn rgb(red: u8, green: u8, blue: u8) -> Self {
+        Self([red, green, blue, u8::MAX])
+    }
+
+    /// Red, green, blue and opacity.
+    pub fn rgba(self) -> [u8; 4] {
+        self.0
+    }
+
+    pub(crate) fn linear(self) -> [f32; 4] {
+        csscolorparser::Color::from(self.0).to_linear_rgba()
+    }
+
+    /// The colour that looks `share` of the way to `other`.
+    pub(crate) fn blend(self, other: Self, share: f32) -> Self {
+        Self(
+            csscolorparser::Color::from(self.0)
+                .interpolate_oklab(&other.0.into(), share)
+                .to_rgba8(),
+        )
+    }
+}
+
+impl FromStr for Color {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        // The library also reads bare hex digits, which would turn a stray `100` into a colour.
+        let parsed = text.is_ascii().then(|| csscolorparser::parse(text).ok()).flatten();
+        let parsed = parsed
+            .filter(|_| text.len() >= 6 || !text.bytes().all(|byte| byte.is_ascii_hexdigit()));
+        let hint = "write a CSS colour, such as `olive` or `#5b4030`";
+        parsed
+            .map(|color| Self(color.to_rgba8()))
+            .ok_or_else(|| Error::new(format!("`{text}` is not a colour"), hint))
+    }
+}
+
+/// Whether far things look smaller.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Projection {
+    #[default]
+    Perspective,
+    Parallel,
+}
+
+/// The settings that change the picture but not the plant.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Look {
+    /// Never empty. Indices past either end wrap around.
+    pub palette: Vec<Color>,
+    pub background: Color,
+    /// Azimuth and elevation, in degrees.
+    pub camera: Option<[f64; 2]>,
+    pub projection: Projection,
+}
+
+/// Moss, bark, leaf, straw, orange, red, rose, violet, blue, teal, cream and charcoal.
+const PALETTE: [u32; 12] = [
+    0x4a7a3a, 0x7a5638, 0x7fb542, 0xe6be3c, 0xe8892f, 0xcf3f33, 0xee8fae, 0x8a5fb8, 0x3f74c4,
+    0x2f9c93, 0xf4ecd6, 0x33363b,
+];
+
+impl Default for Look {
+    fn default() -> Self {
+        let palette =
+            PALETTE.map(u32::to_be_bytes).map(|[_, red, green, blue]| Color::rgb(red, green, blue));
+        Self {
+            palette: palette.into(),
+            background: Color::rgb(0xf7, 0xf5, 0xef),
+            camera: None,
+            projection: Projection::default(),
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! The shape of a plant in a few thousand points: enough to frame it, and to tell if it is flat.
+
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+
+use super::{Geometry, Segment, Sphere};
+
+/// A centre and a radius.
+pub type Ball = (Vec3, f32);
+
+/// A plant is cut into at most this many runs of shapes, and each gives its outermost.
+const RUNS: usize = 4096;
+
+/// A figure is flat if it is no thicker than this share of its length.
+const FLATNESS: f64 = 1e-3;
+
+impl Geometry {
+    /// Balls that reach about as far as the plant does in every direction.
+    pub(crate) fn outline(&self) -> Vec<Ball> {
+        let ends = |segment: &Segment| {
+            [
+                (segment.start().into(), segment.width() / 2.0),
+                (segment.end().into(), segment.tip_width() / 2.0),
+            ]
+        };
+        let mut balls = outermost(self.segments(), ends);
+        balls.extend(outermost(self.spheres(), |sphere: &Sphere| {
+            [(sphere.center().into(), sphere.radius())]
+        }));
+        balls
+    }
+}
+
+fn outermost<T: Sync, const N: usize>(
+    shapes: &[T],
+    balls: impl Fn(&T) -> [Ball; N] + Sync,
+) -> Vec<Ball> {
+    if shapes.len() <= 4 * RUNS {
+        return shapes.iter().flat_map(balls).collect();
+    }
+    let of_run = |run: &[T]| {
+        let mut best = [balls(&run[0])[0]; 6];
+        let (mut low, mut high) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
+        for (center, radius) in run.iter().flat_map(&balls) {
+            let farther = (center - radius).cmplt(low).bitmask()
+                | (center + radius).cmpgt(high).bitmask() << 3;
+            if farther != 0 {
+                (low, high) = (low.min(center - radius), high.max(center + radius));
+                best = std::array::from_fn(|side| {
+                    if farther >> side & 1 == 1 { (center, radius) } else { best[side] }
+                });
+            }
+        }
+        best
+    };
+    shapes.par_chunks(shapes.len().div_ceil(RUNS)).flat_map_iter(of_run).collect()
+}
+
+/// The normal of the plane that an outline lies in, on the side of +z, if it is flat.
+pub fn plane_normal(outline: &[Ball]) -> Option<DVec3> {
+    let Some(origin) = outline.first().map(|(center, _)| center.as_dvec3()) else {
+        return Some(DVec3::Z);
+    };
+    let points = || outline.iter().map(move |(center, _)| center.as_dvec3() - origin);
+    let longest = |vectors: &mut dyn Iterator<Item = DVec3>| {
+        vectors.max_by(|a, b| a.length_squared().total_cmp(&b.length_squared())).unwrap_or_default()
+    };
+
+    let span = longest(&mut points());
+    let Some(along) = span.try_normalize() else { return Some(DVec3::Z) };
+    let thickness = FLATNESS * span.length();
+    let across = longest(&mut points().map(|point| point.reject_from_normalized(along)));
+    if across.length() <= thickness {
+        // A straight line lies in many planes: take the one that best faces the front.
+        return Some(DVec3::Z.reject_from_normalized(along).try_normalize().unwrap_or(DVec3::X));
+    }
+    let normal = along.cross(across).normalize();
+    let outward = if normal.dot(DVec3::new(1e-3, 1e-2, 1.0)) < 0.0 { -normal } else { normal };
+    points().all(|point| point.dot(normal).abs() <= thickness).then_some(outward)
+}

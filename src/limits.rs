@@ -1,0 +1,49 @@
+//! The bounds on what a scene may ask for. docs/language.md lists them for users.
+
+/// The size of a scene file.
+pub const FILE_BYTES: usize = 16 << 20;
+
+/// How deep parentheses, calls and signs may nest in an expression.
+pub const EXPRESSION_DEPTH: usize = 256;
+
+/// How deep decomposition or interpretation rules may call one another.
+pub const DECOMPOSITION_DEPTH: u32 = 10_000;
+
+/// The modules that decomposition or interpretation may visit in one step.
+pub const DECOMPOSITION_WORK: u64 = 1 << 31;
+
+/// The last growth step.
+pub const STEPS: u32 = 10_000_000;
+
+/// The named numbers of a scene, and its presets.
+pub const PARAMETERS: usize = 4096;
+
+/// The characters in the name of a module.
+pub const NAME_LENGTH: usize = 64;
+
+/// The parameters of one module.
+pub const MODULE_PARAMETERS: usize = u8::MAX as usize;
+
+/// The parameters of a rule's predecessor and contexts together.
+pub const RULE_PARAMETERS: usize = 1024;
+
+/// Distinct pairs of name and number of parameters, so that a symbol fits in 16 bits.
+pub const MODULE_KINDS: usize = 60_000;
+
+/// The modules of one word, and its parameters, so that an index fits in 31 bits.
+pub const WORD_LENGTH: usize = (1 << 31) - 1;
+
+/// The modules that the axiom and the rules spell out, once `#define`s are expanded.
+pub const WRITTEN_MODULES: usize = FILE_BYTES;
+
+/// The colours of a palette.
+pub const PALETTE_COLORS: usize = 256;
+
+/// The pixels of a picture.
+pub const PICTURE_PIXELS: u64 = 1 << 30;
+
+/// The memory that growth may use unless `--max-memory` says otherwise.
+pub const DEFAULT_MEMORY: u64 = 4 << 30;
+
+/// The errors, and the warnings, that are shown for one scene.
+pub const REPORTS: usize = 20;

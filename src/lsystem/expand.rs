@@ -1,0 +1,213 @@
+//! Applies a table over and over, for decomposition and interpretation.
+//!
+//! Passes are fast, but each copies the whole word, so they are quadratic for rules that call
+//! themselves thousands deep. After a few passes, rules that depend on nothing but their own
+//! module are finished depth first, which is linear, and meets an endless rule at once.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::rewrite::Chooser;
+use super::table::{Choice, Production, Table};
+use crate::expr::{Batch, RandomKey};
+use crate::job::{Fault, Job, map_in_order};
+use crate::limits;
+use crate::syntax::{Diagnostic, Span};
+use crate::word::{Extent, Mark, Symbol, Word};
+
+const PASSES_BEFORE_DEPTH_FIRST: u32 = 4;
+
+/// A module expanded depth first costs about as much as this many in a pass.
+const DEPTH_FIRST_COST: u64 = 16;
+
+/// How long to go on.
+#[derive(Clone, Copy, Debug)]
+pub enum Depth {
+    AtMost(u32),
+    UntilNoneMatches,
+}
+
+impl Table {
+    /// The expanded word, or nothing if no rule applies.
+    pub fn expand(
+        &self,
+        word: &Word,
+        depth: Depth,
+        key: RandomKey,
+        job: Job,
+    ) -> Result<Option<Word>, Fault> {
+        let (passes, must_end) = match depth {
+            Depth::AtMost(passes) => (passes, false),
+            Depth::UntilNoneMatches => (limits::DECOMPOSITION_DEPTH, true),
+        };
+        let mut latest: Option<Word> = None;
+        let mut work = 0;
+        for pass in 0..passes + u32::from(must_end) {
+            let current = latest.as_ref().unwrap_or(word);
+            let job = job.after(latest.as_ref().map_or(0, Word::bytes))?;
+            if pass == PASSES_BEFORE_DEPTH_FIRST
+                && !self.has_context()
+                && !self.has_overlaps()
+                && !self.is_random()
+            {
+                let walk = Walk {
+                    table: self,
+                    depth: passes - pass,
+                    must_end,
+                    job,
+                    work: AtomicU64::new(0),
+                    bytes: AtomicU64::new(0),
+                };
+                return walk.expand(current).map(Some);
+            }
+            let Some(next) = self.rewrite(current, key.with(pass.into()), job)? else { break };
+            work += current.len() as u64;
+            if pass == passes {
+                return Err(endless(self.busiest(current)));
+            } else if pass > PASSES_BEFORE_DEPTH_FIRST && work > limits::DECOMPOSITION_WORK {
+                return Err(overworked(self.busiest(current)));
+            }
+            latest = Some(next);
+        }
+        Ok(latest)
+    }
+
+    /// A rule for a module that is still in the word.
+    fn busiest(&self, word: &Word) -> Span {
+        let choice = word
+            .symbols()
+            .iter()
+            .map(|&symbol| self.entries[symbol as usize].choice)
+            .find(|&choice| choice != Choice::COPY);
+        let index = choice
+            .map_or(0, |choice| choice.group().map_or(choice.0, |group| self.groups[group][0]));
+        self.productions[index as usize].span
+    }
+}
+
+fn endless(rule: Span) -> Fault {
+    Diagnostic::error(
+        rule,
+        format!("decomposition is still going after {} rounds", limits::DECOMPOSITION_DEPTH),
+    )
+    .hint("give this rule a condition that comes to be false")
+    .into()
+}
+
+fn overworked(rule: Span) -> Fault {
+    Diagnostic::error(rule, "decomposition or interpretation takes too many rewritings")
+        .hint("give this rule a condition that is false sooner, or make it a production")
+        .into()
+}
+
+/// A depth-first expansion, and what all its threads have used so far.
+struct Walk<'a> {
+    table: &'a Table,
+    depth: u32,
+    must_end: bool,
+    job: Job<'a>,
+    work: AtomicU64,
+    bytes: AtomicU64,
+}
+
+#[derive(Default)]
+struct Expansion {
+    symbols: Vec<Symbol>,
+    values: Vec<f64>,
+    extent: Extent,
+}
+
+impl Walk<'_> {
+    fn expand(&self, word: &Word) -> Result<Word, Fault> {
+        let pieces = map_in_order(word.chunks(), |chunk| self.expand_chunk(word, chunk))?;
+        let extents = pieces.iter().map(|piece| &piece.extent);
+        let job = self.job.after(extents.clone().map(|extent| extent.size.bytes()).sum())?;
+        let mut whole = Word::blank(extents.clone(), word.grain(), job)?;
+        map_in_order(pieces.iter().zip(whole.parts(extents)).collect(), |(piece, part)| {
+            part.symbols.copy_from_slice(&piece.symbols);
+            part.values.copy_from_slice(&piece.values);
+            Ok(())
+        })?;
+        Ok(whole)
+    }
+
+    fn expand_chunk(&self, word: &Word, chunk: Range<Mark>) -> Result<Expansion, Fault> {
+        const CHECK_EVERY: u64 = 1 << 12;
+        // Both stacks are reversed, so that the next module and its first value are on top.
+        let mut pending: Vec<(Symbol, u32)> = word.symbols()[chunk.start.module..chunk.end.module]
+            .iter()
+            .rev()
+            .map(|&symbol| (symbol, 0))
+            .collect();
+        let mut stack: Vec<f64> =
+            word.values()[chunk.start.value..chunk.end.value].iter().rev().copied().collect();
+        let (mut chooser, mut batch, mut out) =
+            (Chooser::default(), Batch::default(), Expansion::default());
+        let (mut unchecked, mut charged) = (0, 0);
+
+        while let Some((symbol, depth)) = pending.pop() {
+            let entry = self.table.entries[symbol as usize];
+            let below = stack.len() - entry.stored as usize;
+            let own = stack[below..].iter().rev().copied();
+            let bind = |batch: &mut Batch| {
+                own.clone().enumerate().for_each(|(input, value)| batch.set_input(input, 0, value))
+            };
+            let Some(production) = self.production(entry.choice, depth, &mut chooser, bind)? else {
+                out.symbols.push(symbol);
+                out.values.extend(own);
+                out.extent.size = Mark { module: out.symbols.len(), value: out.values.len() };
+                out.extent.offer_mark(word.grain());
+                stack.truncate(below);
+                continue;
+            };
+
+            batch.start(&production.values, 1);
+            bind(&mut batch);
+            batch.run(&production.values, 1, |_| RandomKey::default());
+            stack.truncate(below);
+            for output in (0..production.produced.value).rev() {
+                stack.push(production.checked(&batch, output)?[0]);
+            }
+            pending.extend(production.successor().iter().rev().map(|&symbol| (symbol, depth + 1)));
+
+            unchecked += 1 + production.produced.module as u64;
+            if unchecked >= CHECK_EVERY {
+                let held = out.extent.size.bytes()
+                    + (size_of_val(&pending[..]) + size_of_val(&stack[..])) as u64;
+                let more = held.saturating_sub(charged);
+                charged += more;
+                self.job.after(self.bytes.fetch_add(more, Relaxed) + more)?;
+                if self.work.fetch_add(std::mem::take(&mut unchecked) * DEPTH_FIRST_COST, Relaxed)
+                    > limits::DECOMPOSITION_WORK
+                {
+                    return Err(overworked(production.span));
+                }
+            }
+        }
+        Ok(out)
+    }
+
+    /// The production for a module that is `depth` rewritings old, if it is not finished.
+    fn production(
+        &self,
+        choice: Choice,
+        depth: u32,
+        chooser: &mut Chooser,
+        bind: impl Fn(&mut Batch),
+    ) -> Result<Option<&Production>, Fault> {
+        let Table { productions, groups, .. } = self.table;
+        let bind = |_: &Production, _: usize, batch: &mut Batch, _: usize| {
+            bind(batch);
+            true
+        };
+        let choice = choice.group().map_or(choice, |group| {
+            chooser.choose(productions, &groups[group], 1, bind, |_| RandomKey::default())[0]
+        });
+        match productions.get(choice.0 as usize) {
+            Some(production) if depth == self.depth && self.must_end => {
+                Err(endless(production.span))
+            }
+            production => Ok(production.filter(|_| depth < self.depth)),
+        }
+    }
+}

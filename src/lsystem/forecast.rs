@@ -1,0 +1,160 @@
+//! The memory that steps will need, from counts of symbols alone, before any word is derived.
+//!
+//! Where a symbol can become several things, only what they all have in common is counted. So a
+//! forecast is never too high, and it is exact where symbols decide everything.
+
+use std::collections::BTreeMap;
+
+use super::System;
+use super::table::{Choice, Table};
+use crate::job::Need;
+use crate::word::Symbol;
+
+/// The additions that a forecast may take. Past them, growth is checked as it happens.
+const EFFORT: usize = 30_000_000;
+
+/// Recursive decomposition and interpretation are followed this far.
+const ROUNDS: u32 = 16;
+
+/// By symbol, the fewest of each symbol that it can become.
+struct Matrix<'a> {
+    table: &'a Table,
+    rows: Vec<Vec<(usize, f64)>>,
+    is_plain: bool,
+}
+
+fn tally(symbols: &[Symbol]) -> BTreeMap<usize, f64> {
+    let mut counts = BTreeMap::new();
+    symbols.iter().for_each(|&symbol| *counts.entry(symbol.into()).or_default() += 1.0);
+    counts
+}
+
+impl<'a> Matrix<'a> {
+    fn new(table: &'a Table) -> Self {
+        let row = |(symbol, choice): (usize, Choice)| {
+            let candidates = choice
+                .group()
+                .map_or(std::slice::from_ref(&choice.0), |group| &table.groups[group]);
+            let productions =
+                candidates.iter().filter_map(|&index| table.productions.get(index as usize));
+            let may_stay = !productions.clone().any(|production| production.is_certain);
+            let outcomes = productions
+                .map(|production| tally(production.successor()))
+                .chain(may_stay.then(|| tally(&[symbol as Symbol])));
+            let common = outcomes.reduce(|a, b| {
+                b.into_iter()
+                    .filter_map(|(symbol, count)| Some((symbol, count.min(*a.get(&symbol)?))))
+                    .collect()
+            });
+            common.unwrap_or_default().into_iter().collect()
+        };
+        let rows = table.entries.iter().map(|entry| entry.choice).enumerate().map(row).collect();
+        Self { table, rows, is_plain: table.is_plain() }
+    }
+
+    fn effort(&self) -> usize {
+        self.rows.iter().map(|row| 4 + row.len()).sum()
+    }
+
+    /// The memory that a word with these counts takes.
+    fn bytes(&self, counts: &[f64]) -> f64 {
+        let size = |stored: u32| (size_of::<Symbol>() + stored as usize * size_of::<f64>()) as f64;
+        counts
+            .iter()
+            .zip(&self.table.entries)
+            .map(|(count, entry)| count * size(entry.stored))
+            .sum()
+    }
+
+    /// The modules that a rule may apply to, and those that one surely applies to.
+    fn sites(&self, counts: &[f64]) -> (f64, f64) {
+        let active = counts
+            .iter()
+            .zip(&self.table.entries)
+            .filter(|(_, entry)| entry.choice != Choice::COPY);
+        active.fold((0.0, 0.0), |(may, sure), (count, entry)| {
+            (may + count, sure + if entry.choice.group().is_none() { *count } else { 0.0 })
+        })
+    }
+
+    /// Advances the counts by one pass, and returns the memory that the pass adds to its input.
+    fn pass(&self, counts: &mut Vec<f64>) -> f64 {
+        let scratch = if self.is_plain {
+            0.0
+        } else {
+            self.table.scratch_bytes(counts.iter().sum(), self.sites(counts).1)
+        };
+        let mut next = vec![0.0; counts.len()];
+        for (row, count) in self.rows.iter().zip(counts.iter()) {
+            row.iter().for_each(|&(symbol, times)| next[symbol] += count * times);
+        }
+        *counts = next;
+        scratch + self.bytes(counts)
+    }
+
+    /// Advances the counts by up to `depth` passes, and returns the most memory that they add.
+    fn expand(&self, counts: &mut Vec<f64>, depth: u32, is_exact: &mut bool) -> f64 {
+        let (mut peak, mut held) = (0.0f64, 0.0);
+        for round in 0..depth {
+            let (may, sure) = self.sites(counts);
+            *is_exact &= may == sure && (may == 0.0 || round < 4);
+            if may == 0.0 {
+                break;
+            } else if sure == 0.0 || round == ROUNDS {
+                counts
+                    .iter_mut()
+                    .zip(&self.table.entries)
+                    .filter(|(_, entry)| entry.choice != Choice::COPY)
+                    .for_each(|(count, _)| *count = 0.0);
+                break;
+            }
+            peak = peak.max(held + self.pass(counts));
+            held = self.bytes(counts);
+        }
+        peak
+    }
+}
+
+impl System {
+    /// What each step from 0 on needs, for as long as that can be foreseen. `shape_bytes` gives, by
+    /// symbol, the size of what the turtle makes of it.
+    pub fn forecast<'a>(&'a self, shape_bytes: &'a [u64]) -> impl Iterator<Item = Need> + 'a {
+        let tables = [&self.productions, &self.decomposition, &self.interpretation];
+        let [productions, decomposition, interpretation] = tables.map(Matrix::new);
+        let rounds = |matrix: &Matrix| {
+            if matrix.table.is_empty() { 0 } else { matrix.effort() * ROUNDS as usize }
+        };
+        let effort = productions.effort() + rounds(&decomposition) + rounds(&interpretation);
+        let steps =
+            if tables.iter().any(|table| table.has_overlaps()) { 0 } else { EFFORT / effort };
+
+        let mut counts = vec![0.0; self.alphabet.letters().len()];
+        self.axiom.successor().iter().for_each(|&symbol| counts[symbol as usize] += 1.0);
+        let mut is_exact = true;
+        (0..steps).map(move |step| {
+            let mut growing = productions.bytes(&counts);
+            let mut held = growing;
+            let (may, sure) = productions.sites(&counts);
+            if step > 0 && may > 0.0 {
+                is_exact &= may == sure;
+                let pass = productions.pass(&mut counts);
+                // Where no rule is sure to apply, no new word may be made at all.
+                if sure > 0.0 {
+                    growing += pass;
+                    held += productions.bytes(&counts);
+                }
+            }
+            growing =
+                growing.max(held + decomposition.expand(&mut counts, u32::MAX, &mut is_exact));
+
+            let (mut drawn, mut drawing_is_exact) = (counts.clone(), is_exact);
+            let interpreting =
+                interpretation.expand(&mut drawn, self.interpretation_depth, &mut drawing_is_exact);
+            let interpreted = if interpreting > 0.0 { productions.bytes(&drawn) } else { 0.0 };
+            let shapes: f64 =
+                drawn.iter().zip(shape_bytes).map(|(count, &bytes)| count * bytes as f64).sum();
+            let drawing = productions.bytes(&counts) + interpreting.max(interpreted + shapes);
+            Need { growing: growing as u64, drawing: drawing as u64, is_exact: drawing_is_exact }
+        })
+    }
+}

@@ -1,0 +1,275 @@
+//! Reads the axiom and the rules.
+
+use std::collections::{HashMap, HashSet};
+
+use super::lexicon::Lexicon;
+use super::{Grammar, Module, Name, Pattern, Rule};
+use crate::expr::{Expr, Names, Scope};
+use crate::limits;
+use crate::syntax::{Cursor, Diagnostic, Diagnostics, Key, Macro, Outline, Parsed, RuleText, Span};
+
+impl Grammar {
+    /// Reads the grammar of a scene. It is incomplete if errors were noted.
+    pub fn parse(
+        outline: &Outline,
+        macros: &[Macro],
+        globals: &Names,
+        diagnostics: &mut Diagnostics,
+    ) -> Self {
+        let mut parser =
+            Parser { lexicon: Lexicon::default(), macros: HashMap::new(), globals, written: 0 };
+        for setting in outline.all(Key::Modules) {
+            diagnostics.keep(parser.lexicon.declare_all(setting.value));
+        }
+        for definition in macros {
+            diagnostics.keep(parser.define(definition));
+        }
+
+        let mut grammar = Self::default();
+        if let Some(axiom) = outline.setting(Key::Axiom) {
+            grammar.axiom = diagnostics.keep(parser.axiom(axiom.value)).unwrap_or_default();
+        }
+        for text in &outline.rules {
+            let section = match text.section {
+                Key::Decomposition => &mut grammar.decomposition,
+                Key::Interpretation => &mut grammar.interpretation,
+                _ => &mut grammar.productions,
+            };
+            section.extend(diagnostics.keep(parser.rule(text)));
+            if diagnostics.is_full() {
+                break;
+            }
+        }
+        let mut listed = |key: Key| -> HashSet<String> {
+            outline
+                .all(key)
+                .filter_map(|setting| diagnostics.keep(parser.list(key, setting.value)))
+                .flatten()
+                .collect()
+        };
+        (grammar.ignore, grammar.draw, grammar.reverse) =
+            (listed(Key::Ignore), listed(Key::Draw), listed(Key::Reverse));
+        grammar.consider = outline.setting(Key::Consider).map(|_| listed(Key::Consider));
+        grammar.names = parser.lexicon.into_names();
+
+        diagnostics.keep(grammar.check_kinds());
+        if !diagnostics.has_errors() {
+            grammar.lint(outline, diagnostics);
+        }
+        grammar
+    }
+
+    fn check_kinds(&self) -> Parsed<()> {
+        let mut kinds = HashSet::new();
+        for rule in self.rules() {
+            kinds.extend(rule.patterns().chain(rule.successor.iter().map(Module::pattern)));
+            if kinds.len() > limits::MODULE_KINDS {
+                let message =
+                    format!("the scene has more than {} kinds of module", limits::MODULE_KINDS);
+                return Err(
+                    Diagnostic::error(rule.span, message).hint("tell modules apart by a parameter")
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Parser<'a> {
+    lexicon: Lexicon,
+    macros: HashMap<String, Vec<Module>>,
+    globals: &'a Names,
+    /// The size of all the words so far, which a `#define` of other `#define`s can multiply.
+    written: usize,
+}
+
+impl Parser<'_> {
+    fn define(&mut self, definition: &Macro) -> Parsed<()> {
+        let word = self.word(definition.text, &mut Scope::new(self.globals))?;
+        self.macros.insert(definition.name.clone(), word);
+        self.lexicon.declare(&definition.name, definition.span)
+    }
+
+    fn axiom(&mut self, text: Cursor) -> Parsed<Rule> {
+        if text.is_blank() {
+            return Err(Diagnostic::error(text.span(), "the axiom is empty")
+                .hint("give the word to start from, as in `axiom: F`"));
+        }
+        let successor = self.word(text, &mut Scope::new(self.globals))?;
+        Ok(Rule { successor, span: text.span(), ..Rule::default() })
+    }
+
+    fn list(&mut self, key: Key, mut text: Cursor) -> Parsed<Vec<String>> {
+        let mut names = Vec::new();
+        while text.peek().is_some() {
+            let (name, _) = self.lexicon.read(&mut text)?;
+            names.push(self.lexicon.name(name).to_owned());
+        }
+        if matches!(key, Key::Draw | Key::Reverse) {
+            names.retain(|name| name != ",");
+        }
+        Ok(names)
+    }
+
+    fn rule(&mut self, text: &RuleText) -> Parsed<Rule> {
+        let left_side = self.without_label(text.left);
+        let (matched, condition) = split_optional(left_side, ':');
+        let (successor, weight) = split_optional(text.right, ':');
+        let (left, rest) = match matched.split_once('<') {
+            Some((left, rest)) => (Some(left), rest),
+            None => (None, matched),
+        };
+        let (predecessor, right) = split_optional(rest, '>');
+
+        let mut scope = Scope::new(self.globals);
+        let mut rule = Rule { span: text.span, ..Rule::default() };
+        if let Some(left) = left.filter(|left| !is_star(*left)) {
+            rule.left =
+                self.patterns(left, &mut scope)?.into_iter().map(|(pattern, _)| pattern).collect();
+            if rule.left.iter().any(|pattern| matches!(self.lexicon.name(pattern.name), "[" | "]"))
+            {
+                let error = Diagnostic::error(left.span(), "a left context cannot have brackets");
+                return Err(
+                    error.hint("it is the path to the root, which passes over them by itself")
+                );
+            }
+        }
+        rule.predecessor = self.predecessor(predecessor, &mut scope)?;
+        if let Some(right) = right.filter(|right| !is_star(*right)) {
+            rule.right =
+                self.patterns(right, &mut scope)?.into_iter().map(|(pattern, _)| pattern).collect();
+        }
+        rule.condition =
+            condition.filter(|text| !is_star(*text)).map(|text| scope.whole(text)).transpose()?;
+        if !is_star(successor) && !matches!(successor.as_str(), "ε" | "ϵ") {
+            rule.successor = self.word(successor, &mut scope)?;
+        }
+        rule.weight = weight.map(|text| scope.whole(text)).transpose()?;
+        rule.formals = scope.formals;
+        Ok(rule)
+    }
+
+    /// Drops a label such as `p1 :`. What follows a module's colon is a condition; what follows a
+    /// label's is not.
+    fn without_label<'t>(&self, text: Cursor<'t>) -> Cursor<'t> {
+        let Some((mut label, rest)) = text.split_once(':') else { return text };
+        let name = if label.eat_word("rule") {
+            Some("rule1".to_owned())
+        } else {
+            label.name().map(|(name, _)| name)
+        };
+        let numbered = label.number().is_some();
+        let is_label = label.is_blank()
+            && match name {
+                Some(name) if self.lexicon.is_declared(&name) => false,
+                Some(name)
+                    if name.ends_with(|c: char| c.is_ascii_digit())
+                        && text.as_str().starts_with(char::is_lowercase) =>
+                {
+                    true
+                }
+                Some(name) if name.len() > 1 && !name.ends_with(|c: char| c.is_ascii_digit()) => {
+                    false
+                }
+                None if !numbered => false,
+                name => {
+                    let could_be_label = name.is_none_or(|name| name == "p" || name.len() > 1);
+                    could_be_label
+                        && !is_star(rest)
+                        && Scope::new(self.globals).whole(rest).is_err()
+                }
+            };
+        if is_label { rest } else { text }
+    }
+
+    fn predecessor(&mut self, text: Cursor, scope: &mut Scope) -> Parsed<Vec<Pattern>> {
+        let patterns = self.patterns(text, scope)?;
+        if patterns.is_empty() {
+            return Err(Diagnostic::error(text.span(), "this rule has no predecessor")
+                .hint("name the module to rewrite, as in `A -> B`"));
+        }
+        let is_wordlike = |pattern: &Pattern| {
+            self.lexicon.name(pattern.name).starts_with(|c: char| c.is_alphanumeric() || c == '_')
+        };
+        let joined = patterns.windows(2).find(|pair| {
+            pair[0].1.end() == pair[1].1.start()
+                && is_wordlike(&pair[0].0)
+                && is_wordlike(&pair[1].0)
+        });
+        if let Some(pair) = joined {
+            let word =
+                text.at(pair[0].1.to(text.span())).take_while(|c| c.is_alphanumeric() || c == '_');
+            let name = word.excerpt();
+            let error = Diagnostic::error(word.span(), format!("`{name}` is not one module"));
+            return Err(error.hint(format!("for one module, add the line `modules: {name}`; for several, put spaces between them")));
+        }
+        Ok(patterns.into_iter().map(|(pattern, _)| pattern).collect())
+    }
+
+    /// Each pattern with the span of its name. Their parameters join the scope.
+    fn patterns(&mut self, mut text: Cursor, scope: &mut Scope) -> Parsed<Vec<(Pattern, Span)>> {
+        let mut patterns = Vec::new();
+        while let Some(c) = text.peek() {
+            if c == '<' || c == '>' {
+                return Err(text
+                    .expected("a module")
+                    .hint("contexts are written `left < predecessor > right`"));
+            }
+            let (name, span) = self.lexicon.read(&mut text)?;
+            let before = scope.formals.len();
+            if text.eat("(") && !text.eat(")") {
+                scope.declare_formals(&mut text)?;
+            }
+            let arity = scope.formals.len() - before;
+            self.check_arity(name, arity, span)?;
+            patterns.push((Pattern { name, arity }, span));
+        }
+        Ok(patterns)
+    }
+
+    fn word(&mut self, mut text: Cursor, scope: &mut Scope) -> Parsed<Vec<Module>> {
+        let mut word = Vec::new();
+        while text.peek().is_some() {
+            let (name, span) = self.lexicon.read(&mut text)?;
+            let before = word.len();
+            if let Some(expansion) = self.macros.get(self.lexicon.name(name)) {
+                word.extend_from_slice(expansion);
+            } else {
+                let arguments: Vec<Expr> =
+                    if text.peek() == Some('(') { scope.arguments(&mut text)? } else { Vec::new() };
+                self.check_arity(name, arguments.len(), span)?;
+                word.push(Module { name, arguments: arguments.into(), span });
+            }
+            let size = |module: &Module| {
+                1 + module.arguments.iter().map(|argument| argument.ops.len()).sum::<usize>()
+            };
+            self.written += word[before..].iter().map(size).sum::<usize>();
+            if self.written > limits::WRITTEN_MODULES {
+                return Err(Diagnostic::error(span, "the `#define`s expand to too much")
+                    .hint("let rules do the repeating"));
+            }
+        }
+        Ok(word)
+    }
+
+    fn check_arity(&self, name: Name, arity: usize, span: Span) -> Parsed<()> {
+        let name = self.lexicon.name(name);
+        if arity > 0 && matches!(name, "[" | "]" | "%") {
+            Err(Diagnostic::error(span, format!("`{name}` takes no parameters"))
+                .hint("put them after the module that they belong to"))
+        } else if arity > limits::MODULE_PARAMETERS {
+            let message = format!("a module has at most {} parameters", limits::MODULE_PARAMETERS);
+            Err(Diagnostic::error(span, message).hint("share them between two modules"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+fn split_optional(text: Cursor, separator: char) -> (Cursor, Option<Cursor>) {
+    text.split_once(separator).map_or((text, None), |(before, after)| (before, Some(after)))
+}
+
+fn is_star(mut text: Cursor) -> bool {
+    text.eat("*") && text.is_blank()
+}

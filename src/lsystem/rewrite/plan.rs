@@ -1,0 +1,167 @@
+//! The first half of a pass: where rules apply, which ones, and how large the result is.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::groups::Groups;
+use super::{Chooser, Pass};
+use crate::job::{Fault, Job, map_in_order};
+use crate::lsystem::table::Choice;
+use crate::word::{CLOSE, Extent, Mark, OPEN, Word};
+
+/// A module that is not simply copied.
+#[derive(Clone, Copy, Debug)]
+pub struct Site {
+    module: u32,
+    value: u32,
+    pub choice: Choice,
+}
+
+impl Site {
+    #[inline]
+    pub fn mark(self) -> Mark {
+        Mark { module: self.module as usize, value: self.value as usize }
+    }
+}
+
+/// What becomes of one chunk.
+pub struct Plan {
+    pub range: Range<Mark>,
+    pub sites: Vec<Site>,
+    /// Where each cut among the sites ends.
+    pub cut_ends: Vec<Mark>,
+    pub extent: Extent,
+}
+
+impl Pass<'_> {
+    pub(super) fn plan(&self, word: &Word, job: Job) -> Result<Vec<Plan>, Fault> {
+        let has_overlaps = self.table.has_overlaps();
+        let bytes = AtomicU64::new(0);
+        let mut plans = map_in_order(word.chunks(), |range| {
+            let mut sites = self.find_sites(range.clone());
+            self.choose(&mut sites);
+            let size = size_of_val(&sites[..]) as u64;
+            job.after(bytes.fetch_add(size, Relaxed) + size)?;
+            let plan = Plan { range, sites, cut_ends: Vec::new(), extent: Extent::default() };
+            if has_overlaps { Ok(plan) } else { self.measure(plan) }
+        })?;
+        if has_overlaps {
+            self.settle_overlaps(&mut plans);
+            plans = map_in_order(plans, |plan| self.measure(plan))?;
+        }
+        Ok(plans)
+    }
+
+    /// Writes a site for every module, and moves on only from those that count, which costs less
+    /// than a branch that cannot be predicted.
+    fn find_sites(&self, range: Range<Mark>) -> Vec<Site> {
+        const RUN: usize = 256;
+        let mut found = [Site { module: 0, value: 0, choice: Choice::COPY }; RUN];
+        let mut sites = Vec::new();
+        let (mut module, mut value) = (range.start.module as u32, range.start.value as u32);
+        for run in self.matcher.symbols[range.start.module..range.end.module].chunks(RUN) {
+            let mut count = 0;
+            for &symbol in run {
+                let entry = self.table.entries[symbol as usize];
+                found[count % RUN] = Site { module, value, choice: entry.choice };
+                count += usize::from(entry.choice != Choice::COPY);
+                module += 1;
+                value += entry.stored;
+            }
+            sites.extend_from_slice(&found[..count]);
+        }
+        sites
+    }
+
+    /// Makes the open choices, and drops the sites where nothing matched.
+    fn choose(&self, sites: &mut Vec<Site>) {
+        let table = self.table;
+        if !table.groups.is_empty() {
+            let mut chooser = Chooser::default();
+            for (group, members) in
+                Groups::new(table.groups.len(), sites.iter().map(|site| site.choice.group())).iter()
+            {
+                let candidates = &table.groups[group];
+                for members in members.chunks(Chooser::capacity(&table.productions, candidates)) {
+                    let site = |member: usize| sites[members[member] as usize];
+                    let choices = chooser.choose(
+                        &table.productions,
+                        candidates,
+                        members.len(),
+                        |production, member, batch, lane| {
+                            self.matcher.bind(production, site(member), |input, value| {
+                                batch.set_input(input, lane, value)
+                            })
+                        },
+                        |member| self.key.with(site(member).module.into()),
+                    );
+                    members
+                        .iter()
+                        .zip(choices)
+                        .for_each(|(&member, &choice)| sites[member as usize].choice = choice);
+                }
+            }
+            sites.retain(|site| site.choice != Choice::COPY);
+        }
+        sites.shrink_to_fit();
+    }
+
+    /// Drops the sites that a cut or a longer predecessor to their left swallows, and moves the
+    /// chunks' boundaries past what is swallowed. Only this part of a pass runs in order.
+    fn settle_overlaps(&self, plans: &mut [Plan]) {
+        let later = |a: Mark, b: Mark| if a.module < b.module { b } else { a };
+        let mut resume = Mark::default();
+        for plan in plans {
+            plan.range.start = later(plan.range.start, resume);
+            plan.sites.retain(|site| {
+                let stays = site.mark().module >= resume.module;
+                if stays && site.choice == Choice::CUT {
+                    resume = self.branch_end(site.mark());
+                    plan.cut_ends.push(resume);
+                } else if let Some(production) =
+                    self.table.productions.get(site.choice.0 as usize).filter(|_| stays)
+                {
+                    resume = site.mark() + production.consumed;
+                }
+                stays
+            });
+            plan.range.end = later(plan.range.end, resume);
+        }
+    }
+
+    fn branch_end(&self, mut at: Mark) -> Mark {
+        let mut depth = 0isize;
+        for &symbol in &self.matcher.symbols[at.module..] {
+            depth += isize::from(symbol == OPEN) - isize::from(symbol == CLOSE);
+            if depth < 0 {
+                break;
+            }
+            at += Mark { module: 1, value: self.table.entries[symbol as usize].stored as usize };
+        }
+        at
+    }
+
+    fn measure(&self, mut plan: Plan) -> Result<Plan, Fault> {
+        let productions = &self.table.productions;
+        let mut cut_ends = plan.cut_ends.iter();
+        let mut from = plan.range.start;
+        for sites in plan.sites.chunks(self.grain.div_ceil(256)) {
+            let mut size = plan.extent.size;
+            for site in sites {
+                size += site.mark() - from;
+                if let Some(production) = productions.get(site.choice.0 as usize) {
+                    size += production.produced;
+                    from = site.mark() + production.consumed;
+                } else if let Some(faulty) = site.choice.faulty() {
+                    return Err(productions[faulty].bad_weight().into());
+                } else {
+                    from = *cut_ends.next().expect("each cut has an end");
+                }
+            }
+            plan.extent.size = size;
+            plan.extent.offer_mark(self.grain);
+        }
+        plan.extent.size += plan.range.end - from;
+        Ok(plan)
+    }
+}

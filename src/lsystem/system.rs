@@ -1,0 +1,182 @@
+//! An L-system with its parameters bound, and the words that it derives.
+
+use super::expand::Depth;
+use super::grammar::Grammar;
+use super::table::{Binder, Production, Table};
+use crate::expr::{Batch, RandomKey};
+use crate::job::{Fault, Job};
+use crate::syntax::{Diagnostic, Parsed, Span};
+use crate::word::{Alphabet, CLOSE, CUT, GRAIN, Imbalance, OPEN, Word};
+
+/// The three uses of rules, each of which has its own random numbers in a step.
+#[derive(Clone, Copy)]
+pub enum Phase {
+    Production,
+    Decomposition,
+    Interpretation,
+}
+
+impl Phase {
+    pub fn key(self, seed: RandomKey, step: u32) -> RandomKey {
+        seed.with(step.into()).with(self as u64)
+    }
+}
+
+/// Everything needed to derive, and nothing that changes while deriving.
+#[derive(Debug)]
+pub struct System {
+    pub(super) alphabet: Alphabet,
+    pub(super) axiom: Production,
+    pub(super) productions: Table,
+    pub(super) decomposition: Table,
+    pub(super) interpretation: Table,
+    pub(super) interpretation_depth: u32,
+    pub(super) grain: usize,
+}
+
+impl System {
+    pub fn new(grammar: &Grammar, globals: &[f64], interpretation_depth: u32) -> Parsed<Self> {
+        let mut binder = Binder::new(grammar, globals);
+        let productions = binder.all(&grammar.productions)?;
+        let decomposition = binder.all(&grammar.decomposition)?;
+        let interpretation = binder.all(&grammar.interpretation)?;
+        let axiom = binder.production(&grammar.axiom)?;
+        let alphabet = binder.alphabet;
+        let has_cut = productions
+            .iter()
+            .chain(&decomposition)
+            .chain([&axiom])
+            .any(|rule| rule.successor().contains(&CUT));
+        Ok(Self {
+            productions: Table::new(productions, &alphabet, grammar, has_cut),
+            decomposition: Table::new(decomposition, &alphabet, grammar, false),
+            interpretation: Table::new(interpretation, &alphabet, grammar, false),
+            alphabet,
+            axiom,
+            interpretation_depth,
+            grain: GRAIN,
+        })
+    }
+
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    /// Whether the seed can change anything.
+    pub fn is_random(&self) -> bool {
+        self.axiom.values.is_random()
+            || [&self.productions, &self.decomposition, &self.interpretation]
+                .iter()
+                .any(|table| table.is_random())
+    }
+
+    /// Whether a word that one step leaves as it is stays so for ever.
+    pub fn rests_for_ever(&self) -> bool {
+        let mut rules = self.productions.productions.iter().chain(&self.decomposition.productions);
+        !rules.any(|production| production.guard.is_random())
+    }
+
+    /// The word at step 0.
+    pub fn start(&self, seed: RandomKey, job: Job) -> Result<Word, Fault> {
+        let mut batch = Batch::default();
+        batch.start(&self.axiom.values, 1);
+        batch.run(&self.axiom.values, 1, |_| Phase::Production.key(seed, 0));
+        let values =
+            (0..self.axiom.produced.value).map(|output| Ok(self.axiom.checked(&batch, output)?[0]));
+        let word = Word::new(
+            self.axiom.successor().to_vec(),
+            values.collect::<Parsed<_>>()?,
+            &self.alphabet,
+            self.grain,
+        );
+        Ok(self.decompose(&word, seed, 0, job.after(word.bytes())?)?.unwrap_or(word))
+    }
+
+    /// The word at `step`, from the one before, or nothing if it is the same.
+    pub fn step(
+        &self,
+        word: &Word,
+        seed: RandomKey,
+        step: u32,
+        job: Job,
+    ) -> Result<Option<Word>, Fault> {
+        match self.productions.rewrite(word, Phase::Production.key(seed, step), job)? {
+            Some(next) => {
+                Ok(self.decompose(&next, seed, step, job.after(next.bytes())?)?.or(Some(next)))
+            }
+            None => self.decompose(word, seed, step, job),
+        }
+    }
+
+    fn decompose(
+        &self,
+        word: &Word,
+        seed: RandomKey,
+        step: u32,
+        job: Job,
+    ) -> Result<Option<Word>, Fault> {
+        self.decomposition.expand(
+            word,
+            Depth::UntilNoneMatches,
+            Phase::Decomposition.key(seed, step),
+            job,
+        )
+    }
+
+    /// The word for the turtle, or nothing if that is the derived word itself.
+    pub fn interpret(
+        &self,
+        word: &Word,
+        seed: RandomKey,
+        step: u32,
+        job: Job,
+    ) -> Result<Option<Word>, Fault> {
+        self.interpretation.expand(
+            word,
+            Depth::AtMost(self.interpretation_depth),
+            Phase::Interpretation.key(seed, step),
+            job,
+        )
+    }
+
+    /// Checks the brackets of a derived word, unless interpretation may yet pair them.
+    pub fn check_brackets(&self, word: &Word) -> Parsed<()> {
+        let is_suspect = |table: &Table| {
+            table.productions.iter().any(|production| suspect(production).is_some())
+        };
+        let can_break = suspect(&self.axiom).is_some()
+            || is_suspect(&self.productions)
+            || is_suspect(&self.decomposition);
+        let imbalance = (can_break && !is_suspect(&self.interpretation))
+            .then(|| Imbalance::of(word.symbols()))
+            .flatten();
+        imbalance.map_or(Ok(()), |imbalance| Err(self.unbalanced(imbalance)))
+    }
+
+    /// The error for a word whose brackets do not pair up, at the rule most likely to blame.
+    pub fn unbalanced(&self, imbalance: Imbalance) -> Diagnostic {
+        let tables = [&self.productions, &self.decomposition, &self.interpretation];
+        let rules = [&self.axiom]
+            .into_iter()
+            .chain(tables.into_iter().flat_map(|table| &table.productions));
+        let culprit: Option<Span> = rules
+            .filter_map(|rule| Some((suspect(rule)? != imbalance, rule.span)))
+            .min_by_key(|&(other_way, _)| other_way)
+            .map(|(_, span)| span);
+        match imbalance {
+            Imbalance::ClosesNothing => Diagnostic::error(culprit, "a `]` closes no branch")
+                .hint("remove it, or add the `[`"),
+            Imbalance::NeverClosed => {
+                Diagnostic::error(culprit, "a `[` is never closed").hint("add the `]`")
+            }
+        }
+    }
+}
+
+/// How a rule could unpair the brackets of a word.
+fn suspect(production: &Production) -> Option<Imbalance> {
+    let takes = |bracket| production.predecessor.contains(&bracket);
+    Imbalance::of(production.successor())
+        .or(takes(OPEN).then_some(Imbalance::ClosesNothing))
+        .or(takes(CLOSE).then_some(Imbalance::NeverClosed))
+}

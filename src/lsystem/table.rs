@@ -1,0 +1,281 @@
+//! Rules resolved to symbols and compiled, once the scene's parameters have values.
+
+use std::collections::{HashMap, HashSet};
+
+use super::grammar::{Grammar, Module, Pattern, Rule};
+use crate::expr::{Batch, Expr, Program};
+use crate::syntax::{Diagnostic, Parsed, Span};
+use crate::word::{Alphabet, CUT, Mark, Symbol};
+
+/// Short runs are copied as one block of this many symbols, whatever their length.
+pub const BLOCK: usize = 16;
+
+/// A rule, ready to run.
+#[derive(Debug)]
+pub struct Production {
+    pub left: Vec<Symbol>,
+    pub predecessor: Vec<Symbol>,
+    pub right: Vec<Symbol>,
+    /// The programs' inputs start with this many from the left context.
+    pub left_inputs: usize,
+    /// Its outputs are the condition, and then the weight if there is one.
+    pub guard: Program,
+    pub is_weighted: bool,
+    /// Whether it matches wherever its first symbol stands, with a weight above zero if it has one.
+    pub is_certain: bool,
+    /// The successor, padded so that a [`BLOCK`] can be read from its start.
+    pub symbols: Vec<Symbol>,
+    /// Its outputs are the successor's stored values.
+    pub values: Program,
+    pub consumed: Mark,
+    pub produced: Mark,
+    pub span: Span,
+    weight_span: Span,
+    value_spans: Vec<Span>,
+}
+
+impl Production {
+    pub fn successor(&self) -> &[Symbol] {
+        &self.symbols[..self.produced.module]
+    }
+
+    pub fn has_context(&self) -> bool {
+        !self.left.is_empty() || !self.right.is_empty()
+    }
+
+    /// One of the successor's values in every lane of a batch, unless any is NaN or infinite.
+    #[inline]
+    pub fn checked<'a>(&self, batch: &'a Batch, output: usize) -> Parsed<&'a [f64]> {
+        let values = batch.output(&self.values, output);
+        if values.iter().fold(true, |all, value| all & value.is_finite()) {
+            Ok(values)
+        } else {
+            Err(self.bad_value(output, values))
+        }
+    }
+
+    fn bad_value(&self, output: usize, values: &[f64]) -> Diagnostic {
+        let what =
+            if values.iter().any(|value| value.is_nan()) { "not a number" } else { "infinite" };
+        let place = if self.predecessor.is_empty() { "the axiom" } else { "the rule" };
+        Diagnostic::error(self.value_spans[output], format!("this parameter of {place} is {what}"))
+            .hint("look for a division by zero, the root or logarithm of a negative number, or growth without bound")
+    }
+
+    pub fn bad_weight(&self) -> Diagnostic {
+        Diagnostic::error(self.weight_span, "this weight is negative or not finite")
+            .hint("a weight is zero or more, as in `: 0.3`")
+    }
+}
+
+pub fn is_valid_weight(weight: f64) -> bool {
+    (0.0..1e300).contains(&weight)
+}
+
+/// What becomes of a module: a production's index, or one of the constants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Choice(pub u32);
+
+impl Choice {
+    pub const COPY: Self = Self(u32::MAX);
+    /// The module is `%`, and goes with the rest of its branch.
+    pub const CUT: Self = Self(u32::MAX - 1);
+    const OPEN: u32 = 1 << 30;
+    const FAULT: u32 = 1 << 29;
+
+    /// Still to be made, among the candidates of this group.
+    pub fn open(group: usize) -> Self {
+        Self(Self::OPEN | group as u32)
+    }
+
+    /// This production matched with a bad weight. That is an error unless the module is cut away.
+    pub fn fault(production: u32) -> Self {
+        Self(Self::FAULT | production)
+    }
+
+    #[inline]
+    pub fn group(self) -> Option<usize> {
+        (self.0 >> 30 == 1).then_some((self.0 ^ Self::OPEN) as usize)
+    }
+
+    pub fn faulty(self) -> Option<usize> {
+        (self.0 >> 29 == 1).then_some((self.0 ^ Self::FAULT) as usize)
+    }
+}
+
+/// What a pass needs to know of a symbol.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub stored: u32,
+    pub choice: Choice,
+}
+
+/// One set of rules: the productions, the decomposition or the interpretation.
+#[derive(Debug)]
+pub struct Table {
+    pub productions: Vec<Production>,
+    /// By symbol.
+    pub entries: Vec<Entry>,
+    /// For each symbol whose choice is open, its productions in the order of the scene.
+    pub groups: Vec<Vec<u32>>,
+    /// By symbol, whether context search passes over it.
+    pub ignored: Vec<bool>,
+    pub has_cut: bool,
+}
+
+impl Table {
+    /// The alphabet must be complete, so every set of rules is compiled before any table is made.
+    pub fn new(
+        productions: Vec<Production>,
+        alphabet: &Alphabet,
+        grammar: &Grammar,
+        has_cut: bool,
+    ) -> Self {
+        let mut candidates = vec![Vec::new(); alphabet.letters().len()];
+        for (index, production) in productions.iter().enumerate() {
+            candidates[production.predecessor[0] as usize].push(index as u32);
+        }
+        let mut groups = Vec::new();
+        let mut choose = |candidates: Vec<u32>| match candidates
+            .first()
+            .map(|&first| &productions[first as usize])
+        {
+            None => Choice::COPY,
+            Some(first) if first.is_certain && (!first.is_weighted || candidates.len() == 1) => {
+                Choice(candidates[0])
+            }
+            Some(_) => {
+                groups.push(candidates);
+                Choice::open(groups.len() - 1)
+            }
+        };
+        let mut entries: Vec<Entry> = candidates
+            .into_iter()
+            .zip(alphabet.stored())
+            .map(|(candidates, &stored)| Entry {
+                stored: stored.into(),
+                choice: choose(candidates),
+            })
+            .collect();
+        if has_cut {
+            entries[CUT as usize].choice = Choice::CUT;
+        }
+        let ignored =
+            alphabet.letters().iter().map(|letter| grammar.ignores(&letter.name)).collect();
+        Self { productions, entries, groups, ignored, has_cut }
+    }
+
+    /// Whether it leaves every word as it is.
+    pub fn is_empty(&self) -> bool {
+        self.productions.is_empty() && !self.has_cut
+    }
+
+    /// Whether what becomes of one module can swallow the modules after it.
+    pub fn has_overlaps(&self) -> bool {
+        self.has_cut || self.productions.iter().any(|production| production.consumed.module > 1)
+    }
+
+    pub fn has_context(&self) -> bool {
+        self.productions.iter().any(Production::has_context)
+    }
+
+    pub fn is_random(&self) -> bool {
+        self.productions.iter().any(|production| {
+            production.is_weighted || production.guard.is_random() || production.values.is_random()
+        })
+    }
+
+    /// Whether symbols alone decide everything, and there are no values to carry.
+    pub fn is_plain(&self) -> bool {
+        self.groups.is_empty()
+            && !self.has_cut
+            && self.entries.iter().all(|entry| entry.stored == 0)
+    }
+}
+
+/// Compiles rules, and builds the alphabet as it goes.
+pub struct Binder<'a> {
+    grammar: &'a Grammar,
+    globals: &'a [f64],
+    /// Modules that some rule looks at, and whose parameters must therefore be stored.
+    matched: HashSet<Pattern>,
+    symbols: HashMap<Pattern, Symbol>,
+    pub alphabet: Alphabet,
+}
+
+impl<'a> Binder<'a> {
+    pub fn new(grammar: &'a Grammar, globals: &'a [f64]) -> Self {
+        let matched = grammar.rules().flat_map(Rule::patterns).collect();
+        Self { grammar, globals, matched, symbols: HashMap::new(), alphabet: Alphabet::default() }
+    }
+
+    pub fn all(&mut self, rules: &[Rule]) -> Parsed<Vec<Production>> {
+        rules.iter().map(|rule| self.production(rule)).collect()
+    }
+
+    pub fn production(&mut self, rule: &Rule) -> Parsed<Production> {
+        let [left, predecessor, right] =
+            [&rule.left, &rule.predecessor, &rule.right].map(|patterns| {
+                patterns.iter().map(|&pattern| self.symbol(pattern)).collect::<Vec<_>>()
+            });
+        let mut symbols = Vec::with_capacity(rule.successor.len() + BLOCK);
+        let mut stored: Vec<&Expr> = Vec::new();
+        for module in &rule.successor {
+            symbols.push(self.fixed_symbol(module).unwrap_or_else(|| {
+                stored.extend(&module.arguments);
+                self.symbol(module.pattern())
+            }));
+        }
+        symbols.resize(symbols.len().max(BLOCK), 0);
+
+        let always = Expr::number(1.0);
+        let condition = rule.condition.as_ref().unwrap_or(&always);
+        let weight = rule.weight.as_ref().unwrap_or(&always).constant(self.globals);
+        let production = Production {
+            left_inputs: self.alphabet.measure(&left).value,
+            guard: Program::compile(
+                rule.formals.len(),
+                [condition].into_iter().chain(&rule.weight),
+                self.globals,
+            ),
+            is_weighted: rule.weight.is_some(),
+            is_certain: !rule.has_context()
+                && predecessor.len() == 1
+                && condition.constant(self.globals).is_some_and(|holds| holds != 0.0)
+                && weight.is_some_and(|weight| weight > 0.0),
+            values: Program::compile(rule.formals.len(), stored.iter().copied(), self.globals),
+            consumed: self.alphabet.measure(&predecessor),
+            produced: Mark { module: rule.successor.len(), value: stored.len() },
+            span: rule.span,
+            weight_span: rule.weight.as_ref().map_or(rule.span, |weight| weight.span),
+            value_spans: stored.iter().map(|expr| expr.span).collect(),
+            left,
+            predecessor,
+            right,
+            symbols,
+        };
+        if weight.is_none_or(is_valid_weight) {
+            Ok(production)
+        } else {
+            Err(production.bad_weight())
+        }
+    }
+
+    fn symbol(&mut self, pattern: Pattern) -> Symbol {
+        *self
+            .symbols
+            .entry(pattern)
+            .or_insert_with(|| self.alphabet.symbol(self.grammar.name(pattern.name), pattern.arity))
+    }
+
+    fn fixed_symbol(&mut self, module: &Module) -> Option<Symbol> {
+        if module.arguments.is_empty() || self.matched.contains(&module.pattern()) {
+            return None;
+        }
+        let values = module
+            .arguments
+            .iter()
+            .map(|argument| argument.constant(self.globals).filter(|value| value.is_finite()));
+        self.alphabet.fixed_symbol(self.grammar.name(module.name), values.collect::<Option<_>>()?)
+    }
+}

@@ -1,0 +1,166 @@
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::reference::{Modules, Reference};
+use super::*;
+use crate::expr::{Names, RandomKey};
+use crate::job::{Fault, Job};
+use crate::syntax::{Diagnostics, Outline};
+use crate::testing::seeded;
+use crate::word::Word;
+
+fn grammar(text: &str) -> Grammar {
+    let mut diagnostics = Diagnostics::default();
+    let outline = Outline::read(text, &mut diagnostics);
+    let grammar = Grammar::parse(&outline, &[], &Names::default(), &mut diagnostics);
+    assert!(!diagnostics.has_errors(), "{text}\n{diagnostics:?}");
+    grammar
+}
+
+fn spelt(system: &System, word: &Word) -> Vec<(String, Vec<f64>)> {
+    let modules =
+        word.chunks().into_iter().flat_map(|chunk| word.modules(chunk, system.alphabet()));
+    modules.map(|(letter, values)| (letter.name.clone(), values.to_vec())).collect()
+}
+
+fn assert_agrees_with_reference(text: &str, grain: usize, depth: u32) {
+    let grammar = grammar(text);
+    let system = System { grain, ..System::new(&grammar, &[], depth).unwrap() };
+    let (seed, job) = (RandomKey::new(grain as u64), Job::for_test());
+    let reference = Reference { grammar: &grammar, seed };
+    let named = |modules: &Modules| -> Vec<_> {
+        modules
+            .iter()
+            .map(|(name, values)| (grammar.name(*name).to_owned(), values.clone()))
+            .collect()
+    };
+
+    let (mut fast, mut plain) = (system.start(seed, job).unwrap(), reference.start());
+    for step in 0..6 {
+        assert_eq!(spelt(&system, &fast), named(&plain), "step {step} of\n{text}");
+        if plain.len() > 300 {
+            break;
+        }
+        let drawn = system.interpret(&fast, seed, step, job).unwrap();
+        assert_eq!(
+            spelt(&system, drawn.as_ref().unwrap_or(&fast)),
+            named(&reference.interpret(plain.clone(), step, depth)),
+            "{text}"
+        );
+        fast = system.step(&fast, seed, step + 1, job).unwrap().unwrap_or(fast);
+        plain = reference.step(plain, step + 1);
+    }
+}
+
+fn words(
+    modules: &'static [&'static str],
+    length: std::ops::Range<usize>,
+) -> impl Strategy<Value = String> {
+    prop::collection::vec(select(modules), length).prop_map(|modules| modules.join(" "))
+}
+
+fn rules() -> impl Strategy<Value = String> {
+    let left = select(&["", "", "", "A <", "B(l) <", "A C <", "+ <"][..]);
+    let predecessor =
+        select(&["A", "C", "B(x)", "B(x)", "D(x, y)", "A B(x)", "B(x) C A", "[ A"][..]);
+    let right =
+        select(&["", "", "", "> A", "> B(r)", "> [A] C", "> [ B(r)", "> ] A", "> C [ ] [ A"][..]);
+    let condition = select(&["", "", ": x > 1", ": x < l + r", ": ran(1) < 0.6"][..]);
+    let successor = words(
+        &[
+            "A",
+            "C",
+            "+",
+            "+(30)",
+            "B(x + 1)",
+            "B(l - r)",
+            "D(ran(2), x)",
+            "[A]",
+            "[ + B(1) C ]",
+            "[",
+            "]",
+            "[C % A]",
+            "E(1,x,3,4,5,6,7,8,9)",
+            "AAAAAAAACCCCCCCCC",
+        ],
+        0..5,
+    );
+    let weight = select(&["", "", ": 1", ": 0.3", ": 0", ": abs(x)"][..]);
+    (left, predecessor, right, condition, successor, weight).prop_map(
+        |(left, predecessor, right, condition, successor, weight)| {
+            let patterns = format!("{left} {predecessor} {right}");
+            let mut rest = format!("{condition} -> {successor} {weight}");
+            for (formal, uses) in
+                [("(x", &["x"][..]), ("(l", &["(l", " l"]), ("(r", &[" r)", "+ r"])]
+            {
+                for used in uses.iter().filter(|_| !patterns.contains(formal)) {
+                    rest = rest.replace(used, &used.replace(&formal[1..], "2"));
+                }
+            }
+            format!("{} {rest}", patterns.trim())
+        },
+    )
+}
+
+const AXIOM: &[&str] = &["A", "C", "B(1)", "B(3)", "D(0,2)", "+", "[A]", "[C B(2)]", "[[A]A]"];
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn passes_agree_with_the_reference(
+        axiom in words(AXIOM, 1..14),
+        productions in prop::collection::vec(rules(), 1..7),
+        interpretation in prop::collection::vec(rules(), 0..3),
+        filter in select(&["", "ignore: +", "ignore: + C", "consider: A B"][..]),
+        grain in 1usize..12,
+    ) {
+        let text = format!("{filter}\naxiom: {axiom}\n{}\ninterpretation:\n{}", productions.join("\n"), interpretation.join("\n"));
+        assert_agrees_with_reference(&text, grain, 2);
+    }
+
+    #[test]
+    fn plain_passes_agree_with_the_reference(successors in [(); 3].map(|_| words(&["A", "B", "C", "[A]", "+(2)", "ABCABCABC"], 0..5)), grain in 1usize..40) {
+        let [a, b, c] = successors;
+        assert_agrees_with_reference(&format!("axiom: ABC\nA -> {a}\nB -> {b}\nC -> {c}"), grain, 1);
+    }
+
+    #[test]
+    fn deep_expansion_agrees_with_the_reference(
+        axiom in words(&["A(9)", "A(2)", "B(7, 1)", "F(2)"], 1..5),
+        around in [(); 3].map(|_| words(&["F(n)", "+", "[B(n - 5, n)]"], 0..3)),
+        section in select(&["decomposition", "interpretation"][..]),
+        weight in select(&["", "", ": 1"][..]),
+        (grain, depth) in (1usize..12, 3u32..9),
+    ) {
+        let [before, after, bud] = around;
+        let rules = format!("A(n) : n > 0 -> {before} A(n - 1) {after} {weight}\nB(n, m) : n > 0 -> {bud} F(m)\nA(n) ->");
+        assert_agrees_with_reference(&format!("axiom: {axiom}\nF(x) : x == 2 -> A(6)\n{section}:\n{rules}"), grain, depth);
+    }
+}
+
+#[test]
+fn an_exact_forecast_is_what_growth_takes() {
+    for text in [
+        "axiom: X\nX -> F[+X]X\nF -> FF",
+        "axiom: A(1)\nA(x) -> F(x)A(x)B\ndecomposition:\nB -> [A(2)]",
+    ] {
+        let system = System::new(&grammar(text), &[], 1).unwrap();
+        let (seed, job) = (RandomKey::new(0), Job::for_test());
+        let mut word = system.start(seed, job).unwrap();
+        for (step, need) in (0..8).zip(system.forecast(&[])).skip(1) {
+            assert!(need.is_exact);
+            let within = |memory: u64| {
+                system.step(&word, seed, step, Job { memory: memory - word.bytes(), ..job })
+            };
+            assert_eq!(within(need.growing - 1).err(), Some(Fault::Memory), "{text}");
+            word = within(need.growing).unwrap().unwrap();
+            assert_eq!(need.drawing, word.bytes());
+        }
+    }
+}
+
+#[test]
+fn a_site_is_twelve_bytes() {
+    assert_eq!(size_of::<rewrite::Site>(), 12);
+}

@@ -1,0 +1,116 @@
+//! A camera that orbits a target.
+
+use glam::{DMat3, DVec2, DVec3, Vec3};
+
+use crate::geometry::{Ball, Bounds, Projection};
+
+/// The tangent of half the vertical field of view: about 28°, a portrait lens.
+const CONVERGENCE: f64 = 0.25;
+
+/// The share of the picture's height or width that a fitted plant fills.
+const FILL: f64 = 0.9;
+
+/// Where a solid plant is first seen from.
+const THREE_QUARTERS: [f64; 2] = [25.0, 12.0];
+
+/// Angles are in degrees. At 0 and 0 the camera looks at the x-y plane from +z.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Camera {
+    pub target: DVec3,
+    /// Half the height of what is seen at the target.
+    pub reach: f64,
+    pub azimuth: f64,
+    pub elevation: f64,
+    pub projection: Projection,
+}
+
+impl Default for Camera {
+    fn default() -> Self {
+        Self {
+            target: DVec3::ZERO,
+            reach: 1.0,
+            azimuth: 0.0,
+            elevation: 0.0,
+            projection: Projection::default(),
+        }
+    }
+}
+
+impl Camera {
+    /// The angles that face a flat figure with this normal, or that suit a solid one.
+    pub fn angles_facing(normal: Option<DVec3>) -> [f64; 2] {
+        let Some(normal) = normal else { return THREE_QUARTERS };
+        let level = normal.x.hypot(normal.z);
+        let azimuth = if level < 1e-3 { 0.0 } else { normal.x.atan2(normal.z) };
+        [azimuth, normal.y.atan2(level)].map(|angle| (angle.to_degrees() * 100.0).round() / 100.0)
+    }
+
+    /// Its columns point right, up, and toward the eye.
+    pub fn axes(&self) -> DMat3 {
+        DMat3::from_rotation_y(self.azimuth.to_radians())
+            * DMat3::from_rotation_x(-self.elevation.to_radians())
+    }
+
+    pub fn convergence(&self) -> f64 {
+        match self.projection {
+            Projection::Perspective => CONVERGENCE,
+            Projection::Parallel => 0.0,
+        }
+    }
+
+    /// A point in the view space that shaders/view.wgsl describes.
+    pub fn to_view(self, point: Vec3) -> DVec3 {
+        self.axes().transpose() * (point.as_dvec3() - self.target) / self.reach
+    }
+
+    /// Moves and zooms, without turning, until the balls just fill a picture of this aspect.
+    pub fn fit(&mut self, outline: &[Ball], aspect: f64) {
+        let bounds = outline.iter().fold(Bounds::default(), |all, &(center, radius)| {
+            all.union(Bounds::of_ball(center, radius))
+        });
+        let (center, axes) = (bounds.center().as_dvec3(), self.axes());
+        let room = DVec2::new(aspect, 1.0) * FILL;
+        let slope = room * self.convergence();
+        // How far each side of the frustum must stand from the centre, at the centre's depth.
+        let (mut low, mut high) = (DVec2::NEG_INFINITY, DVec2::NEG_INFINITY);
+        for &(point, radius) in outline {
+            let point = axes.transpose() * (point.as_dvec3() - center);
+            let margin = slope * point.z + (1.0 + slope * slope).map(f64::sqrt) * f64::from(radius);
+            (low, high) = (low.max(margin - point.truncate()), high.max(margin + point.truncate()));
+        }
+        let reach = ((low + high) / 2.0 / room).max_element();
+        (self.target, self.reach) = if reach > 0.0 {
+            let nearest = outline
+                .iter()
+                .map(|&(point, radius)| {
+                    (point.as_dvec3() - center).dot(axes.z_axis) + f64::from(radius)
+                })
+                .fold(0.0, f64::max);
+            // A plant that points at the eye must still end in front of it.
+            (
+                center + axes * ((high - low) / 2.0).extend(0.0),
+                reach.max(1.25 * nearest * self.convergence()),
+            )
+        } else {
+            (center, 1.0)
+        };
+    }
+
+    pub fn orbit(&mut self, degrees: DVec2) {
+        self.azimuth = (self.azimuth + degrees.x + 180.0).rem_euclid(360.0) - 180.0;
+        self.elevation = (self.elevation + degrees.y).clamp(-90.0, 90.0);
+    }
+
+    /// Slides the plant across the picture plane.
+    pub fn pan(&mut self, by: DVec2) {
+        self.target -= self.axes() * by.extend(0.0) * self.reach;
+    }
+
+    /// Magnifies around a point of the picture plane, within sensible bounds for a plant of this radius.
+    pub fn zoom(&mut self, factor: f64, around: DVec2, radius: f64) {
+        let reach = (self.reach / factor)
+            .clamp((radius * 1e-5).min(self.reach), (radius * 1e3).max(self.reach));
+        self.pan(-around * (1.0 - reach / self.reach));
+        self.reach = reach;
+    }
+}

@@ -1,0 +1,166 @@
+//! Pictures in memory: what to draw, and the pixels that come back.
+
+use super::shot::Tile;
+use super::{Canvas, Exposure, Gpu, Model, Renderer, Shot};
+use crate::error::{Error, Result};
+use crate::geometry::Color;
+use crate::limits;
+
+/// A picture is drawn in tiles of at most this side, which every adapter can hold.
+const TILE: u32 = 2048;
+
+/// Instances in one submission. A driver gives up on a long one, and a window may be waiting.
+const SLICE: usize = 100_000;
+
+/// A picture taller than this has its hairlines thickened in proportion.
+const HAIRLINE_HEIGHT: f64 = 1440.0;
+
+/// What picture to draw. Whatever is not chosen here is as the scene says.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Picture {
+    size: [u32; 2],
+    angles: Option<[f64; 2]>,
+    background: Option<Color>,
+}
+
+impl Picture {
+    /// A picture of this many pixels.
+    pub fn new(width: u32, height: u32) -> Self {
+        Self { size: [width, height], angles: None, background: None }
+    }
+
+    /// Looks from these angles, in degrees. At 0 and 0 the camera looks at the x-y plane from +z;
+    /// azimuth moves it toward +x, and elevation toward +y.
+    pub fn camera(self, azimuth: f64, elevation: f64) -> Self {
+        Self { angles: Some([azimuth, elevation]), ..self }
+    }
+
+    /// The colour behind the plant, which may be transparent.
+    pub fn background(self, color: Color) -> Self {
+        Self { background: Some(color), ..self }
+    }
+
+    pub(crate) fn shot(&self, model: &Model) -> Shot {
+        let [width, height] = self.size.map(f64::from);
+        Shot {
+            camera: model.camera(self.angles, width / height),
+            size: self.size,
+            background: self.background.unwrap_or(model.look.background),
+            density: (width.min(height) / HAIRLINE_HEIGHT).max(1.0),
+        }
+    }
+}
+
+/// A finished picture.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Image {
+    size: [u32; 2],
+    pixels: Vec<[u8; 4]>,
+}
+
+impl Image {
+    /// The width and the height.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// Red, green, blue and opacity in sRGB, not premultiplied, in rows from the top.
+    pub fn pixels(&self) -> &[[u8; 4]] {
+        &self.pixels
+    }
+}
+
+impl Renderer {
+    /// Draws a shot in full.
+    pub(crate) fn photograph(&self, model: &Model, shot: &Shot) -> Result<Image> {
+        self.photograph_in_tiles(model, shot, TILE)
+    }
+
+    pub(super) fn photograph_in_tiles(
+        &self,
+        model: &Model,
+        shot: &Shot,
+        side: u32,
+    ) -> Result<Image> {
+        let [width, height] = shot.size;
+        let mut image = Image::blank(shot.size)?;
+        let size = shot.size.map(|length| length.div_ceil(length.div_ceil(side)));
+        let canvas = Canvas::new(self, size);
+        for top in (0..height).step_by(size[1] as usize) {
+            for left in (0..width).step_by(size[0] as usize) {
+                let mut exposure =
+                    Exposure::of_tile(self, model, shot, Tile { origin: [left, top], size });
+                while !exposure.is_finished() {
+                    self.expose(&canvas, model, &mut exposure, SLICE)?;
+                }
+                image.paste(&self.gpu, &canvas, [left, top])?;
+            }
+        }
+        Ok(image)
+    }
+}
+
+impl Image {
+    pub(super) fn blank(size: [u32; 2]) -> Result<Self> {
+        let count = u64::from(size[0]) * u64::from(size[1]);
+        if !(1..=limits::PICTURE_PIXELS).contains(&count) {
+            let hint = format!("a picture has from 1 to {} pixels", limits::PICTURE_PIXELS);
+            return Err(Error::new(
+                format!("cannot draw a picture of {}x{}", size[0], size[1]),
+                hint,
+            ));
+        }
+        Ok(Self { size, pixels: bytemuck::zeroed_vec(count as usize) })
+    }
+
+    /// Reads a canvas back, and puts as much of it as fits at `origin`.
+    pub(super) fn paste(&mut self, gpu: &Gpu, canvas: &Canvas, origin: [u32; 2]) -> Result<()> {
+        let texture = canvas.picture.color.texture();
+        let stride = (4 * canvas.size[0]).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("pixels"),
+            size: u64::from(stride) * u64::from(canvas.size[1]),
+            usage: wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
+            mapped_at_creation: false,
+        });
+        let layout = wgpu::TexelCopyBufferLayout {
+            offset: 0,
+            bytes_per_row: Some(stride),
+            rows_per_image: None,
+        };
+        let mut encoder = gpu.encoder();
+        encoder.copy_texture_to_buffer(
+            texture.as_image_copy(),
+            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+            texture.size(),
+        );
+        let (sender, mapped) = std::sync::mpsc::channel();
+        encoder.map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., move |result| {
+            drop(sender.send(result))
+        });
+        gpu.finish(encoder)?;
+        mapped.recv().map_err(Gpu::failed)?.map_err(Gpu::failed)?;
+
+        let bytes = buffer.get_mapped_range(..).map_err(Gpu::failed)?;
+        let rows = self.pixels.chunks_mut(self.size[0] as usize).skip(origin[1] as usize);
+        for (row, source) in rows.zip(bytes.chunks(stride as usize)) {
+            let source = &source.as_chunks::<4>().0[..canvas.size[0] as usize];
+            row[origin[0] as usize..]
+                .iter_mut()
+                .zip(source)
+                .for_each(|(pixel, &drawn)| *pixel = unpremultiplied(drawn));
+        }
+        Ok(())
+    }
+}
+
+/// Samples are averaged with the background in linear light, so that is where opacity comes out.
+fn unpremultiplied(pixel: [u8; 4]) -> [u8; 4] {
+    if pixel[3] == 0 || pixel[3] == u8::MAX {
+        return pixel;
+    }
+    let [red, green, blue, alpha] = csscolorparser::Color::from(pixel).to_linear_rgba();
+    csscolorparser::Color::from_linear_rgba(red / alpha, green / alpha, blue / alpha, alpha)
+        .clamp()
+        .to_rgba8()
+}

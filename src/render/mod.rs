@@ -1,0 +1,59 @@
+//! Draws geometry with wgpu, to a texture that a window can show or a file can take.
+//!
+//! Every stem and sphere is one instanced quad. Where it is wide on screen the fragment shader
+//! casts a ray at it, so it is round and its joints are closed at any zoom; near one pixel it is a
+//! flat ribbon. Meshes were turned down: a stem with closed ends takes eighty triangles to look
+//! round, and still shows its facets close up.
+//!
+//! A [`Model`] is geometry on the GPU, in pages and clusters. A [`Shot`] is one view of it. An
+//! [`Exposure`] draws a shot on a [`Canvas`] a slice at a time, so that no frame takes long.
+
+mod camera;
+mod canvas;
+mod exposure;
+mod gpu;
+mod image;
+mod model;
+mod pipelines;
+mod shot;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use camera::Camera;
+pub(crate) use canvas::Canvas;
+pub(crate) use exposure::Exposure;
+pub(crate) use gpu::Gpu;
+pub use image::{Image, Picture};
+pub(crate) use model::Model;
+pub(crate) use shot::Shot;
+
+use std::sync::Arc;
+
+use pipelines::Pipelines;
+
+use crate::error::Result;
+use crate::geometry::Geometry;
+
+/// A graphics adapter, ready to draw. Cloning it is cheap.
+#[derive(Clone, Debug)]
+pub struct Renderer {
+    pub(crate) gpu: Gpu,
+    pipelines: Arc<Pipelines>,
+}
+
+impl Renderer {
+    /// Opens the best adapter. It needs no display.
+    pub fn new() -> Result<Self> {
+        Ok(Self::on(Gpu::open(&Gpu::instance(), None)?))
+    }
+
+    pub(crate) fn on(gpu: Gpu) -> Self {
+        Self { pipelines: Arc::new(Pipelines::new(&gpu.device)), gpu }
+    }
+
+    /// Draws the geometry, fitted to the picture.
+    pub fn render(&self, geometry: &Geometry, picture: &Picture) -> Result<Image> {
+        let model = Model::upload(&self.gpu, geometry, || true)?;
+        self.photograph(&model, &picture.shot(&model))
+    }
+}

@@ -1,0 +1,188 @@
+//! Geometry on the GPU: pages of instances, and clusters within the pages.
+//!
+//! A cluster's instances are sorted into tiers by their size divided by an evenly spread fraction.
+//! The first few tiers are therefore all its large shapes and a fair sample of its small ones,
+//! which is what a draft draws. Wide shapes come early too, so a cluster splits into one range of
+//! solids and one of ribbons.
+
+use glam::Vec3A;
+use rayon::prelude::*;
+
+use super::{Camera, Gpu};
+use crate::error::{Error, Result};
+use crate::geometry::{Ball, Bounds, CLUSTER, Geometry, Look, Segment, Sphere, plane_normal};
+
+/// Instances in a page: 16 MiB, well within any adapter's limit on a buffer.
+const PAGE: usize = 512 << 10;
+
+/// Two tiers to each halving of size.
+pub const TIERS: usize = 80;
+
+pub struct Cluster {
+    pub page: usize,
+    /// Its first instance in the page.
+    pub first: u32,
+    pub bounds: Bounds,
+    /// By tier, the number of instances up to the end of it.
+    pub ends: [u16; TIERS],
+    /// By tier, the greatest width in it and in all later ones.
+    pub widest: [f32; TIERS],
+}
+
+/// A plant, ready to draw from any side.
+pub struct Model {
+    pub(super) pages: Vec<wgpu::Buffer>,
+    pub(super) clusters: Vec<Cluster>,
+    pub(super) scale: SizeScale,
+    pub extent: Bounds,
+    pub look: Look,
+    /// The angles of the first view.
+    pub angles: [f64; 2],
+    outline: Vec<Ball>,
+}
+
+/// Puts the shapes of one model in tiers.
+#[derive(Clone, Copy)]
+pub struct SizeScale {
+    /// A stem counts as at least this wide, since even one of no width is drawn.
+    pub least_width: f32,
+    /// The size above which a shape is in the first tier, as a code of [`half_octaves`].
+    top: u32,
+}
+
+/// The exponent and first fraction bit of a number, which grow with it.
+fn half_octaves(size: f32) -> u32 {
+    size.to_bits() >> 22
+}
+
+impl SizeScale {
+    fn new(extent: Bounds) -> Self {
+        let radius = extent.radius().max(1e-15) as f32;
+        Self { least_width: radius * 1e-5, top: half_octaves(radius * radius).max(TIERS as u32) }
+    }
+
+    /// shaders/stems.wgsl measures size in the same way.
+    #[inline]
+    fn tier(self, shape: &Segment, index: usize) -> usize {
+        let girth = shape.width().max(self.least_width);
+        let size = (Vec3A::from(shape.start()).distance(shape.end().into()) + girth) * girth;
+        let golden = (index as u32).wrapping_mul(0x9e37_79b9) | 1;
+        let fraction = golden as f32 / u32::MAX as f32;
+        (self.top.saturating_sub(half_octaves(size / fraction)) as usize).min(TIERS - 1)
+    }
+
+    /// The least size that is sure to be in this tier or an earlier one.
+    pub fn least_size(self, tier: usize) -> f32 {
+        if tier == TIERS - 1 { 0.0 } else { f32::from_bits((self.top - tier as u32) << 22) }
+    }
+}
+
+impl Model {
+    /// Copies geometry to the GPU, for as long as it is `wanted`.
+    pub fn upload(gpu: &Gpu, geometry: &Geometry, wanted: impl Fn() -> bool) -> Result<Self> {
+        Self::upload_in_pages(gpu, geometry, PAGE, wanted)
+    }
+
+    pub(super) fn upload_in_pages(
+        gpu: &Gpu,
+        geometry: &Geometry,
+        page: usize,
+        wanted: impl Fn() -> bool,
+    ) -> Result<Self> {
+        let outline = geometry.outline();
+        let mut model = Self {
+            pages: Vec::new(),
+            clusters: Vec::new(),
+            scale: SizeScale::new(geometry.extent()),
+            extent: geometry.extent(),
+            look: geometry.look.clone(),
+            angles: geometry
+                .look
+                .camera
+                .unwrap_or_else(|| Camera::angles_facing(plane_normal(&outline))),
+            outline,
+        };
+        let mut sorted = Vec::new();
+        let mut add = |shapes: &[Segment]| {
+            if wanted() {
+                model.add_page(gpu, shapes, &mut sorted)
+            } else {
+                Err(Error::new("the upload was cancelled", "ask for it again"))
+            }
+        };
+        geometry.segments().chunks(page).try_for_each(&mut add)?;
+        geometry.spheres().chunks(page).try_for_each(|spheres| {
+            add(&spheres.iter().map(Sphere::as_segment).collect::<Vec<_>>())
+        })?;
+        Ok(model)
+    }
+
+    fn add_page(&mut self, gpu: &Gpu, shapes: &[Segment], sorted: &mut Vec<Segment>) -> Result<()> {
+        sorted.resize(shapes.len(), shapes[0]);
+        let (page, scale) = (self.pages.len(), self.scale);
+        let clusters = shapes.par_chunks(CLUSTER).zip(sorted.par_chunks_mut(CLUSTER)).enumerate();
+        self.clusters.par_extend(clusters.map(|(index, (shapes, sorted))| {
+            Cluster::sort(shapes, sorted, scale, page, index * CLUSTER)
+        }));
+
+        let bytes: &[u8] = bytemuck::cast_slice(sorted);
+        let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("instances"),
+            size: bytes.len() as u64,
+            usage: wgpu::BufferUsages::VERTEX | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        gpu.queue.write_buffer(&buffer, 0, bytes);
+        self.pages.push(buffer);
+        gpu.finish(gpu.encoder())
+    }
+
+    pub fn instances(&self) -> usize {
+        self.pages.iter().map(|page| page.size() as usize / size_of::<Segment>()).sum()
+    }
+
+    /// The first view of the plant, in a picture of this aspect.
+    pub fn camera(&self, angles: Option<[f64; 2]>, aspect: f64) -> Camera {
+        let [azimuth, elevation] = angles.unwrap_or(self.angles);
+        let mut camera =
+            Camera { azimuth, elevation, projection: self.look.projection, ..Camera::default() };
+        self.fit(&mut camera, aspect);
+        camera
+    }
+
+    pub fn fit(&self, camera: &mut Camera, aspect: f64) {
+        camera.fit(&self.outline, aspect);
+    }
+}
+
+impl Cluster {
+    /// A counting sort by tier.
+    fn sort(
+        shapes: &[Segment],
+        sorted: &mut [Segment],
+        scale: SizeScale,
+        page: usize,
+        first: usize,
+    ) -> Self {
+        let (mut ends, mut widest) = ([0u16; TIERS], [0f32; TIERS]);
+        let mut tiers = [0u8; CLUSTER];
+        for (index, shape) in shapes.iter().enumerate() {
+            let tier = scale.tier(shape, first + index);
+            tiers[index] = tier as u8;
+            ends[tier] += 1;
+            widest[tier] = widest[tier].max(shape.width().max(shape.tip_width()));
+        }
+        let mut total = 0;
+        for end in &mut ends {
+            total += std::mem::replace(end, total);
+        }
+        for (shape, &tier) in shapes.iter().zip(&tiers) {
+            sorted[usize::from(ends[usize::from(tier)])] = *shape;
+            ends[usize::from(tier)] += 1;
+        }
+        for tier in (1..TIERS).rev() {
+            widest[tier - 1] = widest[tier - 1].max(widest[tier]);
+        }
+        Self { page, first: first as u32, bounds: Bounds::of_segments(shapes)[1], ends, widest }
+    }
+}

@@ -1,0 +1,157 @@
+//! The shaders, and the fixed state around them.
+
+use std::sync::OnceLock;
+
+use super::shot::Form;
+use crate::geometry::Segment;
+
+pub const COLOR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
+pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+
+/// Samples in a pixel of a full pass. Every adapter has this many.
+pub const SAMPLES: u32 = 4;
+
+const STEMS: &str =
+    concat!(include_str!("../../shaders/view.wgsl"), include_str!("../../shaders/stems.wgsl"));
+const BLEND: &str = include_str!("../../shaders/blend.wgsl");
+
+/// Each pipeline is built when it is first used, since building takes longer than a small picture.
+#[derive(Debug)]
+pub struct Pipelines {
+    device: wgpu::Device,
+    pub view_layout: wgpu::BindGroupLayout,
+    stem_shader: wgpu::ShaderModule,
+    /// By form, and then by whether it is multisampled.
+    stems: [[OnceLock<wgpu::RenderPipeline>; 2]; 2],
+    blend: OnceLock<wgpu::RenderPipeline>,
+}
+
+/// What one pipeline differs from another in.
+struct Recipe<'a> {
+    shader: &'a wgpu::ShaderModule,
+    /// The entry points are this with `_vertex` and `_fragment`.
+    name: &'a str,
+    layout: Option<&'a wgpu::PipelineLayout>,
+    buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
+    blend: Option<wgpu::BlendState>,
+    has_depth: bool,
+    samples: u32,
+}
+
+impl Pipelines {
+    pub fn new(device: &wgpu::Device) -> Self {
+        let view_layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label: Some("view"),
+            entries: &[wgpu::BindGroupLayoutEntry {
+                binding: 0,
+                visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
+                ty: wgpu::BindingType::Buffer {
+                    ty: wgpu::BufferBindingType::Uniform,
+                    has_dynamic_offset: false,
+                    min_binding_size: None,
+                },
+                count: None,
+            }],
+        });
+        Self {
+            device: device.clone(),
+            view_layout,
+            stem_shader: shader(device, STEMS),
+            stems: Default::default(),
+            blend: OnceLock::new(),
+        }
+    }
+
+    pub fn stems(&self, form: Form, samples: u32) -> &wgpu::RenderPipeline {
+        self.stems[form as usize][usize::from(samples > 1)].get_or_init(|| {
+            let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                label: None,
+                bind_group_layouts: &[Some(&self.view_layout)],
+                immediate_size: 0,
+            });
+            let instances = wgpu::VertexBufferLayout {
+                array_stride: size_of::<Segment>() as u64,
+                step_mode: wgpu::VertexStepMode::Instance,
+                attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x3, 2 => Uint32],
+            };
+            let name = match form {
+                Form::Solid => "solid",
+                Form::Ribbon => "ribbon",
+            };
+            self.build(Recipe {
+                shader: &self.stem_shader,
+                name,
+                layout: Some(&layout),
+                buffers: &[Some(instances)],
+                blend: None,
+                has_depth: true,
+                samples,
+            })
+        })
+    }
+
+    pub fn blend(&self) -> &wgpu::RenderPipeline {
+        self.blend.get_or_init(|| {
+            let mean = wgpu::BlendComponent {
+                src_factor: wgpu::BlendFactor::Constant,
+                dst_factor: wgpu::BlendFactor::OneMinusConstant,
+                operation: wgpu::BlendOperation::Add,
+            };
+            let blend = Some(wgpu::BlendState { color: mean, alpha: mean });
+            self.build(Recipe {
+                shader: &shader(&self.device, BLEND),
+                name: "blend",
+                layout: None,
+                buffers: &[],
+                blend,
+                has_depth: false,
+                samples: 1,
+            })
+        })
+    }
+
+    fn build(&self, recipe: Recipe) -> wgpu::RenderPipeline {
+        let Recipe { shader, name, layout, buffers, blend, has_depth, samples } = recipe;
+        self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some(name),
+            layout,
+            vertex: wgpu::VertexState {
+                module: shader,
+                entry_point: Some(&format!("{name}_vertex")),
+                compilation_options: Default::default(),
+                buffers,
+            },
+            primitive: wgpu::PrimitiveState {
+                topology: wgpu::PrimitiveTopology::TriangleStrip,
+                ..Default::default()
+            },
+            depth_stencil: has_depth.then(|| wgpu::DepthStencilState {
+                format: DEPTH_FORMAT,
+                depth_write_enabled: Some(true),
+                depth_compare: Some(wgpu::CompareFunction::Greater),
+                stencil: Default::default(),
+                bias: Default::default(),
+            }),
+            multisample: wgpu::MultisampleState { count: samples, ..Default::default() },
+            fragment: Some(wgpu::FragmentState {
+                module: shader,
+                entry_point: Some(&format!("{name}_fragment")),
+                compilation_options: Default::default(),
+                targets: &[Some(wgpu::ColorTargetState {
+                    format: COLOR_FORMAT,
+                    blend,
+                    write_mask: wgpu::ColorWrites::ALL,
+                })],
+            }),
+            multiview_mask: None,
+            cache: None,
+        })
+    }
+}
+
+fn shader(device: &wgpu::Device, text: &'static str) -> wgpu::ShaderModule {
+    device.create_shader_module(wgpu::ShaderModuleDescriptor {
+        label: None,
+        source: wgpu::ShaderSource::Wgsl(text.into()),
+    })
+}

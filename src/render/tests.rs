@@ -1,0 +1,158 @@
+use std::sync::LazyLock;
+
+use super::shot::Form;
+use super::*;
+use crate::{Color, Options, Scene};
+
+static RENDERER: LazyLock<Renderer> =
+    LazyLock::new(|| Renderer::new().expect("these tests need a graphics adapter"));
+
+const TREE: &str = "steps: 12\naxiom: A(100, 20)\nA(s, w) -> !(w) F(s) [+(30)/(137)A(s*0.8, w*0.7)] [-(30)/(137)A(s*0.8, w*0.7)]";
+
+fn geometry(text: &str) -> Geometry {
+    Scene::parse("test", text).unwrap().grow(&Options::default()).unwrap().geometry().unwrap()
+}
+
+fn model(text: &str) -> Model {
+    Model::upload(&RENDERER.gpu, &geometry(text), || true).unwrap()
+}
+
+fn picture(side: u32) -> Picture {
+    Picture::new(side, side).background(Color::TRANSPARENT)
+}
+
+fn opacities(image: &Image) -> impl Iterator<Item = f64> {
+    image.pixels().iter().map(|pixel| f64::from(pixel[3]) / 255.0)
+}
+
+fn read(canvas: &Canvas) -> Image {
+    let mut image = Image::blank(canvas.size).unwrap();
+    image.paste(&RENDERER.gpu, canvas, [0, 0]).unwrap();
+    image
+}
+
+/// The mean difference of all channels, where either picture has ink, as a share of full scale.
+fn difference(a: &Image, b: &Image) -> f64 {
+    let inked: Vec<_> =
+        a.pixels().iter().zip(b.pixels()).filter(|(a, b)| a[3] > 0 || b[3] > 0).collect();
+    let weighted = |pixel: &[u8; 4], channel: usize| {
+        f64::from(pixel[channel]) * if channel == 3 { 1.0 } else { f64::from(pixel[3]) / 255.0 }
+    };
+    let total: f64 = inked
+        .iter()
+        .flat_map(|(a, b)| {
+            (0..4).map(|channel| (weighted(a, channel) - weighted(b, channel)).abs())
+        })
+        .sum();
+    total / (inked.len() as f64 * 4.0 * 255.0)
+}
+
+#[test]
+fn solids_cover_the_area_that_arithmetic_gives() {
+    use std::f64::consts::PI;
+    let sine = 0.1f64;
+    // The hull of circles of radius 2 and 1, ten apart, less the cap that the thin stem hides.
+    let tapered = 4.0 * (PI / 2.0 + sine.asin())
+        + 30.0 * (1.0 - sine * sine).sqrt()
+        + (PI / 2.0 - sine.asin());
+    for (axiom, angles, area) in [
+        ("@O(3)", [0.0, 0.0], 9.0 * PI),
+        ("!(2) +(30) F(10)", [0.0, 0.0], 20.0 + PI),
+        ("!(2) F(10)", [0.0, 60.0], 10.0 + PI),
+        ("!(2) F(10)", [0.0, 90.0], PI),
+        ("!(4) F(10) !(2) F(5)", [0.0, 0.0], tapered + 10.0),
+    ] {
+        let model = model(&format!("projection: parallel\naxiom: {axiom}"));
+        let shot = picture(200).camera(angles[0], angles[1]).shot(&model);
+        let covered = opacities(&RENDERER.photograph(&model, &shot).unwrap()).sum::<f64>()
+            * (shot.camera.reach / 100.0).powi(2);
+        assert!((covered / area - 1.0).abs() < 0.01, "{axiom}: {covered} is not {area}");
+    }
+}
+
+#[test]
+fn a_twig_of_no_width_has_no_gaps() {
+    let image =
+        RENDERER.render(&geometry("width: 0\naxiom: +(20) F(1000)"), &picture(200)).unwrap();
+    let rows: Vec<f64> =
+        opacities(&image).collect::<Vec<_>>().chunks(200).map(|row| row.iter().sum()).collect();
+    assert!(rows[12..188].iter().all(|&ink| ink > 0.6), "{rows:?}");
+}
+
+#[test]
+fn the_nearer_shape_hides_the_farther() {
+    for projection in ["perspective", "parallel"] {
+        let geometry = geometry(&format!(
+            "projection: {projection}\npalette: red, blue\naxiom: @O(1) ^(90) f(3) ; @O(1)"
+        ));
+        let middle = |azimuth| {
+            RENDERER.render(&geometry, &picture(64).camera(azimuth, 0.0)).unwrap().pixels()
+                [32 * 64 + 32]
+        };
+        assert!(middle(0.0)[2] > 150 && middle(0.0)[0] < 100);
+        assert!(middle(180.0)[0] > 150 && middle(180.0)[2] < 100);
+    }
+}
+
+#[test]
+fn the_first_view_fits_the_plant_and_faces_a_flat_one() {
+    for (axiom, angles) in
+        [("F+F", [0.0, 0.0]), ("F&F", [90.0, 0.0]), ("&F+F", [0.0, 90.0]), ("^F", [90.0, 0.0])]
+    {
+        assert_eq!(model(&format!("axiom: {axiom}")).angles, angles, "{axiom}");
+    }
+    let image = RENDERER.render(&geometry(TREE), &picture(200)).unwrap();
+    let inked = opacities(&image).enumerate().filter(|&(_, ink)| ink > 0.0);
+    let margin = inked
+        .map(|(at, _)| {
+            [at % 200, at / 200, 199 - at % 200, 199 - at / 200].into_iter().min().unwrap()
+        })
+        .min();
+    assert!((8..=11).contains(&margin.unwrap()), "{margin:?}");
+}
+
+#[test]
+fn pages_and_tiles_do_not_show() {
+    let geometry = geometry(TREE);
+    let whole = RENDERER.render(&geometry, &picture(150)).unwrap();
+    let paged = Model::upload_in_pages(&RENDERER.gpu, &geometry, 100, || true).unwrap();
+    assert_eq!(paged.pages.len(), 41);
+    let tiled = RENDERER.photograph_in_tiles(&paged, &picture(150).shot(&paged), 64).unwrap();
+    assert!(difference(&whole, &tiled) < 0.01, "{}", difference(&whole, &tiled));
+}
+
+/// The reference draws every instance as a solid, and culls nothing.
+#[test]
+fn culling_and_ribbons_agree_with_the_reference() {
+    let model = Model::upload_in_pages(&RENDERER.gpu, &geometry(TREE), 256, || true).unwrap();
+    let canvas = Canvas::new(&RENDERER, [128, 128]);
+    for seed in 0..6 {
+        let random = |draw| crate::expr::RandomKey::new(seed).with(draw).uniform();
+        let mut shot =
+            picture(128).camera(360.0 * random(0), 120.0 * random(1) - 60.0).shot(&model);
+        shot.camera.zoom(1.0 + seed as f64, glam::DVec2::new(random(2) - 0.5, 0.3), 300.0);
+        let mut reference = Exposure::new(&RENDERER, &model, &shot);
+        reference.draws = (0..16)
+            .map(|page| shot::Draw {
+                form: Form::Solid,
+                page,
+                instances: 0..256 - u32::from(page == 15),
+            })
+            .collect();
+        while !reference.is_finished() {
+            RENDERER.expose(&canvas, &model, &mut reference, 1000).unwrap();
+        }
+        let error = difference(&RENDERER.photograph(&model, &shot).unwrap(), &read(&canvas));
+        assert!(error < 0.025, "seed {seed}: {error}");
+    }
+}
+
+#[test]
+fn a_draft_keeps_to_its_budget_and_to_the_coverage() {
+    let model = model(&TREE.replace("12", "16"));
+    let (shot, canvas) = (picture(256).shot(&model), Canvas::new(&RENDERER, [256, 256]));
+    assert!((4000..=8000).contains(&RENDERER.draft(&canvas, &model, &shot, 8000).unwrap()));
+    let [draft, full] = [read(&canvas), RENDERER.photograph(&model, &shot).unwrap()]
+        .map(|image| opacities(&image).sum::<f64>());
+    assert!((draft / full - 1.0).abs() < 0.15, "{draft} against {full}");
+}

@@ -1,0 +1,21 @@
+//! The scenes that are compiled in.
+
+macro_rules! scenes {
+    ($($name:literal,)*) => {
+        /// The name and text of each file in scenes/, in the order of the gallery.
+        pub const BUILT_IN: &[(&str, &str)] = &[$(($name, include_str!(concat!("../../scenes/", $name, ".grow")))),*];
+    };
+}
+
+scenes! {
+    "two-branch",
+    "mesotonic",
+    "bud-flower-fruit",
+    "random-bush",
+    "signal",
+    "banks-upright",
+    "banks-leaning",
+    "banks-edge",
+    "koch",
+    "hilbert",
+}

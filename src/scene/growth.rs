@@ -1,0 +1,160 @@
+//! A scene with values for all its numbers, and the way from one step to a later one.
+
+use std::sync::Arc;
+
+use super::specimen::{LSystem, Species};
+use super::{MemorySize, Options, Plant, Scene};
+use crate::error::{Error, Result};
+use crate::expr::RandomKey;
+use crate::job::{Fault, Job, Progress};
+use crate::lsystem::System;
+use crate::syntax::{Diagnostic, Key, Parsed};
+use crate::{limits, turtle};
+
+/// What a step is wanted for, which decides how much memory it needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Word,
+    Geometry,
+}
+
+/// Everything that decides a plant, but for the step.
+pub struct Growth {
+    pub scene: Scene,
+    species: Arc<dyn Species>,
+    /// The scene's own last step.
+    pub steps: u32,
+    /// The step that was asked for.
+    pub step: u32,
+    pub seed: u64,
+    pub memory: u64,
+}
+
+impl Growth {
+    pub fn new(scene: &Scene, options: &Options) -> Result<Arc<Self>> {
+        Self::bind(scene, options).map(Arc::new).map_err(|diagnostic| scene.error(diagnostic))
+    }
+
+    fn bind(scene: &Scene, options: &Options) -> Parsed<Self> {
+        let values = scene.globals().resolve(options)?;
+        let grammar = &scene.0.grammar;
+        let settings = turtle::Settings {
+            angle: values.setting(Key::Angle),
+            length: values.setting(Key::Length),
+            width: values.setting(Key::Width),
+            width_step: values.setting(Key::WidthStep),
+            heading: values.setting(Key::Heading),
+            tropism: values.tropism()?,
+            draw: grammar.draw.clone(),
+            reverse: grammar.reverse.clone(),
+        };
+        let system =
+            System::new(grammar, &values.numbers, values.setting(Key::InterpretationDepth) as u32)?;
+        let steps = values.setting(Key::Steps) as u32;
+        let step = options.step.unwrap_or(steps);
+        if step > limits::STEPS {
+            return Err(Diagnostic::error(None, format!("growth stops at step {}", limits::STEPS))
+                .hint("ask for an earlier --step"));
+        }
+        Ok(Self {
+            scene: scene.clone(),
+            species: Arc::new(LSystem::new(system, &settings)),
+            steps,
+            step,
+            seed: options.seed.unwrap_or(values.setting(Key::Seed) as u64),
+            memory: options.max_memory,
+        })
+    }
+
+    pub fn is_random(&self) -> bool {
+        self.species.is_random()
+    }
+
+    /// The plant at the step that was asked for. Only one step is held at a time.
+    pub fn grow(self: &Arc<Self>, purpose: Purpose, progress: &Progress) -> Result<Plant> {
+        self.foresee(self.step, purpose)?;
+        let job = Job { memory: self.memory, progress };
+        let mut plant = self.sow(job)?;
+        while plant.step() < self.step {
+            plant = plant
+                .next(self.step, job)
+                .map_err(|fault| self.explain_step(fault, plant.step() + 1))?;
+        }
+        plant.checked()
+    }
+
+    pub(super) fn sow(self: &Arc<Self>, job: Job) -> Result<Plant> {
+        let specimen = self.species.clone().sow(RandomKey::new(self.seed), job);
+        Ok(Plant::new(self.clone(), specimen.map_err(|fault| self.explain_step(fault, 0))?))
+    }
+
+    /// Refuses a step that is known not to fit, before any work is done.
+    pub(super) fn foresee(&self, target: u32, purpose: Purpose) -> Result<()> {
+        let mut last_fit = None;
+        for (step, need) in (0..=target).zip(self.species.forecast()) {
+            let in_all = if purpose == Purpose::Geometry {
+                need.growing.max(need.drawing)
+            } else {
+                need.growing
+            };
+            if in_all <= self.memory {
+                last_fit = Some((step, need.is_exact));
+            } else if step == target || need.growing > self.memory {
+                let fits = match last_fit {
+                    Some((step, true)) => {
+                        format!("step {step} is the last that fits: use --step {step}, or")
+                    }
+                    Some((step, false)) => {
+                        format!("no step after {step} can fit: use an earlier --step, or")
+                    }
+                    None => "no step fits:".to_owned(),
+                };
+                let hint = format!(
+                    "{fits} raise --max-memory (step {step} needs at least {})",
+                    MemorySize(in_all)
+                );
+                return Err(self.too_large(target, hint));
+            }
+        }
+        Ok(())
+    }
+
+    /// The error for a fault on the way to `step`.
+    pub(super) fn explain_step(&self, fault: Fault, step: u32) -> Error {
+        let reached = step.checked_sub(1).map(|last| {
+            format!("step {last} is the last that can be derived: use an earlier --step, or ")
+        });
+        self.explain(fault, step, reached.unwrap_or_default() + "raise --max-memory")
+    }
+
+    pub(super) fn explain(&self, fault: Fault, step: u32, memory_hint: String) -> Error {
+        match fault {
+            Fault::Scene(diagnostic) => {
+                let span = diagnostic.span.or(Some(self.scene.0.axiom));
+                self.scene.error(Diagnostic {
+                    message: format!("{} at step {step}", diagnostic.message),
+                    span,
+                    ..diagnostic
+                })
+            }
+            Fault::Memory => self.too_large(step, memory_hint),
+            Fault::Cancelled => Error::new("growth was cancelled", "ask for it again"),
+        }
+    }
+
+    fn too_large(&self, step: u32, hint: String) -> Error {
+        let span = self
+            .scene
+            .globals()
+            .span_of(Key::Steps)
+            .filter(|_| self.step == self.steps)
+            .unwrap_or(self.scene.0.axiom);
+        self.scene.error(
+            Diagnostic::error(
+                span,
+                format!("step {step} does not fit in {} of memory", MemorySize(self.memory)),
+            )
+            .hint(hint),
+        )
+    }
+}

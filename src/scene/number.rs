@@ -1,0 +1,47 @@
+//! The value of a setting or parameter that is one number.
+
+use crate::expr::{Expr, Names, Scope};
+use crate::syntax::{Cursor, Diagnostic, Parsed};
+
+/// Reads an expression of earlier parameters, or a number with a decimal comma. With `is_angle`,
+/// `25,714` is taken as a decimal, since nobody groups the thousands of an angle.
+pub fn parse(text: Cursor, names: &Names, is_angle: bool) -> Parsed<Expr> {
+    let text = without_unit(text.trim_end_of(&[',', ';']));
+    if let Some((value, may_group_thousands)) = decimal_comma(text) {
+        if may_group_thousands && !is_angle {
+            let (decimal, whole) =
+                (text.as_str().replace(',', "."), text.as_str().replace(',', ""));
+            let error =
+                Diagnostic::error(text.span(), "this comma could mark decimals or thousands");
+            return Err(error.hint(format!("write `{decimal}` or `{whole}`")));
+        }
+        return Ok(Expr { span: text.span(), ..Expr::number(value) });
+    }
+    let expr = Scope::new(names).whole(text)?;
+    if expr.is_random() {
+        return Err(Diagnostic::error(expr.span, "this value cannot be random")
+            .hint("draw random numbers in the axiom or in a rule"));
+    }
+    Ok(expr)
+}
+
+fn without_unit(text: Cursor) -> Cursor {
+    let number = text.as_str().trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let (number, unit) = text.split_at(number.len());
+    let is_unit =
+        ["degrees", "degree", "deg"].iter().any(|name| unit.as_str().eq_ignore_ascii_case(name));
+    let follows_number =
+        number.as_str().ends_with(|c: char| c.is_ascii_digit() || c.is_whitespace());
+    if is_unit && follows_number { number.trim() } else { text.trim_end_of(&['°', 'º', '˚']) }
+}
+
+/// The value of `22,5`, and whether it could also be read as `22,500` is in English.
+fn decimal_comma(mut text: Cursor) -> Option<(f64, bool)> {
+    let sign = if text.eat("-") { "-" } else { "" };
+    text.eat("+");
+    let (whole, fraction) = text.as_str().split_once(',')?;
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let value = (is_digits(whole) && is_digits(fraction))
+        .then(|| format!("{sign}{whole}.{fraction}").parse().ok())??;
+    Some((value, fraction.len() == 3 && whole.len() <= 3 && !whole.starts_with('0')))
+}

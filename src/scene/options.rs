@@ -1,0 +1,88 @@
+//! What a caller may choose about a plant.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::limits;
+
+/// Which plant to grow from a scene. Whatever is not chosen here is as the scene says.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Options {
+    pub(crate) step: Option<u32>,
+    pub(crate) preset: Option<String>,
+    pub(crate) values: Vec<(String, f64)>,
+    pub(crate) seed: Option<u64>,
+    pub(crate) max_memory: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            step: None,
+            preset: None,
+            values: Vec::new(),
+            seed: None,
+            max_memory: limits::DEFAULT_MEMORY,
+        }
+    }
+}
+
+impl Options {
+    /// The growth step, where 0 is the axiom.
+    pub fn step(self, step: u32) -> Self {
+        Self { step: Some(step), ..self }
+    }
+
+    /// Takes the values of one of the scene's presets.
+    pub fn preset(self, name: &str) -> Self {
+        Self { preset: Some(name.to_owned()), ..self }
+    }
+
+    /// Sets a parameter or a numeric setting. This beats the preset.
+    pub fn set(mut self, name: &str, value: f64) -> Self {
+        self.values.retain(|(known, _)| known != name);
+        self.values.push((name.to_owned(), value));
+        self
+    }
+
+    /// Chooses among the plants that a random scene can grow.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed: Some(seed), ..self }
+    }
+
+    /// The most bytes that the word and its geometry may take. The default is 4 GiB.
+    pub fn max_memory(self, bytes: u64) -> Self {
+        Self { max_memory: bytes, ..self }
+    }
+}
+
+/// A number of bytes, written as in `500M` or `8G`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MemorySize(pub u64);
+
+const UNITS: [&str; 5] = ["", "K", "M", "G", "T"];
+
+impl FromStr for MemorySize {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (number, unit) = text
+            .split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
+        let unit = unit.trim().to_uppercase();
+        let power = UNITS
+            .iter()
+            .position(|known| *known == unit.trim_end_matches("IB").trim_end_matches('B'));
+        let bytes = power
+            .zip(number.parse::<f64>().ok())
+            .map(|(power, number)| (number * 1024f64.powi(power as i32)) as u64);
+        bytes.filter(|&bytes| bytes > 0).map(Self).ok_or("write a size such as 500M or 8G")
+    }
+}
+
+impl fmt::Display for MemorySize {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let power = (self.0.max(1).ilog2() as usize / 10).min(UNITS.len() - 1);
+        let tenths = (self.0 as f64 / 1024f64.powi(power as i32) * 10.0).ceil();
+        write!(out, "{}{}", tenths / 10.0, if power == 0 { " bytes" } else { UNITS[power] })
+    }
+}

@@ -1,0 +1,52 @@
+//! Where a scene comes from.
+
+use std::path::{Path, PathBuf};
+
+use super::Scene;
+use crate::error::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub enum Origin {
+    File(PathBuf),
+    /// A scene that cannot change, and a name for files made from it.
+    Fixed(String, Scene),
+}
+
+impl Origin {
+    /// What an argument means: standard input, a file, or else a built-in scene.
+    pub fn of(argument: &Path) -> Result<Self> {
+        let name = argument.to_string_lossy();
+        if name == "-" {
+            return Ok(Self::Fixed(
+                "arbora".to_owned(),
+                Scene::read("<stdin>", std::io::stdin().lock())?,
+            ));
+        }
+        match argument.metadata() {
+            Ok(metadata) if !metadata.is_dir() => Ok(Self::File(argument.to_owned())),
+            Err(error) if name.contains(['/', '\\', '.']) => Err(super::unreadable(&name, &error)),
+            Err(_) => Self::built_in(&name),
+            Ok(_) => Self::built_in(&name).map_err(|_| {
+                Error::new(format!("{name} is a folder"), "give the path of a scene file")
+            }),
+        }
+    }
+
+    pub fn built_in(name: &str) -> Result<Self> {
+        Ok(Self::Fixed(name.to_owned(), Scene::built_in(name)?))
+    }
+
+    pub fn load(&self) -> Result<Scene> {
+        match self {
+            Self::File(path) => Scene::open(path),
+            Self::Fixed(_, scene) => Ok(scene.clone()),
+        }
+    }
+
+    pub fn stem(&self) -> String {
+        match self {
+            Self::File(path) => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            Self::Fixed(name, _) => name.clone(),
+        }
+    }
+}

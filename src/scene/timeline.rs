@@ -1,0 +1,154 @@
+//! The steps of one growth, kept so that going back to one derives nothing.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::{Growth, Plant, Purpose};
+use crate::error::Result;
+use crate::geometry::Geometry;
+use crate::job::{Fault, Job, Progress};
+
+/// On the way to a distant step, about this many are kept.
+const CHECKPOINTS: u32 = 512;
+
+/// What keeping a step costs beside its word.
+const OVERHEAD: u64 = 256;
+
+/// A cache of steps within the memory limit. It gives way when the work in hand needs the room.
+pub struct Timeline {
+    growth: Arc<Growth>,
+    steps: BTreeMap<u32, Plant>,
+    bytes: u64,
+}
+
+impl Timeline {
+    pub fn new(growth: Arc<Growth>) -> Self {
+        Self { growth, steps: BTreeMap::new(), bytes: 0 }
+    }
+
+    pub fn growth(&self) -> &Arc<Growth> {
+        &self.growth
+    }
+
+    /// The plant at `target`, and its geometry.
+    pub fn at(&mut self, target: u32, progress: &Progress) -> Result<(Plant, Geometry)> {
+        let plant = self.advance(target, progress, |_| true)?.checked()?;
+        let geometry = self
+            .with_room(&plant, progress, |job| plant.draw(job))
+            .map_err(|fault| plant.explain(fault))?;
+        Ok((plant, geometry))
+    }
+
+    /// Grows toward `target`, for as long as `goes_on` says of the plant so far.
+    pub fn advance(
+        &mut self,
+        target: u32,
+        progress: &Progress,
+        goes_on: impl Fn(&Plant) -> bool,
+    ) -> Result<Plant> {
+        let growth = self.growth.clone();
+        if !self.steps.contains_key(&target) {
+            growth.foresee(target, Purpose::Geometry)?;
+        }
+        let mut plant = match self.steps.range(..=target).next_back() {
+            Some((_, plant)) => plant.clone(),
+            None => growth.sow(Job { memory: growth.memory, progress })?,
+        };
+        let stride = target / CHECKPOINTS + 1;
+        loop {
+            let stops = plant.step() == target || !goes_on(&plant);
+            if stops || plant.step() % stride == 0 {
+                self.keep(&plant, target);
+            }
+            if stops {
+                return Ok(plant);
+            }
+            let next = self.with_room(&plant, progress, |job| plant.next(target, job));
+            plant = next.map_err(|fault| growth.explain_step(fault, plant.step() + 1))?;
+        }
+    }
+
+    /// Works on `plant` beside the cache, or without the cache if that is the only way to fit.
+    fn with_room<T>(
+        &mut self,
+        plant: &Plant,
+        progress: &Progress,
+        work: impl Fn(Job) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        let whole = Job { memory: self.growth.memory, progress };
+        let others = self.bytes - self.steps.get(&plant.step()).map_or(0, cost);
+        match whole.after(others).and_then(&work) {
+            Err(Fault::Memory) if others > 0 => {
+                self.steps.retain(|&step, _| step == plant.step());
+                self.bytes -= others;
+                work(whole)
+            }
+            result => result,
+        }
+    }
+
+    /// Keeps a step, and drops those farthest from `target` until half the memory is free.
+    fn keep(&mut self, plant: &Plant, target: u32) {
+        if self.steps.insert(plant.step(), plant.clone()).is_none() {
+            self.bytes += cost(plant);
+        }
+        while self.bytes > self.growth.memory / 2 && self.steps.len() > 1 {
+            let ends = [self.steps.keys().next(), self.steps.keys().next_back()];
+            let farthest = ends
+                .into_iter()
+                .flatten()
+                .copied()
+                .filter(|&step| step != plant.step())
+                .max_by_key(|step| step.abs_diff(target));
+            self.bytes -=
+                farthest.and_then(|step| self.steps.remove(&step)).as_ref().map_or(0, cost);
+        }
+    }
+}
+
+fn cost(plant: &Plant) -> u64 {
+    plant.bytes() + OVERHEAD
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Options, Scene};
+
+    fn timeline(memory: u64) -> Timeline {
+        let scene = Scene::parse("test", "axiom: A(1)\nA(x) : x > 0 -> F(x)A(x)A(ran(1))").unwrap();
+        Timeline::new(Growth::new(&scene, &Options::default().max_memory(memory)).unwrap())
+    }
+
+    #[test]
+    fn going_back_derives_nothing() {
+        let mut timeline = timeline(1 << 30);
+        timeline.at(10, &Progress::default()).unwrap();
+        let progress = Progress::default();
+        assert_eq!(timeline.at(6, &progress).unwrap().1.segments().len(), 63);
+        assert_eq!(progress.step(), 0);
+    }
+
+    #[test]
+    fn a_tight_budget_changes_no_result() {
+        let (mut tight, mut roomy) = (timeline(220_000), timeline(1 << 30));
+        for step in [12, 3, 11, 0, 12, 7] {
+            let [tight_geometry, roomy_geometry] = [&mut tight, &mut roomy]
+                .map(|timeline| timeline.at(step, &Progress::default()).unwrap().1);
+            assert_eq!(tight_geometry.segments(), roomy_geometry.segments());
+            assert!(tight.bytes + size_of_val(tight_geometry.segments()) as u64 <= 220_000);
+        }
+        assert!(
+            tight.at(14, &Progress::default()).unwrap_err().to_string().contains("--max-memory")
+        );
+        assert!(tight.at(5, &Progress::default()).is_ok());
+    }
+
+    #[test]
+    fn cancelled_growth_stops() {
+        let progress = Progress::default();
+        progress.cancel();
+        assert!(timeline(1 << 30).at(20, &progress).unwrap_err().to_string().contains("cancelled"));
+        assert_eq!(progress.step(), 0);
+    }
+}

@@ -1,0 +1,70 @@
+//! Comments, which share their characters with turtle symbols.
+
+use super::cursor::is_space;
+use super::{Diagnostic, Diagnostics, Span};
+
+/// The words that make a line starting with `#` a directive rather than a comment.
+const DIRECTIVES: [&str; 4] = ["define", "ignore", "consider", "include"];
+
+/// A copy of `text` with spaces in place of its comments, so that every span holds in both.
+pub fn blank_comments(text: &str, diagnostics: &mut Diagnostics) -> String {
+    let mut code = String::with_capacity(text.len());
+    let mut line_is_blank = true;
+    let mut after_space = true;
+    while let Some(c) = text[code.len()..].chars().next() {
+        let rest = &text[code.len()..];
+        let length = if let Some(inside) = rest.strip_prefix("/*") {
+            inside.find("*/").map(|end| end + 4).unwrap_or_else(|| {
+                let span = Span::new(code.len(), code.len() + 2);
+                diagnostics.push(
+                    Diagnostic::error(span, "this comment never ends").hint("close it with `*/`"),
+                );
+                rest.len()
+            })
+        } else if starts_line_comment(rest, line_is_blank, after_space) {
+            rest.find('\n').unwrap_or(rest.len())
+        } else {
+            code.push(c);
+            after_space = is_space(c);
+            line_is_blank = c == '\n' || (line_is_blank && after_space);
+            continue;
+        };
+        let comment = &rest[..length];
+        code.extend(comment.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
+        line_is_blank |= comment.contains('\n');
+        after_space = true;
+    }
+    code
+}
+
+fn starts_line_comment(rest: &str, line_is_blank: bool, after_space: bool) -> bool {
+    let Some(after) = rest.strip_prefix('#') else {
+        return line_is_blank && rest.starts_with("//");
+    };
+    if !line_is_blank {
+        return after_space && after.chars().next().is_none_or(is_space);
+    }
+    let word = &after[..after.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(after.len())];
+    !after.starts_with('(') && !DIRECTIVES.iter().any(|name| name.eq_ignore_ascii_case(word))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn turtle_symbols_are_not_comments() {
+        for (text, kept) in [
+            ("#note\n  // note\nF", "F"),
+            ("F # note é\nG", "FG"),
+            ("F/* a\nb */G", "FG"),
+            ("# see /* this\nF", "F"),
+            ("#(2)F #F// F#", "#(2)F#F//F#"),
+            ("#define a 1\n#defined by me", "#definea1"),
+        ] {
+            let code = blank_comments(text, &mut Diagnostics::default());
+            assert_eq!(code.len(), text.len());
+            assert_eq!(code.split_whitespace().collect::<String>(), kept);
+        }
+    }
+}

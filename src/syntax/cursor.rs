@@ -1,0 +1,258 @@
+//! A piece of text that knows its place, and reads typography as the ASCII it stands for.
+
+use super::{Diagnostic, Parsed, Span};
+
+/// The unread part of a statement.
+#[derive(Clone, Copy, Debug)]
+pub struct Cursor<'a> {
+    text: &'a str,
+    offset: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(text: &'a str) -> Self {
+        Self { text, offset: 0 }
+    }
+
+    /// The text as it was typed.
+    pub fn as_str(self) -> &'a str {
+        self.text
+    }
+
+    pub fn span(self) -> Span {
+        Span::new(self.offset, self.offset + self.text.len())
+    }
+
+    /// What has been read since this cursor was equal to `start`.
+    pub fn since(self, start: Self) -> Self {
+        start.split_at(self.offset - start.offset).0
+    }
+
+    /// The part of this text at `span`.
+    pub fn at(self, span: Span) -> Self {
+        let text = &self.text[span.start() - self.offset..span.end() - self.offset];
+        Self { text, offset: span.start() }
+    }
+
+    pub fn split_at(self, byte: usize) -> (Self, Self) {
+        let (before, after) = self.text.split_at(byte);
+        (Self { text: before, ..self }, Self { text: after, offset: self.offset + byte })
+    }
+
+    pub fn trim(mut self) -> Self {
+        self.skip_space();
+        Self { text: self.text.trim_end_matches(is_space), ..self }
+    }
+
+    /// Without white space, and without any of `ends` at the end.
+    pub fn trim_end_of(self, ends: &[char]) -> Self {
+        Self { text: self.text.trim_end_matches(|c| is_space(c) || ends.contains(&c)), ..self }
+            .trim()
+    }
+
+    pub fn is_blank(self) -> bool {
+        self.text.chars().all(is_space)
+    }
+
+    /// The very next character, even if it is white space.
+    pub fn peek_adjacent(self) -> Option<char> {
+        self.text.chars().next().map(plain)
+    }
+
+    /// The next character that is not white space.
+    pub fn peek(&mut self) -> Option<char> {
+        self.skip_space();
+        self.peek_adjacent()
+    }
+
+    pub fn bump(&mut self) -> Option<char> {
+        let c = self.text.chars().next()?;
+        *self = self.split_at(c.len_utf8()).1;
+        Some(plain(c))
+    }
+
+    pub fn skip_space(&mut self) {
+        self.take_while(is_space);
+    }
+
+    pub fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> Self {
+        let (taken, rest) =
+            self.split_at(self.text.find(|c| !wanted(plain(c))).unwrap_or(self.text.len()));
+        *self = rest;
+        taken
+    }
+
+    /// Reads `token` if it comes next, after any white space.
+    pub fn eat(&mut self, token: &str) -> bool {
+        self.skip_space();
+        self.eat_adjacent(token)
+    }
+
+    pub fn eat_adjacent(&mut self, token: &str) -> bool {
+        let mut ahead = *self;
+        let found = token.chars().all(|c| ahead.bump() == Some(c));
+        if found {
+            *self = ahead;
+        }
+        found
+    }
+
+    /// Reads `word`, in any case, if the next name is that word.
+    pub fn eat_word(&mut self, word: &str) -> bool {
+        let mut ahead = *self;
+        let found = ahead.name().is_some_and(|(name, _)| name.eq_ignore_ascii_case(word));
+        if found {
+            *self = ahead;
+        }
+        found
+    }
+
+    /// Reads `token`, or says that it is missing.
+    pub fn expect(&mut self, token: &str, hint: &str) -> Parsed<()> {
+        if self.eat(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`")).hint(hint)) }
+    }
+
+    /// Says that nothing more should follow, unless nothing does.
+    pub fn expect_end(self, hint: &str) -> Parsed<()> {
+        let rest = self.trim();
+        if rest.is_blank() {
+            return Ok(());
+        }
+        let hint = if rest.text.starts_with("//") || rest.text.starts_with('#') {
+            "a comment after other text starts with `#`, with a space on both sides"
+        } else {
+            hint
+        };
+        Err(Diagnostic::error(rest.span(), format!("unexpected `{}`", rest.excerpt())).hint(hint))
+    }
+
+    /// An error at the next character, which is not `what` it should be.
+    pub fn expected(mut self, what: &str) -> Diagnostic {
+        if self.is_blank() {
+            return Diagnostic::error(self.split_at(0).0.span(), format!("expected {what} here"));
+        }
+        self.skip_space();
+        let start = self;
+        self.bump();
+        let found = self.since(start);
+        Diagnostic::error(found.span(), format!("expected {what}, found `{}`", found.text))
+    }
+
+    /// The start of the text, short enough for a message.
+    pub fn excerpt(self) -> String {
+        const LENGTH: usize = 32;
+        let line = self.text.lines().next().unwrap_or_default();
+        let start: String = line.chars().take(LENGTH).collect();
+        if start.len() < self.text.len() { start + "…" } else { start }
+    }
+
+    /// Reads a name. Subscripts read as plain characters, so `r₁` is `r1`.
+    pub fn name(&mut self) -> Option<(String, Span)> {
+        self.peek().filter(|&c| c.is_alphabetic() || c == '_')?;
+        let text = self
+            .take_while(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_' || is_subscript(c));
+        Some((text.text.chars().map(plain_name_char).collect(), text.span()))
+    }
+
+    /// Reads a number without a sign. The dots of a range are not a decimal point.
+    pub fn number(&mut self) -> Option<f64> {
+        self.skip_space();
+        let mut ahead = *self;
+        let digits = |cursor: &mut Self| !cursor.take_while(|c| c.is_ascii_digit()).text.is_empty();
+        let whole = digits(&mut ahead);
+        let fraction =
+            !ahead.text.starts_with("..") && ahead.eat_adjacent(".") && digits(&mut ahead);
+        if !whole && !fraction {
+            return None;
+        }
+        let mut exponent = ahead;
+        if exponent.eat_adjacent("e") || exponent.eat_adjacent("E") {
+            let _ = exponent.eat_adjacent("-") || exponent.eat_adjacent("+");
+            if digits(&mut exponent) {
+                ahead = exponent;
+            }
+        }
+        let number: String = ahead.since(*self).text.chars().map(plain).collect();
+        *self = ahead;
+        number.parse().ok()
+    }
+
+    /// The characters outside all parentheses, with their byte offsets.
+    pub fn top_level(self) -> impl Iterator<Item = (usize, char)> + 'a {
+        let mut depth = 0usize;
+        self.text.char_indices().filter_map(move |(at, c)| {
+            match c {
+                '(' => depth += 1,
+                ')' => depth = depth.saturating_sub(1),
+                _ if depth == 0 => return Some((at, plain(c))),
+                _ => {}
+            }
+            None
+        })
+    }
+
+    /// The text before and after the first `separator` outside parentheses.
+    pub fn split_once(self, separator: char) -> Option<(Self, Self)> {
+        let (at, _) = self.top_level().find(|&(_, c)| c == separator)?;
+        let (before, mut after) = self.split_at(at);
+        after.bump();
+        Some((before.trim(), after.trim()))
+    }
+
+    /// The pieces between the `separator`s that are outside parentheses.
+    pub fn split(self, separator: char) -> impl Iterator<Item = Self> + 'a {
+        let mut rest = Some(self);
+        std::iter::from_fn(move || {
+            let text = rest.take()?;
+            let Some((piece, after)) = text.split_once(separator) else { return Some(text.trim()) };
+            rest = Some(after);
+            Some(piece)
+        })
+    }
+}
+
+/// White space, including the invisible kinds that pasted text carries.
+pub fn is_space(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
+}
+
+/// The character that typographic `c` stands for.
+fn plain(c: char) -> char {
+    match c {
+        '−' | '–' | '‐' | '‑' | '‒' | '－' => '-',
+        '∧' | 'ˆ' => '^',
+        '∗' | '×' | '·' | '⋅' => '*',
+        '÷' | '∕' => '/',
+        '’' | '‘' | '′' => '\'',
+        '∣' => '|',
+        '∼' => '~',
+        '＋' => '+',
+        '：' => ':',
+        'º' | '˚' => '°',
+        '⟶' | '⇒' | '⟹' | '➔' | '➝' | '↦' => '→',
+        _ => c,
+    }
+}
+
+const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉ₐₑₒₓₕₖₗₘₙₚₛₜᵢᵣᵤᵥⱼ";
+const SUBSCRIPTS_PLAIN: &str = "0123456789aeoxhklmnpstiruvj";
+
+pub fn is_subscript(c: char) -> bool {
+    !c.is_ascii() && SUBSCRIPTS.contains(c)
+}
+
+/// The one spelling of a character that names may spell in several ways.
+pub fn plain_name_char(c: char) -> char {
+    match c {
+        _ if c.is_ascii() => c,
+        'ϕ' => 'φ',
+        'ϑ' => 'θ',
+        'ϵ' => 'ε',
+        'µ' => 'μ',
+        _ => SUBSCRIPTS
+            .chars()
+            .zip(SUBSCRIPTS_PLAIN.chars())
+            .find(|&(low, _)| low == c)
+            .map_or(c, |(_, plain)| plain),
+    }
+}

@@ -1,0 +1,123 @@
+//! What is wrong, where, and how to mend it.
+
+use super::Span;
+use crate::limits;
+
+/// Whether a diagnostic stops the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// One error or warning.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    pub span: Option<Span>,
+    pub hint: Option<String>,
+}
+
+/// The result of reading one piece of a scene.
+pub type Parsed<T> = Result<T, Diagnostic>;
+
+impl Diagnostic {
+    pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, message: message.into(), span: span.into(), hint: None }
+    }
+
+    pub fn warning(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(span, message) }
+    }
+
+    pub fn hint(mut self, hint: impl Into<String>) -> Self {
+        self.hint = Some(hint.into());
+        self
+    }
+
+    /// Hints at the candidate nearest to a misspelt `name`, or else gives `otherwise`.
+    pub fn suggest<'a>(
+        self,
+        name: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+        otherwise: impl Into<String>,
+    ) -> Self {
+        match nearest(name, candidates) {
+            Some(near) => self.hint(format!("did you mean `{near}`?")),
+            None => self.hint(otherwise),
+        }
+    }
+}
+
+/// The candidate that `name` is most likely a slip for, if any is close.
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_COMPARED: usize = 64;
+    let length = name.chars().count();
+    if length > LONGEST_COMPARED {
+        return None;
+    }
+    let name = name.to_lowercase();
+    let allowed = if length == 1 { 0 } else { (length + 1) / 3 };
+    candidates
+        .into_iter()
+        .filter(|candidate| candidate.len() <= 4 * LONGEST_COMPARED)
+        .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, candidate)| candidate)
+}
+
+/// Collects diagnostics, so that a parser can carry on after one.
+#[derive(Debug, Default)]
+pub struct Diagnostics {
+    errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Diagnostics {
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        let list = match diagnostic.severity {
+            Severity::Error => &mut self.errors,
+            Severity::Warning => &mut self.warnings,
+        };
+        if list.len() < limits::REPORTS {
+            list.push(diagnostic);
+        }
+    }
+
+    /// The value, or nothing once the error is noted.
+    pub fn keep<T>(&mut self, result: Parsed<T>) -> Option<T> {
+        result.map_err(|diagnostic| self.push(diagnostic)).ok()
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    /// Whether more errors would go unseen, so that a parser may as well stop.
+    pub fn is_full(&self) -> bool {
+        self.errors.len() == limits::REPORTS
+    }
+
+    /// The errors if there are any, or else the warnings, in the order of the text.
+    pub fn into_sorted(self) -> Vec<Diagnostic> {
+        let mut list = if self.has_errors() { self.errors } else { self.warnings };
+        list.sort_by_key(|diagnostic| diagnostic.span.map_or(usize::MAX, Span::start));
+        list
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::nearest;
+
+    #[test]
+    fn only_close_names_are_suggested() {
+        assert_eq!(nearest("angel", ["length", "angle"]), Some("angle"));
+        assert_eq!(nearest("rr1", ["r2", "r1"]), Some("r1"));
+        assert_eq!(nearest("x", ["y", "X"]), Some("X"));
+        assert_eq!(nearest("x", ["y"]), None);
+        assert_eq!(nearest("author", ["axiom", "angle"]), None);
+    }
+}

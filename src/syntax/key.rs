@@ -1,0 +1,98 @@
+//! The names of settings.
+
+/// What a `key: value` line sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Key {
+    System,
+    Title,
+    Steps,
+    Seed,
+    Angle,
+    Length,
+    Width,
+    WidthStep,
+    Heading,
+    Tropism,
+    Palette,
+    Background,
+    Camera,
+    Projection,
+    Axiom,
+    Modules,
+    Ignore,
+    Consider,
+    Draw,
+    Reverse,
+    InterpretationDepth,
+    /// `variables:` and `constants:`, which describe a grammar without changing it.
+    Alphabet,
+    Rules,
+    Decomposition,
+    Interpretation,
+}
+
+/// Each key with its own name first, and then the names that books and other programs use.
+const NAMES: &[(Key, &[&str])] = &[
+    (Key::System, &["system"]),
+    (Key::Title, &["title"]),
+    (Key::Steps, &["steps", "n", "iterations", "generations", "derivation length"]),
+    (Key::Seed, &["seed"]),
+    (Key::Angle, &["angle", "δ", "delta"]),
+    (Key::Length, &["length"]),
+    (Key::Width, &["width"]),
+    (Key::WidthStep, &["width step"]),
+    (Key::Heading, &["heading"]),
+    (Key::Tropism, &["tropism"]),
+    (Key::Palette, &["palette"]),
+    (Key::Background, &["background"]),
+    (Key::Camera, &["camera"]),
+    (Key::Projection, &["projection"]),
+    (Key::Axiom, &["axiom", "start", "premise", "ω", "omega", "ω0", "w0", "w 0", "w"]),
+    (Key::Modules, &["modules"]),
+    (Key::Ignore, &["ignore"]),
+    (Key::Consider, &["consider"]),
+    (Key::Draw, &["draw"]),
+    (Key::Reverse, &["reverse"]),
+    (Key::InterpretationDepth, &["interpretation depth"]),
+    (Key::Alphabet, &["variables", "constants", "alphabet"]),
+    (Key::Rules, &["rules", "rule", "productions", "production", "production rules"]),
+    (Key::Decomposition, &["decomposition"]),
+    (Key::Interpretation, &["interpretation", "homomorphism"]),
+];
+
+impl Key {
+    /// The key called `name`, in any case, with `_`, `-` or spaces between its words.
+    pub fn named(name: &str) -> Option<Self> {
+        let words: Vec<&str> =
+            name.split([' ', '_', '-']).filter(|word| !word.is_empty()).collect();
+        let name = words.join(" ").to_lowercase();
+        NAMES.iter().find(|(_, names)| names.contains(&name.as_str())).map(|&(key, _)| key)
+    }
+
+    pub fn name(self) -> &'static str {
+        NAMES.iter().find(|&&(key, _)| key == self).map_or("", |(_, names)| names[0])
+    }
+
+    /// Every name worth suggesting.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        NAMES.iter().flat_map(|(_, names)| names.iter().copied()).filter(|name| name.len() > 3)
+    }
+
+    /// Whether rules follow this key, rather than a value.
+    pub fn is_heading(self) -> bool {
+        matches!(self, Self::Rules | Self::Decomposition | Self::Interpretation)
+    }
+
+    /// Whether a second line adds to the first, rather than contradicting it.
+    pub fn repeats(self) -> bool {
+        matches!(
+            self,
+            Self::Modules
+                | Self::Ignore
+                | Self::Consider
+                | Self::Draw
+                | Self::Reverse
+                | Self::Alphabet
+        )
+    }
+}

@@ -1,0 +1,21 @@
+//! From bytes to statements: decoding, comments, lines, spans and diagnostics.
+
+mod comments;
+mod cursor;
+mod decode;
+mod diagnostic;
+mod key;
+mod outline;
+mod rule_line;
+mod source;
+mod vocabulary;
+
+pub use comments::blank_comments;
+pub use cursor::{Cursor, is_subscript, plain_name_char};
+pub use decode::decode;
+pub use diagnostic::{Diagnostic, Diagnostics, Parsed, Severity, nearest};
+pub use key::Key;
+pub use outline::{Macro, Outline};
+pub use rule_line::RuleText;
+pub use source::{Source, Span};
+pub use vocabulary::Vocabulary;

@@ -1,0 +1,340 @@
+//! Sorts the lines of a scene into settings, parameters, presets and rules.
+
+use super::cursor::is_space;
+use super::rule_line::{has_arrow, is_rule, split_rules, starts_with_arrow};
+use super::{
+    Cursor, Diagnostic, Diagnostics, Key, Parsed, RuleText, Span, nearest, plain_name_char,
+};
+
+/// A `key: value` pair.
+#[derive(Clone, Copy, Debug)]
+pub struct Setting<'a> {
+    pub key: Key,
+    pub value: Cursor<'a>,
+}
+
+/// What follows the keyword of a `param` or `#define` line.
+#[derive(Clone, Copy, Debug)]
+pub struct Declaration<'a> {
+    pub is_param: bool,
+    pub text: Cursor<'a>,
+}
+
+/// A `#define` whose text is not a number.
+#[derive(Clone, Debug)]
+pub struct Macro<'a> {
+    pub name: String,
+    pub span: Span,
+    pub text: Cursor<'a>,
+}
+
+/// The statements of a scene by kind, each kind in the order of the text.
+#[derive(Debug, Default)]
+pub struct Outline<'a> {
+    /// A line of prose at the top.
+    pub headline: Option<Cursor<'a>>,
+    pub settings: Vec<Setting<'a>>,
+    pub declarations: Vec<Declaration<'a>>,
+    pub presets: Vec<Cursor<'a>>,
+    pub rules: Vec<RuleText<'a>>,
+}
+
+/// What a line is, judged by how it starts.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Setting,
+    Param,
+    Define,
+    Preset,
+    Rule,
+    Other,
+}
+
+struct Statement {
+    kind: Kind,
+    span: Span,
+    indent: usize,
+}
+
+impl<'a> Outline<'a> {
+    /// Reads text whose comments have been blanked.
+    pub fn read(code: &'a str, diagnostics: &mut Diagnostics) -> Self {
+        let code = Cursor::new(code);
+        let mut reader = Reader { outline: Self::default(), section: Key::Rules, listed: false };
+        for (index, statement) in statements(code).into_iter().enumerate() {
+            diagnostics.keep(reader.add(statement.kind, code.at(statement.span), index == 0));
+            if diagnostics.is_full() {
+                break;
+            }
+        }
+        reader.outline
+    }
+
+    pub fn setting(&self, key: Key) -> Option<Setting<'a>> {
+        self.all(key).next()
+    }
+
+    pub fn all(&self, key: Key) -> impl Iterator<Item = Setting<'a>> {
+        self.settings.iter().copied().filter(move |setting| setting.key == key)
+    }
+}
+
+/// Joins each line to those that continue it.
+fn statements(code: Cursor) -> Vec<Statement> {
+    const TAB: usize = 8;
+    let mut statements: Vec<Statement> = Vec::new();
+    let mut rest = code;
+    while !rest.as_str().is_empty() {
+        let mut line = rest.take_while(|c| c != '\n');
+        rest.bump();
+        let margin = line.take_while(is_space).as_str().chars();
+        let indent = margin.fold(0, |at, c| if c == '\t' { (at / TAB + 1) * TAB } else { at + 1 });
+        let line = line.trim();
+        if line.is_blank() {
+            continue;
+        }
+        let kind = classify(line);
+        match statements.last_mut() {
+            Some(last) if indent > last.indent && continues(last, code, kind, line) => {
+                last.span = last.span.to(line.span());
+                if last.kind == Kind::Other && has_arrow(line) {
+                    last.kind = Kind::Rule;
+                }
+            }
+            _ => statements.push(Statement { kind, span: line.span(), indent }),
+        }
+    }
+    statements
+}
+
+fn continues(last: &Statement, code: Cursor, kind: Kind, line: Cursor) -> bool {
+    let open_list = last.kind == Kind::Preset && code.at(last.span).as_str().ends_with([',', ':']);
+    let starts_condition = line.as_str().starts_with(':');
+    open_list
+        || starts_condition
+        || (kind == Kind::Other
+            && (starts_with_arrow(line)
+                || head(line)
+                    .is_none_or(|head| head.separator.is_none() || last.kind != Kind::Setting)))
+}
+
+fn classify(line: Cursor) -> Kind {
+    let keyword = |word: &str| {
+        let mut rest = line;
+        rest.eat_word(word) && rest.peek_adjacent().is_some_and(is_space)
+    };
+    let mut directive = line;
+    if directive.eat("#") && directive.peek_adjacent() != Some('(') {
+        return if directive.eat_word("define") { Kind::Define } else { Kind::Setting };
+    }
+    if keyword("param") && !has_arrow(line) {
+        Kind::Param
+    } else if keyword("preset") && !has_arrow(line) {
+        Kind::Preset
+    } else if head(line).is_some_and(|head| head.sets()) {
+        Kind::Setting
+    } else if is_rule(line) {
+        Kind::Rule
+    } else {
+        Kind::Other
+    }
+}
+
+/// The start of a line that could be a setting: words, and then `:` or `=`.
+struct Head<'a> {
+    name: String,
+    span: Span,
+    separator: Option<char>,
+    value: Cursor<'a>,
+}
+
+fn head(line: Cursor) -> Option<Head> {
+    const LONGEST_NAME: usize = 40;
+    let mut rest = line;
+    rest.peek().filter(|c| c.is_alphabetic())?;
+    let start = rest;
+    let in_name = |c: char| {
+        plain_name_char(c).is_alphanumeric() || matches!(c, '_' | '-') || (is_space(c) && c != '\n')
+    };
+    for _ in 0..LONGEST_NAME {
+        if rest.peek_adjacent().is_some_and(in_name) {
+            rest.bump();
+        }
+    }
+    let words = rest.since(start).trim();
+    let name = words
+        .as_str()
+        .chars()
+        .map(|c| if is_space(c) { ' ' } else { plain_name_char(c) })
+        .collect();
+    let separator = match rest.peek() {
+        None => None,
+        Some(c @ (':' | '=')) if !starts_with_arrow(rest) => Some(c),
+        Some(_) => return None,
+    };
+    rest.bump();
+    Some(Head { name, span: words.span(), separator, value: rest.trim() })
+}
+
+impl Head<'_> {
+    fn has_number(&self) -> bool {
+        let mut value = self.value;
+        let _ = value.eat("-") || value.eat("+");
+        value.number().is_some()
+    }
+
+    /// Whether this sets a known key. A key of one letter is also the name of a module, so
+    /// `n = 5` is a setting, while `n = nF` and `n : x > 0 -> F` are rules.
+    fn sets(&self) -> bool {
+        let Some(key) = Key::named(&self.name) else { return false };
+        match self.separator {
+            None => key.is_heading(),
+            _ if self.name.chars().count() > 2 => true,
+            Some(':') => !has_arrow(self.value),
+            _ if key == Key::Axiom => !self.name.eq_ignore_ascii_case("w"),
+            _ => key == Key::Angle || self.has_number(),
+        }
+    }
+
+    fn unknown(&self) -> Diagnostic {
+        Diagnostic::error(self.span, format!("there is no setting called `{}`", self.name)).suggest(
+            &self.name,
+            Key::names(),
+            "start the line with `#` to make it a comment, or with `param` to name a number",
+        )
+    }
+}
+
+struct Reader<'a> {
+    outline: Outline<'a>,
+    section: Key,
+    /// Whether a `rules:` heading has been read, under which commas may separate rules.
+    listed: bool,
+}
+
+impl<'a> Reader<'a> {
+    fn add(&mut self, kind: Kind, mut text: Cursor<'a>, is_first: bool) -> Parsed<()> {
+        match kind {
+            Kind::Setting => return self.add_settings(text),
+            Kind::Param | Kind::Define => {
+                text.eat("#");
+                text.name();
+                self.outline
+                    .declarations
+                    .push(Declaration { is_param: kind == Kind::Param, text: text.trim() });
+            }
+            Kind::Preset => {
+                text.name();
+                self.outline.presets.push(text.trim());
+            }
+            Kind::Rule => {
+                if let Some(head) = head(text).filter(is_misspelt_setting) {
+                    return Err(head.unknown());
+                }
+                self.outline.rules.extend(split_rules(text, self.section, self.listed)?);
+            }
+            Kind::Other => match head(text)
+                .filter(|head| head.separator.is_some() || head.has_number())
+            {
+                Some(head) if !(is_first && reads_as_title(&head)) => return Err(head.unknown()),
+                _ if is_first && missing_colon(text).is_none() => {
+                    self.outline.headline = Some(text)
+                }
+                _ => return Err(stray(text)),
+            },
+        }
+        Ok(())
+    }
+
+    /// Adds the one or more settings of a statement.
+    fn add_settings(&mut self, mut text: Cursor<'a>) -> Parsed<()> {
+        let mut next = if text.eat("#") { Some(directive(text)?) } else { head(text) };
+        while let Some(mut head) = next.take() {
+            let key = Key::named(&head.name).ok_or_else(|| head.unknown())?;
+            if key.is_heading() {
+                (self.section, self.listed) = (key, key == Key::Rules);
+                if !head.value.is_blank() {
+                    self.outline.rules.extend(split_rules(head.value, key, self.listed)?);
+                }
+                break;
+            }
+            if key != Key::Title {
+                (head.value, next) = split_settings(head.value);
+            }
+            if !key.repeats() && self.outline.setting(key).is_some() {
+                return Err(Diagnostic::error(head.span, format!("`{}` is set twice", key.name()))
+                    .hint("remove one of the two"));
+            }
+            self.outline.settings.push(Setting { key, value: head.value });
+        }
+        Ok(())
+    }
+}
+
+/// `#ignore` or `#consider`, whose colon is optional.
+fn directive(mut text: Cursor) -> Parsed<Head> {
+    let start = text;
+    let name = text.take_while(|c| c.is_ascii_alphabetic());
+    if name.as_str().eq_ignore_ascii_case("include") {
+        let error =
+            Diagnostic::error(start.span(), "a scene is one file, and cannot include another");
+        return Err(error.hint("paste the other file's lines here"));
+    }
+    text.eat(":");
+    Ok(Head {
+        name: name.as_str().to_owned(),
+        span: name.span(),
+        separator: Some(':'),
+        value: text.trim(),
+    })
+}
+
+/// Splits `5, δ=25°` into the first value and the setting that follows it.
+fn split_settings(value: Cursor) -> (Cursor, Option<Head>) {
+    if value.as_str().contains([':', '=']) {
+        let mut after_comma = false;
+        let mut after_gap = false;
+        for (at, c) in value.top_level() {
+            if after_gap && c.is_alphabetic() {
+                let (first, rest) = value.split_at(at);
+                let follows = |head: &Head| {
+                    head.separator.is_some() && (after_comma || Key::named(&head.name).is_some())
+                };
+                if let Some(head) = head(rest).filter(follows) {
+                    return (first.trim_end_of(&[',', ';']), Some(head));
+                }
+            }
+            after_comma = c == ',' || c == ';' || (after_comma && is_space(c));
+            after_gap = after_comma || is_space(c);
+        }
+    }
+    (value, None)
+}
+
+/// `angel = 30` has the shape of a rule, but nobody rewrites a long name to a number.
+fn is_misspelt_setting(head: &Head) -> bool {
+    head.separator == Some('=')
+        && head.name.chars().count() > 2
+        && !has_arrow(head.value)
+        && (head.has_number() || nearest(&head.name, Key::names()).is_some())
+}
+
+/// `Figure 1: a weed` is a title, while `colour: green` is an attempt at a setting.
+fn reads_as_title(head: &Head) -> bool {
+    head.name.contains(' ') && !head.has_number() && nearest(&head.name, Key::names()).is_none()
+}
+
+/// The key of a line such as `angle 30`.
+fn missing_colon(mut text: Cursor) -> Option<Key> {
+    let key = Key::named(&text.name()?.0)?;
+    (key == Key::Axiom || text.number().is_some()).then_some(key)
+}
+
+fn stray(text: Cursor) -> Diagnostic {
+    let error = Diagnostic::error(text.span(), "this line is not a setting or a rule");
+    match missing_colon(text) {
+        Some(key) => error.hint(format!("put a colon after the name: `{}: …`", key.name())),
+        None if text.as_str().contains('?') => error.hint("if `?` stands for an arrow, the file was saved in an encoding that has none: type `->`"),
+        None => error.hint("indent it to continue the line above, or start it with `#` to make it a comment"),
+    }
+}

@@ -1,0 +1,72 @@
+//! Where the turtle is, which way it faces, and what it draws with.
+
+use glam::{DQuat, DVec3};
+
+use super::Settings;
+use crate::expr::sin_cos_degrees;
+
+/// No segment ends where the turtle stands.
+pub const NO_PARENT: u32 = u32::MAX;
+
+/// What `[` saves.
+#[derive(Clone, Copy, Debug)]
+pub struct State {
+    pub position: DVec3,
+    pub heading: DVec3,
+    pub left: DVec3,
+    pub up: DVec3,
+    pub width: f64,
+    /// The segment that brought the turtle here.
+    pub parent: u32,
+    pub color: i16,
+}
+
+impl State {
+    pub fn new(settings: &Settings) -> Self {
+        let (sin, cos) = sin_cos_degrees(settings.heading);
+        Self {
+            position: DVec3::ZERO,
+            heading: DVec3::new(cos, sin, 0.0),
+            left: DVec3::new(-sin, cos, 0.0),
+            up: DVec3::Z,
+            width: settings.width,
+            parent: NO_PARENT,
+            color: 0,
+        }
+    }
+
+    /// H toward L.
+    #[inline]
+    pub fn turn(&mut self, (sin, cos): (f64, f64)) {
+        (self.heading, self.left) =
+            (self.heading * cos + self.left * sin, self.left * cos - self.heading * sin);
+    }
+
+    /// H toward -U.
+    #[inline]
+    pub fn pitch(&mut self, (sin, cos): (f64, f64)) {
+        (self.heading, self.up) =
+            (self.heading * cos - self.up * sin, self.up * cos + self.heading * sin);
+    }
+
+    /// L toward -U.
+    #[inline]
+    pub fn roll(&mut self, (sin, cos): (f64, f64)) {
+        (self.left, self.up) = (self.left * cos - self.up * sin, self.up * cos + self.left * sin);
+    }
+
+    /// Rolls until L is horizontal and U points upward. Heading straight up or down, L already is.
+    pub fn level(&mut self) {
+        let left = DVec3::Y.cross(self.heading);
+        if left.length_squared() > 1e-18 {
+            self.left = left.normalize();
+            self.up = self.heading.cross(self.left);
+        }
+    }
+
+    pub fn bend(&mut self, tropism: DVec3) {
+        let rotation = DQuat::from_scaled_axis(self.heading.cross(tropism));
+        (self.heading, self.left, self.up) =
+            (rotation * self.heading, rotation * self.left, rotation * self.up);
+    }
+}

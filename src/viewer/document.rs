@@ -1,0 +1,261 @@
+//! The open scene, what the user has asked of it, and the last plant that came of that.
+
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender};
+use std::time::{Duration, Instant};
+
+use super::Mailer;
+use super::watcher::Watcher;
+use super::worker::{self, Grown, PATIENCE, Reply, Request};
+use crate::job::Progress;
+use crate::render::Gpu;
+use crate::scene::Origin;
+use crate::syntax::Key;
+use crate::{Error, Options, Report, Result, Scene, limits};
+
+/// Playing shows a step for this long, unless the whole would then take more than [`LONGEST_PLAY`].
+const STEP_TIME: Duration = Duration::from_millis(450);
+const LONGEST_PLAY: Duration = Duration::from_secs(10);
+
+struct Running {
+    progress: Arc<Progress>,
+    started: Instant,
+    /// Whether its plant is a new one, to be fitted to the view.
+    refits: bool,
+}
+
+pub struct Document {
+    pub origin: Origin,
+    /// The last version that could be read.
+    pub scene: Option<Scene>,
+    /// The last plant that could be grown.
+    pub grown: Option<Grown>,
+    options: Options,
+    read_error: Option<Error>,
+    growth_error: Option<Error>,
+    /// Whether the options have changed since the last request.
+    is_stale: bool,
+    refits: bool,
+    running: Option<Running>,
+    /// While playing, when the last step was asked for.
+    played_at: Option<Instant>,
+    watcher: Watcher,
+    scenes: Receiver<Result<Scene>>,
+    requests: Sender<Request>,
+    replies: Receiver<Reply>,
+}
+
+impl Document {
+    pub fn open(context: &egui::Context, gpu: &Gpu, origin: Origin, options: Options) -> Self {
+        let ((scene_mailer, scenes), (reply_mailer, replies)) =
+            (Mailer::new(context), Mailer::new(context));
+        Self {
+            watcher: Watcher::spawn(origin.clone(), scene_mailer),
+            requests: worker::spawn(gpu.clone(), reply_mailer),
+            origin,
+            scene: None,
+            grown: None,
+            options,
+            read_error: None,
+            growth_error: None,
+            is_stale: false,
+            refits: true,
+            running: None,
+            played_at: None,
+            scenes,
+            replies,
+        }
+    }
+
+    /// Takes in what the threads have sent. Returns whether a plant arrived that should be fitted.
+    pub fn receive(&mut self) -> bool {
+        if let Some(read) = self.scenes.try_iter().last() {
+            self.read_error = read.map(|scene| self.adopt(scene)).err();
+        }
+        let mut refits = false;
+        for reply in self.replies.try_iter() {
+            let Some(running) = &self.running else { continue };
+            let (result, is_answer) = match reply {
+                Reply::Preview(grown) => (Ok(grown), false),
+                Reply::Answer(answer) => (answer, true),
+            };
+            // Until a plant with something in it has been fitted, the next one is.
+            self.refits |= is_answer
+                && running.refits
+                && !result.as_ref().is_ok_and(|grown| !grown.model.extent.is_empty());
+            match result {
+                Ok(grown) => {
+                    (self.grown, self.growth_error, refits) =
+                        (Some(grown), None, refits || running.refits)
+                }
+                Err(_) if running.progress.is_cancelled() => {}
+                Err(error) => (self.growth_error, self.played_at) = (Some(error), None),
+            }
+            self.running.take_if(|_| is_answer);
+        }
+        refits
+    }
+
+    /// Asks for the plant that is now wanted, once the worker is free. Slow work is cancelled for it.
+    pub fn request(&mut self, context: &egui::Context) {
+        self.play_on(context);
+        if let Some(running) = &self.running {
+            if self.is_stale && running.started.elapsed() > PATIENCE {
+                running.progress.cancel();
+            }
+        } else if let Some(scene) = self.scene.clone().filter(|_| self.is_stale) {
+            let progress = Arc::new(Progress::default());
+            self.is_stale = false;
+            if self
+                .requests
+                .send(Request { scene, options: self.options.clone(), progress: progress.clone() })
+                .is_ok()
+            {
+                self.running = Some(Running {
+                    progress,
+                    started: Instant::now(),
+                    refits: std::mem::take(&mut self.refits),
+                });
+            }
+        }
+        if self.running.is_some() {
+            context.request_repaint_after(PATIENCE);
+        }
+    }
+
+    /// Takes a new version of the scene. Where the file has changed a value, the file wins.
+    fn adopt(&mut self, scene: Scene) {
+        if let Some(old) = &self.scene {
+            self.options
+                .preset
+                .take_if(|preset| !scene.presets().any(|name| name.eq_ignore_ascii_case(preset)));
+            let plain = Options { preset: self.options.preset.clone(), ..Options::default() };
+            let value = |scene: &Scene, name: &str| {
+                scene.globals().resolve(&plain).ok().and_then(|values| values.named(name))
+            };
+            let is_kept =
+                |name: &str| value(&scene, name).is_some_and(|new| Some(new) == value(old, name));
+            self.options.values.retain(|(name, _)| is_kept(name));
+            self.options.step.take_if(|_| !is_kept(Key::Steps.name()));
+            self.options.seed.take_if(|_| !is_kept(Key::Seed.name()));
+        }
+        (self.scene, self.is_stale) = (Some(scene), true);
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    pub fn change(&mut self, change: impl FnOnce(Options) -> Options) {
+        let options = change(self.options.clone());
+        self.is_stale |= options != self.options;
+        self.options = options;
+    }
+
+    /// Starts afresh from a preset, or from the scene's own values.
+    pub fn choose_preset(&mut self, preset: Option<String>) {
+        self.change(|options| Options { preset, step: None, values: Vec::new(), ..options });
+        self.refits |= self.is_stale;
+    }
+
+    /// Moves this many places along the presets.
+    pub fn cycle_preset(&mut self, by: isize) {
+        let names: Vec<&str> = self.scene.iter().flat_map(Scene::presets).collect();
+        let current = names.iter().position(|&name| self.options.preset.as_deref() == Some(name));
+        let next = current.map_or(by.min(0), |current| current as isize + by);
+        if let Some(index) = next.checked_rem_euclid(names.len() as isize) {
+            self.choose_preset(Some(names[index as usize].to_owned()));
+        }
+    }
+
+    pub fn reload(&self) {
+        self.watcher.reload();
+    }
+
+    fn setting(&self, key: Key) -> f64 {
+        let values =
+            self.scene.as_ref().and_then(|scene| scene.globals().resolve(&self.options).ok());
+        values.map_or(0.0, |values| values.setting(key))
+    }
+
+    /// The scene's own last step.
+    pub fn last_step(&self) -> u32 {
+        self.setting(Key::Steps) as u32
+    }
+
+    /// The step that is wanted, which may not have arrived.
+    pub fn step(&self) -> u32 {
+        self.options.step.unwrap_or_else(|| self.last_step())
+    }
+
+    pub fn seed(&self) -> u64 {
+        self.options.seed.unwrap_or_else(|| self.setting(Key::Seed) as u64)
+    }
+
+    pub fn go_to(&mut self, step: u32) {
+        self.played_at = None;
+        self.change(|options| options.step(step.min(limits::STEPS)));
+    }
+
+    pub fn is_playing(&self) -> bool {
+        self.played_at.is_some()
+    }
+
+    pub fn toggle_play(&mut self) {
+        if self.played_at.take().is_none() {
+            if self.step() >= self.last_step() {
+                self.go_to(0);
+            }
+            self.played_at = Some(Instant::now());
+        }
+    }
+
+    fn play_on(&mut self, context: &egui::Context) {
+        let Some(played_at) = self.played_at.filter(|_| self.running.is_none() && !self.is_stale)
+        else {
+            return;
+        };
+        let (step, last) = (self.step(), self.last_step());
+        let interval = STEP_TIME.min(LONGEST_PLAY / last.max(1));
+        if step >= last {
+            self.played_at = None;
+        } else if let Some(wait) = interval.checked_sub(played_at.elapsed()) {
+            context.request_repaint_after(wait);
+        } else {
+            // Where steps are shorter than frames, a frame takes several.
+            let stride =
+                (played_at.elapsed().min(PATIENCE).div_duration_f64(interval) as u32).max(1);
+            self.go_to((step + stride).min(last));
+            self.played_at = Some(Instant::now());
+        }
+    }
+
+    /// The step that slow work in progress has reached.
+    pub fn progress(&self) -> Option<u32> {
+        self.running
+            .as_ref()
+            .filter(|running| running.started.elapsed() > PATIENCE)
+            .map(|running| running.progress.step())
+    }
+
+    pub fn error(&self) -> Option<&Error> {
+        self.read_error.as_ref().or(self.growth_error.as_ref())
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = &Report> {
+        let of_plant = self.grown.iter().flat_map(|grown| &grown.warning);
+        self.scene
+            .iter()
+            .flat_map(Scene::warnings)
+            .chain(of_plant)
+            .chain(self.watcher.failure.iter().flat_map(Error::reports))
+    }
+}
+
+impl Drop for Document {
+    fn drop(&mut self) {
+        if let Some(running) = &self.running {
+            running.progress.cancel();
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! What the user can ask for, and the keys that ask for it.
+
+use egui::{Event, Key};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Play,
+    StepBack,
+    StepOn,
+    FirstStep,
+    LastStep,
+    NewSeed,
+    PreviousPreset,
+    NextPreset,
+    Fit,
+    Front,
+    Side,
+    Top,
+    Projection,
+    Screenshot,
+    Reload,
+    Gallery,
+    Help,
+    Dismiss,
+    Quit,
+}
+
+/// The keys, their name in the help, and what they do.
+pub const BINDINGS: &[(&[Key], &str, Action, &str)] = &[
+    (&[Key::Space], "Space", Action::Play, "Play or pause"),
+    (&[Key::ArrowLeft], "Left", Action::StepBack, "One step back"),
+    (&[Key::ArrowRight], "Right", Action::StepOn, "One step on, even past the last"),
+    (&[Key::Home], "Home", Action::FirstStep, "The axiom"),
+    (&[Key::End], "End", Action::LastStep, "The scene's last step"),
+    (&[Key::ArrowUp], "Up", Action::PreviousPreset, "Previous preset"),
+    (&[Key::ArrowDown], "Down", Action::NextPreset, "Next preset"),
+    (&[Key::N], "N", Action::NewSeed, "New seed"),
+    (&[Key::F], "F", Action::Fit, "Fit the plant to the view"),
+    (&[Key::Num1], "1", Action::Front, "Look from the front"),
+    (&[Key::Num2], "2", Action::Side, "Look from the side"),
+    (&[Key::Num3], "3", Action::Top, "Look from the top"),
+    (&[Key::P], "P", Action::Projection, "Perspective or parallel"),
+    (&[Key::S, Key::F12], "S", Action::Screenshot, "Save a picture"),
+    (&[Key::R, Key::F5], "R", Action::Reload, "Read the file again"),
+    (&[Key::G], "G", Action::Gallery, "Gallery"),
+    (&[Key::H, Key::F1, Key::Questionmark], "H", Action::Help, "Help"),
+    (&[Key::Escape], "Esc", Action::Dismiss, "Close the help or the gallery"),
+    (&[Key::Q], "Q", Action::Quit, "Quit"),
+];
+
+pub const GESTURES: &[(&str, &str)] = &[
+    ("Drag", "Orbit"),
+    ("Right or Shift drag", "Pan"),
+    ("Wheel", "Zoom at the pointer"),
+    ("Double click", "Fit"),
+    ("Two fingers", "Orbit"),
+    ("with Shift", "Pan"),
+    ("with Ctrl, or pinch", "Zoom"),
+    ("Drop a file", "Open it"),
+];
+
+impl Action {
+    /// What it does, and its key.
+    pub fn tooltip(self) -> String {
+        BINDINGS
+            .iter()
+            .find(|binding| binding.2 == self)
+            .map(|(_, key, _, text)| format!("{text} ({key})"))
+            .unwrap_or_default()
+    }
+}
+
+/// Takes this frame's bound keys, so that no widget sees them too, unless text is being typed.
+pub fn take_actions(context: &egui::Context) -> Vec<Action> {
+    let mut actions = Vec::new();
+    if !context.text_edit_focused() {
+        context.input_mut(|input| {
+            input.events.retain(|event| {
+                let Event::Key { key, pressed: true, repeat, modifiers, .. } = event else {
+                    return true;
+                };
+                let Some(&(_, _, action, _)) =
+                    BINDINGS.iter().find(|(keys, ..)| keys.contains(key))
+                else {
+                    return true;
+                };
+                let is_meant = !modifiers.alt
+                    && (!modifiers.command || matches!(action, Action::Quit | Action::Reload));
+                if is_meant && (!repeat || matches!(action, Action::StepBack | Action::StepOn)) {
+                    actions.push(action);
+                }
+                !is_meant || action == Action::Dismiss
+            });
+        });
+    }
+    actions
+}

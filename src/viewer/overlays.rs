@@ -1,0 +1,114 @@
+//! What floats over the plant: reports, progress, notices and the help.
+
+use egui::{Align2, Color32, Context, Rect, RichText, Ui};
+
+use super::document::Document;
+use super::keys::{BINDINGS, GESTURES};
+use super::theme;
+use crate::Report;
+
+const MARGIN: f32 = 14.0;
+
+fn float(
+    context: &Context,
+    name: &str,
+    view: Rect,
+    corner: Align2,
+    edge: Color32,
+    contents: impl FnOnce(&mut Ui),
+) {
+    let room = view.shrink(MARGIN);
+    egui::Area::new(egui::Id::unique(name))
+        .pivot(corner)
+        .fixed_pos(corner.pos_in_rect(&room))
+        .default_size(room.size())
+        .show(context, |ui| {
+            theme::card(edge).show(ui, |ui| {
+                ui.set_max_width((room.width() - 30.0).max(40.0));
+                contents(ui);
+            });
+        });
+}
+
+/// The error over the last good plant, or else any warnings, folded away.
+pub fn reports(context: &Context, view: Rect, document: &Document) {
+    let list = |ui: &mut Ui, reports: &[&Report], color: Color32| {
+        ui.set_max_height(view.height() * 0.45);
+        egui::ScrollArea::vertical()
+            .min_scrolled_height(view.height() * 0.45)
+            .show(ui, |ui| reports.iter().for_each(|report| show_report(ui, report, color)));
+    };
+    let warnings: Vec<&Report> = document.warnings().collect();
+    if let Some(error) = document.error() {
+        float(context, "errors", view, Align2::LEFT_TOP, theme::ERROR, |ui| {
+            list(ui, &error.reports().iter().collect::<Vec<_>>(), theme::ERROR)
+        });
+    } else if let Some(first) = warnings.first() {
+        let summary = if warnings.len() == 1 {
+            format!("Warning: {}", first.message())
+        } else {
+            format!("{} warnings", warnings.len())
+        };
+        float(context, "warnings", view, Align2::LEFT_TOP, theme::WARNING, |ui| {
+            egui::CollapsingHeader::new(RichText::new(summary).color(theme::WARNING))
+                .id_salt("list")
+                .show_unindented(ui, |ui| list(ui, &warnings, theme::WARNING));
+        });
+    }
+}
+
+fn show_report(ui: &mut Ui, report: &Report, color: Color32) {
+    let text = report.to_string();
+    let (headline, rest) = text.split_once('\n').unwrap_or((&text, ""));
+    ui.label(RichText::new(headline).color(color));
+    ui.add(egui::Label::new(RichText::new(rest).monospace()).selectable(true));
+}
+
+pub fn progress(context: &Context, view: Rect, document: &Document) {
+    let Some(reached) = document.progress() else { return };
+    let target = document.step();
+    float(context, "progress", view, Align2::RIGHT_BOTTOM, theme::RULE, |ui| {
+        ui.set_width(190.0);
+        ui.label(if reached < target {
+            format!("Growing step {} of {target}", reached + 1)
+        } else {
+            format!("Drawing step {target}")
+        });
+        ui.add(
+            egui::ProgressBar::new((reached + 1) as f32 / (target + 2) as f32)
+                .desired_height(5.0)
+                .fill(theme::ACCENT),
+        );
+    });
+}
+
+pub fn notice(context: &Context, view: Rect, text: &str, color: Color32) {
+    float(context, "notice", view, Align2::LEFT_BOTTOM, color, |ui| drop(ui.label(text)));
+}
+
+/// Returns whether the user has closed it.
+pub fn help(context: &Context) -> bool {
+    let table = |ui: &mut Ui, title: &str, rows: &mut dyn Iterator<Item = (&str, &str)>| {
+        ui.vertical(|ui| {
+            theme::section(ui, title);
+            egui::Grid::new(title).spacing([16.0, 3.0]).show(ui, |ui| {
+                for (input, effect) in rows {
+                    ui.label(RichText::new(input).color(theme::ACCENT));
+                    ui.label(effect);
+                    ui.end_row();
+                }
+            });
+        });
+    };
+    let modal = egui::Modal::new(egui::Id::unique("help"))
+        .frame(theme::card(theme::RULE).inner_margin(22))
+        .show(context, |ui| {
+            ui.heading("Using Arbora");
+            ui.horizontal_top(|ui| {
+                table(ui, "Keys", &mut BINDINGS.iter().map(|&(_, key, _, effect)| (key, effect)));
+                ui.add_space(24.0);
+                table(ui, "Mouse and trackpad", &mut GESTURES.iter().copied());
+            });
+        });
+    modal.should_close()
+}

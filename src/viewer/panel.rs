@@ -1,0 +1,183 @@
+//! The side panel: presets, parameters, the seed, the view, and counts.
+
+use std::ops::RangeInclusive;
+
+use egui::{Align, Layout, RichText, Ui};
+
+use super::document::Document;
+use super::keys::Action;
+use super::theme::{self, button, section};
+use crate::geometry::Projection;
+use crate::scene::Parameter;
+use crate::{Options, Scene};
+
+const WIDTH: f32 = 264.0;
+const NAME_WIDTH: f32 = 58.0;
+const VALUE_WIDTH: f32 = 54.0;
+
+pub fn show(
+    ui: &mut Ui,
+    document: &mut Document,
+    projection: Projection,
+    actions: &mut Vec<Action>,
+) {
+    let frame = egui::Frame::new().fill(theme::PANEL).inner_margin(14);
+    egui::Panel::left("panel").exact_size(WIDTH).resizable(false).frame(frame).show(ui, |ui| {
+        egui::Panel::bottom("footer")
+            .frame(egui::Frame::new())
+            .show_separator_line(false)
+            .show(ui, |ui| footer(ui, document, actions));
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            match document.scene.clone() {
+                Some(scene) => {
+                    ui.heading(scene.title());
+                    presets(ui, document, &scene);
+                    parameters(ui, document, &scene);
+                }
+                None => drop(ui.heading(document.origin.stem())),
+            }
+            seed(ui, document, actions);
+            view(ui, projection, actions);
+        });
+    });
+}
+
+fn presets(ui: &mut Ui, document: &mut Document, scene: &Scene) {
+    if scene.presets().next().is_none() {
+        return;
+    }
+    section(ui, "Preset");
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for name in scene.presets() {
+            let is_chosen = document.options().preset.as_deref() == Some(name);
+            if ui
+                .add(egui::Button::new(name).selected(is_chosen).min_size(egui::vec2(24.0, 0.0)))
+                .clicked()
+            {
+                document.choose_preset(Some(name.to_owned()));
+            }
+        }
+    });
+}
+
+fn parameters(ui: &mut Ui, document: &mut Document, scene: &Scene) {
+    let globals = scene.globals();
+    let unmoved = Options { values: Vec::new(), ..document.options().clone() };
+    let (Some(_), Ok(defaults)) = (globals.parameters.first(), globals.resolve(&unmoved)) else {
+        return;
+    };
+    let values = globals
+        .resolve(document.options())
+        .map_or_else(|_| defaults.numbers.clone(), |values| values.numbers);
+    section(ui, "Parameters");
+    for parameter in &globals.parameters {
+        let mut value = values[parameter.index];
+        if slider(ui, parameter, &mut value, defaults.numbers[parameter.index]) {
+            document.change(|options| options.set(&parameter.name, value));
+        }
+    }
+    if !document.options().values.is_empty() && ui.small_button("Reset").clicked() {
+        document.change(|_| unmoved);
+    }
+}
+
+/// Returns whether the user changed the value.
+fn slider(ui: &mut Ui, parameter: &Parameter, value: &mut f64, default: f64) -> bool {
+    let range = parameter.range.clone().unwrap_or_else(|| range_around(default));
+    let speed = parameter.step.map_or((range.end() - range.start()) / 500.0, |step| step / 10.0);
+    let before = *value;
+    ui.horizontal(|ui| {
+        let size = egui::vec2(NAME_WIDTH, ui.spacing().interact_size.y);
+        ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
+            ui.set_min_size(size);
+            ui.add(egui::Label::new(&parameter.name).truncate());
+        });
+        ui.spacing_mut().slider_width =
+            ui.available_width() - VALUE_WIDTH - ui.spacing().item_spacing.x;
+        ui.add(
+            egui::Slider::new(value, range.clone())
+                .clamping(egui::SliderClamping::Never)
+                .show_value(false),
+        );
+        ui.add_sized(
+            [VALUE_WIDTH, size.y],
+            egui::DragValue::new(value).speed(speed).custom_formatter(|value, _| brief(value)),
+        );
+    });
+    if let Some(step) = parameter.step.filter(|_| *value != before) {
+        *value = range.start() + ((*value - range.start()) / step).round() * step;
+    }
+    *value != before && value.is_finite()
+}
+
+/// A number to about four figures, which is what its box has room for.
+fn brief(value: f64) -> String {
+    format!("{value:.3e}").parse().unwrap_or(value).to_string()
+}
+
+/// The range of a parameter that was given none.
+fn range_around(default: f64) -> RangeInclusive<f64> {
+    if default == 0.0 { -1.0..=1.0 } else { (2.0 * default).min(0.0)..=(2.0 * default).max(0.0) }
+}
+
+fn seed(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
+    let is_random = document.grown.as_ref().is_some_and(|grown| grown.is_random);
+    section(ui, "Seed");
+    let row = ui.add_enabled_ui(is_random, |ui| {
+        ui.horizontal(|ui| {
+            let mut seed = document.seed();
+            if ui.add(egui::DragValue::new(&mut seed).speed(0.1)).changed() {
+                document.change(|options| options.seed(seed));
+            }
+            button(ui, "New seed", Action::NewSeed, actions);
+        });
+    });
+    row.response.on_disabled_hover_text("This scene makes no random choices");
+}
+
+fn view(ui: &mut Ui, projection: Projection, actions: &mut Vec<Action>) {
+    section(ui, "View");
+    ui.horizontal(|ui| {
+        for (text, action) in [
+            ("Fit", Action::Fit),
+            ("Front", Action::Front),
+            ("Side", Action::Side),
+            ("Top", Action::Top),
+        ] {
+            button(ui, text, action, actions);
+        }
+    });
+    ui.horizontal(|ui| {
+        for (text, kind) in
+            [("Perspective", Projection::Perspective), ("Parallel", Projection::Parallel)]
+        {
+            let choice = ui.add(egui::Button::new(text).selected(kind == projection));
+            if choice.on_hover_text(Action::Projection.tooltip()).clicked() && kind != projection {
+                actions.push(Action::Projection);
+            }
+        }
+    });
+}
+
+fn footer(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
+    ui.separator();
+    for &(name, count) in document.grown.iter().flat_map(|grown| &grown.counts) {
+        ui.horizontal(|ui| {
+            ui.label(RichText::new(name).color(theme::FAINT));
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                ui.label(theme::grouped(count))
+            });
+        });
+    }
+    ui.add_space(4.0);
+    ui.horizontal(|ui| {
+        for (text, action) in [
+            ("Save picture", Action::Screenshot),
+            ("Gallery", Action::Gallery),
+            ("Help", Action::Help),
+        ] {
+            button(ui, text, action, actions);
+        }
+    });
+}

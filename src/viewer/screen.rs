@@ -1,0 +1,120 @@
+//! The window's surface, and the painting of the user interface on it.
+
+use std::sync::Arc;
+
+use wgpu::CurrentSurfaceTexture as Current;
+use winit::window::Window;
+
+use crate::render::Gpu;
+use crate::{Renderer, Result};
+
+pub struct Screen {
+    pub renderer: Renderer,
+    pub painter: egui_wgpu::Renderer,
+    surface: wgpu::Surface<'static>,
+    configuration: wgpu::SurfaceConfiguration,
+    is_configured: bool,
+    instance: wgpu::Instance,
+    window: Arc<Window>,
+}
+
+impl Screen {
+    pub fn new(window: Arc<Window>) -> Result<Self> {
+        let instance = Gpu::instance();
+        let surface = instance.create_surface(window.clone()).map_err(|_| Gpu::missing())?;
+        let gpu = Gpu::open(&instance, Some(&surface))?;
+        let mut configuration =
+            surface.get_default_config(&gpu.adapter, 1, 1).ok_or_else(Gpu::missing)?;
+        let formats = surface.get_capabilities(&gpu.adapter).formats;
+        configuration.format =
+            egui_wgpu::preferred_framebuffer_format(&formats).map_err(Gpu::failed)?;
+        configuration.present_mode = wgpu::PresentMode::AutoVsync;
+        let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
+        let painter = egui_wgpu::Renderer::new(&gpu.device, configuration.format, options);
+        Ok(Self {
+            renderer: Renderer::on(gpu),
+            painter,
+            surface,
+            configuration,
+            is_configured: false,
+            instance,
+            window,
+        })
+    }
+
+    pub fn present(
+        &mut self,
+        context: &egui::Context,
+        mut output: egui::FullOutput,
+        size: [u32; 2],
+    ) -> Result<()> {
+        let gpu = self.renderer.gpu.clone();
+        for (id, deltas) in std::mem::take(&mut output.textures_delta.set) {
+            deltas
+                .iter()
+                .for_each(|delta| self.painter.update_texture(&gpu.device, &gpu.queue, id, delta));
+        }
+        let freed = std::mem::take(&mut output.textures_delta.free);
+
+        if let Some(frame) = self.next_frame(context, size)? {
+            let jobs = context.tessellate(output.shapes, output.pixels_per_point);
+            let size_in_pixels = [self.configuration.width, self.configuration.height];
+            let screen = egui_wgpu::ScreenDescriptor {
+                size_in_pixels,
+                pixels_per_point: output.pixels_per_point,
+            };
+            let mut encoder = gpu.encoder();
+            let uploads =
+                self.painter.update_buffers(&gpu.device, &gpu.queue, &mut encoder, &jobs, &screen);
+            let view = frame.texture.create_view(&Default::default());
+            let ops = wgpu::Operations {
+                load: wgpu::LoadOp::Clear(wgpu::Color::WHITE),
+                store: wgpu::StoreOp::Store,
+            };
+            let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+                color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                    view: &view,
+                    depth_slice: None,
+                    resolve_target: None,
+                    ops,
+                })],
+                ..Default::default()
+            });
+            self.painter.render(&mut pass.forget_lifetime(), &jobs, &screen);
+            gpu.queue.submit(uploads.into_iter().chain([encoder.finish()]));
+            self.window.pre_present_notify();
+            gpu.queue.present(frame);
+        }
+        freed.iter().for_each(|id| self.painter.free_texture(id));
+        Ok(())
+    }
+
+    /// The texture to paint, or nothing if this frame must be skipped.
+    fn next_frame(
+        &mut self,
+        context: &egui::Context,
+        size: [u32; 2],
+    ) -> Result<Option<wgpu::SurfaceTexture>> {
+        let device = &self.renderer.gpu.device;
+        let [width, height] = size.map(|side| side.min(device.limits().max_texture_dimension_2d));
+        if !self.is_configured
+            || [width, height] != [self.configuration.width, self.configuration.height]
+        {
+            (self.configuration.width, self.configuration.height, self.is_configured) =
+                (width, height, true);
+            self.surface.configure(device, &self.configuration);
+        }
+        match self.surface.get_current_texture() {
+            Current::Success(frame) | Current::Suboptimal(frame) => return Ok(Some(frame)),
+            Current::Occluded => return Ok(None),
+            Current::Lost => {
+                self.surface =
+                    self.instance.create_surface(self.window.clone()).map_err(Gpu::failed)?
+            }
+            Current::Timeout | Current::Outdated | Current::Validation => {}
+        }
+        self.is_configured = false;
+        context.request_repaint_after_secs(0.05);
+        Ok(None)
+    }
+}

@@ -1,0 +1,84 @@
+//! The colours, spacing and small widgets that the panels share.
+
+use egui::{Color32, CornerRadius, FontId, Margin, RichText, Stroke, TextStyle, Ui};
+
+use super::keys::Action;
+
+pub const PANEL: Color32 = Color32::from_rgb(0xec, 0xe9, 0xe0);
+pub const PAPER: Color32 = Color32::from_rgb(0xf7, 0xf5, 0xef);
+pub const INK: Color32 = Color32::from_rgb(0x22, 0x26, 0x20);
+pub const FAINT: Color32 = Color32::from_rgb(0x62, 0x66, 0x5b);
+pub const RULE: Color32 = Color32::from_rgb(0xd3, 0xcf, 0xc2);
+pub const ACCENT: Color32 = Color32::from_rgb(0x4a, 0x7a, 0x3a);
+pub const ERROR: Color32 = Color32::from_rgb(0xb3, 0x2d, 0x24);
+pub const WARNING: Color32 = Color32::from_rgb(0x96, 0x62, 0x00);
+
+pub fn apply(context: &egui::Context) {
+    context.set_theme(egui::Theme::Light);
+    context.global_style_mut(|style| {
+        for (text, size) in [
+            (TextStyle::Body, 14.0),
+            (TextStyle::Button, 14.0),
+            (TextStyle::Small, 11.5),
+            (TextStyle::Heading, 20.0),
+        ] {
+            style.text_styles.insert(text, FontId::proportional(size));
+        }
+        style.text_styles.insert(TextStyle::Monospace, FontId::monospace(12.5));
+        style.spacing.item_spacing = egui::vec2(6.0, 6.0);
+        style.spacing.button_padding = egui::vec2(8.0, 3.0);
+        style.spacing.slider_rail_height = 4.0;
+        style.interaction.selectable_labels = false;
+        style.animation_time = 0.0;
+
+        let visuals = &mut style.visuals;
+        (visuals.panel_fill, visuals.window_fill, visuals.weak_text_color) =
+            (PANEL, PAPER, Some(FAINT));
+        visuals.slider_trailing_fill = true;
+        visuals.handle_shape = egui::style::HandleShape::Circle;
+        visuals.selection.bg_fill = Color32::from_rgb(0xa9, 0xc7, 0x94);
+        visuals.selection.stroke = Stroke::new(1.0, INK);
+        visuals.text_cursor.blink = false;
+        let widgets = &mut visuals.widgets;
+        widgets.noninteractive.bg_stroke.color = RULE;
+        for (state, fill) in [
+            (&mut widgets.inactive, 0xdc),
+            (&mut widgets.hovered, 0xd0),
+            (&mut widgets.active, 0xc4),
+            (&mut widgets.open, 0xd0),
+        ] {
+            let fill = Color32::from_rgb(fill, fill - 3, fill - 15);
+            (state.bg_fill, state.weak_bg_fill, state.corner_radius, state.fg_stroke.color) =
+                (fill, fill, CornerRadius::same(4), INK);
+        }
+        widgets.noninteractive.fg_stroke.color = INK;
+    });
+}
+
+/// A box that floats over the plant.
+pub fn card(edge: Color32) -> egui::Frame {
+    egui::Frame::new()
+        .fill(PAPER)
+        .stroke(Stroke::new(1.0, edge))
+        .corner_radius(6)
+        .inner_margin(Margin::symmetric(14, 10))
+}
+
+pub fn section(ui: &mut Ui, title: &str) {
+    ui.add_space(10.0);
+    ui.label(RichText::new(title.to_uppercase()).small().color(FAINT).extra_letter_spacing(1.0));
+}
+
+/// A button that asks for an action, and names its key when hovered.
+pub fn button(ui: &mut Ui, text: &str, action: Action, actions: &mut Vec<Action>) {
+    if ui.button(text).on_hover_text(action.tooltip()).clicked() {
+        actions.push(action);
+    }
+}
+
+/// A count with its thousands grouped.
+pub fn grouped(count: usize) -> String {
+    let digits = count.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}

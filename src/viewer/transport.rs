@@ -1,0 +1,100 @@
+//! The timeline along the bottom: play, step and scrub.
+
+use egui::{Color32, Pos2, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
+
+use super::document::Document;
+use super::keys::Action;
+use super::theme;
+
+/// The track has this many steps past the last, so that one can scrub beyond it.
+const OVERRUN: u32 = 2;
+
+/// Ticks are drawn where they are at least this far apart.
+const TICK_GAP: f32 = 7.0;
+
+pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
+    let frame = egui::Frame::new().fill(theme::PANEL).inner_margin(egui::Margin::symmetric(14, 10));
+    egui::Panel::bottom("timeline").frame(frame).show(ui, |ui| {
+        ui.horizontal(|ui| {
+            for action in [Action::StepBack, Action::Play, Action::StepOn] {
+                let button = ui
+                    .add(egui::Button::new("").min_size(vec2(30.0, 24.0)))
+                    .on_hover_text(action.tooltip());
+                ui.painter().extend(icon(action, document.is_playing(), button.rect.center()));
+                actions.extend(button.clicked().then_some(action));
+            }
+            let (mut step, last) = (document.step(), document.last_step());
+            let label = format!("of {last}");
+            let reserved = 96.0 + 16.0 * last.max(1).ilog10() as f32 + ui.spacing().item_spacing.x;
+            track(ui, &mut step, last, ui.available_width() - reserved);
+            ui.add(egui::DragValue::new(&mut step).speed(0.05))
+                .on_hover_text("The step. Click to type one.");
+            ui.weak(label);
+            if step != document.step() {
+                document.go_to(step);
+            }
+        });
+    });
+}
+
+fn track(ui: &mut Ui, step: &mut u32, last: u32, width: f32) {
+    let (rect, response) =
+        ui.allocate_exact_size(vec2(width.max(40.0), 24.0), Sense::click_and_drag());
+    let rail = rect.shrink2(vec2(14.0, 10.0));
+    // The scale must hold still under the pointer.
+    let is_held = response.is_pointer_button_down_on() || response.clicked();
+    let wanted = (last + OVERRUN.max(last / 8)).max(*step);
+    let end = ui.data_mut(|data| {
+        let end = data.get_temp_mut_or(response.id, wanted);
+        if !is_held {
+            *end = wanted;
+        }
+        *end
+    });
+    if let Some(pointer) = response.interact_pointer_pos() {
+        *step = (((pointer.x - rail.left()) / rail.width()).clamp(0.0, 1.0) * end as f32).round()
+            as u32;
+    }
+
+    let at =
+        |step: u32| pos2(rail.left() + rail.width() * step as f32 / end as f32, rail.center().y);
+    let painter = ui.painter();
+    let upto = |step: u32| Rect::from_min_max(rail.min, pos2(at(step).x, rail.max.y));
+    painter.line_segment([at(last), at(end)], Stroke::new(1.0, theme::RULE));
+    painter.rect_filled(upto(last), 2.0, theme::RULE);
+    painter.rect_filled(upto(*step), 2.0, theme::ACCENT);
+    if rail.width() / end as f32 >= TICK_GAP {
+        for tick in 0..=end {
+            painter.circle_filled(
+                at(tick),
+                if tick > last { 2.0 } else { 3.5 },
+                if tick <= *step { theme::ACCENT } else { theme::RULE },
+            );
+        }
+    }
+    painter.circle(at(*step), 7.5, Color32::WHITE, Stroke::new(2.0, theme::ACCENT));
+}
+
+fn icon(action: Action, is_playing: bool, center: Pos2) -> Vec<Shape> {
+    let triangle = |back: f32, tip: f32, half: f32| {
+        let half = half.copysign(tip - back);
+        Shape::convex_polygon(
+            vec![center + vec2(back, -half), center + vec2(tip, 0.0), center + vec2(back, half)],
+            theme::INK,
+            Stroke::NONE,
+        )
+    };
+    let bar = |x: f32, width: f32| {
+        Shape::rect_filled(
+            Rect::from_center_size(center + vec2(x, 0.0), vec2(width, 10.0)),
+            0.0,
+            theme::INK,
+        )
+    };
+    match action {
+        Action::StepBack => vec![triangle(4.0, -3.0, 4.5), bar(-4.0, 2.0)],
+        Action::StepOn => vec![triangle(-4.0, 3.0, 4.5), bar(4.0, 2.0)],
+        _ if is_playing => vec![bar(-3.0, 3.0), bar(3.0, 3.0)],
+        _ => vec![triangle(-4.0, 6.0, 6.0)],
+    }
+}

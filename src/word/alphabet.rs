@@ -1,0 +1,92 @@
+//! What the symbols of a word stand for.
+
+use std::collections::HashMap;
+
+use super::Mark;
+
+/// An index into an [`Alphabet`].
+pub type Symbol = u16;
+
+pub const OPEN: Symbol = 0;
+pub const CLOSE: Symbol = 1;
+pub const CUT: Symbol = 2;
+
+/// How many letters may have fixed parameters, so that tables by symbol stay in cache.
+const FIXED_LETTERS: usize = 2048;
+
+/// A kind of module.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Letter {
+    pub name: String,
+    pub arity: usize,
+    /// The parameters of every module of this letter, as in `+(30)`. The word need not store them,
+    /// and the turtle takes the sine of such an angle once.
+    pub fixed: Option<Vec<f64>>,
+}
+
+/// The letters of one grammar.
+#[derive(Clone, Debug)]
+pub struct Alphabet {
+    letters: Vec<Letter>,
+    stored: Vec<u8>,
+    symbols: HashMap<(String, usize, Option<Vec<u64>>), Symbol>,
+    fixed_letters: usize,
+}
+
+impl Default for Alphabet {
+    fn default() -> Self {
+        let mut alphabet = Self {
+            letters: Vec::new(),
+            stored: Vec::new(),
+            symbols: HashMap::new(),
+            fixed_letters: 0,
+        };
+        for name in ["[", "]", "%"] {
+            alphabet.symbol(name, 0);
+        }
+        alphabet
+    }
+}
+
+impl Alphabet {
+    /// The symbol for modules whose parameters the word stores.
+    pub fn symbol(&mut self, name: &str, arity: usize) -> Symbol {
+        self.intern(name, arity, None)
+    }
+
+    /// The symbol for modules with just these parameters, while there is room for another.
+    pub fn fixed_symbol(&mut self, name: &str, parameters: Vec<f64>) -> Option<Symbol> {
+        (self.fixed_letters < FIXED_LETTERS)
+            .then(|| self.intern(name, parameters.len(), Some(parameters)))
+    }
+
+    fn intern(&mut self, name: &str, arity: usize, fixed: Option<Vec<f64>>) -> Symbol {
+        let bits =
+            fixed.as_ref().map(|values| values.iter().map(|value| value.to_bits()).collect());
+        *self.symbols.entry((name.to_owned(), arity, bits)).or_insert_with(|| {
+            self.fixed_letters += usize::from(fixed.is_some());
+            self.stored.push(if fixed.is_some() { 0 } else { arity as u8 });
+            self.letters.push(Letter { name: name.to_owned(), arity, fixed });
+            (self.letters.len() - 1) as Symbol
+        })
+    }
+
+    pub fn letter(&self, symbol: Symbol) -> &Letter {
+        &self.letters[symbol as usize]
+    }
+
+    pub fn letters(&self) -> &[Letter] {
+        &self.letters
+    }
+
+    /// By symbol, how many values a module has in the word's column.
+    pub fn stored(&self) -> &[u8] {
+        &self.stored
+    }
+
+    /// The size of a run of modules.
+    pub fn measure(&self, symbols: &[Symbol]) -> Mark {
+        let value = symbols.iter().map(|&symbol| usize::from(self.stored[symbol as usize])).sum();
+        Mark { module: symbols.len(), value }
+    }
+}

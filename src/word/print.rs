@@ -1,0 +1,64 @@
+//! Words in scene notation, so that a printed word can be pasted back as an axiom.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{Alphabet, Mark, Word};
+
+impl Word {
+    /// Writes the word on one line, without a line end.
+    pub fn write(&self, alphabet: &Alphabet, out: &mut dyn Write) -> io::Result<()> {
+        // With long names about, `A B` must not run together into `AB`.
+        let is_long = |name: &str| name.chars().count() > 1 && !name.starts_with('@');
+        let spaced = alphabet.letters().iter().any(|letter| is_long(&letter.name));
+        for wave in self.chunks().chunks(4 * rayon::current_num_threads()) {
+            let texts: Vec<Vec<u8>> =
+                wave.par_iter().map(|chunk| self.print(chunk.clone(), alphabet, spaced)).collect();
+            texts.iter().try_for_each(|text| out.write_all(text))?;
+        }
+        Ok(())
+    }
+
+    fn print(&self, chunk: Range<Mark>, alphabet: &Alphabet, spaced: bool) -> Vec<u8> {
+        let is_wordlike = |c: char| c.is_alphanumeric() || c == '_';
+        let mut text = Vec::new();
+        let mut previous =
+            chunk.start.module.checked_sub(1).map(|at| alphabet.letter(self.symbols[at]));
+        for (letter, parameters) in self.modules(chunk, alphabet) {
+            let joins = |before: &super::Letter| {
+                before.name.ends_with(is_wordlike) && letter.name.starts_with(is_wordlike)
+            };
+            if spaced && previous.is_some_and(joins) {
+                text.push(b' ');
+            }
+            text.extend_from_slice(letter.name.as_bytes());
+            for (index, &value) in parameters.iter().enumerate() {
+                text.push(if index == 0 { b'(' } else { b',' });
+                write_number(&mut text, value);
+            }
+            if !parameters.is_empty() {
+                text.push(b')');
+            }
+            previous = Some(letter);
+        }
+        text
+    }
+}
+
+/// Appends the shortest text that reads back as exactly `value`.
+pub fn write_number<T>(text: &mut Vec<u8>, value: T)
+where
+    T: Copy + Into<f64> + std::fmt::Display + std::fmt::LowerExp,
+{
+    let size = value.into().abs();
+    let written = if size == 0.0 {
+        write!(text, "0")
+    } else if (1e-5..1e16).contains(&size) {
+        write!(text, "{value}")
+    } else {
+        write!(text, "{value:e}")
+    };
+    written.expect("a vector takes any amount of text");
+}

@@ -1,0 +1,207 @@
+//! The real window, on a virtual display of its own, driven by xdotool.
+#![cfg(target_os = "linux")]
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::{Duration, Instant};
+
+use crate::program::{Folder, Png, Ran};
+
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(90);
+
+/// A process that ends with the test.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        _ = Command::new("kill").arg(self.0.id().to_string()).stderr(Stdio::null()).status();
+        _ = self.0.wait();
+    }
+}
+
+struct Viewer {
+    program: Running,
+    display: String,
+    saved: Receiver<String>,
+    _server: Running,
+}
+
+impl Viewer {
+    fn open(folder: &Folder, arguments: &str) -> Self {
+        let mut server = Command::new("Xvfb");
+        server
+            .args([
+                "-displayfd",
+                "1",
+                "-screen",
+                "0",
+                "1200x780x24",
+                "-nolisten",
+                "tcp",
+                "-noreset",
+            ])
+            .stdout(Stdio::piped());
+        let mut server = Running(server.spawn().expect("this test needs Xvfb"));
+        let display = format!(
+            ":{}",
+            BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap()
+        );
+
+        let mut program = Running(
+            folder
+                .command(arguments)
+                .env("DISPLAY", &display)
+                .stdout(Stdio::piped())
+                .spawn()
+                .unwrap(),
+        );
+        let (sender, saved) = channel();
+        let lines = BufReader::new(program.0.stdout.take().unwrap()).lines();
+        std::thread::spawn(move || {
+            lines.map_while(Result::ok).try_for_each(|line| sender.send(line))
+        });
+        let viewer = Self { program, display, saved, _server: server };
+        viewer.wait_for_title("Arbora");
+        viewer.input("search --name Arbora windowfocus --sync");
+        viewer
+    }
+
+    fn xdotool(&self, arguments: &str) -> Ran {
+        Ran::of(Command::new("xdotool").args(arguments.split(' ')).env("DISPLAY", &self.display))
+    }
+
+    fn input(&self, arguments: &str) {
+        let ran = self.xdotool(arguments);
+        assert_eq!(ran.code, 0, "xdotool {arguments}: {}", ran.err);
+    }
+
+    fn click(&self, [x, y]: [usize; 2]) {
+        self.input(&format!("mousemove {x} {y} sleep 0.3 click 1"));
+    }
+
+    /// A picture after each move makes sure that the window has seen it, however slow it is.
+    fn drag(&self, button: u8, [x, y]: [usize; 2], [to_x, to_y]: [usize; 2]) {
+        for input in [
+            format!("mousemove {x} {y}"),
+            format!("mousedown {button}"),
+            format!("mousemove {to_x} {to_y}"),
+            format!("mouseup {button}"),
+        ] {
+            self.input(&input);
+            self.screenshot();
+        }
+    }
+
+    #[track_caller]
+    fn wait_for_title(&self, expected: &str) {
+        let started = Instant::now();
+        loop {
+            let title = self.xdotool("search --onlyvisible --name Arbora getwindowname").out;
+            if title.contains(expected) {
+                return;
+            }
+            assert!(started.elapsed() < PATIENCE, "the title is {title:?}, not {expected:?}");
+            std::thread::sleep(Duration::from_millis(50));
+        }
+    }
+
+    fn screenshot(&self) -> Png {
+        self.input("key s");
+        Png::open(self.saved.recv_timeout(PATIENCE).expect("a picture is saved").as_ref())
+    }
+
+    fn quit(mut self) {
+        self.input("key q");
+        assert!(self.program.0.wait().unwrap().success());
+    }
+}
+
+const TREE: &str = "title: Test\nsteps: 6\nparam turn = 35 in 0..90\npalette: blue\naxiom: A(10)\n\
+    A(s) -> !(s/6) F(s) [+(turn) A(s*0.7)] [-(turn) A(s*0.7)]\n";
+
+#[test]
+fn orbit_scrub_edit_and_screenshot() {
+    let folder = Folder::with("tree.grow", TREE);
+    folder.write("tree-step6.png", "precious");
+    let viewer = Viewer::open(&folder, "tree.grow");
+    viewer.wait_for_title("Test, step 6 -");
+    let first = viewer.screenshot();
+    let [left, top, right, bottom] = first.ink_box();
+    assert_eq!(folder.files(), ["tree-step6-2.png", "tree-step6.png", "tree.grow"]);
+    assert_eq!(folder.read("tree-step6.png"), "precious");
+    assert!(
+        first.width < 1000
+            && left > 10
+            && top > 10
+            && (right - left > first.width * 4 / 5 || bottom - top > first.height * 4 / 5)
+    );
+
+    // A quarter turn shows the flat tree edge on, and the front view brings it back.
+    viewer.drag(1, [800, 300], [575, 300]);
+    let [edge_left, _, edge_right, _] = viewer.screenshot().ink_box();
+    assert!(edge_right - edge_left < (right - left) / 8);
+    viewer.input("key 1");
+    assert!(viewer.screenshot() == first);
+
+    viewer.drag(3, [700, 300], [720, 310]);
+    assert_eq!(viewer.screenshot().ink_box(), [left + 20, top + 10, right + 20, bottom + 10]);
+    viewer.input("click 5");
+    assert!(viewer.screenshot().ink().count() < first.ink().count() * 9 / 10);
+    viewer.input("key f");
+
+    // Scrubbing leaves the foot of the trunk where it was.
+    viewer.click([600, 758]);
+    viewer.wait_for_title("step 2 -");
+    let young = viewer.screenshot();
+    assert!(young.ink().count() < first.ink().count() * 3 / 4 && young.ink_box()[3] == bottom);
+    viewer.input("key End key Right");
+    viewer.wait_for_title("step 7 -");
+    viewer.input("key Home");
+    viewer.wait_for_title("step 0 -");
+    viewer.input("key space");
+    viewer.wait_for_title("step 6 -");
+
+    folder.write("tree.grow", &TREE.replace("s*0.7", "s*"));
+    viewer.wait_for_title("(error)");
+    assert!(viewer.screenshot() == first);
+    folder.write("new", &TREE.replace("blue", "red").replace("Test", "Edited"));
+    std::fs::rename(folder.path("new"), folder.path("tree.grow")).unwrap();
+    viewer.wait_for_title("Edited, step 6 -");
+    let is_red =
+        |picture: &Png| picture.pixels.iter().any(|&[red, _, blue, _]| red > 150 && blue < 50);
+    let edited = std::iter::repeat_with(|| viewer.screenshot()).take(20).find(is_red);
+    assert!(edited.is_some() && !is_red(&first));
+
+    // The slider's left end folds the tree shut.
+    viewer.drag(1, [120, 88], [60, 88]);
+    assert!(
+        std::iter::repeat_with(|| viewer.screenshot().ink_box())
+            .take(20)
+            .any(|[left, _, right, _]| right - left < 200)
+    );
+    viewer.quit();
+}
+
+#[test]
+fn the_gallery_opens_a_scene() {
+    let folder = Folder::new();
+    let viewer = Viewer::open(&folder, "");
+    viewer.click([150, 220]);
+    viewer.wait_for_title("Two-branch trees, step 10 -");
+    viewer.input("key Down key Down");
+    viewer.wait_for_title("step 12 -");
+    viewer.quit();
+}
+
+#[test]
+fn a_newer_request_cancels_endless_growth() {
+    let folder =
+        Folder::with("slow.grow", "title: Slow\nsteps: 10000000\naxiom: A(0)\nA(x) -> F A(x + 1)");
+    let viewer = Viewer::open(&folder, "slow.grow");
+    viewer.wait_for_title("Slow, step");
+    viewer.input("key Home key Right");
+    viewer.wait_for_title("step 1 -");
+    viewer.quit();
+}
