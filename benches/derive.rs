@@ -45,8 +45,10 @@ fn main() {
         times.sort();
         times[times.len() / 2]
     });
+    let ratio = theirs.div_duration_f64(ours);
     println!(
-        "tree: arbora {ours:.0?}, symbios {theirs:.0?}: {:.1} times as fast",
-        theirs.div_duration_f64(ours)
+        "tree: arbora {} ms, symbios {} ms: {ratio:.1} times as fast",
+        ours.as_millis(),
+        theirs.as_millis()
     );
 }

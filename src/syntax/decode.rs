@@ -14,7 +14,11 @@ pub fn decode(name: &str, bytes: &[u8]) -> Parsed<String> {
         );
     }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let text = if encoding == UTF_8 {
+        utf8_or_western(&bytes[mark..])
+    } else {
+        encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned()
+    };
     // DOS editors end a file with Control-Z.
     let text = text.trim_end_matches('\u{1a}');
     if text.chars().any(|c| c.is_ascii_control() && !c.is_whitespace()) {
@@ -40,11 +44,19 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         UTF_16LE
     } else if mostly_zero(0) {
         UTF_16BE
-    } else if str::from_utf8(bytes).is_ok() {
-        UTF_8
     } else {
-        WINDOWS_1252
+        UTF_8
     }
+}
+
+/// Reads what is not UTF-8 as Windows-1252, which also serves a file that two editors have saved.
+fn utf8_or_western(bytes: &[u8]) -> String {
+    bytes
+        .utf8_chunks()
+        .flat_map(|chunk| {
+            [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
+        })
+        .collect()
 }
 
 #[cfg(test)]
@@ -63,6 +75,7 @@ mod tests {
             units().flat_map(u16::to_le_bytes).collect(),
             units().flat_map(u16::to_be_bytes).collect(),
             WINDOWS_1252.encode(text).0.to_vec(),
+            [b"angle: 25\xb0", "\r\nF –> G\rx".as_bytes()].concat(),
         ];
         for bytes in files {
             assert_eq!(decode("a", &bytes).unwrap(), "angle: 25°\nF –> G\nx");
