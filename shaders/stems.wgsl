@@ -63,15 +63,13 @@ fn ribbon_vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Ribb
     let ball = select(stem.a, stem.b, at_end);
     // A square end of this length covers as much as a round one.
     let offset = frame * vec2f(select(-0.785, 0.785, at_end), select(-1.0, 1.0, (corner & 1u) == 1u));
-    let w = distance_of(ball.xyz);
-    let clip = (2.0 * (ball.xy + offset * ball.w) - (view.window.xy + view.window.zw) * w) / (view.window.zw - view.window.xy);
 
     // The mean of the light over a round stem's width, from one normal on each side.
     let line = stem.b.xyz - stem.a.xyz;
     let side = vec3f(frame[1], 0.0);
     let facing = normalize(cross(line, side) + vec3f(0.0, 0.0, ball.w));
     let color = shade(stem.color, 0.82 * facing + 0.57 * side, ball.z) + shade(stem.color, 0.82 * facing - 0.57 * side, ball.z);
-    return Ribbon(vec4f(clip, ball.z * view.depth_slope + view.depth_offset, w), 0.5 * color);
+    return Ribbon(to_clip(ball.xyz + vec3f(offset * ball.w, 0.0)), 0.5 * color);
 }
 
 @fragment

@@ -28,6 +28,9 @@ struct View {
     draft_size: f32,
     least_width: f32,
     palette_size: i32,
+    ground_center: vec3f,
+    ground_tile: vec2f,
+    ground_tiles: vec2f,
     palette: array<vec4f, 256>,
 }
 
@@ -35,7 +38,7 @@ struct View {
 
 // Points nearer to the eye than this value of w are not drawn.
 const NEAR: f32 = 0.02;
-const MOST_HAZE: f32 = 0.16;
+const MOST_HAZE: f32 = 0.09;
 
 fn to_view(point: vec3f) -> vec3f {
     let p = point - vec3f(view.rows[0].w, view.rows[1].w, view.rows[2].w);
@@ -52,6 +55,12 @@ fn depth_of(p: vec3f) -> f32 {
 
 fn plane_to_clip(point: vec2f) -> vec2f {
     return (2.0 * point - view.window.xy - view.window.zw) / (view.window.zw - view.window.xy);
+}
+
+fn to_clip(p: vec3f) -> vec4f {
+    let w = distance_of(p);
+    let xy = (2.0 * p.xy - (view.window.xy + view.window.zw) * w) / (view.window.zw - view.window.xy);
+    return vec4f(xy, p.z * view.depth_slope + view.depth_offset, w);
 }
 
 fn palette(index: i32) -> vec3f {

@@ -104,3 +104,13 @@ impl<T: Pod> fmt::Debug for Buffer<T> {
         write!(out, "Buffer({} items)", self.len())
     }
 }
+
+/// Copies `length` items. Where it can it copies a whole block, which takes no call and no loop;
+/// what lands past the run's end is overwritten by what comes next.
+#[inline(always)]
+pub fn copy_run<T: Copy, const N: usize>(from: &[T], to: &mut [T], length: usize) {
+    match (from.first_chunk::<N>(), to.first_chunk_mut::<N>()) {
+        (Some(from), Some(to)) if length <= N => *to = *from,
+        _ => to[..length].copy_from_slice(&from[..length]),
+    }
+}

@@ -15,6 +15,7 @@
 
 mod buffer;
 mod cli;
+mod convert;
 mod error;
 pub mod export;
 mod expr;
@@ -22,6 +23,7 @@ mod geometry;
 mod job;
 mod limits;
 mod lsystem;
+mod membrane;
 mod render;
 mod scene;
 mod syntax;

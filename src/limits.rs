@@ -47,3 +47,12 @@ pub const DEFAULT_MEMORY: u64 = 4 << 30;
 
 /// The errors, and the warnings, that are shown for one scene.
 pub const REPORTS: usize = 20;
+
+/// The labels of a membrane system, so that a set of them fits in 128 bits.
+pub const LABELS: usize = 127;
+
+/// The trees of a forest.
+pub const TREES: usize = 100_000;
+
+/// The partial outcomes weighed in one step of listing every tree.
+pub const CENSUS_WORK: usize = 4_000_000;

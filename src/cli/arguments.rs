@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, value_parser};
 
-use crate::scene::MemorySize;
+use crate::scene::{Coloring, Forest, Layout, MemorySize};
 use crate::{Color, Error, Options, Picture};
 
 /// A fast 3D viewer for growth grammars.
@@ -25,12 +25,14 @@ pub enum Command {
     View(View),
     /// Draw a scene to a PNG, with no window or display
     Render(Render),
-    /// Print the derived word
+    /// Print the derived word or configuration
     Derive(Derive),
     /// Count modules and shapes, and measure the plant
     Stats(Stats),
     /// Write the geometry to a file: .csv
     Export(Export),
+    /// Write an equivalent scene of another kind
+    Convert(Convert),
     /// Report the errors and warnings in scenes
     Check(Check),
     /// List the built-in scenes and their presets
@@ -69,6 +71,15 @@ pub struct GrowthOptions {
     /// The seed of random choices [default: the scene's `seed`, else 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+    /// Grow every possible tree, the most probable first, or N random specimens
+    #[arg(long, value_name = "all|N")]
+    forest: Option<Forest>,
+    /// Where the trees of a forest stand
+    #[arg(long, value_name = "ground|sheet|row")]
+    layout: Option<Layout>,
+    /// Colour by the `palette`, or by the count of an object
+    #[arg(long, value_name = "WHAT", alias = "colour-by", allow_hyphen_values = true)]
+    color_by: Option<String>,
     /// How many threads to use; never changes a result [default: one for each core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
@@ -84,6 +95,9 @@ impl GrowthOptions {
             preset: self.preset.clone(),
             values: self.set.clone(),
             seed: self.seed,
+            forest: self.forest,
+            layout: self.layout,
+            coloring: self.color_by.as_deref().map(Coloring::named),
             max_memory: self.max_memory.0,
         }
     }
@@ -111,11 +125,14 @@ pub struct PictureOptions {
     /// A CSS colour, or `transparent`
     #[arg(long, value_name = "COLOR", value_parser = color)]
     background: Option<Color>,
+    /// Write its probability, or its seed, below each tree of a forest
+    #[arg(long)]
+    labels: bool,
 }
 
 impl PictureOptions {
     pub fn picture(&self) -> Picture {
-        let picture = Picture::new(self.size[0], self.size[1]);
+        let picture = Picture::new(self.size[0], self.size[1]).labels(self.labels);
         let picture =
             self.camera.map_or(picture, |[azimuth, elevation]| picture.camera(azimuth, elevation));
         self.background.map_or(picture, |color| picture.background(color))
@@ -147,6 +164,24 @@ pub struct Export {
     pub output: PathBuf,
     #[command(flatten)]
     pub subject: Subject,
+}
+
+#[derive(Args)]
+pub struct Convert {
+    /// The kind of scene to write
+    #[arg(long, value_name = "KIND")]
+    pub to: Conversion,
+    /// The scene file to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub subject: Subject,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Conversion {
+    /// From a membrane system
+    Lsystem,
 }
 
 #[derive(Args)]

@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
-use super::arguments::{Check, Derive, Export, GrowthOptions, Render, Subject, View};
+use super::arguments::{
+    Check, Conversion, Convert, Derive, Export, GrowthOptions, Render, Subject, View,
+};
 use super::console::{self, Outcome, Stop};
 use crate::export::{self, file::Output};
 use crate::scene::{BUILT_IN, Growth, Origin, Purpose};
-use crate::{Error, Geometry, Plant, Renderer, Result, Scene, viewer};
+use crate::{Error, Geometry, Plant, Renderer, Result, Scene, convert, viewer};
 
 pub fn view(view: &View) -> Outcome {
     start_threads(&view.growth)?;
@@ -25,7 +27,11 @@ pub fn derive(derive: &Derive) -> Outcome {
     start_threads(&derive.subject.growth)?;
     let plant = grow(&derive.subject.scene, &derive.subject.growth, Purpose::Word)?;
     console::print(|out| {
-        if derive.quiet { writeln!(out, "{} modules", plant.modules()) } else { plant.write(out) }
+        if derive.quiet {
+            writeln!(out, "{} {}", plant.size().count, plant.size().unit)
+        } else {
+            plant.write(out)
+        }
     })
 }
 
@@ -33,6 +39,22 @@ pub fn export(export: &Export) -> Outcome {
     let output = Output::create(&export.output)?;
     let (_, geometry) = draw(&export.subject)?;
     Ok(output.write(|out| export::csv(&geometry, out))?)
+}
+
+pub fn convert(arguments: &Convert) -> Outcome {
+    let scene = Origin::of(&arguments.subject.scene)?.load()?;
+    console::report(scene.warnings());
+    let options = arguments.subject.growth.options();
+    Growth::new(&scene, &options)?;
+    let text = match arguments.to {
+        Conversion::Lsystem => convert::to_lsystem(&scene, &options)?,
+    };
+    // What is written must be a scene, even where the translation passes one of the limits.
+    Scene::parse("the converted scene", &text)?;
+    match &arguments.output {
+        Some(path) => Ok(Output::create(path)?.write(|out| out.write_all(text.as_bytes()))?),
+        None => console::print(|out| out.write_all(text.as_bytes())),
+    }
 }
 
 /// Grows and draws each scene, since some faults show only then.

@@ -21,6 +21,7 @@ pub fn main() -> ExitCode {
         Command::Derive(derive) => commands::derive(&derive),
         Command::Stats(stats) => stats::run(&stats),
         Command::Export(export) => commands::export(&export),
+        Command::Convert(convert) => commands::convert(&convert),
         Command::Check(check) => commands::check(&check),
         Command::List => commands::list(),
     };

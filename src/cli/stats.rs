@@ -11,7 +11,7 @@ pub fn run(stats: &Stats) -> Outcome {
     // By way of their shortest text, so that 0.1 does not become 0.10000000149011612.
     let widen = |value: f32| value.to_string().parse::<f64>().unwrap_or_default() + 0.0;
     let [min, max] = geometry.bounds().unwrap_or_default().map(|corner| corner.map(widen));
-    let report = json!({
+    let mut report = json!({
         "step": plant.step(),
         "modules": plant.modules(),
         "segments": geometry.segments().len(),
@@ -19,6 +19,11 @@ pub fn run(stats: &Stats) -> Outcome {
         "triangles": 0,
         "bounds": { "min": min, "max": max },
     });
+    report[plant.size().unit] = plant.size().count.into();
+    if !geometry.stands().is_empty() {
+        let trees = plant.probabilities().zip(geometry.stands());
+        report["trees"] = trees.map(|(probability, stand)| json!({"probability": probability, "segments": stand.segments.len()})).collect();
+    }
     console::print(|out| {
         if stats.json {
             return writeln!(out, "{report}");
@@ -26,6 +31,7 @@ pub fn run(stats: &Stats) -> Outcome {
         for (name, value) in report.as_object().into_iter().flatten() {
             match value {
                 Value::Object(_) => writeln!(out, "{name:10} {min:?} to {max:?}")?,
+                Value::Array(trees) => writeln!(out, "{name:10} {}", trees.len())?,
                 _ => writeln!(out, "{name:10} {value}")?,
             }
         }

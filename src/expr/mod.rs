@@ -77,6 +77,15 @@ impl Expr {
         (!varies).then(|| self.evaluate(globals, &[], RandomKey::default()))
     }
 
+    /// The value, if it is the same whatever the scene's parameters are.
+    pub fn literal(&self) -> Option<f64> {
+        if self.ops.iter().any(|op| matches!(op, Op::Global(_))) {
+            None
+        } else {
+            self.constant(&[])
+        }
+    }
+
     pub fn is_random(&self) -> bool {
         self.ops.iter().any(|op| matches!(op, Op::Draw(..)))
     }

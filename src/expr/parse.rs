@@ -79,10 +79,23 @@ impl<'a> Scope<'a> {
 
     /// Reads one expression, and leaves the cursor after it.
     pub fn expression(&mut self, text: &mut Cursor) -> Parsed<Expr> {
+        self.read(text, |parser| parser.conditional())
+    }
+
+    /// Reads a number, a name, a call, or an expression in parentheses.
+    pub fn operand(&mut self, text: &mut Cursor) -> Parsed<Expr> {
+        self.read(text, |parser| parser.operand())
+    }
+
+    fn read(
+        &mut self,
+        text: &mut Cursor,
+        part: impl FnOnce(&mut Parser) -> Parsed<()>,
+    ) -> Parsed<Expr> {
         text.skip_space();
         let start = *text;
         let mut parser = Parser { scope: self, text, ops: Vec::new(), depth: 0 };
-        parser.conditional()?;
+        part(&mut parser)?;
         let ops = parser.ops;
         Ok(Expr { ops, span: text.since(start).trim().span() })
     }
@@ -242,7 +255,11 @@ impl Parser<'_, '_, '_> {
         } else if let Some(value) = self.text.number() {
             self.ops.push(Op::Number(value));
         } else if let Some((name, span)) = self.text.name() {
-            if self.text.peek() == Some('(') {
+            // In `N*k (N, in)` the parenthesis opens a parcel.
+            let is_number = self.text.peek_adjacent() != Some('(')
+                && self.scope.globals.indices.contains_key(&name)
+                && Function::NAMED.iter().all(|&(known, _)| known != name);
+            if !is_number && self.text.peek() == Some('(') {
                 return self.call(&name, span);
             }
             self.ops.push(self.scope.resolve(&name, span)?);

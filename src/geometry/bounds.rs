@@ -2,7 +2,7 @@
 
 use glam::{Vec3, Vec3A};
 
-use super::{Segment, Sphere};
+use super::{Ball, Segment, Sphere};
 
 /// A box. The default is empty.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,6 +58,20 @@ impl Bounds {
 
     pub fn size(self) -> Vec3 {
         if self.is_empty() { Vec3::ZERO } else { self.max - self.min }
+    }
+
+    /// As an outline.
+    pub fn corners(self) -> [Ball; 8] {
+        std::array::from_fn(|corner| {
+            (
+                Vec3::select(
+                    glam::BVec3::new(corner & 1 > 0, corner & 2 > 0, corner & 4 > 0),
+                    self.max,
+                    self.min,
+                ),
+                0.0,
+            )
+        })
     }
 
     /// Of the ball around the box.

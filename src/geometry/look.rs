@@ -68,6 +68,14 @@ pub struct Look {
     /// Azimuth and elevation, in degrees.
     pub camera: Option<[f64; 2]>,
     pub projection: Projection,
+    pub legend: Option<Legend>,
+}
+
+/// What the palette measures, from zero at its first colour.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Legend {
+    /// The value of the last colour.
+    pub most: u64,
 }
 
 /// Moss, bark, leaf, straw, orange, red, rose, violet, blue, teal, cream and charcoal.
@@ -84,6 +92,7 @@ impl Default for Look {
             palette: palette.into(),
             background: Color::rgb(0xf7, 0xf5, 0xef),
             camera: None,
+            legend: None,
             projection: Projection::default(),
         }
     }

@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::{Geometry, Segment, Sphere};
+use super::{Bounds, Geometry, Segment, Sphere};
 
 /// A centre and a radius.
 pub type Ball = (Vec3, f32);
@@ -27,6 +27,22 @@ impl Geometry {
         balls.extend(outermost(self.spheres(), |sphere: &Sphere| {
             [(sphere.center().into(), sphere.radius())]
         }));
+        // The captions and the ground belong in the picture too.
+        if let Some(forest) = &self.forest {
+            let margin = 0.08 * forest.plot.size().max_element();
+            let feet = forest.stands.iter().fold(Bounds::default(), |feet, stand| {
+                feet.union(Bounds::of_ball(stand.foot, margin))
+            });
+            let ground = forest.ground.map(|ground| {
+                let half = Vec3::new(
+                    ground.tile[0] * ground.tiles[0],
+                    0.0,
+                    ground.tile[1] * ground.tiles[1],
+                ) / 2.0;
+                Bounds { min: ground.center - half, max: ground.center + half }
+            });
+            balls.extend(ground.unwrap_or(feet).corners());
+        }
         balls
     }
 }

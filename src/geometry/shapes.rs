@@ -3,6 +3,23 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
+/// One primitive of a geometry, by its index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Segment(usize),
+    Sphere(usize),
+}
+
+impl Shape {
+    /// The shape of the same kind that is this many later.
+    pub fn plus(self, offset: usize) -> Self {
+        match self {
+            Self::Segment(index) => Self::Segment(index + offset),
+            Self::Sphere(index) => Self::Sphere(index + offset),
+        }
+    }
+}
+
 /// A round stem, which tapers to the width of the widest segment that grows from its end.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
@@ -53,6 +70,14 @@ impl Segment {
         if self.tip == 0 { self.width } else { f32::from_bits(u32::from(self.tip) << TIP_SHIFT) }
     }
 
+    pub(crate) fn moved(&self, by: Vec3) -> Self {
+        Self {
+            start: (by + Vec3::from(self.start)).into(),
+            end: (by + Vec3::from(self.end)).into(),
+            ..*self
+        }
+    }
+
     /// Notes that a segment of this width grows from the end.
     #[inline]
     pub(crate) fn bear(&mut self, width: f32) {
@@ -88,6 +113,10 @@ impl Sphere {
     /// The turtle's palette index.
     pub fn color(&self) -> i32 {
         self.color
+    }
+
+    pub(crate) fn moved(&self, by: Vec3) -> Self {
+        Self { center: (by + Vec3::from(self.center)).into(), ..*self }
     }
 
     /// A stem of no length has just this shape.

@@ -106,6 +106,16 @@ impl Camera {
         self.target -= self.axes() * by.extend(0.0) * self.reach;
     }
 
+    /// Moves the target to the depth of a point, which leaves the picture as it is.
+    pub fn focus(&mut self, point: DVec3) {
+        let toward_eye = self.axes().z_axis;
+        let nearer = (point - self.target).dot(toward_eye);
+        let reach = self.reach - nearer * self.convergence();
+        if reach > 0.0 {
+            (self.target, self.reach) = (self.target + toward_eye * nearer, reach);
+        }
+    }
+
     /// Magnifies around a point of the picture plane, within sensible bounds for a plant of this radius.
     pub fn zoom(&mut self, factor: f64, around: DVec2, radius: f64) {
         let reach = (self.reach / factor)

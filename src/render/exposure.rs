@@ -131,7 +131,7 @@ impl Renderer {
     ) {
         pass.set_bind_group(0, &canvas.view_group, &[]);
         for run in draws.chunk_by(|a, b| (a.form, a.page) == (b.form, b.page)) {
-            pass.set_pipeline(self.pipelines.stems(run[0].form, samples));
+            pass.set_pipeline(self.pipelines.shapes(run[0].form, samples));
             pass.set_vertex_buffer(0, model.pages[run[0].page].slice(..));
             run.iter().for_each(|draw| pass.draw(0..4, draw.instances.clone()));
         }

@@ -1,7 +1,7 @@
 //! Pictures in memory: what to draw, and the pixels that come back.
 
 use super::shot::Tile;
-use super::{Canvas, Exposure, Gpu, Model, Renderer, Shot};
+use super::{Canvas, Exposure, Gpu, Model, Renderer, Shot, ink_on};
 use crate::error::{Error, Result};
 use crate::geometry::Color;
 use crate::limits;
@@ -21,12 +21,13 @@ pub struct Picture {
     size: [u32; 2],
     angles: Option<[f64; 2]>,
     background: Option<Color>,
+    has_captions: bool,
 }
 
 impl Picture {
     /// A picture of this many pixels.
     pub fn new(width: u32, height: u32) -> Self {
-        Self { size: [width, height], angles: None, background: None }
+        Self { size: [width, height], angles: None, background: None, has_captions: false }
     }
 
     /// Looks from these angles, in degrees. At 0 and 0 the camera looks at the x-y plane from +z;
@@ -40,12 +41,18 @@ impl Picture {
         Self { background: Some(color), ..self }
     }
 
+    /// Whether each tree of a forest has its probability, or its seed, written below it.
+    pub fn labels(self, has_captions: bool) -> Self {
+        Self { has_captions, ..self }
+    }
+
     pub(crate) fn shot(&self, model: &Model) -> Shot {
         let [width, height] = self.size.map(f64::from);
         Shot {
             camera: model.camera(self.angles, width / height),
             size: self.size,
-            background: self.background.unwrap_or(model.look.background),
+            has_captions: self.has_captions,
+            background: self.background.unwrap_or(model.geometry.look.background),
             density: (width.min(height) / HAIRLINE_HEIGHT).max(1.0),
         }
     }
@@ -96,6 +103,9 @@ impl Renderer {
                 image.paste(&self.gpu, &canvas, [left, top])?;
             }
         }
+        if shot.has_captions {
+            image.letter(&shot.captions(model), shot.letter_size(), ink_on(shot.background));
+        }
         Ok(image)
     }
 }
@@ -111,6 +121,12 @@ impl Image {
             ));
         }
         Ok(Self { size, pixels: bytemuck::zeroed_vec(count as usize) })
+    }
+
+    pub(super) fn pixel_mut(&mut self, [x, y]: [u32; 2]) -> Option<&mut [u8; 4]> {
+        self.pixels
+            .get_mut(y as usize * self.size[0] as usize + x as usize)
+            .filter(|_| x < self.size[0])
     }
 
     /// Reads a canvas back, and puts as much of it as fits at `origin`.

@@ -13,7 +13,9 @@ mod canvas;
 mod exposure;
 mod gpu;
 mod image;
+mod lettering;
 mod model;
+mod pick;
 mod pipelines;
 mod shot;
 #[cfg(test)]
@@ -24,6 +26,7 @@ pub(crate) use canvas::Canvas;
 pub(crate) use exposure::Exposure;
 pub(crate) use gpu::Gpu;
 pub use image::{Image, Picture};
+pub(crate) use lettering::ink_on;
 pub(crate) use model::Model;
 pub(crate) use shot::Shot;
 

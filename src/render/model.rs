@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::{Camera, Gpu};
 use crate::error::{Error, Result};
-use crate::geometry::{Ball, Bounds, CLUSTER, Geometry, Look, Segment, Sphere, plane_normal};
+use crate::geometry::{Ball, Bounds, CLUSTER, Geometry, Segment, Shape, Sphere, plane_normal};
 
 /// Instances in a page: 16 MiB, well within any adapter's limit on a buffer.
 const PAGE: usize = 512 << 10;
@@ -19,6 +19,8 @@ const PAGE: usize = 512 << 10;
 pub const TIERS: usize = 80;
 
 pub struct Cluster {
+    /// Its shapes in the geometry follow on from this one.
+    origin: Shape,
     pub page: usize,
     /// Its first instance in the page.
     pub first: u32,
@@ -34,8 +36,7 @@ pub struct Model {
     pub(super) pages: Vec<wgpu::Buffer>,
     pub(super) clusters: Vec<Cluster>,
     pub(super) scale: SizeScale,
-    pub extent: Bounds,
-    pub look: Look,
+    pub geometry: Geometry,
     /// The angles of the first view.
     pub angles: [f64; 2],
     outline: Vec<Ball>,
@@ -94,8 +95,7 @@ impl Model {
             pages: Vec::new(),
             clusters: Vec::new(),
             scale: SizeScale::new(geometry.extent()),
-            extent: geometry.extent(),
-            look: geometry.look.clone(),
+            geometry: geometry.clone(),
             angles: geometry
                 .look
                 .camera
@@ -103,26 +103,44 @@ impl Model {
             outline,
         };
         let mut sorted = Vec::new();
-        let mut add = |shapes: &[Segment]| {
+        let mut add = |shapes: &[Segment], origin: Shape| {
             if wanted() {
-                model.add_page(gpu, shapes, &mut sorted)
+                model.add_page(gpu, shapes, origin, &mut sorted)
             } else {
                 Err(Error::new("the upload was cancelled", "ask for it again"))
             }
         };
-        geometry.segments().chunks(page).try_for_each(&mut add)?;
-        geometry.spheres().chunks(page).try_for_each(|spheres| {
-            add(&spheres.iter().map(Sphere::as_segment).collect::<Vec<_>>())
-        })?;
+        for (index, segments) in geometry.segments().chunks(page).enumerate() {
+            add(segments, Shape::Segment(index * page))?;
+        }
+        for (index, spheres) in geometry.spheres().chunks(page).enumerate() {
+            add(
+                &spheres.iter().map(Sphere::as_segment).collect::<Vec<_>>(),
+                Shape::Sphere(index * page),
+            )?;
+        }
         Ok(model)
     }
 
-    fn add_page(&mut self, gpu: &Gpu, shapes: &[Segment], sorted: &mut Vec<Segment>) -> Result<()> {
+    fn add_page(
+        &mut self,
+        gpu: &Gpu,
+        shapes: &[Segment],
+        origin: Shape,
+        sorted: &mut Vec<Segment>,
+    ) -> Result<()> {
         sorted.resize(shapes.len(), shapes[0]);
         let (page, scale) = (self.pages.len(), self.scale);
         let clusters = shapes.par_chunks(CLUSTER).zip(sorted.par_chunks_mut(CLUSTER)).enumerate();
         self.clusters.par_extend(clusters.map(|(index, (shapes, sorted))| {
-            Cluster::sort(shapes, sorted, scale, page, index * CLUSTER)
+            Cluster::sort(
+                shapes,
+                sorted,
+                scale,
+                origin.plus(index * CLUSTER),
+                page,
+                index * CLUSTER,
+            )
         }));
 
         let bytes: &[u8] = bytemuck::cast_slice(sorted);
@@ -144,8 +162,12 @@ impl Model {
     /// The first view of the plant, in a picture of this aspect.
     pub fn camera(&self, angles: Option<[f64; 2]>, aspect: f64) -> Camera {
         let [azimuth, elevation] = angles.unwrap_or(self.angles);
-        let mut camera =
-            Camera { azimuth, elevation, projection: self.look.projection, ..Camera::default() };
+        let mut camera = Camera {
+            azimuth,
+            elevation,
+            projection: self.geometry.look.projection,
+            ..Camera::default()
+        };
         self.fit(&mut camera, aspect);
         camera
     }
@@ -156,11 +178,16 @@ impl Model {
 }
 
 impl Cluster {
+    pub fn shapes(&self) -> impl Iterator<Item = Shape> {
+        (0..self.ends[TIERS - 1].into()).map(|offset| self.origin.plus(offset))
+    }
+
     /// A counting sort by tier.
     fn sort(
         shapes: &[Segment],
         sorted: &mut [Segment],
         scale: SizeScale,
+        origin: Shape,
         page: usize,
         first: usize,
     ) -> Self {
@@ -183,6 +210,13 @@ impl Cluster {
         for tier in (1..TIERS).rev() {
             widest[tier - 1] = widest[tier - 1].max(widest[tier]);
         }
-        Self { page, first: first as u32, bounds: Bounds::of_segments(shapes)[1], ends, widest }
+        Self {
+            origin,
+            page,
+            first: first as u32,
+            bounds: Bounds::of_segments(shapes)[1],
+            ends,
+            widest,
+        }
     }
 }

@@ -11,8 +11,11 @@ pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 /// Samples in a pixel of a full pass. Every adapter has this many.
 pub const SAMPLES: u32 = 4;
 
-const STEMS: &str =
-    concat!(include_str!("../../shaders/view.wgsl"), include_str!("../../shaders/stems.wgsl"));
+const SHAPES: &str = concat!(
+    include_str!("../../shaders/view.wgsl"),
+    include_str!("../../shaders/stems.wgsl"),
+    include_str!("../../shaders/ground.wgsl")
+);
 const BLEND: &str = include_str!("../../shaders/blend.wgsl");
 
 /// Each pipeline is built when it is first used, since building takes longer than a small picture.
@@ -20,9 +23,9 @@ const BLEND: &str = include_str!("../../shaders/blend.wgsl");
 pub struct Pipelines {
     device: wgpu::Device,
     pub view_layout: wgpu::BindGroupLayout,
-    stem_shader: wgpu::ShaderModule,
+    shape_shader: wgpu::ShaderModule,
     /// By form, and then by whether it is multisampled.
-    stems: [[OnceLock<wgpu::RenderPipeline>; 2]; 2],
+    shapes: [[OnceLock<wgpu::RenderPipeline>; 2]; 3],
     blend: OnceLock<wgpu::RenderPipeline>,
 }
 
@@ -34,7 +37,8 @@ struct Recipe<'a> {
     layout: Option<&'a wgpu::PipelineLayout>,
     buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
     blend: Option<wgpu::BlendState>,
-    has_depth: bool,
+    /// Whether it writes depth, if the target has any.
+    depth: Option<bool>,
     samples: u32,
 }
 
@@ -56,14 +60,14 @@ impl Pipelines {
         Self {
             device: device.clone(),
             view_layout,
-            stem_shader: shader(device, STEMS),
-            stems: Default::default(),
+            shape_shader: shader(device, SHAPES),
+            shapes: Default::default(),
             blend: OnceLock::new(),
         }
     }
 
-    pub fn stems(&self, form: Form, samples: u32) -> &wgpu::RenderPipeline {
-        self.stems[form as usize][usize::from(samples > 1)].get_or_init(|| {
+    pub fn shapes(&self, form: Form, samples: u32) -> &wgpu::RenderPipeline {
+        self.shapes[form as usize][usize::from(samples > 1)].get_or_init(|| {
             let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
                 label: None,
                 bind_group_layouts: &[Some(&self.view_layout)],
@@ -74,18 +78,25 @@ impl Pipelines {
                 step_mode: wgpu::VertexStepMode::Instance,
                 attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x3, 2 => Uint32],
             };
-            let name = match form {
-                Form::Solid => "solid",
-                Form::Ribbon => "ribbon",
-            };
-            self.build(Recipe {
-                shader: &self.stem_shader,
-                name,
+            let stems = Recipe {
+                shader: &self.shape_shader,
+                name: "solid",
                 layout: Some(&layout),
                 buffers: &[Some(instances)],
                 blend: None,
-                has_depth: true,
+                depth: Some(true),
                 samples,
+            };
+            self.build(match form {
+                Form::Ground => Recipe {
+                    name: "ground",
+                    buffers: &[],
+                    blend: Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+                    depth: Some(false),
+                    ..stems
+                },
+                Form::Solid => stems,
+                Form::Ribbon => Recipe { name: "ribbon", ..stems },
             })
         })
     }
@@ -104,14 +115,14 @@ impl Pipelines {
                 layout: None,
                 buffers: &[],
                 blend,
-                has_depth: false,
+                depth: None,
                 samples: 1,
             })
         })
     }
 
     fn build(&self, recipe: Recipe) -> wgpu::RenderPipeline {
-        let Recipe { shader, name, layout, buffers, blend, has_depth, samples } = recipe;
+        let Recipe { shader, name, layout, buffers, blend, depth, samples } = recipe;
         self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(name),
             layout,
@@ -125,9 +136,9 @@ impl Pipelines {
                 topology: wgpu::PrimitiveTopology::TriangleStrip,
                 ..Default::default()
             },
-            depth_stencil: has_depth.then(|| wgpu::DepthStencilState {
+            depth_stencil: depth.map(|writes| wgpu::DepthStencilState {
                 format: DEPTH_FORMAT,
-                depth_write_enabled: Some(true),
+                depth_write_enabled: Some(writes),
                 depth_compare: Some(wgpu::CompareFunction::Greater),
                 stencil: Default::default(),
                 bias: Default::default(),

@@ -17,7 +17,7 @@ const THINNEST: f64 = 0.8;
 const WIDEST_RIBBON: f64 = 2.0;
 
 /// As in shaders/view.wgsl.
-const NEAR: f64 = 0.02;
+pub const NEAR: f64 = 0.02;
 
 /// A picture to be drawn, or a tile of one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,6 +28,8 @@ pub struct Shot {
     pub background: Color,
     /// The pixels in a point, which keeps hairlines visible on a dense screen.
     pub density: f64,
+    /// Whether a finished picture is lettered.
+    pub has_captions: bool,
 }
 
 /// The pixels of a picture that one canvas holds.
@@ -40,6 +42,7 @@ pub struct Tile {
 /// How a range of instances is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Form {
+    Ground,
     Solid,
     Ribbon,
 }
@@ -71,6 +74,9 @@ pub struct Uniforms {
     least_width: f32,
     palette_size: i32,
     padding: [u32; 3],
+    ground_center: [f32; 4],
+    ground_tile: [f32; 2],
+    ground_tiles: [f32; 2],
     palette: [[f32; 4]; PALETTE_COLORS],
 }
 
@@ -80,7 +86,7 @@ impl Shot {
     }
 
     /// The side of a pixel on the picture plane.
-    fn pixel(&self) -> f64 {
+    pub(super) fn pixel(&self) -> f64 {
         2.0 / f64::from(self.size[1])
     }
 
@@ -101,8 +107,8 @@ impl Shot {
         let row = |axis: usize| {
             (axes.col(axis) / camera.reach).extend(camera.target[axis]).as_vec4().to_array()
         };
-        let middle = camera.to_view(model.extent.center()).z;
-        let radius = (model.extent.radius() / camera.reach).max(1e-6);
+        let middle = camera.to_view(model.geometry.extent().center()).z;
+        let radius = (model.geometry.extent().radius() / camera.reach).max(1e-6);
         let (depth_slope, depth_offset) = match camera.projection {
             Projection::Perspective => (0.0, NEAR),
             Projection::Parallel => {
@@ -110,13 +116,17 @@ impl Shot {
                 (0.5 / range, 0.5 - 0.5 * middle / range)
             }
         };
-        let haze =
-            if self.background.rgba()[3] == 0 { model.look.background } else { self.background }
-                .linear();
+        let haze = if self.background.rgba()[3] == 0 {
+            model.geometry.look.background
+        } else {
+            self.background
+        }
+        .linear();
+        let ground = model.geometry.ground().unwrap_or_default();
         let mut palette = [[0.0; 4]; PALETTE_COLORS];
         palette
             .iter_mut()
-            .zip(&model.look.palette)
+            .zip(&model.geometry.look.palette)
             .for_each(|(slot, color)| *slot = color.linear());
         Uniforms {
             rows: [row(0), row(1), row(2)],
@@ -136,8 +146,11 @@ impl Shot {
             least_radius: (0.5 * THINNEST * self.density * self.pixel()) as f32,
             draft_size: model.scale.least_size(last_tier),
             least_width: model.scale.least_width,
-            palette_size: model.look.palette.len() as i32,
+            palette_size: model.geometry.look.palette.len() as i32,
             padding: [0; 3],
+            ground_center: ground.center.extend(0.0).into(),
+            ground_tile: ground.tile,
+            ground_tiles: ground.tiles,
             palette,
         }
     }
@@ -194,6 +207,9 @@ impl Shot {
                     draws.push(Draw { form, page: cluster.page, instances });
                 }
             }
+        }
+        if model.geometry.ground().is_some() && !model.pages.is_empty() {
+            draws.push(Draw { form: Form::Ground, page: 0, instances: 0..1 });
         }
         draws.sort_by_key(|draw| draw.form);
         (draws, last_tier)

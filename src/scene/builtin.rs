@@ -18,4 +18,8 @@ scenes! {
     "banks-edge",
     "koch",
     "hilbert",
+    "membrane-tree",
+    "membrane-forest",
+    "membrane-grove",
+    "membrane-nutrient",
 }

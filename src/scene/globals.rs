@@ -12,10 +12,11 @@ use crate::syntax::{
 };
 
 /// The numeric settings, with their defaults. One that depends on another comes after it.
-const SETTINGS: [(Key, Fallback); 8] = [
+const SETTINGS: [(Key, Fallback); 9] = [
     (Key::Steps, Fallback::Number(4.0)),
     (Key::Seed, Fallback::Number(0.0)),
     (Key::Angle, Fallback::Number(90.0)),
+    (Key::RollAngle, Fallback::Share(1.0, Key::Angle)),
     (Key::Length, Fallback::Number(1.0)),
     (Key::Width, Fallback::Number(0.1)),
     (Key::WidthStep, Fallback::Share(0.1, Key::Width)),
@@ -73,7 +74,7 @@ impl Globals {
             diagnostics.keep(declared);
         }
         for (key, default) in SETTINGS {
-            let is_angle = matches!(key, Key::Angle | Key::Heading);
+            let is_angle = matches!(key, Key::Angle | Key::RollAngle | Key::Heading);
             let given = outline.setting(key).and_then(|setting| {
                 diagnostics.keep(number::parse(setting.value, &names, is_angle))
             });
@@ -90,6 +91,7 @@ impl Globals {
             }));
             let usable: &[&str] = match key {
                 Key::Angle => &["angle", "δ"],
+                Key::RollAngle => &["roll_angle"],
                 Key::Length => &["length"],
                 Key::Width => &["width"],
                 _ => &[],
@@ -233,6 +235,14 @@ impl Globals {
         }
     }
 
+    pub fn setting_keys() -> impl Iterator<Item = Key> {
+        SETTINGS.into_iter().map(|(key, _)| key)
+    }
+
+    pub fn declared(&self) -> &[String] {
+        &self.declared
+    }
+
     pub fn preset_names(&self) -> impl Iterator<Item = &str> {
         self.presets.iter().map(|preset| preset.name.as_str())
     }
@@ -322,6 +332,16 @@ pub struct Values<'a> {
 impl Values<'_> {
     pub fn setting(&self, key: Key) -> f64 {
         self.numbers[self.globals.index_of(key)]
+    }
+
+    /// The bits of every value that can change what grows.
+    pub fn fingerprint(&self) -> impl Iterator<Item = u64> {
+        let steps = self.globals.index_of(Key::Steps);
+        self.numbers
+            .iter()
+            .enumerate()
+            .filter(move |&(index, _)| index != steps)
+            .map(|(_, value)| value.to_bits())
     }
 
     /// The value that `--set name=…` would replace.

@@ -1,13 +1,14 @@
 //! A scene with values for all its numbers, and the way from one step to a later one.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use super::specimen::{LSystem, Species};
-use super::{MemorySize, Options, Plant, Scene};
+use super::specimen::Species;
+use super::{Forest, MemorySize, Options, Plant, Presentation, Scene};
 use crate::error::{Error, Result};
-use crate::expr::RandomKey;
+
 use crate::job::{Fault, Job, Progress};
-use crate::lsystem::System;
+
 use crate::syntax::{Diagnostic, Key, Parsed};
 use crate::{limits, turtle};
 
@@ -21,7 +22,11 @@ pub enum Purpose {
 /// Everything that decides a plant, but for the step.
 pub struct Growth {
     pub scene: Scene,
-    species: Arc<dyn Species>,
+    pub(super) species: Arc<dyn Species>,
+    pub forest: Forest,
+    pub presentation: Presentation,
+    /// The same for two growths whose plants are the same at every step.
+    pub fingerprint: u64,
     /// The scene's own last step.
     pub steps: u32,
     /// The step that was asked for.
@@ -37,31 +42,44 @@ impl Growth {
 
     fn bind(scene: &Scene, options: &Options) -> Parsed<Self> {
         let values = scene.globals().resolve(options)?;
-        let grammar = &scene.0.grammar;
+
         let settings = turtle::Settings {
             angle: values.setting(Key::Angle),
+            roll_angle: values.setting(Key::RollAngle),
             length: values.setting(Key::Length),
             width: values.setting(Key::Width),
             width_step: values.setting(Key::WidthStep),
             heading: values.setting(Key::Heading),
             tropism: values.tropism()?,
-            draw: grammar.draw.clone(),
-            reverse: grammar.reverse.clone(),
+            ..Default::default()
         };
-        let system =
-            System::new(grammar, &values.numbers, values.setting(Key::InterpretationDepth) as u32)?;
+        let species = scene.rules().bind(&values, settings)?;
         let steps = values.setting(Key::Steps) as u32;
         let step = options.step.unwrap_or(steps);
         if step > limits::STEPS {
             return Err(Diagnostic::error(None, format!("growth stops at step {}", limits::STEPS))
                 .hint("ask for an earlier --step"));
         }
+        let forest = scene.forest(options).checked()?;
+        let seed = options.seed.unwrap_or(values.setting(Key::Seed) as u64);
+        let mut hasher = DefaultHasher::new();
+        (
+            scene.0.fingerprint,
+            forest,
+            seed,
+            options.max_memory,
+            values.fingerprint().collect::<Vec<_>>(),
+        )
+            .hash(&mut hasher);
         Ok(Self {
             scene: scene.clone(),
-            species: Arc::new(LSystem::new(system, &settings)),
+            species,
+            forest,
+            presentation: scene.0.presentation.with(options, scene.rules())?,
+            fingerprint: hasher.finish(),
             steps,
             step,
-            seed: options.seed.unwrap_or(values.setting(Key::Seed) as u64),
+            seed,
             memory: options.max_memory,
         })
     }
@@ -84,22 +102,28 @@ impl Growth {
     }
 
     pub(super) fn sow(self: &Arc<Self>, job: Job) -> Result<Plant> {
-        let specimen = self.species.clone().sow(RandomKey::new(self.seed), job);
-        Ok(Plant::new(self.clone(), specimen.map_err(|fault| self.explain_step(fault, 0))?))
+        Plant::sow(self, job).map_err(|fault| self.explain_step(fault, 0))
     }
 
     /// Refuses a step that is known not to fit, before any work is done.
     pub(super) fn foresee(&self, target: u32, purpose: Purpose) -> Result<()> {
+        // A census has its own limit, which is met first, and has better advice.
+        if self.forest == Forest::All && self.is_random() {
+            return Ok(());
+        }
         let mut last_fit = None;
         for (step, need) in (0..=target).zip(self.species.forecast()) {
-            let in_all = if purpose == Purpose::Geometry {
-                need.growing.max(need.drawing)
-            } else {
-                need.growing
+            let (growing, drawing) = match self.forest {
+                Forest::Specimens(trees) => (
+                    need.growing.saturating_mul(trees.into()),
+                    need.drawing.saturating_mul(trees.into()),
+                ),
+                _ => (need.growing, need.drawing),
             };
+            let in_all = if purpose == Purpose::Geometry { growing.max(drawing) } else { growing };
             if in_all <= self.memory {
-                last_fit = Some((step, need.is_exact));
-            } else if step == target || need.growing > self.memory {
+                last_fit = Some((step, need.is_exact && self.forest == Forest::Single));
+            } else if step == target || growing > self.memory {
                 let fits = match last_fit {
                     Some((step, true)) => {
                         format!("step {step} is the last that fits: use --step {step}, or")

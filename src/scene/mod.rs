@@ -1,34 +1,40 @@
 //! A loaded scene, the values of its parameters, and the plants that grow from it.
 
 mod builtin;
+mod forest;
 mod globals;
 mod growth;
+mod kinds;
 mod look;
 mod number;
 mod options;
 mod origin;
 mod plant;
+mod presentation;
 mod specimen;
 mod timeline;
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use builtin::BUILT_IN;
+pub(crate) use forest::{Forest, Layout};
 pub(crate) use globals::{Globals, Parameter};
 pub(crate) use growth::{Growth, Purpose};
+pub(crate) use kinds::Rules;
 pub(crate) use options::MemorySize;
 pub use options::Options;
 pub(crate) use origin::Origin;
 pub use plant::Plant;
+pub(crate) use presentation::{Coloring, Presentation};
+pub(crate) use specimen::{Description, Nest};
 pub(crate) use timeline::Timeline;
 
 use crate::error::{Error, Report, Result};
-use crate::geometry::Look;
 use crate::job::Progress;
 use crate::limits;
-use crate::lsystem::Grammar;
 use crate::syntax::{self, Diagnostic, Diagnostics, Key, Outline, Source, Span};
 
 /// A growth grammar with its settings, read and checked.
@@ -40,8 +46,11 @@ struct Contents {
     source: Arc<Source>,
     title: Option<String>,
     globals: Globals,
-    look: Look,
-    grammar: Grammar,
+    presentation: Presentation,
+    forest: Forest,
+    rules: Rules,
+    /// The same for two scenes that differ only in comments and in how they are shown.
+    fingerprint: u64,
     /// Where errors about the plant as a whole point.
     axiom: Span,
     warnings: Vec<Report>,
@@ -89,10 +98,17 @@ impl Scene {
         let mut diagnostics = Diagnostics::default();
         let code = syntax::blank_comments(&source.text, &mut diagnostics);
         let outline = Outline::read(&code, &mut diagnostics);
-        diagnostics.keep(check_system(&outline));
+
         let (globals, names, macros) = Globals::parse(&outline, &mut diagnostics);
-        let look = look::parse(&outline, &mut diagnostics);
-        let grammar = Grammar::parse(&outline, &macros, &names, &mut diagnostics);
+        let Some(formalism) = outline.formalism(&mut diagnostics) else {
+            return Err(Error::in_source(diagnostics.into_sorted(), &source));
+        };
+        let rules = Rules::parse(formalism, &outline, &macros, &names, &mut diagnostics);
+        let presentation = Presentation::parse(&outline, &rules, &mut diagnostics);
+        let forest = outline
+            .setting(Key::Forest)
+            .and_then(|setting| diagnostics.keep(setting.parse()))
+            .unwrap_or_default();
         globals.warn_of_unused(&names, &mut diagnostics);
         let axiom = outline.setting(Key::Axiom).map(|axiom| axiom.value.span());
         if axiom.is_none() && !diagnostics.has_errors() {
@@ -120,10 +136,12 @@ impl Scene {
                 .map(|warning| Report::new(warning, &source))
                 .collect(),
             axiom: axiom.unwrap_or_default(),
+            fingerprint: fingerprint(&code, &outline),
             source,
             globals,
-            look,
-            grammar,
+            presentation,
+            forest,
+            rules,
         })))
     }
 
@@ -151,11 +169,20 @@ impl Scene {
         &self.0.globals
     }
 
-    pub(crate) fn is(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+    pub(crate) fn rules(&self) -> &Rules {
+        &self.0.rules
     }
 
-    fn error(&self, diagnostic: Diagnostic) -> Error {
+    pub(crate) fn source(&self) -> &Source {
+        &self.0.source
+    }
+
+    /// The forest that these options ask for.
+    pub(crate) fn forest(&self, options: &Options) -> Forest {
+        options.forest.unwrap_or(self.0.forest)
+    }
+
+    pub(crate) fn error(&self, diagnostic: Diagnostic) -> Error {
         Error::in_source([diagnostic], &self.0.source)
     }
 }
@@ -167,14 +194,20 @@ fn unreadable(name: &str, error: &std::io::Error) -> Error {
     )
 }
 
-fn check_system(outline: &Outline) -> syntax::Parsed<()> {
-    let Some(system) = outline.setting(Key::System) else { return Ok(()) };
-    match system.value.as_str().to_lowercase().replace('-', "").as_str() {
-        "lsystem" => Ok(()),
-        _ => Err(Diagnostic::error(
-            system.value.span(),
-            format!("there is no system called `{}`", system.value.excerpt()),
-        )
-        .hint("write `system: lsystem`")),
+fn fingerprint(code: &str, outline: &Outline) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    let cosmetic = outline
+        .settings
+        .iter()
+        .filter(|setting| setting.key.is_cosmetic() || setting.key == Key::Steps);
+    let mut start = 0;
+    for gap in cosmetic.map(|setting| setting.span).chain([Span::new(code.len(), code.len())]) {
+        code[start..gap.start()]
+            .lines()
+            .map(str::trim_end)
+            .filter(|line| !line.is_empty())
+            .for_each(|line| line.hash(&mut hasher));
+        start = gap.end();
     }
+    hasher.finish()
 }

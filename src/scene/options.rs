@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::{Coloring, Forest, Layout};
 use crate::limits;
 
 /// Which plant to grow from a scene. Whatever is not chosen here is as the scene says.
@@ -12,6 +13,9 @@ pub struct Options {
     pub(crate) preset: Option<String>,
     pub(crate) values: Vec<(String, f64)>,
     pub(crate) seed: Option<u64>,
+    pub(crate) forest: Option<Forest>,
+    pub(crate) layout: Option<Layout>,
+    pub(crate) coloring: Option<Coloring>,
     pub(crate) max_memory: u64,
 }
 
@@ -22,6 +26,9 @@ impl Default for Options {
             preset: None,
             values: Vec::new(),
             seed: None,
+            forest: None,
+            layout: None,
+            coloring: None,
             max_memory: limits::DEFAULT_MEMORY,
         }
     }
@@ -48,6 +55,16 @@ impl Options {
     /// Chooses among the plants that a random scene can grow.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed: Some(seed), ..self }
+    }
+
+    /// Grows this many specimens side by side, from consecutive seeds.
+    pub fn forest(self, specimens: u32) -> Self {
+        Self { forest: Some(Forest::Specimens(specimens)), ..self }
+    }
+
+    /// Grows every tree that a membrane system can, the most probable first.
+    pub fn every_tree(self) -> Self {
+        Self { forest: Some(Forest::All), ..self }
     }
 
     /// The most bytes that the word and its geometry may take. The default is 4 GiB.

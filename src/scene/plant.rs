@@ -4,24 +4,61 @@ use std::fmt;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use super::Growth;
-use super::specimen::{Next, Specimen};
-use crate::error::{Report, Result};
-use crate::geometry::Geometry;
-use crate::job::{Fault, Job, Progress};
+use super::forest::spell_probability;
+use super::presentation::ramp;
+use super::specimen::{Next, Outcomes, Size, Tint, Tree};
+use super::{Coloring, Forest, Growth, Presentation};
+use crate::error::{Error, Report, Result};
+use crate::expr::RandomKey;
+use crate::geometry::{Bounds, Geometry, Legend};
+use crate::job::{Fault, Job, Progress, map_in_order};
 use crate::syntax::Diagnostic;
 
-/// A derived word. Cloning it is cheap.
+/// What a tree of a forest takes beside its word or its membranes.
+const TREE_BYTES: u64 = 200;
+
+/// One plant, or a forest of them, at one step. Cloning it is cheap.
 #[derive(Clone)]
 pub struct Plant {
     growth: Arc<Growth>,
     step: u32,
-    specimen: Arc<dyn Specimen>,
+    trees: Arc<[Tree]>,
+    /// Where the trees are all that can grow, what they were listed from.
+    outcomes: Option<Arc<dyn Outcomes>>,
 }
 
 impl Plant {
-    pub(super) fn new(growth: Arc<Growth>, specimen: Arc<dyn Specimen>) -> Self {
-        Self { growth, step: 0, specimen }
+    pub(super) fn sow(growth: &Arc<Growth>, job: Job) -> Result<Self, Fault> {
+        let seedling =
+            Self { growth: growth.clone(), step: 0, trees: Arc::new([]), outcomes: None };
+        let count = match growth.forest {
+            Forest::Specimens(count) => count.into(),
+            Forest::All if growth.is_random() => {
+                let error = || {
+                    Diagnostic::error(None, "only a membrane system can list all its random trees")
+                        .hint("ask for N random specimens with --forest N")
+                };
+                return seedling
+                    .listing(growth.species.clone().outcomes().ok_or_else(error)??, job);
+            }
+            _ => 1,
+        };
+        let trees = map_in_order((0..count).collect(), |index: u64| {
+            let specimen = growth.species.clone().sow(
+                RandomKey::new(growth.seed.wrapping_add(index)),
+                Job { memory: job.memory / count, ..job },
+            )?;
+            Ok(Tree { specimen, probability: 1.0 / count as f64 })
+        })?;
+        Ok(Self { trees: trees.into(), ..seedling })
+    }
+
+    fn listing(&self, outcomes: Arc<dyn Outcomes>, job: Job) -> Result<Self, Fault> {
+        Ok(Self {
+            trees: outcomes.specimens(job)?.into(),
+            outcomes: Some(outcomes),
+            ..self.clone()
+        })
     }
 
     /// The growth step, where 0 is the axiom.
@@ -29,54 +66,159 @@ impl Plant {
         self.step
     }
 
-    /// The length of the word, brackets included.
+    /// The length of the word, brackets included; for a forest, of all the words.
     pub fn modules(&self) -> usize {
-        self.specimen.modules()
+        self.trees.iter().map(|tree| tree.specimen.modules()).sum()
     }
 
-    /// Writes the word on one line, in scene notation.
+    /// The probability of each tree. A plant that is not a forest is one tree, of probability 1.
+    pub fn probabilities(&self) -> impl Iterator<Item = f64> {
+        self.trees.iter().map(|tree| tree.probability)
+    }
+
+    /// Writes each tree on a line of its own, in scene notation.
     pub fn write(&self, mut out: impl Write) -> io::Result<()> {
-        self.specimen.write(&mut out)?;
-        writeln!(out)
+        self.trees
+            .iter()
+            .try_for_each(|tree| tree.specimen.write(&mut out).and_then(|()| writeln!(out)))
     }
 
     /// Runs the turtle.
     pub fn geometry(&self) -> Result<Geometry> {
         let job = Job { memory: self.growth.memory, progress: &Progress::default() };
-        self.draw(job).map_err(|fault| self.explain(fault))
+        self.draw(&self.growth.presentation, Bounds::default(), job)
+            .map_err(|fault| self.explain(fault))
     }
 
-    pub(super) fn draw(&self, job: Job) -> Result<Geometry, Fault> {
-        let mut geometry = self.specimen.draw(self.step, job.after(self.bytes())?)?;
-        geometry.look = self.growth.scene.0.look.clone();
-        Ok(geometry)
+    pub(crate) fn trees(&self) -> &[Tree] {
+        &self.trees
     }
 
-    pub(super) fn explain(&self, fault: Fault) -> crate::Error {
-        self.growth.explain(fault, self.step, "the word fits, but not with its geometry: use an earlier --step, or raise --max-memory".to_owned())
+    pub(crate) fn size(&self) -> Size {
+        Size {
+            count: self.trees.iter().map(|tree| tree.specimen.size().count).sum(),
+            ..self.trees[0].specimen.size()
+        }
     }
 
     pub(crate) fn bytes(&self) -> u64 {
-        self.specimen.bytes()
+        self.trees.iter().map(|tree| tree.specimen.bytes()).sum::<u64>()
+            + (self.trees.len() as u64 - 1) * TREE_BYTES
+    }
+
+    /// Works on the trees in parallel. Each may use free memory in proportion to its size, so that
+    /// what fits does not depend on the order that they run in.
+    fn each_tree<T: Send>(
+        &self,
+        job: Job,
+        work: impl Fn(&Tree, Job) -> Result<T, Fault> + Sync,
+    ) -> Result<Vec<T>, Fault> {
+        let free = job.after(self.bytes())?.memory;
+        let share = |tree: &Tree| u128::from(free) * u128::from(tree.specimen.bytes() + TREE_BYTES);
+        let whole = u128::from(self.bytes() + TREE_BYTES);
+        let batches = self.trees.chunks(self.trees.len().div_ceil(256)).collect();
+        let results = map_in_order(batches, |trees: &[Tree]| {
+            trees
+                .iter()
+                .map(|tree| work(tree, Job { memory: (share(tree) / whole) as u64, ..job }))
+                .collect::<Result<Vec<T>, _>>()
+        })?;
+        Ok(results.into_iter().flatten().collect())
+    }
+
+    /// Each tree of a forest gets at least the room of `plot`.
+    pub(super) fn draw(
+        &self,
+        presentation: &Presentation,
+        plot: Bounds,
+        job: Job,
+    ) -> Result<Geometry, Fault> {
+        let mut look = presentation.look.clone();
+        let tint = match &presentation.coloring {
+            Coloring::Palette => Tint::Scene,
+            Coloring::Count(name) => {
+                let object = self
+                    .growth
+                    .scene
+                    .rules()
+                    .objects()
+                    .iter()
+                    .position(|known| known == name)
+                    .unwrap_or_default();
+                let most = self
+                    .each_tree(job, |tree, _| Ok(tree.specimen.most(object)))?
+                    .into_iter()
+                    .max()
+                    .unwrap_or(0);
+                (look.palette, look.legend) = (ramp(), Some(Legend { most }));
+                Tint::Count { object, most }
+            }
+        };
+        let mut drawn =
+            self.each_tree(job, |tree, job| tree.specimen.draw(self.step, tint, job))?;
+        let mut geometry = if self.growth.forest == Forest::Single {
+            drawn.swap_remove(0)
+        } else {
+            job.after(self.bytes() + 2 * drawn.iter().map(Geometry::bytes).sum::<u64>())?;
+            let plot = drawn.iter().fold(plot, |plot, tree| plot.union(tree.extent()));
+            let (roots, ground) = presentation.layout.arrange(drawn.len(), plot);
+            look.camera = look.camera.or(Some(presentation.layout.angles()));
+            let captions = (0..drawn.len()).map(|index| self.caption(index));
+            Geometry::forest(&drawn, roots.into_iter().zip(captions), plot, ground)?
+        };
+        geometry.look = look;
+        Ok(geometry)
+    }
+
+    fn caption(&self, tree: usize) -> String {
+        match self.growth.forest {
+            Forest::All => spell_probability(self.trees[tree].probability),
+            _ => format!("seed {}", self.growth.seed.wrapping_add(tree as u64)),
+        }
+    }
+
+    pub(super) fn explain(&self, fault: Fault) -> Error {
+        self.growth.explain(fault, self.step, "the plant fits, but not with its geometry: use an earlier --step, or raise --max-memory".to_owned())
     }
 
     /// The plant one step on, or at `target` if nothing will change before then.
     pub(super) fn next(&self, target: u32, job: Job) -> Result<Self, Fault> {
-        let (step, specimen) = match self.specimen.step(self.step + 1, job.after(self.bytes())?)? {
-            Next::Changed(specimen) => (self.step + 1, specimen),
-            Next::Same => (self.step + 1, self.specimen.clone()),
-            Next::Finished => (target, self.specimen.clone()),
+        let step = self.step + 1;
+        let next = match &self.outcomes {
+            Some(outcomes) => outcomes
+                .step(job)?
+                .map(|outcomes| self.listing(outcomes, job.after(self.bytes())?))
+                .transpose()?,
+            None => {
+                let steps = self.each_tree(job, |tree, job| tree.specimen.step(step, job))?;
+                let is_finished = steps.iter().all(|next| matches!(next, Next::Finished));
+                let trees = self.trees.iter().zip(steps).map(|(tree, next)| match next {
+                    Next::Changed(specimen) => Tree { specimen, ..*tree },
+                    Next::Same | Next::Finished => tree.clone(),
+                });
+                (!is_finished).then(|| Self {
+                    growth: self.growth.clone(),
+                    step,
+                    trees: trees.collect(),
+                    outcomes: None,
+                })
+            }
         };
-        job.progress.reach(step);
-        Ok(Self { growth: self.growth.clone(), step, specimen })
+        let next = next
+            .map_or_else(|| Self { step: target, ..self.clone() }, |next| Self { step, ..next });
+        job.progress.reach(next.step);
+        Ok(next)
     }
 
     pub(super) fn checked(self) -> Result<Self> {
-        self.specimen.check().map_err(|diagnostic| self.explain(diagnostic.into()))?;
+        self.trees
+            .iter()
+            .try_for_each(|tree| tree.specimen.check())
+            .map_err(|diagnostic| self.explain(diagnostic.into()))?;
         Ok(self)
     }
 
-    /// The warning for a plant whose geometry is empty.
+    /// The warning for a plant whose geometry shows nothing.
     pub(crate) fn draws_nothing(&self) -> Report {
         let scene = &self.growth.scene.0;
         let warning = Diagnostic::warning(
@@ -91,7 +233,7 @@ impl fmt::Debug for Plant {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.debug_struct("Plant")
             .field("step", &self.step)
-            .field("modules", &self.modules())
+            .field("size", &self.size())
             .finish_non_exhaustive()
     }
 }

@@ -4,12 +4,9 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use crate::expr::RandomKey;
-use crate::geometry::Geometry;
+use crate::geometry::{Geometry, Shape};
 use crate::job::{Fault, Job, Need};
-use crate::lsystem::System;
 use crate::syntax::Parsed;
-use crate::turtle::{self, Turtle};
-use crate::word::Word;
 
 /// A scene's rules with its parameters bound.
 pub trait Species: Send + Sync {
@@ -21,6 +18,28 @@ pub trait Species: Send + Sync {
 
     /// What each step from 0 on needs, for as long as that can be foreseen.
     fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_>;
+
+    /// All that it can be at step 0, if this kind of growth can list that.
+    fn outcomes(self: Arc<Self>) -> Option<Result<Arc<dyn Outcomes>, Fault>> {
+        None
+    }
+}
+
+/// Every distinct specimen that a species can have grown into at one step.
+pub trait Outcomes: Send + Sync {
+    /// Nothing if they will never change again.
+    fn step(&self, job: Job) -> Result<Option<Arc<dyn Outcomes>>, Fault>;
+
+    /// The most probable first.
+    fn specimens(&self, job: Job) -> Result<Vec<Tree>, Fault>;
+}
+
+/// One specimen of a forest.
+#[derive(Clone)]
+pub struct Tree {
+    pub specimen: Arc<dyn Specimen>,
+    /// Exact in a forest of every tree. Among random specimens, each has an equal share.
+    pub probability: f64,
 }
 
 /// What a step makes of a specimen.
@@ -31,94 +50,74 @@ pub enum Next {
     Finished,
 }
 
+/// How large a specimen is, in its own terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    pub count: usize,
+    pub unit: &'static str,
+}
+
+/// Where palette indices come from.
+#[derive(Clone, Copy, Debug)]
+pub enum Tint {
+    Scene,
+    /// From the count of an object, which is at `most` this anywhere in the forest.
+    Count {
+        object: usize,
+        most: u64,
+    },
+}
+
+/// What there is to say of a shape that was clicked.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Description {
+    pub title: String,
+    pub detail: String,
+}
+
+/// One membrane of a diagram.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Nest {
+    pub depth: u32,
+    pub label: String,
+    pub contents: String,
+    /// The segment that draws it.
+    pub segment: usize,
+}
+
 /// One plant at one step.
 pub trait Specimen: Send + Sync {
     /// Takes the step with this number.
     fn step(&self, step: u32, job: Job) -> Result<Next, Fault>;
 
     /// Checks what need hold only at a step that is asked for.
-    fn check(&self) -> Parsed<()>;
+    fn check(&self) -> Parsed<()> {
+        Ok(())
+    }
 
-    fn draw(&self, step: u32, job: Job) -> Result<Geometry, Fault>;
+    fn draw(&self, step: u32, tint: Tint, job: Job) -> Result<Geometry, Fault>;
 
     /// Writes it on one line, in scene notation.
     fn write(&self, out: &mut dyn Write) -> io::Result<()>;
 
+    fn size(&self) -> Size;
+
+    /// The length of its word.
     fn modules(&self) -> usize;
 
     fn bytes(&self) -> u64;
-}
 
-/// An L-system and the turtle for its alphabet.
-pub struct LSystem {
-    system: System,
-    turtle: Turtle,
-    shape_bytes: Vec<u64>,
-}
-
-impl LSystem {
-    pub fn new(system: System, settings: &turtle::Settings) -> Self {
-        let turtle = Turtle::new(system.alphabet(), settings);
-        Self { shape_bytes: turtle.shape_bytes(), system, turtle }
-    }
-}
-
-impl Species for LSystem {
-    fn sow(self: Arc<Self>, seed: RandomKey, job: Job) -> Result<Arc<dyn Specimen>, Fault> {
-        Ok(Arc::new(Derived { word: self.system.start(seed, job)?, species: self, seed }))
+    /// The greatest count of an object in any one place.
+    fn most(&self, _object: usize) -> u64 {
+        0
     }
 
-    fn is_random(&self) -> bool {
-        self.system.is_random()
+    fn describe(&self, _shape: Shape) -> Option<Description> {
+        None
     }
 
-    fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_> {
-        Box::new(self.system.forecast(&self.shape_bytes))
-    }
-}
-
-struct Derived {
-    species: Arc<LSystem>,
-    seed: RandomKey,
-    word: Word,
-}
-
-impl Specimen for Derived {
-    fn step(&self, step: u32, job: Job) -> Result<Next, Fault> {
-        let system = &self.species.system;
-        Ok(match system.step(&self.word, self.seed, step, job)? {
-            Some(word) => Next::Changed(Arc::new(Self {
-                species: self.species.clone(),
-                seed: self.seed,
-                word,
-            })),
-            None if system.rests_for_ever() => Next::Finished,
-            None => Next::Same,
-        })
-    }
-
-    fn check(&self) -> Parsed<()> {
-        self.species.system.check_brackets(&self.word)
-    }
-
-    fn draw(&self, step: u32, job: Job) -> Result<Geometry, Fault> {
-        let LSystem { system, turtle, .. } = &*self.species;
-        let interpreted = system.interpret(&self.word, self.seed, step, job)?;
-        let job = job.after(interpreted.as_ref().map_or(0, Word::bytes))?;
-        turtle.draw(interpreted.as_ref().unwrap_or(&self.word), job, |imbalance| {
-            system.unbalanced(imbalance)
-        })
-    }
-
-    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.word.write(self.species.system.alphabet(), out)
-    }
-
-    fn modules(&self) -> usize {
-        self.word.len()
-    }
-
-    fn bytes(&self) -> u64 {
-        self.word.bytes()
+    /// The membranes of the largest part around a segment that has at most `limit`, depth first.
+    fn nesting(&self, _segment: usize, _limit: usize) -> Vec<Nest> {
+        Vec::new()
     }
 }

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Growth, Plant, Purpose};
+use super::{Growth, Plant, Presentation, Purpose};
 use crate::error::Result;
-use crate::geometry::Geometry;
+use crate::geometry::{Bounds, Geometry};
 use crate::job::{Fault, Job, Progress};
 
 /// On the way to a distant step, about this many are kept.
@@ -19,11 +19,13 @@ pub struct Timeline {
     growth: Arc<Growth>,
     steps: BTreeMap<u32, Plant>,
     bytes: u64,
+    /// The most room that a tree of the forest has needed, so that scrubbing moves no tree.
+    plot: Bounds,
 }
 
 impl Timeline {
     pub fn new(growth: Arc<Growth>) -> Self {
-        Self { growth, steps: BTreeMap::new(), bytes: 0 }
+        Self { growth, steps: BTreeMap::new(), bytes: 0, plot: Bounds::default() }
     }
 
     pub fn growth(&self) -> &Arc<Growth> {
@@ -31,11 +33,18 @@ impl Timeline {
     }
 
     /// The plant at `target`, and its geometry.
-    pub fn at(&mut self, target: u32, progress: &Progress) -> Result<(Plant, Geometry)> {
+    pub fn at(
+        &mut self,
+        target: u32,
+        presentation: &Presentation,
+        progress: &Progress,
+    ) -> Result<(Plant, Geometry)> {
         let plant = self.advance(target, progress, |_| true)?.checked()?;
+        let plot = self.plot;
         let geometry = self
-            .with_room(&plant, progress, |job| plant.draw(job))
+            .with_room(&plant, progress, |job| plant.draw(presentation, plot, job))
             .map_err(|fault| plant.explain(fault))?;
+        self.plot = geometry.forest.as_ref().map_or(plot, |forest| forest.plot);
         Ok((plant, geometry))
     }
 
@@ -123,9 +132,12 @@ mod tests {
     #[test]
     fn going_back_derives_nothing() {
         let mut timeline = timeline(1 << 30);
-        timeline.at(10, &Progress::default()).unwrap();
+        timeline.at(10, &Presentation::default(), &Progress::default()).unwrap();
         let progress = Progress::default();
-        assert_eq!(timeline.at(6, &progress).unwrap().1.segments().len(), 63);
+        assert_eq!(
+            timeline.at(6, &Presentation::default(), &progress).unwrap().1.segments().len(),
+            63
+        );
         assert_eq!(progress.step(), 0);
     }
 
@@ -133,22 +145,33 @@ mod tests {
     fn a_tight_budget_changes_no_result() {
         let (mut tight, mut roomy) = (timeline(220_000), timeline(1 << 30));
         for step in [12, 3, 11, 0, 12, 7] {
-            let [tight_geometry, roomy_geometry] = [&mut tight, &mut roomy]
-                .map(|timeline| timeline.at(step, &Progress::default()).unwrap().1);
+            let [tight_geometry, roomy_geometry] = [&mut tight, &mut roomy].map(|timeline| {
+                timeline.at(step, &Presentation::default(), &Progress::default()).unwrap().1
+            });
             assert_eq!(tight_geometry.segments(), roomy_geometry.segments());
             assert!(tight.bytes + size_of_val(tight_geometry.segments()) as u64 <= 220_000);
         }
         assert!(
-            tight.at(14, &Progress::default()).unwrap_err().to_string().contains("--max-memory")
+            tight
+                .at(14, &Presentation::default(), &Progress::default())
+                .unwrap_err()
+                .to_string()
+                .contains("--max-memory")
         );
-        assert!(tight.at(5, &Progress::default()).is_ok());
+        assert!(tight.at(5, &Presentation::default(), &Progress::default()).is_ok());
     }
 
     #[test]
     fn cancelled_growth_stops() {
         let progress = Progress::default();
         progress.cancel();
-        assert!(timeline(1 << 30).at(20, &progress).unwrap_err().to_string().contains("cancelled"));
+        assert!(
+            timeline(1 << 30)
+                .at(20, &Presentation::default(), &progress)
+                .unwrap_err()
+                .to_string()
+                .contains("cancelled")
+        );
         assert_eq!(progress.step(), 0);
     }
 }

@@ -1,7 +1,7 @@
 //! Comments, which share their characters with turtle symbols.
 
 use super::cursor::is_space;
-use super::{Diagnostic, Diagnostics, Span};
+use super::{Diagnostic, Diagnostics, Formalism, Span};
 
 /// The words that make a line starting with `#` a directive rather than a comment.
 const DIRECTIVES: [&str; 4] = ["define", "ignore", "consider", "include"];
@@ -9,11 +9,16 @@ const DIRECTIVES: [&str; 4] = ["define", "ignore", "consider", "include"];
 /// A copy of `text` with spaces in place of its comments, so that every span holds in both.
 pub fn blank_comments(text: &str, diagnostics: &mut Diagnostics) -> String {
     let mut code = String::with_capacity(text.len());
+    // In a membrane system, `/*2` is two copies of the object that rolls.
+    let has_counts = Formalism::announced(text) == Formalism::Membranes;
+    let is_count = |inside: &str| has_counts && inside.starts_with(|c: char| c.is_ascii_digit());
     let mut line_is_blank = true;
     let mut after_space = true;
     while let Some(c) = text[code.len()..].chars().next() {
         let rest = &text[code.len()..];
-        let length = if let Some(inside) = rest.strip_prefix("/*") {
+        let length = if let Some(inside) =
+            rest.strip_prefix("/*").filter(|inside| !is_count(inside))
+        {
             inside.find("*/").map(|end| end + 4).unwrap_or_else(|| {
                 let span = Span::new(code.len(), code.len() + 2);
                 diagnostics.push(

@@ -151,7 +151,12 @@ impl<'a> Cursor<'a> {
         self.peek().filter(|&c| c.is_alphabetic() || c == '_')?;
         let text = self
             .take_while(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_' || is_subscript(c));
-        Some((text.text.chars().map(plain_name_char).collect(), text.span()))
+        Some((text.plain_name(), text.span()))
+    }
+
+    /// The text as a name, in its one spelling.
+    pub fn plain_name(self) -> String {
+        self.text.chars().map(|c| plain_name_char(plain(c))).collect()
     }
 
     /// Reads a number without a sign. The dots of a range are not a decimal point.

@@ -1,5 +1,7 @@
 //! The names of settings.
 
+use super::Formalism;
+
 /// What a `key: value` line sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Key {
@@ -11,8 +13,14 @@ pub enum Key {
     Length,
     Width,
     WidthStep,
+    RollAngle,
     Heading,
     Tropism,
+    Forest,
+    Layout,
+    ColorBy,
+    Objects,
+    Labels,
     Palette,
     Background,
     Camera,
@@ -38,6 +46,12 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::Steps, &["steps", "n", "iterations", "generations", "derivation length"]),
     (Key::Seed, &["seed"]),
     (Key::Angle, &["angle", "δ", "delta"]),
+    (Key::RollAngle, &["roll angle"]),
+    (Key::Forest, &["forest"]),
+    (Key::Layout, &["layout"]),
+    (Key::ColorBy, &["color by", "colour by"]),
+    (Key::Objects, &["objects"]),
+    (Key::Labels, &["labels"]),
     (Key::Length, &["length"]),
     (Key::Width, &["width"]),
     (Key::WidthStep, &["width step"]),
@@ -83,11 +97,41 @@ impl Key {
         matches!(self, Self::Rules | Self::Decomposition | Self::Interpretation)
     }
 
+    /// The one kind of scene that this key has a meaning in, unless it has one in all.
+    pub fn only_in(self) -> Option<Formalism> {
+        match self {
+            Self::Objects | Self::Labels => Some(Formalism::Membranes),
+            Self::Modules
+            | Self::Ignore
+            | Self::Consider
+            | Self::InterpretationDepth
+            | Self::Decomposition
+            | Self::Interpretation => Some(Formalism::LSystem),
+            _ => None,
+        }
+    }
+
+    /// Whether it changes only the picture, so that what has grown can be kept.
+    pub fn is_cosmetic(self) -> bool {
+        matches!(
+            self,
+            Self::Title
+                | Self::Palette
+                | Self::Background
+                | Self::Camera
+                | Self::Projection
+                | Self::Layout
+                | Self::ColorBy
+        )
+    }
+
     /// Whether a second line adds to the first, rather than contradicting it.
     pub fn repeats(self) -> bool {
         matches!(
             self,
-            Self::Modules
+            Self::Objects
+                | Self::Labels
+                | Self::Modules
                 | Self::Ignore
                 | Self::Consider
                 | Self::Draw

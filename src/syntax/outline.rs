@@ -3,14 +3,29 @@
 use super::cursor::is_space;
 use super::rule_line::{has_arrow, is_rule, split_rules, starts_with_arrow};
 use super::{
-    Cursor, Diagnostic, Diagnostics, Key, Parsed, RuleText, Span, nearest, plain_name_char,
+    Cursor, Diagnostic, Diagnostics, Formalism, Heading, Key, Parsed, RuleText, Span, nearest,
+    plain_name_char,
 };
 
 /// A `key: value` pair.
 #[derive(Clone, Copy, Debug)]
 pub struct Setting<'a> {
     pub key: Key,
+    pub span: Span,
     pub value: Cursor<'a>,
+}
+
+impl Setting<'_> {
+    /// The value, for a type whose error says what to write instead.
+    pub fn parse<T: std::str::FromStr<Err = String>>(&self) -> Parsed<T> {
+        let error = || {
+            Diagnostic::error(
+                self.value.span(),
+                format!("`{}` cannot be `{}`", self.key.name(), self.value.excerpt()),
+            )
+        };
+        self.value.as_str().parse().map_err(|hint| error().hint(hint))
+    }
 }
 
 /// What follows the keyword of a `param` or `#define` line.
@@ -36,6 +51,7 @@ pub struct Outline<'a> {
     pub settings: Vec<Setting<'a>>,
     pub declarations: Vec<Declaration<'a>>,
     pub presets: Vec<Cursor<'a>>,
+    pub headings: Vec<(Heading<'a>, Span)>,
     pub rules: Vec<RuleText<'a>>,
 }
 
@@ -60,7 +76,7 @@ impl<'a> Outline<'a> {
     /// Reads text whose comments have been blanked.
     pub fn read(code: &'a str, diagnostics: &mut Diagnostics) -> Self {
         let code = Cursor::new(code);
-        let mut reader = Reader { outline: Self::default(), section: Key::Rules, listed: false };
+        let mut reader = Reader { outline: Self::default(), heading: Heading::None };
         for (index, statement) in statements(code).into_iter().enumerate() {
             diagnostics.keep(reader.add(statement.kind, code.at(statement.span), index == 0));
             if diagnostics.is_full() {
@@ -68,6 +84,34 @@ impl<'a> Outline<'a> {
             }
         }
         reader.outline
+    }
+
+    /// The kind of scene. Settings and headings that belong to another kind are errors.
+    pub fn formalism(&self, diagnostics: &mut Diagnostics) -> Option<Formalism> {
+        let formalism = diagnostics.keep(
+            self.setting(Key::System)
+                .map_or(Ok(Formalism::default()), |system| Formalism::parse(system.value)),
+        )?;
+        let headings = self.headings.iter().map(|&(heading, span)| match heading {
+            Heading::Section(key) => (key.only_in(), span),
+            _ => (Some(Formalism::Membranes), span),
+        });
+        let mut homes = self
+            .settings
+            .iter()
+            .map(|setting| (setting.key.only_in(), setting.span))
+            .chain(headings);
+        let Some((Some(home), span)) =
+            homes.find(|(home, _)| home.is_some_and(|home| home != formalism))
+        else {
+            return Some(formalism);
+        };
+        let error = Diagnostic::error(
+            span,
+            format!("this has no meaning in a scene of `system: {}`", formalism.name()),
+        );
+        diagnostics.push(error.hint(format!("remove it, or write `system: {}`", home.name())));
+        None
     }
 
     pub fn setting(&self, key: Key) -> Option<Setting<'a>> {
@@ -131,7 +175,7 @@ fn classify(line: Cursor) -> Kind {
         Kind::Param
     } else if keyword("preset") && !has_arrow(line) {
         Kind::Preset
-    } else if head(line).is_some_and(|head| head.sets()) {
+    } else if head(line).is_some_and(|head| head.sets() || head.heading().is_some()) {
         Kind::Setting
     } else if is_rule(line) {
         Kind::Rule
@@ -143,18 +187,22 @@ fn classify(line: Cursor) -> Kind {
 /// The start of a line that could be a setting: words, and then `:` or `=`.
 struct Head<'a> {
     name: String,
-    span: Span,
+    words: Cursor<'a>,
     separator: Option<char>,
     value: Cursor<'a>,
 }
 
 fn head(line: Cursor) -> Option<Head> {
-    const LONGEST_NAME: usize = 40;
+    const LONGEST_NAME: usize = 80;
     let mut rest = line;
     rest.peek().filter(|c| c.is_alphabetic())?;
     let start = rest;
+    let lists_labels = { rest }.eat_word("in");
     let in_name = |c: char| {
-        plain_name_char(c).is_alphanumeric() || matches!(c, '_' | '-') || (is_space(c) && c != '\n')
+        plain_name_char(c).is_alphanumeric()
+            || matches!(c, '_' | '-')
+            || (is_space(c) && c != '\n')
+            || (lists_labels && c == ',')
     };
     for _ in 0..LONGEST_NAME {
         if rest.peek_adjacent().is_some_and(in_name) {
@@ -173,10 +221,18 @@ fn head(line: Cursor) -> Option<Head> {
         Some(_) => return None,
     };
     rest.bump();
-    Some(Head { name, span: words.span(), separator, value: rest.trim() })
+    Some(Head { name, words, separator, value: rest.trim() })
 }
 
-impl Head<'_> {
+impl<'a> Head<'a> {
+    fn heading(&self) -> Option<Heading<'a>> {
+        let mut labels = self.words;
+        if labels.eat_word("in") && !labels.is_blank() && self.separator == Some(':') {
+            return Some(Heading::In(labels.trim()));
+        }
+        Key::named(&self.name).filter(|key| key.is_heading()).map(Heading::Section)
+    }
+
     fn has_number(&self) -> bool {
         let mut value = self.value;
         let _ = value.eat("-") || value.eat("+");
@@ -188,7 +244,7 @@ impl Head<'_> {
     fn sets(&self) -> bool {
         let Some(key) = Key::named(&self.name) else { return false };
         match self.separator {
-            None => key.is_heading(),
+            None => false,
             _ if self.name.chars().count() > 2 => true,
             Some(':') => !has_arrow(self.value),
             _ if key == Key::Axiom => !self.name.eq_ignore_ascii_case("w"),
@@ -197,19 +253,18 @@ impl Head<'_> {
     }
 
     fn unknown(&self) -> Diagnostic {
-        Diagnostic::error(self.span, format!("there is no setting called `{}`", self.name)).suggest(
-            &self.name,
-            Key::names(),
-            "start the line with `#` to make it a comment, or with `param` to name a number",
-        )
+        Diagnostic::error(self.words.span(), format!("there is no setting called `{}`", self.name))
+            .suggest(
+                &self.name,
+                Key::names(),
+                "start the line with `#` to make it a comment, or with `param` to name a number",
+            )
     }
 }
 
 struct Reader<'a> {
     outline: Outline<'a>,
-    section: Key,
-    /// Whether a `rules:` heading has been read, under which commas may separate rules.
-    listed: bool,
+    heading: Heading<'a>,
 }
 
 impl<'a> Reader<'a> {
@@ -231,7 +286,7 @@ impl<'a> Reader<'a> {
                 if let Some(head) = head(text).filter(is_misspelt_setting) {
                     return Err(head.unknown());
                 }
-                self.outline.rules.extend(split_rules(text, self.section, self.listed)?);
+                self.outline.rules.extend(split_rules(text, self.heading)?);
             }
             Kind::Other => match head(text)
                 .filter(|head| head.separator.is_some() || head.has_number())
@@ -250,22 +305,30 @@ impl<'a> Reader<'a> {
     fn add_settings(&mut self, mut text: Cursor<'a>) -> Parsed<()> {
         let mut next = if text.eat("#") { Some(directive(text)?) } else { head(text) };
         while let Some(mut head) = next.take() {
-            let key = Key::named(&head.name).ok_or_else(|| head.unknown())?;
-            if key.is_heading() {
-                (self.section, self.listed) = (key, key == Key::Rules);
+            if let Some(heading) = head.heading() {
+                self.heading = heading;
+                self.outline.headings.push((heading, head.words.span()));
                 if !head.value.is_blank() {
-                    self.outline.rules.extend(split_rules(head.value, key, self.listed)?);
+                    self.outline.rules.extend(split_rules(head.value, heading)?);
                 }
                 break;
             }
-            if key != Key::Title {
+            let key = Key::named(&head.name).ok_or_else(|| head.unknown())?;
+            if !matches!(key, Key::Title | Key::Labels) {
                 (head.value, next) = split_settings(head.value);
             }
             if !key.repeats() && self.outline.setting(key).is_some() {
-                return Err(Diagnostic::error(head.span, format!("`{}` is set twice", key.name()))
-                    .hint("remove one of the two"));
+                return Err(Diagnostic::error(
+                    head.words.span(),
+                    format!("`{}` is set twice", key.name()),
+                )
+                .hint("remove one of the two"));
             }
-            self.outline.settings.push(Setting { key, value: head.value });
+            self.outline.settings.push(Setting {
+                key,
+                span: head.words.span().to(head.value.span()),
+                value: head.value,
+            });
         }
         Ok(())
     }
@@ -283,7 +346,7 @@ fn directive(mut text: Cursor) -> Parsed<Head> {
     text.eat(":");
     Ok(Head {
         name: name.as_str().to_owned(),
-        span: name.span(),
+        words: name,
         separator: Some(':'),
         value: text.trim(),
     })

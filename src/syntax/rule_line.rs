@@ -2,11 +2,21 @@
 
 use super::{Cursor, Diagnostic, Key, Parsed, Span};
 
+/// What a rule stands under.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Heading<'a> {
+    #[default]
+    None,
+    /// `rules:`, `decomposition:` or `interpretation:`.
+    Section(Key),
+    /// The labels of `in leaf, stem:`.
+    In(Cursor<'a>),
+}
+
 /// One rule, split at its arrow.
 #[derive(Clone, Copy, Debug)]
 pub struct RuleText<'a> {
-    /// The heading that the rule stands under.
-    pub section: Key,
+    pub heading: Heading<'a>,
     pub left: Cursor<'a>,
     pub right: Cursor<'a>,
     pub span: Span,
@@ -32,9 +42,9 @@ pub fn starts_with_arrow(text: Cursor) -> bool {
     arrow_at(text, 0).is_some()
 }
 
-/// The rules of a statement: one, or a list such as `(A → B), (B → A)`. In a `listed` statement a
+/// The rules of a statement: one, or a list such as `(A → B), (B → A)`. Under `rules:` a
 /// comma at the end is punctuation rather than a turtle symbol.
-pub fn split_rules<'a>(text: Cursor<'a>, section: Key, listed: bool) -> Parsed<Vec<RuleText<'a>>> {
+pub fn split_rules<'a>(text: Cursor<'a>, heading: Heading<'a>) -> Parsed<Vec<RuleText<'a>>> {
     let mut rules = Vec::new();
     if text.as_str().starts_with('(') {
         let mut rest = text;
@@ -47,18 +57,30 @@ pub fn split_rules<'a>(text: Cursor<'a>, section: Key, listed: bool) -> Parsed<V
                 .hint("add a `)` at the end of the rule"));
             };
             let (rule, after) = rest.split_at(end);
-            split_list(unwrap(rule), section, &mut rules)?;
+            split_list(unwrap(rule), heading, &mut rules)?;
             rest = after;
             let _ = rest.eat(",") || rest.eat(";");
         }
         rest.expect_end("put every rule of the list in parentheses, or none")?;
     } else {
-        split_list(if listed { text.trim_end_of(&[',']) } else { text }, section, &mut rules)?;
+        split_list(
+            if matches!(heading, Heading::Section(Key::Rules)) {
+                text.trim_end_of(&[','])
+            } else {
+                text
+            },
+            heading,
+            &mut rules,
+        )?;
     }
     Ok(rules)
 }
 
-fn split_list<'a>(text: Cursor<'a>, section: Key, rules: &mut Vec<RuleText<'a>>) -> Parsed<()> {
+fn split_list<'a>(
+    text: Cursor<'a>,
+    heading: Heading<'a>,
+    rules: &mut Vec<RuleText<'a>>,
+) -> Parsed<()> {
     let arrows = arrows(text);
     if arrows.is_empty() {
         return Err(
@@ -84,7 +106,7 @@ fn split_list<'a>(text: Cursor<'a>, section: Key, rules: &mut Vec<RuleText<'a>>)
         };
         let (left, right) =
             (between(start, arrow.start()).trim(), between(arrow.end(), end).trim());
-        rules.push(RuleText { section, left, right, span: between(start, end).trim().span() });
+        rules.push(RuleText { heading, left, right, span: between(start, end).trim().span() });
         start = end + 1;
     }
     Ok(())

@@ -39,7 +39,7 @@ pub struct Command {
 
 impl Command {
     pub fn new(letter: &Letter, settings: &Settings) -> Self {
-        let Settings { angle, length, width_step, .. } = *settings;
+        let Settings { angle, roll_angle, length, width_step, .. } = *settings;
         let bare = letter.arity == 0;
         let name = letter.name.as_str();
         // The action, the sign of the argument, and the argument of a bare module.
@@ -55,8 +55,8 @@ impl Command {
             "|" => return Self { stored: stored(letter), ..Self::half_turn() },
             "&" => (Action::Pitch, 1.0, angle),
             "^" => (Action::Pitch, -1.0, angle),
-            "/" => (Action::Roll, 1.0, angle),
-            "\\" => (Action::Roll, -1.0, angle),
+            "/" => (Action::Roll, 1.0, roll_angle),
+            "\\" => (Action::Roll, -1.0, roll_angle),
             "$" => (Action::Level, 0.0, 0.0),
             "!" if bare => (Action::AddWidth, -1.0, width_step),
             "#" if bare => (Action::AddWidth, 1.0, width_step),

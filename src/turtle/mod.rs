@@ -38,6 +38,7 @@ const FARTHEST: f32 = 1e18;
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub angle: f64,
+    pub roll_angle: f64,
     pub length: f64,
     pub width: f64,
     pub width_step: f64,

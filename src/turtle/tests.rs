@@ -41,7 +41,7 @@ proptest! {
     fn chunks_agree_with_the_reference(parts in prop::collection::vec(words(), 1..12), grain in 1usize..20, bends: bool) {
         let modules = parts.concat();
         let tropism = bends.then_some(DVec3::new(0.1, -0.3, 0.0));
-        let settings = Settings { angle: 25.0, length: 2.0, width: 1.0, width_step: 0.25, heading: 80.0, tropism, ..Settings::default() };
+        let settings = Settings { angle: 25.0, roll_angle: 25.0, length: 2.0, width: 1.0, width_step: 0.25, heading: 80.0, tropism, ..Settings::default() };
         let (chunked, whole) = (draw(&modules, &settings, grain).unwrap(), draw(&modules, &settings, usize::MAX).unwrap());
         prop_assert_eq!(chunked.segments(), whole.segments());
         prop_assert_eq!(chunked.spheres(), whole.spheres());

@@ -7,16 +7,16 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use egui::emath::GuiRounding;
-use egui::{Color32, Rect, Sense, Ui, pos2};
+use egui::{Color32, Rect, Ui};
 
 use super::document::Document;
 use super::gallery::Gallery;
 use super::keys::{self, Action};
-use super::stage::Stage;
-use super::{Mailer, navigation, overlays, panel, theme, transport};
+use super::viewport::Viewport;
+use super::{Mailer, overlays, panel, theme, transport};
 use crate::export::{self, file};
 use crate::geometry::Projection;
-use crate::render::{Camera, Shot};
+
 use crate::scene::Origin;
 use crate::{Error, Options, Renderer, Result};
 
@@ -32,14 +32,8 @@ pub struct App {
     gallery: Option<Gallery>,
     shows_gallery: bool,
     shows_help: bool,
-    stage: Stage,
-    camera: Camera,
-    /// The scene's own camera and projection, when they were last applied.
-    scene_view: Option<(Option<[f64; 2]>, Projection)>,
-    /// Whether the user has chosen the camera's angles.
-    is_turned: bool,
-    /// What the view showed in the last frame.
-    shot: Option<Shot>,
+    shows_membranes: bool,
+    viewport: Viewport,
     notice: Option<(String, Color32, Instant)>,
     saved: (Mailer<Result<PathBuf>>, Receiver<Result<PathBuf>>),
     /// The threads that are saving pictures.
@@ -61,11 +55,8 @@ impl App {
             document: origin.map(|origin| Document::open(context, &renderer.gpu, origin, options)),
             gallery: None,
             shows_help: false,
-            stage: Stage::new(renderer.clone()),
-            camera: Camera::default(),
-            scene_view: None,
-            is_turned: false,
-            shot: None,
+            shows_membranes: true,
+            viewport: Viewport::new(&renderer),
             notice: None,
             saved: Mailer::new(context),
             savers: Vec::new(),
@@ -84,7 +75,7 @@ impl App {
         let step = document
             .grown
             .as_ref()
-            .map(|grown| format!(", step {}", grown.step))
+            .map(|grown| format!(", step {}", grown.plant.step()))
             .unwrap_or_default();
         format!("{name}{step}{} - Arbora", if document.error().is_some() { " (error)" } else { "" })
     }
@@ -100,31 +91,21 @@ impl App {
             self.tell(saved.map(|path| format!("Saved {}", path.display())));
         }
 
-        let mut view = ui.max_rect();
-        match &mut self.document {
-            Some(document) if !self.shows_gallery => {
-                let refits = document.receive();
-                panel::show(ui, document, self.camera.projection, &mut actions);
-                transport::show(ui, document, &mut actions);
-                view = ui.available_rect_before_wrap().round_to_pixels(ui.pixels_per_point());
-                self.show_plant(ui, view, painter, refits, &mut actions);
+        let view = if self.shows_gallery {
+            if let Some(name) = self
+                .gallery
+                .get_or_insert_with(|| Gallery::new(&self.context, &self.renderer))
+                .show(ui)
+            {
+                self.open(Origin::built_in(name));
             }
-            _ => {
-                if let Some(name) = self
-                    .gallery
-                    .get_or_insert_with(|| Gallery::new(&self.context, &self.renderer))
-                    .show(ui)
-                {
-                    self.open(Origin::built_in(name));
-                }
-                actions.retain(|action| {
-                    matches!(
-                        action,
-                        Action::Gallery | Action::Help | Action::Dismiss | Action::Quit
-                    )
-                });
-            }
-        }
+            actions.retain(|action| {
+                matches!(action, Action::Gallery | Action::Help | Action::Dismiss | Action::Quit)
+            });
+            ui.max_rect()
+        } else {
+            self.show_document(ui, painter, &mut actions)
+        };
         self.notice.take_if(|(.., since)| since.elapsed() >= NOTICE_TIME);
         if let Some((text, color, since)) = &self.notice {
             overlays::notice(&self.context, view, text, *color);
@@ -143,57 +124,42 @@ impl App {
         }
     }
 
-    fn show_plant(
+    /// Returns the place of the plant.
+    fn show_document(
         &mut self,
         ui: &mut Ui,
-        view: Rect,
         painter: &mut egui_wgpu::Renderer,
-        refits: bool,
         actions: &mut Vec<Action>,
-    ) {
-        let Some(document) = &self.document else { return };
+    ) -> Rect {
+        let Some(document) = &mut self.document else { return ui.max_rect() };
+        let viewport = &mut self.viewport;
+        if document.receive() {
+            viewport.refit();
+        }
+        panel::show(ui, document, viewport, actions);
+        transport::show(ui, document, actions);
+        let has_membranes =
+            document.scene.as_ref().is_some_and(|scene| !scene.rules().objects().is_empty());
+        if let Some(grown) =
+            document.grown.as_ref().filter(|_| has_membranes && self.shows_membranes)
+            && let Some(clicked) = viewport.inspection(grown).show_diagram(ui, grown)
+        {
+            viewport.inspect(grown, Some(clicked));
+        }
+
+        let view = ui.available_rect_before_wrap().round_to_pixels(ui.pixels_per_point());
         overlays::reports(&self.context, view, document);
         overlays::progress(&self.context, view, document);
-        let Some(model) = document.grown.as_ref().map(|grown| grown.model.clone()) else {
+        let Some(grown) = &document.grown else {
             ui.painter().rect_filled(view, 0.0, theme::PAPER);
-            return;
+            return view;
         };
-        let largest = self.renderer.gpu.device.limits().max_texture_dimension_2d;
-        let size = [view.width(), view.height()]
-            .map(|side| ((side * ui.pixels_per_point()).round() as u32).clamp(1, largest));
-        let aspect = f64::from(size[0]) / f64::from(size[1]);
-
-        let scene_view = Some((model.look.camera, model.look.projection));
-        if std::mem::replace(&mut self.scene_view, scene_view) != scene_view {
-            (self.camera, self.is_turned) = (model.camera(None, aspect), false);
-        } else if refits {
-            if !self.is_turned {
-                [self.camera.azimuth, self.camera.elevation] = model.angles;
-            }
-            model.fit(&mut self.camera, aspect);
+        let shown = viewport.show(ui, view, painter, grown);
+        overlays::description(&self.context, view, viewport.inspection(grown).description());
+        if let Err(error) = shown {
+            self.tell(Err(error));
         }
-        let response = ui.allocate_rect(view, Sense::click_and_drag());
-        let before = self.camera;
-        navigation::navigate(&mut self.camera, &response, model.extent.radius());
-        self.is_turned |=
-            (before.azimuth, before.elevation) != (self.camera.azimuth, self.camera.elevation);
-        actions.extend(response.double_clicked().then_some(Action::Fit));
-
-        let shot = *self.shot.insert(Shot {
-            camera: self.camera,
-            size,
-            background: model.look.background,
-            density: ui.pixels_per_point().into(),
-        });
-        match self.stage.draw(&self.context, painter, &model, shot) {
-            Ok(texture) => drop(ui.painter().image(
-                texture,
-                view,
-                Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
-                Color32::WHITE,
-            )),
-            Err(error) => self.tell(Err(error)),
-        }
+        view
     }
 
     fn open(&mut self, origin: Result<Origin>) {
@@ -202,7 +168,9 @@ impl App {
                 let options = Options::default().max_memory(self.max_memory);
                 self.document =
                     Some(Document::open(&self.context, &self.renderer.gpu, origin, options));
-                (self.shows_gallery, self.scene_view, self.shot) = (false, None, None);
+                self.shows_gallery = false;
+                self.viewport.reset();
+                self.context.request_repaint();
             }
             Err(error) => self.tell(Err(error)),
         }
@@ -230,10 +198,8 @@ impl App {
             Action::StepOn => document.go_to(document.step() + 1),
             Action::FirstStep => document.go_to(0),
             Action::LastStep => document.go_to(document.last_step()),
-            Action::NewSeed => {
-                let seed = document.seed().wrapping_add(1);
-                document.change(|options| options.seed(seed));
-            }
+            Action::NewSeed => document.new_seed(),
+            Action::Membranes => self.shows_membranes ^= true,
             Action::PreviousPreset => document.cycle_preset(-1),
             Action::NextPreset => document.cycle_preset(1),
             Action::Reload => document.reload(),
@@ -242,8 +208,8 @@ impl App {
             Action::Side => self.look_from(Some([90.0, 0.0])),
             Action::Top => self.look_from(Some([0.0, 90.0])),
             Action::Projection => {
-                let is_parallel = self.camera.projection == Projection::Parallel;
-                self.camera.projection =
+                let is_parallel = self.viewport.camera.projection == Projection::Parallel;
+                self.viewport.camera.projection =
                     if is_parallel { Projection::Perspective } else { Projection::Parallel };
             }
             Action::Screenshot => self.save_picture(),
@@ -259,29 +225,24 @@ impl App {
     }
 
     fn look_from(&mut self, angles: Option<[f64; 2]>) {
-        if let Some(angles) = angles {
-            ([self.camera.azimuth, self.camera.elevation], self.is_turned) = (angles, true);
-        }
-        if let (Some(grown), Some(shot)) =
-            (self.document.as_ref().and_then(|document| document.grown.as_ref()), self.shot)
-        {
-            grown.model.fit(&mut self.camera, shot.aspect());
+        if let Some(grown) = self.document.as_ref().and_then(|document| document.grown.as_ref()) {
+            self.viewport.look_from(angles, &grown.model);
         }
     }
 
     /// Draws the view in full on another thread, and saves it in the working folder.
     fn save_picture(&mut self) {
         let Some(document) = &self.document else { return };
-        let (Some(grown), Some(shot)) = (&document.grown, self.shot) else { return };
+        let (Some(grown), Some(shot)) = (&document.grown, self.viewport.picture()) else { return };
         let preset = document.options().preset.as_deref().unwrap_or_default();
         let stem = format!(
             "{}-step{}",
             file::safe_stem(&format!("{} {preset}", document.origin.stem())),
-            grown.step
+            grown.plant.step()
         );
         let (renderer, model, mailer) =
             (self.renderer.clone(), grown.model.clone(), self.saved.0.clone());
-        let shot = Shot { camera: self.camera, ..shot };
+
         self.savers.retain(|saver| !saver.is_finished());
         self.savers.push(std::thread::spawn(move || {
             let folder = std::env::current_dir().unwrap_or_default();

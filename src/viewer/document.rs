@@ -9,7 +9,7 @@ use super::watcher::Watcher;
 use super::worker::{self, Grown, PATIENCE, Reply, Request};
 use crate::job::Progress;
 use crate::render::Gpu;
-use crate::scene::Origin;
+use crate::scene::{Coloring, Forest, Origin};
 use crate::syntax::Key;
 use crate::{Error, Options, Report, Result, Scene, limits};
 
@@ -82,7 +82,7 @@ impl Document {
             // Until a plant with something in it has been fitted, the next one is.
             self.refits |= is_answer
                 && running.refits
-                && !result.as_ref().is_ok_and(|grown| !grown.model.extent.is_empty());
+                && !result.as_ref().is_ok_and(|grown| !grown.model.geometry.is_empty());
             match result {
                 Ok(grown) => {
                     (self.grown, self.growth_error, refits) =
@@ -136,6 +136,10 @@ impl Document {
             let is_kept =
                 |name: &str| value(&scene, name).is_some_and(|new| Some(new) == value(old, name));
             self.options.values.retain(|(name, _)| is_kept(name));
+            self.options.forest.take_if(|_| scene.forest(&plain) != old.forest(&plain));
+            self.options
+                .coloring
+                .take_if(|chosen| !Coloring::choices(scene.rules()).any(|known| known == *chosen));
             self.options.step.take_if(|_| !is_kept(Key::Steps.name()));
             self.options.seed.take_if(|_| !is_kept(Key::Seed.name()));
         }
@@ -154,8 +158,27 @@ impl Document {
 
     /// Starts afresh from a preset, or from the scene's own values.
     pub fn choose_preset(&mut self, preset: Option<String>) {
-        self.change(|options| Options { preset, step: None, values: Vec::new(), ..options });
+        self.reshape(|options| Options { preset, step: None, values: Vec::new(), ..options });
+    }
+
+    /// A change after which the plant is fitted to the view again.
+    pub fn reshape(&mut self, change: impl FnOnce(Options) -> Options) {
+        self.change(change);
         self.refits |= self.is_stale;
+    }
+
+    pub fn forest(&self) -> Forest {
+        self.scene.as_ref().map(|scene| scene.forest(&self.options)).unwrap_or_default()
+    }
+
+    /// Moves on to seeds that no tree of the forest has had.
+    pub fn new_seed(&mut self) {
+        let seed = self.seed().wrapping_add(if let Forest::Specimens(count) = self.forest() {
+            count.into()
+        } else {
+            1
+        });
+        self.change(|options| options.seed(seed));
     }
 
     /// Moves this many places along the presets.

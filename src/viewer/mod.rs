@@ -7,6 +7,7 @@
 mod app;
 mod document;
 mod gallery;
+mod inspector;
 mod keys;
 mod navigation;
 mod overlays;
@@ -15,6 +16,7 @@ mod screen;
 mod stage;
 mod theme;
 mod transport;
+mod viewport;
 mod watcher;
 mod window;
 mod worker;

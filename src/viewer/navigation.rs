@@ -3,14 +3,23 @@
 use egui::{Event, MouseWheelUnit, PointerButton, Rect, Response, Vec2};
 use glam::DVec2;
 
-use crate::render::Camera;
+use crate::render::{Camera, Model, Shot};
 
 const DEGREES_PER_POINT: f64 = 0.4;
 const ZOOM_PER_LINE: f64 = 1.18;
 const POINTS_PER_LINE: f64 = 50.0;
 
-/// Applies this frame's gestures over the view of a plant of this radius.
-pub fn navigate(camera: &mut Camera, view: &Response, radius: f64) {
+/// Applies this frame's gestures over the view, which shows `shot`.
+pub fn navigate(camera: &mut Camera, view: &Response, model: &Model, shot: &Shot) {
+    let zoom = |camera: &mut Camera, factor: f64, around: DVec2| {
+        // Zooming in heads for what is under the pointer, and then orbits around that.
+        if let Some(hit) =
+            (factor > 1.0).then(|| Shot { camera: *camera, ..*shot }.pick(model, around)).flatten()
+        {
+            camera.focus(hit.point);
+        }
+        camera.zoom(factor, around, model.geometry.extent().radius());
+    };
     let rect = view.rect;
     let orbit = |camera: &mut Camera, by: Vec2| {
         camera.orbit(DVec2::new((-by.x).into(), by.y.into()) * DEGREES_PER_POINT)
@@ -20,11 +29,7 @@ pub fn navigate(camera: &mut Camera, view: &Response, radius: f64) {
 
     if let Some(touch) = touch {
         camera.pan(on_plane(touch.translation_delta, rect));
-        camera.zoom(
-            touch.zoom_delta.into(),
-            on_plane(touch.center_pos - rect.center(), rect),
-            radius,
-        );
+        zoom(camera, touch.zoom_delta.into(), on_plane(touch.center_pos - rect.center(), rect));
     } else if view.dragged_by(PointerButton::Primary) && !shift {
         orbit(camera, view.drag_delta());
     } else if view.dragged() {
@@ -37,15 +42,11 @@ pub fn navigate(camera: &mut Camera, view: &Response, radius: f64) {
     };
     for event in events {
         match event {
-            Event::Zoom(factor) => camera.zoom(factor.into(), pointer, radius),
+            Event::Zoom(factor) => zoom(camera, factor.into(), pointer),
             // A trackpad scrolls in points, and a wheel in lines.
             Event::MouseWheel { unit: MouseWheelUnit::Point, delta, modifiers, .. } => {
                 if modifiers.command || modifiers.ctrl {
-                    camera.zoom(
-                        ZOOM_PER_LINE.powf(f64::from(delta.y) / POINTS_PER_LINE),
-                        pointer,
-                        radius,
-                    );
+                    zoom(camera, ZOOM_PER_LINE.powf(f64::from(delta.y) / POINTS_PER_LINE), pointer);
                 } else if modifiers.shift {
                     camera.pan(on_plane(delta, rect));
                 } else {
@@ -53,7 +54,7 @@ pub fn navigate(camera: &mut Camera, view: &Response, radius: f64) {
                 }
             }
             Event::MouseWheel { delta, .. } => {
-                camera.zoom(ZOOM_PER_LINE.powf(delta.y.into()), pointer, radius)
+                zoom(camera, ZOOM_PER_LINE.powf(delta.y.into()), pointer)
             }
             _ => {}
         }

@@ -6,6 +6,7 @@ use super::document::Document;
 use super::keys::{BINDINGS, GESTURES};
 use super::theme;
 use crate::Report;
+use crate::scene::Description;
 
 const MARGIN: f32 = 14.0;
 
@@ -79,6 +80,15 @@ pub fn progress(context: &Context, view: Rect, document: &Document) {
                 .desired_height(5.0)
                 .fill(theme::ACCENT),
         );
+    });
+}
+
+pub fn description(context: &Context, view: Rect, description: Option<&Description>) {
+    let Some(Description { title, detail }) = description else { return };
+    float(context, "description", view, Align2::RIGHT_TOP, theme::HIGHLIGHT, |ui| {
+        ui.set_max_width(ui.available_width().min(340.0));
+        ui.label(title);
+        ui.label(RichText::new(detail).monospace());
     });
 }
 

@@ -7,8 +7,9 @@ use egui::{Align, Layout, RichText, Ui};
 use super::document::Document;
 use super::keys::Action;
 use super::theme::{self, button, section};
+use super::viewport::Viewport;
 use crate::geometry::Projection;
-use crate::scene::Parameter;
+use crate::scene::{Coloring, Forest, Layout as Arrangement, Parameter};
 use crate::{Options, Scene};
 
 const WIDTH: f32 = 264.0;
@@ -18,7 +19,7 @@ const VALUE_WIDTH: f32 = 54.0;
 pub fn show(
     ui: &mut Ui,
     document: &mut Document,
-    projection: Projection,
+    viewport: &mut Viewport,
     actions: &mut Vec<Action>,
 ) {
     let frame = egui::Frame::new().fill(theme::PANEL).inner_margin(14);
@@ -37,7 +38,9 @@ pub fn show(
                 None => drop(ui.heading(document.origin.stem())),
             }
             seed(ui, document, actions);
-            view(ui, projection, actions);
+            forest(ui, document, viewport);
+            coloring(ui, document);
+            view(ui, viewport.camera.projection, actions);
         });
     });
 }
@@ -136,6 +139,95 @@ fn seed(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
     row.response.on_disabled_hover_text("This scene makes no random choices");
 }
 
+fn forest(ui: &mut Ui, document: &mut Document, viewport: &mut Viewport) {
+    const SPECIMENS: u32 = 8;
+    let (Some(grown), Some(scene)) = (&document.grown, &document.scene) else { return };
+    let (mut forest, mut layout) = (document.forest(), grown.presentation.layout);
+    if !grown.is_random && forest == Forest::Single {
+        return;
+    }
+    section(ui, "Forest");
+    ui.horizontal(|ui| {
+        let specimens =
+            if let Forest::Specimens(_) = forest { forest } else { Forest::Specimens(SPECIMENS) };
+        let can_list = !scene.rules().objects().is_empty();
+        theme::choice(
+            ui,
+            &mut forest,
+            [("One", Forest::Single)]
+                .into_iter()
+                .chain(can_list.then_some(("All", Forest::All)))
+                .chain([("Random", specimens)]),
+        );
+        if let Forest::Specimens(count) = &mut forest {
+            ui.add(egui::DragValue::new(count).range(1..=crate::limits::TREES).speed(0.2));
+        }
+    });
+    let was = (document.forest(), layout);
+    if forest != Forest::Single {
+        ui.horizontal(|ui| {
+            theme::choice(
+                ui,
+                &mut layout,
+                ["Ground", "Sheet", "Row"].into_iter().zip(Arrangement::ALL),
+            )
+        });
+        ui.checkbox(&mut viewport.saves_captions, "Labels, also in pictures");
+    }
+    if (forest, layout) != was {
+        document.reshape(|options| Options {
+            forest: Some(forest),
+            layout: Some(layout),
+            ..options
+        });
+    }
+}
+
+fn coloring(ui: &mut Ui, document: &mut Document) {
+    let (Some(grown), Some(scene)) = (&document.grown, &document.scene) else { return };
+    if Coloring::choices(scene.rules()).count() == 1 {
+        return;
+    }
+    section(ui, "Colour by");
+    let mut chosen = None;
+    egui::ComboBox::from_id_salt("coloring")
+        .selected_text(grown.presentation.coloring.name())
+        .show_ui(ui, |ui| {
+            for choice in Coloring::choices(scene.rules()) {
+                if ui
+                    .selectable_label(choice == grown.presentation.coloring, choice.name())
+                    .clicked()
+                {
+                    chosen = Some(choice);
+                }
+            }
+        });
+    let look = &grown.model.geometry.look;
+    if let Some(legend) = &look.legend {
+        ui.horizontal(|ui| {
+            ui.weak("0");
+            let (bar, _) = ui.allocate_exact_size(egui::vec2(128.0, 8.0), egui::Sense::hover());
+            let width = bar.width() / look.palette.len() as f32;
+            for (index, [red, green, blue, _]) in
+                look.palette.iter().map(|color| color.rgba()).enumerate()
+            {
+                ui.painter().rect_filled(
+                    bar.with_min_x(bar.left() + index as f32 * width),
+                    0.0,
+                    egui::Color32::from_rgb(red, green, blue),
+                );
+            }
+            ui.add(
+                egui::Label::new(RichText::new(theme::grouped(legend.most as usize)).weak())
+                    .truncate(),
+            );
+        });
+    }
+    if chosen.is_some() {
+        document.change(|options| Options { coloring: chosen, ..options });
+    }
+}
+
 fn view(ui: &mut Ui, projection: Projection, actions: &mut Vec<Action>) {
     section(ui, "View");
     ui.horizontal(|ui| {
@@ -149,14 +241,13 @@ fn view(ui: &mut Ui, projection: Projection, actions: &mut Vec<Action>) {
         }
     });
     ui.horizontal(|ui| {
-        for (text, kind) in
-            [("Perspective", Projection::Perspective), ("Parallel", Projection::Parallel)]
-        {
-            let choice = ui.add(egui::Button::new(text).selected(kind == projection));
-            if choice.on_hover_text(Action::Projection.tooltip()).clicked() && kind != projection {
-                actions.push(Action::Projection);
-            }
-        }
+        let mut chosen = projection;
+        theme::choice(
+            ui,
+            &mut chosen,
+            [("Perspective", Projection::Perspective), ("Parallel", Projection::Parallel)],
+        );
+        actions.extend((chosen != projection).then_some(Action::Projection));
     });
 }
 

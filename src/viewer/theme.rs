@@ -10,6 +10,7 @@ pub const INK: Color32 = Color32::from_rgb(0x22, 0x26, 0x20);
 pub const FAINT: Color32 = Color32::from_rgb(0x62, 0x66, 0x5b);
 pub const RULE: Color32 = Color32::from_rgb(0xd3, 0xcf, 0xc2);
 pub const ACCENT: Color32 = Color32::from_rgb(0x4a, 0x7a, 0x3a);
+pub const HIGHLIGHT: Color32 = Color32::from_rgb(0xe8, 0x6a, 0x10);
 pub const ERROR: Color32 = Color32::from_rgb(0xb3, 0x2d, 0x24);
 pub const WARNING: Color32 = Color32::from_rgb(0x96, 0x62, 0x00);
 
@@ -73,6 +74,19 @@ pub fn section(ui: &mut Ui, title: &str) {
 pub fn button(ui: &mut Ui, text: &str, action: Action, actions: &mut Vec<Action>) {
     if ui.button(text).on_hover_text(action.tooltip()).clicked() {
         actions.push(action);
+    }
+}
+
+/// Buttons of which one is chosen.
+pub fn choice<'a, T: PartialEq>(
+    ui: &mut Ui,
+    chosen: &mut T,
+    choices: impl IntoIterator<Item = (&'a str, T)>,
+) {
+    for (text, choice) in choices {
+        if ui.add(egui::Button::new(text).selected(choice == *chosen)).clicked() {
+            *chosen = choice;
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::Mailer;
 use crate::job::Progress;
 use crate::render::{Gpu, Model};
-use crate::scene::{Growth, Timeline};
+use crate::scene::{Forest, Growth, Presentation, Timeline};
 use crate::{Options, Plant, Report, Result, Scene};
 
 /// Growth that is quicker than this needs no preview, and is not worth cancelling.
@@ -27,7 +27,9 @@ pub struct Request {
 /// A plant that is ready to draw.
 pub struct Grown {
     pub model: Arc<Model>,
-    pub step: u32,
+    pub plant: Plant,
+    pub forest: Forest,
+    pub presentation: Presentation,
     pub counts: Vec<(&'static str, usize)>,
     pub is_random: bool,
     pub warning: Option<Report>,
@@ -43,7 +45,7 @@ pub enum Reply {
 pub fn spawn(gpu: Gpu, replies: Mailer<Reply>) -> Sender<Request> {
     let (sender, requests) = channel::<Request>();
     std::thread::spawn(move || {
-        let mut worker = Worker { gpu, replies, cache: None, is_slow: true };
+        let mut worker = Worker { gpu, replies, timeline: None, is_slow: true };
         for request in requests {
             let answer = worker.answer(&request);
             worker.replies.send(Reply::Answer(answer));
@@ -55,63 +57,76 @@ pub fn spawn(gpu: Gpu, replies: Mailer<Reply>) -> Sender<Request> {
 struct Worker {
     gpu: Gpu,
     replies: Mailer<Reply>,
-    /// The steps so far, and the options, but for the step, that they were grown with.
-    cache: Option<(Options, Timeline)>,
+    timeline: Option<Timeline>,
     /// Whether the last plant that was grown from its axiom kept the user waiting.
     is_slow: bool,
 }
 
 impl Worker {
     fn answer(&mut self, request: &Request) -> Result<Grown> {
-        let Request { scene, options, progress } = request;
+        let growth = Growth::new(&request.scene, &request.options)?;
+        let progress = &request.progress;
+        if let Some(timeline) = self
+            .timeline
+            .as_mut()
+            .filter(|timeline| timeline.growth().fingerprint == growth.fingerprint)
+        {
+            let answer = prepare(&self.gpu, timeline, &growth, growth.step, progress);
+            // An error is found afresh if the text has changed, so that it points at the right line.
+            if answer.is_ok()
+                || progress.is_cancelled()
+                || timeline.growth().scene.source().text == growth.scene.source().text
+            {
+                return answer;
+            }
+        }
         let started = Instant::now();
-        let lasting = Options { step: None, ..options.clone() };
-        let cached = self
-            .cache
-            .take()
-            .filter(|(known, timeline)| *known == lasting && timeline.growth().scene.is(scene));
-        let is_new = cached.is_none();
-        let (_, timeline) = self.cache.insert(match cached {
-            Some(cached) => cached,
-            None => (lasting.clone(), Timeline::new(Growth::new(scene, &lasting)?)),
-        });
-        let target = options.step.unwrap_or(timeline.growth().steps);
-
+        let (timeline, target) = (self.timeline.insert(Timeline::new(growth.clone())), growth.step);
         let mut due = started + FIRST_PREVIEW;
-        let mut previews = is_new && self.is_slow;
+        let mut previews = self.is_slow;
         while previews {
-            let is_small = |plant: &Plant| plant.modules() < PREVIEW_MODULES;
+            let is_small = |plant: &Plant| plant.size().count < PREVIEW_MODULES;
             let plant = timeline
                 .advance(target, progress, |plant| is_small(plant) && Instant::now() < due)?;
             if plant.step() == target {
                 break;
             }
             // An early step may fail to draw where the step that was asked for does not.
-            if let Ok(preview) = prepare(&self.gpu, timeline, plant.step(), progress) {
+            if let Ok(preview) = prepare(&self.gpu, timeline, &growth, plant.step(), progress) {
                 self.replies.send(Reply::Preview(preview));
             }
             due = Instant::now() + NEXT_PREVIEW;
             previews = is_small(&plant);
         }
-        let grown = prepare(&self.gpu, timeline, target, progress);
-        if is_new {
-            self.is_slow = started.elapsed() > PATIENCE || progress.is_cancelled();
-        }
+        let grown = prepare(&self.gpu, timeline, &growth, target, progress);
+        self.is_slow = started.elapsed() > PATIENCE || progress.is_cancelled();
         grown
     }
 }
 
-fn prepare(gpu: &Gpu, timeline: &mut Timeline, step: u32, progress: &Progress) -> Result<Grown> {
-    let (plant, geometry) = timeline.at(step, progress)?;
-    let growth = timeline.growth();
-    let mut counts = vec![("modules", plant.modules()), ("segments", geometry.segments().len())];
-    counts.extend(Some(("spheres", geometry.spheres().len())).filter(|&(_, count)| count > 0));
+fn prepare(
+    gpu: &Gpu,
+    timeline: &mut Timeline,
+    growth: &Growth,
+    step: u32,
+    progress: &Progress,
+) -> Result<Grown> {
+    let (plant, geometry) = timeline.at(step, &growth.presentation, progress)?;
+    let size = plant.size();
+    let mut counts = vec![(size.unit, size.count), ("segments", geometry.segments().len())];
+    counts.extend(
+        [("spheres", geometry.spheres().len()), ("trees", geometry.stands().len())]
+            .into_iter()
+            .filter(|&(_, count)| count > 0),
+    );
     Ok(Grown {
         model: Arc::new(Model::upload(gpu, &geometry, || !progress.is_cancelled())?),
-        step,
+        presentation: growth.presentation.clone(),
         counts,
+        forest: growth.forest,
         is_random: growth.is_random(),
         // Many plants start from an axiom that draws nothing.
         warning: (geometry.is_empty() && step >= growth.steps).then(|| plant.draws_nothing()),
+        plant,
     })
 }

@@ -1,7 +1,9 @@
 //! Tests of the whole program, in one binary, since each takes a while to link.
 
 mod commands;
+mod convert;
 mod docs;
+mod forests;
 mod language;
 mod program;
 mod scenes;

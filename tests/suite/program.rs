@@ -34,6 +34,15 @@ impl Folder {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// The rows of a CSV export.
+    pub fn segments(&self, name: &str) -> Vec<Vec<f64>> {
+        self.read(name)
+            .lines()
+            .skip(1)
+            .map(|row| row.split(',').map(|cell| cell.parse().unwrap()).collect())
+            .collect()
+    }
+
     pub fn files(&self) -> Vec<String> {
         let mut names: Vec<String> = self
             .0

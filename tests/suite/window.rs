@@ -11,6 +11,9 @@ use crate::program::{Folder, Png, Ran};
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(90);
 
+/// The width of the side panel, which pictures leave out.
+const PANEL: usize = 264;
+
 /// A process that ends with the test.
 struct Running(Child);
 
@@ -203,5 +206,25 @@ fn a_newer_request_cancels_endless_growth() {
     viewer.wait_for_title("Slow, step");
     viewer.input("key Home key Right");
     viewer.wait_for_title("step 1 -");
+    viewer.quit();
+}
+
+#[test]
+fn clicking_a_tree_of_a_forest_goes_to_it() {
+    let folder = Folder::with(
+        "a.grow",
+        "system: membranes\nforest: 3\nlayout: sheet\nwidth: 0.2\nobjects: F\naxiom: [F]",
+    );
+    let viewer = Viewer::open(&folder, "a.grow");
+    viewer.wait_for_title("step 4 -");
+    viewer.input("key m");
+    viewer.screenshot();
+    let forest = viewer.screenshot();
+    let [left, top, right, bottom] = forest.ink_box();
+    viewer.click([PANEL + left + 8, (top + bottom) / 2]);
+    let focused = std::iter::repeat_with(|| viewer.screenshot().ink_box())
+        .take(20)
+        .find(|found| *found != [left, top, right, bottom]);
+    assert!(focused.is_some_and(|[_, top, _, bottom]| bottom - top > forest.height * 4 / 5));
     viewer.quit();
 }

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{Grammar, Module, Name, Pattern, Rule};
-use crate::expr::Op;
+
 use crate::syntax::{Diagnostic, Diagnostics, Key, Outline};
 
 impl Grammar {
@@ -83,11 +83,8 @@ impl Grammar {
                 self.name(ignored.name)
             ));
         }
-        let literal = rule
-            .condition
-            .as_ref()
-            .filter(|condition| !condition.ops.iter().any(|op| matches!(op, Op::Global(_))))?;
-        (literal.constant(&[]) == Some(0.0)).then(|| "its condition is always false".to_owned())
+        (rule.condition.as_ref()?.literal()? == 0.0)
+            .then(|| "its condition is always false".to_owned())
     }
 
     /// Warns of the first run of letters that looks like a word: mostly lower case, with no rules.

@@ -6,7 +6,9 @@ use super::lexicon::Lexicon;
 use super::{Grammar, Module, Name, Pattern, Rule};
 use crate::expr::{Expr, Names, Scope};
 use crate::limits;
-use crate::syntax::{Cursor, Diagnostic, Diagnostics, Key, Macro, Outline, Parsed, RuleText, Span};
+use crate::syntax::{
+    Cursor, Diagnostic, Diagnostics, Heading, Key, Macro, Outline, Parsed, RuleText, Span,
+};
 
 impl Grammar {
     /// Reads the grammar of a scene. It is incomplete if errors were noted.
@@ -30,9 +32,9 @@ impl Grammar {
             grammar.axiom = diagnostics.keep(parser.axiom(axiom.value)).unwrap_or_default();
         }
         for text in &outline.rules {
-            let section = match text.section {
-                Key::Decomposition => &mut grammar.decomposition,
-                Key::Interpretation => &mut grammar.interpretation,
+            let section = match text.heading {
+                Heading::Section(Key::Decomposition) => &mut grammar.decomposition,
+                Heading::Section(Key::Interpretation) => &mut grammar.interpretation,
                 _ => &mut grammar.productions,
             };
             section.extend(diagnostics.keep(parser.rule(text)));

@@ -3,6 +3,7 @@
 use super::Pass;
 use super::groups::Groups;
 use super::plan::Plan;
+use crate::buffer::copy_run;
 use crate::expr::Batch;
 use crate::job::Fault;
 use crate::lsystem::table::BLOCK;
@@ -93,15 +94,5 @@ impl Pass<'_> {
             }
         }
         Ok(())
-    }
-}
-
-/// Copies `length` items. Where it can it copies a whole block, which takes no call and no loop;
-/// what lands past the run's end is overwritten by what comes next.
-#[inline(always)]
-fn copy_run<T: Copy, const N: usize>(from: &[T], to: &mut [T], length: usize) {
-    match (from.first_chunk::<N>(), to.first_chunk_mut::<N>()) {
-        (Some(from), Some(to)) if length <= N => *to = *from,
-        _ => to[..length].copy_from_slice(&from[..length]),
     }
 }

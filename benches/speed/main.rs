@@ -1,0 +1,23 @@
+//! Every benchmark. `cargo bench -- NAME` runs those whose name contains NAME.
+//!
+//! Results are ratios between things timed in turn in one run, so they hold on a busy machine.
+
+mod measure;
+mod membranes;
+mod symbios;
+
+const BENCHMARKS: &[(&str, fn())] = &[("symbios", symbios::run), ("membranes", membranes::run)];
+
+fn main() {
+    let arguments: Vec<String> =
+        std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    if measure::serve_as_child(&arguments) {
+        return;
+    }
+    for (name, run) in BENCHMARKS {
+        if arguments.is_empty() || arguments.iter().any(|argument| name.contains(argument)) {
+            println!("{name}");
+            run();
+        }
+    }
+}

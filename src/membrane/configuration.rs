@@ -1,0 +1,116 @@
+//! A membrane structure with its contents, in flat arrays.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::System;
+use super::grammar::Object;
+use super::region::Region;
+use crate::buffer::Buffer;
+use crate::word::GRAIN;
+
+/// One membrane.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+pub struct Node {
+    /// The skin's is zero.
+    pub depth: u32,
+    pub region: u32,
+}
+
+#[derive(Debug)]
+pub struct Configuration {
+    pub(super) system: Arc<System>,
+    /// Depth first: a membrane's descendants are the deeper ones that directly follow it.
+    pub(super) nodes: Buffer<Node>,
+    /// The regions after the system's templates. The trees of a census share them.
+    pub(super) regions: Arc<Vec<Region>>,
+    /// The memory that is counted for the regions.
+    pub(super) region_bytes: u64,
+    /// The membranes that a thread takes at a time.
+    pub(super) grain: usize,
+}
+
+impl Configuration {
+    pub fn start(system: &Arc<System>) -> Self {
+        Self {
+            system: system.clone(),
+            nodes: system.axiom.clone().into(),
+            regions: Arc::default(),
+            region_bytes: 0,
+            grain: GRAIN,
+        }
+    }
+
+    pub fn membranes(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.nodes.bytes() + self.region_bytes
+    }
+
+    #[inline]
+    pub(super) fn region(&self, index: u32) -> &Region {
+        let templates = &self.system.templates;
+        templates
+            .get(index as usize)
+            .unwrap_or_else(|| &self.regions[index as usize - templates.len()])
+    }
+
+    /// Each membrane's count of an object, depth first.
+    pub fn counts(&self, object: Object) -> impl Iterator<Item = u64> {
+        self.nodes.iter().map(move |node| self.region(node.region).objects.count(object))
+    }
+
+    /// The depth, the label and the contents of a membrane.
+    pub fn describe(&self, membrane: usize) -> (u32, &str, String) {
+        let node = self.nodes[membrane];
+        let region = self.region(node.region);
+        (
+            node.depth,
+            &self.system.labels[region.label as usize].0,
+            self.system.spell(&region.objects),
+        )
+    }
+
+    /// The largest membrane around this one that has at most `limit` in it, with all of those.
+    pub fn part_around(&self, membrane: usize, limit: usize) -> std::ops::Range<usize> {
+        let mut part = membrane..membrane;
+        let mut depth = u32::MAX;
+        for first in (membrane.saturating_sub(limit)..=membrane).rev() {
+            if self.nodes[first].depth < depth {
+                depth = self.nodes[first].depth;
+                let inside = self.nodes[first + 1..]
+                    .iter()
+                    .take(limit)
+                    .take_while(|node| node.depth > depth)
+                    .count();
+                part = if inside < limit { first..first + 1 + inside } else { part };
+            }
+        }
+        part
+    }
+
+    /// Writes it on one line, as in `[E F*2 [F]'leaf]`.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut open: Vec<&str> = Vec::new();
+        let mut close_to = |depth: usize, open: &mut Vec<&str>, then: &str| {
+            for label in open.drain(depth..).rev() {
+                write!(out, "]{}{label}", if label.is_empty() { "" } else { "'" })?;
+            }
+            out.write_all(then.as_bytes())
+        };
+        let mut follows_bracket = true;
+        for membrane in 0..self.membranes() {
+            let (depth, label, contents) = self.describe(membrane);
+            let gap = if follows_bracket && open.len() == depth as usize { "" } else { " " };
+            close_to(depth as usize, &mut open, &format!("{gap}[{contents}"))?;
+            follows_bracket = contents.is_empty();
+            open.push(label);
+        }
+        close_to(0, &mut open, "")
+    }
+}

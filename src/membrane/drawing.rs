@@ -1,0 +1,200 @@
+//! A configuration as a word for the turtle: each membrane is a branch that starts with one segment.
+
+use rayon::prelude::*;
+
+use super::configuration::Node;
+use super::grammar::Object;
+use super::region::Region;
+use super::{Configuration, Map, System};
+use crate::buffer::copy_run;
+use crate::job::{Fault, Job, map_in_order};
+use crate::turtle::Settings;
+use crate::word::{Alphabet, CLOSE, Extent, Mark, OPEN, Part, Symbol, Word};
+
+/// Where a membrane's palette index comes from.
+#[derive(Clone, Copy)]
+pub enum Shading<'a> {
+    /// Its label, and its count of `;`.
+    Scene,
+    /// A function of its count of one object.
+    Count(Object, &'a (dyn Fn(u64) -> i16 + Sync)),
+}
+
+/// One of the three rotations, which two objects drive in opposite directions.
+#[derive(Debug)]
+struct Rotation {
+    objects: [Option<Object>; 2],
+    angle: f64,
+    /// For one copy of either object, which is so common that it is worth its sine being known.
+    once: [Symbol; 2],
+    any: Symbol,
+}
+
+/// How a system's objects draw.
+#[derive(Debug)]
+pub struct Drawing {
+    pub alphabet: Alphabet,
+    rotations: [Rotation; 3],
+    /// `F`, `W`, `;` and `@O`, as far as the system has them.
+    objects: [Option<Object>; 4],
+    /// `F`, `!`, `;` and `@O`.
+    symbols: [Symbol; 4],
+    length: f64,
+    width: f64,
+    has_colors: bool,
+}
+
+/// The modules that open a membrane's branch, padded so that they can be copied as a block.
+#[derive(Default)]
+struct Stroke {
+    symbols: [Symbol; 8],
+    values: [f64; 8],
+    size: Mark,
+}
+
+impl Stroke {
+    fn push(&mut self, symbol: Symbol, value: Option<f64>) {
+        self.symbols[self.size.module] = symbol;
+        self.values[self.size.value] = value.unwrap_or_default();
+        self.size += Mark { module: 1, value: value.is_some().into() };
+    }
+}
+
+impl Drawing {
+    pub fn new(system: &System, settings: &Settings) -> Self {
+        let mut alphabet = Alphabet::default();
+        let object = |name: &str| {
+            system.objects.iter().position(|known| known == name).map(|index| index as Object)
+        };
+        let rotations = [
+            (["/", "\\"], settings.roll_angle),
+            (["+", "-"], settings.angle),
+            (["&", "^"], settings.angle),
+        ]
+        .map(|(names, angle)| Rotation {
+            objects: names.map(object),
+            angle,
+            once: names.map(|name| alphabet.symbol(name, 0)),
+            any: alphabet.symbol(names[0], 1),
+        });
+        Self {
+            rotations,
+            objects: ["F", "W", ";", "@O"].map(object),
+            symbols: ["F", "!", ";", "@O"].map(|name| alphabet.symbol(name, 1)),
+            alphabet,
+            length: settings.length,
+            width: settings.width,
+            has_colors: system.labels.len() > 1 || object(";").is_some(),
+        }
+    }
+
+    /// The object that draws a sphere.
+    pub fn sphere(&self) -> Option<Object> {
+        self.objects[3]
+    }
+
+    fn stroke(&self, system: &System, region: &Region, shading: Shading) -> Stroke {
+        let count =
+            |object: Option<Object>| object.map_or(0, |object| region.objects.count(object));
+        let mut stroke = Stroke::default();
+        stroke.push(OPEN, None);
+        for rotation in &self.rotations {
+            match i128::from(count(rotation.objects[0])) - i128::from(count(rotation.objects[1])) {
+                0 => {}
+                1 => stroke.push(rotation.once[0], None),
+                -1 => stroke.push(rotation.once[1], None),
+                turns => stroke.push(rotation.any, Some(turns as f64 * rotation.angle)),
+            }
+        }
+        let [lengths, widths, tints, spheres] = self.objects.map(|object| count(object) as f64);
+        let [draw, set_width, set_color, sphere] = self.symbols;
+        let width = widths.max(1.0) * self.width;
+        stroke.push(set_width, Some(width));
+        match shading {
+            Shading::Count(object, shade) => {
+                stroke.push(set_color, Some(shade(count(Some(object))).into()))
+            }
+            Shading::Scene if self.has_colors => stroke
+                .push(set_color, Some(f64::from(system.labels[region.label as usize].1) + tints)),
+            Shading::Scene => {}
+        }
+        stroke.push(draw, Some(lengths * self.length));
+        if spheres > 0.0 {
+            stroke.push(sphere, Some(width / 2.0 + spheres * self.width));
+        }
+        stroke
+    }
+
+    /// Calls `visit` with each membrane's stroke, and the number of branches that close after it.
+    fn walk(
+        &self,
+        configuration: &Configuration,
+        first: usize,
+        shading: Shading,
+        mut visit: impl FnMut(&Stroke, usize),
+    ) {
+        let nodes: &[Node] = &configuration.nodes[first..];
+        let mut strokes: Map<u32, Stroke> = Map::default();
+        for (index, node) in nodes.iter().take(configuration.grain).enumerate() {
+            let stroke = strokes.entry(node.region).or_insert_with(|| {
+                self.stroke(&configuration.system, configuration.region(node.region), shading)
+            });
+            visit(
+                stroke,
+                (node.depth + 1 - nodes.get(index + 1).map_or(0, |next| next.depth)) as usize,
+            );
+        }
+    }
+
+    pub fn word(
+        &self,
+        configuration: &Configuration,
+        shading: Shading,
+        job: Job,
+    ) -> Result<Word, Fault> {
+        let (grain, firsts) =
+            (configuration.grain, (0..configuration.membranes()).step_by(configuration.grain));
+        let extents = map_in_order(firsts.clone().collect(), |first| {
+            let mut extent = Extent::default();
+            self.walk(configuration, first, shading, |stroke, closes| {
+                extent.size += stroke.size + Mark { module: closes, value: 0 };
+                extent.offer_mark(grain);
+            });
+            job.proceed().map(|()| extent)
+        })?;
+        let mut word = Word::blank(&extents, grain, job)?;
+        map_in_order(
+            firsts.zip(word.parts(extents.iter())).collect(),
+            |(first, Part { symbols, values })| {
+                let mut at = Mark::default();
+                symbols.fill(CLOSE);
+                self.walk(configuration, first, shading, |stroke, closes| {
+                    symbols[at.module..]
+                        .iter_mut()
+                        .zip(&stroke.symbols[..stroke.size.module])
+                        .for_each(|(slot, &symbol)| *slot = symbol);
+                    copy_run::<_, 8>(&stroke.values, &mut values[at.value..], stroke.size.value);
+                    at += stroke.size + Mark { module: closes, value: 0 };
+                });
+                job.proceed()
+            },
+        )?;
+        Ok(word)
+    }
+
+    /// The length of the word.
+    pub fn modules(&self, configuration: &Configuration) -> usize {
+        let of_chunk = |first: usize| {
+            let mut modules = 0;
+            self.walk(configuration, first, Shading::Scene, |stroke, closes| {
+                modules += stroke.size.module + closes
+            });
+            modules
+        };
+        (0..configuration.membranes())
+            .into_par_iter()
+            .step_by(configuration.grain)
+            .map(of_chunk)
+            .sum()
+    }
+}

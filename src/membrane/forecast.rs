@@ -1,0 +1,84 @@
+//! The least memory that steps will need, from counts of objects alone.
+//!
+//! An object is followed only while every rule for it needs nothing else, and only what all those
+//! rules make is counted. So a forecast is never too high.
+
+use super::configuration::Node;
+use super::grammar::{Label, Object, Target};
+use super::region::Multiset;
+use super::{Map, System};
+use crate::geometry::Segment;
+use crate::job::Need;
+
+/// A forecast looks this far ahead. Anything that doubles has passed every limit long before.
+const STEPS: usize = 1024;
+
+/// The least that a membrane's branch takes in the turtle's word: `[!(w)F(s)]`.
+const STROKE_BYTES: usize = 24;
+
+/// Numbers of membranes, under `None`, and of objects by the label that they are in.
+type Counts = Map<Option<(Label, Object)>, f64>;
+
+impl System {
+    fn count(&self, nodes: &[Node], here: Option<(Label, &Multiset)>) -> Counts {
+        let mut counts: Counts = [(None, nodes.len() as f64)].into_iter().collect();
+        let regions = nodes
+            .iter()
+            .map(|node| &self.templates[node.region as usize])
+            .map(|region| (region.label, &region.objects));
+        for (label, objects) in regions.chain(here) {
+            objects.iter().for_each(|(object, count)| {
+                *counts.entry(Some((label, object))).or_default() += count as f64
+            });
+        }
+        counts
+    }
+
+    /// The least that one copy of an object becomes.
+    fn least_made(&self, label: Label, object: Object) -> Counts {
+        let rules = self.rules_in[label as usize]
+            .iter()
+            .map(|&index| self.rule(index))
+            .filter(|rule| rule.needs.count(object) > 0);
+        let made = rules.map(|rule| {
+            let is_sure = rule.needs.iter().eq([(object, 1)])
+                && rule.sends.iter().all(|(_, target)| *target == Target::Out);
+            if is_sure {
+                self.count(&rule.creates, Some((label, &rule.here)))
+            } else {
+                Counts::default()
+            }
+        });
+        made.reduce(|a, b| {
+            b.into_iter().filter_map(|(key, count)| Some((key, count.min(*a.get(&key)?)))).collect()
+        })
+        .unwrap_or_default()
+    }
+
+    /// What each step from 0 on needs.
+    pub fn forecast(&self) -> impl Iterator<Item = Need> {
+        let (mut counts, mut previous) = (self.count(&self.axiom, None), 0.0);
+        let mut made: Map<(Label, Object), Counts> = Map::default();
+        let steps = STEPS.min(STEPS * STEPS / (1 + self.rules.len()));
+        (0..steps).map(move |_| {
+            let membranes = counts[&None];
+            let growing = (previous * (size_of::<Node>() + size_of::<u32>()) as f64
+                + membranes * size_of::<Node>() as f64) as u64;
+            let drawing = (membranes
+                * (size_of::<Node>() + STROKE_BYTES + size_of::<Segment>()) as f64)
+                as u64;
+            previous = membranes;
+            let mut next: Counts = [(None, membranes)].into_iter().collect();
+            for ((label, object), count) in
+                counts.iter().filter_map(|(key, &count)| Some(((*key)?, count.min(1e30))))
+            {
+                let made =
+                    made.entry((label, object)).or_insert_with(|| self.least_made(label, object));
+                made.iter()
+                    .for_each(|(key, times)| *next.entry(*key).or_default() += count * times);
+            }
+            counts = next;
+            Need { growing, drawing, is_exact: false }
+        })
+    }
+}

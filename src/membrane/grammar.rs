@@ -1,0 +1,78 @@
+//! A P system as the scene writes it.
+
+use crate::expr::Expr;
+use crate::syntax::Span;
+
+/// An index into [`Grammar::objects`].
+pub type Object = u16;
+
+/// An index into [`Grammar::labels`].
+pub type Label = u8;
+
+/// The label of a membrane that has none.
+pub const UNLABELLED: Label = 0;
+
+/// How many copies.
+#[derive(Clone, Debug)]
+pub enum Count {
+    Exact(u64),
+    /// An expression of the scene's parameters.
+    Computed(Expr),
+}
+
+/// Objects as they are written, where one may come up twice.
+pub type Bag = Vec<(Object, Count)>;
+
+/// One of a list of nested membranes, which is written depth first.
+#[derive(Clone, Debug, Default)]
+pub struct Membrane {
+    pub depth: u32,
+    pub label: Label,
+    pub objects: Bag,
+}
+
+/// Where objects are sent. A label narrows the children to those that have it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Target {
+    Out,
+    In(Option<Label>),
+    Each(Option<Label>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Rule {
+    /// The membranes that it applies in, unless that is all of them.
+    pub labels: Option<Vec<Label>>,
+    pub needs: Bag,
+    pub here: Bag,
+    pub creates: Vec<Membrane>,
+    pub sends: Vec<(Bag, Target)>,
+    pub weight: Option<Expr>,
+    pub span: Span,
+}
+
+impl Rule {
+    pub fn applies_in(&self, label: Label) -> bool {
+        self.labels.as_ref().is_none_or(|labels| labels.contains(&label))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Grammar {
+    /// In alphabetical order, which is how a region prints.
+    pub objects: Vec<String>,
+    /// The name and palette index of each. The first is [`UNLABELLED`].
+    pub labels: Vec<(String, i16)>,
+    /// A rule that only creates.
+    pub axiom: Rule,
+    pub rules: Vec<Rule>,
+}
+
+impl Grammar {
+    pub fn object(&self, name: &str) -> Option<Object> {
+        self.objects
+            .binary_search_by(|known| known.as_str().cmp(name))
+            .ok()
+            .map(|index| index as Object)
+    }
+}

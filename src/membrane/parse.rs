@@ -1,0 +1,301 @@
+//! Reads the objects, the axiom and the rules of a P system.
+
+use std::collections::HashSet;
+
+use super::grammar::{Bag, Count, Grammar, Label, Membrane, Object, Rule, Target, UNLABELLED};
+use crate::expr::{Names, Scope};
+use crate::limits;
+use crate::syntax::{
+    Cursor, Diagnostic, Diagnostics, Heading, Key, Outline, Parsed, RuleText, Span, Vocabulary,
+};
+
+/// Characters that have a meaning of their own, and so end the name of an object.
+const RESERVED: &str = "[]()*',:";
+
+impl Grammar {
+    /// Reads the grammar of a scene. It is incomplete if errors were noted.
+    pub fn parse(outline: &Outline, globals: &Names, diagnostics: &mut Diagnostics) -> Self {
+        let grammar = Self { labels: vec![(String::new(), 0)], ..Self::default() };
+        let mut parser = Parser { grammar, vocabulary: Vocabulary::default(), globals };
+        if diagnostics.keep(parser.declare_objects(outline)).is_none() {
+            return parser.grammar;
+        }
+        for setting in outline.all(Key::Labels) {
+            diagnostics.keep(parser.declare_labels(setting.value));
+        }
+        if let Some(axiom) = outline.setting(Key::Axiom) {
+            parser.grammar.axiom = diagnostics.keep(parser.axiom(axiom.value)).unwrap_or_default();
+        }
+        for text in &outline.rules {
+            let rule = diagnostics.keep(parser.rule(text));
+            parser.grammar.rules.extend(rule);
+        }
+        if !diagnostics.has_errors() {
+            parser.grammar.lint(diagnostics);
+        }
+        parser.grammar
+    }
+
+    /// Warns of rules that need an object or a label that nothing makes.
+    fn lint(&self, diagnostics: &mut Diagnostics) {
+        let rules = || self.rules.iter().chain([&self.axiom]);
+        let membranes = || rules().flat_map(|rule| &rule.creates);
+        let bags =
+            rules().flat_map(|rule| rule.sends.iter().map(|(bag, _)| bag).chain([&rule.here]));
+        let objects: HashSet<Object> = bags
+            .chain(membranes().map(|membrane| &membrane.objects))
+            .flatten()
+            .map(|&(object, _)| object)
+            .collect();
+        let labels: HashSet<Label> = membranes().map(|membrane| membrane.label).collect();
+        for rule in &self.rules {
+            let targets = rule.sends.iter().filter_map(|(_, target)| match *target {
+                Target::In(label) | Target::Each(label) => label,
+                Target::Out => None,
+            });
+            let homes = rule
+                .labels
+                .iter()
+                .filter(|homes| !homes.iter().any(|label| labels.contains(label)))
+                .map(|homes| homes[0]);
+            let hint = if let Some((object, _)) =
+                rule.needs.iter().find(|(object, _)| !objects.contains(object))
+            {
+                format!(
+                    "`{}` is not in the axiom, and no rule makes one",
+                    self.objects[*object as usize]
+                )
+            } else if let Some(label) = homes.chain(targets).find(|label| !labels.contains(label)) {
+                format!("no membrane is labelled `{}`", self.labels[label as usize].0)
+            } else {
+                continue;
+            };
+            diagnostics
+                .push(Diagnostic::warning(rule.span, "this rule can never apply").hint(hint));
+        }
+    }
+}
+
+struct Parser<'a> {
+    grammar: Grammar,
+    vocabulary: Vocabulary,
+    globals: &'a Names,
+}
+
+impl Parser<'_> {
+    fn declare_objects(&mut self, outline: &Outline) -> Parsed<()> {
+        const HINT: &str = "list them with spaces between, as in `objects: F B + -`";
+        let objects = &mut self.grammar.objects;
+        for mut text in outline.all(Key::Objects).map(|setting| setting.value) {
+            while text.peek().is_some() {
+                let word = text.take_while(|c| !c.is_whitespace() && !RESERVED.contains(c));
+                if word.is_blank() {
+                    return Err(text.expected("the name of an object").hint(HINT));
+                } else if objects.len() == limits::MODULE_KINDS {
+                    return Err(Diagnostic::error(
+                        word.span(),
+                        format!("a scene has at most {} objects", limits::MODULE_KINDS),
+                    )
+                    .hint("use fewer"));
+                }
+                objects.push(word.plain_name());
+                self.vocabulary.insert(&word.plain_name(), word.span())?;
+                text.eat(",");
+            }
+        }
+        objects.sort();
+        objects.dedup();
+        let place = outline.setting(Key::System).map(|system| system.value.span());
+        if objects.is_empty() {
+            Err(Diagnostic::error(place, "a membrane system needs a list of its objects")
+                .hint(HINT))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// `stem = 1, leaf = 2`, or only `stem leaf`.
+    fn declare_labels(&mut self, mut text: Cursor) -> Parsed<()> {
+        while text.peek().is_some() {
+            let label = self.label(&mut text)?;
+            if text.eat("=") {
+                let color = text.number().ok_or_else(|| {
+                    text.expected("a palette index").hint("write `labels: stem = 1, leaf = 2`")
+                })?;
+                self.grammar.labels[label as usize].1 = color as i16;
+            }
+            text.eat(",");
+        }
+        Ok(())
+    }
+
+    fn label(&mut self, text: &mut Cursor) -> Parsed<Label> {
+        text.skip_space();
+        let word = text.take_while(|c| c.is_alphanumeric() || c == '_');
+        if word.is_blank() {
+            return Err(text.expected("a label").hint("a label is a name, as in `[F]'leaf`"));
+        }
+        let (labels, name) = (&mut self.grammar.labels, word.plain_name());
+        let index = labels.iter().position(|(known, _)| *known == name).unwrap_or(labels.len());
+        if index > limits::LABELS {
+            return Err(Diagnostic::error(
+                word.span(),
+                format!("a scene has at most {} labels", limits::LABELS),
+            )
+            .hint("tell membranes apart by an object"));
+        } else if index == labels.len() {
+            labels.push((name, index as i16));
+        }
+        Ok(index as Label)
+    }
+
+    fn axiom(&mut self, text: Cursor) -> Parsed<Rule> {
+        let axiom = self.products(text, Rule { span: text.span(), ..Rule::default() })?;
+        let skins = axiom.creates.iter().filter(|membrane| membrane.depth == 0).count();
+        if skins != 1 || !axiom.here.is_empty() || !axiom.sends.is_empty() {
+            return Err(Diagnostic::error(text.span(), "the axiom must be one membrane, the skin")
+                .hint("put `[` and `]` around all of it"));
+        }
+        Ok(axiom)
+    }
+
+    fn rule(&mut self, text: &RuleText) -> Parsed<Rule> {
+        let mut rule = Rule { span: text.span, ..Rule::default() };
+        if let Heading::In(mut heading) = text.heading {
+            let mut labels = vec![self.label(&mut heading)?];
+            while heading.eat(",") || heading.peek().is_some() {
+                labels.push(self.label(&mut heading)?);
+            }
+            rule.labels = Some(labels);
+        }
+        let mut left = text
+            .left
+            .split_once(':')
+            .filter(|(label, _)| is_rule_label(*label))
+            .map_or(text.left, |(_, rest)| rest);
+        while left.peek().is_some() || rule.needs.is_empty() {
+            rule.needs.push(self.object(&mut left)?);
+        }
+        let (products, weight) = text
+            .right
+            .split_once(':')
+            .map_or((text.right, None), |(products, weight)| (products, Some(weight)));
+        rule.weight = weight.map(|weight| Scope::new(self.globals).whole(weight)).transpose()?;
+        let is_empty = matches!(products.as_str(), "*" | "∗" | "ε" | "λ")
+            && !self.vocabulary.contains(products.as_str());
+        if is_empty { Ok(rule) } else { self.products(products, rule) }
+    }
+
+    /// Reads any mix of objects, membranes and parcels into a rule.
+    fn products(&mut self, mut text: Cursor, mut rule: Rule) -> Parsed<Rule> {
+        let mut open: Vec<(usize, Span)> = Vec::new();
+        while let Some(c) = text.peek() {
+            let start = text;
+            if !"[](".contains(c) {
+                let bag = open
+                    .last()
+                    .map_or(&mut rule.here, |&(index, _)| &mut rule.creates[index].objects);
+                bag.push(self.object(&mut text)?);
+                continue;
+            }
+            text.bump();
+            let span = text.since(start).span();
+            match c {
+                '[' => {
+                    rule.creates.push(Membrane {
+                        depth: open.len() as u32,
+                        label: UNLABELLED,
+                        objects: Bag::new(),
+                    });
+                    open.push((rule.creates.len() - 1, span));
+                }
+                ']' => {
+                    let (index, _) = open.pop().ok_or_else(|| {
+                        Diagnostic::error(span, "this `]` closes no membrane")
+                            .hint("remove it, or add the `[`")
+                    })?;
+                    if text.eat("'") {
+                        rule.creates[index].label = self.label(&mut text)?;
+                    }
+                }
+                _ if !open.is_empty() => {
+                    return Err(Diagnostic::error(span, "a new membrane cannot send anything")
+                        .hint("move this outside the brackets"));
+                }
+                _ => match self.parcel(&mut text)? {
+                    (bag, Some(target)) => rule.sends.push((bag, target)),
+                    (bag, None) => rule.here.extend(bag),
+                },
+            }
+        }
+        open.pop().map_or(Ok(rule), |(_, span)| {
+            Err(Diagnostic::error(span, "this `[` is never closed").hint("add the `]`"))
+        })
+    }
+
+    /// `N*2 S, in leaf)`. It has no target if it stays `here`.
+    fn parcel(&mut self, text: &mut Cursor) -> Parsed<(Bag, Option<Target>)> {
+        const HINT: &str = "write `(N, out)`, `(N, in)`, `(N, in leaf)` or `(N, each)`";
+        let mut bag = vec![self.object(text)?];
+        while !matches!(text.peek(), None | Some(',' | ')')) {
+            bag.push(self.object(text)?);
+        }
+        text.expect(",", HINT)?;
+        let mut label = |text: &mut Cursor| {
+            if text.peek() == Some(')') { Ok(None) } else { self.label(text).map(Some) }
+        };
+        let target =
+            match ["out", "in", "each", "here"].into_iter().find(|word| text.eat_word(word)) {
+                Some("out") => Some(Target::Out),
+                Some("in") => Some(Target::In(label(text)?)),
+                Some("each") => Some(Target::Each(label(text)?)),
+                Some(_) => None,
+                None => return Err(text.expected("`out`, `in` or `each`").hint(HINT)),
+            };
+        text.expect(")", HINT)?;
+        Ok((bag, target))
+    }
+
+    /// `F`, `F*3`, `F*k` or `F*(2*k)`.
+    fn object(&mut self, text: &mut Cursor) -> Parsed<(Object, Count)> {
+        text.skip_space();
+        let Some(object) = self.vocabulary.read(text).and_then(|name| self.grammar.object(&name))
+        else {
+            return Err(self.unknown(*text));
+        };
+        if !text.eat("*") {
+            return Ok((object, Count::Exact(1)));
+        }
+        let digits = text.take_while(|c| c.is_ascii_digit());
+        let count = if digits.is_blank() {
+            Count::Computed(Scope::new(self.globals).operand(text)?)
+        } else {
+            let too_many = |_| {
+                Diagnostic::error(digits.span(), "this count is too large")
+                    .hint(format!("a count is at most {}", u64::MAX))
+            };
+            Count::Exact(digits.as_str().parse().map_err(too_many)?)
+        };
+        Ok((object, count))
+    }
+
+    fn unknown(&self, mut text: Cursor) -> Diagnostic {
+        let word = text.take_while(|c| !c.is_whitespace() && !RESERVED.contains(c));
+        if word.is_blank() {
+            return text.expected("an object").hint("a rule is `objects -> objects and [membranes] : weight`, and a count follows an object, as in `F*3`");
+        }
+        let name = word.excerpt();
+        let error = Diagnostic::error(word.span(), format!("`{name}` is not one of the objects"));
+        error.suggest(
+            &name,
+            self.grammar.objects.iter().map(String::as_str),
+            format!("add `{name}` to the line `objects:`"),
+        )
+    }
+}
+
+/// `r1`, before a colon.
+fn is_rule_label(mut text: Cursor) -> bool {
+    text.name().is_some_and(|(name, _)| name.ends_with(|c: char| c.is_ascii_digit()))
+        && text.is_blank()
+}

@@ -1,0 +1,98 @@
+//! The plain, slow meaning of a P system: a tree of boxes, and one application at a time.
+
+use rand::RngCore;
+
+use super::configuration::Node;
+use super::contest::uniform;
+use super::grammar::Target;
+use super::region::{Multiset, Region};
+use super::{Configuration, System};
+
+#[derive(Clone, Debug)]
+pub struct Tree {
+    region: Region,
+    children: Vec<Tree>,
+}
+
+fn trees(nodes: &[Node], region: &dyn Fn(u32) -> Region) -> Vec<Tree> {
+    let Some(first) = nodes.first() else { return Vec::new() };
+    let end = 1 + nodes[1..].iter().take_while(|node| node.depth > first.depth).count();
+    [
+        vec![Tree { region: region(first.region), children: trees(&nodes[1..end], region) }],
+        trees(&nodes[end..], region),
+    ]
+    .concat()
+}
+
+impl Tree {
+    pub fn of(configuration: &Configuration) -> Self {
+        trees(&configuration.nodes, &|index| configuration.region(index).clone()).remove(0)
+    }
+
+    /// Text that is the same for equal trees, whatever the order of their children.
+    pub fn canonical(&self, system: &System) -> String {
+        let mut children: Vec<String> =
+            self.children.iter().map(|child| child.canonical(system)).collect();
+        children.sort();
+        format!(
+            "[{} {}]{}",
+            system.spell(&self.region.objects),
+            children.concat(),
+            self.region.label
+        )
+    }
+
+    /// Takes a step, and returns what is sent out.
+    pub fn step(&mut self, system: &System, random: &mut impl RngCore) -> Multiset {
+        let (mut made, mut out, mut created) =
+            (Multiset::default(), Multiset::default(), Vec::new());
+        for child in &mut self.children {
+            made.add(&child.step(system, random), 1).unwrap();
+        }
+        loop {
+            let has_target = |target: Target| {
+                target == Target::Out
+                    || self.children.iter().any(|child| target.admits(child.region.label))
+            };
+            let rules =
+                system.rules_in[self.region.label as usize].iter().map(|&index| system.rule(index));
+            let rules: Vec<_> = rules
+                .filter(|rule| {
+                    self.region.objects.capacity(&rule.needs) > 0
+                        && rule.sends.iter().all(|&(_, target)| has_target(target))
+                })
+                .collect();
+            let mut drawn = uniform(random) * rules.iter().map(|rule| rule.weight).sum::<f64>();
+            let Some(rule) = rules.into_iter().find(|rule| {
+                drawn -= rule.weight;
+                drawn < 0.0
+            }) else {
+                break;
+            };
+            self.region.objects.remove(&rule.needs, 1);
+            made.add(&rule.here, 1).unwrap();
+            created.extend(trees(&rule.creates, &|index| system.templates[index as usize].clone()));
+            for (objects, target) in &rule.sends {
+                let mut inboxes: Vec<_> = self
+                    .children
+                    .iter_mut()
+                    .filter(|child| target.admits(child.region.label))
+                    .map(|child| &mut child.region.objects)
+                    .collect();
+                match target {
+                    Target::Out => inboxes = vec![&mut out],
+                    Target::In(_) => {
+                        inboxes = vec![
+                            inboxes.swap_remove((uniform(random) * inboxes.len() as f64) as usize),
+                        ]
+                    }
+                    Target::Each(_) => {}
+                }
+                inboxes.into_iter().for_each(|inbox| inbox.add(objects, 1).unwrap());
+            }
+        }
+        self.region.objects.add(&made, 1).unwrap();
+        self.children.extend(created);
+        out
+    }
+}

@@ -1,0 +1,230 @@
+//! A P system with its parameters bound.
+
+use super::configuration::Node;
+use super::grammar::{self, Bag, Count, Grammar, Label, Target};
+use super::region::{Multiset, Overflow, Region};
+use super::{Map, Set};
+use crate::expr::Expr;
+use crate::syntax::{Diagnostic, Parsed};
+
+/// The labels among a membrane's children, one bit each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Children(u128);
+
+impl Children {
+    pub fn insert(&mut self, label: Label) {
+        self.0 |= 1 << label;
+    }
+
+    pub fn can_receive(self, target: Target) -> bool {
+        match target {
+            Target::Out => true,
+            Target::In(None) | Target::Each(None) => self.0 != 0,
+            Target::In(Some(label)) | Target::Each(Some(label)) => self.0 >> label & 1 == 1,
+        }
+    }
+}
+
+impl Target {
+    /// Whether a child with this label is one of those meant.
+    pub fn admits(self, child: Label) -> bool {
+        matches!(self, Self::In(label) | Self::Each(label) if label.is_none_or(|label| label == child))
+    }
+}
+
+#[derive(Debug)]
+pub struct Rule {
+    pub needs: Multiset,
+    pub here: Multiset,
+    /// New membranes, depth first. Their regions are among the [`System::templates`].
+    pub creates: Vec<Node>,
+    pub sends: Vec<(Multiset, Target)>,
+    pub weight: f64,
+}
+
+/// Rules, by index, with how many times each is applied.
+pub type Applications = Vec<(u32, u64)>;
+
+#[derive(Debug)]
+pub struct System {
+    pub objects: Vec<String>,
+    pub labels: Vec<(String, i16)>,
+    pub(super) rules: Vec<Rule>,
+    /// By label, the rules that apply there.
+    pub(super) rules_in: Vec<Vec<u32>>,
+    /// The regions that the scene spells out. They have the first indices in every configuration.
+    pub(super) templates: Vec<Region>,
+    pub(super) axiom: Vec<Node>,
+}
+
+impl System {
+    pub fn new(grammar: &Grammar, globals: &[f64]) -> Parsed<Self> {
+        let mut templates = Set::default();
+        let axiom = bind(&grammar.axiom, globals, &mut templates)?.creates;
+        let rules: Vec<Rule> = grammar
+            .rules
+            .iter()
+            .map(|rule| bind(rule, globals, &mut templates))
+            .collect::<Parsed<_>>()?;
+        if let Some((rule, _)) =
+            grammar.rules.iter().zip(&rules).find(|(_, rule)| rule.needs.is_empty())
+        {
+            return Err(Diagnostic::error(
+                rule.span,
+                "this rule needs nothing, so it would apply without end",
+            )
+            .hint("give an object on its left a count above zero"));
+        }
+        let rules_in = |label: usize| {
+            (0..rules.len() as u32)
+                .filter(|&index| {
+                    rules[index as usize].weight > 0.0
+                        && grammar.rules[index as usize].applies_in(label as Label)
+                })
+                .collect()
+        };
+        Ok(Self {
+            objects: grammar.objects.clone(),
+            labels: grammar.labels.clone(),
+            rules_in: (0..grammar.labels.len()).map(rules_in).collect(),
+            rules,
+            templates: templates.into_iter().collect(),
+            axiom,
+        })
+    }
+
+    pub(super) fn rule(&self, index: u32) -> &Rule {
+        &self.rules[index as usize]
+    }
+
+    pub(super) fn communicates(&self) -> bool {
+        self.rules.iter().any(|rule| !rule.sends.is_empty())
+    }
+
+    /// Whether the seed can change anything.
+    pub fn is_random(&self) -> bool {
+        let picks_a_child = self
+            .rules
+            .iter()
+            .flat_map(|rule| &rule.sends)
+            .any(|(_, target)| matches!(target, Target::In(_)));
+        picks_a_child
+            || self.rules_in.iter().any(|rules| {
+                self.rivalries(rules.iter().copied()).iter().any(|rivals| rivals.len() > 1)
+            })
+    }
+
+    /// The rules that can apply in a region, in groups that compete for no object with another group.
+    pub(super) fn contests(&self, region: &Region, children: Children) -> Vec<Vec<u32>> {
+        let can_apply = |&index: &u32| {
+            let rule = self.rule(index);
+            region.objects.capacity(&rule.needs) > 0
+                && rule.sends.iter().all(|&(_, target)| children.can_receive(target))
+        };
+        self.rivalries(self.rules_in[region.label as usize].iter().copied().filter(can_apply))
+    }
+
+    fn rivalries(&self, rules: impl Iterator<Item = u32>) -> Vec<Vec<u32>> {
+        let mut groups: Vec<Vec<u32>> = Vec::new();
+        let mut group_of = Map::default();
+        for index in rules {
+            let needed = |index: u32| self.rule(index).needs.iter().map(|(object, _)| object);
+            let group = needed(index)
+                .filter_map(|object| group_of.get(&object).copied())
+                .min()
+                .unwrap_or(groups.len());
+            groups.resize(groups.len().max(group + 1), Vec::new());
+            let mut joining = vec![index];
+            for other in needed(index)
+                .filter_map(|object| group_of.get(&object).copied())
+                .filter(|&other| other != group)
+            {
+                joining.append(&mut groups[other]);
+            }
+            group_of.extend(
+                joining.iter().flat_map(|&index| needed(index)).map(|object| (object, group)),
+            );
+            groups[group].extend(joining);
+        }
+        groups.retain(|group| !group.is_empty());
+        groups
+    }
+
+    /// What is left in a region, and made in it, by these applications.
+    pub(super) fn apply(
+        &self,
+        region: &Region,
+        applications: &[(u32, u64)],
+    ) -> Result<Region, Overflow> {
+        let mut next = region.clone();
+        applications
+            .iter()
+            .for_each(|&(rule, times)| next.objects.remove(&self.rule(rule).needs, times));
+        applications
+            .iter()
+            .try_for_each(|&(rule, times)| next.objects.add(&self.rule(rule).here, times))?;
+        Ok(next)
+    }
+
+    /// The objects of a region, as in `E F*2`.
+    pub(super) fn spell(&self, objects: &Multiset) -> String {
+        let spelt = objects.iter().map(|(object, count)| {
+            let name = &self.objects[object as usize];
+            if count == 1 { name.clone() } else { format!("{name}*{count}") }
+        });
+        spelt.collect::<Vec<_>>().join(" ")
+    }
+}
+
+fn bind(rule: &grammar::Rule, globals: &[f64], templates: &mut Set<Region>) -> Parsed<Rule> {
+    let fixed = |expr: &Expr| {
+        expr.constant(globals).ok_or_else(|| {
+            Diagnostic::error(expr.span, "this value cannot be random")
+                .hint("let rules with weights make the choice")
+        })
+    };
+    let multiset = |bag: &Bag| {
+        let mut objects = Multiset::default();
+        for (object, count) in bag {
+            let copies = match count {
+                Count::Exact(copies) => *copies,
+                Count::Computed(expr) => match fixed(expr)? {
+                    copies if copies.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&copies) => {
+                        copies as u64
+                    }
+                    copies => {
+                        return Err(Diagnostic::error(
+                            expr.span,
+                            format!("a count cannot be {copies}"),
+                        )
+                        .hint("it must be a whole number, zero or more"));
+                    }
+                },
+            };
+            objects
+                .add_copies(*object, copies)
+                .map_err(|overflow| Diagnostic { span: Some(rule.span), ..overflow.into() })?;
+        }
+        Ok(objects)
+    };
+    let weight = rule.weight.as_ref().map_or(Ok(1.0), |expr| match fixed(expr)? {
+        weight if (0.0..1e300).contains(&weight) => Ok(weight),
+        _ => Err(Diagnostic::error(expr.span, "this weight is negative or not finite")
+            .hint("a weight is zero or more, as in `: 2/3`")),
+    })?;
+    let node = |membrane: &grammar::Membrane| {
+        let region = Region { label: membrane.label, objects: multiset(&membrane.objects)? };
+        Ok(Node { depth: membrane.depth, region: templates.insert_full(region).0 as u32 })
+    };
+    Ok(Rule {
+        needs: multiset(&rule.needs)?,
+        here: multiset(&rule.here)?,
+        creates: rule.creates.iter().map(node).collect::<Parsed<_>>()?,
+        sends: rule
+            .sends
+            .iter()
+            .map(|(bag, target)| Ok((multiset(bag)?, *target)))
+            .collect::<Parsed<_>>()?,
+        weight,
+    })
+}

@@ -1,0 +1,150 @@
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::reference::Tree;
+use super::*;
+use crate::expr::{Names, RandomKey};
+use crate::job::Job;
+use crate::syntax::{Diagnostics, Outline};
+use crate::testing::seeded;
+
+fn system(text: &str) -> Arc<System> {
+    let mut diagnostics = Diagnostics::default();
+    let text = format!("objects: A B C X Y\n{text}");
+    let grammar = Grammar::parse(
+        &Outline::read(&text, &mut diagnostics),
+        &Names::default(),
+        &mut diagnostics,
+    );
+    assert!(!diagnostics.has_errors(), "{text}\n{diagnostics:?}");
+    Arc::new(System::new(&grammar, &[]).unwrap())
+}
+
+fn grow(system: &Arc<System>, steps: u64, seed: u64, grain: usize) -> Configuration {
+    let start = Configuration { grain, ..Configuration::start(system) };
+    (0..steps).fold(start, |old, step| {
+        old.step(RandomKey::new(seed).with(step), Job::for_test()).unwrap().unwrap_or(old)
+    })
+}
+
+fn census(system: &Arc<System>, steps: u64) -> Vec<(String, f64)> {
+    let census = (0..steps).fold(Census::start(system).unwrap(), |old, _| {
+        old.step(Job::for_test()).unwrap().unwrap_or(old)
+    });
+    census
+        .trees(Job::for_test())
+        .unwrap()
+        .iter()
+        .map(|(tree, odds)| (Tree::of(tree).canonical(system), *odds))
+        .collect()
+}
+
+/// Both the engine and the reference give each tree about as often as the census says.
+fn assert_samples_agree_with_census(text: &str, steps: u64, samples: u64) {
+    let system = system(text);
+    let exact = census(&system, steps);
+    assert!((exact.iter().map(|(_, odds)| odds).sum::<f64>() - 1.0).abs() < 1e-9);
+    let fast = |seed| Tree::of(&grow(&system, steps, seed, 64));
+    let plain = |seed| {
+        let (mut tree, mut random) =
+            (Tree::of(&Configuration::start(&system)), RandomKey::new(seed).stream());
+        (0..steps).for_each(|_| drop(tree.step(&system, &mut random)));
+        tree
+    };
+    for sample in [&fast as &dyn Fn(u64) -> Tree, &plain] {
+        let mut seen: HashMap<String, f64> = HashMap::new();
+        (0..samples)
+            .for_each(|seed| *seen.entry(sample(seed).canonical(&system)).or_default() += 1.0);
+        for (tree, odds) in &exact {
+            let (count, mean) = (seen.remove(tree).unwrap_or(0.0), odds * samples as f64);
+            assert!(
+                (count - mean).abs() <= 4.5 * (mean * (1.0 - odds)).abs().sqrt() + 3.0,
+                "{count} of {tree}, not {mean}, in\n{text}"
+            );
+        }
+        assert!(seen.is_empty(), "{seen:?} cannot happen in\n{text}");
+    }
+}
+
+#[test]
+fn sampled_specimens_agree_with_the_exact_probabilities() {
+    assert_samples_agree_with_census(
+        "axiom: [A B]\nA -> [A B]\nB -> [X A B] : 2/3\nB -> [Y A B] : 1/3",
+        2,
+        8000,
+    );
+    assert_samples_agree_with_census(
+        "axiom: [A*40 B*15 C*2]\nA B -> X : 2\nA*3 -> Y\nB C -> [] : 0.1",
+        1,
+        4000,
+    );
+    assert_samples_agree_with_census(
+        "axiom: [A*12 B [] [X]'p []'p]\nA -> (A, in p)\nB -> (Y, in)",
+        1,
+        4000,
+    );
+}
+
+#[test]
+fn equal_outcomes_merge_before_they_multiply() {
+    let exact = census(&system(&format!("axiom: [{}]\nA -> X\nA -> Y", "[A]".repeat(40))), 1);
+    assert_eq!(exact.len(), 41);
+    assert!((exact[0].1 - 137_846_528_820.0 / 2f64.powi(40)).abs() < 1e-12);
+}
+
+#[test]
+fn huge_contests_are_settled_at_once_and_in_proportion() {
+    let count =
+        |text: &str, object| grow(&system(text), 1, 1, 64).counts(object).next().unwrap() as f64;
+    assert!(
+        (count("axiom: [A*18000000000000000000]\nA -> X : 2\nA -> Y", 3) / 12e18 - 1.0).abs()
+            < 1e-8
+    );
+    assert!(
+        (count("axiom: [A*9000000000000 B*9000000000000]\nA B -> X : 2\nA -> Y", 3) / 6e12 - 1.0)
+            .abs()
+            < 1e-5
+    );
+    assert_eq!(count("axiom: [A*9000000000000 C]\nA C -> X : 1e-10\nA -> Y", 3), 1.0);
+}
+
+fn systems() -> impl Strategy<Value = String> {
+    let axiom = select(&["[A B]", "[A*2 B [A C]'p]", "[B*2 C [A] [A]'p [B [C]]'p]'q"][..]);
+    let needs = select(&["A", "A", "B", "C", "A B", "B*2", "A C"][..]);
+    let product = select(
+        &["A", "C", "X", "[B]", "[A [C]]'p", "(A, out)", "(B, in)", "(C X, in p)", "(A, each)"][..],
+    );
+    let rule = (
+        select(&["", "", "", "in p: ", "rules: "][..]),
+        needs,
+        prop::collection::vec(product, 0..3),
+        select(&["", ": 3"][..]),
+    );
+    let rule = rule.prop_map(|(heading, needs, products, weight)| {
+        format!("{heading}{needs} -> {} {weight}\n", products.join(" "))
+    });
+    (axiom, prop::collection::vec(rule, 1..5))
+        .prop_map(|(axiom, rules)| format!("axiom: {axiom}\n{}", rules.concat()))
+}
+
+proptest! {
+    #![proptest_config(seeded(80))]
+
+    #[test]
+    fn any_system_agrees_with_its_census_and_the_reference(text in systems()) {
+        assert_samples_agree_with_census(&text, 2, 300);
+    }
+
+    #[test]
+    fn chunks_change_nothing(text in systems(), grain in 1usize..5) {
+        let written = |grain| {
+            let mut out = Vec::new();
+            grow(&system(&text), 4, 7, grain).write(&mut out).unwrap();
+            out
+        };
+        prop_assert_eq!(written(grain), written(1 << 20));
+    }
+}

@@ -1,0 +1,91 @@
+//! L-systems as species.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use crate::expr::RandomKey;
+use crate::geometry::Geometry;
+use crate::job::{Fault, Job, Need};
+use crate::lsystem::System;
+use crate::scene::specimen::{Next, Size, Species, Specimen, Tint};
+use crate::syntax::Parsed;
+use crate::turtle::{self, Turtle};
+use crate::word::Word;
+
+/// An L-system and the turtle for its alphabet.
+pub struct LSystem {
+    system: System,
+    turtle: Turtle,
+    shape_bytes: Vec<u64>,
+}
+
+impl LSystem {
+    pub fn new(system: System, settings: &turtle::Settings) -> Self {
+        let turtle = Turtle::new(system.alphabet(), settings);
+        Self { shape_bytes: turtle.shape_bytes(), system, turtle }
+    }
+}
+
+impl Species for LSystem {
+    fn sow(self: Arc<Self>, seed: RandomKey, job: Job) -> Result<Arc<dyn Specimen>, Fault> {
+        Ok(Arc::new(Derived { word: self.system.start(seed, job)?, species: self, seed }))
+    }
+
+    fn is_random(&self) -> bool {
+        self.system.is_random()
+    }
+
+    fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_> {
+        Box::new(self.system.forecast(&self.shape_bytes))
+    }
+}
+
+struct Derived {
+    species: Arc<LSystem>,
+    seed: RandomKey,
+    word: Word,
+}
+
+impl Specimen for Derived {
+    fn step(&self, step: u32, job: Job) -> Result<Next, Fault> {
+        let system = &self.species.system;
+        Ok(match system.step(&self.word, self.seed, step, job)? {
+            Some(word) => Next::Changed(Arc::new(Self {
+                species: self.species.clone(),
+                seed: self.seed,
+                word,
+            })),
+            None if system.rests_for_ever() => Next::Finished,
+            None => Next::Same,
+        })
+    }
+
+    fn check(&self) -> Parsed<()> {
+        self.species.system.check_brackets(&self.word)
+    }
+
+    fn draw(&self, step: u32, _: Tint, job: Job) -> Result<Geometry, Fault> {
+        let LSystem { system, turtle, .. } = &*self.species;
+        let interpreted = system.interpret(&self.word, self.seed, step, job)?;
+        let job = job.after(interpreted.as_ref().map_or(0, Word::bytes))?;
+        turtle.draw(interpreted.as_ref().unwrap_or(&self.word), job, |imbalance| {
+            system.unbalanced(imbalance)
+        })
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.word.write(self.species.system.alphabet(), out)
+    }
+
+    fn size(&self) -> Size {
+        Size { count: self.word.len(), unit: "modules" }
+    }
+
+    fn modules(&self) -> usize {
+        self.word.len()
+    }
+
+    fn bytes(&self) -> u64 {
+        self.word.bytes()
+    }
+}

@@ -1,0 +1,160 @@
+//! P systems as species.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use crate::expr::RandomKey;
+use crate::geometry::{Geometry, Shape};
+use crate::job::{Fault, Job, Need};
+use crate::membrane::{Census, Configuration, Drawing, Shading, System};
+use crate::scene::presentation::ramp_index;
+use crate::scene::specimen::{
+    Description, Nest, Next, Outcomes, Size, Species, Specimen, Tint, Tree,
+};
+use crate::turtle::{self, Turtle};
+
+pub struct PSystem {
+    system: Arc<System>,
+    drawing: Drawing,
+    turtle: Turtle,
+}
+
+impl PSystem {
+    pub fn new(system: System, settings: &turtle::Settings) -> Self {
+        let drawing = Drawing::new(&system, settings);
+        Self { turtle: Turtle::new(&drawing.alphabet, settings), system: Arc::new(system), drawing }
+    }
+
+    fn specimen(
+        self: &Arc<Self>,
+        configuration: Configuration,
+        seed: RandomKey,
+    ) -> Arc<dyn Specimen> {
+        Arc::new(Structure { species: self.clone(), seed, configuration })
+    }
+}
+
+impl Species for PSystem {
+    fn sow(self: Arc<Self>, seed: RandomKey, _: Job) -> Result<Arc<dyn Specimen>, Fault> {
+        Ok(self.specimen(Configuration::start(&self.system), seed))
+    }
+
+    fn is_random(&self) -> bool {
+        self.system.is_random()
+    }
+
+    fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_> {
+        Box::new(self.system.forecast())
+    }
+
+    fn outcomes(self: Arc<Self>) -> Option<Result<Arc<dyn Outcomes>, Fault>> {
+        Some(
+            Census::start(&self.system)
+                .map(|census| Arc::new(AllTrees { species: self, census }) as Arc<dyn Outcomes>),
+        )
+    }
+}
+
+struct AllTrees {
+    species: Arc<PSystem>,
+    census: Census,
+}
+
+impl Outcomes for AllTrees {
+    fn step(&self, job: Job) -> Result<Option<Arc<dyn Outcomes>>, Fault> {
+        Ok(self.census.step(job)?.map(|census| {
+            Arc::new(Self { species: self.species.clone(), census }) as Arc<dyn Outcomes>
+        }))
+    }
+
+    fn specimens(&self, job: Job) -> Result<Vec<Tree>, Fault> {
+        let trees = self.census.trees(job)?.into_iter();
+        Ok(trees
+            .map(|(configuration, probability)| Tree {
+                specimen: self.species.specimen(configuration, RandomKey::default()),
+                probability,
+            })
+            .collect())
+    }
+}
+
+struct Structure {
+    species: Arc<PSystem>,
+    seed: RandomKey,
+    configuration: Configuration,
+}
+
+impl Specimen for Structure {
+    fn step(&self, step: u32, job: Job) -> Result<Next, Fault> {
+        let next = self.configuration.step(self.seed.with(step.into()), job)?;
+        Ok(next
+            .map_or(Next::Finished, |next| Next::Changed(self.species.specimen(next, self.seed))))
+    }
+
+    fn draw(&self, _: u32, tint: Tint, job: Job) -> Result<Geometry, Fault> {
+        let word = |shading: Shading| self.species.drawing.word(&self.configuration, shading, job);
+        let word = match tint {
+            Tint::Scene => word(Shading::Scene),
+            Tint::Count { object, most } => {
+                word(Shading::Count(object as u16, &|count| ramp_index(count, most)))
+            }
+        }?;
+        self.species.turtle.draw(&word, job.after(word.bytes())?, |_| {
+            unreachable!("every membrane's branch is closed")
+        })
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.configuration.write(out)
+    }
+
+    fn size(&self) -> Size {
+        Size { count: self.configuration.membranes(), unit: "membranes" }
+    }
+
+    fn modules(&self) -> usize {
+        self.species.drawing.modules(&self.configuration)
+    }
+
+    fn bytes(&self) -> u64 {
+        self.configuration.bytes()
+    }
+
+    fn most(&self, object: usize) -> u64 {
+        self.configuration.counts(object as u16).max().unwrap_or(0)
+    }
+
+    fn describe(&self, shape: Shape) -> Option<Description> {
+        let membrane = match shape {
+            Shape::Segment(index) => index,
+            Shape::Sphere(index) => {
+                self.configuration
+                    .counts(self.species.drawing.sphere()?)
+                    .enumerate()
+                    .filter(|&(_, count)| count > 0)
+                    .nth(index)?
+                    .0
+            }
+        };
+        let (depth, label, contents) = self.configuration.describe(membrane);
+        let name =
+            if label.is_empty() { "Membrane".to_owned() } else { format!("Membrane '{label}") };
+        let title = if depth == 0 {
+            format!("{name}, the skin")
+        } else {
+            format!("{name} at depth {depth}")
+        };
+        Some(Description {
+            title,
+            detail: if contents.is_empty() { "(empty)".to_owned() } else { contents },
+        })
+    }
+
+    fn nesting(&self, segment: usize, limit: usize) -> Vec<Nest> {
+        let nest = |segment: usize| {
+            let (depth, label, contents) = self.configuration.describe(segment);
+            Nest { depth, label: label.to_owned(), contents, segment }
+        };
+        self.configuration.part_around(segment, limit).map(nest).collect()
+    }
+}

@@ -1,0 +1,72 @@
+//! Each formalism, fitted to the traits that the rest of a scene knows.
+
+mod lsystem;
+mod membranes;
+
+use std::sync::Arc;
+
+use super::globals::Values;
+use super::specimen::Species;
+use crate::expr::Names;
+use crate::syntax::{Diagnostics, Formalism, Key, Macro, Outline, Parsed};
+use crate::{membrane, turtle};
+
+/// A scene's grammar.
+#[derive(Debug)]
+pub enum Rules {
+    LSystem(Box<crate::lsystem::Grammar>),
+    Membranes(Box<membrane::Grammar>),
+}
+
+impl Rules {
+    pub fn parse(
+        formalism: Formalism,
+        outline: &Outline,
+        macros: &[Macro],
+        names: &Names,
+        diagnostics: &mut Diagnostics,
+    ) -> Self {
+        match formalism {
+            Formalism::LSystem => Self::LSystem(
+                crate::lsystem::Grammar::parse(outline, macros, names, diagnostics).into(),
+            ),
+            Formalism::Membranes => {
+                Self::Membranes(membrane::Grammar::parse(outline, names, diagnostics).into())
+            }
+        }
+    }
+
+    pub(super) fn bind(
+        &self,
+        values: &Values,
+        settings: turtle::Settings,
+    ) -> Parsed<Arc<dyn Species>> {
+        Ok(match self {
+            Self::LSystem(grammar) => {
+                let system = crate::lsystem::System::new(
+                    grammar,
+                    &values.numbers,
+                    values.setting(Key::InterpretationDepth) as u32,
+                )?;
+                let settings = turtle::Settings {
+                    draw: grammar.draw.clone(),
+                    reverse: grammar.reverse.clone(),
+                    ..settings
+                };
+                Arc::new(lsystem::LSystem::new(system, &settings))
+            }
+            Self::Membranes(grammar) => Arc::new(membranes::PSystem::new(
+                membrane::System::new(grammar, &values.numbers)?,
+                &settings,
+            )),
+        })
+    }
+
+    /// What can be counted in each part of the plant.
+    pub fn objects(&self) -> &[String] {
+        match self {
+            Self::Membranes(grammar) => &grammar.objects,
+            _ => &[],
+        }
+    }
+}

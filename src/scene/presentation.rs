@@ -1,0 +1,101 @@
+//! How a plant is shown. Changing any of it derives nothing.
+
+use super::{Layout, Options, Rules, look};
+use crate::geometry::{Color, Look};
+use crate::syntax::{Diagnostic, Diagnostics, Key, Outline, Parsed, Span};
+
+/// What decides the colour of each part.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Coloring {
+    /// The palette indices that the scene sets.
+    #[default]
+    Palette,
+    /// The count of this object.
+    Count(String),
+}
+
+impl Coloring {
+    pub fn named(name: &str) -> Self {
+        if name == "palette" { Self::Palette } else { Self::Count(name.to_owned()) }
+    }
+
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Palette => "palette",
+            Self::Count(object) => object,
+        }
+    }
+
+    /// Every way to colour a scene with these rules.
+    pub fn choices(rules: &Rules) -> impl Iterator<Item = Self> {
+        [Self::Palette].into_iter().chain(rules.objects().iter().cloned().map(Self::Count))
+    }
+
+    fn checked(self, rules: &Rules, span: Option<Span>) -> Parsed<Self> {
+        let choices: Vec<Self> = Self::choices(rules).collect();
+        if choices.contains(&self) {
+            return Ok(self);
+        }
+        let names: Vec<&str> = choices.iter().map(Self::name).take(64).collect();
+        Err(Diagnostic::error(span, format!("cannot colour by `{}`", self.name()))
+            .hint(format!("the choices are {}", names.join(", "))))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Presentation {
+    pub look: Look,
+    pub layout: Layout,
+    pub coloring: Coloring,
+}
+
+impl Presentation {
+    pub(super) fn parse(outline: &Outline, rules: &Rules, diagnostics: &mut Diagnostics) -> Self {
+        let coloring = outline.setting(Key::ColorBy).map(|setting| {
+            Coloring::named(&setting.value.plain_name()).checked(rules, Some(setting.value.span()))
+        });
+        Self {
+            look: look::parse(outline, diagnostics),
+            layout: outline
+                .setting(Key::Layout)
+                .and_then(|setting| diagnostics.keep(setting.parse()))
+                .unwrap_or_default(),
+            coloring: coloring.and_then(|coloring| diagnostics.keep(coloring)).unwrap_or_default(),
+        }
+    }
+
+    /// The scene's presentation, with what the options change.
+    pub(super) fn with(&self, options: &Options, rules: &Rules) -> Parsed<Self> {
+        let coloring =
+            options.coloring.as_ref().unwrap_or(&self.coloring).clone().checked(rules, None)?;
+        Ok(Self {
+            look: self.look.clone(),
+            layout: options.layout.unwrap_or(self.layout),
+            coloring,
+        })
+    }
+}
+
+const RAMP_COLORS: usize = 64;
+
+/// A palette from little to much, which lightens and warms steadily.
+pub fn ramp() -> Vec<Color> {
+    const STOPS: [Color; 5] = [
+        Color::rgb(0x4b, 0x4f, 0x63),
+        Color::rgb(0x2f, 0x74, 0xb5),
+        Color::rgb(0x2f, 0xa8, 0x8c),
+        Color::rgb(0xe8, 0xc5, 0x2f),
+        Color::rgb(0xf0, 0x6a, 0x22),
+    ];
+    let color = |index: usize| {
+        let place = (index * (STOPS.len() - 1)) as f32 / (RAMP_COLORS - 1) as f32;
+        STOPS[place as usize].blend(STOPS[place.ceil() as usize], place.fract())
+    };
+    (0..RAMP_COLORS).map(color).collect()
+}
+
+/// The place of a count in the [`ramp`]. The scale is logarithmic, since a flow halves at each fork.
+pub fn ramp_index(count: u64, most: u64) -> i16 {
+    ((count as f64).ln_1p() / (most.max(1) as f64).ln_1p() * (RAMP_COLORS - 1) as f64).round()
+        as i16
+}

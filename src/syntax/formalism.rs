@@ -1,0 +1,49 @@
+//! The kind of scene, which must be known before its comments can be told from its rules.
+
+use super::{Cursor, Diagnostic, Parsed};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Formalism {
+    #[default]
+    LSystem,
+    Membranes,
+}
+
+const NAMES: [(Formalism, &[&str]); 2] = [
+    (Formalism::LSystem, &["lsystem", "l-system"]),
+    (Formalism::Membranes, &["membranes", "membrane", "psystem", "p-system"]),
+];
+
+impl Formalism {
+    pub fn name(self) -> &'static str {
+        NAMES[self as usize].1[0]
+    }
+
+    /// The value of a `system:` line.
+    pub fn parse(text: Cursor) -> Parsed<Self> {
+        let name = text.plain_name().to_lowercase();
+        NAMES
+            .iter()
+            .find(|(_, names)| names.contains(&name.as_str()))
+            .map(|&(formalism, _)| formalism)
+            .ok_or_else(|| {
+                let names = NAMES.map(|(formalism, _)| formalism.name());
+                Diagnostic::error(
+                    text.span(),
+                    format!("there is no system called `{}`", text.excerpt()),
+                )
+                .suggest(&name, names, format!("there are {}", names.join(", ")))
+            })
+    }
+
+    /// What the first line that starts with `system:` says, before anything else is read.
+    pub fn announced(text: &str) -> Self {
+        let of_line = |line: &str| {
+            let mut line = Cursor::new(line);
+            (line.eat_word("system") && (line.eat(":") || line.eat("=")))
+                .then(|| line.skip_space())?;
+            Self::parse(line.take_while(|c| c.is_alphabetic() || c == '-')).ok()
+        };
+        text.lines().find_map(of_line).unwrap_or_default()
+    }
+}

@@ -1,0 +1,160 @@
+//! What was clicked: a mark on it, what it holds, and a diagram of the membranes around it.
+
+use egui::{
+    Align2, Color32, FontId, Pos2, Rect, RichText, Sense, Stroke, StrokeKind, Ui, Vec2, vec2,
+};
+
+use super::theme;
+use super::worker::Grown;
+use crate::geometry::Shape;
+use crate::render::Shot;
+use crate::scene::{Description, Nest};
+
+/// The most membranes in a diagram.
+const NESTS: usize = 63;
+
+const WIDTH: f32 = 290.0;
+const PADDING: f32 = 5.0;
+
+/// A shape of the plant that is shown, and what there is to say of it.
+pub struct Inspection {
+    shape: Option<Shape>,
+    pub tree: usize,
+    description: Option<Description>,
+    nests: Vec<Nest>,
+}
+
+impl Inspection {
+    /// With no shape, it is of the first tree as a whole.
+    pub fn new(grown: &Grown, shape: Option<Shape>) -> Self {
+        let (tree, own) =
+            shape.map_or((0, Shape::Segment(0)), |shape| grown.model.geometry.owner(shape));
+        let specimen = &grown.plant.trees()[tree].specimen;
+        let segment = if let Shape::Segment(index) = own { index } else { 0 };
+        Self {
+            shape,
+            tree,
+            description: shape.and_then(|_| specimen.describe(own)),
+            nests: specimen.nesting(segment, NESTS),
+        }
+    }
+
+    pub fn description(&self) -> Option<&Description> {
+        self.description.as_ref()
+    }
+
+    /// Draws a halo along the shape.
+    pub fn mark(&self, ui: &Ui, view: Rect, grown: &Grown, shot: &Shot) {
+        let Some(stem) = self
+            .shape
+            .filter(|_| self.description.is_some())
+            .map(|shape| grown.model.geometry.stem(shape))
+        else {
+            return;
+        };
+        let on_screen = |point: [f32; 3]| {
+            shot.project(point.into()).map(|pixel| {
+                view.min + vec2(pixel.x as f32, pixel.y as f32) / ui.pixels_per_point()
+            })
+        };
+        if let (Some(start), Some(end)) = (on_screen(stem.start()), on_screen(stem.end())) {
+            let painter = ui.painter_at(view);
+            painter.line_segment([start, end], Stroke::new(3.0, theme::HIGHLIGHT));
+            for point in [start, end] {
+                painter.circle(point, 4.0, Color32::WHITE, Stroke::new(2.0, theme::HIGHLIGHT));
+            }
+        }
+    }
+
+    /// The panel of nested membranes. Returns the one that was clicked.
+    pub fn show_diagram(&self, ui: &mut Ui, grown: &Grown) -> Option<Shape> {
+        let first =
+            grown.model.geometry.stands().get(self.tree).map_or(0, |stand| stand.segments.start);
+        let frame =
+            egui::Frame::new().fill(theme::PANEL).inner_margin(egui::Margin::symmetric(14, 4));
+        let panel = egui::Panel::right("membranes")
+            .default_size(WIDTH.min(ui.available_width() * 0.4))
+            .frame(frame);
+        let shown = panel.show(ui, |ui| {
+            theme::section(ui, "Membranes");
+            let Some(outermost) = self.nests.first() else {
+                ui.take_available_width();
+                ui.label(RichText::new("There are too many to draw. Click a smaller branch, or go to an earlier step.").color(theme::FAINT));
+                return None;
+            };
+            if outermost.depth > 0 {
+                ui.weak(format!("The part from depth {}", outermost.depth));
+            }
+            let width = ui.available_width();
+            let area = egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+                let mut boxes = Vec::new();
+                let size = lay_out(ui, &self.nests, Pos2::ZERO, width, &mut boxes);
+                let (rect, response) = ui.allocate_exact_size(size, Sense::click());
+                let mut clicked = None;
+                for (nest, frame) in self.nests.iter().zip(boxes) {
+                    let (frame, shape) = (frame.translate(rect.min.to_vec2()), Shape::Segment(first + nest.segment));
+                    paint(ui, nest, frame, self.shape == Some(shape));
+                    clicked = response.interact_pointer_pos().filter(|&pointer| response.clicked() && frame.contains(pointer)).map(|_| shape).or(clicked);
+                }
+                clicked
+            });
+            area.inner
+        });
+        shown.inner
+    }
+}
+
+fn text(nest: &Nest) -> String {
+    if nest.label.is_empty() {
+        nest.contents.clone()
+    } else {
+        format!("{}  '{}", nest.contents, nest.label)
+    }
+}
+
+fn font() -> FontId {
+    FontId::monospace(11.0)
+}
+
+/// Adds the boxes of a membrane and those in it, depth first, and returns the size of its own.
+/// Children stand side by side while they fit in `width`.
+fn lay_out(ui: &Ui, nests: &[Nest], corner: Pos2, width: f32, boxes: &mut Vec<Rect>) -> Vec2 {
+    let own = boxes.len();
+    boxes.push(Rect::NOTHING);
+    let mut size = ui.painter().layout_no_wrap(text(&nests[0]), font(), theme::INK).size()
+        + Vec2::splat(2.0 * PADDING);
+    let mut cursor = vec2(PADDING, size.y);
+    for child in nests[1..].chunk_by(|_, next| next.depth > nests[0].depth + 1) {
+        let first = boxes.len();
+        let child_size = lay_out(ui, child, corner, width - 2.0 * PADDING, boxes);
+        if cursor.x > PADDING && cursor.x + child_size.x + PADDING > width {
+            cursor = vec2(PADDING, size.y);
+        }
+        boxes[first..].iter_mut().for_each(|frame| *frame = frame.translate(cursor));
+        size = size.max(cursor + child_size + Vec2::splat(PADDING));
+        cursor.x += child_size.x + PADDING;
+    }
+    boxes[own] = Rect::from_min_size(corner, size);
+    size
+}
+
+fn paint(ui: &Ui, nest: &Nest, frame: Rect, is_chosen: bool) {
+    let fill = if nest.depth.is_multiple_of(2) {
+        theme::PAPER
+    } else {
+        Color32::from_rgb(0xe3, 0xec, 0xd6)
+    };
+    let edge = if is_chosen {
+        Stroke::new(2.0, theme::HIGHLIGHT)
+    } else {
+        Stroke::new(1.0, theme::ACCENT)
+    };
+    ui.painter().rect(frame, 8.0, fill, edge, StrokeKind::Inside);
+    ui.painter().text(
+        frame.min + Vec2::splat(PADDING),
+        Align2::LEFT_TOP,
+        text(nest),
+        font(),
+        theme::INK,
+    );
+}

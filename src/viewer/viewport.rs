@@ -1,0 +1,174 @@
+//! The part of the window that shows the plant: its camera, and what is clicked in it.
+
+use std::sync::{Arc, Weak};
+
+use egui::{Align2, Color32, FontId, Rect, Sense, Ui, pos2};
+
+use super::inspector::Inspection;
+use super::navigation::{self, on_plane};
+use super::stage::Stage;
+use super::worker::Grown;
+use crate::geometry::{Projection, Shape};
+use crate::render::{Camera, Model, Shot, ink_on};
+use crate::scene::Forest;
+use crate::{Renderer, Result};
+
+pub struct Viewport {
+    pub camera: Camera,
+    /// Whether saved pictures have captions. Probabilities show in the window either way.
+    pub saves_captions: bool,
+    stage: Stage,
+    largest_side: u32,
+    /// The scene's own camera and projection, when they were last applied.
+    scene_view: Option<(Option<[f64; 2]>, Projection)>,
+    /// Whether the user has chosen the camera's angles.
+    is_turned: bool,
+    /// Whether the next frame fits the plant.
+    refits: bool,
+    /// What the last frame showed.
+    shot: Option<Shot>,
+    /// What was clicked, and in which plant.
+    inspection: Option<(Weak<Model>, Inspection)>,
+    focused_tree: Option<usize>,
+}
+
+impl Viewport {
+    pub fn new(renderer: &Renderer) -> Self {
+        Self {
+            camera: Camera::default(),
+            saves_captions: false,
+            stage: Stage::new(renderer.clone()),
+            largest_side: renderer.gpu.device.limits().max_texture_dimension_2d,
+            scene_view: None,
+            is_turned: false,
+            refits: false,
+            shot: None,
+            inspection: None,
+            focused_tree: None,
+        }
+    }
+
+    /// Forgets the last scene's view.
+    pub fn reset(&mut self) {
+        (self.scene_view, self.shot) = (None, None);
+    }
+
+    /// Fits the next plant, as for a first view, but keeps angles that the user chose.
+    pub fn refit(&mut self) {
+        self.refits = true;
+    }
+
+    /// Fits the plant now, from these angles or the present ones.
+    pub fn look_from(&mut self, angles: Option<[f64; 2]>, model: &Model) {
+        if let Some(angles) = angles {
+            ([self.camera.azimuth, self.camera.elevation], self.is_turned) = (angles, true);
+        }
+        self.focused_tree = None;
+        model.fit(&mut self.camera, self.shot.map_or(1.0, |shot| shot.aspect()));
+    }
+
+    /// The view as a picture to save.
+    pub fn picture(&self) -> Option<Shot> {
+        self.shot.map(|shot| Shot {
+            camera: self.camera,
+            has_captions: self.saves_captions,
+            ..shot
+        })
+    }
+
+    pub fn inspection(&mut self, grown: &Grown) -> &Inspection {
+        self.inspection.take_if(|(model, _)| model.as_ptr() != Arc::as_ptr(&grown.model));
+        &self
+            .inspection
+            .get_or_insert_with(|| (Arc::downgrade(&grown.model), Inspection::new(grown, None)))
+            .1
+    }
+
+    pub fn inspect(&mut self, grown: &Grown, shape: Option<Shape>) {
+        self.inspection = Some((Arc::downgrade(&grown.model), Inspection::new(grown, shape)));
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        view: Rect,
+        painter: &mut egui_wgpu::Renderer,
+        grown: &Grown,
+    ) -> Result<()> {
+        let (model, density) = (&grown.model, ui.pixels_per_point());
+        let size = [view.width(), view.height()]
+            .map(|side| ((side * density).round() as u32).clamp(1, self.largest_side));
+        let look = &model.geometry.look;
+        let mut shot = Shot {
+            camera: self.camera,
+            size,
+            background: look.background,
+            density: density.into(),
+            has_captions: false,
+        };
+        self.frame(model, shot.aspect());
+        shot.camera = self.camera;
+
+        let response = ui.allocate_rect(view, Sense::click_and_drag());
+        navigation::navigate(&mut self.camera, &response, model, &shot);
+        self.is_turned |= (shot.camera.azimuth, shot.camera.elevation)
+            != (self.camera.azimuth, self.camera.elevation);
+        if response.double_clicked() {
+            self.look_from(None, model);
+        } else if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.clicked())
+        {
+            let hit = shot.pick(model, on_plane(pointer - view.center(), view));
+            self.click(grown, hit.map(|hit| hit.shape), shot.aspect());
+            ui.ctx().request_repaint();
+        }
+
+        let shot = *self.shot.insert(Shot { camera: self.camera, ..shot });
+        let texture = self.stage.draw(ui.ctx(), painter, model, shot)?;
+        ui.painter().image(
+            texture,
+            view,
+            Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
+            Color32::WHITE,
+        );
+        let has_captions = self.saves_captions || grown.forest == Forest::All;
+        for caption in shot.captions(model).into_iter().filter(|_| has_captions) {
+            let font = FontId::proportional(shot.letter_size() / density);
+            ui.painter_at(view).text(
+                view.min + caption.at.to_vec2() / density,
+                Align2::CENTER_TOP,
+                caption.text,
+                font,
+                ink_on(shot.background),
+            );
+        }
+        self.inspection(grown).mark(ui, view, grown, &shot);
+        Ok(())
+    }
+
+    /// Follows the scene's camera when that changes, and fits the plant when that was asked for.
+    fn frame(&mut self, model: &Model, aspect: f64) {
+        let look = &model.geometry.look;
+        let is_new = self.scene_view.replace((look.camera, look.projection))
+            != Some((look.camera, look.projection));
+        if is_new {
+            (self.camera.projection, self.is_turned) = (look.projection, false);
+        }
+        if std::mem::take(&mut self.refits) || is_new {
+            if !self.is_turned {
+                [self.camera.azimuth, self.camera.elevation] = model.angles;
+            }
+            model.fit(&mut self.camera, aspect);
+            self.focused_tree = None;
+        }
+    }
+
+    fn click(&mut self, grown: &Grown, shape: Option<Shape>, aspect: f64) {
+        self.inspect(grown, shape);
+        let tree = self.inspection(grown).tree;
+        if let Some(stand) = grown.model.geometry.stands().get(tree).filter(|_| shape.is_some())
+            && self.focused_tree.replace(tree) != Some(tree)
+        {
+            self.camera.fit(&stand.extent.corners(), aspect);
+        }
+    }
+}
