@@ -20,6 +20,7 @@ mod error;
 pub mod export;
 mod expr;
 mod geometry;
+mod graph;
 mod job;
 mod limits;
 mod lsystem;

@@ -56,3 +56,15 @@ pub const TREES: usize = 100_000;
 
 /// The partial outcomes weighed in one step of listing every tree.
 pub const CENSUS_WORK: usize = 4_000_000;
+
+/// The operations that a graph scene may take for one step.
+pub const GRAPH_WORK: u64 = 500_000_000;
+
+/// The orders that a schedule may carry out in one step.
+pub const SCHEDULE_ORDERS: usize = 1_000_000;
+
+/// How deep calls, and the expressions and statements in them, may nest as a graph scene runs.
+pub const CALL_DEPTH: usize = 600;
+
+/// The nodes of one left side, so that a set of them fits in 64 bits.
+pub const PATTERN_SIZE: usize = 64;

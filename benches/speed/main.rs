@@ -2,11 +2,13 @@
 //!
 //! Results are ratios between things timed in turn in one run, so they hold on a busy machine.
 
+mod graphs;
 mod measure;
 mod membranes;
 mod symbios;
 
-const BENCHMARKS: &[(&str, fn())] = &[("symbios", symbios::run), ("membranes", membranes::run)];
+const BENCHMARKS: &[(&str, fn())] =
+    &[("symbios", symbios::run), ("membranes", membranes::run), ("graphs", graphs::run)];
 
 fn main() {
     let arguments: Vec<String> =

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, value_parser};
 
+use crate::graph::Choice;
 use crate::scene::{Coloring, Forest, Layout, MemorySize};
 use crate::{Color, Error, Options, Picture};
 
@@ -80,6 +81,9 @@ pub struct GrowthOptions {
     /// Colour by the `palette`, or by the count of an object
     #[arg(long, value_name = "WHAT", alias = "colour-by", allow_hyphen_values = true)]
     color_by: Option<String>,
+    /// Answer the next `select` of a graph scene, with numbers from 1; repeats
+    #[arg(long, value_name = "N[,N]", value_parser = choice)]
+    select: Vec<Choice>,
     /// How many threads to use; never changes a result [default: one for each core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,
@@ -95,6 +99,7 @@ impl GrowthOptions {
             preset: self.preset.clone(),
             values: self.set.clone(),
             seed: self.seed,
+            choices: self.select.clone(),
             forest: self.forest,
             layout: self.layout,
             coloring: self.color_by.as_deref().map(Coloring::named),
@@ -171,6 +176,9 @@ pub struct Convert {
     /// The kind of scene to write
     #[arg(long, value_name = "KIND")]
     pub to: Conversion,
+    /// Which individual, numbered from 1
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u32).range(1..))]
+    pub pick: u32,
     /// The scene file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -182,6 +190,8 @@ pub struct Convert {
 pub enum Conversion {
     /// From a membrane system
     Lsystem,
+    /// One of those that a graph scene offers to choose from
+    Individual,
 }
 
 #[derive(Args)]
@@ -202,6 +212,14 @@ fn assignment(text: &str) -> Result<(String, f64), &'static str> {
         .split_once('=')
         .and_then(|(name, value)| Some((name.trim().to_owned(), finite(value)?)));
     parsed.ok_or("write a name and a number, such as r1=0.75")
+}
+
+fn choice(text: &str) -> Result<Choice, &'static str> {
+    let place = |number: &str| number.trim().parse::<u32>().ok()?.checked_sub(1);
+    text.split(',')
+        .map(place)
+        .collect::<Option<_>>()
+        .ok_or("write a number from 1, or several with commas between")
 }
 
 fn size(text: &str) -> Result<[u32; 2], &'static str> {

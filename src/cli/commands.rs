@@ -45,8 +45,14 @@ pub fn convert(arguments: &Convert) -> Outcome {
     let scene = Origin::of(&arguments.subject.scene)?.load()?;
     console::report(scene.warnings());
     let options = arguments.subject.growth.options();
-    Growth::new(&scene, &options)?;
+    let growth = Growth::new(&scene, &options)?;
     let text = match arguments.to {
+        Conversion::Individual => convert::individual(
+            &scene,
+            &options,
+            &growth.grow(Purpose::Word, &Default::default())?,
+            arguments.pick - 1,
+        )?,
         Conversion::Lsystem => convert::to_lsystem(&scene, &options)?,
     };
     // What is written must be a scene, even where the translation passes one of the limits.
@@ -100,7 +106,10 @@ fn grow(scene: &Path, options: &GrowthOptions, purpose: Purpose) -> Result<Plant
     let scene = Origin::of(scene)?.load()?;
     console::report(scene.warnings());
     let growth = Growth::new(&scene, &options.options())?;
-    console::with_progress("growing", growth.step, |progress| growth.grow(purpose, progress))
+    let plant =
+        console::with_progress("growing", growth.step, |progress| growth.grow(purpose, progress))?;
+    console::report(plant.choice_warning().as_slice());
+    Ok(plant)
 }
 
 fn geometry(plant: &Plant) -> Result<Geometry> {

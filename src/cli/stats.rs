@@ -20,6 +20,10 @@ pub fn run(stats: &Stats) -> Outcome {
         "bounds": { "min": min, "max": max },
     });
     report[plant.size().unit] = plant.size().count.into();
+    if !geometry.readings.is_empty() {
+        report["measures"] =
+            geometry.readings.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
+    }
     if !geometry.stands().is_empty() {
         let trees = plant.probabilities().zip(geometry.stands());
         report["trees"] = trees.map(|(probability, stand)| json!({"probability": probability, "segments": stand.segments.len()})).collect();
@@ -30,6 +34,9 @@ pub fn run(stats: &Stats) -> Outcome {
         }
         for (name, value) in report.as_object().into_iter().flatten() {
             match value {
+                Value::Object(measures) if name == "measures" => measures
+                    .iter()
+                    .try_for_each(|(name, value)| writeln!(out, "{name:10} {value}"))?,
                 Value::Object(_) => writeln!(out, "{name:10} {min:?} to {max:?}")?,
                 Value::Array(trees) => writeln!(out, "{name:10} {}", trees.len())?,
                 _ => writeln!(out, "{name:10} {value}")?,

@@ -1,7 +1,9 @@
 //! Rewrites a scene as another that draws the same.
 
+mod individual;
 mod to_lsystem;
 
+pub use individual::individual;
 pub use to_lsystem::to_lsystem;
 
 use crate::scene::Globals;

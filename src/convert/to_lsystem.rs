@@ -11,7 +11,7 @@ use super::{one_line, preamble, title};
 use crate::expr::Expr;
 use crate::membrane::grammar::{Bag, Count, Grammar, Label, Membrane, Object, Rule};
 use crate::scene::{Forest, Rules};
-use crate::syntax::{Diagnostic, Key, Parsed};
+use crate::syntax::{Diagnostic, Formalism, Key, Parsed};
 use crate::{Options, Result, Scene};
 
 /// The objects that draw, and the names of the parameters that count them.
@@ -52,7 +52,9 @@ pub fn to_lsystem(scene: &Scene, options: &Options) -> Result<String> {
     let mut text = title(scene, "as an L-system");
     text += "# A membrane is a branch. Its first module counts the objects that shape its segment,\n# and each other object is a module beside it.\n\n";
     text += &preamble(scene, options, |key| {
-        key.only_in().is_none() && key != Key::ColorBy && !(key == Key::Forest && lists_all)
+        key.formalisms().contains(&Formalism::LSystem)
+            && key != Key::ColorBy
+            && !(key == Key::Forest && lists_all)
     })?;
     _ = write!(
         text,

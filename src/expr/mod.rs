@@ -11,7 +11,7 @@ mod random;
 mod tests;
 
 pub use function::{Function, sin_cos_degrees};
-pub use parse::{Names, Scope};
+pub use parse::{Names, OPERATORS, POWER, Scope};
 pub use program::{Batch, Program};
 pub use random::{Distribution, RandomKey};
 

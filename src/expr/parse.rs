@@ -25,6 +25,10 @@ impl Names {
         free
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.indices.keys().map(String::as_str)
+    }
+
     pub fn is_used(&self, name: &str) -> bool {
         self.indices.get(name).is_some_and(|(_, used)| used.get())
     }
@@ -43,7 +47,7 @@ pub struct Scope<'a> {
 }
 
 /// Binary operators with their precedence. A token comes before any token that it starts with.
-const OPERATORS: &[(&str, u8, Function)] = &[
+pub const OPERATORS: &[(&str, u8, Function)] = &[
     ("||", 1, Function::Or),
     ("&&", 2, Function::And),
     ("|", 3, Function::BitOr),
@@ -70,7 +74,7 @@ const OPERATORS: &[(&str, u8, Function)] = &[
 ];
 
 /// Power binds tighter than a sign, so `-x^2` is `-(x^2)`, and it groups to the right.
-const POWER: u8 = 10;
+pub const POWER: u8 = 10;
 
 impl<'a> Scope<'a> {
     pub fn new(globals: &'a Names) -> Self {
@@ -136,7 +140,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn resolve(&self, name: &str, span: Span) -> Parsed<Op> {
+    pub fn resolve(&self, name: &str, span: Span) -> Parsed<Op> {
         if let Some(index) = self.formals.iter().position(|formal| formal == name) {
             return Ok(Op::Formal(index as u32));
         }

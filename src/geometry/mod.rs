@@ -31,6 +31,10 @@ pub struct Geometry {
     /// The bounds of the surfaces.
     extent: Bounds,
     pub(crate) look: Look,
+    /// The extent of each individual that the user may choose.
+    pub(crate) candidates: Vec<Bounds>,
+    /// What the scene measures, by name.
+    pub(crate) readings: Vec<(String, f64)>,
     pub(crate) forest: Option<Arc<Planting>>,
 }
 
@@ -51,8 +55,7 @@ impl Geometry {
             spheres: spheres.into(),
             bounds,
             extent,
-            look: Look::default(),
-            forest: None,
+            ..Self::default()
         }
     }
 

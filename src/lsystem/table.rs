@@ -54,12 +54,18 @@ impl Production {
         }
     }
 
+    #[cold]
     fn bad_value(&self, output: usize, values: &[f64]) -> Diagnostic {
-        let what =
-            if values.iter().any(|value| value.is_nan()) { "not a number" } else { "infinite" };
-        let place = if self.predecessor.is_empty() { "the axiom" } else { "the rule" };
-        Diagnostic::error(self.value_spans[output], format!("this parameter of {place} is {what}"))
-            .hint("look for a division by zero, the root or logarithm of a negative number, or growth without bound")
+        let what = if self.predecessor.is_empty() {
+            "this parameter of the axiom"
+        } else {
+            "this parameter of the rule"
+        };
+        Diagnostic::not_finite(
+            self.value_spans[output],
+            what,
+            values.iter().copied().find(|value| !value.is_finite()).unwrap_or_default(),
+        )
     }
 
     pub fn bad_weight(&self) -> Diagnostic {

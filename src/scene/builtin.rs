@@ -22,4 +22,10 @@ scenes! {
     "membrane-forest",
     "membrane-grove",
     "membrane-nutrient",
+    "watchmaker",
+    "biomorph",
+    "crossing-over",
+    "primes",
+    "life",
+    "graph-plant",
 }

@@ -7,6 +7,7 @@ use super::specimen::Species;
 use super::{Forest, MemorySize, Options, Plant, Presentation, Scene};
 use crate::error::{Error, Result};
 
+use crate::graph::Choice;
 use crate::job::{Fault, Job, Progress};
 
 use crate::syntax::{Diagnostic, Key, Parsed};
@@ -25,13 +26,14 @@ pub struct Growth {
     pub(super) species: Arc<dyn Species>,
     pub forest: Forest,
     pub presentation: Presentation,
-    /// The same for two growths whose plants are the same at every step.
+    /// The same for two growths whose plants are the same at every step, given the same choices.
     pub fingerprint: u64,
     /// The scene's own last step.
     pub steps: u32,
     /// The step that was asked for.
     pub step: u32,
     pub seed: u64,
+    pub choices: Vec<Choice>,
     pub memory: u64,
 }
 
@@ -54,7 +56,7 @@ impl Growth {
             ..Default::default()
         };
         let species = scene.rules().bind(&values, settings)?;
-        let steps = values.setting(Key::Steps) as u32;
+        let steps = values.setting(Key::Steps) as u32 + options.choices.len() as u32;
         let step = options.step.unwrap_or(steps);
         if step > limits::STEPS {
             return Err(Diagnostic::error(None, format!("growth stops at step {}", limits::STEPS))
@@ -80,6 +82,7 @@ impl Growth {
             steps,
             step,
             seed,
+            choices: options.choices.clone(),
             memory: options.max_memory,
         })
     }
@@ -93,9 +96,9 @@ impl Growth {
         self.foresee(self.step, purpose)?;
         let job = Job { memory: self.memory, progress };
         let mut plant = self.sow(job)?;
-        while plant.step() < self.step {
+        while plant.step() < self.step && !plant.waits(&self.choices) {
             plant = plant
-                .next(self.step, job)
+                .next(self.step, &self.choices, job)
                 .map_err(|fault| self.explain_step(fault, plant.step() + 1))?;
         }
         plant.checked()

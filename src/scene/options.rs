@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::{Coloring, Forest, Layout};
+use crate::graph::Choice;
 use crate::limits;
 
 /// Which plant to grow from a scene. Whatever is not chosen here is as the scene says.
@@ -16,6 +17,7 @@ pub struct Options {
     pub(crate) forest: Option<Forest>,
     pub(crate) layout: Option<Layout>,
     pub(crate) coloring: Option<Coloring>,
+    pub(crate) choices: Vec<Choice>,
     pub(crate) max_memory: u64,
 }
 
@@ -29,6 +31,7 @@ impl Default for Options {
             forest: None,
             layout: None,
             coloring: None,
+            choices: Vec::new(),
             max_memory: limits::DEFAULT_MEMORY,
         }
     }
@@ -65,6 +68,13 @@ impl Options {
     /// Grows every tree that a membrane system can, the most probable first.
     pub fn every_tree(self) -> Self {
         Self { forest: Some(Forest::All), ..self }
+    }
+
+    /// Answers the next `select` of a graph scene's schedule, with candidates counted from 0. Unless
+    /// a step is given, each answer adds one to the scene's.
+    pub fn select(mut self, candidates: &[u32]) -> Self {
+        self.choices.push(candidates.to_vec());
+        self
     }
 
     /// The most bytes that the word and its geometry may take. The default is 4 GiB.

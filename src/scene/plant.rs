@@ -11,6 +11,7 @@ use super::{Coloring, Forest, Growth, Presentation};
 use crate::error::{Error, Report, Result};
 use crate::expr::RandomKey;
 use crate::geometry::{Bounds, Geometry, Legend};
+use crate::graph::{Choice, Question};
 use crate::job::{Fault, Job, Progress, map_in_order};
 use crate::syntax::Diagnostic;
 
@@ -181,8 +182,38 @@ impl Plant {
         self.growth.explain(fault, self.step, "the plant fits, but not with its geometry: use an earlier --step, or raise --max-memory".to_owned())
     }
 
+    pub(crate) fn question(&self) -> Option<Question> {
+        self.trees[0].specimen.question()
+    }
+
+    /// Whether it has a question that these choices do not answer.
+    pub(super) fn waits(&self, choices: &[Choice]) -> bool {
+        self.trees
+            .iter()
+            .filter_map(|tree| tree.specimen.question())
+            .any(|question| question.number >= choices.len())
+    }
+
+    /// The warning for growth that stopped short of its step, or that left choices unused.
+    pub(crate) fn choice_warning(&self) -> Option<Report> {
+        let (growth, made) = (&self.growth, self.trees[0].specimen.choices_made());
+        let warning = if self.step < growth.step {
+            Diagnostic::warning(None, format!("growth waits for a choice at step {}", self.step))
+                .hint("give one --select for each choice, as in `--select 3 --select 1,4`")
+        } else if made < growth.choices.len() && self.step >= growth.steps {
+            Diagnostic::warning(
+                None,
+                format!("only {made} of the choices were asked for by step {}", self.step),
+            )
+            .hint("a graph scene asks where its schedule has `select`; try a later --step")
+        } else {
+            return None;
+        };
+        Some(Report::new(warning, &growth.scene.0.source))
+    }
+
     /// The plant one step on, or at `target` if nothing will change before then.
-    pub(super) fn next(&self, target: u32, job: Job) -> Result<Self, Fault> {
+    pub(super) fn next(&self, target: u32, choices: &[Choice], job: Job) -> Result<Self, Fault> {
         let step = self.step + 1;
         let next = match &self.outcomes {
             Some(outcomes) => outcomes
@@ -190,7 +221,8 @@ impl Plant {
                 .map(|outcomes| self.listing(outcomes, job.after(self.bytes())?))
                 .transpose()?,
             None => {
-                let steps = self.each_tree(job, |tree, job| tree.specimen.step(step, job))?;
+                let steps =
+                    self.each_tree(job, |tree, job| tree.specimen.step(step, choices, job))?;
                 let is_finished = steps.iter().all(|next| matches!(next, Next::Finished));
                 let trees = self.trees.iter().zip(steps).map(|(tree, next)| match next {
                     Next::Changed(specimen) => Tree { specimen, ..*tree },

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::expr::RandomKey;
 use crate::geometry::{Geometry, Shape};
+use crate::graph::{Choice, Question};
 use crate::job::{Fault, Job, Need};
 use crate::syntax::Parsed;
 
@@ -87,8 +88,8 @@ pub struct Nest {
 
 /// One plant at one step.
 pub trait Specimen: Send + Sync {
-    /// Takes the step with this number.
-    fn step(&self, step: u32, job: Job) -> Result<Next, Fault>;
+    /// Takes the step with this number. Its [question](Self::question), if any, has its answer in `choices`.
+    fn step(&self, step: u32, choices: &[Choice], job: Job) -> Result<Next, Fault>;
 
     /// Checks what need hold only at a step that is asked for.
     fn check(&self) -> Parsed<()> {
@@ -113,6 +114,20 @@ pub trait Specimen: Send + Sync {
     }
 
     fn describe(&self, _shape: Shape) -> Option<Description> {
+        None
+    }
+
+    /// What it must be told before it can take another step.
+    fn question(&self) -> Option<Question> {
+        None
+    }
+
+    fn choices_made(&self) -> usize {
+        0
+    }
+
+    /// One of the question's candidates, as an axiom.
+    fn individual(&self, _candidate: u32) -> Option<String> {
         None
     }
 

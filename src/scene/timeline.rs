@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Growth, Plant, Presentation, Purpose};
 use crate::error::Result;
 use crate::geometry::{Bounds, Geometry};
+use crate::graph::Choice;
 use crate::job::{Fault, Job, Progress};
 
 /// On the way to a distant step, about this many are kept.
@@ -19,17 +20,33 @@ pub struct Timeline {
     growth: Arc<Growth>,
     steps: BTreeMap<u32, Plant>,
     bytes: u64,
+    choices: Vec<Choice>,
     /// The most room that a tree of the forest has needed, so that scrubbing moves no tree.
     plot: Bounds,
 }
 
 impl Timeline {
     pub fn new(growth: Arc<Growth>) -> Self {
-        Self { growth, steps: BTreeMap::new(), bytes: 0, plot: Bounds::default() }
+        Self {
+            choices: growth.choices.clone(),
+            growth,
+            steps: BTreeMap::new(),
+            bytes: 0,
+            plot: Bounds::default(),
+        }
     }
 
     pub fn growth(&self) -> &Arc<Growth> {
         &self.growth
+    }
+
+    /// Keeps the steps that these choices lead to as well.
+    pub fn choose(&mut self, choices: &[Choice]) {
+        let shared = self.choices.iter().zip(choices).take_while(|(old, new)| old == new).count();
+        self.steps.retain(|_, plant| {
+            plant.trees().iter().all(|tree| tree.specimen.choices_made() <= shared)
+        });
+        (self.bytes, self.choices) = (self.steps.values().map(cost).sum(), choices.to_vec());
     }
 
     /// The plant at `target`, and its geometry.
@@ -55,7 +72,7 @@ impl Timeline {
         progress: &Progress,
         goes_on: impl Fn(&Plant) -> bool,
     ) -> Result<Plant> {
-        let growth = self.growth.clone();
+        let (growth, choices) = (self.growth.clone(), self.choices.clone());
         if !self.steps.contains_key(&target) {
             growth.foresee(target, Purpose::Geometry)?;
         }
@@ -65,14 +82,14 @@ impl Timeline {
         };
         let stride = target / CHECKPOINTS + 1;
         loop {
-            let stops = plant.step() == target || !goes_on(&plant);
+            let stops = plant.step() == target || plant.waits(&choices) || !goes_on(&plant);
             if stops || plant.step() % stride == 0 {
                 self.keep(&plant, target);
             }
             if stops {
                 return Ok(plant);
             }
-            let next = self.with_room(&plant, progress, |job| plant.next(target, job));
+            let next = self.with_room(&plant, progress, |job| plant.next(target, &choices, job));
             plant = next.map_err(|fault| growth.explain_step(fault, plant.step() + 1))?;
         }
     }

@@ -31,6 +31,12 @@ impl Diagnostic {
         Self { severity: Severity::Warning, ..Self::error(span, message) }
     }
 
+    /// The error for `what`, whose value is NaN or infinite.
+    pub fn not_finite(span: Span, what: &str, value: f64) -> Self {
+        Self::error(span, format!("{what} is {}", if value.is_nan() { "not a number" } else { "infinite" }))
+            .hint("look for a division by zero, the root or logarithm of a negative number, or growth without bound")
+    }
+
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
         self.hint = Some(hint.into());
         self

@@ -7,11 +7,13 @@ pub enum Formalism {
     #[default]
     LSystem,
     Membranes,
+    Graph,
 }
 
-const NAMES: [(Formalism, &[&str]); 2] = [
+const NAMES: [(Formalism, &[&str]); 3] = [
     (Formalism::LSystem, &["lsystem", "l-system"]),
     (Formalism::Membranes, &["membranes", "membrane", "psystem", "p-system"]),
+    (Formalism::Graph, &["graph", "graphs"]),
 ];
 
 impl Formalism {

@@ -21,6 +21,7 @@ pub enum Key {
     ColorBy,
     Objects,
     Labels,
+    Edges,
     Palette,
     Background,
     Camera,
@@ -62,7 +63,8 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::Camera, &["camera"]),
     (Key::Projection, &["projection"]),
     (Key::Axiom, &["axiom", "start", "premise", "ω", "omega", "ω0", "w0", "w 0", "w"]),
-    (Key::Modules, &["modules"]),
+    (Key::Modules, &["modules", "nodes"]),
+    (Key::Edges, &["edges"]),
     (Key::Ignore, &["ignore"]),
     (Key::Consider, &["consider"]),
     (Key::Draw, &["draw"]),
@@ -97,17 +99,20 @@ impl Key {
         matches!(self, Self::Rules | Self::Decomposition | Self::Interpretation)
     }
 
-    /// The one kind of scene that this key has a meaning in, unless it has one in all.
-    pub fn only_in(self) -> Option<Formalism> {
+    /// The kinds of scene that this key has a meaning in.
+    pub fn formalisms(self) -> &'static [Formalism] {
         match self {
-            Self::Objects | Self::Labels => Some(Formalism::Membranes),
+            Self::Objects | Self::Labels => &[Formalism::Membranes],
+            Self::Edges => &[Formalism::Graph],
             Self::Modules
             | Self::Ignore
             | Self::Consider
+            | Self::Draw
+            | Self::Reverse
             | Self::InterpretationDepth
             | Self::Decomposition
-            | Self::Interpretation => Some(Formalism::LSystem),
-            _ => None,
+            | Self::Interpretation => &[Formalism::LSystem, Formalism::Graph],
+            _ => &[Formalism::LSystem, Formalism::Membranes, Formalism::Graph],
         }
     }
 
@@ -129,7 +134,8 @@ impl Key {
     pub fn repeats(self) -> bool {
         matches!(
             self,
-            Self::Objects
+            Self::Edges
+                | Self::Objects
                 | Self::Labels
                 | Self::Modules
                 | Self::Ignore

@@ -1,5 +1,6 @@
 //! From bytes to statements: decoding, comments, lines, spans and diagnostics.
 
+mod blocks;
 mod comments;
 mod cursor;
 mod decode;
@@ -11,6 +12,7 @@ mod rule_line;
 mod source;
 mod vocabulary;
 
+pub use blocks::{Block, find_rule_arrow};
 pub use comments::blank_comments;
 pub use cursor::{Cursor, is_subscript, plain_name_char};
 pub use decode::decode;
@@ -20,4 +22,4 @@ pub use key::Key;
 pub use outline::{Macro, Outline};
 pub use rule_line::{Heading, RuleText};
 pub use source::{Source, Span};
-pub use vocabulary::Vocabulary;
+pub use vocabulary::{Vocabulary, read_short_name};

@@ -1,5 +1,6 @@
 //! Sorts the lines of a scene into settings, parameters, presets and rules.
 
+use super::blocks::{Block, Blocks, find_rule_arrow};
 use super::cursor::is_space;
 use super::rule_line::{has_arrow, is_rule, split_rules, starts_with_arrow};
 use super::{
@@ -53,6 +54,8 @@ pub struct Outline<'a> {
     pub presets: Vec<Cursor<'a>>,
     pub headings: Vec<(Heading<'a>, Span)>,
     pub rules: Vec<RuleText<'a>>,
+    /// What a graph scene has in place of `rules`.
+    pub blocks: Vec<Block<'a>>,
 }
 
 /// What a line is, judged by how it starts.
@@ -76,8 +79,12 @@ impl<'a> Outline<'a> {
     /// Reads text whose comments have been blanked.
     pub fn read(code: &'a str, diagnostics: &mut Diagnostics) -> Self {
         let code = Cursor::new(code);
-        let mut reader = Reader { outline: Self::default(), heading: Heading::None };
-        for (index, statement) in statements(code).into_iter().enumerate() {
+        let is_graph = Formalism::announced(code.as_str()) == Formalism::Graph;
+        let mut reader = Reader { is_graph, outline: Self::default(), heading: Heading::None };
+        let mut blocks = is_graph.then(Blocks::default);
+        let statements = statements(code, blocks.as_mut());
+        reader.outline.blocks = blocks.map(|blocks| blocks.blocks).unwrap_or_default();
+        for (index, statement) in statements.into_iter().enumerate() {
             diagnostics.keep(reader.add(statement.kind, code.at(statement.span), index == 0));
             if diagnostics.is_full() {
                 break;
@@ -92,18 +99,26 @@ impl<'a> Outline<'a> {
             self.setting(Key::System)
                 .map_or(Ok(Formalism::default()), |system| Formalism::parse(system.value)),
         )?;
+        let misread =
+            if formalism == Formalism::Graph { self.rules.len() } else { self.blocks.len() };
+        if misread > 0 {
+            let place = self.setting(Key::System).map(|system| system.span);
+            diagnostics.push(
+                Diagnostic::error(place, "the rules were not read as this kind of scene")
+                    .hint("put `system:` once, at the start of a line"),
+            );
+            return None;
+        }
         let headings = self.headings.iter().map(|&(heading, span)| match heading {
-            Heading::Section(key) => (key.only_in(), span),
-            _ => (Some(Formalism::Membranes), span),
+            Heading::Section(key) => (key.formalisms(), span),
+            _ => (Key::Labels.formalisms(), span),
         });
         let mut homes = self
             .settings
             .iter()
-            .map(|setting| (setting.key.only_in(), setting.span))
+            .map(|setting| (setting.key.formalisms(), setting.span))
             .chain(headings);
-        let Some((Some(home), span)) =
-            homes.find(|(home, _)| home.is_some_and(|home| home != formalism))
-        else {
+        let Some(([home, ..], span)) = homes.find(|(homes, _)| !homes.contains(&formalism)) else {
             return Some(formalism);
         };
         let error = Diagnostic::error(
@@ -123,11 +138,11 @@ impl<'a> Outline<'a> {
     }
 }
 
-/// Joins each line to those that continue it.
-fn statements(code: Cursor) -> Vec<Statement> {
+/// Joins each line to those that continue it. In a graph scene, `blocks` takes the rules.
+fn statements<'a>(code: Cursor<'a>, mut blocks: Option<&mut Blocks<'a>>) -> Vec<Statement> {
     const TAB: usize = 8;
     let mut statements: Vec<Statement> = Vec::new();
-    let mut rest = code;
+    let (mut rest, mut follows_block) = (code, false);
     while !rest.as_str().is_empty() {
         let mut line = rest.take_while(|c| c != '\n');
         rest.bump();
@@ -138,6 +153,25 @@ fn statements(code: Cursor) -> Vec<Statement> {
             continue;
         }
         let kind = classify(line);
+        if let Some(blocks) = &mut blocks {
+            let is_first = statements.is_empty() && blocks.blocks.is_empty();
+            let goes_on = !follows_block
+                && find_rule_arrow(line).is_none()
+                && statements.last().is_some_and(|last| indent > last.indent);
+            let is_rule = matches!(kind, Kind::Rule | Kind::Other)
+                && !goes_on
+                && !(is_first && kind == Kind::Other);
+            follows_block = is_rule || blocks.claims(line);
+            if follows_block {
+                blocks.add(code, line, indent);
+                continue;
+            }
+            blocks.interrupt();
+            if let Some(last) = statements.last_mut().filter(|_| goes_on && kind == Kind::Rule) {
+                last.span = last.span.to(line.span());
+                continue;
+            }
+        }
         match statements.last_mut() {
             Some(last) if indent > last.indent && continues(last, code, kind, line) => {
                 last.span = last.span.to(line.span());
@@ -263,6 +297,7 @@ impl<'a> Head<'a> {
 }
 
 struct Reader<'a> {
+    is_graph: bool,
     outline: Outline<'a>,
     heading: Heading<'a>,
 }
@@ -314,7 +349,7 @@ impl<'a> Reader<'a> {
                 break;
             }
             let key = Key::named(&head.name).ok_or_else(|| head.unknown())?;
-            if !matches!(key, Key::Title | Key::Labels) {
+            if !(matches!(key, Key::Title | Key::Labels) || (key == Key::Axiom && self.is_graph)) {
                 (head.value, next) = split_settings(head.value);
             }
             if !key.repeats() && self.outline.setting(key).is_some() {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Cursor, Diagnostic, Parsed, Span, plain_name_char};
+use super::{Cursor, Diagnostic, Parsed, Span, is_subscript, plain_name_char};
 use crate::limits;
 
 /// A set of names, of which the longest that fits wins.
@@ -22,6 +22,10 @@ impl Vocabulary {
             .extend(name.char_indices().map(|(at, c)| name[..at + c.len_utf8()].to_owned()));
         self.names.insert(name.to_owned());
         Ok(())
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(String::as_str)
     }
 
     pub fn contains(&self, name: &str) -> bool {
@@ -44,4 +48,49 @@ impl Vocabulary {
         }
         longest
     }
+}
+
+/// Reads the name of a module that needs no declaration, with the cursor at its first character.
+pub fn read_short_name(text: &mut Cursor) -> Parsed<String> {
+    let start = *text;
+    let first =
+        text.bump().ok_or_else(|| start.expected("a module").hint("something is missing here"))?;
+    let refuse = |message: &str, hint: &str| {
+        Err(Diagnostic::error(text.since(start).span(), message).hint(hint))
+    };
+    match first {
+        '(' => {
+            return refuse(
+                "these parameters belong to no module",
+                "put them straight after a name, as in `F(2)`",
+            );
+        }
+        ')' => return refuse("this `)` closes nothing", "remove it, or add the `(`"),
+        '*' => return refuse("`*` is not a module", "alone it means nothing, or any context"),
+        ':' => {
+            return refuse(
+                "`:` is not a module",
+                "a rule is `predecessor : condition -> successor : weight`",
+            );
+        }
+        '—' => {
+            return refuse(
+                "this long dash could stand for `-` or for `--`",
+                "type the hyphens themselves",
+            );
+        }
+        '→' => return refuse("an arrow is not a module", "put each rule on a line of its own"),
+        '\u{fffd}' => {
+            return refuse("this character was damaged when the file was saved", "type it again");
+        }
+        _ => {}
+    }
+    let tail = match first {
+        '@' if text.peek_adjacent().is_some_and(char::is_alphabetic) => {
+            text.bump().map(String::from).unwrap_or_default()
+        }
+        '~' => text.take_while(|c| c.is_alphanumeric() || c == '_').as_str().to_owned(),
+        _ => text.take_while(is_subscript).as_str().to_owned(),
+    };
+    Ok(format!("{first}{tail}"))
 }

@@ -13,6 +13,9 @@ pub enum Action {
     Pop,
     Draw,
     Move,
+    /// By three values: along -L, -U and H.
+    DrawOffset,
+    MoveOffset,
     Turn,
     Pitch,
     Roll,
@@ -48,6 +51,8 @@ impl Command {
             "]" => (Action::Pop, 0.0, 0.0),
             _ if settings.reverse.contains(name) => (Action::Draw, -1.0, length),
             _ if settings.draw.contains(name) => (Action::Draw, 1.0, length),
+            "F" if settings.has_offsets && stored(letter) == 3 => (Action::DrawOffset, 0.0, 0.0),
+            "f" if settings.has_offsets && stored(letter) == 3 => (Action::MoveOffset, 0.0, 0.0),
             "F" | "G" => (Action::Draw, 1.0, length),
             "f" | "g" => (Action::Move, 1.0, length),
             "+" => (Action::Turn, 1.0, angle),
@@ -96,7 +101,7 @@ impl Command {
     }
 
     pub fn segments(&self) -> bool {
-        self.action == Action::Draw
+        matches!(self.action, Action::Draw | Action::DrawOffset)
     }
 
     pub fn spheres(&self) -> bool {

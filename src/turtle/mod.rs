@@ -26,10 +26,10 @@ use survey::Survey;
 use walk::{Pen, Walk};
 
 use crate::buffer::Buffer;
-use crate::geometry::{Geometry, Segment, Sphere};
+use crate::geometry::{Geometry, Segment, Shape, Sphere};
 use crate::job::{Fault, Job, map_in_order};
 use crate::syntax::Diagnostic;
-use crate::word::{Alphabet, Imbalance, Word};
+use crate::word::{Alphabet, Imbalance, Symbol, Word};
 
 /// Coordinates stay below this, so that the square of a distance fits in 32 bits.
 const FARTHEST: f32 = 1e18;
@@ -45,6 +45,8 @@ pub struct Settings {
     pub heading: f64,
     /// After each segment the heading bends toward this, by the length of their cross product.
     pub tropism: Option<DVec3>,
+    /// Whether `F(x, y, z)` and `f(x, y, z)` move by an offset, as they do in graph scenes.
+    pub has_offsets: bool,
     pub draw: HashSet<String>,
     pub reverse: HashSet<String>,
 }
@@ -71,6 +73,21 @@ impl Turtle {
             .iter()
             .map(|command| shape_bytes(command.segments().into(), command.spheres().into()))
             .collect()
+    }
+
+    /// The shapes that these modules make, each with the place of its module.
+    pub fn shapes(
+        &self,
+        symbols: impl Iterator<Item = Symbol>,
+    ) -> impl Iterator<Item = (usize, Shape)> {
+        let (mut segments, mut spheres) = (0.., 0..);
+        symbols.enumerate().filter_map(move |(module, symbol)| {
+            match &self.commands[symbol as usize] {
+                command if command.segments() => Some((module, Shape::Segment(segments.next()?))),
+                command if command.spheres() => Some((module, Shape::Sphere(spheres.next()?))),
+                _ => None,
+            }
+        })
     }
 
     /// Draws a word. `unbalanced` explains brackets that do not pair up.

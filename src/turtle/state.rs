@@ -35,6 +35,12 @@ impl State {
         }
     }
 
+    /// The move of `F(x, y, z)`.
+    #[inline]
+    pub fn offset(&self, by: &[f64]) -> DVec3 {
+        self.heading * by[2] - self.left * by[0] - self.up * by[1]
+    }
+
     /// H toward L.
     #[inline]
     pub fn turn(&mut self, (sin, cos): (f64, f64)) {

@@ -95,9 +95,13 @@ impl<'a> Walk<'a> {
                 Action::Pop => {
                     state = self.stack.pop().expect("the survey has paired the brackets")
                 }
-                Action::Draw => {
+                Action::Draw | Action::DrawOffset => {
                     let start = state.position;
-                    state.position += state.heading * command.argument(values, at);
+                    state.position += if command.action == Action::Draw {
+                        state.heading * command.argument(values, at)
+                    } else {
+                        state.offset(&values[at..])
+                    };
                     if DRAWS {
                         pen.segment(
                             next_segment,
@@ -116,8 +120,12 @@ impl<'a> Walk<'a> {
                         state.bend(tropism);
                     }
                 }
-                Action::Move => {
-                    state.position += state.heading * command.argument(values, at);
+                Action::Move | Action::MoveOffset => {
+                    state.position += if command.action == Action::Move {
+                        state.heading * command.argument(values, at)
+                    } else {
+                        state.offset(&values[at..])
+                    };
                     state.parent = NO_PARENT;
                 }
                 Action::Turn => state.turn(command.rotation(values, at)),

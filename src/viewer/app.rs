@@ -1,24 +1,25 @@
 //! One frame of the viewer: takes the input, lays out the window, and carries out what was asked.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::Receiver;
-use std::thread::JoinHandle;
+
 use std::time::{Duration, Instant};
 
 use egui::emath::GuiRounding;
 use egui::{Color32, Rect, Ui};
 
+use super::crew::{Crew, Mailer};
 use super::document::Document;
 use super::gallery::Gallery;
 use super::keys::{self, Action};
 use super::viewport::Viewport;
-use super::{Mailer, overlays, panel, theme, transport};
+use super::{overlays, panel, theme, transport};
 use crate::export::{self, file};
 use crate::geometry::Projection;
 
 use crate::scene::Origin;
-use crate::{Error, Options, Renderer, Result};
+use crate::{Error, Options, Renderer, Result, convert};
 
 const NOTICE_TIME: Duration = Duration::from_secs(6);
 
@@ -36,8 +37,8 @@ pub struct App {
     viewport: Viewport,
     notice: Option<(String, Color32, Instant)>,
     saved: (Mailer<Result<PathBuf>>, Receiver<Result<PathBuf>>),
-    /// The threads that are saving pictures.
-    savers: Vec<JoinHandle<()>>,
+    /// Last, so that it waits for the threads only after the rest has told them to stop.
+    crew: Crew,
 }
 
 impl App {
@@ -47,19 +48,20 @@ impl App {
         origin: Option<Origin>,
         options: Options,
     ) -> Self {
+        let crew = Crew::new(context);
         Self {
             is_closing: false,
             context: context.clone(),
             max_memory: options.max_memory,
             shows_gallery: origin.is_none(),
-            document: origin.map(|origin| Document::open(context, &renderer.gpu, origin, options)),
+            document: origin.map(|origin| Document::open(&crew, &renderer.gpu, origin, options)),
             gallery: None,
             shows_help: false,
             shows_membranes: true,
             viewport: Viewport::new(&renderer),
             notice: None,
-            saved: Mailer::new(context),
-            savers: Vec::new(),
+            saved: crew.mailbox(),
+            crew,
             renderer,
         }
     }
@@ -94,7 +96,9 @@ impl App {
         let view = if self.shows_gallery {
             if let Some(name) = self
                 .gallery
-                .get_or_insert_with(|| Gallery::new(&self.context, &self.renderer))
+                .get_or_insert_with(|| {
+                    Gallery::new(&self.crew, &self.renderer, ui.pixels_per_point())
+                })
                 .show(ui)
             {
                 self.open(Origin::built_in(name));
@@ -154,10 +158,12 @@ impl App {
             ui.painter().rect_filled(view, 0.0, theme::PAPER);
             return view;
         };
-        let shown = viewport.show(ui, view, painter, grown);
+        let shown = viewport.show(ui, view, painter, grown, &document.options().choices);
         overlays::description(&self.context, view, viewport.inspection(grown).description());
-        if let Err(error) = shown {
-            self.tell(Err(error));
+        match shown {
+            Ok(Some(choice)) => document.answer(choice),
+            Ok(None) => {}
+            Err(error) => self.tell(Err(error)),
         }
         view
     }
@@ -167,7 +173,7 @@ impl App {
             Ok(origin) => {
                 let options = Options::default().max_memory(self.max_memory);
                 self.document =
-                    Some(Document::open(&self.context, &self.renderer.gpu, origin, options));
+                    Some(Document::open(&self.crew, &self.renderer.gpu, origin, options));
                 self.shows_gallery = false;
                 self.viewport.reset();
                 self.context.request_repaint();
@@ -213,6 +219,7 @@ impl App {
                     if is_parallel { Projection::Perspective } else { Projection::Parallel };
             }
             Action::Screenshot => self.save_picture(),
+            Action::SaveIndividual => self.save_individual(),
             Action::Gallery => self.shows_gallery ^= true,
             Action::Dismiss => self.shows_gallery = false,
             Action::Help | Action::Quit => self.act_on_window(action),
@@ -230,6 +237,48 @@ impl App {
         }
     }
 
+    /// Saves the marked individual, or else the one chosen at this step, as a scene in the working folder.
+    fn save_individual(&mut self) {
+        let Some(document) = &self.document else { return };
+        let (Some(scene), Some(grown)) = (&document.scene, &document.grown) else { return };
+        let earlier = grown
+            .plant
+            .question()
+            .and_then(|question| document.options().choices.get(question.number));
+        let Some(&candidate) =
+            self.viewport.chooser.marked.last().or(earlier.and_then(|choice| choice.first()))
+        else {
+            return self
+                .tell(Ok("First mark an individual, by clicking it with Shift.".to_owned()));
+        };
+        let stem = format!(
+            "{}-step{}-{}",
+            file::safe_stem(&document.origin.stem()),
+            grown.plant.step(),
+            candidate + 1
+        );
+        let text = convert::individual(scene, document.options(), &grown.plant, candidate);
+        self.save(move |folder| {
+            text.and_then(|text| {
+                file::write_new(folder, &stem, "grow", |out| out.write_all(text.as_bytes()))
+            })
+        });
+    }
+
+    /// Writes a file in the working folder, on another thread.
+    fn save(&mut self, write: impl FnOnce(&Path) -> Result<PathBuf> + Send + 'static) {
+        let mailer = self.saved.0.clone();
+        self.crew.spawn(move || {
+            let saved = write(&std::env::current_dir().unwrap_or_default());
+            if let Ok(path) = &saved {
+                // The window says it too, so a closed pipe loses nothing.
+                _ = writeln!(std::io::stdout(), "{}", path.display());
+            }
+            mailer.send(saved);
+        });
+        self.tell(Ok("Saving…".to_owned()));
+    }
+
     /// Draws the view in full on another thread, and saves it in the working folder.
     fn save_picture(&mut self) {
         let Some(document) = &self.document else { return };
@@ -240,28 +289,11 @@ impl App {
             file::safe_stem(&format!("{} {preset}", document.origin.stem())),
             grown.plant.step()
         );
-        let (renderer, model, mailer) =
-            (self.renderer.clone(), grown.model.clone(), self.saved.0.clone());
-
-        self.savers.retain(|saver| !saver.is_finished());
-        self.savers.push(std::thread::spawn(move || {
-            let folder = std::env::current_dir().unwrap_or_default();
-            let saved = renderer.photograph(&model, &shot).and_then(|image| {
-                file::write_new(&folder, &stem, "png", |out| export::png(&image, out))
-            });
-            if let Ok(path) = &saved {
-                // The window says it too, so a closed pipe loses nothing.
-                _ = writeln!(std::io::stdout(), "{}", path.display());
-            }
-            mailer.send(saved);
-        }));
-        self.tell(Ok("Saving a picture…".to_owned()));
-    }
-}
-
-impl Drop for App {
-    /// A picture that was asked for is saved, even if the window closes first.
-    fn drop(&mut self) {
-        self.savers.drain(..).for_each(|saver| _ = saver.join());
+        let (renderer, model) = (self.renderer.clone(), grown.model.clone());
+        self.save(move |folder| {
+            renderer.photograph(&model, &shot).and_then(|image| {
+                file::write_new(folder, &stem, "png", |out| export::png(&image, out))
+            })
+        });
     }
 }

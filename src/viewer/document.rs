@@ -4,9 +4,10 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::{Duration, Instant};
 
-use super::Mailer;
+use super::crew::Crew;
 use super::watcher::Watcher;
 use super::worker::{self, Grown, PATIENCE, Reply, Request};
+use crate::graph::Choice;
 use crate::job::Progress;
 use crate::render::Gpu;
 use crate::scene::{Coloring, Forest, Origin};
@@ -46,12 +47,11 @@ pub struct Document {
 }
 
 impl Document {
-    pub fn open(context: &egui::Context, gpu: &Gpu, origin: Origin, options: Options) -> Self {
-        let ((scene_mailer, scenes), (reply_mailer, replies)) =
-            (Mailer::new(context), Mailer::new(context));
+    pub fn open(crew: &Crew, gpu: &Gpu, origin: Origin, options: Options) -> Self {
+        let ((scene_mailer, scenes), (reply_mailer, replies)) = (crew.mailbox(), crew.mailbox());
         Self {
             watcher: Watcher::spawn(origin.clone(), scene_mailer),
-            requests: worker::spawn(gpu.clone(), reply_mailer),
+            requests: worker::spawn(crew, gpu.clone(), reply_mailer),
             origin,
             scene: None,
             grown: None,
@@ -92,6 +92,18 @@ impl Document {
                 Err(error) => (self.growth_error, self.played_at) = (Some(error), None),
             }
             self.running.take_if(|_| is_answer);
+            // The timeline does not run ahead of a question that has no answer yet.
+            let waiting = self.grown.as_ref().filter(|grown| {
+                grown
+                    .plant
+                    .question()
+                    .is_some_and(|question| question.number >= self.options.choices.len())
+            });
+            if let Some(grown) = waiting
+                .filter(|grown| is_answer && !self.is_stale && grown.plant.step() < self.step())
+            {
+                (self.options.step, self.played_at) = (Some(grown.plant.step()), None);
+            }
         }
         refits
     }
@@ -158,13 +170,35 @@ impl Document {
 
     /// Starts afresh from a preset, or from the scene's own values.
     pub fn choose_preset(&mut self, preset: Option<String>) {
-        self.reshape(|options| Options { preset, step: None, values: Vec::new(), ..options });
+        self.reshape(|options| Options {
+            preset,
+            step: None,
+            values: Vec::new(),
+            choices: Vec::new(),
+            ..options
+        });
     }
 
     /// A change after which the plant is fitted to the view again.
     pub fn reshape(&mut self, change: impl FnOnce(Options) -> Options) {
         self.change(change);
         self.refits |= self.is_stale;
+    }
+
+    /// Answers the question of the plant that is shown, in place of any later answers, and goes on.
+    pub fn answer(&mut self, choice: Choice) {
+        let Some((step, question)) = self
+            .grown
+            .as_ref()
+            .and_then(|grown| Some((grown.plant.step(), grown.plant.question()?)))
+        else {
+            return;
+        };
+        self.change(|mut options| {
+            options.choices.truncate(question.number);
+            options.select(&choice)
+        });
+        self.go_to(step + 1);
     }
 
     pub fn forest(&self) -> Forest {
@@ -203,7 +237,7 @@ impl Document {
 
     /// The scene's own last step.
     pub fn last_step(&self) -> u32 {
-        self.setting(Key::Steps) as u32
+        self.setting(Key::Steps) as u32 + self.options.choices.len() as u32
     }
 
     /// The step that is wanted, which may not have arrived.

@@ -6,7 +6,8 @@ use egui::{
     Align2, Color32, FontId, Rect, Sense, Stroke, StrokeKind, TextureHandle, Ui, pos2, vec2,
 };
 
-use super::{Mailer, theme};
+use super::crew::Crew;
+use super::theme;
 use crate::scene::BUILT_IN;
 use crate::{Image, Options, Picture, Renderer, Result, Scene};
 
@@ -27,8 +28,8 @@ pub struct Gallery {
 
 impl Gallery {
     /// The pictures are drawn on another thread, and appear as they are finished.
-    pub fn new(context: &egui::Context, renderer: &Renderer) -> Self {
-        let (mailer, thumbnails) = Mailer::new(context);
+    pub fn new(crew: &Crew, renderer: &Renderer, density: f32) -> Self {
+        let (mailer, thumbnails) = crew.mailbox();
         let scenes: Vec<(&str, Scene)> = BUILT_IN
             .iter()
             .filter_map(|&(name, _)| Some((name, Scene::built_in(name).ok()?)))
@@ -37,8 +38,8 @@ impl Gallery {
             .iter()
             .map(|(name, scene)| Card { name, title: scene.title().to_owned(), thumbnail: None })
             .collect();
-        let (renderer, size) = (renderer.clone(), THUMBNAIL * context.pixels_per_point());
-        std::thread::spawn(move || {
+        let (renderer, size) = (renderer.clone(), THUMBNAIL * density);
+        crew.spawn(move || {
             let draw = |scene: &Scene| -> Result<Image> {
                 renderer.render(
                     &scene.grow(&Options::default())?.geometry()?,
@@ -50,7 +51,7 @@ impl Gallery {
                 .iter()
                 .enumerate()
                 .filter_map(|(index, (_, scene))| Some((index, draw(scene).ok()?)))
-                .all(|thumbnail| mailer.send(thumbnail))
+                .all(|thumbnail| mailer.send(thumbnail));
         });
         Self { cards, thumbnails }
     }

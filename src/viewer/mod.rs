@@ -5,6 +5,8 @@
 //! plant within a frame's budget. Nothing runs while nothing changes.
 
 mod app;
+mod chooser;
+mod crew;
 mod document;
 mod gallery;
 mod inspector;
@@ -21,32 +23,4 @@ mod watcher;
 mod window;
 mod worker;
 
-use std::sync::mpsc::{Receiver, Sender, channel};
-
 pub use window::run;
-
-/// How another thread hands something to the window, and wakes it.
-struct Mailer<T> {
-    sender: Sender<T>,
-    context: egui::Context,
-}
-
-impl<T> Mailer<T> {
-    fn new(context: &egui::Context) -> (Self, Receiver<T>) {
-        let (sender, receiver) = channel();
-        (Self { sender, context: context.clone() }, receiver)
-    }
-
-    /// Returns whether anyone is still listening.
-    fn send(&self, message: T) -> bool {
-        let sent = self.sender.send(message).is_ok();
-        self.context.request_repaint();
-        sent
-    }
-}
-
-impl<T> Clone for Mailer<T> {
-    fn clone(&self) -> Self {
-        Self { sender: self.sender.clone(), context: self.context.clone() }
-    }
-}

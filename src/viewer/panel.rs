@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use egui::{Align, Layout, RichText, Ui};
 
+use super::chooser::Chooser;
 use super::document::Document;
 use super::keys::Action;
 use super::theme::{self, button, section};
@@ -32,6 +33,7 @@ pub fn show(
             match document.scene.clone() {
                 Some(scene) => {
                     ui.heading(scene.title());
+                    choosing(ui, document, &mut viewport.chooser, actions);
                     presets(ui, document, &scene);
                     parameters(ui, document, &scene);
                 }
@@ -42,6 +44,22 @@ pub fn show(
             coloring(ui, document);
             view(ui, viewport.camera.projection, actions);
         });
+    });
+}
+
+fn choosing(ui: &mut Ui, document: &Document, chooser: &mut Chooser, actions: &mut Vec<Action>) {
+    let Some(question) = document.grown.as_ref().and_then(|grown| grown.plant.question()) else {
+        return;
+    };
+    section(ui, "Your choice");
+    ui.label(chooser.advice(&question));
+    ui.horizontal(|ui| {
+        let text = if question.most > 1 { "Pick two" } else { "Mark one" };
+        chooser.is_marking ^= ui
+            .add(egui::Button::new(text).selected(chooser.is_marking))
+            .on_hover_text("Or click with Shift")
+            .clicked();
+        button(ui, "Save as scene", Action::SaveIndividual, actions);
     });
 }
 
@@ -143,7 +161,7 @@ fn forest(ui: &mut Ui, document: &mut Document, viewport: &mut Viewport) {
     const SPECIMENS: u32 = 8;
     let (Some(grown), Some(scene)) = (&document.grown, &document.scene) else { return };
     let (mut forest, mut layout) = (document.forest(), grown.presentation.layout);
-    if !grown.is_random && forest == Forest::Single {
+    if (!grown.is_random || grown.plant.question().is_some()) && forest == Forest::Single {
         return;
     }
     section(ui, "Forest");
@@ -253,12 +271,21 @@ fn view(ui: &mut Ui, projection: Projection, actions: &mut Vec<Action>) {
 
 fn footer(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
     ui.separator();
-    for &(name, count) in document.grown.iter().flat_map(|grown| &grown.counts) {
+    let counts = document
+        .grown
+        .iter()
+        .flat_map(|grown| &grown.counts)
+        .map(|&(name, count)| (name, theme::grouped(count)));
+    let readings = document
+        .grown
+        .iter()
+        .flat_map(|grown| &grown.model.geometry.readings)
+        .take(6)
+        .map(|(name, value)| (name.as_str(), brief(*value)));
+    for (name, value) in readings.chain(counts) {
         ui.horizontal(|ui| {
             ui.label(RichText::new(name).color(theme::FAINT));
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                ui.label(theme::grouped(count))
-            });
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| ui.label(value));
         });
     }
     ui.add_space(4.0);

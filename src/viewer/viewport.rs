@@ -4,11 +4,13 @@ use std::sync::{Arc, Weak};
 
 use egui::{Align2, Color32, FontId, Rect, Sense, Ui, pos2};
 
+use super::chooser::Chooser;
 use super::inspector::Inspection;
 use super::navigation::{self, on_plane};
 use super::stage::Stage;
 use super::worker::Grown;
 use crate::geometry::{Projection, Shape};
+use crate::graph::Choice;
 use crate::render::{Camera, Model, Shot, ink_on};
 use crate::scene::Forest;
 use crate::{Renderer, Result};
@@ -30,6 +32,7 @@ pub struct Viewport {
     /// What was clicked, and in which plant.
     inspection: Option<(Weak<Model>, Inspection)>,
     focused_tree: Option<usize>,
+    pub chooser: Chooser,
 }
 
 impl Viewport {
@@ -45,6 +48,7 @@ impl Viewport {
             shot: None,
             inspection: None,
             focused_tree: None,
+            chooser: Chooser::default(),
         }
     }
 
@@ -77,7 +81,13 @@ impl Viewport {
     }
 
     pub fn inspection(&mut self, grown: &Grown) -> &Inspection {
-        self.inspection.take_if(|(model, _)| model.as_ptr() != Arc::as_ptr(&grown.model));
+        if self
+            .inspection
+            .take_if(|(model, _)| model.as_ptr() != Arc::as_ptr(&grown.model))
+            .is_some()
+        {
+            self.chooser = Chooser::default();
+        }
         &self
             .inspection
             .get_or_insert_with(|| (Arc::downgrade(&grown.model), Inspection::new(grown, None)))
@@ -88,13 +98,17 @@ impl Viewport {
         self.inspection = Some((Arc::downgrade(&grown.model), Inspection::new(grown, shape)));
     }
 
+    /// Returns the answer to the plant's question, if a click gives one. `choices` are those so far.
     pub fn show(
         &mut self,
         ui: &mut Ui,
         view: Rect,
         painter: &mut egui_wgpu::Renderer,
         grown: &Grown,
-    ) -> Result<()> {
+        choices: &[Choice],
+    ) -> Result<Option<Choice>> {
+        let question =
+            grown.plant.question().filter(|_| !grown.model.geometry.candidates.is_empty());
         let (model, density) = (&grown.model, ui.pixels_per_point());
         let size = [view.width(), view.height()]
             .map(|side| ((side * density).round() as u32).clamp(1, self.largest_side));
@@ -113,7 +127,9 @@ impl Viewport {
         navigation::navigate(&mut self.camera, &response, model, &shot);
         self.is_turned |= (shot.camera.azimuth, shot.camera.elevation)
             != (self.camera.azimuth, self.camera.elevation);
-        if response.double_clicked() {
+        if question.is_some() {
+            // Clicks choose, however quickly they follow each other.
+        } else if response.double_clicked() {
             self.look_from(None, model);
         } else if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.clicked())
         {
@@ -142,7 +158,9 @@ impl Viewport {
             );
         }
         self.inspection(grown).mark(ui, view, grown, &shot);
-        Ok(())
+        Ok(question.and_then(|question| {
+            self.chooser.show(ui, &response, grown, &shot, &question, choices.get(question.number))
+        }))
     }
 
     /// Follows the scene's camera when that changes, and fits the plant when that was asked for.

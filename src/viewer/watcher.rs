@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use notify::{EventKind, RecursiveMode, Watcher as _};
 
-use super::Mailer;
+use super::crew::Mailer;
 use crate::scene::Origin;
 use crate::{Error, Result, Scene};
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 use std::time::{Duration, Instant};
 
-use super::Mailer;
+use super::crew::{Crew, Mailer};
 use crate::job::Progress;
 use crate::render::{Gpu, Model};
 use crate::scene::{Forest, Growth, Presentation, Timeline};
@@ -42,9 +42,9 @@ pub enum Reply {
 }
 
 /// The thread ends when the sender is dropped.
-pub fn spawn(gpu: Gpu, replies: Mailer<Reply>) -> Sender<Request> {
+pub fn spawn(crew: &Crew, gpu: Gpu, replies: Mailer<Reply>) -> Sender<Request> {
     let (sender, requests) = channel::<Request>();
-    std::thread::spawn(move || {
+    crew.spawn(move || {
         let mut worker = Worker { gpu, replies, timeline: None, is_slow: true };
         for request in requests {
             let answer = worker.answer(&request);
@@ -71,6 +71,7 @@ impl Worker {
             .as_mut()
             .filter(|timeline| timeline.growth().fingerprint == growth.fingerprint)
         {
+            timeline.choose(&growth.choices);
             let answer = prepare(&self.gpu, timeline, &growth, growth.step, progress);
             // An error is found afresh if the text has changed, so that it points at the right line.
             if answer.is_ok()
@@ -88,7 +89,9 @@ impl Worker {
             let is_small = |plant: &Plant| plant.size().count < PREVIEW_MODULES;
             let plant = timeline
                 .advance(target, progress, |plant| is_small(plant) && Instant::now() < due)?;
-            if plant.step() == target {
+            if plant.step() == target
+                || plant.question().is_some_and(|question| question.number >= growth.choices.len())
+            {
                 break;
             }
             // An early step may fail to draw where the step that was asked for does not.

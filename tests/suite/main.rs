@@ -4,6 +4,7 @@ mod commands;
 mod convert;
 mod docs;
 mod forests;
+mod graphs;
 mod language;
 mod program;
 mod scenes;

@@ -228,3 +228,42 @@ fn clicking_a_tree_of_a_forest_goes_to_it() {
     assert!(focused.is_some_and(|[_, top, _, bottom]| bottom - top > forest.height * 4 / 5));
     viewer.quit();
 }
+
+#[test]
+fn two_generations_are_bred_by_clicking() {
+    let folder = Folder::new();
+    let viewer = Viewer::open(&folder, "watchmaker");
+    viewer.wait_for_title("step 0 -");
+    let first = viewer.screenshot();
+    let [left, top, right, bottom] = first.ink_box();
+    let cell = |number: usize| {
+        [
+            PANEL + left + (right - left) * (2 * ((number - 1) % 5) + 1) / 10,
+            top + (bottom - top) * (2 * ((number - 1) / 5) + 1) / 6,
+        ]
+    };
+
+    viewer.click(cell(8));
+    viewer.wait_for_title("step 1 -");
+    viewer.input("keydown shift");
+    viewer.click(cell(2));
+    viewer.input("sleep 1 keyup shift");
+    viewer.screenshot();
+    viewer.click(cell(14));
+    viewer.wait_for_title("step 2 -");
+    assert!(viewer.screenshot() != first);
+
+    // The clicks were these choices, and the timeline goes back to what they were made from.
+    viewer.input("key Left");
+    viewer.wait_for_title("step 1 -");
+    viewer.input("key i");
+    let saved = std::fs::read_to_string(viewer.saved.recv_timeout(PATIENCE).unwrap()).unwrap();
+    assert_eq!(
+        saved,
+        folder.ask("convert watchmaker --select 8 --select 2,14 --step 1 --to individual --pick 2")
+    );
+    viewer.input("key Home");
+    viewer.wait_for_title("step 0 -");
+    assert!(viewer.screenshot() == first);
+    viewer.quit();
+}

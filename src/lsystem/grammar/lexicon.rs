@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Name;
-use crate::syntax::{Cursor, Diagnostic, Parsed, Span, Vocabulary, is_subscript};
+use crate::syntax::{Cursor, Parsed, Span, Vocabulary, read_short_name};
 
 /// The names of a grammar's modules.
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl Lexicon {
         let start = *text;
         let name = match self.long_names.read(text) {
             Some(name) => name,
-            None => read_short(text)?,
+            None => read_short_name(text)?,
         };
         let index = *self.indices.entry(name).or_insert_with_key(|name| {
             self.names.push(name.clone());
@@ -60,47 +60,4 @@ impl Lexicon {
     pub fn into_names(self) -> Vec<String> {
         self.names
     }
-}
-
-fn read_short(text: &mut Cursor) -> Parsed<String> {
-    let start = *text;
-    let first = text.bump().expect("the caller has seen a character");
-    let refuse = |message: &str, hint: &str| {
-        Err(Diagnostic::error(text.since(start).span(), message).hint(hint))
-    };
-    match first {
-        '(' => {
-            return refuse(
-                "these parameters belong to no module",
-                "put them straight after a name, as in `F(2)`",
-            );
-        }
-        ')' => return refuse("this `)` closes nothing", "remove it, or add the `(`"),
-        '*' => return refuse("`*` is not a module", "alone it means nothing, or any context"),
-        ':' => {
-            return refuse(
-                "`:` is not a module",
-                "a rule is `predecessor : condition -> successor : weight`",
-            );
-        }
-        '—' => {
-            return refuse(
-                "this long dash could stand for `-` or for `--`",
-                "type the hyphens themselves",
-            );
-        }
-        '→' => return refuse("an arrow is not a module", "put each rule on a line of its own"),
-        '\u{fffd}' => {
-            return refuse("this character was damaged when the file was saved", "type it again");
-        }
-        _ => {}
-    }
-    let tail = match first {
-        '@' if text.peek_adjacent().is_some_and(char::is_alphabetic) => {
-            text.bump().map(String::from).unwrap_or_default()
-        }
-        '~' => text.take_while(|c| c.is_alphanumeric() || c == '_').as_str().to_owned(),
-        _ => text.take_while(is_subscript).as_str().to_owned(),
-    };
-    Ok(format!("{first}{tail}"))
 }

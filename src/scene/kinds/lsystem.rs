@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::expr::RandomKey;
 use crate::geometry::Geometry;
+use crate::graph::Choice;
 use crate::job::{Fault, Job, Need};
 use crate::lsystem::System;
 use crate::scene::specimen::{Next, Size, Species, Specimen, Tint};
@@ -47,7 +48,7 @@ struct Derived {
 }
 
 impl Specimen for Derived {
-    fn step(&self, step: u32, job: Job) -> Result<Next, Fault> {
+    fn step(&self, step: u32, _: &[Choice], job: Job) -> Result<Next, Fault> {
         let system = &self.species.system;
         Ok(match system.step(&self.word, self.seed, step, job)? {
             Some(word) => Next::Changed(Arc::new(Self {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::expr::RandomKey;
 use crate::geometry::{Geometry, Shape};
+use crate::graph::Choice;
 use crate::job::{Fault, Job, Need};
 use crate::membrane::{Census, Configuration, Drawing, Shading, System};
 use crate::scene::presentation::ramp_index;
@@ -85,7 +86,7 @@ struct Structure {
 }
 
 impl Specimen for Structure {
-    fn step(&self, step: u32, job: Job) -> Result<Next, Fault> {
+    fn step(&self, step: u32, _: &[Choice], job: Job) -> Result<Next, Fault> {
         let next = self.configuration.step(self.seed.with(step.into()), job)?;
         Ok(next
             .map_or(Next::Finished, |next| Next::Changed(self.species.specimen(next, self.seed))))

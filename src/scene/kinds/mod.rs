@@ -1,5 +1,6 @@
 //! Each formalism, fitted to the traits that the rest of a scene knows.
 
+mod graph;
 mod lsystem;
 mod membranes;
 
@@ -16,6 +17,7 @@ use crate::{membrane, turtle};
 pub enum Rules {
     LSystem(Box<crate::lsystem::Grammar>),
     Membranes(Box<membrane::Grammar>),
+    Graph(Arc<crate::graph::Grammar>),
 }
 
 impl Rules {
@@ -30,6 +32,9 @@ impl Rules {
             Formalism::LSystem => Self::LSystem(
                 crate::lsystem::Grammar::parse(outline, macros, names, diagnostics).into(),
             ),
+            Formalism::Graph => {
+                Self::Graph(crate::graph::Grammar::parse(outline, names, diagnostics).into())
+            }
             Formalism::Membranes => {
                 Self::Membranes(membrane::Grammar::parse(outline, names, diagnostics).into())
             }
@@ -41,13 +46,25 @@ impl Rules {
         values: &Values,
         settings: turtle::Settings,
     ) -> Parsed<Arc<dyn Species>> {
+        let interpretation_depth = values.setting(Key::InterpretationDepth) as u32;
         Ok(match self {
+            Self::Graph(grammar) => {
+                let system = crate::graph::System::new(
+                    grammar.clone(),
+                    values.numbers.clone(),
+                    interpretation_depth,
+                );
+                let settings = turtle::Settings {
+                    has_offsets: true,
+                    draw: grammar.draw.clone(),
+                    reverse: grammar.reverse.clone(),
+                    ..settings
+                };
+                Arc::new(graph::Relational::new(system, &settings))
+            }
             Self::LSystem(grammar) => {
-                let system = crate::lsystem::System::new(
-                    grammar,
-                    &values.numbers,
-                    values.setting(Key::InterpretationDepth) as u32,
-                )?;
+                let system =
+                    crate::lsystem::System::new(grammar, &values.numbers, interpretation_depth)?;
                 let settings = turtle::Settings {
                     draw: grammar.draw.clone(),
                     reverse: grammar.reverse.clone(),

@@ -1,0 +1,447 @@
+//! Reads a rule, and turns its left side into a plan of search.
+
+use super::Parser;
+use crate::expr::{Function, Scope};
+use crate::graph::grammar::{
+    BRANCH, Expr, Label, Link, Local, NUMBER, Probe, Query, ROOT, Rule, SUCCESSOR, Slot, Term,
+};
+use crate::limits;
+use crate::syntax::{Cursor, Diagnostic, Key, Parsed, Span, find_rule_arrow};
+
+/// The precedence just above `&&`.
+const CONJUNCT: u8 = 3;
+
+/// An expression, and the variables that it reads.
+type Needing = (Expr, Vec<Local>);
+
+/// A left side as it is written.
+#[derive(Default)]
+struct Pattern {
+    slots: Vec<Slot>,
+    links: Vec<Link>,
+    /// By slot.
+    computed: Vec<Option<Needing>>,
+    tests: Vec<Needing>,
+    ends: Vec<[usize; 2]>,
+}
+
+/// What joins a node of a pattern to the one before.
+#[derive(Clone, Copy)]
+pub enum Joint {
+    /// The label, and whether the edge points to the later node.
+    Edge(Label, bool),
+    /// One of the scene's functions.
+    Relation(usize, bool),
+}
+
+impl Parser<'_> {
+    pub(super) fn rule(&mut self, text: Cursor) -> Parsed<Rule> {
+        self.begin_scope();
+        let Some((left, arrow, right)) = find_rule_arrow(text) else {
+            let error = Diagnostic::error(
+                text.span(),
+                "this line is not a setting, a definition or a rule",
+            );
+            let word = { text }.name().map(|(word, _)| word).unwrap_or_default();
+            return Err(error.suggest(
+                &word,
+                Key::names().filter(|&name| name != word),
+                "a rule is `left ==> right`; indent a line to continue the one above",
+            ));
+        };
+        let mut rule =
+            Rule { embeds: arrow.as_str() != "==>>", span: text.span(), ..Rule::default() };
+        let mut pattern = Pattern::default();
+        if arrow.as_str().starts_with("==>") {
+            self.pattern(left, &mut pattern)?;
+            let mut right = right.trim_end_of(&[';']);
+            rule.guard = self.guard(&mut right)?;
+            rule.parts = self.right_side(right, false)?;
+        } else {
+            self.plain_pattern(left, &mut pattern)?;
+            let (successor, weight) = right
+                .split_once(':')
+                .map_or((right, None), |(successor, weight)| (successor, Some(weight)));
+            rule.weight = weight.map(|weight| self.whole(weight)).transpose()?;
+            self.grammar.is_random |= rule.weight.is_some();
+            rule.parts = self.right_side(successor, true)?;
+        }
+        rule.probes = pattern.plan(left.span())?;
+        Ok(Rule { slots: pattern.slots, ends: pattern.ends, locals: self.local_count, ..rule })
+    }
+
+    fn whole(&mut self, mut text: Cursor) -> Parsed<Expr> {
+        let expr = self.expression(&mut text)?;
+        text.expect_end("an operator is missing, or this does not belong here").map(|()| expr)
+    }
+
+    /// `(prob(p)) ?`, if the right side starts so.
+    fn guard(&mut self, text: &mut Cursor) -> Parsed<Option<Expr>> {
+        let is_guard = text.peek() == Some('(')
+            && text.top_level().find(|(_, c)| !c.is_whitespace()).is_some_and(|(_, c)| c == '?');
+        let guard = is_guard.then(|| self.test(text)).transpose()?;
+        text.eat(if is_guard { "?" } else { "" });
+        Ok(guard)
+    }
+
+    fn needing(&mut self, read: impl FnOnce(&mut Self) -> Parsed<Expr>) -> Parsed<Needing> {
+        self.used.clear();
+        Ok((read(self)?, std::mem::take(&mut self.used)))
+    }
+
+    /// `-label->` or `<-label-`, if that comes next.
+    pub(super) fn joint(&mut self, text: &mut Cursor) -> Parsed<Option<Joint>> {
+        let mut ahead = *text;
+        let forward = !ahead.eat("<");
+        let starts =
+            ahead.eat_adjacent("-") && ahead.peek_adjacent().is_some_and(char::is_alphabetic);
+        let Some((name, span)) = starts
+            .then(|| ahead.name())
+            .flatten()
+            .filter(|_| ahead.eat_adjacent(if forward { "->" } else { "-" }))
+        else {
+            return Ok(None);
+        };
+        *text = ahead;
+        let relation = self
+            .routines
+            .get(&format!("-{name}"))
+            .map(|&function| Joint::Relation(function, forward));
+        self.label(&name)
+            .map(|label| Joint::Edge(label, forward))
+            .or(relation)
+            .map(Some)
+            .ok_or_else(|| {
+                let error = Diagnostic::error(
+                    span,
+                    format!("there is no edge or relation called `{name}`"),
+                );
+                error.suggest(
+                    &name,
+                    self.grammar.labels.iter().map(String::as_str),
+                    format!("add `{name}` to the line `edges:`"),
+                )
+            })
+    }
+
+    /// Parts and conditions, apart by commas.
+    fn pattern(&mut self, mut text: Cursor, pattern: &mut Pattern) -> Parsed<()> {
+        while text.peek().is_some() {
+            if text.peek() == Some('(') && !{ text }.eat("(*") {
+                self.condition(&mut text, pattern)?;
+            } else {
+                self.part(&mut text, pattern, false)?;
+            }
+            if !text.eat(",") && !text.eat(";") {
+                text.expect_end("parts of a pattern, and conditions, are set apart by commas")?;
+            }
+        }
+        Ok(())
+    }
+
+    /// `(a > b)`, or `(match(pattern) && a > b)`.
+    fn condition(&mut self, text: &mut Cursor, pattern: &mut Pattern) -> Parsed<()> {
+        let mut ahead = *text;
+        if !(ahead.eat("(") && ahead.eat_word("match")) {
+            pattern.tests.push(self.needing(|parser| parser.test(text))?);
+            return Ok(());
+        }
+        text.eat("(");
+        loop {
+            if text.eat_word("match") {
+                text.expect("(", "write `match(a -edge-> b)`")?;
+                self.part(text, pattern, true)?;
+                text.expect(")", "close the pattern")?;
+            } else {
+                pattern.tests.push(self.needing(|parser| parser.binary(text, CONJUNCT))?);
+            }
+            if !text.eat("&&") {
+                return text.expect(")", "after `match(…)`, conditions are joined by `&&`");
+            }
+        }
+    }
+
+    /// Nodes joined by edges, with branches and contexts.
+    fn part(
+        &mut self,
+        text: &mut Cursor,
+        pattern: &mut Pattern,
+        is_all_context: bool,
+    ) -> Parsed<()> {
+        let (mut last, mut joint, mut saved) = (None::<usize>, None, Vec::new());
+        let (mut in_context, mut ends) = (is_all_context, None::<[usize; 2]>);
+        let mut joint_in_context = false;
+        loop {
+            if text.eat("(*") || text.eat("*)") {
+                in_context = is_all_context || !in_context;
+            } else if in_context && text.eat(",") {
+                (last, joint) = (None, None);
+            } else if text.eat("[") {
+                saved.push((last, joint.replace(Joint::Edge(BRANCH, true))));
+            } else if !saved.is_empty() && text.eat("]") {
+                (last, joint) = saved.pop().unwrap_or_default();
+            } else if let Some(found) = self.joint(text)? {
+                (joint, joint_in_context) = (Some(found), in_context);
+            } else if matches!(text.peek(), None | Some(',' | '(' | ')' | ']'))
+                || (text.peek() == Some(';') && !{ *text }.eat(";("))
+            {
+                break;
+            } else {
+                let (slot, span) = self.node(text, pattern, in_context)?;
+                let how = joint.take().unwrap_or(Joint::Edge(SUCCESSOR, true));
+                let is_context = std::mem::take(&mut joint_in_context)
+                    || in_context
+                    || last.is_some_and(|last| pattern.slots[last].is_context);
+                if let Some(last) = last {
+                    pattern.join(last, slot, how, is_context, span);
+                }
+                if !pattern.slots[slot].is_context && !in_context {
+                    let continues = saved.is_empty() && matches!(how, Joint::Edge(SUCCESSOR, true));
+                    ends = Some(ends.map_or([slot; 2], |[first, end]| {
+                        [first, if continues && last == Some(end) { slot } else { end }]
+                    }));
+                }
+                last = Some(slot);
+            }
+        }
+        if last.is_none() || joint.is_some() || !saved.is_empty() || in_context != is_all_context {
+            return Err(text
+                .expected("the rest of this pattern")
+                .hint("an edge needs a node at each end, `[` needs `]`, and `(*` needs `*)`"));
+        }
+        // A part that only adds an edge between nodes of earlier parts replaces nothing of its own.
+        pattern.ends.extend(
+            ends.filter(|&[first, _]| pattern.ends.iter().flatten().all(|&known| known != first)),
+        );
+        Ok(())
+    }
+
+    /// `g:genome`, `biom(depth, dir)`, a name from earlier in the pattern, a number, or a query.
+    fn node(
+        &mut self,
+        text: &mut Cursor,
+        pattern: &mut Pattern,
+        is_context: bool,
+    ) -> Parsed<(usize, Span)> {
+        let (start, mut ahead) = (*text, *text);
+        let word = ahead.name().map(|(word, _)| word);
+        let known = word
+            .as_ref()
+            .and_then(|word| self.locals.get(word))
+            .and_then(|&local| pattern.slots.iter().position(|slot| slot.local == local));
+        let is_called = ahead.peek_adjacent() == Some('(');
+        let slot = if let Some(name) = word.clone().filter(|_| ahead.eat_adjacent(":")) {
+            *text = ahead;
+            self.typed(text, pattern, Some(name), is_context, false)?
+        } else if let Some(slot) = known.filter(|_| !is_called) {
+            *text = ahead;
+            slot
+        } else if word
+            .is_some_and(|word| is_called && !self.is_type(&word) && self.is_function(&word))
+        {
+            let expr = self.needing(|parser| parser.operand(text))?;
+            let slot = Slot {
+                local: self.new_local(None),
+                kind: None,
+                formals: None,
+                is_context: true,
+                is_computed: true,
+            };
+            pattern.add(slot, Some(expr), text.since(start).span())?
+        } else if text.peek() == Some('^') && !{ *text }.eat("^(") {
+            text.bump();
+            let slot = Slot {
+                local: self.new_local(None),
+                kind: Some(ROOT),
+                formals: None,
+                is_context: true,
+                is_computed: false,
+            };
+            pattern.add(slot, None, text.since(start).span())?
+        } else {
+            self.typed(text, pattern, None, is_context, false)?
+        };
+        Ok((slot, text.since(start).span()))
+    }
+
+    /// A type, with names for its attributes if it has parentheses. A number matches that number.
+    fn typed(
+        &mut self,
+        text: &mut Cursor,
+        pattern: &mut Pattern,
+        name: Option<String>,
+        is_context: bool,
+        is_plain: bool,
+    ) -> Parsed<usize> {
+        let mut slot = Slot {
+            local: self.new_local(name),
+            kind: None,
+            formals: None,
+            is_context,
+            is_computed: false,
+        };
+        let start = *text;
+        if let Some(number) = super::right::number(text) {
+            let at = |term: Term| Expr { term, span: text.since(start).span() };
+            let test = at(Term::Apply(
+                Function::Equal,
+                vec![at(Term::Local(slot.local)), at(Term::Number(number))],
+            ));
+            pattern.tests.push((test, vec![slot.local]));
+            slot.kind = Some(NUMBER);
+        } else if is_plain || !text.eat_word("node") {
+            let (name, span) = self.type_name(text, is_plain)?;
+            let mut scope = Scope::new(self.globals);
+            let has_formals = !{ *text }.eat("(*") && text.eat_adjacent("(");
+            if has_formals && !text.eat(")") {
+                scope.declare_formals(text)?;
+            }
+            slot.kind = Some(if has_formals {
+                self.kind(&name, scope.formals.len(), span)?
+            } else {
+                self.bare_kind(&name, span)?
+            });
+            slot.formals =
+                scope.formals.into_iter().map(|formal| self.new_local(Some(formal))).min();
+        }
+        pattern.add(slot, None, text.since(start).span())
+    }
+
+    /// `left < predecessor > right : condition`, as in an L-system.
+    fn plain_pattern(&mut self, text: Cursor, pattern: &mut Pattern) -> Parsed<()> {
+        let (matched, condition) = text
+            .split_once(':')
+            .map_or((text, None), |(matched, condition)| (matched, Some(condition)));
+        let (left, rest) =
+            matched.split_once('<').map_or((None, matched), |(left, rest)| (Some(left), rest));
+        let (predecessor, right) = rest
+            .split_once('>')
+            .map_or((rest, None), |(predecessor, right)| (predecessor, Some(right)));
+        let mut read = |text: Option<Cursor>, is_context: bool| {
+            let mut slots = Vec::new();
+            let mut text = text.filter(|text| text.as_str() != "*").unwrap_or(Cursor::new(""));
+            while let Some(c) = text.peek() {
+                if c == '[' || c == ']' {
+                    return Err(text.expected("a module").hint("for a branch on the left side, write a graph rule, as in `A (* [B] *) ==> C`"));
+                }
+                slots.push(self.typed(&mut text, pattern, None, is_context, true)?);
+            }
+            Ok(slots)
+        };
+        let (own, left, right) =
+            (read(Some(predecessor), false)?, read(left, true)?, read(right, true)?);
+        let (Some(&first), Some(&last)) = (own.first(), own.last()) else {
+            return Err(predecessor.expected("a module to rewrite").hint("write `A -> B`"));
+        };
+        own.windows(2).for_each(|pair| {
+            pattern.join(pair[0], pair[1], Joint::Edge(SUCCESSOR, true), false, text.span())
+        });
+        pattern.ends.push([first, last]);
+        for (query, mut from, slots) in
+            [(Query::Before, first, left.into_iter().rev().collect()), (Query::After, last, right)]
+        {
+            for slot in slots {
+                let local = pattern.slots[std::mem::replace(&mut from, slot)].local;
+                let neighbour =
+                    Term::Query(query, vec![Expr { term: Term::Local(local), span: text.span() }]);
+                (pattern.slots[slot].is_computed, pattern.computed[slot]) =
+                    (true, Some((Expr { term: neighbour, span: text.span() }, vec![local])));
+            }
+        }
+        if let Some(condition) = condition.filter(|condition| condition.as_str() != "*") {
+            pattern.tests.push(self.needing(|parser| parser.whole(condition))?);
+        }
+        Ok(())
+    }
+}
+
+impl Pattern {
+    fn add(&mut self, slot: Slot, computed: Option<Needing>, span: Span) -> Parsed<usize> {
+        if self.slots.len() == limits::PATTERN_SIZE {
+            return Err(too_large(span));
+        }
+        self.slots.push(slot);
+        self.computed.push(computed);
+        Ok(self.slots.len() - 1)
+    }
+
+    fn join(&mut self, earlier: usize, later: usize, joint: Joint, is_context: bool, span: Span) {
+        let (Joint::Edge(_, forward) | Joint::Relation(_, forward)) = joint;
+        let [from, to] = if forward { [earlier, later] } else { [later, earlier] };
+        match joint {
+            Joint::Edge(label, _) => self.links.push(Link { from, to, label, is_context }),
+            Joint::Relation(function, _) => {
+                let locals = [from, to].map(|slot| self.slots[slot].local);
+                let arguments = locals.map(|local| Expr { term: Term::Local(local), span });
+                self.tests.push((
+                    Expr { term: Term::Call(function, arguments.into()), span },
+                    locals.into(),
+                ));
+            }
+        }
+    }
+
+    /// Orders the search so that each test runs as soon as it can, and a node is found by an edge
+    /// wherever one leads to it.
+    fn plan(&mut self, span: Span) -> Parsed<Vec<Probe>> {
+        if self.links.len() + self.tests.len() > 2 * limits::PATTERN_SIZE {
+            return Err(too_large(span));
+        }
+        let (mut probes, mut is_bound) = (Vec::new(), vec![false; self.slots.len()]);
+        // A slot's variables are its own and those of its attributes, which directly follow it.
+        let slots = &self.slots;
+        let owner = |local: Local| slots.iter().rposition(|slot| slot.local <= local);
+        loop {
+            let is_ready = |(_, needs): &Needing| {
+                !probes.is_empty()
+                    && needs.iter().all(|&local| owner(local).is_none_or(|slot| is_bound[slot]))
+            };
+            let (slot, probe) = if let Some(at) =
+                self.links.iter().position(|link| is_bound[link.from] && is_bound[link.to])
+            {
+                (None, Probe::Check(self.links.remove(at)))
+            } else if self.tests.first().is_some_and(is_ready) {
+                (None, Probe::Test(self.tests.remove(0).0))
+            } else if let Some((slot, (expr, _))) = self
+                .computed
+                .iter_mut()
+                .enumerate()
+                .find_map(|(slot, expr)| Some((slot, expr.take_if(|expr| is_ready(expr))?)))
+            {
+                (Some(slot), Probe::Compute(slot, expr))
+            } else if let Some(at) = self.links.iter().position(|link| {
+                (is_bound[link.from] && !slots[link.to].is_computed)
+                    || (is_bound[link.to] && !slots[link.from].is_computed)
+            }) {
+                let link = self.links.remove(at);
+                (
+                    Some(if is_bound[link.from] { link.to } else { link.from }),
+                    Probe::Follow { link, forward: is_bound[link.from] },
+                )
+            } else if let Some(slot) = (0..slots.len())
+                .filter(|&slot| !is_bound[slot] && !slots[slot].is_computed)
+                .min_by_key(|&slot| slots[slot].is_context)
+            {
+                (Some(slot), Probe::Scan(slot))
+            } else if probes.is_empty() {
+                return Err(Diagnostic::error(span, "this rule matches no node")
+                    .hint("start it with a node, as in `x:int ==> …`"));
+            } else {
+                return Ok(probes);
+            };
+            slot.into_iter().for_each(|slot| is_bound[slot] = true);
+            probes.push(probe);
+        }
+    }
+}
+
+fn too_large(span: Span) -> Diagnostic {
+    Diagnostic::error(
+        span,
+        format!(
+            "a pattern has at most {} nodes, and twice as many edges and conditions",
+            limits::PATTERN_SIZE
+        ),
+    )
+    .hint("split the rule in two")
+}

@@ -1,0 +1,154 @@
+//! Reads the right side of a rule, and the axiom.
+
+use super::Parser;
+use super::left::Joint;
+use crate::graph::grammar::{Expr, Item, NUMBER, Term};
+use crate::syntax::{Cursor, Diagnostic, Parsed};
+
+/// A number with an optional minus, which before anything but a digit is a turn.
+pub fn number(text: &mut Cursor) -> Option<f64> {
+    let mut ahead = *text;
+    let sign = if ahead.eat("-") { -1.0 } else { 1.0 };
+    let number = ahead.peek_adjacent().filter(char::is_ascii_digit).and_then(|_| ahead.number())?;
+    *text = ahead;
+    Some(sign * number)
+}
+
+impl Parser<'_> {
+    /// Parts apart by commas. The successor of a plain L-system rule is one part, of modules only.
+    pub(super) fn right_side(
+        &mut self,
+        mut text: Cursor,
+        is_plain: bool,
+    ) -> Parsed<Vec<Vec<Item>>> {
+        let mut parts = Vec::new();
+        while text.peek().is_some() && !matches!(text.as_str(), "*" | "ε") {
+            parts.push(self.items(&mut text, is_plain)?);
+            if !text.eat(",") {
+                text.expect_end("this closes nothing")?;
+            }
+        }
+        Ok(parts)
+    }
+
+    /// Reads up to a comma, a `)`, or the end.
+    fn items(&mut self, text: &mut Cursor, is_plain: bool) -> Parsed<Vec<Item>> {
+        let (mut items, mut open) = (Vec::new(), Vec::new());
+        while let Some(c) =
+            text.peek().filter(|&c| c != ')' && (c != ',' || is_plain || { *text }.eat(",(")))
+        {
+            let start = *text;
+            let item = match c {
+                '[' | ']' => {
+                    text.bump();
+                    let span = text.since(start).span();
+                    if c == '[' {
+                        open.push(span);
+                    } else if open.pop().is_none() {
+                        return Err(Diagnostic::error(span, "this `]` closes no branch")
+                            .hint("in a graph scene, each rule pairs its own brackets"));
+                    }
+                    if c == '[' { Item::Open } else { Item::Close }
+                }
+                _ if is_plain => self.created(text, None, true)?,
+                _ => self.item(text, items.iter().all(|item| matches!(item, Item::Script(_))))?,
+            };
+            items.push(item);
+            let next = { *text }.peek();
+            if matches!(items.last(), Some(Item::Edge(..)))
+                && matches!(next, None | Some(',' | ']' | ')'))
+            {
+                return Err(text.expected("a node").hint("an edge needs a node at each end"));
+            }
+        }
+        open.pop().map_or(Ok(items), |span| {
+            Err(Diagnostic::error(span, "this `[` is never closed").hint("add the `]`"))
+        })
+    }
+
+    fn item(&mut self, text: &mut Cursor, is_first: bool) -> Parsed<Item> {
+        let (start, mut ahead) = (*text, *text);
+        if let Some(joint) = self.joint(text)? {
+            let error = || {
+                Diagnostic::error(
+                    text.since(start).span(),
+                    "a relation is only tested, and cannot be made",
+                )
+                .hint("list it under `edges:` instead")
+            };
+            return if let Joint::Edge(label, forward) = joint {
+                Ok(Item::Edge(label, forward))
+            } else {
+                Err(error())
+            };
+        } else if text.eat("(^)") || (is_first && !{ start }.eat("^(") && text.eat("^")) {
+            return Ok(Item::Root);
+        } else if text.peek() == Some('{') && !{ start }.eat("{(") {
+            return self.block(text).map(Item::Script);
+        } else if text.peek() == Some('(') {
+            return self.test(text).map(Item::Place);
+        } else if ahead.eat("&")
+            && ahead.eat("(")
+            && { ahead }.name().is_some()
+            && is_iteration(ahead)
+        {
+            *text = ahead;
+            return self.repetition(text);
+        }
+
+        let mut ahead = start;
+        let Some((word, span)) = ahead.name() else { return self.created(text, None, false) };
+        let is_called = ahead.peek_adjacent() == Some('(');
+        let is_value = if is_called {
+            self.is_function(&word)
+        } else {
+            self.locals.contains_key(&word) || self.globals.names().any(|name| name == word)
+        };
+        if ahead.eat_adjacent(":") {
+            *text = ahead;
+            self.created(text, Some(word), false)
+        } else if is_value && (!self.is_type(&word) || self.locals.contains_key(&word)) {
+            // `a[B]` is a branch on `a`, so an index needs parentheses: `(a[2])`.
+            let expr = if ahead.peek_adjacent() == Some('[') {
+                self.operand(&mut start.at(span)).inspect(|_| *text = ahead)?
+            } else {
+                self.operand(text)?
+            };
+            let is_copied = text.eat_adjacent(".cloneTree");
+            text.eat_adjacent(if is_copied { "()" } else { "" });
+            Ok(if is_copied { Item::Copy(expr) } else { Item::Place(expr) })
+        } else {
+            self.created(text, None, false)
+        }
+    }
+
+    /// `i = 0..14, nodes)`
+    fn repetition(&mut self, text: &mut Cursor) -> Parsed<Item> {
+        const HINT: &str = "repetition is written `&(i = 0..9, nodes)`";
+        self.descend(text)?;
+        let (local, list) = self.iteration(text)?;
+        text.expect(",", HINT)?;
+        let body = self.items(text, false)?;
+        self.depth -= 1;
+        text.expect(")", HINT).map(|()| Item::Repeat(local, list, body))
+    }
+
+    fn created(&mut self, text: &mut Cursor, name: Option<String>, is_plain: bool) -> Parsed<Item> {
+        let start = *text;
+        let (kind, arguments) = if let Some(number) = number(text) {
+            (NUMBER, vec![Expr { term: Term::Number(number), span: text.since(start).span() }])
+        } else {
+            let (type_name, span) = self.type_name(text, is_plain)?;
+            let has_arguments = if is_plain { text.eat("(") } else { text.eat_adjacent("(") };
+            let arguments = if has_arguments { self.listed(text, ")")? } else { Vec::new() };
+            (self.kind(&type_name, arguments.len(), span)?, arguments)
+        };
+        Ok(Item::Create { kind, arguments, name: name.map(|name| self.new_local(Some(name))) })
+    }
+}
+
+/// Whether the text starts as `i = ` or `x in ` do. Otherwise `&(…)` is a pitch.
+fn is_iteration(mut text: Cursor) -> bool {
+    text.name();
+    text.eat_word("in") || (text.eat("=") && !text.eat_adjacent("="))
+}

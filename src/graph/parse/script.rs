@@ -1,0 +1,80 @@
+//! Reads the statements of a script or a function.
+
+use super::Parser;
+use crate::graph::grammar::{Expr, Local, Statement};
+use crate::syntax::{Cursor, Parsed};
+
+/// Words that may stand before a variable, as in Java. They mean nothing here.
+const TYPES: [&str; 5] = ["int", "float", "double", "boolean", "var"];
+
+impl Parser<'_> {
+    /// `{ … }`
+    pub(super) fn block(&mut self, text: &mut Cursor) -> Parsed<Vec<Statement>> {
+        text.expect("{", "statements go in braces; a function may instead be `:= expression`")?;
+        self.descend(text)?;
+        let mut statements = Vec::new();
+        while !text.eat("}") {
+            if !text.eat(";") {
+                statements.push(self.statement(text)?);
+            }
+        }
+        self.depth -= 1;
+        Ok(statements)
+    }
+
+    /// `(expression)`
+    pub(super) fn test(&mut self, text: &mut Cursor) -> Parsed<Expr> {
+        text.expect("(", "put the condition in parentheses")?;
+        let test = self.expression(text)?;
+        text.expect(")", "add the `)`, or an operator before this").map(|()| test)
+    }
+
+    /// `i = 0..14` or `x in list`.
+    pub(super) fn iteration(&mut self, text: &mut Cursor) -> Parsed<(Local, Expr)> {
+        const HINT: &str = "write `i = 0..9` or `x in list`";
+        let (name, _) = text.name().ok_or_else(|| text.expected("a variable").hint(HINT))?;
+        if !text.eat_word("in") {
+            text.expect("=", HINT)?;
+        }
+        let list = self.expression(text)?;
+        Ok((self.new_local(Some(name)), list))
+    }
+
+    fn statement(&mut self, text: &mut Cursor) -> Parsed<Statement> {
+        if text.eat_word("return") {
+            self.expression(text).map(Statement::Return)
+        } else if text.eat_word("while") {
+            Ok(Statement::While(self.test(text)?, self.block(text)?))
+        } else if text.eat_word("for") {
+            text.expect("(", "write `for (i = 0..9) { … }`")?;
+            let (local, list) = self.iteration(text)?;
+            text.expect(")", "write `for (i = 0..9) { … }`")?;
+            Ok(Statement::For(local, list, self.block(text)?))
+        } else if text.eat_word("if") {
+            let (test, then) = (self.test(text)?, self.block(text)?);
+            self.descend(text)?;
+            let otherwise = match text.eat_word("else") {
+                true if text.peek() == Some('{') => self.block(text)?,
+                true => vec![self.statement(text)?],
+                false => Vec::new(),
+            };
+            self.depth -= 1;
+            Ok(Statement::If(test, then, otherwise))
+        } else {
+            self.assignment(text)
+        }
+    }
+
+    fn assignment(&mut self, text: &mut Cursor) -> Parsed<Statement> {
+        const HINT: &str = "a script has assignments such as `x = 2`, and `if`, `for`, `while` and `return`; it ends with `}`";
+        if TYPES.iter().any(|word| text.eat_word(word)) {
+            while text.eat("[") && text.eat("]") {}
+        }
+        let (name, _) = text.name().ok_or_else(|| text.expected("a statement").hint(HINT))?;
+        let index = if text.eat("[") { self.listed(text, "]")?.pop() } else { None };
+        text.expect("=", HINT)?;
+        let value = self.expression(text)?;
+        let local = self.locals.get(&name).copied().unwrap_or_else(|| self.new_local(Some(name)));
+        Ok(Statement::Assign { local, index, value })
+    }
+}

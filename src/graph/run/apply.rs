@@ -1,0 +1,192 @@
+//! Applies edits to a graph, one after another.
+//!
+//! A node that is replaced hands its edges to what replaces it, which gives the same graph in any
+//! order. Where that is nothing, or starts with a branch, a hole keeps its place until the end.
+
+use super::Match;
+use super::edit::{Edit, Ref};
+use crate::graph::grammar::{BRANCH, CONTAINS, HOLE, Kind, SUCCESSOR, is_axial, is_structural};
+use crate::graph::store::{End, Graph, NONE, NodeId, ROOT_NODE};
+use crate::job::Fault;
+
+pub struct Rewriting<'a> {
+    pub graph: Graph,
+    kinds: &'a [Kind],
+    /// By node: [`NONE`] while no match has claimed it, and then the node that stands in its place.
+    heirs: Vec<NodeId>,
+    claimed: Vec<NodeId>,
+    holes: Vec<NodeId>,
+    has_changed: bool,
+}
+
+impl<'a> Rewriting<'a> {
+    pub fn new(graph: Graph, kinds: &'a [Kind]) -> Self {
+        Self {
+            heirs: vec![NONE; graph.nodes.len()],
+            graph,
+            kinds,
+            claimed: Vec::new(),
+            holes: Vec::new(),
+            has_changed: false,
+        }
+    }
+
+    pub fn has_changed(&self) -> bool {
+        self.has_changed
+    }
+
+    fn is_claimed(&self, node: NodeId) -> bool {
+        self.heirs.get(node as usize).is_some_and(|&heir| heir != NONE)
+    }
+
+    fn claim(&mut self, node: NodeId, heir: NodeId) {
+        self.heirs.resize(self.heirs.len().max(node as usize + 1), NONE);
+        self.heirs[node as usize] = heir;
+        self.claimed.push(node);
+    }
+
+    /// Applies a match, unless an earlier one has replaced a node, or removed an edge, that it would.
+    pub(super) fn apply(&mut self, found: Match, origin: NodeId) -> Result<(), Fault> {
+        let Match { rule, nodes, edges, edit, .. } = found;
+        let own = || (0..nodes.len()).filter(|&slot| !rule.slots[slot].is_context);
+        let edit = match edit {
+            Some(Ok(edit)) => edit,
+            Some(Err(fault)) if own().all(|slot| !self.is_claimed(nodes[slot])) => {
+                return Err(fault);
+            }
+            _ => return Ok(()),
+        };
+        let goes = |slot: usize| edit.kept >> slot & 1 == 0;
+        // The first and last of each left part, where what stands there now is to take its edges.
+        let handovers = || {
+            let parts = rule.ends.iter().enumerate().filter(|_| rule.embeds);
+            parts
+                .flat_map(|(part, slots)| {
+                    [0, 1].map(|end| {
+                        (
+                            part,
+                            end,
+                            slots[end],
+                            edit.ends.get(part).copied().flatten().map(|ends| ends[end]),
+                        )
+                    })
+                })
+                .filter(|&(_, _, slot, heir)| goes(slot) || matches!(heir, Some(Ref::New(_))))
+        };
+        let mut wanted =
+            own().filter(|&slot| goes(slot)).chain(handovers().map(|(_, _, slot, _)| slot));
+        if wanted.any(|slot| self.is_claimed(nodes[slot]))
+            || edges.iter().any(|&edge| !self.graph.edges[edge as usize].is_alive)
+        {
+            return Ok(());
+        }
+
+        self.has_changed = true;
+        edges.iter().for_each(|&edge| self.graph.edges[edge as usize].is_alive = false);
+        let (first_new, old_edges) =
+            (self.graph.nodes.len() as NodeId, self.graph.edges.len() as u32);
+        self.add(&edit, origin);
+        let mut hole = (usize::MAX, NONE);
+        for (part, end, slot, heir) in handovers() {
+            let heir = heir.map(|heir| self.resolve(heir, first_new)).unwrap_or_else(|| {
+                if hole.0 != part {
+                    hole = (part, self.add_node(HOLE, &[], origin));
+                }
+                hole.1
+            });
+            let (node, is_gone) = (nodes[slot], goes(slot));
+            let to = |id: u32, moves: bool| {
+                if moves && id < old_edges && heir != ROOT_NODE { heir } else { node }
+            };
+            if end == 0 {
+                self.graph.hand_over(node, End::Target, |id, edge| {
+                    to(id, is_gone || is_structural(edge.label))
+                });
+                self.graph.hand_over(node, End::Source, |id, edge| {
+                    to(id, is_gone && !is_axial(edge.label))
+                });
+            } else {
+                self.graph.hand_over(node, End::Source, |id, edge| to(id, is_axial(edge.label)));
+            }
+            if !self.is_claimed(node) {
+                self.claim(node, if is_gone && heir != ROOT_NODE { heir } else { node });
+            }
+        }
+        for node in own().filter(|&slot| goes(slot)).map(|slot| nodes[slot]) {
+            self.graph.remove(node);
+            if !self.is_claimed(node) {
+                self.claim(node, node);
+            }
+        }
+        Ok(())
+    }
+
+    /// The node that an edit means now. One that an earlier match replaced means its replacement.
+    fn resolve(&self, node: Ref, first_new: NodeId) -> NodeId {
+        match node {
+            Ref::New(index) => first_new + index,
+            Ref::Old(node) if self.is_claimed(node) => self.heirs[node as usize],
+            Ref::Old(node) => node,
+        }
+    }
+
+    fn add_node(&mut self, kind: u16, values: &[f64], origin: NodeId) -> NodeId {
+        let node = self.graph.add_node(kind, values, origin);
+        self.holes.extend((kind == HOLE).then_some(node));
+        node
+    }
+
+    fn add(&mut self, edit: &Edit, origin: NodeId) {
+        let (first_new, mut values) = (self.graph.nodes.len() as NodeId, &edit.values[..]);
+        for &kind in &edit.nodes {
+            let (own, rest) = values.split_at(self.kinds[kind as usize].arity);
+            self.add_node(kind, own, origin);
+            values = rest;
+        }
+        for &(source, target, label) in &edit.edges {
+            let is_old = matches!((source, target), (Ref::Old(_), Ref::Old(_)));
+            let (source, target) =
+                (self.resolve(source, first_new), self.resolve(target, first_new));
+            // Two nodes have at most one edge of each label between them.
+            if !(is_old
+                && self
+                    .graph
+                    .across(target, End::Target, |known| known == label)
+                    .any(|known| known == source))
+            {
+                self.graph.add_edge(source, target, label);
+            }
+        }
+    }
+
+    /// Closes the holes, and lets later matches have every node again.
+    pub fn settle(&mut self) {
+        self.claimed.drain(..).for_each(|node| self.heirs[node as usize] = NONE);
+        for hole in std::mem::take(&mut self.holes) {
+            let above = self
+                .graph
+                .edges_at(hole, End::Target)
+                .find(|(_, edge)| is_structural(edge.label))
+                .map(|(_, edge)| (edge.source(), edge.label));
+            if let Some((parent, label)) = above.filter(|&(parent, _)| parent != hole) {
+                self.graph.hand_over(hole, End::Source, |_, edge| {
+                    if edge.label == SUCCESSOR || (edge.label == BRANCH && label == CONTAINS) {
+                        edge.label = label;
+                    }
+                    if is_structural(edge.label) { parent } else { hole }
+                });
+            }
+            self.graph.remove(hole);
+        }
+    }
+
+    pub fn finish(mut self) -> Graph {
+        self.settle();
+        // An edge may have been given to a node that a later match removed, or an earlier one had.
+        let Graph { nodes, edges, .. } = &mut self.graph;
+        edges.iter_mut().for_each(|edge| {
+            edge.is_alive &= edge.ends.iter().all(|&end| nodes[end as usize].is_alive)
+        });
+        self.graph.tidied()
+    }
+}

@@ -1,0 +1,331 @@
+//! Evaluates expressions and runs scripts.
+
+use std::rc::Rc;
+
+use super::World;
+use super::value::{List, Value};
+use crate::expr::{Function, RandomKey};
+use crate::graph::grammar::{Expr, Local, NUMBER, Statement, Term};
+use crate::graph::store::NodeId;
+use crate::job::Fault;
+use crate::limits;
+use crate::syntax::{Diagnostic, Span};
+
+/// Operations are reported to the shared count this many at a time.
+const BATCH: u64 = 1 << 14;
+
+/// An item of a list counts as this many operations, so that the bound on work also bounds memory.
+const ITEM_COST: u64 = 4;
+
+pub struct Evaluator<'a> {
+    pub world: &'a World<'a>,
+    /// The variables of every call in progress.
+    locals: Vec<Value>,
+    /// Where those of the innermost start.
+    base: usize,
+    /// Each draw moves it on.
+    pub key: RandomKey,
+    depth: usize,
+    unreported: u64,
+    /// What is blamed for too much work.
+    pub span: Span,
+}
+
+pub fn mistake(span: Span, wanted: &str, found: &Value) -> Fault {
+    Diagnostic::error(span, format!("expected {wanted}, but this is {}", found.noun()))
+        .hint("check what this name or query stands for")
+        .into()
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(world: &'a World<'a>, locals: usize, key: RandomKey, span: Span) -> Self {
+        Self {
+            world,
+            locals: vec![Value::Nothing; locals],
+            base: 0,
+            key,
+            depth: 0,
+            unreported: 0,
+            span,
+        }
+    }
+
+    #[inline]
+    pub fn set(&mut self, local: Local, value: Value) {
+        self.locals[self.base + local as usize] = value;
+    }
+
+    #[inline]
+    pub fn spend(&mut self, operations: u64) -> Result<(), Fault> {
+        self.unreported += operations;
+        if self.unreported < BATCH { Ok(()) } else { self.report() }
+    }
+
+    pub fn report(&mut self) -> Result<(), Fault> {
+        self.world.engine.effort.spend(std::mem::take(&mut self.unreported), self.span)
+    }
+
+    pub fn draw(&mut self) -> RandomKey {
+        self.key = self.key.with(0);
+        self.key.with(1)
+    }
+
+    /// A number, or the value of a node that has just one.
+    #[inline]
+    pub fn as_number(&self, value: &Value, span: Span) -> Result<f64, Fault> {
+        match *value {
+            Value::Number(number) => Ok(number),
+            Value::Node(node) if self.world.graph.values(node).len() == 1 => {
+                Ok(self.world.graph.values(node)[0])
+            }
+            _ => Err(mistake(span, "a number", value)),
+        }
+    }
+
+    #[inline]
+    pub fn number(&mut self, expr: &Expr) -> Result<f64, Fault> {
+        match expr.term {
+            Term::Number(number) => Ok(number),
+            Term::Local(local) => {
+                self.as_number(&self.locals[self.base + local as usize], expr.span)
+            }
+            _ => self.value(expr).and_then(|value| self.as_number(&value, expr.span)),
+        }
+    }
+
+    /// Zero and nothing are false. A node that is not a number is true.
+    pub fn holds(&mut self, expr: &Expr) -> Result<bool, Fault> {
+        Ok(match self.value(expr)? {
+            Value::Nothing => false,
+            Value::Node(node) if self.world.graph.node(node).kind != NUMBER => true,
+            value => self.as_number(&value, expr.span)? != 0.0,
+        })
+    }
+
+    pub fn node(&mut self, expr: &Expr) -> Result<Option<NodeId>, Fault> {
+        match self.value(expr)? {
+            Value::Node(node) => Ok(Some(node)),
+            Value::Nothing => Ok(None),
+            other => Err(mistake(expr.span, "a node", &other)),
+        }
+    }
+
+    pub fn items(&mut self, expr: &Expr) -> Result<Rc<List>, Fault> {
+        match self.value(expr)? {
+            Value::List(list) => self.spend(list.items.len() as u64).map(|()| list),
+            other => Err(mistake(expr.span, "a list", &other)),
+        }
+    }
+
+    pub fn list(&mut self, items: Vec<Value>, span: Span) -> Result<Value, Fault> {
+        self.spend(ITEM_COST * items.len() as u64)?;
+        let depth = 1 + items.iter().map(Value::depth).max().unwrap_or(0);
+        check_depth(depth, span)?;
+        Ok(Value::List(Rc::new(List { items, depth })))
+    }
+
+    /// Numbers compare by value, and other nodes by identity.
+    pub fn are_equal(&self, a: &Value, b: &Value, span: Span) -> Result<bool, Fault> {
+        Ok(match (a, b) {
+            (Value::Node(a), Value::Node(b)) if self.world.graph.node(*a).kind != NUMBER => a == b,
+            (Value::Nothing, other) | (other, Value::Nothing) => matches!(other, Value::Nothing),
+            _ => self.as_number(a, span)? == self.as_number(b, span)?,
+        })
+    }
+
+    pub fn value(&mut self, expr: &Expr) -> Result<Value, Fault> {
+        self.unreported += 1;
+        Ok(match &expr.term {
+            Term::Number(number) => Value::Number(*number),
+            Term::Global(index) => Value::Number(self.world.engine.globals[*index as usize]),
+            Term::Local(local) => self.locals[self.base + *local as usize].clone(),
+            Term::Label(label) => Value::Label(*label),
+            Term::Kind(kind) => Value::Kind(*kind),
+            _ => return self.deeper(expr.span, |evaluator| evaluator.compound(expr)),
+        })
+    }
+
+    #[inline]
+    fn deeper<T>(
+        &mut self,
+        span: Span,
+        work: impl FnOnce(&mut Self) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
+        if self.depth == limits::CALL_DEPTH {
+            return Err(too_deep(span));
+        }
+        self.depth += 1;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    fn compound(&mut self, expr: &Expr) -> Result<Value, Fault> {
+        match &expr.term {
+            Term::Apply(function, arguments) => self.apply(*function, arguments, expr.span),
+            Term::Draw(distribution, arguments) => {
+                let [a, b, _] = self.numbers(arguments)?;
+                Ok(Value::Number(distribution.sample(a, b, self.draw())))
+            }
+            Term::Query(query, arguments) => self.query(*query, arguments, expr.span),
+            Term::Call(function, arguments) => self.call(*function, arguments),
+            Term::Attribute(node, name) => self.attribute(node, name, expr.span),
+            Term::List(items) => {
+                let items = items.iter().map(|item| self.value(item)).collect::<Result<_, _>>()?;
+                self.list(items, expr.span)
+            }
+            Term::Each { item, local, list, test } => {
+                let mut items = Vec::new();
+                for value in &self.items(list)?.items {
+                    self.set(*local, value.clone());
+                    self.spend(1)?;
+                    if test.as_ref().map_or(Ok(true), |test| self.holds(test))? {
+                        items.push(self.value(item)?);
+                    }
+                }
+                self.list(items, expr.span)
+            }
+            _ => self.value(expr),
+        }
+    }
+
+    fn numbers(&mut self, arguments: &[Expr]) -> Result<[f64; 3], Fault> {
+        let mut numbers = [0.0; 3];
+        for (number, argument) in numbers.iter_mut().zip(arguments) {
+            *number = self.number(argument)?;
+        }
+        Ok(numbers)
+    }
+
+    fn apply(
+        &mut self,
+        function: Function,
+        arguments: &[Expr],
+        span: Span,
+    ) -> Result<Value, Fault> {
+        Ok(match function {
+            Function::And => (self.holds(&arguments[0])? && self.holds(&arguments[1])?).into(),
+            Function::Or => (self.holds(&arguments[0])? || self.holds(&arguments[1])?).into(),
+            Function::Not => (!self.holds(&arguments[0])?).into(),
+            Function::Choose => {
+                let chosen = if self.holds(&arguments[0])? { 1 } else { 2 };
+                self.value(&arguments[chosen])?
+            }
+            Function::Equal | Function::NotEqual => {
+                let (a, b) = (self.value(&arguments[0])?, self.value(&arguments[1])?);
+                (self.are_equal(&a, &b, span)? == (function == Function::Equal)).into()
+            }
+            _ => Value::Number(function.apply(self.numbers(arguments)?)),
+        })
+    }
+
+    fn call(&mut self, function: usize, arguments: &[Expr]) -> Result<Value, Fault> {
+        let routine = &self.world.engine.grammar.functions[function];
+        self.spend(1 + routine.locals as u64)?;
+        let base = self.locals.len();
+        for argument in arguments {
+            let value = self.value(argument)?;
+            self.locals.push(value);
+        }
+        self.locals.resize(base + routine.locals, Value::Nothing);
+        let caller = std::mem::replace(&mut self.base, base);
+        let result = self.run(&routine.body);
+        self.base = caller;
+        self.locals.truncate(base);
+        Ok(result?.unwrap_or_default())
+    }
+
+    fn attribute(&mut self, of: &Expr, name: &str, span: Span) -> Result<Value, Fault> {
+        let node = self.node(of)?.ok_or_else(|| mistake(of.span, "a node", &Value::Nothing))?;
+        let kind = &self.world.engine.grammar.kinds[self.world.graph.node(node).kind as usize];
+        let index = kind.attributes.iter().position(|known| known == name);
+        let missing = || {
+            Diagnostic::error(span, format!("a `{}` has no attribute `{name}`", kind.name))
+                .hint("attributes are named on the line `nodes:`")
+        };
+        Ok(Value::Number(self.world.graph.values(node)[index.ok_or_else(missing)?]))
+    }
+
+    /// Returns the value of a `return`, if one is reached.
+    pub fn run(&mut self, statements: &[Statement]) -> Result<Option<Value>, Fault> {
+        for statement in statements {
+            let returned = self.deeper(self.span, |evaluator| evaluator.execute(statement))?;
+            if returned.is_some() {
+                return Ok(returned);
+            }
+        }
+        Ok(None)
+    }
+
+    fn execute(&mut self, statement: &Statement) -> Result<Option<Value>, Fault> {
+        match statement {
+            Statement::Assign { local, index: None, value } => {
+                let value = self.value(value)?;
+                self.set(*local, value);
+            }
+            Statement::Assign { local, index: Some(index), value } => {
+                self.assign_item(*local, index, value)?
+            }
+            Statement::If(test, then, otherwise) => {
+                return self
+                    .holds(test)
+                    .and_then(|holds| self.run(if holds { then } else { otherwise }));
+            }
+            Statement::While(test, body) => {
+                while self.holds(test)? {
+                    self.spend(1)?;
+                    if let Some(returned) = self.run(body)? {
+                        return Ok(Some(returned));
+                    }
+                }
+            }
+            Statement::For(local, list, body) => {
+                for value in &self.items(list)?.items {
+                    self.set(*local, value.clone());
+                    self.spend(1)?;
+                    if let Some(returned) = self.run(body)? {
+                        return Ok(Some(returned));
+                    }
+                }
+            }
+            Statement::Return(value) => return self.value(value).map(Some),
+        }
+        Ok(None)
+    }
+
+    fn assign_item(&mut self, local: Local, index: &Expr, value: &Expr) -> Result<(), Fault> {
+        let (place, value) = (self.number(index)?, self.value(value)?);
+        let variable = &mut self.locals[self.base + local as usize];
+        let Value::List(list) = variable else {
+            return Err(mistake(index.span, "a list before the index", variable));
+        };
+        let copied = if Rc::strong_count(list) > 1 { list.items.len() } else { 0 };
+        let list = Rc::make_mut(list);
+        list.depth = list.depth.max(1 + value.depth());
+        check_depth(list.depth, index.span)?;
+        let place = within(place, list.items.len(), index.span)?;
+        list.items[place] = value;
+        self.spend(ITEM_COST * copied as u64)
+    }
+}
+
+/// An index into something of this length.
+pub fn within(index: f64, length: usize, span: Span) -> Result<usize, Fault> {
+    if index.fract() == 0.0 && (0.0..length as f64).contains(&index) {
+        return Ok(index as usize);
+    }
+    Err(Diagnostic::error(span, format!("there is no item {index} among {length}"))
+        .hint("items are counted from 0")
+        .into())
+}
+
+fn check_depth(depth: usize, span: Span) -> Result<(), Fault> {
+    if depth > limits::EXPRESSION_DEPTH { Err(too_deep(span)) } else { Ok(()) }
+}
+
+#[cold]
+fn too_deep(span: Span) -> Fault {
+    Diagnostic::error(span, "calls or lists nest too deep")
+        .hint("give the function a case that does not call it again, or use a loop")
+        .into()
+}

@@ -1,0 +1,377 @@
+//! A graph on its way through the scene's schedule.
+
+use std::sync::Arc;
+
+use super::grammar::{Grammar, KindId, Order, Routine, SUCCESSOR, Table, is_structural};
+use super::print::{print, print_node};
+use super::run::{Effort, Engine};
+use super::store::{End, Graph, NodeId, ROOT_NODE};
+use super::word::Spelling;
+use crate::expr::RandomKey;
+use crate::job::{Fault, Job};
+use crate::limits;
+use crate::syntax::{Diagnostic, Span};
+use crate::word::{Alphabet, Symbol, Word};
+
+/// The places, counted from 0, of the candidates that the user picked.
+pub type Choice = Vec<u32>;
+
+/// What a schedule is waiting to be told.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Question {
+    /// How many choices were made before it.
+    pub number: usize,
+    /// The type of node to choose among.
+    pub noun: String,
+    pub candidates: usize,
+    pub least: usize,
+    pub most: usize,
+}
+
+/// A grammar with its parameters bound.
+#[derive(Debug)]
+pub struct System {
+    grammar: Arc<Grammar>,
+    globals: Vec<f64>,
+    interpretation_depth: u32,
+    spelling: Spelling,
+    /// Whether the schedule says where steps end. If not, every rewriting is one.
+    has_marks: bool,
+}
+
+impl System {
+    pub fn new(grammar: Arc<Grammar>, globals: Vec<f64>, interpretation_depth: u32) -> Self {
+        let has_marks = grammar
+            .schedule
+            .iter()
+            .any(|(order, _)| matches!(order, Order::Show | Order::Select { .. }));
+        Self {
+            spelling: Spelling::new(&grammar),
+            grammar,
+            globals,
+            interpretation_depth,
+            has_marks,
+        }
+    }
+
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.spelling.alphabet
+    }
+
+    pub fn is_random(&self) -> bool {
+        self.grammar.is_random
+    }
+
+    fn engine<'a>(&'a self, effort: &'a Effort<'a>) -> Engine<'a> {
+        Engine { grammar: &self.grammar, globals: &self.globals, effort }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct State {
+    system: Arc<System>,
+    graph: Arc<Graph>,
+    seed: RandomKey,
+    /// The next order of the schedule.
+    next: usize,
+    /// What is left of each loop that is running.
+    counters: Vec<u64>,
+    /// The orders carried out so far, which gives each its own random numbers.
+    clock: u64,
+    choices: usize,
+}
+
+/// A graph as the turtle takes it.
+pub struct Drawn {
+    pub word: Word,
+    /// Each module that is not a bracket, with the node of the state's graph that it stems from.
+    pub origins: Vec<(Symbol, NodeId)>,
+}
+
+impl State {
+    /// Step 0: the axiom, or what the schedule has made of it by its first `show` or `select`.
+    pub fn start(system: &Arc<System>, seed: RandomKey, job: Job) -> Result<Self, Fault> {
+        let effort = Effort::new(job);
+        let graph = Arc::new(system.engine(&effort).sow(seed.with(0))?);
+        let mut state = Self {
+            system: system.clone(),
+            graph,
+            seed,
+            next: 0,
+            counters: Vec::new(),
+            clock: 0,
+            choices: 0,
+        };
+        state.decompose(&effort)?;
+        if system.has_marks {
+            state.run(&effort)?;
+        }
+        Ok(state)
+    }
+
+    /// The next step, or nothing once the schedule has ended. A question takes its answer from `choices`.
+    pub fn step(&self, choices: &[Choice], job: Job) -> Result<Option<Self>, Fault> {
+        let mut state = self.clone();
+        match self.system.grammar.schedule.get(self.next) {
+            None => return Ok(None),
+            Some((Order::Select { kind, .. }, span)) => {
+                state.select(*kind, &choices[self.choices], *span)?
+            }
+            Some(_) => {}
+        }
+        state.run(&Effort::new(job))?;
+        Ok(Some(state))
+    }
+
+    fn key(&mut self) -> RandomKey {
+        self.clock += 1;
+        self.seed.with(self.clock)
+    }
+
+    /// Carries out orders up to the end of a step.
+    fn run(&mut self, effort: &Effort) -> Result<(), Fault> {
+        let system = self.system.clone();
+        let (schedule, tables) = (&system.grammar.schedule, &system.grammar.tables);
+        let mut rounds = 0;
+        for _ in 0..limits::SCHEDULE_ORDERS {
+            let Some((order, span)) = schedule.get(self.next) else { return Ok(()) };
+            let number = |state: &mut Self, expr| {
+                let key = state.key();
+                system.engine(effort).number(&state.graph, expr, key)
+            };
+            self.next += 1;
+            match order {
+                Order::Rewrite(table) => {
+                    let applied = self.rewrite(&tables[*table], effort)?;
+                    // With nothing to draw at random, a lone table that is stuck stays so.
+                    if !applied
+                        && tables.len() == 1
+                        && !system.grammar.is_random
+                        && !system.has_marks
+                    {
+                        self.next = schedule.len();
+                    }
+                    if !system.has_marks {
+                        return Ok(());
+                    }
+                }
+                Order::Exhaust(table) if self.rewrite(&tables[*table], effort)? => {
+                    (self.next, rounds) = (self.next - 1, rounds + 1);
+                    if !system.has_marks {
+                        return Ok(());
+                    } else if rounds > limits::DECOMPOSITION_DEPTH {
+                        return Err(endless(&tables[*table], *span));
+                    }
+                }
+                Order::Exhaust(_) => rounds = 0,
+                Order::Times(count) => {
+                    let count = number(self, count)?;
+                    self.counters.push(count as u64);
+                }
+                Order::Count(exit) => match self.counters.pop() {
+                    Some(left) if left > 0 => self.counters.push(left - 1),
+                    _ => self.next = *exit,
+                },
+                Order::Unless(test, target) if number(self, test)? == 0.0 => self.next = *target,
+                Order::Unless(..) => {}
+                Order::Jump(target) => self.next = *target,
+                Order::Show => return Ok(()),
+                Order::Select { .. } => {
+                    self.next -= 1;
+                    return Ok(());
+                }
+            }
+        }
+        let span = schedule.get(self.next).map(|(_, span)| *span);
+        let error = Diagnostic::error(
+            span,
+            format!("the schedule runs {} orders without ending a step", limits::SCHEDULE_ORDERS),
+        );
+        Err(error.hint("put `show` in this loop, or give the loop an end").into())
+    }
+
+    /// Returns whether any rule applied.
+    fn rewrite(&mut self, table: &Table, effort: &Effort) -> Result<bool, Fault> {
+        let applied = self.apply(table, effort)?;
+        if applied {
+            self.decompose(effort)?;
+        }
+        Ok(applied)
+    }
+
+    fn apply(&mut self, table: &Table, effort: &Effort) -> Result<bool, Fault> {
+        if table.rules.is_empty() {
+            return Ok(false);
+        }
+        let key = self.key();
+        let next = self.system.engine(effort).rewrite(table, &self.graph, key)?;
+        Ok(next.map(|graph| self.graph = Arc::new(graph)).is_some())
+    }
+
+    fn decompose(&mut self, effort: &Effort) -> Result<(), Fault> {
+        let system = self.system.clone();
+        let table = &system.grammar.decomposition;
+        for _ in 0..=limits::DECOMPOSITION_DEPTH {
+            if !self.apply(table, effort)? {
+                return Ok(());
+            }
+        }
+        Err(endless(table, table.rules[0].span))
+    }
+
+    pub fn question(&self) -> Option<Question> {
+        let grammar = &self.system.grammar;
+        let (Order::Select { kind, least, most }, _) = *grammar.schedule.get(self.next)? else {
+            return None;
+        };
+        let noun = grammar.kinds[kind as usize].name.clone();
+        Some(Question {
+            number: self.choices,
+            noun,
+            candidates: self.graph.of_kind(kind).len(),
+            least,
+            most,
+        })
+    }
+
+    /// The nodes that the question is about, in the turtle's order.
+    fn candidates(&self) -> &[NodeId] {
+        match self.system.grammar.schedule.get(self.next) {
+            Some((Order::Select { kind, .. }, _)) => self.graph.of_kind(*kind),
+            _ => &[],
+        }
+    }
+
+    /// By node, the candidate that it is part of.
+    pub fn owners(&self) -> Vec<Option<u32>> {
+        let mut owners = vec![None; self.graph.nodes.len()];
+        (0..).zip(self.candidates()).for_each(|(place, &node)| owners[node as usize] = Some(place));
+        for visit in self.graph.walk_from_root() {
+            let inherited = self
+                .graph
+                .edges
+                .get(visit.edge as usize)
+                .and_then(|edge| owners[edge.source() as usize]);
+            owners[visit.node as usize] = owners[visit.node as usize].or(inherited);
+        }
+        owners
+    }
+
+    fn select(&mut self, kind: KindId, choice: &Choice, span: Span) -> Result<(), Fault> {
+        let Some(Question { noun, candidates, least, most, .. }) = self.question() else {
+            return Ok(());
+        };
+        let mut distinct = choice.clone();
+        distinct.sort_unstable();
+        distinct.dedup();
+        if !(least..=most).contains(&distinct.len())
+            || distinct.iter().any(|&place| place as usize >= candidates)
+        {
+            let count =
+                if least == most { least.to_string() } else { format!("{least} to {most}") };
+            let error =
+                Diagnostic::error(span, format!("choice {} does not fit", self.choices + 1));
+            return Err(error.hint(format!("--select takes {count} of the {candidates} `{noun}` nodes, numbered from 1, as in `--select 3`")).into());
+        }
+        let graph = Arc::make_mut(&mut self.graph);
+        graph.nodes.iter_mut().for_each(|node| node.is_selected = false);
+        for place in distinct {
+            let node = graph.of_kind(kind)[place as usize];
+            graph.nodes[node as usize].is_selected = true;
+        }
+        (self.next, self.choices) = (self.next + 1, self.choices + 1);
+        Ok(())
+    }
+
+    /// How many choices it took to get here.
+    pub fn choices(&self) -> usize {
+        self.choices
+    }
+
+    /// Without the root.
+    pub fn nodes(&self) -> usize {
+        self.graph.nodes.len() - 1
+    }
+
+    /// The length of the word, before interpretation.
+    pub fn modules(&self) -> usize {
+        self.graph.walk_from_root()[1..].iter().map(|visit| if visit.opens { 3 } else { 1 }).sum()
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.graph.bytes()
+    }
+
+    pub fn text(&self) -> Vec<u8> {
+        print(&self.system.grammar, &self.graph, &self.graph.walk_all())
+    }
+
+    /// A candidate with all that hangs from it or is linked to it, but not what holds it.
+    pub fn individual(&self, place: u32) -> Option<Vec<u8>> {
+        let node = *self.candidates().get(place as usize)?;
+        let mut graph = (*self.graph).clone();
+        let holder =
+            self.graph.edges_at(node, End::Target).find(|(_, edge)| is_structural(edge.label));
+        holder.iter().for_each(|&(edge, _)| graph.edges[edge as usize].is_alive = false);
+        graph.hand_over(ROOT_NODE, End::Source, |_, edge| {
+            edge.is_alive = false;
+            ROOT_NODE
+        });
+        graph.add_edge(ROOT_NODE, node, SUCCESSOR);
+        let graph = graph.tidied();
+        Some(print(&self.system.grammar, &graph, &graph.walk_all()))
+    }
+
+    pub fn node_text(&self, node: NodeId) -> String {
+        let mut text = Vec::new();
+        print_node(&self.system.grammar, &self.graph, node, true, &mut text);
+        String::from_utf8_lossy(&text).into_owned()
+    }
+
+    /// The name and value of each `measure`.
+    pub fn measures(&self, job: Job) -> Result<Vec<(String, f64)>, Fault> {
+        let effort = Effort::new(job);
+        let measure = |routine: &Routine| {
+            Ok((
+                routine.name.clone(),
+                self.system.engine(&effort).measure(&self.graph, routine, self.seed)?,
+            ))
+        };
+        self.system.grammar.measures.iter().map(measure).collect()
+    }
+
+    /// Applies the interpretation to a copy, and spells that out.
+    pub fn drawn(&self, job: Job) -> Result<Drawn, Fault> {
+        let (system, effort) = (&self.system, Effort::new(job));
+        let mut copy = Self { seed: self.seed.with(u64::MAX - 1), ..self.clone() };
+        let is_interpreted = !system.grammar.interpretation.rules.is_empty();
+        if is_interpreted {
+            (0..)
+                .zip(&mut Arc::make_mut(&mut copy.graph).nodes)
+                .for_each(|(id, node)| node.origin = id);
+        }
+        for _ in 0..system.interpretation_depth {
+            if !copy.apply(&system.grammar.interpretation, &effort)? {
+                break;
+            }
+        }
+        let (graph, visits) = (&copy.graph, copy.graph.walk_from_root());
+        job.after(graph.bytes())?;
+        let origin = |node: NodeId| if is_interpreted { graph.node(node).origin } else { node };
+        let origins = visits[1..]
+            .iter()
+            .map(|visit| (system.spelling.symbol(graph, visit.node), origin(visit.node)))
+            .collect();
+        Ok(Drawn { word: system.spelling.word(graph, &visits), origins })
+    }
+}
+
+fn endless(table: &Table, span: Span) -> Fault {
+    let error = Diagnostic::error(
+        span,
+        format!("`{}` still matches after {} rewritings", table.name, limits::DECOMPOSITION_DEPTH),
+    );
+    error
+        .hint("give its rules a condition that comes to be false, or run it for a number of steps")
+        .into()
+}

@@ -1,0 +1,181 @@
+//! The graph as a forest: the order that the turtle takes, and each node's place in its string.
+
+use super::grammar::{Label, SUCCESSOR, is_axial, is_structural};
+use super::store::{EdgeId, End, Graph, NONE, NodeId, ROOT_NODE};
+
+/// A node, and how the walk came to it.
+#[derive(Clone, Copy, Debug)]
+pub struct Visit {
+    pub node: NodeId,
+    /// [`NONE`] at the top of a tree.
+    pub edge: EdgeId,
+    /// The brackets that are open at it.
+    pub depth: u32,
+    /// Whether a bracket opens just before it.
+    pub opens: bool,
+}
+
+impl Graph {
+    /// The tree under the root, depth first along successor, branch and containment edges.
+    pub fn walk_from_root(&self) -> Vec<Visit> {
+        let mut visits = Vec::new();
+        self.walk_tree(ROOT_NODE, &mut vec![false; self.nodes.len()], &mut visits);
+        visits
+    }
+
+    /// The tree under the root, and then every other tree that any edges join to it.
+    pub fn walk_all(&self) -> Vec<Visit> {
+        let (mut visits, mut seen) =
+            (Vec::with_capacity(self.nodes.len()), vec![false; self.nodes.len()]);
+        self.walk_tree(ROOT_NODE, &mut seen, &mut visits);
+        let living = self.nodes.iter().filter(|node| node.is_alive).count();
+        let mut done = 0;
+        while done < visits.len() && visits.len() < living {
+            let node = visits[done].node;
+            for end in [End::Source, End::Target] {
+                for (_, edge) in self.edges_at(node, end) {
+                    if !seen[edge.across(end) as usize] {
+                        self.walk_tree(
+                            self.top_above(edge.across(end), &mut seen),
+                            &mut seen,
+                            &mut visits,
+                        );
+                    }
+                }
+            }
+            done += 1;
+        }
+        visits
+    }
+
+    /// The highest node not yet seen that leads down to this one.
+    fn top_above(&self, node: NodeId, seen: &mut [bool]) -> NodeId {
+        let mut path = vec![node];
+        seen[node as usize] = true;
+        while let Some(parent) = self
+            .across(path[path.len() - 1], End::Target, is_structural)
+            .find(|&parent| !seen[parent as usize])
+        {
+            seen[parent as usize] = true;
+            path.push(parent);
+        }
+        path.iter().for_each(|&node| seen[node as usize] = false);
+        path[path.len() - 1]
+    }
+
+    fn walk_tree(&self, top: NodeId, seen: &mut [bool], visits: &mut Vec<Visit>) {
+        let mut pending = vec![Visit { node: top, edge: NONE, depth: 0, opens: false }];
+        seen[top as usize] = true;
+        while let Some(visit) = pending.pop() {
+            visits.push(visit);
+            let (first, mut successor) = (pending.len(), None);
+            for (id, edge) in
+                self.edges_at(visit.node, End::Source).filter(|(_, edge)| is_structural(edge.label))
+            {
+                let node = edge.target();
+                // A container may hold every node of a string, which is walked from its start.
+                let is_in_string = || {
+                    !is_axial(edge.label)
+                        && self.across(node, End::Target, |label| label == SUCCESSOR).any(
+                            |before| {
+                                self.across(before, End::Target, |label| label == edge.label)
+                                    .any(|holder| holder == visit.node)
+                            },
+                        )
+                };
+                if !seen[node as usize] && !is_in_string() {
+                    seen[node as usize] = true;
+                    let child = Visit { node, edge: id, depth: visit.depth + 1, opens: true };
+                    pending.extend(if edge.label == SUCCESSOR {
+                        successor.replace(child)
+                    } else {
+                        Some(child)
+                    });
+                }
+            }
+            pending.extend(successor.map(|child| Visit {
+                depth: visit.depth,
+                opens: false,
+                ..child
+            }));
+            pending[first..].reverse();
+        }
+    }
+
+    /// A copy in the order of the walk, without tombstones, and without what has no path to the root.
+    pub fn tidied(&self) -> Self {
+        let visits = self.walk_all();
+        let mut tidy = self.emptied();
+        let mut renumbered = vec![ROOT_NODE; self.nodes.len()];
+        for visit in &visits[1..] {
+            let node = self.node(visit.node);
+            let new = tidy.add_node(node.kind, self.values(visit.node), node.origin);
+            (renumbered[visit.node as usize], tidy.nodes[new as usize].is_selected) =
+                (new, node.is_selected);
+        }
+        for (source, visit) in (0..).zip(&visits) {
+            for (_, edge) in self.edges_at(visit.node, End::Source) {
+                tidy.add_edge(source, renumbered[edge.target() as usize], edge.label);
+            }
+        }
+        tidy
+    }
+}
+
+/// Where a node stands.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    /// In its string, from 0.
+    pub index: u32,
+    /// The node that its string branches from or is contained in.
+    pub base: NodeId,
+    /// The first node of its tree of successors and branches.
+    pub root: NodeId,
+}
+
+/// What would take a walk along a string to answer, for every node at once.
+#[derive(Debug)]
+pub struct Places {
+    pub of: Vec<Place>,
+    /// By node, where its members start in `members`.
+    starts: Vec<u32>,
+    members: Vec<NodeId>,
+}
+
+impl Places {
+    pub fn new(graph: &Graph) -> Self {
+        let visits = graph.walk_all();
+        let mut of: Vec<Place> = (0..graph.nodes.len() as NodeId)
+            .map(|node| Place { index: 0, base: NONE, root: node })
+            .collect();
+        let mut starts = vec![0u32; graph.nodes.len() + 2];
+        for visit in &visits {
+            let Some(edge) = graph.edges.get(visit.edge as usize) else { continue };
+            let (parent, label): (NodeId, Label) = (edge.source(), edge.label);
+            let above = of[parent as usize];
+            let root = if is_axial(label) && parent != ROOT_NODE { above.root } else { visit.node };
+            let (index, base) = if label == SUCCESSOR && parent != ROOT_NODE {
+                (above.index + 1, above.base)
+            } else {
+                (0, parent)
+            };
+            of[visit.node as usize] = Place { index, base, root };
+            if base != NONE {
+                starts[base as usize + 2] += 1;
+            }
+        }
+        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        let mut members = vec![NONE; starts[starts.len() - 1] as usize];
+        for visit in visits.iter().filter(|visit| of[visit.node as usize].base != NONE) {
+            let next = &mut starts[of[visit.node as usize].base as usize + 1];
+            members[*next as usize] = visit.node;
+            *next += 1;
+        }
+        Self { of, starts, members }
+    }
+
+    /// The nodes whose base this is, string by string.
+    pub fn members(&self, node: NodeId) -> &[NodeId] {
+        &self.members[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+    }
+}

@@ -1,0 +1,43 @@
+//! A graph as a word for the turtle.
+
+use super::grammar::Grammar;
+use super::store::{Graph, NodeId};
+use super::walk::Visit;
+use crate::word::{Alphabet, CLOSE, GRAIN, OPEN, Symbol, Word};
+
+/// The letter of each kind of node.
+#[derive(Debug)]
+pub struct Spelling {
+    pub alphabet: Alphabet,
+    symbols: Vec<Symbol>,
+}
+
+impl Spelling {
+    pub fn new(grammar: &Grammar) -> Self {
+        let mut alphabet = Alphabet::default();
+        let symbols =
+            grammar.kinds.iter().map(|kind| alphabet.symbol(&kind.name, kind.arity)).collect();
+        Self { alphabet, symbols }
+    }
+
+    pub fn symbol(&self, graph: &Graph, node: NodeId) -> Symbol {
+        self.symbols[graph.node(node).kind as usize]
+    }
+
+    /// The word of a walk from the root, which itself is no module.
+    pub fn word(&self, graph: &Graph, visits: &[Visit]) -> Word {
+        let (mut symbols, mut values, mut depth) = (Vec::new(), Vec::new(), 0);
+        for visit in &visits[1..] {
+            symbols.extend(std::iter::repeat_n(
+                CLOSE,
+                (depth + u32::from(visit.opens) - visit.depth) as usize,
+            ));
+            symbols.extend(visit.opens.then_some(OPEN));
+            symbols.push(self.symbol(graph, visit.node));
+            values.extend_from_slice(graph.values(visit.node));
+            depth = visit.depth;
+        }
+        symbols.extend(std::iter::repeat_n(CLOSE, depth as usize));
+        Word::new(symbols, values, &self.alphabet, GRAIN)
+    }
+}

@@ -1,0 +1,118 @@
+//! Relational growth grammars as species.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use crate::expr::RandomKey;
+use crate::geometry::{Bounds, Geometry, Shape};
+use crate::graph::{Choice, Question, State, System};
+use crate::job::{Fault, Job, Need, Progress};
+use crate::scene::specimen::{Description, Next, Size, Species, Specimen, Tint};
+use crate::turtle::{self, Turtle};
+use crate::word::Symbol;
+
+pub struct Relational {
+    system: Arc<System>,
+    turtle: Turtle,
+}
+
+impl Relational {
+    pub fn new(system: System, settings: &turtle::Settings) -> Self {
+        Self { turtle: Turtle::new(system.alphabet(), settings), system: Arc::new(system) }
+    }
+}
+
+impl Species for Relational {
+    fn sow(self: Arc<Self>, seed: RandomKey, job: Job) -> Result<Arc<dyn Specimen>, Fault> {
+        Ok(Arc::new(Rewritten { state: State::start(&self.system, seed, job)?, species: self }))
+    }
+
+    fn is_random(&self) -> bool {
+        self.system.is_random()
+    }
+
+    fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_> {
+        Box::new(std::iter::empty())
+    }
+}
+
+struct Rewritten {
+    species: Arc<Relational>,
+    state: State,
+}
+
+impl Rewritten {
+    /// Each shape, with the node that it stems from.
+    fn shapes(&self, origins: &[(Symbol, u32)]) -> impl Iterator<Item = (Shape, u32)> {
+        self.species
+            .turtle
+            .shapes(origins.iter().map(|&(symbol, _)| symbol))
+            .map(|(module, shape)| (shape, origins[module].1))
+    }
+}
+
+impl Specimen for Rewritten {
+    fn step(&self, _: u32, choices: &[Choice], job: Job) -> Result<Next, Fault> {
+        let next = self.state.step(choices, job)?;
+        Ok(next.map_or(Next::Finished, |state| {
+            Next::Changed(Arc::new(Self { species: self.species.clone(), state }))
+        }))
+    }
+
+    fn draw(&self, _: u32, _: Tint, job: Job) -> Result<Geometry, Fault> {
+        let drawn = self.state.drawn(job)?;
+        let mut geometry =
+            self.species.turtle.draw(&drawn.word, job.after(drawn.word.bytes())?, |_| {
+                unreachable!("a walk closes every branch")
+            })?;
+        if let Some(question) = self.state.question() {
+            let (owners, mut extents) =
+                (self.state.owners(), vec![Bounds::default(); question.candidates]);
+            for (shape, node) in self.shapes(&drawn.origins) {
+                if let Some(extent) =
+                    owners[node as usize].map(|owner| &mut extents[owner as usize])
+                {
+                    *extent = extent.union(Bounds::of_segments(&[geometry.stem(shape)])[1]);
+                }
+            }
+            geometry.candidates = extents;
+        }
+        geometry.readings = self.state.measures(job)?;
+        Ok(geometry)
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(&self.state.text())
+    }
+
+    fn size(&self) -> Size {
+        Size { count: self.state.nodes(), unit: "nodes" }
+    }
+
+    fn modules(&self) -> usize {
+        self.state.modules()
+    }
+
+    fn bytes(&self) -> u64 {
+        self.state.bytes()
+    }
+
+    fn describe(&self, shape: Shape) -> Option<Description> {
+        let drawn =
+            self.state.drawn(Job { memory: u64::MAX, progress: &Progress::default() }).ok()?;
+        let (_, node) = self.shapes(&drawn.origins).find(|&(drawn, _)| drawn == shape)?;
+        Some(Description { title: "Node".to_owned(), detail: self.state.node_text(node) })
+    }
+
+    fn question(&self) -> Option<Question> {
+        self.state.question()
+    }
+
+    fn choices_made(&self) -> usize {
+        self.state.choices()
+    }
+
+    fn individual(&self, candidate: u32) -> Option<String> {
+        String::from_utf8(self.state.individual(candidate)?).ok()
+    }
+}

@@ -1,0 +1,120 @@
+//! Sorts the lines of a graph scene that are not settings into rules, definitions and the schedule.
+
+use super::{Cursor, Key};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Block<'a> {
+    /// What stands between `table` and the colon.
+    Table(Cursor<'a>),
+    Section(Key),
+    Schedule(Cursor<'a>),
+    /// A function, a relation or a measure.
+    Definition(Cursor<'a>),
+    Rule(Cursor<'a>),
+}
+
+/// The left side, the arrow and the right side. An edge such as `-mate->` is not an arrow.
+pub fn find_rule_arrow(text: Cursor) -> Option<(Cursor, Cursor, Cursor)> {
+    let find = |arrow: &str| Some((text.as_str().find(arrow)?, arrow.len()));
+    let (at, length) = find("==>>").or_else(|| find("==>")).or_else(|| {
+        let is_edge = |at: usize| {
+            let before = &text.as_str()[..at];
+            let name = before.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
+            name.ends_with('-') && before.len() - name.len() > 1
+        };
+        let plain = |arrow: &str| {
+            Some((text.as_str().match_indices(arrow).find(|&(at, _)| !is_edge(at))?.0, arrow.len()))
+        };
+        ["-->", "->", "→", "=>"].into_iter().find_map(plain)
+    })?;
+    let (left, rest) = text.split_at(at);
+    let (arrow, right) = rest.split_at(length);
+    Some((left.trim(), arrow, right.trim()))
+}
+
+/// Gathers blocks a line at a time.
+#[derive(Default)]
+pub struct Blocks<'a> {
+    pub blocks: Vec<Block<'a>>,
+    /// Whether the last block can still be continued.
+    is_open: bool,
+    indent: usize,
+    /// The braces and parentheses that the last block leaves open.
+    unclosed: isize,
+    has_arrow: bool,
+}
+
+impl<'a> Blocks<'a> {
+    /// Whether a line belongs to a block even if it looks like a setting.
+    pub fn claims(&self, line: Cursor) -> bool {
+        let in_schedule = matches!(self.blocks.last(), Some(Block::Schedule(_)));
+        (self.is_open && (self.unclosed > 0 || in_schedule))
+            || line.as_str().contains("==>")
+            || line.as_str().contains(":=")
+            || heading(line).is_some()
+    }
+
+    /// Notes that a setting has come between blocks.
+    pub fn interrupt(&mut self) {
+        self.is_open = false;
+    }
+
+    pub fn add(&mut self, code: Cursor<'a>, mut line: Cursor<'a>, indent: usize) {
+        if let Some((block, rest)) = heading(line).filter(|_| !self.is_open || self.unclosed <= 0) {
+            self.blocks.push(block);
+            (self.is_open, self.unclosed, line) = (matches!(block, Block::Schedule(_)), 0, rest);
+            if line.is_blank() || self.is_open {
+                return;
+            }
+        }
+        let arrow = find_rule_arrow(line);
+        let is_definition = line.as_str().contains(":=") || { line }.eat_word("function");
+        let starts_anew =
+            is_definition || (self.has_arrow && arrow.is_some_and(|(left, ..)| !left.is_blank()));
+        let goes_on =
+            self.unclosed > 0 || (!starts_anew && (indent > self.indent || !self.has_arrow));
+        match self.blocks.last_mut().filter(|_| self.is_open) {
+            Some(Block::Schedule(text)) if !is_definition => {
+                *text = code.at(text.span().to(line.span()))
+            }
+            Some(Block::Rule(text) | Block::Definition(text))
+                if goes_on
+                    && (self.has_arrow
+                        || self.unclosed > 0
+                        || indent > self.indent
+                        || text.as_str().ends_with([',', ';'])) =>
+            {
+                *text = code.at(text.span().to(line.span()));
+            }
+            _ => {
+                self.blocks.push(if is_definition {
+                    Block::Definition(line)
+                } else {
+                    Block::Rule(line)
+                });
+                (self.is_open, self.indent, self.unclosed, self.has_arrow) =
+                    (true, indent, 0, false);
+            }
+        }
+        self.has_arrow |= is_definition || arrow.is_some();
+        self.unclosed += line
+            .as_str()
+            .bytes()
+            .map(|byte| isize::from(b"({".contains(&byte)) - isize::from(b")}".contains(&byte)))
+            .sum::<isize>();
+    }
+}
+
+/// The block that a heading starts, and the rest of its line.
+fn heading(line: Cursor) -> Option<(Block, Cursor)> {
+    let (mut words, rest) = line.split_once(':')?;
+    let (first, _) = words.name()?;
+    let block = match first.to_lowercase().as_str() {
+        "table" if !words.is_blank() => Block::Table(words.trim()),
+        "schedule" if words.is_blank() => Block::Schedule(rest),
+        name => {
+            Block::Section(Key::named(name).filter(|key| key.is_heading() && words.is_blank())?)
+        }
+    };
+    Some((block, rest))
+}
