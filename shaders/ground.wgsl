@@ -8,6 +8,7 @@ struct Ground {
 
 @vertex
 fn ground_vertex(@builtin(vertex_index) corner: u32) -> Ground {
+    view = uniforms.view;
     let side = vec2f(f32(corner >> 1u), f32(corner & 1u));
     let offset = (side - 0.5) * view.ground_tiles * view.ground_tile;
     return Ground(to_clip(to_view(view.ground_center + vec3f(offset.x, 0.0, offset.y))), side * view.ground_tiles);
@@ -15,6 +16,7 @@ fn ground_vertex(@builtin(vertex_index) corner: u32) -> Ground {
 
 @fragment
 fn ground_fragment(ground: Ground) -> @location(0) vec4f {
+    view = uniforms.view;
     let blur = fwidth(ground.place);
     let gap = 0.008 * min(view.ground_tile.x, view.ground_tile.y) / view.ground_tile;
     let inside = saturate((0.5 - abs(fract(ground.place) - 0.5) - gap) / blur + 0.5);

@@ -12,12 +12,22 @@ struct Instance {
 struct Stem {
     a: vec4f,
     b: vec4f,
-    color: vec3f,
+    // Into the palette.
+    color: u32,
+    // Its greatest width in pixels, which decides whether it is a solid or a hair.
+    pixels: f32,
+    // How many stems it stands for.
+    share: f32,
 }
 
+// A stem up to this many pixels wide is a hair. Near the limit it is drawn both ways, so that no
+// rounding can lose it.
+const WIDEST_HAIR: f32 = 2.0;
+
 // A draft lengthens a stand-in up to this many pixels, and then widens it up to this many times.
-const LONGEST_STAND_IN: f32 = 6.0;
-const WIDEST_STAND_IN: f32 = 2.0;
+const LONGEST_STAND_IN: f32 = 4.0;
+const MOST_WIDENED: f32 = 6.5;
+const PI: f32 = 3.14159;
 
 fn stem_of(instance: Instance) -> Stem {
     let width = instance.start_width.w;
@@ -25,20 +35,27 @@ fn stem_of(instance: Instance) -> Stem {
     let tip = select(bitcast<f32>(tip_bits << 15u), width, tip_bits == 0u);
     var a = to_view(instance.start_width.xyz);
     var b = to_view(instance.end);
-    let least = view.least_radius * max(vec2f(distance_of(a), distance_of(b)), vec2f(NEAR));
-    var radii = max(0.5 * view.scale * vec2f(width, tip), least);
+    let distances = max(vec2f(distance_of(a), distance_of(b)), vec2f(NEAR));
+    var radii = max(0.5 * view.scale * vec2f(width, tip), view.least_radius * distances);
+    let pixels = view.scale * vec2f(width, tip) / (view.pixel * distances);
 
-    if view.draft_size > 0.0 {
-        let span = distance(instance.start_width.xyz, instance.end);
-        let girth = max(width, view.least_width);
-        let share = max(view.draft_size / ((span + girth) * girth), 1.0);
-        let stretch = clamp(LONGEST_STAND_IN * view.pixel * distance_of(a) / max(span * view.scale, 1e-20), 1.0, share);
+    let span = distance(instance.start_width.xyz, instance.end);
+    let girth = max(width, view.least_width);
+    let share = view.draft_size / ((span + girth) * girth);
+    // Not `view.draft_size > 0.0`: where a branch depends on uniforms alone, Mesa's software adapter
+    // compiles the shader again for every frame.
+    if share > 1.0 {
+        // Lengthening is right for the links of a chain, whose ends overlap. Past that, the stand-in
+        // is widened until it covers what those that it stands for would.
+        let stretch = clamp(LONGEST_STAND_IN * view.pixel * distances.x / max(span * view.scale, 1e-20), 1.0, share);
         let more = 0.5 * (stretch - 1.0) * (b - a);
         a -= more;
         b += more;
-        radii *= min(share / stretch, WIDEST_STAND_IN);
+        let drawn = distance(a, b) / radii.x;
+        let area = (2.0 * drawn + PI) * share / stretch;
+        radii *= min((sqrt(drawn * drawn + PI * area) - drawn) / PI, MOST_WIDENED);
     }
-    return Stem(vec4f(a, radii.x), vec4f(b, radii.y), palette(bitcast<i32>(instance.tip_color) >> 16u));
+    return Stem(vec4f(a, radii.x), vec4f(b, radii.y), wrapped(bitcast<i32>(instance.tip_color) >> 16u), max(pixels.x, pixels.y), max(share, 1.0));
 }
 
 // Along the line from one point of the picture plane to another, and across it.
@@ -46,35 +63,6 @@ fn axes(start: vec2f, end: vec2f) -> mat2x2f {
     let line = end - start;
     let along = select(vec2f(1.0, 0.0), normalize(line), dot(line, line) > 1e-14);
     return mat2x2f(along, vec2f(-along.y, along.x));
-}
-
-// Ribbons: for stems about a pixel wide, whose roundness cannot be seen.
-
-struct Ribbon {
-    @builtin(position) position: vec4f,
-    @location(0) @interpolate(flat) color: vec3f,
-}
-
-@vertex
-fn ribbon_vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Ribbon {
-    let stem = stem_of(instance);
-    let frame = axes(stem.a.xy / max(distance_of(stem.a.xyz), NEAR), stem.b.xy / max(distance_of(stem.b.xyz), NEAR));
-    let at_end = corner >= 2u;
-    let ball = select(stem.a, stem.b, at_end);
-    // A square end of this length covers as much as a round one.
-    let offset = frame * vec2f(select(-0.785, 0.785, at_end), select(-1.0, 1.0, (corner & 1u) == 1u));
-
-    // The mean of the light over a round stem's width, from one normal on each side.
-    let line = stem.b.xyz - stem.a.xyz;
-    let side = vec3f(frame[1], 0.0);
-    let facing = normalize(cross(line, side) + vec3f(0.0, 0.0, ball.w));
-    let color = shade(stem.color, 0.82 * facing + 0.57 * side, ball.z) + shade(stem.color, 0.82 * facing - 0.57 * side, ball.z);
-    return Ribbon(to_clip(ball.xyz + vec3f(offset * ball.w, 0.0)), 0.5 * color);
-}
-
-@fragment
-fn ribbon_fragment(ribbon: Ribbon) -> @location(0) vec4f {
-    return vec4f(ribbon.color, 1.0);
 }
 
 // Solids: a ray is cast at every sample, so a stem is round at any zoom.
@@ -104,14 +92,15 @@ fn outline(ball: vec4f) -> vec3f {
 
 @vertex
 fn solid_vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Solid {
+    view = uniforms.view;
     let stem = stem_of(instance);
     let side = vec2<bool>(corner >= 2u, (corner & 1u) == 1u);
     let distances = vec2f(distance_of(stem.a.xyz), distance_of(stem.b.xyz));
     let reach = vec2f(stem.a.w, stem.b.w) * view.convergence;
 
     var point = vec2f(0.0);
-    if any(outside(stem.a) & outside(stem.b)) || all(distances + reach < vec2f(NEAR)) {
-        // Out of sight: the four corners coincide.
+    if stem.pixels < 0.99 * WIDEST_HAIR || any(outside(stem.a) & outside(stem.b)) || all(distances + reach < vec2f(NEAR)) {
+        // A hair, or out of sight: the four corners coincide.
     } else if any(distances - reach < vec2f(NEAR)) {
         // It passes the eye, so its outline has no bounds.
         point = select(view.window.xy, view.window.zw, side);
@@ -124,7 +113,7 @@ fn solid_vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Solid
         let greatest = vec2f(max(a.z, span + b.z), radius);
         point = a.xy + axes(a.xy, b.xy) * select(least, greatest, side);
     }
-    return Solid(vec4f(plane_to_clip(point), 0.5, 1.0), point, stem.a, stem.b, stem.color);
+    return Solid(vec4f(plane_to_clip(point), 0.5, 1.0), point, stem.a, stem.b, uniforms.palette[stem.color].rgb);
 }
 
 const MISS: f32 = 1e30;
@@ -176,6 +165,7 @@ struct Surface {
 
 @fragment
 fn solid_fragment(solid: Solid) -> Surface {
+    view = uniforms.view;
     let origin = vec3f(solid.point, 0.0);
     let ray = normalize(vec3f(solid.point * view.convergence, -1.0));
     var hit = hit_cone(origin, ray, solid.a, solid.b);

@@ -28,13 +28,25 @@ struct View {
     draft_size: f32,
     least_width: f32,
     palette_size: i32,
+    // Thin stems have this many samples along a pixel's side, and this many in all along x and y.
+    hair_grid: u32,
+    hair_size: vec2u,
+    // The least and the greatest depth that they can have.
+    hair_depths: vec2f,
     ground_center: vec3f,
     ground_tile: vec2f,
     ground_tiles: vec2f,
+}
+
+struct Uniforms {
+    view: View,
     palette: array<vec4f, 256>,
 }
 
-@group(0) @binding(0) var<uniform> view: View;
+@group(0) @binding(0) var<uniform> uniforms: Uniforms;
+
+// Each entry point copies this first. A software adapter would otherwise read it anew in every loop.
+var<private> view: View;
 
 // Points nearer to the eye than this value of w are not drawn.
 const NEAR: f32 = 0.02;
@@ -63,8 +75,9 @@ fn to_clip(p: vec3f) -> vec4f {
     return vec4f(xy, p.z * view.depth_slope + view.depth_offset, w);
 }
 
-fn palette(index: i32) -> vec3f {
-    return view.palette[(index % view.palette_size + view.palette_size) % view.palette_size].rgb;
+fn wrapped(index: i32) -> u32 {
+    let size = f32(view.palette_size);
+    return u32(f32(index) - size * floor((f32(index) + 0.5) / size));
 }
 
 // A warm key light over the viewer's left shoulder, a cool fill from the right, and the sky.
@@ -72,15 +85,21 @@ const KEY: vec3f = vec3f(-0.50, 0.62, 0.60);
 const KEY_HALFWAY: vec3f = vec3f(-0.28, 0.347, 0.895);
 const FILL: vec3f = vec3f(0.85, -0.10, 0.52);
 
-fn shade(color: vec3f, normal: vec3f, z: f32) -> vec3f {
+fn light_at(normal: vec3f) -> vec3f {
     let key = max((dot(normal, KEY) + 0.15) / 1.15, 0.0) * vec3f(1.10, 1.02, 0.88);
     let fill = max(dot(normal, FILL), 0.0) * vec3f(0.12, 0.14, 0.18);
-    let ambient = mix(vec3f(0.16, 0.14, 0.12), vec3f(0.36, 0.39, 0.43), 0.5 + 0.5 * dot(normal, view.sky));
+    return key + fill + mix(vec3f(0.16, 0.14, 0.12), vec3f(0.36, 0.39, 0.43), 0.5 + 0.5 * dot(normal, view.sky));
+}
+
+fn hazed(color: vec3f, z: f32) -> vec3f {
+    return mix(color, view.haze, MOST_HAZE * saturate((view.haze_start - z) * view.haze_rate));
+}
+
+fn shade(color: vec3f, normal: vec3f, z: f32) -> vec3f {
     var sheen = max(dot(normal, KEY_HALFWAY), 0.0);
     sheen *= sheen;
     sheen *= sheen;
     sheen *= sheen;
     sheen *= sheen;
-    let lit = color * (key + fill + ambient) + 0.05 * sheen * sheen;
-    return mix(lit, view.haze, MOST_HAZE * saturate((view.haze_start - z) * view.haze_rate));
+    return hazed(color * light_at(normal) + 0.05 * sheen * sheen, z);
 }

@@ -1,10 +1,12 @@
 //! Flat arrays that are sized first and filled afterwards.
 //!
-//! Touching fresh memory a small page at a time costs more than deriving what goes into it, so a
-//! large array is mapped directly and asks for huge pages.
+//! Fresh memory costs more than deriving what goes into it. So a large array is mapped directly, asks
+//! for huge pages, and reserves room to grow; and while a [`Recycling`] lasts, one that is dropped
+//! passes its pages on to the next.
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
@@ -15,24 +17,34 @@ use crate::syntax::Diagnostic;
 const HUGE_PAGE: usize = 2 << 20;
 
 /// Below this size, clearing a whole huge page costs more than the small pages it replaces.
-const SMALLEST_MAPPED: usize = 512 << 10;
+const SMALLEST_MAPPED: usize = 256 << 10;
 
-/// An array of fixed length.
-pub struct Buffer<T>(Storage<T>);
+/// A map reserves addresses for this many times its size, up to this much more. On Linux they cost
+/// nothing until they are touched.
+const GROWTH: usize = if cfg!(target_os = "linux") { 256 } else { 2 };
+const MOST_RESERVED: usize = 512 << 20;
 
-enum Storage<T> {
-    Heap(Vec<T>),
-    Mapped { map: MmapMut, start: usize, bytes: usize },
+/// The most maps that wait to be used again.
+const SPARES: usize = 8;
+
+/// Memory that starts on a huge page.
+struct Pages {
+    map: MmapMut,
+    start: usize,
+    /// The most of it that has ever been in use.
+    touched: usize,
 }
 
-impl<T: Pod> Buffer<T> {
-    pub fn zeroed(len: usize) -> Result<Self, Fault> {
-        let bytes = len * size_of::<T>();
-        if bytes < SMALLEST_MAPPED {
-            return Ok(bytemuck::zeroed_vec(len).into());
-        }
-        let map =
-            MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE).map_err(|error| {
+impl Pages {
+    fn capacity(&self) -> usize {
+        self.map.len() - self.start
+    }
+
+    fn new(bytes: usize) -> Result<Self, Fault> {
+        let map = |bytes: usize| MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE);
+        let map = map((bytes * GROWTH).min(bytes + MOST_RESERVED))
+            .or_else(|_| map(bytes))
+            .map_err(|error| {
                 Diagnostic::error(None, format!("the system has no more memory to give: {error}"))
                     .hint(
                         "ask for an earlier --step, or set --max-memory to what this computer has",
@@ -41,8 +53,75 @@ impl<T: Pod> Buffer<T> {
         // A kernel without huge pages refuses the advice, and the map works all the same.
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
-        let start = map.as_ptr().align_offset(HUGE_PAGE);
-        Ok(Self(Storage::Mapped { map, start, bytes }))
+        Ok(Self { start: map.as_ptr().align_offset(HUGE_PAGE), map, touched: 0 })
+    }
+}
+
+struct Pool {
+    spares: Vec<Pages>,
+    recyclings: usize,
+}
+
+fn pool() -> MutexGuard<'static, Pool> {
+    static POOL: Mutex<Pool> = Mutex::new(Pool { spares: Vec::new(), recyclings: 0 });
+    POOL.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Pool {
+    /// The spare that serves best, without holding much more than is asked for. Spares that this
+    /// request passes over are freed as far as it needs fresh memory, so the peak is no higher for them.
+    fn take(&mut self, bytes: usize) -> Option<Pages> {
+        let fits = |pages: &Pages| {
+            pages.capacity() >= bytes && pages.touched <= bytes + bytes / 4 + HUGE_PAGE
+        };
+        let best = (0..self.spares.len())
+            .filter(|&at| fits(&self.spares[at]))
+            .min_by_key(|&at| self.spares[at].touched.abs_diff(bytes));
+        let taken = best.map(|at| self.spares.remove(at));
+        self.spares.retain(|spare| taken.is_some() || spare.touched <= HUGE_PAGE);
+        taken
+    }
+}
+
+/// While one of these lives, dropped arrays are kept for reuse.
+pub struct Recycling(());
+
+impl Recycling {
+    pub fn start() -> Self {
+        pool().recyclings += 1;
+        Self(())
+    }
+}
+
+impl Drop for Recycling {
+    fn drop(&mut self) {
+        let mut pool = pool();
+        pool.recyclings -= 1;
+        if pool.recyclings == 0 {
+            pool.spares.clear();
+        }
+    }
+}
+
+/// An array of fixed length.
+pub struct Buffer<T>(Storage<T>);
+
+enum Storage<T> {
+    Heap(Vec<T>),
+    Mapped { pages: Pages, bytes: usize },
+}
+
+impl<T: Pod> Buffer<T> {
+    /// An array whose items are arbitrary until they are written.
+    pub fn blank(len: usize) -> Result<Self, Fault> {
+        let bytes = len * size_of::<T>();
+        if bytes < SMALLEST_MAPPED {
+            return Ok(bytemuck::zeroed_vec(len).into());
+        }
+        let spare = pool().take(bytes);
+        let mut pages = spare.map_or_else(|| Pages::new(bytes), Ok)?;
+        pages.touched = pages.touched.max(bytes);
+        Ok(Self(Storage::Mapped { pages, bytes }))
     }
 
     pub fn bytes(&self) -> u64 {
@@ -54,12 +133,48 @@ impl<T: Pod> Buffer<T> {
         &mut self,
         lengths: impl IntoIterator<Item = usize>,
     ) -> impl Iterator<Item = &mut [T]> {
-        let mut rest: &mut [T] = self;
-        lengths.into_iter().map(move |length| {
-            let (part, after) = std::mem::take(&mut rest).split_at_mut(length);
-            rest = after;
-            part
-        })
+        split(self, lengths)
+    }
+
+    /// Adds arbitrary items up to this length, without moving where there is room.
+    pub fn lengthen(&mut self, len: usize) -> Result<(), Fault> {
+        let wanted = len * size_of::<T>();
+        match &mut self.0 {
+            Storage::Mapped { pages, bytes } if pages.capacity() >= wanted => {
+                (*bytes, pages.touched) = (wanted, pages.touched.max(wanted))
+            }
+            _ => {
+                let mut longer = Self::blank(len)?;
+                longer[..self.len()].copy_from_slice(self);
+                *self = longer;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Consecutive parts of the given lengths.
+pub fn split<T>(
+    mut items: &mut [T],
+    lengths: impl IntoIterator<Item = usize>,
+) -> impl Iterator<Item = &mut [T]> {
+    lengths.into_iter().map(move |length| {
+        let (part, after) = std::mem::take(&mut items).split_at_mut(length);
+        items = after;
+        part
+    })
+}
+
+impl<T> Drop for Buffer<T> {
+    fn drop(&mut self) {
+        if let Storage::Mapped { pages, .. } =
+            std::mem::replace(&mut self.0, Storage::Heap(Vec::new()))
+        {
+            let mut pool = pool();
+            if pool.recyclings > 0 && pool.spares.len() < SPARES {
+                pool.spares.push(pages);
+            }
+        }
     }
 }
 
@@ -82,7 +197,9 @@ impl<T: Pod> Deref for Buffer<T> {
     fn deref(&self) -> &[T] {
         match &self.0 {
             Storage::Heap(items) => items,
-            Storage::Mapped { map, start, bytes } => bytemuck::cast_slice(&map[*start..][..*bytes]),
+            Storage::Mapped { pages, bytes } => {
+                bytemuck::cast_slice(&pages.map[pages.start..][..*bytes])
+            }
         }
     }
 }
@@ -92,8 +209,8 @@ impl<T: Pod> DerefMut for Buffer<T> {
     fn deref_mut(&mut self) -> &mut [T] {
         match &mut self.0 {
             Storage::Heap(items) => items,
-            Storage::Mapped { map, start, bytes } => {
-                bytemuck::cast_slice_mut(&mut map[*start..][..*bytes])
+            Storage::Mapped { pages, bytes } => {
+                bytemuck::cast_slice_mut(&mut pages.map[pages.start..][..*bytes])
             }
         }
     }
@@ -111,6 +228,11 @@ impl<T: Pod> fmt::Debug for Buffer<T> {
 pub fn copy_run<T: Copy, const N: usize>(from: &[T], to: &mut [T], length: usize) {
     match (from.first_chunk::<N>(), to.first_chunk_mut::<N>()) {
         (Some(from), Some(to)) if length <= N => *to = *from,
-        _ => to[..length].copy_from_slice(&from[..length]),
-    }
+        _ => copy_long_run(from, to, length), } }
+
+/// Out of line, or the compiler would make the two copies one call of a chosen length.
+#[cold]
+#[inline(never)]
+pub fn copy_long_run<T: Copy>(from: &[T], to: &mut [T], length: usize) {
+    to[..length].copy_from_slice(&from[..length]);
 }

@@ -2,13 +2,23 @@
 //!
 //! Results are ratios between things timed in turn in one run, so they hold on a busy machine.
 
+mod frames;
 mod graphs;
+mod limit;
 mod measure;
 mod membranes;
+mod scaling;
 mod symbios;
 
-const BENCHMARKS: &[(&str, fn())] =
-    &[("symbios", symbios::run), ("membranes", membranes::run), ("graphs", graphs::run)];
+const BENCHMARKS: &[(&str, fn())] = &[
+    ("symbios", symbios::run),
+    ("membranes", membranes::run),
+    ("graphs", graphs::run),
+    ("limit", limit::run),
+    ("threads", scaling::threads),
+    ("sizes", scaling::sizes),
+    ("frames", frames::run),
+];
 
 fn main() {
     let arguments: Vec<String> =

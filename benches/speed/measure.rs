@@ -12,16 +12,20 @@ const ROUNDS: usize = 7;
 
 /// The median milliseconds of each piece of work. They take turns.
 pub fn race<const N: usize>(works: [&dyn Fn(); N]) -> [f64; N] {
+    race_for(ROUNDS, works)
+}
+
+pub fn race_for<const N: usize>(count: usize, works: [&dyn Fn(); N]) -> [f64; N] {
     let time = |work: &dyn Fn()| {
         let started = Instant::now();
         work();
         started.elapsed().as_secs_f64() * 1e3
     };
-    let rounds: Vec<[f64; N]> = (0..ROUNDS).map(|_| works.map(time)).collect();
+    let rounds: Vec<[f64; N]> = (0..count).map(|_| works.map(time)).collect();
     std::array::from_fn(|index| {
         let mut times: Vec<f64> = rounds.iter().map(|round| round[index]).collect();
         times.sort_by(f64::total_cmp);
-        times[ROUNDS / 2]
+        times[count / 2]
     })
 }
 

@@ -36,6 +36,8 @@ pub enum Command {
     Convert(Convert),
     /// Report the errors and warnings in scenes
     Check(Check),
+    /// Time derivation, the turtle, the upload, and frames while orbiting and at rest
+    Bench(Bench),
     /// List the built-in scenes and their presets
     List,
 }
@@ -158,6 +160,18 @@ pub struct Stats {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub subject: Subject,
+}
+
+#[derive(Args)]
+pub struct Bench {
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// The size of a frame in pixels
+    #[arg(long, value_name = "WIDTHxHEIGHT", default_value = "1280x720", value_parser = size)]
+    pub size: [u32; 2],
     #[command(flatten)]
     pub subject: Subject,
 }

@@ -6,6 +6,7 @@ use super::arguments::{
     Check, Conversion, Convert, Derive, Export, GrowthOptions, Render, Subject, View,
 };
 use super::console::{self, Outcome, Stop};
+use crate::buffer::Recycling;
 use crate::export::{self, file::Output};
 use crate::scene::{BUILT_IN, Growth, Origin, Purpose};
 use crate::{Error, Geometry, Plant, Renderer, Result, Scene, convert, viewer};
@@ -97,12 +98,13 @@ pub fn list() -> Outcome {
 /// The plant and its geometry.
 pub fn draw(subject: &Subject) -> Result<(Plant, Geometry)> {
     start_threads(&subject.growth)?;
+    let _recycling = Recycling::start();
     let plant = grow(&subject.scene, &subject.growth, Purpose::Geometry)?;
     let geometry = geometry(&plant)?;
     Ok((plant, geometry))
 }
 
-fn grow(scene: &Path, options: &GrowthOptions, purpose: Purpose) -> Result<Plant> {
+pub fn grow(scene: &Path, options: &GrowthOptions, purpose: Purpose) -> Result<Plant> {
     let scene = Origin::of(scene)?.load()?;
     console::report(scene.warnings());
     let growth = Growth::new(&scene, &options.options())?;
@@ -112,7 +114,7 @@ fn grow(scene: &Path, options: &GrowthOptions, purpose: Purpose) -> Result<Plant
     Ok(plant)
 }
 
-fn geometry(plant: &Plant) -> Result<Geometry> {
+pub fn geometry(plant: &Plant) -> Result<Geometry> {
     let geometry = plant.geometry()?;
     if geometry.is_empty() {
         console::report(&[plant.draws_nothing()]);
@@ -120,7 +122,7 @@ fn geometry(plant: &Plant) -> Result<Geometry> {
     Ok(geometry)
 }
 
-fn start_threads(options: &GrowthOptions) -> Result<()> {
+pub fn start_threads(options: &GrowthOptions) -> Result<()> {
     let Some(threads) = options.threads else { return Ok(()) };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
     pool.map_err(|error| {

@@ -1,6 +1,7 @@
 //! The command line: arguments in, results out.
 
 mod arguments;
+mod bench;
 mod commands;
 mod console;
 mod stats;
@@ -23,6 +24,7 @@ pub fn main() -> ExitCode {
         Command::Export(export) => commands::export(&export),
         Command::Convert(convert) => commands::convert(&convert),
         Command::Check(check) => commands::check(&check),
+        Command::Bench(bench) => bench::run(&bench),
         Command::List => commands::list(),
     };
     match outcome {

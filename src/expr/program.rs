@@ -9,8 +9,8 @@ use std::collections::HashMap;
 
 use super::{Distribution, Expr, Function, Op, RandomKey};
 
-/// The most modules in a batch.
-const LANES: usize = 128;
+/// The most modules in a batch. A lane's number fits in a byte.
+const LANES: usize = 240;
 
 /// The most numbers in all the registers of a batch, which an enormous rule would otherwise pass.
 const CELLS: usize = 1 << 16;
@@ -32,6 +32,7 @@ pub struct Program {
     instructions: Vec<Instruction>,
     outputs: Vec<Register>,
     is_random: bool,
+    has_inputs: bool,
 }
 
 /// A value while compiling, which takes a register only once something varying needs it.
@@ -109,16 +110,25 @@ impl Program {
     ) -> Self {
         let mut compiler =
             Compiler { instructions: vec![Instruction::Input; inputs], ..Compiler::default() };
-        let outputs = exprs.into_iter().map(|expr| compiler.expression(expr, globals)).collect();
+        let mut has_inputs = false;
+        let exprs = exprs
+            .into_iter()
+            .inspect(|expr| has_inputs |= expr.ops.iter().any(|op| matches!(op, Op::Formal(_))));
+        let outputs = exprs.map(|expr| compiler.expression(expr, globals)).collect();
         let is_random = compiler
             .instructions
             .iter()
             .any(|instruction| matches!(instruction, Instruction::Draw(..)));
-        Self { instructions: compiler.instructions, outputs, is_random }
+        Self { instructions: compiler.instructions, outputs, is_random, has_inputs }
     }
 
     pub fn is_random(&self) -> bool {
         self.is_random
+    }
+
+    /// Whether it reads any of its inputs.
+    pub fn has_inputs(&self) -> bool {
+        self.has_inputs
     }
 
     pub fn outputs(&self) -> usize {
@@ -152,26 +162,28 @@ impl Batch {
         self.lanes = lanes;
     }
 
+    /// The lanes of one input, for the caller to fill.
     #[inline]
-    pub fn set_input(&mut self, input: usize, lane: usize, value: f64) {
-        self.cells[input * self.lanes + lane] = value;
+    pub fn input(&mut self, input: usize) -> &mut [f64] {
+        &mut self.cells[input * self.lanes..][..self.lanes]
     }
 
-    /// Runs the program on the first `count` lanes, whose random streams `key` names.
-    pub fn run(&mut self, program: &Program, count: usize, key: impl Fn(usize) -> RandomKey) {
+    /// Runs the program. `key` names the random stream of each lane.
+    #[inline]
+    pub fn run(&mut self, program: &Program, key: impl Fn(usize) -> RandomKey) {
         if program.is_random {
-            self.keys.iter_mut().take(count).enumerate().for_each(|(lane, slot)| *slot = key(lane));
+            self.keys.iter_mut().enumerate().for_each(|(lane, slot)| *slot = key(lane));
         }
-        self.execute(program, count);
+        self.execute(program);
     }
 
-    fn execute(&mut self, program: &Program, count: usize) {
+    fn execute(&mut self, program: &Program) {
         let lanes = self.lanes;
         for (register, &instruction) in program.instructions.iter().enumerate() {
             let (earlier, rest) = self.cells.split_at_mut(register * lanes);
-            let out = &mut rest[..count];
+            let out = &mut rest[..lanes];
             let read = |registers: [Register; 3]| {
-                registers.map(|register| &earlier[register as usize * lanes..][..count])
+                registers.map(|register| &earlier[register as usize * lanes..][..lanes])
             };
             match instruction {
                 Instruction::Input => {}

@@ -96,10 +96,10 @@ proptest! {
         let mut batch = Batch::default();
         batch.start(&program, rows.len());
         for (lane, row) in rows.iter().enumerate() {
-            batch.set_input(0, lane, row[0]);
-            batch.set_input(1, lane, row[1]);
+            batch.input(0)[lane] = row[0];
+            batch.input(1)[lane] = row[1];
         }
-        batch.run(&program, rows.len(), |lane| RandomKey::new(lane as u64));
+        batch.run(&program, |lane| RandomKey::new(lane as u64));
         for (index, expr) in exprs.iter().enumerate() {
             for (lane, row) in rows.iter().enumerate() {
                 let (fast, plain) = (batch.output(&program, index)[lane], expr.evaluate(&[10.0], row, RandomKey::new(lane as u64)));

@@ -59,8 +59,8 @@ impl Geometry {
             });
             roots.push(root);
         }
-        let mut segments = Buffer::zeroed(stands.last().map_or(0, |last| last.segments.end))?;
-        let mut spheres = Buffer::zeroed(stands.last().map_or(0, |last| last.spheres.end))?;
+        let mut segments = Buffer::blank(stands.last().map_or(0, |last| last.segments.end))?;
+        let mut spheres = Buffer::blank(stands.last().map_or(0, |last| last.spheres.end))?;
         let parts = segments
             .parts(stands.iter().map(|stand| stand.segments.len()))
             .zip(spheres.parts(stands.iter().map(|stand| stand.spheres.len())));

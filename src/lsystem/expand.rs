@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::rewrite::Chooser;
+use super::rewrite::{Chooser, Link, Links, Matcher};
 use super::table::{Choice, Production, Table};
 use crate::expr::{Batch, RandomKey};
 use crate::job::{Fault, Job, map_in_order};
@@ -133,14 +133,16 @@ impl Walk<'_> {
 
     fn expand_chunk(&self, word: &Word, chunk: Range<Mark>) -> Result<Expansion, Fault> {
         const CHECK_EVERY: u64 = 1 << 12;
-        // Both stacks are reversed, so that the next module and its first value are on top.
-        let mut pending: Vec<(Symbol, u32)> = word.symbols()[chunk.start.module..chunk.end.module]
-            .iter()
-            .rev()
-            .map(|&symbol| (symbol, 0))
-            .collect();
-        let mut stack: Vec<f64> =
-            word.values()[chunk.start.value..chunk.end.value].iter().rev().copied().collect();
+        // The next module is on top, and so are its values, in their own order.
+        let (mut pending, mut stack) = (Vec::new(), Vec::new());
+        self.push(
+            &word.symbols()[chunk.start.module..chunk.end.module],
+            &word.values()[chunk.start.value..chunk.end.value],
+            0,
+            &mut pending,
+            &mut stack,
+        );
+        let (links, mut made) = (Links::default(), Vec::new());
         let (mut chooser, mut batch, mut out) =
             (Chooser::default(), Batch::default(), Expansion::default());
         let (mut unchecked, mut charged) = (0, 0);
@@ -148,13 +150,11 @@ impl Walk<'_> {
         while let Some((symbol, depth)) = pending.pop() {
             let entry = self.table.entries[symbol as usize];
             let below = stack.len() - entry.stored as usize;
-            let own = stack[below..].iter().rev().copied();
-            let bind = |batch: &mut Batch| {
-                own.clone().enumerate().for_each(|(input, value)| batch.set_input(input, 0, value))
-            };
-            let Some(production) = self.production(entry.choice, depth, &mut chooser, bind)? else {
+            let matcher = Matcher::new(self.table, &[], &stack[below..], &links);
+            let Some(production) = self.production(entry.choice, depth, &mut chooser, &matcher)?
+            else {
                 out.symbols.push(symbol);
-                out.values.extend(own);
+                out.values.extend(&stack[below..]);
                 out.extent.size = Mark { module: out.symbols.len(), value: out.values.len() };
                 out.extent.offer_mark(word.grain());
                 stack.truncate(below);
@@ -162,13 +162,14 @@ impl Walk<'_> {
             };
 
             batch.start(&production.values, 1);
-            bind(&mut batch);
-            batch.run(&production.values, 1, |_| RandomKey::default());
-            stack.truncate(below);
-            for output in (0..production.produced.value).rev() {
-                stack.push(production.checked(&batch, output)?[0]);
+            matcher.load(production, &[Link::default()], &mut batch);
+            batch.run(&production.values, |_| RandomKey::default());
+            made.clear();
+            for output in 0..production.produced.value {
+                made.push(production.checked(&batch, output)?[0]);
             }
-            pending.extend(production.successor().iter().rev().map(|&symbol| (symbol, depth + 1)));
+            stack.truncate(below);
+            self.push(production.successor(), &made, depth + 1, &mut pending, &mut stack);
 
             unchecked += 1 + production.produced.module as u64;
             if unchecked >= CHECK_EVERY {
@@ -187,21 +188,40 @@ impl Walk<'_> {
         Ok(out)
     }
 
+    fn push(
+        &self,
+        symbols: &[Symbol],
+        mut values: &[f64],
+        depth: u32,
+        pending: &mut Vec<(Symbol, u32)>,
+        stack: &mut Vec<f64>,
+    ) {
+        for &symbol in symbols.iter().rev() {
+            let (earlier, own) =
+                values.split_at(values.len() - self.table.entries[symbol as usize].stored as usize);
+            pending.push((symbol, depth));
+            stack.extend(own);
+            values = earlier;
+        }
+    }
+
     /// The production for a module that is `depth` rewritings old, if it is not finished.
     fn production(
         &self,
         choice: Choice,
         depth: u32,
         chooser: &mut Chooser,
-        bind: impl Fn(&mut Batch),
+        matcher: &Matcher,
     ) -> Result<Option<&Production>, Fault> {
         let Table { productions, groups, .. } = self.table;
-        let bind = |_: &Production, _: usize, batch: &mut Batch, _: usize| {
-            bind(batch);
-            true
-        };
         let choice = choice.group().map_or(choice, |group| {
-            chooser.choose(productions, &groups[group], 1, bind, |_| RandomKey::default())[0]
+            chooser.choose(
+                matcher,
+                productions,
+                &groups[group],
+                &[Link::default()],
+                RandomKey::default(),
+            )[0]
         });
         match productions.get(choice.0 as usize) {
             Some(production) if depth == self.depth && self.must_end => {

@@ -141,7 +141,7 @@ impl System {
                 // Where no rule is sure to apply, no new word may be made at all.
                 if sure > 0.0 {
                     growing += pass;
-                    held += productions.bytes(&counts);
+                    held = productions.bytes(&counts);
                 }
             }
             growing =

@@ -80,7 +80,7 @@ impl System {
     pub fn start(&self, seed: RandomKey, job: Job) -> Result<Word, Fault> {
         let mut batch = Batch::default();
         batch.start(&self.axiom.values, 1);
-        batch.run(&self.axiom.values, 1, |_| Phase::Production.key(seed, 0));
+        batch.run(&self.axiom.values, |_| Phase::Production.key(seed, 0));
         let values =
             (0..self.axiom.produced.value).map(|output| Ok(self.axiom.checked(&batch, output)?[0]));
         let word = Word::new(
@@ -92,7 +92,8 @@ impl System {
         Ok(self.decompose(&word, seed, 0, job.after(word.bytes())?)?.unwrap_or(word))
     }
 
-    /// The word at `step`, from the one before, or nothing if it is the same.
+    /// The word at `step`, from the one before, or nothing if it is the same. The job's memory is
+    /// for all that the step holds, the old word included.
     pub fn step(
         &self,
         word: &Word,
@@ -100,12 +101,30 @@ impl System {
         step: u32,
         job: Job,
     ) -> Result<Option<Word>, Fault> {
-        match self.productions.rewrite(word, Phase::Production.key(seed, step), job)? {
-            Some(next) => {
-                Ok(self.decompose(&next, seed, step, job.after(next.bytes())?)?.or(Some(next)))
-            }
-            None => self.decompose(word, seed, step, job),
-        }
+        let next = self.productions.rewrite(
+            word,
+            Phase::Production.key(seed, step),
+            job.after(word.bytes())?,
+        )?;
+        let rewritten = next.as_ref().unwrap_or(word);
+        Ok(self.decompose(rewritten, seed, step, job.after(rewritten.bytes())?)?.or(next))
+    }
+
+    /// As [`step`](Self::step), for a word that nothing else needs. Returns whether it changed.
+    pub fn step_in_place(
+        &self,
+        word: &mut Word,
+        seed: RandomKey,
+        step: u32,
+        job: Job,
+    ) -> Result<bool, Fault> {
+        let rewritten = self.productions.rewrite_in_place(
+            word,
+            Phase::Production.key(seed, step),
+            job.after(word.bytes())?,
+        )?;
+        let decomposed = self.decompose(word, seed, step, job.after(word.bytes())?)?;
+        Ok(decomposed.map(|next| *word = next).is_some() || rewritten)
     }
 
     fn decompose(

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::grammar::{Grammar, Module, Pattern, Rule};
+use super::rewrite::Link;
 use crate::expr::{Batch, Expr, Program};
 use crate::syntax::{Diagnostic, Parsed, Span};
 use crate::word::{Alphabet, CUT, Mark, Symbol};
@@ -122,6 +123,8 @@ pub struct Table {
     pub productions: Vec<Production>,
     /// By symbol.
     pub entries: Vec<Entry>,
+    /// The same as the innermost loop wants it: a module's size, and 1 unless it is always copied.
+    pub strides: Vec<(Link, usize)>,
     /// For each symbol whose choice is open, its productions in the order of the scene.
     pub groups: Vec<Vec<u32>>,
     /// By symbol, whether context search passes over it.
@@ -168,7 +171,11 @@ impl Table {
         }
         let ignored =
             alphabet.letters().iter().map(|letter| grammar.ignores(&letter.name)).collect();
-        Self { productions, entries, groups, ignored, has_cut }
+        let strides = entries
+            .iter()
+            .map(|entry| (Link::new(1, entry.stored), usize::from(entry.choice != Choice::COPY)))
+            .collect();
+        Self { productions, entries, strides, groups, ignored, has_cut }
     }
 
     /// Whether it leaves every word as it is.

@@ -47,7 +47,12 @@ fn assert_agrees_with_reference(text: &str, grain: usize, depth: u32) {
             named(&reference.interpret(plain.clone(), step, depth)),
             "{text}"
         );
-        fast = system.step(&fast, seed, step + 1, job).unwrap().unwrap_or(fast);
+        let copied = system.step(&fast, seed, step + 1, job).unwrap();
+        assert_eq!(system.step_in_place(&mut fast, seed, step + 1, job).unwrap(), copied.is_some());
+        assert!(
+            copied.is_none_or(|copied| spelt(&system, &copied) == spelt(&system, &fast)),
+            "{text}"
+        );
         plain = reference.step(plain, step + 1);
     }
 }
@@ -126,7 +131,11 @@ proptest! {
     }
 
     #[test]
-    fn deep_expansion_agrees_with_the_reference(
+    fn fast_growth_in_place_agrees_with_the_reference(axiom in words(AXIOM, 8..20), successor in words(&["B(x + 1)", "D(x, ran(1))", "[A]", "C"], 0..4), grain in 1usize..6) {
+        assert_agrees_with_reference(&format!("axiom: {axiom}\nB(x) : x < 5 -> B(x) B(x / 2) {successor}\nD(x, y) -> B(y) D(y, x)\nA C -> %"), grain, 1);
+    }
+
+    #[test] fn deep_expansion_agrees_with_the_reference(
         axiom in words(&["A(9)", "A(2)", "B(7, 1)", "F(2)"], 1..5),
         around in [(); 3].map(|_| words(&["F(n)", "+", "[B(n - 5, n)]"], 0..3)),
         section in select(&["decomposition", "interpretation"][..]),
@@ -150,9 +159,7 @@ fn an_exact_forecast_is_what_growth_takes() {
         let mut word = system.start(seed, job).unwrap();
         for (step, need) in (0..8).zip(system.forecast(&[])).skip(1) {
             assert!(need.is_exact);
-            let within = |memory: u64| {
-                system.step(&word, seed, step, Job { memory: memory - word.bytes(), ..job })
-            };
+            let within = |memory: u64| system.step(&word, seed, step, Job { memory, ..job });
             assert_eq!(within(need.growing - 1).err(), Some(Fault::Memory), "{text}");
             word = within(need.growing).unwrap().unwrap();
             assert_eq!(need.drawing, word.bytes());

@@ -143,7 +143,7 @@ impl Configuration {
         if size > limits::WORD_LENGTH as u64 {
             return Err(Fault::Memory);
         }
-        let mut nodes = Buffer::zeroed(size as usize)?;
+        let mut nodes = Buffer::blank(size as usize)?;
         let bases = chunks.iter().scan(self.system.templates.len(), |next, chunk| {
             Some(std::mem::replace(next, *next + chunk.regions.len()) as u32)
         });

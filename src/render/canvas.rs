@@ -1,6 +1,7 @@
 //! The textures that a picture is drawn on.
 
 use super::Renderer;
+use super::hair::{bind, hair_bytes};
 use super::pipelines::{COLOR_FORMAT, DEPTH_FORMAT, SAMPLES};
 use super::shot::Uniforms;
 
@@ -9,6 +10,8 @@ pub struct Target {
     pub color: wgpu::TextureView,
     pub depth: wgpu::TextureView,
     pub samples: u32,
+    /// The samples of hairs along a pixel's side.
+    pub hair_grid: u32,
 }
 
 pub struct Canvas {
@@ -21,6 +24,9 @@ pub struct Canvas {
     pub(super) resolved: wgpu::TextureView,
     pub(super) uniforms: wgpu::Buffer,
     pub(super) view_group: wgpu::BindGroup,
+    /// The nearest hair at each sample.
+    pub(super) hair: wgpu::Buffer,
+    pub(super) hair_group: wgpu::BindGroup,
 }
 
 /// The same bytes as [`COLOR_FORMAT`], read without decoding.
@@ -30,6 +36,19 @@ impl Canvas {
     pub fn new(renderer: &Renderer, size: [u32; 2]) -> Self {
         use wgpu::TextureUsages as Usage;
         let device = &renderer.gpu.device;
+        let hair_grid =
+            if hair_bytes(size, 2) <= device.limits().max_storage_buffer_binding_size { 2 } else { 1 };
+        let hair = device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("hair"),
+            size: hair_bytes(size, hair_grid),
+            usage: wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        let hair_group = device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout: &renderer.pipelines.reader_layout,
+            entries: &[bind(3, &hair)],
+        });
         let texture = |format: wgpu::TextureFormat,
                        samples: u32,
                        usage: Usage,
@@ -50,6 +69,7 @@ impl Canvas {
             color: texture(COLOR_FORMAT, samples, usage, view_formats),
             depth: texture(DEPTH_FORMAT, samples, Usage::empty(), &[]),
             samples,
+            hair_grid: if samples > 1 { hair_grid } else { 1 },
         };
         let uniforms = device.create_buffer(&wgpu::BufferDescriptor {
             label: Some("view"),
@@ -60,7 +80,7 @@ impl Canvas {
         let view_group = device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout: &renderer.pipelines.view_layout,
-            entries: &[wgpu::BindGroupEntry { binding: 0, resource: uniforms.as_entire_binding() }],
+            entries: &[bind(0, &uniforms)],
         });
         Self {
             size,
@@ -69,6 +89,8 @@ impl Canvas {
             resolved: texture(COLOR_FORMAT, 1, Usage::TEXTURE_BINDING, &[]),
             uniforms,
             view_group,
+            hair,
+            hair_group,
         }
     }
 

@@ -1,17 +1,18 @@
 //! Draws a shot: as a quick draft, or in full, a slice at a time.
 
+use std::ops::Range;
+
 use glam::DVec2;
 
 use super::canvas::Target;
-use super::model::TIERS;
-use super::shot::{Draw, Tile};
+use super::hair::hair_bytes;
+use super::shot::{Draw, Form, Plan, Tile};
 use super::{Canvas, Model, Renderer, Shot};
 use crate::error::Result;
 
-/// Where each pass moves the picture, in pixels. With the four samples of a pass they make sixteen,
-/// each in a row and a column of its own.
+/// Where each pass moves the picture, in pixels. With the four samples of a pass they make sixteen.
 const JITTER: [[f64; 2]; 4] =
-    [[0.03125, 0.15625], [-0.15625, 0.03125], [-0.03125, -0.15625], [0.15625, -0.03125]];
+    [[0.0625, 0.1875], [-0.1875, 0.0625], [-0.0625, -0.1875], [0.1875, -0.0625]];
 
 /// A software adapter smooths a picture only up to this many instances. Past that, twigs are
 /// so dense that their edges cannot be told apart.
@@ -21,11 +22,27 @@ const MOST_SMOOTHED_IN_SOFTWARE: usize = 150_000;
 pub struct Exposure {
     shot: Shot,
     tile: Tile,
-    pub(super) draws: Vec<Draw>,
+    pub(super) plan: Plan,
     /// The next of the draws in this pass.
     next: usize,
     pass: usize,
     passes: usize,
+}
+
+/// How much some draws came to.
+#[derive(Clone, Copy, Debug)]
+pub struct Drawn {
+    pub instances: usize,
+    pub cost: usize,
+}
+
+impl Drawn {
+    fn of(draws: &[Draw]) -> Self {
+        Self {
+            instances: draws.iter().map(|draw| draw.instances.len()).sum(),
+            cost: draws.iter().map(Draw::cost).sum(),
+        }
+    }
 }
 
 impl Exposure {
@@ -34,20 +51,20 @@ impl Exposure {
     }
 
     pub(super) fn of_tile(renderer: &Renderer, model: &Model, shot: &Shot, tile: Tile) -> Self {
-        let (draws, _) = shot.draws(model, tile, usize::MAX);
         let is_dense = renderer.gpu.is_software() && model.instances() > MOST_SMOOTHED_IN_SOFTWARE;
         Self {
             shot: *shot,
             tile,
-            draws,
+            plan: shot.plan(model, tile, usize::MAX),
             next: 0,
             pass: 0,
             passes: if is_dense { 1 } else { JITTER.len() },
         }
     }
 
-    pub fn instances(&self) -> usize {
-        instances(&self.draws)
+    /// Of one pass.
+    pub fn cost(&self) -> usize {
+        Drawn::of(&self.plan.draws).cost
     }
 
     /// Whether the canvas shows every shape, if not yet as smoothly as it will.
@@ -60,81 +77,114 @@ impl Exposure {
     }
 }
 
-fn instances(draws: &[Draw]) -> usize {
-    draws.iter().map(|draw| draw.instances.len()).sum()
+/// Some of the draws of a pass, and where they go.
+struct Slice<'a> {
+    exposure: &'a Exposure,
+    range: Range<usize>,
+    jitter: DVec2,
+    target: &'a Target,
+    /// Where the target's samples are averaged to, at the end of the pass.
+    resolved: Option<&'a wgpu::TextureView>,
 }
 
 impl Renderer {
-    /// Shows at once what about `budget` instances can, and returns how many it drew.
+    /// Shows at once what can be drawn at a cost of about `budget`.
     pub(crate) fn draft(
         &self,
         canvas: &Canvas,
         model: &Model,
         shot: &Shot,
         budget: usize,
-    ) -> Result<usize> {
+    ) -> Result<Drawn> {
         let tile = Tile { origin: [0; 2], size: shot.size };
-        let (draws, last_tier) = shot.draws(model, tile, budget);
-        self.gpu.queue.write_buffer(
-            &canvas.uniforms,
-            0,
-            bytemuck::bytes_of(&shot.uniforms(model, tile, DVec2::ZERO, last_tier)),
-        );
-        let mut encoder = self.gpu.encoder();
-        let pass = begin(&mut encoder, &canvas.picture, Some(shot), None);
-        self.draw(pass, canvas, model, &draws, canvas.picture.samples);
-        self.gpu.finish(encoder).map(|()| instances(&draws))
+        let exposure = Exposure {
+            shot: *shot,
+            tile,
+            plan: shot.plan(model, tile, budget),
+            next: 0,
+            pass: 0,
+            passes: 1,
+        };
+        let slice = Slice {
+            exposure: &exposure,
+            range: 0..exposure.plan.draws.len(),
+            jitter: DVec2::ZERO,
+            target: &canvas.picture,
+            resolved: None,
+        };
+        self.gpu.finish(self.encode(canvas, model, slice)).map(|()| Drawn::of(&exposure.plan.draws))
     }
 
-    /// Draws about `budget` more instances, and returns how many. The canvas's picture changes only
-    /// when that finishes a pass.
+    /// Draws more, at a cost of about `budget`. The canvas's picture changes only when that finishes a pass.
     pub(crate) fn expose(
         &self,
         canvas: &Canvas,
         model: &Model,
         exposure: &mut Exposure,
         budget: usize,
-    ) -> Result<usize> {
-        let Exposure { shot, tile, draws, next, pass, passes } = exposure;
-        let (mut count, mut drawn) = (0, 0);
-        while let Some(draw) = draws.get(*next + count).filter(|_| drawn < budget) {
-            (count, drawn) = (count + 1, drawn + draw.instances.len());
+    ) -> Result<Drawn> {
+        let Exposure { ref plan, next, pass, passes, .. } = *exposure;
+        let (mut end, mut cost) = (next, 0);
+        while let Some(draw) = plan.draws.get(end).filter(|_| cost < budget) {
+            (end, cost) = (end + 1, cost + draw.cost());
         }
-        let slice = &draws[*next..*next + count];
-        let (starts, ends) = (*next == 0, *next + count == draws.len());
-
-        let jitter = if *passes > 1 { JITTER[*pass].into() } else { DVec2::ZERO };
-        self.gpu.queue.write_buffer(
-            &canvas.uniforms,
-            0,
-            bytemuck::bytes_of(&shot.uniforms(model, *tile, jitter, TIERS - 1)),
+        let (drawn, ends_pass) = (Drawn::of(&plan.draws[next..end]), end == plan.draws.len());
+        let jitter = if passes > 1 { JITTER[pass].into() } else { DVec2::ZERO };
+        let resolved =
+            ends_pass.then_some(if pass == 0 { &canvas.picture.color } else { &canvas.resolved });
+        let mut encoder = self.encode(
+            canvas,
+            model,
+            Slice { exposure, range: next..end, jitter, target: &canvas.pass, resolved },
         );
-        let mut encoder = self.gpu.encoder();
-        let resolved = if *pass == 0 { &canvas.picture.color } else { &canvas.resolved };
-        let render_pass =
-            begin(&mut encoder, &canvas.pass, starts.then_some(shot), ends.then_some(resolved));
-        self.draw(render_pass, canvas, model, slice, canvas.pass.samples);
-        if ends && *pass > 0 {
-            self.blend(&mut encoder, canvas, 1.0 / (*pass + 1) as f64);
+        if ends_pass && pass > 0 {
+            self.blend(&mut encoder, canvas, 1.0 / (pass + 1) as f64);
         }
-        (*next, *pass) = if ends { (0, *pass + 1) } else { (*next + count, *pass) };
+        (exposure.next, exposure.pass) = if ends_pass { (0, pass + 1) } else { (end, pass) };
         self.gpu.finish(encoder).map(|()| drawn)
     }
 
-    fn draw(
-        &self,
-        mut pass: wgpu::RenderPass,
-        canvas: &Canvas,
-        model: &Model,
-        draws: &[Draw],
-        samples: u32,
-    ) {
+    fn encode(&self, canvas: &Canvas, model: &Model, slice: Slice) -> wgpu::CommandEncoder {
+        let Slice { exposure: Exposure { shot, tile, plan, .. }, range, jitter, target, resolved } =
+            slice;
+        self.gpu.queue.write_buffer(
+            &canvas.uniforms,
+            0,
+            bytemuck::bytes_of(&shot.uniforms(model, *tile, plan, jitter, target.hair_grid)),
+        );
+        let mut encoder = self.gpu.encoder();
+        let first_hair = plan.draws.partition_point(|draw| draw.form < Form::Hair);
+        let (others, hairs) = plan.draws[range.clone()]
+            .split_at(first_hair.clamp(range.start, range.end) - range.start);
+        if range.contains(&first_hair) {
+            encoder.clear_buffer(
+                &canvas.hair,
+                0,
+                Some(
+                    hair_bytes(tile.size, target.hair_grid),
+                ),
+            );
+        }
+        if !hairs.is_empty() {
+            self.write_hair(&mut encoder, canvas, model, hairs);
+        }
+
+        let mut pass = begin(&mut encoder, target, (range.start == 0).then_some(shot), resolved);
         pass.set_bind_group(0, &canvas.view_group, &[]);
-        for run in draws.chunk_by(|a, b| (a.form, a.page) == (b.form, b.page)) {
-            pass.set_pipeline(self.pipelines.shapes(run[0].form, samples));
+        for run in others.chunk_by(|a, b| (a.form, a.page) == (b.form, b.page)) {
+            pass.set_pipeline(self.pipelines.shapes(run[0].form, target.samples));
             pass.set_vertex_buffer(0, model.pages[run[0].page].slice(..));
             run.iter().for_each(|draw| pass.draw(0..4, draw.instances.clone()));
         }
+        if !hairs.is_empty() && range.end == plan.draws.len() {
+            pass.set_pipeline(self.pipelines.shapes(Form::Hair, target.samples));
+            pass.set_bind_group(1, &canvas.hair_group, &[]);
+            let Tile { origin: [left, top], size: [width, height] } = plan.hair_box;
+            pass.set_scissor_rect(left, top, width, height);
+            pass.draw(0..4, 0..1);
+        }
+        drop(pass);
+        encoder
     }
 
     /// Mixes the latest pass into the picture.

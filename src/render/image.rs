@@ -9,8 +9,8 @@ use crate::limits;
 /// A picture is drawn in tiles of at most this side, which every adapter can hold.
 const TILE: u32 = 2048;
 
-/// Instances in one submission. A driver gives up on a long one, and a window may be waiting.
-const SLICE: usize = 100_000;
+/// The cost of one submission. A driver gives up on a long one, and a window may be waiting.
+const SLICE: usize = 2_000_000;
 
 /// A picture taller than this has its hairlines thickened in proportion.
 const HAIRLINE_HEIGHT: f64 = 1440.0;
@@ -111,7 +111,35 @@ impl Renderer {
 }
 
 impl Image {
-    pub(super) fn blank(size: [u32; 2]) -> Result<Self> {
+    /// What a canvas shows.
+    pub(crate) fn of(gpu: &Gpu, canvas: &Canvas) -> Result<Self> {
+        let mut image = Self::blank(canvas.size)?;
+        image.paste(gpu, canvas, [0, 0]).map(|()| image)
+    }
+
+    /// The mean and the greatest difference in how much of a 16-pixel tile is covered, over the
+    /// tiles that either picture has anything in.
+    pub(crate) fn coverage_error(&self, other: &Self) -> [f64; 2] {
+        const SIDE: usize = 16;
+        let width = self.size[0] as usize;
+        let mut tiles =
+            vec![[0.0; 2]; width.div_ceil(SIDE) * (self.size[1] as usize).div_ceil(SIDE)];
+        for (at, (a, b)) in self.pixels.iter().zip(&other.pixels).enumerate() {
+            let tile = &mut tiles[at / width / SIDE * width.div_ceil(SIDE) + at % width / SIDE];
+            *tile = [tile[0] + f64::from(a[3]), tile[1] + f64::from(b[3])];
+        }
+        let errors: Vec<f64> = tiles
+            .iter()
+            .filter(|[a, b]| a + b > 0.0)
+            .map(|[a, b]| (a - b).abs() / (255 * SIDE * SIDE) as f64)
+            .collect();
+        [
+            errors.iter().sum::<f64>() / errors.len().max(1) as f64,
+            errors.iter().copied().fold(0.0, f64::max),
+        ]
+    }
+
+    fn blank(size: [u32; 2]) -> Result<Self> {
         let count = u64::from(size[0]) * u64::from(size[1]);
         if !(1..=limits::PICTURE_PIXELS).contains(&count) {
             let hint = format!("a picture has from 1 to {} pixels", limits::PICTURE_PIXELS);
@@ -130,7 +158,7 @@ impl Image {
     }
 
     /// Reads a canvas back, and puts as much of it as fits at `origin`.
-    pub(super) fn paste(&mut self, gpu: &Gpu, canvas: &Canvas, origin: [u32; 2]) -> Result<()> {
+    fn paste(&mut self, gpu: &Gpu, canvas: &Canvas, origin: [u32; 2]) -> Result<()> {
         let texture = canvas.picture.color.texture();
         let stride = (4 * canvas.size[0]).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
         let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {

@@ -1,9 +1,9 @@
 //! Draws geometry with wgpu, to a texture that a window can show or a file can take.
 //!
-//! Every stem and sphere is one instanced quad. Where it is wide on screen the fragment shader
-//! casts a ray at it, so it is round and its joints are closed at any zoom; near one pixel it is a
-//! flat ribbon. Meshes were turned down: a stem with closed ends takes eighty triangles to look
-//! round, and still shows its facets close up.
+//! A stem or sphere that is wide on screen is a solid: one instanced quad, whose fragment shader
+//! casts a ray at it, so that it is round and its joints are closed at any zoom. One that is near a
+//! pixel wide is a hair, whose samples a compute shader writes. Meshes were turned down: a stem with
+//! closed ends takes eighty triangles to look round, and still shows its facets close up.
 //!
 //! A [`Model`] is geometry on the GPU, in pages and clusters. A [`Shot`] is one view of it. An
 //! [`Exposure`] draws a shot on a [`Canvas`] a slice at a time, so that no frame takes long.
@@ -12,9 +12,11 @@ mod camera;
 mod canvas;
 mod exposure;
 mod gpu;
+mod hair;
 mod image;
 mod lettering;
 mod model;
+mod pacer;
 mod pick;
 mod pipelines;
 mod shot;
@@ -28,6 +30,7 @@ pub(crate) use gpu::Gpu;
 pub use image::{Image, Picture};
 pub(crate) use lettering::ink_on;
 pub(crate) use model::Model;
+pub(crate) use pacer::{Frame, Pacer};
 pub(crate) use shot::Shot;
 
 use std::sync::Arc;

@@ -2,8 +2,8 @@
 //!
 //! A cluster's instances are sorted into tiers by their size divided by an evenly spread fraction.
 //! The first few tiers are therefore all its large shapes and a fair sample of its small ones,
-//! which is what a draft draws. Wide shapes come early too, so a cluster splits into one range of
-//! solids and one of ribbons.
+//! which is what a draft draws. Wide shapes come early too, so only a short prefix need be
+//! tried as solids.
 
 use glam::Vec3A;
 use rayon::prelude::*;
@@ -29,6 +29,7 @@ pub struct Cluster {
     pub ends: [u16; TIERS],
     /// By tier, the greatest width in it and in all later ones.
     pub widest: [f32; TIERS],
+    pub narrowest: f32,
 }
 
 /// A plant, ready to draw from any side.
@@ -147,7 +148,9 @@ impl Model {
         let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some("instances"),
             size: bytes.len() as u64,
-            usage: wgpu::BufferUsages::VERTEX | wgpu::BufferUsages::COPY_DST,
+            usage: wgpu::BufferUsages::VERTEX
+                | wgpu::BufferUsages::STORAGE
+                | wgpu::BufferUsages::COPY_DST,
             mapped_at_creation: false,
         });
         gpu.queue.write_buffer(&buffer, 0, bytes);
@@ -192,12 +195,14 @@ impl Cluster {
         first: usize,
     ) -> Self {
         let (mut ends, mut widest) = ([0u16; TIERS], [0f32; TIERS]);
-        let mut tiers = [0u8; CLUSTER];
+        let (mut tiers, mut narrowest) = ([0u8; CLUSTER], f32::MAX);
         for (index, shape) in shapes.iter().enumerate() {
             let tier = scale.tier(shape, first + index);
             tiers[index] = tier as u8;
             ends[tier] += 1;
-            widest[tier] = widest[tier].max(shape.width().max(shape.tip_width()));
+            let width = shape.width().max(shape.tip_width());
+            widest[tier] = if width > widest[tier] { width } else { widest[tier] };
+            narrowest = if width < narrowest { width } else { narrowest };
         }
         let mut total = 0;
         for end in &mut ends {
@@ -217,6 +222,7 @@ impl Cluster {
             bounds: Bounds::of_segments(shapes)[1],
             ends,
             widest,
+            narrowest,
         }
     }
 }

@@ -14,6 +14,7 @@ pub const SAMPLES: u32 = 4;
 const SHAPES: &str = concat!(
     include_str!("../../shaders/view.wgsl"),
     include_str!("../../shaders/stems.wgsl"),
+    include_str!("../../shaders/hair.wgsl"),
     include_str!("../../shaders/ground.wgsl")
 );
 const BLEND: &str = include_str!("../../shaders/blend.wgsl");
@@ -23,7 +24,11 @@ const BLEND: &str = include_str!("../../shaders/blend.wgsl");
 pub struct Pipelines {
     device: wgpu::Device,
     pub view_layout: wgpu::BindGroupLayout,
+    /// For the compute shader that writes hairs, and the fragment shader that reads them.
+    pub writer_layout: wgpu::BindGroupLayout,
+    pub reader_layout: wgpu::BindGroupLayout,
     shape_shader: wgpu::ShaderModule,
+    hair_writer: OnceLock<wgpu::ComputePipeline>,
     /// By form, and then by whether it is multisampled.
     shapes: [[OnceLock<wgpu::RenderPipeline>; 2]; 3],
     blend: OnceLock<wgpu::RenderPipeline>,
@@ -44,35 +49,65 @@ struct Recipe<'a> {
 
 impl Pipelines {
     pub fn new(device: &wgpu::Device) -> Self {
-        let view_layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-            label: Some("view"),
-            entries: &[wgpu::BindGroupLayoutEntry {
-                binding: 0,
-                visibility: wgpu::ShaderStages::VERTEX_FRAGMENT,
+        use wgpu::{BufferBindingType as Binding, ShaderStages as Stages};
+        let layout = |visibility: Stages, buffers: &[(u32, Binding)]| {
+            let entry = |&(binding, ty): &(u32, Binding)| wgpu::BindGroupLayoutEntry {
+                binding,
+                visibility,
                 ty: wgpu::BindingType::Buffer {
-                    ty: wgpu::BufferBindingType::Uniform,
+                    ty,
                     has_dynamic_offset: false,
                     min_binding_size: None,
                 },
                 count: None,
-            }],
-        });
+            };
+            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+                label: None,
+                entries: &buffers.iter().map(entry).collect::<Vec<_>>(),
+            })
+        };
+        let (read, written) =
+            (Binding::Storage { read_only: true }, Binding::Storage { read_only: false });
         Self {
             device: device.clone(),
-            view_layout,
+            view_layout: layout(
+                Stages::VERTEX_FRAGMENT | Stages::COMPUTE,
+                &[(0, Binding::Uniform)],
+            ),
+            writer_layout: layout(Stages::COMPUTE, &[(0, read), (1, read), (2, written)]),
+            reader_layout: layout(Stages::FRAGMENT, &[(3, read)]),
             shape_shader: shader(device, SHAPES),
+            hair_writer: OnceLock::new(),
             shapes: Default::default(),
             blend: OnceLock::new(),
         }
     }
 
+    fn layout(&self, second: Option<&wgpu::BindGroupLayout>) -> wgpu::PipelineLayout {
+        let groups: Vec<_> = [&self.view_layout].into_iter().chain(second).map(Some).collect();
+        self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label: None,
+            bind_group_layouts: &groups,
+            immediate_size: 0,
+        })
+    }
+
+    pub fn hair_writer(&self) -> &wgpu::ComputePipeline {
+        self.hair_writer.get_or_init(|| {
+            self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some("hair"),
+                layout: Some(&self.layout(Some(&self.writer_layout))),
+                module: &self.shape_shader,
+                entry_point: Some("hair_compute"),
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        })
+    }
+
     pub fn shapes(&self, form: Form, samples: u32) -> &wgpu::RenderPipeline {
         self.shapes[form as usize][usize::from(samples > 1)].get_or_init(|| {
-            let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                label: None,
-                bind_group_layouts: &[Some(&self.view_layout)],
-                immediate_size: 0,
-            });
+            let layout = self.layout((form == Form::Hair).then_some(&self.reader_layout));
             let instances = wgpu::VertexBufferLayout {
                 array_stride: size_of::<Segment>() as u64,
                 step_mode: wgpu::VertexStepMode::Instance,
@@ -96,7 +131,7 @@ impl Pipelines {
                     ..stems
                 },
                 Form::Solid => stems,
-                Form::Ribbon => Recipe { name: "ribbon", ..stems },
+                Form::Hair => Recipe { name: "hair", buffers: &[], ..stems },
             })
         })
     }

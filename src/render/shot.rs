@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec2, DVec3, DVec4, Vec4Swizzles};
+use glam::{DVec2, DVec3, DVec4, Vec2Swizzles, Vec4Swizzles};
 
 use super::model::{Cluster, TIERS};
 use super::{Camera, Model};
@@ -13,8 +13,11 @@ use crate::limits::PALETTE_COLORS;
 /// The least width drawn, in pixels, so that thin twigs never vanish.
 const THINNEST: f64 = 0.8;
 
-/// A stem up to this many pixels wide is a ribbon.
-const WIDEST_RIBBON: f64 = 2.0;
+/// As in shaders/stems.wgsl, which sorts the instances that could be either.
+const WIDEST_HAIR: f64 = 2.0;
+
+/// A solid takes about as long as this many hairs.
+const SOLID_COST: usize = 16;
 
 /// As in shaders/view.wgsl.
 pub const NEAR: f64 = 0.02;
@@ -44,7 +47,7 @@ pub struct Tile {
 pub enum Form {
     Ground,
     Solid,
-    Ribbon,
+    Hair,
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +55,24 @@ pub struct Draw {
     pub form: Form,
     pub page: usize,
     pub instances: Range<u32>,
+}
+
+impl Draw {
+    pub fn cost(&self) -> usize {
+        self.instances.len() * if self.form == Form::Hair { 1 } else { SOLID_COST }
+    }
+}
+
+/// What one pass draws.
+pub struct Plan {
+    /// By form, and the hairs by page.
+    pub draws: Vec<Draw>,
+    /// The part of the canvas that hairs can be in.
+    pub hair_box: Tile,
+    /// Shapes in later tiers are left out.
+    last_tier: usize,
+    /// The least and the greatest z of what is in sight.
+    span: [f64; 2],
 }
 
 /// Mirrors `View` in shaders/view.wgsl.
@@ -73,7 +94,10 @@ pub struct Uniforms {
     draft_size: f32,
     least_width: f32,
     palette_size: i32,
-    padding: [u32; 3],
+    hair_grid: u32,
+    hair_size: [u32; 2],
+    hair_depths: [f32; 2],
+    padding: [u32; 2],
     ground_center: [f32; 4],
     ground_tile: [f32; 2],
     ground_tiles: [f32; 2],
@@ -100,8 +124,15 @@ impl Shot {
         DVec4::new(corner.x, corner.y, opposite.x, opposite.y)
     }
 
-    /// `jitter` moves the picture by a part of a pixel. Shapes after `last_tier` are left out.
-    pub fn uniforms(&self, model: &Model, tile: Tile, jitter: DVec2, last_tier: usize) -> Uniforms {
+    /// `jitter` moves the picture by a part of a pixel.
+    pub fn uniforms(
+        &self,
+        model: &Model,
+        tile: Tile,
+        plan: &Plan,
+        jitter: DVec2,
+        hair_grid: u32,
+    ) -> Uniforms {
         let camera = self.camera;
         let axes = camera.axes();
         let row = |axis: usize| {
@@ -115,6 +146,9 @@ impl Shot {
                 let range = 2.0 * radius + 1.0;
                 (0.5 / range, 0.5 - 0.5 * middle / range)
             }
+        };
+        let depth = |z: f64| {
+            ((z * depth_slope + depth_offset) / (1.0 - z * camera.convergence()).max(NEAR)) as f32
         };
         let haze = if self.background.rgba()[3] == 0 {
             model.geometry.look.background
@@ -144,10 +178,13 @@ impl Shot {
             scale: camera.reach.recip() as f32,
             pixel: self.pixel() as f32,
             least_radius: (0.5 * THINNEST * self.density * self.pixel()) as f32,
-            draft_size: model.scale.least_size(last_tier),
+            draft_size: model.scale.least_size(plan.last_tier),
             least_width: model.scale.least_width,
             palette_size: model.geometry.look.palette.len() as i32,
-            padding: [0; 3],
+            hair_grid,
+            hair_size: tile.size.map(|side| side * hair_grid),
+            hair_depths: [depth(plan.span[0]), depth(plan.span[1]) * 1.0001],
+            padding: [0; 2],
             ground_center: ground.center.extend(0.0).into(),
             ground_tile: ground.tile,
             ground_tiles: ground.tiles,
@@ -155,15 +192,15 @@ impl Shot {
         }
     }
 
-    /// The clusters in sight, nearest first, each with the width above which its stems are solids.
-    fn in_sight<'a>(&self, model: &'a Model, tile: Tile) -> Vec<(&'a Cluster, f32)> {
+    /// The clusters in sight, nearest first.
+    fn in_sight<'a>(&self, model: &'a Model, tile: Tile) -> Vec<Seen<'a>> {
         let camera = self.camera;
         let (to_view, convergence) =
             (camera.axes().transpose() / camera.reach, camera.convergence());
         let margin = 8.0 * self.density * self.pixel();
         let window = self.window(tile) + DVec4::new(-margin, -margin, margin, margin);
         let slant = (1.0 + (window * convergence).powf(2.0)).map(f64::sqrt);
-        let mut seen: Vec<(f64, &Cluster, f32)> = Vec::new();
+        let mut seen: Vec<Seen> = Vec::new();
         for cluster in &model.clusters {
             let center = to_view * (cluster.bounds.center().as_dvec3() - camera.target);
             let radius = cluster.bounds.radius() / camera.reach;
@@ -171,47 +208,103 @@ impl Shot {
             let beyond =
                 DVec4::new(-1.0, -1.0, 1.0, 1.0) * (center.extend(0.0).xyxy() - window * distance);
             if distance + radius * convergence > NEAR && !beyond.cmpgt(slant * radius).any() {
-                let nearest = (distance - radius * convergence).max(NEAR);
-                seen.push((
-                    center.z,
+                let hair_width_at = |distance: f64| {
+                    (WIDEST_HAIR * self.pixel() * distance.max(NEAR) * camera.reach) as f32
+                };
+                let [nearest, farthest] =
+                    [distance - radius * convergence, distance + radius * convergence];
+                let solid_tiers =
+                    cluster.widest.partition_point(|&width| width >= 0.98 * hair_width_at(nearest));
+                let solids = solid_tiers.checked_sub(1).map_or(0, |last| cluster.ends[last].into());
+                let has_hair = cluster.narrowest <= 1.01 * hair_width_at(farthest);
+                let reach = if nearest > NEAR {
+                    radius * (center.truncate() * convergence / distance).length().hypot(1.0)
+                        / nearest
+                } else {
+                    f64::INFINITY
+                };
+                let outline = (center.truncate() / distance.max(NEAR)).xyxy()
+                    + DVec4::new(-1.0, -1.0, 1.0, 1.0) * (reach + margin);
+                seen.push(Seen {
                     cluster,
-                    (WIDEST_RIBBON * self.pixel() * nearest * camera.reach) as f32,
-                ));
+                    solids,
+                    has_hair,
+                    outline,
+                    z: center.z,
+                    radius: radius + margin,
+                });
             }
         }
-        seen.sort_by(|a, b| b.0.total_cmp(&a.0));
-        seen.into_iter().map(|(_, cluster, width)| (cluster, width)).collect()
+        seen.sort_by(|a, b| b.z.total_cmp(&a.z));
+        seen
     }
 
-    /// What to draw with at most about `budget` instances, and the last tier that they reach.
-    pub fn draws(&self, model: &Model, tile: Tile, budget: usize) -> (Vec<Draw>, usize) {
-        let clusters = self.in_sight(model, tile);
-        let count = |tier: usize| {
-            clusters.iter().map(|(cluster, _)| usize::from(cluster.ends[tier])).sum::<usize>()
+    /// What to draw at a cost of at most about `budget`.
+    pub fn plan(&self, model: &Model, tile: Tile, budget: usize) -> Plan {
+        let seen = self.in_sight(model, tile);
+        let cost = |tier: usize| {
+            seen.iter().flat_map(|seen| seen.draws(tier)).map(|draw| draw.cost()).sum::<usize>()
         };
         let tiers: [usize; TIERS] = std::array::from_fn(|tier| tier);
-        let last_tier = tiers.partition_point(|&tier| count(tier) <= budget).saturating_sub(1);
+        let last_tier = if cost(TIERS - 1) <= budget {
+            TIERS - 1
+        } else {
+            tiers.partition_point(|&tier| cost(tier) <= budget).saturating_sub(1)
+        };
 
-        let mut draws = Vec::new();
-        for &(cluster, widest_ribbon) in &clusters {
-            let solid_tiers =
-                cluster.widest[..=last_tier].partition_point(|&width| width > widest_ribbon);
-            let end_of = |tiers: usize| {
-                cluster.first + tiers.checked_sub(1).map_or(0, |last| u32::from(cluster.ends[last]))
-            };
-            for (form, instances) in [
-                (Form::Solid, cluster.first..end_of(solid_tiers)),
-                (Form::Ribbon, end_of(solid_tiers)..end_of(last_tier + 1)),
-            ] {
-                if !instances.is_empty() {
-                    draws.push(Draw { form, page: cluster.page, instances });
-                }
-            }
-        }
+        let mut draws: Vec<Draw> = seen
+            .iter()
+            .flat_map(|seen| seen.draws(last_tier))
+            .filter(|draw| !draw.instances.is_empty())
+            .collect();
         if model.geometry.ground().is_some() && !model.pages.is_empty() {
             draws.push(Draw { form: Form::Ground, page: 0, instances: 0..1 });
         }
-        draws.sort_by_key(|draw| draw.form);
-        (draws, last_tier)
+        draws.sort_by_key(|draw| (draw.form, if draw.form == Form::Hair { draw.page } else { 0 }));
+        let span = seen.iter().fold([f64::MAX, f64::MIN], |[far, near], seen| {
+            [far.min(seen.z - seen.radius), near.max(seen.z + seen.radius)]
+        });
+        let window = self.window(tile);
+        let in_pixels = |point: DVec2| {
+            (DVec2::new(point.x - window.x, window.w - point.y) / self.pixel())
+                .clamp(DVec2::ZERO, tile.size.map(f64::from).into())
+        };
+        let hairy = seen.iter().filter(|seen| seen.has_hair);
+        let [least, greatest] = hairy.fold([DVec2::MAX, DVec2::MIN], |[least, greatest], seen| {
+            [least.min(seen.outline.xy()), greatest.max(seen.outline.zw())]
+        });
+        let [corner, opposite] = [
+            in_pixels(DVec2::new(least.x, greatest.y)).floor(),
+            in_pixels(DVec2::new(greatest.x, least.y)).ceil(),
+        ];
+        let hair_box = Tile {
+            origin: corner.to_array().map(|at| at as u32),
+            size: (opposite - corner).to_array().map(|side| side as u32),
+        };
+        Plan { draws, hair_box, last_tier, span }
+    }
+}
+
+/// A cluster in sight, as a ball in view space.
+struct Seen<'a> {
+    cluster: &'a Cluster,
+    /// How many of its instances, from the first, may be wide enough to be solids.
+    solids: u32,
+    has_hair: bool,
+    /// A box around it on the picture plane.
+    outline: DVec4,
+    z: f64,
+    radius: f64,
+}
+
+impl Seen<'_> {
+    fn draws(&self, last_tier: usize) -> [Draw; 2] {
+        let Cluster { page, first, ref ends, .. } = *self.cluster;
+        let count = u32::from(ends[last_tier]);
+        let (solids, hairs) = (self.solids.min(count), if self.has_hair { count } else { 0 });
+        [
+            Draw { form: Form::Solid, page, instances: first..first + solids },
+            Draw { form: Form::Hair, page, instances: first..first + hairs },
+        ]
     }
 }

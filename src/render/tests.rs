@@ -26,9 +26,7 @@ fn opacities(image: &Image) -> impl Iterator<Item = f64> {
 }
 
 fn read(canvas: &Canvas) -> Image {
-    let mut image = Image::blank(canvas.size).unwrap();
-    image.paste(&RENDERER.gpu, canvas, [0, 0]).unwrap();
-    image
+    Image::of(&RENDERER.gpu, canvas).unwrap()
 }
 
 /// The mean difference of all channels, where either picture has ink, as a share of full scale.
@@ -121,38 +119,62 @@ fn pages_and_tiles_do_not_show() {
     assert!(difference(&whole, &tiled) < 0.01, "{}", difference(&whole, &tiled));
 }
 
-/// The reference draws every instance as a solid, and culls nothing.
+/// The reference is the same view at four times the size, where every stem is a solid, with nothing culled.
 #[test]
-fn culling_and_ribbons_agree_with_the_reference() {
-    let model = Model::upload_in_pages(&RENDERER.gpu, &geometry(TREE), 256, || true).unwrap();
-    let canvas = Canvas::new(&RENDERER, [128, 128]);
+fn culling_and_hairs_agree_with_the_reference() {
+    let model = Model::upload_in_pages(
+        &RENDERER.gpu,
+        &geometry(&TREE.replace("w*0.7", "max(w*0.7, 4)").replace("12", "9")),
+        64,
+        || true,
+    )
+    .unwrap();
+    let canvas = Canvas::new(&RENDERER, [512, 512]);
     for seed in 0..6 {
         let random = |draw| crate::expr::RandomKey::new(seed).with(draw).uniform();
         let mut shot =
             picture(128).camera(360.0 * random(0), 120.0 * random(1) - 60.0).shot(&model);
-        shot.camera.zoom(1.0 + seed as f64, glam::DVec2::new(random(2) - 0.5, 0.3), 300.0);
-        let mut reference = Exposure::new(&RENDERER, &model, &shot);
-        reference.draws = (0..16)
+        shot.camera.zoom(1.2 + 0.4 * seed as f64, glam::DVec2::new(random(2) - 0.5, 0.3), 300.0);
+        let mut reference = Exposure::new(&RENDERER, &model, &Shot { size: [512, 512], ..shot });
+        reference.plan.draws = (0..8)
             .map(|page| shot::Draw {
                 form: Form::Solid,
                 page,
-                instances: 0..256 - u32::from(page == 15),
+                instances: 0..64 - u32::from(page == 7),
             })
             .collect();
         while !reference.is_finished() {
             RENDERER.expose(&canvas, &model, &mut reference, 1000).unwrap();
         }
-        let error = difference(&RENDERER.photograph(&model, &shot).unwrap(), &read(&canvas));
-        assert!(error < 0.025, "seed {seed}: {error}");
+        let large: Vec<f64> = opacities(&read(&canvas)).collect();
+        let mean_at = |at: usize| {
+            (0..16)
+                .map(|sample| large[(at / 128 * 4 + sample / 4) * 512 + at % 128 * 4 + sample % 4])
+                .sum::<f64>()
+                / 16.0
+        };
+        let small = RENDERER.photograph(&model, &shot).unwrap();
+        let (ink, error) =
+            opacities(&small).enumerate().fold((0.0, 0.0), |(ink, error), (at, found)| {
+                (ink + found, error + (found - mean_at(at)).abs())
+            });
+        assert!(error < 0.1 * ink, "seed {seed}: {error} of {ink}");
     }
 }
 
 #[test]
-fn a_draft_keeps_to_its_budget_and_to_the_coverage() {
-    let model = model(&TREE.replace("12", "16"));
-    let (shot, canvas) = (picture(256).shot(&model), Canvas::new(&RENDERER, [256, 256]));
-    assert!((4000..=8000).contains(&RENDERER.draft(&canvas, &model, &shot, 8000).unwrap()));
-    let [draft, full] = [read(&canvas), RENDERER.photograph(&model, &shot).unwrap()]
-        .map(|image| opacities(&image).sum::<f64>());
-    assert!((draft / full - 1.0).abs() < 0.15, "{draft} against {full}");
+fn a_draft_keeps_to_its_budget_and_to_the_coverage_of_every_tile() {
+    let chains = "steps: 10\nangle: 25\naxiom: X\nX -> F[+X][-X]FX\nF -> FF";
+    for text in [&TREE.replace("12", "18"), chains] {
+        let model = model(text);
+        let (shot, canvas) = (picture(320).shot(&model), Canvas::new(&RENDERER, [320, 320]));
+        let drawn = RENDERER.draft(&canvas, &model, &shot, 50_000).unwrap();
+        assert!(
+            (25_000..=50_000).contains(&drawn.cost) && drawn.instances < model.instances() / 2,
+            "{drawn:?}"
+        );
+        let [mean, worst] =
+            read(&canvas).coverage_error(&RENDERER.photograph(&model, &shot).unwrap());
+        assert!(mean < 0.04 && worst < 0.2, "{mean} and {worst} for {text}");
+    }
 }

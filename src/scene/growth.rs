@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use super::specimen::Species;
 use super::{Forest, MemorySize, Options, Plant, Presentation, Scene};
+use crate::buffer::Recycling;
 use crate::error::{Error, Result};
 
+use crate::expr::RandomKey;
 use crate::graph::Choice;
 use crate::job::{Fault, Job, Progress};
 
@@ -94,8 +96,16 @@ impl Growth {
     /// The plant at the step that was asked for. Only one step is held at a time.
     pub fn grow(self: &Arc<Self>, purpose: Purpose, progress: &Progress) -> Result<Plant> {
         self.foresee(self.step, purpose)?;
-        let job = Job { memory: self.memory, progress };
-        let mut plant = self.sow(job)?;
+        let (job, _recycling) = (Job { memory: self.memory, progress }, Recycling::start());
+        let alone = (self.forest == Forest::Single)
+            .then(|| self.species.clone().grow_alone(RandomKey::new(self.seed), self.step, job))
+            .flatten();
+        let mut plant = match alone {
+            Some(grown) => {
+                Plant::alone(self, grown.map_err(|(fault, step)| self.explain_step(fault, step))?)
+            }
+            None => self.sow(job)?,
+        };
         while plant.step() < self.step && !plant.waits(&self.choices) {
             plant = plant
                 .next(self.step, &self.choices, job)

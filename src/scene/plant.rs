@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::forest::spell_probability;
 use super::presentation::ramp;
-use super::specimen::{Next, Outcomes, Size, Tint, Tree};
+use super::specimen::{Next, Outcomes, Size, Specimen, Tint, Tree};
 use super::{Coloring, Forest, Growth, Presentation};
 use crate::error::{Error, Report, Result};
 use crate::expr::RandomKey;
@@ -52,6 +52,16 @@ impl Plant {
             Ok(Tree { specimen, probability: 1.0 / count as f64 })
         })?;
         Ok(Self { trees: trees.into(), ..seedling })
+    }
+
+    /// The one specimen at the step that was asked for.
+    pub(super) fn alone(growth: &Arc<Growth>, specimen: Arc<dyn Specimen>) -> Self {
+        Self {
+            growth: growth.clone(),
+            step: growth.step,
+            trees: Arc::new([Tree { specimen, probability: 1.0 }]),
+            outcomes: None,
+        }
     }
 
     fn listing(&self, outcomes: Arc<dyn Outcomes>, job: Job) -> Result<Self, Fault> {

@@ -9,10 +9,18 @@ use crate::graph::{Choice, Question};
 use crate::job::{Fault, Job, Need};
 use crate::syntax::Parsed;
 
+/// A specimen, or the fault and the step that it came at.
+pub type Grown = Result<Arc<dyn Specimen>, (Fault, u32)>;
+
 /// A scene's rules with its parameters bound.
 pub trait Species: Send + Sync {
     /// The specimen of this seed, at step 0.
     fn sow(self: Arc<Self>, seed: RandomKey, job: Job) -> Result<Arc<dyn Specimen>, Fault>;
+
+    /// The specimen at `target`, if this kind has a quicker way there when no step between is kept.
+    fn grow_alone(self: Arc<Self>, _seed: RandomKey, _target: u32, _job: Job) -> Option<Grown> {
+        None
+    }
 
     /// Whether the seed can change anything.
     fn is_random(&self) -> bool;

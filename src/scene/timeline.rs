@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Growth, Plant, Presentation, Purpose};
+use crate::buffer::Recycling;
 use crate::error::Result;
 use crate::geometry::{Bounds, Geometry};
 use crate::graph::Choice;
@@ -56,6 +57,7 @@ impl Timeline {
         presentation: &Presentation,
         progress: &Progress,
     ) -> Result<(Plant, Geometry)> {
+        let _recycling = Recycling::start();
         let plant = self.advance(target, progress, |_| true)?.checked()?;
         let plot = self.plot;
         let geometry = self

@@ -22,7 +22,7 @@ use rayon::prelude::*;
 
 use command::Command;
 use state::State;
-use survey::Survey;
+use survey::{Survey, Tally};
 use walk::{Pen, Walk};
 
 use crate::buffer::Buffer;
@@ -56,15 +56,21 @@ pub struct Settings {
 pub struct Turtle {
     /// By symbol.
     commands: Vec<Command>,
+    tallies: Vec<Tally>,
     start: State,
     tropism: Option<DVec3>,
 }
 
 impl Turtle {
     pub fn new(alphabet: &Alphabet, settings: &Settings) -> Self {
-        let commands =
+        let commands: Vec<Command> =
             alphabet.letters().iter().map(|letter| Command::new(letter, settings)).collect();
-        Self { commands, start: State::new(settings), tropism: settings.tropism }
+        Self {
+            tallies: commands.iter().map(Tally::of).collect(),
+            commands,
+            start: State::new(settings),
+            tropism: settings.tropism,
+        }
     }
 
     /// By symbol, the memory that a module's geometry takes.
@@ -98,7 +104,7 @@ impl Turtle {
         unbalanced: impl Fn(Imbalance) -> Diagnostic,
     ) -> Result<Geometry, Fault> {
         let surveys = map_in_order(word.chunks(), |chunk| {
-            job.proceed().map(|()| Survey::new(&self.commands, word, chunk))
+            job.proceed().map(|()| Survey::new(&self.tallies, word, chunk))
         })?;
         let depth = Survey::deepest(&surveys).map_err(unbalanced)?;
         let (segment_count, sphere_count) =
@@ -110,7 +116,7 @@ impl Turtle {
         job.after(shape_bytes(segment_count, sphere_count) + stack as u64)?;
 
         let (mut segments, mut spheres) =
-            (Buffer::zeroed(segment_count)?, Buffer::zeroed(sphere_count)?);
+            (Buffer::blank(segment_count)?, Buffer::blank(sphere_count)?);
         let parts = segments
             .parts(surveys.iter().map(|survey| survey.segments))
             .zip(spheres.parts(surveys.iter().map(|survey| survey.spheres)));

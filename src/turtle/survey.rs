@@ -2,8 +2,49 @@
 
 use std::ops::Range;
 
-use super::command::Command;
+use super::command::{Action, Command};
 use crate::word::{CLOSE, Imbalance, Mark, OPEN, Word};
+
+/// Four counts of 32 bits, packed so that a module costs two additions.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    segments_values: u64,
+    spheres_closed: u64,
+}
+
+impl Tally {
+    pub fn of(command: &Command) -> Self {
+        let closes =
+            i64::from(command.action == Action::Pop) - i64::from(command.action == Action::Push);
+        Self {
+            segments_values: u64::from(command.segments()) << 32 | u64::from(command.stored),
+            spheres_closed: (u64::from(command.spheres()) << 32).wrapping_add_signed(closes),
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, other: Self) {
+        self.segments_values += other.segments_values;
+        self.spheres_closed = self.spheres_closed.wrapping_add(other.spheres_closed);
+    }
+
+    fn segments(self) -> usize {
+        (self.segments_values >> 32) as usize
+    }
+
+    fn values(self) -> usize {
+        self.segments_values as u32 as usize
+    }
+
+    fn spheres(self) -> usize {
+        (self.spheres_closed >> 32) as usize
+    }
+
+    /// The `]` that have not found their `[`.
+    fn closed(self) -> usize {
+        self.spheres_closed as u32 as usize
+    }
+}
 
 /// Consecutive modules of a spine.
 #[derive(Debug)]
@@ -28,28 +69,39 @@ pub struct Survey {
 
 impl Survey {
     /// Reads the chunk backwards: a module is on the spine if every `]` after it has found its `[`.
-    pub fn new(commands: &[Command], word: &Word, chunk: Range<Mark>) -> Self {
-        let symbols = &word.symbols()[..chunk.end.module];
-        let (mut segments, mut spheres, mut pushes, mut closed) = (0, 0, 0, 0usize);
-        let mut spine = Vec::new();
-        let (mut at, mut run_end) = (chunk.end, chunk.end);
-        for &symbol in symbols[chunk.start.module..].iter().rev() {
-            let command = &commands[symbol as usize];
-            if closed == 0 && symbol == CLOSE && at != run_end {
-                spine.push(Run { range: at..run_end, segments_left: segments });
+    pub fn new(tallies: &[Tally], word: &Word, chunk: Range<Mark>) -> Self {
+        let mut symbols = word.symbols()[chunk.start.module..chunk.end.module].iter();
+        let (mut sum, mut pushes, mut spine) = (Tally::default(), 0, Vec::new());
+        let here = |left: usize, sum: Tally| Mark {
+            module: chunk.start.module + left,
+            value: chunk.end.value - sum.values(),
+        };
+        while sum.closed() == 0 && symbols.len() > 0 {
+            let run_end = here(symbols.len(), sum);
+            while let Some(&symbol) = symbols.as_slice().last().filter(|&&symbol| symbol != CLOSE) {
+                symbols.next_back();
+                pushes += usize::from(symbol == OPEN);
+                sum.add(if symbol == OPEN { Tally::default() } else { tallies[symbol as usize] });
             }
-            at = at - Mark { module: 1, value: command.stored.into() };
-            segments += usize::from(command.segments());
-            spheres += usize::from(command.spheres());
-            pushes += usize::from((closed == 0) & (symbol == OPEN));
-            run_end = if closed > 0 { at } else { run_end };
-            closed =
-                (closed + usize::from(symbol == CLOSE)).saturating_sub(usize::from(symbol == OPEN));
+            let range = here(symbols.len(), sum)..run_end;
+            spine.extend(
+                (range.start != range.end).then(|| Run { range, segments_left: sum.segments() }),
+            );
+            while let Some(&symbol) = symbols.next_back() {
+                sum.add(tallies[symbol as usize]);
+                if sum.closed() == 0 {
+                    break;
+                }
+            }
         }
-        if closed == 0 {
-            spine.push(Run { range: at..run_end, segments_left: segments });
+        Self {
+            segments: sum.segments(),
+            spheres: sum.spheres(),
+            pops: sum.closed(),
+            chunk,
+            pushes,
+            spine,
         }
-        Self { chunk, segments, spheres, pops: closed, pushes, spine }
     }
 
     /// The most branches open between two chunks.

@@ -205,6 +205,7 @@ impl App {
             Action::FirstStep => document.go_to(0),
             Action::LastStep => document.go_to(document.last_step()),
             Action::NewSeed => document.new_seed(),
+            Action::FrameTime => self.viewport.shows_frame_time ^= true,
             Action::Membranes => self.shows_membranes ^= true,
             Action::PreviousPreset => document.cycle_preset(-1),
             Action::NextPreset => document.cycle_preset(1),

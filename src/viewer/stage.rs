@@ -1,49 +1,32 @@
-//! Draws the plant within a frame's budget: a draft while things move, and in full at rest.
+//! The canvas that the plant is drawn on, as a texture of the user interface.
 
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-use crate::render::{Canvas, Exposure, Model, Shot};
+use crate::render::{Canvas, Frame, Model, Pacer, Shot};
 use crate::{Renderer, Result};
 
 /// How long the picture must stay the same before it is refined.
 const REST: Duration = Duration::from_millis(100);
 
-/// A plant of no more instances than this is always drawn whole.
-const LEAST_BUDGET: f64 = 20_000.0;
-
-/// What is on the canvas.
-struct Showing {
-    model: Weak<Model>,
-    shot: Shot,
-    since: Instant,
-    exposure: Exposure,
-    /// What the first pass has taken so far.
-    spent: Duration,
-}
-
 pub struct Stage {
     renderer: Renderer,
+    pacer: Pacer,
     canvas: Option<(Canvas, egui::TextureId)>,
-    showing: Option<Showing>,
-    frame_time: Duration,
-    /// The instances that fit in a frame, as measured on this adapter.
-    budget: f64,
-    /// Whether the last whole pass fitted in a frame.
-    is_quick: bool,
+    /// What is on the canvas, and since when.
+    showing: Option<(Weak<Model>, Shot, Instant)>,
+    /// The last frame in which anything moved.
+    pub last_move: Frame,
 }
 
 impl Stage {
     pub fn new(renderer: Renderer) -> Self {
-        let (milliseconds, budget) =
-            if renderer.gpu.is_software() { (45, 50_000.0) } else { (12, 2_000_000.0) };
         Self {
+            pacer: Pacer::new(renderer.clone()),
             renderer,
             canvas: None,
             showing: None,
-            frame_time: Duration::from_millis(milliseconds),
-            budget,
-            is_quick: false,
+            last_move: Frame::default(),
         }
     }
 
@@ -68,66 +51,23 @@ impl Stage {
             (canvas, texture)
         });
 
-        let started = Instant::now();
-        self.showing.take_if(|showing| {
-            showing.shot != shot || showing.model.as_ptr() != Arc::as_ptr(model)
-        });
-        let is_new = self.showing.is_none();
-        let showing = self.showing.get_or_insert_with(|| {
-            let exposure = Exposure::new(&self.renderer, model, &shot);
-            Showing {
-                model: Arc::downgrade(model),
-                shot,
-                since: started,
-                exposure,
-                spent: Duration::ZERO,
-            }
-        });
-        let budget = self.budget as usize;
-
-        if is_new && !(self.is_quick && showing.exposure.instances() <= budget) {
-            let drawn = self.renderer.draft(canvas, model, &shot, budget)?;
-            self.budget =
-                adapted(self.budget, drawn, self.frame_time.div_duration_f64(started.elapsed()));
-            showing.since = Instant::now();
-        } else if is_new || (showing.since.elapsed() >= REST && !showing.exposure.is_finished()) {
-            let is_first_pass = !showing.exposure.is_whole();
-            self.renderer.expose(canvas, model, &mut showing.exposure, budget)?;
-            if is_first_pass {
-                showing.spent += started.elapsed();
-                self.is_quick = showing.exposure.is_whole() && showing.spent <= self.frame_time;
+        let still = self
+            .showing
+            .as_ref()
+            .filter(|(shown, same, _)| *same == shot && shown.as_ptr() == Arc::as_ptr(model))
+            .map(|(.., since)| since.elapsed());
+        match still {
+            Some(still) if still >= REST => _ = self.pacer.refine(canvas, model)?,
+            Some(_) => {}
+            None => {
+                let shown = self.pacer.show(canvas, model, &shot);
+                self.showing = Some((Arc::downgrade(model), shot, Instant::now()));
+                self.last_move = shown?;
             }
         }
-        if !showing.exposure.is_finished() {
-            context.request_repaint_after(REST.saturating_sub(showing.since.elapsed()));
+        if !self.pacer.is_finished() {
+            context.request_repaint_after(REST.saturating_sub(still.unwrap_or_default()));
         }
         Ok(*texture)
-    }
-}
-
-/// The next budget, after `drawn` instances left `room` times their time in the frame. It moves
-/// only on a clear signal, since each change shows in a draft.
-fn adapted(budget: f64, drawn: usize, room: f64) -> f64 {
-    let fitting = drawn as f64 * room;
-    if room < 0.8 {
-        fitting.max(budget / 2.0).min(budget).max(LEAST_BUDGET)
-    } else if room > 1.5 {
-        fitting.min(budget * 2.0).max(budget)
-    } else {
-        budget
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_budget_settles_near_what_the_adapter_can_draw() {
-        for capacity in [30_000.0, 400_000.0, 9_000_000.0] {
-            let settled = (0..20)
-                .fold(2_000_000.0, |budget, _| adapted(budget, budget as usize, capacity / budget));
-            assert!((0.66..=1.25).contains(&(settled / capacity)), "{settled} for {capacity}");
-        }
     }
 }

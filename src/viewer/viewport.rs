@@ -8,10 +8,11 @@ use super::chooser::Chooser;
 use super::inspector::Inspection;
 use super::navigation::{self, on_plane};
 use super::stage::Stage;
+use super::theme;
 use super::worker::Grown;
 use crate::geometry::{Projection, Shape};
 use crate::graph::Choice;
-use crate::render::{Camera, Model, Shot, ink_on};
+use crate::render::{Camera, Frame, Model, Shot, ink_on};
 use crate::scene::Forest;
 use crate::{Renderer, Result};
 
@@ -19,6 +20,8 @@ pub struct Viewport {
     pub camera: Camera,
     /// Whether saved pictures have captions. Probabilities show in the window either way.
     pub saves_captions: bool,
+    pub shows_frame_time: bool,
+    is_software: bool,
     stage: Stage,
     largest_side: u32,
     /// The scene's own camera and projection, when they were last applied.
@@ -40,6 +43,8 @@ impl Viewport {
         Self {
             camera: Camera::default(),
             saves_captions: false,
+            shows_frame_time: false,
+            is_software: renderer.gpu.is_software(),
             stage: Stage::new(renderer.clone()),
             largest_side: renderer.gpu.device.limits().max_texture_dimension_2d,
             scene_view: None,
@@ -154,6 +159,22 @@ impl Viewport {
                 Align2::CENTER_TOP,
                 caption.text,
                 font,
+                ink_on(shot.background),
+            );
+        }
+        if self.shows_frame_time {
+            let Frame { time, instances } = self.stage.last_move;
+            let text = format!(
+                "{:.1} ms{} for {} shapes",
+                time.as_secs_f64() * 1e3,
+                if self.is_software { " in software" } else { "" },
+                theme::grouped(instances)
+            );
+            ui.painter().text(
+                view.center_top() + egui::vec2(0.0, 6.0),
+                Align2::CENTER_TOP,
+                text,
+                FontId::monospace(12.0),
                 ink_on(shot.background),
             );
         }

@@ -6,6 +6,7 @@
 
 mod alphabet;
 mod print;
+mod regrow;
 
 use std::ops::{Add, AddAssign, Range, Sub};
 
@@ -108,30 +109,11 @@ impl Word {
         grain: usize,
         job: Job,
     ) -> Result<Self, Fault> {
-        let mut marks = vec![Mark::default()];
-        let mut end = Mark::default();
-        for extent in extents {
-            for &mark in extent.marks.iter().chain([&extent.size]) {
-                if 2 * ((end + mark).module - marks[marks.len() - 1].module) >= grain {
-                    marks.push(end + mark);
-                }
-            }
-            end += extent.size;
-        }
-        if marks[marks.len() - 1] != end {
-            marks.push(end);
-        }
-        job.after(end.bytes())?;
-        if end.module.max(end.value) > limits::WORD_LENGTH {
-            let message = format!(
-                "the word outgrows the limit of {} modules or parameters",
-                limits::WORD_LENGTH
-            );
-            return Err(Diagnostic::error(None, message).hint("ask for an earlier --step").into());
-        }
+        let marks = marks_of(extents, grain, job)?;
+        let end = marks[marks.len() - 1];
         Ok(Self {
-            symbols: Buffer::zeroed(end.module)?,
-            values: Buffer::zeroed(end.value)?,
+            symbols: Buffer::blank(end.module)?,
+            values: Buffer::blank(end.value)?,
             marks,
             grain,
         })
@@ -186,6 +168,34 @@ impl Word {
             (letter, letter.fixed.as_deref().unwrap_or(stored))
         })
     }
+}
+
+/// The boundaries of the chunks of a word made of these parts, if it fits in memory.
+fn marks_of<'a>(
+    extents: impl IntoIterator<Item = &'a Extent>,
+    grain: usize,
+    job: Job,
+) -> Result<Vec<Mark>, Fault> {
+    let mut marks = vec![Mark::default()];
+    let mut end = Mark::default();
+    for extent in extents {
+        for &mark in extent.marks.iter().chain([&extent.size]) {
+            if 2 * ((end + mark).module - marks[marks.len() - 1].module) >= grain {
+                marks.push(end + mark);
+            }
+        }
+        end += extent.size;
+    }
+    if marks[marks.len() - 1] != end {
+        marks.push(end);
+    }
+    job.after(end.bytes())?;
+    if end.module.max(end.value) > limits::WORD_LENGTH {
+        let message =
+            format!("the word outgrows the limit of {} modules or parameters", limits::WORD_LENGTH);
+        return Err(Diagnostic::error(None, message).hint("ask for an earlier --step").into());
+    }
+    Ok(marks)
 }
 
 /// How the brackets of a word fail to pair up.

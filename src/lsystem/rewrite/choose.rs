@@ -1,26 +1,22 @@
 //! Which of a symbol's productions applies, for a batch of modules at once.
 
+use super::links::Link;
+use super::matcher::Matcher;
 use crate::expr::{Batch, RandomKey};
 use crate::lsystem::table::{Choice, Production, is_valid_weight};
-
-/// A weighted production that matched one module.
-struct Ticket {
-    module: usize,
-    production: u32,
-    /// The sum of the module's weights, up to and including this one.
-    upto: f64,
-}
 
 /// Working space for choosing, reused from one batch to the next.
 #[derive(Default)]
 pub struct Chooser {
     batch: Batch,
     choices: Vec<Choice>,
-    /// For each module that a weighted production matched first, the sum of the weights so far.
-    totals: Vec<Option<f64>>,
-    /// The module in each lane of the batch.
-    lanes: Vec<usize>,
-    tickets: Vec<Ticket>,
+    /// The modules that a production is being tried on, and their places.
+    lanes: Vec<u8>,
+    places: Vec<Link>,
+    /// By module, the sum of the weights that have matched it so far, or less than zero for none.
+    totals: Vec<f64>,
+    /// Those sums after each weighted production in turn.
+    history: Vec<f64>,
 }
 
 impl Chooser {
@@ -29,65 +25,76 @@ impl Chooser {
         candidates.iter().map(|&index| productions[index as usize].guard.lanes()).min().unwrap_or(1)
     }
 
-    /// Chooses for modules `0..count`. `bind` matches a production at a module, and sets its
-    /// inputs in a lane of the batch.
-    #[inline]
-    pub fn choose(
+    /// Chooses for the modules at `sites`. A module's random numbers come from `key` and its place.
+    pub fn choose<'a>(
         &mut self,
-        productions: &[Production],
+        matcher: &Matcher<'a>,
+        productions: &'a [Production],
         candidates: &[u32],
-        count: usize,
-        bind: impl Fn(&Production, usize, &mut Batch, usize) -> bool,
-        key: impl Fn(usize) -> RandomKey,
+        sites: &[Link],
+        key: RandomKey,
     ) -> &[Choice] {
-        let Self { batch, choices, totals, lanes, tickets } = self;
+        const NO_WEIGHT: f64 = -1.0;
+        let Self { batch, choices, lanes, places, totals, history } = self;
         choices.clear();
-        choices.resize(count, Choice::COPY);
+        choices.resize(sites.len(), Choice::COPY);
         totals.clear();
-        totals.resize(count, None);
-        tickets.clear();
+        totals.resize(sites.len(), NO_WEIGHT);
+        history.clear();
 
         for &index in candidates {
             let production = &productions[index as usize];
-            batch.start(&production.guard, count);
             lanes.clear();
-            for module in 0..count {
-                let in_the_running = choices[module] == Choice::COPY
-                    && (production.is_weighted || totals[module].is_none());
-                if in_the_running && bind(production, module, batch, lanes.len()) {
-                    lanes.push(module);
-                }
+            lanes.extend(0..sites.len() as u8);
+            if index != candidates[0] {
+                lanes.retain(|&lane| {
+                    choices[usize::from(lane)] == Choice::COPY
+                        && (production.is_weighted || totals[usize::from(lane)] < 0.0)
+                });
             }
-            batch.run(&production.guard, lanes.len(), |lane| key(lanes[lane]));
-            let conditions = batch.output(&production.guard, 0);
+            matcher.select(production, sites, lanes);
+            batch.start(&production.guard, lanes.len());
+            if production.guard.has_inputs() {
+                places.clear();
+                places.extend(lanes.iter().map(|&lane| sites[usize::from(lane)]));
+                matcher.load(production, places, batch);
+            }
+            batch.run(&production.guard, |lane| {
+                key.with(sites[usize::from(lanes[lane])].module() as u64)
+            });
+            let tried =
+                lanes.iter().map(|&lane| usize::from(lane)).zip(batch.output(&production.guard, 0));
             if !production.is_weighted {
-                for (&module, &holds) in lanes.iter().zip(conditions) {
-                    choices[module] = if holds != 0.0 { Choice(index) } else { Choice::COPY };
-                }
+                tried.for_each(|(module, &holds)| {
+                    choices[module] = if holds != 0.0 { Choice(index) } else { Choice::COPY }
+                });
+
                 continue;
             }
-            for ((&module, &holds), &weight) in
-                lanes.iter().zip(conditions).zip(batch.output(&production.guard, 1))
-            {
+            for ((module, &holds), &weight) in tried.zip(batch.output(&production.guard, 1)) {
                 if holds != 0.0 && is_valid_weight(weight) {
-                    let total = totals[module].get_or_insert(0.0);
-                    *total += weight;
-                    tickets.push(Ticket { module, production: index, upto: *total });
+                    totals[module] = totals[module].max(0.0) + weight;
                 } else if holds != 0.0 {
                     choices[module] = Choice::fault(index);
                 }
             }
+            history.extend_from_slice(totals);
         }
 
-        if !tickets.is_empty() {
-            for (module, total) in totals.iter_mut().enumerate() {
-                *total = total.map(|total| total * key(module).uniform());
+        if !history.is_empty() {
+            for (total, site) in totals.iter_mut().zip(sites) {
+                *total = total.max(0.0) * key.with(site.module() as u64).uniform();
             }
-            for ticket in tickets.iter() {
-                let wins = choices[ticket.module] == Choice::COPY
-                    && totals[ticket.module].is_some_and(|drawn| drawn < ticket.upto);
-                choices[ticket.module] =
-                    if wins { Choice(ticket.production) } else { choices[ticket.module] };
+            let weighted =
+                candidates.iter().filter(|&&index| productions[index as usize].is_weighted);
+            for (&index, sums) in weighted.zip(history.chunks(sites.len())) {
+                for ((choice, &drawn), &upto) in choices.iter_mut().zip(totals.iter()).zip(sums) {
+                    *choice = if (*choice == Choice::COPY) & (drawn < upto) {
+                        Choice(index)
+                    } else {
+                        *choice
+                    };
+                }
             }
         }
         choices

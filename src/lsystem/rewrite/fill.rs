@@ -7,49 +7,44 @@ use crate::buffer::copy_run;
 use crate::expr::Batch;
 use crate::job::Fault;
 use crate::lsystem::table::BLOCK;
-use crate::word::{Mark, Part};
+use crate::word::{Mark, Part, Symbol};
 
 /// Short runs of values are copied as one block of this many.
 const VALUE_BLOCK: usize = 8;
 
 impl Pass<'_> {
-    pub(super) fn fill(&self, plan: &Plan, mut part: Part) -> Result<(), Fault> {
-        let targets = self.copy(plan, &mut part);
-        if targets.is_empty() { Ok(()) } else { self.compute(plan, &targets, part.values) }
+    pub(super) fn fill(&self, plan: &Plan, part: Part) -> Result<(), Fault> {
+        let targets = self.copy(plan, part.symbols, part.values);
+        if part.values.is_empty() { Ok(()) } else { self.compute(plan, &targets, part.values) }
     }
 
-    /// Writes everything but the successors' values. Returns where each site's values go, or
-    /// nothing if the word has none.
-    fn copy(&self, plan: &Plan, part: &mut Part) -> Vec<u32> {
-        let has_values = !part.values.is_empty();
-        let mut targets = Vec::with_capacity(if has_values { plan.sites.len() } else { 0 });
+    /// Writes everything but the successors' values. Returns where each site's values go.
+    fn copy(&self, plan: &Plan, out_symbols: &mut [Symbol], out_values: &mut [f64]) -> Vec<u32> {
+        let (symbols, values, productions) =
+            (self.matcher.symbols, self.matcher.values, &self.table.productions[..]);
+        let mut targets = vec![0; plan.sites.len()];
         let mut cut_ends = plan.cut_ends.iter();
         let (mut from, mut to) = (plan.range.start, Mark::default());
-        let copy_unchanged = |from: Mark, until: Mark, to: Mark, part: &mut Part| {
-            let size = until - from;
+        for (site, target) in plan.sites.iter().zip(&mut targets) {
+            let unchanged = site.mark() - from;
             copy_run::<_, BLOCK>(
-                &self.matcher.symbols[from.module..],
-                &mut part.symbols[to.module..],
-                size.module,
+                &symbols[from.module..],
+                &mut out_symbols[to.module..],
+                unchanged.module,
             );
-            if has_values {
+            if !values.is_empty() {
                 copy_run::<_, VALUE_BLOCK>(
-                    &self.matcher.values[from.value..],
-                    &mut part.values[to.value..],
-                    size.value,
+                    &values[from.value..],
+                    &mut out_values[to.value..],
+                    unchanged.value,
                 );
             }
-            to + size
-        };
-        for site in &plan.sites {
-            to = copy_unchanged(from, site.mark(), to, part);
-            if has_values {
-                targets.push(to.value as u32);
-            }
-            if let Some(production) = self.table.productions.get(site.choice.0 as usize) {
+            to += unchanged;
+            *target = to.value as u32;
+            if let Some(production) = productions.get(site.choice.0 as usize) {
                 copy_run::<_, BLOCK>(
                     &production.symbols,
-                    &mut part.symbols[to.module..],
+                    &mut out_symbols[to.module..],
                     production.produced.module,
                 );
                 to += production.produced;
@@ -58,38 +53,34 @@ impl Pass<'_> {
                 from = *cut_ends.next().expect("each cut has an end");
             }
         }
-        copy_unchanged(from, plan.range.end, to, part);
+        out_symbols[to.module..].copy_from_slice(&symbols[from.module..plan.range.end.module]);
+        out_values[to.value..].copy_from_slice(&values[from.value..plan.range.end.value]);
         targets
     }
 
     fn compute(&self, plan: &Plan, targets: &[u32], values: &mut [f64]) -> Result<(), Fault> {
         let productions = &self.table.productions;
-        let keys = plan.sites.iter().map(|site| {
-            let index = site.choice.0 as usize;
-            productions
-                .get(index)
-                .is_some_and(|production| production.produced.value > 0)
-                .then_some(index)
+        let groups = Groups::new(productions.len(), &plan.sites, |site| {
+            Some(site.choice.0 as usize).filter(|&index| index < productions.len())
         });
-        let mut batch = Batch::default();
-        for (index, members) in Groups::new(productions.len(), keys).iter() {
+        let (mut batch, mut places, mut starts) = (Batch::default(), Vec::new(), Vec::new());
+        for (index, members) in
+            groups.iter().filter(|&(index, _)| productions[index].produced.value > 0)
+        {
             let (production, program) = (&productions[index], &productions[index].values);
             for members in members.chunks(program.lanes()) {
-                let site = |lane: usize| plan.sites[members[lane] as usize];
+                places.clear();
+                places.extend(members.iter().map(|&member| plan.sites[member as usize].place()));
+                starts.clear();
+                starts.extend(members.iter().map(|&member| targets[member as usize] as usize));
                 batch.start(program, members.len());
-                for lane in 0..members.len() {
-                    self.matcher.bind(production, site(lane), |input, value| {
-                        batch.set_input(input, lane, value)
-                    });
-                }
-                batch.run(program, members.len(), |lane| {
-                    self.key.with(site(lane).mark().module as u64)
-                });
+                self.matcher.load(production, &places, &mut batch);
+                batch.run(program, |lane| self.key.with(places[lane].module() as u64));
                 for output in 0..program.outputs() {
-                    let results = production.checked(&batch, output)?;
-                    for (&member, &value) in members.iter().zip(results) {
-                        values[targets[member as usize] as usize + output] = value;
-                    }
+                    starts
+                        .iter()
+                        .zip(production.checked(&batch, output)?)
+                        .for_each(|(start, &value)| values[start + output] = value);
                 }
             }
         }

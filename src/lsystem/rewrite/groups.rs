@@ -1,5 +1,8 @@
 //! Sorts a chunk's sites by rule, so that each rule runs over a batch.
 
+/// Up to this many keys, a pass for each is quicker than a counting sort.
+const FEW: usize = 3;
+
 /// Indices of items, gathered by key.
 pub struct Groups {
     /// Where each key's indices end.
@@ -8,24 +11,28 @@ pub struct Groups {
 }
 
 impl Groups {
-    /// A counting sort. An item with no key is left out.
-    pub fn new(count: usize, keys: impl Iterator<Item = Option<usize>> + Clone) -> Self {
-        let keys = keys.enumerate().filter_map(|(index, key)| Some((index as u32, key?)));
-        if count <= 1 {
-            let indices: Vec<u32> = keys.map(|(index, _)| index).collect();
-            return Self { ends: vec![indices.len() as u32], indices };
-        }
-        let mut ends = vec![0u32; count];
-        keys.clone().for_each(|(_, key)| ends[key] += 1);
+    /// An item with no key is left out.
+    pub fn new<T>(count: usize, items: &[T], key: impl Fn(&T) -> Option<usize>) -> Self {
+        let (mut ends, mut indices) = (vec![0u32; count + 1], vec![0; items.len() + 1]);
         let mut total = 0;
-        for end in &mut ends {
-            total += std::mem::replace(end, total);
+        if count <= FEW {
+            for (wanted, end) in ends.iter_mut().enumerate().take(count) {
+                for (index, item) in (0..).zip(items) {
+                    indices[total as usize] = index;
+                    total += u32::from(key(item) == Some(wanted));
+                }
+                *end = total;
+            }
+        } else {
+            items.iter().for_each(|item| ends[key(item).unwrap_or(count)] += 1);
+            ends.iter_mut().for_each(|end| total += std::mem::replace(end, total));
+            for (index, item) in (0..).zip(items) {
+                let end = &mut ends[key(item).unwrap_or(count)];
+                indices[*end as usize] = index;
+                *end += 1;
+            }
         }
-        let mut indices = vec![0; total as usize];
-        for (index, key) in keys {
-            indices[ends[key] as usize] = index;
-            ends[key] += 1;
-        }
+        ends.pop();
         Self { ends, indices }
     }
 

@@ -4,39 +4,70 @@
 //! links its own modules with a stack, and leaves a numbered blank wherever the answer lies outside
 //! it. One short pass over the chunks' leftovers then tells each what its blanks stand for.
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::buffer::Buffer;
 use crate::job::{Fault, Job, map_in_order};
-use crate::lsystem::table::Table;
-use crate::word::{CLOSE, OPEN, Symbol, Word};
+use crate::lsystem::table::{Entry, Table};
+use crate::word::{CLOSE, Mark, OPEN, Symbol, Word};
+
+/// A module, and where its values start, in one word so that a scan moves on with one addition.
+#[repr(transparent)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+pub struct Link(u64);
+
+impl Link {
+    #[inline]
+    pub const fn new(module: u32, value: u32) -> Self {
+        Self(module as u64 | (value as u64) << 32)
+    }
+
+    pub fn at(mark: Mark) -> Self {
+        Self::new(mark.module as u32, mark.value as u32)
+    }
+
+    #[inline]
+    pub fn module(self) -> usize {
+        self.0 as u32 as usize
+    }
+
+    #[inline]
+    pub fn value(self) -> usize {
+        (self.0 >> 32) as usize
+    }
+
+    /// The place after a module of this `size`.
+    #[inline]
+    pub fn after(self, size: Self) -> Self {
+        Self(self.0 + size.0)
+    }
+}
 
 /// No such neighbour. It is past the end of any word.
-const NONE: u32 = u32::MAX;
+const NONE: Link = Link::new(u32::MAX, 0);
 
-/// The first blank: the link that is current where the chunk starts. Blank `n` is what the `n`th
-/// bracket that the chunk cannot pair brings back.
+/// In place of a module, the first blank: the link that is current where the chunk starts. Blank
+/// `n` is what the `n`th bracket that the chunk cannot pair brings back.
 const BLANK: u32 = 1 << 31;
 
 /// Columns by module. One that no rule needs is empty.
+#[derive(Default)]
 pub struct Links {
-    /// Where the module's values start.
-    pub values: Buffer<u32>,
     /// The module before it on the path to the root.
-    pub left: Buffer<u32>,
+    pub left: Buffer<Link>,
     /// The module after it on its own axis, or the `]` that ends the axis.
-    pub axial: Buffer<u32>,
+    pub axial: Buffer<Link>,
     /// The module after it, brackets included.
-    pub next: Buffer<u32>,
+    pub next: Buffer<Link>,
     /// The `]` that ends its branch.
-    pub end: Buffer<u32>,
+    pub end: Buffer<Link>,
 }
 
 /// Which columns a table needs, in the order of the fields of [`Links`].
-fn needs(table: &Table) -> [bool; 5] {
+fn needs(table: &Table) -> [bool; 4] {
     let rights = || table.productions.iter().flat_map(|production| &production.right);
-    let lefts = || table.productions.iter().flat_map(|production| &production.left);
     [
-        lefts().chain(rights()).any(|&symbol| table.entries[symbol as usize].stored > 0),
-        lefts().next().is_some(),
+        table.productions.iter().any(|production| !production.left.is_empty()),
         rights().any(|&symbol| symbol != OPEN && symbol != CLOSE),
         rights().any(|&symbol| symbol == OPEN),
         rights().any(|&symbol| symbol == CLOSE),
@@ -45,139 +76,129 @@ fn needs(table: &Table) -> [bool; 5] {
 
 /// What a symbol does to the link that a scan carries along.
 #[derive(Clone, Copy)]
-enum Role {
-    Pass,
-    Take,
-    Push,
-    PushAndTake,
-    Pop,
+struct Role {
+    /// The link becomes this module.
+    takes: bool,
+    /// 1 to save the link first, and -1 to bring a saved one back.
+    nesting: i8,
+    size: Link,
 }
+
+const PASS: (bool, i8) = (false, 0);
+const TAKE: (bool, i8) = (true, 0);
+const PUSH: (bool, i8) = (false, 1);
+const PUSH_AND_TAKE: (bool, i8) = (true, 1);
+const POP: (bool, i8) = (false, -1);
 
 impl Links {
     pub fn bytes_per_module(table: &Table) -> u64 {
-        (needs(table).iter().filter(|&&needed| needed).count() * size_of::<u32>()) as u64
+        (needs(table).iter().filter(|&&needed| needed).count() * size_of::<Link>()) as u64
     }
 
     pub fn new(table: &Table, word: &Word, job: Job) -> Result<Self, Fault> {
-        let [values, left, axial, next, end] = needs(table);
-        let column = |needed: bool, backwards: bool, [open, close, other]: [Role; 3]| {
+        let [left, axial, next, end] = needs(table);
+        let column = |needed: bool, backwards: bool, [open, close, other]: [(bool, i8); 3]| {
             if !needed {
                 return Ok(Buffer::default());
             }
-            let mut roles: Vec<Role> = table
-                .ignored
-                .iter()
-                .map(|&ignored| if ignored { Role::Pass } else { other })
-                .collect();
-            (roles[OPEN as usize], roles[CLOSE as usize]) = (open, close);
-            link(word, &roles, backwards, job)
+            let role = |(symbol, (entry, &ignored)): (Symbol, (&Entry, &bool))| {
+                let (takes, nesting) = match symbol {
+                    OPEN => open,
+                    CLOSE => close,
+                    _ if ignored => PASS,
+                    _ => other,
+                };
+                Role { takes, nesting, size: Link::new(1, entry.stored) }
+            };
+            link(
+                word,
+                &(0..).zip(table.entries.iter().zip(&table.ignored)).map(role).collect::<Vec<_>>(),
+                backwards,
+                job,
+            )
         };
         Ok(Self {
-            values: if values { value_starts(table, word)? } else { Buffer::default() },
-            left: column(left, false, [Role::Push, Role::Pop, Role::Take])?,
-            axial: column(axial, true, [Role::Pop, Role::PushAndTake, Role::Take])?,
-            next: column(next, true, [Role::Take; 3])?,
-            end: column(end, true, [Role::Pop, Role::PushAndTake, Role::Pass])?,
+            left: column(left, false, [PUSH, POP, TAKE])?,
+            axial: column(axial, true, [POP, PUSH_AND_TAKE, TAKE])?,
+            next: column(next, true, [TAKE; 3])?,
+            end: column(end, true, [POP, PUSH_AND_TAKE, PASS])?,
         })
     }
 }
 
-/// Each chunk's first module and first value, with its symbols and its part of a column.
-fn split<'a>(
-    word: &'a Word,
-    column: &'a mut Buffer<u32>,
-) -> Vec<(crate::word::Mark, &'a [Symbol], &'a mut [u32])> {
-    let chunks = word.chunks();
-    let parts = column.parts(chunks.iter().map(|chunk| (chunk.end - chunk.start).module));
-    chunks
-        .iter()
-        .zip(parts)
-        .map(|(chunk, part)| {
-            (chunk.start, &word.symbols()[chunk.start.module..chunk.end.module], part)
-        })
-        .collect()
-}
-
-fn value_starts(table: &Table, word: &Word) -> Result<Buffer<u32>, Fault> {
-    let mut column = Buffer::zeroed(word.len())?;
-    map_in_order(split(word, &mut column), |(start, symbols, part)| {
-        let mut value = start.value as u32;
-        for (slot, &symbol) in part.iter_mut().zip(symbols) {
-            *slot = value;
-            value += table.entries[symbol as usize].stored;
-        }
-        Ok(())
-    })?;
-    Ok(column)
-}
-
-/// The state of a scan.
-struct Scan {
-    link: u32,
-    stack: Vec<u32>,
+/// What a scan leaves over at the end of its chunk.
+struct Leftovers {
+    link: Link,
+    stack: Vec<Link>,
     unpaired: u32,
 }
 
-impl Scan {
-    fn run<'a>(
-        roles: &[Role],
-        modules: impl Iterator<Item = (u32, (&'a Symbol, &'a mut u32))>,
-    ) -> Self {
-        let (mut link, mut stack, mut unpaired) = (BLANK, Vec::new(), 0);
-        for (at, (&symbol, slot)) in modules {
-            *slot = link;
-            match roles[symbol as usize] {
-                Role::Pass => {}
-                Role::Take => link = at,
-                Role::Push => stack.push(link),
-                Role::PushAndTake => stack.push(std::mem::replace(&mut link, at)),
-                Role::Pop => {
-                    link = stack.pop().unwrap_or_else(|| {
-                        unpaired += 1;
-                        BLANK + unpaired
-                    })
-                }
-            }
+/// `at` is the place where the scan starts, which for a backward one is the chunk's end.
+fn scan<'a, const BACKWARDS: bool>(
+    roles: &[Role],
+    mut at: Link,
+    modules: impl Iterator<Item = (&'a Symbol, &'a mut Link)>,
+) -> Leftovers {
+    let (mut link, mut stack, mut unpaired) = (Link::new(BLANK, 0), Vec::new(), 0);
+    for (&symbol, slot) in modules {
+        let role = roles[symbol as usize];
+        if BACKWARDS {
+            at.0 -= role.size.0;
         }
-        Self { link, stack, unpaired }
+        *slot = link;
+        if role.nesting > 0 {
+            stack.push(link);
+        } else if role.nesting < 0 {
+            link = stack.pop().unwrap_or_else(|| {
+                unpaired += 1;
+                Link::new(BLANK + unpaired, 0)
+            });
+        }
+        link = if role.takes { at } else { link };
+        if !BACKWARDS {
+            at = at.after(role.size);
+        }
     }
+    Leftovers { link, stack, unpaired }
 }
 
-fn link(word: &Word, roles: &[Role], backwards: bool, job: Job) -> Result<Buffer<u32>, Fault> {
-    let mut column = Buffer::zeroed(word.len())?;
-    let mut scans = map_in_order(split(word, &mut column), |(start, symbols, part)| {
-        job.proceed()?;
-        let places = start.module as u32..(start.module + symbols.len()) as u32;
-        let modules = places.zip(symbols.iter().zip(part.iter_mut()));
-        let scan =
-            if backwards { Scan::run(roles, modules.rev()) } else { Scan::run(roles, modules) };
-        Ok((scan, part))
-    })?;
+fn link(word: &Word, roles: &[Role], backwards: bool, job: Job) -> Result<Buffer<Link>, Fault> {
+    const RUN: usize = 32;
+    let (mut column, chunks) = (Buffer::blank(word.len())?, word.chunks());
+    let parts = column.parts(chunks.iter().map(|chunk| (chunk.end - chunk.start).module));
+    let mut scans =
+        map_in_order(chunks.iter().zip(parts).collect(), |(chunk, part): (_, &mut [Link])| {
+            job.proceed()?;
+            let [start, end] = [chunk.start, chunk.end].map(Link::at);
+            let modules =
+                word.symbols()[chunk.start.module..chunk.end.module].iter().zip(part.iter_mut());
+            let leftovers = if backwards {
+                scan::<true>(roles, end, modules.rev())
+            } else {
+                scan::<false>(roles, start, modules)
+            };
+            let blanks: Vec<&mut [Link]> = part
+                .chunks_mut(RUN)
+                .filter(|run| run.iter().fold(0, |all, link| all | link.0) & u64::from(BLANK) != 0)
+                .collect();
+            Ok((leftovers, blanks))
+        })?;
     if backwards {
         scans.reverse();
     }
 
-    let resolve = |link: u32, blanks: &[u32]| {
-        blanks.get(link.wrapping_sub(BLANK) as usize).copied().unwrap_or(link)
-    };
     let (mut link, mut stack) = (NONE, Vec::new());
-    let mut answers = Vec::new();
-    for (scan, part) in scans {
-        let blanks: Vec<u32> = [link]
+    for (leftovers, runs) in scans {
+        let answers: Vec<Link> = [link]
             .into_iter()
-            .chain((0..scan.unpaired).map(|_| stack.pop().unwrap_or(NONE)))
+            .chain((0..leftovers.unpaired).map(|_| stack.pop().unwrap_or(NONE)))
             .collect();
-        stack.extend(scan.stack.iter().map(|&link| resolve(link, &blanks)));
-        link = resolve(scan.link, &blanks);
-        answers.push((blanks, part));
+        let resolve = |link: Link| {
+            answers.get(link.module().wrapping_sub(BLANK as usize)).copied().unwrap_or(link)
+        };
+        stack.extend(leftovers.stack.into_iter().map(resolve));
+        link = resolve(leftovers.link);
+        runs.into_iter().flatten().for_each(|link| *link = resolve(*link));
     }
-    map_in_order(answers, |(blanks, part)| {
-        for run in
-            part.chunks_mut(32).filter(|run| run.iter().fold(0, |all, link| all | link) >= BLANK)
-        {
-            run.iter_mut().for_each(|link| *link = resolve(*link, &blanks));
-        }
-        Ok(())
-    })?;
     Ok(column)
 }

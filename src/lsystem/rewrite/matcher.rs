@@ -1,29 +1,36 @@
-//! Whether a production's patterns fit at a site, and the parameters that they bind there.
+//! Where a production's patterns fit, and the parameters that they bind there.
+//!
+//! Both are worked out for a batch of sites, one pattern at a time, so that each loop is a few
+//! instructions long and has no branch.
 
-use super::Site;
-use super::links::Links;
+use super::links::{Link, Links};
+use crate::expr::Batch;
 use crate::lsystem::table::{Entry, Production, Table};
-use crate::word::{CLOSE, OPEN, Symbol, Word};
+use crate::word::{CLOSE, OPEN, Symbol};
 
 /// A word and its links, as plain slices.
+#[derive(Clone, Copy)]
 pub struct Matcher<'a> {
     pub symbols: &'a [Symbol],
     pub values: &'a [f64],
     entries: &'a [Entry],
-    value_starts: &'a [u32],
-    left: &'a [u32],
-    axial: &'a [u32],
-    next: &'a [u32],
-    end: &'a [u32],
+    left: &'a [Link],
+    axial: &'a [Link],
+    next: &'a [Link],
+    end: &'a [Link],
 }
 
 impl<'a> Matcher<'a> {
-    pub fn new(table: &'a Table, word: &'a Word, links: &'a Links) -> Self {
+    pub fn new(
+        table: &'a Table,
+        symbols: &'a [Symbol],
+        values: &'a [f64],
+        links: &'a Links,
+    ) -> Self {
         Self {
-            symbols: word.symbols(),
-            values: word.values(),
+            symbols,
+            values,
             entries: &table.entries,
-            value_starts: &links.values,
             left: &links.left,
             axial: &links.axial,
             next: &links.next,
@@ -31,56 +38,90 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    /// Calls `set` with the number and value of each input, and says whether all the patterns fit.
-    /// The site's own symbol is known to fit.
-    #[inline(always)]
-    pub fn bind(
+    /// Each symbol of the left context and then of the right, from the predecessor outward, with the
+    /// links that lead to it; and for each side, the module of the predecessor that it starts from.
+    fn sides(
         &self,
-        production: &Production,
-        site: Site,
-        mut set: impl FnMut(usize, f64),
-    ) -> bool {
-        let (at, size) = (site.mark(), production.consumed);
-        if size.module > 1 && !self.symbols[at.module..].starts_with(&production.predecessor) {
-            return false;
-        }
-        for (index, &value) in self.values[at.value..][..size.value].iter().enumerate() {
-            set(production.left_inputs + index, value);
-        }
-
-        let (mut module, mut input) = (at.module, production.left_inputs);
-        for &symbol in production.left.iter().rev() {
-            module = self.left[module] as usize;
-            let Some(values) = self.values_if(module, symbol) else { return false };
-            input -= values.len();
-            values.iter().enumerate().for_each(|(index, &value)| set(input + index, value));
-        }
-
-        let (mut module, mut input) =
-            (at.module + size.module - 1, production.left_inputs + size.value);
-        for &symbol in &production.right {
-            let links = match symbol {
-                OPEN => self.next,
-                CLOSE => self.end,
-                _ => self.axial,
-            };
-            module = links[module] as usize;
-            let Some(values) = self.values_if(module, symbol) else { return false };
-            values.iter().enumerate().for_each(|(index, &value)| set(input + index, value));
-            input += values.len();
-        }
-        true
+        production: &'a Production,
+    ) -> [(usize, impl Iterator<Item = (Symbol, &'a [Link])>); 2] {
+        let this = *self;
+        let side = move |is_left: bool| {
+            let symbols = if is_left { &production.left } else { &production.right };
+            (0..symbols.len()).map(move |place| {
+                match symbols[if is_left { symbols.len() - 1 - place } else { place }] {
+                    symbol if is_left => (symbol, this.left),
+                    OPEN => (OPEN, this.next),
+                    CLOSE => (CLOSE, this.end),
+                    symbol => (symbol, this.axial),
+                }
+            })
+        };
+        [(0, side(true)), (production.predecessor.len() - 1, side(false))]
     }
 
-    /// The values of a module, if it exists and is a `symbol`.
-    #[inline(always)]
-    fn values_if(&self, module: usize, symbol: Symbol) -> Option<&'a [f64]> {
-        if self.symbols.get(module) != Some(&symbol) {
-            return None;
+    /// Keeps those `lanes` at whose `sites` all the patterns fit. Each site's own symbol is known to.
+    pub fn select(&self, production: &'a Production, sites: &[Link], lanes: &mut Vec<u8>) {
+        if production.predecessor.len() > 1 {
+            lanes.retain(|&lane| {
+                self.symbols[sites[usize::from(lane)].module()..]
+                    .starts_with(&production.predecessor)
+            });
         }
-        Some(match self.entries[symbol as usize].stored as usize {
-            0 => &[],
-            stored => &self.values[self.value_starts[module] as usize..][..stored],
-        })
+        if !production.has_context() {
+            return;
+        }
+        let mut places = [0; 256];
+        for (start, side) in self.sides(production) {
+            for (step, (symbol, links)) in side.enumerate() {
+                let mut kept = 0;
+                for at in 0..lanes.len() {
+                    let lane = lanes[at];
+                    let place = &mut places[usize::from(lane)];
+                    *place = links[if step == 0 {
+                        sites[usize::from(lane)].module() + start
+                    } else {
+                        *place
+                    }]
+                    .module();
+                    lanes[kept] = lane;
+                    kept += usize::from(self.symbols.get(*place) == Some(&symbol));
+                }
+                lanes.truncate(kept);
+            }
+        }
+    }
+
+    /// Sets the batch's inputs from the parameters at `places`, where the patterns fit.
+    pub fn load(&self, production: &'a Production, places: &[Link], batch: &mut Batch) {
+        let mut load = |inputs: std::ops::Range<usize>, places: &[Link]| {
+            for (offset, input) in inputs.enumerate() {
+                batch
+                    .input(input)
+                    .iter_mut()
+                    .zip(places)
+                    .for_each(|(cell, place)| *cell = self.values[place.value() + offset]);
+            }
+        };
+        let own = production.left_inputs..production.left_inputs + production.consumed.value;
+        load(own.clone(), places);
+        if !production.has_context() {
+            return;
+        }
+        let reached = &mut [Link::default(); 256][..places.len()];
+        for (is_left, (start, side)) in [true, false].into_iter().zip(self.sides(production)) {
+            let mut inputs = own.clone();
+            for (step, (symbol, links)) in side.enumerate() {
+                reached.iter_mut().zip(places).for_each(|(at, place)| {
+                    *at = links[if step == 0 { place.module() + start } else { at.module() }]
+                });
+                let stored = self.entries[symbol as usize].stored as usize;
+                inputs = if is_left {
+                    inputs.start - stored..inputs.start
+                } else {
+                    inputs.end..inputs.end + stored
+                };
+                load(inputs.clone(), reached);
+            }
+        }
     }
 }

@@ -15,53 +15,122 @@ mod plan;
 pub use choose::Chooser;
 pub use plan::Site;
 
-use links::Links;
-use matcher::Matcher;
+pub use links::{Link, Links};
+pub use matcher::Matcher;
+
+use plan::Plan;
 
 use super::table::Table;
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, map_in_order};
-use crate::word::Word;
+use crate::word::{Extent, Mark, Word};
 
 /// What the chunks of a pass share.
 struct Pass<'a> {
     table: &'a Table,
     matcher: Matcher<'a>,
     key: RandomKey,
-    grain: usize,
+}
+
+/// What each chunk of a word becomes.
+struct Plans {
+    links: Links,
+    plans: Vec<Plan>,
+}
+
+impl Plans {
+    fn extents(&self) -> impl Iterator<Item = &Extent> + Clone {
+        self.plans.iter().map(|plan| &plan.extent)
+    }
 }
 
 impl Table {
     /// The next word, or nothing if no rule applies anywhere.
     pub fn rewrite(&self, word: &Word, key: RandomKey, job: Job) -> Result<Option<Word>, Fault> {
-        if self.is_empty() {
-            return Ok(None);
-        }
         if self.is_plain() {
             return plain::rewrite(self, word, job);
         }
-        let job = job.after(Links::bytes_per_module(self) * word.len() as u64)?;
-        let links = Links::new(self, word, job)?;
-        let pass = Pass {
-            table: self,
-            matcher: Matcher::new(self, word, &links),
-            key,
-            grain: word.grain(),
-        };
+        self.plan(word, key, job)?
+            .map(|(plans, job)| self.fill_new(word, &plans, key, job))
+            .transpose()
+    }
 
-        let plans = pass.plan(word, job)?;
-        let sites: usize = plans.iter().map(|plan| plan.sites.len()).sum();
-        if sites == 0 {
+    /// As [`rewrite`](Self::rewrite), for a word that nothing else needs. One that grows fast grows
+    /// where it is, so that only the added part is fresh memory. Returns whether any rule applied.
+    pub fn rewrite_in_place(
+        &self,
+        word: &mut Word,
+        key: RandomKey,
+        job: Job,
+    ) -> Result<bool, Fault> {
+        if self.is_plain() || self.has_context() {
+            return Ok(self.rewrite(word, key, job)?.map(|next| *word = next).is_some());
+        }
+        let Some((plans, job)) = self.plan(word, key, job)? else { return Ok(false) };
+        let sources: Vec<Mark> = plans.plans.iter().map(|plan| plan.range.end).collect();
+        let has_grown = word.regrow(
+            &plans.extents().collect::<Vec<_>>(),
+            &sources,
+            job,
+            |symbols, values, parts| {
+                let pass = Pass {
+                    table: self,
+                    matcher: Matcher::new(self, symbols, values, &plans.links),
+                    key,
+                };
+                map_in_order(parts, |(chunk, part)| {
+                    job.proceed().and_then(|()| pass.fill(&plans.plans[chunk], part))
+                })
+                .map(drop)
+            },
+        )?;
+        if !has_grown {
+            *word = self.fill_new(word, &plans, key, job)?;
+        }
+        Ok(true)
+    }
+
+    /// Also returns what is left of the job's memory.
+    fn plan<'a>(
+        &self,
+        word: &Word,
+        key: RandomKey,
+        job: Job<'a>,
+    ) -> Result<Option<(Plans, Job<'a>)>, Fault> {
+        if self.is_empty() {
             return Ok(None);
         }
+        let job = job.after(Links::bytes_per_module(self) * word.len() as u64)?;
+        let links = Links::new(self, word, job)?;
+        let plans = Pass {
+            table: self,
+            matcher: Matcher::new(self, word.symbols(), word.values(), &links),
+            key,
+        }
+        .plan(word, job)?;
+        let sites: usize = plans.iter().map(|plan| plan.sites.len()).sum();
         let job = job.after((sites * size_of::<Site>()) as u64)?;
-        let extents = plans.iter().map(|plan| &plan.extent);
-        let mut next = Word::blank(extents.clone(), word.grain(), job)?;
-        map_in_order(plans.iter().zip(next.parts(extents)).collect(), |(plan, part)| {
-            job.proceed()?;
-            pass.fill(plan, part)
-        })?;
-        Ok(Some(next))
+        Ok((sites > 0).then_some((Plans { links, plans }, job)))
+    }
+
+    fn fill_new(
+        &self,
+        word: &Word,
+        plans: &Plans,
+        key: RandomKey,
+        job: Job,
+    ) -> Result<Word, Fault> {
+        let pass = Pass {
+            table: self,
+            matcher: Matcher::new(self, word.symbols(), word.values(), &plans.links),
+            key,
+        };
+        let mut next = Word::blank(plans.extents(), word.grain(), job)?;
+        map_in_order(
+            plans.plans.iter().zip(next.parts(plans.extents())).collect(),
+            |(plan, part)| job.proceed().and_then(|()| pass.fill(plan, part)),
+        )?;
+        Ok(next)
     }
 
     /// The memory that a pass needs beside the two words.

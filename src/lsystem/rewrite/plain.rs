@@ -1,6 +1,7 @@
 //! The pass for grammars in which a symbol always becomes the same symbols: two table look-ups a
 //! module, with no plan kept in between and no branch that depends on the symbol.
 
+use crate::buffer::copy_long_run;
 use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::table::{BLOCK, Choice, Table};
 use crate::word::{Extent, Symbol, Word};
@@ -14,7 +15,12 @@ struct Image<'a> {
 }
 
 pub fn rewrite(table: &Table, word: &Word, job: Job) -> Result<Option<Word>, Fault> {
-    if word.symbols().iter().all(|&symbol| table.entries[symbol as usize].choice == Choice::COPY) {
+    if table.is_empty()
+        || word
+            .symbols()
+            .iter()
+            .all(|&symbol| table.entries[symbol as usize].choice == Choice::COPY)
+    {
         return Ok(None);
     }
     let images: Vec<Image> = (0..table.entries.len()).map(|symbol| image(table, symbol)).collect();
@@ -57,8 +63,7 @@ fn fill(images: &[Image], chunk: &[Symbol], out: &mut [Symbol]) {
         let image = &images[symbol as usize];
         match out[at..].first_chunk_mut() {
             Some(block) if image.length <= BLOCK => *block = image.block,
-            _ => out[at..at + image.length]
-                .copy_from_slice(image.block.get(..image.length).unwrap_or(image.symbols)),
+            _ => copy_long_run(image.block.get(..image.length).unwrap_or(image.symbols), &mut out[at..], image.length),
         }
         at += image.length;
     }

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::groups::Groups;
+use super::links::Link;
 use super::{Chooser, Pass};
 use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::table::Choice;
@@ -21,6 +22,11 @@ impl Site {
     #[inline]
     pub fn mark(self) -> Mark {
         Mark { module: self.module as usize, value: self.value as usize }
+    }
+
+    #[inline]
+    pub fn place(self) -> Link {
+        Link::new(self.module, self.value)
     }
 }
 
@@ -43,32 +49,37 @@ impl Pass<'_> {
             let size = size_of_val(&sites[..]) as u64;
             job.after(bytes.fetch_add(size, Relaxed) + size)?;
             let plan = Plan { range, sites, cut_ends: Vec::new(), extent: Extent::default() };
-            if has_overlaps { Ok(plan) } else { self.measure(plan) }
+            if has_overlaps { Ok(plan) } else { self.measure(plan, word.grain()) }
         })?;
         if has_overlaps {
             self.settle_overlaps(&mut plans);
-            plans = map_in_order(plans, |plan| self.measure(plan))?;
+            plans = map_in_order(plans, |plan| self.measure(plan, word.grain()))?;
         }
         Ok(plans)
     }
 
-    /// Writes a site for every module, and moves on only from those that count, which costs less
+    /// Notes the place of every module, and moves on only from those that count, which costs less
     /// than a branch that cannot be predicted.
     fn find_sites(&self, range: Range<Mark>) -> Vec<Site> {
         const RUN: usize = 256;
-        let mut found = [Site { module: 0, value: 0, choice: Choice::COPY }; RUN];
-        let mut sites = Vec::new();
-        let (mut module, mut value) = (range.start.module as u32, range.start.value as u32);
-        for run in self.matcher.symbols[range.start.module..range.end.module].chunks(RUN) {
+        let (symbols, entries, strides) =
+            (self.matcher.symbols, &self.table.entries[..], &self.table.strides[..]);
+        let (mut found, mut at) = ([Link::default(); RUN], Link::at(range.start));
+        let mut sites = Vec::with_capacity((range.end - range.start).module / 8);
+        for run in symbols[range.start.module..range.end.module].chunks(RUN) {
             let mut count = 0;
             for &symbol in run {
-                let entry = self.table.entries[symbol as usize];
-                found[count % RUN] = Site { module, value, choice: entry.choice };
-                count += usize::from(entry.choice != Choice::COPY);
-                module += 1;
-                value += entry.stored;
+                let (size, is_site) = strides[symbol as usize];
+                found[count % RUN] = at;
+                count += is_site;
+                at = at.after(size);
             }
-            sites.extend_from_slice(&found[..count]);
+            let site = |at: &Link| Site {
+                module: at.module() as u32,
+                value: at.value() as u32,
+                choice: entries[symbols[at.module()] as usize].choice,
+            };
+            sites.extend(found[..count].iter().map(site));
         }
         sites
     }
@@ -77,23 +88,20 @@ impl Pass<'_> {
     fn choose(&self, sites: &mut Vec<Site>) {
         let table = self.table;
         if !table.groups.is_empty() {
-            let mut chooser = Chooser::default();
+            let (mut chooser, mut places) = (Chooser::default(), Vec::new());
             for (group, members) in
-                Groups::new(table.groups.len(), sites.iter().map(|site| site.choice.group())).iter()
+                Groups::new(table.groups.len(), sites, |site| site.choice.group()).iter()
             {
                 let candidates = &table.groups[group];
                 for members in members.chunks(Chooser::capacity(&table.productions, candidates)) {
-                    let site = |member: usize| sites[members[member] as usize];
+                    places.clear();
+                    places.extend(members.iter().map(|&member| sites[member as usize].place()));
                     let choices = chooser.choose(
+                        &self.matcher,
                         &table.productions,
                         candidates,
-                        members.len(),
-                        |production, member, batch, lane| {
-                            self.matcher.bind(production, site(member), |input, value| {
-                                batch.set_input(input, lane, value)
-                            })
-                        },
-                        |member| self.key.with(site(member).module.into()),
+                        &places,
+                        self.key,
                     );
                     members
                         .iter()
@@ -101,9 +109,16 @@ impl Pass<'_> {
                         .for_each(|(&member, &choice)| sites[member as usize].choice = choice);
                 }
             }
-            sites.retain(|site| site.choice != Choice::COPY);
+            let mut kept = 0;
+            for at in 0..sites.len() {
+                sites[kept] = sites[at];
+                kept += usize::from(sites[at].choice != Choice::COPY);
+            }
+            sites.truncate(kept);
         }
-        sites.shrink_to_fit();
+        if sites.capacity() > 2 * sites.len() {
+            sites.shrink_to_fit();
+        }
     }
 
     /// Drops the sites that a cut or a longer predecessor to their left swallows, and moves the
@@ -141,11 +156,11 @@ impl Pass<'_> {
         at
     }
 
-    fn measure(&self, mut plan: Plan) -> Result<Plan, Fault> {
+    fn measure(&self, mut plan: Plan, grain: usize) -> Result<Plan, Fault> {
         let productions = &self.table.productions;
         let mut cut_ends = plan.cut_ends.iter();
         let mut from = plan.range.start;
-        for sites in plan.sites.chunks(self.grain.div_ceil(256)) {
+        for sites in plan.sites.chunks(grain.div_ceil(256)) {
             let mut size = plan.extent.size;
             for site in sites {
                 size += site.mark() - from;
@@ -159,7 +174,7 @@ impl Pass<'_> {
                 }
             }
             plan.extent.size = size;
-            plan.extent.offer_mark(self.grain);
+            plan.extent.offer_mark(grain);
         }
         plan.extent.size += plan.range.end - from;
         Ok(plan)

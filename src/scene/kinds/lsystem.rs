@@ -8,7 +8,7 @@ use crate::geometry::Geometry;
 use crate::graph::Choice;
 use crate::job::{Fault, Job, Need};
 use crate::lsystem::System;
-use crate::scene::specimen::{Next, Size, Species, Specimen, Tint};
+use crate::scene::specimen::{Grown, Next, Size, Species, Specimen, Tint};
 use crate::syntax::Parsed;
 use crate::turtle::{self, Turtle};
 use crate::word::Word;
@@ -32,6 +32,26 @@ impl Species for LSystem {
         Ok(Arc::new(Derived { word: self.system.start(seed, job)?, species: self, seed }))
     }
 
+    fn grow_alone(self: Arc<Self>, seed: RandomKey, target: u32, job: Job) -> Option<Grown> {
+        let grow = || {
+            let mut word = self.system.start(seed, job).map_err(|fault| (fault, 0))?;
+            for step in 1..=target {
+                let changed = self
+                    .system
+                    .step_in_place(&mut word, seed, step, job)
+                    .map_err(|fault| (fault, step))?;
+                if !changed && self.system.rests_for_ever() {
+                    break;
+                }
+                job.progress.reach(step);
+            }
+            Ok(word)
+        };
+        Some(
+            grow().map(|word| Arc::new(Derived { word, species: self, seed }) as Arc<dyn Specimen>),
+        )
+    }
+
     fn is_random(&self) -> bool {
         self.system.is_random()
     }
@@ -50,15 +70,22 @@ struct Derived {
 impl Specimen for Derived {
     fn step(&self, step: u32, _: &[Choice], job: Job) -> Result<Next, Fault> {
         let system = &self.species.system;
-        Ok(match system.step(&self.word, self.seed, step, job)? {
-            Some(word) => Next::Changed(Arc::new(Self {
-                species: self.species.clone(),
-                seed: self.seed,
-                word,
-            })),
-            None if system.rests_for_ever() => Next::Finished,
-            None => Next::Same,
-        })
+        Ok(
+            match system.step(
+                &self.word,
+                self.seed,
+                step,
+                Job { memory: job.memory.saturating_add(self.bytes()), ..job },
+            )? {
+                Some(word) => Next::Changed(Arc::new(Self {
+                    species: self.species.clone(),
+                    seed: self.seed,
+                    word,
+                })),
+                None if system.rests_for_ever() => Next::Finished,
+                None => Next::Same,
+            },
+        )
     }
 
     fn check(&self) -> Parsed<()> {

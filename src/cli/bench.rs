@@ -1,0 +1,101 @@
+//! The report of `arbora bench`.
+
+use std::time::Instant;
+
+use serde_json::json;
+
+use super::arguments::Bench;
+use super::commands::{geometry, grow, start_threads};
+use super::console::{self, Outcome};
+use crate::buffer::Recycling;
+use crate::render::{Canvas, Frame, Model, Pacer};
+use crate::scene::Purpose;
+use crate::{Color, Error, Image, Picture, Renderer, Result};
+
+/// Frames in which the budget settles, and then frames that are timed.
+const WARM_FRAMES: usize = 16;
+const TIMED_FRAMES: usize = 24;
+
+fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
+    let started = Instant::now();
+    Ok((work()?, rounded(started.elapsed().as_secs_f64() * 1e3, 10.0)))
+}
+
+fn rounded(value: f64, scale: f64) -> f64 {
+    (value * scale).round() / scale
+}
+
+pub fn run(bench: &Bench) -> Outcome {
+    start_threads(&bench.subject.growth)?;
+    let recycling = Recycling::start();
+    let (plant, derive) =
+        timed(|| grow(&bench.subject.scene, &bench.subject.growth, Purpose::Geometry))?;
+    let (geometry, turtle) = timed(|| geometry(&plant))?;
+    drop(recycling);
+    let renderer = Renderer::new()?;
+    let largest = renderer.gpu.device.limits().max_texture_dimension_2d.min(4096);
+    if bench.size.iter().any(|&side| side > largest) {
+        return Err(Error::new(
+            "this size is larger than a window can be",
+            format!("keep each side within {largest}"),
+        )
+        .into());
+    }
+    let (model, upload) = timed(|| Model::upload(&renderer.gpu, &geometry, || true))?;
+
+    let mut shot =
+        Picture::new(bench.size[0], bench.size[1]).background(Color::TRANSPARENT).shot(&model);
+    let (canvas, mut pacer) = (Canvas::new(&renderer, bench.size), Pacer::new(renderer.clone()));
+    let mut frames: Vec<Frame> = Vec::new();
+    for frame in 0..WARM_FRAMES + TIMED_FRAMES {
+        shot.camera.orbit(glam::DVec2::new(if frame < WARM_FRAMES { -1.5 } else { 1.0 }, 0.0));
+        frames.push(pacer.show(&canvas, &model, &shot)?);
+        // A rest, after which an adapter that is quick enough draws every frame in full.
+        while frame == WARM_FRAMES / 2 && !pacer.is_finished() {
+            pacer.refine(&canvas, &model)?;
+        }
+    }
+    let moving = Image::of(&renderer.gpu, &canvas)?;
+    let ((), rest) = timed(|| {
+        std::iter::from_fn(|| {
+            (!pacer.is_finished()).then(|| pacer.refine(&canvas, &model).map(drop))
+        })
+        .collect()
+    })?;
+    let [mean, worst] = moving.coverage_error(&Image::of(&renderer.gpu, &canvas)?);
+    frames[WARM_FRAMES..].sort_by_key(|frame| frame.time);
+    let median = frames[WARM_FRAMES + TIMED_FRAMES / 2];
+
+    let report = json!({
+        "adapter": renderer.gpu.adapter.get_info().name,
+        "software": renderer.gpu.is_software(),
+        "threads": rayon::current_num_threads(),
+        "size": bench.size,
+        "step": plant.step(),
+        "modules": plant.modules(),
+        "segments": geometry.segments().len(),
+        "derive_ms": derive,
+        "turtle_ms": turtle,
+        "upload_ms": upload,
+        "orbit_frame_ms": rounded(median.time.as_secs_f64() * 1e3, 10.0),
+        "orbit_instances": median.instances,
+        "rest_ms": rest,
+        "coverage_error_mean": rounded(mean, 1e3),
+        "coverage_error_worst": rounded(worst, 1e3),
+    });
+    console::print(|out| {
+        if bench.json {
+            return writeln!(out, "{report}");
+        }
+        report
+            .as_object()
+            .into_iter()
+            .flatten()
+            .try_for_each(|(name, value)| writeln!(out, "{name:21} {value}"))?;
+        if renderer.gpu.is_software() {
+            writeln!(out, "These frames are software-rendered, and say nothing of a GPU.")
+        } else {
+            Ok(())
+        }
+    })
+}
