@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::grammar::{Grammar, Module, Pattern, Rule};
-use super::rewrite::Link;
+
 use crate::expr::{Batch, Expr, Program};
 use crate::syntax::{Diagnostic, Parsed, Span};
 use crate::word::{Alphabet, CUT, Mark, Symbol};
@@ -70,7 +70,7 @@ impl Production {
     }
 
     pub fn bad_weight(&self) -> Diagnostic {
-        Diagnostic::error(self.weight_span, "this weight is negative or not finite")
+        Diagnostic::error(self.weight_span, "this weight is negative, too large or not a number")
             .hint("a weight is zero or more, as in `: 0.3`")
     }
 }
@@ -123,8 +123,9 @@ pub struct Table {
     pub productions: Vec<Production>,
     /// By symbol.
     pub entries: Vec<Entry>,
-    /// The same as the innermost loop wants it: a module's size, and 1 unless it is always copied.
-    pub strides: Vec<(Link, usize)>,
+    /// The same as the innermost loop wants it, with a place for any symbol so that none is checked.
+    /// From the low byte: 1 unless the module is always copied, then 1, then its number of values.
+    pub strides: Box<[u32; 1 << Symbol::BITS]>,
     /// For each symbol whose choice is open, its productions in the order of the scene.
     pub groups: Vec<Vec<u32>>,
     /// By symbol, whether context search passes over it.
@@ -171,10 +172,10 @@ impl Table {
         }
         let ignored =
             alphabet.letters().iter().map(|letter| grammar.ignores(&letter.name)).collect();
-        let strides = entries
-            .iter()
-            .map(|entry| (Link::new(1, entry.stored), usize::from(entry.choice != Choice::COPY)))
-            .collect();
+        let mut strides: Box<[u32; 1 << Symbol::BITS]> = bytemuck::zeroed_box();
+        for (stride, entry) in strides.iter_mut().zip(&entries) {
+            *stride = u32::from(entry.choice != Choice::COPY) | 1 << 8 | entry.stored << 16;
+        }
         Self { productions, entries, strides, groups, ignored, has_cut }
     }
 

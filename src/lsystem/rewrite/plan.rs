@@ -61,25 +61,26 @@ impl Pass<'_> {
     /// Notes the place of every module, and moves on only from those that count, which costs less
     /// than a branch that cannot be predicted.
     fn find_sites(&self, range: Range<Mark>) -> Vec<Site> {
-        const RUN: usize = 256;
-        let (symbols, entries, strides) =
-            (self.matcher.symbols, &self.table.entries[..], &self.table.strides[..]);
-        let (mut found, mut at) = ([Link::default(); RUN], Link::at(range.start));
+        /// Few enough that the sum of their strides carries from no field into the next.
+        const RUN: usize = 240;
+        let (entries, strides) = (&self.table.entries[..], &*self.table.strides);
+        let (mut found, mut at) = ([0u32; 256], range.start);
         let mut sites = Vec::with_capacity((range.end - range.start).module / 8);
-        for run in symbols[range.start.module..range.end.module].chunks(RUN) {
-            let mut count = 0;
+        for run in self.matcher.symbols[range.start.module..range.end.module].chunks(RUN) {
+            let mut sum = 0;
             for &symbol in run {
-                let (size, is_site) = strides[symbol as usize];
-                found[count % RUN] = at;
-                count += is_site;
-                at = at.after(size);
+                found[sum as u8 as usize] = sum;
+                sum += strides[symbol as usize];
             }
-            let site = |at: &Link| Site {
-                module: at.module() as u32,
-                value: at.value() as u32,
-                choice: entries[symbols[at.module()] as usize].choice,
-            };
-            sites.extend(found[..count].iter().map(site));
+            sites.extend(found[..sum as u8 as usize].iter().map(|&before| {
+                let module = (before >> 8) as u8 as usize;
+                Site {
+                    module: (at.module + module) as u32,
+                    value: at.value as u32 + (before >> 16),
+                    choice: entries[run[module] as usize].choice,
+                }
+            }));
+            at += Mark { module: run.len(), value: (sum >> 16) as usize };
         }
         sites
     }
@@ -109,8 +110,9 @@ impl Pass<'_> {
                         .for_each(|(&member, &choice)| sites[member as usize].choice = choice);
                 }
             }
-            let mut kept = 0;
-            for at in 0..sites.len() {
+            let first_dropped = sites.iter().take_while(|site| site.choice != Choice::COPY).count();
+            let mut kept = first_dropped;
+            for at in first_dropped..sites.len() {
                 sites[kept] = sites[at];
                 kept += usize::from(sites[at].choice != Choice::COPY);
             }
