@@ -228,7 +228,9 @@ impl<T: Pod> fmt::Debug for Buffer<T> {
 pub fn copy_run<T: Copy, const N: usize>(from: &[T], to: &mut [T], length: usize) {
     match (from.first_chunk::<N>(), to.first_chunk_mut::<N>()) {
         (Some(from), Some(to)) if length <= N => *to = *from,
-        _ => copy_long_run(from, to, length), } }
+        _ => copy_long_run(from, to, length),
+    }
+}
 
 /// Out of line, or the compiler would make the two copies one call of a chosen length.
 #[cold]

@@ -44,6 +44,12 @@ fn preamble(scene: &Scene, options: &Options, kept: impl Fn(Key) -> bool) -> Res
     lines.extend(
         settings.map(|setting| format!("{}: {}", setting.key.name(), setting.value.as_str())),
     );
+    if outline.setting(Key::ColorBy).is_some() && !kept(Key::ColorBy) {
+        lines.push(
+            "# The original colours its stems by a count of objects, which is left out here."
+                .to_owned(),
+        );
+    }
     for declaration in &outline.declarations {
         let keyword = if declaration.is_param { "param" } else { "#define" };
         let name =

@@ -48,14 +48,19 @@ pub fn to_lsystem(scene: &Scene, options: &Options) -> Result<String> {
         interpretation += &translator.drawing_rules(label);
     }
 
-    let lists_all = scene.forest(&Options::default()) == Forest::All;
+    let forest = scene.forest(options);
     let mut text = title(scene, "as an L-system");
     text += "# A membrane is a branch. Its first module counts the objects that shape its segment,\n# and each other object is a module beside it.\n\n";
     text += &preamble(scene, options, |key| {
-        key.formalisms().contains(&Formalism::LSystem)
-            && key != Key::ColorBy
-            && !(key == Key::Forest && lists_all)
+        key.formalisms().contains(&Formalism::LSystem) && !matches!(key, Key::Forest | Key::ColorBy)
     })?;
+    match forest {
+        Forest::Single => {}
+        Forest::All => {
+            text += "# Only membranes can list every outcome. For specimens, add a line such as `forest: 8`.\n"
+        }
+        Forest::Specimens(count) => _ = writeln!(text, "forest: {count}"),
+    }
     _ = write!(
         text,
         "\nmodules: {}\naxiom: {axiom}\n\n{productions}",

@@ -166,6 +166,11 @@ impl State {
                 Order::Exhaust(_) => rounds = 0,
                 Order::Times(count) => {
                     let count = number(self, count)?;
+                    if count < 0.0 || count.fract() != 0.0 {
+                        let error =
+                            Diagnostic::error(*span, format!("this cannot be done {count} times"));
+                        return Err(error.hint("a count is a whole number, zero or more").into());
+                    }
                     self.counters.push(count as u64);
                 }
                 Order::Count(exit) => match self.counters.pop() {
@@ -271,7 +276,7 @@ impl State {
                 if least == most { least.to_string() } else { format!("{least} to {most}") };
             let error =
                 Diagnostic::error(span, format!("choice {} does not fit", self.choices + 1));
-            return Err(error.hint(format!("--select takes {count} of the {candidates} `{noun}` nodes, numbered from 1, as in `--select 3`")).into());
+            return Err(error.hint(format!("--select takes {count} of the {candidates} `{noun}` nodes, numbered from 1, with commas between")).into());
         }
         let graph = Arc::make_mut(&mut self.graph);
         graph.nodes.iter_mut().for_each(|node| node.is_selected = false);

@@ -280,9 +280,13 @@ impl Parser<'_> {
     }
 
     fn unknown(&self, mut text: Cursor) -> Diagnostic {
+        let start = text;
         let word = text.take_while(|c| !c.is_whitespace() && !RESERVED.contains(c));
-        if word.is_blank() {
-            return text.expected("an object").hint("a rule is `objects -> objects and [membranes] : weight`, and a count follows an object, as in `F*3`");
+        if word.is_blank()
+            || word.as_str().starts_with(['.', '>'])
+            || word.as_str().starts_with("->")
+        {
+            return start.expected("an object").hint("a rule is `objects -> objects and [membranes] : weight`, and a count follows an object, as in `F*3`");
         }
         let name = word.excerpt();
         let error = Diagnostic::error(word.span(), format!("`{name}` is not one of the objects"));

@@ -209,8 +209,10 @@ fn bind(rule: &grammar::Rule, globals: &[f64], templates: &mut Set<Region>) -> P
     };
     let weight = rule.weight.as_ref().map_or(Ok(1.0), |expr| match fixed(expr)? {
         weight if (0.0..1e300).contains(&weight) => Ok(weight),
-        _ => Err(Diagnostic::error(expr.span, "this weight is negative or not finite")
-            .hint("a weight is zero or more, as in `: 2/3`")),
+        _ => {
+            Err(Diagnostic::error(expr.span, "this weight is negative, too large or not a number")
+                .hint("a weight is zero or more, as in `: 2/3`"))
+        }
     })?;
     let node = |membrane: &grammar::Membrane| {
         let region = Region { label: membrane.label, objects: multiset(&membrane.objects)? };

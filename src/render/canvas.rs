@@ -36,8 +36,11 @@ impl Canvas {
     pub fn new(renderer: &Renderer, size: [u32; 2]) -> Self {
         use wgpu::TextureUsages as Usage;
         let device = &renderer.gpu.device;
-        let hair_grid =
-            if hair_bytes(size, 2) <= device.limits().max_storage_buffer_binding_size { 2 } else { 1 };
+        let hair_grid = if hair_bytes(size, 2) <= device.limits().max_storage_buffer_binding_size {
+            2
+        } else {
+            1
+        };
         let hair = device.create_buffer(&wgpu::BufferDescriptor {
             label: Some("hair"),
             size: hair_bytes(size, hair_grid),

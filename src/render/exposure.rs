@@ -157,13 +157,7 @@ impl Renderer {
         let (others, hairs) = plan.draws[range.clone()]
             .split_at(first_hair.clamp(range.start, range.end) - range.start);
         if range.contains(&first_hair) {
-            encoder.clear_buffer(
-                &canvas.hair,
-                0,
-                Some(
-                    hair_bytes(tile.size, target.hair_grid),
-                ),
-            );
+            encoder.clear_buffer(&canvas.hair, 0, Some(hair_bytes(tile.size, target.hair_grid)));
         }
         if !hairs.is_empty() {
             self.write_hair(&mut encoder, canvas, model, hairs);

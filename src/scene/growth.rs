@@ -58,6 +58,10 @@ impl Growth {
             ..Default::default()
         };
         let species = scene.rules().bind(&values, settings)?;
+        if !options.choices.is_empty() && !matches!(scene.rules(), super::Rules::Graph(_)) {
+            return Err(Diagnostic::error(None, "this scene has nothing to select")
+                .hint("--select answers the `select` in the schedule of a graph scene"));
+        }
         let steps = values.setting(Key::Steps) as u32 + options.choices.len() as u32;
         let step = options.step.unwrap_or(steps);
         if step > limits::STEPS {

@@ -32,7 +32,11 @@ fn without_unit(text: Cursor) -> Cursor {
         ["degrees", "degree", "deg"].iter().any(|name| unit.as_str().eq_ignore_ascii_case(name));
     let follows_number =
         number.as_str().ends_with(|c: char| c.is_ascii_digit() || c.is_whitespace());
-    if is_unit && follows_number { number.trim() } else { text.trim_end_of(&['°', 'º', '˚']) }
+    if is_unit && follows_number {
+        number.trim()
+    } else {
+        text.trim_end_of(&['°', 'º', '˚', '◦', '∘'])
+    }
 }
 
 /// The value of `22,5`, and whether it could also be read as `22,500` is in English.

@@ -25,7 +25,7 @@ pub fn find_rule_arrow(text: Cursor) -> Option<(Cursor, Cursor, Cursor)> {
         let plain = |arrow: &str| {
             Some((text.as_str().match_indices(arrow).find(|&(at, _)| !is_edge(at))?.0, arrow.len()))
         };
-        ["-->", "->", "→", "=>"].into_iter().find_map(plain)
+        ["---->", "--->", "-->", "->", "→", "=>"].into_iter().find_map(plain)
     })?;
     let (left, rest) = text.split_at(at);
     let (arrow, right) = rest.split_at(length);

@@ -1,7 +1,7 @@
 //! Comments, which share their characters with turtle symbols.
 
 use super::cursor::is_space;
-use super::{Diagnostic, Diagnostics, Formalism, Span};
+use super::{Diagnostic, Diagnostics, Formalism, Span, nearest};
 
 /// The words that make a line starting with `#` a directive rather than a comment.
 const DIRECTIVES: [&str; 4] = ["define", "ignore", "consider", "include"];
@@ -27,6 +27,9 @@ pub fn blank_comments(text: &str, diagnostics: &mut Diagnostics) -> String {
                 rest.len()
             })
         } else if starts_line_comment(rest, line_is_blank, after_space) {
+            if line_is_blank {
+                check_spelling(rest, code.len(), diagnostics);
+            }
             rest.find('\n').unwrap_or(rest.len())
         } else {
             code.push(c);
@@ -51,6 +54,19 @@ fn starts_line_comment(rest: &str, line_is_blank: bool, after_space: bool) -> bo
     }
     let word = &after[..after.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(after.len())];
     !after.starts_with('(') && !DIRECTIVES.iter().any(|name| name.eq_ignore_ascii_case(word))
+}
+
+/// Warns of a comment such as `#ingore: +`, which starts at the byte `at`.
+fn check_spelling(comment: &str, at: usize, diagnostics: &mut Diagnostics) {
+    let rest = comment[1..].trim_start_matches(|c: char| c.is_ascii_alphabetic());
+    let word = &comment[1..comment.len() - rest.len()];
+    if let Some(meant) = rest.starts_with(':').then(|| nearest(word, DIRECTIVES)).flatten() {
+        let warning = Diagnostic::warning(
+            Span::new(at, at + 1 + word.len()),
+            "this line is read as a comment",
+        );
+        diagnostics.push(warning.hint(format!("did you mean `#{meant}`?")));
+    }
 }
 
 #[cfg(test)]

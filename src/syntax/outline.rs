@@ -80,9 +80,15 @@ impl<'a> Outline<'a> {
     pub fn read(code: &'a str, diagnostics: &mut Diagnostics) -> Self {
         let code = Cursor::new(code);
         let is_graph = Formalism::announced(code.as_str()) == Formalism::Graph;
-        let mut reader = Reader { is_graph, outline: Self::default(), heading: Heading::None };
+
         let mut blocks = is_graph.then(Blocks::default);
         let statements = statements(code, blocks.as_mut());
+        let names_axiom = statements
+            .iter()
+            .filter_map(|statement| head(code.at(statement.span)))
+            .any(|head| head.sets() && Key::named(&head.name) == Some(Key::Axiom));
+        let mut reader =
+            Reader { is_graph, names_axiom, outline: Self::default(), heading: Heading::None };
         reader.outline.blocks = blocks.map(|blocks| blocks.blocks).unwrap_or_default();
         for (index, statement) in statements.into_iter().enumerate() {
             diagnostics.keep(reader.add(statement.kind, code.at(statement.span), index == 0));
@@ -298,6 +304,7 @@ impl<'a> Head<'a> {
 
 struct Reader<'a> {
     is_graph: bool,
+    names_axiom: bool,
     outline: Outline<'a>,
     heading: Heading<'a>,
 }
@@ -327,13 +334,24 @@ impl<'a> Reader<'a> {
                 .filter(|head| head.separator.is_some() || head.has_number())
             {
                 Some(head) if !(is_first && reads_as_title(&head)) => return Err(head.unknown()),
-                _ if is_first && missing_colon(text).is_none() => {
+                _ if is_bare_word(text) && self.takes_bare_axiom() => self
+                    .outline
+                    .settings
+                    .push(Setting { key: Key::Axiom, span: text.span(), value: text }),
+                _ if is_first && missing_colon(text).is_none() && !reads_as_modules(text) => {
                     self.outline.headline = Some(text)
                 }
                 _ => return Err(stray(text)),
             },
         }
         Ok(())
+    }
+
+    /// Books print the axiom with no name, above the rules.
+    fn takes_bare_axiom(&self) -> bool {
+        !self.names_axiom
+            && self.outline.rules.is_empty()
+            && self.outline.setting(Key::Axiom).is_none()
     }
 
     /// Adds the one or more settings of a statement.
@@ -422,6 +440,18 @@ fn reads_as_title(head: &Head) -> bool {
     head.name.contains(' ') && !head.has_number() && nearest(&head.name, Key::names()).is_none()
 }
 
+/// Whether a line has turtle symbols, and nothing like a word of prose.
+fn reads_as_modules(text: Cursor) -> bool {
+    let is_prose =
+        |word: &str| word.chars().count() > 2 && word.chars().any(|c| !"FGfXY".contains(c));
+    let text = text.as_str();
+    text.contains(['F', '+', '[', '>']) && !text.split(|c: char| !c.is_alphabetic()).any(is_prose)
+}
+
+fn is_bare_word(text: Cursor) -> bool {
+    reads_as_modules(text) && !text.as_str().contains(['>', '?'])
+}
+
 /// The key of a line such as `angle 30`.
 fn missing_colon(mut text: Cursor) -> Option<Key> {
     let key = Key::named(&text.name()?.0)?;
@@ -433,6 +463,7 @@ fn stray(text: Cursor) -> Diagnostic {
     match missing_colon(text) {
         Some(key) => error.hint(format!("put a colon after the name: `{}: …`", key.name())),
         None if text.as_str().contains('?') => error.hint("if `?` stands for an arrow, the file was saved in an encoding that has none: type `->`"),
+        None if text.as_str().contains('>') => error.hint("an arrow is `->`, with no space in it"),
         None => error.hint("indent it to continue the line above, or start it with `#` to make it a comment"),
     }
 }

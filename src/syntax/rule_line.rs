@@ -23,7 +23,7 @@ pub struct RuleText<'a> {
 }
 
 /// Longer arrows come first, since they contain the shorter ones.
-const ARROWS: [&str; 7] = ["-->", "==>", "::=", "->", "—>", "=>", "→"];
+const ARROWS: [&str; 9] = ["---->", "--->", "-->", "==>", "::=", "->", "—>", "=>", "→"];
 
 /// Whether the text has an arrow other than `=`.
 pub fn has_arrow(text: Cursor) -> bool {

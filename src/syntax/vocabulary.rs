@@ -79,6 +79,9 @@ pub fn read_short_name(text: &mut Cursor) -> Parsed<String> {
                 "type the hyphens themselves",
             );
         }
+        '"' | '“' | '”' => {
+            return refuse("a quotation mark is not a module", "write the modules without quotes");
+        }
         '→' => return refuse("an arrow is not a module", "put each rule on a line of its own"),
         '\u{fffd}' => {
             return refuse("this character was damaged when the file was saved", "type it again");

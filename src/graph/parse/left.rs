@@ -182,6 +182,10 @@ impl Parser<'_> {
                 (last, joint) = saved.pop().unwrap_or_default();
             } else if let Some(found) = self.joint(text)? {
                 (joint, joint_in_context) = (Some(found), in_context);
+            } else if text.peek() == Some(':') {
+                return Err(text.expected("a node").hint(
+                    "before `==>`, a condition follows a comma, as in `A(x), (x > 0) ==> F`",
+                ));
             } else if matches!(text.peek(), None | Some(',' | '(' | ')' | ']'))
                 || (text.peek() == Some(';') && !{ *text }.eat(";("))
             {
@@ -274,14 +278,14 @@ impl Parser<'_> {
         is_plain: bool,
     ) -> Parsed<usize> {
         let mut slot = Slot {
-            local: self.new_local(name),
+            local: self.named_local(name, text.split_at(0).0.span())?,
             kind: None,
             formals: None,
             is_context,
             is_computed: false,
         };
         let start = *text;
-        if let Some(number) = super::right::number(text) {
+        if let Some(number) = self.number_node(text) {
             let at = |term: Term| Expr { term, span: text.since(start).span() };
             let test = at(Term::Apply(
                 Function::Equal,
@@ -301,8 +305,10 @@ impl Parser<'_> {
             } else {
                 self.bare_kind(&name, span)?
             });
-            slot.formals =
-                scope.formals.into_iter().map(|formal| self.new_local(Some(formal))).min();
+            for formal in scope.formals {
+                slot.formals
+                    .get_or_insert(self.named_local(Some(formal), text.since(start).span())?);
+            }
         }
         pattern.add(slot, None, text.since(start).span())
     }
@@ -333,9 +339,21 @@ impl Parser<'_> {
         let (Some(&first), Some(&last)) = (own.first(), own.last()) else {
             return Err(predecessor.expected("a module to rewrite").hint("write `A -> B`"));
         };
-        own.windows(2).for_each(|pair| {
-            pattern.join(pair[0], pair[1], Joint::Edge(SUCCESSOR, true), false, text.span())
-        });
+        for pair in own.windows(2) {
+            pattern.join(pair[0], pair[1], Joint::Edge(SUCCESSOR, true), false, text.span());
+            // In a word, a branch would stand between the two.
+            let (local, at) =
+                (pattern.slots[pair[0]].local, |term: Term| Expr { term, span: text.span() });
+            let branches = at(Term::Query(
+                Query::Targets,
+                vec![at(Term::Local(local)), at(Term::Label(BRANCH))],
+            ));
+            let count = at(Term::Query(Query::Count, vec![branches]));
+            pattern.tests.push((
+                at(Term::Apply(Function::Equal, vec![count, at(Term::Number(0.0))])),
+                vec![local],
+            ));
+        }
         pattern.ends.push([first, last]);
         for (query, mut from, slots) in
             [(Query::Before, first, left.into_iter().rev().collect()), (Query::After, last, right)]

@@ -2,6 +2,7 @@
 
 mod expression;
 mod left;
+mod lint;
 mod right;
 mod schedule;
 mod script;
@@ -27,6 +28,9 @@ struct Parser<'a> {
     kinds: HashMap<(String, usize), KindId>,
     /// Functions by name, and relations by name after a `-`.
     routines: HashMap<String, usize>,
+    measures: HashSet<String>,
+    /// Whether the scene is nothing but a plain L-system, in which a digit is a module like any other.
+    is_plain: bool,
     /// The variables of the rule or function being read.
     locals: HashMap<String, Local>,
     local_count: usize,
@@ -38,7 +42,7 @@ struct Parser<'a> {
 impl Grammar {
     /// Reads the grammar of a scene. It is incomplete if errors were noted.
     pub fn parse(outline: &Outline, globals: &Names, diagnostics: &mut Diagnostics) -> Self {
-        let mut parser = Parser::new(globals);
+        let mut parser = Parser { is_plain: is_plain(outline), ..Parser::new(globals) };
         for setting in &outline.settings {
             diagnostics.keep(match setting.key {
                 Key::Modules => parser.declare_kinds(setting.value),
@@ -63,9 +67,24 @@ impl Grammar {
         parser.tables(outline, diagnostics);
         if !diagnostics.has_errors() {
             parser.schedule(outline, diagnostics);
+            parser.grammar.lint(diagnostics);
         }
         parser.finish(outline, diagnostics)
     }
+}
+
+fn is_plain(outline: &Outline) -> bool {
+    let is_plain = |block: &Block| match block {
+        Block::Rule(text) => !text.as_str().contains("==>"),
+        other => matches!(other, Block::Section(_)),
+    };
+    !outline.blocks.is_empty()
+        && outline.blocks.iter().all(is_plain)
+        && outline.setting(Key::Modules).or(outline.setting(Key::Edges)).is_none()
+}
+
+fn defined_twice(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "this is defined twice").hint("remove or rename one of the two")
 }
 
 /// A function, a relation or a measure, whose body is still to be read.
@@ -98,6 +117,8 @@ impl<'a> Parser<'a> {
             long_names: Vocabulary::default(),
             kinds: HashMap::new(),
             routines: HashMap::new(),
+            measures: HashSet::new(),
+            is_plain: false,
             locals: HashMap::new(),
             local_count: 0,
             used: Vec::new(),
@@ -225,6 +246,18 @@ impl<'a> Parser<'a> {
         self.local_count as Local - 1
     }
 
+    /// A variable for a node or an attribute of a rule, whose name must be its own.
+    fn named_local(&mut self, name: Option<String>, span: Span) -> Parsed<Local> {
+        match name {
+            Some(name) if name != "_" && self.locals.contains_key(&name) => {
+                Err(Diagnostic::error(span, format!("two things here are called `{name}`")).hint(
+                    "rename one of them; to match equal values, add a condition such as `(x == y)`",
+                ))
+            }
+            _ => Ok(self.new_local(name)),
+        }
+    }
+
     /// `function f(a, b) …`, `a -near-> b := …` or `measure name := …`.
     fn declare_routine<'t>(&mut self, mut text: Cursor<'t>) -> Parsed<Head<'t>> {
         const HINT: &str = "write `function f(x) := …`, `a -near-> b := …` or `measure name := …`";
@@ -232,12 +265,10 @@ impl<'a> Parser<'a> {
             |text: &mut Cursor| text.name().ok_or_else(|| text.expected("a name").hint(HINT));
         let mut scope = Scope::new(self.globals);
         let (name, span) = if text.eat_word("measure") {
-            return Ok(Head {
-                index: None,
-                name: name(&mut text)?.0,
-                formals: Vec::new(),
-                body: text,
-            });
+            let (name, span) = name(&mut text)?;
+            let is_new = self.measures.insert(name.clone());
+            let head = Head { index: None, name, formals: Vec::new(), body: text };
+            return if is_new { Ok(head) } else { Err(defined_twice(span)) };
         } else if text.eat_word("function") {
             let name = name(&mut text)?;
             text.expect("(", HINT)?;
@@ -254,10 +285,10 @@ impl<'a> Parser<'a> {
             (format!("-{relation}"), span)
         };
         let index = self.grammar.functions.len();
-        if self.routines.insert(name.clone(), index).is_some() {
-            return Err(Diagnostic::error(span, "this is defined twice")
-                .hint("remove or rename one of the two"));
+        if self.routines.contains_key(&name) {
+            return Err(defined_twice(span));
         }
+        self.routines.insert(name.clone(), index);
         self.grammar.functions.push(Routine { arity: scope.formals.len(), ..Routine::default() });
         Ok(Head { index: Some(index), name, formals: scope.formals, body: text })
     }
@@ -320,6 +351,13 @@ impl<'a> Parser<'a> {
                 _ => {}
             }
         }
+        if self.grammar.tables.is_empty() && self.has_cut() {
+            self.grammar.tables.push(Table::default());
+        }
+    }
+
+    fn has_cut(&self) -> bool {
+        self.kinds.contains_key(&("%".to_owned(), 0))
     }
 
     /// `Grow`, or `React, sequential`.
@@ -368,7 +406,7 @@ impl<'a> Parser<'a> {
         let [ignore, consider, draw, reverse] =
             [Key::Ignore, Key::Consider, Key::Draw, Key::Reverse]
                 .map(|key| self.names(outline, key, diagnostics));
-        if self.kinds.contains_key(&("%".to_owned(), 0)) {
+        if self.has_cut() {
             // As in an L-system, `%` takes the rest of its branch with it in the next rewriting.
             let cut = self.rule(Cursor::new("% ==>>")).expect("this rule is well formed");
             self.grammar.tables.iter_mut().for_each(|table| table.rules.insert(0, cut.clone()));

@@ -5,16 +5,16 @@ use super::left::Joint;
 use crate::graph::grammar::{Expr, Item, NUMBER, Term};
 use crate::syntax::{Cursor, Diagnostic, Parsed};
 
-/// A number with an optional minus, which before anything but a digit is a turn.
-pub fn number(text: &mut Cursor) -> Option<f64> {
-    let mut ahead = *text;
-    let sign = if ahead.eat("-") { -1.0 } else { 1.0 };
-    let number = ahead.peek_adjacent().filter(char::is_ascii_digit).and_then(|_| ahead.number())?;
-    *text = ahead;
-    Some(sign * number)
-}
-
 impl Parser<'_> {
+    /// A number with an optional minus, which before anything but a digit is a turn.
+    pub(super) fn number_node(&self, text: &mut Cursor) -> Option<f64> {
+        let mut ahead = *text;
+        let sign = if ahead.eat("-") { -1.0 } else { 1.0 };
+        let digit = ahead.peek_adjacent().filter(|c| c.is_ascii_digit() && !self.is_plain);
+        let number = digit.and_then(|_| ahead.number())?;
+        *text = ahead;
+        Some(sign * number)
+    }
     /// Parts apart by commas. The successor of a plain L-system rule is one part, of modules only.
     pub(super) fn right_side(
         &mut self,
@@ -135,7 +135,7 @@ impl Parser<'_> {
 
     fn created(&mut self, text: &mut Cursor, name: Option<String>, is_plain: bool) -> Parsed<Item> {
         let start = *text;
-        let (kind, arguments) = if let Some(number) = number(text) {
+        let (kind, arguments) = if let Some(number) = self.number_node(text) {
             (NUMBER, vec![Expr { term: Term::Number(number), span: text.since(start).span() }])
         } else {
             let (type_name, span) = self.type_name(text, is_plain)?;
@@ -143,7 +143,9 @@ impl Parser<'_> {
             let arguments = if has_arguments { self.listed(text, ")")? } else { Vec::new() };
             (self.kind(&type_name, arguments.len(), span)?, arguments)
         };
-        Ok(Item::Create { kind, arguments, name: name.map(|name| self.new_local(Some(name))) })
+        let name =
+            name.map(|name| self.named_local(Some(name), text.since(start).span())).transpose()?;
+        Ok(Item::Create { kind, arguments, name })
     }
 }
 

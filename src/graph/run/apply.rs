@@ -57,6 +57,10 @@ impl<'a> Rewriting<'a> {
             _ => return Ok(()),
         };
         let goes = |slot: usize| edit.kept >> slot & 1 == 0;
+        let is_reordered = |part: usize, heir: NodeId| {
+            let next = rule.ends.get(part + 1).map_or(nodes.len(), |slots| slots[0]);
+            own().any(|slot| (rule.ends[part][0]..next).contains(&slot) && nodes[slot] == heir)
+        };
         // The first and last of each left part, where what stands there now is to take its edges.
         let handovers = || {
             let parts = rule.ends.iter().enumerate().filter(|_| rule.embeds);
@@ -71,7 +75,11 @@ impl<'a> Rewriting<'a> {
                         )
                     })
                 })
-                .filter(|&(_, _, slot, heir)| goes(slot) || matches!(heir, Some(Ref::New(_))))
+                .filter(|&(part, _, slot, heir)| match heir {
+                    _ if goes(slot) => true,
+                    Some(Ref::Old(heir)) => heir != nodes[slot] && is_reordered(part, heir),
+                    other => other.is_some(),
+                })
         };
         let mut wanted =
             own().filter(|&slot| goes(slot)).chain(handovers().map(|(_, _, slot, _)| slot));

@@ -5,6 +5,7 @@ use super::value::Value;
 use crate::graph::grammar::{Expr, KindId, Label, Query, SUCCESSOR, is_axial, is_structural};
 use crate::graph::store::{End, NodeId, ROOT_NODE};
 use crate::job::Fault;
+use crate::syntax::Diagnostic;
 use crate::syntax::Span;
 
 impl Evaluator<'_> {
@@ -19,6 +20,11 @@ impl Evaluator<'_> {
             Query::WholeBetween => {
                 let (least, most) =
                     (self.number(first)?.ceil(), self.number(&arguments[1])?.floor());
+                if least > most {
+                    return Err(Diagnostic::error(span, "no whole number lies in this range")
+                        .hint("write the lesser end first, as in `irandom(1, 6)`")
+                        .into());
+                }
                 Value::Number(least + (self.draw().uniform() * (most - least + 1.0)).floor())
             }
             Query::Range => {

@@ -176,7 +176,7 @@ impl<'a, 'r> Search<'a, 'r> {
                 Ok(-(-evaluator.draw().uniform()).ln_1p() / weight)
             }
             _ => Err(Fault::from(
-                Diagnostic::error(expr.span, "this weight is negative or not finite")
+                Diagnostic::error(expr.span, "this weight is negative, too large or not a number")
                     .hint("a weight is zero or more, as in `: 0.3`"),
             )),
         });

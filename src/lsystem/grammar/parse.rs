@@ -190,6 +190,12 @@ impl Parser<'_> {
             return Err(Diagnostic::error(text.span(), "this rule has no predecessor")
                 .hint("name the module to rewrite, as in `A -> B`"));
         }
+        if let Some((_, weight)) =
+            text.as_str().split_once('.').filter(|(_, digits)| digits.parse::<u64>().is_ok())
+        {
+            let error = Diagnostic::error(text.span(), "a weight cannot stand before the arrow");
+            return Err(error.hint(format!("put it at the end, as in `F -> FF : 0.{weight}`")));
+        }
         let is_wordlike = |pattern: &Pattern| {
             self.lexicon.name(pattern.name).starts_with(|c: char| c.is_alphanumeric() || c == '_')
         };

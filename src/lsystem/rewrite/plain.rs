@@ -63,7 +63,11 @@ fn fill(images: &[Image], chunk: &[Symbol], out: &mut [Symbol]) {
         let image = &images[symbol as usize];
         match out[at..].first_chunk_mut() {
             Some(block) if image.length <= BLOCK => *block = image.block,
-            _ => copy_long_run(image.block.get(..image.length).unwrap_or(image.symbols), &mut out[at..], image.length),
+            _ => copy_long_run(
+                image.block.get(..image.length).unwrap_or(image.symbols),
+                &mut out[at..],
+                image.length,
+            ),
         }
         at += image.length;
     }
