@@ -14,10 +14,16 @@ struct Packed {
     tip_color: u32,
 }
 
+// The instances for a team of eight invocations. A draft takes only a few from each cluster, which
+// would leave most of a whole workgroup idle.
+struct Run {
+    first: u32,
+    count: u32,
+    draft_size: f32,
+}
+
 @group(1) @binding(0) var<storage, read> instances: array<Packed>;
-// For each team of eight invocations, its first instance and how many. A draft takes only a few
-// from each cluster, which would leave most of a whole workgroup idle.
-@group(1) @binding(1) var<storage, read> runs: array<vec2u>;
+@group(1) @binding(1) var<storage, read> runs: array<Run>;
 @group(1) @binding(2) var<storage, read_write> samples: array<atomic<u32>>;
 
 // The wide stand-ins of a draft go on a second grid, after the first, with a sample for every four
@@ -89,9 +95,9 @@ fn draw_hair(stem: Stem) {
 fn hair_compute(@builtin(global_invocation_id) invocation: vec3u) {
     view = uniforms.view;
     let run = runs[invocation.x / 8u];
-    for (var at = invocation.x % 8u; at < run.y; at += 8u) {
-        let packed = instances[run.x + at];
-        draw_hair(stem_of(Instance(packed.start_width, packed.end, packed.tip_color)));
+    for (var at = invocation.x % 8u; at < run.count; at += 8u) {
+        let packed = instances[run.first + at];
+        draw_hair(stem_of(Instance(packed.start_width, packed.end, packed.tip_color), run.draft_size));
     }
 }
 

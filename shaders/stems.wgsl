@@ -26,10 +26,11 @@ const WIDEST_HAIR: f32 = 2.0;
 
 // A draft lengthens a stand-in up to this many pixels, and then widens it up to this many times.
 const LONGEST_STAND_IN: f32 = 4.0;
-const MOST_WIDENED: f32 = 6.5;
+const MOST_WIDENED: f32 = 8.5;
 const PI: f32 = 3.14159;
 
-fn stem_of(instance: Instance) -> Stem {
+// In a draft, a shape smaller than `draft_size` stands in for others that were left out.
+fn stem_of(instance: Instance, draft_size: f32) -> Stem {
     let width = instance.start_width.w;
     let tip_bits = instance.tip_color & 0xffffu;
     let tip = select(bitcast<f32>(tip_bits << 15u), width, tip_bits == 0u);
@@ -41,8 +42,8 @@ fn stem_of(instance: Instance) -> Stem {
 
     let span = distance(instance.start_width.xyz, instance.end);
     let girth = max(width, view.least_width);
-    let share = view.draft_size / ((span + girth) * girth);
-    // Not `view.draft_size > 0.0`: where a branch depends on uniforms alone, Mesa's software adapter
+    let share = draft_size / ((span + girth) * girth);
+    // Not `draft_size > 0.0`: where a branch depends on uniforms alone, Mesa's software adapter
     // compiles the shader again for every frame.
     if share > 1.0 {
         // Lengthening is right for the links of a chain, whose ends overlap. Past that, the stand-in
@@ -93,7 +94,7 @@ fn outline(ball: vec4f) -> vec3f {
 @vertex
 fn solid_vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Solid {
     view = uniforms.view;
-    let stem = stem_of(instance);
+    let stem = stem_of(instance, view.draft_size);
     let side = vec2<bool>(corner >= 2u, (corner & 1u) == 1u);
     let distances = vec2f(distance_of(stem.a.xyz), distance_of(stem.b.xyz));
     let reach = vec2f(stem.a.w, stem.b.w) * view.convergence;

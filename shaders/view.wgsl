@@ -24,7 +24,7 @@ struct View {
     // The side of a pixel, and the least radius drawn, on the picture plane.
     pixel: f32,
     least_radius: f32,
-    // In a draft, a shape smaller than this stands in for others that were left out.
+    // In a draft, a solid smaller than this stands in for others that were left out.
     draft_size: f32,
     least_width: f32,
     palette_size: i32,

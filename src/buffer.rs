@@ -124,6 +124,12 @@ impl<T: Pod> Buffer<T> {
         Ok(Self(Storage::Mapped { pages, bytes }))
     }
 
+    pub fn copied(items: &[T]) -> Result<Self, Fault> {
+        let mut copy = Self::blank(items.len())?;
+        copy.copy_from_slice(items);
+        Ok(copy)
+    }
+
     pub fn bytes(&self) -> u64 {
         size_of_val::<[T]>(self) as u64
     }

@@ -131,6 +131,13 @@ impl Program {
         self.has_inputs
     }
 
+    /// Whether an output is only an input or an earlier output again.
+    pub fn repeats(&self, output: usize) -> bool {
+        let register = self.outputs[output];
+        self.instructions[register as usize] == Instruction::Input
+            || self.outputs[output.saturating_sub(8)..output].contains(&register)
+    }
+
     pub fn outputs(&self) -> usize {
         self.outputs.len()
     }

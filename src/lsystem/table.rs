@@ -48,7 +48,9 @@ impl Production {
     #[inline]
     pub fn checked<'a>(&self, batch: &'a Batch, output: usize) -> Parsed<&'a [f64]> {
         let values = batch.output(&self.values, output);
-        if values.iter().fold(true, |all, value| all & value.is_finite()) {
+        if self.values.repeats(output)
+            || values.iter().fold(true, |all, value| all & value.is_finite())
+        {
             Ok(values)
         } else {
             Err(self.bad_value(output, values))
@@ -80,7 +82,8 @@ pub fn is_valid_weight(weight: f64) -> bool {
 }
 
 /// What becomes of a module: a production's index, or one of the constants.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
 pub struct Choice(pub u32);
 
 impl Choice {

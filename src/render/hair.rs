@@ -35,14 +35,14 @@ impl Renderer {
         pass.set_bind_group(0, &canvas.view_group, &[]);
         for draws in draws.chunk_by(|a, b| a.page == b.page) {
             let runs_of = |draw: &Draw| {
-                let end = draw.instances.end;
+                let (end, draft_size) = (draw.instances.end, draw.draft_size.to_bits());
                 draw.instances
                     .clone()
                     .step_by(RUN as usize)
-                    .map(move |first| [first, RUN.min(end - first)])
+                    .map(move |first| [first, RUN.min(end - first), draft_size])
             };
-            let mut runs: Vec<[u32; 2]> = draws.iter().flat_map(runs_of).collect();
-            runs.resize(runs.len().next_multiple_of(TEAMS), [0; 2]);
+            let mut runs: Vec<[u32; 3]> = draws.iter().flat_map(runs_of).collect();
+            runs.resize(runs.len().next_multiple_of(TEAMS), [0; 3]);
             let list = device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
                 label: Some("runs"),
                 contents: bytemuck::cast_slice(&runs),

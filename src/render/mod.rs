@@ -10,6 +10,7 @@
 
 mod camera;
 mod canvas;
+mod crowding;
 mod exposure;
 mod gpu;
 mod hair;

@@ -30,6 +30,8 @@ pub struct Cluster {
     /// By tier, the greatest width in it and in all later ones.
     pub widest: [f32; TIERS],
     pub narrowest: f32,
+    /// Of all its stems together.
+    pub length: f32,
 }
 
 /// A plant, ready to draw from any side.
@@ -195,10 +197,11 @@ impl Cluster {
         first: usize,
     ) -> Self {
         let (mut ends, mut widest) = ([0u16; TIERS], [0f32; TIERS]);
-        let (mut tiers, mut narrowest) = ([0u8; CLUSTER], f32::MAX);
+        let (mut tiers, mut narrowest, mut length) = ([0u8; CLUSTER], f32::MAX, 0.0);
         for (index, shape) in shapes.iter().enumerate() {
             let tier = scale.tier(shape, first + index);
             tiers[index] = tier as u8;
+            length += Vec3A::from(shape.start()).distance(shape.end().into());
             ends[tier] += 1;
             let width = shape.width().max(shape.tip_width());
             widest[tier] = if width > widest[tier] { width } else { widest[tier] };
@@ -223,6 +226,7 @@ impl Cluster {
             ends,
             widest,
             narrowest,
+            length,
         }
     }
 }

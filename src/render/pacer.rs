@@ -6,7 +6,7 @@ use super::{Canvas, Exposure, Model, Renderer, Shot};
 use crate::error::Result;
 
 /// A plant that costs no more than this is always drawn whole.
-const LEAST_BUDGET: f64 = 120_000.0;
+const LEAST_BUDGET: f64 = 135_000.0;
 
 /// What the last frame did.
 #[derive(Clone, Copy, Debug, Default)]

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec2, DVec3, DVec4, Vec2Swizzles, Vec4Swizzles};
+use glam::{DVec2, DVec3, DVec4, Vec3Swizzles, Vec4Swizzles};
 
-use super::model::{Cluster, TIERS};
+use super::crowding::{Patch, layers};
+use super::model::{Cluster, SizeScale, TIERS};
 use super::{Camera, Model};
 use crate::geometry::{Color, Projection};
 use crate::limits::PALETTE_COLORS;
@@ -16,8 +17,15 @@ const THINNEST: f64 = 0.8;
 /// As in shaders/stems.wgsl, which sorts the instances that could be either.
 const WIDEST_HAIR: f64 = 2.0;
 
-/// A solid takes about as long as this many hairs.
-const SOLID_COST: usize = 16;
+/// A solid takes about as long as this many hairs, and so does starting on a cluster.
+const SOLID_COST: usize = 12;
+
+/// A draft's level of detail has this many steps to a tier. Clusters reach the next tier at different steps.
+const STEPS: usize = 4;
+const FULL_DETAIL: usize = (TIERS - 1) * STEPS;
+
+/// Where stems lie twice as deep, a draft leaves out this many more tiers of them.
+const TIERS_PER_DOUBLING: f64 = 2.3;
 
 /// As in shaders/view.wgsl.
 pub const NEAR: f64 = 0.02;
@@ -55,11 +63,14 @@ pub struct Draw {
     pub form: Form,
     pub page: usize,
     pub instances: Range<u32>,
+    /// A hair smaller than this stands in for others that were left out.
+    pub draft_size: f32,
 }
 
 impl Draw {
     pub fn cost(&self) -> usize {
-        self.instances.len() * if self.form == Form::Hair { 1 } else { SOLID_COST }
+        let each = if self.form == Form::Hair { 1 } else { SOLID_COST };
+        self.instances.len() * each + if self.instances.is_empty() { 0 } else { SOLID_COST }
     }
 }
 
@@ -69,7 +80,7 @@ pub struct Plan {
     pub draws: Vec<Draw>,
     /// The part of the canvas that hairs can be in.
     pub hair_box: Tile,
-    /// Shapes in later tiers are left out.
+    /// Solids in later tiers are left out.
     last_tier: usize,
     /// The least and the greatest z of what is in sight.
     span: [f64; 2],
@@ -217,15 +228,33 @@ impl Shot {
                     cluster.widest.partition_point(|&width| width >= 0.98 * hair_width_at(nearest));
                 let solids = solid_tiers.checked_sub(1).map_or(0, |last| cluster.ends[last].into());
                 let has_hair = cluster.narrowest <= 1.01 * hair_width_at(farthest);
-                let reach = if nearest > NEAR {
-                    radius * (center.truncate() * convergence / distance).length().hypot(1.0)
-                        / nearest
-                } else {
-                    f64::INFINITY
+                let half =
+                    to_view.abs() * (cluster.bounds.max - cluster.bounds.min).as_dvec3() / 2.0;
+                let sides = DVec4::new(-1.0, -1.0, 1.0, 1.0);
+                let outward = center.xyxy() * sides + half.xyxy();
+                let outline = sides
+                    * if nearest > NEAR {
+                        let [near, far] =
+                            [-half.z, half.z].map(|z| outward / (distance + z * convergence));
+                        near.max(far) + margin
+                    } else {
+                        DVec4::INFINITY
+                    };
+                let per_unit = (distance.max(NEAR) * camera.reach).recip();
+                let width = (f64::from(cluster.narrowest) * per_unit)
+                    .max(THINNEST * self.density * self.pixel());
+                let side = window.zw() - window.xy();
+                let patch = Patch {
+                    center: (center.truncate() / distance.max(NEAR) - window.xy()) / side,
+                    reach: 0.5 * cluster.bounds.radius() * per_unit / side,
+                    area: (f64::from(cluster.length) * per_unit
+                        + f64::from(cluster.ends[TIERS - 1]) * width)
+                        * width
+                        / side.element_product(),
                 };
-                let outline = (center.truncate() / distance.max(NEAR)).xyxy()
-                    + DVec4::new(-1.0, -1.0, 1.0, 1.0) * (reach + margin);
                 seen.push(Seen {
+                    patch,
+                    finer: 0,
                     cluster,
                     solids,
                     has_hair,
@@ -241,24 +270,24 @@ impl Shot {
 
     /// What to draw at a cost of at most about `budget`.
     pub fn plan(&self, model: &Model, tile: Tile, budget: usize) -> Plan {
-        let seen = self.in_sight(model, tile);
-        let cost = |tier: usize| {
-            seen.iter().flat_map(|seen| seen.draws(tier)).map(|draw| draw.cost()).sum::<usize>()
-        };
-        let tiers: [usize; TIERS] = std::array::from_fn(|tier| tier);
-        let last_tier = if cost(TIERS - 1) <= budget {
-            TIERS - 1
+        let mut seen = self.in_sight(model, tile);
+        let scale = model.scale;
+        if budget < usize::MAX {
+            favour_thin_parts(&mut seen);
+        }
+        let draws = |detail: usize| seen.iter().flat_map(move |seen| seen.draws(detail, scale));
+        let fits = |&detail: &usize| draws(detail).map(|draw| draw.cost()).sum::<usize>() <= budget;
+        let details: [usize; FULL_DETAIL] = std::array::from_fn(|detail| detail);
+        let detail = if fits(&FULL_DETAIL) {
+            FULL_DETAIL
         } else {
-            tiers.partition_point(|&tier| cost(tier) <= budget).saturating_sub(1)
+            details.partition_point(fits).saturating_sub(1)
         };
 
-        let mut draws: Vec<Draw> = seen
-            .iter()
-            .flat_map(|seen| seen.draws(last_tier))
-            .filter(|draw| !draw.instances.is_empty())
-            .collect();
+        let mut draws: Vec<Draw> =
+            draws(detail).filter(|draw| !draw.instances.is_empty()).collect();
         if model.geometry.ground().is_some() && !model.pages.is_empty() {
-            draws.push(Draw { form: Form::Ground, page: 0, instances: 0..1 });
+            draws.push(Draw { form: Form::Ground, page: 0, instances: 0..1, draft_size: 0.0 });
         }
         draws.sort_by_key(|draw| (draw.form, if draw.form == Form::Hair { draw.page } else { 0 }));
         let span = seen.iter().fold([f64::MAX, f64::MIN], |[far, near], seen| {
@@ -281,7 +310,7 @@ impl Shot {
             origin: corner.to_array().map(|at| at as u32),
             size: (opposite - corner).to_array().map(|side| side as u32),
         };
-        Plan { draws, hair_box, last_tier, span }
+        Plan { draws, hair_box, last_tier: detail / STEPS, span }
     }
 }
 
@@ -291,20 +320,43 @@ struct Seen<'a> {
     /// How many of its instances, from the first, may be wide enough to be solids.
     solids: u32,
     has_hair: bool,
+    patch: Patch,
+    /// How many more steps of detail in its hairs a draft takes from it than from the mean cluster.
+    finer: isize,
     /// A box around it on the picture plane.
     outline: DVec4,
     z: f64,
     radius: f64,
 }
 
+fn favour_thin_parts(seen: &mut [Seen]) {
+    let patches: Vec<Patch> = seen.iter().map(|seen| seen.patch).collect();
+    let crowding: Vec<f64> =
+        layers(&patches).map(|layers| TIERS_PER_DOUBLING * layers.log2()).collect();
+    let mean = crowding.iter().sum::<f64>() / crowding.len() as f64;
+    seen.iter_mut().zip(crowding).for_each(|(seen, crowding)| {
+        seen.finer = ((mean - crowding) * STEPS as f64).round() as isize
+    });
+}
+
 impl Seen<'_> {
-    fn draws(&self, last_tier: usize) -> [Draw; 2] {
+    fn draws(&self, detail: usize, scale: SizeScale) -> [Draw; 2] {
         let Cluster { page, first, ref ends, .. } = *self.cluster;
-        let count = u32::from(ends[last_tier]);
-        let (solids, hairs) = (self.solids.min(count), if self.has_hair { count } else { 0 });
-        [
-            Draw { form: Form::Solid, page, instances: first..first + solids },
-            Draw { form: Form::Hair, page, instances: first..first + hairs },
-        ]
+        let hair_detail = if detail == FULL_DETAIL {
+            detail
+        } else {
+            detail.saturating_add_signed(self.finer).min(FULL_DETAIL)
+        };
+        let (last_tier, hair_tier) = (detail / STEPS, hair_detail / STEPS);
+        let solids = self.solids.min(ends[last_tier].into());
+        let hairs = if self.has_hair { ends[hair_tier].into() } else { 0 };
+        [(Form::Solid, solids, last_tier), (Form::Hair, hairs, hair_tier)].map(
+            |(form, count, tier)| Draw {
+                form,
+                page,
+                instances: first..first + count,
+                draft_size: scale.least_size(tier),
+            },
+        )
     }
 }

@@ -138,6 +138,7 @@ fn culling_and_hairs_agree_with_the_reference() {
         let mut reference = Exposure::new(&RENDERER, &model, &Shot { size: [512, 512], ..shot });
         reference.plan.draws = (0..8)
             .map(|page| shot::Draw {
+                draft_size: 0.0,
                 form: Form::Solid,
                 page,
                 instances: 0..64 - u32::from(page == 7),

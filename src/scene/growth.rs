@@ -101,9 +101,13 @@ impl Growth {
     pub fn grow(self: &Arc<Self>, purpose: Purpose, progress: &Progress) -> Result<Plant> {
         self.foresee(self.step, purpose)?;
         let (job, _recycling) = (Job { memory: self.memory, progress }, Recycling::start());
-        let alone = (self.forest == Forest::Single)
-            .then(|| self.species.clone().grow_alone(RandomKey::new(self.seed), self.step, job))
-            .flatten();
+        // Within the pool, so that no thread has to be woken at each turn from serial to parallel work.
+        let grow_alone = || {
+            rayon::scope(|_| {
+                self.species.clone().grow_alone(RandomKey::new(self.seed), self.step, job)
+            })
+        };
+        let alone = (self.forest == Forest::Single).then(grow_alone).flatten();
         let mut plant = match alone {
             Some(grown) => {
                 Plant::alone(self, grown.map_err(|(fault, step)| self.explain_step(fault, step))?)

@@ -4,13 +4,16 @@
 //! everything that is still to be read, so for a word that doubles, the first is half of it.
 
 use super::{Extent, Mark, Part, Symbol, Word, marks_of};
-use crate::buffer::split;
+use crate::buffer::{Buffer, split};
 use crate::job::{Fault, Job};
 
 /// The chunks at the start, for which no wave has room, are read from a copy. Past this share of the
 /// word, or this many waves, a new word is the cheaper way.
 const MOST_COPIED: usize = 4;
 const MOST_WAVES: usize = 24;
+
+/// Below this share of the word, copying costs less than waiting for more waves.
+const LEAST_WAVE: u64 = 12;
 
 impl Word {
     /// Chunk `i` of the new word has `extents[i]`, and is made from the old word before `sources[i]`.
@@ -32,7 +35,9 @@ impl Word {
         while let Some(first) = left
             .checked_sub(1)
             .and_then(|last| (0..left).find(|&chunk| is_clear(starts[chunk], sources[last])))
-            .filter(|_| waves.len() < MOST_WAVES)
+            .filter(|_| {
+                waves.len() < MOST_WAVES && sources[left - 1].bytes() > self.bytes() / LEAST_WAVE
+            })
         {
             waves.push(first..left);
             left = first;
@@ -45,8 +50,10 @@ impl Word {
             return Ok(false);
         }
         let marks = marks_of(extents.iter().copied(), self.grain, job)?;
-        let (copied_symbols, copied_values) =
-            (self.symbols[..copied.module].to_vec(), self.values[..copied.value].to_vec());
+        let (copied_symbols, copied_values) = (
+            Buffer::copied(&self.symbols[..copied.module])?,
+            Buffer::copied(&self.values[..copied.value])?,
+        );
         self.symbols.lengthen(end.module)?;
         self.values.lengthen(end.value)?;
         self.marks = marks;

@@ -2,7 +2,7 @@
 
 use super::Pass;
 use super::groups::Groups;
-use super::plan::Plan;
+use super::plan::{Plan, Site};
 use crate::buffer::copy_run;
 use crate::expr::Batch;
 use crate::job::Fault;
@@ -13,19 +13,26 @@ use crate::word::{Mark, Part, Symbol};
 const VALUE_BLOCK: usize = 8;
 
 impl Pass<'_> {
-    pub(super) fn fill(&self, plan: &Plan, part: Part) -> Result<(), Fault> {
-        let targets = self.copy(plan, part.symbols, part.values);
-        if part.values.is_empty() { Ok(()) } else { self.compute(plan, &targets, part.values) }
+    pub(super) fn fill(&self, plan: &Plan, all_sites: &[Site], part: Part) -> Result<(), Fault> {
+        let sites = &all_sites[plan.sites.clone()];
+        let targets = self.copy(plan, sites, part.symbols, part.values);
+        if part.values.is_empty() { Ok(()) } else { self.compute(sites, &targets, part.values) }
     }
 
     /// Writes everything but the successors' values. Returns where each site's values go.
-    fn copy(&self, plan: &Plan, out_symbols: &mut [Symbol], out_values: &mut [f64]) -> Vec<u32> {
+    fn copy(
+        &self,
+        plan: &Plan,
+        sites: &[Site],
+        out_symbols: &mut [Symbol],
+        out_values: &mut [f64],
+    ) -> Vec<u32> {
         let (symbols, values, productions) =
             (self.matcher.symbols, self.matcher.values, &self.table.productions[..]);
-        let mut targets = vec![0; plan.sites.len()];
+        let mut targets = vec![0; sites.len()];
         let mut cut_ends = plan.cut_ends.iter();
         let (mut from, mut to) = (plan.range.start, Mark::default());
-        for (site, target) in plan.sites.iter().zip(&mut targets) {
+        for (site, target) in sites.iter().zip(&mut targets) {
             let unchanged = site.mark() - from;
             copy_run::<_, BLOCK>(
                 &symbols[from.module..],
@@ -58,9 +65,9 @@ impl Pass<'_> {
         targets
     }
 
-    fn compute(&self, plan: &Plan, targets: &[u32], values: &mut [f64]) -> Result<(), Fault> {
+    fn compute(&self, sites: &[Site], targets: &[u32], values: &mut [f64]) -> Result<(), Fault> {
         let productions = &self.table.productions;
-        let groups = Groups::new(productions.len(), &plan.sites, |site| {
+        let groups = Groups::new(productions.len(), sites, |site| {
             Some(site.choice.0 as usize).filter(|&index| index < productions.len())
         });
         let (mut batch, mut places, mut starts) = (Batch::default(), Vec::new(), Vec::new());
@@ -70,7 +77,7 @@ impl Pass<'_> {
             let (production, program) = (&productions[index], &productions[index].values);
             for members in members.chunks(program.lanes()) {
                 places.clear();
-                places.extend(members.iter().map(|&member| plan.sites[member as usize].place()));
+                places.extend(members.iter().map(|&member| sites[member as usize].place()));
                 starts.clear();
                 starts.extend(members.iter().map(|&member| targets[member as usize] as usize));
                 batch.start(program, members.len());

@@ -21,6 +21,7 @@ pub use matcher::Matcher;
 use plan::Plan;
 
 use super::table::Table;
+use crate::buffer::Buffer;
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, map_in_order};
 use crate::word::{Extent, Mark, Word};
@@ -36,6 +37,7 @@ struct Pass<'a> {
 struct Plans {
     links: Links,
     plans: Vec<Plan>,
+    sites: Buffer<Site>,
 }
 
 impl Plans {
@@ -79,7 +81,7 @@ impl Table {
                     key,
                 };
                 map_in_order(parts, |(chunk, part)| {
-                    job.proceed().and_then(|()| pass.fill(&plans.plans[chunk], part))
+                    job.proceed().and_then(|()| pass.fill(&plans.plans[chunk], &plans.sites, part))
                 })
                 .map(drop)
             },
@@ -102,15 +104,15 @@ impl Table {
         }
         let job = job.after(Links::bytes_per_module(self) * word.len() as u64)?;
         let links = Links::new(self, word, job)?;
-        let plans = Pass {
+        let (plans, sites) = Pass {
             table: self,
             matcher: Matcher::new(self, word.symbols(), word.values(), &links),
             key,
         }
         .plan(word, job)?;
-        let sites: usize = plans.iter().map(|plan| plan.sites.len()).sum();
-        let job = job.after((sites * size_of::<Site>()) as u64)?;
-        Ok((sites > 0).then_some((Plans { links, plans }, job)))
+        let count: usize = plans.iter().map(|plan| plan.sites.len()).sum();
+        let job = job.after((count * size_of::<Site>()) as u64)?;
+        Ok((count > 0).then_some((Plans { links, plans, sites }, job)))
     }
 
     fn fill_new(
@@ -128,7 +130,7 @@ impl Table {
         let mut next = Word::blank(plans.extents(), word.grain(), job)?;
         map_in_order(
             plans.plans.iter().zip(next.parts(plans.extents())).collect(),
-            |(plan, part)| job.proceed().and_then(|()| pass.fill(plan, part)),
+            |(plan, part)| job.proceed().and_then(|()| pass.fill(plan, &plans.sites, part)),
         )?;
         Ok(next)
     }

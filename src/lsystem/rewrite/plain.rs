@@ -6,7 +6,8 @@ use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::table::{BLOCK, Choice, Table};
 use crate::word::{Extent, Symbol, Word};
 
-/// What one symbol becomes.
+/// What one symbol becomes. It fills one line of the cache.
+#[repr(align(64))]
 struct Image<'a> {
     /// The start of `symbols`, padded.
     block: [Symbol; BLOCK],
@@ -61,8 +62,8 @@ fn fill(images: &[Image], chunk: &[Symbol], out: &mut [Symbol]) {
     let mut at = 0;
     for &symbol in chunk {
         let image = &images[symbol as usize];
-        match out[at..].first_chunk_mut() {
-            Some(block) if image.length <= BLOCK => *block = image.block,
+        match out.get_mut(at..at + BLOCK) {
+            Some(block) if image.length <= BLOCK => block.copy_from_slice(&image.block),
             _ => copy_long_run(
                 image.block.get(..image.length).unwrap_or(image.symbols),
                 &mut out[at..],

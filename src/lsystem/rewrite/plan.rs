@@ -1,17 +1,21 @@
 //! The first half of a pass: where rules apply, which ones, and how large the result is.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+use bytemuck::{Pod, Zeroable};
 
 use super::groups::Groups;
 use super::links::Link;
 use super::{Chooser, Pass};
+use crate::buffer::Buffer;
 use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::table::Choice;
 use crate::word::{CLOSE, Extent, Mark, OPEN, Word};
 
 /// A module that is not simply copied.
-#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub struct Site {
     module: u32,
     value: u32,
@@ -33,29 +37,48 @@ impl Site {
 /// What becomes of one chunk.
 pub struct Plan {
     pub range: Range<Mark>,
-    pub sites: Vec<Site>,
+    /// Its part of the pass's sites.
+    pub sites: Range<usize>,
     /// Where each cut among the sites ends.
     pub cut_ends: Vec<Mark>,
     pub extent: Extent,
 }
 
 impl Pass<'_> {
-    pub(super) fn plan(&self, word: &Word, job: Job) -> Result<Vec<Plan>, Fault> {
+    /// Also returns the sites of every chunk. They share one array, of which only the start is ever
+    /// touched, since an array for each would spend a seventh of the pass on fresh memory.
+    pub(super) fn plan(&self, word: &Word, job: Job) -> Result<(Vec<Plan>, Buffer<Site>), Fault> {
         let has_overlaps = self.table.has_overlaps();
-        let bytes = AtomicU64::new(0);
+        let mut all_sites = Buffer::blank(word.len())?;
+        let unused = Mutex::new(&mut all_sites[..]);
         let mut plans = map_in_order(word.chunks(), |range| {
             let mut sites = self.find_sites(range.clone());
             self.choose(&mut sites);
-            let size = size_of_val(&sites[..]) as u64;
-            job.after(bytes.fetch_add(size, Relaxed) + size)?;
-            let plan = Plan { range, sites, cut_ends: Vec::new(), extent: Extent::default() };
-            if has_overlaps { Ok(plan) } else { self.measure(plan, word.grain()) }
+            let (part, end) = {
+                let mut unused = unused.lock().unwrap_or_else(PoisonError::into_inner);
+                (
+                    unused.split_off_mut(..sites.len()).expect("a site is a module"),
+                    word.len() - unused.len(),
+                )
+            };
+            job.after((end * size_of::<Site>()) as u64)?;
+            part.copy_from_slice(&sites);
+            let plan = Plan {
+                range,
+                sites: end - sites.len()..end,
+                cut_ends: Vec::new(),
+                extent: Extent::default(),
+            };
+            if has_overlaps { Ok(plan) } else { self.measure(plan, &sites, word.grain()) }
         })?;
         if has_overlaps {
-            self.settle_overlaps(&mut plans);
-            plans = map_in_order(plans, |plan| self.measure(plan, word.grain()))?;
+            self.settle_overlaps(&mut plans, &mut all_sites);
+            plans = map_in_order(plans, |plan| {
+                let sites = &all_sites[plan.sites.clone()];
+                self.measure(plan, sites, word.grain())
+            })?;
         }
-        Ok(plans)
+        Ok((plans, all_sites))
     }
 
     /// Notes the place of every module, and moves on only from those that count, which costs less
@@ -118,30 +141,31 @@ impl Pass<'_> {
             }
             sites.truncate(kept);
         }
-        if sites.capacity() > 2 * sites.len() {
-            sites.shrink_to_fit();
-        }
     }
 
     /// Drops the sites that a cut or a longer predecessor to their left swallows, and moves the
     /// chunks' boundaries past what is swallowed. Only this part of a pass runs in order.
-    fn settle_overlaps(&self, plans: &mut [Plan]) {
+    fn settle_overlaps(&self, plans: &mut [Plan], sites: &mut [Site]) {
         let later = |a: Mark, b: Mark| if a.module < b.module { b } else { a };
         let mut resume = Mark::default();
         for plan in plans {
             plan.range.start = later(plan.range.start, resume);
-            plan.sites.retain(|site| {
-                let stays = site.mark().module >= resume.module;
-                if stays && site.choice == Choice::CUT {
+            let mut kept = plan.sites.start;
+            for at in plan.sites.clone() {
+                let site = sites[at];
+                if site.mark().module < resume.module {
+                    continue;
+                } else if site.choice == Choice::CUT {
                     resume = self.branch_end(site.mark());
                     plan.cut_ends.push(resume);
-                } else if let Some(production) =
-                    self.table.productions.get(site.choice.0 as usize).filter(|_| stays)
+                } else if let Some(production) = self.table.productions.get(site.choice.0 as usize)
                 {
                     resume = site.mark() + production.consumed;
                 }
-                stays
-            });
+                sites[kept] = site;
+                kept += 1;
+            }
+            plan.sites.end = kept;
             plan.range.end = later(plan.range.end, resume);
         }
     }
@@ -158,11 +182,11 @@ impl Pass<'_> {
         at
     }
 
-    fn measure(&self, mut plan: Plan, grain: usize) -> Result<Plan, Fault> {
+    fn measure(&self, mut plan: Plan, sites: &[Site], grain: usize) -> Result<Plan, Fault> {
         let productions = &self.table.productions;
         let mut cut_ends = plan.cut_ends.iter();
         let mut from = plan.range.start;
-        for sites in plan.sites.chunks(grain.div_ceil(256)) {
+        for sites in sites.chunks(grain.div_ceil(256)) {
             let mut size = plan.extent.size;
             for site in sites {
                 size += site.mark() - from;
