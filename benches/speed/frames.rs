@@ -4,7 +4,7 @@ use std::process::Command;
 
 use wgpu::util::DeviceExt;
 
-use crate::measure::{TREE, draw, output, race_for};
+use crate::measure::{TREE, draw, medians, output, race_for};
 
 const SIZE: [u32; 2] = [1280, 720];
 
@@ -129,19 +129,19 @@ fn cylinders() -> impl Fn() {
     }
 }
 
+/// The median frame of `arbora bench` on the tree, in milliseconds.
+fn orbit(step: &str) -> f64 {
+    let mut bench = Command::new(env!("CARGO_BIN_EXE_arbora"));
+    let report = output(bench.args(["bench", "-", "--json", "--step", step]), TREE);
+    println!("  {}", report.trim());
+    serde_json::from_str::<serde_json::Value>(&report).unwrap()["orbit_frame_ms"].as_f64().unwrap()
+}
+
 pub fn run() {
-    let [plain] = race_for(3, [&cylinders()]);
-    let [small, large] = ["20", "24"].map(|step| {
-        let report = output(
-            Command::new(env!("CARGO_BIN_EXE_arbora"))
-                .args(["bench", "-", "--json", "--step", step]),
-            TREE,
-        );
-        println!("  {}", report.trim());
-        serde_json::from_str::<serde_json::Value>(&report).unwrap()["orbit_frame_ms"]
-            .as_f64()
-            .unwrap()
-    });
+    let cylinders = cylinders();
+    cylinders();
+    let rounds = [(); 3].map(|()| [race_for(1, [&cylinders])[0], orbit("20"), orbit("24")]);
+    let [plain, small, large] = medians(&rounds);
     println!(
         "  a frame of tree: {:.0} times as fast as cylinders ({small:.0} ms against {plain:.0} ms)",
         plain / small

@@ -22,10 +22,14 @@ pub fn race_for<const N: usize>(count: usize, works: [&dyn Fn(); N]) -> [f64; N]
         started.elapsed().as_secs_f64() * 1e3
     };
     let rounds: Vec<[f64; N]> = (0..count).map(|_| works.map(time)).collect();
+    medians(&rounds)
+}
+
+pub fn medians<const N: usize>(rounds: &[[f64; N]]) -> [f64; N] {
     std::array::from_fn(|index| {
         let mut times: Vec<f64> = rounds.iter().map(|round| round[index]).collect();
         times.sort_by(f64::total_cmp);
-        times[count / 2]
+        times[times.len() / 2]
     })
 }
 

@@ -6,7 +6,8 @@ use glam::DVec2;
 
 use super::canvas::Target;
 use super::hair::hair_bytes;
-use super::shot::{Draw, Form, Plan, Tile};
+use super::plan::{Draw, Form, Plan};
+use super::shot::Tile;
 use super::{Canvas, Model, Renderer, Shot};
 use crate::error::Result;
 

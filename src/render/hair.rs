@@ -2,7 +2,7 @@
 
 use wgpu::util::DeviceExt;
 
-use super::shot::Draw;
+use super::plan::Draw;
 use super::{Canvas, Model, Renderer};
 
 /// The most instances for one team of invocations, and the teams in a workgroup.

@@ -20,6 +20,7 @@ mod model;
 mod pacer;
 mod pick;
 mod pipelines;
+mod plan;
 mod shot;
 #[cfg(test)]
 mod tests;

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::shot::Form;
+use super::plan::Form;
 use crate::geometry::Segment;
 
 pub const COLOR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;

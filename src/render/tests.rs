@@ -1,6 +1,6 @@
 use std::sync::LazyLock;
 
-use super::shot::Form;
+use super::plan::Form;
 use super::*;
 use crate::{Color, Options, Scene};
 
@@ -137,7 +137,7 @@ fn culling_and_hairs_agree_with_the_reference() {
         shot.camera.zoom(1.2 + 0.4 * seed as f64, glam::DVec2::new(random(2) - 0.5, 0.3), 300.0);
         let mut reference = Exposure::new(&RENDERER, &model, &Shot { size: [512, 512], ..shot });
         reference.plan.draws = (0..8)
-            .map(|page| shot::Draw {
+            .map(|page| plan::Draw {
                 draft_size: 0.0,
                 form: Form::Solid,
                 page,
