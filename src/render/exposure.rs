@@ -174,9 +174,10 @@ impl Renderer {
         if !hairs.is_empty() && range.end == plan.draws.len() {
             pass.set_pipeline(self.pipelines.shapes(Form::Hair, target.samples));
             pass.set_bind_group(1, &canvas.hair_group, &[]);
-            let Tile { origin: [left, top], size: [width, height] } = plan.hair_box;
-            pass.set_scissor_rect(left, top, width, height);
-            pass.draw(0..4, 0..1);
+            for &Tile { origin: [left, top], size: [width, height] } in &plan.hair_bands {
+                pass.set_scissor_rect(left, top, width, height);
+                pass.draw(0..4, 0..1);
+            }
         }
         drop(pass);
         encoder

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::{DVec2, DVec4, Vec3Swizzles, Vec4Swizzles};
+use glam::{DVec4, Vec3Swizzles, Vec4Swizzles};
 
 use super::crowding::{Patch, layers};
 use super::model::{Cluster, SizeScale, TIERS};
@@ -50,8 +50,8 @@ impl Draw {
 pub struct Plan {
     /// By form, and the hairs by page.
     pub draws: Vec<Draw>,
-    /// The part of the canvas that hairs can be in.
-    pub hair_box: Tile,
+    /// The parts of the canvas that hairs can be in.
+    pub hair_bands: Vec<Tile>,
     /// Solids in later tiers are left out.
     pub last_tier: usize,
     /// The least and the greatest z of what is in sight.
@@ -149,24 +149,31 @@ impl Shot {
         let span = seen.iter().fold([f64::MAX, f64::MIN], |[far, near], seen| {
             [far.min(seen.z - seen.radius), near.max(seen.z + seen.radius)]
         });
-        let window = self.window(tile);
-        let in_pixels = |point: DVec2| {
-            (DVec2::new(point.x - window.x, window.w - point.y) / self.pixel())
-                .clamp(DVec2::ZERO, tile.size.map(f64::from).into())
-        };
-        let hairy = seen.iter().filter(|seen| seen.has_hair);
-        let [least, greatest] = hairy.fold([DVec2::MAX, DVec2::MIN], |[least, greatest], seen| {
-            [least.min(seen.outline.xy()), greatest.max(seen.outline.zw())]
-        });
-        let [corner, opposite] = [
-            in_pixels(DVec2::new(least.x, greatest.y)).floor(),
-            in_pixels(DVec2::new(greatest.x, least.y)).ceil(),
-        ];
-        let hair_box = Tile {
-            origin: corner.to_array().map(|at| at as u32),
-            size: (opposite - corner).to_array().map(|side| side as u32),
-        };
-        Plan { draws, hair_box, last_tier: detail / STEPS, span }
+        Plan { draws, hair_bands: self.hair_bands(&seen, tile), last_tier: detail / STEPS, span }
+    }
+
+    /// For each band of rows, the columns from its leftmost hair to its rightmost.
+    fn hair_bands(&self, seen: &[Seen], tile: Tile) -> Vec<Tile> {
+        const ROWS: u32 = 32;
+        let (window, [width, height]) = (self.window(tile), tile.size);
+        let column = |x: f64| (((x - window.x) / self.pixel()) as u32).min(width);
+        let band = |y: f64| (((window.w - y) / self.pixel()) as u32).min(height - 1) / ROWS;
+        let mut spans = vec![[width, 0]; height.div_ceil(ROWS) as usize];
+        for outline in seen.iter().filter(|seen| seen.has_hair).map(|seen| seen.outline) {
+            let (left, right) = (column(outline.x), column(outline.z));
+            for band in band(outline.w)..=band(outline.y) {
+                let span = &mut spans[band as usize];
+                *span = [span[0].min(left), span[1].max(right)];
+            }
+        }
+        let bands =
+            (0..).step_by(ROWS as usize).zip(spans).filter(|(_, [left, right])| left < right);
+        bands
+            .map(|(top, [left, right])| Tile {
+                origin: [left, top],
+                size: [right - left, ROWS.min(height - top)],
+            })
+            .collect()
     }
 }
 
