@@ -9,7 +9,7 @@ use std::ops::{Deref, DerefMut};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytemuck::Pod;
-use memmap2::MmapMut;
+use memmap2::{MmapMut, MmapOptions};
 
 use crate::job::Fault;
 use crate::syntax::Diagnostic;
@@ -41,7 +41,12 @@ impl Pages {
     }
 
     fn new(bytes: usize) -> Result<Self, Fault> {
-        let map = |bytes: usize| MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE);
+        let map = |bytes: usize| {
+            MmapOptions::new()
+                .len(bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE)
+                .no_reserve_swap()
+                .map_anon()
+        };
         let map = map((bytes * GROWTH).min(bytes + MOST_RESERVED))
             .or_else(|_| map(bytes))
             .map_err(|error| {

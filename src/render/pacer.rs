@@ -8,6 +8,9 @@ use crate::error::Result;
 /// A plant that costs no more than this is always drawn whole.
 const LEAST_BUDGET: f64 = 135_000.0;
 
+/// So is one of no more shapes than this, however wide, since each that was left out would be missed.
+const FEW_SHAPES: usize = 25_000;
+
 /// What the last frame did.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Frame {
@@ -47,7 +50,9 @@ impl Pacer {
         if self.is_quick && exposure.cost() as f64 <= self.budget {
             return self.refine(canvas, model);
         }
-        let drawn = self.renderer.draft(canvas, model, shot, self.budget as usize)?;
+        let budget =
+            if model.instances() <= FEW_SHAPES { usize::MAX } else { self.budget as usize };
+        let drawn = self.renderer.draft(canvas, model, shot, budget)?;
         let time = started.elapsed();
         self.budget = adapted(self.budget, drawn.cost, self.frame_time.div_duration_f64(time));
         Ok(Frame { time, instances: drawn.instances })

@@ -145,9 +145,10 @@ impl Scene {
         })))
     }
 
-    /// The scene's title, or else its name.
+    /// The scene's title, or else the name of its file.
     pub fn title(&self) -> &str {
-        self.0.title.as_deref().unwrap_or(&self.0.source.name)
+        let file = || self.0.source.name.rsplit(std::path::is_separator).next().unwrap_or_default();
+        self.0.title.as_deref().unwrap_or_else(file)
     }
 
     /// The names of the presets.
