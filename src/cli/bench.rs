@@ -46,22 +46,23 @@ pub fn run(bench: &Bench) -> Outcome {
     let mut shot =
         Picture::new(bench.size[0], bench.size[1]).background(Color::TRANSPARENT).shot(&model);
     let (canvas, mut pacer) = (Canvas::new(&renderer, bench.size), Pacer::new(renderer.clone()));
+    let rest = |pacer: &mut Pacer| {
+        while !pacer.is_finished() {
+            pacer.refine(&canvas, &model)?;
+        }
+        Ok(())
+    };
     let mut frames: Vec<Frame> = Vec::new();
     for frame in 0..WARM_FRAMES + TIMED_FRAMES {
         shot.camera.orbit(glam::DVec2::new(if frame < WARM_FRAMES { -1.5 } else { 1.0 }, 0.0));
         frames.push(pacer.show(&canvas, &model, &shot)?);
         // A rest, after which an adapter that is quick enough draws every frame in full.
-        while frame == WARM_FRAMES / 2 && !pacer.is_finished() {
-            pacer.refine(&canvas, &model)?;
+        if frame == WARM_FRAMES / 2 {
+            rest(&mut pacer)?;
         }
     }
     let moving = Image::of(&renderer.gpu, &canvas)?;
-    let ((), rest) = timed(|| {
-        std::iter::from_fn(|| {
-            (!pacer.is_finished()).then(|| pacer.refine(&canvas, &model).map(drop))
-        })
-        .collect()
-    })?;
+    let ((), rest) = timed(|| rest(&mut pacer))?;
     let [mean, worst] = moving.coverage_error(&Image::of(&renderer.gpu, &canvas)?);
     frames[WARM_FRAMES..].sort_by_key(|frame| frame.time);
     let median = frames[WARM_FRAMES + TIMED_FRAMES / 2];

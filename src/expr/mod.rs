@@ -13,7 +13,7 @@ mod tests;
 pub use function::{Function, sin_cos_degrees};
 pub use parse::{Names, OPERATORS, POWER, Scope};
 pub use program::{Batch, Program};
-pub use random::{Distribution, RandomKey};
+pub use random::{Distribution, RandomKey, is_valid_weight};
 
 use crate::syntax::Span;
 

@@ -101,3 +101,9 @@ impl Distribution {
         }
     }
 }
+
+/// Whether a rule can have this weight, which leaves room to add up many.
+#[inline]
+pub fn is_valid_weight(weight: f64) -> bool {
+    (0.0..1e300).contains(&weight)
+}

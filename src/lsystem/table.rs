@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::grammar::{Grammar, Module, Pattern, Rule};
 
-use crate::expr::{Batch, Expr, Program};
+use crate::expr::{Batch, Expr, Program, is_valid_weight};
 use crate::syntax::{Diagnostic, Parsed, Span};
 use crate::word::{Alphabet, CUT, Mark, Symbol};
 
@@ -72,13 +72,8 @@ impl Production {
     }
 
     pub fn bad_weight(&self) -> Diagnostic {
-        Diagnostic::error(self.weight_span, "this weight is negative, too large or not a number")
-            .hint("a weight is zero or more, as in `: 0.3`")
+        Diagnostic::bad_weight(self.weight_span)
     }
-}
-
-pub fn is_valid_weight(weight: f64) -> bool {
-    (0.0..1e300).contains(&weight)
 }
 
 /// What becomes of a module: a production's index, or one of the constants.

@@ -4,7 +4,7 @@ use super::configuration::Node;
 use super::grammar::{self, Bag, Count, Grammar, Label, Target};
 use super::region::{Multiset, Overflow, Region};
 use super::{Map, Set};
-use crate::expr::Expr;
+use crate::expr::{Expr, is_valid_weight};
 use crate::syntax::{Diagnostic, Parsed};
 
 /// The labels among a membrane's children, one bit each.
@@ -208,11 +208,8 @@ fn bind(rule: &grammar::Rule, globals: &[f64], templates: &mut Set<Region>) -> P
         Ok(objects)
     };
     let weight = rule.weight.as_ref().map_or(Ok(1.0), |expr| match fixed(expr)? {
-        weight if (0.0..1e300).contains(&weight) => Ok(weight),
-        _ => {
-            Err(Diagnostic::error(expr.span, "this weight is negative, too large or not a number")
-                .hint("a weight is zero or more, as in `: 2/3`"))
-        }
+        weight if is_valid_weight(weight) => Ok(weight),
+        _ => Err(Diagnostic::bad_weight(expr.span).hint("a weight is zero or more, as in `: 2/3`")),
     })?;
     let node = |membrane: &grammar::Membrane| {
         let region = Region { label: membrane.label, objects: multiset(&membrane.objects)? };

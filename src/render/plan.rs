@@ -127,21 +127,20 @@ impl Shot {
     /// What to draw at a cost of at most about `budget`.
     pub fn plan(&self, model: &Model, tile: Tile, budget: usize) -> Plan {
         let mut seen = self.in_sight(model, tile);
-        let scale = model.scale;
-        if budget < usize::MAX {
-            favour_thin_parts(&mut seen);
-        }
-        let draws = |detail: usize| seen.iter().flat_map(move |seen| seen.draws(detail, scale));
-        let fits = |&detail: &usize| draws(detail).map(|draw| draw.cost()).sum::<usize>() <= budget;
-        let details: [usize; FULL_DETAIL] = std::array::from_fn(|detail| detail);
-        let detail = if fits(&FULL_DETAIL) {
+        let fits = |seen: &[Seen], detail: usize| {
+            let draws = seen.iter().flat_map(|seen| seen.draws(detail, model.scale));
+            draws.map(|draw| draw.cost()).sum::<usize>() <= budget
+        };
+        let detail = if fits(&seen, FULL_DETAIL) {
             FULL_DETAIL
         } else {
-            details.partition_point(fits).saturating_sub(1)
+            favour_thin_parts(&mut seen);
+            let details: [usize; FULL_DETAIL] = std::array::from_fn(|detail| detail);
+            details.partition_point(|&detail| fits(&seen, detail)).saturating_sub(1)
         };
 
-        let mut draws: Vec<Draw> =
-            draws(detail).filter(|draw| !draw.instances.is_empty()).collect();
+        let draws = seen.iter().flat_map(|seen| seen.draws(detail, model.scale));
+        let mut draws: Vec<Draw> = draws.filter(|draw| !draw.instances.is_empty()).collect();
         if model.geometry.ground().is_some() && !model.pages.is_empty() {
             draws.push(Draw { form: Form::Ground, page: 0, instances: 0..1, draft_size: 0.0 });
         }

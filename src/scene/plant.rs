@@ -197,7 +197,7 @@ impl Plant {
     }
 
     /// Whether it has a question that these choices do not answer.
-    pub(super) fn waits(&self, choices: &[Choice]) -> bool {
+    pub(crate) fn waits(&self, choices: &[Choice]) -> bool {
         self.trees
             .iter()
             .filter_map(|tree| tree.specimen.question())

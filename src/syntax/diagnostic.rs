@@ -37,6 +37,11 @@ impl Diagnostic {
             .hint("look for a division by zero, the root or logarithm of a negative number, or growth without bound")
     }
 
+    pub fn bad_weight(span: Span) -> Self {
+        Self::error(span, "this weight is negative, too large or not a number")
+            .hint("a weight is zero or more, as in `: 0.3`")
+    }
+
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
         self.hint = Some(hint.into());
         self

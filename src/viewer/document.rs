@@ -93,12 +93,8 @@ impl Document {
             }
             self.running.take_if(|_| is_answer);
             // The timeline does not run ahead of a question that has no answer yet.
-            let waiting = self.grown.as_ref().filter(|grown| {
-                grown
-                    .plant
-                    .question()
-                    .is_some_and(|question| question.number >= self.options.choices.len())
-            });
+            let waiting =
+                self.grown.as_ref().filter(|grown| grown.plant.waits(&self.options.choices));
             if let Some(grown) = waiting
                 .filter(|grown| is_answer && !self.is_stale && grown.plant.step() < self.step())
             {

@@ -152,7 +152,7 @@ impl Viewport {
             Color32::WHITE,
         );
         let has_captions = self.saves_captions || grown.forest == Forest::All;
-        for caption in shot.captions(model).into_iter().filter(|_| has_captions) {
+        for caption in if has_captions { shot.captions(model) } else { Vec::new() } {
             let font = FontId::proportional(shot.letter_size() / density);
             ui.painter_at(view).text(
                 view.min + caption.at.to_vec2() / density,

@@ -89,9 +89,7 @@ impl Worker {
             let is_small = |plant: &Plant| plant.size().count < PREVIEW_MODULES;
             let plant = timeline
                 .advance(target, progress, |plant| is_small(plant) && Instant::now() < due)?;
-            if plant.step() == target
-                || plant.question().is_some_and(|question| question.number >= growth.choices.len())
-            {
+            if plant.step() == target || plant.waits(&growth.choices) {
                 break;
             }
             // An early step may fail to draw where the step that was asked for does not.

@@ -175,10 +175,7 @@ impl<'a, 'r> Search<'a, 'r> {
             weight if weight > 0.0 && weight.is_finite() => {
                 Ok(-(-evaluator.draw().uniform()).ln_1p() / weight)
             }
-            _ => Err(Fault::from(
-                Diagnostic::error(expr.span, "this weight is negative, too large or not a number")
-                    .hint("a weight is zero or more, as in `: 0.3`"),
-            )),
+            _ => Err(Fault::from(Diagnostic::bad_weight(expr.span))),
         });
         let ticket = ticket.transpose()?;
         let applies = rule.guard.as_ref().map_or(Ok(true), |guard| evaluator.holds(guard))?;

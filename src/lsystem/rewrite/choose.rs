@@ -2,8 +2,8 @@
 
 use super::links::Link;
 use super::matcher::Matcher;
-use crate::expr::{Batch, RandomKey};
-use crate::lsystem::table::{Choice, Production, is_valid_weight};
+use crate::expr::{Batch, RandomKey, is_valid_weight};
+use crate::lsystem::table::{Choice, Production};
 
 /// Working space for choosing, reused from one batch to the next.
 #[derive(Default)]

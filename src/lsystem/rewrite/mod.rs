@@ -24,13 +24,25 @@ use super::table::Table;
 use crate::buffer::Buffer;
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, map_in_order};
-use crate::word::{Extent, Mark, Word};
+use crate::word::{Extent, Mark, Symbol, Word};
 
 /// What the chunks of a pass share.
 struct Pass<'a> {
     table: &'a Table,
     matcher: Matcher<'a>,
     key: RandomKey,
+}
+
+impl<'a> Pass<'a> {
+    fn new(
+        table: &'a Table,
+        symbols: &'a [Symbol],
+        values: &'a [f64],
+        links: &'a Links,
+        key: RandomKey,
+    ) -> Self {
+        Self { table, matcher: Matcher::new(table, symbols, values, links), key }
+    }
 }
 
 /// What each chunk of a word becomes.
@@ -75,11 +87,7 @@ impl Table {
             &sources,
             job,
             |symbols, values, parts| {
-                let pass = Pass {
-                    table: self,
-                    matcher: Matcher::new(self, symbols, values, &plans.links),
-                    key,
-                };
+                let pass = Pass::new(self, symbols, values, &plans.links, key);
                 map_in_order(parts, |(chunk, part)| {
                     job.proceed().and_then(|()| pass.fill(&plans.plans[chunk], &plans.sites, part))
                 })
@@ -104,12 +112,8 @@ impl Table {
         }
         let job = job.after(Links::bytes_per_module(self) * word.len() as u64)?;
         let links = Links::new(self, word, job)?;
-        let (plans, sites) = Pass {
-            table: self,
-            matcher: Matcher::new(self, word.symbols(), word.values(), &links),
-            key,
-        }
-        .plan(word, job)?;
+        let (plans, sites) =
+            Pass::new(self, word.symbols(), word.values(), &links, key).plan(word, job)?;
         let count: usize = plans.iter().map(|plan| plan.sites.len()).sum();
         let job = job.after((count * size_of::<Site>()) as u64)?;
         Ok((count > 0).then_some((Plans { links, plans, sites }, job)))
@@ -122,11 +126,7 @@ impl Table {
         key: RandomKey,
         job: Job,
     ) -> Result<Word, Fault> {
-        let pass = Pass {
-            table: self,
-            matcher: Matcher::new(self, word.symbols(), word.values(), &plans.links),
-            key,
-        };
+        let pass = Pass::new(self, word.symbols(), word.values(), &plans.links, key);
         let mut next = Word::blank(plans.extents(), word.grain(), job)?;
         map_in_order(
             plans.plans.iter().zip(next.parts(plans.extents())).collect(),
