@@ -22,5 +22,5 @@ fn ground_fragment(ground: Ground) -> @location(0) vec4f {
     let inside = saturate((0.5 - abs(fract(ground.place) - 0.5) - gap) / blur + 0.5);
     // Gaps that are too fine to see would shimmer.
     let cover = mix(inside.x * inside.y, 0.95, saturate(12.0 * max(blur.x, blur.y)));
-    return vec4f(0.16, 0.20, 0.09, 1.0) * 0.2 * cover;
+    return vec4f(0.16, 0.20, 0.09, 1.0) * 0.2 * cover * f32(sketched_depth(ground.position) == 0.0);
 }

@@ -103,6 +103,22 @@ fn hair_compute(@builtin(global_invocation_id) invocation: vec3u) {
 
 @group(1) @binding(3) var<storage, read> written: array<u32>;
 
+fn sample_depth(value: u32) -> f32 {
+    return mix(view.hair_depths.x, view.hair_depths.y, f32((value >> 14u) - 1u) / DEPTHS);
+}
+
+// Whether the samples are those of a sketch, which is already painted.
+override OVER_SKETCH: bool = false;
+
+// The depth of what a sketch has painted at a pixel, or zero.
+fn sketched_depth(position: vec4f) -> f32 {
+    if !OVER_SKETCH {
+        return 0.0;
+    }
+    let value = written[u32(position.y) * view.hair_size.x + u32(position.x)];
+    return select(sample_depth(value), 0.0, value == 0u);
+}
+
 @vertex
 fn hair_vertex(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
     return vec4f(select(-1.0, 1.0, corner >= 2u), select(-1.0, 1.0, (corner & 1u) == 1u), 0.5, 1.0);
@@ -117,7 +133,7 @@ fn hair_fragment(@builtin(position) position: vec4f, @builtin(sample_index) inde
     if value == 0u {
         discard;
     }
-    let depth = mix(view.hair_depths.x, view.hair_depths.y, f32((value >> 14u) - 1u) / DEPTHS);
+    let depth = sample_depth(value);
     let z = (depth - view.depth_offset) / (view.depth_slope + depth * view.convergence);
     let light = f32(value & 63u) * (BRIGHTEST / LIGHTS);
     // As on a solid, the lit side is the warmer.

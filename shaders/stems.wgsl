@@ -176,7 +176,7 @@ fn solid_fragment(solid: Solid) -> Surface {
         hit = select(a, b, b.w < a.w);
     }
     let point = origin + hit.w * ray;
-    if hit.w == MISS || distance_of(point) < NEAR {
+    if hit.w == MISS || distance_of(point) < NEAR || sketched_depth(solid.position) > depth_of(point) {
         discard;
     }
     return Surface(vec4f(shade(solid.color, normalize(hit.xyz), point.z), 1.0), depth_of(point));

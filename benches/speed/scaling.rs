@@ -1,6 +1,10 @@
 //! How time and memory grow with threads and with size.
 
-use crate::measure::{TREE, draw, grow, peak_memory, race};
+use std::hint::black_box;
+
+use rayon::prelude::*;
+
+use crate::measure::{TREE, draw, grow, peak_memory, race, race_for};
 
 /// Each grammar with a usual step, and one that makes it about ten times as large.
 const SHAPES: [(&str, &str, [u32; 2]); 7] = [
@@ -29,6 +33,19 @@ const SHAPES: [(&str, &str, [u32; 2]); 7] = [
     ("many small steps", "axiom: F(0)[+F(0)]F(0)\nF(t) : t >= 0 -> F(t + 0.01)", [20_000, 200_000]),
 ];
 
+/// The pieces of work are short, and on a shared machine the second core comes and goes.
+const ROUNDS: usize = 31;
+
+/// Work that shares nothing and fills a core, so that its gain is the most that the machine gives.
+fn arithmetic() {
+    (0..256u32).into_par_iter().for_each(|seed| {
+        let mut numbers = [seed; 1024];
+        for _ in 0..1000 {
+            black_box(&mut numbers).iter_mut().for_each(|number| *number += *number >> 3);
+        }
+    });
+}
+
 pub fn threads() {
     let [one, two] =
         [1, 2].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
@@ -36,20 +53,26 @@ pub fn threads() {
         let plant = grow(text, *step);
         let derive = || drop(grow(text, *step));
         let turtle = || drop(plant.geometry());
-        let times = race([
-            &|| one.install(derive),
-            &|| two.install(derive),
-            &|| one.install(turtle),
-            &|| two.install(turtle),
-        ]);
+        let times = race_for(
+            ROUNDS,
+            [
+                &|| one.install(derive),
+                &|| two.install(derive),
+                &|| one.install(turtle),
+                &|| two.install(turtle),
+                &|| one.install(arithmetic),
+                &|| two.install(arithmetic),
+            ],
+        );
         let gains = [
             times[0] / times[1],
             times[2] / times[3],
             (times[0] + times[2]) / (times[1] + times[3]),
+            times[4] / times[5],
         ];
         println!(
-            "  {name}: two threads are {:.2} times as fast to derive, {:.2} to draw, {:.2} for both ({times:.0?} ms)",
-            gains[0], gains[1], gains[2]
+            "  {name}: two threads are {:.2} times as fast to derive, {:.2} to draw, {:.2} for both; the machine gives {:.2} ({times:.0?} ms)",
+            gains[0], gains[1], gains[2], gains[3]
         );
     }
 }

@@ -2,6 +2,7 @@
 
 use super::expand::Depth;
 use super::grammar::Grammar;
+use super::rewrite::Leap;
 use super::table::{Binder, Production, Table};
 use crate::expr::{Batch, RandomKey};
 use crate::job::{Fault, Job};
@@ -110,8 +111,30 @@ impl System {
         Ok(self.decompose(rewritten, seed, step, job.after(rewritten.bytes())?)?.or(next))
     }
 
+    /// The word at `target`, where no step before it is kept. A fault comes with its step.
+    pub fn grow(&self, seed: RandomKey, target: u32, job: Job) -> Result<Word, (Fault, u32)> {
+        let mut word = self.start(seed, job).map_err(|fault| (fault, 0))?;
+        let can_leap = self.productions.is_plain() && self.decomposition.is_empty();
+        let leap = can_leap.then(|| Leap::new(&self.productions, target));
+        for step in 1..=target {
+            // A leap that does not fit is walked, which finds the last step that does.
+            if let Some(leap) = leap.as_ref().filter(|leap| leap.steps == target + 1 - step)
+                && let Ok(last) = job.after(word.bytes()).and_then(|job| leap.take(&word, job))
+            {
+                return Ok(last);
+            }
+            let changed =
+                self.step_in_place(&mut word, seed, step, job).map_err(|fault| (fault, step))?;
+            if !changed && self.rests_for_ever() {
+                break;
+            }
+            job.progress.reach(step);
+        }
+        Ok(word)
+    }
+
     /// As [`step`](Self::step), for a word that nothing else needs. Returns whether it changed.
-    pub fn step_in_place(
+    pub(super) fn step_in_place(
         &self,
         word: &mut Word,
         seed: RandomKey,

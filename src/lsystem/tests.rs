@@ -38,6 +38,7 @@ fn assert_agrees_with_reference(text: &str, grain: usize, depth: u32) {
     let (mut fast, mut plain) = (system.start(seed, job).unwrap(), reference.start());
     for step in 0..6 {
         assert_eq!(spelt(&system, &fast), named(&plain), "step {step} of\n{text}");
+        assert_eq!(spelt(&system, &system.grow(seed, step, job).unwrap()), named(&plain), "{text}");
         if plain.len() > 300 {
             break;
         }

@@ -87,7 +87,11 @@ impl Canvas {
         });
         Self {
             size,
-            picture: target(1, Usage::TEXTURE_BINDING | Usage::COPY_SRC, &[ENCODED_FORMAT]),
+            picture: target(
+                1,
+                Usage::TEXTURE_BINDING | Usage::COPY_SRC | Usage::COPY_DST,
+                &[ENCODED_FORMAT],
+            ),
             pass: target(SAMPLES, Usage::empty(), &[]),
             resolved: texture(COLOR_FORMAT, 1, Usage::TEXTURE_BINDING, &[]),
             uniforms,

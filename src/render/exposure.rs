@@ -6,10 +6,13 @@ use glam::DVec2;
 
 use super::canvas::Target;
 use super::hair::hair_bytes;
+use super::pipelines::Setting;
 use super::plan::{Draw, Form, Plan};
 use super::shot::Tile;
+use super::sketch::Sketch;
 use super::{Canvas, Model, Renderer, Shot};
 use crate::error::Result;
+use crate::geometry::{Color, Segment};
 
 /// Where each pass moves the picture, in pixels. With the four samples of a pass they make sixteen.
 const JITTER: [[f64; 2]; 4] =
@@ -41,7 +44,7 @@ impl Drawn {
     fn of(draws: &[Draw]) -> Self {
         Self {
             instances: draws.iter().map(|draw| draw.instances.len()).sum(),
-            cost: draws.iter().map(Draw::cost).sum(),
+            cost: draws.iter().map(|draw| draw.cost).sum(),
         }
     }
 }
@@ -56,7 +59,7 @@ impl Exposure {
         Self {
             shot: *shot,
             tile,
-            plan: shot.plan(model, tile, usize::MAX),
+            plan: shot.plan(model, tile, usize::MAX, false),
             next: 0,
             pass: 0,
             passes: if is_dense { 1 } else { JITTER.len() },
@@ -86,32 +89,43 @@ struct Slice<'a> {
     target: &'a Target,
     /// Where the target's samples are averaged to, at the end of the pass.
     resolved: Option<&'a wgpu::TextureView>,
+    /// More instances, which a sketch has left to the adapter.
+    solids: Option<&'a wgpu::Buffer>,
 }
 
 impl Renderer {
-    /// Shows at once what can be drawn at a cost of about `budget`.
+    /// Shows at once what can be drawn at a cost of about `budget`, with the hairs in a sketch if one is given.
     pub(crate) fn draft(
         &self,
         canvas: &Canvas,
         model: &Model,
         shot: &Shot,
         budget: usize,
+        sketch: Option<&mut Sketch>,
     ) -> Result<Drawn> {
         let tile = Tile { origin: [0; 2], size: shot.size };
         let exposure = Exposure {
             shot: *shot,
             tile,
-            plan: shot.plan(model, tile, budget),
+            plan: shot.plan(model, tile, budget, sketch.is_some()),
             next: 0,
             pass: 0,
             passes: 1,
         };
+        let plan = &exposure.plan;
+        let (drawn, sketched) =
+            plan.draws.split_at(plan.draws.partition_point(|draw| draw.form < Form::SketchedSolid));
+        let solids = sketch.filter(|_| plan.is_sketched).and_then(|sketch| {
+            let view = shot.uniforms(model, tile, plan, DVec2::ZERO, 1);
+            sketch.draw(&self.gpu, canvas, model, &view, sketched, shot.background)
+        });
         let slice = Slice {
             exposure: &exposure,
-            range: 0..exposure.plan.draws.len(),
+            range: 0..drawn.len(),
             jitter: DVec2::ZERO,
             target: &canvas.picture,
             resolved: None,
+            solids: solids.as_ref(),
         };
         self.gpu.finish(self.encode(canvas, model, slice)).map(|()| Drawn::of(&exposure.plan.draws))
     }
@@ -127,7 +141,7 @@ impl Renderer {
         let Exposure { ref plan, next, pass, passes, .. } = *exposure;
         let (mut end, mut cost) = (next, 0);
         while let Some(draw) = plan.draws.get(end).filter(|_| cost < budget) {
-            (end, cost) = (end + 1, cost + draw.cost());
+            (end, cost) = (end + 1, cost + draw.cost);
         }
         let (drawn, ends_pass) = (Drawn::of(&plan.draws[next..end]), end == plan.draws.len());
         let jitter = if passes > 1 { JITTER[pass].into() } else { DVec2::ZERO };
@@ -136,7 +150,14 @@ impl Renderer {
         let mut encoder = self.encode(
             canvas,
             model,
-            Slice { exposure, range: next..end, jitter, target: &canvas.pass, resolved },
+            Slice {
+                exposure,
+                range: next..end,
+                jitter,
+                target: &canvas.pass,
+                resolved,
+                solids: None,
+            },
         );
         if ends_pass && pass > 0 {
             self.blend(&mut encoder, canvas, 1.0 / (pass + 1) as f64);
@@ -146,8 +167,14 @@ impl Renderer {
     }
 
     fn encode(&self, canvas: &Canvas, model: &Model, slice: Slice) -> wgpu::CommandEncoder {
-        let Slice { exposure: Exposure { shot, tile, plan, .. }, range, jitter, target, resolved } =
-            slice;
+        let Slice {
+            exposure: Exposure { shot, tile, plan, .. },
+            range,
+            jitter,
+            target,
+            resolved,
+            solids,
+        } = slice;
         self.gpu.queue.write_buffer(
             &canvas.uniforms,
             0,
@@ -164,16 +191,29 @@ impl Renderer {
             self.write_hair(&mut encoder, canvas, model, hairs);
         }
 
-        let mut pass = begin(&mut encoder, target, (range.start == 0).then_some(shot), resolved);
+        let setting = if plan.is_sketched {
+            Setting::OverSketch
+        } else if target.samples > 1 {
+            Setting::Multisampled
+        } else {
+            Setting::Plain
+        };
+        let background = (range.start == 0 && !plan.is_sketched).then_some(shot.background);
+        let mut pass = begin(&mut encoder, target, background, range.start == 0, resolved);
+        pass.set_bind_group(1, &canvas.hair_group, &[]);
         pass.set_bind_group(0, &canvas.view_group, &[]);
         for run in others.chunk_by(|a, b| (a.form, a.page) == (b.form, b.page)) {
-            pass.set_pipeline(self.pipelines.shapes(run[0].form, target.samples));
-            pass.set_vertex_buffer(0, model.pages[run[0].page].slice(..));
+            pass.set_pipeline(self.pipelines.shapes(run[0].form, setting));
+            pass.set_vertex_buffer(0, model.pages[run[0].page].buffer.slice(..));
             run.iter().for_each(|draw| pass.draw(0..4, draw.instances.clone()));
         }
+        if let Some(solids) = solids {
+            pass.set_pipeline(self.pipelines.shapes(Form::Solid, setting));
+            pass.set_vertex_buffer(0, solids.slice(..));
+            pass.draw(0..4, 0..(solids.size() / size_of::<Segment>() as u64) as u32);
+        }
         if !hairs.is_empty() && range.end == plan.draws.len() {
-            pass.set_pipeline(self.pipelines.shapes(Form::Hair, target.samples));
-            pass.set_bind_group(1, &canvas.hair_group, &[]);
+            pass.set_pipeline(self.pipelines.shapes(Form::Hair, setting));
             for &Tile { origin: [left, top], size: [width, height] } in &plan.hair_bands {
                 pass.set_scissor_rect(left, top, width, height);
                 pass.draw(0..4, 0..1);
@@ -205,18 +245,19 @@ impl Renderer {
     }
 }
 
-/// Starts a render pass, on the background of `clear` if that is given.
+/// Starts a render pass, on `background` if that is given.
 fn begin<'a>(
     encoder: &'a mut wgpu::CommandEncoder,
     target: &Target,
-    clear: Option<&Shot>,
+    background: Option<Color>,
+    clears_depth: bool,
     resolve: Option<&wgpu::TextureView>,
 ) -> wgpu::RenderPass<'a> {
-    let color = clear.map_or(wgpu::LoadOp::Load, |shot| {
-        let [r, g, b, a] = shot.background.linear().map(f64::from);
+    let color = background.map_or(wgpu::LoadOp::Load, |color| {
+        let [r, g, b, a] = color.linear().map(f64::from);
         wgpu::LoadOp::Clear(wgpu::Color { r: r * a, g: g * a, b: b * a, a })
     });
-    let depth = clear.map_or(wgpu::LoadOp::Load, |_| wgpu::LoadOp::Clear(0.0));
+    let depth = if clears_depth { wgpu::LoadOp::Clear(0.0) } else { wgpu::LoadOp::Load };
     encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
         color_attachments: &[Some(attachment(&target.color, color, resolve))],
         depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {

@@ -48,8 +48,11 @@ impl Renderer {
                 contents: bytemuck::cast_slice(&runs),
                 usage: wgpu::BufferUsages::STORAGE,
             });
-            let entries =
-                [bind(0, &model.pages[draws[0].page]), bind(1, &list), bind(2, &canvas.hair)];
+            let entries = [
+                bind(0, &model.pages[draws[0].page].buffer),
+                bind(1, &list),
+                bind(2, &canvas.hair),
+            ];
             pass.set_bind_group(
                 1,
                 &device.create_bind_group(&wgpu::BindGroupDescriptor {

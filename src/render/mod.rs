@@ -22,6 +22,8 @@ mod pick;
 mod pipelines;
 mod plan;
 mod shot;
+mod sight;
+mod sketch;
 #[cfg(test)]
 mod tests;
 

@@ -8,6 +8,7 @@
 use glam::Vec3A;
 use rayon::prelude::*;
 
+use super::plan::Draw;
 use super::{Camera, Gpu};
 use crate::error::{Error, Result};
 use crate::geometry::{Ball, Bounds, CLUSTER, Geometry, Segment, Shape, Sphere, plane_normal};
@@ -17,6 +18,8 @@ const PAGE: usize = 512 << 10;
 
 /// Two tiers to each halving of size.
 pub const TIERS: usize = 80;
+
+const WIDTHS: usize = 24;
 
 pub struct Cluster {
     /// Its shapes in the geometry follow on from this one.
@@ -28,15 +31,25 @@ pub struct Cluster {
     /// By tier, the number of instances up to the end of it.
     pub ends: [u16; TIERS],
     /// By tier, the greatest width in it and in all later ones.
-    pub widest: [f32; TIERS],
+    widest: [f32; TIERS],
+    /// By half octave below the greatest width, the number of instances that are at least as wide.
+    by_width: [u16; WIDTHS],
     pub narrowest: f32,
     /// Of all its stems together.
     pub length: f32,
 }
 
+pub struct Page {
+    pub buffer: wgpu::Buffer,
+    /// Its shapes in the geometry follow on from this one.
+    origin: Shape,
+    /// By instance, which of its cluster's shapes it is.
+    order: Vec<u16>,
+}
+
 /// A plant, ready to draw from any side.
 pub struct Model {
-    pub(super) pages: Vec<wgpu::Buffer>,
+    pub(super) pages: Vec<Page>,
     pub(super) clusters: Vec<Cluster>,
     pub(super) scale: SizeScale,
     pub geometry: Geometry,
@@ -57,6 +70,10 @@ pub struct SizeScale {
 /// The exponent and first fraction bit of a number, which grow with it.
 fn half_octaves(size: f32) -> u32 {
     size.to_bits() >> 22
+}
+
+fn width_class(widest: f32, width: f32) -> usize {
+    (half_octaves(widest).saturating_sub(half_octaves(width)) as usize).min(WIDTHS - 1)
 }
 
 impl SizeScale {
@@ -134,17 +151,23 @@ impl Model {
     ) -> Result<()> {
         sorted.resize(shapes.len(), shapes[0]);
         let (page, scale) = (self.pages.len(), self.scale);
-        let clusters = shapes.par_chunks(CLUSTER).zip(sorted.par_chunks_mut(CLUSTER)).enumerate();
-        self.clusters.par_extend(clusters.map(|(index, (shapes, sorted))| {
-            Cluster::sort(
-                shapes,
-                sorted,
-                scale,
-                origin.plus(index * CLUSTER),
-                page,
-                index * CLUSTER,
-            )
-        }));
+        let mut order = vec![0; shapes.len()];
+        let clusters = (
+            shapes.par_chunks(CLUSTER),
+            sorted.par_chunks_mut(CLUSTER),
+            order.par_chunks_mut(CLUSTER),
+        );
+        self.clusters.par_extend(clusters.into_par_iter().enumerate().map(
+            |(index, (shapes, sorted, order))| {
+                let first = index * CLUSTER;
+                let cluster = Cluster::sort(shapes, order, scale, origin.plus(first), page, first);
+                sorted
+                    .iter_mut()
+                    .zip(order)
+                    .for_each(|(slot, index)| *slot = shapes[usize::from(*index)]);
+                cluster
+            },
+        ));
 
         let bytes: &[u8] = bytemuck::cast_slice(sorted);
         let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
@@ -156,12 +179,31 @@ impl Model {
             mapped_at_creation: false,
         });
         gpu.queue.write_buffer(&buffer, 0, bytes);
-        self.pages.push(buffer);
+        self.pages.push(Page { buffer, origin, order });
         gpu.finish(gpu.encoder())
     }
 
     pub fn instances(&self) -> usize {
-        self.pages.iter().map(|page| page.size() as usize / size_of::<Segment>()).sum()
+        self.pages.iter().map(|page| page.order.len()).sum()
+    }
+
+    /// The instances of a draw from one cluster, in any order.
+    pub(super) fn gather<'a>(&'a self, draw: &Draw, shapes: &'a mut Vec<Segment>) -> &'a [Segment] {
+        let (page, first) = (&self.pages[draw.page], draw.instances.start as usize);
+        let order =
+            page.order[first..draw.instances.end as usize].iter().map(|&index| usize::from(index));
+        shapes.clear();
+        match page.origin.plus(first) {
+            Shape::Segment(first) if order.len() == CLUSTER => {
+                return &self.geometry.segments()[first..][..CLUSTER];
+            }
+            Shape::Segment(first) => {
+                let segments = &self.geometry.segments()[first..];
+                shapes.extend(order.map(|index| segments[index]));
+            }
+            first => shapes.extend(order.map(|index| self.geometry.stem(first.plus(index)))),
+        }
+        shapes
     }
 
     /// The first view of the plant, in a picture of this aspect.
@@ -187,10 +229,23 @@ impl Cluster {
         (0..self.ends[TIERS - 1].into()).map(|offset| self.origin.plus(offset))
     }
 
+    /// How many of its instances, from the first, hold all that have this width.
+    pub fn prefix_as_wide(&self, width: f32) -> usize {
+        if self.widest[0] < width {
+            return 0;
+        }
+        self.ends[self.widest.partition_point(|&widest| widest >= width) - 1].into()
+    }
+
+    /// At least the number of instances that have this width.
+    pub fn count_as_wide(&self, width: f32) -> usize {
+        self.by_width[width_class(self.widest[0], width)].into()
+    }
+
     /// A counting sort by tier.
     fn sort(
         shapes: &[Segment],
-        sorted: &mut [Segment],
+        order: &mut [u16],
         scale: SizeScale,
         origin: Shape,
         page: usize,
@@ -211,14 +266,20 @@ impl Cluster {
         for end in &mut ends {
             total += std::mem::replace(end, total);
         }
-        for (shape, &tier) in shapes.iter().zip(&tiers) {
-            sorted[usize::from(ends[usize::from(tier)])] = *shape;
+        for (index, &tier) in (0..).zip(&tiers[..shapes.len()]) {
+            order[usize::from(ends[usize::from(tier)])] = index;
             ends[usize::from(tier)] += 1;
         }
         for tier in (1..TIERS).rev() {
             widest[tier - 1] = widest[tier - 1].max(widest[tier]);
         }
+        let mut by_width = [0; WIDTHS];
+        for shape in shapes {
+            by_width[width_class(widest[0], shape.width().max(shape.tip_width()))] += 1;
+        }
+        (1..WIDTHS).for_each(|class| by_width[class] += by_width[class - 1]);
         Self {
+            by_width,
             origin,
             page,
             first: first as u32,

@@ -2,11 +2,15 @@
 
 use std::time::{Duration, Instant};
 
+use super::sketch::Sketch;
 use super::{Canvas, Exposure, Model, Renderer, Shot};
 use crate::error::Result;
 
+/// What a draft aims to take, which leaves the interface its part of a sixtieth of a second.
+const FRAME_TIME: Duration = Duration::from_millis(12);
+
 /// A plant that costs no more than this is always drawn whole.
-const LEAST_BUDGET: f64 = 135_000.0;
+const LEAST_BUDGET: f64 = 70_000.0;
 
 /// So is one of no more shapes than this, however wide, since each that was left out would be missed.
 const FEW_SHAPES: usize = 25_000;
@@ -20,24 +24,28 @@ pub struct Frame {
 
 pub struct Pacer {
     renderer: Renderer,
-    frame_time: Duration,
+    sketch: Option<Sketch>,
+
     /// The cost that fits in a frame, as measured on this adapter.
     budget: f64,
-    /// Whether the last whole pass fitted in a frame.
+    /// Whether the last whole pass took no more than two frames.
     is_quick: bool,
-    /// The present shot, and what its first pass has taken so far.
+    /// The present shot.
+    shot: Option<Shot>,
+    /// Its full drawing once that has begun, and what the first pass has taken so far.
     exposure: Option<(Exposure, Duration)>,
 }
 
 impl Pacer {
     pub fn new(renderer: Renderer) -> Self {
-        let (milliseconds, budget) =
-            if renderer.gpu.is_software() { (35, 200_000.0) } else { (12, 20_000_000.0) };
+        let budget = if renderer.gpu.is_software() { LEAST_BUDGET } else { 20_000_000.0 };
         Self {
+            sketch: renderer.gpu.is_software().then(Sketch::default),
             renderer,
-            frame_time: Duration::from_millis(milliseconds),
+
             budget,
             is_quick: false,
+            shot: None,
             exposure: None,
         }
     }
@@ -45,37 +53,40 @@ impl Pacer {
     /// Puts a new shot on the canvas: in full if that is known to be quick, or else as a draft.
     pub fn show(&mut self, canvas: &Canvas, model: &Model, shot: &Shot) -> Result<Frame> {
         let started = Instant::now();
-        let (exposure, _) =
-            self.exposure.insert((Exposure::new(&self.renderer, model, shot), Duration::ZERO));
-        if self.is_quick && exposure.cost() as f64 <= self.budget {
+        let exposure = self.is_quick.then(|| Exposure::new(&self.renderer, model, shot));
+        (self.shot, self.exposure) =
+            (Some(*shot), exposure.map(|exposure| (exposure, Duration::ZERO)));
+        if self.exposure.as_ref().is_some_and(|(exposure, _)| exposure.cost() as f64 <= self.budget)
+        {
             return self.refine(canvas, model);
         }
         let budget =
             if model.instances() <= FEW_SHAPES { usize::MAX } else { self.budget as usize };
-        let drawn = self.renderer.draft(canvas, model, shot, budget)?;
+        let drawn = self.renderer.draft(canvas, model, shot, budget, self.sketch.as_mut())?;
         let time = started.elapsed();
-        self.budget = adapted(self.budget, drawn.cost, self.frame_time.div_duration_f64(time));
+        self.budget = adapted(self.budget, drawn.cost, FRAME_TIME.div_duration_f64(time));
         Ok(Frame { time, instances: drawn.instances })
     }
 
     /// Does a frame's worth of drawing the present shot in full.
     pub fn refine(&mut self, canvas: &Canvas, model: &Model) -> Result<Frame> {
-        let Some((exposure, spent)) =
-            self.exposure.as_mut().filter(|(exposure, _)| !exposure.is_finished())
-        else {
+        let Some(shot) = self.shot.filter(|_| !self.is_finished()) else {
             return Ok(Frame::default());
         };
+        let (exposure, spent) = self
+            .exposure
+            .get_or_insert_with(|| (Exposure::new(&self.renderer, model, &shot), Duration::ZERO));
         let (started, is_first_pass) = (Instant::now(), !exposure.is_whole());
         let drawn = self.renderer.expose(canvas, model, exposure, self.budget as usize)?;
         if is_first_pass {
             *spent += started.elapsed();
-            self.is_quick = exposure.is_whole() && *spent <= self.frame_time;
+            self.is_quick = exposure.is_whole() && *spent <= 2 * FRAME_TIME;
         }
         Ok(Frame { time: started.elapsed(), instances: drawn.instances })
     }
 
     pub fn is_finished(&self) -> bool {
-        self.exposure.as_ref().is_none_or(|(exposure, _)| exposure.is_finished())
+        self.exposure.as_ref().map_or(self.shot.is_none(), |(exposure, _)| exposure.is_finished())
     }
 }
 

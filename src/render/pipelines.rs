@@ -19,6 +19,15 @@ const SHAPES: &str = concat!(
 );
 const BLEND: &str = include_str!("../../shaders/blend.wgsl");
 
+/// What a pipeline draws on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Setting {
+    Plain,
+    Multisampled,
+    /// A sketch, whose hairs are in the colours and the samples but not in the depths.
+    OverSketch,
+}
+
 /// Each pipeline is built when it is first used, since building takes longer than a small picture.
 #[derive(Debug)]
 pub struct Pipelines {
@@ -29,8 +38,8 @@ pub struct Pipelines {
     pub reader_layout: wgpu::BindGroupLayout,
     shape_shader: wgpu::ShaderModule,
     hair_writer: OnceLock<wgpu::ComputePipeline>,
-    /// By form, and then by whether it is multisampled.
-    shapes: [[OnceLock<wgpu::RenderPipeline>; 2]; 3],
+    /// By form, and then by setting.
+    shapes: [[OnceLock<wgpu::RenderPipeline>; 3]; 3],
     blend: OnceLock<wgpu::RenderPipeline>,
 }
 
@@ -44,7 +53,7 @@ struct Recipe<'a> {
     blend: Option<wgpu::BlendState>,
     /// Whether it writes depth, if the target has any.
     depth: Option<bool>,
-    samples: u32,
+    setting: Setting,
 }
 
 impl Pipelines {
@@ -83,11 +92,10 @@ impl Pipelines {
         }
     }
 
-    fn layout(&self, second: Option<&wgpu::BindGroupLayout>) -> wgpu::PipelineLayout {
-        let groups: Vec<_> = [&self.view_layout].into_iter().chain(second).map(Some).collect();
+    fn layout(&self, second: &wgpu::BindGroupLayout) -> wgpu::PipelineLayout {
         self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label: None,
-            bind_group_layouts: &groups,
+            bind_group_layouts: &[Some(&self.view_layout), Some(second)],
             immediate_size: 0,
         })
     }
@@ -96,7 +104,7 @@ impl Pipelines {
         self.hair_writer.get_or_init(|| {
             self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some("hair"),
-                layout: Some(&self.layout(Some(&self.writer_layout))),
+                layout: Some(&self.layout(&self.writer_layout)),
                 module: &self.shape_shader,
                 entry_point: Some("hair_compute"),
                 compilation_options: Default::default(),
@@ -105,9 +113,9 @@ impl Pipelines {
         })
     }
 
-    pub fn shapes(&self, form: Form, samples: u32) -> &wgpu::RenderPipeline {
-        self.shapes[form as usize][usize::from(samples > 1)].get_or_init(|| {
-            let layout = self.layout((form == Form::Hair).then_some(&self.reader_layout));
+    pub fn shapes(&self, form: Form, setting: Setting) -> &wgpu::RenderPipeline {
+        self.shapes[form as usize][setting as usize].get_or_init(|| {
+            let layout = self.layout(&self.reader_layout);
             let instances = wgpu::VertexBufferLayout {
                 array_stride: size_of::<Segment>() as u64,
                 step_mode: wgpu::VertexStepMode::Instance,
@@ -120,7 +128,7 @@ impl Pipelines {
                 buffers: &[Some(instances)],
                 blend: None,
                 depth: Some(true),
-                samples,
+                setting,
             };
             self.build(match form {
                 Form::Ground => Recipe {
@@ -130,8 +138,8 @@ impl Pipelines {
                     depth: Some(false),
                     ..stems
                 },
-                Form::Solid => stems,
                 Form::Hair => Recipe { name: "hair", buffers: &[], ..stems },
+                _ => stems,
             })
         })
     }
@@ -151,13 +159,16 @@ impl Pipelines {
                 buffers: &[],
                 blend,
                 depth: None,
-                samples: 1,
+                setting: Setting::Plain,
             })
         })
     }
 
     fn build(&self, recipe: Recipe) -> wgpu::RenderPipeline {
-        let Recipe { shader, name, layout, buffers, blend, depth, samples } = recipe;
+        let Recipe { shader, name, layout, buffers, blend, depth, setting } = recipe;
+        let samples = if setting == Setting::Multisampled { SAMPLES } else { 1 };
+        let constants: &[(&str, f64)] =
+            if setting == Setting::OverSketch { &[("OVER_SKETCH", 1.0)] } else { &[] };
         self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(name),
             layout,
@@ -182,7 +193,10 @@ impl Pipelines {
             fragment: Some(wgpu::FragmentState {
                 module: shader,
                 entry_point: Some(&format!("{name}_fragment")),
-                compilation_options: Default::default(),
+                compilation_options: wgpu::PipelineCompilationOptions {
+                    constants,
+                    ..Default::default()
+                },
                 targets: &[Some(wgpu::ColorTargetState {
                     format: COLOR_FORMAT,
                     blend,

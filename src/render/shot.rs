@@ -38,29 +38,39 @@ pub struct Tile {
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Uniforms {
-    rows: [[f32; 4]; 3],
-    window: [f32; 4],
-    sky: [f32; 3],
-    convergence: f32,
-    haze: [f32; 3],
-    haze_rate: f32,
-    haze_start: f32,
-    depth_slope: f32,
-    depth_offset: f32,
-    scale: f32,
-    pixel: f32,
-    least_radius: f32,
-    draft_size: f32,
-    least_width: f32,
-    palette_size: i32,
-    hair_grid: u32,
-    hair_size: [u32; 2],
-    hair_depths: [f32; 2],
+    pub(super) rows: [[f32; 4]; 3],
+    pub(super) window: [f32; 4],
+    pub(super) sky: [f32; 3],
+    pub(super) convergence: f32,
+    pub(super) haze: [f32; 3],
+    pub(super) haze_rate: f32,
+    pub(super) haze_start: f32,
+    pub(super) depth_slope: f32,
+    pub(super) depth_offset: f32,
+    pub(super) scale: f32,
+    pub(super) pixel: f32,
+    pub(super) least_radius: f32,
+    pub(super) draft_size: f32,
+    pub(super) least_width: f32,
+    pub(super) palette_size: i32,
+    pub(super) hair_grid: u32,
+    pub(super) hair_size: [u32; 2],
+    pub(super) hair_depths: [f32; 2],
     padding: [u32; 2],
-    ground_center: [f32; 4],
-    ground_tile: [f32; 2],
-    ground_tiles: [f32; 2],
-    palette: [[f32; 4]; PALETTE_COLORS],
+    pub(super) ground_center: [f32; 4],
+    pub(super) ground_tile: [f32; 2],
+    pub(super) ground_tiles: [f32; 2],
+    pub(super) palette: [[f32; 4]; PALETTE_COLORS],
+}
+
+impl Uniforms {
+    /// The palette's place for any index.
+    #[inline]
+    pub(super) fn wrapped(&self, index: i32) -> u32 {
+        // Few indices need the division.
+        let is_inside = (0..self.palette_size).contains(&index);
+        (if is_inside { index } else { index.rem_euclid(self.palette_size) }) as u32
+    }
 }
 
 impl Shot {

@@ -1,6 +1,7 @@
 use std::sync::LazyLock;
 
 use super::plan::Form;
+use super::sketch::Sketch;
 use super::*;
 use crate::{Color, Options, Scene};
 
@@ -137,12 +138,7 @@ fn culling_and_hairs_agree_with_the_reference() {
         shot.camera.zoom(1.2 + 0.4 * seed as f64, glam::DVec2::new(random(2) - 0.5, 0.3), 300.0);
         let mut reference = Exposure::new(&RENDERER, &model, &Shot { size: [512, 512], ..shot });
         reference.plan.draws = (0..8)
-            .map(|page| plan::Draw {
-                draft_size: 0.0,
-                form: Form::Solid,
-                page,
-                instances: 0..64 - u32::from(page == 7),
-            })
+            .map(|page| plan::Draw::whole(Form::Solid, page, 0..64 - u32::from(page == 7)))
             .collect();
         while !reference.is_finished() {
             RENDERER.expose(&canvas, &model, &mut reference, 1000).unwrap();
@@ -169,13 +165,61 @@ fn a_draft_keeps_to_its_budget_and_to_the_coverage_of_every_tile() {
     for text in [&TREE.replace("12", "18"), chains] {
         let model = model(text);
         let (shot, canvas) = (picture(320).shot(&model), Canvas::new(&RENDERER, [320, 320]));
-        let drawn = RENDERER.draft(&canvas, &model, &shot, 50_000).unwrap();
-        assert!(
-            (25_000..=50_000).contains(&drawn.cost) && drawn.instances < model.instances() / 2,
-            "{drawn:?}"
-        );
-        let [mean, worst] =
-            read(&canvas).coverage_error(&RENDERER.photograph(&model, &shot).unwrap());
-        assert!(mean < 0.04 && worst < 0.2, "{mean} and {worst} for {text}");
+        let full = RENDERER.photograph(&model, &shot).unwrap();
+        for (budget, sketch) in [(50_000, None), (6_000, Some(&mut Sketch::default()))] {
+            let drawn = RENDERER.draft(&canvas, &model, &shot, budget, sketch).unwrap();
+            assert!(
+                (budget / 2..=budget).contains(&drawn.cost)
+                    && drawn.instances < model.instances() / 2,
+                "{drawn:?}"
+            );
+            let [mean, worst] = read(&canvas).coverage_error(&full);
+            assert!(mean < 0.04 && worst < 0.2, "{mean} and {worst} for {text}");
+        }
+    }
+}
+
+/// The greatest difference in any channel of the mean of a block of ten pixels by ten, as a share of full scale.
+fn blurred_difference(a: &Image, b: &Image) -> f64 {
+    let width = a.size()[0] as usize;
+    let mut sums = vec![[0.0f64; 4]; a.pixels().len() / 100];
+    for (at, (a, b)) in a.pixels().iter().zip(b.pixels()).enumerate() {
+        for (channel, sum) in
+            sums[at / width / 10 * (width / 10) + at % width / 10].iter_mut().enumerate()
+        {
+            *sum += f64::from(a[channel]) - f64::from(b[channel]);
+        }
+    }
+    sums.as_flattened().iter().fold(0.0, |most, sum| sum.abs().max(most)) / (100.0 * 255.0)
+}
+
+/// Long hairs take the same pixels. Short ones are dots, which agree in each neighbourhood.
+#[test]
+fn a_sketch_agrees_with_the_shaders() {
+    let tree = TREE.replace("!(w)", "; !(w)");
+    let (canvas, mut sketch) = (Canvas::new(&RENDERER, [200, 200]), Sketch::default());
+    let long = (
+        tree.replace("12", "6").replace("0.7", "0.3"),
+        difference as fn(&Image, &Image) -> f64,
+        0.01,
+    );
+    for (text, measure, bound) in [long, (tree.replace("12", "15"), blurred_difference, 0.15)] {
+        let model = model(&text);
+        for seed in 0..8 {
+            let random = |draw| crate::expr::RandomKey::new(seed).with(draw).uniform();
+            let mut shot =
+                picture(200).camera(360.0 * random(0), 120.0 * random(1) - 60.0).shot(&model);
+            shot.camera.zoom(
+                1.0 + (seed * seed) as f64 / 16.0,
+                glam::DVec2::new(random(2) - 0.5, 0.3),
+                300.0,
+            );
+            let [plain, sketched] = [None, Some(&mut sketch)].map(|sketch| {
+                RENDERER.draft(&canvas, &model, &shot, usize::MAX, sketch).unwrap();
+                read(&canvas)
+            });
+            let found = measure(&plain, &sketched);
+            assert!(found < bound, "seed {seed}: {found} for {text}");
+        }
     }
 }

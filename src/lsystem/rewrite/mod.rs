@@ -13,6 +13,7 @@ mod plain;
 mod plan;
 
 pub use choose::Chooser;
+pub use plain::Leap;
 pub use plan::Site;
 
 pub use links::{Link, Links};

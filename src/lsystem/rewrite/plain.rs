@@ -1,10 +1,23 @@
 //! The pass for grammars in which a symbol always becomes the same symbols: two table look-ups a
 //! module, with no plan kept in between and no branch that depends on the symbol.
+//!
+//! Several steps of such a grammar are one step of another, whose successors are longer. A [`Leap`]
+//! takes them at once, so that the words between are never written.
 
 use crate::buffer::copy_long_run;
 use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::table::{BLOCK, Choice, Table};
 use crate::word::{Extent, Symbol, Word};
+
+/// The most steps in a leap, and the most symbols in all its successors, which should stay in cache.
+const LONGEST_LEAP: u32 = 16;
+const MOST_SYMBOLS: usize = 16 << 10;
+
+/// What each symbol becomes in some steps.
+pub struct Leap {
+    pub steps: u32,
+    successors: Vec<Vec<Symbol>>,
+}
 
 /// What one symbol becomes. It fills one line of the cache.
 #[repr(align(64))]
@@ -12,64 +25,78 @@ struct Image<'a> {
     /// The start of `symbols`, padded.
     block: [Symbol; BLOCK],
     symbols: &'a [Symbol],
-    length: usize,
 }
 
 pub fn rewrite(table: &Table, word: &Word, job: Job) -> Result<Option<Word>, Fault> {
-    if table.is_empty()
-        || word
-            .symbols()
-            .iter()
-            .all(|&symbol| table.entries[symbol as usize].choice == Choice::COPY)
-    {
+    let is_copied = |&symbol: &Symbol| table.entries[symbol as usize].choice == Choice::COPY;
+    if table.is_empty() || word.symbols().iter().all(is_copied) {
         return Ok(None);
     }
-    let images: Vec<Image> = (0..table.entries.len()).map(|symbol| image(table, symbol)).collect();
-    let lengths: Vec<usize> = images.iter().map(|image| image.length).collect();
-    let chunks: Vec<&[Symbol]> = word
-        .chunks()
-        .into_iter()
-        .map(|chunk| &word.symbols()[chunk.start.module..chunk.end.module])
-        .collect();
-
-    let extents = map_in_order(chunks.clone(), |chunk| {
-        let mut extent = Extent::default();
-        for run in chunk.chunks(word.grain().div_ceil(16)) {
-            extent.size.module += run.iter().map(|&symbol| lengths[symbol as usize]).sum::<usize>();
-            extent.offer_mark(word.grain());
-        }
-        Ok(extent)
-    })?;
-    let mut next = Word::blank(&extents, word.grain(), job)?;
-    map_in_order(chunks.into_iter().zip(next.parts(extents.iter())).collect(), |(chunk, part)| {
-        fill(&images, chunk, part.symbols);
-        job.proceed()
-    })?;
-    Ok(Some(next))
+    Leap::new(table, 1).take(word, job).map(Some)
 }
 
-fn image(table: &Table, symbol: usize) -> Image<'_> {
-    match table.productions.get(table.entries[symbol].choice.0 as usize) {
-        None => Image { block: [symbol as Symbol; BLOCK], symbols: &[], length: 1 },
-        Some(production) => {
-            let block = *production.symbols.first_chunk().expect("successors are padded");
-            Image { block, symbols: production.successor(), length: production.produced.module }
+impl Leap {
+    /// The longest leap that pays, of one step or up to `most`. The table is plain.
+    pub fn new(table: &Table, most: u32) -> Self {
+        let once = (0..).zip(&table.entries).map(|(symbol, entry)| {
+            let production = table.productions.get(entry.choice.0 as usize);
+            production.map_or(vec![symbol], |production| production.successor().to_vec())
+        });
+        let mut leap = Self { steps: 1, successors: once.collect() };
+        let once = if most > 1 { leap.successors.clone() } else { Vec::new() };
+        while leap.steps < most.min(LONGEST_LEAP) {
+            let image = |&symbol: &Symbol| &leap.successors[symbol as usize];
+            if once.iter().flatten().map(|symbol| image(symbol).len()).sum::<usize>() > MOST_SYMBOLS
+            {
+                break;
+            }
+            let further =
+                once.iter().map(|symbols| symbols.iter().flat_map(image).copied().collect());
+            leap = Self { steps: leap.steps + 1, successors: further.collect() };
         }
+        leap
+    }
+
+    pub fn take(&self, word: &Word, job: Job) -> Result<Word, Fault> {
+        let images: Vec<Image> = self
+            .successors
+            .iter()
+            .map(|symbols| Image {
+                block: std::array::from_fn(|at| symbols.get(at).copied().unwrap_or_default()),
+                symbols,
+            })
+            .collect();
+        let lengths: Vec<usize> = self.successors.iter().map(Vec::len).collect();
+        // Long successors need short runs, so that neither a thread's share nor a chunk grows large.
+        let longest = lengths.iter().copied().max().unwrap_or_default();
+        let run = word.grain().div_ceil(longest.max(16));
+        let extents = map_in_order(word.symbols().chunks(16 * run).collect(), |piece| {
+            let mut extent = Extent::default();
+            for run in piece.chunks(run) {
+                extent.size.module +=
+                    run.iter().map(|&symbol| lengths[symbol as usize]).sum::<usize>();
+                extent.offer_mark(word.grain());
+            }
+            Ok(extent)
+        })?;
+        let mut next = Word::blank(&extents, word.grain(), job)?;
+        let pieces = word.symbols().chunks(16 * run).zip(next.parts(extents.iter()));
+        map_in_order(pieces.collect(), |(piece, part)| {
+            fill(&images, piece, part.symbols);
+            job.proceed()
+        })?;
+        Ok(next)
     }
 }
 
-fn fill(images: &[Image], chunk: &[Symbol], out: &mut [Symbol]) {
+fn fill(images: &[Image], piece: &[Symbol], out: &mut [Symbol]) {
     let mut at = 0;
-    for &symbol in chunk {
-        let image = &images[symbol as usize];
+    for &symbol in piece {
+        let Image { block, symbols } = &images[symbol as usize];
         match out.get_mut(at..at + BLOCK) {
-            Some(block) if image.length <= BLOCK => block.copy_from_slice(&image.block),
-            _ => copy_long_run(
-                image.block.get(..image.length).unwrap_or(image.symbols),
-                &mut out[at..],
-                image.length,
-            ),
+            Some(room) if symbols.len() <= BLOCK => room.copy_from_slice(block),
+            _ => copy_long_run(symbols, &mut out[at..], symbols.len()),
         }
-        at += image.length;
+        at += symbols.len();
     }
 }

@@ -33,23 +33,8 @@ impl Species for LSystem {
     }
 
     fn grow_alone(self: Arc<Self>, seed: RandomKey, target: u32, job: Job) -> Option<Grown> {
-        let grow = || {
-            let mut word = self.system.start(seed, job).map_err(|fault| (fault, 0))?;
-            for step in 1..=target {
-                let changed = self
-                    .system
-                    .step_in_place(&mut word, seed, step, job)
-                    .map_err(|fault| (fault, step))?;
-                if !changed && self.system.rests_for_ever() {
-                    break;
-                }
-                job.progress.reach(step);
-            }
-            Ok(word)
-        };
-        Some(
-            grow().map(|word| Arc::new(Derived { word, species: self, seed }) as Arc<dyn Specimen>),
-        )
+        let grown = self.system.grow(seed, target, job);
+        Some(grown.map(|word| Arc::new(Derived { word, species: self, seed }) as Arc<dyn Specimen>))
     }
 
     fn is_random(&self) -> bool {

@@ -1,0 +1,108 @@
+//! Drafts for a software adapter, in which the processor writes and paints the hairs itself.
+//!
+//! An adapter that is the processor anyway runs shaders/hair.wgsl at a tenth of the speed of the same
+//! work written for it. So a sketch holds a million twigs where the shader would draw a coarse sample.
+//! Its colours become the canvas's background, and its samples hide whatever the adapter then draws
+//! behind them. Thinning further in the shader was turned down: the stand-ins showed as blotches.
+
+mod dots;
+mod lanes;
+mod paint;
+mod strokes;
+
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use rayon::prelude::*;
+use wgpu::util::DeviceExt;
+
+use super::plan::{Draw, Form};
+use super::shot::Uniforms;
+use super::{Canvas, Gpu, Model};
+use crate::geometry::{Color, Segment};
+
+/// As in shaders/stems.wgsl and shaders/hair.wgsl.
+const LONGEST_STAND_IN: f32 = 4.0;
+const DEPTHS: f32 = 262_142.0;
+const DEPTH_SHIFT: u32 = 14;
+const COLOR_SHIFT: u32 = 6;
+const LIGHTS: f32 = 63.0;
+const BRIGHTEST: f32 = 1.4;
+
+/// Memory that is used again for each frame.
+#[derive(Default)]
+pub struct Sketch {
+    /// One for each pixel, and all empty between frames.
+    samples: Vec<AtomicU32>,
+    /// The samples of the last frame, and their colours.
+    finished: Vec<u32>,
+    pixels: Vec<[u8; 4]>,
+}
+
+/// Keeps the nearer of two samples. Where two threads meet at one pixel in the same instant the
+/// farther may win, which cannot be seen, and costs a fifth of what a lock on the bus does.
+#[inline]
+fn keep_nearer(slot: &AtomicU32, sample: u32) {
+    slot.store(slot.load(Relaxed).max(sample), Relaxed);
+}
+
+impl Sketch {
+    /// Draws these hairs, and puts them on the canvas's picture and among its samples. Returns
+    /// the solids, if there are any, as instances for the adapter.
+    pub(super) fn draw(
+        &mut self,
+        gpu: &Gpu,
+        canvas: &Canvas,
+        model: &Model,
+        view: &Uniforms,
+        draws: &[Draw],
+        background: Color,
+    ) -> Option<wgpu::Buffer> {
+        let (solids, hairs) =
+            draws.split_at(draws.partition_point(|draw| draw.form == Form::SketchedSolid));
+        let [width, height] = canvas.size;
+        let count = width as usize * height as usize;
+        self.samples.resize_with(count, AtomicU32::default);
+        self.finished.resize(count, 0);
+        self.pixels.resize(count, [0; 4]);
+        rayon::scope(|_| {
+            hairs.par_iter().for_each_init(Default::default, |(gathered, left), draw| {
+                dots::write(
+                    view,
+                    model.gather(draw, gathered),
+                    draw.draft_size,
+                    &self.samples,
+                    left,
+                );
+                strokes::write(view, left, draw.draft_size, &self.samples);
+            });
+            paint::paint(view, background, &mut self.samples, &mut self.finished, &mut self.pixels);
+        });
+
+        let texture = canvas.picture.color.texture();
+        let layout = wgpu::TexelCopyBufferLayout {
+            offset: 0,
+            bytes_per_row: Some(4 * width),
+            rows_per_image: None,
+        };
+        let pixels = self.pixels.as_flattened();
+        gpu.queue.write_texture(texture.as_image_copy(), pixels, layout, texture.size());
+        gpu.queue.write_buffer(&canvas.hair, 0, bytemuck::cast_slice(&self.finished));
+
+        let (mut wide, mut shapes) = (Vec::<Segment>::new(), Vec::new());
+        for draw in solids {
+            wide.extend(
+                model
+                    .gather(draw, &mut shapes)
+                    .iter()
+                    .filter(|shape| shape.width().max(shape.tip_width()) >= draw.solid_width),
+            );
+        }
+        (!wide.is_empty()).then(|| {
+            gpu.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+                label: Some("solids"),
+                contents: bytemuck::cast_slice(&wide),
+                usage: wgpu::BufferUsages::VERTEX,
+            })
+        })
+    }
+}
