@@ -2,8 +2,8 @@
 // hundred of their samples do to write, so a compute shader writes the samples itself, keeping the
 // nearest with an atomic maximum. One quad then paints them all. Follows stems.wgsl.
 
-// From the top, a sample holds 18 bits of depth, 8 of palette index and 6 of light. Zero is empty.
-const DEPTHS: f32 = 262142.0;
+// From the top, a sample holds 17 bits of depth, 9 of palette index and 6 of light. Zero is empty.
+const DEPTHS: f32 = 131070.0;
 const LIGHTS: f32 = 63.0;
 const BRIGHTEST: f32 = 1.4;
 const MEAN_LIGHT: f32 = 0.86;
@@ -84,7 +84,7 @@ fn draw_hair(stem: Stem) {
     for (var x = columns.x; x < select(0u, columns.y, is_drawn); x++) {
         let along = f32(x) + 0.5 - first.x;
         let rows = vec2u(clamp(ceil(first.y + along * slope.x + vec2f(-radius, radius) * secant - 0.5), vec2f(0.0), vec2f(f32(size.y))));
-        let value = ((u32(clamp(first.z + clamp(along, 0.0, line.x) * slope.y, 0.0, DEPTHS)) + 1u) << 14u) | paint;
+        let value = ((u32(clamp(first.z + clamp(along, 0.0, line.x) * slope.y, 0.0, DEPTHS)) + 1u) << 15u) | paint;
         for (var y = rows.x; y < rows.y; y++) {
             atomicMax(&samples[grid_start + x * stride.x + y * stride.y], value);
         }
@@ -104,7 +104,7 @@ fn hair_compute(@builtin(global_invocation_id) invocation: vec3u) {
 @group(1) @binding(3) var<storage, read> written: array<u32>;
 
 fn sample_depth(value: u32) -> f32 {
-    return mix(view.hair_depths.x, view.hair_depths.y, f32((value >> 14u) - 1u) / DEPTHS);
+    return mix(view.hair_depths.x, view.hair_depths.y, f32((value >> 15u) - 1u) / DEPTHS);
 }
 
 // Whether the samples are those of a sketch, which is already painted.
@@ -138,5 +138,5 @@ fn hair_fragment(@builtin(position) position: vec4f, @builtin(sample_index) inde
     let light = f32(value & 63u) * (BRIGHTEST / LIGHTS);
     // As on a solid, the lit side is the warmer.
     let tint = mix(vec3f(0.92, 1.0, 1.12), vec3f(1.04, 1.0, 0.93), saturate(light));
-    return Surface(vec4f(hazed(uniforms.palette[(value >> 6u) & 255u].rgb * tint * light, z), 1.0), depth);
+    return Surface(vec4f(hazed(uniforms.palette[(value >> 6u) & 511u].rgb * tint * light, z), 1.0), depth);
 }

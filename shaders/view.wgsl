@@ -33,6 +33,8 @@ struct View {
     hair_size: vec2u,
     // The least and the greatest depth that they can have.
     hair_depths: vec2f,
+    // In a flat figure, the share of its depth by which the lowest layer is sunk.
+    layering: f32,
     ground_center: vec3f,
     ground_tile: vec2f,
     ground_tiles: vec2f,
@@ -40,7 +42,7 @@ struct View {
 
 struct Uniforms {
     view: View,
-    palette: array<vec4f, 256>,
+    palette: array<vec4f, 512>,
 }
 
 @group(0) @binding(0) var<uniform> uniforms: Uniforms;

@@ -49,7 +49,7 @@ impl Report {
             let marked = span.start() - start..span.end().min(end) - start;
             let snippet = Snippet::source(&text[start..end])
                 .line_start(source.locate(start).0)
-                .path(&source.name)
+                .path(source.file_at(start).1)
                 .annotation(AnnotationKind::Primary.span(marked));
             group = group.element(snippet);
         }

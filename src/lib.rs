@@ -16,6 +16,7 @@
 mod buffer;
 mod cli;
 mod convert;
+mod cpfg;
 mod error;
 pub mod export;
 mod expr;

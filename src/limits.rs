@@ -37,7 +37,7 @@ pub const WORD_LENGTH: usize = (1 << 31) - 1;
 pub const WRITTEN_MODULES: usize = FILE_BYTES;
 
 /// The colours of a palette.
-pub const PALETTE_COLORS: usize = 256;
+pub const PALETTE_COLORS: usize = 512;
 
 /// The pixels of a picture.
 pub const PICTURE_PIXELS: u64 = 1 << 30;
@@ -68,3 +68,27 @@ pub const CALL_DEPTH: usize = 600;
 
 /// The nodes of one left side, so that a set of them fits in 64 bits.
 pub const PATTERN_SIZE: usize = 64;
+
+/// The corners of one polygon.
+pub const POLYGON_CORNERS: usize = 1 << 16;
+
+/// The sides of a tube, and the strips of one of its spans. More are not drawn.
+pub const TUBE_CELLS: u16 = 256;
+
+/// The statements that the loops of a cpfg model may carry out in one step.
+pub const LOOP_ROUNDS: u64 = 100_000_000;
+
+/// The variables of a cpfg model, with every element of its arrays.
+pub const VARIABLES: usize = 1 << 22;
+
+/// How deep `#include`s, macros, and blocks of statements may nest.
+pub const NESTING: usize = 64;
+
+/// The files that one scene reads.
+pub const FILES: usize = 1024;
+
+/// What the `printf`s of a model may print for one plant, in bytes. The rest is dropped.
+pub const PRINTED: usize = 1 << 20;
+
+/// The organs and contours that a scene defines, and the points of one contour.
+pub const SHAPES: usize = 256;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, value_parser};
 
+use crate::cpfg::Companions;
 use crate::graph::Choice;
 use crate::scene::{Coloring, Forest, Layout, MemorySize};
 use crate::{Color, Error, Options, Picture};
@@ -92,9 +93,26 @@ pub struct GrowthOptions {
     /// The most memory that growth may take, such as 500M or 8G
     #[arg(long, value_name = "SIZE", default_value = "4G")]
     max_memory: MemorySize,
+    /// The view file [default: the one that goes with the model]
+    #[arg(long, value_name = "FILE.v", help_heading = "cpfg models")]
+    view: Option<PathBuf>,
+    /// A colour map or a file of materials; repeats, for each 256 colours
+    #[arg(long, value_name = "FILE.map|FILE.mat", alias = "colours", help_heading = "cpfg models")]
+    colors: Vec<PathBuf>,
+    /// The animation file
+    #[arg(long, value_name = "FILE.a", help_heading = "cpfg models")]
+    animation: Option<PathBuf>,
 }
 
 impl GrowthOptions {
+    pub fn companions(&self) -> Companions {
+        Companions {
+            view: self.view.clone(),
+            animation: self.animation.clone(),
+            colors: self.colors.iter().cloned().enumerate().collect(),
+        }
+    }
+
     pub fn options(&self) -> Options {
         Options {
             step: self.step.map(|step| step.try_into().unwrap_or(u32::MAX)),

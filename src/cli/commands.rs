@@ -13,7 +13,11 @@ use crate::{Error, Geometry, Plant, Renderer, Result, Scene, convert, viewer};
 
 pub fn view(view: &View) -> Outcome {
     start_threads(&view.growth)?;
-    let origin = view.scene.as_deref().map(Origin::of).transpose()?;
+    let origin = view
+        .scene
+        .as_deref()
+        .map(|scene| Origin::of(scene, view.growth.companions()))
+        .transpose()?;
     Ok(viewer::run(origin, view.growth.options())?)
 }
 
@@ -43,7 +47,8 @@ pub fn export(export: &Export) -> Outcome {
 }
 
 pub fn convert(arguments: &Convert) -> Outcome {
-    let scene = Origin::of(&arguments.subject.scene)?.load()?;
+    let scene =
+        Origin::of(&arguments.subject.scene, arguments.subject.growth.companions())?.load()?;
     console::report(scene.warnings());
     let options = arguments.subject.growth.options();
     let growth = Growth::new(&scene, &options)?;
@@ -57,7 +62,10 @@ pub fn convert(arguments: &Convert) -> Outcome {
         Conversion::Lsystem => convert::to_lsystem(&scene, &options)?,
     };
     // What is written must be a scene, even where the translation passes one of the limits.
-    Scene::parse("the converted scene", &text)?;
+    Scene::parse(
+        &arguments.subject.scene.with_file_name("the converted scene").to_string_lossy(),
+        &text,
+    )?;
     match &arguments.output {
         Some(path) => Ok(Output::create(path)?.write(|out| out.write_all(text.as_bytes()))?),
         None => console::print(|out| out.write_all(text.as_bytes())),
@@ -105,7 +113,7 @@ pub fn draw(subject: &Subject) -> Result<(Plant, Geometry)> {
 }
 
 pub fn grow(scene: &Path, options: &GrowthOptions, purpose: Purpose) -> Result<Plant> {
-    let scene = Origin::of(scene)?.load()?;
+    let scene = Origin::of(scene, options.companions())?.load()?;
     console::report(scene.warnings());
     let growth = Growth::new(&scene, &options.options())?;
     let plant =

@@ -16,10 +16,13 @@ pub fn run(stats: &Stats) -> Outcome {
         "modules": plant.modules(),
         "segments": geometry.segments().len(),
         "spheres": geometry.spheres().len(),
-        "triangles": 0,
+        "triangles": geometry.surfaces.triangles(0),
         "bounds": { "min": min, "max": max },
     });
     report[plant.size().unit] = plant.size().count.into();
+    if geometry.surfaces.organs() > 0 {
+        report["organs"] = geometry.surfaces.organs().into();
+    }
     if !geometry.readings.is_empty() {
         report["measures"] =
             geometry.readings.iter().map(|(name, value)| (name.clone(), json!(value))).collect();

@@ -132,6 +132,10 @@ impl<'a> Translator<'a> {
         translator
     }
 
+    fn organs(&self) -> impl Iterator<Item = (Object, &'a String)> + use<'a> {
+        (0..).zip(&self.grammar.objects).filter(|(_, name)| name.starts_with('~'))
+    }
+
     fn rules_for(&self, label: Label, object: Object) -> impl Iterator<Item = &'a Rule> + use<'a> {
         self.grammar
             .rules
@@ -158,7 +162,11 @@ impl<'a> Translator<'a> {
         let grammar = self.grammar;
         let counted = self.leading_to(
             label,
-            DRAWING.iter().filter_map(|(name, _)| grammar.object(name)).collect(),
+            DRAWING
+                .iter()
+                .filter_map(|(name, _)| grammar.object(name))
+                .chain(self.organs().map(|(object, _)| object))
+                .collect(),
         );
         let creators =
             grammar.rules.iter().filter(|rule| rule.applies_in(label) && !rule.creates.is_empty());
@@ -418,6 +426,9 @@ impl<'a> Translator<'a> {
             "F({})",
             formal("F").map_or("0".to_owned(), |count| format!("{count} * length"))
         );
+        for (name, count) in self.organs().filter_map(|(_, name)| Some((name, formal(name)?))) {
+            _ = write!(word, " [{name}({count} * length)]");
+        }
         let predecessor = call(stem, counted.iter().map(|(_, formal)| formal.clone()));
         let with_sphere = formal("@O").map(|count| {
             format!("{predecessor} : {count} > 0 -> {word} @O({width} / 2 + {count} * width)\n")

@@ -22,6 +22,8 @@ pub enum Function {
     Trunc,
     Round,
     Sign,
+    /// To the nearest 32-bit float.
+    Single,
     Add,
     Subtract,
     Multiply,
@@ -45,6 +47,10 @@ pub enum Function {
     Min,
     Max,
     Modulo,
+    /// As cpfg divides: by zero, it leaves the number as it is.
+    GuardedDivide,
+    /// Of the two whole parts, as cpfg takes it.
+    WholeRemainder,
     Choose,
     Clamp,
 }
@@ -84,7 +90,7 @@ impl Function {
     pub fn arity(self) -> usize {
         match self {
             Negate | Not | BitNot | Sin | Cos | Tan | Asin | Acos | Atan | Exp | Log | Log10
-            | Sqrt | Abs | Floor | Ceil | Trunc | Round | Sign => 1,
+            | Sqrt | Abs | Floor | Ceil | Trunc | Round | Sign | Single => 1,
             Choose | Clamp => 3,
             _ => 2,
         }
@@ -119,6 +125,9 @@ impl Function {
                     a.signum()
                 }
             }
+            Single => f64::from(a as f32),
+            GuardedDivide => a / if b == 0.0 { 1.0 } else { b },
+            WholeRemainder => a.trunc() % b.trunc(),
             Add => a + b,
             Subtract => a - b,
             Multiply => a * b,

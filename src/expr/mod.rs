@@ -11,7 +11,7 @@ mod random;
 mod tests;
 
 pub use function::{Function, sin_cos_degrees};
-pub use parse::{Names, OPERATORS, POWER, Scope};
+pub use parse::{Foreign, Names, OPERATORS, POWER, Scope};
 pub use program::{Batch, Program};
 pub use random::{Distribution, RandomKey, is_valid_weight};
 
@@ -28,6 +28,8 @@ pub enum Op {
     Apply(Function),
     /// A random number. Each draw in a rule has its own number, so evaluation order cannot matter.
     Draw(Distribution, u32),
+    /// Something of a script's, such as a variable, by its number; and how many arguments it takes.
+    Host(u32, u8),
 }
 
 /// A parsed expression.
@@ -48,32 +50,35 @@ impl Expr {
     }
 
     pub fn evaluate(&self, globals: &[f64], formals: &[f64], key: RandomKey) -> f64 {
-        let mut stack: Vec<f64> = Vec::new();
-        for &op in &self.ops {
-            let mut pop = |arity: usize| {
-                let mut arguments = [0.0; 3];
-                arguments[..arity].copy_from_slice(&stack[stack.len() - arity..]);
-                stack.truncate(stack.len() - arity);
-                arguments
-            };
-            let value = match op {
-                Op::Number(value) => value,
-                Op::Global(index) => globals[index as usize],
-                Op::Formal(index) => formals[index as usize],
-                Op::Apply(function) => function.apply(pop(function.arity())),
-                Op::Draw(distribution, draw) => {
-                    let [a, b, _] = pop(distribution.arity());
-                    distribution.sample(a, b, key.with(draw.into()))
-                }
-            };
-            stack.push(value);
-        }
+        let mut stack = Vec::new();
+        run(&self.ops, &mut stack, |op, arguments| match op {
+            Op::Global(index) => globals[index as usize],
+            Op::Formal(index) => formals[index as usize],
+            Op::Draw(distribution, draw) => distribution.sample(
+                arguments[0],
+                arguments[arguments.len() - 1],
+                key.with(draw.into()),
+            ),
+            _ => f64::NAN,
+        });
         stack[0]
+    }
+
+    /// This, and then a function of it and of these numbers.
+    pub fn then(mut self, function: Function, numbers: &[f64]) -> Self {
+        self.ops.extend(numbers.iter().copied().map(Op::Number).chain([Op::Apply(function)]));
+        self
+    }
+
+    /// Whether only a script can evaluate it.
+    pub fn needs_host(&self) -> bool {
+        self.ops.iter().any(|op| matches!(op, Op::Host(..)))
     }
 
     /// The value, if it is the same wherever the rule applies.
     pub fn constant(&self, globals: &[f64]) -> Option<f64> {
-        let varies = self.ops.iter().any(|op| matches!(op, Op::Formal(_) | Op::Draw(..)));
+        let varies =
+            self.ops.iter().any(|op| matches!(op, Op::Formal(_) | Op::Draw(..) | Op::Host(..)));
         (!varies).then(|| self.evaluate(globals, &[], RandomKey::default()))
     }
 
@@ -88,5 +93,28 @@ impl Expr {
 
     pub fn is_random(&self) -> bool {
         self.ops.iter().any(|op| matches!(op, Op::Draw(..)))
+    }
+}
+
+/// Carries out operations on a stack. `ask` gives the value of each that is not arithmetic.
+#[inline]
+pub fn run(ops: &[Op], stack: &mut Vec<f64>, mut ask: impl FnMut(Op, &[f64]) -> f64) {
+    for &op in ops {
+        let arity = match op {
+            Op::Number(_) | Op::Global(_) | Op::Formal(_) => 0,
+            Op::Apply(function) => function.arity(),
+            Op::Draw(distribution, _) => distribution.arity(),
+            Op::Host(_, arity) => arity.into(),
+        };
+        let below = stack.len() - arity;
+        let value = match op {
+            Op::Number(value) => value,
+            Op::Apply(function) => {
+                function.apply(std::array::from_fn(|index| stack[below + index.min(arity - 1)]))
+            }
+            _ => ask(op, &stack[below..]),
+        };
+        stack.truncate(below);
+        stack.push(value);
     }
 }

@@ -29,6 +29,10 @@ impl Names {
         self.indices.keys().map(String::as_str)
     }
 
+    pub fn has_draws(&self) -> bool {
+        self.draws.get() > 0
+    }
+
     pub fn is_used(&self, name: &str) -> bool {
         self.indices.get(name).is_some_and(|(_, used)| used.get())
     }
@@ -40,10 +44,20 @@ impl Names {
     }
 }
 
+/// The names of a cpfg model. Where there is one of these, operators also have cpfg's meanings.
+pub trait Foreign {
+    /// A variable, or an element of an array.
+    fn variable(&self, name: &str, subscripts: usize, span: Span) -> Parsed<Op>;
+
+    /// A function that scenes do not have.
+    fn function(&self, name: &str, arguments: usize, span: Span) -> Option<Parsed<Op>>;
+}
+
 /// The names that the expressions of one statement can see.
 pub struct Scope<'a> {
     globals: &'a Names,
     pub formals: Vec<String>,
+    pub foreign: Option<&'a dyn Foreign>,
 }
 
 /// Binary operators with their precedence. A token comes before any token that it starts with.
@@ -78,7 +92,7 @@ pub const POWER: u8 = 10;
 
 impl<'a> Scope<'a> {
     pub fn new(globals: &'a Names) -> Self {
-        Self { globals, formals: Vec::new() }
+        Self { globals, formals: Vec::new(), foreign: None }
     }
 
     /// Reads one expression, and leaves the cursor after it.
@@ -129,7 +143,7 @@ impl<'a> Scope<'a> {
                     format!("a rule matches at most {} parameters", limits::RULE_PARAMETERS);
                 return Err(Diagnostic::error(span, message).hint("shorten its context"));
             }
-            if name != "_" && self.formals.contains(&name) {
+            if name != "_" && self.foreign.is_none() && self.formals.contains(&name) {
                 return Err(Diagnostic::error(span, format!("two parameters are called `{name}`"))
                     .hint("rename one of them"));
             }
@@ -143,6 +157,9 @@ impl<'a> Scope<'a> {
     pub fn resolve(&self, name: &str, span: Span) -> Parsed<Op> {
         if let Some(index) = self.formals.iter().position(|formal| formal == name) {
             return Ok(Op::Formal(index as u32));
+        }
+        if let Some(foreign) = self.foreign {
+            return foreign.variable(name, 0, span);
         }
         match (self.globals.find(name), name) {
             (Some(index), _) => Ok(Op::Global(index)),
@@ -236,12 +253,16 @@ impl Parser<'_, '_, '_> {
                 break;
             };
             *self.text = ahead;
-            if precedence == POWER {
+            if precedence == POWER && self.scope.foreign.is_none() {
                 self.nested(|parser| parser.binary(POWER))?;
             } else {
                 self.binary(precedence + 1)?;
             }
-            self.ops.push(Op::Apply(function));
+            self.ops.push(Op::Apply(match function {
+                Function::Divide if self.scope.foreign.is_some() => Function::GuardedDivide,
+                Function::Remainder if self.scope.foreign.is_some() => Function::WholeRemainder,
+                _ => function,
+            }));
         }
         Ok(())
     }
@@ -254,8 +275,12 @@ impl Parser<'_, '_, '_> {
             ("+", None),
         ];
         if let Some((_, sign)) = signs.into_iter().find(|(token, _)| self.text.eat(token)) {
-            self.nested(|parser| parser.binary(POWER))?;
+            // In cpfg a sign binds tighter than a power.
+            let lowest = POWER + u8::from(self.scope.foreign.is_some());
+            self.nested(|parser| parser.binary(lowest))?;
             self.ops.extend(sign.map(Op::Apply));
+        } else if self.scope.foreign.is_some() && self.text.string().is_some() {
+            self.ops.push(Op::Number(0.0));
         } else if let Some(value) = self.text.number() {
             self.ops.push(Op::Number(value));
         } else if let Some((name, span)) = self.text.name() {
@@ -265,6 +290,11 @@ impl Parser<'_, '_, '_> {
                 && Function::NAMED.iter().all(|&(known, _)| known != name);
             if !is_number && self.text.peek() == Some('(') {
                 return self.call(&name, span);
+            }
+            if let Some(foreign) = self.scope.foreign.filter(|_| self.text.peek() == Some('[')) {
+                let subscripts = self.subscripts()?;
+                self.ops.push(foreign.variable(&name, subscripts, span)?);
+                return Ok(());
             }
             self.ops.push(self.scope.resolve(&name, span)?);
         } else if self.text.peek() == Some('(') {
@@ -281,7 +311,36 @@ impl Parser<'_, '_, '_> {
         Ok(())
     }
 
+    /// Reads `[i][j]` or `[i, j]`, and returns how many there are.
+    fn subscripts(&mut self) -> Parsed<usize> {
+        let mut count = 0;
+        while self.text.eat("[") {
+            count += self.items(']')?;
+            self.text.expect("]", "an element of an array is written `name[index]`")?;
+        }
+        Ok(count)
+    }
+
+    /// Reads expressions with commas between them, up to `end`, and returns how many there are.
+    fn items(&mut self, end: char) -> Parsed<usize> {
+        let mut count = 0;
+        while self.text.peek() != Some(end) && (count == 0 || self.text.eat(",")) {
+            self.nested(Self::conditional)?;
+            count += 1;
+        }
+        Ok(count)
+    }
+
     fn call(&mut self, name: &str, span: Span) -> Parsed<()> {
+        let open = self.text.split_at(1).0.span();
+        self.text.bump();
+        let count = self.items(')').and_then(|count| close(self.text, open).map(|()| count));
+        if let Some(foreign) = self.scope.foreign
+            && let Some(op) = foreign.function(name, count.clone()?, span)
+        {
+            self.ops.push(op?);
+            return Ok(());
+        }
         let functions = Function::NAMED
             .iter()
             .map(|&(name, function)| (name, function.arity(), Op::Apply(function)));
@@ -297,15 +356,7 @@ impl Parser<'_, '_, '_> {
             ));
         };
 
-        let open = self.text.split_at(1).0.span();
-        self.text.bump();
-        let mut count = 0;
-        while self.text.peek() != Some(')') && (count == 0 || self.text.eat(",")) {
-            self.nested(Self::conditional)?;
-            count += 1;
-        }
-        close(self.text, open)?;
-
+        let count = count?;
         match known.clone().find(|&(known, arity, _)| known == name && arity == count) {
             Some((.., Op::Draw(distribution, _))) => {
                 let draws = &self.scope.globals.draws;

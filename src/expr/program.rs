@@ -74,6 +74,7 @@ impl Compiler {
                 Op::Number(number) => Value::Known(number),
                 Op::Global(index) => Value::Known(globals[index as usize]),
                 Op::Formal(index) => Value::Held(index),
+                Op::Host(..) => unreachable!("what needs a script is not compiled"),
                 Op::Apply(function) => {
                     let arguments = stack.split_off(stack.len() - function.arity());
                     self.apply(function, &arguments)
@@ -236,5 +237,5 @@ fn apply_to_lanes(function: Function, [a, b, c]: [&[f64]; 3], out: &mut [f64]) {
             }
         };
     }
-    dispatch!(Add Subtract Multiply Divide Negate Sqrt Min Max Choose Less LessOrEqual Greater GreaterOrEqual Equal NotEqual And Or)
+    dispatch!(Single GuardedDivide Add  Subtract Multiply Divide Negate Sqrt Min Max Choose Less LessOrEqual Greater GreaterOrEqual Equal NotEqual And Or)
 }

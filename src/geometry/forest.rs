@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::{Bounds, Geometry, Shape};
+use super::{Bounds, Geometry, Shape, Surfaces};
 use crate::buffer::Buffer;
 use crate::job::Fault;
 
@@ -24,6 +24,8 @@ pub struct Ground {
 pub struct Stand {
     pub segments: Range<usize>,
     pub spheres: Range<usize>,
+    /// Where its facets start, and then its organs in each bunch.
+    surfaces: Vec<usize>,
     pub extent: Bounds,
     pub caption: String,
     /// The point that the caption hangs below.
@@ -47,6 +49,7 @@ impl Geometry {
         ground: Option<Ground>,
     ) -> Result<Self, Fault> {
         let (mut stands, mut roots) = (Vec::<Stand>::new(), Vec::new());
+        let mut surfaces = Surfaces::default();
         for (tree, (root, caption)) in trees.iter().zip(places) {
             let (segments, spheres) =
                 stands.last().map_or((0, 0), |last| (last.segments.end, last.spheres.end));
@@ -54,10 +57,12 @@ impl Geometry {
                 segments: segments..segments + tree.segments.len(),
                 spheres: spheres..spheres + tree.spheres.len(),
                 extent: Bounds { min: tree.extent.min + root, max: tree.extent.max + root },
+                surfaces: surfaces.counts(),
                 caption,
                 foot: root + Vec3::Y * tree.extent.min.y.min(0.0),
             });
             roots.push(root);
+            surfaces.append(&tree.surfaces, root);
         }
         let mut segments = Buffer::blank(stands.last().map_or(0, |last| last.segments.end))?;
         let mut spheres = Buffer::blank(stands.last().map_or(0, |last| last.spheres.end))?;
@@ -77,27 +82,30 @@ impl Geometry {
         );
         Ok(Self {
             forest: Some(Planting { stands, plot, ground }.into()),
-            ..Self::new(segments, spheres)
+            ..Self::new(segments, spheres, surfaces)
         })
     }
 
     /// The tree that a shape belongs to, and which of that tree's shapes it is.
     pub(crate) fn owner(&self, shape: Shape) -> (usize, Shape) {
         let Some(Planting { stands, .. }) = self.forest.as_deref() else { return (0, shape) };
-        let find = |index: usize, range: fn(&Stand) -> &Range<usize>| {
-            let tree = stands.partition_point(|stand| range(stand).end <= index);
-            (tree, index - range(&stands[tree]).start)
+        let find = |index: usize, start: &dyn Fn(&Stand) -> usize| {
+            let tree = stands.partition_point(|stand| start(stand) <= index) - 1;
+            (tree, index - start(&stands[tree]))
         };
-        match shape {
+        let surfaces =
+            |list: usize| move |stand: &Stand| stand.surfaces.get(list).copied().unwrap_or(0);
+        let ((tree, index), first) = match shape {
             Shape::Segment(index) => {
-                let (tree, index) = find(index, |stand| &stand.segments);
-                (tree, Shape::Segment(index))
+                (find(index, &|stand| stand.segments.start), Shape::Segment(0))
             }
-            Shape::Sphere(index) => {
-                let (tree, index) = find(index, |stand| &stand.spheres);
-                (tree, Shape::Sphere(index))
+            Shape::Sphere(index) => (find(index, &|stand| stand.spheres.start), Shape::Sphere(0)),
+            Shape::Facet(index) => (find(index, &surfaces(0)), Shape::Facet(0)),
+            Shape::Organ(bunch, index) => {
+                (find(index, &surfaces(1 + bunch)), Shape::Organ(bunch, 0))
             }
-        }
+        };
+        (tree, first.plus(index))
     }
 
     pub(crate) fn ground(&self) -> Option<Ground> {

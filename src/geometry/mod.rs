@@ -3,14 +3,19 @@
 mod bounds;
 mod forest;
 mod look;
+mod mesh;
+mod organs;
 mod outline;
 mod shapes;
+mod surfaces;
 
 pub use bounds::Bounds;
 pub use forest::{Ground, Planting};
 pub use look::{Color, Legend, Look, Projection};
+pub use mesh::{Basis, LEVELS, Level, Mesh, ORGAN_COLOR, Vertex};
 pub use outline::{Ball, plane_normal};
 pub use shapes::{Segment, Shape, Sphere};
+pub use surfaces::{Bunch, Facet, Organ, Surfaces};
 
 use std::sync::Arc;
 
@@ -21,14 +26,15 @@ use crate::buffer::Buffer;
 /// Shapes in a cluster. The turtle emits a branch at a time, so neighbours in order are near in space.
 pub(crate) const CLUSTER: usize = 2048;
 
-/// The segments and spheres of a plant, in the order that the turtle drew them. Cloning it is cheap.
+/// The segments, spheres and surfaces of a plant, in the order that the turtle drew them. Cloning it is cheap.
 #[derive(Clone, Debug, Default)]
 pub struct Geometry {
     segments: Arc<Buffer<Segment>>,
     spheres: Arc<Buffer<Sphere>>,
-    /// The bounds of the centre lines, and of the spheres.
+    pub(crate) surfaces: Arc<Surfaces>,
+    /// The bounds of the centre lines, and of everything else.
     bounds: Bounds,
-    /// The bounds of the surfaces.
+    /// The bounds with the widths of stems too.
     extent: Bounds,
     pub(crate) look: Look,
     /// The extent of each individual that the user may choose.
@@ -39,7 +45,12 @@ pub struct Geometry {
 }
 
 impl Geometry {
-    pub(crate) fn new(segments: Buffer<Segment>, spheres: Buffer<Sphere>) -> Self {
+    pub(crate) fn new(
+        segments: Buffer<Segment>,
+        spheres: Buffer<Sphere>,
+        mut surfaces: Surfaces,
+    ) -> Self {
+        surfaces.number_layers();
         let join = |a: [Bounds; 2], b: [Bounds; 2]| [a[0].union(b[0]), a[1].union(b[1])];
         let of_segments = segments
             .par_chunks(8 * CLUSTER)
@@ -49,10 +60,11 @@ impl Geometry {
             .par_chunks(8 * CLUSTER)
             .map(|spheres| [Bounds::of_spheres(spheres); 2])
             .reduce(Default::default, join);
-        let [bounds, extent] = join(of_segments, of_spheres);
+        let [bounds, extent] = join(join(of_segments, of_spheres), [surfaces.bounds(); 2]);
         Self {
             segments: segments.into(),
             spheres: spheres.into(),
+            surfaces: surfaces.into(),
             bounds,
             extent,
             ..Self::default()
@@ -69,7 +81,20 @@ impl Geometry {
         &self.spheres
     }
 
-    /// The least and greatest corner of the box around the segments' centre lines and the spheres,
+    /// The corners of every triangle of the polygons, tubes and organs.
+    pub fn triangles(&self) -> impl Iterator<Item = [[f32; 3]; 3]> {
+        let facets = (0..self.surfaces.facets.len()).map(Shape::Facet);
+        let bunches = self.surfaces.bunches.iter().enumerate();
+        let organs = bunches.flat_map(|(at, bunch)| {
+            (0..bunch.organs.len()).map(move |index| Shape::Organ(at, index))
+        });
+        facets
+            .chain(organs)
+            .flat_map(|shape| self.surfaces.corners(shape, 0))
+            .map(|corners| corners.map(Into::into))
+    }
+
+    /// The least and greatest corner of the box around the segments' centre lines and all else,
     /// or nothing if nothing is drawn.
     pub fn bounds(&self) -> Option<[[f32; 3]; 2]> {
         (!self.is_empty()).then(|| [self.bounds.min.into(), self.bounds.max.into()])
@@ -77,18 +102,23 @@ impl Geometry {
 
     /// Whether nothing is drawn.
     pub fn is_empty(&self) -> bool {
-        self.segments.is_empty() && self.spheres.is_empty()
+        self.segments.is_empty() && self.spheres.is_empty() && self.surfaces.is_empty()
     }
 
     pub(crate) fn bytes(&self) -> u64 {
-        self.segments.bytes() + self.spheres.bytes()
+        self.segments.bytes() + self.spheres.bytes() + self.surfaces.bytes()
     }
 
-    /// A shape as the stem that draws it.
+    /// A shape as the stem that draws it, or as a ball around it.
     pub(crate) fn stem(&self, shape: Shape) -> Segment {
         match shape {
             Shape::Segment(index) => self.segments[index],
             Shape::Sphere(index) => self.spheres[index].as_segment(),
+            Shape::Facet(index) => Segment::around(self.surfaces.facets[index].ball()),
+            Shape::Organ(bunch, index) => {
+                let Bunch { mesh, organs } = &self.surfaces.bunches[bunch];
+                Segment::around(organs[index].ball(mesh))
+            }
         }
     }
 

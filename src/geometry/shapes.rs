@@ -8,6 +8,9 @@ use glam::Vec3;
 pub enum Shape {
     Segment(usize),
     Sphere(usize),
+    Facet(usize),
+    /// A bunch, and one of its organs.
+    Organ(usize, usize),
 }
 
 impl Shape {
@@ -16,6 +19,8 @@ impl Shape {
         match self {
             Self::Segment(index) => Self::Segment(index + offset),
             Self::Sphere(index) => Self::Sphere(index + offset),
+            Self::Facet(index) => Self::Facet(index + offset),
+            Self::Organ(bunch, index) => Self::Organ(bunch, index + offset),
         }
     }
 }
@@ -39,6 +44,15 @@ impl Segment {
     #[inline]
     pub(crate) fn new(start: Vec3, end: Vec3, width: f32, color: i16) -> Self {
         Self { start: start.into(), width, end: end.into(), tip: 0, color }
+    }
+
+    pub(super) fn around((center, radius): super::Ball) -> Self {
+        Self::new(center, center, 2.0 * radius, 0)
+    }
+
+    /// The same with no taper, and this many times as wide.
+    pub(crate) fn straight(&self, widening: f32) -> Self {
+        Self { width: self.width * widening, tip: 0, ..*self }
     }
 
     /// Where the turtle was.

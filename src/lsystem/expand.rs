@@ -94,7 +94,7 @@ fn endless(rule: Span) -> Fault {
     .into()
 }
 
-fn overworked(rule: Span) -> Fault {
+pub(super) fn overworked(rule: Span) -> Fault {
     Diagnostic::error(rule, "decomposition or interpretation takes too many rewritings")
         .hint("give this rule a condition that is false sooner, or make it a production")
         .into()

@@ -31,12 +31,11 @@ fn tally(symbols: &[Symbol]) -> BTreeMap<usize, f64> {
 
 impl<'a> Matrix<'a> {
     fn new(table: &'a Table) -> Self {
-        let row = |(symbol, choice): (usize, Choice)| {
-            let candidates = choice
-                .group()
-                .map_or(std::slice::from_ref(&choice.0), |group| &table.groups[group]);
-            let productions =
-                candidates.iter().filter_map(|&index| table.productions.get(index as usize));
+        let row = |symbol: usize| {
+            let productions = table
+                .candidates(symbol as Symbol)
+                .iter()
+                .map(|&index| &table.productions[index as usize]);
             let may_stay = !productions.clone().any(|production| production.is_certain);
             let outcomes = productions
                 .map(|production| tally(production.successor()))
@@ -48,7 +47,7 @@ impl<'a> Matrix<'a> {
             });
             common.unwrap_or_default().into_iter().collect()
         };
-        let rows = table.entries.iter().map(|entry| entry.choice).enumerate().map(row).collect();
+        let rows = (0..table.entries.len()).map(row).collect();
         Self { table, rows, is_plain: table.is_plain() }
     }
 

@@ -10,10 +10,11 @@ mod grammar;
 #[cfg(test)]
 mod reference;
 mod rewrite;
+pub mod script;
 mod system;
 mod table;
 #[cfg(test)]
 mod tests;
 
-pub use grammar::Grammar;
+pub use grammar::{Grammar, Module, Name, Pattern, Rule};
 pub use system::System;

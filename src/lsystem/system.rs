@@ -1,7 +1,7 @@
 //! An L-system with its parameters bound, and the words that it derives.
 
 use super::expand::Depth;
-use super::grammar::Grammar;
+use super::grammar::{Grammar, Rule};
 use super::rewrite::Leap;
 use super::table::{Binder, Production, Table};
 use crate::expr::{Batch, RandomKey};
@@ -37,7 +37,12 @@ pub struct System {
 
 impl System {
     pub fn new(grammar: &Grammar, globals: &[f64], interpretation_depth: u32) -> Parsed<Self> {
-        let mut binder = Binder::new(grammar, globals);
+        let mut binder = Binder::new(
+            &grammar.names,
+            grammar.rules().flat_map(Rule::patterns).collect(),
+            globals,
+        );
+        let ignores = |name: &str| grammar.ignores(name);
         let productions = binder.all(&grammar.productions)?;
         let decomposition = binder.all(&grammar.decomposition)?;
         let interpretation = binder.all(&grammar.interpretation)?;
@@ -49,9 +54,9 @@ impl System {
             .chain([&axiom])
             .any(|rule| rule.successor().contains(&CUT));
         Ok(Self {
-            productions: Table::new(productions, &alphabet, grammar, has_cut),
-            decomposition: Table::new(decomposition, &alphabet, grammar, false),
-            interpretation: Table::new(interpretation, &alphabet, grammar, false),
+            productions: Table::new(productions, &alphabet, &ignores, has_cut),
+            decomposition: Table::new(decomposition, &alphabet, &ignores, false),
+            interpretation: Table::new(interpretation, &alphabet, &ignores, false),
             alphabet,
             axiom,
             interpretation_depth,
@@ -197,20 +202,30 @@ impl System {
 
     /// The error for a word whose brackets do not pair up, at the rule most likely to blame.
     pub fn unbalanced(&self, imbalance: Imbalance) -> Diagnostic {
-        let tables = [&self.productions, &self.decomposition, &self.interpretation];
-        let rules = [&self.axiom]
-            .into_iter()
-            .chain(tables.into_iter().flat_map(|table| &table.productions));
-        let culprit: Option<Span> = rules
-            .filter_map(|rule| Some((suspect(rule)? != imbalance, rule.span)))
-            .min_by_key(|&(other_way, _)| other_way)
-            .map(|(_, span)| span);
-        match imbalance {
-            Imbalance::ClosesNothing => Diagnostic::error(culprit, "a `]` closes no branch")
-                .hint("remove it, or add the `[`"),
-            Imbalance::NeverClosed => {
-                Diagnostic::error(culprit, "a `[` is never closed").hint("add the `]`")
-            }
+        unbalanced(
+            &self.axiom,
+            [&self.productions, &self.decomposition, &self.interpretation],
+            imbalance,
+        )
+    }
+}
+
+pub(super) fn unbalanced<'a>(
+    axiom: &'a Production,
+    tables: impl IntoIterator<Item = &'a Table>,
+    imbalance: Imbalance,
+) -> Diagnostic {
+    let rules = [axiom].into_iter().chain(tables.into_iter().flat_map(|table| &table.productions));
+    let culprit: Option<Span> = rules
+        .filter_map(|rule| Some((suspect(rule)? != imbalance, rule.span)))
+        .min_by_key(|&(other_way, _)| other_way)
+        .map(|(_, span)| span);
+    match imbalance {
+        Imbalance::ClosesNothing => {
+            Diagnostic::error(culprit, "a `]` closes no branch").hint("remove it, or add the `[`")
+        }
+        Imbalance::NeverClosed => {
+            Diagnostic::error(culprit, "a `[` is never closed").hint("add the `]`")
         }
     }
 }

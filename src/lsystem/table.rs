@@ -2,11 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::grammar::{Grammar, Module, Pattern, Rule};
+use super::grammar::{Module, Pattern, Rule};
+use super::rewrite::Column;
 
 use crate::expr::{Batch, Expr, Program, is_valid_weight};
 use crate::syntax::{Diagnostic, Parsed, Span};
-use crate::word::{Alphabet, CUT, Mark, Symbol};
+use crate::word::{Alphabet, CLOSE, CUT, Mark, OPEN, Symbol};
 
 /// Short runs are copied as one block of this many symbols, whatever their length.
 pub const BLOCK: usize = 16;
@@ -16,7 +17,8 @@ pub const BLOCK: usize = 16;
 pub struct Production {
     pub left: Vec<Symbol>,
     pub predecessor: Vec<Symbol>,
-    pub right: Vec<Symbol>,
+    /// Each with the links that lead to it.
+    pub right: Vec<(Symbol, Column)>,
     /// The programs' inputs start with this many from the left context.
     pub left_inputs: usize,
     /// Its outputs are the condition, and then the weight if there is one.
@@ -58,7 +60,7 @@ impl Production {
     }
 
     #[cold]
-    fn bad_value(&self, output: usize, values: &[f64]) -> Diagnostic {
+    pub fn bad_value(&self, output: usize, values: &[f64]) -> Diagnostic {
         let what = if self.predecessor.is_empty() {
             "this parameter of the axiom"
         } else {
@@ -136,7 +138,7 @@ impl Table {
     pub fn new(
         productions: Vec<Production>,
         alphabet: &Alphabet,
-        grammar: &Grammar,
+        ignores: &dyn Fn(&str) -> bool,
         has_cut: bool,
     ) -> Self {
         let mut candidates = vec![Vec::new(); alphabet.letters().len()];
@@ -168,13 +170,36 @@ impl Table {
         if has_cut {
             entries[CUT as usize].choice = Choice::CUT;
         }
-        let ignored =
-            alphabet.letters().iter().map(|letter| grammar.ignores(&letter.name)).collect();
+        let ignored = alphabet.letters().iter().map(|letter| ignores(&letter.name)).collect();
         let mut strides: Box<[u32; 1 << Symbol::BITS]> = bytemuck::zeroed_box();
         for (stride, entry) in strides.iter_mut().zip(&entries) {
             *stride = u32::from(entry.choice != Choice::COPY) | 1 << 8 | entry.stored << 16;
         }
         Self { productions, entries, strides, groups, ignored, has_cut }
+    }
+
+    /// Where a cut at this place ends.
+    pub fn branch_end(&self, symbols: &[Symbol], mut at: Mark) -> Mark {
+        let mut depth = 0isize;
+        for &symbol in &symbols[at.module..] {
+            depth += isize::from(symbol == OPEN) - isize::from(symbol == CLOSE);
+            if depth < 0 {
+                break;
+            }
+            at += Mark { module: 1, value: self.entries[symbol as usize].stored as usize };
+        }
+        at
+    }
+
+    /// The productions that may apply to a symbol, in order.
+    #[inline]
+    pub fn candidates(&self, symbol: Symbol) -> &[u32] {
+        let choice = &self.entries[symbol as usize].choice;
+        match choice.group() {
+            Some(group) => &self.groups[group],
+            None if (choice.0 as usize) < self.productions.len() => std::slice::from_ref(&choice.0),
+            None => &[],
+        }
     }
 
     /// Whether it leaves every word as it is.
@@ -207,7 +232,7 @@ impl Table {
 
 /// Compiles rules, and builds the alphabet as it goes.
 pub struct Binder<'a> {
-    grammar: &'a Grammar,
+    names: &'a [String],
     globals: &'a [f64],
     /// Modules that some rule looks at, and whose parameters must therefore be stored.
     matched: HashSet<Pattern>,
@@ -216,9 +241,8 @@ pub struct Binder<'a> {
 }
 
 impl<'a> Binder<'a> {
-    pub fn new(grammar: &'a Grammar, globals: &'a [f64]) -> Self {
-        let matched = grammar.rules().flat_map(Rule::patterns).collect();
-        Self { grammar, globals, matched, symbols: HashMap::new(), alphabet: Alphabet::default() }
+    pub fn new(names: &'a [String], matched: HashSet<Pattern>, globals: &'a [f64]) -> Self {
+        Self { names, globals, matched, symbols: HashMap::new(), alphabet: Alphabet::default() }
     }
 
     pub fn all(&mut self, rules: &[Rule]) -> Parsed<Vec<Production>> {
@@ -240,22 +264,27 @@ impl<'a> Binder<'a> {
         }
         symbols.resize(symbols.len().max(BLOCK), 0);
 
-        let always = Expr::number(1.0);
+        let (always, needs_host) = (Expr::number(1.0), rule.needs_host());
         let condition = rule.condition.as_ref().unwrap_or(&always);
         let weight = rule.weight.as_ref().unwrap_or(&always).constant(self.globals);
+        let compile = |exprs: &mut dyn Iterator<Item = &Expr>| {
+            Program::compile(rule.formals.len(), exprs.filter(|_| !needs_host), self.globals)
+        };
+        let column = |(at, symbol): (usize, Symbol)| match symbol {
+            OPEN => (symbol, Column::Next),
+            CLOSE if !rule.tight_ends.contains(&at) => (symbol, Column::End),
+            _ => (symbol, Column::Axial),
+        };
         let production = Production {
             left_inputs: self.alphabet.measure(&left).value,
-            guard: Program::compile(
-                rule.formals.len(),
-                [condition].into_iter().chain(&rule.weight),
-                self.globals,
-            ),
+            guard: compile(&mut [condition].into_iter().chain(&rule.weight)),
             is_weighted: rule.weight.is_some(),
-            is_certain: !rule.has_context()
+            is_certain: !needs_host
+                && !rule.has_context()
                 && predecessor.len() == 1
                 && condition.constant(self.globals).is_some_and(|holds| holds != 0.0)
                 && weight.is_some_and(|weight| weight > 0.0),
-            values: Program::compile(rule.formals.len(), stored.iter().copied(), self.globals),
+            values: compile(&mut stored.iter().copied()),
             consumed: self.alphabet.measure(&predecessor),
             produced: Mark { module: rule.successor.len(), value: stored.len() },
             span: rule.span,
@@ -263,7 +292,7 @@ impl<'a> Binder<'a> {
             value_spans: stored.iter().map(|expr| expr.span).collect(),
             left,
             predecessor,
-            right,
+            right: right.into_iter().enumerate().map(column).collect(),
             symbols,
         };
         if weight.is_none_or(is_valid_weight) {
@@ -274,10 +303,9 @@ impl<'a> Binder<'a> {
     }
 
     fn symbol(&mut self, pattern: Pattern) -> Symbol {
-        *self
-            .symbols
-            .entry(pattern)
-            .or_insert_with(|| self.alphabet.symbol(self.grammar.name(pattern.name), pattern.arity))
+        *self.symbols.entry(pattern).or_insert_with(|| {
+            self.alphabet.symbol(&self.names[pattern.name as usize], pattern.arity)
+        })
     }
 
     fn fixed_symbol(&mut self, module: &Module) -> Option<Symbol> {
@@ -288,6 +316,7 @@ impl<'a> Binder<'a> {
             .arguments
             .iter()
             .map(|argument| argument.constant(self.globals).filter(|value| value.is_finite()));
-        self.alphabet.fixed_symbol(self.grammar.name(module.name), values.collect::<Option<_>>()?)
+        self.alphabet
+            .fixed_symbol(&self.names[module.name as usize], values.collect::<Option<_>>()?)
     }
 }

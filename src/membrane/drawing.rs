@@ -39,23 +39,25 @@ pub struct Drawing {
     objects: [Option<Object>; 4],
     /// `F`, `!`, `;` and `@O`.
     symbols: [Symbol; 4],
+    /// The objects that are organs, each with its letter.
+    organs: Vec<(Object, Symbol)>,
     length: f64,
     width: f64,
     has_colors: bool,
 }
 
-/// The modules that open a membrane's branch, padded so that they can be copied as a block.
+/// The modules that open a membrane's branch.
 #[derive(Default)]
 struct Stroke {
-    symbols: [Symbol; 8],
-    values: [f64; 8],
+    symbols: Vec<Symbol>,
+    values: Vec<f64>,
     size: Mark,
 }
 
 impl Stroke {
     fn push(&mut self, symbol: Symbol, value: Option<f64>) {
-        self.symbols[self.size.module] = symbol;
-        self.values[self.size.value] = value.unwrap_or_default();
+        self.symbols.push(symbol);
+        self.values.extend(value);
         self.size += Mark { module: 1, value: value.is_some().into() };
     }
 }
@@ -81,6 +83,11 @@ impl Drawing {
             rotations,
             objects: ["F", "W", ";", "@O"].map(object),
             symbols: ["F", "!", ";", "@O"].map(|name| alphabet.symbol(name, 1)),
+            organs: (0..)
+                .zip(&system.objects)
+                .filter(|(_, name)| name.starts_with('~'))
+                .map(|(object, name)| (object, alphabet.symbol(name, 1)))
+                .collect(),
             alphabet,
             length: settings.length,
             width: settings.width,
@@ -91,6 +98,11 @@ impl Drawing {
     /// The object that draws a sphere.
     pub fn sphere(&self) -> Option<Object> {
         self.objects[3]
+    }
+
+    /// The objects that draw organs, in the order of the turtle's bunches.
+    pub fn organs(&self) -> impl Iterator<Item = Object> {
+        self.organs.iter().map(|&(object, _)| object)
     }
 
     fn stroke(&self, system: &System, region: &Region, shading: Shading) -> Stroke {
@@ -122,9 +134,15 @@ impl Drawing {
         if spheres > 0.0 {
             stroke.push(sphere, Some(width / 2.0 + spheres * self.width));
         }
+        for &(organ, symbol) in self.organs.iter().filter(|&&(organ, _)| count(Some(organ)) > 0) {
+            stroke.push(OPEN, None);
+            stroke.push(symbol, Some(count(Some(organ)) as f64 * self.length));
+            stroke.push(CLOSE, None);
+        }
+        // So that the values can be copied as a block.
+        stroke.values.resize(stroke.size.value.max(8), 0.0);
         stroke
     }
-
     /// Calls `visit` with each membrane's stroke, and the number of branches that close after it.
     fn walk(
         &self,

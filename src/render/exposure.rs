@@ -12,15 +12,15 @@ use super::shot::Tile;
 use super::sketch::Sketch;
 use super::{Canvas, Model, Renderer, Shot};
 use crate::error::Result;
-use crate::geometry::{Color, Segment};
+use crate::geometry::{Color, LEVELS, Segment};
 
 /// Where each pass moves the picture, in pixels. With the four samples of a pass they make sixteen.
 const JITTER: [[f64; 2]; 4] =
     [[0.0625, 0.1875], [-0.1875, 0.0625], [-0.0625, -0.1875], [0.1875, -0.0625]];
 
-/// A software adapter smooths a picture only up to this many instances. Past that, twigs are
+/// A software adapter smooths a picture only up to this many instances and triangles. Past that, twigs are
 /// so dense that their edges cannot be told apart.
-const MOST_SMOOTHED_IN_SOFTWARE: usize = 150_000;
+const MOST_SMOOTHED_IN_SOFTWARE: usize = 300_000;
 
 /// A full drawing of a shot, in progress.
 pub struct Exposure {
@@ -55,11 +55,14 @@ impl Exposure {
     }
 
     pub(super) fn of_tile(renderer: &Renderer, model: &Model, shot: &Shot, tile: Tile) -> Self {
-        let is_dense = renderer.gpu.is_software() && model.instances() > MOST_SMOOTHED_IN_SOFTWARE;
+        let plan = shot.plan(model, tile, usize::MAX, false);
+        let is_dense = renderer.gpu.is_software()
+            && model.instances() + model.geometry.surfaces.triangles(LEVELS - 1)
+                > MOST_SMOOTHED_IN_SOFTWARE;
         Self {
             shot: *shot,
             tile,
-            plan: shot.plan(model, tile, usize::MAX, false),
+            plan,
             next: 0,
             pass: 0,
             passes: if is_dense { 1 } else { JITTER.len() },
@@ -204,8 +207,18 @@ impl Renderer {
         pass.set_bind_group(0, &canvas.view_group, &[]);
         for run in others.chunk_by(|a, b| (a.form, a.page) == (b.form, b.page)) {
             pass.set_pipeline(self.pipelines.shapes(run[0].form, setting));
-            pass.set_vertex_buffer(0, model.pages[run[0].page].buffer.slice(..));
-            run.iter().for_each(|draw| pass.draw(0..4, draw.instances.clone()));
+            let page = &model.pages[run[0].page];
+            pass.set_vertex_buffer(0, page.buffer.slice(..));
+            if let Some(mesh) = page.mesh.as_ref().filter(|_| run[0].form == Form::Organ) {
+                pass.set_vertex_buffer(1, mesh.vertices.slice(..));
+                pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
+                run.iter().for_each(|draw| {
+                    pass.draw_indexed(mesh.levels[draw.level].clone(), 0, draw.instances.clone())
+                });
+            } else {
+                let corners = if run[0].form == Form::Facet { 3 } else { 4 };
+                run.iter().for_each(|draw| pass.draw(0..corners, draw.instances.clone()));
+            }
         }
         if let Some(solids) = solids {
             pass.set_pipeline(self.pipelines.shapes(Form::Solid, setting));

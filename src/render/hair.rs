@@ -1,7 +1,5 @@
 //! Runs shaders/hair.wgsl, which writes the samples of thin stems without making triangles of them.
 
-use wgpu::util::DeviceExt;
-
 use super::plan::Draw;
 use super::{Canvas, Model, Renderer};
 
@@ -43,11 +41,7 @@ impl Renderer {
             };
             let mut runs: Vec<[u32; 3]> = draws.iter().flat_map(runs_of).collect();
             runs.resize(runs.len().next_multiple_of(TEAMS), [0; 3]);
-            let list = device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-                label: Some("runs"),
-                contents: bytemuck::cast_slice(&runs),
-                usage: wgpu::BufferUsages::STORAGE,
-            });
+            let list = self.gpu.buffer(&runs, wgpu::BufferUsages::STORAGE);
             let entries = [
                 bind(0, &model.pages[draws[0].page].buffer),
                 bind(1, &list),

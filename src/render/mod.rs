@@ -10,6 +10,7 @@
 
 mod camera;
 mod canvas;
+mod cluster;
 mod crowding;
 mod exposure;
 mod gpu;
@@ -18,6 +19,7 @@ mod image;
 mod lettering;
 mod model;
 mod pacer;
+mod page;
 mod pick;
 mod pipelines;
 mod plan;

@@ -1,51 +1,16 @@
 //! Geometry on the GPU: pages of instances, and clusters within the pages.
-//!
-//! A cluster's instances are sorted into tiers by their size divided by an evenly spread fraction.
-//! The first few tiers are therefore all its large shapes and a fair sample of its small ones,
-//! which is what a draft draws. Wide shapes come early too, so only a short prefix need be
-//! tried as solids.
 
-use glam::Vec3A;
+use bytemuck::Pod;
 use rayon::prelude::*;
 
-use super::plan::Draw;
+use super::cluster::{Cluster, SizeScale};
+use super::page::{MeshBuffers, Page};
 use super::{Camera, Gpu};
 use crate::error::{Error, Result};
-use crate::geometry::{Ball, Bounds, CLUSTER, Geometry, Segment, Shape, Sphere, plane_normal};
+use crate::geometry::{Ball, Bunch, CLUSTER, Geometry, Segment, Shape, plane_normal};
 
-/// Instances in a page: 16 MiB, well within any adapter's limit on a buffer.
+/// Instances in a page: 16 MiB of stems, well within any adapter's limit on a buffer.
 const PAGE: usize = 512 << 10;
-
-/// Two tiers to each halving of size.
-pub const TIERS: usize = 80;
-
-const WIDTHS: usize = 24;
-
-pub struct Cluster {
-    /// Its shapes in the geometry follow on from this one.
-    origin: Shape,
-    pub page: usize,
-    /// Its first instance in the page.
-    pub first: u32,
-    pub bounds: Bounds,
-    /// By tier, the number of instances up to the end of it.
-    pub ends: [u16; TIERS],
-    /// By tier, the greatest width in it and in all later ones.
-    widest: [f32; TIERS],
-    /// By half octave below the greatest width, the number of instances that are at least as wide.
-    by_width: [u16; WIDTHS],
-    pub narrowest: f32,
-    /// Of all its stems together.
-    pub length: f32,
-}
-
-pub struct Page {
-    pub buffer: wgpu::Buffer,
-    /// Its shapes in the geometry follow on from this one.
-    origin: Shape,
-    /// By instance, which of its cluster's shapes it is.
-    order: Vec<u16>,
-}
 
 /// A plant, ready to draw from any side.
 pub struct Model {
@@ -55,47 +20,16 @@ pub struct Model {
     pub geometry: Geometry,
     /// The angles of the first view.
     pub angles: [f64; 2],
+    pub(super) is_flat: bool,
     outline: Vec<Ball>,
 }
 
-/// Puts the shapes of one model in tiers.
-#[derive(Clone, Copy)]
-pub struct SizeScale {
-    /// A stem counts as at least this wide, since even one of no width is drawn.
-    pub least_width: f32,
-    /// The size above which a shape is in the first tier, as a code of [`half_octaves`].
-    top: u32,
-}
-
-/// The exponent and first fraction bit of a number, which grow with it.
-fn half_octaves(size: f32) -> u32 {
-    size.to_bits() >> 22
-}
-
-fn width_class(widest: f32, width: f32) -> usize {
-    (half_octaves(widest).saturating_sub(half_octaves(width)) as usize).min(WIDTHS - 1)
-}
-
-impl SizeScale {
-    fn new(extent: Bounds) -> Self {
-        let radius = extent.radius().max(1e-15) as f32;
-        Self { least_width: radius * 1e-5, top: half_octaves(radius * radius).max(TIERS as u32) }
-    }
-
-    /// shaders/stems.wgsl measures size in the same way.
-    #[inline]
-    fn tier(self, shape: &Segment, index: usize) -> usize {
-        let girth = shape.width().max(self.least_width);
-        let size = (Vec3A::from(shape.start()).distance(shape.end().into()) + girth) * girth;
-        let golden = (index as u32).wrapping_mul(0x9e37_79b9) | 1;
-        let fraction = golden as f32 / u32::MAX as f32;
-        (self.top.saturating_sub(half_octaves(size / fraction)) as usize).min(TIERS - 1)
-    }
-
-    /// The least size that is sure to be in this tier or an earlier one.
-    pub fn least_size(self, tier: usize) -> f32 {
-        if tier == TIERS - 1 { 0.0 } else { f32::from_bits((self.top - tier as u32) << 22) }
-    }
+/// A model that is being filled.
+struct Upload<'a> {
+    gpu: &'a Gpu,
+    model: Model,
+    page: usize,
+    wanted: &'a dyn Fn() -> bool,
 }
 
 impl Model {
@@ -111,99 +45,35 @@ impl Model {
         wanted: impl Fn() -> bool,
     ) -> Result<Self> {
         let outline = geometry.outline();
-        let mut model = Self {
+        let normal = plane_normal(&outline);
+        let model = Self {
             pages: Vec::new(),
             clusters: Vec::new(),
             scale: SizeScale::new(geometry.extent()),
             geometry: geometry.clone(),
-            angles: geometry
-                .look
-                .camera
-                .unwrap_or_else(|| Camera::angles_facing(plane_normal(&outline))),
+            angles: geometry.look.camera.unwrap_or_else(|| Camera::angles_facing(normal)),
+            is_flat: normal.is_some(),
             outline,
         };
-        let mut sorted = Vec::new();
-        let mut add = |shapes: &[Segment], origin: Shape| {
-            if wanted() {
-                model.add_page(gpu, shapes, origin, &mut sorted)
-            } else {
-                Err(Error::new("the upload was cancelled", "ask for it again"))
+        let mut upload = Upload { gpu, model, page, wanted: &wanted };
+        upload.add(geometry.segments(), Shape::Segment(0), |segment| *segment, None)?;
+        upload.add(geometry.spheres(), Shape::Sphere(0), |sphere| sphere.as_segment(), None)?;
+        upload.add(&geometry.surfaces.facets, Shape::Facet(0), |facet| *facet, None)?;
+        for (index, Bunch { mesh, organs }) in geometry.surfaces.bunches.iter().enumerate() {
+            if !organs.is_empty() && mesh.levels.iter().all(|level| !level.triangles.is_empty()) {
+                upload.add(
+                    organs,
+                    Shape::Organ(index, 0),
+                    |organ| *organ,
+                    Some(MeshBuffers::new(gpu, mesh)),
+                )?;
             }
-        };
-        for (index, segments) in geometry.segments().chunks(page).enumerate() {
-            add(segments, Shape::Segment(index * page))?;
         }
-        for (index, spheres) in geometry.spheres().chunks(page).enumerate() {
-            add(
-                &spheres.iter().map(Sphere::as_segment).collect::<Vec<_>>(),
-                Shape::Sphere(index * page),
-            )?;
-        }
-        Ok(model)
-    }
-
-    fn add_page(
-        &mut self,
-        gpu: &Gpu,
-        shapes: &[Segment],
-        origin: Shape,
-        sorted: &mut Vec<Segment>,
-    ) -> Result<()> {
-        sorted.resize(shapes.len(), shapes[0]);
-        let (page, scale) = (self.pages.len(), self.scale);
-        let mut order = vec![0; shapes.len()];
-        let clusters = (
-            shapes.par_chunks(CLUSTER),
-            sorted.par_chunks_mut(CLUSTER),
-            order.par_chunks_mut(CLUSTER),
-        );
-        self.clusters.par_extend(clusters.into_par_iter().enumerate().map(
-            |(index, (shapes, sorted, order))| {
-                let first = index * CLUSTER;
-                let cluster = Cluster::sort(shapes, order, scale, origin.plus(first), page, first);
-                sorted
-                    .iter_mut()
-                    .zip(order)
-                    .for_each(|(slot, index)| *slot = shapes[usize::from(*index)]);
-                cluster
-            },
-        ));
-
-        let bytes: &[u8] = bytemuck::cast_slice(sorted);
-        let buffer = gpu.device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some("instances"),
-            size: bytes.len() as u64,
-            usage: wgpu::BufferUsages::VERTEX
-                | wgpu::BufferUsages::STORAGE
-                | wgpu::BufferUsages::COPY_DST,
-            mapped_at_creation: false,
-        });
-        gpu.queue.write_buffer(&buffer, 0, bytes);
-        self.pages.push(Page { buffer, origin, order });
-        gpu.finish(gpu.encoder())
+        Ok(upload.model)
     }
 
     pub fn instances(&self) -> usize {
         self.pages.iter().map(|page| page.order.len()).sum()
-    }
-
-    /// The instances of a draw from one cluster, in any order.
-    pub(super) fn gather<'a>(&'a self, draw: &Draw, shapes: &'a mut Vec<Segment>) -> &'a [Segment] {
-        let (page, first) = (&self.pages[draw.page], draw.instances.start as usize);
-        let order =
-            page.order[first..draw.instances.end as usize].iter().map(|&index| usize::from(index));
-        shapes.clear();
-        match page.origin.plus(first) {
-            Shape::Segment(first) if order.len() == CLUSTER => {
-                return &self.geometry.segments()[first..][..CLUSTER];
-            }
-            Shape::Segment(first) => {
-                let segments = &self.geometry.segments()[first..];
-                shapes.extend(order.map(|index| segments[index]));
-            }
-            first => shapes.extend(order.map(|index| self.geometry.stem(first.plus(index)))),
-        }
-        shapes
     }
 
     /// The first view of the plant, in a picture of this aspect.
@@ -224,70 +94,63 @@ impl Model {
     }
 }
 
-impl Cluster {
-    pub fn shapes(&self) -> impl Iterator<Item = Shape> {
-        (0..self.ends[TIERS - 1].into()).map(|offset| self.origin.plus(offset))
-    }
+impl Upload<'_> {
+    /// Adds all the shapes of one kind, each as its `instance`.
+    fn add<T: Sync, I: Pod + Send>(
+        &mut self,
+        shapes: &[T],
+        first: Shape,
+        instance: impl Fn(&T) -> I + Sync,
+        mesh: Option<MeshBuffers>,
+    ) -> Result<()> {
+        let Model { pages, clusters, scale, geometry, .. } = &mut self.model;
+        let mut sorted = Vec::new();
+        for (index, shapes) in shapes.chunks(self.page).enumerate() {
+            if !(self.wanted)() {
+                return Err(Error::new("the upload was cancelled", "ask for it again"));
+            }
+            let (origin, page, mut order) =
+                (first.plus(index * self.page), pages.len(), vec![0; shapes.len()]);
+            sorted.resize(shapes.len(), I::zeroed());
+            let parts = (
+                shapes.par_chunks(CLUSTER),
+                sorted.par_chunks_mut(CLUSTER),
+                order.par_chunks_mut(CLUSTER),
+            );
+            clusters.par_extend(parts.into_par_iter().enumerate().map(
+                |(index, (shapes, sorted, order))| {
+                    let (origin, balls) = (origin.plus(index * CLUSTER), &mut Vec::new());
+                    let stems: &[Segment] = if let Shape::Segment(first) = origin {
+                        &geometry.segments()[first..][..shapes.len()]
+                    } else {
+                        balls.extend(
+                            (0..shapes.len()).map(|offset| geometry.stem(origin.plus(offset))),
+                        );
+                        balls
+                    };
+                    let cluster =
+                        Cluster::sort(stems, order, *scale, origin, page, index * CLUSTER);
+                    sorted
+                        .iter_mut()
+                        .zip(order)
+                        .for_each(|(slot, index)| *slot = instance(&shapes[usize::from(*index)]));
+                    cluster
+                },
+            ));
 
-    /// How many of its instances, from the first, hold all that have this width.
-    pub fn prefix_as_wide(&self, width: f32) -> usize {
-        if self.widest[0] < width {
-            return 0;
+            let bytes: &[u8] = bytemuck::cast_slice(&sorted);
+            let buffer = self.gpu.device.create_buffer(&wgpu::BufferDescriptor {
+                label: Some("instances"),
+                size: bytes.len() as u64,
+                usage: wgpu::BufferUsages::VERTEX
+                    | wgpu::BufferUsages::STORAGE
+                    | wgpu::BufferUsages::COPY_DST,
+                mapped_at_creation: false,
+            });
+            self.gpu.queue.write_buffer(&buffer, 0, bytes);
+            pages.push(Page { buffer, origin, order, mesh: mesh.clone() });
+            self.gpu.finish(self.gpu.encoder())?;
         }
-        self.ends[self.widest.partition_point(|&widest| widest >= width) - 1].into()
-    }
-
-    /// At least the number of instances that have this width.
-    pub fn count_as_wide(&self, width: f32) -> usize {
-        self.by_width[width_class(self.widest[0], width)].into()
-    }
-
-    /// A counting sort by tier.
-    fn sort(
-        shapes: &[Segment],
-        order: &mut [u16],
-        scale: SizeScale,
-        origin: Shape,
-        page: usize,
-        first: usize,
-    ) -> Self {
-        let (mut ends, mut widest) = ([0u16; TIERS], [0f32; TIERS]);
-        let (mut tiers, mut narrowest, mut length) = ([0u8; CLUSTER], f32::MAX, 0.0);
-        for (index, shape) in shapes.iter().enumerate() {
-            let tier = scale.tier(shape, first + index);
-            tiers[index] = tier as u8;
-            length += Vec3A::from(shape.start()).distance(shape.end().into());
-            ends[tier] += 1;
-            let width = shape.width().max(shape.tip_width());
-            widest[tier] = if width > widest[tier] { width } else { widest[tier] };
-            narrowest = if width < narrowest { width } else { narrowest };
-        }
-        let mut total = 0;
-        for end in &mut ends {
-            total += std::mem::replace(end, total);
-        }
-        for (index, &tier) in (0..).zip(&tiers[..shapes.len()]) {
-            order[usize::from(ends[usize::from(tier)])] = index;
-            ends[usize::from(tier)] += 1;
-        }
-        for tier in (1..TIERS).rev() {
-            widest[tier - 1] = widest[tier - 1].max(widest[tier]);
-        }
-        let mut by_width = [0; WIDTHS];
-        for shape in shapes {
-            by_width[width_class(widest[0], shape.width().max(shape.tip_width()))] += 1;
-        }
-        (1..WIDTHS).for_each(|class| by_width[class] += by_width[class - 1]);
-        Self {
-            by_width,
-            origin,
-            page,
-            first: first as u32,
-            bounds: Bounds::of_segments(shapes)[1],
-            ends,
-            widest,
-            narrowest,
-            length,
-        }
+        Ok(())
     }
 }

@@ -12,8 +12,9 @@ const FRAME_TIME: Duration = Duration::from_millis(12);
 /// A plant that costs no more than this is always drawn whole.
 const LEAST_BUDGET: f64 = 70_000.0;
 
-/// So is one of no more shapes than this, however wide, since each that was left out would be missed.
+/// So is one of no more shapes than this, up to this cost, since each that was left out would be missed.
 const FEW_SHAPES: usize = 25_000;
+const FEW_SHAPES_BUDGET: f64 = 320_000.0;
 
 /// What the last frame did.
 #[derive(Clone, Copy, Debug, Default)]
@@ -60,8 +61,8 @@ impl Pacer {
         {
             return self.refine(canvas, model);
         }
-        let budget =
-            if model.instances() <= FEW_SHAPES { usize::MAX } else { self.budget as usize };
+        let has_few = model.instances() <= FEW_SHAPES && model.geometry.surfaces.is_empty();
+        let budget = self.budget.max(if has_few { FEW_SHAPES_BUDGET } else { 0.0 }) as usize;
         let drawn = self.renderer.draft(canvas, model, shot, budget, self.sketch.as_mut())?;
         let time = started.elapsed();
         self.budget = adapted(self.budget, drawn.cost, FRAME_TIME.div_duration_f64(time));

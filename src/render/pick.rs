@@ -12,7 +12,7 @@ const TOLERANCE: f64 = 6.0;
 #[derive(Clone, Copy, Debug)]
 pub struct Hit {
     pub shape: Shape,
-    /// The point of the shape's axis that is nearest to the ray.
+    /// Where the ray meets a surface, or the point of a stem's axis that is nearest to it.
     pub point: DVec3,
     /// How far outside the shape the ray passes, and then how far along the ray that is.
     rank: (f64, f64),
@@ -45,6 +45,16 @@ impl Shot {
             let point = start.lerp(end, share);
             let (miss, along) =
                 (((offset + share * line).length() - radius).max(0.0), (point - origin).dot(ray));
+            if miss < slack(along) && matches!(shape, Shape::Facet(_) | Shape::Organ(..)) {
+                let met = model
+                    .geometry
+                    .surfaces
+                    .corners(shape, 0)
+                    .into_iter()
+                    .filter_map(|corners| meets(origin, ray, corners));
+                let along = met.filter(|&along| slack(along) > 0.0).min_by(f64::total_cmp)?;
+                return Some(Hit { shape, point: origin + ray * along, rank: (0.0, along) });
+            }
             (miss < slack(along)).then_some(Hit {
                 shape,
                 point,
@@ -70,4 +80,14 @@ impl Shot {
             DVec2::new(self.aspect() + point.x / distance, 1.0 - point.y / distance) / self.pixel()
         })
     }
+}
+
+/// How far along a ray it passes through a triangle.
+fn meets(origin: DVec3, ray: DVec3, corners: [Vec3; 3]) -> Option<f64> {
+    let [a, b, c] = corners.map(|corner| corner.as_dvec3() - origin);
+    let sides = DVec3::new(ray.dot(a.cross(b)), ray.dot(b.cross(c)), ray.dot(c.cross(a)));
+    let normal = (b - a).cross(c - a);
+    (sides.min_element() >= 0.0 || sides.max_element() <= 0.0)
+        .then(|| a.dot(normal) / ray.dot(normal))
+        .filter(|along| along.is_finite())
 }

@@ -2,8 +2,9 @@
 
 use std::sync::OnceLock;
 
+use super::page::BallVertex;
 use super::plan::Form;
-use crate::geometry::Segment;
+use crate::geometry::{Facet, Organ, Segment};
 
 pub const COLOR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
@@ -11,10 +12,20 @@ pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 /// Samples in a pixel of a full pass. Every adapter has this many.
 pub const SAMPLES: u32 = 4;
 
+const SEGMENT: [wgpu::VertexAttribute; 3] =
+    wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x3, 2 => Uint32];
+const FACET: [wgpu::VertexAttribute; 7] = wgpu::vertex_attr_array![
+    0 => Float32x3, 1 => Float32x3, 2 => Float32x3, 3 => Snorm8x4, 4 => Snorm8x4, 5 => Snorm8x4, 6 => Sint16x2
+];
+const ORGAN: [wgpu::VertexAttribute; 5] = wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x3, 3 => Float32x3, 4 => Sint16x2];
+const VERTEX: [wgpu::VertexAttribute; 4] =
+    wgpu::vertex_attr_array![5 => Float32x4, 6 => Float32x3, 7 => Sint32, 8 => Float32x4];
+
 const SHAPES: &str = concat!(
     include_str!("../../shaders/view.wgsl"),
     include_str!("../../shaders/stems.wgsl"),
     include_str!("../../shaders/hair.wgsl"),
+    include_str!("../../shaders/surfaces.wgsl"),
     include_str!("../../shaders/ground.wgsl")
 );
 const BLEND: &str = include_str!("../../shaders/blend.wgsl");
@@ -39,15 +50,15 @@ pub struct Pipelines {
     shape_shader: wgpu::ShaderModule,
     hair_writer: OnceLock<wgpu::ComputePipeline>,
     /// By form, and then by setting.
-    shapes: [[OnceLock<wgpu::RenderPipeline>; 3]; 3],
+    shapes: [[OnceLock<wgpu::RenderPipeline>; 3]; Form::Hair as usize + 1],
     blend: OnceLock<wgpu::RenderPipeline>,
 }
 
 /// What one pipeline differs from another in.
 struct Recipe<'a> {
     shader: &'a wgpu::ShaderModule,
-    /// The entry points are this with `_vertex` and `_fragment`.
-    name: &'a str,
+    /// The entry points are these with `_vertex` and `_fragment`.
+    names: [&'a str; 2],
     layout: Option<&'a wgpu::PipelineLayout>,
     buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
     blend: Option<wgpu::BlendState>,
@@ -116,29 +127,40 @@ impl Pipelines {
     pub fn shapes(&self, form: Form, setting: Setting) -> &wgpu::RenderPipeline {
         self.shapes[form as usize][setting as usize].get_or_init(|| {
             let layout = self.layout(&self.reader_layout);
-            let instances = wgpu::VertexBufferLayout {
-                array_stride: size_of::<Segment>() as u64,
-                step_mode: wgpu::VertexStepMode::Instance,
-                attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x3, 2 => Uint32],
+            let instances = |bytes: usize, attributes: &'static [wgpu::VertexAttribute]| {
+                Some(wgpu::VertexBufferLayout {
+                    array_stride: bytes as u64,
+                    step_mode: wgpu::VertexStepMode::Instance,
+                    attributes,
+                })
             };
+            let facets = [instances(size_of::<Facet>(), &FACET)];
+            let vertices = wgpu::VertexBufferLayout {
+                array_stride: size_of::<BallVertex>() as u64,
+                step_mode: wgpu::VertexStepMode::Vertex,
+                attributes: &VERTEX,
+            };
+            let organs = [instances(size_of::<Organ>(), &ORGAN), Some(vertices)];
             let stems = Recipe {
                 shader: &self.shape_shader,
-                name: "solid",
+                names: ["solid"; 2],
                 layout: Some(&layout),
-                buffers: &[Some(instances)],
+                buffers: &[instances(size_of::<Segment>(), &SEGMENT)],
                 blend: None,
                 depth: Some(true),
                 setting,
             };
             self.build(match form {
                 Form::Ground => Recipe {
-                    name: "ground",
+                    names: ["ground"; 2],
                     buffers: &[],
                     blend: Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
                     depth: Some(false),
                     ..stems
                 },
-                Form::Hair => Recipe { name: "hair", buffers: &[], ..stems },
+                Form::Facet => Recipe { names: ["facet", "sheet"], buffers: &facets, ..stems },
+                Form::Organ => Recipe { names: ["organ", "sheet"], buffers: &organs, ..stems },
+                Form::Hair => Recipe { names: ["hair"; 2], buffers: &[], ..stems },
                 _ => stems,
             })
         })
@@ -154,7 +176,7 @@ impl Pipelines {
             let blend = Some(wgpu::BlendState { color: mean, alpha: mean });
             self.build(Recipe {
                 shader: &shader(&self.device, BLEND),
-                name: "blend",
+                names: ["blend"; 2],
                 layout: None,
                 buffers: &[],
                 blend,
@@ -165,7 +187,8 @@ impl Pipelines {
     }
 
     fn build(&self, recipe: Recipe) -> wgpu::RenderPipeline {
-        let Recipe { shader, name, layout, buffers, blend, depth, setting } = recipe;
+        let Recipe { shader, names: [name, fragment], layout, buffers, blend, depth, setting } =
+            recipe;
         let samples = if setting == Setting::Multisampled { SAMPLES } else { 1 };
         let constants: &[(&str, f64)] =
             if setting == Setting::OverSketch { &[("OVER_SKETCH", 1.0)] } else { &[] };
@@ -179,7 +202,11 @@ impl Pipelines {
                 buffers,
             },
             primitive: wgpu::PrimitiveState {
-                topology: wgpu::PrimitiveTopology::TriangleStrip,
+                topology: if name == "organ" {
+                    wgpu::PrimitiveTopology::TriangleList
+                } else {
+                    wgpu::PrimitiveTopology::TriangleStrip
+                },
                 ..Default::default()
             },
             depth_stencil: depth.map(|writes| wgpu::DepthStencilState {
@@ -192,7 +219,7 @@ impl Pipelines {
             multisample: wgpu::MultisampleState { count: samples, ..Default::default() },
             fragment: Some(wgpu::FragmentState {
                 module: shader,
-                entry_point: Some(&format!("{name}_fragment")),
+                entry_point: Some(&format!("{fragment}_fragment")),
                 compilation_options: wgpu::PipelineCompilationOptions {
                     constants,
                     ..Default::default()

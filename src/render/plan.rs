@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::cluster::{Cluster, TIERS};
 use super::crowding::{Patch, layers};
-use super::model::{Cluster, SizeScale, TIERS};
 use super::shot::Tile;
 use super::sight::Seen;
 use super::{Model, Shot};
+use crate::geometry::Shape;
 
 /// A solid takes about as long as this many hairs, and so does starting on a cluster.
 const SOLID_COST: usize = 12;
@@ -14,6 +15,14 @@ const SOLID_COST: usize = 12;
 /// A sketch draws this many hairs in the time of one. Its solids are one draw, and cost less.
 const SKETCHED_HAIRS: usize = 6;
 const SKETCHED_SOLID_COST: usize = 6;
+
+/// What a triangle costs, and how many a sketch draws at a cost of one.
+const TRIANGLE_COST: usize = 4;
+const SKETCHED_TRIANGLES: usize = 4;
+
+/// An organ less than this many pixels across takes the next coarser mesh. A pressed draft takes it sooner.
+const MESH_PIXELS: [f32; 2] = [70.0, 16.0];
+const PRESSED: f32 = 2.5;
 
 /// A draft's level of detail has this many steps to a tier. Clusters reach the next tier at different steps.
 const STEPS: usize = 4;
@@ -30,10 +39,13 @@ const OPAQUE_LAYERS: f64 = 10.0;
 pub enum Form {
     Ground,
     Solid,
+    Facet,
+    Organ,
     Hair,
     /// Solids that the processor sorts out from the hairs among them.
     SketchedSolid,
     SketchedHair,
+    SketchedSurface,
 }
 
 #[derive(Clone, Debug)]
@@ -45,6 +57,8 @@ pub struct Draw {
     pub draft_size: f32,
     /// No narrower instance is a solid.
     pub solid_width: f32,
+    /// Of an organ's mesh.
+    pub level: usize,
     pub cost: usize,
 }
 
@@ -52,13 +66,13 @@ impl Draw {
     /// One that leaves nothing out.
     pub fn whole(form: Form, page: usize, instances: Range<u32>) -> Self {
         let cost = SOLID_COST * instances.len();
-        Self { form, page, instances, draft_size: 0.0, solid_width: 0.0, cost }
+        Self { form, page, instances, draft_size: 0.0, solid_width: 0.0, level: 0, cost }
     }
 }
 
 /// What one pass draws.
 pub struct Plan {
-    /// By form, and the hairs by page.
+    /// By form, and all but the solids by page.
     pub draws: Vec<Draw>,
     /// The parts of the canvas that hairs can be in.
     pub hair_bands: Vec<Tile>,
@@ -82,22 +96,33 @@ struct Favour {
 struct Planner<'a> {
     seen: &'a [Seen<'a>],
     favours: Vec<Favour>,
-    scale: SizeScale,
-    may_sketch: bool,
+    model: &'a Model,
+    sketches_stems: bool,
+    sketches_surfaces: bool,
+    is_pressed: bool,
 }
 
 impl Shot {
     /// What to draw at a cost of at most about `budget`.
     pub fn plan(&self, model: &Model, tile: Tile, budget: usize, may_sketch: bool) -> Plan {
         let mut seen = self.in_sight(model, tile);
-        let is_sketched = may_sketch && seen.iter().any(|seen| seen.has_hair);
         // Nearest first saves an adapter work. In the turtle's order a sketch stays in the cache.
-        if !is_sketched {
+        if !may_sketch {
             seen.sort_by(|a, b| b.z.total_cmp(&a.z));
         }
-        let favours = vec![Favour { finer: 0, needed: 1.0 }; seen.len()];
-        let mut planner =
-            Planner { seen: &seen, favours, scale: model.scale, may_sketch: is_sketched };
+        let mut planner = Planner {
+            seen: &seen,
+            favours: vec![Favour { finer: 0, needed: 1.0 }; seen.len()],
+            model,
+            sketches_stems: may_sketch && seen.iter().any(|seen| seen.has_hair),
+            sketches_surfaces: false,
+            is_pressed: false,
+        };
+        let has_surfaces = seen.iter().any(|seen| !seen.cluster.has_stems());
+        planner.sketches_surfaces =
+            has_surfaces && may_sketch && planner.cost(FULL_DETAIL) > budget;
+        planner.is_pressed = has_surfaces && planner.cost(FULL_DETAIL) > budget;
+        let is_sketched = planner.sketches_stems || planner.sketches_surfaces;
         let detail = if planner.cost(FULL_DETAIL) <= budget {
             FULL_DETAIL
         } else {
@@ -110,7 +135,7 @@ impl Shot {
         if model.geometry.ground().is_some() && !model.pages.is_empty() {
             draws.push(Draw::whole(Form::Ground, 0, 0..1));
         }
-        draws.sort_by_key(|draw| (draw.form, if draw.form == Form::Hair { draw.page } else { 0 }));
+        draws.sort_by_key(|draw| (draw.form, if draw.form == Form::Solid { 0 } else { draw.page }));
         let span = seen.iter().fold([f64::MAX, f64::MIN], |[far, near], seen| {
             [far.min(seen.z - seen.radius), near.max(seen.z + seen.radius)]
         });
@@ -123,7 +148,8 @@ impl Planner<'_> {
     fn favour_thin_parts(&mut self) {
         let patches: Vec<Patch> = self.seen.iter().map(|seen| seen.patch).collect();
         let layers: Vec<f64> = layers(&patches).collect();
-        let mean = layers.iter().map(|layers| layers.log2()).sum::<f64>() / layers.len() as f64;
+        let mean =
+            layers.iter().map(|layers| layers.log2()).sum::<f64>() / layers.len().max(1) as f64;
         for (favour, layers) in self.favours.iter_mut().zip(layers) {
             favour.finer =
                 ((mean - layers.log2()) * TIERS_PER_DOUBLING * STEPS as f64).round() as isize;
@@ -136,12 +162,42 @@ impl Planner<'_> {
     }
 
     fn draws(&self, detail: usize) -> impl Iterator<Item = Draw> {
-        let draws = self
-            .seen
-            .iter()
-            .zip(&self.favours)
-            .flat_map(move |(seen, &favour)| self.stems(seen, favour, detail));
+        let draws = self.seen.iter().zip(&self.favours).flat_map(move |(seen, &favour)| {
+            if seen.cluster.has_stems() {
+                self.stems(seen, favour, detail)
+            } else {
+                [self.surfaces(seen, detail), Draw::whole(Form::Solid, 0, 0..0)]
+            }
+        });
         draws.filter(|draw| !draw.instances.is_empty())
+    }
+
+    fn surfaces(&self, seen: &Seen, detail: usize) -> Draw {
+        let Cluster { origin, page, first, ref ends, .. } = *seen.cluster;
+        let pixels = seen.pixels / if self.is_pressed { PRESSED } else { 1.0 };
+        let (level, count) =
+            (MESH_PIXELS.partition_point(|&least| pixels < least), ends[detail / STEPS]);
+        let (form, each) = match origin {
+            Shape::Organ(bunch, _) => (
+                Form::Organ,
+                self.model.geometry.surfaces.bunches[bunch].mesh.levels[level].triangles.len(),
+            ),
+            _ => (Form::Facet, 2),
+        };
+        let triangles = each * usize::from(count);
+        Draw {
+            form: if self.sketches_surfaces { Form::SketchedSurface } else { form },
+            page,
+            instances: first..first + u32::from(count),
+            draft_size: self.model.scale.least_size(detail / STEPS),
+            solid_width: 0.0,
+            level,
+            cost: if self.sketches_surfaces {
+                1 + triangles / SKETCHED_TRIANGLES
+            } else {
+                SOLID_COST + triangles * TRIANGLE_COST
+            },
+        }
     }
 
     fn stems(&self, seen: &Seen, favour: Favour, detail: usize) -> [Draw; 2] {
@@ -158,11 +214,12 @@ impl Planner<'_> {
             form,
             page,
             instances: first..first + count as u32,
-            draft_size: self.scale.least_size(hair_detail / STEPS) * favour.needed,
+            draft_size: self.model.scale.least_size(hair_detail / STEPS) * favour.needed,
             solid_width: seen.solid_width,
+            level: 0,
             cost,
         };
-        if self.may_sketch {
+        if self.sketches_stems {
             [
                 draw(Form::SketchedSolid, solids, solids.min(seen.wide) * SKETCHED_SOLID_COST),
                 draw(Form::SketchedHair, hairs, 2 + hairs / SKETCHED_HAIRS),

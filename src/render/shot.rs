@@ -14,6 +14,9 @@ pub const THINNEST: f64 = 0.8;
 /// As in shaders/view.wgsl.
 pub const NEAR: f64 = 0.02;
 
+/// Enough to tell thousands of layers apart, and too little to see.
+const LAYERING: f32 = 2e-3;
+
 /// A picture to be drawn, or a tile of one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shot {
@@ -56,7 +59,8 @@ pub struct Uniforms {
     pub(super) hair_grid: u32,
     pub(super) hair_size: [u32; 2],
     pub(super) hair_depths: [f32; 2],
-    padding: [u32; 2],
+    layering: f32,
+    padding: u32,
     pub(super) ground_center: [f32; 4],
     pub(super) ground_tile: [f32; 2],
     pub(super) ground_tiles: [f32; 2],
@@ -153,7 +157,8 @@ impl Shot {
             hair_grid,
             hair_size: tile.size.map(|side| side * hair_grid),
             hair_depths: [depth(plan.span[0]), depth(plan.span[1]) * 1.0001],
-            padding: [0; 2],
+            layering: if model.is_flat { LAYERING } else { 0.0 },
+            padding: 0,
             ground_center: ground.center.extend(0.0).into(),
             ground_tile: ground.tile,
             ground_tiles: ground.tiles,

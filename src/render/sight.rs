@@ -3,8 +3,8 @@
 use glam::{DVec4, Vec3Swizzles, Vec4Swizzles};
 use rayon::prelude::*;
 
+use super::cluster::{Cluster, TIERS};
 use super::crowding::Patch;
-use super::model::{Cluster, TIERS};
 use super::shot::{NEAR, THINNEST, Tile};
 use super::{Model, Shot};
 
@@ -20,6 +20,8 @@ pub struct Seen<'a> {
     /// How many of its instances, from the first, hold all those.
     pub solids: usize,
     pub has_hair: bool,
+    /// The width of its widest instance on the screen.
+    pub pixels: f32,
     pub patch: Patch,
     /// A box around it on the picture plane.
     outline: DVec4,
@@ -63,11 +65,17 @@ impl Shot {
                 solid_width,
                 wide: cluster.count_as_wide(solid_width),
                 solids: cluster.prefix_as_wide(solid_width),
-                has_hair: cluster.narrowest <= 1.01 * hair_width_at(farthest),
+                pixels: cluster.widest[0] / hair_width_at(nearest) * WIDEST_HAIR as f32,
+                has_hair: cluster.has_stems()
+                    && cluster.narrowest <= 1.01 * hair_width_at(farthest),
                 patch: Patch {
                     center: (center.truncate() / distance.max(NEAR) - window.xy()) / side,
                     reach: 0.5 * cluster.bounds.radius() * per_unit / side,
-                    area: length * width / side.element_product(),
+                    area: if cluster.has_stems() {
+                        length * width / side.element_product()
+                    } else {
+                        0.0
+                    },
                 },
                 outline: SIDES
                     * if nearest > NEAR { near.max(far) + margin } else { DVec4::INFINITY },

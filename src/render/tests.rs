@@ -3,6 +3,7 @@ use std::sync::LazyLock;
 use super::plan::Form;
 use super::sketch::Sketch;
 use super::*;
+use crate::geometry::Shape;
 use crate::{Color, Options, Scene};
 
 static RENDERER: LazyLock<Renderer> =
@@ -60,6 +61,8 @@ fn solids_cover_the_area_that_arithmetic_gives() {
         ("!(2) F(10)", [0.0, 60.0], 10.0 + PI),
         ("!(2) F(10)", [0.0, 90.0], PI),
         ("!(4) F(10) !(2) F(5)", [0.0, 0.0], tapered + 10.0),
+        ("{.f(3)-f-f(2)+f(2)-f-f(3)}", [180.0, 0.0], 5.0),
+        ("~disc(4, 2, 1)", [0.0, 60.0], PI),
     ] {
         let model = model(&format!("projection: parallel\naxiom: {axiom}"));
         let shot = picture(200).camera(angles[0], angles[1]).shot(&model);
@@ -67,6 +70,35 @@ fn solids_cover_the_area_that_arithmetic_gives() {
             * (shot.camera.reach / 100.0).powi(2);
         assert!((covered / area - 1.0).abs() < 0.01, "{axiom}: {covered} is not {area}");
     }
+}
+
+#[test]
+fn a_polygon_is_lit_from_both_sides_and_the_later_hides_the_earlier() {
+    let geometry = geometry("palette: red, blue\naxiom: [{.f-f-f}] ; {.f-f-f}");
+    for azimuth in [0.0, 30.0, 180.0] {
+        let image = RENDERER.render(&geometry, &picture(64).camera(azimuth, 0.0)).unwrap();
+        assert!(
+            image
+                .pixels()
+                .iter()
+                .all(|&[red, _, blue, alpha]| alpha < 255 || (blue > 180 && red < 90)),
+            "{azimuth}"
+        );
+    }
+}
+
+#[test]
+fn picking_meets_a_surface_and_not_the_ball_around_it() {
+    let model = model("projection: parallel\naxiom: {.f(2)-f(2)} ^(90) f &(90) ~disc(0.5)");
+    let shot = picture(100).camera(0.0, 0.0).shot(&model);
+    let pick = |x, y| {
+        shot.pick(&model, shot.camera.to_view(glam::Vec3::new(x, y, 0.0)).truncate())
+            .map(|hit| hit.shape)
+    };
+    assert_eq!(
+        [pick(0.3, 1.5), pick(1.9, 1.95), pick(1.2, 0.8)],
+        [Some(Shape::Facet(0)), Some(Shape::Organ(0, 0)), None]
+    );
 }
 
 #[test]
@@ -162,7 +194,11 @@ fn culling_and_hairs_agree_with_the_reference() {
 #[test]
 fn a_draft_keeps_to_its_budget_and_to_the_coverage_of_every_tile() {
     let chains = "steps: 10\nangle: 25\naxiom: X\nX -> F[+X][-X]FX\nF -> FF";
-    for text in [&TREE.replace("12", "18"), chains] {
+    let leafy = format!(
+        "{}\ninterpretation:\nA(s, w) -> ~leaf(5) {{.f(3)-f(3)}}",
+        TREE.replace("12", "14").replace("F(s)", "f(s)")
+    );
+    for text in [&TREE.replace("12", "18"), chains, &leafy] {
         let model = model(text);
         let (shot, canvas) = (picture(320).shot(&model), Canvas::new(&RENDERER, [320, 320]));
         let full = RENDERER.photograph(&model, &shot).unwrap();
@@ -174,7 +210,8 @@ fn a_draft_keeps_to_its_budget_and_to_the_coverage_of_every_tile() {
                 "{drawn:?}"
             );
             let [mean, worst] = read(&canvas).coverage_error(&full);
-            assert!(mean < 0.04 && worst < 0.2, "{mean} and {worst} for {text}");
+            let slack = if text == leafy { 2.0 } else { 1.0 };
+            assert!(mean < 0.04 * slack && worst < 0.2 * slack, "{mean} and {worst} for {text}");
         }
     }
 }
@@ -222,4 +259,19 @@ fn a_sketch_agrees_with_the_shaders() {
             assert!(found < bound, "seed {seed}: {found} for {text}");
         }
     }
+}
+
+#[test]
+fn sketched_surfaces_agree_with_the_shaders() {
+    let model = model(&format!(
+        "{}\ninterpretation:\nA(s, w) -> ; ~leaf(25) ; {{.f(9)-f(9)}}",
+        TREE.replace("12", "7")
+    ));
+    let (shot, canvas) = (picture(200).shot(&model), Canvas::new(&RENDERER, [200, 200]));
+    let budget = RENDERER.draft(&canvas, &model, &shot, usize::MAX, None).unwrap().cost;
+    let plain = read(&canvas);
+    let drawn =
+        RENDERER.draft(&canvas, &model, &shot, budget / 2, Some(&mut Sketch::default())).unwrap();
+    let found = difference(&plain, &read(&canvas));
+    assert!(drawn.cost < budget / 4 && found < 0.02, "{drawn:?} {found}");
 }

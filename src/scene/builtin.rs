@@ -8,6 +8,10 @@ macro_rules! scenes {
 }
 
 scenes! {
+    "broadleaf",
+    "weeping",
+    "herb",
+    "sunflower",
     "two-branch",
     "mesotonic",
     "bud-flower-fruit",

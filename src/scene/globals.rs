@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use glam::DVec3;
 
 use super::{Options, number};
+use crate::cpfg::{Model, Slider};
 use crate::expr::{Expr, Function, Names, Op, Scope};
 use crate::limits;
 use crate::syntax::{
@@ -78,17 +79,7 @@ impl Globals {
             let given = outline.setting(key).and_then(|setting| {
                 diagnostics.keep(number::parse(setting.value, &names, is_angle))
             });
-            globals.defaults.push(given.unwrap_or_else(|| match default {
-                Fallback::Number(value) => Expr::number(value),
-                Fallback::Share(share, of) => Expr {
-                    ops: vec![
-                        Op::Number(share),
-                        Op::Global(globals.index_of(of) as u32),
-                        Op::Apply(Function::Multiply),
-                    ],
-                    span: Span::default(),
-                },
-            }));
+            globals.defaults.push(given.unwrap_or_else(|| globals.fall_back(default)));
             let usable: &[&str] = match key {
                 Key::Angle => &["angle", "δ"],
                 Key::RollAngle => &["roll_angle"],
@@ -108,6 +99,45 @@ impl Globals {
             globals.presets.extend(preset);
         }
         (globals, names, macros)
+    }
+
+    /// The numbers of a cpfg model.
+    pub fn of_model(model: &Model) -> Self {
+        let mut globals = Self::default();
+        for (index, Slider { name, value, is_whole, span }) in
+            model.sliders.iter().cloned().enumerate()
+        {
+            globals.declared.push(name.clone());
+            globals.defaults.push(Expr { span, ..Expr::number(value) });
+            globals.parameters.push(Parameter {
+                name,
+                index,
+                range: None,
+                step: is_whole.then_some(1.0),
+                span,
+            });
+        }
+        for (key, fallback) in SETTINGS {
+            globals.defaults.push(match key {
+                Key::Steps => model.steps.clone(),
+                Key::Seed => model.seed.clone(),
+                Key::Angle => Expr::number(model.view.angle),
+                Key::Width => Expr::number(model.view.width),
+                Key::WidthStep => Expr::number(model.view.width_step),
+                _ => globals.fall_back(fallback),
+            });
+        }
+        globals
+    }
+
+    fn fall_back(&self, fallback: Fallback) -> Expr {
+        match fallback {
+            Fallback::Number(value) => Expr::number(value),
+            Fallback::Share(share, of) => {
+                Expr { ops: vec![Op::Global(self.index_of(of) as u32)], span: Span::default() }
+                    .then(Function::Multiply, &[share])
+            }
+        }
     }
 
     /// Adds a number. It is added even if its value is in error, so that its uses are not.

@@ -55,6 +55,7 @@ impl Growth {
             width_step: values.setting(Key::WidthStep),
             heading: values.setting(Key::Heading),
             tropism: values.tropism()?,
+            kit: scene.0.kit.clone(),
             ..Default::default()
         };
         let species = scene.rules().bind(&values, settings)?;
@@ -127,7 +128,7 @@ impl Growth {
     }
 
     /// Refuses a step that is known not to fit, before any work is done.
-    pub(super) fn foresee(&self, target: u32, purpose: Purpose) -> Result<()> {
+    pub fn foresee(&self, target: u32, purpose: Purpose) -> Result<()> {
         // A census has its own limit, which is met first, and has better advice.
         if self.forest == Forest::All && self.is_random() {
             return Ok(());

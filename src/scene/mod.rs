@@ -5,18 +5,18 @@ mod forest;
 mod globals;
 mod growth;
 mod kinds;
+mod kit;
 mod look;
 mod number;
 mod options;
 mod origin;
 mod plant;
 mod presentation;
+mod read;
 mod specimen;
 mod timeline;
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use builtin::BUILT_IN;
@@ -32,10 +32,11 @@ pub(crate) use presentation::{Coloring, Presentation};
 pub(crate) use specimen::{Description, Nest};
 pub(crate) use timeline::Timeline;
 
+use crate::cpfg::{Companions, Frames};
 use crate::error::{Error, Report, Result};
 use crate::job::Progress;
-use crate::limits;
-use crate::syntax::{self, Diagnostic, Diagnostics, Key, Outline, Source, Span};
+use crate::syntax::{Diagnostic, Source, Span};
+use crate::turtle::Kit;
 
 /// A growth grammar with its settings, read and checked.
 #[derive(Clone, Debug)]
@@ -49,6 +50,10 @@ struct Contents {
     presentation: Presentation,
     forest: Forest,
     rules: Rules,
+    kit: Kit,
+    frames: Frames,
+    /// The other files that it was read from.
+    files: Vec<PathBuf>,
     /// The same for two scenes that differ only in comments and in how they are shown.
     fingerprint: u64,
     /// Where errors about the plant as a whole point.
@@ -57,15 +62,14 @@ struct Contents {
 }
 
 impl Scene {
-    /// Reads a scene file.
+    /// Reads a scene file, or a cpfg model and the files that go with it.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let name = path.as_ref().display().to_string();
-        Self::read(&name, std::fs::File::open(path).map_err(|error| unreadable(&name, &error))?)
+        Self::open_with(path.as_ref(), &Companions::default())
     }
 
-    /// Reads a scene from text. Messages call it `name`.
+    /// Reads a scene from text. Messages call it `name`, and the files that it names are beside that.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        Self::read(name, text.as_bytes())
+        Self::read(Path::new(name), text.as_bytes(), &Companions::default())
     }
 
     /// One of the scenes that `arbora list` names.
@@ -84,65 +88,6 @@ impl Scene {
                 .into());
         };
         Self::parse(&format!("{name}.grow"), text)
-    }
-
-    pub(crate) fn read(name: &str, reader: impl Read) -> Result<Self> {
-        let mut bytes = Vec::new();
-        reader
-            .take(limits::FILE_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(|error| unreadable(name, &error))?;
-        let source =
-            Arc::new(Source { name: name.to_owned(), text: syntax::decode(name, &bytes)? });
-
-        let mut diagnostics = Diagnostics::default();
-        let code = syntax::blank_comments(&source.text, &mut diagnostics);
-        let outline = Outline::read(&code, &mut diagnostics);
-
-        let (globals, names, macros) = Globals::parse(&outline, &mut diagnostics);
-        let Some(formalism) = outline.formalism(&mut diagnostics) else {
-            return Err(Error::in_source(diagnostics.into_sorted(), &source));
-        };
-        let rules = Rules::parse(formalism, &outline, &macros, &names, &mut diagnostics);
-        let presentation = Presentation::parse(&outline, &rules, &mut diagnostics);
-        let forest = outline
-            .setting(Key::Forest)
-            .and_then(|setting| diagnostics.keep(setting.parse()))
-            .unwrap_or_default();
-        globals.warn_of_unused(&names, &mut diagnostics);
-        let axiom = outline.setting(Key::Axiom).map(|axiom| axiom.value.span());
-        if axiom.is_none() && !diagnostics.has_errors() {
-            let message = if code.trim().is_empty() {
-                "the scene is empty"
-            } else {
-                "the scene has no axiom"
-            };
-            diagnostics.push(
-                Diagnostic::error(Span::default(), message)
-                    .hint("give the word to start from, with a line such as `axiom: F`"),
-            );
-        }
-
-        if diagnostics.has_errors() {
-            return Err(Error::in_source(diagnostics.into_sorted(), &source));
-        }
-        let title = outline.setting(Key::Title).map(|title| title.value).or(outline.headline);
-        Ok(Self(Arc::new(Contents {
-            title: title
-                .map(|title| title.as_str().split_whitespace().collect::<Vec<_>>().join(" ")),
-            warnings: diagnostics
-                .into_sorted()
-                .into_iter()
-                .map(|warning| Report::new(warning, &source))
-                .collect(),
-            axiom: axiom.unwrap_or_default(),
-            fingerprint: fingerprint(&code, &outline),
-            source,
-            globals,
-            presentation,
-            forest,
-            rules,
-        })))
     }
 
     /// The scene's title, or else the name of its file.
@@ -170,6 +115,14 @@ impl Scene {
         &self.0.globals
     }
 
+    pub(crate) fn frames(&self) -> Frames {
+        self.0.frames
+    }
+
+    pub(crate) fn files(&self) -> &[PathBuf] {
+        &self.0.files
+    }
+
     pub(crate) fn rules(&self) -> &Rules {
         &self.0.rules
     }
@@ -186,29 +139,4 @@ impl Scene {
     pub(crate) fn error(&self, diagnostic: Diagnostic) -> Error {
         Error::in_source([diagnostic], &self.0.source)
     }
-}
-
-fn unreadable(name: &str, error: &std::io::Error) -> Error {
-    Error::new(
-        format!("cannot read {name}: {error}"),
-        "give the path of a scene file that you may read",
-    )
-}
-
-fn fingerprint(code: &str, outline: &Outline) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    let cosmetic = outline
-        .settings
-        .iter()
-        .filter(|setting| setting.key.is_cosmetic() || setting.key == Key::Steps);
-    let mut start = 0;
-    for gap in cosmetic.map(|setting| setting.span).chain([Span::new(code.len(), code.len())]) {
-        code[start..gap.start()]
-            .lines()
-            .map(str::trim_end)
-            .filter(|line| !line.is_empty())
-            .for_each(|line| line.hash(&mut hasher));
-        start = gap.end();
-    }
-    hasher.finish()
 }

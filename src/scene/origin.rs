@@ -3,28 +3,31 @@
 use std::path::{Path, PathBuf};
 
 use super::Scene;
+use crate::cpfg::Companions;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Debug)]
 pub enum Origin {
-    File(PathBuf),
+    File(PathBuf, Companions),
     /// A scene that cannot change, and a name for files made from it.
     Fixed(String, Scene),
 }
 
 impl Origin {
     /// What an argument means: standard input, a file, or else a built-in scene.
-    pub fn of(argument: &Path) -> Result<Self> {
+    pub fn of(argument: &Path, companions: Companions) -> Result<Self> {
         let name = argument.to_string_lossy();
         if name == "-" {
             return Ok(Self::Fixed(
                 "arbora".to_owned(),
-                Scene::read("<stdin>", std::io::stdin().lock())?,
+                Scene::read(Path::new("<stdin>"), std::io::stdin().lock(), &companions)?,
             ));
         }
         match argument.metadata() {
-            Ok(metadata) if !metadata.is_dir() => Ok(Self::File(argument.to_owned())),
-            Err(error) if name.contains(['/', '\\', '.']) => Err(super::unreadable(&name, &error)),
+            Ok(metadata) if !metadata.is_dir() => Ok(Self::File(argument.to_owned(), companions)),
+            Err(error) if name.contains(['/', '\\', '.']) => {
+                Err(super::read::unreadable(argument, &error))
+            }
             Err(_) => Self::built_in(&name),
             Ok(_) => Self::built_in(&name).map_err(|_| {
                 Error::new(format!("{name} is a folder"), "give the path of a scene file")
@@ -38,14 +41,16 @@ impl Origin {
 
     pub fn load(&self) -> Result<Scene> {
         match self {
-            Self::File(path) => Scene::open(path),
+            Self::File(path, companions) => Scene::open_with(path, companions),
             Self::Fixed(_, scene) => Ok(scene.clone()),
         }
     }
 
     pub fn stem(&self) -> String {
         match self {
-            Self::File(path) => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            Self::File(path, _) => {
+                path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+            }
             Self::Fixed(name, _) => name.clone(),
         }
     }

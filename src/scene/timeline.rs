@@ -58,6 +58,9 @@ impl Timeline {
         progress: &Progress,
     ) -> Result<(Plant, Geometry)> {
         let _recycling = Recycling::start();
+        if !self.steps.contains_key(&target) {
+            self.growth.foresee(target, Purpose::Geometry)?;
+        }
         let plant = self.advance(target, progress, |_| true)?.checked()?;
         let plot = self.plot;
         let geometry = self
@@ -75,9 +78,7 @@ impl Timeline {
         goes_on: impl Fn(&Plant) -> bool,
     ) -> Result<Plant> {
         let (growth, choices) = (self.growth.clone(), self.choices.clone());
-        if !self.steps.contains_key(&target) {
-            growth.foresee(target, Purpose::Geometry)?;
-        }
+
         let mut plant = match self.steps.range(..=target).next_back() {
             Some((_, plant)) => plant.clone(),
             None => growth.sow(Job { memory: growth.memory, progress })?,

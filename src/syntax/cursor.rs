@@ -182,6 +182,23 @@ impl<'a> Cursor<'a> {
         number.parse().ok()
     }
 
+    /// Reads text in double quotes, as C writes it on one line, and returns what is inside them.
+    pub fn string(&mut self) -> Option<&'a str> {
+        self.skip_space();
+        let inside = self.text.strip_prefix('"')?;
+        let mut is_escaped = false;
+        let length = inside
+            .find(|c: char| {
+                !std::mem::replace(&mut is_escaped, false) && {
+                    is_escaped = c == '\\';
+                    c == '"' || c == '\n'
+                }
+            })
+            .filter(|&at| inside[at..].starts_with('"'))?;
+        *self = self.split_at(length + 2).1;
+        Some(&inside[..length])
+    }
+
     /// The characters outside all parentheses, with their byte offsets.
     pub fn top_level(self) -> impl Iterator<Item = (usize, char)> + 'a {
         let mut depth = 0usize;

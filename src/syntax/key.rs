@@ -16,6 +16,9 @@ pub enum Key {
     RollAngle,
     Heading,
     Tropism,
+    Organ,
+    Contour,
+    Stems,
     Forest,
     Layout,
     ColorBy,
@@ -58,6 +61,9 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::WidthStep, &["width step"]),
     (Key::Heading, &["heading"]),
     (Key::Tropism, &["tropism"]),
+    (Key::Organ, &["organ", "surface"]),
+    (Key::Contour, &["contour"]),
+    (Key::Stems, &["stems"]),
     (Key::Palette, &["palette"]),
     (Key::Background, &["background"]),
     (Key::Camera, &["camera"]),
@@ -134,7 +140,9 @@ impl Key {
     pub fn repeats(self) -> bool {
         matches!(
             self,
-            Self::Edges
+            Self::Organ
+                | Self::Contour
+                | Self::Edges
                 | Self::Objects
                 | Self::Labels
                 | Self::Modules

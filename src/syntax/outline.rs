@@ -367,7 +367,9 @@ impl<'a> Reader<'a> {
                 break;
             }
             let key = Key::named(&head.name).ok_or_else(|| head.unknown())?;
-            if !(matches!(key, Key::Title | Key::Labels) || (key == Key::Axiom && self.is_graph)) {
+            if !(matches!(key, Key::Title | Key::Labels | Key::Organ | Key::Contour)
+                || (key == Key::Axiom && self.is_graph))
+            {
                 (head.value, next) = split_settings(head.value);
             }
             if !key.repeats() && self.outline.setting(key).is_some() {

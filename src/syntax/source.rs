@@ -27,16 +27,26 @@ impl Span {
 }
 
 /// Decoded text, in which every line ends with `\n`, and the name that messages call it by.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Source {
     pub name: String,
     pub text: String,
+    /// The files that follow the first in the text: where each starts, and its name.
+    pub others: Vec<(usize, String)>,
 }
 
 impl Source {
-    /// The line and the column of a byte, both counted from 1.
+    /// Where the file that holds a byte starts, and its name.
+    pub fn file_at(&self, offset: usize) -> (usize, &str) {
+        self.others
+            .iter()
+            .rfind(|&&(start, _)| start <= offset)
+            .map_or((0, &self.name), |(start, name)| (*start, name))
+    }
+
+    /// The line and the column of a byte in its file, both counted from 1.
     pub fn locate(&self, offset: usize) -> (usize, usize) {
-        let before = &self.text[..offset];
+        let before = &self.text[self.file_at(offset).0..offset];
         let line_start = before.rfind('\n').map_or(0, |end| end + 1);
         (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
     }

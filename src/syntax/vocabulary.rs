@@ -89,8 +89,16 @@ pub fn read_short_name(text: &mut Cursor) -> Parsed<String> {
         _ => {}
     }
     let tail = match first {
-        '@' if text.peek_adjacent().is_some_and(char::is_alphabetic) => {
-            text.bump().map(String::from).unwrap_or_default()
+        '@' => {
+            let mut commands = ["Gs", "Gc", "Ge", "Gt", "Gr", "#", "!"].into_iter();
+            let command = commands.find(|command| text.eat_adjacent(command)).map(String::from);
+            let letter = || {
+                text.peek_adjacent()
+                    .filter(|c| c.is_alphabetic())
+                    .and_then(|_| text.bump())
+                    .map(String::from)
+            };
+            command.or_else(letter).unwrap_or_default()
         }
         '~' => text.take_while(|c| c.is_alphanumeric() || c == '_').as_str().to_owned(),
         _ => text.take_while(is_subscript).as_str().to_owned(),

@@ -7,26 +7,37 @@
 //! `$` and tropism are not rigid motions, and the last bits of a position would depend on the chunks.
 
 mod command;
+mod contour;
+mod extras;
+mod notes;
+mod polygon;
 #[cfg(test)]
 mod reference;
+mod settings;
 mod state;
+mod surfacer;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod tube;
 mod walk;
 
-use std::collections::HashSet;
+use std::collections::HashMap;
+use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use command::Command;
+use command::{Action, Command, Extra, organ_name};
+pub use contour::Contour;
+use notes::{Note, Sign};
+pub use settings::{Dialect, Kit, Settings, TROPISMS, Tropism};
 use state::State;
 use survey::{Survey, Tally};
-use walk::{Pen, Walk};
+use walk::{Pen, Rest, Walk};
 
 use crate::buffer::Buffer;
-use crate::geometry::{Geometry, Segment, Shape, Sphere};
+use crate::geometry::{Bounds, Bunch, Geometry, Mesh, Organ, Segment, Shape, Sphere, Surfaces};
 use crate::job::{Fault, Job, map_in_order};
 use crate::syntax::Diagnostic;
 use crate::word::{Alphabet, Imbalance, Symbol, Word};
@@ -34,22 +45,8 @@ use crate::word::{Alphabet, Imbalance, Symbol, Word};
 /// Coordinates stay below this, so that the square of a distance fits in 32 bits.
 const FARTHEST: f32 = 1e18;
 
-/// The scene's settings for the turtle.
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    pub angle: f64,
-    pub roll_angle: f64,
-    pub length: f64,
-    pub width: f64,
-    pub width_step: f64,
-    pub heading: f64,
-    /// After each segment the heading bends toward this, by the length of their cross product.
-    pub tropism: Option<DVec3>,
-    /// Whether `F(x, y, z)` and `f(x, y, z)` move by an offset, as they do in graph scenes.
-    pub has_offsets: bool,
-    pub draw: HashSet<String>,
-    pub reverse: HashSet<String>,
-}
+/// A width in pixels is taken to be for a picture in which the plant is this many across.
+const PIXELS: f32 = 480.0;
 
 /// A turtle that knows one alphabet.
 #[derive(Debug)]
@@ -57,28 +54,93 @@ pub struct Turtle {
     /// By symbol.
     commands: Vec<Command>,
     tallies: Vec<Tally>,
+    fixed: Vec<Option<Vec<f64>>>,
+    /// By bunch.
+    meshes: Vec<Arc<Mesh>>,
     start: State,
     tropism: Option<DVec3>,
+    kit: Kit,
+    dialect: Dialect,
+    is_cpfg: bool,
+    has_offsets: bool,
+    has_extras: bool,
 }
 
 impl Turtle {
     pub fn new(alphabet: &Alphabet, settings: &Settings) -> Self {
-        let commands: Vec<Command> =
+        let mut commands: Vec<Command> =
             alphabet.letters().iter().map(|letter| Command::new(letter, settings)).collect();
+        let has = |signs: &[Sign]| {
+            commands
+                .iter()
+                .any(|command| signs.iter().any(|&sign| command.extra == Some(Extra::Note(sign))))
+        };
+        let has_edges = has(&[Sign::Open]);
+        let has_tubes = settings.kit.has_smooth_stems
+            || has(&[Sign::Start, Sign::Point])
+            || alphabet.letters().iter().any(|letter| letter.name == "{" && letter.arity > 0);
+        let (mut meshes, mut bunches) = (Vec::new(), HashMap::new());
+        for (command, letter) in commands.iter_mut().zip(alphabet.letters()) {
+            match command.action {
+                Action::Push if has_tubes => command.extra = Some(Extra::Note(Sign::Push)),
+                Action::Pop if has_tubes => command.extra = Some(Extra::Note(Sign::Pop)),
+                Action::Extra if command.organs() => match settings.kit.organ(organ_name(letter)) {
+                    Some(mesh) => {
+                        command.bunch = *bunches.entry(organ_name(letter)).or_insert_with(|| {
+                            meshes.push(mesh);
+                            meshes.len() as u16 - 1
+                        });
+                    }
+                    None => (command.action, command.extra) = (Action::Nothing, None),
+                },
+                Action::Extra => {}
+                _ => command.extra = command.extra.filter(|_| has_edges),
+            }
+        }
         Self {
             tallies: commands.iter().map(Tally::of).collect(),
+            fixed: alphabet.letters().iter().map(|letter| letter.fixed.clone()).collect(),
+            has_extras: settings.cpfg.is_some()
+                || commands.iter().any(|command| command.extra.is_some()),
             commands,
+            meshes,
             start: State::new(settings),
             tropism: settings.tropism,
+            kit: settings.kit.clone(),
+            dialect: settings.cpfg.clone().unwrap_or_default(),
+            is_cpfg: settings.cpfg.is_some(),
+            has_offsets: settings.has_offsets,
         }
     }
 
-    /// By symbol, the memory that a module's geometry takes.
+    /// Those of a module whose values, if the word has any, start at `at`.
+    fn parameters<'a>(&'a self, symbol: Symbol, values: &'a [f64], at: usize) -> &'a [f64] {
+        let stored = || &values[at..][..self.commands[symbol as usize].stored.into()];
+        self.fixed[symbol as usize].as_deref().unwrap_or_else(stored)
+    }
+
+    /// By symbol, the least memory that drawing a module takes.
     pub fn shape_bytes(&self) -> Vec<u64> {
-        self.commands
+        let of_command = |command: &Command| {
+            shape_bytes(command.segments().into(), command.spheres().into()) + extra_bytes(command)
+        };
+        self.commands.iter().map(of_command).collect()
+    }
+
+    /// The position, heading, left and up of the turtle at each query of a word.
+    pub fn queries(
+        &self,
+        word: &Word,
+        unbalanced: impl Fn(Imbalance) -> Diagnostic,
+    ) -> Result<Vec<[[f32; 3]; 4]>, Fault> {
+        if let Some(imbalance @ Imbalance::ClosesNothing) = Imbalance::of(word.symbols()) {
+            return Err(unbalanced(imbalance).into());
+        }
+        Ok(Walk::new(self, word)
+            .queries()
             .iter()
-            .map(|command| shape_bytes(command.segments().into(), command.spheres().into()))
-            .collect()
+            .map(|note| [note.position, note.heading, note.left, note.up()].map(Into::into))
+            .collect())
     }
 
     /// The shapes that these modules make, each with the place of its module.
@@ -86,11 +148,15 @@ impl Turtle {
         &self,
         symbols: impl Iterator<Item = Symbol>,
     ) -> impl Iterator<Item = (usize, Shape)> {
-        let (mut segments, mut spheres) = (0.., 0..);
+        let (mut segments, mut spheres, mut organs) = (0.., 0.., vec![0..; self.meshes.len()]);
         symbols.enumerate().filter_map(move |(module, symbol)| {
             match &self.commands[symbol as usize] {
                 command if command.segments() => Some((module, Shape::Segment(segments.next()?))),
                 command if command.spheres() => Some((module, Shape::Sphere(spheres.next()?))),
+                command if command.organs() => Some((
+                    module,
+                    Shape::Organ(command.bunch.into(), organs[usize::from(command.bunch)].next()?),
+                )),
                 _ => None,
             }
         })
@@ -106,14 +172,20 @@ impl Turtle {
         let surveys = map_in_order(word.chunks(), |chunk| {
             job.proceed().map(|()| Survey::new(&self.tallies, word, chunk))
         })?;
-        let depth = Survey::deepest(&surveys).map_err(unbalanced)?;
+        let depth = Survey::deepest(&surveys, !self.is_cpfg).map_err(unbalanced)?;
         let (segment_count, sphere_count) =
             surveys.iter().fold((0, 0), |(segments, spheres), survey| {
                 (segments + survey.segments, spheres + survey.spheres)
             });
         // The stack is charged only where it is deep, so that a forecast from counts alone is exact.
         let stack = depth.saturating_sub(1 << 16) * 2 * size_of::<State>();
-        job.after(shape_bytes(segment_count, sphere_count) + stack as u64)?;
+        let of_symbol = |&symbol: &Symbol| extra_bytes(&self.commands[symbol as usize]);
+        let extras: u64 = if self.has_extras {
+            word.symbols().par_iter().with_min_len(word.grain()).map(of_symbol).sum()
+        } else {
+            0
+        };
+        let job = job.after(shape_bytes(segment_count, sphere_count) + extras + stack as u64)?;
 
         let (mut segments, mut spheres) =
             (Buffer::blank(segment_count)?, Buffer::blank(sphere_count)?);
@@ -132,24 +204,36 @@ impl Turtle {
                     }
                     let pen = Pen::new(first_segment, segments, spheres);
                     first_segment += survey.segments as u32;
-                    (walk, pen, survey.chunk.clone())
+                    (index, walk, pen, survey.chunk.clone())
                 },
             );
-        let draw = |(walk, pen, chunk): (Walk, Pen, _)| walk.draw(chunk, pen);
-        let offshoots: Vec<Vec<(u32, f32)>> = if surveys.len() > 1 {
+        let draw =
+            |(index, walk, pen, chunk): (usize, Walk, Pen, _)| (index, walk.draw(chunk, pen));
+        let mut rests: Vec<(usize, Rest)> = if surveys.len() > 1 {
             tasks.par_bridge().map(draw).collect()
         } else {
             tasks.map(draw).collect()
         };
         job.proceed()?;
-        for (parent, width) in offshoots.into_iter().flatten() {
+        rests.sort_unstable_by_key(|&(index, _)| index);
+        for &(parent, width) in rests.iter().flat_map(|(_, rest)| &rest.offshoots) {
             segments[parent as usize].bear(width);
         }
+        let surfaces = self.surfaces(rests.into_iter().map(|(_, rest)| rest), word, job)?;
+        if !self.dialect.tapers || self.dialect.has_widths_in_pixels {
+            let size = Bounds::of_segments(&segments)[0]
+                .union(Bounds::of_spheres(&spheres))
+                .union(surfaces.bounds())
+                .size();
+            let widening =
+                if self.dialect.has_widths_in_pixels { size.max_element() / PIXELS } else { 1.0 };
+            segments.iter_mut().for_each(|segment| *segment = segment.straight(widening));
+        }
 
-        let geometry = Geometry::new(segments, spheres);
+        let geometry = Geometry::new(segments, spheres, surfaces);
         let extent = geometry.extent();
         if !geometry.is_empty()
-            && !extent.min.abs().max(extent.max.abs()).cmplt(glam::Vec3::splat(FARTHEST)).all()
+            && !extent.min.abs().max(extent.max.abs()).cmplt(Vec3::splat(FARTHEST)).all()
         {
             let error =
                 Diagnostic::error(None, format!("the drawing reaches past {FARTHEST:e} units"));
@@ -157,6 +241,35 @@ impl Turtle {
         }
         Ok(geometry)
     }
+
+    fn surfaces(
+        &self,
+        rests: impl Iterator<Item = Rest>,
+        word: &Word,
+        job: Job,
+    ) -> Result<Surfaces, Fault> {
+        let mut bunches: Vec<Bunch> = self
+            .meshes
+            .iter()
+            .map(|mesh| Bunch { mesh: mesh.clone(), organs: Vec::new() })
+            .collect();
+        let notes = rests.flat_map(|rest| {
+            rest.organs
+                .into_iter()
+                .for_each(|(bunch, organ)| bunches[usize::from(bunch)].organs.push(organ));
+            rest.notes
+        });
+        Ok(Surfaces { facets: self.facets(notes, word, job)?, bunches })
+    }
+}
+
+fn extra_bytes(command: &Command) -> u64 {
+    (match command.extra {
+        Some(Extra::Organ | Extra::Disc) => size_of::<Organ>(),
+        Some(Extra::Note(_)) => size_of::<Note>(),
+        Some(Extra::Sweep) => 2 * size_of::<Note>(),
+        _ => 0,
+    }) as u64
 }
 
 fn shape_bytes(segments: usize, spheres: usize) -> u64 {

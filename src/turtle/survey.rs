@@ -104,13 +104,13 @@ impl Survey {
         }
     }
 
-    /// The most branches open between two chunks.
-    pub fn deepest(surveys: &[Self]) -> Result<usize, Imbalance> {
+    /// The most branches open between two chunks. The last branches need close only if `must_close`.
+    pub fn deepest(surveys: &[Self], must_close: bool) -> Result<usize, Imbalance> {
         let (mut depth, mut deepest) = (0usize, 0);
         for survey in surveys {
             depth = depth.checked_sub(survey.pops).ok_or(Imbalance::ClosesNothing)? + survey.pushes;
             deepest = deepest.max(depth);
         }
-        if depth == 0 { Ok(deepest) } else { Err(Imbalance::NeverClosed) }
+        if depth == 0 || !must_close { Ok(deepest) } else { Err(Imbalance::NeverClosed) }
     }
 }

@@ -59,7 +59,20 @@ proptest! {
     }
 
     #[test]
-    fn unpaired_brackets_are_found_wherever_chunks_meet(names in prop::collection::vec(select(&["[", "]", "F"][..]), 0..12), grain in 1usize..5) {
+    fn surfaces_do_not_depend_on_chunks(
+        parts in prop::collection::vec((words(), select(&["{", ".", ".", "}", "~leaf", "@Gs", "@Gc", "@Gc", "@Ge", "_", "@D", "@R"][..])), 1..20),
+        grain in 1usize..20,
+        kind in 0..3,
+    ) {
+        let modules: Modules = parts.into_iter().flat_map(|(word, name)| [word, vec![(name, if name.starts_with(['@', '_']) { vec![0.5] } else { vec![] })]]).flatten().collect();
+        let kit = Kit { has_smooth_stems: kind == 1, ..Kit::default() };
+        let settings = Settings { angle: 25.0, length: 2.0, width: 1.0, heading: 90.0, kit, cpfg: (kind == 2).then(Dialect::default), ..Settings::default() };
+        let [chunked, whole] = [grain, usize::MAX].map(|grain| draw(&modules, &settings, grain).unwrap());
+        prop_assert_eq!(chunked.segments(), whole.segments());
+        prop_assert!(chunked.triangles().eq(whole.triangles()));
+    }
+
+    #[test] fn unpaired_brackets_are_found_wherever_chunks_meet(names in prop::collection::vec(select(&["[", "]", "F"][..]), 0..12), grain in 1usize..5) {
         let modules: Modules = names.iter().map(|&name| (name, vec![])).collect();
         let symbols: Vec<u16> = names.iter().map(|name| ["[", "]"].iter().position(|bracket| bracket == name).unwrap_or(3) as u16).collect();
         let expected = Imbalance::of(&symbols).map(|imbalance| Fault::Scene(Diagnostic::error(None, format!("{imbalance:?}"))));

@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
+use glam::DVec3;
+
 use super::Turtle;
-use super::command::Action;
+use super::command::{Action, Command, Extra};
+use super::extras::Extras;
+use super::notes::{Note, Sign};
 use super::state::{NO_PARENT, State};
 use super::survey::Survey;
-use crate::geometry::{Segment, Sphere};
-use crate::word::{Mark, Word};
+use crate::geometry::{Organ, Segment, Sphere};
+use crate::word::{Mark, Symbol, Word};
 
 /// Where one chunk's shapes go.
 #[derive(Default)]
@@ -16,13 +20,22 @@ pub struct Pen<'a> {
     first: u32,
     segments: &'a mut [Segment],
     spheres: std::slice::IterMut<'a, Sphere>,
+    rest: Rest,
+}
+
+/// What a chunk draws that has no place set aside.
+#[derive(Default)]
+pub struct Rest {
     /// Segments of earlier chunks that this one grows from, with the width that grows from each.
-    offshoots: Vec<(u32, f32)>,
+    pub offshoots: Vec<(u32, f32)>,
+    /// Each with its bunch.
+    pub organs: Vec<(u16, Organ)>,
+    pub notes: Vec<Note>,
 }
 
 impl<'a> Pen<'a> {
     pub fn new(first: u32, segments: &'a mut [Segment], spheres: &'a mut [Sphere]) -> Self {
-        Self { first, segments, spheres: spheres.iter_mut(), offshoots: Vec::new() }
+        Self { first, segments, spheres: spheres.iter_mut(), rest: Rest::default() }
     }
 
     #[inline]
@@ -30,7 +43,7 @@ impl<'a> Pen<'a> {
         self.segments[(index - self.first) as usize] = segment;
         match self.segments.get_mut(parent.wrapping_sub(self.first) as usize) {
             Some(parent) => parent.bear(segment.width()),
-            None if parent != NO_PARENT => self.offshoots.push((parent, segment.width())),
+            None if parent != NO_PARENT => self.rest.offshoots.push((parent, segment.width())),
             None => {}
         }
     }
@@ -48,24 +61,53 @@ pub struct Walk<'a> {
     word: &'a Word,
     state: State,
     stack: Vec<State>,
+    /// These stay as they start unless the turtle has extras.
+    extras: Extras,
+    extra_stack: Vec<Extras>,
+}
+
+/// One module of the word.
+#[derive(Clone, Copy)]
+struct Module<'a> {
+    symbol: Symbol,
+    command: &'a Command,
+    at: usize,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(turtle: &'a Turtle, word: &'a Word) -> Self {
-        Self { turtle, word, state: turtle.start, stack: Vec::new() }
+        let extras = Extras::new(&turtle.dialect, &turtle.start);
+        Self {
+            turtle,
+            word,
+            state: turtle.start,
+            stack: Vec::new(),
+            extras,
+            extra_stack: Vec::new(),
+        }
     }
 
     /// The walk for a chunk that closes `pops` branches. This one goes on from the last of them.
     pub fn split_off(&mut self, pops: usize) -> Self {
-        let stack = self.stack.split_off(self.stack.len() - pops);
-        let resumed = stack.first().copied().unwrap_or(self.state);
-        Self { state: std::mem::replace(&mut self.state, resumed), stack, ..*self }
+        fn resume<T: Copy>(top: &mut T, stack: &mut Vec<T>, pops: usize) -> (T, Vec<T>) {
+            let popped = stack.split_off(stack.len().saturating_sub(pops));
+            (std::mem::replace(top, popped.first().copied().unwrap_or(*top)), popped)
+        }
+        let (state, stack) = resume(&mut self.state, &mut self.stack, pops);
+        let (extras, extra_stack) = resume(&mut self.extras, &mut self.extra_stack, pops);
+        Self { state, stack, extras, extra_stack, ..*self }
     }
 
     /// Moves to the end of a chunk, whose first segment has the index `first`.
     pub fn follow_spine(&mut self, survey: &Survey, first: u32) {
+        let follow = if self.turtle.has_extras {
+            Self::follow::<false, true>
+        } else {
+            Self::follow::<false, false>
+        };
         for run in survey.spine.iter().rev() {
-            self.follow::<false>(
+            follow(
+                self,
                 run.range.clone(),
                 first + (survey.segments - run.segments_left) as u32,
                 &mut Pen::default(),
@@ -73,13 +115,27 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Draws a chunk, and returns the offshoots of earlier segments.
-    pub fn draw(mut self, chunk: Range<Mark>, mut pen: Pen) -> Vec<(u32, f32)> {
-        self.follow::<true>(chunk, pen.first, &mut pen);
-        pen.offshoots
+    pub fn draw(mut self, chunk: Range<Mark>, mut pen: Pen) -> Rest {
+        let follow = if self.turtle.has_extras {
+            Self::follow::<true, true>
+        } else {
+            Self::follow::<true, false>
+        };
+        follow(&mut self, chunk, pen.first, &mut pen);
+        pen.rest
     }
 
-    fn follow<const DRAWS: bool>(
+    /// Where the turtle stands at each query of the whole word, whose every `]` must have its `[`.
+    pub fn queries(mut self) -> Vec<Note> {
+        let mut pen = Pen::default();
+        self.word
+            .chunks()
+            .into_iter()
+            .for_each(|chunk| self.follow::<false, true>(chunk, 0, &mut pen));
+        pen.rest.notes
+    }
+
+    fn follow<const DRAWS: bool, const EXTRAS: bool>(
         &mut self,
         range: Range<Mark>,
         mut next_segment: u32,
@@ -89,27 +145,29 @@ impl<'a> Walk<'a> {
         let (mut state, mut at) = (self.state, range.start.value);
         for &symbol in &self.word.symbols()[range.start.module..range.end.module] {
             let command = &commands[symbol as usize];
+            let scale = if EXTRAS { self.extras.scale } else { 1.0 };
             match command.action {
-                Action::Nothing => {}
+                Action::Nothing | Action::Extra => {}
                 Action::Push => self.stack.push(state),
                 Action::Pop => {
                     state = self.stack.pop().expect("the survey has paired the brackets")
                 }
                 Action::Draw | Action::DrawOffset => {
-                    let start = state.position;
-                    state.position += if command.action == Action::Draw {
-                        state.heading * command.argument(values, at)
-                    } else {
-                        state.offset(&values[at..])
-                    };
+                    let start = self.advance::<EXTRAS>(
+                        &mut state,
+                        command.action == Action::DrawOffset,
+                        command,
+                        at,
+                    );
                     if DRAWS {
+                        let width = (state.width * scale.abs()) as f32;
                         pen.segment(
                             next_segment,
                             state.parent,
                             Segment::new(
                                 start.as_vec3(),
                                 state.position.as_vec3(),
-                                state.width as f32,
+                                width,
                                 state.color,
                             ),
                         );
@@ -121,11 +179,12 @@ impl<'a> Walk<'a> {
                     }
                 }
                 Action::Move | Action::MoveOffset => {
-                    state.position += if command.action == Action::Move {
-                        state.heading * command.argument(values, at)
-                    } else {
-                        state.offset(&values[at..])
-                    };
+                    self.advance::<EXTRAS>(
+                        &mut state,
+                        command.action == Action::MoveOffset,
+                        command,
+                        at,
+                    );
                     state.parent = NO_PARENT;
                 }
                 Action::Turn => state.turn(command.rotation(values, at)),
@@ -140,11 +199,128 @@ impl<'a> Walk<'a> {
                 Action::AddColor => {
                     state.color = state.color.wrapping_add(command.argument(values, at) as i16)
                 }
-                Action::Sphere => pen.sphere(&state, command.argument(values, at)),
-                Action::Knob => pen.sphere(&state, state.width / 2.0),
+                Action::Sphere => pen.sphere(&state, command.argument(values, at) * scale),
+                Action::Knob => pen.sphere(&state, state.width / 2.0 * scale),
+            }
+            if EXTRAS {
+                self.follow_extras::<DRAWS>(
+                    &mut state,
+                    Module { symbol, command, at },
+                    &mut pen.rest,
+                );
             }
             at += usize::from(command.stored);
         }
         self.state = state;
+    }
+
+    /// Moves forward, and returns where it started.
+    #[inline(always)]
+    fn advance<const EXTRAS: bool>(
+        &mut self,
+        state: &mut State,
+        is_offset: bool,
+        command: &Command,
+        at: usize,
+    ) -> DVec3 {
+        if EXTRAS && !self.turtle.dialect.tropisms.is_empty() {
+            self.extras.before_move(&self.turtle.dialect, state);
+        }
+        let values = self.word.values();
+        let step = if is_offset {
+            state.offset(&values[at..])
+        } else {
+            state.heading * command.argument(values, at)
+        };
+        let start = state.position;
+        state.position += if EXTRAS { step * self.extras.scale } else { step };
+        start
+    }
+
+    /// What a module does beside its plain action.
+    #[inline(always)]
+    fn follow_extras<const DRAWS: bool>(
+        &mut self,
+        state: &mut State,
+        module: Module,
+        rest: &mut Rest,
+    ) {
+        let Module { symbol, command, at } = module;
+        match command.action {
+            Action::Push => self.extra_stack.push(self.extras),
+            Action::Pop => self.extras = self.extra_stack.pop().unwrap_or(self.extras),
+            Action::Draw | Action::Move => {
+                self.extras.after_move(&self.turtle.dialect, state, command.segments())
+            }
+            _ => {}
+        }
+        let Some(extra) = command.extra else { return };
+        let parameters = self.turtle.parameters(symbol, self.word.values(), at);
+        match extra {
+            Extra::Note(sign) if DRAWS != (sign == Sign::Query) => {
+                rest.notes.push(self.note(sign, state, module))
+            }
+            Extra::Note(_) => {}
+            Extra::Sweep => self.sweep::<DRAWS>(state, module, rest),
+            Extra::Organ | Extra::Disc => {
+                let bare = if extra == Extra::Disc { state.width } else { 1.0 };
+                let sizes = parameters
+                    .first_chunk()
+                    .copied()
+                    .unwrap_or([parameters.first().copied().unwrap_or(bare); 3]);
+                let sizes = DVec3::from(sizes) * self.extras.scale;
+                let axes = [-state.left * sizes.x, state.heading * sizes.y, state.up * sizes.z];
+                if DRAWS {
+                    rest.organs.push((
+                        command.bunch,
+                        Organ::new(state.position.as_vec3(), axes.map(DVec3::as_vec3), state.color),
+                    ));
+                }
+                let tip = self.turtle.meshes[usize::from(command.bunch)].tip.as_dvec3() * sizes.x;
+                if tip != DVec3::ZERO {
+                    (state.position, state.parent) =
+                        (state.position + state.offset(&[tip.x, -tip.z, tip.y]), NO_PARENT);
+                }
+            }
+            _ => self.extras.obey(
+                extra,
+                parameters,
+                command.number.signum(),
+                &self.turtle.dialect,
+                state,
+            ),
+        }
+    }
+
+    fn sweep<const DRAWS: bool>(&mut self, state: &mut State, module: Module, rest: &mut Rest) {
+        let leaving = self.note(Sign::Leave, state, module);
+        let is_offset =
+            self.turtle.has_offsets && module.command.stored == 3 && module.command.number == 0.0;
+        let start = self.advance::<true>(state, is_offset, module.command, module.at);
+        if let Some(heading) =
+            (state.position - start).try_normalize().filter(|_| DRAWS).map(DVec3::as_vec3)
+        {
+            rest.notes.extend(
+                [leaving, self.note(Sign::Arrive, state, module)]
+                    .map(|note| Note { heading, ..note }),
+            );
+        }
+        if let Some(tropism) = self.turtle.tropism {
+            state.bend(tropism);
+        }
+    }
+
+    fn note(&self, sign: Sign, state: &State, module: Module) -> Note {
+        Note {
+            sign,
+            symbol: module.symbol,
+            value: module.at as u32,
+            position: state.position.as_vec3(),
+            heading: state.heading.as_vec3(),
+            left: state.left.as_vec3(),
+            radius: (0.5 * state.width * self.extras.scale.abs()) as f32,
+            scale: self.extras.scale as f32,
+            color: state.color,
+        }
     }
 }

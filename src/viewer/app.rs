@@ -87,7 +87,7 @@ impl App {
         if let Some(dropped) =
             ui.input(|input| input.raw.dropped_files.last().map(|file| file.path().to_owned()))
         {
-            self.open(Ok(Origin::File(dropped)));
+            self.open(Ok(Origin::File(dropped, Default::default())));
         }
         while let Ok(saved) = self.saved.1.try_recv() {
             self.tell(saved.map(|path| format!("Saved {}", path.display())));

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use super::crew::Crew;
 use super::watcher::Watcher;
 use super::worker::{self, Grown, PATIENCE, Reply, Request};
+use crate::cpfg::Frames;
 use crate::graph::Choice;
 use crate::job::Progress;
 use crate::render::Gpu;
@@ -231,14 +232,22 @@ impl Document {
         values.map_or(0.0, |values| values.setting(key))
     }
 
-    /// The scene's own last step.
-    pub fn last_step(&self) -> u32 {
+    fn frames(&self) -> Frames {
+        self.scene.as_ref().map(Scene::frames).unwrap_or_default()
+    }
+
+    fn own_step(&self) -> u32 {
         self.setting(Key::Steps) as u32 + self.options.choices.len() as u32
+    }
+
+    /// Where playing ends.
+    pub fn last_step(&self) -> u32 {
+        self.frames().last.unwrap_or_else(|| self.own_step())
     }
 
     /// The step that is wanted, which may not have arrived.
     pub fn step(&self) -> u32 {
-        self.options.step.unwrap_or_else(|| self.last_step())
+        self.options.step.unwrap_or_else(|| self.own_step())
     }
 
     pub fn seed(&self) -> u64 {
@@ -257,7 +266,7 @@ impl Document {
     pub fn toggle_play(&mut self) {
         if self.played_at.take().is_none() {
             if self.step() >= self.last_step() {
-                self.go_to(0);
+                self.go_to(self.frames().first);
             }
             self.played_at = Some(Instant::now());
         }
@@ -269,7 +278,7 @@ impl Document {
             return;
         };
         let (step, last) = (self.step(), self.last_step());
-        let interval = STEP_TIME.min(LONGEST_PLAY / last.max(1));
+        let interval = STEP_TIME.min(LONGEST_PLAY / (last / self.frames().stride).max(1));
         if step >= last {
             self.played_at = None;
         } else if let Some(wait) = interval.checked_sub(played_at.elapsed()) {
@@ -278,7 +287,7 @@ impl Document {
             // Where steps are shorter than frames, a frame takes several.
             let stride =
                 (played_at.elapsed().min(PATIENCE).div_duration_f64(interval) as u32).max(1);
-            self.go_to((step + stride).min(last));
+            self.go_to(step.saturating_add(stride.saturating_mul(self.frames().stride)).min(last));
             self.played_at = Some(Instant::now());
         }
     }

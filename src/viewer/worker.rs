@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 use super::crew::{Crew, Mailer};
 use crate::job::Progress;
 use crate::render::{Gpu, Model};
-use crate::scene::{Forest, Growth, Presentation, Timeline};
+use crate::scene::{Forest, Growth, Presentation, Purpose, Timeline};
 use crate::{Options, Plant, Report, Result, Scene};
 
 /// Growth that is quicker than this needs no preview, and is not worth cancelling.
 pub const PATIENCE: Duration = Duration::from_millis(120);
 
-/// A preview shows the first step with this many modules, or the one reached in the time allowed.
+/// The first preview shows the first step with this many modules, or the one reached in the time allowed.
 const PREVIEW_MODULES: usize = 100_000;
 const FIRST_PREVIEW: Duration = Duration::from_millis(30);
 const NEXT_PREVIEW: Duration = Duration::from_millis(400);
@@ -83,21 +83,37 @@ impl Worker {
         }
         let started = Instant::now();
         let (timeline, target) = (self.timeline.insert(Timeline::new(growth.clone())), growth.step);
-        let mut due = started + FIRST_PREVIEW;
-        let mut previews = self.is_slow;
-        while previews {
-            let is_small = |plant: &Plant| plant.size().count < PREVIEW_MODULES;
-            let plant = timeline
-                .advance(target, progress, |plant| is_small(plant) && Instant::now() < due)?;
+        let (mut wait, mut enough) = if self.is_slow {
+            (FIRST_PREVIEW, PREVIEW_MODULES)
+        } else {
+            (NEXT_PREVIEW, usize::MAX)
+        };
+        // A step that cannot fit is refused, but only once there is an early one to look at.
+        let fits = growth.foresee(target, Purpose::Geometry).is_ok();
+        loop {
+            let (due, enough) = (
+                Instant::now() + wait,
+                std::mem::replace(&mut enough, usize::MAX).min(if fits {
+                    usize::MAX
+                } else {
+                    PREVIEW_MODULES
+                }),
+            );
+            let plant = timeline.advance(target, progress, |plant| {
+                plant.size().count < enough && Instant::now() < due
+            })?;
             if plant.step() == target || plant.waits(&growth.choices) {
                 break;
             }
+            let drawing = Instant::now();
             // An early step may fail to draw where the step that was asked for does not.
             if let Ok(preview) = prepare(&self.gpu, timeline, &growth, plant.step(), progress) {
                 self.replies.send(Reply::Preview(preview));
             }
-            due = Instant::now() + NEXT_PREVIEW;
-            previews = is_small(&plant);
+            if !fits {
+                break;
+            }
+            wait = NEXT_PREVIEW.max(8 * drawing.elapsed());
         }
         let grown = prepare(&self.gpu, timeline, &growth, target, progress);
         self.is_slow = started.elapsed() > PATIENCE || progress.is_cancelled();
@@ -116,9 +132,14 @@ fn prepare(
     let size = plant.size();
     let mut counts = vec![(size.unit, size.count), ("segments", geometry.segments().len())];
     counts.extend(
-        [("spheres", geometry.spheres().len()), ("trees", geometry.stands().len())]
-            .into_iter()
-            .filter(|&(_, count)| count > 0),
+        [
+            ("spheres", geometry.spheres().len()),
+            ("organs", geometry.surfaces.organs()),
+            ("triangles", geometry.surfaces.triangles(0)),
+            ("trees", geometry.stands().len()),
+        ]
+        .into_iter()
+        .filter(|&(_, count)| count > 0),
     );
     Ok(Grown {
         model: Arc::new(Model::upload(gpu, &geometry, || !progress.is_cancelled())?),

@@ -31,6 +31,8 @@ pub struct Alphabet {
     stored: Vec<u8>,
     symbols: HashMap<(String, usize, Option<Vec<u64>>), Symbol>,
     fixed_letters: usize,
+    /// Whether every value is a 32-bit float, and prints as one.
+    pub is_single: bool,
 }
 
 impl Default for Alphabet {
@@ -40,6 +42,7 @@ impl Default for Alphabet {
             stored: Vec::new(),
             symbols: HashMap::new(),
             fixed_letters: 0,
+            is_single: false,
         };
         for name in ["[", "]", "%"] {
             alphabet.symbol(name, 0);

@@ -16,7 +16,7 @@ pub use print::write_number;
 use crate::buffer::Buffer;
 use crate::job::{Fault, Job};
 use crate::limits;
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Parsed};
 
 /// The modules that a thread takes at a time: few enough for their working set to stay in cache.
 pub const GRAIN: usize = 16 << 10;
@@ -32,6 +32,18 @@ impl Mark {
     /// The memory that a word of this size takes.
     pub fn bytes(self) -> u64 {
         (self.module * size_of::<Symbol>() + self.value * size_of::<f64>()) as u64
+    }
+
+    /// Whether a word can be this large.
+    pub fn check_length(self) -> Parsed<()> {
+        if self.module.max(self.value) > limits::WORD_LENGTH {
+            let message = format!(
+                "the word outgrows the limit of {} modules or parameters",
+                limits::WORD_LENGTH
+            );
+            return Err(Diagnostic::error(None, message).hint("ask for an earlier --step"));
+        }
+        Ok(())
     }
 }
 
@@ -129,12 +141,26 @@ impl Word {
         symbols.zip(values).map(|(symbols, values)| Part { symbols, values }).collect()
     }
 
+    pub fn copy(&self, job: Job) -> Result<Self, Fault> {
+        job.after(self.bytes())?;
+        Ok(Self {
+            symbols: Buffer::copied(&self.symbols)?,
+            values: Buffer::copied(&self.values)?,
+            marks: self.marks.clone(),
+            grain: self.grain,
+        })
+    }
+
     pub fn symbols(&self) -> &[Symbol] {
         &self.symbols
     }
 
     pub fn values(&self) -> &[f64] {
         &self.values
+    }
+
+    pub fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.values
     }
 
     /// The number of modules, brackets included.
@@ -190,11 +216,7 @@ fn marks_of<'a>(
         marks.push(end);
     }
     job.after(end.bytes())?;
-    if end.module.max(end.value) > limits::WORD_LENGTH {
-        let message =
-            format!("the word outgrows the limit of {} modules or parameters", limits::WORD_LENGTH);
-        return Err(Diagnostic::error(None, message).hint("ask for an earlier --step").into());
-    }
+    end.check_length()?;
     Ok(marks)
 }
 

@@ -36,7 +36,11 @@ impl Word {
             text.extend_from_slice(letter.name.as_bytes());
             for (index, &value) in parameters.iter().enumerate() {
                 text.push(if index == 0 { b'(' } else { b',' });
-                write_number(&mut text, value);
+                if alphabet.is_single {
+                    write_number(&mut text, value as f32)
+                } else {
+                    write_number(&mut text, value)
+                }
             }
             if !parameters.is_empty() {
                 text.push(b')');

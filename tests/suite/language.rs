@@ -1,7 +1,7 @@
 //! Runs the cases in tests/language.
 //!
 //! A case starts with a line `--- name`, and is a scene. Its lines that start with `#=` say what to
-//! expect: `word`, `segments`, `spheres`, `ends` (of the segments), `widths`, `colors`, `title`, or an
+//! expect: `word`, `segments`, `spheres`, `ends` (of the segments), `widths`, `colors`, `title`, `area` (of the triangles), `bounds`, or an
 //! `error` or `warning` with its `line:column` and words from its text. A case must expect every
 //! warning that it gets.
 
@@ -71,6 +71,16 @@ fn check(text: &str) -> Result<(), String> {
             "ends" => each(&|segment| segment.end().map(rounded).join(",")),
             "widths" => each(&|segment| rounded(segment.width())),
             "colors" => each(&|segment| segment.color().to_string()),
+            "area" => {
+                let area = |[a, b, c]: [glam::Vec3; 3]| (b - a).cross(c - a).length() / 2.0;
+                format!(
+                    "{:.2}",
+                    geometry.triangles().map(|corners| area(corners.map(Into::into))).sum::<f32>()
+                )
+            }
+            "bounds" => {
+                geometry.bounds().unwrap().map(|corner| corner.map(rounded).join(",")).join(" ")
+            }
             "title" => scene.title().to_owned(),
             _ => panic!("unknown expectation {key}"),
         };

@@ -191,7 +191,7 @@ fn orbit_scrub_edit_and_screenshot() {
 fn the_gallery_opens_a_scene() {
     let folder = Folder::new();
     let viewer = Viewer::open(&folder, "");
-    viewer.click([150, 220]);
+    viewer.click([1050, 220]);
     viewer.wait_for_title("Two-branch trees, step 10 -");
     viewer.input("key Down key Down");
     viewer.wait_for_title("step 12 -");

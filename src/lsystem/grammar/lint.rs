@@ -35,11 +35,6 @@ impl Grammar {
         for rule in self.rules() {
             self.find_prose(&rule.successor, &meaningful, diagnostics);
         }
-        let undrawn = |module: &&Module| self.name(module.name).starts_with(['{', '~']);
-        if let Some(module) = self.rules().flat_map(|rule| &rule.successor).find(undrawn) {
-            let warning = Diagnostic::warning(module.span, "polygons and organs are not drawn");
-            diagnostics.push(warning.hint("draw the outline with `F`, or use a sphere, `@O`"));
-        }
     }
 
     /// Every kind of module that growth from the axiom could make.

@@ -6,6 +6,7 @@ mod parse;
 
 use std::collections::HashSet;
 
+use super::script::Statement;
 use crate::expr::Expr;
 use crate::syntax::Span;
 
@@ -39,17 +40,28 @@ pub struct Rule {
     pub left: Vec<Pattern>,
     pub predecessor: Vec<Pattern>,
     pub right: Vec<Pattern>,
+    /// The places in the right context of each `]` that must come next, rather than skip to the branch's end.
+    pub tight_ends: Vec<usize>,
     /// The parameters of all the patterns, from left to right.
     pub formals: Vec<String>,
     pub condition: Option<Expr>,
     pub successor: Vec<Module>,
     pub weight: Option<Expr>,
+    /// What is carried out before the condition is tested, and after the rule is chosen.
+    pub statements: [Vec<Statement>; 2],
     pub span: Span,
 }
 
 impl Rule {
     pub fn patterns(&self) -> impl Iterator<Item = Pattern> {
         self.left.iter().chain(&self.predecessor).chain(&self.right).copied()
+    }
+
+    /// Whether it can only be applied by a script, one module after another.
+    pub fn needs_host(&self) -> bool {
+        let arguments = self.successor.iter().flat_map(|module| &module.arguments);
+        self.statements.iter().any(|block| !block.is_empty())
+            || self.condition.iter().chain(&self.weight).chain(arguments).any(Expr::needs_host)
     }
 
     pub fn has_context(&self) -> bool {

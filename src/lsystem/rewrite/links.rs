@@ -44,7 +44,7 @@ impl Link {
 }
 
 /// No such neighbour. It is past the end of any word.
-const NONE: Link = Link::new(u32::MAX, 0);
+pub const NONE: Link = Link::new(u32::MAX, 0);
 
 /// In place of a module, the first blank: the link that is current where the chunk starts. Blank
 /// `n` is what the `n`th bracket that the chunk cannot pair brings back.
@@ -63,14 +63,22 @@ pub struct Links {
     pub end: Buffer<Link>,
 }
 
+/// One of the columns that lead to the right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Column {
+    Axial,
+    Next,
+    End,
+}
+
 /// Which columns a table needs, in the order of the fields of [`Links`].
 fn needs(table: &Table) -> [bool; 4] {
     let rights = || table.productions.iter().flat_map(|production| &production.right);
     [
         table.productions.iter().any(|production| !production.left.is_empty()),
-        rights().any(|&symbol| symbol != OPEN && symbol != CLOSE),
-        rights().any(|&symbol| symbol == OPEN),
-        rights().any(|&symbol| symbol == CLOSE),
+        rights().any(|&(_, column)| column == Column::Axial),
+        rights().any(|&(_, column)| column == Column::Next),
+        rights().any(|&(_, column)| column == Column::End),
     ]
 }
 
@@ -117,10 +125,17 @@ impl Links {
                 job,
             )
         };
+        // cpfg lets a right context ignore either bracket, and so pass into a branch or out of one.
+        let (along, onward) = match [OPEN, CLOSE].map(|bracket| table.ignored[bracket as usize]) {
+            [false, false] => ([POP, PUSH_AND_TAKE, TAKE], [TAKE; 3]),
+            [false, true] => ([POP, PUSH, TAKE], [TAKE, PASS, TAKE]),
+            [true, false] => ([PASS, TAKE, TAKE], [PASS, TAKE, TAKE]),
+            [true, true] => ([PASS, PASS, TAKE], [PASS, PASS, TAKE]),
+        };
         Ok(Self {
             left: column(left, false, [PUSH, POP, TAKE])?,
-            axial: column(axial, true, [POP, PUSH_AND_TAKE, TAKE])?,
-            next: column(next, true, [TAKE; 3])?,
+            axial: column(axial, true, along)?,
+            next: column(next, true, onward)?,
             end: column(end, true, [POP, PUSH_AND_TAKE, PASS])?,
         })
     }

@@ -3,10 +3,10 @@
 //! Both are worked out for a batch of sites, one pattern at a time, so that each loop is a few
 //! instructions long and has no branch.
 
-use super::links::{Link, Links};
+use super::links::{Column, Link, Links};
 use crate::expr::Batch;
 use crate::lsystem::table::{Entry, Production, Table};
-use crate::word::{CLOSE, OPEN, Symbol};
+use crate::word::Symbol;
 
 /// A word and its links, as plain slices.
 #[derive(Clone, Copy)]
@@ -46,13 +46,15 @@ impl<'a> Matcher<'a> {
     ) -> [(usize, impl Iterator<Item = (Symbol, &'a [Link])>); 2] {
         let this = *self;
         let side = move |is_left: bool| {
-            let symbols = if is_left { &production.left } else { &production.right };
-            (0..symbols.len()).map(move |place| {
-                match symbols[if is_left { symbols.len() - 1 - place } else { place }] {
-                    symbol if is_left => (symbol, this.left),
-                    OPEN => (OPEN, this.next),
-                    CLOSE => (CLOSE, this.end),
-                    symbol => (symbol, this.axial),
+            let count = if is_left { production.left.len() } else { production.right.len() };
+            (0..count).map(move |place| {
+                if is_left {
+                    return (production.left[count - 1 - place], this.left);
+                }
+                match production.right[place] {
+                    (symbol, Column::Axial) => (symbol, this.axial),
+                    (symbol, Column::Next) => (symbol, this.next),
+                    (symbol, Column::End) => (symbol, this.end),
                 }
             })
         };
@@ -89,6 +91,38 @@ impl<'a> Matcher<'a> {
                 lanes.truncate(kept);
             }
         }
+    }
+
+    /// Whether the contexts fit around the modules from `ends[0]` to `ends[1]`, for one site alone. If
+    /// so, their parameters are put in `formals`. Past either end of the word comes that one of `beyond`.
+    pub fn bind(
+        &self,
+        production: &'a Production,
+        ends: [usize; 2],
+        beyond: [Link; 2],
+        formals: &mut [f64],
+    ) -> bool {
+        let own = production.left_inputs..production.left_inputs + production.consumed.value;
+        self.sides(production).into_iter().enumerate().all(|(index, (_, mut side))| {
+            let (mut at, mut inputs) = (ends[index], own.clone());
+            side.all(|(symbol, links)| {
+                let link = Some(links[at])
+                    .filter(|link| link.module() < self.symbols.len())
+                    .unwrap_or(beyond[index]);
+                at = link.module();
+                let stored = self.entries[symbol as usize].stored as usize;
+                inputs = if index == 0 {
+                    inputs.start - stored..inputs.start
+                } else {
+                    inputs.end..inputs.end + stored
+                };
+                let fits = self.symbols.get(at) == Some(&symbol);
+                if fits {
+                    formals[inputs.clone()].copy_from_slice(&self.values[link.value()..][..stored]);
+                }
+                fits
+            })
+        })
     }
 
     /// Sets the batch's inputs from the parameters at `places`, where the patterns fit.

@@ -16,7 +16,7 @@ pub use choose::Chooser;
 pub use plain::Leap;
 pub use plan::Site;
 
-pub use links::{Link, Links};
+pub use links::{Column, Link, Links, NONE};
 pub use matcher::Matcher;
 
 use plan::Plan;

@@ -11,7 +11,7 @@ use super::{Chooser, Pass};
 use crate::buffer::Buffer;
 use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::table::Choice;
-use crate::word::{CLOSE, Extent, Mark, OPEN, Word};
+use crate::word::{Extent, Mark, Word};
 
 /// A module that is not simply copied.
 #[repr(C)]
@@ -156,7 +156,7 @@ impl Pass<'_> {
                 if site.mark().module < resume.module {
                     continue;
                 } else if site.choice == Choice::CUT {
-                    resume = self.branch_end(site.mark());
+                    resume = self.table.branch_end(self.matcher.symbols, site.mark());
                     plan.cut_ends.push(resume);
                 } else if let Some(production) = self.table.productions.get(site.choice.0 as usize)
                 {
@@ -168,18 +168,6 @@ impl Pass<'_> {
             plan.sites.end = kept;
             plan.range.end = later(plan.range.end, resume);
         }
-    }
-
-    fn branch_end(&self, mut at: Mark) -> Mark {
-        let mut depth = 0isize;
-        for &symbol in &self.matcher.symbols[at.module..] {
-            depth += isize::from(symbol == OPEN) - isize::from(symbol == CLOSE);
-            if depth < 0 {
-                break;
-            }
-            at += Mark { module: 1, value: self.table.entries[symbol as usize].stored as usize };
-        }
-        at
     }
 
     fn measure(&self, mut plan: Plan, sites: &[Site], grain: usize) -> Result<Plan, Fault> {

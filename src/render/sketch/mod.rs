@@ -9,11 +9,11 @@ mod dots;
 mod lanes;
 mod paint;
 mod strokes;
+mod triangles;
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
-use wgpu::util::DeviceExt;
 
 use super::plan::{Draw, Form};
 use super::shot::Uniforms;
@@ -22,8 +22,8 @@ use crate::geometry::{Color, Segment};
 
 /// As in shaders/stems.wgsl and shaders/hair.wgsl.
 const LONGEST_STAND_IN: f32 = 4.0;
-const DEPTHS: f32 = 262_142.0;
-const DEPTH_SHIFT: u32 = 14;
+const DEPTHS: f32 = 131_070.0;
+const DEPTH_SHIFT: u32 = 15;
 const COLOR_SHIFT: u32 = 6;
 const LIGHTS: f32 = 63.0;
 const BRIGHTEST: f32 = 1.4;
@@ -46,7 +46,7 @@ fn keep_nearer(slot: &AtomicU32, sample: u32) {
 }
 
 impl Sketch {
-    /// Draws these hairs, and puts them on the canvas's picture and among its samples. Returns
+    /// Draws these hairs and surfaces, and puts them on the canvas's picture and among its samples. Returns
     /// the solids, if there are any, as instances for the adapter.
     pub(super) fn draw(
         &mut self,
@@ -57,7 +57,7 @@ impl Sketch {
         draws: &[Draw],
         background: Color,
     ) -> Option<wgpu::Buffer> {
-        let (solids, hairs) =
+        let (solids, others) =
             draws.split_at(draws.partition_point(|draw| draw.form == Form::SketchedSolid));
         let [width, height] = canvas.size;
         let count = width as usize * height as usize;
@@ -65,10 +65,20 @@ impl Sketch {
         self.finished.resize(count, 0);
         self.pixels.resize(count, [0; 4]);
         rayon::scope(|_| {
-            hairs.par_iter().for_each_init(Default::default, |(gathered, left), draw| {
+            others.par_iter().for_each_init(Default::default, |(gathered, left), draw| {
+                let page = &model.pages[draw.page];
+                if draw.form == Form::SketchedSurface {
+                    return triangles::write(
+                        view,
+                        &model.geometry.surfaces,
+                        page,
+                        draw,
+                        &self.samples,
+                    );
+                }
                 dots::write(
                     view,
-                    model.gather(draw, gathered),
+                    page.gather(&model.geometry, draw, gathered),
                     draw.draft_size,
                     &self.samples,
                     left,
@@ -91,18 +101,12 @@ impl Sketch {
         let (mut wide, mut shapes) = (Vec::<Segment>::new(), Vec::new());
         for draw in solids {
             wide.extend(
-                model
-                    .gather(draw, &mut shapes)
+                model.pages[draw.page]
+                    .gather(&model.geometry, draw, &mut shapes)
                     .iter()
                     .filter(|shape| shape.width().max(shape.tip_width()) >= draw.solid_width),
             );
         }
-        (!wide.is_empty()).then(|| {
-            gpu.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-                label: Some("solids"),
-                contents: bytemuck::cast_slice(&wide),
-                usage: wgpu::BufferUsages::VERTEX,
-            })
-        })
+        (!wide.is_empty()).then(|| gpu.buffer(&wide, wgpu::BufferUsages::VERTEX))
     }
 }

@@ -126,16 +126,16 @@ impl Specimen for Structure {
     }
 
     fn describe(&self, shape: Shape) -> Option<Description> {
+        let holder = |object: u16, index: usize| {
+            let holders =
+                self.configuration.counts(object).enumerate().filter(|&(_, count)| count > 0);
+            holders.map(|(membrane, _)| membrane).nth(index)
+        };
         let membrane = match shape {
             Shape::Segment(index) => index,
-            Shape::Sphere(index) => {
-                self.configuration
-                    .counts(self.species.drawing.sphere()?)
-                    .enumerate()
-                    .filter(|&(_, count)| count > 0)
-                    .nth(index)?
-                    .0
-            }
+            Shape::Sphere(index) => holder(self.species.drawing.sphere()?, index)?,
+            Shape::Organ(bunch, index) => holder(self.species.drawing.organs().nth(bunch)?, index)?,
+            Shape::Facet(_) => return None,
         };
         let (depth, label, contents) = self.configuration.describe(membrane);
         let name =

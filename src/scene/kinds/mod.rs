@@ -1,5 +1,6 @@
 //! Each formalism, fitted to the traits that the rest of a scene knows.
 
+mod cpfg;
 mod graph;
 mod lsystem;
 mod membranes;
@@ -18,6 +19,7 @@ pub enum Rules {
     LSystem(Box<crate::lsystem::Grammar>),
     Membranes(Box<membrane::Grammar>),
     Graph(Arc<crate::graph::Grammar>),
+    Cpfg(Box<crate::cpfg::Model>),
 }
 
 impl Rules {
@@ -48,6 +50,11 @@ impl Rules {
     ) -> Parsed<Arc<dyn Species>> {
         let interpretation_depth = values.setting(Key::InterpretationDepth) as u32;
         Ok(match self {
+            Self::Cpfg(model) => {
+                let settings =
+                    turtle::Settings { cpfg: Some(model.view.dialect.clone()), ..settings };
+                Arc::new(cpfg::Scripted::new(model.lower(&values.numbers)?, &settings)?)
+            }
             Self::Graph(grammar) => {
                 let system = crate::graph::System::new(
                     grammar.clone(),
@@ -77,6 +84,15 @@ impl Rules {
                 &settings,
             )),
         })
+    }
+
+    /// The names of the modules, objects or nodes.
+    pub(super) fn names(&self) -> Vec<&str> {
+        match self {
+            Self::LSystem(grammar) => grammar.names.iter().map(String::as_str).collect(),
+            Self::Graph(grammar) => grammar.kinds.iter().map(|kind| kind.name.as_str()).collect(),
+            _ => self.objects().iter().map(String::as_str).collect(),
+        }
     }
 
     /// What can be counted in each part of the plant.

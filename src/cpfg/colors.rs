@@ -1,0 +1,72 @@
+//! Colour maps and materials, as a palette.
+
+use std::path::PathBuf;
+
+use super::shelf::Shelf;
+use crate::geometry::{Color, Look};
+use crate::limits;
+use crate::syntax::{Diagnostic, Parsed};
+
+const BLOCK: usize = 256;
+
+/// A material's bytes: its index, transparency, and then ambient, diffuse, emitted and specular colours.
+const RECORD: usize = 15;
+
+/// For an index that no file defines.
+const UNDEFINED: Color = Color::rgb(200, 200, 200);
+
+/// Also returns whether there is a colour map, which is when the patches of surfaces have colours of their own.
+pub fn read(files: &[(usize, PathBuf)], shelf: &mut Shelf) -> Parsed<(Look, bool)> {
+    let (mut look, mut has_map) = (Look::default(), false);
+    if !files.is_empty() {
+        (look.palette, look.background) = (Vec::new(), Color::rgb(0, 0, 0));
+    }
+    for (block, path) in files.iter().filter(|&&(block, _)| block < limits::PALETTE_COLORS / BLOCK)
+    {
+        let bytes = shelf.bytes(path)?;
+        look.palette.resize(look.palette.len().max((block + 1) * BLOCK), UNDEFINED);
+        let palette = &mut look.palette[block * BLOCK..][..BLOCK];
+        let is_named_materials = path
+            .extension()
+            .is_some_and(|extension| extension.to_string_lossy().to_lowercase().starts_with("mat"));
+        let background = if bytes.len() == 3 * BLOCK
+            || (!is_named_materials && (3..=4 * BLOCK).contains(&bytes.len()))
+        {
+            palette
+                .iter_mut()
+                .zip(bytes.as_chunks().0)
+                .for_each(|(slot, &[red, green, blue])| *slot = Color::rgb(red, green, blue));
+            has_map = true;
+            Some(palette[0])
+        } else if (RECORD..=2 * RECORD * BLOCK).contains(&bytes.len()) {
+            let records = bytes.as_chunks::<RECORD>().0;
+            records.iter().for_each(|record| palette[usize::from(record[0])] = lit(record));
+            records
+                .iter()
+                .find(|record| record[0] == 0)
+                .map(|record| Color::rgb(record[8], record[9], record[10]))
+        } else {
+            let error = Diagnostic::error(
+                None,
+                format!("{} is neither a colour map nor a file of materials", path.display()),
+            );
+            return Err(error.hint("name another with --colors"));
+        };
+        look.background = background.filter(|_| *block == 0).unwrap_or(look.background);
+    }
+    look.palette.extend(look.palette.is_empty().then_some(UNDEFINED));
+    Ok((look, has_map))
+}
+
+/// How a material looks where it is well lit.
+fn lit(record: &[u8; RECORD]) -> Color {
+    let channel = |at: usize| {
+        let [ambient, diffuse, emitted] = [2, 5, 8].map(|first| f32::from(record[first + at]));
+        0.8 * (ambient + diffuse) + emitted
+    };
+    let channels = [0, 1, 2].map(channel);
+    // Too bright a colour is dimmed as a whole, which keeps its hue.
+    let dimming = (255.0 / channels.into_iter().fold(255.0, f32::max)).sqrt();
+    let [red, green, blue] = channels.map(|channel| (channel * dimming) as u8);
+    Color::rgb(red, green, blue)
+}

@@ -1,0 +1,52 @@
+//! Tells cpfg's models from scenes, and from the other formats whose names end in `.l`.
+
+use crate::syntax::{Diagnostic, Parsed, Span};
+
+/// Whether a text is a cpfg model. One for a program that Arbora cannot stand in for is an error.
+pub fn is_model(name: &str, text: &str) -> Parsed<bool> {
+    let lines = || {
+        text.split_inclusive('\n').scan(0, |at, line| {
+            let start = std::mem::replace(at, *at + line.len());
+            Some((Span::new(start, start + line.trim_end().len()), line.trim().to_lowercase()))
+        })
+    };
+    let find =
+        |test: &dyn Fn(&str) -> bool| lines().find(|(_, line)| test(line)).map(|(span, _)| span);
+    let starts = |line: &str, word: &str, then: &str| {
+        line.strip_prefix(word).is_some_and(|rest| rest.trim_start().starts_with(then))
+    };
+    if find(&|line| starts(line, "lsystem", ":") || line == "endlsystem").is_some() {
+        return Ok(true);
+    }
+    let has_l = name.to_lowercase().ends_with(".l");
+    let is_lpfg = |line: &str| {
+        (line.starts_with("#include") && line.contains("lpfgall"))
+            || (has_l
+                && (line.starts_with("module ") || line.contains("produce "))
+                && line.contains(';'))
+    };
+    if let Some(span) = find(&is_lpfg) {
+        let error =
+            Diagnostic::error(span, "this is a model for lpfg, in C++, which Arbora does not run");
+        return Err(error.hint("open a cpfg model, or write its productions as a scene"));
+    }
+    let is_entry = |line: &str| {
+        line.split(';')
+            .next()
+            .is_some_and(|code| code.trim_end().ends_with('{') && !code.contains([':', '=', '>']))
+    };
+    if let Some(span) = find(&is_entry).filter(|_| {
+        find(&|line| line.starts_with("axiom ") && !line.contains([':', '='])).is_some()
+    }) {
+        let error = Diagnostic::error(
+            span,
+            "this is a Fractint library of L-systems, which Arbora does not read",
+        );
+        return Err(error.hint("copy one entry's rules into a scene, with `axiom:`, and `angle:` as 360 divided by its Angle"));
+    }
+    if let Some(span) = find(&|line| starts(line, "panel name", ":")).filter(|_| has_l) {
+        return Err(Diagnostic::error(span, "this is a vlab control panel, not a model")
+            .hint("open the model that it controls; its numbers have sliders"));
+    }
+    Ok(has_l && find(&|line| line.starts_with("#include")).is_some())
+}

@@ -1,0 +1,269 @@
+//! The `#define`s of a model, and their expansion.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::preprocess::Places;
+use crate::limits;
+use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
+
+/// A `#define` of a number.
+#[derive(Clone, Debug)]
+pub struct Slider {
+    pub name: String,
+    pub value: f64,
+    /// Whether it is written with no point.
+    pub is_whole: bool,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+struct Macro {
+    parameters: Option<Vec<String>>,
+    body: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Macros {
+    defined: HashMap<String, Arc<Macro>>,
+    /// Every name that has been defined: its slider if it has had just one number, and whether it was used.
+    history: IndexMap<String, (Option<Slider>, bool)>,
+    /// The macros that are being expanded, which stay as they are within themselves.
+    hidden: Vec<String>,
+    depth: usize,
+    /// The bytes that have been read and made.
+    work: usize,
+}
+
+/// The first token of a text, and whether it is a name. As in C, a number swallows the letters after it.
+fn token(text: &str) -> (&str, bool) {
+    let is_wordlike = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    let until =
+        |goes_on: &dyn Fn(char) -> bool| &text[..text.find(|c| !goes_on(c)).unwrap_or(text.len())];
+    match text.chars().next() {
+        Some('0'..='9') => (until(&|c| is_wordlike(c) || c == '.'), false),
+        Some(c) if is_wordlike(c) => (until(&is_wordlike), true),
+        Some('"') => {
+            (&text[..Cursor::new(text).string().map_or(1, |inside| inside.len() + 2)], false)
+        }
+        first => (&text[..first.map_or(0, char::len_utf8)], false),
+    }
+}
+
+/// The arguments in parentheses that a text starts with, and what follows them.
+fn arguments(text: &str) -> Option<(Vec<&str>, &str)> {
+    let text = text.trim_start().strip_prefix('(')?;
+    let (mut arguments, mut start, mut at, mut depth) = (Vec::new(), 0, 0, 0usize);
+    loop {
+        let (token, _) = token(&text[at..]);
+        match token {
+            "" => return None,
+            "(" => depth += 1,
+            ")" if depth > 0 => depth -= 1,
+            "," | ")" if depth == 0 => {
+                arguments.push(text[start..at].trim());
+                start = at + 1;
+                if token == ")" {
+                    return Some((arguments, &text[start..]));
+                }
+            }
+            _ => {}
+        }
+        at += token.len();
+    }
+}
+
+impl Macros {
+    pub fn define(&mut self, text: &str, span: Span, moved: &HashMap<&str, f64>) -> Parsed<()> {
+        let bad = || {
+            Diagnostic::error(span, "this `#define` has no name, or no `)` after its parameters")
+                .hint("write `#define NAME value`")
+        };
+        let (name, true) = token(text) else { return Err(bad()) };
+        let rest = &text[name.len()..];
+        let (parameters, body) = match rest.starts_with('(') {
+            true => arguments(rest)
+                .map(|(names, body)| {
+                    (Some(names.into_iter().map(str::to_owned).collect()), body.trim())
+                })
+                .ok_or_else(bad)?,
+            false => (None, rest.trim()),
+        };
+        let number =
+            body.parse::<f64>().ok().filter(|value| value.is_finite() && parameters.is_none());
+        let slider = number.map(|value| Slider {
+            name: name.to_owned(),
+            value,
+            is_whole: !body.contains(['.', 'e', 'E']),
+            span,
+        });
+        self.history
+            .entry(name.to_owned())
+            .and_modify(|(slider, _)| *slider = None)
+            .or_insert((slider, false));
+        let body = moved.get(name).map_or_else(|| body.to_owned(), f64::to_string);
+        self.defined.insert(name.to_owned(), Arc::new(Macro { parameters, body }));
+        Ok(())
+    }
+
+    pub fn undefine(&mut self, name: &str) {
+        self.defined.remove(name);
+    }
+
+    pub fn is_defined(&self, name: &str) -> bool {
+        self.defined.contains_key(name)
+    }
+
+    /// The numbers that something uses.
+    pub fn sliders(&self) -> Vec<Slider> {
+        self.history
+            .values()
+            .filter_map(|(slider, is_used)| slider.clone().filter(|_| *is_used))
+            .take(limits::PARAMETERS)
+            .collect()
+    }
+
+    /// A text with every macro expanded but the sliders.
+    pub fn with_sliders(mut self, text: &str) -> Option<String> {
+        self.sliders().iter().for_each(|slider| self.undefine(&slider.name));
+        self.expanded(text, Span::default()).ok()
+    }
+
+    pub fn charge(&mut self, bytes: usize, span: Span) -> Parsed<()> {
+        self.work += bytes;
+        if self.work > 4 * limits::FILE_BYTES || self.depth > limits::NESTING {
+            return Err(Diagnostic::error(
+                span,
+                "the `#define`s and `#include`s expand to too much",
+            )
+            .hint("let rules do the repeating"));
+        }
+        Ok(())
+    }
+
+    /// Expands text that starts at `start` in the files, and notes where each piece came from.
+    pub fn expand_file(
+        &mut self,
+        text: &str,
+        start: usize,
+        out: &mut String,
+        places: &mut Places,
+    ) -> Parsed<()> {
+        let (mut at, mut copied) = (0, 0);
+        while at <= text.len() {
+            let (word, is_name) = token(&text[at..]);
+            let span = Span::new(start + at, start + at + word.len());
+            let used =
+                if is_name { self.apply(word, &text[at + word.len()..], span)? } else { None };
+            if used.is_some() || word.is_empty() {
+                places.push(out.len(), Span::new(start + copied, start + at), true);
+                *out += &text[copied..at];
+            }
+            at += word.len().max(1);
+            if let Some((expansion, rest)) = used {
+                (at, copied) = (text.len() - rest.len(), text.len() - rest.len());
+                places.push(out.len(), span.to(Span::new(start + at, start + at)), false);
+                *out += &expansion;
+            }
+        }
+        Ok(())
+    }
+
+    /// The same for the condition of an `#if`, in which `defined` tests a name.
+    pub fn expand_condition(&mut self, mut text: &str, span: Span) -> Parsed<String> {
+        let mut tested = String::new();
+        while !text.is_empty() {
+            let (word, _) = token(text);
+            text = &text[word.len()..];
+            if word == "defined" {
+                let bare = || {
+                    (
+                        vec![token(text.trim_start()).0],
+                        &text.trim_start()[token(text.trim_start()).0.len()..],
+                    )
+                };
+                let (names, rest) = arguments(text).unwrap_or_else(bare);
+                tested += if self.is_defined(names[0]) { "1" } else { "0" };
+                text = rest;
+            } else {
+                tested += word;
+            }
+        }
+        self.expanded(&tested, span)
+    }
+
+    fn expanded(&mut self, mut text: &str, span: Span) -> Parsed<String> {
+        let mut out = String::new();
+        self.depth += 1;
+        self.charge(text.len() + 1, span)?;
+        while !text.is_empty() {
+            let (word, is_name) = token(text);
+            text = &text[word.len()..];
+            match if is_name { self.apply(word, text, span)? } else { None } {
+                Some((expansion, rest)) => {
+                    out += &expansion;
+                    text = rest;
+                }
+                None => out += word,
+            }
+        }
+        self.depth -= 1;
+        Ok(out)
+    }
+
+    /// What a name becomes, if it is a macro, and what is left of the text after it.
+    fn apply<'t>(
+        &mut self,
+        name: &str,
+        mut rest: &'t str,
+        span: Span,
+    ) -> Parsed<Option<(String, &'t str)>> {
+        let Some(found) = self
+            .defined
+            .get(name)
+            .filter(|_| !self.hidden.iter().any(|hidden| hidden == name))
+            .cloned()
+        else {
+            return Ok(None);
+        };
+        let mut body = found.body.clone();
+        if let Some(parameters) = &found.parameters {
+            if !rest.trim_start().starts_with('(') {
+                return Ok(None);
+            }
+            let wrong = || {
+                Diagnostic::error(span, format!("`{name}` takes {} arguments", parameters.len()))
+                    .hint("give it as many as its `#define` has")
+            };
+            let (given, after) = arguments(rest)
+                .filter(|(given, _)| given.len() == parameters.len())
+                .ok_or_else(wrong)?;
+            let given: Vec<String> = given
+                .into_iter()
+                .map(|argument| self.expanded(argument, span))
+                .collect::<Parsed<_>>()?;
+            let mut text = found.body.as_str();
+            (rest, body) = (after, String::new());
+            while !text.is_empty() {
+                let (word, _) = token(text);
+                let replaced = parameters
+                    .iter()
+                    .position(|parameter| parameter == word)
+                    .map_or(word, |index| &given[index]);
+                self.charge(replaced.len() + parameters.len(), span)?;
+                body += replaced;
+                text = &text[word.len()..];
+            }
+            body = body.split("##").map(str::trim).collect();
+        }
+        if let Some((_, is_used)) = self.history.get_mut(name) {
+            *is_used = true;
+        }
+        self.hidden.push(name.to_owned());
+        let expansion = self.expanded(&body, span)?;
+        self.hidden.pop();
+        Ok(Some((expansion, rest)))
+    }
+}

@@ -1,0 +1,173 @@
+//! Reads a model's axiom and productions.
+
+use indexmap::IndexSet;
+
+use super::names::Variables;
+use super::statements::Reader;
+use crate::expr::{Function, Names, Scope};
+use crate::limits;
+use crate::lsystem::{Module, Name, Pattern, Rule};
+use crate::syntax::{Cursor, Diagnostic, Parsed};
+
+/// Where a line's arrow is. `-o>` once asked for instancing.
+pub fn find_arrow(text: &str) -> Option<usize> {
+    let mut at = 0;
+    loop {
+        at += text[at..].find(['-', '"'])?;
+        if text[at..].starts_with("-->") || text[at..].starts_with("-o>") {
+            return Some(at);
+        }
+        at += Cursor::new(&text[at..]).string().map_or(1, |inside| inside.len() + 2);
+    }
+}
+
+pub struct Rules<'a> {
+    pub names: IndexSet<String>,
+    pub variables: &'a Variables<'a>,
+    /// It only numbers the random draws.
+    pub draws: &'a Names,
+}
+
+fn is_star(mut text: Cursor) -> bool {
+    text.eat("*") && text.is_blank()
+}
+
+impl<'a> Rules<'a> {
+    pub fn scope(&self) -> Scope<'a> {
+        let mut scope = Scope::new(self.draws);
+        scope.foreign = Some(self.variables);
+        scope
+    }
+
+    pub fn name(&mut self, name: &str) -> Name {
+        self.names.get_index_of(name).unwrap_or_else(|| self.names.insert_full(name.to_owned()).0)
+            as Name
+    }
+
+    pub fn axiom(&mut self, text: Cursor) -> Parsed<Rule> {
+        let successor = self.variables.in_rule(|| self.word(text, &mut self.scope()))?;
+        Ok(Rule { successor, span: text.span(), ..Rule::default() })
+    }
+
+    pub fn rule(&mut self, text: Cursor) -> Parsed<Rule> {
+        self.variables.in_rule(|| self.read_rule(text))
+    }
+
+    fn read_rule(&mut self, text: Cursor) -> Parsed<Rule> {
+        let arrow = find_arrow(text.as_str()).ok_or_else(|| {
+            Diagnostic::error(
+                text.span(),
+                "this line is not a production, or anything else that cpfg knows",
+            )
+            .hint(
+                "a production has the arrow `-->`, and a line that continues one starts with a tab",
+            )
+        })?;
+        let (left_side, right_side) = (text.split_at(arrow).0, text.split_at(arrow + 3).1);
+        let (matched, guard) = left_side
+            .split_once(':')
+            .map_or((left_side, None), |(matched, guard)| (matched, Some(guard)));
+        let (left, rest) =
+            matched.split_once('<').map_or((None, matched), |(left, rest)| (Some(left), rest));
+        let (predecessor, right) =
+            rest.split_once('>').map_or((rest, None), |(own, right)| (own, Some(right)));
+
+        let (mut scope, mut rule) = (self.scope(), Rule { span: text.span(), ..Rule::default() });
+        rule.left = left.map_or(Ok(Vec::new()), |left| self.patterns(left, &mut scope))?;
+        rule.predecessor = self.patterns(predecessor, &mut scope)?;
+        if rule.predecessor.is_empty() {
+            return Err(Diagnostic::error(text.span(), "this production has no predecessor")
+                .hint("name the module to rewrite, as in `A --> B`"));
+        }
+        let mut skips = false;
+        for pattern in right.map_or(Ok(Vec::new()), |right| self.patterns(right, &mut scope))? {
+            // `=]` skips the rest of a branch, as a bare `]` does in a scene.
+            let name = self.names[pattern.name as usize].as_str();
+            if name == "]" && skips {
+                rule.right.pop();
+            } else if name == "]" {
+                rule.tight_ends.push(rule.right.len());
+            }
+            skips = name == "=";
+            rule.right.push(pattern);
+        }
+        rule.right.pop_if(|_| skips);
+
+        if let Some(mut guard) = guard {
+            let block = |guard: &mut Cursor, scope: &mut Scope| match guard.peek() {
+                Some('{') => Reader { scope, variables: self.variables }.block(guard),
+                _ => Ok(Vec::new()),
+            };
+            rule.statements[0] = block(&mut guard, &mut scope)?;
+            if !guard.eat("*") && !matches!(guard.peek(), None | Some('{')) {
+                rule.condition = Some(scope.expression(&mut guard)?);
+            }
+            rule.statements[1] = block(&mut guard, &mut scope)?;
+            guard.expect_end(
+                "between `:` and the arrow stand `{ statements } condition { statements }`",
+            )?;
+        }
+        let (successor, weight) = right_side
+            .split_once(':')
+            .map_or((right_side, None), |(word, weight)| (word, Some(weight)));
+        rule.successor = self.word(successor, &mut scope)?;
+        rule.weight = weight.map(|weight| scope.whole(weight)).transpose()?;
+        rule.formals = scope.formals;
+        Ok(rule)
+    }
+
+    /// Reads the one character of a module.
+    fn module<'t>(&mut self, text: &mut Cursor<'t>) -> Parsed<(Name, Cursor<'t>)> {
+        let start = *text;
+        if matches!(text.bump(), Some('(' | ')' | '*' | '"')) {
+            return Err(start
+                .expected("a module")
+                .hint("a module is one character, and may have parameters in parentheses"));
+        }
+        let letter = text.since(start);
+        Ok((self.name(letter.as_str()), letter))
+    }
+
+    fn patterns(&mut self, mut text: Cursor, scope: &mut Scope) -> Parsed<Vec<Pattern>> {
+        let mut patterns = Vec::new();
+        while text.peek().is_some() && !is_star(text) {
+            let ((name, letter), before) = (self.module(&mut text)?, scope.formals.len());
+            if text.eat("(") && !text.eat(")") {
+                scope.declare_formals(&mut text)?;
+            }
+            patterns
+                .push(Pattern { name, arity: check_arity(letter, scope.formals.len() - before)? });
+        }
+        Ok(patterns)
+    }
+
+    fn word(&mut self, mut text: Cursor, scope: &mut Scope) -> Parsed<Vec<Module>> {
+        let mut word = Vec::new();
+        while text.peek().is_some() && !is_star(text) {
+            let (name, letter) = self.module(&mut text)?;
+            let arguments =
+                if text.peek() == Some('(') { scope.arguments(&mut text)? } else { Vec::new() };
+            check_arity(letter, arguments.len())?;
+            // cpfg keeps parameters in 32 bits, which decides some conditions.
+            let arguments = arguments
+                .into_iter()
+                .map(|argument| argument.then(Function::Single, &[]))
+                .collect();
+            word.push(Module { name, arguments, span: letter.span() });
+        }
+        Ok(word)
+    }
+}
+
+fn check_arity(letter: Cursor, arity: usize) -> Parsed<usize> {
+    let most =
+        if matches!(letter.as_str(), "[" | "]" | "%") { 0 } else { limits::MODULE_PARAMETERS };
+    let error = || {
+        Diagnostic::error(
+            letter.span(),
+            format!("in Arbora `{}` has at most {most} parameters", letter.as_str()),
+        )
+        .hint("put them on another module")
+    };
+    (arity <= most).then_some(arity).ok_or_else(error)
+}

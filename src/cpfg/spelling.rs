@@ -1,0 +1,135 @@
+//! The rules that join characters into the turtle's commands, and what to say of commands that it lacks.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::rules::Rules;
+use super::view::View;
+use crate::expr::{Expr, Op};
+use crate::lsystem::{Module, Name, Pattern, Rule};
+use crate::syntax::{Diagnostic, Parsed, Span};
+
+/// What may follow `@`, the longer before any that it starts with; and why it draws nothing, if it does not.
+const COMMANDS: &[(&str, Option<&str>)] = &[
+    ("Gs", None),
+    ("Gc", None),
+    ("Ge", None),
+    ("Gt", None),
+    ("Gr", None),
+    ("#", None),
+    ("!", None),
+    ("PS", None),
+    ("PC", None),
+    ("PD", None),
+    ("bc", None),
+    ("bo", None),
+    ("O", None),
+    ("o", None),
+    ("c", None),
+    ("M", None),
+    ("R", None),
+    ("v", None),
+    ("Di", None),
+    ("Dd", None),
+    ("D", None),
+    ("Ts", None),
+    ("Ti", None),
+    ("Td", None),
+    ("Tp", None),
+    ("Tf", None),
+    ("Tx", Some("textures are not drawn")),
+    ("T", None),
+    ("L", Some("labels are not drawn")),
+    (";", Some("the two sides of a surface have the same colour")),
+    (",", Some("the two sides of a surface have the same colour")),
+    ("S", Some("a model never runs a command in Arbora, so this does nothing")),
+    ("I", Some("objects for rayshade are not drawn")),
+    ("J", Some("objects for rayshade are not drawn")),
+];
+
+/// Rules for every command that the modules of `written` could come to spell.
+pub fn spelling(written: &[&Rule], rules: &mut Rules, view: &View) -> Parsed<Vec<Rule>> {
+    let mut arities: BTreeMap<String, BTreeSet<usize>> = BTreeMap::new();
+    for module in written.iter().flat_map(|rule| &rule.successor) {
+        arities
+            .entry(rules.names[module.name as usize].clone())
+            .or_default()
+            .insert(module.arguments.len());
+    }
+    written.iter().try_for_each(|rule| check(&rule.successor, rules, view))?;
+
+    // Whatever follows `~` is a surface's name, and never a command of its own.
+    let surfaces = arities
+        .keys()
+        .filter(|name| !matches!(name.as_str(), "[" | "]"))
+        .map(|name| (format!("~{name}"), format!("@~{name}")));
+    let mut spelling = Vec::new();
+    for (letters, command) in COMMANDS
+        .iter()
+        .map(|(letters, _)| (format!("@{letters}"), format!("@{letters}")))
+        .chain(surfaces)
+    {
+        let letters: Vec<String> = letters.chars().map(String::from).collect();
+        let Some((last, bare)) = letters.split_last() else { continue };
+        if bare.iter().all(|letter| arities.get(letter).is_some_and(|arities| arities.contains(&0)))
+        {
+            for &arity in arities.get(last).into_iter().flatten() {
+                let names: Vec<Name> = letters.iter().map(|letter| rules.name(letter)).collect();
+                spelling.push(joining(&names, arity, rules.name(&command)));
+            }
+        }
+    }
+    Ok(spelling)
+}
+
+fn joining(letters: &[Name], arity: usize, command: Name) -> Rule {
+    let pattern = |(at, &name): (usize, &Name)| Pattern {
+        name,
+        arity: if at + 1 == letters.len() { arity } else { 0 },
+    };
+    let arguments = (0..arity as u32)
+        .map(|index| Expr { ops: vec![Op::Formal(index)], span: Span::default() })
+        .collect();
+    Rule {
+        predecessor: letters.iter().enumerate().map(pattern).collect(),
+        formals: vec![String::new(); arity],
+        successor: vec![Module { name: command, arguments, span: Span::default() }],
+        ..Rule::default()
+    }
+}
+
+fn check(word: &[Module], rules: &Rules, view: &View) -> Parsed<()> {
+    let name = |module: &Module| rules.names[module.name as usize].as_str();
+    for (at, pair) in word.windows(2).enumerate().filter(|(_, pair)| pair[0].arguments.is_empty()) {
+        let span = pair[0].span.to(pair[1].span);
+        match (name(&pair[0]), name(&pair[1])) {
+            ("?", "E") => {
+                let error = Diagnostic::error(
+                    span,
+                    "`?E` talks to an environment program, which Arbora does not run",
+                );
+                return Err(
+                    error.hint("this model needs cpfg; `?P`, `?H`, `?L` and `?U` work here")
+                );
+            }
+            ("~", surface) if !view.kit.organs.iter().any(|(known, _)| known == surface) => {
+                rules.variables.warn(
+                    span,
+                    &format!("no surface is called `{surface}`, so it is not drawn"),
+                    "name its file in the view file, with `surface:`",
+                );
+            }
+            ("@", _) => {
+                let letters: String = word[at + 1..].iter().take(2).map(name).collect();
+                let found = COMMANDS.iter().find(|(command, _)| letters.starts_with(command));
+                if let Some(why) = found.map_or(
+                    Some("this is not one of cpfg's commands, so it does nothing"),
+                    |&(_, why)| why,
+                ) {
+                    rules.variables.warn(span, why, "the rest of the model is drawn without it");
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}

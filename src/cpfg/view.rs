@@ -1,0 +1,265 @@
+//! The view file: the turtle's settings, the camera, and the names of the files of shapes.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::curves::{Graph, contour};
+use super::preprocess;
+use super::shelf::Shelf;
+use super::surface::surface;
+use crate::geometry::Projection;
+use crate::syntax::{Diagnostic, Diagnostics, Parsed, Span};
+use crate::turtle::{Contour, Dialect, Kit, TROPISMS, Tropism};
+
+/// Commands for cpfg's own window and lighting, which Arbora has its own way with.
+const NOT_NEEDED: &[&str] = &[
+    "ambient light",
+    "antialiasing",
+    "back distance",
+    "background",
+    "background color",
+    "box",
+    "concave polygons",
+    "contour sides",
+    "cue range",
+    "diffuse reflection",
+    "font",
+    "front distance",
+    "generate on view change",
+    "interpretation step",
+    "light",
+    "light direction",
+    "max zoom",
+    "min zoom",
+    "polygonization level",
+    "rayshade objects",
+    "rayshade scale",
+    "render mode",
+    "scale factor",
+    "shade mode",
+    "shadow map",
+    "surface ambient",
+    "surface diffuse",
+    "viewing angle",
+    "winfont",
+    "z buffer",
+];
+
+#[derive(Debug)]
+pub struct View {
+    pub angle: f64,
+    pub width: f64,
+    pub width_step: f64,
+    pub dialect: Dialect,
+    pub kit: Kit,
+    pub camera: Option<[f64; 2]>,
+    pub projection: Projection,
+    pub cuts_drawing: bool,
+    has_map: bool,
+    pub(super) functions: Vec<Arc<Graph>>,
+    pub(super) curves: Vec<Arc<Contour>>,
+}
+
+/// A line `name: value`.
+pub(super) struct Command {
+    pub name: String,
+    pub value: String,
+    span: Span,
+}
+
+pub(super) fn commands(path: &Path, shelf: &mut Shelf) -> Parsed<Vec<Command>> {
+    let text = shelf.add(path)?;
+    shelf.add_includes(text);
+    let (code, mut at) = (preprocess::run(shelf, text, &HashMap::new())?, 0);
+    let command = |line: &str| {
+        at += line.len();
+        let span = code.places.span(Span::new(
+            at - line.trim_start().len(),
+            at - line.len() + line.trim_end().len().max(line.len() - line.trim_start().len()),
+        ));
+        let (name, value) = line.split_once(':').unwrap_or((line, ""));
+        let name = name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+        (!name.is_empty()).then(|| Command { name, value: value.trim().to_owned(), span })
+    };
+    Ok(code.text.split_inclusive('\n').filter_map(command).collect())
+}
+
+/// The words of a text that are numbers.
+pub(super) fn numbers(text: &str) -> Vec<f64> {
+    text.split(|c: char| c.is_whitespace() || matches!(c, ',' | ':' | ';'))
+        .filter_map(|word| word.parse().ok())
+        .filter(|number: &f64| number.is_finite())
+        .collect()
+}
+
+impl View {
+    /// Nothing if errors were noted.
+    pub(super) fn read(
+        path: Option<&Path>,
+        has_map: bool,
+        shelf: &mut Shelf,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Self> {
+        let mut view = Self {
+            angle: 45.0,
+            width: 1.0,
+            width_step: 0.0,
+            dialect: Dialect { color: 128, has_widths_in_pixels: true, ..Dialect::default() },
+            kit: Kit::default(),
+            camera: None,
+            projection: Projection::Parallel,
+            cuts_drawing: false,
+            has_map,
+            functions: Vec::new(),
+            curves: Vec::new(),
+        };
+        let Some(path) = path else {
+            let warning = Diagnostic::warning(
+                None,
+                "the model has no view file, so it has cpfg's default angle and width",
+            );
+            diagnostics.push(
+                warning.hint(
+                    "name one with --view, or change them with --set angle=… and --set width=…",
+                ),
+            );
+            return Some(view);
+        };
+        let mut line_of_sight = [DVec3::Z, DVec3::ZERO];
+        for command in diagnostics.keep(commands(path, shelf))? {
+            match (
+                command.name.as_str(),
+                numbers(&command.value).first_chunk().copied().map(DVec3::from),
+            ) {
+                ("viewpoint", Some(point)) => line_of_sight[0] = point,
+                ("view reference point", Some(point)) => line_of_sight[1] = point,
+                ("projection", _) if command.value.to_lowercase().starts_with("pers") => {
+                    view.projection = Projection::Perspective
+                }
+                ("projection", _) => view.projection = Projection::Parallel,
+                (name, _) if NOT_NEEDED.contains(&name) => {}
+                _ => {
+                    shelf.note((&command.name, &command.value));
+                    diagnostics.keep(view.obey(&command, path, shelf));
+                }
+            }
+        }
+        let toward_eye = (line_of_sight[0] - line_of_sight[1]).normalize_or(DVec3::Z);
+        view.camera = Some(
+            [toward_eye.x.atan2(toward_eye.z), toward_eye.y.asin()]
+                .map(|angle| (angle.to_degrees() * 100.0).round() / 100.0),
+        );
+        (!diagnostics.has_errors()).then_some(view)
+    }
+
+    /// The number of the function that a model calls by this name: its own in capitals or, in a set, as it is.
+    pub(super) fn function_number(&self, name: &str) -> Option<usize> {
+        let is_called = |function: &Arc<Graph>| {
+            function.name.to_uppercase() == name || (function.is_in_set && function.name == name)
+        };
+        self.functions.iter().position(is_called).map(|index| index + 1)
+    }
+
+    /// What it returns may be only a warning.
+    fn obey(&mut self, command: &Command, path: &Path, shelf: &mut Shelf) -> Parsed<()> {
+        let Command { name, value, span } = command;
+        let (given, words) = (numbers(value), value.split_whitespace().collect::<Vec<_>>());
+        let unsupported = |message: &str| {
+            Err(Diagnostic::warning(*span, message).hint("the model is drawn without it"))
+        };
+        let (dialect, is_on, file) =
+            (&mut self.dialect, value.to_lowercase().starts_with("on"), |name: &str| {
+                path.with_file_name("").join(name)
+            });
+        match (name.as_str(), &given[..], &words[..]) {
+            ("angle increment", &[angle, ..], _) => self.angle = angle,
+            ("angle factor", &[parts, ..], _) if parts != 0.0 => self.angle = 360.0 / parts,
+            ("initial color", &[color, ..], _) => dialect.color = color as i16,
+            ("color increment", &[step, ..], _) => dialect.color_step = step,
+            ("initial line width", &[width, ..], _) => {
+                (self.width, dialect.has_widths_in_pixels) = (
+                    width.max(0.0),
+                    words.get(1).is_some_and(|style| style.starts_with(['p', 'P'])),
+                );
+            }
+            ("line width increment", &[step, ..], _) => self.width_step = step,
+            ("line style", ..) => {
+                dialect.has_widths_in_pixels =
+                    !["cyl", "poly"].iter().any(|style| value.to_lowercase().starts_with(style))
+            }
+            ("initial scale", &[scale, ..], _) => dialect.scale = scale,
+            ("scale multiplier", &[step, ..], _) => dialect.scale_step = step,
+            ("interpretation past %", ..) => self.cuts_drawing = !is_on,
+            ("tapered lines", ..) => dialect.tapers = is_on,
+            ("twist of cylinders", ..) => dialect.twists = is_on,
+            ("tropism direction", &[x, y, z, ..], _) => {
+                dialect.leaning.direction = DVec3::new(x, y, z).normalize_or_zero()
+            }
+            ("initial elasticity", &[elasticity, ..], _) => dialect.leaning.elasticity = elasticity,
+            ("elasticity increment", &[step, ..], _) => dialect.leaning.step = step,
+            ("tropism" | "torque", ..) if dialect.tropisms.len() == TROPISMS => {
+                return unsupported(&format!("a model has at most {TROPISMS} tropisms"));
+            }
+            ("tropism" | "torque", [_, _, _, ..], _) => {
+                dialect.tropisms.push(tropism(value, name == "torque"))
+            }
+            ("surface" | "tsurface", _, &[letter, name, ref rest @ ..]) => {
+                let scale = rest.first().and_then(|scale| scale.parse().ok()).unwrap_or(1.0);
+                self.kit.organs.push((
+                    letter.to_owned(),
+                    Arc::new(
+                        shelf
+                            .data(&file(name), *span, |text| surface(text, scale, self.has_map))?,
+                    ),
+                ));
+            }
+            ("contour", &[number, ..], &[_, name, ..]) => self
+                .kit
+                .contours
+                .push((number as i32, Arc::new(shelf.data(&file(name), *span, contour)?))),
+            ("curve", _, &[.., name]) => {
+                self.curves.push(Arc::new(shelf.data(&file(name), *span, contour)?))
+            }
+            ("function" | "function set", _, &[name, ref rest @ ..]) => {
+                let samples = rest.first().and_then(|count| count.parse().ok());
+                self.functions.extend(
+                    shelf
+                        .data(&file(name), *span, |text| Graph::read(text, samples))?
+                        .into_iter()
+                        .map(Arc::new),
+                );
+            }
+            ("twist", [0.0, ..], _) => {}
+            ("twist", ..) => return unsupported("the camera does not roll"),
+            ("texture", ..) => return unsupported("textures are not drawn"),
+            ("background scene", ..) => return unsupported("background scenes are not drawn"),
+            ("line", ..) => return unsupported("lines are drawn as round stems, not as a surface"),
+            _ => {
+                return unsupported(
+                    "this is not a command of cpfg's view file, or it lacks a value",
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `T: 0 -1 0 A: 90 E: 0.1 S: 0.01`
+fn tropism(text: &str, is_torque: bool) -> Tropism {
+    let part = |label: &str| text.split_once(label).map_or(Vec::new(), |(_, rest)| numbers(rest));
+    let one = |label: &str| part(label).first().copied().unwrap_or(0.0);
+    Tropism {
+        direction: part("T:")
+            .first_chunk()
+            .copied()
+            .map_or(DVec3::ZERO, DVec3::from)
+            .normalize_or_zero(),
+        angle: one("A:").to_radians(),
+        elasticity: one("E:"),
+        step: one("S:"),
+        is_torque,
+    }
+}

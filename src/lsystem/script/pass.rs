@@ -1,0 +1,309 @@
+//! A pass that goes one module after another, and expands each successor before the next.
+//!
+//! The context of a module that decomposition or interpretation meets is that of the module of the old
+//! word that it came from.
+
+use super::System;
+use super::machine::Machine;
+use crate::expr::{RandomKey, is_valid_weight};
+use crate::job::Fault;
+use crate::limits;
+use crate::lsystem::expand::overworked;
+use crate::lsystem::rewrite::{Link, Links, Matcher, NONE};
+use crate::lsystem::system::Phase;
+use crate::syntax::Diagnostic;
+use crate::word::{CLOSE, CUT, Mark, OPEN, Symbol, Word};
+
+/// The memory is checked each time that the word has grown by this many modules.
+const CHECK_EVERY: usize = 1 << 12;
+
+/// A successor that is being expanded. Its modules are at the top of the pass's stack.
+struct Frame {
+    start: Mark,
+    next: Mark,
+    /// How many expansions led to it.
+    depth: u32,
+    key: RandomKey,
+}
+
+#[derive(Default)]
+struct Modules {
+    symbols: Vec<Symbol>,
+    values: Vec<f64>,
+}
+
+impl Modules {
+    fn end(&self) -> Mark {
+        Mark { module: self.symbols.len(), value: self.values.len() }
+    }
+}
+
+/// The links of a word, and what lies beyond its two ends.
+type Surroundings = (Links, [Link; 2]);
+
+pub struct Pass<'a, 'm> {
+    system: &'a System,
+    machine: &'a mut Machine<'m>,
+    word: &'a Word,
+    /// By part and phase, once a rule has needed them.
+    links: Vec<[Option<Surroundings>; 3]>,
+    /// The parts that have been entered and not left.
+    callers: Vec<usize>,
+    part: usize,
+    /// The first and the last module of the old word that are being rewritten.
+    origin: [usize; 2],
+    stack: Modules,
+    frames: Vec<Frame>,
+    out: Modules,
+    /// The weighted rules that match: each with the sum of the weights so far, and its formals.
+    rivals: Vec<(usize, f64, Vec<f64>)>,
+    work: u64,
+    /// The queries of the old word that have been marked in the new one.
+    pub queries: Vec<Mark>,
+}
+
+impl<'a, 'm> Pass<'a, 'm> {
+    pub fn new(system: &'a System, machine: &'a mut Machine<'m>, word: &'a Word) -> Self {
+        Self {
+            links: system.parts.iter().map(|_| Default::default()).collect(),
+            system,
+            machine,
+            word,
+            callers: Vec::new(),
+            part: 0,
+            origin: [0; 2],
+            stack: Modules::default(),
+            frames: Vec::new(),
+            out: Modules::default(),
+            rivals: Vec::new(),
+            work: 0,
+            queries: Vec::new(),
+        }
+    }
+
+    /// Applies to each module the first of `phases` that has a rule for it, and the last to what comes of that.
+    pub fn run(
+        &mut self,
+        phases: &[Phase],
+        key: RandomKey,
+        cuts: bool,
+        marks_queries: bool,
+    ) -> Result<Word, Fault> {
+        let (system, symbols, mut at) = (self.system, self.word.symbols(), Mark::default());
+        'modules: while let Some(&symbol) = symbols.get(at.module) {
+            if marks_queries && system.is_query(&symbols[at.module..]) {
+                self.queries.push(at + Mark { module: 1, value: 0 });
+                self.out.symbols.push(system.query_mark);
+            }
+            for &phase in phases {
+                if system.parts[self.part][phase as usize].candidates(symbol).is_empty() {
+                    continue;
+                }
+                let key = key.with(at.module as u64);
+                if let Some(consumed) = self.apply(phase, at, None, key)? {
+                    self.expand(phases[phases.len() - 1])?;
+                    at += consumed;
+                    continue 'modules;
+                }
+            }
+            if symbol == CUT && cuts {
+                at = system.parts[0][0].branch_end(symbols, at);
+            } else {
+                at += self.emit(at, true)?;
+            }
+        }
+        let Modules { symbols, values } = std::mem::take(&mut self.out);
+        Ok(Word::new(symbols, values, system.alphabet(), self.word.grain()))
+    }
+
+    fn expand(&mut self, phase: Phase) -> Result<(), Fault> {
+        while let Some(&Frame { start, next, depth, key }) = self.frames.last() {
+            let top = self.frames.len() - 1;
+            if next.module == self.stack.symbols.len() {
+                self.frames.pop();
+                self.stack.symbols.truncate(start.module);
+                self.stack.values.truncate(start.value);
+                continue;
+            }
+            let may_apply = depth < self.system.script.parts[self.part].depths[phase as usize]
+                && !self.system.parts[self.part][phase as usize]
+                    .candidates(self.stack.symbols[next.module])
+                    .is_empty();
+            let applied = if may_apply {
+                self.apply(phase, next, Some(depth), key.with((next - start).module as u64))?
+            } else {
+                None
+            };
+            let taken = match applied {
+                Some(consumed) => consumed,
+                None => self.emit(next, false)?,
+            };
+            self.frames[top].next += taken;
+        }
+        Ok(())
+    }
+
+    /// Copies a module of the old word, or of the stack, and returns its size.
+    fn emit(&mut self, at: Mark, is_old: bool) -> Result<Mark, Fault> {
+        let (symbols, values) = if is_old {
+            (self.word.symbols(), self.word.values())
+        } else {
+            (&self.stack.symbols[..], &self.stack.values[..])
+        };
+        let symbol = symbols[at.module];
+        let values = &values[at.value..][..self.system.alphabet().stored()[symbol as usize].into()];
+        self.out.symbols.push(symbol);
+        self.out.values.extend(values);
+        if self.system.calls.contains(&symbol) {
+            let part = self
+                .system
+                .script
+                .parts
+                .iter()
+                .position(|part| part.number == values[0])
+                .ok_or_else(|| {
+                    Diagnostic::error(
+                        None,
+                        format!("`?({})` calls an L-system that is not defined", values[0]),
+                    )
+                    .hint("add it after `endlsystem`, starting with `lsystem:` and that number")
+                })?;
+            self.callers.push(std::mem::replace(&mut self.part, part));
+        } else if symbol == self.system.call_end {
+            self.part = self.callers.pop().unwrap_or(0);
+        }
+        let size = Mark { module: 1, value: values.len() };
+        if self.out.symbols.len().is_multiple_of(CHECK_EVERY) {
+            self.check()?;
+        }
+        Ok(size)
+    }
+
+    fn check(&self) -> Result<(), Fault> {
+        let held = self.out.end() + self.stack.end();
+        self.machine.job.after(
+            held.bytes() + (size_of_val(&self.frames[..]) + size_of_val(&self.callers[..])) as u64,
+        )?;
+        Ok(held.check_length()?)
+    }
+
+    /// Applies a rule to a module of the old word or, at a `depth`, of the stack. Its successor goes on
+    /// the stack. Returns how much it took, if any applies.
+    fn apply(
+        &mut self,
+        phase: Phase,
+        at: Mark,
+        depth: Option<u32>,
+        key: RandomKey,
+    ) -> Result<Option<Mark>, Fault> {
+        self.machine.key = key;
+        let Some(index) = self.choose(phase, at, depth.is_none())? else { return Ok(None) };
+        let production = &self.system.parts[self.part][phase as usize].productions[index];
+        let rule = &self.system.script.parts[self.part].rules[phase as usize][index];
+        if depth.is_none() {
+            self.origin = [at.module, at.module + production.consumed.module - 1];
+        }
+        self.machine.run(&rule.statements[1])?;
+        let start = self.stack.end();
+        self.stack.symbols.extend(production.successor());
+        self.system.fill(self.machine, rule, production, &mut self.stack.values)?;
+        let depth = depth.unwrap_or(0) + u32::from(!matches!(phase, Phase::Production));
+        self.frames.push(Frame { start, next: start, depth, key: key.with(u64::MAX) });
+
+        self.work += if depth > 1 { 8 } else { 1 } * (1 + production.produced.module as u64);
+        if self.work > limits::DECOMPOSITION_WORK {
+            return Err(overworked(rule.span));
+        }
+        self.check().map(|()| Some(production.consumed))
+    }
+
+    /// Leaves the chosen rule's formals in the machine.
+    fn choose(&mut self, phase: Phase, at: Mark, is_old: bool) -> Result<Option<usize>, Fault> {
+        let (table, part) =
+            (&self.system.parts[self.part][phase as usize], &self.system.script.parts[self.part]);
+        let (symbols, values) = if is_old {
+            (self.word.symbols(), self.word.values())
+        } else {
+            (&self.stack.symbols[..], &self.stack.values[..])
+        };
+        let (machine, links) = (&mut *self.machine, &mut self.links[self.part][phase as usize]);
+        self.rivals.clear();
+        for index in table.candidates(symbols[at.module]).iter().map(|&index| index as usize) {
+            let (production, rule) =
+                (&table.productions[index], &part.rules[phase as usize][index]);
+            if (rule.weight.is_none() && !self.rivals.is_empty())
+                || !symbols[at.module..].starts_with(&production.predecessor)
+            {
+                continue;
+            }
+            machine.formals.resize(rule.formals.len(), 0.0);
+            let own = production.consumed.value;
+            machine.formals[production.left_inputs..][..own]
+                .copy_from_slice(&values[at.value..][..own]);
+            if production.has_context() {
+                let (links, beyond) = match links {
+                    Some(links) => links,
+                    None => {
+                        let job = machine
+                            .job
+                            .after(Links::bytes_per_module(table) * self.word.len() as u64)?;
+                        let beyond = if part.is_ring {
+                            ring_ends(self.word, self.system, &table.ignored)
+                        } else {
+                            [NONE; 2]
+                        };
+                        links.insert((Links::new(table, self.word, job)?, beyond))
+                    }
+                };
+                let ends = if is_old {
+                    [at.module, at.module + production.consumed.module - 1]
+                } else {
+                    self.origin
+                };
+                if !Matcher::new(table, self.word.symbols(), self.word.values(), links).bind(
+                    production,
+                    ends,
+                    *beyond,
+                    &mut machine.formals,
+                ) {
+                    continue;
+                }
+            }
+            machine.run(&rule.statements[0])?;
+            if rule.condition.as_ref().is_some_and(|condition| machine.evaluate(condition) == 0.0) {
+                continue;
+            }
+            let Some(weight) = rule.weight.as_ref().map(|weight| machine.evaluate(weight)) else {
+                return Ok(Some(index));
+            };
+            if !is_valid_weight(weight) {
+                return Err(production.bad_weight().into());
+            }
+            self.rivals.push((
+                index,
+                self.rivals.last().map_or(0.0, |rival| rival.1) + weight,
+                machine.formals.clone(),
+            ));
+        }
+        let Some(&(_, total, _)) = self.rivals.last() else { return Ok(None) };
+        let drawn = machine.draw() * total;
+        let (index, _, formals) = self
+            .rivals
+            .swap_remove(self.rivals.iter().position(|rival| drawn < rival.1).unwrap_or(0));
+        machine.formals = formals;
+        Ok(Some(index))
+    }
+}
+
+/// The last and the first module of the main axis that context does not ignore.
+fn ring_ends(word: &Word, system: &System, ignored: &[bool]) -> [Link; 2] {
+    let (mut depth, mut at, mut ends) = (0, Mark::default(), None);
+    for &symbol in word.symbols() {
+        depth += i64::from(symbol == OPEN) - i64::from(symbol == CLOSE);
+        if depth == 0 && symbol != CLOSE && !ignored[symbol as usize] {
+            ends.get_or_insert([Link::at(at); 2])[0] = Link::at(at);
+        }
+        at += system.alphabet().measure(&[symbol]);
+    }
+    ends.unwrap_or([NONE; 2])
+}

@@ -1,0 +1,128 @@
+//! Facets and organs to samples. It follows shaders/surfaces.wgsl, but lights only the corners.
+
+use std::sync::atomic::AtomicU32;
+
+use glam::{Mat3A, Vec2, Vec3, Vec3A};
+
+use super::{BRIGHTEST, COLOR_SHIFT, DEPTH_SHIFT, DEPTHS, LIGHTS, keep_nearer};
+use crate::geometry::{Ball, Bunch, Shape, Surfaces, Vertex};
+use crate::render::page::Page;
+use crate::render::plan::Draw;
+use crate::render::shot::{NEAR, Uniforms};
+
+/// As in the shaders.
+const MOST_ENLARGED: f32 = 5.0;
+const KEY: Vec3A = Vec3A::new(-0.50, 0.62, 0.60);
+const FILL: Vec3A = Vec3A::new(0.85, -0.10, 0.52);
+const GLOW: f32 = 0.48;
+
+/// A vertex among the samples.
+#[derive(Clone, Copy)]
+struct Corner {
+    at: Vec2,
+    /// Its levels of depth and of light, or NaN if it is behind the eye.
+    levels: Vec2,
+    color: u32,
+}
+
+pub fn write(
+    view: &Uniforms,
+    surfaces: &Surfaces,
+    page: &Page,
+    draw: &Draw,
+    samples: &[AtomicU32],
+) {
+    let turn = Mat3A::from_cols_array_2d(&view.rows.map(|[x, y, z, _]| [x, y, z])).transpose();
+    let (target, [far, near]) = (Vec3::from(view.rows.map(|row| row[3])), view.hair_depths);
+    let corner = |vertex: Vertex, (center, radius): Ball, glow: f32| {
+        let growth = (draw.draft_size.sqrt() / (2.0 * radius).max(view.least_width))
+            .clamp(1.0, MOST_ENLARGED);
+        let point = turn * Vec3A::from(center.lerp(vertex.position, growth) - target);
+        let (distance, normal) =
+            (1.0 - point.z * view.convergence, turn * Vec3A::from(vertex.normal) / view.scale);
+        let facing = normal * normal.dot((-point * view.convergence).with_z(distance)).signum();
+        let key = facing.dot(KEY);
+        let light = (key + 0.15).max(0.0) * (1.02 / 1.15)
+            + facing.dot(FILL).max(0.0) * 0.14
+            + 0.265
+            + 0.125 * facing.dot(view.sky.into())
+            + glow * (-key).max(0.0);
+        let depth =
+            ((point.z * view.depth_slope + view.depth_offset) / distance - far) / (near - far);
+        let levels = Vec2::new(depth * DEPTHS, light * vertex.shade * (LIGHTS / BRIGHTEST) + 0.5);
+        Corner {
+            at: Vec2::new(point.x / distance - view.window[0], view.window[3] - point.y / distance)
+                / view.pixel,
+            levels: if distance < NEAR as f32 { Vec2::NAN } else { levels },
+            color: view.wrapped(vertex.color),
+        }
+    };
+    match page.shapes(draw) {
+        (Shape::Organ(bunch, first), order) => {
+            let Bunch { mesh, organs } = &surfaces.bunches[bunch];
+            let (level, mut corners) = (&mesh.levels[draw.level], Vec::new());
+            for organ in order.map(|index| &organs[first + index]) {
+                let ball = organ.ball(mesh);
+                corners.clear();
+                corners.extend(
+                    organ.vertices(&level.vertices).map(|vertex| corner(vertex, ball, GLOW)),
+                );
+                level.triangles.iter().for_each(|&[a, b, c]| {
+                    fill(
+                        [corners[a as usize], corners[b as usize], corners[c as usize]],
+                        view.hair_size,
+                        samples,
+                    )
+                });
+            }
+        }
+        (Shape::Facet(first), order) => {
+            for facet in order.map(|index| &surfaces.facets[first + index]) {
+                let ([a, b, c], ball) = (facet.vertices(), facet.ball());
+                let glow =
+                    if a.normal == b.normal && a.normal == c.normal { GLOW } else { 0.3 * GLOW };
+                fill(
+                    [corner(a, ball, glow), corner(b, ball, glow), corner(c, ball, glow)],
+                    view.hair_size,
+                    samples,
+                );
+            }
+        }
+        _ => {}
+    }
+}
+
+#[inline]
+fn fill([a, b, c]: [Corner; 3], [width, height]: [u32; 2], samples: &[AtomicU32]) {
+    let (low, high) = (a.at.min(b.at).min(c.at) + 0.5, a.at.max(b.at).max(c.at) + 0.5);
+    let (columns, rows) =
+        (low.x as u32..(high.x as u32).min(width), low.y as u32..(high.y as u32).min(height));
+    let (to_b, to_c) = (b.at - a.at, c.at - a.at);
+    let area = to_b.perp_dot(to_c);
+    if columns.is_empty()
+        || rows.is_empty()
+        || area == 0.0
+        || (a.levels + b.levels + c.levels).is_nan()
+    {
+        return;
+    }
+    // The shares of b and of c, and how they change along a row.
+    let (per_b, per_c) = (-to_c.perp() / area, to_b.perp() / area);
+    let step = Vec2::new(per_b.x, per_c.x);
+    for row in rows {
+        let offset = Vec2::new(columns.start as f32, row as f32) + 0.5 - a.at;
+        let mut shares = Vec2::new(offset.dot(per_b), offset.dot(per_c));
+        for slot in &samples[(row * width + columns.start) as usize..][..columns.len()] {
+            if shares.min_element().min(1.0 - shares.element_sum()) >= -1e-4 {
+                let levels =
+                    a.levels + (b.levels - a.levels) * shares.x + (c.levels - a.levels) * shares.y;
+                let levels = levels.min(Vec2::new(DEPTHS, LIGHTS));
+                keep_nearer(
+                    slot,
+                    (levels.x as u32 + 1) << DEPTH_SHIFT | a.color << COLOR_SHIFT | levels.y as u32,
+                );
+            }
+            shares += step;
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! cpfg's models as species.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use crate::cpfg::{Lowered, Places};
+use crate::expr::RandomKey;
+use crate::geometry::Geometry;
+use crate::graph::Choice;
+use crate::job::{Fault, Job, Need};
+use crate::lsystem::script::{Stage, System};
+use crate::scene::specimen::{Next, Size, Species, Specimen, Tint};
+use crate::syntax::Parsed;
+use crate::turtle::{self, Turtle};
+use crate::word::Word;
+
+pub struct Scripted {
+    system: System,
+    turtle: Turtle,
+    places: Arc<Places>,
+    is_random: bool,
+}
+
+impl Scripted {
+    pub fn new(lowered: Lowered, settings: &turtle::Settings) -> Parsed<Self> {
+        let Lowered { script, places, is_random } = lowered;
+        let system = System::new(script).map_err(|error| places.diagnostic(error))?;
+        Ok(Self { turtle: Turtle::new(system.alphabet(), settings), system, places, is_random })
+    }
+
+    /// Points a fault at the files, rather than at what the preprocessor made of them.
+    fn placed(&self, fault: Fault) -> Fault {
+        match fault {
+            Fault::Scene(diagnostic) => self.places.diagnostic(diagnostic).into(),
+            other => other,
+        }
+    }
+
+    fn specimen(
+        self: &Arc<Self>,
+        mut stage: Stage,
+        seed: RandomKey,
+        step: u32,
+        job: Job,
+    ) -> Result<Arc<dyn Specimen>, Fault> {
+        if self.system.has_queries {
+            let walk = |word: &Word| {
+                self.turtle.queries(word, |imbalance| self.system.unbalanced(imbalance))
+            };
+            let job = job.after(stage.bytes())?;
+            self.system.answer(&mut stage, seed, step, job, walk)?;
+        }
+        Ok(Arc::new(Staged { species: self.clone(), seed, stage }))
+    }
+}
+
+impl Species for Scripted {
+    fn sow(self: Arc<Self>, seed: RandomKey, job: Job) -> Result<Arc<dyn Specimen>, Fault> {
+        self.system
+            .start(seed, job)
+            .and_then(|stage| self.specimen(stage, seed, 0, job))
+            .map_err(|fault| self.placed(fault))
+    }
+
+    fn is_random(&self) -> bool {
+        self.is_random
+    }
+
+    fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_> {
+        Box::new(std::iter::empty())
+    }
+}
+
+struct Staged {
+    species: Arc<Scripted>,
+    seed: RandomKey,
+    stage: Stage,
+}
+
+impl Specimen for Staged {
+    fn step(&self, step: u32, _: &[Choice], job: Job) -> Result<Next, Fault> {
+        let next = self.species.system.step(&self.stage, self.seed, step, job).and_then(|stage| {
+            stage.map_or(Ok(Next::Finished), |stage| {
+                self.species.specimen(stage, self.seed, step, job).map(Next::Changed)
+            })
+        });
+        next.map_err(|fault| self.species.placed(fault))
+    }
+
+    fn draw(&self, step: u32, _: Tint, job: Job) -> Result<Geometry, Fault> {
+        let Scripted { system, turtle, .. } = &*self.species;
+        let drawn = system.interpret(&self.stage, self.seed, step, job).and_then(|word| {
+            let job = job.after(word.as_ref().map_or(0, Word::bytes))?;
+            turtle.draw(word.as_ref().unwrap_or(&self.stage.word), job, |imbalance| {
+                system.unbalanced(imbalance)
+            })
+        });
+        drawn.map_err(|fault| self.species.placed(fault))
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.stage.word.write(self.species.system.alphabet(), out)
+    }
+
+    fn size(&self) -> Size {
+        Size { count: self.stage.word.len(), unit: "modules" }
+    }
+
+    fn modules(&self) -> usize {
+        self.stage.word.len()
+    }
+
+    fn bytes(&self) -> u64 {
+        self.stage.bytes()
+    }
+}

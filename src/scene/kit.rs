@@ -1,0 +1,197 @@
+//! Reads the settings that define shapes: `organ`, `contour` and `stems`.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::globals::literal;
+use super::{Options, Rules, Scene};
+use crate::cpfg::{self, Shelf};
+use crate::geometry::{Facet, Mesh};
+use crate::syntax::{Cursor, Diagnostic, Diagnostics, Key, Outline, Parsed, Span};
+use crate::turtle::{Contour, Kit};
+
+/// The memory that drawing one organ's word may take.
+const ORGAN_MEMORY: u64 = 4 << 20;
+
+/// `angle` is for the words of organs.
+pub fn parse(
+    outline: &Outline,
+    angle: f64,
+    shelf: &mut Shelf,
+    diagnostics: &mut Diagnostics,
+) -> Kit {
+    let mut kit = Kit::default();
+    for setting in &outline.settings {
+        let text = setting.value;
+        diagnostics.keep(match setting.key {
+            Key::Organ | Key::Contour
+                if kit.organs.len() + kit.contours.len() == crate::limits::SHAPES =>
+            {
+                Err(Diagnostic::error(
+                    setting.span,
+                    "the scene defines too many organs and contours",
+                )
+                .hint("use one at several sizes"))
+            }
+            Key::Organ => organ(text, angle, shelf)
+                .map(|(name, mesh)| kit.organs.push((name, Arc::new(mesh)))),
+            Key::Contour => contour(text, shelf)
+                .map(|(number, contour)| kit.contours.push((number, Arc::new(contour)))),
+            Key::Stems => stems(text).map(|is_smooth| kit.has_smooth_stems = is_smooth),
+            _ => Ok(()),
+        });
+    }
+    kit
+}
+
+pub fn warn_of_unknown_organs(kit: &Kit, rules: &Rules, code: &str, diagnostics: &mut Diagnostics) {
+    for name in rules
+        .names()
+        .into_iter()
+        .filter_map(|name| name.strip_prefix('~'))
+        .filter(|name| kit.organ(name).is_none())
+        .take(crate::limits::REPORTS)
+    {
+        let is_whole = |&(at, found): &(usize, &str)| {
+            !code[at + found.len()..].starts_with(|c: char| c.is_alphanumeric() || c == '_')
+        };
+        let span = code
+            .match_indices(&format!("~{name}"))
+            .find(is_whole)
+            .map(|(at, found)| Span::new(at, at + found.len()));
+        let known: Vec<&str> = kit
+            .organs
+            .iter()
+            .map(|(name, _)| name.as_str())
+            .chain(Mesh::built_in_names().map(|name| -> &str { name }))
+            .collect();
+        let hint =
+            format!("the organs are {}; `organ: {name} = file.s` adds one", known.join(", "));
+        diagnostics.push(
+            Diagnostic::warning(
+                span,
+                format!("there is no organ called `{name}`, so it is not drawn"),
+            )
+            .suggest(name, known, hint),
+        );
+    }
+}
+
+fn stems(text: Cursor) -> Parsed<bool> {
+    match text.as_str().to_lowercase().as_str() {
+        "smooth" => Ok(true),
+        "straight" => Ok(false),
+        _ => Err(Diagnostic::error(text.span(), format!("stems cannot be `{}`", text.excerpt()))
+            .hint("write `straight` or `smooth`")),
+    }
+}
+
+/// `blade = leaf.s`, or `blade = {-f+f+f-|-f+f+f}`.
+fn organ(text: Cursor, angle: f64, shelf: &mut Shelf) -> Parsed<(String, Mesh)> {
+    const HINT: &str =
+        "write `organ: name = file.s`, or give a word that draws polygons in place of the file";
+    let (mut name, shape) = text
+        .split_once('=')
+        .ok_or_else(|| Diagnostic::error(text.span(), "this organ has no `=`").hint(HINT))?;
+    name.eat("~");
+    let own = name
+        .name()
+        .filter(|_| name.is_blank())
+        .ok_or_else(|| name.expected("one name").hint(HINT))?
+        .0;
+    if !shape.as_str().contains(['{', '~', '@']) {
+        return Ok((
+            own,
+            shelf.data(&shelf.beside(0, shape.as_str()), shape.span(), |text| {
+                cpfg::surface(text, 1.0, false)
+            })?,
+        ));
+    }
+    if shape.as_str().contains([':', '=']) {
+        return Err(Diagnostic::error(
+            shape.span(),
+            "an organ's word has only modules and numbers",
+        )
+        .hint(HINT));
+    }
+    let word = shape.as_str().replace('\n', " ");
+    let drawn =
+        Scene::parse("organ", &format!("angle: {angle}\naxiom: {word}")).and_then(|scene| {
+            scene.grow(&Options::default().step(0).max_memory(ORGAN_MEMORY))?.geometry()
+        });
+    let surfaces = drawn
+        .map_err(|error| {
+            Diagnostic::error(
+                shape.span(),
+                format!("in this organ, {}", error.reports()[0].message()),
+            )
+            .hint(HINT)
+        })?
+        .surfaces;
+    let organs = surfaces.bunches.iter().flat_map(|bunch| {
+        bunch.organs.iter().flat_map(|organ| {
+            let level = &bunch.mesh.levels[1];
+            let vertices: Vec<_> = organ.vertices(&level.vertices).collect();
+            level.triangles.iter().map(move |triangle| {
+                let corners = triangle.map(|index| vertices[index as usize]);
+                Facet::new(
+                    corners.map(|corner| corner.position),
+                    corners.map(|corner| corner.normal),
+                    organ.color,
+                )
+            })
+        })
+    });
+    let facets: Vec<Facet> = surfaces
+        .facets
+        .iter()
+        .copied()
+        .chain(organs)
+        .filter(Facet::has_area)
+        .take(ORGAN_MEMORY as usize / size_of::<Facet>())
+        .collect();
+    if facets.is_empty() {
+        return Err(
+            Diagnostic::error(shape.span(), "this word draws no polygon, tube or organ").hint(HINT)
+        );
+    }
+    Ok((own, Mesh::of_facets(&facets)))
+}
+
+/// `1 = rib.con`, or `open (1, 0) (0, 1) (-1, 0)`.
+fn contour(text: Cursor, shelf: &mut Shelf) -> Parsed<(i32, Contour)> {
+    const HINT: &str = "write `contour: 1 = file.con`, or three or more points such as `(1, 0) (0, 0.3) (-1, 0)` in place of the file";
+    let (number, mut shape) = text
+        .split_once('=')
+        .map_or(Ok((0.0, text)), |(number, shape)| literal(number).map(|number| (number, shape)))?;
+    if !shape.as_str().ends_with(')') {
+        return Ok((
+            number as i32,
+            shelf.data(&shelf.beside(0, shape.as_str()), shape.span(), cpfg::contour)?,
+        ));
+    }
+    let (is_open, mut points) = (shape.eat_word("open"), Vec::new());
+    while shape.peek().is_some() && points.len() < crate::limits::SHAPES {
+        shape.expect("(", HINT)?;
+        let (x, y) = shape
+            .take_while(|c| c != ')')
+            .split_once(',')
+            .ok_or_else(|| shape.expected("two numbers").hint(HINT))?;
+        // As they are seen along a stem: x to the turtle's right, and y its up.
+        points.push(Vec3::new(-literal(y)? as f32, literal(x)? as f32, 0.0));
+        shape.expect(")", HINT)?;
+        shape.eat(",");
+    }
+    if let Some((&first, &last)) =
+        points.first().zip(points.last()).filter(|_| is_open && points.len() > 1)
+    {
+        points = [&[first; 2], &points[..], &[last; 2]].concat();
+    }
+    let contour = Contour::new(points, !is_open).filter(|_| shape.is_blank());
+    Ok((
+        number as i32,
+        contour
+            .ok_or_else(|| Diagnostic::error(text.span(), "this is not a contour").hint(HINT))?,
+    ))
+}

@@ -1,0 +1,65 @@
+//! Outlines to facets.
+
+use std::f32::consts::TAU;
+
+use earcut::Earcut;
+use glam::{DVec3, Vec3};
+
+use super::notes::Note;
+use crate::geometry::Facet;
+
+/// The sides of a ring.
+const RING_SIDES: usize = 40;
+
+/// Fills polygons, which may be concave, and need be only roughly flat.
+#[derive(Default)]
+pub struct Filler {
+    earcut: Earcut<f64>,
+    indices: Vec<u32>,
+}
+
+impl Filler {
+    pub fn fill(&mut self, mut corners: &[Vec3], color: i16, facets: &mut Vec<Facet>) {
+        let Some(&first) = corners.first() else { return };
+        let size = corners.iter().map(|corner| corner.distance(first)).fold(0.0, f32::max);
+        // An outline that comes back to its start misses it by a rounding.
+        while let [rest @ .., last] = corners
+            && !rest.is_empty()
+            && last.distance(first) <= 1e-5 * size
+        {
+            corners = rest;
+        }
+        let offsets = || corners.iter().map(|&corner| corner.as_dvec3() - first.as_dvec3());
+        // Areas are added with one sign, or the lobes of a figure of eight would cancel.
+        let areas = offsets().zip(offsets().skip(1)).map(|(a, b)| a.cross(b));
+        let sum = areas.fold(DVec3::ZERO, |sum, area| sum + area * 1f64.copysign(sum.dot(area)));
+        let Some((x, y)) = sum.try_normalize().map(|normal| normal.any_orthonormal_pair()) else {
+            return;
+        };
+        self.earcut.earcut(
+            offsets().map(|offset| [offset.dot(x), offset.dot(y)]),
+            &[],
+            &mut self.indices,
+        );
+        let triangles = self.indices.as_chunks::<3>().0.iter();
+        facets.extend(
+            triangles
+                .map(|triangle| Facet::flat(triangle.map(|index| corners[index as usize]), color))
+                .filter(Facet::has_area),
+        );
+    }
+}
+
+/// A circle in the turtle's plane, drawn as wide as a stem.
+pub fn ring(note: &Note, radius: f32) -> impl Iterator<Item = Facet> {
+    (0..RING_SIDES).flat_map(move |side| {
+        let point = |side: usize, edge: f32| {
+            let (sin, cos) = (TAU * side as f32 / RING_SIDES as f32).sin_cos();
+            note.position
+                + (note.heading * cos + note.left * sin) * (radius + edge * note.radius).max(0.0)
+        };
+        let [a, b, c, d] =
+            [point(side, -1.0), point(side, 1.0), point(side + 1, 1.0), point(side + 1, -1.0)];
+        [Facet::flat([a, b, c], note.color), Facet::flat([a, c, d], note.color)]
+    })
+}
