@@ -2,12 +2,16 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
+use std::sync::{Mutex, PoisonError};
+
 use crate::syntax::Diagnostic;
 
 /// Shared between the thread that works and the one that watches.
 #[derive(Debug, Default)]
 pub struct Progress {
     step: AtomicU32,
+    /// What is being done, and in how many steps.
+    task: Mutex<(&'static str, u32)>,
     cancelled: AtomicBool,
 }
 
@@ -19,6 +23,19 @@ impl Progress {
 
     pub fn reach(&self, step: u32) {
         self.step.store(step, Relaxed);
+    }
+
+    pub fn begin(&self, activity: &'static str, steps: u32) {
+        *self.task.lock().unwrap_or_else(PoisonError::into_inner) = (activity, steps);
+        self.reach(0);
+    }
+
+    pub fn advance(&self) {
+        self.step.fetch_add(1, Relaxed);
+    }
+
+    pub fn task(&self) -> (&'static str, u32) {
+        *self.task.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn cancel(&self) {
@@ -77,8 +94,11 @@ impl Job<'_> {
 
     #[cfg(test)]
     pub fn for_test() -> Job<'static> {
-        static PROGRESS: Progress =
-            Progress { step: AtomicU32::new(0), cancelled: AtomicBool::new(false) };
+        static PROGRESS: Progress = Progress {
+            step: AtomicU32::new(0),
+            task: Mutex::new(("", 0)),
+            cancelled: AtomicBool::new(false),
+        };
         Job { memory: 1 << 30, progress: &PROGRESS }
     }
 }

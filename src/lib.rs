@@ -28,6 +28,7 @@ mod lsystem;
 mod membrane;
 mod render;
 mod scene;
+mod studio;
 mod syntax;
 #[cfg(test)]
 mod testing;

@@ -1,13 +1,17 @@
 //! The commands and their options. The comments here are the program's help.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, value_parser};
 
+use super::values::{angles, assignment, choice, color, path_ending, point, size, time, within};
 use crate::cpfg::Companions;
+use crate::export::Detail;
+use crate::geometry::Projection;
 use crate::graph::Choice;
 use crate::scene::{Coloring, Forest, Layout, MemorySize};
-use crate::{Color, Error, Options, Picture};
+use crate::studio::{FORMATS, Sheet};
+use crate::{Color, Options, Picture};
 
 /// A fast 3D viewer for growth grammars.
 ///
@@ -27,11 +31,13 @@ pub enum Command {
     View(View),
     /// Draw a scene to a PNG, with no window or display
     Render(Render),
+    /// Draw growth or a turntable as a GIF, an APNG or numbered PNGs
+    Animate(Animate),
     /// Print the derived word or configuration
     Derive(Derive),
     /// Count modules and shapes, and measure the plant
     Stats(Stats),
-    /// Write the geometry to a file: .csv
+    /// Write the plant to a file: .glb, .obj, .svg, .csv or .xlsx
     Export(Export),
     /// Write an equivalent scene of another kind
     Convert(Convert),
@@ -41,6 +47,8 @@ pub enum Command {
     Bench(Bench),
     /// List the built-in scenes and their presets
     List,
+    /// Print the completions for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
@@ -63,9 +71,9 @@ pub struct Subject {
 #[derive(Args)]
 #[command(next_help_heading = "Growth")]
 pub struct GrowthOptions {
-    /// The growth step [default: the scene's `steps`]
-    #[arg(long, value_name = "N", alias = "steps")]
-    step: Option<u64>,
+    /// The growth step, or a time between two such as 4.5 [default: the scene's `steps`]
+    #[arg(long, value_name = "N", alias = "steps", value_parser = time)]
+    step: Option<f64>,
     /// Use the parameter values of a preset
     #[arg(long, value_name = "NAME")]
     preset: Option<String>,
@@ -115,7 +123,6 @@ impl GrowthOptions {
 
     pub fn options(&self) -> Options {
         Options {
-            step: self.step.map(|step| step.try_into().unwrap_or(u32::MAX)),
             preset: self.preset.clone(),
             values: self.set.clone(),
             seed: self.seed,
@@ -124,6 +131,7 @@ impl GrowthOptions {
             layout: self.layout,
             coloring: self.color_by.as_deref().map(Coloring::named),
             max_memory: self.max_memory.0,
+            ..self.step.map_or_else(Options::default, |time| Options::default().time(time))
         }
     }
 }
@@ -133,6 +141,12 @@ pub struct Render {
     /// The PNG file to write
     #[arg(short, long, value_name = "FILE", value_parser = |text: &str| path_ending(text, &["png"]))]
     pub output: PathBuf,
+    /// Draw a contact sheet, with captions
+    #[arg(long, value_name = "WHAT")]
+    pub sheet: Option<Sheet>,
+    /// The cells in a row of the sheet [default: about as many as it has rows]
+    #[arg(long, value_name = "N", requires = "sheet", value_parser = value_parser!(u32).range(1..))]
+    pub columns: Option<u32>,
     #[command(flatten)]
     pub picture: PictureOptions,
     #[command(flatten)]
@@ -140,13 +154,43 @@ pub struct Render {
 }
 
 #[derive(Args)]
+pub struct Animate {
+    /// A .gif; a .png or .apng, for an APNG; or a name such as frame-###.png, for numbered pictures
+    #[arg(short, long, value_name = "FILE", value_parser = |text: &str| path_ending(text, &["gif", "png", "apng"]))]
+    pub output: PathBuf,
+    /// Turn the plant once round, rather than grow it
+    #[arg(long)]
+    pub turntable: bool,
+    /// How many frames [default: up to five seconds' worth]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=100_000))]
+    pub frames: Option<u32>,
+    /// Frames in a second
+    #[arg(long, value_name = "N", default_value = "20", value_parser = |text: &str| within(text, 1.0..=50.0))]
+    pub fps: f64,
+    #[command(flatten)]
+    pub picture: PictureOptions,
+    #[command(flatten)]
+    pub subject: Subject,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Picture")]
 pub struct PictureOptions {
-    /// The size in pixels
-    #[arg(long, value_name = "WIDTHxHEIGHT", default_value = "1920x1080", value_parser = size)]
-    size: [u32; 2],
+    /// The size in pixels [default: 1920x1080, or 640x640 for an animation]
+    #[arg(long, value_name = "WIDTHxHEIGHT", value_parser = size)]
+    size: Option<[u32; 2]>,
     /// Where to look from, in degrees; 0,0 looks at the x-y plane from +z
     #[arg(long, value_name = "AZIMUTH,ELEVATION", value_parser = angles, allow_hyphen_values = true)]
     camera: Option<[f64; 2]>,
+    /// The point to look at [default: the middle of the plant]
+    #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
+    target: Option<[f64; 3]>,
+    /// Half the height of what is seen there [default: what fits the plant]
+    #[arg(long, value_name = "N", value_parser = |text: &str| within(text, 1e-30..=1e30))]
+    reach: Option<f64>,
+    /// [default: the scene's]
+    #[arg(long, value_name = "KIND")]
+    projection: Option<Projection>,
     /// A CSS colour, or `transparent`
     #[arg(long, value_name = "COLOR", value_parser = color)]
     background: Option<Color>,
@@ -156,11 +200,17 @@ pub struct PictureOptions {
 }
 
 impl PictureOptions {
-    pub fn picture(&self) -> Picture {
-        let picture = Picture::new(self.size[0], self.size[1]).labels(self.labels);
-        let picture =
-            self.camera.map_or(picture, |[azimuth, elevation]| picture.camera(azimuth, elevation));
-        self.background.map_or(picture, |color| picture.background(color))
+    pub fn picture(&self, usual_size: [u32; 2]) -> Picture {
+        let Self { size, camera, target, reach, projection, background, labels } = *self;
+        Picture {
+            size: size.unwrap_or(usual_size),
+            angles: camera,
+            target,
+            reach,
+            projection,
+            background,
+            has_captions: labels,
+        }
     }
 }
 
@@ -197,8 +247,13 @@ pub struct Bench {
 #[derive(Args)]
 pub struct Export {
     /// The file to write; its extension chooses the format
-    #[arg(short, long, value_name = "FILE", value_parser = |text: &str| path_ending(text, &["csv"]))]
+    #[arg(short, long, value_name = "FILE", value_parser = |text: &str| path_ending(text, &FORMATS))]
     pub output: PathBuf,
+    /// How finely a mesh, or the organs of an SVG, are cut into triangles
+    #[arg(long, value_name = "LEVEL", default_value = "medium")]
+    pub detail: Detail,
+    #[command(flatten)]
+    pub picture: PictureOptions,
     #[command(flatten)]
     pub subject: Subject,
 }
@@ -220,6 +275,8 @@ pub struct Convert {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Conversion {
+    /// With no brackets: the turtle walks back along each branch
+    StackFree,
     /// From a membrane system
     Lsystem,
     /// One of those that a graph scene offers to choose from
@@ -233,54 +290,4 @@ pub struct Check {
     pub scenes: Vec<PathBuf>,
     #[command(flatten)]
     pub growth: GrowthOptions,
-}
-
-fn finite(text: &str) -> Option<f64> {
-    text.trim().replace('−', "-").parse().ok().filter(|value: &f64| value.is_finite())
-}
-
-fn assignment(text: &str) -> Result<(String, f64), &'static str> {
-    let parsed = text
-        .split_once('=')
-        .and_then(|(name, value)| Some((name.trim().to_owned(), finite(value)?)));
-    parsed.ok_or("write a name and a number, such as r1=0.75")
-}
-
-fn choice(text: &str) -> Result<Choice, &'static str> {
-    let place = |number: &str| number.trim().parse::<u32>().ok()?.checked_sub(1);
-    text.split(',')
-        .map(place)
-        .collect::<Option<_>>()
-        .ok_or("write a number from 1, or several with commas between")
-}
-
-fn size(text: &str) -> Result<[u32; 2], &'static str> {
-    let side = |text: &str| text.trim().parse().ok().filter(|&side| side > 0);
-    text.split_once(['x', 'X', '×'])
-        .and_then(|(width, height)| Some([side(width)?, side(height)?]))
-        .ok_or("write a size such as 1920x1080")
-}
-
-fn angles(text: &str) -> Result<[f64; 2], &'static str> {
-    text.split_once(',')
-        .and_then(|(azimuth, elevation)| Some([finite(azimuth)?, finite(elevation)?]))
-        .ok_or("write two angles, such as 30,15")
-}
-
-fn color(text: &str) -> Result<Color, String> {
-    text.parse().map_err(|error: Error| error.reports()[0].hint().unwrap_or_default().to_owned())
-}
-
-/// The extension of a path, in lower case.
-pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-fn path_ending(text: &str, extensions: &[&str]) -> Result<PathBuf, String> {
-    let path = PathBuf::from(text);
-    if extensions.contains(&extension(&path).as_str()) {
-        Ok(path)
-    } else {
-        Err(format!("the name must end in .{}", extensions.join(" or .")))
-    }
 }

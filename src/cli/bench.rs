@@ -43,8 +43,9 @@ pub fn run(bench: &Bench) -> Outcome {
     }
     let (model, upload) = timed(|| Model::upload(&renderer.gpu, &geometry, || true))?;
 
-    let mut shot =
-        Picture::new(bench.size[0], bench.size[1]).background(Color::TRANSPARENT).shot(&model);
+    let mut shot = Picture::new(bench.size[0], bench.size[1])
+        .background(Color::TRANSPARENT)
+        .shot(&model.framing);
     let (canvas, mut pacer) = (Canvas::new(&renderer, bench.size), Pacer::new(renderer.clone()));
     let rest = |pacer: &mut Pacer| {
         while !pacer.is_finished() {

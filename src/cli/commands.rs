@@ -2,14 +2,23 @@
 
 use std::path::Path;
 
+use clap::CommandFactory;
+
 use super::arguments::{
-    Check, Conversion, Convert, Derive, Export, GrowthOptions, Render, Subject, View,
+    Animate, Arguments, Check, Conversion, Convert, Derive, Export, GrowthOptions, Render, Subject,
+    View,
 };
 use super::console::{self, Outcome, Stop};
 use crate::buffer::Recycling;
-use crate::export::{self, file::Output};
+use crate::export::file::Output;
+use crate::job::Progress;
+use crate::render::Model;
 use crate::scene::{BUILT_IN, Growth, Origin, Purpose};
-use crate::{Error, Geometry, Plant, Renderer, Result, Scene, convert, viewer};
+use crate::studio::{Motion, Recipe};
+use crate::{Error, Geometry, Options, Picture, Plant, Renderer, Result, Scene, convert, viewer};
+
+const PICTURE_SIZE: [u32; 2] = [1920, 1080];
+const ANIMATION_SIZE: [u32; 2] = [640, 640];
 
 pub fn view(view: &View) -> Outcome {
     start_threads(&view.growth)?;
@@ -23,9 +32,35 @@ pub fn view(view: &View) -> Outcome {
 
 pub fn render(render: &Render) -> Outcome {
     let output = Output::create(&render.output)?;
-    let (_, geometry) = draw(&render.subject)?;
-    let image = Renderer::new()?.render(&geometry, &render.picture.picture())?;
-    Ok(output.write(|out| export::png(&image, out))?)
+    let recipe = recipe(&render.subject, render.picture.picture(PICTURE_SIZE))?;
+    Ok(console::with_progress(|progress| match render.sheet {
+        Some(sheet) => recipe.sheet(sheet, render.columns, &Renderer::new()?, output, progress),
+        None => {
+            let (geometry, renderer) =
+                (draw_scene(&recipe.scene, &recipe.options, progress)?.1, Renderer::new()?);
+            recipe.photograph(
+                &renderer,
+                &Model::upload(&renderer.gpu, &geometry, || true)?,
+                output,
+                progress,
+            )
+        }
+    })?)
+}
+
+pub fn animate(animate: &Animate) -> Outcome {
+    let recipe = recipe(&animate.subject, animate.picture.picture(ANIMATION_SIZE))?;
+    let motion =
+        Motion { is_turntable: animate.turntable, frames: animate.frames, rate: animate.fps };
+    Ok(console::with_progress(|progress| {
+        recipe.animate(&animate.output, motion, &Renderer::new()?, progress)
+    })?)
+}
+
+pub fn completions(shell: clap_complete::Shell) -> Outcome {
+    let mut text = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "arbora", &mut text);
+    console::print(|out| out.write_all(&text))
 }
 
 pub fn derive(derive: &Derive) -> Outcome {
@@ -41,15 +76,19 @@ pub fn derive(derive: &Derive) -> Outcome {
 }
 
 pub fn export(export: &Export) -> Outcome {
-    let output = Output::create(&export.output)?;
-    let (_, geometry) = draw(&export.subject)?;
-    Ok(output.write(|out| export::csv(&geometry, out))?)
+    let recipe = recipe(&export.subject, export.picture.picture(PICTURE_SIZE))?;
+    Ok(console::with_progress(|progress| {
+        recipe.export(
+            &export.output,
+            export.detail,
+            || Ok(draw_scene(&recipe.scene, &recipe.options, progress)?.1),
+            progress,
+        )
+    })?)
 }
 
 pub fn convert(arguments: &Convert) -> Outcome {
-    let scene =
-        Origin::of(&arguments.subject.scene, arguments.subject.growth.companions())?.load()?;
-    console::report(scene.warnings());
+    let (_, scene) = load(&arguments.subject.scene, &arguments.subject.growth)?;
     let options = arguments.subject.growth.options();
     let growth = Growth::new(&scene, &options)?;
     let text = match arguments.to {
@@ -59,13 +98,15 @@ pub fn convert(arguments: &Convert) -> Outcome {
             &growth.grow(Purpose::Word, &Default::default())?,
             arguments.pick - 1,
         )?,
+        Conversion::StackFree => {
+            let (text, warnings) = convert::to_stack_free(&scene, &options)?;
+            console::report(&warnings);
+            text
+        }
         Conversion::Lsystem => convert::to_lsystem(&scene, &options)?,
     };
     // What is written must be a scene, even where the translation passes one of the limits.
-    Scene::parse(
-        &arguments.subject.scene.with_file_name("the converted scene").to_string_lossy(),
-        &text,
-    )?;
+    scene.sibling("the converted scene", &text)?;
     match &arguments.output {
         Some(path) => Ok(Output::create(path)?.write(|out| out.write_all(text.as_bytes()))?),
         None => console::print(|out| out.write_all(text.as_bytes())),
@@ -103,21 +144,44 @@ pub fn list() -> Outcome {
     Ok(())
 }
 
+fn load(scene: &Path, options: &GrowthOptions) -> Result<(Origin, Scene)> {
+    let origin = Origin::of(scene, options.companions())?;
+    let scene = origin.load()?;
+    console::report(scene.warnings());
+    Ok((origin, scene))
+}
+
+fn recipe(subject: &Subject, picture: Picture) -> Result<Recipe> {
+    start_threads(&subject.growth)?;
+    let (origin, scene) = load(&subject.scene, &subject.growth)?;
+    Ok(Recipe { origin, scene, options: subject.growth.options(), picture })
+}
+
 /// The plant and its geometry.
 pub fn draw(subject: &Subject) -> Result<(Plant, Geometry)> {
     start_threads(&subject.growth)?;
+    let (_, scene) = load(&subject.scene, &subject.growth)?;
+    console::with_progress(|progress| draw_scene(&scene, &subject.growth.options(), progress))
+}
+
+fn draw_scene(scene: &Scene, options: &Options, progress: &Progress) -> Result<(Plant, Geometry)> {
     let _recycling = Recycling::start();
-    let plant = grow(&subject.scene, &subject.growth, Purpose::Geometry)?;
-    let geometry = geometry(&plant)?;
-    Ok((plant, geometry))
+    let plant = grow_scene(scene, options, Purpose::Geometry, progress)?;
+    geometry(&plant).map(|geometry| (plant, geometry))
 }
 
 pub fn grow(scene: &Path, options: &GrowthOptions, purpose: Purpose) -> Result<Plant> {
-    let scene = Origin::of(scene, options.companions())?.load()?;
-    console::report(scene.warnings());
-    let growth = Growth::new(&scene, &options.options())?;
-    let plant =
-        console::with_progress("growing", growth.step, |progress| growth.grow(purpose, progress))?;
+    let (_, scene) = load(scene, options)?;
+    console::with_progress(|progress| grow_scene(&scene, &options.options(), purpose, progress))
+}
+
+fn grow_scene(
+    scene: &Scene,
+    options: &Options,
+    purpose: Purpose,
+    progress: &Progress,
+) -> Result<Plant> {
+    let plant = Growth::new(scene, options)?.grow(purpose, progress)?;
     console::report(plant.choice_warning().as_slice());
     Ok(plant)
 }

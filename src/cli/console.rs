@@ -47,8 +47,8 @@ pub fn report(reports: &[Report]) {
     }
 }
 
-/// Does work of `total` steps. On a terminal, a bar appears if that takes a while.
-pub fn with_progress<T>(activity: &str, total: u32, work: impl FnOnce(&Progress) -> T) -> T {
+/// Does some work. On a terminal, a bar appears if that takes a while.
+pub fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
     let progress = Progress::default();
     if !io::stderr().is_terminal() {
         return work(&progress);
@@ -59,9 +59,11 @@ pub fn with_progress<T>(activity: &str, total: u32, work: impl FnOnce(&Progress)
         scope.spawn(move || {
             let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len}")
                 .expect("the template is valid");
-            let bar = ProgressBar::new(total.into()).with_style(style);
+            let bar = ProgressBar::new(0).with_style(style);
             while ended.recv_timeout(Duration::from_millis(250)) == Err(RecvTimeoutError::Timeout) {
-                bar.set_message(activity.to_owned());
+                let (activity, steps) = progress.task();
+                bar.set_message(activity);
+                bar.set_length(steps.into());
                 bar.set_position(progress.step().into());
             }
             bar.finish_and_clear();

@@ -5,6 +5,7 @@ mod bench;
 mod commands;
 mod console;
 mod stats;
+mod values;
 
 use std::process::ExitCode;
 
@@ -26,6 +27,8 @@ pub fn main() -> ExitCode {
         Command::Check(check) => commands::check(&check),
         Command::Bench(bench) => bench::run(&bench),
         Command::List => commands::list(),
+        Command::Animate(animate) => commands::animate(&animate),
+        Command::Completions { shell } => commands::completions(shell),
     };
     match outcome {
         Ok(()) | Err(Stop::ClosedPipe) => ExitCode::SUCCESS,

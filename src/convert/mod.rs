@@ -1,9 +1,12 @@
 //! Rewrites a scene as another that draws the same.
 
 mod individual;
+mod stack_free;
 mod to_lsystem;
+mod twins;
 
 pub use individual::individual;
+pub use stack_free::to_stack_free;
 pub use to_lsystem::to_lsystem;
 
 use crate::scene::Globals;

@@ -2,22 +2,26 @@
 
 use std::io::{self, Write};
 
-use rayon::prelude::*;
-
 use crate::geometry::{Geometry, Segment};
+use crate::job::Progress;
 use crate::word::write_number;
 
 /// The rows that one thread spells at a time.
 const ROWS: usize = 4096;
 
 /// Writes a header and one row for each segment: `x0,y0,z0,x1,y1,z1,width,color`.
-pub fn csv(geometry: &Geometry, mut out: impl Write) -> io::Result<()> {
+pub fn csv(geometry: &Geometry, out: impl Write) -> io::Result<()> {
+    write(geometry, out, &Progress::default())
+}
+
+pub(crate) fn write(
+    geometry: &Geometry,
+    mut out: impl Write,
+    progress: &Progress,
+) -> io::Result<()> {
     writeln!(out, "x0,y0,z0,x1,y1,z1,width,color")?;
-    for wave in geometry.segments().chunks(ROWS * 4 * rayon::current_num_threads()) {
-        let texts: Vec<Vec<u8>> = wave.par_chunks(ROWS).map(rows).collect();
-        texts.iter().try_for_each(|text| out.write_all(text))?;
-    }
-    Ok(())
+    let parts: Vec<&[Segment]> = geometry.segments().chunks(ROWS).collect();
+    super::stream(&parts, progress, |segments| rows(segments), |text| out.write_all(&text))
 }
 
 fn rows(segments: &[Segment]) -> Vec<u8> {

@@ -27,44 +27,100 @@ impl Output {
     }
 
     /// Writes the contents, and only then puts the file in place.
-    pub fn write(self, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        let mut out = BufWriter::new(self.file);
+    pub fn write(
+        mut self,
+        contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+    ) -> Result<()> {
+        self.fill(contents).and_then(|()| self.commit())
+    }
+
+    /// Writes the contents, which nobody sees until they are committed.
+    pub fn fill<T>(
+        &mut self,
+        contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<T>,
+    ) -> Result<T> {
+        let mut out = BufWriter::with_capacity(1 << 16, &mut self.file);
         contents(&mut out)
-            .and_then(|()| out.into_inner()?.commit())
+            .and_then(|result| out.flush().map(|()| result))
             .map_err(|error| unwritable(&self.path, error))
+    }
+
+    pub fn commit(self) -> Result<()> {
+        self.file.commit().map_err(|error| unwritable(&self.path, error))
     }
 }
 
-/// Writes `stem.extension` in a folder, or `stem-2.extension` and so on, never over another file.
-pub fn write_new(
-    folder: &Path,
-    stem: &str,
-    extension: &str,
-    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<PathBuf> {
-    let write = || {
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut out = BufWriter::new(builder.tempfile_in(folder)?);
-        contents(&mut out)?;
-        let (mut file, mut number) = (out.into_inner()?, 1);
-        loop {
-            let path = folder.join(if number == 1 {
-                format!("{stem}.{extension}")
-            } else {
-                format!("{stem}-{number}.{extension}")
-            });
-            match file.persist_noclobber(&path) {
-                Ok(_) => return Ok(path),
-                Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists => {
-                    (file, number) = (taken.file, number + 1)
-                }
-                Err(failed) => return Err(failed.error),
-            }
+/// Numbered files that all appear together.
+pub struct Series {
+    pattern: PathBuf,
+    waiting: tempfile::TempDir,
+    count: usize,
+}
+
+impl Series {
+    /// Whether a name has a place for a number: a run of `#`, or `%04d` as C writes it.
+    pub fn is_pattern(path: &Path) -> bool {
+        numbered(path, 0).is_some()
+    }
+
+    pub fn create(pattern: &Path) -> Result<Self> {
+        let waiting = tempfile::tempdir_in(pattern.with_file_name("."))
+            .map_err(|error| unwritable(pattern, error.kind().into()))?;
+        Ok(Self { pattern: pattern.to_owned(), waiting, count: 0 })
+    }
+
+    pub fn add(
+        &mut self,
+        contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
+    ) -> Result<()> {
+        self.count += 1;
+        Output {
+            path: self.pattern.clone(),
+            ..Output::create(&self.waiting.path().join(self.count.to_string()))?
         }
+        .write(contents)
+    }
+
+    pub fn commit(self) -> Result<()> {
+        let paths: Vec<PathBuf> =
+            (1..=self.count).filter_map(|number| numbered(&self.pattern, number)).collect();
+        if let Some(folder) = paths.iter().find(|path| path.is_dir()) {
+            return Err(unwritable(folder, io::ErrorKind::IsADirectory.into()));
+        }
+        let place = |(number, path): (usize, &PathBuf)| {
+            std::fs::rename(self.waiting.path().join(number.to_string()), path)
+                .map_err(|error| unwritable(path, error))
+        };
+        (1..).zip(&paths).try_for_each(place)
+    }
+}
+
+fn numbered(pattern: &Path, number: usize) -> Option<PathBuf> {
+    let name = pattern.file_name()?.to_str()?;
+    let (before, rest) = name.split_at(name.find(['#', '%'])?);
+    let (width, after) = match rest.strip_prefix('%') {
+        Some(rest) => rest.split_once('d').and_then(|(digits, after)| {
+            Some((format!("0{digits}").parse::<u8>().ok()?.into(), after))
+        })?,
+        None => (rest.len() - rest.trim_start_matches('#').len(), rest.trim_start_matches('#')),
     };
-    write().map_err(|error| unwritable(&folder.join(format!("{stem}.{extension}")), error))
+    Some(pattern.with_file_name(format!("{before}{number:0width$}{after}")))
+}
+
+/// `stem.extension` in a folder, or else `stem-2.extension` and so on: the first that none of these
+/// extensions has taken.
+pub fn unused_path(folder: &Path, stem: &str, extensions: &[&str]) -> PathBuf {
+    let path = |number: u32, extension: &str| {
+        folder.join(if number == 1 {
+            format!("{stem}.{extension}")
+        } else {
+            format!("{stem}-{number}.{extension}")
+        })
+    };
+    let is_free = |&number: &u32| {
+        extensions.iter().all(|extension| path(number, extension).symlink_metadata().is_err())
+    };
+    path((1..).find(is_free).expect("numbers do not run out"), extensions[0])
 }
 
 /// Text from a scene, made harmless as part of a file's name.
@@ -80,10 +136,15 @@ pub fn safe_stem(text: &str) -> String {
 }
 
 fn unwritable(path: &Path, error: io::Error) -> Error {
-    Error::new(
-        format!("cannot write {}: {error}", path.display()),
-        "choose a folder that exists, has room, and that you may write to",
-    )
+    // What failed may be the making of the contents.
+    error.downcast::<Error>().unwrap_or_else(|error| {
+        let hint = if error.kind() == io::ErrorKind::FileTooLarge {
+            "ask for less, or for another format"
+        } else {
+            "choose a folder that exists, has room, and that you may write to"
+        };
+        Error::new(format!("cannot write {}: {error}", path.display()), hint)
+    })
 }
 
 #[cfg(test)]
@@ -95,11 +156,13 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("out.csv");
         std::fs::write(&path, "old").unwrap();
-        let failing = |out: &mut dyn Write| {
+        let failing = |out: &mut (dyn Write + Send)| {
             out.write_all(&[0; 100_000]).and(Err(io::ErrorKind::StorageFull.into()))
         };
         assert!(Output::create(&path).unwrap().write(failing).is_err());
-        assert!(write_new(folder.path(), "out", "csv", failing).is_err());
+        let mut series = Series::create(&folder.path().join("frame-##.png")).unwrap();
+        assert!(series.add(|_| Ok(())).is_ok() && series.add(failing).is_err());
+        drop(series);
         assert_eq!(std::fs::read_to_string(&path).unwrap(), "old");
         assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     }

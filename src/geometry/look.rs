@@ -26,6 +26,26 @@ impl Color {
         csscolorparser::Color::from(self.0).to_linear_rgba()
     }
 
+    /// As CSS writes it.
+    pub(crate) fn hex(self) -> String {
+        csscolorparser::Color::from(self.0).to_css_hex().to_string()
+    }
+
+    /// The colour in this much light.
+    pub(crate) fn lit(self, light: f32) -> Self {
+        let [red, green, blue, alpha] = self.linear();
+        Self(
+            csscolorparser::Color::from_linear_rgba(
+                red * light,
+                green * light,
+                blue * light,
+                alpha,
+            )
+            .clamp()
+            .to_rgba8(),
+        )
+    }
+
     /// The colour that looks `share` of the way to `other`.
     pub(crate) fn blend(self, other: Self, share: f32) -> Self {
         Self(
@@ -52,7 +72,7 @@ impl FromStr for Color {
 }
 
 /// Whether far things look smaller.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Projection {
     #[default]
     Perspective,
@@ -69,6 +89,13 @@ pub struct Look {
     pub camera: Option<[f64; 2]>,
     pub projection: Projection,
     pub legend: Option<Legend>,
+}
+
+impl Look {
+    /// Where any index falls in the palette.
+    pub fn place(&self, index: i32) -> usize {
+        index.rem_euclid(self.palette.len() as i32) as usize
+    }
 }
 
 /// What the palette measures, from zero at its first colour.

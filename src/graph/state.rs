@@ -11,7 +11,7 @@ use crate::expr::RandomKey;
 use crate::job::{Fault, Job};
 use crate::limits;
 use crate::syntax::{Diagnostic, Span};
-use crate::word::{Alphabet, Symbol, Word};
+use crate::word::{Alphabet, CLOSE, OPEN, Word};
 
 /// The places, counted from 0, of the candidates that the user picked.
 pub type Choice = Vec<u32>;
@@ -84,8 +84,8 @@ pub struct State {
 /// A graph as the turtle takes it.
 pub struct Drawn {
     pub word: Word,
-    /// Each module that is not a bracket, with the node of the state's graph that it stems from.
-    pub origins: Vec<(Symbol, NodeId)>,
+    /// By module, the node of the state's graph that it stems from.
+    pub origins: Vec<NodeId>,
 }
 
 impl State {
@@ -363,11 +363,19 @@ impl State {
         let (graph, visits) = (&copy.graph, copy.graph.walk_from_root());
         job.after(graph.bytes())?;
         let origin = |node: NodeId| if is_interpreted { graph.node(node).origin } else { node };
-        let origins = visits[1..]
+        let word = system.spelling.word(graph, &visits);
+        let (mut nodes, mut last) = (visits[1..].iter(), 0);
+        let origins = word
+            .symbols()
             .iter()
-            .map(|visit| (system.spelling.symbol(graph, visit.node), origin(visit.node)))
+            .map(|symbol| {
+                if ![OPEN, CLOSE].contains(symbol) {
+                    last = nodes.next().map_or(last, |visit| origin(visit.node));
+                }
+                last
+            })
             .collect();
-        Ok(Drawn { word: system.spelling.word(graph, &visits), origins })
+        Ok(Drawn { word, origins })
     }
 }
 

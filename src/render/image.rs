@@ -1,9 +1,10 @@
-//! Pictures in memory: what to draw, and the pixels that come back.
+//! Pictures in memory: the pixels that come back.
 
 use super::shot::Tile;
 use super::{Canvas, Exposure, Gpu, Model, Renderer, Shot, ink_on};
 use crate::error::{Error, Result};
 use crate::geometry::Color;
+use crate::job::Progress;
 use crate::limits;
 
 /// A picture is drawn in tiles of at most this side, which every adapter can hold.
@@ -11,52 +12,6 @@ const TILE: u32 = 2048;
 
 /// The cost of one submission. A driver gives up on a long one, and a window may be waiting.
 const SLICE: usize = 2_000_000;
-
-/// A picture taller than this has its hairlines thickened in proportion.
-const HAIRLINE_HEIGHT: f64 = 1440.0;
-
-/// What picture to draw. Whatever is not chosen here is as the scene says.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Picture {
-    size: [u32; 2],
-    angles: Option<[f64; 2]>,
-    background: Option<Color>,
-    has_captions: bool,
-}
-
-impl Picture {
-    /// A picture of this many pixels.
-    pub fn new(width: u32, height: u32) -> Self {
-        Self { size: [width, height], angles: None, background: None, has_captions: false }
-    }
-
-    /// Looks from these angles, in degrees. At 0 and 0 the camera looks at the x-y plane from +z;
-    /// azimuth moves it toward +x, and elevation toward +y.
-    pub fn camera(self, azimuth: f64, elevation: f64) -> Self {
-        Self { angles: Some([azimuth, elevation]), ..self }
-    }
-
-    /// The colour behind the plant, which may be transparent.
-    pub fn background(self, color: Color) -> Self {
-        Self { background: Some(color), ..self }
-    }
-
-    /// Whether each tree of a forest has its probability, or its seed, written below it.
-    pub fn labels(self, has_captions: bool) -> Self {
-        Self { has_captions, ..self }
-    }
-
-    pub(crate) fn shot(&self, model: &Model) -> Shot {
-        let [width, height] = self.size.map(f64::from);
-        Shot {
-            camera: model.camera(self.angles, width / height),
-            size: self.size,
-            has_captions: self.has_captions,
-            background: self.background.unwrap_or(model.geometry.look.background),
-            density: (width.min(height) / HAIRLINE_HEIGHT).max(1.0),
-        }
-    }
-}
 
 /// A finished picture.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -79,8 +34,13 @@ impl Image {
 
 impl Renderer {
     /// Draws a shot in full.
-    pub(crate) fn photograph(&self, model: &Model, shot: &Shot) -> Result<Image> {
-        self.photograph_in_tiles(model, shot, TILE)
+    pub(crate) fn photograph(
+        &self,
+        model: &Model,
+        shot: &Shot,
+        progress: &Progress,
+    ) -> Result<Image> {
+        self.photograph_in_tiles(model, shot, TILE, progress)
     }
 
     pub(super) fn photograph_in_tiles(
@@ -88,11 +48,13 @@ impl Renderer {
         model: &Model,
         shot: &Shot,
         side: u32,
+        progress: &Progress,
     ) -> Result<Image> {
         let [width, height] = shot.size;
         let mut image = Image::blank(shot.size)?;
         let size = shot.size.map(|length| length.div_ceil(length.div_ceil(side)));
         let canvas = Canvas::new(self, size);
+        progress.begin("drawing", height.div_ceil(size[1]) * width.div_ceil(size[0]));
         for top in (0..height).step_by(size[1] as usize) {
             for left in (0..width).step_by(size[0] as usize) {
                 let mut exposure =
@@ -101,10 +63,15 @@ impl Renderer {
                     self.expose(&canvas, model, &mut exposure, SLICE)?;
                 }
                 image.paste(&self.gpu, &canvas, [left, top])?;
+                progress.advance();
             }
         }
         if shot.has_captions {
-            image.letter(&shot.captions(model), shot.letter_size(), ink_on(shot.background));
+            image.letter(
+                &shot.captions(&model.geometry),
+                shot.letter_size(),
+                ink_on(shot.background),
+            );
         }
         Ok(image)
     }
@@ -137,6 +104,20 @@ impl Image {
             errors.iter().sum::<f64>() / errors.len().max(1) as f64,
             errors.iter().copied().fold(0.0, f64::max),
         ]
+    }
+
+    /// A picture of one colour.
+    pub(crate) fn filled(size: [u32; 2], color: Color) -> Result<Self> {
+        let mut image = Self::blank(size)?;
+        image.pixels.fill(color.rgba());
+        Ok(image)
+    }
+
+    /// Puts a smaller picture on this one, wholly within it.
+    pub(crate) fn put(&mut self, other: &Self, [left, top]: [u32; 2]) {
+        let rows = self.pixels.chunks_mut(self.size[0] as usize).skip(top as usize);
+        rows.zip(other.pixels.chunks(other.size[0] as usize))
+            .for_each(|(row, source)| row[left as usize..][..source.len()].copy_from_slice(source));
     }
 
     fn blank(size: [u32; 2]) -> Result<Self> {

@@ -3,8 +3,8 @@
 use egui::epaint::{ImageData, Primitive};
 use egui::{Align2, Color32, FontId, Pos2, Rect, vec2};
 
-use super::{Image, Model, Shot};
-use crate::geometry::Color;
+use super::{Image, Shot};
+use crate::geometry::{Color, Geometry};
 
 /// More captions than this would hide the trees.
 const MOST_CAPTIONS: usize = 200;
@@ -22,13 +22,13 @@ impl Shot {
     }
 
     /// The captions in sight. Where two would overlap, the earlier tree's is kept.
-    pub fn captions<'a>(&self, model: &'a Model) -> Vec<Caption<'a>> {
+    pub fn captions<'a>(&self, geometry: &'a Geometry) -> Vec<Caption<'a>> {
         let (size, picture) = (
             self.letter_size(),
             Rect::from_min_size(Pos2::ZERO, vec2(self.size[0] as f32, self.size[1] as f32)),
         );
         let mut placed: Vec<(Rect, Caption)> = Vec::new();
-        for stand in model.geometry.stands() {
+        for stand in geometry.stands() {
             let Some(foot) = self.project(stand.foot) else { continue };
             let at = Pos2::new(foot.x as f32, foot.y as f32 + 0.3 * size);
             let room = Align2::CENTER_TOP

@@ -13,6 +13,7 @@ mod canvas;
 mod cluster;
 mod crowding;
 mod exposure;
+mod framing;
 mod gpu;
 mod hair;
 mod image;
@@ -21,6 +22,7 @@ mod model;
 mod pacer;
 mod page;
 mod pick;
+mod picture;
 mod pipelines;
 mod plan;
 mod shot;
@@ -32,12 +34,14 @@ mod tests;
 pub(crate) use camera::Camera;
 pub(crate) use canvas::Canvas;
 pub(crate) use exposure::Exposure;
+pub(crate) use framing::Framing;
 pub(crate) use gpu::Gpu;
-pub use image::{Image, Picture};
-pub(crate) use lettering::ink_on;
+pub use image::Image;
+pub(crate) use lettering::{Caption, ink_on};
 pub(crate) use model::Model;
 pub(crate) use pacer::{Frame, Pacer};
-pub(crate) use shot::Shot;
+pub use picture::Picture;
+pub(crate) use shot::{NEAR, Shot, THINNEST};
 
 use std::sync::Arc;
 
@@ -45,6 +49,7 @@ use pipelines::Pipelines;
 
 use crate::error::Result;
 use crate::geometry::Geometry;
+use crate::job::Progress;
 
 /// A graphics adapter, ready to draw. Cloning it is cheap.
 #[derive(Clone, Debug)]
@@ -66,6 +71,6 @@ impl Renderer {
     /// Draws the geometry, fitted to the picture.
     pub fn render(&self, geometry: &Geometry, picture: &Picture) -> Result<Image> {
         let model = Model::upload(&self.gpu, geometry, || true)?;
-        self.photograph(&model, &picture.shot(&model))
+        self.photograph(&model, &picture.shot(&model.framing), &Progress::default())
     }
 }

@@ -5,9 +5,9 @@ use rayon::prelude::*;
 
 use super::cluster::{Cluster, SizeScale};
 use super::page::{MeshBuffers, Page};
-use super::{Camera, Gpu};
+use super::{Framing, Gpu};
 use crate::error::{Error, Result};
-use crate::geometry::{Ball, Bunch, CLUSTER, Geometry, Segment, Shape, plane_normal};
+use crate::geometry::{Bunch, CLUSTER, Geometry, Segment, Shape};
 
 /// Instances in a page: 16 MiB of stems, well within any adapter's limit on a buffer.
 const PAGE: usize = 512 << 10;
@@ -18,10 +18,7 @@ pub struct Model {
     pub(super) clusters: Vec<Cluster>,
     pub(super) scale: SizeScale,
     pub geometry: Geometry,
-    /// The angles of the first view.
-    pub angles: [f64; 2],
-    pub(super) is_flat: bool,
-    outline: Vec<Ball>,
+    pub framing: Framing,
 }
 
 /// A model that is being filled.
@@ -44,16 +41,12 @@ impl Model {
         page: usize,
         wanted: impl Fn() -> bool,
     ) -> Result<Self> {
-        let outline = geometry.outline();
-        let normal = plane_normal(&outline);
         let model = Self {
             pages: Vec::new(),
             clusters: Vec::new(),
             scale: SizeScale::new(geometry.extent()),
             geometry: geometry.clone(),
-            angles: geometry.look.camera.unwrap_or_else(|| Camera::angles_facing(normal)),
-            is_flat: normal.is_some(),
-            outline,
+            framing: Framing::of(geometry),
         };
         let mut upload = Upload { gpu, model, page, wanted: &wanted };
         upload.add(geometry.segments(), Shape::Segment(0), |segment| *segment, None)?;
@@ -74,23 +67,6 @@ impl Model {
 
     pub fn instances(&self) -> usize {
         self.pages.iter().map(|page| page.order.len()).sum()
-    }
-
-    /// The first view of the plant, in a picture of this aspect.
-    pub fn camera(&self, angles: Option<[f64; 2]>, aspect: f64) -> Camera {
-        let [azimuth, elevation] = angles.unwrap_or(self.angles);
-        let mut camera = Camera {
-            azimuth,
-            elevation,
-            projection: self.geometry.look.projection,
-            ..Camera::default()
-        };
-        self.fit(&mut camera, aspect);
-        camera
-    }
-
-    pub fn fit(&self, camera: &mut Camera, aspect: f64) {
-        camera.fit(&self.outline, aspect);
     }
 }
 

@@ -157,7 +157,7 @@ impl Shot {
             hair_grid,
             hair_size: tile.size.map(|side| side * hair_grid),
             hair_depths: [depth(plan.span[0]), depth(plan.span[1]) * 1.0001],
-            layering: if model.is_flat { LAYERING } else { 0.0 },
+            layering: if model.framing.is_flat { LAYERING } else { 0.0 },
             padding: 0,
             ground_center: ground.center.extend(0.0).into(),
             ground_tile: ground.tile,

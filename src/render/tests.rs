@@ -65,8 +65,9 @@ fn solids_cover_the_area_that_arithmetic_gives() {
         ("~disc(4, 2, 1)", [0.0, 60.0], PI),
     ] {
         let model = model(&format!("projection: parallel\naxiom: {axiom}"));
-        let shot = picture(200).camera(angles[0], angles[1]).shot(&model);
-        let covered = opacities(&RENDERER.photograph(&model, &shot).unwrap()).sum::<f64>()
+        let shot = picture(200).camera(angles[0], angles[1]).shot(&model.framing);
+        let covered = opacities(&RENDERER.photograph(&model, &shot, &Progress::default()).unwrap())
+            .sum::<f64>()
             * (shot.camera.reach / 100.0).powi(2);
         assert!((covered / area - 1.0).abs() < 0.01, "{axiom}: {covered} is not {area}");
     }
@@ -90,7 +91,7 @@ fn a_polygon_is_lit_from_both_sides_and_the_later_hides_the_earlier() {
 #[test]
 fn picking_meets_a_surface_and_not_the_ball_around_it() {
     let model = model("projection: parallel\naxiom: {.f(2)-f(2)} ^(90) f &(90) ~disc(0.5)");
-    let shot = picture(100).camera(0.0, 0.0).shot(&model);
+    let shot = picture(100).camera(0.0, 0.0).shot(&model.framing);
     let pick = |x, y| {
         shot.pick(&model, shot.camera.to_view(glam::Vec3::new(x, y, 0.0)).truncate())
             .map(|hit| hit.shape)
@@ -130,7 +131,7 @@ fn the_first_view_fits_the_plant_and_faces_a_flat_one() {
     for (axiom, angles) in
         [("F+F", [0.0, 0.0]), ("F&F", [90.0, 0.0]), ("&F+F", [0.0, 90.0]), ("^F", [90.0, 0.0])]
     {
-        assert_eq!(model(&format!("axiom: {axiom}")).angles, angles, "{axiom}");
+        assert_eq!(model(&format!("axiom: {axiom}")).framing.angles, angles, "{axiom}");
     }
     let image = RENDERER.render(&geometry(TREE), &picture(200)).unwrap();
     let inked = opacities(&image).enumerate().filter(|&(_, ink)| ink > 0.0);
@@ -148,7 +149,9 @@ fn pages_and_tiles_do_not_show() {
     let whole = RENDERER.render(&geometry, &picture(150)).unwrap();
     let paged = Model::upload_in_pages(&RENDERER.gpu, &geometry, 100, || true).unwrap();
     assert_eq!(paged.pages.len(), 41);
-    let tiled = RENDERER.photograph_in_tiles(&paged, &picture(150).shot(&paged), 64).unwrap();
+    let tiled = RENDERER
+        .photograph_in_tiles(&paged, &picture(150).shot(&paged.framing), 64, &Progress::default())
+        .unwrap();
     assert!(difference(&whole, &tiled) < 0.01, "{}", difference(&whole, &tiled));
 }
 
@@ -166,7 +169,7 @@ fn culling_and_hairs_agree_with_the_reference() {
     for seed in 0..6 {
         let random = |draw| crate::expr::RandomKey::new(seed).with(draw).uniform();
         let mut shot =
-            picture(128).camera(360.0 * random(0), 120.0 * random(1) - 60.0).shot(&model);
+            picture(128).camera(360.0 * random(0), 120.0 * random(1) - 60.0).shot(&model.framing);
         shot.camera.zoom(1.2 + 0.4 * seed as f64, glam::DVec2::new(random(2) - 0.5, 0.3), 300.0);
         let mut reference = Exposure::new(&RENDERER, &model, &Shot { size: [512, 512], ..shot });
         reference.plan.draws = (0..8)
@@ -182,7 +185,7 @@ fn culling_and_hairs_agree_with_the_reference() {
                 .sum::<f64>()
                 / 16.0
         };
-        let small = RENDERER.photograph(&model, &shot).unwrap();
+        let small = RENDERER.photograph(&model, &shot, &Progress::default()).unwrap();
         let (ink, error) =
             opacities(&small).enumerate().fold((0.0, 0.0), |(ink, error), (at, found)| {
                 (ink + found, error + (found - mean_at(at)).abs())
@@ -200,8 +203,9 @@ fn a_draft_keeps_to_its_budget_and_to_the_coverage_of_every_tile() {
     );
     for text in [&TREE.replace("12", "18"), chains, &leafy] {
         let model = model(text);
-        let (shot, canvas) = (picture(320).shot(&model), Canvas::new(&RENDERER, [320, 320]));
-        let full = RENDERER.photograph(&model, &shot).unwrap();
+        let (shot, canvas) =
+            (picture(320).shot(&model.framing), Canvas::new(&RENDERER, [320, 320]));
+        let full = RENDERER.photograph(&model, &shot, &Progress::default()).unwrap();
         for (budget, sketch) in [(50_000, None), (6_000, Some(&mut Sketch::default()))] {
             let drawn = RENDERER.draft(&canvas, &model, &shot, budget, sketch).unwrap();
             assert!(
@@ -244,8 +248,9 @@ fn a_sketch_agrees_with_the_shaders() {
         let model = model(&text);
         for seed in 0..8 {
             let random = |draw| crate::expr::RandomKey::new(seed).with(draw).uniform();
-            let mut shot =
-                picture(200).camera(360.0 * random(0), 120.0 * random(1) - 60.0).shot(&model);
+            let mut shot = picture(200)
+                .camera(360.0 * random(0), 120.0 * random(1) - 60.0)
+                .shot(&model.framing);
             shot.camera.zoom(
                 1.0 + (seed * seed) as f64 / 16.0,
                 glam::DVec2::new(random(2) - 0.5, 0.3),
@@ -267,7 +272,7 @@ fn sketched_surfaces_agree_with_the_shaders() {
         "{}\ninterpretation:\nA(s, w) -> ; ~leaf(25) ; {{.f(9)-f(9)}}",
         TREE.replace("12", "7")
     ));
-    let (shot, canvas) = (picture(200).shot(&model), Canvas::new(&RENDERER, [200, 200]));
+    let (shot, canvas) = (picture(200).shot(&model.framing), Canvas::new(&RENDERER, [200, 200]));
     let budget = RENDERER.draft(&canvas, &model, &shot, usize::MAX, None).unwrap().cost;
     let plain = read(&canvas);
     let drawn =

@@ -20,6 +20,8 @@ scenes! {
     "banks-upright",
     "banks-leaning",
     "banks-edge",
+"banks-by-hand",
+"banks-edge-retraced",
     "koch",
     "hilbert",
     "membrane-tree",

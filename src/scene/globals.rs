@@ -282,6 +282,10 @@ impl Globals {
         self.defaults[self.index_of(key)].place()
     }
 
+    pub fn tropism_span(&self) -> Option<Span> {
+        self.tropism.as_ref()?[0].place()
+    }
+
     fn index_of(&self, key: Key) -> usize {
         self.declared.len()
             + SETTINGS

@@ -25,6 +25,7 @@ pub enum Purpose {
 /// Everything that decides a plant, but for the step.
 pub struct Growth {
     pub scene: Scene,
+    pub options: Options,
     pub(super) species: Arc<dyn Species>,
     pub forest: Forest,
     pub presentation: Presentation,
@@ -34,6 +35,7 @@ pub struct Growth {
     pub steps: u32,
     /// The step that was asked for.
     pub step: u32,
+    pub fraction: f64,
     pub seed: u64,
     pub choices: Vec<Choice>,
     pub memory: u64,
@@ -82,16 +84,22 @@ impl Growth {
             .hash(&mut hasher);
         Ok(Self {
             scene: scene.clone(),
+            options: options.clone(),
             species,
             forest,
             presentation: scene.0.presentation.with(options, scene.rules())?,
             fingerprint: hasher.finish(),
             steps,
             step,
+            fraction: options.step.map_or(0.0, |_| options.fraction),
             seed,
             choices: options.choices.clone(),
             memory: options.max_memory,
         })
+    }
+
+    pub fn time(&self) -> f64 {
+        f64::from(self.step) + self.fraction
     }
 
     pub fn is_random(&self) -> bool {
@@ -101,6 +109,7 @@ impl Growth {
     /// The plant at the step that was asked for. Only one step is held at a time.
     pub fn grow(self: &Arc<Self>, purpose: Purpose, progress: &Progress) -> Result<Plant> {
         self.foresee(self.step, purpose)?;
+        progress.begin("growing", self.step);
         let (job, _recycling) = (Job { memory: self.memory, progress }, Recycling::start());
         // Within the pool, so that no thread has to be woken at each turn from serial to parallel work.
         let grow_alone = || {

@@ -1,6 +1,7 @@
 //! A loaded scene, the values of its parameters, and the plants that grow from it.
 
 mod builtin;
+mod drawing;
 mod forest;
 mod globals;
 mod growth;
@@ -134,6 +135,19 @@ impl Scene {
     /// The forest that these options ask for.
     pub(crate) fn forest(&self, options: &Options) -> Forest {
         options.forest.unwrap_or(self.0.forest)
+    }
+
+    pub(crate) fn kit(&self) -> &Kit {
+        &self.0.kit
+    }
+
+    /// Reads a scene that finds its files where this one does.
+    pub(crate) fn sibling(&self, name: &str, text: &str) -> Result<Self> {
+        Self::parse(&Path::new(&self.0.source.name).with_file_name(name).to_string_lossy(), text)
+    }
+
+    pub(crate) fn warning(&self, diagnostic: Diagnostic) -> Report {
+        Report::new(diagnostic, &self.0.source)
     }
 
     pub(crate) fn error(&self, diagnostic: Diagnostic) -> Error {

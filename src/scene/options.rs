@@ -11,6 +11,10 @@ use crate::limits;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Options {
     pub(crate) step: Option<u32>,
+    /// How far growth has gone from that step toward the next.
+    pub(crate) fraction: f64,
+    /// Whether each step notes where its parts come from.
+    pub(crate) traces: bool,
     pub(crate) preset: Option<String>,
     pub(crate) values: Vec<(String, f64)>,
     pub(crate) seed: Option<u64>,
@@ -25,6 +29,8 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             step: None,
+            fraction: 0.0,
+            traces: false,
             preset: None,
             values: Vec::new(),
             seed: None,
@@ -40,7 +46,20 @@ impl Default for Options {
 impl Options {
     /// The growth step, where 0 is the axiom.
     pub fn step(self, step: u32) -> Self {
-        Self { step: Some(step), ..self }
+        Self { step: Some(step), fraction: 0.0, ..self }
+    }
+
+    /// A step, or a time between two. The word is then the earlier step's, and the geometry is on its
+    /// way to the later one's.
+    pub fn time(self, time: f64) -> Self {
+        Self {
+            fraction: if time > 0.0 && time.is_finite() { time.fract() } else { 0.0 },
+            ..self.step(time as u32)
+        }
+    }
+
+    pub(crate) fn traced(self) -> Self {
+        Self { traces: true, ..self }
     }
 
     /// Takes the values of one of the scene's presets.

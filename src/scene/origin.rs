@@ -6,6 +6,9 @@ use super::Scene;
 use crate::cpfg::Companions;
 use crate::error::{Error, Result};
 
+/// The stem of files that are made from a scene on standard input.
+const STANDARD_INPUT: &str = "arbora";
+
 #[derive(Clone, Debug)]
 pub enum Origin {
     File(PathBuf, Companions),
@@ -19,7 +22,7 @@ impl Origin {
         let name = argument.to_string_lossy();
         if name == "-" {
             return Ok(Self::Fixed(
-                "arbora".to_owned(),
+                STANDARD_INPUT.to_owned(),
                 Scene::read(Path::new("<stdin>"), std::io::stdin().lock(), &companions)?,
             ));
         }
@@ -43,6 +46,18 @@ impl Origin {
         match self {
             Self::File(path, companions) => Scene::open_with(path, companions),
             Self::Fixed(_, scene) => Ok(scene.clone()),
+        }
+    }
+
+    /// What a command would call it.
+    pub fn argument(&self) -> String {
+        match self {
+            Self::File(path, _) if path.to_string_lossy().starts_with('-') => {
+                format!("./{}", path.display())
+            }
+            Self::File(path, _) => path.display().to_string(),
+            Self::Fixed(name, _) if name == STANDARD_INPUT => "-".to_owned(),
+            Self::Fixed(name, _) => name.clone(),
         }
     }
 

@@ -14,6 +14,7 @@ use crate::geometry::{Bounds, Geometry, Legend};
 use crate::graph::{Choice, Question};
 use crate::job::{Fault, Job, Progress, map_in_order};
 use crate::syntax::Diagnostic;
+use crate::turtle::{FlatWalk, Unflat};
 
 /// What a tree of a forest takes beside its word or its membranes.
 const TREE_BYTES: u64 = 200;
@@ -105,6 +106,22 @@ impl Plant {
         &self.trees
     }
 
+    /// One tree's word as moves in the plane, if it can be put so in at most this many.
+    pub(crate) fn flat_walk(&self, tree: usize, most: usize) -> Result<Result<FlatWalk, Unflat>> {
+        let job = Job { memory: self.growth.memory, progress: &Progress::default() };
+        let walk = self.trees[tree].specimen.drawing(self.step, Tint::Scene, false, job).and_then(
+            |drawing| {
+                Ok(drawing.turtle.flat_walk(
+                    &drawing.word,
+                    drawing.alphabet,
+                    &drawing.geometry(&[], job)?,
+                    most,
+                ))
+            },
+        );
+        walk.map_err(|fault| self.explain(fault))
+    }
+
     pub(crate) fn size(&self) -> Size {
         Size {
             count: self.trees.iter().map(|tree| tree.specimen.size().count).sum(),
@@ -165,8 +182,11 @@ impl Plant {
                 Tint::Count { object, most }
             }
         };
-        let mut drawn =
-            self.each_tree(job, |tree, job| tree.specimen.draw(self.step, tint, job))?;
+        let mut drawn = self.each_tree(job, |tree, job| {
+            let drawing = tree.specimen.drawing(self.step, tint, false, job)?;
+            let mut geometry = drawing.geometry(&[], job)?;
+            tree.specimen.annotate(&drawing, &mut geometry, job).map(|()| geometry)
+        })?;
         let mut geometry = if self.growth.forest == Forest::Single {
             drawn.swap_remove(0)
         } else {

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use super::drawing::Drawing;
 use crate::expr::RandomKey;
 use crate::geometry::{Geometry, Shape};
 use crate::graph::{Choice, Question};
@@ -104,7 +105,18 @@ pub trait Specimen: Send + Sync {
         Ok(())
     }
 
-    fn draw(&self, step: u32, tint: Tint, job: Job) -> Result<Geometry, Fault>;
+    /// With its heirs if it `traces`.
+    fn drawing(&self, step: u32, tint: Tint, traces: bool, job: Job) -> Result<Drawing<'_>, Fault>;
+
+    /// Adds to the geometry of its drawing what only this kind of specimen has.
+    fn annotate(
+        &self,
+        _drawing: &Drawing,
+        _geometry: &mut Geometry,
+        _job: Job,
+    ) -> Result<(), Fault> {
+        Ok(())
+    }
 
     /// Writes it on one line, in scene notation.
     fn write(&self, out: &mut dyn Write) -> io::Result<()>;

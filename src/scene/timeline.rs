@@ -53,10 +53,11 @@ impl Timeline {
     /// The plant at `target`, and its geometry.
     pub fn at(
         &mut self,
-        target: u32,
+        time: f64,
         presentation: &Presentation,
         progress: &Progress,
     ) -> Result<(Plant, Geometry)> {
+        let target = time as u32;
         let _recycling = Recycling::start();
         if !self.steps.contains_key(&target) {
             self.growth.foresee(target, Purpose::Geometry)?;
@@ -152,10 +153,10 @@ mod tests {
     #[test]
     fn going_back_derives_nothing() {
         let mut timeline = timeline(1 << 30);
-        timeline.at(10, &Presentation::default(), &Progress::default()).unwrap();
+        timeline.at(10.0, &Presentation::default(), &Progress::default()).unwrap();
         let progress = Progress::default();
         assert_eq!(
-            timeline.at(6, &Presentation::default(), &progress).unwrap().1.segments().len(),
+            timeline.at(6.0, &Presentation::default(), &progress).unwrap().1.segments().len(),
             63
         );
         assert_eq!(progress.step(), 0);
@@ -166,19 +167,19 @@ mod tests {
         let (mut tight, mut roomy) = (timeline(220_000), timeline(1 << 30));
         for step in [12, 3, 11, 0, 12, 7] {
             let [tight_geometry, roomy_geometry] = [&mut tight, &mut roomy].map(|timeline| {
-                timeline.at(step, &Presentation::default(), &Progress::default()).unwrap().1
+                timeline.at(step.into(), &Presentation::default(), &Progress::default()).unwrap().1
             });
             assert_eq!(tight_geometry.segments(), roomy_geometry.segments());
             assert!(tight.bytes + size_of_val(tight_geometry.segments()) as u64 <= 220_000);
         }
         assert!(
             tight
-                .at(14, &Presentation::default(), &Progress::default())
+                .at(14.0, &Presentation::default(), &Progress::default())
                 .unwrap_err()
                 .to_string()
                 .contains("--max-memory")
         );
-        assert!(tight.at(5, &Presentation::default(), &Progress::default()).is_ok());
+        assert!(tight.at(5.0, &Presentation::default(), &Progress::default()).is_ok());
     }
 
     #[test]
@@ -187,7 +188,7 @@ mod tests {
         progress.cancel();
         assert!(
             timeline(1 << 30)
-                .at(20, &Presentation::default(), &progress)
+                .at(20.0, &Presentation::default(), &progress)
                 .unwrap_err()
                 .to_string()
                 .contains("cancelled")

@@ -9,6 +9,7 @@
 mod command;
 mod contour;
 mod extras;
+mod flat;
 mod notes;
 mod polygon;
 #[cfg(test)]
@@ -30,6 +31,7 @@ use rayon::prelude::*;
 
 use command::{Action, Command, Extra, organ_name};
 pub use contour::Contour;
+pub use flat::{FlatWalk, Pace, Stride, Unflat};
 use notes::{Note, Sign};
 pub use settings::{Dialect, Kit, Settings, TROPISMS, Tropism};
 use state::State;
@@ -59,6 +61,9 @@ pub struct Turtle {
     meshes: Vec<Arc<Mesh>>,
     start: State,
     tropism: Option<DVec3>,
+    /// Of a bare turn and a bare move.
+    angle: f64,
+    length: f64,
     kit: Kit,
     dialect: Dialect,
     is_cpfg: bool,
@@ -106,6 +111,8 @@ impl Turtle {
             meshes,
             start: State::new(settings),
             tropism: settings.tropism,
+            angle: settings.angle,
+            length: settings.length,
             kit: settings.kit.clone(),
             dialect: settings.cpfg.clone().unwrap_or_default(),
             is_cpfg: settings.cpfg.is_some(),
@@ -136,7 +143,7 @@ impl Turtle {
         if let Some(imbalance @ Imbalance::ClosesNothing) = Imbalance::of(word.symbols()) {
             return Err(unbalanced(imbalance).into());
         }
-        Ok(Walk::new(self, word)
+        Ok(Walk::new(self, word, &[])
             .queries()
             .iter()
             .map(|note| [note.position, note.heading, note.left, note.up()].map(Into::into))
@@ -162,10 +169,12 @@ impl Turtle {
         })
     }
 
-    /// Draws a word. `unbalanced` explains brackets that do not pair up.
+    /// Draws a word, in the colours of `tints` if that has one for each module.
+    /// `unbalanced` explains brackets that do not pair up.
     pub fn draw(
         &self,
         word: &Word,
+        tints: &[i16],
         job: Job,
         unbalanced: impl Fn(Imbalance) -> Diagnostic,
     ) -> Result<Geometry, Fault> {
@@ -193,7 +202,7 @@ impl Turtle {
             .parts(surveys.iter().map(|survey| survey.segments))
             .zip(spheres.parts(surveys.iter().map(|survey| survey.spheres)));
         let parts: Vec<(&mut [Segment], &mut [Sphere])> = parts.collect();
-        let mut scout = Walk::new(self, word);
+        let mut scout = Walk::new(self, word, tints);
         let mut first_segment = 0;
         let tasks =
             surveys.iter().zip(parts).enumerate().take_while(|_| job.proceed().is_ok()).map(

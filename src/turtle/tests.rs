@@ -30,8 +30,9 @@ fn draw(modules: &Modules, settings: &Settings, grain: usize) -> Result<Geometry
         }
     }
     let word = Word::new(symbols, values, &alphabet, grain);
-    Turtle::new(&alphabet, settings)
-        .draw(&word, Job::for_test(), |imbalance| Diagnostic::error(None, format!("{imbalance:?}")))
+    Turtle::new(&alphabet, settings).draw(&word, &[], Job::for_test(), |imbalance| {
+        Diagnostic::error(None, format!("{imbalance:?}"))
+    })
 }
 
 proptest! {

@@ -59,6 +59,8 @@ impl<'a> Pen<'a> {
 pub struct Walk<'a> {
     turtle: &'a Turtle,
     word: &'a Word,
+    /// By module, if there are any, the colours that replace the word's own.
+    tints: &'a [i16],
     state: State,
     stack: Vec<State>,
     /// These stay as they start unless the turtle has extras.
@@ -75,11 +77,12 @@ struct Module<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(turtle: &'a Turtle, word: &'a Word) -> Self {
+    pub fn new(turtle: &'a Turtle, word: &'a Word, tints: &'a [i16]) -> Self {
         let extras = Extras::new(&turtle.dialect, &turtle.start);
         Self {
             turtle,
             word,
+            tints,
             state: turtle.start,
             stack: Vec::new(),
             extras,
@@ -116,7 +119,7 @@ impl<'a> Walk<'a> {
     }
 
     pub fn draw(mut self, chunk: Range<Mark>, mut pen: Pen) -> Rest {
-        let follow = if self.turtle.has_extras {
+        let follow = if self.turtle.has_extras || !self.tints.is_empty() {
             Self::follow::<true, true>
         } else {
             Self::follow::<true, false>
@@ -143,7 +146,12 @@ impl<'a> Walk<'a> {
     ) {
         let (commands, values) = (&self.turtle.commands[..], self.word.values());
         let (mut state, mut at) = (self.state, range.start.value);
-        for &symbol in &self.word.symbols()[range.start.module..range.end.module] {
+        for (module, &symbol) in
+            (range.start.module..).zip(&self.word.symbols()[range.start.module..range.end.module])
+        {
+            if EXTRAS && let Some(&tint) = self.tints.get(module) {
+                state.color = tint;
+            }
             let command = &commands[symbol as usize];
             let scale = if EXTRAS { self.extras.scale } else { 1.0 };
             match command.action {

@@ -1,22 +1,20 @@
 //! One frame of the viewer: takes the input, lays out the window, and carries out what was asked.
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
-use std::sync::mpsc::Receiver;
-
 use std::time::{Duration, Instant};
 
 use egui::emath::GuiRounding;
 use egui::{Color32, Rect, Ui};
 
-use super::crew::{Crew, Mailer};
+use super::crew::Crew;
 use super::document::Document;
+use super::exporter::{Exporter, Order, Product};
 use super::gallery::Gallery;
 use super::keys::{self, Action};
 use super::viewport::Viewport;
 use super::{overlays, panel, theme, transport};
-use crate::export::{self, file};
+use crate::export::file::{Output, safe_stem};
 use crate::geometry::Projection;
+use crate::studio::Recipe;
 
 use crate::scene::Origin;
 use crate::{Error, Options, Renderer, Result, convert};
@@ -36,7 +34,7 @@ pub struct App {
     shows_membranes: bool,
     viewport: Viewport,
     notice: Option<(String, Color32, Instant)>,
-    saved: (Mailer<Result<PathBuf>>, Receiver<Result<PathBuf>>),
+    exporter: Exporter,
     /// Last, so that it waits for the threads only after the rest has told them to stop.
     crew: Crew,
 }
@@ -60,7 +58,7 @@ impl App {
             shows_membranes: true,
             viewport: Viewport::new(&renderer),
             notice: None,
-            saved: crew.mailbox(),
+            exporter: Exporter::new(&crew),
             crew,
             renderer,
         }
@@ -89,7 +87,7 @@ impl App {
         {
             self.open(Ok(Origin::File(dropped, Default::default())));
         }
-        while let Ok(saved) = self.saved.1.try_recv() {
+        while let Some(saved) = self.exporter.finished() {
             self.tell(saved.map(|path| format!("Saved {}", path.display())));
         }
 
@@ -114,6 +112,16 @@ impl App {
         if let Some((text, color, since)) = &self.notice {
             overlays::notice(&self.context, view, text, *color);
             self.context.request_repaint_after(NOTICE_TIME.saturating_sub(since.elapsed()));
+        }
+        if let Some((activity, share)) = self.exporter.progress() {
+            overlays::bar(
+                &self.context,
+                "export",
+                view,
+                &format!("{}{}…", activity[..1].to_uppercase(), &activity[1..]),
+                share,
+            );
+            self.context.request_repaint_after(Duration::from_millis(200));
         }
         if self.shows_help && overlays::help(&self.context) {
             actions = vec![Action::Help];
@@ -219,7 +227,8 @@ impl App {
                 self.viewport.camera.projection =
                     if is_parallel { Projection::Perspective } else { Projection::Parallel };
             }
-            Action::Screenshot => self.save_picture(),
+            Action::Export(product) => self.export(product),
+            Action::CopyCommand => self.copy_command(),
             Action::SaveIndividual => self.save_individual(),
             Action::Gallery => self.shows_gallery ^= true,
             Action::Dismiss => self.shows_gallery = false,
@@ -254,47 +263,57 @@ impl App {
         };
         let stem = format!(
             "{}-step{}-{}",
-            file::safe_stem(&document.origin.stem()),
+            safe_stem(&document.origin.stem()),
             grown.plant.step(),
             candidate + 1
         );
         let text = convert::individual(scene, document.options(), &grown.plant, candidate);
-        self.save(move |folder| {
-            text.and_then(|text| {
-                file::write_new(folder, &stem, "grow", |out| out.write_all(text.as_bytes()))
-            })
-        });
+        self.exporter.order(Order(
+            stem,
+            vec!["grow"],
+            Box::new(|path, _| {
+                text.and_then(|text| {
+                    Output::create(path)?.write(|out| out.write_all(text.as_bytes()))
+                })
+            }),
+        ));
     }
 
-    /// Writes a file in the working folder, on another thread.
-    fn save(&mut self, write: impl FnOnce(&Path) -> Result<PathBuf> + Send + 'static) {
-        let mailer = self.saved.0.clone();
-        self.crew.spawn(move || {
-            let saved = write(&std::env::current_dir().unwrap_or_default());
-            if let Ok(path) = &saved {
-                // The window says it too, so a closed pipe loses nothing.
-                _ = writeln!(std::io::stdout(), "{}", path.display());
-            }
-            mailer.send(saved);
-        });
-        self.tell(Ok("Saving…".to_owned()));
+    /// What makes the view again.
+    fn recipe(&self) -> Option<Recipe> {
+        let document = self.document.as_ref()?;
+        let grown = document.grown.as_ref()?;
+        Some(Recipe {
+            origin: document.origin.clone(),
+            scene: grown.scene.clone(),
+            options: grown.options.clone(),
+            picture: self.viewport.picture()?,
+        })
     }
 
-    /// Draws the view in full on another thread, and saves it in the working folder.
-    fn save_picture(&mut self) {
-        let Some(document) = &self.document else { return };
-        let (Some(grown), Some(shot)) = (&document.grown, self.viewport.picture()) else { return };
-        let preset = document.options().preset.as_deref().unwrap_or_default();
-        let stem = format!(
-            "{}-step{}",
-            file::safe_stem(&format!("{} {preset}", document.origin.stem())),
-            grown.plant.step()
+    fn export(&mut self, product: Product) {
+        let grown = self.document.as_ref().and_then(|document| document.grown.as_ref());
+        let Some((recipe, grown)) = self.recipe().zip(grown) else { return };
+        let name = format!(
+            "{} {}",
+            recipe.origin.stem(),
+            recipe.options.preset.as_deref().unwrap_or_default()
         );
-        let (renderer, model) = (self.renderer.clone(), grown.model.clone());
-        self.save(move |folder| {
-            renderer.photograph(&model, &shot).and_then(|image| {
-                file::write_new(folder, &stem, "png", |out| export::png(&image, out))
-            })
-        });
+        let stem = format!("{}-step{}", safe_stem(&name), grown.plant.step());
+        self.exporter.order(product.order(
+            stem,
+            recipe,
+            self.renderer.clone(),
+            grown.model.clone(),
+        ));
+    }
+
+    fn copy_command(&mut self) {
+        let Some(command) = self.recipe().map(|recipe| recipe.command()) else { return };
+        self.tell(
+            command
+                .inspect(|command| self.context.copy_text(command.clone()))
+                .map(|command| format!("Copied {command}")),
+        );
     }
 }

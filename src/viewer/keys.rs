@@ -2,6 +2,8 @@
 
 use egui::{Event, Key};
 
+use super::exporter::Product;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     Play,
@@ -19,7 +21,8 @@ pub enum Action {
     Projection,
     Membranes,
     FrameTime,
-    Screenshot,
+    Export(Product),
+    CopyCommand,
     SaveIndividual,
     Reload,
     Gallery,
@@ -45,7 +48,8 @@ pub const BINDINGS: &[(&[Key], &str, Action, &str)] = &[
     (&[Key::P], "P", Action::Projection, "Perspective or parallel"),
     (&[Key::M], "M", Action::Membranes, "The diagram of membranes"),
     (&[Key::T], "T", Action::FrameTime, "The time of a frame"),
-    (&[Key::S, Key::F12], "S", Action::Screenshot, "Save a picture"),
+    (&[Key::S, Key::F12], "S", Action::Export(Product::Picture), "Save a picture"),
+    (&[Key::C], "C", Action::CopyCommand, "Copy the command that draws this view"),
     (&[Key::I], "I", Action::SaveIndividual, "Save the marked individual"),
     (&[Key::R, Key::F5], "R", Action::Reload, "Read the file again"),
     (&[Key::G], "G", Action::Gallery, "Gallery"),

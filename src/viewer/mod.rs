@@ -6,8 +6,10 @@
 
 mod app;
 mod chooser;
+mod clipboard;
 mod crew;
 mod document;
+mod exporter;
 mod gallery;
 mod inspector;
 mod keys;

@@ -68,18 +68,19 @@ fn show_report(ui: &mut Ui, report: &Report, color: Color32) {
 pub fn progress(context: &Context, view: Rect, document: &Document) {
     let Some(reached) = document.progress() else { return };
     let target = document.step();
-    float(context, "progress", view, Align2::RIGHT_BOTTOM, theme::RULE, |ui| {
+    let text = if reached < target {
+        format!("Growing step {} of {target}", reached + 1)
+    } else {
+        format!("Drawing step {target}")
+    };
+    bar(context, "progress", view, &text, (reached + 1) as f32 / (target + 2) as f32);
+}
+
+pub fn bar(context: &Context, name: &str, view: Rect, text: &str, share: f32) {
+    float(context, name, view, Align2::RIGHT_BOTTOM, theme::RULE, |ui| {
         ui.set_width(190.0);
-        ui.label(if reached < target {
-            format!("Growing step {} of {target}", reached + 1)
-        } else {
-            format!("Drawing step {target}")
-        });
-        ui.add(
-            egui::ProgressBar::new((reached + 1) as f32 / (target + 2) as f32)
-                .desired_height(5.0)
-                .fill(theme::ACCENT),
-        );
+        ui.label(text);
+        ui.add(egui::ProgressBar::new(share).desired_height(5.0).fill(theme::ACCENT));
     });
 }
 

@@ -6,6 +6,7 @@ use egui::{Align, Layout, RichText, Ui};
 
 use super::chooser::Chooser;
 use super::document::Document;
+use super::exporter::{self, Product};
 use super::keys::Action;
 use super::theme::{self, button, section};
 use super::viewport::Viewport;
@@ -290,12 +291,11 @@ fn footer(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
     }
     ui.add_space(4.0);
     ui.horizontal(|ui| {
-        for (text, action) in [
-            ("Save picture", Action::Screenshot),
-            ("Gallery", Action::Gallery),
-            ("Help", Action::Help),
-        ] {
-            button(ui, text, action, actions);
-        }
+        button(ui, "Save picture", Action::Export(Product::Picture), actions);
+        exporter::menu(ui, actions);
+    });
+    ui.horizontal(|ui| {
+        button(ui, "Gallery", Action::Gallery, actions);
+        button(ui, "Help", Action::Help, actions);
     });
 }

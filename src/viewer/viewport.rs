@@ -14,7 +14,7 @@ use crate::geometry::{Projection, Shape};
 use crate::graph::Choice;
 use crate::render::{Camera, Frame, Model, Shot, ink_on};
 use crate::scene::Forest;
-use crate::{Renderer, Result};
+use crate::{Picture, Renderer, Result};
 
 pub struct Viewport {
     pub camera: Camera,
@@ -73,15 +73,15 @@ impl Viewport {
             ([self.camera.azimuth, self.camera.elevation], self.is_turned) = (angles, true);
         }
         self.focused_tree = None;
-        model.fit(&mut self.camera, self.shot.map_or(1.0, |shot| shot.aspect()));
+        model.framing.fit(&mut self.camera, self.shot.map_or(1.0, |shot| shot.aspect()));
     }
 
     /// The view as a picture to save.
-    pub fn picture(&self) -> Option<Shot> {
-        self.shot.map(|shot| Shot {
-            camera: self.camera,
-            has_captions: self.saves_captions,
-            ..shot
+    pub fn picture(&self) -> Option<Picture> {
+        self.shot.map(|shot| {
+            Picture::new(shot.size[0], shot.size[1])
+                .seen_by(self.camera)
+                .labels(self.saves_captions)
         })
     }
 
@@ -152,7 +152,7 @@ impl Viewport {
             Color32::WHITE,
         );
         let has_captions = self.saves_captions || grown.forest == Forest::All;
-        for caption in if has_captions { shot.captions(model) } else { Vec::new() } {
+        for caption in if has_captions { shot.captions(&model.geometry) } else { Vec::new() } {
             let font = FontId::proportional(shot.letter_size() / density);
             ui.painter_at(view).text(
                 view.min + caption.at.to_vec2() / density,
@@ -194,9 +194,9 @@ impl Viewport {
         }
         if std::mem::take(&mut self.refits) || is_new {
             if !self.is_turned {
-                [self.camera.azimuth, self.camera.elevation] = model.angles;
+                [self.camera.azimuth, self.camera.elevation] = model.framing.angles;
             }
-            model.fit(&mut self.camera, aspect);
+            model.framing.fit(&mut self.camera, aspect);
             self.focused_tree = None;
         }
     }

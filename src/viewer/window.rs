@@ -9,6 +9,7 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
 use super::app::App;
+use super::clipboard::Clipboard;
 use super::screen::Screen;
 use super::theme;
 use crate::scene::Origin;
@@ -70,6 +71,7 @@ struct Open {
     app: App,
     screen: Screen,
     input: egui_winit::State,
+    clipboard: Clipboard,
     window: Arc<Window>,
     title: String,
 }
@@ -96,7 +98,14 @@ impl Open {
             Some(largest_texture),
         );
         let app = App::new(context, screen.renderer.clone(), origin, options);
-        Ok(Self { app, screen, input, window, title: String::new() })
+        Ok(Self {
+            app,
+            screen,
+            input,
+            clipboard: Clipboard::default(),
+            window,
+            title: String::new(),
+        })
     }
 
     fn redraw(&mut self, context: &egui::Context) -> Result<()> {
@@ -106,6 +115,7 @@ impl Open {
         }
         let input = self.input.take_egui_input(&self.window);
         let mut output = context.run_ui(input, |ui| self.app.show(ui, &mut self.screen.painter));
+        self.clipboard.take_copies(&output.platform_output);
         self.input
             .handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
         self.screen.present(context, output, size)?;
@@ -136,6 +146,7 @@ impl ApplicationHandler<Duration> for Handler {
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         let Some(open) = &mut self.open else { return };
+        open.clipboard.offer(&event, self.context.text_edit_focused(), &mut open.input);
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => open.app.is_closing = true,
             WindowEvent::RedrawRequested => self.outcome = open.redraw(&self.context),

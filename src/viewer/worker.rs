@@ -28,6 +28,9 @@ pub struct Request {
 pub struct Grown {
     pub model: Arc<Model>,
     pub plant: Plant,
+    /// What grows just this plant.
+    pub scene: Scene,
+    pub options: Options,
     pub forest: Forest,
     pub presentation: Presentation,
     pub counts: Vec<(&'static str, usize)>,
@@ -128,7 +131,7 @@ fn prepare(
     step: u32,
     progress: &Progress,
 ) -> Result<Grown> {
-    let (plant, geometry) = timeline.at(step, &growth.presentation, progress)?;
+    let (plant, geometry) = timeline.at(step.into(), &growth.presentation, progress)?;
     let size = plant.size();
     let mut counts = vec![(size.unit, size.count), ("segments", geometry.segments().len())];
     counts.extend(
@@ -144,6 +147,8 @@ fn prepare(
     Ok(Grown {
         model: Arc::new(Model::upload(gpu, &geometry, || !progress.is_cancelled())?),
         presentation: growth.presentation.clone(),
+        scene: growth.scene.clone(),
+        options: growth.options.clone().step(plant.step()),
         counts,
         forest: growth.forest,
         is_random: growth.is_random(),

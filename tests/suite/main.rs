@@ -3,9 +3,12 @@
 mod commands;
 mod convert;
 mod docs;
+mod exports;
 mod forests;
 mod graphs;
 mod language;
+mod pictures;
 mod program;
 mod scenes;
+mod stack_free;
 mod window;

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use crate::cpfg::{Lowered, Places};
 use crate::expr::RandomKey;
-use crate::geometry::Geometry;
+
 use crate::graph::Choice;
 use crate::job::{Fault, Job, Need};
 use crate::lsystem::script::{Stage, System};
+use crate::scene::drawing::{Drawing, Spelt};
 use crate::scene::specimen::{Next, Size, Species, Specimen, Tint};
 use crate::syntax::Parsed;
 use crate::turtle::{self, Turtle};
@@ -87,15 +88,19 @@ impl Specimen for Staged {
         next.map_err(|fault| self.species.placed(fault))
     }
 
-    fn draw(&self, step: u32, _: Tint, job: Job) -> Result<Geometry, Fault> {
-        let Scripted { system, turtle, .. } = &*self.species;
-        let drawn = system.interpret(&self.stage, self.seed, step, job).and_then(|word| {
-            let job = job.after(word.as_ref().map_or(0, Word::bytes))?;
-            turtle.draw(word.as_ref().unwrap_or(&self.stage.word), job, |imbalance| {
-                system.unbalanced(imbalance)
-            })
-        });
-        drawn.map_err(|fault| self.species.placed(fault))
+    fn drawing(&self, step: u32, _: Tint, _traces: bool, job: Job) -> Result<Drawing<'_>, Fault> {
+        let Scripted { system, turtle, places, .. } = &*self.species;
+        let word = system
+            .interpret(&self.stage, self.seed, step, job)
+            .map_err(|fault| self.species.placed(fault))?;
+        let blame = Box::new(|imbalance| places.diagnostic(system.unbalanced(imbalance)));
+        Ok(Drawing {
+            word: Spelt::of(word, &self.stage.word),
+            alphabet: system.alphabet(),
+            turtle,
+            heirs: None,
+            blame,
+        })
     }
 
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -7,9 +7,10 @@ use crate::expr::RandomKey;
 use crate::geometry::{Bounds, Geometry, Shape};
 use crate::graph::{Choice, Question, State, System};
 use crate::job::{Fault, Job, Need, Progress};
+use crate::scene::drawing::{Drawing, Spelt};
 use crate::scene::specimen::{Description, Next, Size, Species, Specimen, Tint};
 use crate::turtle::{self, Turtle};
-use crate::word::Symbol;
+use crate::word::Heir;
 
 pub struct Relational {
     system: Arc<System>,
@@ -41,14 +42,10 @@ struct Rewritten {
     state: State,
 }
 
-impl Rewritten {
-    /// Each shape, with the node that it stems from.
-    fn shapes(&self, origins: &[(Symbol, u32)]) -> impl Iterator<Item = (Shape, u32)> {
-        self.species
-            .turtle
-            .shapes(origins.iter().map(|&(symbol, _)| symbol))
-            .map(|(module, shape)| (shape, origins[module].1))
-    }
+/// Each shape, with the node that it stems from.
+fn shapes<'a>(drawing: &'a Drawing) -> impl Iterator<Item = (Shape, u32)> + 'a {
+    let shapes = drawing.turtle.shapes(drawing.word.symbols().iter().copied());
+    shapes.filter_map(|(module, shape)| Some((shape, drawing.heirs.as_ref()?[module].own)))
 }
 
 impl Specimen for Rewritten {
@@ -59,16 +56,22 @@ impl Specimen for Rewritten {
         }))
     }
 
-    fn draw(&self, _: u32, _: Tint, job: Job) -> Result<Geometry, Fault> {
+    fn drawing(&self, _: u32, _: Tint, _: bool, job: Job) -> Result<Drawing<'_>, Fault> {
         let drawn = self.state.drawn(job)?;
-        let mut geometry =
-            self.species.turtle.draw(&drawn.word, job.after(drawn.word.bytes())?, |_| {
-                unreachable!("a walk closes every branch")
-            })?;
+        Ok(Drawing {
+            heirs: Some(drawn.origins.iter().map(|&own| Heir { own, ..Heir::default() }).collect()),
+            word: Spelt::Made(drawn.word),
+            alphabet: self.species.system.alphabet(),
+            turtle: &self.species.turtle,
+            blame: Box::new(|_| unreachable!("a walk closes every branch")),
+        })
+    }
+
+    fn annotate(&self, drawing: &Drawing, geometry: &mut Geometry, job: Job) -> Result<(), Fault> {
         if let Some(question) = self.state.question() {
             let (owners, mut extents) =
                 (self.state.owners(), vec![Bounds::default(); question.candidates]);
-            for (shape, node) in self.shapes(&drawn.origins) {
+            for (shape, node) in shapes(drawing) {
                 if let Some(extent) =
                     owners[node as usize].map(|owner| &mut extents[owner as usize])
                 {
@@ -78,7 +81,7 @@ impl Specimen for Rewritten {
             geometry.candidates = extents;
         }
         geometry.readings = self.state.measures(job)?;
-        Ok(geometry)
+        Ok(())
     }
 
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -98,9 +101,9 @@ impl Specimen for Rewritten {
     }
 
     fn describe(&self, shape: Shape) -> Option<Description> {
-        let drawn =
-            self.state.drawn(Job { memory: u64::MAX, progress: &Progress::default() }).ok()?;
-        let (_, node) = self.shapes(&drawn.origins).find(|&(drawn, _)| drawn == shape)?;
+        let job = Job { memory: u64::MAX, progress: &Progress::default() };
+        let drawing = self.drawing(0, Tint::Scene, true, job).ok()?;
+        let (_, node) = shapes(&drawing).find(|&(drawn, _)| drawn == shape)?;
         Some(Description { title: "Node".to_owned(), detail: self.state.node_text(node) })
     }
 

@@ -4,10 +4,11 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use crate::expr::RandomKey;
-use crate::geometry::Geometry;
+
 use crate::graph::Choice;
 use crate::job::{Fault, Job, Need};
 use crate::lsystem::System;
+use crate::scene::drawing::{Drawing, Spelt};
 use crate::scene::specimen::{Grown, Next, Size, Species, Specimen, Tint};
 use crate::syntax::Parsed;
 use crate::turtle::{self, Turtle};
@@ -77,12 +78,15 @@ impl Specimen for Derived {
         self.species.system.check_brackets(&self.word)
     }
 
-    fn draw(&self, step: u32, _: Tint, job: Job) -> Result<Geometry, Fault> {
+    fn drawing(&self, step: u32, _: Tint, _traces: bool, job: Job) -> Result<Drawing<'_>, Fault> {
         let LSystem { system, turtle, .. } = &*self.species;
-        let interpreted = system.interpret(&self.word, self.seed, step, job)?;
-        let job = job.after(interpreted.as_ref().map_or(0, Word::bytes))?;
-        turtle.draw(interpreted.as_ref().unwrap_or(&self.word), job, |imbalance| {
-            system.unbalanced(imbalance)
+        let word = Spelt::of(system.interpret(&self.word, self.seed, step, job)?, &self.word);
+        Ok(Drawing {
+            word,
+            alphabet: system.alphabet(),
+            turtle,
+            heirs: None,
+            blame: Box::new(|imbalance| system.unbalanced(imbalance)),
         })
     }
 

@@ -4,10 +4,11 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use crate::expr::RandomKey;
-use crate::geometry::{Geometry, Shape};
+use crate::geometry::Shape;
 use crate::graph::Choice;
 use crate::job::{Fault, Job, Need};
-use crate::membrane::{Census, Configuration, Drawing, Shading, System};
+use crate::membrane::{self, Census, Configuration, Shading, System};
+use crate::scene::drawing::{Drawing, Spelt};
 use crate::scene::presentation::ramp_index;
 use crate::scene::specimen::{
     Description, Nest, Next, Outcomes, Size, Species, Specimen, Tint, Tree,
@@ -16,13 +17,13 @@ use crate::turtle::{self, Turtle};
 
 pub struct PSystem {
     system: Arc<System>,
-    drawing: Drawing,
+    drawing: membrane::Drawing,
     turtle: Turtle,
 }
 
 impl PSystem {
     pub fn new(system: System, settings: &turtle::Settings) -> Self {
-        let drawing = Drawing::new(&system, settings);
+        let drawing = membrane::Drawing::new(&system, settings);
         Self { turtle: Turtle::new(&drawing.alphabet, settings), system: Arc::new(system), drawing }
     }
 
@@ -92,7 +93,7 @@ impl Specimen for Structure {
             .map_or(Next::Finished, |next| Next::Changed(self.species.specimen(next, self.seed))))
     }
 
-    fn draw(&self, _: u32, tint: Tint, job: Job) -> Result<Geometry, Fault> {
+    fn drawing(&self, _: u32, tint: Tint, _traces: bool, job: Job) -> Result<Drawing<'_>, Fault> {
         let word = |shading: Shading| self.species.drawing.word(&self.configuration, shading, job);
         let word = match tint {
             Tint::Scene => word(Shading::Scene),
@@ -100,8 +101,13 @@ impl Specimen for Structure {
                 word(Shading::Count(object as u16, &|count| ramp_index(count, most)))
             }
         }?;
-        self.species.turtle.draw(&word, job.after(word.bytes())?, |_| {
-            unreachable!("every membrane's branch is closed")
+        let blame = Box::new(|_| unreachable!("every membrane's branch is closed"));
+        Ok(Drawing {
+            word: Spelt::Made(word),
+            alphabet: &self.species.drawing.alphabet,
+            turtle: &self.species.turtle,
+            heirs: None,
+            blame,
         })
     }
 

@@ -1,0 +1,202 @@
+//! Banks's classroom spreadsheet: a row for each symbol of a walk with no stack, and a chart of the rows.
+//!
+//! A row has its symbol and the turtle's state as it comes to that symbol. So every row has the same three
+//! formulas, and they read only the row above and the two cells of settings.
+
+use std::io::{self, Write};
+
+use glam::DVec2;
+use rust_xlsxwriter::{
+    Chart, ChartFormat, ChartLine, ChartType, Format, Formula, Workbook, Worksheet, XlsxError,
+};
+
+use crate::job::Progress;
+use crate::turtle::{FlatWalk, Pace, Stride};
+
+/// The rows above the first symbol.
+const HEAD: u32 = 6;
+
+/// The symbols that a sheet has room for, with a row for the state after the last.
+pub const MOST_SYMBOLS: usize = (1 << 20) - HEAD as usize - 1;
+
+const X: u16 = 3;
+const Y: u16 = 4;
+
+/// Where the pen is ever lifted, the strokes take turns in these two columns, and the gaps break the line.
+const STROKES: [u16; 2] = [5, 6];
+
+/// Two corners of a square around the plant, which the chart takes in so that its axes have one scale.
+const CORNERS: u16 = 8;
+
+/// Writes a sheet for each walk.
+pub fn write(
+    walks: &[FlatWalk],
+    title: &str,
+    out: impl Write + Send,
+    progress: &Progress,
+) -> io::Result<()> {
+    let mut workbook = Workbook::new();
+    progress.begin("writing", walks.iter().map(|walk| walk.strides.len() as u32 + 1).sum());
+    let mut write = || {
+        for (index, walk) in walks.iter().enumerate() {
+            let name =
+                if walks.len() == 1 { "Plant".to_owned() } else { format!("Tree {}", index + 1) };
+            let sheet = workbook.add_worksheet_with_constant_memory()?.set_name(&name)?;
+            write_head(sheet, walk, title)?;
+            write_rows(sheet, walk, progress)?;
+            sheet.insert_chart(HEAD, 7, &chart(&name, walk))?;
+        }
+        Ok(())
+    };
+    write().and_then(|()| workbook.save_to_writer(out)).map_err(|error| match error {
+        XlsxError::IoError(error) => error,
+        other => io::Error::other(other),
+    })
+}
+
+fn lifts_pen(walk: &FlatWalk) -> bool {
+    walk.strides.iter().any(|stride| matches!(stride.pace, Pace::Move(_)))
+}
+
+fn formula(text: String, value: f64) -> Formula {
+    Formula::new(text).set_result(value.to_string())
+}
+
+/// Rows must be written in order.
+fn write_head(sheet: &mut Worksheet, walk: &FlatWalk, title: &str) -> Result<(), XlsxError> {
+    let (bold, input) = (Format::new().set_bold(), Format::new().set_background_color("#FFF2C0"));
+    let (low, high) = walk
+        .states()
+        .fold((DVec2::ZERO, DVec2::ZERO), |(low, high), (_, at)| (low.min(at), high.max(at)));
+    let [x, y] = ['D', 'E'].map(|column| {
+        format!("{column}{}:{column}{}", HEAD + 1, HEAD as usize + walk.strides.len() + 1)
+    });
+    let side = format!("MAX(MAX({x})-MIN({x}),MAX({y})-MIN({y}))");
+    sheet.write_string_with_format(0, 0, title.chars().take(200).collect::<String>(), &bold)?;
+    for (row, name, value, sign) in [(1, "angle", walk.angle, '-'), (2, "length", walk.length, '+')]
+    {
+        sheet
+            .write_string(row, 0, name)?
+            .write_number_with_format(row, 1, value, &input)?
+            .write_string(row, CORNERS - 1, "frame")?;
+        let corner =
+            (low + high + (high - low).max_element() * if sign == '-' { -1.0 } else { 1.0 }) / 2.0;
+        for (column, range, value) in [(CORNERS, &x, corner.x), (CORNERS + 1, &y, corner.y)] {
+            sheet.write_formula(
+                row,
+                column,
+                formula(format!("=(MIN({range})+MAX({range}){sign}{side})/2"), value),
+            )?;
+        }
+    }
+    sheet.write_string(3, 0, "F and R draw forward and back, f and r only move, and + and - turn. A size replaces the angle or the length.")?;
+    let names = ["symbol", "size", "heading", "x", "y", "stroke", "next stroke"];
+    sheet.write_row_with_format(
+        HEAD - 1,
+        0,
+        names[..if lifts_pen(walk) { 7 } else { 5 }].iter().copied(),
+        &bold,
+    )?;
+    sheet.set_freeze_panes(HEAD, 0).map(drop)
+}
+
+fn symbol(walk: &FlatWalk, stride: &Stride) -> String {
+    let pick = |sign: i8, [on, back]: [&str; 2]| if sign > 0 { on } else { back }.to_owned();
+    match stride.pace {
+        Pace::Draw(sign) => pick(sign, ["F", "R"]),
+        Pace::Move(sign) => pick(sign, ["f", "r"]),
+        Pace::Turn(sign) => pick(sign, ["+", "-"]),
+        // A letter that does nothing must not read as one that moves.
+        Pace::Rest(symbol) => match &walk.names[symbol as usize] {
+            name if matches!(name.as_str(), "R" | "r") => format!("{name}′"),
+            name => name.clone(),
+        },
+    }
+}
+
+fn write_rows(
+    sheet: &mut Worksheet,
+    walk: &FlatWalk,
+    progress: &Progress,
+) -> Result<(), XlsxError> {
+    let (text, number) = (Format::new().set_num_format("@"), Format::new().set_num_format("0.000"));
+    let is_lifted = |stride: &Stride| matches!(stride.pace, Pace::Move(_));
+    let (lifts_pen, mut strokes, mut stroke) = (lifts_pen(walk), 0, None);
+    for (index, (heading, at)) in walk.states().enumerate() {
+        // In a formula, rows count from 1, so this is the row above.
+        let row = HEAD + index as u32;
+        if let Some(stride) = walk.strides.get(index) {
+            sheet.write_string_with_format(row, 0, symbol(walk, stride), &text)?;
+            if !stride.size.is_nan() {
+                sheet.write_number(row, 1, stride.size)?;
+            }
+        }
+        if index == 0 {
+            sheet.write_row_with_format(row, 2, [heading, at.x, at.y], &number)?;
+        } else {
+            let step = |setting: &str, [on, back]: [&str; 2]| {
+                format!(r#"IF(B{row}="",{setting},B{row})*((A{row}="{on}")-(A{row}="{back}"))"#)
+            };
+            let (turn, distance) = (step("$B$2", ["+", "-"]), step("$B$3", ["F", "R"]));
+            sheet.write_formula_with_format(
+                row,
+                2,
+                formula(format!("=C{row}+{turn}"), heading),
+                &number,
+            )?;
+            sheet.write_formula_with_format(
+                row,
+                X,
+                formula(format!("=D{row}+{distance}*COS(RADIANS(C{row}))"), at.x),
+                &number,
+            )?;
+            sheet.write_formula_with_format(
+                row,
+                Y,
+                formula(format!("=E{row}+{distance}*SIN(RADIANS(C{row}))"), at.y),
+                &number,
+            )?;
+        }
+        if lifts_pen && (index == 0 || is_lifted(&walk.strides[index - 1])) {
+            let draws = walk.strides[index..]
+                .iter()
+                .take_while(|stride| !is_lifted(stride))
+                .any(|stride| matches!(stride.pace, Pace::Draw(_)));
+            strokes += usize::from(draws);
+            stroke = draws.then_some(STROKES[strokes % 2]);
+        }
+        if let Some(column) = stroke {
+            sheet.write_formula_with_format(
+                row,
+                column,
+                formula(format!("=E{}", row + 1), at.y),
+                &number,
+            )?;
+        }
+        progress.advance();
+    }
+    Ok(())
+}
+
+fn chart(sheet: &str, walk: &FlatWalk) -> Chart {
+    let mut chart = Chart::new(ChartType::ScatterStraight);
+    let column = |column: u16| (sheet, HEAD, column, HEAD + walk.strides.len() as u32, column);
+    for &values in if lifts_pen(walk) { &STROKES[..] } else { &[Y] } {
+        chart
+            .add_series()
+            .set_categories(column(X))
+            .set_values(column(values))
+            .set_format(ChartLine::new().set_color("#4A7A3A").set_width(1.0));
+    }
+    let corners = |column: u16| (sheet, 1, column, 2, column);
+    chart
+        .add_series()
+        .set_categories(corners(CORNERS))
+        .set_values(corners(CORNERS + 1))
+        .set_format(ChartFormat::new().set_no_line());
+    chart.legend().set_hidden();
+    chart.x_axis().set_major_gridlines(false).set_hidden(true);
+    chart.y_axis().set_major_gridlines(false).set_hidden(true);
+    chart.set_width(620).set_height(620);
+    chart
+}

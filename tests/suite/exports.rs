@@ -1,0 +1,215 @@
+//! Each format is read back by another library, and compared with the geometry.
+
+use std::io::Read;
+
+use arbora::{Geometry, Options, Scene};
+use glam::{Vec2, Vec3};
+
+use crate::program::Folder;
+
+const PLANT: &str = "title: <a> & =b\nangle: 40\nwidth: 0.2\npalette: red, lime, blue\n\
+    axiom: F(2)[+F;(1)~leaf]&(30)F;(2)@O(0.4){.f.+f.}";
+
+fn geometry(text: &str) -> Geometry {
+    Scene::parse("a", text).unwrap().grow(&Options::default()).unwrap().geometry().unwrap()
+}
+
+fn distance(point: Vec3, [a, b]: [Vec3; 2]) -> f32 {
+    point.distance(a.lerp(b, ((point - a).dot(b - a) / a.distance_squared(b)).clamp(0.0, 1.0)))
+}
+
+/// Every corner lies on a shape of its colour, every shape has some, and the triangles face as their normals do.
+fn assert_is_the_plant(triangles: &[[(Vec3, Vec3, Vec3); 3]]) {
+    let plant = geometry(PLANT);
+    let sheets: Vec<Vec3> = plant.triangles().flatten().map(Vec3::from).collect();
+    let sphere = plant.spheres()[0];
+    let mut found = vec![0; plant.segments().len() + 2];
+    for corners in triangles {
+        let [a, b, c] = corners.map(|(position, ..)| position);
+        assert!((b - a).cross(c - a).dot(corners.iter().map(|corner| corner.1).sum()) > 0.0);
+        for &(position, normal, color) in corners {
+            assert!((normal.length() - 1.0).abs() < 1e-3);
+            let stems = plant.segments().iter().map(|stem| {
+                (distance(position, [stem.start().into(), stem.end().into()]) - 0.1).abs() < 1e-4
+                    && color.max_position() == 0
+            });
+            let on_sphere = (position.distance(sphere.center().into()) - 0.4).abs() < 1e-4
+                && color.max_position() == 2;
+            let on_sheet =
+                sheets.iter().any(|corner| corner.distance(position) < 1e-5) && color.x == 0.0;
+            found[stems.chain([on_sphere, on_sheet]).position(|is_on| is_on).unwrap()] += 1;
+        }
+    }
+    assert!(
+        found.iter().all(|&count| count > 0) && found.last() == Some(&sheets.len()),
+        "{found:?}"
+    );
+}
+
+#[test]
+fn gltf_holds_the_plant() {
+    let folder = Folder::with("a.grow", PLANT);
+    let read = |detail: &str| {
+        folder.ask(&format!("export a.grow -o a.glb --detail {detail}"));
+        let file = gltf::Gltf::open(folder.path("a.glb")).unwrap();
+        let mut triangles = Vec::new();
+        for primitive in file.meshes().flat_map(|mesh| mesh.primitives()) {
+            let reader = primitive.reader(|_| file.blob.as_deref());
+            let vertices: Vec<_> = reader
+                .read_positions()
+                .unwrap()
+                .zip(reader.read_normals().unwrap())
+                .zip(reader.read_colors(0).unwrap().into_rgb_f32())
+                .map(|((position, normal), color)| (position.into(), normal.into(), color.into()))
+                .collect();
+            let indices: Vec<u32> = reader.read_indices().unwrap().into_u32().collect();
+            triangles.extend(
+                indices
+                    .as_chunks::<3>()
+                    .0
+                    .iter()
+                    .map(|corners| corners.map(|at| vertices[at as usize])),
+            );
+        }
+        triangles
+    };
+    assert_is_the_plant(&read("high"));
+    assert!(3 * read("low").len() < read("high").len());
+}
+
+#[test]
+fn obj_holds_the_plant() {
+    let folder = Folder::with("a.grow", PLANT);
+    folder.ask("export a.grow -o a.obj --detail high");
+    let (models, materials) =
+        tobj::load_obj(folder.path("a.obj"), &tobj::GPU_LOAD_OPTIONS).unwrap();
+    let (materials, mut triangles) = (materials.unwrap(), Vec::new());
+    for tobj::Model { mesh, .. } in models {
+        let color = materials[mesh.material_id.unwrap()].diffuse.unwrap().into();
+        let vertex = |at: u32| {
+            (
+                Vec3::from_slice(&mesh.positions[3 * at as usize..]),
+                Vec3::from_slice(&mesh.normals[3 * at as usize..]),
+                color,
+            )
+        };
+        triangles.extend(mesh.indices.as_chunks::<3>().0.iter().map(|corners| corners.map(vertex)));
+    }
+    assert_is_the_plant(&triangles);
+}
+
+#[test]
+fn svg_has_a_line_for_each_segment_and_keeps_text_as_text() {
+    let folder = Folder::with("a.grow", PLANT);
+    folder.ask("export a.grow -o a.svg --size 200x100 --camera 0,0 --projection parallel --target 0,2,0 --reach 5");
+    let text = folder.read("a.svg");
+    let document = roxmltree::Document::parse(&text).unwrap();
+    let named =
+        |name: &'static str| document.descendants().filter(move |node| node.has_tag_name(name));
+    assert_eq!(named("title").next().unwrap().text(), Some("<a> & =b"));
+    let lines: Vec<[f32; 5]> = named("line")
+        .map(|line| {
+            ["x1", "y1", "x2", "y2", "stroke-width"]
+                .map(|name| line.attribute(name).unwrap().parse().unwrap())
+        })
+        .collect();
+    let plant = geometry(PLANT);
+    assert_eq!((lines.len(), named("circle").count()), (plant.segments().len(), 1));
+    let seen = |[x, y, _]: [f32; 3]| Vec2::new(100.0 + 10.0 * x, 70.0 - 10.0 * y);
+    for stem in plant.segments() {
+        let is_it = |&[x1, y1, x2, y2, width]: &[f32; 5]| {
+            seen(stem.start()).distance(Vec2::new(x1, y1))
+                + seen(stem.end()).distance(Vec2::new(x2, y2))
+                + (width - 2.0).abs()
+                < 0.03
+        };
+        assert!(lines.iter().any(is_it), "{stem:?} {lines:?}");
+    }
+    assert!(named("polygon").count() > 2);
+}
+
+/// By name, each cell's formula, text and number.
+fn cells(folder: &Folder) -> std::collections::HashMap<String, (String, String, f64)> {
+    let mut archive =
+        zip::ZipArchive::new(std::fs::File::open(folder.path("a.xlsx")).unwrap()).unwrap();
+    assert!(archive.by_name("xl/charts/chart1.xml").is_ok());
+    let mut text = String::new();
+    archive.by_name("xl/worksheets/sheet1.xml").unwrap().read_to_string(&mut text).unwrap();
+    let document = roxmltree::Document::parse(&text).unwrap();
+    let cell = |cell: roxmltree::Node| {
+        let part = |name| {
+            cell.descendants()
+                .find(|node| node.has_tag_name(name))
+                .and_then(|node| node.text())
+                .unwrap_or_default()
+                .to_owned()
+        };
+        (
+            cell.attribute("r").unwrap().to_owned(),
+            (part("f"), part("t"), part("v").parse().unwrap_or(f64::NAN)),
+        )
+    };
+    document.descendants().filter(|node| node.has_tag_name("c")).map(cell).collect()
+}
+
+#[test]
+fn the_spreadsheet_walks_the_plant_by_formulas_on_the_row_above() {
+    let text = include_str!("../../scenes/banks-edge.grow")
+        .replace("steps: 4", "steps: 2")
+        .replace("title: ", "title: =");
+    let folder = Folder::with("a.grow", &text);
+    folder.ask("export a.grow -o a.xlsx");
+    folder.ask("convert a.grow --to stack-free -o b.grow");
+    let (cells, word) = (cells(&folder), folder.ask("derive b.grow"));
+    let cell = |column: char, row: usize| &cells[&format!("{column}{row}")];
+    assert!(cell('A', 1).0.is_empty() && cell('A', 1).1.starts_with('=') && cell('B', 2).2 == 30.0);
+    let point = |row: usize| Vec3::new(cell('D', row).2 as f32, cell('E', row).2 as f32, 0.0);
+    let retraced = geometry(&folder.read("b.grow"));
+    let mut segments = retraced.segments().iter();
+    for (row, symbol) in (7..).zip(word.trim().chars()) {
+        assert_eq!((cell('A', row).0.as_str(), &cell('A', row).1), ("", &symbol.to_string()));
+        for column in ['C', 'D', 'E'] {
+            let shape = cell(column, row + 1)
+                .0
+                .replace("$B$2", "")
+                .replace("$B$3", "")
+                .replace(&row.to_string(), "");
+            assert!(!shape.is_empty() && !shape.contains(char::is_numeric), "{shape}");
+        }
+        if "FR".contains(symbol) {
+            let segment = segments.next().unwrap();
+            assert!(
+                point(row).distance(segment.start().into())
+                    + point(row + 1).distance(segment.end().into())
+                    < 1e-4
+            );
+        }
+    }
+    assert!(segments.next().is_none());
+}
+
+#[test]
+fn what_is_no_spreadsheet_is_refused_with_a_step_that_is() {
+    let folder =
+        Folder::with("a.grow", "steps: 6\naxiom: A(0)\nA(n) : n < 3 -> F+A(n+1)\nA(n) -> &F");
+    folder.run("export a.grow -o a.xlsx").assert_fails(1, &["not flat", "--step 3"]);
+    folder.run("export koch --step 10 -o a.xlsx").assert_fails(1, &["rows", "--step 9"]);
+    assert_eq!(folder.files(), ["a.grow"]);
+}
+
+#[test]
+fn every_kind_of_scene_exports_and_so_does_an_empty_one() {
+    let folder = Folder::with("empty.grow", "axiom: A");
+    for scene in
+        ["membrane-forest", "graph-plant --step 2", "random-bush --step 3 --forest 3", "empty.grow"]
+    {
+        ["glb", "obj", "svg"]
+            .iter()
+            .for_each(|format| _ = folder.ask(&format!("export {scene} -o a.{format}")));
+        assert_eq!(
+            gltf::Gltf::open(folder.path("a.glb")).unwrap().meshes().len(),
+            usize::from(scene != "empty.grow")
+        );
+        assert!(roxmltree::Document::parse(&folder.read("a.svg")).is_ok());
+    }
+}

@@ -1,0 +1,105 @@
+//! Records in pictures, contact sheets and animations.
+
+use std::fs::File;
+use std::io::BufReader;
+
+use crate::program::{Folder, Png};
+
+const STEM: &str = "steps: 3\nwidth: 0.3\nparam s = 1\npreset short: s = 0.5\npreset long: s = 2\naxiom: A\nA -> F(s)[+(60)F(s)]A";
+
+#[test]
+fn a_picture_records_the_command_that_makes_it_again() {
+    let folder = Folder::new();
+    folder.ask("render random-bush --step 4 --seed 7 --set angle=31 --camera=-20,15 --size 160x120 -o a.png");
+    let reader = png::Decoder::new(BufReader::new(File::open(folder.path("a.png")).unwrap()))
+        .read_info()
+        .unwrap();
+    let info = reader.info();
+    let latin =
+        info.uncompressed_latin1_text.iter().map(|note| (note.keyword.clone(), note.text.clone()));
+    let notes: std::collections::HashMap<_, _> = latin
+        .chain(info.utf8_text.iter().map(|note| (note.keyword.clone(), note.get_text().unwrap())))
+        .collect();
+    assert_eq!([&notes["Scene"], &notes["Step"], &notes["Seed"]], ["random-bush", "4", "7"]);
+    folder.ask(notes["Command"].strip_prefix("arbora ").unwrap());
+    assert!(Png::open(&folder.path("a.png")) == Png::open(&folder.path("picture.png")));
+}
+
+#[test]
+fn a_sheet_has_a_cell_for_each_preset_or_step() {
+    let folder = Folder::with("a.grow", STEM);
+    let tops = |sheet: &str, cells: usize| {
+        folder.ask(&format!(
+            "render a.grow --sheet {sheet} --columns {cells} --size {}x200 -o a.png",
+            200 * cells
+        ));
+        let sheet = Png::open(&folder.path("a.png"));
+        let ink = |cell: usize| sheet.ink().filter(move |[x, _]| x / 200 == cell).map(|[_, y]| y);
+        assert!((0..cells).all(|cell| ink(cell).max().unwrap() > 185));
+        (0..cells).map(|cell| ink(cell).min().unwrap()).collect::<Vec<_>>()
+    };
+    assert!(tops("steps", 4).is_sorted_by(|a, b| a > b));
+    assert!(tops("presets", 2).iter().all(|&top| top < 30));
+    folder.run("render banks-edge --sheet presets -o b.png").assert_fails(1, &["no presets"]);
+}
+
+#[test]
+fn the_three_kinds_of_animation_show_the_same_growth_from_one_place() {
+    let folder = Folder::with("a.grow", STEM);
+    ["a.gif", "a.png", "a-##.png"].iter().for_each(|name| {
+        _ = folder.ask(&format!("animate a.grow --frames 4 --size 90x120 -o {name}"))
+    });
+    let frames: Vec<Png> = folder
+        .files()
+        .iter()
+        .filter(|name| name.starts_with("a-"))
+        .map(|name| Png::open(&folder.path(name)))
+        .collect();
+    let boxes: Vec<[usize; 4]> = frames[1..].iter().map(Png::ink_box).collect();
+    assert!(
+        frames.len() == 4 && boxes.is_sorted_by(|a, b| a[1] > b[1] && a[3] == b[3]),
+        "{boxes:?}"
+    );
+
+    let mut apng = png::Decoder::new(BufReader::new(File::open(folder.path("a.png")).unwrap()))
+        .read_info()
+        .unwrap();
+    let mut options = gif::DecodeOptions::new();
+    options.set_color_output(gif::ColorOutput::RGBA);
+    let mut gif = options.read_info(File::open(folder.path("a.gif")).unwrap()).unwrap();
+    for frame in &frames {
+        let (pixels, mut bytes) = (frame.pixels.as_flattened(), vec![0; 90 * 120 * 4]);
+        apng.next_frame(&mut bytes).unwrap();
+        assert!(bytes == pixels);
+        let error: usize = gif
+            .read_next_frame()
+            .unwrap()
+            .unwrap()
+            .buffer
+            .iter()
+            .zip(pixels)
+            .map(|(a, &b)| usize::from(a.abs_diff(b)))
+            .sum();
+        assert!(error < pixels.len());
+    }
+    assert!(gif.read_next_frame().unwrap().is_none());
+}
+
+#[test]
+fn a_turntable_shows_the_plant_from_behind_half_way() {
+    let folder = Folder::with("a.grow", STEM);
+    folder.ask("animate a.grow --turntable --frames 2 --size 100x100 -o t#.png");
+    let frames: Vec<Png> =
+        folder.files()[1..].iter().map(|name| Png::open(&folder.path(name))).collect();
+    let foot = |frame: &Png| frame.ink().last().unwrap()[0];
+    assert!(foot(&frames[0]) > 55 && (foot(&frames[0]) + foot(&frames[1])).abs_diff(100) < 8);
+}
+
+#[test]
+fn an_animation_that_fails_leaves_nothing() {
+    let folder = Folder::with("a.grow", "steps: 40\naxiom: F\nF -> FF");
+    for name in ["a.gif", "a#.png"] {
+        folder.run(&format!("animate a.grow -o {name}")).assert_fails(1, &["memory"]);
+    }
+    assert_eq!(folder.files(), ["a.grow"]);
+}
