@@ -138,5 +138,7 @@ fn hair_fragment(@builtin(position) position: vec4f, @builtin(sample_index) inde
     let light = f32(value & 63u) * (BRIGHTEST / LIGHTS);
     // As on a solid, the lit side is the warmer.
     let tint = mix(vec3f(0.92, 1.0, 1.12), vec3f(1.04, 1.0, 0.93), saturate(light));
-    return Surface(vec4f(hazed(uniforms.palette[(value >> 6u) & 511u].rgb * tint * light, z), 1.0), depth);
+    let on_plane = view.window.xw + position.xy * vec2f(view.pixel, -view.pixel);
+    let open = openness_at(vec3f(on_plane * (1.0 - z * view.convergence), z));
+    return Surface(vec4f(hazed(uniforms.palette[(value >> 6u) & 511u].rgb * tint * light * open, z), 1.0), depth);
 }

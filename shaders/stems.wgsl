@@ -74,6 +74,9 @@ struct Solid {
     @location(1) @interpolate(flat) a: vec4f,
     @location(2) @interpolate(flat) b: vec4f,
     @location(3) @interpolate(flat) color: vec3f,
+    @location(4) @interpolate(linear) open: f32,
+    // One for a stem that stands on the ground, which hides its round end.
+    @location(5) @interpolate(flat) stands: f32,
 }
 
 // Whether the ball is wholly beyond the left, bottom, right and top of the canvas.
@@ -114,7 +117,11 @@ fn solid_vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Solid
         let greatest = vec2f(max(a.z, span + b.z), radius);
         point = a.xy + axes(a.xy, b.xy) * select(least, greatest, side);
     }
-    return Solid(vec4f(plane_to_clip(point), 0.5, 1.0), point, stem.a, stem.b, uniforms.palette[stem.color].rgb);
+    let end = select(stem.a, stem.b, side.x);
+    let open = openness_at(end.xyz + vec3f(0.0, 0.0, end.w));
+    let rise = instance.end - instance.start_width.xyz;
+    let stands = view.ground_size.x > 0.0 && instance.start_width.y == view.ground_corner.y && rise.y > 0.7 * length(rise);
+    return Solid(vec4f(plane_to_clip(point), 0.5, 1.0), point, stem.a, stem.b, uniforms.palette[stem.color].rgb, open, f32(stands));
 }
 
 const MISS: f32 = 1e30;
@@ -176,8 +183,9 @@ fn solid_fragment(solid: Solid) -> Surface {
         hit = select(a, b, b.w < a.w);
     }
     let point = origin + hit.w * ray;
-    if hit.w == MISS || distance_of(point) < NEAR || sketched_depth(solid.position) > depth_of(point) {
+    let is_buried = solid.stands * max(dot(point - solid.a.xyz, view.sky), dot(ray, view.sky)) < 0.0;
+    if hit.w == MISS || is_buried || distance_of(point) < NEAR || sketched_depth(solid.position) > depth_of(point) {
         discard;
     }
-    return Surface(vec4f(shade(solid.color, normalize(hit.xyz), point.z), 1.0), depth_of(point));
+    return Surface(vec4f(shade(solid.color, normalize(hit.xyz), point.z, vec3f(0.0), solid.open), 1.0), depth_of(point));
 }

@@ -40,6 +40,7 @@ struct Sheet {
     @location(1) normal: vec3f,
     // And how much light passes through.
     @location(2) color: vec4f,
+    @location(3) open: f32,
 }
 
 // In a draft, a shape smaller than `draft_size` stands in for others that were left out.
@@ -52,7 +53,7 @@ fn sheet_of(point: vec3f, normal: vec3f, color: vec4f, layer: i32) -> Sheet {
     let seen = to_view(point);
     let turned = vec3f(dot(view.rows[0].xyz, normal), dot(view.rows[1].xyz, normal), dot(view.rows[2].xyz, normal));
     let sunk = 1.0 - view.layering * (1.0 - f32(layer & 0xffff) / 65535.0);
-    return Sheet(to_clip(seen) * vec4f(1.0, 1.0, sunk, 1.0), seen, turned / view.scale, color);
+    return Sheet(to_clip(seen) * vec4f(1.0, 1.0, sunk, 1.0), seen, turned / view.scale, color, openness_at(seen));
 }
 
 @vertex
@@ -64,7 +65,7 @@ fn facet_vertex(@builtin(vertex_index) corner: u32, facet: Facet) -> Sheet {
     let normal = select(select(facet.a_normal, facet.b_normal, corner == 1u), facet.c_normal, corner == 2u);
     // A curved facet is part of a tube, which is mostly in its own shade.
     let glow = select(0.3, 1.0, all(facet.a_normal == facet.b_normal) && all(facet.a_normal == facet.c_normal));
-    let color = uniforms.palette[wrapped(facet.color_layer.x)].rgb;
+    let color = uniforms.palette[wrapped(facet.color_layer.x) + view.ink].rgb;
     return sheet_of(enlarged(point, vec4f(center, radius)), normal.xyz, vec4f(color, glow), facet.color_layer.y);
 }
 
@@ -77,7 +78,7 @@ fn organ_vertex(organ: Organ, vertex: Vertex) -> Sheet {
     let normal = mat3x3f(cross(unit[1], unit[2]), cross(unit[2], unit[0]), cross(unit[0], unit[1])) * vertex.normal;
     let ball = vec4f(organ.origin + axes * vertex.ball.xyz, scale * vertex.ball.w);
     let index = select(vertex.color, organ.color_layer.x, vertex.color < -0x8000);
-    let color = uniforms.palette[wrapped(index)].rgb * vertex.position_shade.w;
+    let color = uniforms.palette[wrapped(index) + view.ink].rgb * vertex.position_shade.w;
     let point = enlarged(organ.origin + axes * vertex.position_shade.xyz, ball);
     return sheet_of(point, normal / max(length(normal), 1e-20), vec4f(color, 1.0), organ.color_layer.y);
 }
@@ -91,6 +92,6 @@ fn sheet_fragment(sheet: Sheet) -> @location(0) vec4f {
     let toward_eye = vec3f(-sheet.point.xy * view.convergence, distance_of(sheet.point));
     let normal = normalize(sheet.normal + vec3f(0.0, 0.0, 1e-6));
     let facing = select(normal, -normal, dot(normal, toward_eye) < 0.0);
-    let glow = sheet.color.rgb * GLOW * sheet.color.a * max(-dot(facing, KEY), 0.0);
-    return vec4f(shade(sheet.color.rgb, facing, sheet.point.z) + glow, 1.0);
+    let glow = GLOW * sheet.color.a * max(-dot(facing, KEY), 0.0);
+    return vec4f(shade(sheet.color.rgb, facing, sheet.point.z, glow, sheet.open), 1.0);
 }

@@ -35,9 +35,20 @@ struct View {
     hair_depths: vec2f,
     // In a flat figure, the share of its depth by which the lowest layer is sunk.
     layering: f32,
-    ground_center: vec3f,
-    ground_tile: vec2f,
-    ground_tiles: vec2f,
+    // One in the ink style, where stems have the palette's first colour and surfaces its second.
+    ink: u32,
+    // From view space to the grid of openness.
+    to_grid: array<vec4f, 3>,
+    // The ground's least corner and its size along x and z, and how dark a full shadow is.
+    ground_corner: vec3f,
+    shadow: f32,
+    ground_size: vec2f,
+    // A forest's tiles: where they start on the ground, the size of one, and how many there are.
+    first_tile: vec2f,
+    tile: vec2f,
+    tiles: vec2f,
+    // The light that the ground gives off.
+    pool: vec3f,
 }
 
 struct Uniforms {
@@ -46,6 +57,9 @@ struct Uniforms {
 }
 
 @group(0) @binding(0) var<uniform> uniforms: Uniforms;
+@group(2) @binding(0) var openness: texture_3d<f32>;
+@group(2) @binding(1) var shadow: texture_2d<f32>;
+@group(2) @binding(2) var blending: sampler;
 
 // Each entry point copies this first. A software adapter would otherwise read it anew in every loop.
 var<private> view: View;
@@ -93,15 +107,23 @@ fn light_at(normal: vec3f) -> vec3f {
     return key + fill + mix(vec3f(0.16, 0.14, 0.12), vec3f(0.36, 0.39, 0.43), 0.5 + 0.5 * dot(normal, view.sky));
 }
 
-fn hazed(color: vec3f, z: f32) -> vec3f {
-    return mix(color, view.haze, MOST_HAZE * saturate((view.haze_start - z) * view.haze_rate));
+// The share of its light that a surface at this point keeps.
+fn openness_at(p: vec3f) -> f32 {
+    let point = vec4f(p, 1.0);
+    let place = vec3f(dot(view.to_grid[0], point), dot(view.to_grid[1], point), dot(view.to_grid[2], point));
+    return textureSampleLevel(openness, blending, place, 0.0).r;
 }
 
-fn shade(color: vec3f, normal: vec3f, z: f32) -> vec3f {
+fn hazed(color: vec3f, z: f32) -> vec3f {
+    let inked = mix(color, color.ggg, f32(view.ink));
+    return mix(inked, view.haze, MOST_HAZE * saturate((view.haze_start - z) * view.haze_rate));
+}
+
+fn shade(color: vec3f, normal: vec3f, z: f32, glow: vec3f, open: f32) -> vec3f {
     var sheen = max(dot(normal, KEY_HALFWAY), 0.0);
     sheen *= sheen;
     sheen *= sheen;
     sheen *= sheen;
     sheen *= sheen;
-    return hazed(color * light_at(normal) + 0.05 * sheen * sheen, z);
+    return hazed(open * (color * (light_at(normal) + glow) + 0.05 * sheen * sheen), z);
 }

@@ -34,6 +34,12 @@ impl Report {
         Some(self.source.as_ref()?.locate(self.diagnostic.span?.start()))
     }
 
+    /// Its line, if it is about the scene's own file.
+    pub(crate) fn own_line(&self) -> Option<usize> {
+        let (start, _) = self.source.as_ref()?.file_at(self.diagnostic.span?.start());
+        self.position().filter(|_| start == 0).map(|(line, _)| line)
+    }
+
     /// The report as text, with terminal colours if `styled`.
     pub(crate) fn render(&self, styled: bool) -> String {
         let level = match self.diagnostic.severity {

@@ -40,6 +40,6 @@ mod word;
 #[doc(hidden)]
 pub use cli::main as run_program;
 pub use error::{Error, Report, Result};
-pub use geometry::{Color, Geometry, Segment, Sphere};
+pub use geometry::{Color, Geometry, Segment, Sphere, Style};
 pub use render::{Image, Picture, Renderer};
 pub use scene::{Options, Plant, Scene};

@@ -92,3 +92,6 @@ pub const PRINTED: usize = 1 << 20;
 
 /// The organs and contours that a scene defines, and the points of one contour.
 pub const SHAPES: usize = 256;
+
+/// The modules or membranes whose lineage is kept. A larger plant grows in whole steps.
+pub const TRACED: usize = 1 << 21;

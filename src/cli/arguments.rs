@@ -11,7 +11,7 @@ use crate::geometry::Projection;
 use crate::graph::Choice;
 use crate::scene::{Coloring, Forest, Layout, MemorySize};
 use crate::studio::{FORMATS, Sheet};
-use crate::{Color, Options, Picture};
+use crate::{Color, Options, Picture, Style};
 
 /// A fast 3D viewer for growth grammars.
 ///
@@ -89,7 +89,7 @@ pub struct GrowthOptions {
     /// Where the trees of a forest stand
     #[arg(long, value_name = "ground|sheet|row")]
     layout: Option<Layout>,
-    /// Colour by the `palette`, or by the count of an object
+    /// Colour by the `palette`, branch `order`, `age`, or the count of an object
     #[arg(long, value_name = "WHAT", alias = "colour-by", allow_hyphen_values = true)]
     color_by: Option<String>,
     /// Answer the next `select` of a graph scene, with numbers from 1; repeats
@@ -191,6 +191,9 @@ pub struct PictureOptions {
     /// [default: the scene's]
     #[arg(long, value_name = "KIND")]
     projection: Option<Projection>,
+    /// [default: the scene's]
+    #[arg(long, value_name = "STYLE")]
+    style: Option<Style>,
     /// A CSS colour, or `transparent`
     #[arg(long, value_name = "COLOR", value_parser = color)]
     background: Option<Color>,
@@ -201,13 +204,14 @@ pub struct PictureOptions {
 
 impl PictureOptions {
     pub fn picture(&self, usual_size: [u32; 2]) -> Picture {
-        let Self { size, camera, target, reach, projection, background, labels } = *self;
+        let Self { size, camera, target, reach, projection, style, background, labels } = *self;
         Picture {
             size: size.unwrap_or(usual_size),
             angles: camera,
             target,
             reach,
             projection,
+            style,
             background,
             has_captions: labels,
         }

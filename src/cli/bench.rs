@@ -8,7 +8,7 @@ use super::arguments::Bench;
 use super::commands::{geometry, grow, start_threads};
 use super::console::{self, Outcome};
 use crate::buffer::Recycling;
-use crate::render::{Canvas, Frame, Model, Pacer};
+use crate::render::{Canvas, Frame, Model, Pacer, Shot};
 use crate::scene::Purpose;
 use crate::{Color, Error, Image, Picture, Renderer, Result};
 
@@ -43,9 +43,7 @@ pub fn run(bench: &Bench) -> Outcome {
     }
     let (model, upload) = timed(|| Model::upload(&renderer.gpu, &geometry, || true))?;
 
-    let mut shot = Picture::new(bench.size[0], bench.size[1])
-        .background(Color::TRANSPARENT)
-        .shot(&model.framing);
+    let mut shot = Picture::new(bench.size[0], bench.size[1]).shot(&model.framing);
     let (canvas, mut pacer) = (Canvas::new(&renderer, bench.size), Pacer::new(renderer.clone()));
     let rest = |pacer: &mut Pacer| {
         while !pacer.is_finished() {
@@ -62,8 +60,11 @@ pub fn run(bench: &Bench) -> Outcome {
             rest(&mut pacer)?;
         }
     }
+    let ((), rest_time) = timed(|| rest(&mut pacer))?;
+    // Coverage is opacity, so it is measured with no background.
+    pacer.show(&canvas, &model, &Shot { background: Color::TRANSPARENT, ..shot })?;
     let moving = Image::of(&renderer.gpu, &canvas)?;
-    let ((), rest) = timed(|| rest(&mut pacer))?;
+    rest(&mut pacer)?;
     let [mean, worst] = moving.coverage_error(&Image::of(&renderer.gpu, &canvas)?);
     frames[WARM_FRAMES..].sort_by_key(|frame| frame.time);
     let median = frames[WARM_FRAMES + TIMED_FRAMES / 2];
@@ -81,7 +82,7 @@ pub fn run(bench: &Bench) -> Outcome {
         "upload_ms": upload,
         "orbit_frame_ms": rounded(median.time.as_secs_f64() * 1e3, 10.0),
         "orbit_instances": median.instances,
-        "rest_ms": rest,
+        "rest_ms": rest_time,
         "coverage_error_mean": rounded(mean, 1e3),
         "coverage_error_worst": rounded(worst, 1e3),
     });

@@ -375,8 +375,8 @@ proptest! {
             let (seed, job, mut text) = (RandomKey::new(0), Job::for_test(), Vec::new());
             let mut stage = system.start(seed, job).unwrap();
             for step in 1..=3 {
-                stage = system.step(&stage, seed, step, job).unwrap().unwrap_or(stage);
-                let drawn = system.interpret(&stage, seed, step, job).unwrap();
+                stage = system.step(&stage, seed, step, &mut Default::default(), job).unwrap().unwrap_or(stage);
+                let drawn = system.interpret(&stage, seed, step, &mut Default::default(), job).unwrap();
                 [&stage.word, drawn.as_ref().unwrap_or(&stage.word)].iter().for_each(|word| word.write(system.alphabet(), &mut text).unwrap());
             }
             String::from_utf8(text).unwrap()

@@ -43,11 +43,17 @@ pub(crate) fn write(
     progress: &Progress,
 ) -> io::Result<()> {
     let framing = Framing::of(geometry);
+    let shot = picture.shot(&framing);
     let pen = &Pen {
         geometry,
-        shot: picture.shot(&framing),
+        shot,
         level: detail.cuts().2,
-        colors: geometry.look.palette.iter().map(|color| color.hex()).collect(),
+        colors: geometry
+            .look
+            .palette
+            .iter()
+            .map(|&color| shot.style.inks().map_or(color, |[stems, _]| stems).hex())
+            .collect(),
     };
     let [width, height] = pen.shot.size;
     writeln!(
@@ -262,8 +268,8 @@ impl Pen<'_> {
         let light = (0.4 + key.max(-0.4 * key)) as f32
             * corners.iter().map(|corner| corner.shade).sum::<f32>()
             / 3.0;
-        let color =
-            self.geometry.look.palette[self.geometry.look.place(corners[0].color)].lit(light).hex();
+        let own = self.geometry.look.palette[self.geometry.look.place(corners[0].color)];
+        let color = self.shot.style.inks().map_or(own, |[_, surfaces]| surfaces).lit(light).hex();
         if self.is_in_sight(&[a, b, c], 0.0) && (b - a).perp_dot(c - a) != 0.0 {
             // The thin outline closes the seams between neighbours.
             _ = writeln!(

@@ -19,6 +19,13 @@ pub struct Ground {
     pub tiles: [f32; 2],
 }
 
+impl Ground {
+    pub fn bounds(&self) -> Bounds {
+        let half = Vec3::new(self.tile[0] * self.tiles[0], 0.0, self.tile[1] * self.tiles[1]) / 2.0;
+        Bounds { min: self.center - half, max: self.center + half }
+    }
+}
+
 /// One tree's part of a forest.
 #[derive(Clone, Debug)]
 pub struct Stand {
@@ -26,6 +33,7 @@ pub struct Stand {
     pub spheres: Range<usize>,
     /// Where its facets start, and then its organs in each bunch.
     surfaces: Vec<usize>,
+    pub root: Vec3,
     pub extent: Bounds,
     pub caption: String,
     /// The point that the caption hangs below.
@@ -58,6 +66,7 @@ impl Geometry {
                 spheres: spheres..spheres + tree.spheres.len(),
                 extent: Bounds { min: tree.extent.min + root, max: tree.extent.max + root },
                 surfaces: surfaces.counts(),
+                root,
                 caption,
                 foot: root + Vec3::Y * tree.extent.min.y.min(0.0),
             });

@@ -79,12 +79,38 @@ pub enum Projection {
     Parallel,
 }
 
+/// How a picture is lit and inked.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Style {
+    /// On warm white, with a soft shadow
+    #[default]
+    Studio,
+    /// In a pool of light, on near black
+    Dark,
+    /// Black stems and grey surfaces on white, for papers
+    Ink,
+}
+
+impl Style {
+    pub(crate) fn background(self) -> Color {
+        [Color::rgb(0xf7, 0xf5, 0xef), Color::rgb(0x14, 0x17, 0x1b), Color::rgb(0xff, 0xff, 0xff)]
+            [self as usize]
+    }
+
+    /// The colours of stems and of surfaces, if it has its own.
+    pub(crate) fn inks(self) -> Option<[Color; 2]> {
+        (self == Self::Ink).then_some([Color::rgb(0, 0, 0), Color::rgb(0x9c, 0x9c, 0x9c)])
+    }
+}
+
 /// The settings that change the picture but not the plant.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Look {
     /// Never empty. Indices past either end wrap around.
     pub palette: Vec<Color>,
     pub background: Color,
+    pub style: Style,
     /// Azimuth and elevation, in degrees.
     pub camera: Option<[f64; 2]>,
     pub projection: Projection,
@@ -92,6 +118,11 @@ pub struct Look {
 }
 
 impl Look {
+    /// The style and the background, where a `chosen` style beats the scene's.
+    pub fn styled(&self, chosen: Option<Style>) -> (Style, Color) {
+        chosen.map_or((self.style, self.background), |style| (style, style.background()))
+    }
+
     /// Where any index falls in the palette.
     pub fn place(&self, index: i32) -> usize {
         index.rem_euclid(self.palette.len() as i32) as usize
@@ -117,7 +148,8 @@ impl Default for Look {
             PALETTE.map(u32::to_be_bytes).map(|[_, red, green, blue]| Color::rgb(red, green, blue));
         Self {
             palette: palette.into(),
-            background: Color::rgb(0xf7, 0xf5, 0xef),
+            background: Style::default().background(),
+            style: Style::default(),
             camera: None,
             legend: None,
             projection: Projection::default(),

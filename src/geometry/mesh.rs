@@ -85,7 +85,7 @@ impl Level {
         0.5 * (b - a).cross(c - a).length()
     }
 
-    fn area(&self) -> f32 {
+    pub fn area(&self) -> f32 {
         self.triangles.iter().map(|&triangle| self.area_of(triangle)).sum()
     }
 }

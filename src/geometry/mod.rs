@@ -11,7 +11,7 @@ mod surfaces;
 
 pub use bounds::Bounds;
 pub use forest::{Ground, Planting};
-pub use look::{Color, Legend, Look, Projection};
+pub use look::{Color, Legend, Look, Projection, Style};
 pub use mesh::{Basis, LEVELS, Level, Mesh, ORGAN_COLOR, Vertex};
 pub use outline::{Ball, plane_normal};
 pub use shapes::{Segment, Shape, Sphere};

@@ -41,15 +41,7 @@ impl Geometry {
             let feet = forest.stands.iter().fold(Bounds::default(), |feet, stand| {
                 feet.union(Bounds::of_ball(stand.foot, margin))
             });
-            let ground = forest.ground.map(|ground| {
-                let half = Vec3::new(
-                    ground.tile[0] * ground.tiles[0],
-                    0.0,
-                    ground.tile[1] * ground.tiles[1],
-                ) / 2.0;
-                Bounds { min: ground.center - half, max: ground.center + half }
-            });
-            balls.extend(ground.unwrap_or(feet).corners());
+            balls.extend(forest.ground.map_or(feet, |ground| ground.bounds()).corners());
         }
         balls
     }

@@ -13,7 +13,7 @@ use crate::expr::{Batch, RandomKey};
 use crate::job::{Fault, Job, map_in_order};
 use crate::limits;
 use crate::syntax::{Diagnostic, Span};
-use crate::word::{Extent, Mark, Symbol, Word};
+use crate::word::{Change, Extent, Lineage, Mark, Symbol, Word};
 
 const PASSES_BEFORE_DEPTH_FIRST: u32 = 4;
 
@@ -34,6 +34,7 @@ impl Table {
         word: &Word,
         depth: Depth,
         key: RandomKey,
+        lineage: &mut Lineage,
         job: Job,
     ) -> Result<Option<Word>, Fault> {
         let (passes, must_end) = match depth {
@@ -54,13 +55,17 @@ impl Table {
                     table: self,
                     depth: passes - pass,
                     must_end,
+                    traces: lineage.heirs().is_some(),
                     job,
                     work: AtomicU64::new(0),
                     bytes: AtomicU64::new(0),
                 };
-                return walk.expand(current).map(Some);
+                return walk.expand(current, lineage).map(Some);
             }
-            let Some(next) = self.rewrite(current, key.with(pass.into()), job)? else { break };
+            let Some(next) = self.rewrite_traced(current, key.with(pass.into()), lineage, job)?
+            else {
+                break;
+            };
             work += current.len() as u64;
             if pass == passes {
                 return Err(endless(self.busiest(current)));
@@ -105,6 +110,7 @@ struct Walk<'a> {
     table: &'a Table,
     depth: u32,
     must_end: bool,
+    traces: bool,
     job: Job<'a>,
     work: AtomicU64,
     bytes: AtomicU64,
@@ -115,10 +121,12 @@ struct Expansion {
     symbols: Vec<Symbol>,
     values: Vec<f64>,
     extent: Extent,
+    /// If it traces, where each old module's expansion starts.
+    starts: Vec<usize>,
 }
 
 impl Walk<'_> {
-    fn expand(&self, word: &Word) -> Result<Word, Fault> {
+    fn expand(&self, word: &Word, lineage: &mut Lineage) -> Result<Word, Fault> {
         let pieces = map_in_order(word.chunks(), |chunk| self.expand_chunk(word, chunk))?;
         let extents = pieces.iter().map(|piece| &piece.extent);
         let job = self.job.after(extents.clone().map(|extent| extent.size.bytes()).sum())?;
@@ -128,6 +136,20 @@ impl Walk<'_> {
             part.values.copy_from_slice(&piece.values);
             Ok(())
         })?;
+        let sizes = pieces.iter().flat_map(|piece| {
+            piece
+                .starts
+                .iter()
+                .zip(piece.starts.iter().skip(1).chain([&piece.extent.size.module]))
+                .map(|(start, end)| end - start)
+        });
+        let changes = sizes.enumerate().map(|(at, produced)| Change {
+            at,
+            consumed: 1,
+            produced,
+            maker: None,
+        });
+        lineage.follow_words([word.symbols(), whole.symbols()], changes);
         Ok(whole)
     }
 
@@ -148,6 +170,9 @@ impl Walk<'_> {
         let (mut unchecked, mut charged) = (0, 0);
 
         while let Some((symbol, depth)) = pending.pop() {
+            if self.traces && depth == 0 {
+                out.starts.push(out.symbols.len());
+            }
             let entry = self.table.entries[symbol as usize];
             let below = stack.len() - entry.stored as usize;
             let matcher = Matcher::new(self.table, &[], &stack[below..], &links);

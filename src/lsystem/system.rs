@@ -7,7 +7,7 @@ use super::table::{Binder, Production, Table};
 use crate::expr::{Batch, RandomKey};
 use crate::job::{Fault, Job};
 use crate::syntax::{Diagnostic, Parsed, Span};
-use crate::word::{Alphabet, CLOSE, CUT, GRAIN, Imbalance, OPEN, Word};
+use crate::word::{Alphabet, CLOSE, CUT, GRAIN, Imbalance, Lineage, OPEN, Word};
 
 /// The three uses of rules, each of which has its own random numbers in a step.
 #[derive(Clone, Copy)]
@@ -82,8 +82,13 @@ impl System {
         !rules.any(|production| production.guard.is_random())
     }
 
-    /// The word at step 0.
-    pub fn start(&self, seed: RandomKey, job: Job) -> Result<Word, Fault> {
+    /// The word at step 0, with the lineage of up to `traced` modules.
+    pub fn start(
+        &self,
+        seed: RandomKey,
+        traced: usize,
+        job: Job,
+    ) -> Result<(Word, Lineage), Fault> {
         let mut batch = Batch::default();
         batch.start(&self.axiom.values, 1);
         batch.run(&self.axiom.values, |_| Phase::Production.key(seed, 0));
@@ -95,7 +100,11 @@ impl System {
             &self.alphabet,
             self.grain,
         );
-        Ok(self.decompose(&word, seed, 0, job.after(word.bytes())?)?.unwrap_or(word))
+        let mut lineage = Lineage::new(word.len(), self.axiom.span, traced);
+        Ok((
+            self.decompose(&word, seed, 0, &mut lineage, job.after(word.bytes())?)?.unwrap_or(word),
+            lineage,
+        ))
     }
 
     /// The word at `step`, from the one before, or nothing if it is the same. The job's memory is
@@ -105,20 +114,22 @@ impl System {
         word: &Word,
         seed: RandomKey,
         step: u32,
+        lineage: &mut Lineage,
         job: Job,
     ) -> Result<Option<Word>, Fault> {
-        let next = self.productions.rewrite(
+        let next = self.productions.rewrite_traced(
             word,
             Phase::Production.key(seed, step),
+            lineage,
             job.after(word.bytes())?,
         )?;
         let rewritten = next.as_ref().unwrap_or(word);
-        Ok(self.decompose(rewritten, seed, step, job.after(rewritten.bytes())?)?.or(next))
+        Ok(self.decompose(rewritten, seed, step, lineage, job.after(rewritten.bytes())?)?.or(next))
     }
 
     /// The word at `target`, where no step before it is kept. A fault comes with its step.
     pub fn grow(&self, seed: RandomKey, target: u32, job: Job) -> Result<Word, (Fault, u32)> {
-        let mut word = self.start(seed, job).map_err(|fault| (fault, 0))?;
+        let (mut word, _) = self.start(seed, 0, job).map_err(|fault| (fault, 0))?;
         let can_leap = self.productions.is_plain() && self.decomposition.is_empty();
         let leap = can_leap.then(|| Leap::new(&self.productions, target));
         for step in 1..=target {
@@ -151,7 +162,8 @@ impl System {
             Phase::Production.key(seed, step),
             job.after(word.bytes())?,
         )?;
-        let decomposed = self.decompose(word, seed, step, job.after(word.bytes())?)?;
+        let decomposed =
+            self.decompose(word, seed, step, &mut Lineage::default(), job.after(word.bytes())?)?;
         Ok(decomposed.map(|next| *word = next).is_some() || rewritten)
     }
 
@@ -160,12 +172,14 @@ impl System {
         word: &Word,
         seed: RandomKey,
         step: u32,
+        lineage: &mut Lineage,
         job: Job,
     ) -> Result<Option<Word>, Fault> {
         self.decomposition.expand(
             word,
             Depth::UntilNoneMatches,
             Phase::Decomposition.key(seed, step),
+            lineage,
             job,
         )
     }
@@ -176,12 +190,14 @@ impl System {
         word: &Word,
         seed: RandomKey,
         step: u32,
+        lineage: &mut Lineage,
         job: Job,
     ) -> Result<Option<Word>, Fault> {
         self.interpretation.expand(
             word,
             Depth::AtMost(self.interpretation_depth),
             Phase::Interpretation.key(seed, step),
+            lineage,
             job,
         )
     }

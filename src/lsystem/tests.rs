@@ -35,20 +35,27 @@ fn assert_agrees_with_reference(text: &str, grain: usize, depth: u32) {
             .collect()
     };
 
-    let (mut fast, mut plain) = (system.start(seed, job).unwrap(), reference.start());
+    let ((mut fast, mut lineage), mut plain) =
+        (system.start(seed, usize::MAX, job).unwrap(), reference.start());
     for step in 0..6 {
         assert_eq!(spelt(&system, &fast), named(&plain), "step {step} of\n{text}");
         assert_eq!(spelt(&system, &system.grow(seed, step, job).unwrap()), named(&plain), "{text}");
         if plain.len() > 300 {
             break;
         }
-        let drawn = system.interpret(&fast, seed, step, job).unwrap();
+        let drawn = system.interpret(&fast, seed, step, &mut Default::default(), job).unwrap();
         assert_eq!(
             spelt(&system, drawn.as_ref().unwrap_or(&fast)),
             named(&reference.interpret(plain.clone(), step, depth)),
             "{text}"
         );
-        let copied = system.step(&fast, seed, step + 1, job).unwrap();
+        lineage = lineage.continued(step + 1);
+        let copied = system.step(&fast, seed, step + 1, &mut lineage, job).unwrap();
+        let heirs = lineage.heirs().unwrap();
+        assert!(
+            heirs.len() == copied.as_ref().unwrap_or(&fast).len()
+                && heirs.is_sorted_by_key(|heir| heir.origin)
+        );
         assert_eq!(system.step_in_place(&mut fast, seed, step + 1, job).unwrap(), copied.is_some());
         assert!(
             copied.is_none_or(|copied| spelt(&system, &copied) == spelt(&system, &fast)),
@@ -157,10 +164,12 @@ fn an_exact_forecast_is_what_growth_takes() {
     ] {
         let system = System::new(&grammar(text), &[], 1).unwrap();
         let (seed, job) = (RandomKey::new(0), Job::for_test());
-        let mut word = system.start(seed, job).unwrap();
+        let (mut word, _) = system.start(seed, 0, job).unwrap();
         for (step, need) in (0..8).zip(system.forecast(&[])).skip(1) {
             assert!(need.is_exact);
-            let within = |memory: u64| system.step(&word, seed, step, Job { memory, ..job });
+            let within = |memory: u64| {
+                system.step(&word, seed, step, &mut Default::default(), Job { memory, ..job })
+            };
             assert_eq!(within(need.growing - 1).err(), Some(Fault::Memory), "{text}");
             word = within(need.growing).unwrap().unwrap();
             assert_eq!(need.drawing, word.bytes());

@@ -95,16 +95,6 @@ impl Drawing {
         }
     }
 
-    /// The object that draws a sphere.
-    pub fn sphere(&self) -> Option<Object> {
-        self.objects[3]
-    }
-
-    /// The objects that draw organs, in the order of the turtle's bunches.
-    pub fn organs(&self) -> impl Iterator<Item = Object> {
-        self.organs.iter().map(|&(object, _)| object)
-    }
-
     fn stroke(&self, system: &System, region: &Region, shading: Shading) -> Stroke {
         let count =
             |object: Option<Object>| object.map_or(0, |object| region.objects.count(object));
@@ -198,6 +188,18 @@ impl Drawing {
             },
         )?;
         Ok(word)
+    }
+
+    /// By module of the word, the membrane that it draws.
+    pub fn owners(&self, configuration: &Configuration, shading: Shading) -> Vec<u32> {
+        let (mut owners, mut membrane) = (Vec::new(), 0);
+        for first in (0..configuration.membranes()).step_by(configuration.grain) {
+            self.walk(configuration, first, shading, |stroke, closes| {
+                owners.extend(std::iter::repeat_n(membrane, stroke.size.module + closes));
+                membrane += 1;
+            });
+        }
+        owners
     }
 
     /// The length of the word.

@@ -17,6 +17,7 @@ use crate::buffer::Buffer;
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, map_in_order};
 use crate::limits;
+use crate::word::{Change, Lineage};
 
 /// What the rules can make of one region.
 enum Prospect {
@@ -51,7 +52,12 @@ struct Chunk {
 
 impl Configuration {
     /// The next configuration, or nothing if no rule applies anywhere.
-    pub fn step(&self, key: RandomKey, job: Job) -> Result<Option<Self>, Fault> {
+    pub fn step(
+        &self,
+        key: RandomKey,
+        lineage: &mut Lineage,
+        job: Job,
+    ) -> Result<Option<Self>, Fault> {
         let communicates = self.system.communicates();
         let per_membrane =
             size_of::<u32>() as u64 + if communicates { Family::BYTES_PER_MEMBRANE } else { 0 };
@@ -80,7 +86,18 @@ impl Configuration {
                 chunk.receive(&self.system, &letters)
             })?;
         }
-        self.assemble(chunks, job).map(Some)
+        let next = self.assemble(&mut chunks, job)?;
+        let created = chunks.iter().flat_map(|chunk| {
+            chunk.fates.iter().map(|&fate| chunk.outcomes[fate as usize].created)
+        });
+        let changes = created.enumerate().map(|(at, created)| Change {
+            at,
+            consumed: 1,
+            produced: 1 + created as usize,
+            maker: None,
+        });
+        lineage.follow(next.membranes(), changes, |_, _, offset| offset == 0);
+        Ok(Some(next))
     }
 
     fn evolve(
@@ -136,7 +153,7 @@ impl Configuration {
         Ok(chunk)
     }
 
-    fn assemble(&self, chunks: Vec<Chunk>, job: Job) -> Result<Self, Fault> {
+    fn assemble(&self, chunks: &mut [Chunk], job: Job) -> Result<Self, Fault> {
         let size = chunks.iter().fold(0u64, |size, chunk| size.saturating_add(chunk.size));
         let region_bytes = chunks.iter().map(Chunk::region_bytes).sum();
         job.after(size.saturating_mul(size_of::<Node>() as u64).saturating_add(region_bytes))?;
@@ -152,7 +169,9 @@ impl Configuration {
             chunk.write(self, base, part);
             job.proceed()
         })?;
-        let regions = Arc::new(chunks.into_iter().flat_map(|chunk| chunk.regions).collect());
+        let regions = Arc::new(
+            chunks.iter_mut().flat_map(|chunk| std::mem::take(&mut chunk.regions)).collect(),
+        );
         Ok(Self { system: self.system.clone(), nodes, regions, region_bytes, grain: self.grain })
     }
 }

@@ -26,7 +26,9 @@ fn system(text: &str) -> Arc<System> {
 fn grow(system: &Arc<System>, steps: u64, seed: u64, grain: usize) -> Configuration {
     let start = Configuration { grain, ..Configuration::start(system) };
     (0..steps).fold(start, |old, step| {
-        old.step(RandomKey::new(seed).with(step), Job::for_test()).unwrap().unwrap_or(old)
+        old.step(RandomKey::new(seed).with(step), &mut Default::default(), Job::for_test())
+            .unwrap()
+            .unwrap_or(old)
     })
 }
 

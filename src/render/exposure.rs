@@ -116,21 +116,22 @@ impl Renderer {
             passes: 1,
         };
         let plan = &exposure.plan;
-        let (drawn, sketched) =
-            plan.draws.split_at(plan.draws.partition_point(|draw| draw.form < Form::SketchedSolid));
         let solids = sketch.filter(|_| plan.is_sketched).and_then(|sketch| {
             let view = shot.uniforms(model, tile, plan, DVec2::ZERO, 1);
-            sketch.draw(&self.gpu, canvas, model, &view, sketched, shot.background)
+            sketch.draw(&self.gpu, canvas, model, &view, plan, shot.background)
         });
         let slice = Slice {
             exposure: &exposure,
-            range: 0..drawn.len(),
+            range: 0..plan.adapter_draws(),
             jitter: DVec2::ZERO,
             target: &canvas.picture,
             resolved: None,
             solids: solids.as_ref(),
         };
-        self.gpu.finish(self.encode(canvas, model, slice)).map(|()| Drawn::of(&exposure.plan.draws))
+        let is_done = plan.is_sketched && slice.range.is_empty() && solids.is_none();
+        self.gpu
+            .finish(if is_done { self.gpu.encoder() } else { self.encode(canvas, model, slice) })
+            .map(|()| Drawn::of(&exposure.plan.draws))
     }
 
     /// Draws more, at a cost of about `budget`. The canvas's picture changes only when that finishes a pass.
@@ -203,6 +204,11 @@ impl Renderer {
         };
         let background = (range.start == 0 && !plan.is_sketched).then_some(shot.background);
         let mut pass = begin(&mut encoder, target, background, range.start == 0, resolved);
+        pass.set_bind_group(
+            2,
+            &model.daylight.group(&self.gpu.device, &self.pipelines.daylight_layout),
+            &[],
+        );
         pass.set_bind_group(1, &canvas.hair_group, &[]);
         pass.set_bind_group(0, &canvas.view_group, &[]);
         for run in others.chunk_by(|a, b| (a.form, a.page) == (b.form, b.page)) {

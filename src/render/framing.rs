@@ -3,7 +3,14 @@
 use glam::{DQuat, Vec2, Vec3, Vec3Swizzles};
 
 use super::Camera;
+use super::daylight::shadow_bounds;
 use crate::geometry::{Ball, Bounds, Geometry, Look, plane_normal};
+
+/// The share of a shadow's width that a fitted view takes in. Its rim is too faint to miss.
+const SHADOW_SHOWN: f32 = 0.85;
+
+/// A plant that hangs below its root by up to this share of its height still stands on it.
+const DROOP: f32 = 0.15;
 
 #[derive(Clone, Debug)]
 pub struct Framing {
@@ -11,15 +18,35 @@ pub struct Framing {
     /// Of the first view.
     pub angles: [f64; 2],
     pub is_flat: bool,
+    /// The height of the ground, if the plant stands on any.
+    pub(super) floor: Option<f32>,
     pub look: Look,
 }
 
 impl Framing {
     pub fn of(geometry: &Geometry) -> Self {
-        let outline = geometry.outline();
+        let mut outline = geometry.outline();
         let normal = plane_normal(&outline);
         let angles = geometry.look.camera.unwrap_or_else(|| Camera::angles_facing(normal));
-        Self { outline, angles, is_flat: normal.is_some(), look: geometry.look.clone() }
+        let stands_alone = normal.is_none() && geometry.forest.is_none();
+        let floor = geometry.ground().map(|ground| ground.center.y).or(geometry
+            .bounds()
+            .filter(|_| stands_alone)
+            .map(
+                |[low, high]| if (-DROOP * high[1]..=0.0).contains(&low[1]) { 0.0 } else { low[1] },
+            ));
+        if let Some(floor) = floor.filter(|_| stands_alone) {
+            let cast = shadow_bounds(geometry.extent(), floor);
+            let rim = (0..16u8)
+                .map(|spoke| Vec2::from_angle(std::f32::consts::TAU * f32::from(spoke) / 16.0));
+            outline.extend(rim.map(|out| {
+                (
+                    cast.center() + SHADOW_SHOWN * 0.5 * cast.size() * Vec3::new(out.x, 0.0, out.y),
+                    0.0,
+                )
+            }));
+        }
+        Self { outline, floor, angles, is_flat: normal.is_some(), look: geometry.look.clone() }
     }
 
     /// Takes in another plant too, which is seen from the same side.

@@ -12,6 +12,7 @@ mod camera;
 mod canvas;
 mod cluster;
 mod crowding;
+mod daylight;
 mod exposure;
 mod framing;
 mod gpu;

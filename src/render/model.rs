@@ -4,6 +4,7 @@ use bytemuck::Pod;
 use rayon::prelude::*;
 
 use super::cluster::{Cluster, SizeScale};
+use super::daylight::Daylight;
 use super::page::{MeshBuffers, Page};
 use super::{Framing, Gpu};
 use crate::error::{Error, Result};
@@ -17,6 +18,7 @@ pub struct Model {
     pub(super) pages: Vec<Page>,
     pub(super) clusters: Vec<Cluster>,
     pub(super) scale: SizeScale,
+    pub(super) daylight: Daylight,
     pub geometry: Geometry,
     pub framing: Framing,
 }
@@ -41,12 +43,14 @@ impl Model {
         page: usize,
         wanted: impl Fn() -> bool,
     ) -> Result<Self> {
+        let framing = Framing::of(geometry);
         let model = Self {
             pages: Vec::new(),
             clusters: Vec::new(),
             scale: SizeScale::new(geometry.extent()),
             geometry: geometry.clone(),
-            framing: Framing::of(geometry),
+            daylight: Daylight::new(gpu, geometry, &framing),
+            framing,
         };
         let mut upload = Upload { gpu, model, page, wanted: &wanted };
         upload.add(geometry.segments(), Shape::Segment(0), |segment| *segment, None)?;

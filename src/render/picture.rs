@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::{Camera, Framing, Shot};
-use crate::geometry::{Color, Projection};
+use crate::geometry::{Color, Projection, Style};
 
 /// A picture taller than this has its hairlines thickened in proportion.
 const HAIRLINE_HEIGHT: f64 = 1440.0;
@@ -18,6 +18,7 @@ pub struct Picture {
     pub(crate) reach: Option<f64>,
     pub(crate) projection: Option<Projection>,
     pub(crate) background: Option<Color>,
+    pub(crate) style: Option<Style>,
     pub(crate) has_captions: bool,
 }
 
@@ -31,6 +32,7 @@ impl Picture {
             reach: None,
             projection: None,
             background: None,
+            style: None,
             has_captions: false,
         }
     }
@@ -44,6 +46,11 @@ impl Picture {
     /// The colour behind the plant, which may be transparent.
     pub fn background(self, color: Color) -> Self {
         Self { background: Some(color), ..self }
+    }
+
+    /// A style, with its background unless one is chosen.
+    pub fn style(self, style: Style) -> Self {
+        Self { style: Some(style), ..self }
     }
 
     /// Whether each tree of a forest has its probability, or its seed, written below it.
@@ -71,6 +78,7 @@ impl Picture {
             ..Camera::default()
         };
         framing.fit(&mut camera, width / height);
+        let (style, background) = framing.look.styled(self.style);
         Shot {
             camera: Camera {
                 target: self.target.map_or(camera.target, DVec3::from),
@@ -79,7 +87,8 @@ impl Picture {
             },
             size: self.size,
             has_captions: self.has_captions,
-            background: self.background.unwrap_or(framing.look.background),
+            background: self.background.unwrap_or(background),
+            style,
             density: (width.min(height) / HAIRLINE_HEIGHT).max(1.0),
         }
     }

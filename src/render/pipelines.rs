@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use super::daylight::Daylight;
 use super::page::BallVertex;
 use super::plan::Form;
 use crate::geometry::{Facet, Organ, Segment};
@@ -47,6 +48,7 @@ pub struct Pipelines {
     /// For the compute shader that writes hairs, and the fragment shader that reads them.
     pub writer_layout: wgpu::BindGroupLayout,
     pub reader_layout: wgpu::BindGroupLayout,
+    pub daylight_layout: wgpu::BindGroupLayout,
     shape_shader: wgpu::ShaderModule,
     hair_writer: OnceLock<wgpu::ComputePipeline>,
     /// By form, and then by setting.
@@ -96,6 +98,7 @@ impl Pipelines {
             ),
             writer_layout: layout(Stages::COMPUTE, &[(0, read), (1, read), (2, written)]),
             reader_layout: layout(Stages::FRAGMENT, &[(3, read)]),
+            daylight_layout: Daylight::layout(device),
             shape_shader: shader(device, SHAPES),
             hair_writer: OnceLock::new(),
             shapes: Default::default(),
@@ -103,10 +106,14 @@ impl Pipelines {
         }
     }
 
-    fn layout(&self, second: &wgpu::BindGroupLayout) -> wgpu::PipelineLayout {
+    fn layout(
+        &self,
+        second: &wgpu::BindGroupLayout,
+        third: Option<&wgpu::BindGroupLayout>,
+    ) -> wgpu::PipelineLayout {
         self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             label: None,
-            bind_group_layouts: &[Some(&self.view_layout), Some(second)],
+            bind_group_layouts: &[Some(&self.view_layout), Some(second), third],
             immediate_size: 0,
         })
     }
@@ -115,7 +122,7 @@ impl Pipelines {
         self.hair_writer.get_or_init(|| {
             self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some("hair"),
-                layout: Some(&self.layout(&self.writer_layout)),
+                layout: Some(&self.layout(&self.writer_layout, None)),
                 module: &self.shape_shader,
                 entry_point: Some("hair_compute"),
                 compilation_options: Default::default(),
@@ -126,7 +133,7 @@ impl Pipelines {
 
     pub fn shapes(&self, form: Form, setting: Setting) -> &wgpu::RenderPipeline {
         self.shapes[form as usize][setting as usize].get_or_init(|| {
-            let layout = self.layout(&self.reader_layout);
+            let layout = self.layout(&self.reader_layout, Some(&self.daylight_layout));
             let instances = |bytes: usize, attributes: &'static [wgpu::VertexAttribute]| {
                 Some(wgpu::VertexBufferLayout {
                     array_stride: bytes as u64,

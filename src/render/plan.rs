@@ -7,14 +7,15 @@ use super::crowding::{Patch, layers};
 use super::shot::Tile;
 use super::sight::Seen;
 use super::{Model, Shot};
-use crate::geometry::Shape;
+use crate::geometry::{Shape, Style};
 
 /// A solid takes about as long as this many hairs, and so does starting on a cluster.
 const SOLID_COST: usize = 12;
 
-/// A sketch draws this many hairs in the time of one. Its solids are one draw, and cost less.
+/// A sketch draws this many hairs in the time of one. Its solids and its clusters cost less too.
 const SKETCHED_HAIRS: usize = 6;
-const SKETCHED_SOLID_COST: usize = 6;
+const SKETCHED_SOLID_COST: usize = 4;
+const SKETCHED_CLUSTER_COST: usize = 4;
 
 /// What a triangle costs, and how many a sketch draws at a cost of one.
 const TRIANGLE_COST: usize = 4;
@@ -81,6 +82,14 @@ pub struct Plan {
     /// The least and the greatest z of what is in sight.
     pub span: [f64; 2],
     pub is_sketched: bool,
+    pub sketches_shadow: bool,
+}
+
+impl Plan {
+    /// How many of the draws, from the first, are not a sketch's.
+    pub fn adapter_draws(&self) -> usize {
+        self.draws.partition_point(|draw| draw.form < Form::SketchedSolid)
+    }
 }
 
 /// What a draft spends on a cluster.
@@ -132,7 +141,13 @@ impl Shot {
         };
 
         let mut draws: Vec<Draw> = planner.draws(detail).collect();
-        if model.geometry.ground().is_some() && !model.pages.is_empty() {
+        let has_ground = model.geometry.ground().is_some()
+            || (self.has_shadow() && model.daylight.shadow.is_some());
+        let sketches_shadow = has_ground
+            && is_sketched
+            && model.geometry.ground().is_none()
+            && self.style != Style::Dark;
+        if has_ground && !sketches_shadow && !model.pages.is_empty() {
             draws.push(Draw::whole(Form::Ground, 0, 0..1));
         }
         draws.sort_by_key(|draw| (draw.form, if draw.form == Form::Solid { 0 } else { draw.page }));
@@ -140,7 +155,7 @@ impl Shot {
             [far.min(seen.z - seen.radius), near.max(seen.z + seen.radius)]
         });
         let hair_bands = if is_sketched { Vec::new() } else { self.hair_bands(&seen, tile) };
-        Plan { draws, hair_bands, last_tier: detail / STEPS, span, is_sketched }
+        Plan { draws, hair_bands, last_tier: detail / STEPS, span, is_sketched, sketches_shadow }
     }
 }
 
@@ -222,7 +237,7 @@ impl Planner<'_> {
         if self.sketches_stems {
             [
                 draw(Form::SketchedSolid, solids, solids.min(seen.wide) * SKETCHED_SOLID_COST),
-                draw(Form::SketchedHair, hairs, 2 + hairs / SKETCHED_HAIRS),
+                draw(Form::SketchedHair, hairs, SKETCHED_CLUSTER_COST + hairs / SKETCHED_HAIRS),
             ]
         } else {
             [

@@ -1,11 +1,12 @@
 //! One view of a model: the camera and the picture, and what the shaders are told of them.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec2, DVec3, DVec4};
+use glam::{DVec2, DVec3, DVec4, Vec3Swizzles};
 
+use super::daylight::Openness;
 use super::plan::Plan;
 use super::{Camera, Model};
-use crate::geometry::{Color, Projection};
+use crate::geometry::{Color, Projection, Style};
 use crate::limits::PALETTE_COLORS;
 
 /// The least width drawn, in pixels, so that thin twigs never vanish.
@@ -17,6 +18,10 @@ pub const NEAR: f64 = 0.02;
 /// Enough to tell thousands of layers apart, and too little to see.
 const LAYERING: f32 = 2e-3;
 
+/// The share of the ground's light that a full shadow takes, and the light of the pool in the dark style.
+const SHADOW: f32 = 0.5;
+const POOL: [f32; 4] = [0.05, 0.056, 0.06, 0.0];
+
 /// A picture to be drawn, or a tile of one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shot {
@@ -24,6 +29,7 @@ pub struct Shot {
     /// Of the whole picture, in pixels.
     pub size: [u32; 2],
     pub background: Color,
+    pub style: Style,
     /// The pixels in a point, which keeps hairlines visible on a dense screen.
     pub density: f64,
     /// Whether a finished picture is lettered.
@@ -60,10 +66,15 @@ pub struct Uniforms {
     pub(super) hair_size: [u32; 2],
     pub(super) hair_depths: [f32; 2],
     layering: f32,
-    padding: u32,
-    pub(super) ground_center: [f32; 4],
-    pub(super) ground_tile: [f32; 2],
-    pub(super) ground_tiles: [f32; 2],
+    pub(super) ink: u32,
+    pub(super) to_grid: [[f32; 4]; 3],
+    pub(super) ground_corner: [f32; 3],
+    pub(super) shadow: f32,
+    pub(super) ground_size: [f32; 2],
+    first_tile: [f32; 2],
+    tile: [f32; 2],
+    tiles: [f32; 2],
+    pool: [f32; 4],
     pub(super) palette: [[f32; 4]; PALETTE_COLORS],
 }
 
@@ -80,6 +91,11 @@ impl Uniforms {
 impl Shot {
     pub fn aspect(&self) -> f64 {
         f64::from(self.size[0]) / f64::from(self.size[1])
+    }
+
+    /// A cut-out has no ground, and neither has a figure for a paper.
+    pub(super) fn has_shadow(&self) -> bool {
+        self.background.rgba()[3] > 0 && self.style != Style::Ink
     }
 
     /// The side of a pixel on the picture plane.
@@ -124,17 +140,26 @@ impl Shot {
             ((z * depth_slope + depth_offset) / (1.0 - z * camera.convergence()).max(NEAR)) as f32
         };
         let haze = if self.background.rgba()[3] == 0 {
-            model.geometry.look.background
+            model
+                .geometry
+                .look
+                .styled(Some(self.style).filter(|&style| style != model.geometry.look.style))
+                .1
         } else {
             self.background
         }
         .linear();
         let ground = model.geometry.ground().unwrap_or_default();
-        let mut palette = [[0.0; 4]; PALETTE_COLORS];
-        palette
-            .iter_mut()
-            .zip(&model.geometry.look.palette)
-            .for_each(|(slot, color)| *slot = color.linear());
+        let floor = model.daylight.shadow.as_ref().map_or(ground.bounds(), |shadow| shadow.bounds);
+        let Openness { corner, cell, size, .. } = model.daylight.openness;
+        let to_grid = |axis: usize| {
+            let row = (axes.row(axis) * camera.reach)
+                .extend(camera.target[axis] - f64::from(corner[axis]));
+            (row / (f64::from(cell) * size[axis] as f64)).as_vec4().to_array()
+        };
+        let (mut palette, inks) = ([[0.0; 4]; PALETTE_COLORS], self.style.inks());
+        let colors = inks.as_ref().map_or(&model.geometry.look.palette[..], |inks| inks);
+        palette.iter_mut().zip(colors).for_each(|(slot, color)| *slot = color.linear());
         Uniforms {
             rows: [row(0), row(1), row(2)],
             window: (self.window(tile)
@@ -144,7 +169,7 @@ impl Shot {
             sky: (axes.transpose() * DVec3::Y).as_vec3().into(),
             convergence: camera.convergence() as f32,
             haze: [haze[0], haze[1], haze[2]],
-            haze_rate: (1.6 / radius) as f32,
+            haze_rate: if inks.is_some() { 0.0 } else { (1.6 / radius) as f32 },
             haze_start: middle as f32,
             depth_slope: depth_slope as f32,
             depth_offset: depth_offset as f32,
@@ -153,15 +178,20 @@ impl Shot {
             least_radius: (0.5 * THINNEST * self.density * self.pixel()) as f32,
             draft_size: model.scale.least_size(plan.last_tier),
             least_width: model.scale.least_width,
-            palette_size: model.geometry.look.palette.len() as i32,
+            palette_size: if inks.is_some() { 1 } else { colors.len() as i32 },
             hair_grid,
             hair_size: tile.size.map(|side| side * hair_grid),
             hair_depths: [depth(plan.span[0]), depth(plan.span[1]) * 1.0001],
             layering: if model.framing.is_flat { LAYERING } else { 0.0 },
-            padding: 0,
-            ground_center: ground.center.extend(0.0).into(),
-            ground_tile: ground.tile,
-            ground_tiles: ground.tiles,
+            ink: inks.is_some().into(),
+            to_grid: [to_grid(0), to_grid(1), to_grid(2)],
+            ground_corner: floor.min.into(),
+            shadow: if self.has_shadow() { SHADOW } else { 0.0 },
+            ground_size: floor.size().xz().into(),
+            first_tile: (ground.bounds().min - floor.min).xz().into(),
+            tile: if ground.tiles[0] > 0.0 { ground.tile } else { [1.0; 2] },
+            tiles: ground.tiles,
+            pool: if self.style == Style::Dark && self.has_shadow() { POOL } else { [0.0; 4] },
             palette,
         }
     }

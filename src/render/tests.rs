@@ -234,7 +234,7 @@ fn blurred_difference(a: &Image, b: &Image) -> f64 {
     sums.as_flattened().iter().fold(0.0, |most, sum| sum.abs().max(most)) / (100.0 * 255.0)
 }
 
-/// Long hairs take the same pixels. Short ones are dots, which agree in each neighbourhood.
+/// Long hairs and solids take the same pixels. Short ones are dots, which agree in each neighbourhood.
 #[test]
 fn a_sketch_agrees_with_the_shaders() {
     let tree = TREE.replace("!(w)", "; !(w)");
@@ -242,7 +242,7 @@ fn a_sketch_agrees_with_the_shaders() {
     let long = (
         tree.replace("12", "6").replace("0.7", "0.3"),
         difference as fn(&Image, &Image) -> f64,
-        0.01,
+        0.02,
     );
     for (text, measure, bound) in [long, (tree.replace("12", "15"), blurred_difference, 0.15)] {
         let model = model(&text);
@@ -279,4 +279,22 @@ fn sketched_surfaces_agree_with_the_shaders() {
         RENDERER.draft(&canvas, &model, &shot, budget / 2, Some(&mut Sketch::default())).unwrap();
     let found = difference(&plain, &read(&canvas));
     assert!(drawn.cost < budget / 4 && found < 0.02, "{drawn:?} {found}");
+}
+
+#[test]
+fn a_sketched_shadow_agrees_with_the_shader() {
+    let (model, canvas) = (model(&TREE.replace("12", "9")), Canvas::new(&RENDERER, [200, 200]));
+    for (azimuth, elevation) in [(0.0, 12.0), (130.0, 50.0), (-90.0, 90.0), (40.0, -30.0)] {
+        let shot = Picture::new(200, 200).camera(azimuth, elevation).shot(&model.framing);
+        let [plain, sketched] = [None, Some(&mut Sketch::default())].map(|sketch| {
+            RENDERER.draft(&canvas, &model, &shot, usize::MAX, sketch).unwrap();
+            read(&canvas)
+        });
+        assert!(difference(&plain, &sketched) < 0.01, "{}", difference(&plain, &sketched));
+        assert!(
+            blurred_difference(&plain, &sketched) < 0.1,
+            "{}",
+            blurred_difference(&plain, &sketched)
+        );
+    }
 }

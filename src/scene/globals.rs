@@ -1,5 +1,6 @@
 //! A scene's named numbers: its parameters, `#define`s and numeric settings, and the presets of them.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use glam::DVec3;
@@ -275,6 +276,24 @@ impl Globals {
 
     pub fn preset_names(&self) -> impl Iterator<Item = &str> {
         self.presets.iter().map(|preset| preset.name.as_str())
+    }
+
+    /// Each number that a slider, the preset or `--set` decides, with its value.
+    pub fn chosen(&self, options: &Options) -> Parsed<Vec<(&str, f64)>> {
+        let preset =
+            self.presets.iter().find(|preset| Some(&preset.name) == options.preset.as_ref());
+        let mut indices: BTreeSet<usize> =
+            options.values.iter().map(|(name, _)| self.find(name, None)).collect::<Parsed<_>>()?;
+        indices.extend(self.parameters.iter().map(|parameter| parameter.index));
+        indices.extend(preset.iter().flat_map(|preset| &preset.values).map(|&(index, _)| index));
+        let names: Vec<&str> = self
+            .declared
+            .iter()
+            .map(String::as_str)
+            .chain(SETTINGS.map(|(key, _)| key.name()))
+            .collect();
+        let values = self.resolve(options)?.numbers;
+        Ok(indices.into_iter().map(|index| (names[index], values[index])).collect())
     }
 
     /// Where the scene gives a numeric setting, if it does.

@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use super::specimen::Species;
-use super::{Forest, MemorySize, Options, Plant, Presentation, Scene};
+use super::{Coloring, Forest, MemorySize, Options, Plant, Presentation, Scene};
 use crate::buffer::Recycling;
 use crate::error::{Error, Result};
 
@@ -14,6 +14,9 @@ use crate::job::{Fault, Job, Progress};
 
 use crate::syntax::{Diagnostic, Key, Parsed};
 use crate::{limits, turtle};
+
+/// What tracing a part takes during a step, at the most.
+const BYTES_PER_HEIR: u64 = 80;
 
 /// What a step is wanted for, which decides how much memory it needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +39,8 @@ pub struct Growth {
     /// The step that was asked for.
     pub step: u32,
     pub fraction: f64,
+    /// The most parts whose lineage is kept.
+    pub traced: usize,
     pub seed: u64,
     pub choices: Vec<Choice>,
     pub memory: u64,
@@ -73,6 +78,20 @@ impl Growth {
         }
         let forest = scene.forest(options).checked()?;
         let seed = options.seed.unwrap_or(values.setting(Key::Seed) as u64);
+        let (presentation, fraction) = (
+            scene.0.presentation.with(options, scene.rules())?,
+            options.step.map_or(0.0, |_| options.fraction),
+        );
+        let traced = match presentation.coloring {
+            Coloring::Age if forest == Forest::All && species.is_random() => {
+                return Err(Diagnostic::error(None, "a forest of every tree has no ages, since a tree can be reached in several ways").hint("ask for N random specimens with --forest N"));
+            }
+            Coloring::Age => options.max_memory / BYTES_PER_HEIR,
+            _ if options.traces || fraction > 0.0 => {
+                (options.max_memory / (8 * BYTES_PER_HEIR)).min(limits::TRACED as u64)
+            }
+            _ => 0,
+        };
         let mut hasher = DefaultHasher::new();
         (
             scene.0.fingerprint,
@@ -87,11 +106,12 @@ impl Growth {
             options: options.clone(),
             species,
             forest,
-            presentation: scene.0.presentation.with(options, scene.rules())?,
+            presentation,
+            traced: traced as usize,
             fingerprint: hasher.finish(),
             steps,
             step,
-            fraction: options.step.map_or(0.0, |_| options.fraction),
+            fraction,
             seed,
             choices: options.choices.clone(),
             memory: options.max_memory,
@@ -117,7 +137,7 @@ impl Growth {
                 self.species.clone().grow_alone(RandomKey::new(self.seed), self.step, job)
             })
         };
-        let alone = (self.forest == Forest::Single).then(grow_alone).flatten();
+        let alone = (self.forest == Forest::Single && self.traced == 0).then(grow_alone).flatten();
         let mut plant = match alone {
             Some(grown) => {
                 Plant::alone(self, grown.map_err(|(fault, step)| self.explain_step(fault, step))?)

@@ -2,12 +2,16 @@
 
 use super::globals::literal;
 use crate::error::Error;
-use crate::geometry::{Color, Look, Projection};
+use crate::geometry::{Color, Look, Projection, Style};
 use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Diagnostics, Key, Outline, Parsed};
 
 pub fn parse(outline: &Outline, diagnostics: &mut Diagnostics) -> Look {
-    let mut look = Look::default();
+    let style = outline
+        .setting(Key::Style)
+        .and_then(|setting| diagnostics.keep(style(setting.value)))
+        .unwrap_or_default();
+    let mut look = Look { style, background: style.background(), ..Look::default() };
     for setting in &outline.settings {
         let text = setting.value;
         diagnostics.keep(match setting.key {
@@ -85,4 +89,11 @@ fn projection(text: Cursor) -> Parsed<Projection> {
         )
         .hint("write `perspective` or `parallel`")),
     }
+}
+
+fn style(text: Cursor) -> Parsed<Style> {
+    clap::ValueEnum::from_str(text.as_str(), true).map_err(|_| {
+        Diagnostic::error(text.span(), format!("there is no style called `{}`", text.excerpt()))
+            .hint("write `studio`, `dark` or `ink`")
+    })
 }

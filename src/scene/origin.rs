@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Scene;
+use super::read::{bytes_of, unreadable};
 use crate::cpfg::Companions;
 use crate::error::{Error, Result};
 
@@ -28,9 +29,7 @@ impl Origin {
         }
         match argument.metadata() {
             Ok(metadata) if !metadata.is_dir() => Ok(Self::File(argument.to_owned(), companions)),
-            Err(error) if name.contains(['/', '\\', '.']) => {
-                Err(super::read::unreadable(argument, &error))
-            }
+            Err(error) if name.contains(['/', '\\', '.']) => Err(unreadable(argument, &error)),
             Err(_) => Self::built_in(&name),
             Ok(_) => Self::built_in(&name).map_err(|_| {
                 Error::new(format!("{name} is a folder"), "give the path of a scene file")
@@ -49,6 +48,31 @@ impl Origin {
         }
     }
 
+    /// The contents of its own file.
+    pub fn bytes(&self) -> Result<Vec<u8>> {
+        match self {
+            Self::File(path, _) => {
+                bytes_of(path, std::fs::File::open(path).map_err(|error| unreadable(path, &error))?)
+            }
+            Self::Fixed(_, scene) => {
+                let source = scene.source();
+                Ok(source.text
+                    [..source.others.first().map_or(source.text.len(), |&(start, _)| start)]
+                    .into())
+            }
+        }
+    }
+
+    /// The scene that it would be with these contents.
+    pub fn read(&self, bytes: &[u8]) -> Result<Scene> {
+        match self {
+            Self::File(path, companions) => Scene::read(path, bytes, companions),
+            Self::Fixed(_, scene) => {
+                Scene::read(scene.source().name.as_ref(), bytes, &Companions::default())
+            }
+        }
+    }
+
     /// What a command would call it.
     pub fn argument(&self) -> String {
         match self {
@@ -57,6 +81,15 @@ impl Origin {
             }
             Self::File(path, _) => path.display().to_string(),
             Self::Fixed(name, _) if name == STANDARD_INPUT => "-".to_owned(),
+            Self::Fixed(name, _) => name.clone(),
+        }
+    }
+
+    pub fn file_name(&self) -> String {
+        match self {
+            Self::File(path, _) => {
+                path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+            }
             Self::Fixed(name, _) => name.clone(),
         }
     }

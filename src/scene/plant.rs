@@ -4,13 +4,12 @@ use std::fmt;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use super::forest::spell_probability;
-use super::presentation::ramp;
-use super::specimen::{Next, Outcomes, Size, Specimen, Tint, Tree};
-use super::{Coloring, Forest, Growth, Presentation};
+use super::portrait::Passage;
+use super::specimen::{Description, Next, Outcomes, Size, Specimen, Spot, Tint, Tree};
+use super::{Forest, Growth};
 use crate::error::{Error, Report, Result};
 use crate::expr::RandomKey;
-use crate::geometry::{Bounds, Geometry, Legend};
+use crate::geometry::{Bounds, Geometry};
 use crate::graph::{Choice, Question};
 use crate::job::{Fault, Job, Progress, map_in_order};
 use crate::syntax::Diagnostic;
@@ -22,7 +21,7 @@ const TREE_BYTES: u64 = 200;
 /// One plant, or a forest of them, at one step. Cloning it is cheap.
 #[derive(Clone)]
 pub struct Plant {
-    growth: Arc<Growth>,
+    pub(super) growth: Arc<Growth>,
     step: u32,
     trees: Arc<[Tree]>,
     /// Where the trees are all that can grow, what they were listed from.
@@ -48,6 +47,7 @@ impl Plant {
         let trees = map_in_order((0..count).collect(), |index: u64| {
             let specimen = growth.species.clone().sow(
                 RandomKey::new(growth.seed.wrapping_add(index)),
+                growth.traced / count as usize,
                 Job { memory: job.memory / count, ..job },
             )?;
             Ok(Tree { specimen, probability: 1.0 / count as f64 })
@@ -95,11 +95,39 @@ impl Plant {
             .try_for_each(|tree| tree.specimen.write(&mut out).and_then(|()| writeln!(out)))
     }
 
-    /// Runs the turtle.
+    /// Runs the turtle. For a [time](crate::Options::time) between two steps, it takes the next step too.
     pub fn geometry(&self) -> Result<Geometry> {
+        let Growth { presentation, fraction, choices, .. } = &*self.growth;
         let job = Job { memory: self.growth.memory, progress: &Progress::default() };
-        self.draw(&self.growth.presentation, Bounds::default(), job)
-            .map_err(|fault| self.explain(fault))
+        if *fraction > 0.0 && self.is_traced() {
+            let later = self
+                .next(self.step + 1, choices, job)
+                .map_err(|fault| self.growth.explain_step(fault, self.step + 1))?
+                .checked()?;
+            if let Some(passage) = Passage::new(self, &later, &presentation.coloring, job)
+                .map_err(|fault| later.explain(fault))?
+            {
+                return passage
+                    .draw(*fraction, presentation, Bounds::default(), job)
+                    .map_err(|fault| later.explain(fault));
+            }
+        }
+        self.draw(presentation, Bounds::default(), job).map_err(|fault| self.explain(fault))
+    }
+
+    /// Whether it knows where all its parts come from.
+    pub(crate) fn is_traced(&self) -> bool {
+        self.trees
+            .iter()
+            .all(|tree| tree.specimen.lineage().is_some_and(|lineage| lineage.heirs().is_some()))
+    }
+
+    pub(crate) fn describe(&self, tree: usize, spot: Spot) -> Option<Description> {
+        self.trees[tree].specimen.describe(
+            spot,
+            self.step,
+            Job { memory: self.growth.memory, progress: &Progress::default() },
+        )
     }
 
     pub(crate) fn trees(&self) -> &[Tree] {
@@ -136,7 +164,7 @@ impl Plant {
 
     /// Works on the trees in parallel. Each may use free memory in proportion to its size, so that
     /// what fits does not depend on the order that they run in.
-    fn each_tree<T: Send>(
+    pub(super) fn each_tree<T: Send>(
         &self,
         job: Job,
         work: impl Fn(&Tree, Job) -> Result<T, Fault> + Sync,
@@ -152,60 +180,6 @@ impl Plant {
                 .collect::<Result<Vec<T>, _>>()
         })?;
         Ok(results.into_iter().flatten().collect())
-    }
-
-    /// Each tree of a forest gets at least the room of `plot`.
-    pub(super) fn draw(
-        &self,
-        presentation: &Presentation,
-        plot: Bounds,
-        job: Job,
-    ) -> Result<Geometry, Fault> {
-        let mut look = presentation.look.clone();
-        let tint = match &presentation.coloring {
-            Coloring::Palette => Tint::Scene,
-            Coloring::Count(name) => {
-                let object = self
-                    .growth
-                    .scene
-                    .rules()
-                    .objects()
-                    .iter()
-                    .position(|known| known == name)
-                    .unwrap_or_default();
-                let most = self
-                    .each_tree(job, |tree, _| Ok(tree.specimen.most(object)))?
-                    .into_iter()
-                    .max()
-                    .unwrap_or(0);
-                (look.palette, look.legend) = (ramp(), Some(Legend { most }));
-                Tint::Count { object, most }
-            }
-        };
-        let mut drawn = self.each_tree(job, |tree, job| {
-            let drawing = tree.specimen.drawing(self.step, tint, false, job)?;
-            let mut geometry = drawing.geometry(&[], job)?;
-            tree.specimen.annotate(&drawing, &mut geometry, job).map(|()| geometry)
-        })?;
-        let mut geometry = if self.growth.forest == Forest::Single {
-            drawn.swap_remove(0)
-        } else {
-            job.after(self.bytes() + 2 * drawn.iter().map(Geometry::bytes).sum::<u64>())?;
-            let plot = drawn.iter().fold(plot, |plot, tree| plot.union(tree.extent()));
-            let (roots, ground) = presentation.layout.arrange(drawn.len(), plot);
-            look.camera = look.camera.or(Some(presentation.layout.angles()));
-            let captions = (0..drawn.len()).map(|index| self.caption(index));
-            Geometry::forest(&drawn, roots.into_iter().zip(captions), plot, ground)?
-        };
-        geometry.look = look;
-        Ok(geometry)
-    }
-
-    fn caption(&self, tree: usize) -> String {
-        match self.growth.forest {
-            Forest::All => spell_probability(self.trees[tree].probability),
-            _ => format!("seed {}", self.growth.seed.wrapping_add(tree as u64)),
-        }
     }
 
     pub(super) fn explain(&self, fault: Fault) -> Error {

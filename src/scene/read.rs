@@ -21,11 +21,7 @@ impl Scene {
     }
 
     pub(crate) fn read(path: &Path, reader: impl Read, companions: &Companions) -> Result<Self> {
-        let (name, mut bytes) = (path.display().to_string(), Vec::new());
-        reader
-            .take(limits::FILE_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(|error| unreadable(path, &error))?;
+        let (name, bytes) = (path.display().to_string(), bytes_of(path, reader)?);
         let text = syntax::decode(&name, &bytes)?;
         let (mut shelf, mut diagnostics) = (Shelf::new(path, &text), Diagnostics::default());
         let contents = match diagnostics.keep(cpfg::is_model(&name, &text)) {
@@ -121,6 +117,16 @@ fn of_text(text: &str, shelf: &mut Shelf, diagnostics: &mut Diagnostics) -> Opti
         kit,
         ..Contents::new(globals, presentation, rules, axiom.unwrap_or_default())
     })
+}
+
+/// As much as it takes to tell that a file is too large.
+pub(super) fn bytes_of(path: &Path, reader: impl Read) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader
+        .take(limits::FILE_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| unreadable(path, &error))?;
+    Ok(bytes)
 }
 
 pub(super) fn unreadable(path: &Path, error: &std::io::Error) -> Error {

@@ -3,25 +3,36 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use glam::Vec3;
+
 use super::drawing::Drawing;
 use crate::expr::RandomKey;
 use crate::geometry::{Geometry, Shape};
 use crate::graph::{Choice, Question};
 use crate::job::{Fault, Job, Need};
-use crate::syntax::Parsed;
+use crate::syntax::{Parsed, Span};
+use crate::turtle::Turtle;
+use crate::word::Lineage;
 
 /// A specimen, or the fault and the step that it came at.
 pub type Grown = Result<Arc<dyn Specimen>, (Fault, u32)>;
 
 /// A scene's rules with its parameters bound.
 pub trait Species: Send + Sync {
-    /// The specimen of this seed, at step 0.
-    fn sow(self: Arc<Self>, seed: RandomKey, job: Job) -> Result<Arc<dyn Specimen>, Fault>;
+    /// The specimen of this seed, at step 0. It keeps its lineage while it has no more than `traced` parts.
+    fn sow(
+        self: Arc<Self>,
+        seed: RandomKey,
+        traced: usize,
+        job: Job,
+    ) -> Result<Arc<dyn Specimen>, Fault>;
 
     /// The specimen at `target`, if this kind has a quicker way there when no step between is kept.
     fn grow_alone(self: Arc<Self>, _seed: RandomKey, _target: u32, _job: Job) -> Option<Grown> {
         None
     }
+
+    fn turtle(&self) -> &Turtle;
 
     /// Whether the seed can change anything.
     fn is_random(&self) -> bool;
@@ -78,11 +89,25 @@ pub enum Tint {
     },
 }
 
+/// A place in a specimen's drawing.
+#[derive(Clone, Copy, Debug)]
+pub enum Spot {
+    /// Any but a facet.
+    Shape(Shape),
+    /// Of the word that is drawn.
+    Module(usize),
+    /// On a polygon or a tube.
+    Near(Vec3),
+}
+
 /// What there is to say of a shape that was clicked.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Description {
     pub title: String,
     pub detail: String,
+    /// The step at which it appeared, and the rule that wrote it.
+    pub birth: Option<u32>,
+    pub maker: Option<Span>,
 }
 
 /// One membrane of a diagram.
@@ -105,7 +130,11 @@ pub trait Specimen: Send + Sync {
         Ok(())
     }
 
-    /// With its heirs if it `traces`.
+    fn lineage(&self) -> Option<&Lineage> {
+        None
+    }
+
+    /// With its owners if it `traces`.
     fn drawing(&self, step: u32, tint: Tint, traces: bool, job: Job) -> Result<Drawing<'_>, Fault>;
 
     /// Adds to the geometry of its drawing what only this kind of specimen has.
@@ -133,9 +162,7 @@ pub trait Specimen: Send + Sync {
         0
     }
 
-    fn describe(&self, _shape: Shape) -> Option<Description> {
-        None
-    }
+    fn describe(&self, spot: Spot, step: u32, job: Job) -> Option<Description>;
 
     /// What it must be told before it can take another step.
     fn question(&self) -> Option<Question> {

@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Growth, Plant, Presentation, Purpose};
+use super::portrait::Passage;
+use super::{Growth, Moment, Plant, Presentation, Purpose};
 use crate::buffer::Recycling;
 use crate::error::Result;
-use crate::geometry::{Bounds, Geometry};
+use crate::geometry::Bounds;
 use crate::graph::Choice;
 use crate::job::{Fault, Job, Progress};
+use crate::limits;
 
 /// On the way to a distant step, about this many are kept.
 const CHECKPOINTS: u32 = 512;
@@ -24,6 +26,8 @@ pub struct Timeline {
     choices: Vec<Choice>,
     /// The most room that a tree of the forest has needed, so that scrubbing moves no tree.
     plot: Bounds,
+    /// The last that was drawn from.
+    passage: Option<Arc<Passage>>,
 }
 
 impl Timeline {
@@ -34,6 +38,7 @@ impl Timeline {
             steps: BTreeMap::new(),
             bytes: 0,
             plot: Bounds::default(),
+            passage: None,
         }
     }
 
@@ -50,25 +55,58 @@ impl Timeline {
         (self.bytes, self.choices) = (self.steps.values().map(cost).sum(), choices.to_vec());
     }
 
-    /// The plant at `target`, and its geometry.
+    /// Whether its steps are those of another growth too, with all the lineage that that needs.
+    pub fn serves(&self, growth: &Growth) -> bool {
+        self.growth.fingerprint == growth.fingerprint
+            && (self.growth.traced >= growth.traced
+                || self.steps.get(&growth.step).is_some_and(Plant::is_traced))
+    }
+
     pub fn at(
         &mut self,
         time: f64,
         presentation: &Presentation,
         progress: &Progress,
-    ) -> Result<(Plant, Geometry)> {
-        let target = time as u32;
+    ) -> Result<Moment> {
         let _recycling = Recycling::start();
+        let (plant, plot, fraction) = (self.step(time as u32, progress)?, self.plot, time.fract());
+        let is_between = fraction > 0.0 && plant.is_traced() && plant.step() < limits::STEPS;
+        self.passage.take_if(|passage| {
+            passage.plants[0].step() != plant.step() || passage.coloring != presentation.coloring
+        });
+        if is_between && self.passage.is_none() {
+            let later = self.step(plant.step() + 1, progress)?;
+            let job = Job { memory: self.growth.memory / 2, progress };
+            self.passage = Passage::new(&plant, &later, &presentation.coloring, job)
+                .map_err(|fault| later.explain(fault))?
+                .map(Arc::new);
+        }
+        let passage = self.passage.clone().filter(|_| is_between);
+        let (geometry, time) = match &passage {
+            Some(passage) => (
+                passage.draw(
+                    fraction,
+                    presentation,
+                    plot,
+                    Job { memory: self.growth.memory, progress },
+                ),
+                time,
+            ),
+            None => (
+                self.with_room(&plant, progress, |job| plant.draw(presentation, plot, job)),
+                plant.step().into(),
+            ),
+        };
+        let geometry = geometry.map_err(|fault| plant.explain(fault))?;
+        self.plot = geometry.forest.as_ref().map_or(plot, |forest| forest.plot);
+        Ok(Moment { plant, geometry, time, passage })
+    }
+
+    fn step(&mut self, target: u32, progress: &Progress) -> Result<Plant> {
         if !self.steps.contains_key(&target) {
             self.growth.foresee(target, Purpose::Geometry)?;
         }
-        let plant = self.advance(target, progress, |_| true)?.checked()?;
-        let plot = self.plot;
-        let geometry = self
-            .with_room(&plant, progress, |job| plant.draw(presentation, plot, job))
-            .map_err(|fault| plant.explain(fault))?;
-        self.plot = geometry.forest.as_ref().map_or(plot, |forest| forest.plot);
-        Ok((plant, geometry))
+        self.advance(target, progress, |_| true)?.checked()
     }
 
     /// Grows toward `target`, for as long as `goes_on` says of the plant so far.
@@ -156,9 +194,29 @@ mod tests {
         timeline.at(10.0, &Presentation::default(), &Progress::default()).unwrap();
         let progress = Progress::default();
         assert_eq!(
-            timeline.at(6.0, &Presentation::default(), &progress).unwrap().1.segments().len(),
+            timeline
+                .at(6.0, &Presentation::default(), &progress)
+                .unwrap()
+                .geometry
+                .segments()
+                .len(),
             63
         );
+        assert_eq!(progress.step(), 0);
+    }
+
+    #[test]
+    fn scrubbing_between_cached_steps_derives_nothing() {
+        let scene = Scene::parse("test", "axiom: A\nA -> F[+A]A").unwrap();
+        let mut timeline =
+            Timeline::new(Growth::new(&scene, &Options::default().traced()).unwrap());
+        timeline.at(6.0, &Presentation::default(), &Progress::default()).unwrap();
+        let progress = Progress::default();
+        for time in [4.5, 2.25, 5.75] {
+            let Moment { geometry, time: shown, .. } =
+                timeline.at(time, &Presentation::default(), &progress).unwrap();
+            assert_eq!((f64::from(geometry.bounds().unwrap()[1][1]), shown), (time, time));
+        }
         assert_eq!(progress.step(), 0);
     }
 
@@ -167,7 +225,10 @@ mod tests {
         let (mut tight, mut roomy) = (timeline(220_000), timeline(1 << 30));
         for step in [12, 3, 11, 0, 12, 7] {
             let [tight_geometry, roomy_geometry] = [&mut tight, &mut roomy].map(|timeline| {
-                timeline.at(step.into(), &Presentation::default(), &Progress::default()).unwrap().1
+                timeline
+                    .at(step.into(), &Presentation::default(), &Progress::default())
+                    .unwrap()
+                    .geometry
             });
             assert_eq!(tight_geometry.segments(), roomy_geometry.segments());
             assert!(tight.bytes + size_of_val(tight_geometry.segments()) as u64 <= 220_000);
@@ -175,7 +236,8 @@ mod tests {
         assert!(
             tight
                 .at(14.0, &Presentation::default(), &Progress::default())
-                .unwrap_err()
+                .err()
+                .unwrap()
                 .to_string()
                 .contains("--max-memory")
         );
@@ -189,7 +251,8 @@ mod tests {
         assert!(
             timeline(1 << 30)
                 .at(20.0, &Presentation::default(), &progress)
-                .unwrap_err()
+                .err()
+                .unwrap()
                 .to_string()
                 .contains("cancelled")
         );

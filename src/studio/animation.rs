@@ -51,7 +51,7 @@ impl Reel {
     }
 
     pub fn at(&mut self, time: f64) -> Result<Geometry> {
-        Ok(self.timeline.at(time, &self.presentation, &Progress::default())?.1)
+        Ok(self.timeline.at(time, &self.presentation, &Progress::default())?.geometry)
     }
 
     /// Takes in the plant at every time, as far as some of its steps show.
@@ -65,17 +65,14 @@ impl Reel {
             })
             .collect();
         steps.dedup();
-        // Each step is drawn before any is framed, since the room that a forest's trees get only ever grows.
-        steps.iter().try_for_each(|&step| {
+        let mut include = |&step: &f64| {
             self.at(step)
-                .map(|geometry| {
-                    if geometry.forest.is_none() {
-                        framing.include(Framing::of(&geometry))
-                    }
-                })
-                .map(|()| progress.advance())
-        })?;
-        framing.include(Framing::of(&self.at(last)?));
+                .map(|geometry| framing.include(Framing::of(&geometry)))
+                .inspect(|()| progress.advance())
+        };
+        steps.iter().try_for_each(&mut include)?;
+        // The room that a forest's trees get has grown to what every step needs.
+        include(&last)?;
         Ok(framing)
     }
 }
@@ -126,6 +123,9 @@ impl<'a> Director<'a> {
         } else {
             first + (last - first) * f64::from(index) / f64::from(self.count - 1)
         };
+        // A model that names the steps to show may be in disarray at the others.
+        let stride = f64::from(self.reel.stride);
+        let time = if stride > 1.0 && time < last { time - (time - first) % stride } else { time };
         self.renderer.photograph(
             &Model::upload(&self.renderer.gpu, &self.reel.at(time)?, || true)?,
             &self.shot,

@@ -80,6 +80,7 @@ impl Recipe {
         }
         given.push(("size", format!("{}x{}", picture.size[0], picture.size[1])));
         given.extend(self.camera_options());
+        given.extend(picture.style.map(|style| ("style", name_of(style))));
         given.extend(picture.background.map(|color| ("background", color.hex())));
         let labels = if picture.has_captions { " --labels" } else { "" };
         Ok(format!(

@@ -76,10 +76,9 @@ impl Recipe {
         let grid = Grid::new(self.picture.size, captions.len(), columns);
         let picture = Picture { size: grid.picture()?, ..self.picture };
         let shared = (sheet == Sheet::Steps).then(|| reel.framing(progress)).transpose()?;
-        let background = self
-            .picture
-            .background
-            .unwrap_or(Growth::new(&self.scene, &self.options)?.presentation.look.background);
+        let background = self.picture.background.unwrap_or(
+            Growth::new(&self.scene, &self.options)?.presentation.look.styled(self.picture.style).1,
+        );
 
         let (mut image, quietly) =
             (Image::filled(self.picture.size, background)?, &Progress::default());

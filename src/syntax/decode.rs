@@ -33,6 +33,26 @@ pub fn decode(name: &str, bytes: &[u8]) -> Parsed<String> {
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace(line_ends, "\n"))
 }
 
+/// The bytes for a text, with the encoding and the line ends of the file that it replaces.
+pub fn encode_like(old: &[u8], text: &str) -> Vec<u8> {
+    let (encoding, mark) = Encoding::for_bom(old).unwrap_or_else(|| (guess(old), 0));
+    let has_returns = encoding.decode_without_bom_handling(&old[mark..]).0.contains("\r\n");
+    let text = if has_returns { text.replace('\n', "\r\n") } else { text.to_owned() };
+    let body = if encoding != UTF_8 {
+        text.encode_utf16()
+            .flat_map(if encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes })
+            .collect()
+    } else {
+        match WINDOWS_1252.encode(&text) {
+            (western, _, false) if mark == 0 && str::from_utf8(old).is_err() => {
+                western.into_owned()
+            }
+            _ => text.into_bytes(),
+        }
+    };
+    [&old[..mark], &body].concat()
+}
+
 /// The encoding of a file with no byte-order mark. Most of a scene is ASCII, so in UTF-16 every
 /// other byte is zero.
 fn guess(bytes: &[u8]) -> &'static Encoding {
@@ -77,6 +97,9 @@ mod tests {
             WINDOWS_1252.encode(text).0.to_vec(),
             [b"angle: 25\xb0", "\r\nF –> G\rx".as_bytes()].concat(),
         ];
+        for bytes in &files[..7] {
+            assert_eq!(encode_like(bytes, "angle: 25°\nF –> G\rx"), *bytes);
+        }
         for bytes in files {
             assert_eq!(decode("a", &bytes).unwrap(), "angle: 25°\nF –> G\nx");
         }

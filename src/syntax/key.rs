@@ -27,6 +27,7 @@ pub enum Key {
     Edges,
     Palette,
     Background,
+    Style,
     Camera,
     Projection,
     Axiom,
@@ -66,6 +67,7 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::Stems, &["stems"]),
     (Key::Palette, &["palette"]),
     (Key::Background, &["background"]),
+    (Key::Style, &["style"]),
     (Key::Camera, &["camera"]),
     (Key::Projection, &["projection"]),
     (Key::Axiom, &["axiom", "start", "premise", "ω", "omega", "ω0", "w0", "w 0", "w"]),
@@ -129,6 +131,7 @@ impl Key {
             Self::Title
                 | Self::Palette
                 | Self::Background
+                | Self::Style
                 | Self::Camera
                 | Self::Projection
                 | Self::Layout

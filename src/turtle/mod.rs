@@ -21,6 +21,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod tube;
+mod tween;
 mod walk;
 
 use std::collections::HashMap;
@@ -36,13 +37,14 @@ use notes::{Note, Sign};
 pub use settings::{Dialect, Kit, Settings, TROPISMS, Tropism};
 use state::State;
 use survey::{Survey, Tally};
+pub use tween::{Skeleton, Tween};
 use walk::{Pen, Rest, Walk};
 
 use crate::buffer::Buffer;
 use crate::geometry::{Bounds, Bunch, Geometry, Mesh, Organ, Segment, Shape, Sphere, Surfaces};
 use crate::job::{Fault, Job, map_in_order};
 use crate::syntax::Diagnostic;
-use crate::word::{Alphabet, Imbalance, Symbol, Word};
+use crate::word::{Alphabet, CLOSE, Imbalance, Symbol, Word};
 
 /// Coordinates stay below this, so that the square of a distance fits in 32 bits.
 const FARTHEST: f32 = 1e18;
@@ -169,6 +171,22 @@ impl Turtle {
         })
     }
 
+    /// Of the modules that make polygons and tubes, the one that is nearest to a point.
+    pub fn module_near(&self, word: &Word, point: Vec3) -> Option<usize> {
+        let mut nearest = (f32::INFINITY, None);
+        Walk::new(self, word, &[]).watch(|module, symbol, [before, after], rest| {
+            let [start, end] = [before, after].map(|state| state.position.as_vec3());
+            let share = ((point - start).dot(end - start)
+                / start.distance_squared(end).max(f32::MIN_POSITIVE))
+            .clamp(0.0, 1.0);
+            let distance = point.distance(start.lerp(end, share));
+            if !rest.notes.is_empty() && symbol > CLOSE && distance < nearest.0 {
+                nearest = (distance, Some(module));
+            }
+        });
+        nearest.1
+    }
+
     /// Draws a word, in the colours of `tints` if that has one for each module.
     /// `unbalanced` explains brackets that do not pair up.
     pub fn draw(
@@ -228,7 +246,8 @@ impl Turtle {
         for &(parent, width) in rests.iter().flat_map(|(_, rest)| &rest.offshoots) {
             segments[parent as usize].bear(width);
         }
-        let surfaces = self.surfaces(rests.into_iter().map(|(_, rest)| rest), word, job)?;
+        let surfaces =
+            self.surfaces(rests.into_iter().map(|(_, rest)| rest), word.values(), job)?;
         if !self.dialect.tapers || self.dialect.has_widths_in_pixels {
             let size = Bounds::of_segments(&segments)[0]
                 .union(Bounds::of_spheres(&spheres))
@@ -254,7 +273,7 @@ impl Turtle {
     fn surfaces(
         &self,
         rests: impl Iterator<Item = Rest>,
-        word: &Word,
+        values: &[f64],
         job: Job,
     ) -> Result<Surfaces, Fault> {
         let mut bunches: Vec<Bunch> = self
@@ -268,7 +287,7 @@ impl Turtle {
                 .for_each(|(bunch, organ)| bunches[usize::from(bunch)].organs.push(organ));
             rest.notes
         });
-        Ok(Surfaces { facets: self.facets(notes, word, job)?, bunches })
+        Ok(Surfaces { facets: self.facets(notes, values, job)?, bunches })
     }
 }
 

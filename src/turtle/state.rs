@@ -35,6 +35,11 @@ impl State {
         }
     }
 
+    /// What takes x, y and z to H, L and U.
+    pub fn frame(&self) -> DQuat {
+        DQuat::from_rotation_axes(self.heading, self.left, self.up).normalize()
+    }
+
     /// The move of `F(x, y, z)`.
     #[inline]
     pub fn offset(&self, by: &[f64]) -> DVec3 {

@@ -13,7 +13,6 @@ use crate::geometry::{Basis, Facet, Level};
 use crate::job::{Fault, Job, map_in_order};
 use crate::limits;
 use crate::syntax::Diagnostic;
-use crate::word::Word;
 
 /// The strips of a span that does not say, and the cells along each side of a patch.
 const STRIPS: u16 = 4;
@@ -56,7 +55,7 @@ impl Turtle {
     pub(super) fn facets(
         &self,
         notes: impl Iterator<Item = Note>,
-        word: &Word,
+        values: &[f64],
         job: Job,
     ) -> Result<Vec<Facet>, Fault> {
         let tangent = if self.kit.has_smooth_stems { 1.0 } else { 1.2 };
@@ -78,8 +77,7 @@ impl Turtle {
             facets: Vec::new(),
         };
         for note in notes {
-            surfacer
-                .read(&note, self.parameters(note.symbol, word.values(), note.value as usize))?;
+            surfacer.read(&note, self.parameters(note.symbol, values, note.value as usize))?;
             job.after(surfacer.bytes())?;
         }
 

@@ -76,13 +76,22 @@ pub fn settle(knots: &mut [Knot], twists: bool) {
 
 /// Each stem flows into the widest and straightest of those that grow from its end.
 fn join_stems(knots: &mut [Knot]) {
+    // A stem much shorter than its neighbour counts for less, so that a bud does not bend what bears it.
+    let weight = |knots: &[Knot], start: usize, other: usize| {
+        let length =
+            |start: usize| knots[start].note.position.distance(knots[start + 1].note.position);
+        (4.0 * length(start) / length(other).max(f32::MIN_POSITIVE)).min(1.0)
+    };
     for start in 0..knots.len() {
         let Kind::Stem(Some(end)) = knots[start].kind else { continue };
         let fit = |child: usize| {
             let Note { radius, heading, .. } = knots[child].note;
-            (radius + f32::MIN_POSITIVE) * (1.0 + heading.dot(knots[end].note.heading))
+            (radius + f32::MIN_POSITIVE)
+                * (1.0 + heading.dot(knots[end].note.heading))
+                * weight(knots, child, end - 1)
         };
-        if fit(start) > knots[end].next.map_or(0.0, fit) {
+        // Rounding must not decide between twins.
+        if fit(start) > 1.001 * knots[end].next.map_or(0.0, fit) {
             knots[end].next = Some(start);
         }
     }
@@ -90,8 +99,9 @@ fn join_stems(knots: &mut [Knot]) {
         if let Kind::Stem(Some(end)) = knots[start].kind
             && knots[end].next == Some(start)
         {
-            let heading = (knots[end].note.heading + knots[start].note.heading)
-                .normalize_or(knots[end].note.heading);
+            let heading = (knots[end].note.heading * weight(knots, end - 1, start)
+                + knots[start].note.heading * weight(knots, start, end - 1))
+            .normalize_or(knots[end].note.heading);
             (knots[end].note.heading, knots[end].note.radius) = (heading, knots[start].note.radius);
             (knots[start].note.heading, knots[start].wraps) = (heading, Some(end));
         }

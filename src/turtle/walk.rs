@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use bytemuck::Zeroable;
 use glam::DVec3;
 
 use super::Turtle;
@@ -136,6 +137,20 @@ impl<'a> Walk<'a> {
             .into_iter()
             .for_each(|chunk| self.follow::<false, true>(chunk, 0, &mut pen));
         pen.rest.notes
+    }
+
+    /// Goes through a word whose brackets pair up, and shows each module with the states before and after it.
+    pub fn watch(mut self, mut visit: impl FnMut(usize, Symbol, [&State; 2], &Rest)) {
+        let mut scrap = [Segment::zeroed()];
+        let (mut pen, mut at) = (Pen::new(0, &mut scrap, &mut []), Mark::default());
+        for &symbol in self.word.symbols() {
+            let (before, start) = (self.state, at);
+            at += Mark { module: 1, value: self.turtle.commands[symbol as usize].stored.into() };
+            self.follow::<true, true>(start..at, 0, &mut pen);
+            visit(start.module, symbol, [&before, &self.state], &pen.rest);
+            pen.rest.notes.clear();
+            pen.rest.organs.clear();
+        }
     }
 
     fn follow<const DRAWS: bool, const EXTRAS: bool>(

@@ -7,9 +7,11 @@ use egui::{Color32, Rect, Ui};
 
 use super::crew::Crew;
 use super::document::Document;
+use super::editor::Editor;
 use super::exporter::{Exporter, Order, Product};
 use super::gallery::Gallery;
 use super::keys::{self, Action};
+use super::overlays::Parting;
 use super::viewport::Viewport;
 use super::{overlays, panel, theme, transport};
 use crate::export::file::{Output, safe_stem};
@@ -20,6 +22,15 @@ use crate::scene::Origin;
 use crate::{Error, Options, Renderer, Result, convert};
 
 const NOTICE_TIME: Duration = Duration::from_secs(6);
+
+/// With less room than this, the editor takes the side panel's place.
+const ROOM_FOR_BOTH: f32 = 1000.0;
+
+/// What would lose the edits to the open scene.
+pub enum Departure {
+    Quit,
+    Open(Origin),
+}
 
 pub struct App {
     pub is_closing: bool,
@@ -33,6 +44,11 @@ pub struct App {
     shows_help: bool,
     shows_membranes: bool,
     viewport: Viewport,
+    editor: Editor,
+    /// While one is being asked for.
+    preset_name: Option<String>,
+    /// What waits for the user to say whether to save.
+    departure: Option<Departure>,
     notice: Option<(String, Color32, Instant)>,
     exporter: Exporter,
     /// Last, so that it waits for the threads only after the rest has told them to stop.
@@ -57,6 +73,9 @@ impl App {
             shows_help: false,
             shows_membranes: true,
             viewport: Viewport::new(&renderer),
+            editor: Editor::default(),
+            preset_name: None,
+            departure: None,
             notice: None,
             exporter: Exporter::new(&crew),
             crew,
@@ -69,37 +88,49 @@ impl App {
             return "Arbora".to_owned();
         };
         let name = document.scene.as_ref().map_or_else(
-            || document.origin.stem(),
+            || document.draft.origin.stem(),
             |scene| scene.title().chars().take(100).collect(),
         );
         let step = document
             .grown
             .as_ref()
-            .map(|grown| format!(", step {}", grown.plant.step()))
+            .map(|grown| format!(", step {}", theme::time(grown.moment.time)))
             .unwrap_or_default();
-        format!("{name}{step}{} - Arbora", if document.error().is_some() { " (error)" } else { "" })
+        let states = [
+            (document.draft.is_edited(), " (edited)"),
+            (document.error().is_some(), " (error)"),
+            (self.departure.is_some(), " (save?)"),
+        ];
+        let states: String =
+            states.into_iter().filter_map(|(holds, state)| holds.then_some(state)).collect();
+        format!("{name}{step}{states} - Arbora")
     }
 
     pub fn show(&mut self, ui: &mut Ui, painter: &mut egui_wgpu::Renderer) {
-        let mut actions = keys::take_actions(&self.context);
+        let mut actions =
+            if self.departure.is_some() { Vec::new() } else { keys::take_actions(&self.context) };
         if let Some(dropped) =
             ui.input(|input| input.raw.dropped_files.last().map(|file| file.path().to_owned()))
         {
-            self.open(Ok(Origin::File(dropped, Default::default())));
+            self.leave(Departure::Open(Origin::File(dropped, Default::default())));
         }
         while let Some(saved) = self.exporter.finished() {
             self.tell(saved.map(|path| format!("Saved {}", path.display())));
         }
 
         let view = if self.shows_gallery {
-            if let Some(name) = self
+            if let Some((origin, is_new)) = self
                 .gallery
                 .get_or_insert_with(|| {
                     Gallery::new(&self.crew, &self.renderer, ui.pixels_per_point())
                 })
                 .show(ui)
             {
-                self.open(Origin::built_in(name));
+                self.editor.is_open |= is_new;
+                match origin {
+                    Ok(origin) => self.leave(Departure::Open(origin)),
+                    Err(error) => self.tell(Err(error)),
+                }
             }
             actions.retain(|action| {
                 matches!(action, Action::Gallery | Action::Help | Action::Dismiss | Action::Quit)
@@ -127,6 +158,7 @@ impl App {
             actions = vec![Action::Help];
         }
 
+        self.ask_to_save();
         for action in actions {
             self.act(action);
             self.context.request_repaint();
@@ -145,29 +177,50 @@ impl App {
     ) -> Rect {
         let Some(document) = &mut self.document else { return ui.max_rect() };
         let viewport = &mut self.viewport;
+        let was_read = document.draft.is_read();
         if document.receive() {
             viewport.refit();
         }
-        panel::show(ui, document, viewport, actions);
+        if !was_read && document.draft.is_read() && document.draft.text.trim().is_empty() {
+            (self.editor.is_open, self.editor.takes_focus) = (true, true);
+        }
+        if !self.editor.is_open || ui.available_width() >= ROOM_FOR_BOTH {
+            panel::show(ui, document, viewport, &mut self.preset_name, actions);
+        }
         transport::show(ui, document, actions);
+        if self.editor.is_open {
+            let rule =
+                document.grown.as_ref().and_then(|grown| viewport.inspection(grown).rule.as_ref());
+            self.editor.show(
+                ui,
+                document,
+                rule.filter(|rule| rule.file.is_none()).map(|rule| rule.line),
+                actions,
+            );
+        }
+
         let has_membranes =
             document.scene.as_ref().is_some_and(|scene| !scene.rules().objects().is_empty());
-        if let Some(grown) =
-            document.grown.as_ref().filter(|_| has_membranes && self.shows_membranes)
+        if let Some(grown) = document
+            .grown
+            .as_ref()
+            .filter(|_| has_membranes && self.shows_membranes && !self.editor.is_open)
             && let Some(clicked) = viewport.inspection(grown).show_diagram(ui, grown)
         {
             viewport.inspect(grown, Some(clicked));
         }
 
         let view = ui.available_rect_before_wrap().round_to_pixels(ui.pixels_per_point());
-        overlays::reports(&self.context, view, document);
+        if !self.editor.is_open {
+            overlays::reports(&self.context, view, document);
+        }
         overlays::progress(&self.context, view, document);
         let Some(grown) = &document.grown else {
             ui.painter().rect_filled(view, 0.0, theme::PAPER);
             return view;
         };
         let shown = viewport.show(ui, view, painter, grown, &document.options().choices);
-        overlays::description(&self.context, view, viewport.inspection(grown).description());
+        viewport.inspection(grown).show_card(&self.context, view);
         match shown {
             Ok(Some(choice)) => document.answer(choice),
             Ok(None) => {}
@@ -176,18 +229,68 @@ impl App {
         view
     }
 
-    fn open(&mut self, origin: Result<Origin>) {
-        match origin {
-            Ok(origin) => {
-                let options = Options::default().max_memory(self.max_memory);
-                self.document =
-                    Some(Document::open(&self.crew, &self.renderer.gpu, origin, options));
-                self.shows_gallery = false;
-                self.viewport.reset();
-                self.context.request_repaint();
-            }
-            Err(error) => self.tell(Err(error)),
+    /// Goes at once, unless there are edits to ask about.
+    pub fn leave(&mut self, departure: Departure) {
+        if self.document.as_ref().is_some_and(|document| document.draft.is_edited()) {
+            self.departure = Some(departure);
+            self.context.memory_mut(|memory| memory.stop_text_input());
+        } else {
+            self.depart(departure);
         }
+        self.context.request_repaint();
+    }
+
+    fn depart(&mut self, departure: Departure) {
+        let Departure::Open(origin) = departure else { return self.is_closing = true };
+        let options = Options::default().max_memory(self.max_memory);
+        self.document = Some(Document::open(&self.crew, &self.renderer.gpu, origin, options));
+        self.shows_gallery = false;
+        self.viewport.reset();
+    }
+
+    fn ask_to_save(&mut self) {
+        let Some(document) = self.document.as_ref().filter(|_| self.departure.is_some()) else {
+            return;
+        };
+        let Some(answer) = overlays::ask_to_save(&self.context, &document.draft.origin.file_name())
+        else {
+            return;
+        };
+        let goes = answer == Parting::Discard || (answer == Parting::Save && self.save());
+        if let Some(departure) = self.departure.take().filter(|_| goes) {
+            self.depart(departure);
+        }
+        self.context.request_repaint();
+    }
+
+    /// Returns whether the scene was saved.
+    fn save(&mut self) -> bool {
+        let Some(Document { draft, .. }) = &mut self.document else { return false };
+        let saved = if draft.has_conflict {
+            (self.editor.is_open, self.shows_gallery) = (true, false);
+            Err(Error::new(
+                "the file has changed since you began to edit",
+                "choose which to keep, and save again",
+            ))
+        } else {
+            draft.save()
+        };
+        let is_saved = saved.is_ok();
+        self.tell(saved.map(|path| format!("Saved {}", path.display())));
+        is_saved
+    }
+
+    fn save_preset(&mut self) {
+        let Some((document, name)) = self.document.as_mut().zip(self.preset_name.take()) else {
+            return;
+        };
+        let added = document.add_preset(&name);
+        self.tell(added.map(|path| {
+            path.map_or(
+                "Added the preset. Ctrl S saves it with your other edits.".to_owned(),
+                |path| format!("Saved the preset in {}", path.display()),
+            )
+        }));
     }
 
     fn tell(&mut self, news: Result<String>) {
@@ -208,16 +311,21 @@ impl App {
         let Some(document) = &mut self.document else { return self.act_on_window(action) };
         match action {
             Action::Play => document.toggle_play(),
-            Action::StepBack => document.go_to(document.step().saturating_sub(1)),
-            Action::StepOn => document.go_to(document.step() + 1),
-            Action::FirstStep => document.go_to(0),
-            Action::LastStep => document.go_to(document.last_step()),
+            Action::StepBack => document.go_to(document.time().ceil() - 1.0),
+            Action::StepOn => document.go_to(document.time().floor() + 1.0),
+            Action::FirstStep => document.go_to(0.0),
+            Action::LastStep => document.go_to(document.last_step().into()),
             Action::NewSeed => document.new_seed(),
             Action::FrameTime => self.viewport.shows_frame_time ^= true,
             Action::Membranes => self.shows_membranes ^= true,
             Action::PreviousPreset => document.cycle_preset(-1),
             Action::NextPreset => document.cycle_preset(1),
-            Action::Reload => document.reload(),
+            Action::Reload => document.draft.follow_text(),
+            Action::Editor => {
+                (self.editor.is_open, self.editor.takes_focus) = (!self.editor.is_open, true)
+            }
+            Action::Save => _ = self.save(),
+            Action::SavePreset => self.save_preset(),
             Action::Fit => self.look_from(None),
             Action::Front => self.look_from(Some([0.0, 0.0])),
             Action::Side => self.look_from(Some([90.0, 0.0])),
@@ -238,7 +346,9 @@ impl App {
 
     fn act_on_window(&mut self, action: Action) {
         self.shows_help ^= action == Action::Help;
-        self.is_closing |= action == Action::Quit;
+        if action == Action::Quit {
+            self.leave(Departure::Quit);
+        }
     }
 
     fn look_from(&mut self, angles: Option<[f64; 2]>) {
@@ -252,6 +362,7 @@ impl App {
         let Some(document) = &self.document else { return };
         let (Some(scene), Some(grown)) = (&document.scene, &document.grown) else { return };
         let earlier = grown
+            .moment
             .plant
             .question()
             .and_then(|question| document.options().choices.get(question.number));
@@ -263,11 +374,11 @@ impl App {
         };
         let stem = format!(
             "{}-step{}-{}",
-            safe_stem(&document.origin.stem()),
-            grown.plant.step(),
+            safe_stem(&document.draft.origin.stem()),
+            grown.moment.plant.step(),
             candidate + 1
         );
-        let text = convert::individual(scene, document.options(), &grown.plant, candidate);
+        let text = convert::individual(scene, document.options(), &grown.moment.plant, candidate);
         self.exporter.order(Order(
             stem,
             vec!["grow"],
@@ -284,7 +395,7 @@ impl App {
         let document = self.document.as_ref()?;
         let grown = document.grown.as_ref()?;
         Some(Recipe {
-            origin: document.origin.clone(),
+            origin: document.draft.origin.clone(),
             scene: grown.scene.clone(),
             options: grown.options.clone(),
             picture: self.viewport.picture()?,
@@ -299,7 +410,7 @@ impl App {
             recipe.origin.stem(),
             recipe.options.preset.as_deref().unwrap_or_default()
         );
-        let stem = format!("{}-step{}", safe_stem(&name), grown.plant.step());
+        let stem = format!("{}-step{}", safe_stem(&name), theme::time(grown.moment.time));
         self.exporter.order(product.order(
             stem,
             recipe,

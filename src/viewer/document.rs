@@ -1,11 +1,13 @@
 //! The open scene, what the user has asked of it, and the last plant that came of that.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use super::crew::Crew;
-use super::watcher::Watcher;
+use super::draft::Draft;
+
 use super::worker::{self, Grown, PATIENCE, Reply, Request};
 use crate::cpfg::Frames;
 use crate::graph::Choice;
@@ -16,8 +18,10 @@ use crate::syntax::Key;
 use crate::{Error, Options, Report, Result, Scene, limits};
 
 /// Playing shows a step for this long, unless the whole would then take more than [`LONGEST_PLAY`].
-const STEP_TIME: Duration = Duration::from_millis(450);
+const STEP_TIME: Duration = Duration::from_millis(600);
 const LONGEST_PLAY: Duration = Duration::from_secs(10);
+
+const FRAME: Duration = Duration::from_millis(16);
 
 struct Running {
     progress: Arc<Progress>,
@@ -27,7 +31,7 @@ struct Running {
 }
 
 pub struct Document {
-    pub origin: Origin,
+    pub draft: Draft,
     /// The last version that could be read.
     pub scene: Option<Scene>,
     /// The last plant that could be grown.
@@ -41,19 +45,18 @@ pub struct Document {
     running: Option<Running>,
     /// While playing, when the last step was asked for.
     played_at: Option<Instant>,
-    watcher: Watcher,
-    scenes: Receiver<Result<Scene>>,
+    /// A preset that has been written into the text, to be chosen once that has been read.
+    new_preset: Option<String>,
     requests: Sender<Request>,
     replies: Receiver<Reply>,
 }
 
 impl Document {
     pub fn open(crew: &Crew, gpu: &Gpu, origin: Origin, options: Options) -> Self {
-        let ((scene_mailer, scenes), (reply_mailer, replies)) = (crew.mailbox(), crew.mailbox());
+        let (reply_mailer, replies) = crew.mailbox();
         Self {
-            watcher: Watcher::spawn(origin.clone(), scene_mailer),
+            draft: Draft::open(crew, origin),
             requests: worker::spawn(crew, gpu.clone(), reply_mailer),
-            origin,
             scene: None,
             grown: None,
             options,
@@ -63,14 +66,14 @@ impl Document {
             refits: true,
             running: None,
             played_at: None,
-            scenes,
+            new_preset: None,
             replies,
         }
     }
 
     /// Takes in what the threads have sent. Returns whether a plant arrived that should be fitted.
     pub fn receive(&mut self) -> bool {
-        if let Some(read) = self.scenes.try_iter().last() {
+        if let Some(read) = self.draft.receive() {
             self.read_error = read.map(|scene| self.adopt(scene)).err();
         }
         let mut refits = false;
@@ -95,11 +98,12 @@ impl Document {
             self.running.take_if(|_| is_answer);
             // The timeline does not run ahead of a question that has no answer yet.
             let waiting =
-                self.grown.as_ref().filter(|grown| grown.plant.waits(&self.options.choices));
-            if let Some(grown) = waiting
-                .filter(|grown| is_answer && !self.is_stale && grown.plant.step() < self.step())
-            {
-                (self.options.step, self.played_at) = (Some(grown.plant.step()), None);
+                self.grown.as_ref().filter(|grown| grown.moment.plant.waits(&self.options.choices));
+            if let Some(grown) = waiting.filter(|grown| {
+                is_answer && !self.is_stale && grown.moment.plant.step() < self.step()
+            }) {
+                (self.options, self.played_at) =
+                    (self.options.clone().step(grown.moment.plant.step()), None);
             }
         }
         refits
@@ -152,6 +156,11 @@ impl Document {
             self.options.step.take_if(|_| !is_kept(Key::Steps.name()));
             self.options.seed.take_if(|_| !is_kept(Key::Seed.name()));
         }
+        if let Some(preset) =
+            self.new_preset.take_if(|preset| scene.presets().any(|name| name == preset))
+        {
+            (self.options.preset, self.options.values) = (Some(preset), Vec::new());
+        }
         (self.scene, self.is_stale) = (Some(scene), true);
     }
 
@@ -187,7 +196,7 @@ impl Document {
         let Some((step, question)) = self
             .grown
             .as_ref()
-            .and_then(|grown| Some((grown.plant.step(), grown.plant.question()?)))
+            .and_then(|grown| Some((grown.moment.plant.step(), grown.moment.plant.question()?)))
         else {
             return;
         };
@@ -195,7 +204,7 @@ impl Document {
             options.choices.truncate(question.number);
             options.select(&choice)
         });
-        self.go_to(step + 1);
+        self.go_to(f64::from(step + 1));
     }
 
     pub fn forest(&self) -> Forest {
@@ -222,8 +231,19 @@ impl Document {
         }
     }
 
-    pub fn reload(&self) {
-        self.watcher.reload();
+    /// Writes the present values into the text, and saves that unless it has other edits.
+    pub fn add_preset(&mut self, name: &str) -> Result<Option<PathBuf>> {
+        let Some(scene) = self.scene.as_ref().filter(|_| self.read_error.is_none()) else {
+            return Err(Error::new(
+                "a preset cannot be added while the scene has an error",
+                "mend that first",
+            ));
+        };
+        let was_clean = !self.draft.is_edited();
+        self.draft.text = scene.text_with_preset(&self.draft.text, name, &self.options)?;
+        self.draft.follow_text();
+        self.new_preset = Some(name.trim().to_owned());
+        was_clean.then(|| self.draft.save()).transpose()
     }
 
     fn setting(&self, key: Key) -> f64 {
@@ -254,9 +274,22 @@ impl Document {
         self.options.seed.unwrap_or_else(|| self.setting(Key::Seed) as u64)
     }
 
-    pub fn go_to(&mut self, step: u32) {
+    pub fn time(&self) -> f64 {
+        f64::from(self.step()) + self.options.step.map_or(0.0, |_| self.options.fraction)
+    }
+
+    pub fn go_to(&mut self, time: f64) {
+        let (step, was_stale) = (self.step(), self.is_stale);
         self.played_at = None;
-        self.change(|options| options.step(step.min(limits::STEPS)));
+        self.change(|options| options.time(time.min(limits::STEPS.into())));
+        if self.step() == step
+            && self
+                .grown
+                .as_ref()
+                .is_some_and(|grown| grown.is_whole && grown.moment.plant.step() == step)
+        {
+            self.is_stale = was_stale;
+        }
     }
 
     pub fn is_playing(&self) -> bool {
@@ -266,7 +299,7 @@ impl Document {
     pub fn toggle_play(&mut self) {
         if self.played_at.take().is_none() {
             if self.step() >= self.last_step() {
-                self.go_to(self.frames().first);
+                self.go_to(self.frames().first.into());
             }
             self.played_at = Some(Instant::now());
         }
@@ -277,19 +310,19 @@ impl Document {
         else {
             return;
         };
-        let (step, last) = (self.step(), self.last_step());
-        let interval = STEP_TIME.min(LONGEST_PLAY / (last / self.frames().stride).max(1));
-        if step >= last {
+        let (time, last, stride) = (self.time(), f64::from(self.last_step()), self.frames().stride);
+        let interval = STEP_TIME.min(LONGEST_PLAY / (self.last_step() / stride).max(1));
+        let strides = played_at.elapsed().min(PATIENCE.max(interval)).div_duration_f64(interval);
+        // A model that names the steps to show may be in disarray at the others.
+        let steps = if stride > 1 { strides.floor() * f64::from(stride) } else { strides };
+        if time >= last {
             self.played_at = None;
-        } else if let Some(wait) = interval.checked_sub(played_at.elapsed()) {
-            context.request_repaint_after(wait);
-        } else {
-            // Where steps are shorter than frames, a frame takes several.
-            let stride =
-                (played_at.elapsed().min(PATIENCE).div_duration_f64(interval) as u32).max(1);
-            self.go_to(step.saturating_add(stride.saturating_mul(self.frames().stride)).min(last));
+        } else if steps > 0.0 {
+            let next = if strides >= 1.0 { (time + steps).floor() } else { time + steps };
+            self.go_to(next.min(last));
             self.played_at = Some(Instant::now());
         }
+        context.request_repaint_after(FRAME);
     }
 
     /// The step that slow work in progress has reached.
@@ -310,7 +343,7 @@ impl Document {
             .iter()
             .flat_map(Scene::warnings)
             .chain(of_plant)
-            .chain(self.watcher.failure.iter().flat_map(Error::reports))
+            .chain(self.draft.watch_failure().into_iter().flat_map(Error::reports))
     }
 }
 

@@ -8,12 +8,14 @@ use egui::{
 
 use super::crew::Crew;
 use super::theme;
-use crate::scene::BUILT_IN;
+use crate::scene::{BUILT_IN, Origin};
 use crate::{Image, Options, Picture, Renderer, Result, Scene};
 
 const THUMBNAIL: egui::Vec2 = vec2(208.0, 208.0);
 const CAPTION: f32 = 46.0;
 const GAP: f32 = 16.0;
+
+const SEEDLING: &str = "steps: 5\nangle: 25\n\naxiom: A(1)\nA(s) -> F(s) [+A(s*0.7)] [-A(s*0.7)]\n";
 
 struct Card {
     name: &'static str,
@@ -56,8 +58,8 @@ impl Gallery {
         Self { cards, thumbnails }
     }
 
-    /// Returns the name of the scene that was clicked.
-    pub fn show(&mut self, ui: &mut Ui) -> Option<&'static str> {
+    /// Returns the scene that was clicked, and whether it is a new one.
+    pub fn show(&mut self, ui: &mut Ui) -> Option<(Result<Origin>, bool)> {
         for (index, image) in self.thumbnails.try_iter() {
             let pixels = egui::ColorImage::from_rgba_unmultiplied(
                 image.size().map(|side| side as usize),
@@ -83,14 +85,25 @@ impl Gallery {
                     })
                     .show(ui, |ui| {
                         ui.label(egui::RichText::new("Arbora").size(32.0).color(theme::ACCENT));
-                        ui.weak("Choose a scene, or drop a file on this window. Press H for help.");
+                        ui.horizontal(|ui| {
+                            ui.weak(
+                                "Choose a scene, or drop a file on this window. Press H for help.",
+                            );
+                            if ui.button("New scene").clicked() {
+                                chosen = Some((
+                                    Scene::parse("plant.grow", SEEDLING)
+                                        .map(|scene| Origin::Fixed("plant".to_owned(), scene)),
+                                    true,
+                                ));
+                            }
+                        });
                         ui.spacing_mut().item_spacing = vec2(GAP, GAP);
                         ui.add_space(GAP);
                         for row in self.cards.chunks(columns) {
                             ui.horizontal(|ui| {
-                                row.iter()
-                                    .filter(|card| card.show(ui))
-                                    .for_each(|card| chosen = Some(card.name))
+                                row.iter().filter(|card| card.show(ui)).for_each(|card| {
+                                    chosen = Some((Origin::built_in(card.name), false))
+                                })
                             });
                         }
                     });

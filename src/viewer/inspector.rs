@@ -4,11 +4,13 @@ use egui::{
     Align2, Color32, FontId, Pos2, Rect, RichText, Sense, Stroke, StrokeKind, Ui, Vec2, vec2,
 };
 
+use super::overlays::float;
 use super::theme;
 use super::worker::Grown;
 use crate::geometry::Shape;
 use crate::render::Shot;
 use crate::scene::{Description, Nest};
+use crate::syntax::{Source, Span};
 
 /// The most membranes in a diagram.
 const NESTS: usize = 63;
@@ -16,11 +18,33 @@ const NESTS: usize = 63;
 const WIDTH: f32 = 290.0;
 const PADDING: f32 = 5.0;
 
+/// The most characters of a rule that are shown.
+const QUOTED: usize = 400;
+
+/// A rule, and where it is written.
+pub struct Quote {
+    pub text: String,
+    pub line: usize,
+    /// Nothing for the scene's own.
+    pub file: Option<String>,
+}
+
+fn quote(source: &Source, rule: Span) -> Option<Quote> {
+    let lines = source.text.get(rule.start()..rule.end())?.lines().map(str::trim);
+    let (start, file) = source.file_at(rule.start());
+    Some(Quote {
+        text: lines.collect::<Vec<_>>().join("\n  ").chars().take(QUOTED).collect(),
+        line: source.locate(rule.start()).0,
+        file: (start > 0).then(|| file.to_owned()),
+    })
+}
+
 /// A shape of the plant that is shown, and what there is to say of it.
 pub struct Inspection {
     shape: Option<Shape>,
     pub tree: usize,
     description: Option<Description>,
+    pub rule: Option<Quote>,
     nests: Vec<Nest>,
 }
 
@@ -29,18 +53,37 @@ impl Inspection {
     pub fn new(grown: &Grown, shape: Option<Shape>) -> Self {
         let (tree, own) =
             shape.map_or((0, Shape::Segment(0)), |shape| grown.model.geometry.owner(shape));
-        let specimen = &grown.plant.trees()[tree].specimen;
-        let segment = if let Shape::Segment(index) = own { index } else { 0 };
+        let specimen = &grown.moment.plant.trees()[tree].specimen;
+        let description = shape.and_then(|shape| grown.moment.describe(shape));
+        // Between steps there are more stems than the earlier step has membranes.
+        let is_whole = grown.moment.time.fract() == 0.0;
+        let segment = if let (Shape::Segment(index), true) = (own, is_whole) { index } else { 0 };
         Self {
             shape,
             tree,
-            description: shape.and_then(|_| specimen.describe(own)),
+            rule: description
+                .as_ref()
+                .and_then(|description| quote(grown.scene.source(), description.maker?)),
+            description,
             nests: specimen.nesting(segment, NESTS),
         }
     }
 
-    pub fn description(&self) -> Option<&Description> {
-        self.description.as_ref()
+    /// The card that says what it is.
+    pub fn show_card(&self, context: &egui::Context, view: Rect) {
+        let Some(Description { title, detail, birth, .. }) = &self.description else { return };
+        float(context, "description", view, Align2::RIGHT_TOP, theme::HIGHLIGHT, |ui| {
+            ui.set_max_width(ui.available_width().min(380.0));
+            ui.weak(birth.map_or(title.clone(), |step| format!("{title}, since step {step}")));
+            ui.monospace(detail);
+            if let Some(Quote { text, line, file }) = &self.rule {
+                ui.weak(format!(
+                    "Made by line {line}{}",
+                    file.as_ref().map(|file| format!(" of {file}")).unwrap_or_default()
+                ));
+                ui.monospace(text);
+            }
+        });
     }
 
     /// Draws a halo along the shape.

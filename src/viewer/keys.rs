@@ -24,6 +24,9 @@ pub enum Action {
     Export(Product),
     CopyCommand,
     SaveIndividual,
+    Editor,
+    Save,
+    SavePreset,
     Reload,
     Gallery,
     Help,
@@ -51,6 +54,8 @@ pub const BINDINGS: &[(&[Key], &str, Action, &str)] = &[
     (&[Key::S, Key::F12], "S", Action::Export(Product::Picture), "Save a picture"),
     (&[Key::C], "C", Action::CopyCommand, "Copy the command that draws this view"),
     (&[Key::I], "I", Action::SaveIndividual, "Save the marked individual"),
+    (&[Key::E], "E", Action::Editor, "Edit the scene"),
+    (&[], "Ctrl S", Action::Save, "Save the scene"),
     (&[Key::R, Key::F5], "R", Action::Reload, "Read the file again"),
     (&[Key::G], "G", Action::Gallery, "Gallery"),
     (&[Key::H, Key::F1, Key::Questionmark], "H", Action::Help, "Help"),
@@ -83,7 +88,11 @@ impl Action {
 
 /// Takes this frame's bound keys, so that no widget sees them too, unless text is being typed.
 pub fn take_actions(context: &egui::Context) -> Vec<Action> {
-    let mut actions = Vec::new();
+    let shortcuts = [(Key::S, Action::Save), (Key::Q, Action::Quit)].into_iter();
+    let is_pressed =
+        |key: Key| context.input_mut(|input| input.consume_key(egui::Modifiers::COMMAND, key));
+    let mut actions: Vec<Action> =
+        shortcuts.filter(|&(key, _)| is_pressed(key)).map(|(_, action)| action).collect();
     if !context.text_edit_focused() {
         context.input_mut(|input| {
             input.events.retain(|event| {
@@ -95,8 +104,7 @@ pub fn take_actions(context: &egui::Context) -> Vec<Action> {
                 else {
                     return true;
                 };
-                let is_meant = !modifiers.alt
-                    && (!modifiers.command || matches!(action, Action::Quit | Action::Reload));
+                let is_meant = !modifiers.alt && (!modifiers.command || action == Action::Reload);
                 if is_meant && (!repeat || matches!(action, Action::StepBack | Action::StepOn)) {
                     actions.push(action);
                 }

@@ -5,12 +5,16 @@
 //! plant within a frame's budget. Nothing runs while nothing changes.
 
 mod app;
+mod appearance;
 mod chooser;
 mod clipboard;
 mod crew;
 mod document;
+mod draft;
+mod editor;
 mod exporter;
 mod gallery;
+mod highlight;
 mod inspector;
 mod keys;
 mod navigation;

@@ -1,16 +1,15 @@
 //! What floats over the plant: reports, progress, notices and the help.
 
-use egui::{Align2, Color32, Context, Rect, RichText, Ui};
+use egui::{Align2, Color32, Context, Key, Rect, RichText, Ui};
 
 use super::document::Document;
 use super::keys::{BINDINGS, GESTURES};
 use super::theme;
 use crate::Report;
-use crate::scene::Description;
 
 const MARGIN: f32 = 14.0;
 
-fn float(
+pub fn float(
     context: &Context,
     name: &str,
     view: Rect,
@@ -84,15 +83,6 @@ pub fn bar(context: &Context, name: &str, view: Rect, text: &str, share: f32) {
     });
 }
 
-pub fn description(context: &Context, view: Rect, description: Option<&Description>) {
-    let Some(Description { title, detail }) = description else { return };
-    float(context, "description", view, Align2::RIGHT_TOP, theme::HIGHLIGHT, |ui| {
-        ui.set_max_width(ui.available_width().min(340.0));
-        ui.label(title);
-        ui.label(RichText::new(detail).monospace());
-    });
-}
-
 pub fn notice(context: &Context, view: Rect, text: &str, color: Color32) {
     float(context, "notice", view, Align2::LEFT_BOTTOM, color, |ui| drop(ui.label(text)));
 }
@@ -122,4 +112,40 @@ pub fn help(context: &Context) -> bool {
             });
         });
     modal.should_close()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Parting {
+    Save,
+    Discard,
+    Stay,
+}
+
+/// Asks what to do with unsaved edits.
+pub fn ask_to_save(context: &Context, name: &str) -> Option<Parting> {
+    let modal = egui::Modal::new(egui::Id::unique("parting"))
+        .frame(theme::card(theme::RULE).inner_margin(22))
+        .show(context, |ui| {
+            ui.heading("Save your edits?");
+            ui.label(format!("The changes to {name} have not been saved."));
+            ui.add_space(8.0);
+            let answers = [
+                ("Save", Key::Enter, Parting::Save),
+                ("Discard", Key::D, Parting::Discard),
+                ("Cancel", Key::Escape, Parting::Stay),
+            ];
+            let is_given = |ui: &mut Ui, text: &str, key: Key| {
+                ui.add(egui::Button::new(text).shortcut_text(key.name())).clicked()
+                    || ui.input(|input| input.key_pressed(key))
+            };
+            ui.horizontal(|ui| {
+                answers
+                    .into_iter()
+                    .filter(|&(text, key, _)| is_given(ui, text, key))
+                    .last()
+                    .map(|(.., answer)| answer)
+            })
+            .inner
+        });
+    modal.inner.or(modal.should_close().then_some(Parting::Stay))
 }

@@ -4,14 +4,15 @@ use std::ops::RangeInclusive;
 
 use egui::{Align, Layout, RichText, Ui};
 
+use super::appearance;
 use super::chooser::Chooser;
 use super::document::Document;
 use super::exporter::{self, Product};
 use super::keys::Action;
 use super::theme::{self, button, section};
 use super::viewport::Viewport;
-use crate::geometry::Projection;
-use crate::scene::{Coloring, Forest, Layout as Arrangement, Parameter};
+
+use crate::scene::{Forest, Layout as Arrangement, Parameter, Rules};
 use crate::{Options, Scene};
 
 const WIDTH: f32 = 264.0;
@@ -22,6 +23,7 @@ pub fn show(
     ui: &mut Ui,
     document: &mut Document,
     viewport: &mut Viewport,
+    preset_name: &mut Option<String>,
     actions: &mut Vec<Action>,
 ) {
     let frame = egui::Frame::new().fill(theme::PANEL).inner_margin(14);
@@ -36,20 +38,20 @@ pub fn show(
                     ui.heading(scene.title());
                     choosing(ui, document, &mut viewport.chooser, actions);
                     presets(ui, document, &scene);
-                    parameters(ui, document, &scene);
+                    parameters(ui, document, &scene, preset_name, actions);
                 }
-                None => drop(ui.heading(document.origin.stem())),
+                None => drop(ui.heading(document.draft.origin.stem())),
             }
             seed(ui, document, actions);
             forest(ui, document, viewport);
-            coloring(ui, document);
-            view(ui, viewport.camera.projection, actions);
+            appearance::show(ui, document, viewport, actions);
         });
     });
 }
 
 fn choosing(ui: &mut Ui, document: &Document, chooser: &mut Chooser, actions: &mut Vec<Action>) {
-    let Some(question) = document.grown.as_ref().and_then(|grown| grown.plant.question()) else {
+    let Some(question) = document.grown.as_ref().and_then(|grown| grown.moment.plant.question())
+    else {
         return;
     };
     section(ui, "Your choice");
@@ -83,7 +85,13 @@ fn presets(ui: &mut Ui, document: &mut Document, scene: &Scene) {
     });
 }
 
-fn parameters(ui: &mut Ui, document: &mut Document, scene: &Scene) {
+fn parameters(
+    ui: &mut Ui,
+    document: &mut Document,
+    scene: &Scene,
+    preset_name: &mut Option<String>,
+    actions: &mut Vec<Action>,
+) {
     let globals = scene.globals();
     let unmoved = Options { values: Vec::new(), ..document.options().clone() };
     let (Some(_), Ok(defaults)) = (globals.parameters.first(), globals.resolve(&unmoved)) else {
@@ -99,9 +107,42 @@ fn parameters(ui: &mut Ui, document: &mut Document, scene: &Scene) {
             document.change(|options| options.set(&parameter.name, value));
         }
     }
-    if !document.options().values.is_empty() && ui.small_button("Reset").clicked() {
-        document.change(|_| unmoved);
+    if document.options().values.is_empty() {
+        return *preset_name = None;
     }
+    ui.horizontal(|ui| match preset_name {
+        Some(name) => {
+            let field = ui.add(
+                egui::TextEdit::singleline(name)
+                    .hint_text("Its name")
+                    .char_limit(40)
+                    .desired_width(120.0),
+            );
+            let is_entered =
+                field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+            if name.is_empty()
+                && !field.lost_focus()
+                && ui.memory(|memory| memory.focused().is_none())
+            {
+                field.request_focus();
+            }
+            actions
+                .extend((ui.button("Save").clicked() || is_entered).then_some(Action::SavePreset));
+            if ui.button("Cancel").clicked()
+                || ui.input(|input| input.key_pressed(egui::Key::Escape))
+            {
+                *preset_name = None;
+            }
+        }
+        None => {
+            if ui.button("Reset").clicked() {
+                document.change(|_| unmoved);
+            }
+            if !matches!(scene.rules(), Rules::Cpfg(_)) && ui.button("Save as preset").clicked() {
+                *preset_name = Some(String::new());
+            }
+        }
+    });
 }
 
 /// Returns whether the user changed the value.
@@ -144,25 +185,24 @@ fn range_around(default: f64) -> RangeInclusive<f64> {
 }
 
 fn seed(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
-    let is_random = document.grown.as_ref().is_some_and(|grown| grown.is_random);
+    if !document.grown.as_ref().is_some_and(|grown| grown.is_random) {
+        return;
+    }
     section(ui, "Seed");
-    let row = ui.add_enabled_ui(is_random, |ui| {
-        ui.horizontal(|ui| {
-            let mut seed = document.seed();
-            if ui.add(egui::DragValue::new(&mut seed).speed(0.1)).changed() {
-                document.change(|options| options.seed(seed));
-            }
-            button(ui, "New seed", Action::NewSeed, actions);
-        });
+    ui.horizontal(|ui| {
+        let mut seed = document.seed();
+        if ui.add(egui::DragValue::new(&mut seed).speed(0.1)).changed() {
+            document.change(|options| options.seed(seed));
+        }
+        button(ui, "New seed", Action::NewSeed, actions);
     });
-    row.response.on_disabled_hover_text("This scene makes no random choices");
 }
 
 fn forest(ui: &mut Ui, document: &mut Document, viewport: &mut Viewport) {
     const SPECIMENS: u32 = 8;
     let (Some(grown), Some(scene)) = (&document.grown, &document.scene) else { return };
     let (mut forest, mut layout) = (document.forest(), grown.presentation.layout);
-    if (!grown.is_random || grown.plant.question().is_some()) && forest == Forest::Single {
+    if (!grown.is_random || grown.moment.plant.question().is_some()) && forest == Forest::Single {
         return;
     }
     section(ui, "Forest");
@@ -202,74 +242,6 @@ fn forest(ui: &mut Ui, document: &mut Document, viewport: &mut Viewport) {
     }
 }
 
-fn coloring(ui: &mut Ui, document: &mut Document) {
-    let (Some(grown), Some(scene)) = (&document.grown, &document.scene) else { return };
-    if Coloring::choices(scene.rules()).count() == 1 {
-        return;
-    }
-    section(ui, "Colour by");
-    let mut chosen = None;
-    egui::ComboBox::from_id_salt("coloring")
-        .selected_text(grown.presentation.coloring.name())
-        .show_ui(ui, |ui| {
-            for choice in Coloring::choices(scene.rules()) {
-                if ui
-                    .selectable_label(choice == grown.presentation.coloring, choice.name())
-                    .clicked()
-                {
-                    chosen = Some(choice);
-                }
-            }
-        });
-    let look = &grown.model.geometry.look;
-    if let Some(legend) = &look.legend {
-        ui.horizontal(|ui| {
-            ui.weak("0");
-            let (bar, _) = ui.allocate_exact_size(egui::vec2(128.0, 8.0), egui::Sense::hover());
-            let width = bar.width() / look.palette.len() as f32;
-            for (index, [red, green, blue, _]) in
-                look.palette.iter().map(|color| color.rgba()).enumerate()
-            {
-                ui.painter().rect_filled(
-                    bar.with_min_x(bar.left() + index as f32 * width),
-                    0.0,
-                    egui::Color32::from_rgb(red, green, blue),
-                );
-            }
-            ui.add(
-                egui::Label::new(RichText::new(theme::grouped(legend.most as usize)).weak())
-                    .truncate(),
-            );
-        });
-    }
-    if chosen.is_some() {
-        document.change(|options| Options { coloring: chosen, ..options });
-    }
-}
-
-fn view(ui: &mut Ui, projection: Projection, actions: &mut Vec<Action>) {
-    section(ui, "View");
-    ui.horizontal(|ui| {
-        for (text, action) in [
-            ("Fit", Action::Fit),
-            ("Front", Action::Front),
-            ("Side", Action::Side),
-            ("Top", Action::Top),
-        ] {
-            button(ui, text, action, actions);
-        }
-    });
-    ui.horizontal(|ui| {
-        let mut chosen = projection;
-        theme::choice(
-            ui,
-            &mut chosen,
-            [("Perspective", Projection::Perspective), ("Parallel", Projection::Parallel)],
-        );
-        actions.extend((chosen != projection).then_some(Action::Projection));
-    });
-}
-
 fn footer(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
     ui.separator();
     let counts = document
@@ -283,18 +255,23 @@ fn footer(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
         .flat_map(|grown| &grown.model.geometry.readings)
         .take(6)
         .map(|(name, value)| (name.as_str(), brief(*value)));
-    for (name, value) in readings.chain(counts) {
-        ui.horizontal(|ui| {
-            ui.label(RichText::new(name).color(theme::FAINT));
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| ui.label(value));
-        });
-    }
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing = egui::vec2(10.0, 0.0);
+        ui.spacing_mut().interact_size.y = 0.0;
+        for text in readings
+            .map(|(name, value)| format!("{name} {value}"))
+            .chain(counts.map(|(name, count)| format!("{count} {name}")))
+        {
+            ui.add(egui::Label::new(RichText::new(text).small().weak()).extend());
+        }
+    });
     ui.add_space(4.0);
     ui.horizontal(|ui| {
         button(ui, "Save picture", Action::Export(Product::Picture), actions);
         exporter::menu(ui, actions);
     });
     ui.horizontal(|ui| {
+        button(ui, "Edit", Action::Editor, actions);
         button(ui, "Gallery", Action::Gallery, actions);
         button(ui, "Help", Action::Help, actions);
     });

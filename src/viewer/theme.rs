@@ -6,6 +6,7 @@ use super::keys::Action;
 
 pub const PANEL: Color32 = Color32::from_rgb(0xec, 0xe9, 0xe0);
 pub const PAPER: Color32 = Color32::from_rgb(0xf7, 0xf5, 0xef);
+pub const PAGE: Color32 = Color32::from_rgb(0xfe, 0xfd, 0xfa);
 pub const INK: Color32 = Color32::from_rgb(0x22, 0x26, 0x20);
 pub const FAINT: Color32 = Color32::from_rgb(0x62, 0x66, 0x5b);
 pub const RULE: Color32 = Color32::from_rgb(0xd3, 0xcf, 0xc2);
@@ -29,6 +30,10 @@ pub fn apply(context: &egui::Context) {
         style.spacing.item_spacing = egui::vec2(6.0, 6.0);
         style.spacing.button_padding = egui::vec2(8.0, 3.0);
         style.spacing.slider_rail_height = 4.0;
+        style.spacing.scroll = egui::style::ScrollStyle {
+            dormant_handle_opacity: 0.3,
+            ..egui::style::ScrollStyle::thin()
+        };
         style.interaction.selectable_labels = false;
         style.animation_time = 0.0;
 
@@ -95,4 +100,9 @@ pub fn grouped(count: usize) -> String {
     let digits = count.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     groups.join(",")
+}
+
+/// A step, or a time to a hundredth of one.
+pub fn time(time: f64) -> String {
+    ((100.0 * time).round() / 100.0).to_string()
 }

@@ -12,6 +12,9 @@ const OVERRUN: u32 = 2;
 /// Ticks are drawn where they are at least this far apart.
 const TICK_GAP: f32 = 7.0;
 
+/// Within this many points of a step, the handle rests on it.
+const MAGNET: f64 = 4.0;
+
 pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
     let frame = egui::Frame::new().fill(theme::PANEL).inner_margin(egui::Margin::symmetric(14, 10));
     egui::Panel::bottom("timeline").frame(frame).show(ui, |ui| {
@@ -23,27 +26,32 @@ pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
                 ui.painter().extend(icon(action, document.is_playing(), button.rect.center()));
                 actions.extend(button.clicked().then_some(action));
             }
-            let (mut step, last) = (document.step(), document.last_step());
+            let (mut step, last) = (document.time(), document.last_step());
             let label = format!("of {last}");
-            let reserved = 96.0 + 16.0 * last.max(1).ilog10() as f32 + ui.spacing().item_spacing.x;
+            let reserved = 110.0 + 16.0 * last.max(1).ilog10() as f32 + ui.spacing().item_spacing.x;
             track(ui, &mut step, last, ui.available_width() - reserved);
-            ui.add(egui::DragValue::new(&mut step).speed(0.05))
-                .on_hover_text("The step. Click to type one.");
+            ui.add(
+                egui::DragValue::new(&mut step)
+                    .speed(0.02)
+                    .range(0.0..=f64::INFINITY)
+                    .custom_formatter(|time, _| theme::time(time)),
+            )
+            .on_hover_text("The step. Click to type one.");
             ui.weak(label);
-            if step != document.step() {
+            if step != document.time() {
                 document.go_to(step);
             }
         });
     });
 }
 
-fn track(ui: &mut Ui, step: &mut u32, last: u32, width: f32) {
+fn track(ui: &mut Ui, step: &mut f64, last: u32, width: f32) {
     let (rect, response) =
         ui.allocate_exact_size(vec2(width.max(40.0), 24.0), Sense::click_and_drag());
     let rail = rect.shrink2(vec2(14.0, 10.0));
     // The scale must hold still under the pointer.
     let is_held = response.is_pointer_button_down_on() || response.clicked();
-    let wanted = (last + OVERRUN.max(last / 8)).max(*step);
+    let wanted = (last + OVERRUN.max(last / 8)).max(step.ceil() as u32);
     let end = ui.data_mut(|data| {
         let end = data.get_temp_mut_or(response.id, wanted);
         if !is_held {
@@ -52,23 +60,27 @@ fn track(ui: &mut Ui, step: &mut u32, last: u32, width: f32) {
         *end
     });
     if let Some(pointer) = response.interact_pointer_pos() {
-        *step = (((pointer.x - rail.left()) / rail.width()).clamp(0.0, 1.0) * end as f32).round()
-            as u32;
+        let per_step = f64::from(rail.width()) / f64::from(end);
+        let time = (f64::from(pointer.x - rail.left()) / per_step).clamp(0.0, end.into());
+        // A click goes to a whole step, and so does a drag that comes near one.
+        let is_near = (time - time.round()).abs() * per_step < MAGNET;
+        let is_dragged = ui.input(|input| input.pointer.is_decidedly_dragging());
+        *step = if is_dragged && !is_near { (100.0 * time).round() / 100.0 } else { time.round() };
     }
 
     let at =
-        |step: u32| pos2(rail.left() + rail.width() * step as f32 / end as f32, rail.center().y);
+        |step: f64| pos2(rail.left() + rail.width() * step as f32 / end as f32, rail.center().y);
     let painter = ui.painter();
-    let upto = |step: u32| Rect::from_min_max(rail.min, pos2(at(step).x, rail.max.y));
-    painter.line_segment([at(last), at(end)], Stroke::new(1.0, theme::RULE));
-    painter.rect_filled(upto(last), 2.0, theme::RULE);
+    let upto = |step: f64| Rect::from_min_max(rail.min, pos2(at(step).x, rail.max.y));
+    painter.line_segment([at(last.into()), at(end.into())], Stroke::new(1.0, theme::RULE));
+    painter.rect_filled(upto(last.into()), 2.0, theme::RULE);
     painter.rect_filled(upto(*step), 2.0, theme::ACCENT);
     if rail.width() / end as f32 >= TICK_GAP {
         for tick in 0..=end {
             painter.circle_filled(
-                at(tick),
+                at(tick.into()),
                 if tick > last { 2.0 } else { 3.5 },
-                if tick <= *step { theme::ACCENT } else { theme::RULE },
+                if f64::from(tick) <= *step { theme::ACCENT } else { theme::RULE },
             );
         }
     }

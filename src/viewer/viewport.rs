@@ -10,9 +10,9 @@ use super::navigation::{self, on_plane};
 use super::stage::Stage;
 use super::theme;
 use super::worker::Grown;
-use crate::geometry::{Projection, Shape};
+use crate::geometry::{Projection, Shape, Style};
 use crate::graph::Choice;
-use crate::render::{Camera, Frame, Model, Shot, ink_on};
+use crate::render::{Camera, Frame, Framing, Model, Shot, ink_on};
 use crate::scene::Forest;
 use crate::{Picture, Renderer, Result};
 
@@ -21,6 +21,8 @@ pub struct Viewport {
     /// Whether saved pictures have captions. Probabilities show in the window either way.
     pub saves_captions: bool,
     pub shows_frame_time: bool,
+    /// Nothing for the scene's own.
+    pub style: Option<Style>,
     is_software: bool,
     stage: Stage,
     largest_side: u32,
@@ -30,6 +32,8 @@ pub struct Viewport {
     is_turned: bool,
     /// Whether the next frame fits the plant.
     refits: bool,
+    /// What was last fitted, and the camera that came of it.
+    fitted: Option<(Framing, Camera)>,
     /// What the last frame showed.
     shot: Option<Shot>,
     /// What was clicked, and in which plant.
@@ -44,12 +48,14 @@ impl Viewport {
             camera: Camera::default(),
             saves_captions: false,
             shows_frame_time: false,
+            style: None,
             is_software: renderer.gpu.is_software(),
             stage: Stage::new(renderer.clone()),
             largest_side: renderer.gpu.device.limits().max_texture_dimension_2d,
             scene_view: None,
             is_turned: false,
             refits: false,
+            fitted: None,
             shot: None,
             inspection: None,
             focused_tree: None,
@@ -72,14 +78,18 @@ impl Viewport {
         if let Some(angles) = angles {
             ([self.camera.azimuth, self.camera.elevation], self.is_turned) = (angles, true);
         }
-        self.focused_tree = None;
-        model.framing.fit(&mut self.camera, self.shot.map_or(1.0, |shot| shot.aspect()));
+        self.fit(model.framing.clone(), self.shot.map_or(1.0, |shot| shot.aspect()));
+    }
+
+    fn fit(&mut self, framing: Framing, aspect: f64) {
+        framing.fit(&mut self.camera, aspect);
+        (self.fitted, self.focused_tree) = (Some((framing, self.camera)), None);
     }
 
     /// The view as a picture to save.
     pub fn picture(&self) -> Option<Picture> {
         self.shot.map(|shot| {
-            Picture::new(shot.size[0], shot.size[1])
+            Picture { style: self.style, ..Picture::new(shot.size[0], shot.size[1]) }
                 .seen_by(self.camera)
                 .labels(self.saves_captions)
         })
@@ -113,15 +123,16 @@ impl Viewport {
         choices: &[Choice],
     ) -> Result<Option<Choice>> {
         let question =
-            grown.plant.question().filter(|_| !grown.model.geometry.candidates.is_empty());
+            grown.moment.plant.question().filter(|_| !grown.model.geometry.candidates.is_empty());
         let (model, density) = (&grown.model, ui.pixels_per_point());
         let size = [view.width(), view.height()]
             .map(|side| ((side * density).round() as u32).clamp(1, self.largest_side));
-        let look = &model.geometry.look;
+        let (style, background) = model.geometry.look.styled(self.style);
         let mut shot = Shot {
             camera: self.camera,
             size,
-            background: look.background,
+            background,
+            style,
             density: density.into(),
             has_captions: false,
         };
@@ -184,7 +195,8 @@ impl Viewport {
         }))
     }
 
-    /// Follows the scene's camera when that changes, and fits the plant when that was asked for.
+    /// Follows the scene's camera when that changes, and fits the plant when that was asked for, or
+    /// when a view that fitted it changes shape.
     fn frame(&mut self, model: &Model, aspect: f64) {
         let look = &model.geometry.look;
         let is_new = self.scene_view.replace((look.camera, look.projection))
@@ -196,8 +208,13 @@ impl Viewport {
             if !self.is_turned {
                 [self.camera.azimuth, self.camera.elevation] = model.framing.angles;
             }
-            model.framing.fit(&mut self.camera, aspect);
-            self.focused_tree = None;
+            self.fit(model.framing.clone(), aspect);
+        } else if self.shot.is_some_and(|shot| shot.aspect() != aspect)
+            && let Some((framing, _)) = self.fitted.take_if(|(_, camera)| {
+                (camera.target, camera.reach) == (self.camera.target, self.camera.reach)
+            })
+        {
+            self.fit(framing, aspect);
         }
     }
 

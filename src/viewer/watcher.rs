@@ -1,11 +1,11 @@
-//! The thread that reads a scene, and reads it again whenever one of its files is saved.
+//! The thread that reads a scene, and reads it again whenever it is typed in, or one of its files is saved.
 
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use notify::{EventKind, RecursiveMode, Watcher as _};
 
@@ -16,9 +16,25 @@ use crate::{Error, Result, Scene};
 /// An editor saves in several moves. The file is read once they have stopped for this long.
 const QUIET: Duration = Duration::from_millis(40);
 
+/// What the editor has, if that is not what the file has, and how many times it has saved.
+#[derive(Clone, Default)]
+pub struct Typed {
+    pub text: Option<String>,
+    pub saves: u32,
+}
+
+pub struct Reading {
+    /// Of the file, if it can be read.
+    pub bytes: Option<Vec<u8>>,
+    /// As they were before it was read.
+    pub saves: u32,
+    pub scene: Result<Scene>,
+}
+
 /// Watching stops when this is dropped.
 pub struct Watcher {
     changes: Sender<()>,
+    typed: Arc<Mutex<Typed>>,
     /// Why saving the file will not reload it, if it will not.
     pub failure: Option<Error>,
     _watch: Option<Arc<Watch>>,
@@ -36,7 +52,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Watcher {
-    pub fn spawn(origin: Origin, scenes: Mailer<Result<Scene>>) -> Self {
+    pub fn spawn(origin: Origin, scenes: Mailer<Reading>) -> Self {
         let (changes, changed) = channel();
         let watch = match &origin {
             Origin::File(path, _) => {
@@ -49,22 +65,33 @@ impl Watcher {
         });
         let watch = watch.ok().flatten();
         let weak = watch.as_ref().map(Arc::downgrade).unwrap_or_default();
+        let typed: Arc<Mutex<Typed>> = Arc::default();
+        let latest = typed.clone();
         std::thread::spawn(move || {
             let load = || {
-                let scene = origin.load();
+                let Typed { text, saves } = lock(&latest).clone();
+                let bytes = origin.bytes();
+                let scene = match (&text, &bytes) {
+                    (Some(text), _) => origin.read(text.as_bytes()),
+                    (None, Ok(bytes)) => origin.read(bytes),
+                    (None, Err(error)) => Err(error.clone()),
+                };
                 if let (Some(watch), Origin::File(path, _)) = (weak.upgrade(), &origin) {
                     watch.follow(path, scene.as_ref().ok());
                 }
-                scene
+                Reading { bytes: bytes.ok(), saves, scene }
             };
             while scenes.send(load()) && changed.recv().is_ok() {
-                while changed.recv_timeout(QUIET).is_ok() {}
+                // Steady typing must not put it off for ever.
+                let due = Instant::now() + 5 * QUIET;
+                while changed.recv_timeout(QUIET).is_ok() && Instant::now() < due {}
             }
         });
-        Self { changes, failure, _watch: watch }
+        Self { changes, typed, failure, _watch: watch }
     }
 
-    pub fn reload(&self) {
+    pub fn reload(&self, typed: Typed) {
+        *lock(&self.typed) = typed;
         // The thread outlives this sender.
         _ = self.changes.send(());
     }

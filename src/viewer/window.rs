@@ -8,7 +8,7 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
-use super::app::App;
+use super::app::{App, Departure};
 use super::clipboard::Clipboard;
 use super::screen::Screen;
 use super::theme;
@@ -148,7 +148,8 @@ impl ApplicationHandler<Duration> for Handler {
         let Some(open) = &mut self.open else { return };
         open.clipboard.offer(&event, self.context.text_edit_focused(), &mut open.input);
         match event {
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => open.app.is_closing = true,
+            WindowEvent::CloseRequested => open.app.leave(Departure::Quit),
+            WindowEvent::Destroyed => open.app.is_closing = true,
             WindowEvent::RedrawRequested => self.outcome = open.redraw(&self.context),
             _ if open.input.on_window_event(&open.window, &event).repaint => {
                 open.window.request_redraw()

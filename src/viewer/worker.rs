@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use super::crew::{Crew, Mailer};
 use crate::job::Progress;
 use crate::render::{Gpu, Model};
-use crate::scene::{Forest, Growth, Presentation, Purpose, Timeline};
-use crate::{Options, Plant, Report, Result, Scene};
+use crate::scene::{Forest, Growth, Moment, Presentation, Purpose, Timeline};
+use crate::{Options, Report, Result, Scene};
 
 /// Growth that is quicker than this needs no preview, and is not worth cancelling.
 pub const PATIENCE: Duration = Duration::from_millis(120);
@@ -27,7 +27,9 @@ pub struct Request {
 /// A plant that is ready to draw.
 pub struct Grown {
     pub model: Arc<Model>,
-    pub plant: Plant,
+    pub moment: Moment,
+    /// Whether it would be the same at any time until the next step.
+    pub is_whole: bool,
     /// What grows just this plant.
     pub scene: Scene,
     pub options: Options,
@@ -67,15 +69,11 @@ struct Worker {
 
 impl Worker {
     fn answer(&mut self, request: &Request) -> Result<Grown> {
-        let growth = Growth::new(&request.scene, &request.options)?;
+        let growth = Growth::new(&request.scene, &request.options.clone().traced())?;
         let progress = &request.progress;
-        if let Some(timeline) = self
-            .timeline
-            .as_mut()
-            .filter(|timeline| timeline.growth().fingerprint == growth.fingerprint)
-        {
+        if let Some(timeline) = self.timeline.as_mut().filter(|timeline| timeline.serves(&growth)) {
             timeline.choose(&growth.choices);
-            let answer = prepare(&self.gpu, timeline, &growth, growth.step, progress);
+            let answer = prepare(&self.gpu, timeline, &growth, growth.time(), progress);
             // An error is found afresh if the text has changed, so that it points at the right line.
             if answer.is_ok()
                 || progress.is_cancelled()
@@ -110,7 +108,9 @@ impl Worker {
             }
             let drawing = Instant::now();
             // An early step may fail to draw where the step that was asked for does not.
-            if let Ok(preview) = prepare(&self.gpu, timeline, &growth, plant.step(), progress) {
+            if let Ok(preview) =
+                prepare(&self.gpu, timeline, &growth, plant.step().into(), progress)
+            {
                 self.replies.send(Reply::Preview(preview));
             }
             if !fits {
@@ -118,7 +118,7 @@ impl Worker {
             }
             wait = NEXT_PREVIEW.max(8 * drawing.elapsed());
         }
-        let grown = prepare(&self.gpu, timeline, &growth, target, progress);
+        let grown = prepare(&self.gpu, timeline, &growth, growth.time(), progress);
         self.is_slow = started.elapsed() > PATIENCE || progress.is_cancelled();
         grown
     }
@@ -128,10 +128,11 @@ fn prepare(
     gpu: &Gpu,
     timeline: &mut Timeline,
     growth: &Growth,
-    step: u32,
+    time: f64,
     progress: &Progress,
 ) -> Result<Grown> {
-    let (plant, geometry) = timeline.at(step.into(), &growth.presentation, progress)?;
+    let moment = timeline.at(time, &growth.presentation, progress)?;
+    let Moment { plant, geometry, .. } = &moment;
     let size = plant.size();
     let mut counts = vec![(size.unit, size.count), ("segments", geometry.segments().len())];
     counts.extend(
@@ -145,15 +146,17 @@ fn prepare(
         .filter(|&(_, count)| count > 0),
     );
     Ok(Grown {
-        model: Arc::new(Model::upload(gpu, &geometry, || !progress.is_cancelled())?),
+        model: Arc::new(Model::upload(gpu, geometry, || !progress.is_cancelled())?),
         presentation: growth.presentation.clone(),
         scene: growth.scene.clone(),
-        options: growth.options.clone().step(plant.step()),
+        options: growth.options.clone().time(moment.time),
+        is_whole: !plant.is_traced() || moment.time < time,
         counts,
         forest: growth.forest,
         is_random: growth.is_random(),
         // Many plants start from an axiom that draws nothing.
-        warning: (geometry.is_empty() && step >= growth.steps).then(|| plant.draws_nothing()),
-        plant,
+        warning: (geometry.is_empty() && plant.step() >= growth.steps)
+            .then(|| plant.draws_nothing()),
+        moment,
     })
 }

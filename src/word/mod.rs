@@ -5,14 +5,14 @@
 //! modules lets threads start in the middle.
 
 mod alphabet;
-mod heir;
+mod lineage;
 mod print;
 mod regrow;
 
 use std::ops::{Add, AddAssign, Range, Sub};
 
 pub use alphabet::{Alphabet, CLOSE, CUT, Letter, OPEN, Symbol};
-pub use heir::Heir;
+pub use lineage::{Change, Lineage};
 pub use print::write_number;
 
 use crate::buffer::Buffer;

@@ -21,6 +21,17 @@ impl Word {
         Ok(())
     }
 
+    /// One module, in scene notation.
+    pub fn module_text(&self, module: usize, alphabet: &Alphabet) -> String {
+        let start = alphabet.measure(&self.symbols[..module]);
+        String::from_utf8_lossy(&self.print(
+            start..start + alphabet.measure(&self.symbols[module..][..1]),
+            alphabet,
+            false,
+        ))
+        .into_owned()
+    }
+
     fn print(&self, chunk: Range<Mark>, alphabet: &Alphabet, spaced: bool) -> Vec<u8> {
         let is_wordlike = |c: char| c.is_alphanumeric() || c == '_';
         let mut text = Vec::new();

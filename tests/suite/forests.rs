@@ -93,5 +93,5 @@ fn colour_follows_a_count() {
         folder.segments("a.csv").iter().map(|row| row[7]).collect::<Vec<_>>(),
         [63.0, 32.0, 0.0]
     );
-    folder.run("stats a.grow --color-by Q").assert_fails(1, &["palette, F, N"]);
+    folder.run("stats a.grow --color-by Q").assert_fails(1, &["palette, order, age, F, N"]);
 }

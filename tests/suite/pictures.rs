@@ -103,3 +103,46 @@ fn an_animation_that_fails_leaves_nothing() {
     }
     assert_eq!(folder.files(), ["a.grow"]);
 }
+
+#[test]
+fn each_style_has_its_ground_and_its_ink() {
+    let folder =
+        Folder::with("a.grow", "palette: green\nwidth: 0.05\naxiom: F(3) [+F~leaf] [&F] @O(1)");
+    let render = |arguments: &str| {
+        folder.ask(&format!("render a.grow --size 160x160 --camera 0,30 -o a.png {arguments}"));
+        Png::open(&folder.path("a.png"))
+    };
+    let (studio, dark, ink, cutout) = (
+        render(""),
+        render("--style dark"),
+        render("--style ink"),
+        render("--background transparent"),
+    );
+    let shadow =
+        |picture: &Png| picture.ink().filter(|&[x, y]| cutout.pixels[160 * y + x][3] == 0).count();
+    assert!(
+        shadow(&studio) > 500
+            && shadow(&ink) == 0
+            && dark.pixels[0][1] < 40
+            && ink.pixels[0] == [255; 4]
+    );
+    assert!(
+        ink.pixels.iter().all(|&[red, green, blue, _]| red == green && green == blue)
+            && ink.pixels.iter().any(|pixel| pixel[0] == 0)
+    );
+    folder.write("a.grow", &(folder.read("a.grow") + "\nstyle: ink"));
+    assert!(render("") == ink);
+}
+
+#[test]
+fn what_is_under_a_roof_is_darker() {
+    let brightness = |roof: &str| {
+        let folder = Folder::with(
+            "a.grow",
+            &format!("palette: white\naxiom: @O(0.3) {roof} f(1) ^(90) ~disc(8)"),
+        );
+        folder.ask("render a.grow --size 64x64 --camera 0,0 --target 0,0,0 --reach 0.5 --projection parallel -o a.png");
+        Png::open(&folder.path("a.png")).pixels[32 * 64 + 32][1]
+    };
+    assert!(brightness("") + 15 < brightness("|"));
+}

@@ -115,8 +115,12 @@ impl Viewer {
         Png::open(self.saved.recv_timeout(PATIENCE).expect("a picture is saved").as_ref())
     }
 
-    fn quit(mut self) {
-        self.input("key q");
+    fn quit(self) {
+        self.leave_by("q");
+    }
+
+    fn leave_by(mut self, key: &str) {
+        self.input(&format!("key {key}"));
         assert!(self.program.0.wait().unwrap().success());
     }
 }
@@ -265,5 +269,54 @@ fn two_generations_are_bred_by_clicking() {
     viewer.input("key Home");
     viewer.wait_for_title("step 0 -");
     assert!(viewer.screenshot() == first);
+    viewer.quit();
+}
+
+#[test]
+fn edits_show_at_once_survive_the_disk_and_are_saved_as_the_file_was_written() {
+    let text = "title: Stem # keep me\r\nsteps: 2\r\naxiom: F\r\n";
+    let folder = Folder::with("a.grow", text);
+    let viewer = Viewer::open(&folder, "a.grow");
+    viewer.wait_for_title("Stem, step 2 -");
+    viewer.input("key e sleep 1 key ctrl+End");
+    viewer.input("type F->F(");
+    viewer.wait_for_title("(edited) (error)");
+    viewer.input("type 2)F");
+    viewer.wait_for_title("(edited) -");
+    viewer.input("key ctrl+q");
+    viewer.wait_for_title("(save?)");
+    viewer.input("key Escape");
+    viewer.wait_for_title("(edited) -");
+
+    std::fs::remove_file(folder.path("a.grow")).unwrap();
+    viewer.input("sleep 1 key ctrl+s");
+    viewer.wait_for_title("step 2 -");
+    assert_eq!(folder.read("a.grow"), format!("{text}F->F(2)F"));
+
+    viewer.click([1000, 600]);
+    viewer.input("type +");
+    viewer.wait_for_title("(edited) -");
+    folder.write("a.grow", "title: Other\naxiom: G");
+    viewer.input("sleep 2 key ctrl+s sleep 1 key ctrl+q");
+    viewer.wait_for_title("Stem, step 2 (edited) (save?)");
+    assert_eq!(folder.read("a.grow"), "title: Other\naxiom: G");
+    viewer.leave_by("d");
+}
+
+#[test]
+fn the_viewer_survives_a_tiny_window_a_lost_file_and_a_plant_too_large() {
+    let folder = Folder::with("a.grow", "title: Vast\nsteps: 40\naxiom: F\nF -> F[+F]F");
+    let viewer = Viewer::open(&folder, "a.grow --max-memory 20M");
+    viewer.wait_for_title("(error)");
+    viewer.input("mousemove 600 758 mousedown 1");
+    (0..40).for_each(|hop| viewer.input(&format!("mousemove {} 758", 400 + hop * 277 % 650)));
+    viewer.input("mouseup 1 search --name Arbora windowsize 1 1 sleep 1 windowunmap sleep 0.5 windowmap windowsize 900 600 sleep 1 windowfocus --sync");
+    viewer.input("key Home key Right");
+    viewer.wait_for_title("Vast, step 1 -");
+    std::fs::remove_file(folder.path("a.grow")).unwrap();
+    viewer.wait_for_title("step 1 (error)");
+    assert!(viewer.screenshot().ink().count() > 0);
+    folder.write("a.grow", "title: Back\naxiom: F");
+    viewer.wait_for_title("Back, step 4 -");
     viewer.quit();
 }

@@ -25,7 +25,7 @@ use super::table::Table;
 use crate::buffer::Buffer;
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, map_in_order};
-use crate::word::{Extent, Mark, Symbol, Word};
+use crate::word::{Change, Extent, Lineage, Mark, Symbol, Word};
 
 /// What the chunks of a pass share.
 struct Pass<'a> {
@@ -68,6 +68,43 @@ impl Table {
         self.plan(word, key, job)?
             .map(|(plans, job)| self.fill_new(word, &plans, key, job))
             .transpose()
+    }
+
+    /// As [`rewrite`](Self::rewrite), with a lineage to follow it.
+    pub fn rewrite_traced(
+        &self,
+        word: &Word,
+        key: RandomKey,
+        lineage: &mut Lineage,
+        job: Job,
+    ) -> Result<Option<Word>, Fault> {
+        if lineage.heirs().is_none() {
+            return self.rewrite(word, key, job);
+        }
+        let Some((plans, job)) = self.plan(word, key, job)? else { return Ok(None) };
+        let next = self.fill_new(word, &plans, key, job)?;
+        let changes = plans.plans.iter().flat_map(|plan| {
+            let mut cut_ends = plan.cut_ends.iter();
+            plans.sites[plan.sites.clone()].iter().map(move |site| {
+                let at = site.mark().module;
+                match self.productions.get(site.choice.0 as usize) {
+                    Some(rule) => Change {
+                        at,
+                        consumed: rule.consumed.module,
+                        produced: rule.produced.module,
+                        maker: Some(rule.span),
+                    },
+                    None => Change {
+                        at,
+                        consumed: cut_ends.next().expect("each cut has an end").module - at,
+                        produced: 0,
+                        maker: None,
+                    },
+                }
+            })
+        });
+        lineage.follow_words([word.symbols(), next.symbols()], changes);
+        Ok(Some(next))
     }
 
     /// As [`rewrite`](Self::rewrite), for a word that nothing else needs. One that grows fast grows

@@ -11,8 +11,9 @@ use crate::limits;
 use crate::lsystem::expand::overworked;
 use crate::lsystem::rewrite::{Link, Links, Matcher, NONE};
 use crate::lsystem::system::Phase;
+use crate::lsystem::table::Production;
 use crate::syntax::Diagnostic;
-use crate::word::{CLOSE, CUT, Mark, OPEN, Symbol, Word};
+use crate::word::{CLOSE, CUT, Change, Lineage, Mark, OPEN, Symbol, Word};
 
 /// The memory is checked each time that the word has grown by this many modules.
 const CHECK_EVERY: usize = 1 << 12;
@@ -88,8 +89,10 @@ impl<'a, 'm> Pass<'a, 'm> {
         key: RandomKey,
         cuts: bool,
         marks_queries: bool,
+        lineage: &mut Lineage,
     ) -> Result<Word, Fault> {
         let (system, symbols, mut at) = (self.system, self.word.symbols(), Mark::default());
+        let (mut changes, traces) = (Vec::new(), lineage.heirs().is_some());
         'modules: while let Some(&symbol) = symbols.get(at.module) {
             if marks_queries && system.is_query(&symbols[at.module..]) {
                 self.queries.push(at + Mark { module: 1, value: 0 });
@@ -100,18 +103,33 @@ impl<'a, 'm> Pass<'a, 'm> {
                     continue;
                 }
                 let key = key.with(at.module as u64);
-                if let Some(consumed) = self.apply(phase, at, None, key)? {
+                if let Some(production) = self.apply(phase, at, None, key)? {
+                    let (before, consumed) = (self.out.symbols.len(), production.consumed);
                     self.expand(phases[phases.len() - 1])?;
+                    changes.extend(traces.then(|| Change {
+                        at: at.module,
+                        consumed: consumed.module,
+                        produced: self.out.symbols.len() - before,
+                        maker: Some(production.span),
+                    }));
                     at += consumed;
                     continue 'modules;
                 }
             }
             if symbol == CUT && cuts {
-                at = system.parts[0][0].branch_end(symbols, at);
+                let end = system.parts[0][0].branch_end(symbols, at);
+                changes.extend(traces.then(|| Change {
+                    at: at.module,
+                    consumed: (end - at).module,
+                    produced: 0,
+                    maker: None,
+                }));
+                at = end;
             } else {
                 at += self.emit(at, true)?;
             }
         }
+        lineage.follow_words([symbols, &self.out.symbols], changes.into_iter());
         let Modules { symbols, values } = std::mem::take(&mut self.out);
         Ok(Word::new(symbols, values, system.alphabet(), self.word.grain()))
     }
@@ -135,7 +153,7 @@ impl<'a, 'm> Pass<'a, 'm> {
                 None
             };
             let taken = match applied {
-                Some(consumed) => consumed,
+                Some(production) => production.consumed,
                 None => self.emit(next, false)?,
             };
             self.frames[top].next += taken;
@@ -188,14 +206,14 @@ impl<'a, 'm> Pass<'a, 'm> {
     }
 
     /// Applies a rule to a module of the old word or, at a `depth`, of the stack. Its successor goes on
-    /// the stack. Returns how much it took, if any applies.
+    /// the stack. Returns the rule, if any applies.
     fn apply(
         &mut self,
         phase: Phase,
         at: Mark,
         depth: Option<u32>,
         key: RandomKey,
-    ) -> Result<Option<Mark>, Fault> {
+    ) -> Result<Option<&'a Production>, Fault> {
         self.machine.key = key;
         let Some(index) = self.choose(phase, at, depth.is_none())? else { return Ok(None) };
         let production = &self.system.parts[self.part][phase as usize].productions[index];
@@ -214,7 +232,7 @@ impl<'a, 'm> Pass<'a, 'm> {
         if self.work > limits::DECOMPOSITION_WORK {
             return Err(overworked(rule.span));
         }
-        self.check().map(|()| Some(production.consumed))
+        self.check().map(|()| Some(production))
     }
 
     /// Leaves the chosen rule's formals in the machine.

@@ -13,8 +13,8 @@ use crate::lsystem::expand::Depth;
 use crate::lsystem::system::{Phase, unbalanced};
 use crate::lsystem::table::{Binder, Production, Table};
 use crate::lsystem::{Module, Rule};
-use crate::syntax::{Diagnostic, Parsed};
-use crate::word::{Alphabet, CUT, GRAIN, Imbalance, Mark, Symbol, Word};
+use crate::syntax::{Diagnostic, Parsed, Span};
+use crate::word::{Alphabet, CUT, GRAIN, Imbalance, Lineage, Mark, Symbol, Word};
 
 /// What follows `?` to ask for the turtle's position, heading, left and up.
 const QUERIES: [&str; 4] = ["P", "H", "L", "U"];
@@ -163,6 +163,10 @@ impl System {
         &self.alphabet
     }
 
+    pub fn axiom_span(&self) -> Span {
+        self.axiom.span
+    }
+
     pub fn unbalanced(&self, imbalance: Imbalance) -> Diagnostic {
         unbalanced(&self.axiom, self.parts.iter().flatten(), imbalance)
     }
@@ -230,6 +234,7 @@ impl System {
         stage: &Stage,
         seed: RandomKey,
         step: u32,
+        lineage: &mut Lineage,
         job: Job,
     ) -> Result<Option<Stage>, Fault> {
         if stage.store.has_stopped {
@@ -240,7 +245,7 @@ impl System {
         let key = Phase::Production.key(seed, step);
         let word = if self.is_parallel[0] {
             let [productions, decomposition, _] = &self.parts[0];
-            let next = productions.rewrite(&stage.word, key, job)?;
+            let next = productions.rewrite_traced(&stage.word, key, lineage, job)?;
             let (depth, job) = (
                 Depth::AtMost(self.script.parts[0].depths[1]),
                 job.after(next.as_ref().map_or(0, Word::bytes))?,
@@ -250,6 +255,7 @@ impl System {
                     next.as_ref().unwrap_or(&stage.word),
                     depth,
                     Phase::Decomposition.key(seed, step),
+                    lineage,
                     job,
                 )?
                 .or(next)
@@ -264,6 +270,7 @@ impl System {
                 key,
                 self.has_cut,
                 false,
+                lineage,
             )?
         };
         self.run_blocks(Moment::EndEach, step, &mut machine)?;
@@ -286,6 +293,7 @@ impl System {
         stage: &Stage,
         seed: RandomKey,
         step: u32,
+        lineage: &mut Lineage,
         job: Job,
     ) -> Result<Option<Word>, Fault> {
         let key = Phase::Interpretation.key(seed, step);
@@ -294,6 +302,7 @@ impl System {
                 &stage.word,
                 Depth::AtMost(self.script.parts[0].depths[2]),
                 key,
+                lineage,
                 job,
             )?
         } else {
@@ -303,10 +312,14 @@ impl System {
                 key,
                 self.script.cuts_drawing,
                 false,
+                lineage,
             )?)
         };
         let job = job.after(word.as_ref().map_or(0, Word::bytes))?;
-        Ok(self.spelling.rewrite(word.as_ref().unwrap_or(&stage.word), key, job)?.or(word))
+        Ok(self
+            .spelling
+            .rewrite_traced(word.as_ref().unwrap_or(&stage.word), key, lineage, job)?
+            .or(word))
     }
 
     /// Fills in the queries of a stage. `walk` gives the turtle's position and axes at each mark of a word.
@@ -321,7 +334,13 @@ impl System {
         let key = Phase::Interpretation.key(seed, step);
         let mut machine = Machine::new(&self.script, std::mem::take(&mut stage.store), seed, job);
         let mut pass = Pass::new(self, &mut machine, &stage.word);
-        let word = pass.run(&[Phase::Interpretation], key, self.script.cuts_drawing, true)?;
+        let word = pass.run(
+            &[Phase::Interpretation],
+            key,
+            self.script.cuts_drawing,
+            true,
+            &mut Lineage::default(),
+        )?;
         let queries: Vec<Mark> = pass.queries;
         stage.store = machine.store;
         let answers =

@@ -1,4 +1,4 @@
-//! Drafts for a software adapter, in which the processor writes and paints the hairs itself.
+//! Drafts for a software adapter, in which the processor draws nearly everything itself.
 //!
 //! An adapter that is the processor anyway runs shaders/hair.wgsl at a tenth of the speed of the same
 //! work written for it. So a sketch holds a million twigs where the shader would draw a coarse sample.
@@ -6,8 +6,11 @@
 //! behind them. Thinning further in the shader was turned down: the stand-ins showed as blotches.
 
 mod dots;
+mod ground;
 mod lanes;
+mod lens;
 mod paint;
+mod solids;
 mod strokes;
 mod triangles;
 
@@ -15,7 +18,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::plan::{Draw, Form};
+use self::ground::Ground;
+use super::plan::{Form, Plan};
 use super::shot::Uniforms;
 use super::{Canvas, Gpu, Model};
 use crate::geometry::{Color, Segment};
@@ -46,17 +50,18 @@ fn keep_nearer(slot: &AtomicU32, sample: u32) {
 }
 
 impl Sketch {
-    /// Draws these hairs and surfaces, and puts them on the canvas's picture and among its samples. Returns
-    /// the solids, if there are any, as instances for the adapter.
+    /// Draws its part of a plan, and puts that on the canvas's picture and among its samples. Returns the
+    /// solids that it leaves to the adapter, if there are any.
     pub(super) fn draw(
         &mut self,
         gpu: &Gpu,
         canvas: &Canvas,
         model: &Model,
         view: &Uniforms,
-        draws: &[Draw],
+        plan: &Plan,
         background: Color,
     ) -> Option<wgpu::Buffer> {
+        let (drawn, draws) = plan.draws.split_at(plan.adapter_draws());
         let (solids, others) =
             draws.split_at(draws.partition_point(|draw| draw.form == Form::SketchedSolid));
         let [width, height] = canvas.size;
@@ -64,7 +69,7 @@ impl Sketch {
         self.samples.resize_with(count, AtomicU32::default);
         self.finished.resize(count, 0);
         self.pixels.resize(count, [0; 4]);
-        rayon::scope(|_| {
+        let wide = rayon::scope(|_| {
             others.par_iter().for_each_init(Default::default, |(gathered, left), draw| {
                 let page = &model.pages[draw.page];
                 if draw.form == Form::SketchedSurface {
@@ -85,7 +90,30 @@ impl Sketch {
                 );
                 strokes::write(view, left, draw.draft_size, &self.samples);
             });
-            paint::paint(view, background, &mut self.samples, &mut self.finished, &mut self.pixels);
+            let leftovers = solids.par_iter().map_init(Vec::new, |gathered, draw| {
+                let shapes =
+                    model.pages[draw.page].gather(&model.geometry, draw, gathered).iter().copied();
+                let is_left = |shape: &Segment| {
+                    shape.width().max(shape.tip_width()) >= draw.solid_width
+                        && solids::write(view, shape, &self.samples)
+                };
+                shapes.filter(is_left).collect::<Vec<_>>()
+            });
+            let wide: Vec<Segment> = leftovers.flatten_iter().collect();
+            let ground = Ground::new(
+                view,
+                model.daylight.shadow.as_ref().filter(|_| plan.sketches_shadow),
+                background,
+            );
+            paint::paint(
+                view,
+                &model.daylight.openness,
+                &ground,
+                &mut self.samples,
+                &mut self.finished,
+                &mut self.pixels,
+            );
+            wide
         });
 
         let texture = canvas.picture.color.texture();
@@ -96,16 +124,8 @@ impl Sketch {
         };
         let pixels = self.pixels.as_flattened();
         gpu.queue.write_texture(texture.as_image_copy(), pixels, layout, texture.size());
-        gpu.queue.write_buffer(&canvas.hair, 0, bytemuck::cast_slice(&self.finished));
-
-        let (mut wide, mut shapes) = (Vec::<Segment>::new(), Vec::new());
-        for draw in solids {
-            wide.extend(
-                model.pages[draw.page]
-                    .gather(&model.geometry, draw, &mut shapes)
-                    .iter()
-                    .filter(|shape| shape.width().max(shape.tip_width()) >= draw.solid_width),
-            );
+        if !wide.is_empty() || !drawn.is_empty() {
+            gpu.queue.write_buffer(&canvas.hair, 0, bytemuck::cast_slice(&self.finished));
         }
         (!wide.is_empty()).then(|| gpu.buffer(&wide, wgpu::BufferUsages::VERTEX))
     }

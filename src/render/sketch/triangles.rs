@@ -2,8 +2,9 @@
 
 use std::sync::atomic::AtomicU32;
 
-use glam::{Mat3A, Vec2, Vec3, Vec3A};
+use glam::{Vec2, Vec3A};
 
+use super::lens::KEY;
 use super::{BRIGHTEST, COLOR_SHIFT, DEPTH_SHIFT, DEPTHS, LIGHTS, keep_nearer};
 use crate::geometry::{Ball, Bunch, Shape, Surfaces, Vertex};
 use crate::render::page::Page;
@@ -12,8 +13,6 @@ use crate::render::shot::{NEAR, Uniforms};
 
 /// As in the shaders.
 const MOST_ENLARGED: f32 = 5.0;
-const KEY: Vec3A = Vec3A::new(-0.50, 0.62, 0.60);
-const FILL: Vec3A = Vec3A::new(0.85, -0.10, 0.52);
 const GLOW: f32 = 0.48;
 
 /// A vertex among the samples.
@@ -32,29 +31,21 @@ pub fn write(
     draw: &Draw,
     samples: &[AtomicU32],
 ) {
-    let turn = Mat3A::from_cols_array_2d(&view.rows.map(|[x, y, z, _]| [x, y, z])).transpose();
-    let (target, [far, near]) = (Vec3::from(view.rows.map(|row| row[3])), view.hair_depths);
+    let (turn, target) = (view.turn(), view.target());
     let corner = |vertex: Vertex, (center, radius): Ball, glow: f32| {
         let growth = (draw.draft_size.sqrt() / (2.0 * radius).max(view.least_width))
             .clamp(1.0, MOST_ENLARGED);
-        let point = turn * Vec3A::from(center.lerp(vertex.position, growth) - target);
+        let point = turn * (Vec3A::from(center.lerp(vertex.position, growth)) - target);
         let (distance, normal) =
             (1.0 - point.z * view.convergence, turn * Vec3A::from(vertex.normal) / view.scale);
         let facing = normal * normal.dot((-point * view.convergence).with_z(distance)).signum();
-        let key = facing.dot(KEY);
-        let light = (key + 0.15).max(0.0) * (1.02 / 1.15)
-            + facing.dot(FILL).max(0.0) * 0.14
-            + 0.265
-            + 0.125 * facing.dot(view.sky.into())
-            + glow * (-key).max(0.0);
-        let depth =
-            ((point.z * view.depth_slope + view.depth_offset) / distance - far) / (near - far);
-        let levels = Vec2::new(depth * DEPTHS, light * vertex.shade * (LIGHTS / BRIGHTEST) + 0.5);
+        let light = view.light_at(facing) + glow * (-facing.dot(KEY)).max(0.0);
+        let levels =
+            Vec2::new(view.depth_level(point.z), light * vertex.shade * (LIGHTS / BRIGHTEST) + 0.5);
         Corner {
-            at: Vec2::new(point.x / distance - view.window[0], view.window[3] - point.y / distance)
-                / view.pixel,
+            at: view.pixel_of(point),
             levels: if distance < NEAR as f32 { Vec2::NAN } else { levels },
-            color: view.wrapped(vertex.color),
+            color: view.wrapped(vertex.color) + view.ink,
         }
     };
     match page.shapes(draw) {

@@ -9,11 +9,11 @@ use crate::expr::RandomKey;
 use crate::graph::Choice;
 use crate::job::{Fault, Job, Need};
 use crate::lsystem::script::{Stage, System};
-use crate::scene::drawing::{Drawing, Spelt};
-use crate::scene::specimen::{Next, Size, Species, Specimen, Tint};
-use crate::syntax::Parsed;
+use crate::scene::drawing::{Drawing, Spelt, tracer};
+use crate::scene::specimen::{Description, Next, Size, Species, Specimen, Spot, Tint};
+use crate::syntax::{Diagnostic, Parsed};
 use crate::turtle::{self, Turtle};
-use crate::word::Word;
+use crate::word::{Lineage, Word};
 
 pub struct Scripted {
     system: System,
@@ -40,6 +40,7 @@ impl Scripted {
     fn specimen(
         self: &Arc<Self>,
         mut stage: Stage,
+        lineage: Lineage,
         seed: RandomKey,
         step: u32,
         job: Job,
@@ -51,16 +52,28 @@ impl Scripted {
             let job = job.after(stage.bytes())?;
             self.system.answer(&mut stage, seed, step, job, walk)?;
         }
-        Ok(Arc::new(Staged { species: self.clone(), seed, stage }))
+        Ok(Arc::new(Staged { species: self.clone(), seed, stage, lineage }))
     }
 }
 
 impl Species for Scripted {
-    fn sow(self: Arc<Self>, seed: RandomKey, job: Job) -> Result<Arc<dyn Specimen>, Fault> {
+    fn sow(
+        self: Arc<Self>,
+        seed: RandomKey,
+        traced: usize,
+        job: Job,
+    ) -> Result<Arc<dyn Specimen>, Fault> {
         self.system
             .start(seed, job)
-            .and_then(|stage| self.specimen(stage, seed, 0, job))
+            .and_then(|stage| {
+                let lineage = Lineage::new(stage.word.len(), self.system.axiom_span(), traced);
+                self.specimen(stage, lineage, seed, 0, job)
+            })
             .map_err(|fault| self.placed(fault))
+    }
+
+    fn turtle(&self) -> &Turtle {
+        &self.turtle
     }
 
     fn is_random(&self) -> bool {
@@ -76,29 +89,36 @@ struct Staged {
     species: Arc<Scripted>,
     seed: RandomKey,
     stage: Stage,
+    lineage: Lineage,
 }
 
 impl Specimen for Staged {
     fn step(&self, step: u32, _: &[Choice], job: Job) -> Result<Next, Fault> {
-        let next = self.species.system.step(&self.stage, self.seed, step, job).and_then(|stage| {
-            stage.map_or(Ok(Next::Finished), |stage| {
-                self.species.specimen(stage, self.seed, step, job).map(Next::Changed)
-            })
-        });
+        let mut lineage = self.lineage.continued(step);
+        let next = self
+            .species
+            .system
+            .step(&self.stage, self.seed, step, &mut lineage, job)
+            .and_then(|stage| {
+                stage.map_or(Ok(Next::Finished), |stage| {
+                    self.species.specimen(stage, lineage, self.seed, step, job).map(Next::Changed)
+                })
+            });
         next.map_err(|fault| self.species.placed(fault))
     }
 
-    fn drawing(&self, step: u32, _: Tint, _traces: bool, job: Job) -> Result<Drawing<'_>, Fault> {
+    fn drawing(&self, step: u32, _: Tint, traces: bool, job: Job) -> Result<Drawing<'_>, Fault> {
         let Scripted { system, turtle, places, .. } = &*self.species;
+        let mut tracer = tracer(&self.stage.word, &self.lineage, traces);
         let word = system
-            .interpret(&self.stage, self.seed, step, job)
+            .interpret(&self.stage, self.seed, step, &mut tracer, job)
             .map_err(|fault| self.species.placed(fault))?;
         let blame = Box::new(|imbalance| places.diagnostic(system.unbalanced(imbalance)));
         Ok(Drawing {
             word: Spelt::of(word, &self.stage.word),
             alphabet: system.alphabet(),
             turtle,
-            heirs: None,
+            owners: tracer.into_origins(),
             blame,
         })
     }
@@ -116,6 +136,22 @@ impl Specimen for Staged {
     }
 
     fn bytes(&self) -> u64 {
-        self.stage.bytes()
+        self.stage.bytes() + self.lineage.bytes()
+    }
+
+    fn lineage(&self) -> Option<&Lineage> {
+        Some(&self.lineage)
+    }
+
+    fn describe(&self, spot: Spot, step: u32, job: Job) -> Option<Description> {
+        let description = self.drawing(step, Tint::Scene, true, job).ok()?.describe(
+            spot,
+            &self.stage.word,
+            &self.lineage,
+        )?;
+        let maker = description
+            .maker
+            .and_then(|rule| self.species.places.diagnostic(Diagnostic::error(rule, "")).span);
+        Some(Description { maker, ..description })
     }
 }

@@ -6,11 +6,10 @@ use std::sync::Arc;
 use crate::expr::RandomKey;
 use crate::geometry::{Bounds, Geometry, Shape};
 use crate::graph::{Choice, Question, State, System};
-use crate::job::{Fault, Job, Need, Progress};
+use crate::job::{Fault, Job, Need};
 use crate::scene::drawing::{Drawing, Spelt};
-use crate::scene::specimen::{Description, Next, Size, Species, Specimen, Tint};
+use crate::scene::specimen::{Description, Next, Size, Species, Specimen, Spot, Tint};
 use crate::turtle::{self, Turtle};
-use crate::word::Heir;
 
 pub struct Relational {
     system: Arc<System>,
@@ -24,8 +23,17 @@ impl Relational {
 }
 
 impl Species for Relational {
-    fn sow(self: Arc<Self>, seed: RandomKey, job: Job) -> Result<Arc<dyn Specimen>, Fault> {
+    fn sow(
+        self: Arc<Self>,
+        seed: RandomKey,
+        _: usize,
+        job: Job,
+    ) -> Result<Arc<dyn Specimen>, Fault> {
         Ok(Arc::new(Rewritten { state: State::start(&self.system, seed, job)?, species: self }))
+    }
+
+    fn turtle(&self) -> &Turtle {
+        &self.turtle
     }
 
     fn is_random(&self) -> bool {
@@ -45,7 +53,7 @@ struct Rewritten {
 /// Each shape, with the node that it stems from.
 fn shapes<'a>(drawing: &'a Drawing) -> impl Iterator<Item = (Shape, u32)> + 'a {
     let shapes = drawing.turtle.shapes(drawing.word.symbols().iter().copied());
-    shapes.filter_map(|(module, shape)| Some((shape, drawing.heirs.as_ref()?[module].own)))
+    shapes.filter_map(|(module, shape)| Some((shape, drawing.owners.as_ref()?[module])))
 }
 
 impl Specimen for Rewritten {
@@ -59,7 +67,7 @@ impl Specimen for Rewritten {
     fn drawing(&self, _: u32, _: Tint, _: bool, job: Job) -> Result<Drawing<'_>, Fault> {
         let drawn = self.state.drawn(job)?;
         Ok(Drawing {
-            heirs: Some(drawn.origins.iter().map(|&own| Heir { own, ..Heir::default() }).collect()),
+            owners: Some(drawn.origins),
             word: Spelt::Made(drawn.word),
             alphabet: self.species.system.alphabet(),
             turtle: &self.species.turtle,
@@ -100,11 +108,14 @@ impl Specimen for Rewritten {
         self.state.bytes()
     }
 
-    fn describe(&self, shape: Shape) -> Option<Description> {
-        let job = Job { memory: u64::MAX, progress: &Progress::default() };
+    fn describe(&self, spot: Spot, _: u32, job: Job) -> Option<Description> {
         let drawing = self.drawing(0, Tint::Scene, true, job).ok()?;
-        let (_, node) = shapes(&drawing).find(|&(drawn, _)| drawn == shape)?;
-        Some(Description { title: "Node".to_owned(), detail: self.state.node_text(node) })
+        let node = drawing.owners()?.nth(drawing.module_at(spot)?)?;
+        Some(Description {
+            title: "Node".to_owned(),
+            detail: self.state.node_text(node),
+            ..Description::default()
+        })
     }
 
     fn question(&self) -> Option<Question> {

@@ -8,11 +8,11 @@ use crate::expr::RandomKey;
 use crate::graph::Choice;
 use crate::job::{Fault, Job, Need};
 use crate::lsystem::System;
-use crate::scene::drawing::{Drawing, Spelt};
-use crate::scene::specimen::{Grown, Next, Size, Species, Specimen, Tint};
+use crate::scene::drawing::{Drawing, Spelt, tracer};
+use crate::scene::specimen::{Description, Grown, Next, Size, Species, Specimen, Spot, Tint};
 use crate::syntax::Parsed;
 use crate::turtle::{self, Turtle};
-use crate::word::Word;
+use crate::word::{Lineage, Word};
 
 /// An L-system and the turtle for its alphabet.
 pub struct LSystem {
@@ -29,13 +29,26 @@ impl LSystem {
 }
 
 impl Species for LSystem {
-    fn sow(self: Arc<Self>, seed: RandomKey, job: Job) -> Result<Arc<dyn Specimen>, Fault> {
-        Ok(Arc::new(Derived { word: self.system.start(seed, job)?, species: self, seed }))
+    fn sow(
+        self: Arc<Self>,
+        seed: RandomKey,
+        traced: usize,
+        job: Job,
+    ) -> Result<Arc<dyn Specimen>, Fault> {
+        let (word, lineage) = self.system.start(seed, traced, job)?;
+        Ok(Arc::new(Derived { word, lineage, species: self, seed }))
+    }
+
+    fn turtle(&self) -> &Turtle {
+        &self.turtle
     }
 
     fn grow_alone(self: Arc<Self>, seed: RandomKey, target: u32, job: Job) -> Option<Grown> {
         let grown = self.system.grow(seed, target, job);
-        Some(grown.map(|word| Arc::new(Derived { word, species: self, seed }) as Arc<dyn Specimen>))
+        Some(grown.map(|word| {
+            Arc::new(Derived { word, lineage: Lineage::default(), species: self, seed })
+                as Arc<dyn Specimen>
+        }))
     }
 
     fn is_random(&self) -> bool {
@@ -51,41 +64,39 @@ struct Derived {
     species: Arc<LSystem>,
     seed: RandomKey,
     word: Word,
+    lineage: Lineage,
 }
 
 impl Specimen for Derived {
     fn step(&self, step: u32, _: &[Choice], job: Job) -> Result<Next, Fault> {
-        let system = &self.species.system;
-        Ok(
-            match system.step(
-                &self.word,
-                self.seed,
-                step,
-                Job { memory: job.memory.saturating_add(self.bytes()), ..job },
-            )? {
-                Some(word) => Next::Changed(Arc::new(Self {
-                    species: self.species.clone(),
-                    seed: self.seed,
-                    word,
-                })),
-                None if system.rests_for_ever() => Next::Finished,
-                None => Next::Same,
-            },
-        )
+        let (system, mut lineage) = (&self.species.system, self.lineage.continued(step));
+        let job = Job { memory: job.memory.saturating_add(self.word.bytes()), ..job };
+        Ok(match system.step(&self.word, self.seed, step, &mut lineage, job)? {
+            Some(word) => Next::Changed(Arc::new(Self {
+                species: self.species.clone(),
+                seed: self.seed,
+                word,
+                lineage,
+            })),
+            None if system.rests_for_ever() => Next::Finished,
+            None => Next::Same,
+        })
     }
 
     fn check(&self) -> Parsed<()> {
         self.species.system.check_brackets(&self.word)
     }
 
-    fn drawing(&self, step: u32, _: Tint, _traces: bool, job: Job) -> Result<Drawing<'_>, Fault> {
+    fn drawing(&self, step: u32, _: Tint, traces: bool, job: Job) -> Result<Drawing<'_>, Fault> {
         let LSystem { system, turtle, .. } = &*self.species;
-        let word = Spelt::of(system.interpret(&self.word, self.seed, step, job)?, &self.word);
+        let mut tracer = tracer(&self.word, &self.lineage, traces);
+        let word =
+            Spelt::of(system.interpret(&self.word, self.seed, step, &mut tracer, job)?, &self.word);
         Ok(Drawing {
             word,
             alphabet: system.alphabet(),
             turtle,
-            heirs: None,
+            owners: tracer.into_origins(),
             blame: Box::new(|imbalance| system.unbalanced(imbalance)),
         })
     }
@@ -103,6 +114,14 @@ impl Specimen for Derived {
     }
 
     fn bytes(&self) -> u64 {
-        self.word.bytes()
+        self.word.bytes() + self.lineage.bytes()
+    }
+
+    fn lineage(&self) -> Option<&Lineage> {
+        Some(&self.lineage)
+    }
+
+    fn describe(&self, spot: Spot, step: u32, job: Job) -> Option<Description> {
+        self.drawing(step, Tint::Scene, true, job).ok()?.describe(spot, &self.word, &self.lineage)
     }
 }

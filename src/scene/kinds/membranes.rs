@@ -4,16 +4,19 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use crate::expr::RandomKey;
-use crate::geometry::Shape;
 use crate::graph::Choice;
 use crate::job::{Fault, Job, Need};
 use crate::membrane::{self, Census, Configuration, Shading, System};
 use crate::scene::drawing::{Drawing, Spelt};
 use crate::scene::presentation::ramp_index;
 use crate::scene::specimen::{
-    Description, Nest, Next, Outcomes, Size, Species, Specimen, Tint, Tree,
+    Description, Nest, Next, Outcomes, Size, Species, Specimen, Spot, Tint, Tree,
 };
 use crate::turtle::{self, Turtle};
+use crate::word::Lineage;
+
+/// About how many it takes to draw one.
+const MODULES_PER_MEMBRANE: usize = 4;
 
 pub struct PSystem {
     system: Arc<System>,
@@ -30,15 +33,31 @@ impl PSystem {
     fn specimen(
         self: &Arc<Self>,
         configuration: Configuration,
+        lineage: Lineage,
         seed: RandomKey,
     ) -> Arc<dyn Specimen> {
-        Arc::new(Structure { species: self.clone(), seed, configuration })
+        Arc::new(Structure { species: self.clone(), seed, configuration, lineage })
     }
 }
 
 impl Species for PSystem {
-    fn sow(self: Arc<Self>, seed: RandomKey, _: Job) -> Result<Arc<dyn Specimen>, Fault> {
-        Ok(self.specimen(Configuration::start(&self.system), seed))
+    fn sow(
+        self: Arc<Self>,
+        seed: RandomKey,
+        traced: usize,
+        _: Job,
+    ) -> Result<Arc<dyn Specimen>, Fault> {
+        let configuration = Configuration::start(&self.system);
+        let lineage = Lineage::new(
+            configuration.membranes(),
+            Default::default(),
+            traced / MODULES_PER_MEMBRANE,
+        );
+        Ok(self.specimen(configuration, lineage, seed))
+    }
+
+    fn turtle(&self) -> &Turtle {
+        &self.turtle
     }
 
     fn is_random(&self) -> bool {
@@ -73,7 +92,11 @@ impl Outcomes for AllTrees {
         let trees = self.census.trees(job)?.into_iter();
         Ok(trees
             .map(|(configuration, probability)| Tree {
-                specimen: self.species.specimen(configuration, RandomKey::default()),
+                specimen: self.species.specimen(
+                    configuration,
+                    Lineage::default(),
+                    RandomKey::default(),
+                ),
                 probability,
             })
             .collect())
@@ -84,18 +107,26 @@ struct Structure {
     species: Arc<PSystem>,
     seed: RandomKey,
     configuration: Configuration,
+    lineage: Lineage,
 }
 
 impl Specimen for Structure {
     fn step(&self, step: u32, _: &[Choice], job: Job) -> Result<Next, Fault> {
-        let next = self.configuration.step(self.seed.with(step.into()), job)?;
-        Ok(next
-            .map_or(Next::Finished, |next| Next::Changed(self.species.specimen(next, self.seed))))
+        let mut lineage = self.lineage.continued(step);
+        let next = self.configuration.step(self.seed.with(step.into()), &mut lineage, job)?;
+        Ok(next.map_or(Next::Finished, |next| {
+            Next::Changed(self.species.specimen(next, lineage, self.seed))
+        }))
     }
 
-    fn drawing(&self, _: u32, tint: Tint, _traces: bool, job: Job) -> Result<Drawing<'_>, Fault> {
-        let word = |shading: Shading| self.species.drawing.word(&self.configuration, shading, job);
-        let word = match tint {
+    fn drawing(&self, _: u32, tint: Tint, traces: bool, job: Job) -> Result<Drawing<'_>, Fault> {
+        let (drawing, configuration) = (&self.species.drawing, &self.configuration);
+        let word = |shading: Shading| {
+            drawing
+                .word(configuration, shading, job)
+                .map(|word| (word, traces.then(|| drawing.owners(configuration, shading))))
+        };
+        let (word, owners) = match tint {
             Tint::Scene => word(Shading::Scene),
             Tint::Count { object, most } => {
                 word(Shading::Count(object as u16, &|count| ramp_index(count, most)))
@@ -106,7 +137,7 @@ impl Specimen for Structure {
             word: Spelt::Made(word),
             alphabet: &self.species.drawing.alphabet,
             turtle: &self.species.turtle,
-            heirs: None,
+            owners,
             blame,
         })
     }
@@ -124,25 +155,20 @@ impl Specimen for Structure {
     }
 
     fn bytes(&self) -> u64 {
-        self.configuration.bytes()
+        self.configuration.bytes() + self.lineage.bytes()
+    }
+
+    fn lineage(&self) -> Option<&Lineage> {
+        Some(&self.lineage)
     }
 
     fn most(&self, object: usize) -> u64 {
         self.configuration.counts(object as u16).max().unwrap_or(0)
     }
 
-    fn describe(&self, shape: Shape) -> Option<Description> {
-        let holder = |object: u16, index: usize| {
-            let holders =
-                self.configuration.counts(object).enumerate().filter(|&(_, count)| count > 0);
-            holders.map(|(membrane, _)| membrane).nth(index)
-        };
-        let membrane = match shape {
-            Shape::Segment(index) => index,
-            Shape::Sphere(index) => holder(self.species.drawing.sphere()?, index)?,
-            Shape::Organ(bunch, index) => holder(self.species.drawing.organs().nth(bunch)?, index)?,
-            Shape::Facet(_) => return None,
-        };
+    fn describe(&self, spot: Spot, step: u32, job: Job) -> Option<Description> {
+        let drawing = self.drawing(step, Tint::Scene, true, job).ok()?;
+        let membrane = drawing.owners()?.nth(drawing.module_at(spot)?)? as usize;
         let (depth, label, contents) = self.configuration.describe(membrane);
         let name =
             if label.is_empty() { "Membrane".to_owned() } else { format!("Membrane '{label}") };
@@ -154,6 +180,8 @@ impl Specimen for Structure {
         Some(Description {
             title,
             detail: if contents.is_empty() { "(empty)".to_owned() } else { contents },
+            birth: self.lineage.heirs().map(|heirs| heirs[membrane].birth),
+            maker: None,
         })
     }
 

@@ -1,0 +1,81 @@
+//! The shadow on the ground: sharp at the foot of a stem, and soft under a crown.
+
+use glam::{Vec2, Vec3, Vec3Swizzles};
+
+use super::specks::Specks;
+use crate::geometry::{Bounds, Geometry};
+
+const TEXELS: f32 = 160.0 * 160.0;
+
+/// How far along x and z a shadow falls, for each unit of height.
+const SLANT: Vec3 = Vec3::new(0.14, 0.0, -0.1);
+
+/// Up to each share of the plant's height, the share of that height by which a shadow is blurred.
+const BANDS: [(f32, f32); 3] = [(0.07, 0.008), (0.3, 0.018), (f32::INFINITY, 0.032)];
+
+pub struct Shadow {
+    /// A level rectangle.
+    pub bounds: Bounds,
+    pub size: [usize; 2],
+    /// With x varying fastest, the share of the light that is blocked.
+    pub texels: Vec<u8>,
+}
+
+/// Where the shadow of a box falls, on ground at this height.
+pub fn shadow_bounds(extent: Bounds, floor: f32) -> Bounds {
+    let foot = Bounds { min: extent.min.with_y(floor), max: extent.max.with_y(floor) };
+    let shift = SLANT * (extent.max.y - floor).max(0.0);
+    foot.union(Bounds { min: foot.min + shift, max: foot.max + shift })
+}
+
+impl Shadow {
+    pub fn new(specks: &Specks, geometry: &Geometry, floor: f32) -> Self {
+        let extent = geometry.extent();
+        let height = (extent.max.y - floor).max(0.02 * extent.size().max_element());
+        let (cast, margin) =
+            (shadow_bounds(extent, floor), Vec3::new(1.0, 0.0, 1.0) * 3.0 * BANDS[2].1 * height);
+        let tiles = geometry.ground().map(|ground| ground.bounds()).unwrap_or_default();
+        let bounds = Bounds { min: cast.min - margin, max: cast.max + margin }.union(tiles);
+        let sides = bounds.size().xz();
+        let stretch = (sides.x / sides.y).sqrt();
+        let size = [stretch, 1.0 / stretch]
+            .map(|stretch| ((TEXELS.sqrt() * stretch) as usize).clamp(16, 2048));
+        let texel = sides / Vec2::from(size.map(|side| side as f32));
+
+        let mut bands = BANDS.map(|_| vec![0.0f32; size[0] * size[1]]);
+        for point in &specks.points {
+            let place = ((point + SLANT * (point.y - floor) - bounds.min).xz() / texel).to_array();
+            let [x, z] = [0, 1].map(|axis| (place[axis] as usize).min(size[axis] - 1));
+            let band = BANDS
+                .iter()
+                .position(|&(top, _)| point.y - floor < top * height)
+                .unwrap_or_default();
+            bands[band][x + size[0] * z] += specks.area / texel.x / texel.y;
+        }
+        for (band, (_, softness)) in bands.iter_mut().zip(BANDS) {
+            // Each pass turns the rows into columns.
+            for axis in [0, 1, 0, 1, 0, 1] {
+                *band = blurred(band, size[axis], (softness * height / texel[axis] + 0.3) as usize);
+            }
+        }
+        let blocked = |at: usize| {
+            (255.0 * (1.0 - (-bands.iter().map(|band| band[at]).sum::<f32>()).exp()) + 0.5) as u8
+        };
+        Self { bounds, size, texels: (0..size[0] * size[1]).map(blocked).collect() }
+    }
+}
+
+/// The mean of each value and its neighbours in its row, transposed.
+fn blurred(values: &[f32], width: usize, radius: usize) -> Vec<f32> {
+    let (mut means, height) = (vec![0.0; values.len()], values.len() / width);
+    for (y, row) in values.chunks(width).enumerate() {
+        let value = |x: usize| row.get(x).copied().map_or(0.0, f64::from);
+        let mut sum: f64 = (0..radius.min(width)).map(value).sum();
+        for x in 0..width {
+            sum += value(x.saturating_add(radius));
+            means[y + height * x] = sum as f32 / (2.0 * radius as f32 + 1.0);
+            sum -= x.checked_sub(radius).map_or(0.0, value);
+        }
+    }
+    means
+}

@@ -1,0 +1,79 @@
+//! Writes a preset into the text of a scene, and changes nothing else.
+
+use super::{Options, Scene};
+use crate::error::{Error, Result};
+use crate::syntax::{Diagnostics, Outline, blank_comments};
+
+impl Scene {
+    /// `text`, which is this scene's, with a preset of the values that the options give.
+    pub(crate) fn text_with_preset(
+        &self,
+        text: &str,
+        name: &str,
+        options: &Options,
+    ) -> Result<String> {
+        let name = name.trim();
+        if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || " -_".contains(c)) {
+            return Err(Error::new(
+                format!("a preset cannot be called `{name}`"),
+                "use letters, digits, spaces and dashes",
+            ));
+        }
+        let values = self.globals().chosen(options).map_err(|diagnostic| self.error(diagnostic))?;
+        let values: Vec<String> =
+            values.iter().map(|(name, value)| format!("{name} = {value}")).collect();
+        let line = format!("\npreset {name}: {}", values.join(", "));
+
+        let ignored = &mut Diagnostics::default();
+        let code = blank_comments(text, ignored);
+        let outline = Outline::read(&code, ignored);
+        let last = outline
+            .presets
+            .last()
+            .or(outline.declarations.last().map(|declaration| &declaration.text));
+        let beside_its_kind = last.and_then(|last| {
+            text[last.span().end()..].find('\n').map(|end| last.span().end() + end)
+        });
+        let insert = |at: usize| {
+            let edited = [&text[..at], &line, &text[at..]].concat();
+            self.sibling("the scene", &edited)
+                .map(|scene| scene.presets().any(|known| known == name).then_some(edited))
+        };
+        // The end of that line may be within a comment.
+        let inserted = beside_its_kind.map(insert).transpose()?.flatten();
+        inserted.map_or_else(
+            || {
+                insert(text.trim_end().len())
+                    .map(|edited| edited.unwrap_or_else(|| text.to_owned()))
+            },
+            Ok,
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_preset_goes_beside_the_others_and_keeps_every_comment() {
+        let text = "param a = 1 # one\nparam b = 2\npreset p: steps = 3 # mine\n\naxiom: F(a * b) # stem\n";
+        let (scene, options) =
+            (Scene::parse("a", text).unwrap(), Options::default().preset("p").set("b", -0.25));
+        let edited = scene.text_with_preset(text, " tall one ", &options).unwrap();
+        assert_eq!(
+            edited,
+            text.replace("mine\n", "mine\npreset tall one: a = 1, b = -0.25, steps = 3\n")
+        );
+        assert!(
+            ["p", "", "x: a = 1\naxiom"]
+                .iter()
+                .all(|name| scene.text_with_preset(text, name, &options).is_err())
+        );
+
+        let text = "param a = 1 /* one\nor more */\naxiom: F(a)";
+        let edited =
+            Scene::parse("a", text).unwrap().text_with_preset(text, "p", &Options::default());
+        assert_eq!(edited.unwrap(), format!("{text}\npreset p: a = 1"));
+    }
+}

@@ -1,0 +1,89 @@
+//! The part of the side panel that changes the picture but not the plant.
+
+use egui::{RichText, Ui};
+
+use super::document::Document;
+use super::keys::Action;
+use super::theme::{self, button, section};
+use super::viewport::Viewport;
+use crate::Options;
+use crate::geometry::{Legend, Projection, Style};
+use crate::scene::{Coloring, ramp};
+
+pub fn show(
+    ui: &mut Ui,
+    document: &mut Document,
+    viewport: &mut Viewport,
+    actions: &mut Vec<Action>,
+) {
+    section(ui, "View");
+    ui.horizontal(|ui| {
+        for (text, action) in [
+            ("Fit", Action::Fit),
+            ("Front", Action::Front),
+            ("Side", Action::Side),
+            ("Top", Action::Top),
+        ] {
+            button(ui, text, action, actions);
+        }
+    });
+    ui.horizontal(|ui| {
+        let mut chosen = viewport.camera.projection;
+        theme::choice(
+            ui,
+            &mut chosen,
+            [("Perspective", Projection::Perspective), ("Parallel", Projection::Parallel)],
+        );
+        actions.extend((chosen != viewport.camera.projection).then_some(Action::Projection));
+    });
+
+    let (Some(grown), Some(scene)) = (&document.grown, &document.scene) else { return };
+    section(ui, "Look");
+    ui.horizontal(|ui| {
+        let look = &grown.model.geometry.look;
+        // A scene with a background of its own is in none of the three until one is chosen.
+        let own = Some(look.style).filter(|style| style.background() == look.background);
+        let shown = viewport.style.or(own);
+        for (text, style) in [("Studio", Style::Studio), ("Dark", Style::Dark), ("Ink", Style::Ink)]
+        {
+            if ui.add(egui::Button::new(text).selected(shown == Some(style))).clicked() {
+                viewport.style = Some(style)
+                    .filter(|&style| own != Some(style) && viewport.style != Some(style));
+            }
+        }
+    });
+    let mut coloring = grown.presentation.coloring.clone();
+    ui.horizontal(|ui| {
+        ui.label("Colour by");
+        egui::ComboBox::from_id_salt("coloring").selected_text(coloring.name()).show_ui(ui, |ui| {
+            Coloring::choices(scene.rules()).for_each(|choice| {
+                _ = ui.selectable_value(&mut coloring, choice.clone(), choice.name())
+            });
+        });
+    });
+    if let Some(found) = &grown.model.geometry.look.legend {
+        legend(ui, found);
+    }
+    if coloring != grown.presentation.coloring {
+        document.change(|options| Options { coloring: Some(coloring), ..options });
+    }
+}
+
+fn legend(ui: &mut Ui, legend: &Legend) {
+    ui.horizontal(|ui| {
+        ui.weak("0");
+        let ((bar, _), colors) =
+            (ui.allocate_exact_size(egui::vec2(128.0, 8.0), egui::Sense::hover()), ramp());
+        for (index, [red, green, blue, _]) in colors.iter().map(|color| color.rgba()).enumerate() {
+            let left = bar.left() + bar.width() * index as f32 / colors.len() as f32;
+            ui.painter().rect_filled(
+                bar.with_min_x(left),
+                0.0,
+                egui::Color32::from_rgb(red, green, blue),
+            );
+        }
+        ui.add(
+            egui::Label::new(RichText::new(theme::grouped(legend.most as usize)).weak()).truncate(),
+        );
+    });
+}
