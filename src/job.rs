@@ -1,7 +1,6 @@
 //! What long work runs under: a memory limit, a way to show progress, and a way to be stopped.
 
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
-
 use std::sync::{Mutex, PoisonError};
 
 use crate::syntax::Diagnostic;

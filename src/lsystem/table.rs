@@ -4,7 +4,6 @@ use std::collections::{HashMap, HashSet};
 
 use super::grammar::{Module, Pattern, Rule};
 use super::rewrite::Column;
-
 use crate::expr::{Batch, Expr, Program, is_valid_weight};
 use crate::syntax::{Diagnostic, Parsed, Span};
 use crate::word::{Alphabet, CLOSE, CUT, Mark, OPEN, Symbol};

@@ -26,7 +26,6 @@ pub struct Frame {
 pub struct Pacer {
     renderer: Renderer,
     sketch: Option<Sketch>,
-
     /// The cost that fits in a frame, as measured on this adapter.
     budget: f64,
     /// Whether the last whole pass took no more than two frames.
@@ -43,7 +42,6 @@ impl Pacer {
         Self {
             sketch: renderer.gpu.is_software().then(Sketch::default),
             renderer,
-
             budget,
             is_quick: false,
             shot: None,

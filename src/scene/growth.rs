@@ -7,11 +7,9 @@ use super::specimen::Species;
 use super::{Coloring, Forest, MemorySize, Options, Plant, Presentation, Scene};
 use crate::buffer::Recycling;
 use crate::error::{Error, Result};
-
 use crate::expr::RandomKey;
 use crate::graph::Choice;
 use crate::job::{Fault, Job, Progress};
-
 use crate::syntax::{Diagnostic, Key, Parsed};
 use crate::{limits, turtle};
 

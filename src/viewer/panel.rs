@@ -11,7 +11,6 @@ use super::exporter::{self, Product};
 use super::keys::Action;
 use super::theme::{self, button, section};
 use super::viewport::Viewport;
-
 use crate::scene::{Forest, Layout as Arrangement, Parameter, Rules};
 use crate::{Options, Scene};
 

@@ -3,7 +3,6 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{Grammar, Module, Name, Pattern, Rule};
-
 use crate::syntax::{Diagnostic, Diagnostics, Key, Outline};
 
 impl Grammar {

@@ -9,7 +9,6 @@ use rayon::prelude::*;
 use super::ground::Ground;
 use super::lanes::rounded;
 use super::{BRIGHTEST, COLOR_SHIFT, DEPTH_SHIFT, DEPTHS, LIGHTS};
-
 use crate::limits::PALETTE_COLORS;
 use crate::render::daylight::Openness;
 use crate::render::shot::Uniforms;

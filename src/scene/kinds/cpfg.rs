@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use crate::cpfg::{Lowered, Places};
 use crate::expr::RandomKey;
-
 use crate::graph::Choice;
 use crate::job::{Fault, Job, Need};
 use crate::lsystem::script::{Stage, System};

@@ -4,7 +4,6 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use crate::expr::RandomKey;
-
 use crate::graph::Choice;
 use crate::job::{Fault, Job, Need};
 use crate::lsystem::System;

@@ -1,36 +1,31 @@
 //! One frame of the viewer: takes the input, lays out the window, and carries out what was asked.
 
+mod exporting;
+mod saving;
+
 use std::time::{Duration, Instant};
 
 use egui::emath::GuiRounding;
 use egui::{Color32, Rect, Ui};
 
+pub use self::saving::Departure;
 use super::crew::Crew;
 use super::document::Document;
 use super::editor::Editor;
-use super::exporter::{Exporter, Order, Product};
+use super::exporter::Exporter;
 use super::gallery::Gallery;
 use super::keys::{self, Action};
-use super::overlays::Parting;
 use super::viewport::Viewport;
 use super::{overlays, panel, theme, transport};
-use crate::export::file::{Output, safe_stem};
 use crate::geometry::Projection;
-use crate::studio::Recipe;
 
 use crate::scene::Origin;
-use crate::{Error, Options, Renderer, Result, convert};
+use crate::{Error, Options, Renderer, Result};
 
 const NOTICE_TIME: Duration = Duration::from_secs(6);
 
 /// With less room than this, the editor takes the side panel's place.
 const ROOM_FOR_BOTH: f32 = 1000.0;
-
-/// What would lose the edits to the open scene.
-pub enum Departure {
-    Quit,
-    Open(Origin),
-}
 
 pub struct App {
     pub is_closing: bool,
@@ -229,70 +224,6 @@ impl App {
         view
     }
 
-    /// Goes at once, unless there are edits to ask about.
-    pub fn leave(&mut self, departure: Departure) {
-        if self.document.as_ref().is_some_and(|document| document.draft.is_edited()) {
-            self.departure = Some(departure);
-            self.context.memory_mut(|memory| memory.stop_text_input());
-        } else {
-            self.depart(departure);
-        }
-        self.context.request_repaint();
-    }
-
-    fn depart(&mut self, departure: Departure) {
-        let Departure::Open(origin) = departure else { return self.is_closing = true };
-        let options = Options::default().max_memory(self.max_memory);
-        self.document = Some(Document::open(&self.crew, &self.renderer.gpu, origin, options));
-        self.shows_gallery = false;
-        self.viewport.reset();
-    }
-
-    fn ask_to_save(&mut self) {
-        let Some(document) = self.document.as_ref().filter(|_| self.departure.is_some()) else {
-            return;
-        };
-        let Some(answer) = overlays::ask_to_save(&self.context, &document.draft.origin.file_name())
-        else {
-            return;
-        };
-        let goes = answer == Parting::Discard || (answer == Parting::Save && self.save());
-        if let Some(departure) = self.departure.take().filter(|_| goes) {
-            self.depart(departure);
-        }
-        self.context.request_repaint();
-    }
-
-    /// Returns whether the scene was saved.
-    fn save(&mut self) -> bool {
-        let Some(Document { draft, .. }) = &mut self.document else { return false };
-        let saved = if draft.has_conflict {
-            (self.editor.is_open, self.shows_gallery) = (true, false);
-            Err(Error::new(
-                "the file has changed since you began to edit",
-                "choose which to keep, and save again",
-            ))
-        } else {
-            draft.save()
-        };
-        let is_saved = saved.is_ok();
-        self.tell(saved.map(|path| format!("Saved {}", path.display())));
-        is_saved
-    }
-
-    fn save_preset(&mut self) {
-        let Some((document, name)) = self.document.as_mut().zip(self.preset_name.take()) else {
-            return;
-        };
-        let added = document.add_preset(&name);
-        self.tell(added.map(|path| {
-            path.map_or(
-                "Added the preset. Ctrl S saves it with your other edits.".to_owned(),
-                |path| format!("Saved the preset in {}", path.display()),
-            )
-        }));
-    }
-
     fn tell(&mut self, news: Result<String>) {
         let brief = |error: Error| {
             error
@@ -355,76 +286,5 @@ impl App {
         if let Some(grown) = self.document.as_ref().and_then(|document| document.grown.as_ref()) {
             self.viewport.look_from(angles, &grown.model);
         }
-    }
-
-    /// Saves the marked individual, or else the one chosen at this step, as a scene in the working folder.
-    fn save_individual(&mut self) {
-        let Some(document) = &self.document else { return };
-        let (Some(scene), Some(grown)) = (&document.scene, &document.grown) else { return };
-        let earlier = grown
-            .moment
-            .plant
-            .question()
-            .and_then(|question| document.options().choices.get(question.number));
-        let Some(&candidate) =
-            self.viewport.chooser.marked.last().or(earlier.and_then(|choice| choice.first()))
-        else {
-            return self
-                .tell(Ok("First mark an individual, by clicking it with Shift.".to_owned()));
-        };
-        let stem = format!(
-            "{}-step{}-{}",
-            safe_stem(&document.draft.origin.stem()),
-            grown.moment.plant.step(),
-            candidate + 1
-        );
-        let text = convert::individual(scene, document.options(), &grown.moment.plant, candidate);
-        self.exporter.order(Order(
-            stem,
-            vec!["grow"],
-            Box::new(|path, _| {
-                text.and_then(|text| {
-                    Output::create(path)?.write(|out| out.write_all(text.as_bytes()))
-                })
-            }),
-        ));
-    }
-
-    /// What makes the view again.
-    fn recipe(&self) -> Option<Recipe> {
-        let document = self.document.as_ref()?;
-        let grown = document.grown.as_ref()?;
-        Some(Recipe {
-            origin: document.draft.origin.clone(),
-            scene: grown.scene.clone(),
-            options: grown.options.clone(),
-            picture: self.viewport.picture()?,
-        })
-    }
-
-    fn export(&mut self, product: Product) {
-        let grown = self.document.as_ref().and_then(|document| document.grown.as_ref());
-        let Some((recipe, grown)) = self.recipe().zip(grown) else { return };
-        let name = format!(
-            "{} {}",
-            recipe.origin.stem(),
-            recipe.options.preset.as_deref().unwrap_or_default()
-        );
-        let stem = format!("{}-step{}", safe_stem(&name), theme::time(grown.moment.time));
-        self.exporter.order(product.order(
-            stem,
-            recipe,
-            self.renderer.clone(),
-            grown.model.clone(),
-        ));
-    }
-
-    fn copy_command(&mut self) {
-        let Some(command) = self.recipe().map(|recipe| recipe.command()) else { return };
-        self.tell(
-            command
-                .inspect(|command| self.context.copy_text(command.clone()))
-                .map(|command| format!("Copied {command}")),
-        );
     }
 }
