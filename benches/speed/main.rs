@@ -2,6 +2,7 @@
 //!
 //! Results are ratios between things timed in turn in one run, so they hold on a busy machine.
 
+mod exports;
 mod frames;
 mod graphs;
 mod limit;
@@ -17,6 +18,7 @@ const BENCHMARKS: &[(&str, fn())] = &[
     ("limit", limit::run),
     ("threads", scaling::threads),
     ("sizes", scaling::sizes),
+    ("exports", exports::run),
     ("frames", frames::run),
 ];
 

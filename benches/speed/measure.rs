@@ -68,11 +68,27 @@ pub fn serve_as_child(arguments: &[String]) -> bool {
         "grow" => drop(grow(&text, step)),
         _ => drop(draw(&text, step)),
     }
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    print!("{}", high_water("self"));
+    true
+}
+
+/// The peak megabytes of a process so far.
+fn high_water(process: &str) -> f64 {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
     let kibibytes = status
         .split("VmHWM:")
         .nth(1)
         .and_then(|rest| rest.split_whitespace().next()?.parse::<f64>().ok());
-    print!("{}", kibibytes.unwrap_or(f64::NAN) * 1024.0 / 1e6);
-    true
+    kibibytes.unwrap_or(f64::NAN) * 1024.0 / 1e6
+}
+
+/// Runs a program, and returns its peak megabytes as they were last seen.
+pub fn watch_memory(command: &mut Command) -> f64 {
+    let (mut child, mut peak) = (command.spawn().unwrap(), f64::NAN);
+    while child.try_wait().unwrap().is_none() {
+        peak = peak.max(high_water(&child.id().to_string()));
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+    assert!(child.wait().unwrap().success());
+    peak
 }

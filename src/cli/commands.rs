@@ -14,7 +14,8 @@ use crate::export::file::Output;
 use crate::job::Progress;
 use crate::render::Model;
 use crate::scene::{BUILT_IN, Growth, Origin, Purpose};
-use crate::studio::{Motion, Recipe};
+use crate::studio::{Motion, Recipe, extension};
+use crate::syntax::Diagnostic;
 use crate::{Error, Geometry, Options, Picture, Plant, Renderer, Result, Scene, convert, viewer};
 
 const PICTURE_SIZE: [u32; 2] = [1920, 1080];
@@ -81,7 +82,21 @@ pub fn export(export: &Export) -> Outcome {
         recipe.export(
             &export.output,
             export.detail,
-            || Ok(draw_scene(&recipe.scene, &recipe.options, progress)?.1),
+            || {
+                let (_, geometry) = draw_scene(&recipe.scene, &recipe.options, progress)?;
+                if extension(&export.output) == "csv"
+                    && geometry.segments().is_empty()
+                    && !geometry.is_empty()
+                {
+                    let warning = Diagnostic::warning(
+                        None,
+                        "a CSV has a row for each segment, and this plant has none",
+                    )
+                    .hint("its spheres and surfaces are in a .glb or an .obj");
+                    console::report(&[recipe.scene.warning(warning)]);
+                }
+                Ok(geometry)
+            },
             progress,
         )
     })?)
@@ -89,6 +104,17 @@ pub fn export(export: &Export) -> Outcome {
 
 pub fn convert(arguments: &Convert) -> Outcome {
     let (_, scene) = load(&arguments.subject.scene, &arguments.subject.growth)?;
+    if let (Ok(source), Some(Ok(output))) = (
+        arguments.subject.scene.canonicalize(),
+        arguments.output.as_deref().map(Path::canonicalize),
+    ) && source == output
+    {
+        return Err(Error::new(
+            "the converted scene would replace the original",
+            "give -o another name",
+        )
+        .into());
+    }
     let options = arguments.subject.growth.options();
     let growth = Growth::new(&scene, &options)?;
     let text = match arguments.to {

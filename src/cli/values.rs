@@ -58,7 +58,7 @@ pub fn point(text: &str) -> Result<[f64; 3], &'static str> {
 
 pub fn within(text: &str, range: std::ops::RangeInclusive<f64>) -> Result<f64, String> {
     finite(text).filter(|value| range.contains(value)).ok_or_else(|| {
-        format!("write a number from {:e} to {:e}", range.start(), range.end()).replace("e0", "")
+        format!("write a number from {:?} to {:?}", range.start(), range.end()).replace(".0", "")
     })
 }
 

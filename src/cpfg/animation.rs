@@ -33,7 +33,8 @@ impl Frames {
         for command in diagnostics.keep(commands(path, shelf))? {
             match (command.name.as_str(), numbers(&command.value).first().map(step)) {
                 ("first frame", Some(first)) => frames.first = first,
-                ("last frame", last) => frames.last = last,
+                // cpfg writes -1 for the derivation length.
+                ("last frame", last) => frames.last = last.filter(|&last| last > 0),
                 ("step", Some(stride)) => frames.stride = stride.max(1),
                 ("frame intervals", _) => {
                     let ranges = command

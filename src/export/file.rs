@@ -64,6 +64,8 @@ impl Series {
     }
 
     pub fn create(pattern: &Path) -> Result<Self> {
+        // This names a missing folder more plainly than the temporary one would.
+        drop(Output::create(pattern)?);
         let waiting = tempfile::tempdir_in(pattern.with_file_name("."))
             .map_err(|error| unwritable(pattern, error.kind().into()))?;
         Ok(Self { pattern: pattern.to_owned(), waiting, count: 0 })

@@ -87,16 +87,24 @@ impl Configuration {
             })?;
         }
         let next = self.assemble(&mut chunks, job)?;
-        let created = chunks.iter().flat_map(|chunk| {
-            chunk.fates.iter().map(|&fate| chunk.outcomes[fate as usize].created)
+        let outcomes = chunks
+            .iter()
+            .flat_map(|chunk| chunk.fates.iter().map(|&fate| &chunk.outcomes[fate as usize]));
+        let changes = outcomes.enumerate().flat_map(|(at, outcome)| {
+            let made = outcome
+                .effects
+                .iter()
+                .map(|&(rule, times)| (self.system.rule(rule), times as usize));
+            let made = made.map(|(rule, times)| (rule.creates.len() * times, Some(rule.span)));
+            [(1, None)].into_iter().chain(made).map(move |(produced, maker)| Change {
+                at,
+                consumed: 1,
+                produced,
+                maker,
+            })
         });
-        let changes = created.enumerate().map(|(at, created)| Change {
-            at,
-            consumed: 1,
-            produced: 1 + created as usize,
-            maker: None,
-        });
-        lineage.follow(next.membranes(), changes, |_, _, offset| offset == 0);
+        let mut latest = None;
+        lineage.follow(next.membranes(), changes, |old, _, _| latest.replace(old) != Some(old));
         Ok(Some(next))
     }
 

@@ -5,7 +5,7 @@ use super::grammar::{self, Bag, Count, Grammar, Label, Target};
 use super::region::{Multiset, Overflow, Region};
 use super::{Map, Set};
 use crate::expr::{Expr, is_valid_weight};
-use crate::syntax::{Diagnostic, Parsed};
+use crate::syntax::{Diagnostic, Parsed, Span};
 
 /// The labels among a membrane's children, one bit each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -40,6 +40,7 @@ pub struct Rule {
     pub creates: Vec<Node>,
     pub sends: Vec<(Multiset, Target)>,
     pub weight: f64,
+    pub span: Span,
 }
 
 /// Rules, by index, with how many times each is applied.
@@ -219,6 +220,7 @@ fn bind(rule: &grammar::Rule, globals: &[f64], templates: &mut Set<Region>) -> P
         needs: multiset(&rule.needs)?,
         here: multiset(&rule.here)?,
         creates: rule.creates.iter().map(node).collect::<Parsed<_>>()?,
+        span: rule.span,
         sends: rule
             .sends
             .iter()

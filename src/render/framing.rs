@@ -7,7 +7,7 @@ use super::daylight::shadow_bounds;
 use crate::geometry::{Ball, Bounds, Geometry, Look, plane_normal};
 
 /// The share of a shadow's width that a fitted view takes in. Its rim is too faint to miss.
-const SHADOW_SHOWN: f32 = 0.85;
+const SHADOW_SHOWN: f32 = 0.95;
 
 /// A plant that hangs below its root by up to this share of its height still stands on it.
 const DROOP: f32 = 0.15;

@@ -18,6 +18,8 @@ pub struct Gpu {
     pub queue: wgpu::Queue,
     /// The first error since the last wait. Left alone, wgpu would panic on it.
     failure: Arc<Mutex<Option<String>>>,
+    /// Held while submitting.
+    turnstile: Arc<Mutex<()>>,
 }
 
 impl Gpu {
@@ -52,7 +54,7 @@ impl Gpu {
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
             noted.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error.to_string());
         }));
-        Ok(Self { adapter, device, queue, failure })
+        Ok(Self { adapter, device, queue, failure, turnstile: Arc::default() })
     }
 
     pub fn missing() -> Error {
@@ -68,9 +70,26 @@ impl Gpu {
         self.device.create_command_encoder(&Default::default())
     }
 
+    fn in_turn<T>(&self, work: impl FnOnce() -> T) -> T {
+        let _turn = self.turnstile.lock().unwrap_or_else(PoisonError::into_inner);
+        work()
+    }
+
+    /// Returns whether it worked. It would not if another thread submitted meanwhile, so none may.
+    pub fn configure(
+        &self,
+        surface: &wgpu::Surface,
+        configuration: &wgpu::SurfaceConfiguration,
+    ) -> bool {
+        let scope = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        self.in_turn(|| surface.configure(&self.device, configuration));
+        pollster::block_on(scope.pop()).is_none()
+    }
+
     /// Runs the commands, and waits until they are done.
     pub fn finish(&self, encoder: wgpu::CommandEncoder) -> Result<()> {
-        let submission = self.queue.submit([encoder.finish()]);
+        let commands = encoder.finish();
+        let submission = self.in_turn(|| self.queue.submit([commands]));
         let polled = self
             .device
             .poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None });

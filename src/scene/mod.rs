@@ -116,6 +116,11 @@ impl Scene {
         Growth::new(self, options)?.grow(Purpose::Word, &Progress::default())
     }
 
+    /// Whether the two are one reading of a scene.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     pub(crate) fn globals(&self) -> &Globals {
         &self.0.globals
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::portrait::Passage;
 use super::specimen::{Description, Next, Outcomes, Size, Specimen, Spot, Tint, Tree};
-use super::{Forest, Growth};
+use super::{Forest, Growth, Scene};
 use crate::error::{Error, Report, Result};
 use crate::expr::RandomKey;
 use crate::geometry::{Bounds, Geometry};
@@ -128,6 +128,10 @@ impl Plant {
             self.step,
             Job { memory: self.growth.memory, progress: &Progress::default() },
         )
+    }
+
+    pub(crate) fn scene(&self) -> &Scene {
+        &self.growth.scene
     }
 
     pub(crate) fn trees(&self) -> &[Tree] {
@@ -261,7 +265,12 @@ impl Plant {
             scene.axiom,
             format!("the scene draws nothing at step {}", self.step),
         );
-        Report::new(warning.hint("only `F`, `G` and `@O` draw; make other letters draw with a line such as `draw: A B`"), &scene.source)
+        let hint = if self.step < self.growth.steps {
+            "try a later step"
+        } else {
+            "only `F`, `G` and `@O` draw; make other letters draw with a line such as `draw: A B`"
+        };
+        Report::new(warning.hint(hint), &scene.source)
     }
 }
 

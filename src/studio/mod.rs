@@ -71,7 +71,8 @@ impl Recipe {
     ) -> Result<()> {
         let shot = self.picture.shot(&model.framing);
         let image = renderer.photograph(model, &shot, progress)?;
-        let notes = Self { picture: self.picture.seen_by(shot.camera), ..self.clone() }.notes()?;
+        let notes =
+            Self { picture: self.picture.seen_by(shot.camera), ..self.clone() }.notes(None)?;
         progress.begin("writing", 1);
         output.write(|out| export::png::write(&image, &notes, out))
     }

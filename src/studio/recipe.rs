@@ -2,6 +2,7 @@
 
 use clap::ValueEnum;
 
+use super::Sheet;
 use crate::scene::{Forest, Growth, MemorySize, Origin};
 use crate::{Options, Picture, Result, Scene};
 
@@ -43,8 +44,8 @@ impl Recipe {
         given.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
     }
 
-    /// The `render` command that draws the picture.
-    pub fn command(&self) -> Result<String> {
+    /// The `render` command that draws the picture, or a sheet of this many columns.
+    pub fn command(&self, sheet: Option<(Sheet, u32)>) -> Result<String> {
         let (growth, options, picture) =
             (Growth::new(&self.scene, &self.options)?, &self.options, &self.picture);
         let forest = |forest: Forest| match forest {
@@ -54,6 +55,10 @@ impl Recipe {
         };
         let mut given =
             vec![("step", growth.time().to_string()), ("seed", growth.seed.to_string())];
+        given.retain(|&(name, _)| name != "step" || sheet.is_none() || options.step.is_some());
+        given.extend(sheet.into_iter().flat_map(|(sheet, columns)| {
+            [("sheet", name_of(sheet)), ("columns", columns.to_string())]
+        }));
         given.extend(options.preset.clone().map(|preset| ("preset", preset)));
         given.extend(options.values.iter().map(|(name, value)| ("set", format!("{name}={value}"))));
         given.extend(options.choices.iter().map(|choice| {
@@ -91,7 +96,7 @@ impl Recipe {
     }
 
     /// What a picture records of itself.
-    pub(super) fn notes(&self) -> Result<Vec<(&'static str, String)>> {
+    pub(super) fn notes(&self, sheet: Option<(Sheet, u32)>) -> Result<Vec<(&'static str, String)>> {
         let (growth, globals) = (Growth::new(&self.scene, &self.options)?, self.scene.globals());
         let values = globals
             .resolve(&self.options)
@@ -111,7 +116,7 @@ impl Recipe {
             ("Seed", growth.seed.to_string()),
             ("Parameters", parameters.join(", ")),
             ("Camera", spelt(&self.camera_options())),
-            ("Command", self.command()?),
+            ("Command", self.command(sheet)?),
         ])
     }
 }

@@ -114,6 +114,7 @@ impl Recipe {
             .map(|(index, text)| Caption { at: below(index), text })
             .collect();
         image.letter(&captions, grid.letters, ink_on(background));
-        output.write(|out| export::png(&image, out))
+        let notes = self.notes(Some((sheet, grid.columns)))?;
+        output.write(|out| export::png::write(&image, &notes, out))
     }
 }

@@ -12,7 +12,13 @@ const MOST_SHEETS: usize = 255;
 
 impl Recipe {
     pub(super) fn walks(&self, progress: &Progress) -> Result<Vec<FlatWalk>> {
-        let step = Growth::new(&self.scene, &self.options)?.step;
+        let Growth { step, fraction, .. } = *Growth::new(&self.scene, &self.options)?;
+        if fraction > 0.0 {
+            return Err(Error::new(
+                "a spreadsheet is of a word, and there is none between two steps",
+                format!("use step {step} or {}", step + 1),
+            ));
+        }
         let why = match self.walks_at(step, progress)? {
             Ok(walks) => return Ok(walks),
             Err(Unflat::LeavesThePlane) => "it is not flat, and a spreadsheet has only x and y".to_owned(),

@@ -52,6 +52,9 @@ pub fn show(
             }
         }
     });
+    if grown.model.geometry.look.styled(viewport.style).0 == Style::Ink {
+        return;
+    }
     let mut coloring = grown.presentation.coloring.clone();
     ui.horizontal(|ui| {
         ui.label("Colour by");

@@ -74,7 +74,7 @@ impl Editor {
             if !remarks.is_empty() {
                 egui::Panel::bottom("remarks").frame(bar).show(ui, |ui| self.list(ui, &remarks));
             }
-            egui::ScrollArea::both().id_salt("text").auto_shrink(false).show(ui, |ui| {
+            egui::ScrollArea::vertical().id_salt("text").auto_shrink(false).show(ui, |ui| {
                 if document.draft.text.len() > LONGEST {
                     ui.weak("This scene is too long to edit here. Save it from another editor, and the plant follows.");
                 } else if document.draft.is_read() {
@@ -101,14 +101,15 @@ impl Editor {
 
     fn page(&mut self, ui: &mut Ui, draft: &mut Draft, remarks: &[Remark]) {
         let font = TextStyle::Monospace.resolve(ui.style());
-        let mut lay_out = |ui: &Ui, text: &dyn egui::TextBuffer, _: f32| {
-            ui.painter().layout_job(highlight::job(text.as_str(), &font))
+        let mut lay_out = |ui: &Ui, text: &dyn egui::TextBuffer, width: f32| {
+            let mut job = highlight::job(text.as_str(), &font);
+            job.wrap.max_width = width;
+            ui.painter().layout_job(job)
         };
         let behind = ui.painter().add(egui::Shape::Noop);
         let page = egui::TextEdit::multiline(&mut draft.text)
             .id(egui::Id::unique("page"))
             .code_editor()
-            .hint_text("axiom: F")
             .frame(
                 egui::Frame::new()
                     .inner_margin(egui::Margin { left: GUTTER, ..egui::Margin::same(8) }),
@@ -125,8 +126,11 @@ impl Editor {
         }
 
         let (mut bands, sight) = (Vec::new(), ui.clip_rect());
-        for (line, row) in (1..).zip(&page.galley.rows) {
-            let row = row.rect().translate(page.galley_pos.to_vec2());
+        for (line, rows) in (1..).zip(page.galley.rows.split_inclusive(|row| row.ends_with_newline))
+        {
+            let [first, last] = [0, rows.len() - 1]
+                .map(|row| rows[row].rect().translate(page.galley_pos.to_vec2()));
+            let row = first.union(last);
             if self.sought.take_if(|sought| *sought == line).is_some() {
                 ui.scroll_to_rect(
                     Rect::from_x_y_ranges(sight.x_range(), row.y_range()),
@@ -156,7 +160,7 @@ impl Editor {
             );
             if let Some(Remark { message, color, .. }) = remark {
                 ui.painter().text(
-                    row.right_center() + egui::vec2(16.0, 0.0),
+                    last.right_center() + egui::vec2(16.0, 0.0),
                     Align2::LEFT_CENTER,
                     message,
                     TextStyle::Small.resolve(ui.style()),

@@ -10,7 +10,7 @@ use super::worker::Grown;
 use crate::geometry::Shape;
 use crate::render::Shot;
 use crate::scene::{Description, Nest};
-use crate::syntax::{Source, Span};
+use crate::syntax::Span;
 
 /// The most membranes in a diagram.
 const NESTS: usize = 63;
@@ -29,12 +29,28 @@ pub struct Quote {
     pub file: Option<String>,
 }
 
-fn quote(source: &Source, rule: Span) -> Option<Quote> {
-    let lines = source.text.get(rule.start()..rule.end())?.lines().map(str::trim);
-    let (start, file) = source.file_at(rule.start());
+/// The plant may have grown from an earlier version of the text, with other comments.
+fn quote(grown: &Grown, rule: Span) -> Option<Quote> {
+    let (source, text) = (
+        grown.scene.source(),
+        grown.moment.plant.scene().source().text.get(rule.start()..rule.end())?,
+    );
+    let at = source
+        .text
+        .match_indices(text)
+        .map(|(at, _)| at)
+        .min_by_key(|at| at.abs_diff(rule.start()))?;
+    let (start, file) = source.file_at(at);
     Some(Quote {
-        text: lines.collect::<Vec<_>>().join("\n  ").chars().take(QUOTED).collect(),
-        line: source.locate(rule.start()).0,
+        text: text
+            .lines()
+            .map(str::trim)
+            .collect::<Vec<_>>()
+            .join("\n  ")
+            .chars()
+            .take(QUOTED)
+            .collect(),
+        line: source.locate(at).0,
         file: (start > 0).then(|| file.to_owned()),
     })
 }
@@ -61,9 +77,7 @@ impl Inspection {
         Self {
             shape,
             tree,
-            rule: description
-                .as_ref()
-                .and_then(|description| quote(grown.scene.source(), description.maker?)),
+            rule: description.as_ref().and_then(|description| quote(grown, description.maker?)),
             description,
             nests: specimen.nesting(segment, NESTS),
         }

@@ -76,15 +76,21 @@ pub fn progress(context: &Context, view: Rect, document: &Document) {
 }
 
 pub fn bar(context: &Context, name: &str, view: Rect, text: &str, share: f32) {
-    float(context, name, view, Align2::RIGHT_BOTTOM, theme::RULE, |ui| {
+    float(context, name, view, Align2::CENTER_TOP, theme::RULE, |ui| {
         ui.set_width(190.0);
         ui.label(text);
         ui.add(egui::ProgressBar::new(share).desired_height(5.0).fill(theme::ACCENT));
     });
 }
 
-pub fn notice(context: &Context, view: Rect, text: &str, color: Color32) {
-    float(context, "notice", view, Align2::LEFT_BOTTOM, color, |ui| drop(ui.label(text)));
+pub fn notices<'a>(
+    context: &Context,
+    view: Rect,
+    notices: impl Iterator<Item = (&'a str, Color32)>,
+) {
+    float(context, "notices", view, Align2::LEFT_BOTTOM, theme::RULE, |ui| {
+        notices.for_each(|(text, color)| drop(ui.colored_label(color, text)))
+    });
 }
 
 /// Returns whether the user has closed it.
@@ -92,7 +98,7 @@ pub fn help(context: &Context) -> bool {
     let table = |ui: &mut Ui, title: &str, rows: &mut dyn Iterator<Item = (&str, &str)>| {
         ui.vertical(|ui| {
             theme::section(ui, title);
-            egui::Grid::new(title).spacing([16.0, 3.0]).show(ui, |ui| {
+            egui::Grid::new(title).spacing([16.0, 1.0]).min_row_height(16.0).show(ui, |ui| {
                 for (input, effect) in rows {
                     ui.label(RichText::new(input).color(theme::ACCENT));
                     ui.label(effect);
@@ -105,11 +111,20 @@ pub fn help(context: &Context) -> bool {
         .frame(theme::card(theme::RULE).inner_margin(22))
         .show(context, |ui| {
             ui.heading("Using Arbora");
-            ui.horizontal_top(|ui| {
-                table(ui, "Keys", &mut BINDINGS.iter().map(|&(_, key, _, effect)| (key, effect)));
-                ui.add_space(24.0);
-                table(ui, "Mouse and trackpad", &mut GESTURES.iter().copied());
-            });
+            egui::ScrollArea::vertical()
+                .max_height(context.content_rect().height() - 110.0)
+                .min_scrolled_height(context.content_rect().height() - 110.0)
+                .show(ui, |ui| {
+                    ui.horizontal_top(|ui| {
+                        table(
+                            ui,
+                            "Keys",
+                            &mut BINDINGS.iter().map(|&(_, key, _, effect)| (key, effect)),
+                        );
+                        ui.add_space(24.0);
+                        table(ui, "Mouse and trackpad", &mut GESTURES.iter().copied());
+                    })
+                });
         });
     modal.should_close()
 }

@@ -15,7 +15,7 @@ use crate::scene::{Forest, Layout as Arrangement, Parameter, Rules};
 use crate::{Options, Scene};
 
 const WIDTH: f32 = 264.0;
-const NAME_WIDTH: f32 = 58.0;
+const NAME_WIDTHS: [f32; 2] = [44.0, 104.0];
 const VALUE_WIDTH: f32 = 54.0;
 
 pub fn show(
@@ -100,9 +100,14 @@ fn parameters(
         .resolve(document.options())
         .map_or_else(|_| defaults.numbers.clone(), |values| values.numbers);
     section(ui, "Parameters");
+    let font = egui::TextStyle::Body.resolve(ui.style());
+    let widths = globals.parameters.iter().map(|parameter| {
+        ui.painter().layout_no_wrap(parameter.name.clone(), font.clone(), theme::INK).size().x + 2.0
+    });
+    let name_width = widths.fold(NAME_WIDTHS[0], f32::max).min(NAME_WIDTHS[1]);
     for parameter in &globals.parameters {
         let mut value = values[parameter.index];
-        if slider(ui, parameter, &mut value, defaults.numbers[parameter.index]) {
+        if slider(ui, parameter, name_width, &mut value, defaults.numbers[parameter.index]) {
             document.change(|options| options.set(&parameter.name, value));
         }
     }
@@ -145,12 +150,18 @@ fn parameters(
 }
 
 /// Returns whether the user changed the value.
-fn slider(ui: &mut Ui, parameter: &Parameter, value: &mut f64, default: f64) -> bool {
+fn slider(
+    ui: &mut Ui,
+    parameter: &Parameter,
+    name_width: f32,
+    value: &mut f64,
+    default: f64,
+) -> bool {
     let range = parameter.range.clone().unwrap_or_else(|| range_around(default));
     let speed = parameter.step.map_or((range.end() - range.start()) / 500.0, |step| step / 10.0);
     let before = *value;
     ui.horizontal(|ui| {
-        let size = egui::vec2(NAME_WIDTH, ui.spacing().interact_size.y);
+        let size = egui::vec2(name_width, ui.spacing().interact_size.y);
         ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
             ui.set_min_size(size);
             ui.add(egui::Label::new(&parameter.name).truncate());
@@ -243,11 +254,9 @@ fn forest(ui: &mut Ui, document: &mut Document, viewport: &mut Viewport) {
 
 fn footer(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
     ui.separator();
-    let counts = document
-        .grown
-        .iter()
-        .flat_map(|grown| &grown.counts)
-        .map(|&(name, count)| (name, theme::grouped(count)));
+    let counts = document.grown.iter().flat_map(|grown| &grown.counts).map(|&(name, count)| {
+        (if count == 1 { name.trim_end_matches('s') } else { name }, theme::grouped(count))
+    });
     let readings = document
         .grown
         .iter()

@@ -100,18 +100,17 @@ impl Screen {
         if !self.is_configured
             || [width, height] != [self.configuration.width, self.configuration.height]
         {
-            (self.configuration.width, self.configuration.height, self.is_configured) =
-                (width, height, true);
-            self.surface.configure(device, &self.configuration);
+            (self.configuration.width, self.configuration.height) = (width, height);
+            self.is_configured = self.renderer.gpu.configure(&self.surface, &self.configuration);
         }
-        match self.surface.get_current_texture() {
-            Current::Success(frame) | Current::Suboptimal(frame) => return Ok(Some(frame)),
-            Current::Occluded => return Ok(None),
-            Current::Lost => {
+        match self.is_configured.then(|| self.surface.get_current_texture()) {
+            Some(Current::Success(frame) | Current::Suboptimal(frame)) => return Ok(Some(frame)),
+            Some(Current::Occluded) => return Ok(None),
+            Some(Current::Lost) | None => {
                 self.surface =
                     self.instance.create_surface(self.window.clone()).map_err(Gpu::failed)?
             }
-            Current::Timeout | Current::Outdated | Current::Validation => {}
+            Some(Current::Timeout | Current::Outdated | Current::Validation) => {}
         }
         self.is_configured = false;
         context.request_repaint_after_secs(0.05);

@@ -14,7 +14,7 @@ use crate::geometry::{Projection, Shape, Style};
 use crate::graph::Choice;
 use crate::render::{Camera, Frame, Framing, Model, Shot, ink_on};
 use crate::scene::Forest;
-use crate::{Picture, Renderer, Result};
+use crate::{Picture, Renderer, Result, Scene};
 
 pub struct Viewport {
     pub camera: Camera,
@@ -34,6 +34,8 @@ pub struct Viewport {
     refits: bool,
     /// What was last fitted, and the camera that came of it.
     fitted: Option<(Framing, Camera)>,
+    /// The version of the scene that was last seen fully grown.
+    scene: Option<Scene>,
     /// What the last frame showed.
     shot: Option<Shot>,
     /// What was clicked, and in which plant.
@@ -56,6 +58,7 @@ impl Viewport {
             is_turned: false,
             refits: false,
             fitted: None,
+            scene: None,
             shot: None,
             inspection: None,
             focused_tree: None,
@@ -79,6 +82,13 @@ impl Viewport {
             ([self.camera.azimuth, self.camera.elevation], self.is_turned) = (angles, true);
         }
         self.fit(model.framing.clone(), self.shot.map_or(1.0, |shot| shot.aspect()));
+    }
+
+    /// Whether the user has neither panned nor zoomed since the last fit.
+    fn is_fitted(&self) -> bool {
+        self.fitted.as_ref().is_some_and(|(_, camera)| {
+            (camera.target, camera.reach) == (self.camera.target, self.camera.reach)
+        })
     }
 
     fn fit(&mut self, framing: Framing, aspect: f64) {
@@ -136,6 +146,12 @@ impl Viewport {
             density: density.into(),
             has_captions: false,
         };
+        // An edit may change the plant's size altogether.
+        if grown.is_mature
+            && self.scene.replace(grown.scene.clone()).is_some_and(|last| !last.is(&grown.scene))
+        {
+            self.refits |= self.is_fitted();
+        }
         self.frame(model, shot.aspect());
         shot.camera = self.camera;
 
@@ -210,9 +226,8 @@ impl Viewport {
             }
             self.fit(model.framing.clone(), aspect);
         } else if self.shot.is_some_and(|shot| shot.aspect() != aspect)
-            && let Some((framing, _)) = self.fitted.take_if(|(_, camera)| {
-                (camera.target, camera.reach) == (self.camera.target, self.camera.reach)
-            })
+            && self.is_fitted()
+            && let Some((framing, _)) = self.fitted.take()
         {
             self.fit(framing, aspect);
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use winit::application::ApplicationHandler;
+use winit::dpi::LogicalSize;
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
@@ -83,9 +84,15 @@ impl Open {
         origin: Option<Origin>,
         options: Options,
     ) -> Result<Self> {
+        let screen =
+            event_loop.primary_monitor().or_else(|| event_loop.available_monitors().next());
+        let room = screen
+            .map(|screen| screen.size().to_logical(screen.scale_factor()))
+            .filter(|room: &LogicalSize<u32>| room.height > 1)
+            .unwrap_or(LogicalSize::new(u32::MAX, u32::MAX));
         let attributes = Window::default_attributes()
             .with_title("Arbora")
-            .with_inner_size(winit::dpi::LogicalSize::new(1200, 780));
+            .with_inner_size(LogicalSize::new(room.width.min(1200), room.height.min(780)));
         let window = Arc::new(event_loop.create_window(attributes).map_err(|_| no_display())?);
         let screen = Screen::new(window.clone())?;
         let largest_texture = screen.renderer.gpu.device.limits().max_texture_dimension_2d as usize;
@@ -157,6 +164,8 @@ impl ApplicationHandler<Duration> for Handler {
             _ => {}
         }
         if open.app.is_closing || self.outcome.is_err() {
+            // Exports that are under way are finished first, out of sight.
+            open.window.set_visible(false);
             self.open = None;
             event_loop.exit();
         }

@@ -30,6 +30,8 @@ pub struct Grown {
     pub moment: Moment,
     /// Whether it would be the same at any time until the next step.
     pub is_whole: bool,
+    /// Whether it has reached the scene's last step.
+    pub is_mature: bool,
     /// What grows just this plant.
     pub scene: Scene,
     pub options: Options,
@@ -152,6 +154,7 @@ fn prepare(
         options: growth.options.clone().time(moment.time),
         is_whole: !plant.is_traced() || moment.time < time,
         counts,
+        is_mature: plant.step() >= growth.steps,
         forest: growth.forest,
         is_random: growth.is_random(),
         // Many plants start from an axiom that draws nothing.

@@ -14,7 +14,7 @@ pub struct Heir {
     pub maker: Span,
 }
 
-/// One rewriting in a pass.
+/// One rewriting in a pass. Several in a row may take the same part.
 #[derive(Clone, Copy, Debug)]
 pub struct Change {
     /// The first of the parts that it takes.
@@ -90,7 +90,7 @@ impl Lineage {
         let Some(old) = self.heirs.take().filter(|_| parts <= self.most) else { return };
         let (mut new, mut from) = (Vec::with_capacity(parts), 0);
         for Change { at, consumed, produced, maker } in changes {
-            new.extend_from_slice(&old[from..at]);
+            new.extend_from_slice(&old[from.min(at)..at]);
             for offset in 0..produced {
                 let birth = if persists(at, new.len(), offset) { old[at].birth } else { self.step };
                 new.push(Heir { birth, maker: maker.unwrap_or(old[at].maker), ..old[at] });

@@ -21,15 +21,21 @@ impl Word {
         Ok(())
     }
 
-    /// One module, in scene notation.
+    /// One module, with its parameters to five figures.
     pub fn module_text(&self, module: usize, alphabet: &Alphabet) -> String {
         let start = alphabet.measure(&self.symbols[..module]);
-        String::from_utf8_lossy(&self.print(
-            start..start + alphabet.measure(&self.symbols[module..][..1]),
-            alphabet,
-            false,
-        ))
-        .into_owned()
+        let describe = |(letter, parameters): (&super::Letter, &[f64])| {
+            let brief = |&value: &f64| {
+                format!("{:?}", format!("{value:.4e}").parse().unwrap_or(value))
+                    .trim_end_matches(".0")
+                    .to_owned()
+            };
+            let list = parameters.iter().map(brief).collect::<Vec<_>>().join(", ");
+            if list.is_empty() { letter.name.clone() } else { format!("{}({list})", letter.name) }
+        };
+        self.modules(start..start + alphabet.measure(&self.symbols[module..][..1]), alphabet)
+            .map(describe)
+            .collect()
     }
 
     fn print(&self, chunk: Range<Mark>, alphabet: &Alphabet, spaced: bool) -> Vec<u8> {

@@ -146,3 +146,13 @@ fn what_is_under_a_roof_is_darker() {
     };
     assert!(brightness("") + 15 < brightness("|"));
 }
+
+#[test]
+fn a_cpfg_animation_with_no_last_frame_runs_to_the_derivation_length() {
+    let folder =
+        Folder::with("a.l", "lsystem: 1\nderivation length: 5\naxiom: A\nA --> FA\nendlsystem");
+    folder.write("a.a", "first frame: 1\nlast frame: -1\n");
+    folder.ask("animate a.l --frames 2 --size 100x100 -o f#.png");
+    let [first, last] = ["f1.png", "f2.png"].map(|name| Png::open(&folder.path(name)).ink_box());
+    assert!(first[3] - first[1] < 30 && last[3] - last[1] > 80);
+}

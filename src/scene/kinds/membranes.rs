@@ -181,7 +181,11 @@ impl Specimen for Structure {
             title,
             detail: if contents.is_empty() { "(empty)".to_owned() } else { contents },
             birth: self.lineage.heirs().map(|heirs| heirs[membrane].birth),
-            maker: None,
+            maker: self
+                .lineage
+                .heirs()
+                .map(|heirs| heirs[membrane].maker)
+                .filter(|&maker| maker != Default::default()),
         })
     }
 

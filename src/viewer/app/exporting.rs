@@ -3,7 +3,7 @@
 use super::App;
 use crate::convert;
 use crate::export::file::{Output, safe_stem};
-use crate::studio::Recipe;
+use crate::studio::{Recipe, Sheet};
 use crate::viewer::exporter::{Order, Product};
 use crate::viewer::theme;
 
@@ -61,7 +61,13 @@ impl App {
             recipe.origin.stem(),
             recipe.options.preset.as_deref().unwrap_or_default()
         );
-        let stem = format!("{}-step{}", safe_stem(&name), theme::time(grown.moment.time));
+        let stem = match product {
+            Product::Sheet(Sheet::Presets) => {
+                format!("{}-presets", safe_stem(&recipe.origin.stem()))
+            }
+            Product::Sheet(Sheet::Steps) => format!("{}-steps", safe_stem(&name)),
+            _ => format!("{}-step{}", safe_stem(&name), theme::time(grown.moment.time)),
+        };
         self.exporter.order(product.order(
             stem,
             recipe,
@@ -71,7 +77,7 @@ impl App {
     }
 
     pub(super) fn copy_command(&mut self) {
-        let Some(command) = self.recipe().map(|recipe| recipe.command()) else { return };
+        let Some(command) = self.recipe().map(|recipe| recipe.command(None)) else { return };
         self.tell(
             command
                 .inspect(|command| self.context.copy_text(command.clone()))

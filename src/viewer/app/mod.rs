@@ -44,7 +44,7 @@ pub struct App {
     preset_name: Option<String>,
     /// What waits for the user to say whether to save.
     departure: Option<Departure>,
-    notice: Option<(String, Color32, Instant)>,
+    notices: Vec<(String, Color32, Instant)>,
     exporter: Exporter,
     /// Last, so that it waits for the threads only after the rest has told them to stop.
     crew: Crew,
@@ -71,7 +71,7 @@ impl App {
             editor: Editor::default(),
             preset_name: None,
             departure: None,
-            notice: None,
+            notices: Vec::new(),
             exporter: Exporter::new(&crew),
             crew,
             renderer,
@@ -121,7 +121,8 @@ impl App {
                 })
                 .show(ui)
             {
-                self.editor.is_open |= is_new;
+                (self.editor.is_open, self.editor.takes_focus) =
+                    (self.editor.is_open || is_new, is_new);
                 match origin {
                     Ok(origin) => self.leave(Departure::Open(origin)),
                     Err(error) => self.tell(Err(error)),
@@ -134,9 +135,13 @@ impl App {
         } else {
             self.show_document(ui, painter, &mut actions)
         };
-        self.notice.take_if(|(.., since)| since.elapsed() >= NOTICE_TIME);
-        if let Some((text, color, since)) = &self.notice {
-            overlays::notice(&self.context, view, text, *color);
+        self.notices.retain(|(.., since)| since.elapsed() < NOTICE_TIME);
+        if let Some((.., since)) = self.notices.first() {
+            overlays::notices(
+                &self.context,
+                view,
+                self.notices.iter().map(|(text, color, _)| (text.as_str(), *color)),
+            );
             self.context.request_repaint_after(NOTICE_TIME.saturating_sub(since.elapsed()));
         }
         if let Some((activity, share)) = self.exporter.progress() {
@@ -230,12 +235,16 @@ impl App {
                 .reports()
                 .iter()
                 .map(|report| {
-                    format!("{}\n{}", report.message(), report.hint().unwrap_or_default())
+                    let place =
+                        report.own_line().map(|line| format!("Line {line}: ")).unwrap_or_default();
+                    format!("{place}{}\n{}", report.message(), report.hint().unwrap_or_default())
                 })
                 .collect()
         };
         let color = if news.is_ok() { theme::ACCENT } else { theme::ERROR };
-        self.notice = Some((news.unwrap_or_else(brief), color, Instant::now()));
+        // Good news must not hide bad.
+        self.notices.retain(|&(_, earlier, _)| earlier == theme::ERROR && color != theme::ERROR);
+        self.notices.push((news.unwrap_or_else(brief), color, Instant::now()));
     }
 
     fn act(&mut self, action: Action) {
