@@ -2,7 +2,7 @@
 
 use super::expand::Depth;
 use super::grammar::{Grammar, Rule};
-use super::rewrite::Leap;
+use super::rewrite::{Leap, Precedent};
 use super::table::{Binder, Production, Table};
 use crate::expr::{Batch, RandomKey};
 use crate::job::{Fault, Job};
@@ -132,6 +132,7 @@ impl System {
         let (mut word, _) = self.start(seed, 0, job).map_err(|fault| (fault, 0))?;
         let can_leap = self.productions.is_plain() && self.decomposition.is_empty();
         let leap = can_leap.then(|| Leap::new(&self.productions, target));
+        let mut precedent = Precedent::default();
         for step in 1..=target {
             // A leap that does not fit is walked, which finds the last step that does.
             if let Some(leap) = leap.as_ref().filter(|leap| leap.steps == target + 1 - step)
@@ -139,8 +140,9 @@ impl System {
             {
                 return Ok(last);
             }
-            let changed =
-                self.step_in_place(&mut word, seed, step, job).map_err(|fault| (fault, step))?;
+            let changed = self
+                .step_in_place(&mut word, seed, step, &mut precedent, job)
+                .map_err(|fault| (fault, step))?;
             if !changed && self.rests_for_ever() {
                 break;
             }
@@ -155,16 +157,19 @@ impl System {
         word: &mut Word,
         seed: RandomKey,
         step: u32,
+        precedent: &mut Precedent,
         job: Job,
     ) -> Result<bool, Fault> {
         let rewritten = self.productions.rewrite_in_place(
             word,
             Phase::Production.key(seed, step),
+            precedent,
             job.after(word.bytes())?,
         )?;
         let decomposed =
             self.decompose(word, seed, step, &mut Lineage::default(), job.after(word.bytes())?)?;
-        Ok(decomposed.map(|next| *word = next).is_some() || rewritten)
+        Ok(decomposed.map(|next| (*word, *precedent) = (next, Precedent::default())).is_some()
+            || rewritten)
     }
 
     fn decompose(

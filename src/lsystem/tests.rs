@@ -56,7 +56,10 @@ fn assert_agrees_with_reference(text: &str, grain: usize, depth: u32) {
             heirs.len() == copied.as_ref().unwrap_or(&fast).len()
                 && heirs.is_sorted_by_key(|heir| heir.origin)
         );
-        assert_eq!(system.step_in_place(&mut fast, seed, step + 1, job).unwrap(), copied.is_some());
+        assert_eq!(
+            system.step_in_place(&mut fast, seed, step + 1, &mut Default::default(), job).unwrap(),
+            copied.is_some()
+        );
         assert!(
             copied.is_none_or(|copied| spelt(&system, &copied) == spelt(&system, &fast)),
             "{text}"
@@ -180,4 +183,25 @@ fn an_exact_forecast_is_what_growth_takes() {
 #[test]
 fn a_site_is_twelve_bytes() {
     assert_eq!(size_of::<rewrite::Site>(), 12);
+}
+
+#[test]
+fn a_word_whose_symbols_have_settled_agrees_with_the_reference() {
+    let rules = [
+        "",
+        "I(c) : c > 0.3 -> I(c) J(c)",
+        "I(c) < J(d) : c > 0.2 -> J(d + 1)",
+        "J(d) : ran(1) > 0.5 -> J(d + 1)",
+        "J(d) -> J(d + 1) : 1\nJ(d) -> J(0) : 1",
+        "J(d) : d > 2 -> %",
+        "J(d) : d > 2 -> K(d)\nJ(d) -> J(d + 1)\nK(d) > I(c) -> K(c)",
+        "J(d) I(c) -> J(c) I(d)",
+        "decomposition:\nI(c) : c > 0.8 && c < 1 -> J(c)",
+    ];
+    for (rule, grain) in rules.into_iter().flat_map(|rule| [(rule, 2), (rule, 64)]) {
+        let text = format!(
+            "axiom: I(1) A(1) J(1) I(0)\nA(n) : n > 0 -> I(0) [J(3) I(0)] [I(0) A(0)]\nI(p) < I(c) -> I(p/2 + c/2)\n{rule}"
+        );
+        assert_agrees_with_reference(&text, grain, 1);
+    }
 }

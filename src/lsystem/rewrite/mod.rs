@@ -11,10 +11,12 @@ mod links;
 mod matcher;
 mod plain;
 mod plan;
+mod precedent;
 
 pub use choose::Chooser;
 pub use plain::Leap;
 pub use plan::Site;
+pub use precedent::Precedent;
 
 pub use links::{Column, Link, Links, NONE};
 pub use matcher::Matcher;
@@ -65,7 +67,7 @@ impl Table {
         if self.is_plain() {
             return plain::rewrite(self, word, job);
         }
-        self.plan(word, key, job)?
+        self.plan(word, key, Precedent::default(), job)?
             .map(|(plans, job)| self.fill_new(word, &plans, key, job))
             .transpose()
     }
@@ -81,7 +83,9 @@ impl Table {
         if lineage.heirs().is_none() {
             return self.rewrite(word, key, job);
         }
-        let Some((plans, job)) = self.plan(word, key, job)? else { return Ok(None) };
+        let Some((plans, job)) = self.plan(word, key, Precedent::default(), job)? else {
+            return Ok(None);
+        };
         let next = self.fill_new(word, &plans, key, job)?;
         let changes = plans.plans.iter().flat_map(|plan| {
             let mut cut_ends = plan.cut_ends.iter();
@@ -113,27 +117,36 @@ impl Table {
         &self,
         word: &mut Word,
         key: RandomKey,
+        precedent: &mut Precedent,
         job: Job,
     ) -> Result<bool, Fault> {
-        if self.is_plain() || self.has_context() {
+        if self.is_plain() {
             return Ok(self.rewrite(word, key, job)?.map(|next| *word = next).is_some());
         }
-        let Some((plans, job)) = self.plan(word, key, job)? else { return Ok(false) };
+        let (length, repeats) = (word.len(), precedent.repeats());
+        let Some((plans, job)) = self.plan(word, key, std::mem::take(precedent), job)? else {
+            return Ok(false);
+        };
         let sources: Vec<Mark> = plans.plans.iter().map(|plan| plan.range.end).collect();
-        let has_grown = word.regrow(
-            &plans.extents().collect::<Vec<_>>(),
-            &sources,
-            job,
-            |symbols, values, parts| {
-                let pass = Pass::new(self, symbols, values, &plans.links, key);
-                map_in_order(parts, |(chunk, part)| {
-                    job.proceed().and_then(|()| pass.fill(&plans.plans[chunk], &plans.sites, part))
-                })
-                .map(drop)
-            },
-        )?;
+        let has_grown = !self.has_context()
+            && word.regrow(
+                &plans.extents().collect::<Vec<_>>(),
+                &sources,
+                job,
+                |symbols, values, parts| {
+                    let pass = Pass::new(self, symbols, values, &plans.links, key);
+                    map_in_order(parts, |(chunk, part)| {
+                        job.proceed()
+                            .and_then(|()| pass.fill(&plans.plans[chunk], &plans.sites, part))
+                    })
+                    .map(drop)
+                },
+            )?;
         if !has_grown {
             *word = self.fill_new(word, &plans, key, job)?;
+        }
+        if word.len() == length {
+            *precedent = Precedent::new(self, plans, repeats);
         }
         Ok(true)
     }
@@ -143,18 +156,24 @@ impl Table {
         &self,
         word: &Word,
         key: RandomKey,
+        precedent: Precedent,
         job: Job<'a>,
     ) -> Result<Option<(Plans, Job<'a>)>, Fault> {
         if self.is_empty() {
             return Ok(None);
         }
         let job = job.after(Links::bytes_per_module(self) * word.len() as u64)?;
-        let links = Links::new(self, word, job)?;
-        let (plans, sites) =
-            Pass::new(self, word.symbols(), word.values(), &links, key).plan(word, job)?;
-        let count: usize = plans.iter().map(|plan| plan.sites.len()).sum();
+        let plan = |links: Links| {
+            let (plans, sites) =
+                Pass::new(self, word.symbols(), word.values(), &links, key).plan(word, job)?;
+            Ok(Plans { links, plans, sites })
+        };
+        let plans = precedent.plans_or(|links| {
+            links.map_or_else(|| Links::new(self, word, job), Ok).and_then(plan)
+        })?;
+        let count: usize = plans.plans.iter().map(|plan| plan.sites.len()).sum();
         let job = job.after((count * size_of::<Site>()) as u64)?;
-        Ok((count > 0).then_some((Plans { links, plans, sites }, job)))
+        Ok((count > 0).then_some((plans, job)))
     }
 
     fn fill_new(
