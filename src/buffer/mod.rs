@@ -4,63 +4,22 @@
 //! for huge pages, and reserves room to grow; and while a [`Recycling`] lasts, one that is dropped
 //! passes its pages on to the next.
 
+mod pages;
+
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytemuck::Pod;
-use memmap2::{MmapMut, MmapOptions};
 
+use self::pages::{HUGE_PAGE, Pages};
 use crate::job::Fault;
-use crate::syntax::Diagnostic;
-
-const HUGE_PAGE: usize = 2 << 20;
 
 /// Below this size, clearing a whole huge page costs more than the small pages it replaces.
 const SMALLEST_MAPPED: usize = 256 << 10;
 
-/// A map reserves addresses for this many times its size, up to this much more. On Linux they cost
-/// nothing until they are touched.
-const GROWTH: usize = if cfg!(target_os = "linux") { 256 } else { 2 };
-const MOST_RESERVED: usize = 512 << 20;
-
 /// The most maps that wait to be used again.
 const SPARES: usize = 8;
-
-/// Memory that starts on a huge page.
-struct Pages {
-    map: MmapMut,
-    start: usize,
-    /// The most of it that has ever been in use.
-    touched: usize,
-}
-
-impl Pages {
-    fn capacity(&self) -> usize {
-        self.map.len() - self.start
-    }
-
-    fn new(bytes: usize) -> Result<Self, Fault> {
-        let map = |bytes: usize| {
-            MmapOptions::new()
-                .len(bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE)
-                .no_reserve_swap()
-                .map_anon()
-        };
-        let map = map((bytes * GROWTH).min(bytes + MOST_RESERVED))
-            .or_else(|_| map(bytes))
-            .map_err(|error| {
-                Diagnostic::error(None, format!("the system has no more memory to give: {error}"))
-                    .hint(
-                        "ask for an earlier --step, or set --max-memory to what this computer has",
-                    )
-            })?;
-        // A kernel without huge pages refuses the advice, and the map works all the same.
-        #[cfg(target_os = "linux")]
-        let _ = map.advise(memmap2::Advice::HugePage);
-        Ok(Self { start: map.as_ptr().align_offset(HUGE_PAGE), map, touched: 0 })
-    }
-}
 
 struct Pool {
     spares: Vec<Pages>,
@@ -119,13 +78,22 @@ enum Storage<T> {
 impl<T: Pod> Buffer<T> {
     /// An array whose items are arbitrary until they are written.
     pub fn blank(len: usize) -> Result<Self, Fault> {
+        Self::new(len, true)
+    }
+
+    /// The same, for an array of which little may ever be written.
+    pub fn sparse(len: usize) -> Result<Self, Fault> {
+        Self::new(len, false)
+    }
+
+    fn new(len: usize, is_dense: bool) -> Result<Self, Fault> {
         let bytes = len * size_of::<T>();
         if bytes < SMALLEST_MAPPED {
             return Ok(bytemuck::zeroed_vec(len).into());
         }
         let spare = pool().take(bytes);
         let mut pages = spare.map_or_else(|| Pages::new(bytes), Ok)?;
-        pages.touched = pages.touched.max(bytes);
+        pages.reach(bytes, is_dense);
         Ok(Self(Storage::Mapped { pages, bytes }))
     }
 
@@ -152,7 +120,8 @@ impl<T: Pod> Buffer<T> {
         let wanted = len * size_of::<T>();
         match &mut self.0 {
             Storage::Mapped { pages, bytes } if pages.capacity() >= wanted => {
-                (*bytes, pages.touched) = (wanted, pages.touched.max(wanted))
+                pages.reach(wanted, true);
+                *bytes = wanted;
             }
             _ => {
                 let mut longer = Self::blank(len)?;
