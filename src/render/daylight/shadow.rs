@@ -54,12 +54,18 @@ impl Shadow {
         }
         for (band, (_, softness)) in bands.iter_mut().zip(BANDS) {
             // Each pass turns the rows into columns.
-            for axis in [0, 1, 0, 1, 0, 1] {
-                *band = blurred(band, size[axis], (softness * height / texel[axis] + 0.3) as usize);
-            }
+            let blur = |band: Vec<f32>| {
+                (0..2).fold(band, |band, axis| {
+                    blurred(&band, size[axis], (softness * height / texel[axis] + 0.3) as usize)
+                })
+            };
+            // Layers become a share of light part way, or a dense crown's shadow would have a hard edge.
+            let shares =
+                blur(std::mem::take(band)).iter().map(|layers| 1.0 - (-layers).exp()).collect();
+            *band = blur(blur(shares));
         }
         let blocked = |at: usize| {
-            (255.0 * (1.0 - (-bands.iter().map(|band| band[at]).sum::<f32>()).exp()) + 0.5) as u8
+            (255.0 * (1.0 - bands.iter().map(|band| 1.0 - band[at]).product::<f32>()) + 0.5) as u8
         };
         Self { bounds, size, texels: (0..size[0] * size[1]).map(blocked).collect() }
     }

@@ -9,6 +9,9 @@ use crate::geometry::{Bunch, CLUSTER, Facet, Geometry, Organ, Segment, Sphere};
 
 const SPECKS: f64 = 48_000.0;
 
+/// A twig blocks light as if it were at least this share of the plant's radius wide, as it is drawn.
+const THINNEST: f32 = 1.5e-3;
+
 /// A sequence that moves on by this fills a cube evenly.
 const STRIDE: Vec3 = Vec3::new(0.819_172_5, 0.671_043_6, 0.549_700_5);
 
@@ -57,10 +60,12 @@ fn on_sphere(at: Vec3) -> Vec3 {
 
 pub fn of(geometry: &Geometry) -> Specks {
     let ends = |stem: &Segment| [stem.start(), stem.end()].map(Vec3::from);
+    let thinnest = THINNEST * geometry.extent().radius() as f32;
     let stems = Kind(
         geometry.segments(),
         |stem: &Segment| {
-            FRAC_PI_4 * stem.width() * (ends(stem)[0].distance(ends(stem)[1]) + stem.width())
+            let width = stem.width().max(thinnest);
+            FRAC_PI_4 * width * (ends(stem)[0].distance(ends(stem)[1]) + width)
         },
         |stem: &Segment, at: Vec3| {
             ends(stem)[0].lerp(ends(stem)[1], at.x) + 0.4 * stem.width() * on_sphere(at)
