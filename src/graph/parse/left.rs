@@ -1,38 +1,13 @@
-//! Reads a rule, and turns its left side into a plan of search.
+//! Reads a rule and its left side.
 
 use super::Parser;
+use super::pattern::{Joint, Needing, Pattern};
 use crate::expr::{Function, Scope};
-use crate::graph::grammar::{
-    BRANCH, Expr, Label, Link, Local, NUMBER, Probe, Query, ROOT, Rule, SUCCESSOR, Slot, Term,
-};
-use crate::limits;
+use crate::graph::grammar::{BRANCH, Expr, NUMBER, Query, ROOT, Rule, SUCCESSOR, Slot, Term};
 use crate::syntax::{Cursor, Diagnostic, Key, Parsed, Span, find_rule_arrow};
 
 /// The precedence just above `&&`.
 const CONJUNCT: u8 = 3;
-
-/// An expression, and the variables that it reads.
-type Needing = (Expr, Vec<Local>);
-
-/// A left side as it is written.
-#[derive(Default)]
-struct Pattern {
-    slots: Vec<Slot>,
-    links: Vec<Link>,
-    /// By slot.
-    computed: Vec<Option<Needing>>,
-    tests: Vec<Needing>,
-    ends: Vec<[usize; 2]>,
-}
-
-/// What joins a node of a pattern to the one before.
-#[derive(Clone, Copy)]
-pub enum Joint {
-    /// The label, and whether the edge points to the later node.
-    Edge(Label, bool),
-    /// One of the scene's functions.
-    Relation(usize, bool),
-}
 
 impl Parser<'_> {
     pub(super) fn rule(&mut self, text: Cursor) -> Parsed<Rule> {
@@ -371,95 +346,4 @@ impl Parser<'_> {
         }
         Ok(())
     }
-}
-
-impl Pattern {
-    fn add(&mut self, slot: Slot, computed: Option<Needing>, span: Span) -> Parsed<usize> {
-        if self.slots.len() == limits::PATTERN_SIZE {
-            return Err(too_large(span));
-        }
-        self.slots.push(slot);
-        self.computed.push(computed);
-        Ok(self.slots.len() - 1)
-    }
-
-    fn join(&mut self, earlier: usize, later: usize, joint: Joint, is_context: bool, span: Span) {
-        let (Joint::Edge(_, forward) | Joint::Relation(_, forward)) = joint;
-        let [from, to] = if forward { [earlier, later] } else { [later, earlier] };
-        match joint {
-            Joint::Edge(label, _) => self.links.push(Link { from, to, label, is_context }),
-            Joint::Relation(function, _) => {
-                let locals = [from, to].map(|slot| self.slots[slot].local);
-                let arguments = locals.map(|local| Expr { term: Term::Local(local), span });
-                self.tests.push((
-                    Expr { term: Term::Call(function, arguments.into()), span },
-                    locals.into(),
-                ));
-            }
-        }
-    }
-
-    /// Orders the search so that each test runs as soon as it can, and a node is found by an edge
-    /// wherever one leads to it.
-    fn plan(&mut self, span: Span) -> Parsed<Vec<Probe>> {
-        if self.links.len() + self.tests.len() > 2 * limits::PATTERN_SIZE {
-            return Err(too_large(span));
-        }
-        let (mut probes, mut is_bound) = (Vec::new(), vec![false; self.slots.len()]);
-        // A slot's variables are its own and those of its attributes, which directly follow it.
-        let slots = &self.slots;
-        let owner = |local: Local| slots.iter().rposition(|slot| slot.local <= local);
-        loop {
-            let is_ready = |(_, needs): &Needing| {
-                !probes.is_empty()
-                    && needs.iter().all(|&local| owner(local).is_none_or(|slot| is_bound[slot]))
-            };
-            let (slot, probe) = if let Some(at) =
-                self.links.iter().position(|link| is_bound[link.from] && is_bound[link.to])
-            {
-                (None, Probe::Check(self.links.remove(at)))
-            } else if self.tests.first().is_some_and(is_ready) {
-                (None, Probe::Test(self.tests.remove(0).0))
-            } else if let Some((slot, (expr, _))) = self
-                .computed
-                .iter_mut()
-                .enumerate()
-                .find_map(|(slot, expr)| Some((slot, expr.take_if(|expr| is_ready(expr))?)))
-            {
-                (Some(slot), Probe::Compute(slot, expr))
-            } else if let Some(at) = self.links.iter().position(|link| {
-                (is_bound[link.from] && !slots[link.to].is_computed)
-                    || (is_bound[link.to] && !slots[link.from].is_computed)
-            }) {
-                let link = self.links.remove(at);
-                (
-                    Some(if is_bound[link.from] { link.to } else { link.from }),
-                    Probe::Follow { link, forward: is_bound[link.from] },
-                )
-            } else if let Some(slot) = (0..slots.len())
-                .filter(|&slot| !is_bound[slot] && !slots[slot].is_computed)
-                .min_by_key(|&slot| slots[slot].is_context)
-            {
-                (Some(slot), Probe::Scan(slot))
-            } else if probes.is_empty() {
-                return Err(Diagnostic::error(span, "this rule matches no node")
-                    .hint("start it with a node, as in `x:int ==> …`"));
-            } else {
-                return Ok(probes);
-            };
-            slot.into_iter().for_each(|slot| is_bound[slot] = true);
-            probes.push(probe);
-        }
-    }
-}
-
-fn too_large(span: Span) -> Diagnostic {
-    Diagnostic::error(
-        span,
-        format!(
-            "a pattern has at most {} nodes, and twice as many edges and conditions",
-            limits::PATTERN_SIZE
-        ),
-    )
-    .hint("split the rule in two")
 }

@@ -1,21 +1,21 @@
 //! Reads a graph scene.
 
 mod expression;
+mod kinds;
 mod left;
 mod lint;
+mod pattern;
 mod right;
+mod routines;
 mod schedule;
 mod script;
 
 use std::collections::{HashMap, HashSet};
 
-use super::grammar::{
-    Grammar, Kind, KindId, Label, Local, Mode, NUMBER, Routine, Rule, Statement, Table,
-};
-use crate::expr::{Names, Scope};
-use crate::limits;
+use super::grammar::{Grammar, Kind, KindId, Local, Mode, NUMBER, Rule, Table};
+use crate::expr::Names;
 use crate::syntax::{
-    Block, Cursor, Diagnostic, Diagnostics, Key, Outline, Parsed, Span, Vocabulary, read_short_name,
+    Block, Cursor, Diagnostic, Diagnostics, Key, Outline, Parsed, Span, Vocabulary,
 };
 
 struct Parser<'a> {
@@ -83,19 +83,6 @@ fn is_plain(outline: &Outline) -> bool {
         && outline.setting(Key::Modules).or(outline.setting(Key::Edges)).is_none()
 }
 
-fn defined_twice(span: Span) -> Diagnostic {
-    Diagnostic::error(span, "this is defined twice").hint("remove or rename one of the two")
-}
-
-/// A function, a relation or a measure, whose body is still to be read.
-struct Head<'a> {
-    /// Nothing for a measure.
-    index: Option<usize>,
-    name: String,
-    formals: Vec<String>,
-    body: Cursor<'a>,
-}
-
 impl<'a> Parser<'a> {
     fn new(globals: &'a Names) -> Self {
         let kind = |name: &str, attributes: &[&str]| Kind {
@@ -126,114 +113,6 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// `genome germ(x) biom(depth, dir)`. A name with no parentheses takes any number of attributes.
-    fn declare_kinds(&mut self, mut text: Cursor) -> Parsed<()> {
-        while text.peek().is_some() {
-            let (name, span) = text.name().ok_or_else(|| {
-                text.expected("a name").hint("list types such as `genome germ(x)`")
-            })?;
-            self.long_names.insert(&name, span)?;
-            if text.eat_adjacent("(") {
-                let mut scope = Scope::new(self.globals);
-                if !text.eat(")") {
-                    scope.declare_formals(&mut text)?;
-                }
-                let kind = self.kind(&name, scope.formals.len(), span)?;
-                self.grammar.kinds[kind as usize].attributes = scope.formals;
-                self.declared.insert(name, kind);
-            }
-            text.eat(",");
-        }
-        Ok(())
-    }
-
-    fn declare_labels(&mut self, mut text: Cursor) -> Parsed<()> {
-        while text.peek().is_some() {
-            let (name, span) = text.name().ok_or_else(|| {
-                text.expected("a name").hint("list labels such as `encodes mate`")
-            })?;
-            if self.grammar.labels.len() == limits::PARAMETERS {
-                return Err(Diagnostic::error(
-                    span,
-                    format!("a scene has at most {} labels of edges", limits::PARAMETERS),
-                )
-                .hint("use fewer"));
-            } else if self.label(&name).is_none() {
-                self.grammar.labels.push(name);
-            }
-            text.eat(",");
-        }
-        Ok(())
-    }
-
-    fn label(&self, name: &str) -> Option<Label> {
-        self.grammar.labels.iter().position(|known| known == name).map(|index| index as Label)
-    }
-
-    fn is_type(&self, name: &str) -> bool {
-        self.declared.contains_key(name) || self.long_names.contains(name)
-    }
-
-    /// The type of this name that has this many attributes.
-    fn kind(&mut self, name: &str, arity: usize, span: Span) -> Parsed<KindId> {
-        let kinds = &mut self.grammar.kinds;
-        if let Some(&kind) = self.declared.get(name) {
-            let attributes = &kinds[kind as usize].attributes;
-            let error = || {
-                Diagnostic::error(
-                    span,
-                    format!("`{name}` has {} attributes, not {arity}", attributes.len()),
-                )
-                .hint(format!("write `{name}({})`", attributes.join(", ")))
-            };
-            return if attributes.len() == arity { Ok(kind) } else { Err(error()) };
-        } else if arity > limits::MODULE_PARAMETERS || kinds.len() == limits::MODULE_KINDS {
-            return Err(Diagnostic::error(
-                span,
-                "this type of node is one too many, or has too many attributes",
-            )
-            .hint("see the limits in the manual"));
-        }
-        Ok(*self.kinds.entry((name.to_owned(), arity)).or_insert_with(|| {
-            kinds.push(Kind { name: name.to_owned(), arity, attributes: Vec::new() });
-            kinds.len() as KindId - 1
-        }))
-    }
-
-    /// The type that a name means with no parentheses after it, in a pattern or an expression.
-    fn bare_kind(&mut self, name: &str, span: Span) -> Parsed<KindId> {
-        self.declared.get(name).copied().map_or_else(|| self.kind(name, 0, span), Ok)
-    }
-
-    /// Reads the name of a type: a declared one, or one character. In a rule with `==>`, a word
-    /// that is neither is taken for a slip rather than for a string of letters.
-    fn type_name(&mut self, text: &mut Cursor, is_plain: bool) -> Parsed<(String, Span)> {
-        text.skip_space();
-        let (start, mut ahead) = (*text, *text);
-        let word = ahead.name();
-        if let Some((name, span)) = word.clone().filter(|(name, _)| self.is_type(name)) {
-            *text = ahead;
-            return Ok((name, span));
-        }
-        let name = self.long_names.read(text);
-        let is_wordlike = |word: &str| {
-            word.chars().filter(|&c| c.is_lowercase() && c != 'f' && c != 'g').count() >= 2
-        };
-        if let Some((word, span)) =
-            word.filter(|(word, _)| !is_plain && name.is_none() && is_wordlike(word))
-        {
-            let mut known: Vec<&str> =
-                self.long_names.names().chain(self.locals.keys().map(String::as_str)).collect();
-            known.sort_unstable();
-            return Err(Diagnostic::error(span, format!("unknown name `{word}`")).suggest(
-                &word,
-                known,
-                format!("for a type of node, add `{word}` to the line `nodes:`"),
-            ));
-        }
-        Ok((name.map_or_else(|| read_short_name(text), Ok)?, text.since(start).span()))
-    }
-
     fn begin_scope(&mut self) {
         (self.local_count, self.depth) = (0, 0);
         self.locals.clear();
@@ -256,60 +135,6 @@ impl<'a> Parser<'a> {
             }
             _ => Ok(self.new_local(name)),
         }
-    }
-
-    /// `function f(a, b) …`, `a -near-> b := …` or `measure name := …`.
-    fn declare_routine<'t>(&mut self, mut text: Cursor<'t>) -> Parsed<Head<'t>> {
-        const HINT: &str = "write `function f(x) := …`, `a -near-> b := …` or `measure name := …`";
-        let name =
-            |text: &mut Cursor| text.name().ok_or_else(|| text.expected("a name").hint(HINT));
-        let mut scope = Scope::new(self.globals);
-        let (name, span) = if text.eat_word("measure") {
-            let (name, span) = name(&mut text)?;
-            let is_new = self.measures.insert(name.clone());
-            let head = Head { index: None, name, formals: Vec::new(), body: text };
-            return if is_new { Ok(head) } else { Err(defined_twice(span)) };
-        } else if text.eat_word("function") {
-            let name = name(&mut text)?;
-            text.expect("(", HINT)?;
-            if !text.eat(")") {
-                scope.declare_formals(&mut text)?;
-            }
-            name
-        } else {
-            scope.formals.push(name(&mut text)?.0);
-            text.expect("-", HINT)?;
-            let (relation, span) = name(&mut text)?;
-            text.expect("->", HINT)?;
-            scope.formals.push(name(&mut text)?.0);
-            (format!("-{relation}"), span)
-        };
-        let index = self.grammar.functions.len();
-        if self.routines.contains_key(&name) {
-            return Err(defined_twice(span));
-        }
-        self.routines.insert(name.clone(), index);
-        self.grammar.functions.push(Routine { arity: scope.formals.len(), ..Routine::default() });
-        Ok(Head { index: Some(index), name, formals: scope.formals, body: text })
-    }
-
-    fn define_routine(&mut self, Head { index, name, formals, mut body }: Head) -> Parsed<()> {
-        self.begin_scope();
-        let arity = formals.len();
-        formals.into_iter().for_each(|formal| _ = self.new_local(Some(formal)));
-        let statements = if body.eat(":=") {
-            vec![Statement::Return(self.expression(&mut body)?)]
-        } else {
-            self.block(&mut body)?
-        };
-        body.trim_end_of(&[';'])
-            .expect_end("an operator is missing, or this does not belong here")?;
-        let routine = Routine { name, arity, locals: self.local_count, body: statements };
-        match index {
-            Some(index) => self.grammar.functions[index] = routine,
-            None => self.grammar.measures.push(routine),
-        }
-        Ok(())
     }
 
     fn axiom(&mut self, text: Cursor) -> Parsed<Rule> {

@@ -1,7 +1,7 @@
 //! Reads the right side of a rule, and the axiom.
 
 use super::Parser;
-use super::left::Joint;
+use super::pattern::Joint;
 use crate::graph::grammar::{Expr, Item, NUMBER, Term};
 use crate::syntax::{Cursor, Diagnostic, Parsed};
 
@@ -15,6 +15,7 @@ impl Parser<'_> {
         *text = ahead;
         Some(sign * number)
     }
+
     /// Parts apart by commas. The successor of a plain L-system rule is one part, of modules only.
     pub(super) fn right_side(
         &mut self,

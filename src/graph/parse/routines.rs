@@ -1,0 +1,78 @@
+//! Reads functions, relations and measures. All their heads come first, so that any may call any.
+
+use super::Parser;
+use crate::expr::Scope;
+use crate::graph::grammar::{Routine, Statement};
+use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
+
+/// A function, a relation or a measure, whose body is still to be read.
+pub(super) struct Head<'a> {
+    /// Nothing for a measure.
+    index: Option<usize>,
+    name: String,
+    formals: Vec<String>,
+    body: Cursor<'a>,
+}
+
+impl Parser<'_> {
+    /// `function f(a, b) …`, `a -near-> b := …` or `measure name := …`.
+    pub(super) fn declare_routine<'t>(&mut self, mut text: Cursor<'t>) -> Parsed<Head<'t>> {
+        const HINT: &str = "write `function f(x) := …`, `a -near-> b := …` or `measure name := …`";
+        let name =
+            |text: &mut Cursor| text.name().ok_or_else(|| text.expected("a name").hint(HINT));
+        let mut scope = Scope::new(self.globals);
+        let (name, span) = if text.eat_word("measure") {
+            let (name, span) = name(&mut text)?;
+            let is_new = self.measures.insert(name.clone());
+            let head = Head { index: None, name, formals: Vec::new(), body: text };
+            return if is_new { Ok(head) } else { Err(defined_twice(span)) };
+        } else if text.eat_word("function") {
+            let name = name(&mut text)?;
+            text.expect("(", HINT)?;
+            if !text.eat(")") {
+                scope.declare_formals(&mut text)?;
+            }
+            name
+        } else {
+            scope.formals.push(name(&mut text)?.0);
+            text.expect("-", HINT)?;
+            let (relation, span) = name(&mut text)?;
+            text.expect("->", HINT)?;
+            scope.formals.push(name(&mut text)?.0);
+            (format!("-{relation}"), span)
+        };
+        let index = self.grammar.functions.len();
+        if self.routines.contains_key(&name) {
+            return Err(defined_twice(span));
+        }
+        self.routines.insert(name.clone(), index);
+        self.grammar.functions.push(Routine { arity: scope.formals.len(), ..Routine::default() });
+        Ok(Head { index: Some(index), name, formals: scope.formals, body: text })
+    }
+
+    pub(super) fn define_routine(
+        &mut self,
+        Head { index, name, formals, mut body }: Head,
+    ) -> Parsed<()> {
+        self.begin_scope();
+        let arity = formals.len();
+        formals.into_iter().for_each(|formal| _ = self.new_local(Some(formal)));
+        let statements = if body.eat(":=") {
+            vec![Statement::Return(self.expression(&mut body)?)]
+        } else {
+            self.block(&mut body)?
+        };
+        body.trim_end_of(&[';'])
+            .expect_end("an operator is missing, or this does not belong here")?;
+        let routine = Routine { name, arity, locals: self.local_count, body: statements };
+        match index {
+            Some(index) => self.grammar.functions[index] = routine,
+            None => self.grammar.measures.push(routine),
+        }
+        Ok(())
+    }
+}
+
+fn defined_twice(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "this is defined twice").hint("remove or rename one of the two")
+}

@@ -1,0 +1,217 @@
+//! Reads `param`, `#define` and `preset` lines, and the numeric settings.
+
+use super::{Globals, Parameter, Preset, SETTINGS, TROPISM_HINT};
+use crate::expr::{Expr, Names, Scope};
+use crate::limits;
+use crate::scene::number;
+use crate::syntax::{Cursor, Diagnostic, Diagnostics, Key, Macro, Outline, Parsed, Span};
+
+impl Globals {
+    /// Also returns the names for expressions to use, and the `#define`s that are not numbers.
+    pub fn parse<'a>(
+        outline: &Outline<'a>,
+        diagnostics: &mut Diagnostics,
+    ) -> (Self, Names, Vec<Macro<'a>>) {
+        let (mut globals, mut names, mut macros) = (Self::default(), Names::default(), Vec::new());
+        for declaration in &outline.declarations {
+            let declared = if declaration.is_param {
+                globals.parameter(declaration.text, &mut names)
+            } else {
+                globals.define(declaration.text, &mut names, &mut macros)
+            };
+            diagnostics.keep(declared);
+        }
+        for (key, default) in SETTINGS {
+            let is_angle = matches!(key, Key::Angle | Key::RollAngle | Key::Heading);
+            let given = outline.setting(key).and_then(|setting| {
+                diagnostics.keep(number::parse(setting.value, &names, is_angle))
+            });
+            globals.defaults.push(given.unwrap_or_else(|| globals.fall_back(default)));
+            let usable: &[&str] = match key {
+                Key::Angle => &["angle", "δ"],
+                Key::RollAngle => &["roll_angle"],
+                Key::Length => &["length"],
+                Key::Width => &["width"],
+                _ => &[],
+            };
+            for name in usable {
+                names.declare(name, globals.index_of(key));
+            }
+        }
+        globals.tropism = outline
+            .setting(Key::Tropism)
+            .and_then(|setting| diagnostics.keep(tropism(setting.value, &names)));
+        for &text in &outline.presets {
+            let preset = diagnostics.keep(globals.preset(text));
+            globals.presets.extend(preset);
+        }
+        (globals, names, macros)
+    }
+
+    /// Adds a number. It is added even if its value is in error, so that its uses are not.
+    fn declare(
+        &mut self,
+        name: &str,
+        span: Span,
+        value: Parsed<Expr>,
+        names: &mut Names,
+    ) -> Parsed<()> {
+        if self.declared.len() == limits::PARAMETERS {
+            return Err(Diagnostic::error(
+                span,
+                format!("a scene names at most {} numbers", limits::PARAMETERS),
+            )
+            .hint("write some of them where they are used"));
+        }
+        if !names.declare(name, self.declared.len()) {
+            return Err(Diagnostic::error(span, format!("`{name}` is declared twice"))
+                .hint("remove or rename one of the two"));
+        }
+        self.declared.push(name.to_owned());
+        self.defaults.push(value.clone().unwrap_or_else(|_| Expr::number(0.0)));
+        value.map(drop)
+    }
+
+    /// `r = 0.75 in 0..1 step 0.05`
+    fn parameter(&mut self, mut text: Cursor, names: &mut Names) -> Parsed<()> {
+        const HINT: &str = "a parameter is written `param r = 0.75 in 0..1`";
+        let (name, span) = text.name().ok_or_else(|| text.expected("a name").hint(HINT))?;
+        let has_value = if text.eat(":") { Ok(()) } else { text.expect("=", HINT) };
+        let (text, step) = split_at_word(text, "step");
+        let (value, range) = split_at_word(text, "in");
+        let value = has_value.and_then(|()| number::parse(value, names, false));
+        self.declare(&name, span, value, names)?;
+
+        let range = range.map(|range| {
+            let bad = || {
+                Diagnostic::error(range.span(), "this is not a range")
+                    .hint("give the least value, two dots, and the greatest: `0..1`")
+            };
+            let (at, dots) = ["...", "..", "…"]
+                .iter()
+                .find_map(|dots| Some((range.as_str().find(dots)?, dots.len())))
+                .ok_or_else(bad)?;
+            let (low, high) =
+                (literal(range.split_at(at).0)?, literal(range.split_at(at + dots).1)?);
+            if low < high { Ok(low..=high) } else { Err(bad()) }
+        });
+        let step = step.map(literal).transpose()?.filter(|&step| step > 0.0);
+        self.parameters.push(Parameter {
+            name,
+            index: self.declared.len() - 1,
+            range: range.transpose()?,
+            step,
+            span,
+        });
+        Ok(())
+    }
+
+    fn define<'a>(
+        &mut self,
+        mut text: Cursor<'a>,
+        names: &mut Names,
+        macros: &mut Vec<Macro<'a>>,
+    ) -> Parsed<()> {
+        let (name, span) = text
+            .name()
+            .ok_or_else(|| text.expected("a name").hint("write `#define NAME value`"))?;
+        if text.peek_adjacent() == Some('(') {
+            return Err(Diagnostic::error(span, "a `#define` cannot take arguments")
+                .hint("make it a rule under `decomposition:`"));
+        }
+        text.eat("=");
+        match number::parse(text, names, false) {
+            Err(_)
+                if !text.trim().as_str().starts_with(|c: char| c.is_ascii_digit() || c == '(') =>
+            {
+                macros.push(Macro { name, span, text });
+                Ok(())
+            }
+            value => self.declare(&name, span, value, names),
+        }
+    }
+
+    /// `slender: r1 = 0.6, steps = 12`
+    fn preset(&self, text: Cursor) -> Parsed<Preset> {
+        const HINT: &str =
+            "a preset is written `preset tall: r = 0.9, steps = 12`, with a point for decimals";
+        let error = |at: Cursor, message: &str| Diagnostic::error(at.span(), message).hint(HINT);
+        let (name, list) = text
+            .split_once(':')
+            .filter(|(name, _)| !name.is_blank())
+            .ok_or_else(|| error(text, "this preset has no name"))?;
+        if self.presets.len() == limits::PARAMETERS
+            || self.preset_names().any(|known| known == name.as_str())
+        {
+            return Err(Diagnostic::error(
+                name.span(),
+                "this preset is one too many, or its name is taken",
+            )
+            .hint("remove or rename it"));
+        }
+        let values = list.split(',').filter(|item| !item.is_blank()).map(|item| {
+            let (target, value) =
+                item.split_once('=').ok_or_else(|| error(item, "expected `name = value`"))?;
+            let index = self.find(target.as_str(), Some(target.span()))?;
+            Ok((index, Expr { span: value.span(), ..Expr::number(literal(value)?) }))
+        });
+        Ok(Preset { name: name.as_str().to_owned(), values: values.collect::<Parsed<_>>()? })
+    }
+
+    pub fn warn_of_unused(&self, names: &Names, diagnostics: &mut Diagnostics) {
+        for Parameter { name, span, .. } in
+            self.parameters.iter().filter(|parameter| !names.is_used(&parameter.name))
+        {
+            let hint = match Key::named(name) {
+                Some(key) => format!("to make it the setting, add `{}: {name}`", key.name()),
+                None => "use it in a rule or a setting, or remove it".to_owned(),
+            };
+            diagnostics.push(
+                Diagnostic::warning(*span, format!("nothing uses the parameter `{name}`"))
+                    .hint(hint),
+            );
+        }
+    }
+}
+
+fn tropism(text: Cursor, names: &Names) -> Parsed<[Expr; 4]> {
+    let (strength, direction) = split_at_word(text, "toward");
+    let strength =
+        number::parse(strength, names, false).map_err(|error| error.hint(TROPISM_HINT))?;
+    let Some(mut text) = direction else {
+        return Ok([strength, Expr::number(0.0), Expr::number(-1.0), Expr::number(0.0)]);
+    };
+    let bad = Diagnostic::error(text.span(), "a direction is three numbers in parentheses")
+        .hint(TROPISM_HINT);
+    let parts =
+        if text.peek() == Some('(') { Scope::new(names).arguments(&mut text)? } else { Vec::new() };
+    text.expect_end(TROPISM_HINT)?;
+    let [x, y, z] = <[Expr; 3]>::try_from(parts).map_err(|_| bad)?;
+    Ok([strength, x, y, z])
+}
+
+/// A number that depends on no parameter.
+pub fn literal(text: Cursor) -> Parsed<f64> {
+    let value = number::parse(text, &Names::default(), false)
+        .map_err(|error| error.hint("write a plain number here"))?
+        .constant(&[]);
+    value.filter(|value| value.is_finite()).ok_or_else(|| {
+        Diagnostic::error(text.span(), "this is not a finite number")
+            .hint("write a plain number here")
+    })
+}
+
+/// The text before and after `word`, where that stands alone after something else.
+fn split_at_word<'a>(text: Cursor<'a>, word: &str) -> (Cursor<'a>, Option<Cursor<'a>>) {
+    for (at, _) in text.as_str().match_indices(word) {
+        let (before, mut after) = text.split_at(at);
+        let ends_value = before
+            .as_str()
+            .trim_end()
+            .ends_with(|c: char| c.is_alphanumeric() || ")°.".contains(c));
+        if ends_value && before.as_str().ends_with(char::is_whitespace) && after.eat_word(word) {
+            return (before.trim(), Some(after.trim()));
+        }
+    }
+    (text.trim(), None)
+}

@@ -1,0 +1,104 @@
+//! Joins the lines of a scene into statements, and tells their kinds apart.
+
+use super::blocks::{Blocks, find_rule_arrow};
+use super::cursor::is_space;
+use super::head::head;
+use super::rule_line::{has_arrow, is_rule, starts_with_arrow};
+use super::{Cursor, Span};
+
+/// What a line is, judged by how it starts.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Setting,
+    Param,
+    Define,
+    Preset,
+    Rule,
+    Other,
+}
+
+pub struct Statement {
+    pub kind: Kind,
+    pub span: Span,
+    pub indent: usize,
+}
+
+/// Joins each line to those that continue it. In a graph scene, `blocks` takes the rules.
+pub fn statements<'a>(code: Cursor<'a>, mut blocks: Option<&mut Blocks<'a>>) -> Vec<Statement> {
+    const TAB: usize = 8;
+    let mut statements: Vec<Statement> = Vec::new();
+    let (mut rest, mut follows_block) = (code, false);
+    while !rest.as_str().is_empty() {
+        let mut line = rest.take_while(|c| c != '\n');
+        rest.bump();
+        let margin = line.take_while(is_space).as_str().chars();
+        let indent = margin.fold(0, |at, c| if c == '\t' { (at / TAB + 1) * TAB } else { at + 1 });
+        let line = line.trim();
+        if line.is_blank() {
+            continue;
+        }
+        let kind = classify(line);
+        if let Some(blocks) = &mut blocks {
+            let is_first = statements.is_empty() && blocks.blocks.is_empty();
+            let goes_on = !follows_block
+                && find_rule_arrow(line).is_none()
+                && statements.last().is_some_and(|last| indent > last.indent);
+            let is_rule = matches!(kind, Kind::Rule | Kind::Other)
+                && !goes_on
+                && !(is_first && kind == Kind::Other);
+            follows_block = is_rule || blocks.claims(line);
+            if follows_block {
+                blocks.add(code, line, indent);
+                continue;
+            }
+            blocks.interrupt();
+            if let Some(last) = statements.last_mut().filter(|_| goes_on && kind == Kind::Rule) {
+                last.span = last.span.to(line.span());
+                continue;
+            }
+        }
+        match statements.last_mut() {
+            Some(last) if indent > last.indent && continues(last, code, kind, line) => {
+                last.span = last.span.to(line.span());
+                if last.kind == Kind::Other && has_arrow(line) {
+                    last.kind = Kind::Rule;
+                }
+            }
+            _ => statements.push(Statement { kind, span: line.span(), indent }),
+        }
+    }
+    statements
+}
+
+fn continues(last: &Statement, code: Cursor, kind: Kind, line: Cursor) -> bool {
+    let open_list = last.kind == Kind::Preset && code.at(last.span).as_str().ends_with([',', ':']);
+    let starts_condition = line.as_str().starts_with(':');
+    open_list
+        || starts_condition
+        || (kind == Kind::Other
+            && (starts_with_arrow(line)
+                || head(line)
+                    .is_none_or(|head| head.separator.is_none() || last.kind != Kind::Setting)))
+}
+
+fn classify(line: Cursor) -> Kind {
+    let keyword = |word: &str| {
+        let mut rest = line;
+        rest.eat_word(word) && rest.peek_adjacent().is_some_and(is_space)
+    };
+    let mut directive = line;
+    if directive.eat("#") && directive.peek_adjacent() != Some('(') {
+        return if directive.eat_word("define") { Kind::Define } else { Kind::Setting };
+    }
+    if keyword("param") && !has_arrow(line) {
+        Kind::Param
+    } else if keyword("preset") && !has_arrow(line) {
+        Kind::Preset
+    } else if head(line).is_some_and(|head| head.sets() || head.heading().is_some()) {
+        Kind::Setting
+    } else if is_rule(line) {
+        Kind::Rule
+    } else {
+        Kind::Other
+    }
+}
