@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
+use crate::Error;
 use crate::syntax::Diagnostic;
 
 /// Shared between the thread that works and the one that watches.
@@ -29,8 +30,14 @@ impl Progress {
         self.reach(0);
     }
 
-    pub fn advance(&self) {
+    /// Counts a step of making a file, which fails once nobody wants the file.
+    pub fn advance(&self) -> Result<(), Error> {
         self.step.fetch_add(1, Relaxed);
+        if self.is_cancelled() {
+            Err(Error::new("the export was stopped", "nothing was written"))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn task(&self) -> (&'static str, u32) {

@@ -34,7 +34,7 @@ fn stream<T: Sync, U: Send>(
     for wave in items.chunks(2 * rayon::current_num_threads()) {
         for prepared in wave.par_iter().map(&prepare).collect::<Vec<U>>() {
             take(prepared)?;
-            progress.advance();
+            progress.advance().map_err(io::Error::other)?;
         }
     }
     Ok(())

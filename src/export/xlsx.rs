@@ -173,7 +173,7 @@ fn write_rows(
                 &number,
             )?;
         }
-        progress.advance();
+        progress.advance().map_err(io::Error::other)?;
     }
     Ok(())
 }

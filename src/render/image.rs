@@ -63,7 +63,7 @@ impl Renderer {
                     self.expose(&canvas, model, &mut exposure, SLICE)?;
                 }
                 image.paste(&self.gpu, &canvas, [left, top])?;
-                progress.advance();
+                progress.advance()?;
             }
         }
         if shot.has_captions {

@@ -66,9 +66,8 @@ impl Reel {
             .collect();
         steps.dedup();
         let mut include = |&step: &f64| {
-            self.at(step)
-                .map(|geometry| framing.include(Framing::of(&geometry)))
-                .inspect(|()| progress.advance())
+            framing.include(Framing::of(&self.at(step)?));
+            progress.advance()
         };
         steps.iter().try_for_each(&mut include)?;
         // The room that a forest's trees get has grown to what every step needs.
@@ -150,7 +149,7 @@ impl Recipe {
             for index in 0..director.count {
                 let image = director.frame(index)?;
                 series.add(|out| export::png(&image, out))?;
-                progress.advance();
+                progress.advance()?;
             }
             return series.commit();
         }
@@ -166,7 +165,7 @@ impl Recipe {
         let frames = &mut (0..count).map(|index| {
             let pause = if index + 1 == count && !motion.is_turntable { PAUSE } else { 0 };
             let image = director.frame(index).map_err(io::Error::other)?;
-            progress.advance();
+            progress.advance().map_err(io::Error::other)?;
             Ok((image, ((start(index + 1) - start(index)) as u16).max(pause)))
         });
         output.write(|out| {

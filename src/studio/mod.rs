@@ -77,3 +77,26 @@ impl Recipe {
         output.write(|out| export::png::write(&image, &notes, out))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::Origin;
+    use crate::{Options, Picture, Scene};
+
+    #[test]
+    fn a_stopped_export_leaves_no_file() {
+        let (scene, options) = (Scene::built_in("koch").unwrap(), Options::default().step(2));
+        let geometry = scene.grow(&options).unwrap().geometry().unwrap();
+        let origin = Origin::built_in("koch").unwrap();
+        let recipe = Recipe { origin, scene, options, picture: Picture::new(64, 64) };
+        let (folder, stopped) = (tempfile::tempdir().unwrap(), Progress::default());
+        stopped.cancel();
+        for format in FORMATS {
+            let path = folder.path().join("a").with_extension(format);
+            let made = recipe.export(&path, Detail::Low, || Ok(geometry.clone()), &stopped);
+            assert!(made.is_err(), "{format}");
+        }
+        assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+    }
+}

@@ -102,7 +102,7 @@ impl Recipe {
                 )?,
                 grid.corner(index),
             );
-            progress.advance();
+            progress.advance()?;
         }
         let below = |index: usize| {
             let [left, top] = grid.corner(index);

@@ -1,5 +1,6 @@
 //! The menu of files to make, and the thread that makes them, one at a time.
 
+use std::collections::VecDeque;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -75,47 +76,58 @@ type Work = Box<dyn FnOnce(&Path, &Progress) -> Result<()> + Send>;
 pub struct Order(pub String, pub Vec<&'static str>, pub Work);
 
 pub struct Exporter {
-    orders: Sender<Order>,
+    orders: Sender<(Order, Arc<Progress>)>,
     saved: Receiver<Result<PathBuf>>,
-    progress: Arc<Progress>,
-    waiting: usize,
+    /// One for each order that has not been reported, the oldest first.
+    waiting: VecDeque<Arc<Progress>>,
 }
 
 impl Exporter {
     pub fn new(crew: &Crew) -> Self {
-        let ((orders, queue), (mailer, saved), progress) =
-            (channel(), crew.mailbox(), Arc::new(Progress::default()));
-        let shared = progress.clone();
-        progress.begin("saving", 1);
+        let ((orders, queue), (mailer, saved)) =
+            (channel::<(Order, Arc<Progress>)>(), crew.mailbox());
         crew.spawn(move || {
-            for Order(stem, extensions, work) in queue {
+            for (Order(stem, extensions, work), progress) in queue {
                 let path =
                     unused_path(&std::env::current_dir().unwrap_or_default(), &stem, &extensions);
-                shared.begin("saving", 1);
                 // The window says it too, so a closed pipe loses nothing.
                 mailer.send(
-                    work(&path, &shared)
+                    work(&path, &progress)
                         .map(|()| _ = writeln!(std::io::stdout(), "{}", path.display()))
                         .map(|()| path),
                 );
             }
         });
-        Self { orders, saved, progress, waiting: 0 }
+        Self { orders, saved, waiting: VecDeque::new() }
     }
 
     pub fn order(&mut self, order: Order) {
-        self.waiting += usize::from(self.orders.send(order).is_ok());
+        let progress = Arc::new(Progress::default());
+        progress.begin("saving", 1);
+        self.waiting.extend(self.orders.send((order, progress.clone())).ok().map(|()| progress));
     }
 
-    /// The next file that has been made, or has failed.
-    pub fn finished(&mut self) -> Option<Result<PathBuf>> {
-        self.saved.try_recv().ok().inspect(|_| self.waiting -= 1)
+    /// Gives up the file that is being made, but not those that wait.
+    pub fn stop(&self) {
+        self.waiting.front().inspect(|progress| progress.cancel());
+    }
+
+    /// What to say of the next order that has ended.
+    pub fn finished(&mut self) -> Option<Result<String>> {
+        Some(match (self.saved.try_recv().ok()?, self.waiting.pop_front()?) {
+            (Err(_), progress) if progress.is_cancelled() => {
+                Ok("Stopped. Nothing was written.".to_owned())
+            }
+            (saved, _) => saved.map(|path| format!("Saved {}", path.display())),
+        })
     }
 
     /// What is being done, and how much of it has been.
     pub fn progress(&self) -> Option<(&'static str, f32)> {
-        let (activity, steps) = self.progress.task();
-        (self.waiting > 0).then(|| (activity, self.progress.step() as f32 / steps.max(1) as f32))
+        let progress = self.waiting.front()?;
+        let (activity, steps) = progress.task();
+        let activity = if progress.is_cancelled() { "stopping" } else { activity };
+        Some((activity, progress.step() as f32 / steps.max(1) as f32))
     }
 }
 

@@ -8,6 +8,7 @@ use super::theme;
 use crate::Report;
 
 const MARGIN: f32 = 14.0;
+const BAR_WIDTH: f32 = 190.0;
 
 pub fn float(
     context: &Context,
@@ -72,15 +73,28 @@ pub fn progress(context: &Context, view: Rect, document: &Document) {
     } else {
         format!("Drawing step {target}")
     };
-    bar(context, "progress", view, &text, (reached + 1) as f32 / (target + 2) as f32);
+    float(context, "progress", view, Align2::CENTER_TOP, theme::RULE, |ui| {
+        ui.set_width(BAR_WIDTH);
+        ui.label(text);
+        bar(ui, (reached + 1) as f32 / (target + 2) as f32);
+    });
 }
 
-pub fn bar(context: &Context, name: &str, view: Rect, text: &str, share: f32) {
-    float(context, name, view, Align2::CENTER_TOP, theme::RULE, |ui| {
-        ui.set_width(190.0);
-        ui.label(text);
-        ui.add(egui::ProgressBar::new(share).desired_height(5.0).fill(theme::ACCENT));
+/// The progress of a file. Returns whether the user wants it stopped.
+pub fn export(context: &Context, view: Rect, activity: &str, share: f32) -> bool {
+    let mut stops = false;
+    float(context, "export", view, Align2::RIGHT_BOTTOM, theme::RULE, |ui| {
+        ui.set_width(BAR_WIDTH);
+        let text = format!("{}{}…", activity[..1].to_uppercase(), &activity[1..]);
+        (_, stops) =
+            egui::Sides::new().show(ui, |ui| ui.label(text), |ui| ui.button("Stop").clicked());
+        bar(ui, share);
     });
+    stops
+}
+
+fn bar(ui: &mut Ui, share: f32) {
+    ui.add(egui::ProgressBar::new(share).desired_height(5.0).fill(theme::ACCENT));
 }
 
 pub fn notices<'a>(

@@ -18,7 +18,6 @@ use super::keys::{self, Action};
 use super::viewport::Viewport;
 use super::{overlays, panel, theme, transport};
 use crate::geometry::Projection;
-
 use crate::scene::Origin;
 use crate::{Error, Options, Renderer, Result};
 
@@ -109,8 +108,8 @@ impl App {
         {
             self.leave(Departure::Open(Origin::File(dropped, Default::default())));
         }
-        while let Some(saved) = self.exporter.finished() {
-            self.tell(saved.map(|path| format!("Saved {}", path.display())));
+        while let Some(news) = self.exporter.finished() {
+            self.tell(news);
         }
 
         let view = if self.shows_gallery {
@@ -145,13 +144,9 @@ impl App {
             self.context.request_repaint_after(NOTICE_TIME.saturating_sub(since.elapsed()));
         }
         if let Some((activity, share)) = self.exporter.progress() {
-            overlays::bar(
-                &self.context,
-                "export",
-                view,
-                &format!("{}{}…", activity[..1].to_uppercase(), &activity[1..]),
-                share,
-            );
+            if overlays::export(&self.context, view, activity, share) {
+                self.exporter.stop();
+            }
             self.context.request_repaint_after(Duration::from_millis(200));
         }
         if self.shows_help && overlays::help(&self.context) {
