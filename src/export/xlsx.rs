@@ -7,7 +7,8 @@ use std::io::{self, Write};
 
 use glam::DVec2;
 use rust_xlsxwriter::{
-    Chart, ChartFormat, ChartLine, ChartType, Format, Formula, Workbook, Worksheet, XlsxError,
+    Chart, ChartFormat, ChartLine, ChartRange, ChartType, Format, Formula, Workbook, Worksheet,
+    XlsxError, cell_range_absolute,
 };
 
 use crate::job::Progress;
@@ -27,6 +28,10 @@ const STROKES: [u16; 2] = [5, 6];
 
 /// Two corners of a square around the plant, which the chart takes in so that its axes have one scale.
 const CORNERS: u16 = 8;
+
+/// Of a chart's plain range, the library holds every cell in memory. A longer one is given as a union, which it
+/// leaves alone, though fewer programs read that.
+const LONGEST_PLAIN_RANGE: u32 = 1 << 15;
 
 /// Writes a sheet for each walk.
 pub fn write(
@@ -180,12 +185,20 @@ fn write_rows(
 
 fn chart(sheet: &str, walk: &FlatWalk) -> Chart {
     let mut chart = Chart::new(ChartType::ScatterStraight);
-    let column = |column: u16| (sheet, HEAD, column, HEAD + walk.strides.len() as u32, column);
+    let last = HEAD + walk.strides.len() as u32;
+    let column = |column: u16| {
+        if last <= LONGEST_PLAIN_RANGE {
+            return ChartRange::new_from_range(sheet, HEAD, column, last, column);
+        }
+        let [start, rest] = [(HEAD, HEAD + 1), (HEAD + 2, last)]
+            .map(|(top, bottom)| cell_range_absolute(top, column, bottom, column));
+        ChartRange::new_from_string(&format!("=('{sheet}'!{start},'{sheet}'!{rest})"))
+    };
     for &values in if lifts_pen(walk) { &STROKES[..] } else { &[Y] } {
         chart
             .add_series()
-            .set_categories(column(X))
-            .set_values(column(values))
+            .set_categories(&column(X))
+            .set_values(&column(values))
             .set_format(ChartLine::new().set_color("#4A7A3A").set_width(1.0));
     }
     let corners = |column: u16| (sheet, 1, column, 2, column);

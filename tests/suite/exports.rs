@@ -128,13 +128,18 @@ fn svg_has_a_line_for_each_segment_and_keeps_text_as_text() {
     assert!(named("polygon").count() > 2);
 }
 
-/// By name, each cell's formula, text and number.
-fn cells(folder: &Folder) -> std::collections::HashMap<String, (String, String, f64)> {
+/// One of the files in the spreadsheet.
+fn part(folder: &Folder, name: &str) -> String {
     let mut archive =
         zip::ZipArchive::new(std::fs::File::open(folder.path("a.xlsx")).unwrap()).unwrap();
-    assert!(archive.by_name("xl/charts/chart1.xml").is_ok());
     let mut text = String::new();
-    archive.by_name("xl/worksheets/sheet1.xml").unwrap().read_to_string(&mut text).unwrap();
+    archive.by_name(name).unwrap().read_to_string(&mut text).unwrap();
+    text
+}
+
+/// By name, each cell's formula, text and number.
+fn cells(folder: &Folder) -> std::collections::HashMap<String, (String, String, f64)> {
+    let text = part(folder, "xl/worksheets/sheet1.xml");
     let document = roxmltree::Document::parse(&text).unwrap();
     let cell = |cell: roxmltree::Node| {
         let part = |name| {
@@ -186,6 +191,19 @@ fn the_spreadsheet_walks_the_plant_by_formulas_on_the_row_above() {
         }
     }
     assert!(segments.next().is_none());
+}
+
+#[test]
+fn the_chart_takes_in_every_row_of_a_short_sheet_and_of_a_long_one() {
+    let folder = Folder::with("a.grow", "axiom: F\nF -> FF");
+    for (step, range) in
+        [(3, "Plant!$E$7:$E$15"), (15, "('Plant'!$E$7:$E$8,'Plant'!$E$9:$E$32775)")]
+    {
+        folder.ask(&format!("export a.grow --step {step} -o a.xlsx"));
+        let text = part(&folder, "xl/charts/chart1.xml");
+        let chart = roxmltree::Document::parse(&text).unwrap();
+        assert!(chart.descendants().any(|node| node.text() == Some(range)), "{text}");
+    }
 }
 
 #[test]
