@@ -84,7 +84,7 @@ impl Parser<'_> {
             };
         } else if text.eat("(^)") || (is_first && !{ start }.eat("^(") && text.eat("^")) {
             return Ok(Item::Root);
-        } else if text.peek() == Some('{') && !{ start }.eat("{(") {
+        } else if is_script(start) {
             return self.block(text).map(Item::Script);
         } else if text.peek() == Some('(') {
             return self.test(text).map(Item::Place);
@@ -154,4 +154,15 @@ impl Parser<'_> {
 fn is_iteration(mut text: Cursor) -> bool {
     text.name();
     text.eat_word("in") || (text.eat("=") && !text.eat_adjacent("="))
+}
+
+/// Whether the text starts with the braces of a script, rather than those of a polygon.
+fn is_script(mut text: Cursor) -> bool {
+    if text.eat("{(") || !text.eat("{") {
+        return false;
+    }
+    while text.eat(";") {}
+    text.eat("}")
+        || ["if", "for", "while", "return"].iter().any(|word| text.eat_word(word))
+        || text.top_level().map(|(_, c)| c).take_while(|&c| c != '}').any(|c| c == '=')
 }
