@@ -84,7 +84,7 @@ impl Parser<'_> {
             };
         } else if text.eat("(^)") || (is_first && !{ start }.eat("^(") && text.eat("^")) {
             return Ok(Item::Root);
-        } else if is_script(start) {
+        } else if self.is_script(start) {
             return self.block(text).map(Item::Script);
         } else if text.peek() == Some('(') {
             return self.test(text).map(Item::Place);
@@ -123,6 +123,22 @@ impl Parser<'_> {
         }
     }
 
+    /// Whether the text starts with the braces of a script, rather than those of a polygon. It looks no further
+    /// than the next brace, so that a run of them is read in linear time.
+    fn is_script(&self, mut text: Cursor) -> bool {
+        if text.eat("{(") || !text.eat("{") {
+            return false;
+        }
+        while text.eat(";") {}
+        let mut ahead = text;
+        let sets_item =
+            ahead.name().is_some_and(|(name, _)| self.locals.contains_key(&name)) && ahead.eat("[");
+        sets_item
+            || text.eat("}")
+            || ["if", "for", "while", "return"].iter().any(|word| text.eat_word(word))
+            || text.top_level().map(|(_, c)| c).find(|c| "={}".contains(*c)) == Some('=')
+    }
+
     /// `i = 0..14, nodes)`
     fn repetition(&mut self, text: &mut Cursor) -> Parsed<Item> {
         const HINT: &str = "repetition is written `&(i = 0..9, nodes)`";
@@ -154,15 +170,4 @@ impl Parser<'_> {
 fn is_iteration(mut text: Cursor) -> bool {
     text.name();
     text.eat_word("in") || (text.eat("=") && !text.eat_adjacent("="))
-}
-
-/// Whether the text starts with the braces of a script, rather than those of a polygon.
-fn is_script(mut text: Cursor) -> bool {
-    if text.eat("{(") || !text.eat("{") {
-        return false;
-    }
-    while text.eat(";") {}
-    text.eat("}")
-        || ["if", "for", "while", "return"].iter().any(|word| text.eat_word(word))
-        || text.top_level().map(|(_, c)| c).take_while(|&c| c != '}').any(|c| c == '=')
 }
