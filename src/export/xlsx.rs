@@ -29,9 +29,9 @@ const STROKES: [u16; 2] = [5, 6];
 /// Two corners of a square around the plant, which the chart takes in so that its axes have one scale.
 const CORNERS: u16 = 8;
 
-/// Of a chart's plain range, the library holds every cell in memory. A longer one is given as a union, which it
-/// leaves alone, though fewer programs read that.
-const LONGEST_PLAIN_RANGE: u32 = 1 << 15;
+/// The rows that a workbook's charts may have as plain ranges, whose every cell the library holds in memory. A
+/// sheet with more than its share gives a union, which the library leaves alone, though fewer programs read that.
+const PLAIN_ROWS: u32 = 1 << 15;
 
 /// Writes a sheet for each walk.
 pub fn write(
@@ -49,7 +49,7 @@ pub fn write(
             let sheet = workbook.add_worksheet_with_constant_memory()?.set_name(&name)?;
             write_head(sheet, walk, title)?;
             write_rows(sheet, walk, progress)?;
-            sheet.insert_chart(HEAD, 7, &chart(&name, walk))?;
+            sheet.insert_chart(HEAD, 7, &chart(&name, walk, PLAIN_ROWS / walks.len() as u32))?;
         }
         Ok(())
     };
@@ -183,11 +183,11 @@ fn write_rows(
     Ok(())
 }
 
-fn chart(sheet: &str, walk: &FlatWalk) -> Chart {
+fn chart(sheet: &str, walk: &FlatWalk, plain_rows: u32) -> Chart {
     let mut chart = Chart::new(ChartType::ScatterStraight);
     let last = HEAD + walk.strides.len() as u32;
     let column = |column: u16| {
-        if last <= LONGEST_PLAIN_RANGE {
+        if last <= plain_rows {
             return ChartRange::new_from_range(sheet, HEAD, column, last, column);
         }
         let [start, rest] = [(HEAD, HEAD + 1), (HEAD + 2, last)]

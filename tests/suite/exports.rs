@@ -139,6 +139,7 @@ fn part(folder: &Folder, name: &str) -> String {
 
 /// By name, each cell's formula, text and number.
 fn cells(folder: &Folder) -> std::collections::HashMap<String, (String, String, f64)> {
+    assert!(!part(folder, "xl/charts/chart1.xml").is_empty());
     let text = part(folder, "xl/worksheets/sheet1.xml");
     let document = roxmltree::Document::parse(&text).unwrap();
     let cell = |cell: roxmltree::Node| {
@@ -196,10 +197,12 @@ fn the_spreadsheet_walks_the_plant_by_formulas_on_the_row_above() {
 #[test]
 fn the_chart_takes_in_every_row_of_a_short_sheet_and_of_a_long_one() {
     let folder = Folder::with("a.grow", "axiom: F\nF -> FF");
-    for (step, range) in
-        [(3, "Plant!$E$7:$E$15"), (15, "('Plant'!$E$7:$E$8,'Plant'!$E$9:$E$32775)")]
-    {
-        folder.ask(&format!("export a.grow --step {step} -o a.xlsx"));
+    for (options, range) in [
+        ("--step 3", "Plant!$E$7:$E$15"),
+        ("--step 15", "('Plant'!$E$7:$E$8,'Plant'!$E$9:$E$32775)"),
+        ("--step 13 --forest 4", "('Tree 1'!$E$7:$E$8,'Tree 1'!$E$9:$E$8199)"),
+    ] {
+        folder.ask(&format!("export a.grow {options} -o a.xlsx"));
         let text = part(&folder, "xl/charts/chart1.xml");
         let chart = roxmltree::Document::parse(&text).unwrap();
         assert!(chart.descendants().any(|node| node.text() == Some(range)), "{text}");
