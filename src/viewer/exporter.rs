@@ -109,7 +109,9 @@ impl Exporter {
 
     /// Gives up the file that is being made, but not those that wait.
     pub fn stop(&self) {
-        self.waiting.front().inspect(|progress| progress.cancel());
+        if let Some(progress) = self.waiting.front() {
+            progress.cancel();
+        }
     }
 
     /// What to say of the next order that has ended.

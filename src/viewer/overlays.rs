@@ -8,7 +8,6 @@ use super::theme;
 use crate::Report;
 
 const MARGIN: f32 = 14.0;
-const BAR_WIDTH: f32 = 190.0;
 
 pub fn float(
     context: &Context,
@@ -73,28 +72,34 @@ pub fn progress(context: &Context, view: Rect, document: &Document) {
     } else {
         format!("Drawing step {target}")
     };
-    float(context, "progress", view, Align2::CENTER_TOP, theme::RULE, |ui| {
-        ui.set_width(BAR_WIDTH);
-        ui.label(text);
-        bar(ui, (reached + 1) as f32 / (target + 2) as f32);
-    });
+    let share = (reached + 1) as f32 / (target + 2) as f32;
+    bar(context, "progress", view, Align2::CENTER_TOP, share, |ui| _ = ui.label(text));
 }
 
 /// The progress of a file. Returns whether the user wants it stopped.
 pub fn export(context: &Context, view: Rect, activity: &str, share: f32) -> bool {
+    let text = format!("{}{}…", activity[..1].to_uppercase(), &activity[1..]);
     let mut stops = false;
-    float(context, "export", view, Align2::RIGHT_BOTTOM, theme::RULE, |ui| {
-        ui.set_width(BAR_WIDTH);
-        let text = format!("{}{}…", activity[..1].to_uppercase(), &activity[1..]);
+    bar(context, "export", view, Align2::RIGHT_BOTTOM, share, |ui| {
         (_, stops) =
             egui::Sides::new().show(ui, |ui| ui.label(text), |ui| ui.button("Stop").clicked());
-        bar(ui, share);
     });
     stops
 }
 
-fn bar(ui: &mut Ui, share: f32) {
-    ui.add(egui::ProgressBar::new(share).desired_height(5.0).fill(theme::ACCENT));
+fn bar(
+    context: &Context,
+    name: &str,
+    view: Rect,
+    corner: Align2,
+    share: f32,
+    heading: impl FnOnce(&mut Ui),
+) {
+    float(context, name, view, corner, theme::RULE, |ui| {
+        ui.set_width(190.0);
+        heading(ui);
+        ui.add(egui::ProgressBar::new(share).desired_height(5.0).fill(theme::ACCENT));
+    });
 }
 
 pub fn notices<'a>(
