@@ -59,7 +59,7 @@ impl Report {
                 .annotation(AnnotationKind::Primary.span(marked));
             group = group.element(snippet);
         }
-        if let Some(hint) = self.hint() {
+        if let Some(hint) = self.diagnostic.command_hint.as_deref().or(self.hint()) {
             group = group.element(Level::HELP.message(hint));
         }
         if styled { Renderer::styled() } else { Renderer::plain() }.render(&[group])

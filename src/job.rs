@@ -89,12 +89,12 @@ pub struct Job<'a> {
 
 impl Job<'_> {
     /// The terms that remain once `bytes` are in use.
-    pub fn after(self, bytes: u64) -> Result<Self, Fault> {
-        self.proceed()?;
+    pub fn reserve(self, bytes: u64) -> Result<Self, Fault> {
+        self.check_cancelled()?;
         Ok(Self { memory: self.memory.checked_sub(bytes).ok_or(Fault::Memory)?, ..self })
     }
 
-    pub fn proceed(self) -> Result<(), Fault> {
+    pub fn check_cancelled(self) -> Result<(), Fault> {
         if self.progress.is_cancelled() { Err(Fault::Cancelled) } else { Ok(()) }
     }
 

@@ -16,16 +16,17 @@
 mod buffer;
 mod cli;
 mod convert;
-mod cpfg;
 mod error;
 pub mod export;
 mod expr;
 mod geometry;
 mod graph;
+mod import;
 mod job;
 mod limits;
 mod lsystem;
 mod membrane;
+mod picture;
 mod render;
 mod scene;
 mod studio;

@@ -78,22 +78,13 @@ enum Storage<T> {
 impl<T: Pod> Buffer<T> {
     /// An array whose items are arbitrary until they are written.
     pub fn blank(len: usize) -> Result<Self, Fault> {
-        Self::new(len, true)
-    }
-
-    /// The same, for an array of which little may ever be written.
-    pub fn sparse(len: usize) -> Result<Self, Fault> {
-        Self::new(len, false)
-    }
-
-    fn new(len: usize, is_dense: bool) -> Result<Self, Fault> {
         let bytes = len * size_of::<T>();
         if bytes < SMALLEST_MAPPED {
             return Ok(bytemuck::zeroed_vec(len).into());
         }
         let spare = pool().take(bytes);
         let mut pages = spare.map_or_else(|| Pages::new(bytes), Ok)?;
-        pages.reach(bytes, is_dense);
+        pages.touched = pages.touched.max(bytes);
         Ok(Self(Storage::Mapped { pages, bytes }))
     }
 
@@ -120,7 +111,7 @@ impl<T: Pod> Buffer<T> {
         let wanted = len * size_of::<T>();
         match &mut self.0 {
             Storage::Mapped { pages, bytes } if pages.capacity() >= wanted => {
-                pages.reach(wanted, true);
+                pages.touched = pages.touched.max(wanted);
                 *bytes = wanted;
             }
             _ => {

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, value_parser};
 
 use super::values::{angles, assignment, choice, color, path_ending, point, size, time, within};
-use crate::cpfg::Companions;
 use crate::export::Detail;
 use crate::geometry::Projection;
 use crate::graph::Choice;
+use crate::import::cpfg::Companions;
 use crate::scene::{Coloring, Forest, Layout, MemorySize};
 use crate::studio::{FORMATS, Sheet};
 use crate::{Color, Options, Picture, Style};

@@ -35,7 +35,7 @@ pub fn to_stack_free(scene: &Scene, options: &Options) -> Result<(String, Vec<Re
     let values = scene.globals().resolve(options).map_err(|error| scene.error(error))?;
     let code = syntax::blank_comments(&scene.source().text, &mut Default::default());
     let mut twins =
-        Twins::new(grammar, &code, scene.kit(), values.setting(Key::InterpretationDepth) > 1.0);
+        Twins::new(grammar, &code, scene.library(), values.setting(Key::InterpretationDepth) > 1.0);
     let mut rules = || {
         if values.tropism()?.is_some() {
             let place = scene.globals().tropism_span();

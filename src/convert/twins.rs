@@ -8,7 +8,7 @@ use super::one_line;
 use crate::expr::Expr;
 use crate::lsystem::{Grammar, Module, Pattern};
 use crate::syntax::{Diagnostic, Parsed, is_subscript};
-use crate::turtle::Kit;
+use crate::turtle::ShapeLibrary;
 
 /// Each rotation, the one that undoes it, and what to call a twin that has to be a module of its own.
 const ROTATIONS: [(&str, &str, &str); 7] = [
@@ -44,7 +44,7 @@ enum Motion {
 pub struct Twins<'a> {
     grammar: &'a Grammar,
     code: &'a str,
-    kit: &'a Kit,
+    library: &'a ShapeLibrary,
     /// Whether what interpretation makes is interpreted again.
     is_deep: bool,
     /// The kinds that move the turtle, or can grow into something that does.
@@ -69,7 +69,12 @@ pub fn spine<'m>(grammar: &Grammar, word: &'m [Module]) -> Vec<&'m Module> {
 }
 
 impl<'a> Twins<'a> {
-    pub fn new(grammar: &'a Grammar, code: &'a str, kit: &'a Kit, is_deep: bool) -> Self {
+    pub fn new(
+        grammar: &'a Grammar,
+        code: &'a str,
+        library: &'a ShapeLibrary,
+        is_deep: bool,
+    ) -> Self {
         let sections = [
             (&grammar.productions, false),
             (&grammar.decomposition, false),
@@ -84,7 +89,7 @@ impl<'a> Twins<'a> {
         let mut twins = Self {
             grammar,
             code,
-            kit,
+            library,
             is_deep,
             ruled,
             moving: HashSet::new(),
@@ -123,7 +128,7 @@ impl<'a> Twins<'a> {
             "$" => Motion::Irreversible,
             _ if name
                 .strip_prefix('~')
-                .and_then(|organ| self.kit.organ(organ))
+                .and_then(|organ| self.library.organ(organ))
                 .is_some_and(|mesh| mesh.tip != glam::Vec3::ZERO) =>
             {
                 Motion::Irreversible

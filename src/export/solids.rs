@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 
 use glam::Vec3;
 
-use crate::geometry::{Bunch, Geometry, Level, Segment, Shape, Vertex};
+use crate::geometry::{Geometry, InstanceBatch, Level, Segment, Shape, Vertex};
 
 /// About the vertices of a batch.
 const VERTICES: usize = 1 << 14;
@@ -42,14 +42,14 @@ pub struct Batch {
 pub fn batches(geometry: &Geometry, detail: Detail) -> Vec<Batch> {
     let (sides, rings, level) = detail.cuts();
     let of_stem = (2 * sides * rings) as usize;
-    let bunches = geometry.surfaces.bunches.iter().enumerate();
+    let batches = geometry.surfaces.batches.iter().enumerate();
     let kinds = [
         (Shape::Segment(0), geometry.segments().len(), of_stem),
         (Shape::Sphere(0), geometry.spheres().len(), 3 * of_stem),
-        (Shape::Facet(0), geometry.surfaces.facets.len(), 3),
+        (Shape::Triangle(0), geometry.surfaces.triangles.len(), 3),
     ];
-    let organs = bunches.map(|(at, bunch)| {
-        (Shape::Organ(at, 0), bunch.organs.len(), bunch.mesh.levels[level].vertices.len())
+    let organs = batches.map(|(at, batch)| {
+        (Shape::Organ(at, 0), batch.organs.len(), batch.mesh.levels[level].vertices.len())
     });
     let cut = |(first, count, each): (Shape, usize, usize)| {
         let size = VERTICES.div_ceil(each.max(1));
@@ -74,12 +74,12 @@ impl Batch {
                 Shape::Sphere(_) => {
                     add_stem(&mut mesh, &geometry.stem(shape), 0.0, sides * 3 / 2, rings * 2)
                 }
-                Shape::Facet(index) => {
-                    mesh.vertices.extend(geometry.surfaces.facets[index].vertices());
+                Shape::Triangle(index) => {
+                    mesh.vertices.extend(geometry.surfaces.triangles[index].vertices());
                     mesh.triangles.push([first, first + 1, first + 2]);
                 }
-                Shape::Organ(bunch, index) => {
-                    let Bunch { mesh: shared, organs } = &geometry.surfaces.bunches[bunch];
+                Shape::Organ(batch, index) => {
+                    let InstanceBatch { mesh: shared, organs } = &geometry.surfaces.batches[batch];
                     let (organ, shared) = (&organs[index], &shared.levels[level]);
                     // A mirrored organ's normals are turned with its triangles, so the two still agree.
                     if organ.axes != [Vec3::ZERO; 3] {

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::Detail;
-use crate::geometry::{Bunch, Geometry, LEVELS, Level, Segment, Shape, Vertex};
+use crate::geometry::{Geometry, InstanceBatch, LEVELS, Level, Segment, Shape, Vertex};
 use crate::job::Progress;
 use crate::render::{Framing, NEAR, Picture, Shot, THINNEST, ink_on};
 
@@ -70,19 +70,19 @@ pub(crate) fn write(
     }
 
     // In a flat figure, whatever is drawn later is on top. A shape is its place in this list of kinds.
-    let bunches = geometry
+    let batches = geometry
         .surfaces
-        .bunches
+        .batches
         .iter()
         .enumerate()
-        .map(|(at, bunch)| (Shape::Organ(at, 0), bunch.organs.len()));
+        .map(|(at, batch)| (Shape::Organ(at, 0), batch.organs.len()));
     let stems = [
         (Shape::Segment(0), geometry.segments().len()),
         (Shape::Sphere(0), geometry.spheres().len()),
     ];
-    let kinds: Vec<(Shape, usize)> = [(Shape::Facet(0), geometry.surfaces.facets.len())]
+    let kinds: Vec<(Shape, usize)> = [(Shape::Triangle(0), geometry.surfaces.triangles.len())]
         .into_iter()
-        .chain(bunches)
+        .chain(batches)
         .chain(stems)
         .collect();
     let shape = |mut place: usize| {
@@ -135,8 +135,8 @@ struct Pen<'a> {
 
 impl Pen<'_> {
     /// An organ's mesh, as coarse as its size in the picture allows.
-    fn level(&self, bunch: usize, index: usize) -> usize {
-        let Bunch { mesh, organs } = &self.geometry.surfaces.bunches[bunch];
+    fn level(&self, batch: usize, index: usize) -> usize {
+        let InstanceBatch { mesh, organs } = &self.geometry.surfaces.batches[batch];
         let (center, radius) = organs[index].ball(mesh);
         let pixels = self.pixels(radius, center);
         if pixels < SMALL_ORGAN {
@@ -151,8 +151,8 @@ impl Pen<'_> {
     /// The middle and the number of each part that is sorted by itself. Large organs pass through each other.
     fn pieces(&self, shape: Shape) -> Vec<(Vec3, u32)> {
         match shape {
-            Shape::Organ(bunch, index) if self.level(bunch, index) < LEVELS - 1 => {
-                let triangles = self.geometry.surfaces.corners(shape, self.level(bunch, index));
+            Shape::Organ(batch, index) if self.level(batch, index) < LEVELS - 1 => {
+                let triangles = self.geometry.surfaces.corners(shape, self.level(batch, index));
                 triangles
                     .iter()
                     .map(|corners| corners.iter().sum::<Vec3>() / 3.0)
@@ -171,12 +171,12 @@ impl Pen<'_> {
             Shape::Segment(_) | Shape::Sphere(_) => {
                 self.stem(&self.geometry.stem(shape), matches!(shape, Shape::Sphere(_)), &mut text)
             }
-            Shape::Facet(index) => {
-                self.triangle(self.geometry.surfaces.facets[index].vertices(), &mut text)
+            Shape::Triangle(index) => {
+                self.triangle(self.geometry.surfaces.triangles[index].vertices(), &mut text)
             }
-            Shape::Organ(bunch, index) => {
-                let Bunch { mesh, organs } = &self.geometry.surfaces.bunches[bunch];
-                let Level { vertices, triangles } = &mesh.levels[self.level(bunch, index)];
+            Shape::Organ(batch, index) => {
+                let InstanceBatch { mesh, organs } = &self.geometry.surfaces.batches[batch];
+                let Level { vertices, triangles } = &mesh.levels[self.level(batch, index)];
                 for corners in
                     if part == WHOLE { triangles } else { &triangles[part as usize..][..1] }
                 {

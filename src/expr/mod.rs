@@ -3,6 +3,7 @@
 //! An expression is a list of operations in postfix order, so that nothing recurses on it however
 //! long it is. [`Expr::evaluate`] is the plain evaluator; [`Program`] is the fast one.
 
+mod dialect;
 mod function;
 mod parse;
 mod program;
@@ -10,8 +11,9 @@ mod random;
 #[cfg(test)]
 mod tests;
 
+pub use dialect::Dialect;
 pub use function::{Function, sin_cos_degrees};
-pub use parse::{Foreign, Names, OPERATORS, POWER, Scope};
+pub use parse::{HostNames, Names, OPERATORS, POWER, Scope};
 pub use program::{Batch, Program};
 pub use random::{Distribution, RandomKey, is_valid_weight};
 

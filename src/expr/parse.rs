@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::collections::HashMap;
 
-use super::{Distribution, Expr, Function, Op};
+use super::{Dialect, Distribution, Expr, Function, Op};
 use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
 
@@ -44,8 +44,8 @@ impl Names {
     }
 }
 
-/// The names of a cpfg model. Where there is one of these, operators also have cpfg's meanings.
-pub trait Foreign {
+/// Names that an importer resolves itself, in place of the scene's parameters.
+pub trait HostNames {
     /// A variable, or an element of an array.
     fn variable(&self, name: &str, subscripts: usize, span: Span) -> Parsed<Op>;
 
@@ -57,7 +57,8 @@ pub trait Foreign {
 pub struct Scope<'a> {
     globals: &'a Names,
     pub formals: Vec<String>,
-    pub foreign: Option<&'a dyn Foreign>,
+    dialect: &'a Dialect,
+    host: Option<&'a dyn HostNames>,
 }
 
 /// Binary operators with their precedence. A token comes before any token that it starts with.
@@ -92,7 +93,12 @@ pub const POWER: u8 = 10;
 
 impl<'a> Scope<'a> {
     pub fn new(globals: &'a Names) -> Self {
-        Self { globals, formals: Vec::new(), foreign: None }
+        Self { globals, formals: Vec::new(), dialect: &Dialect::SCENE, host: None }
+    }
+
+    /// A scope for another program's notation, whose names `host` resolves.
+    pub fn in_dialect(globals: &'a Names, dialect: &'a Dialect, host: &'a dyn HostNames) -> Self {
+        Self { dialect, host: Some(host), ..Self::new(globals) }
     }
 
     /// Reads one expression, and leaves the cursor after it.
@@ -143,7 +149,8 @@ impl<'a> Scope<'a> {
                     format!("a rule matches at most {} parameters", limits::RULE_PARAMETERS);
                 return Err(Diagnostic::error(span, message).hint("shorten its context"));
             }
-            if name != "_" && self.foreign.is_none() && self.formals.contains(&name) {
+            if name != "_" && !self.dialect.allows_repeated_formals && self.formals.contains(&name)
+            {
                 return Err(Diagnostic::error(span, format!("two parameters are called `{name}`"))
                     .hint("rename one of them"));
             }
@@ -158,8 +165,8 @@ impl<'a> Scope<'a> {
         if let Some(index) = self.formals.iter().position(|formal| formal == name) {
             return Ok(Op::Formal(index as u32));
         }
-        if let Some(foreign) = self.foreign {
-            return foreign.variable(name, 0, span);
+        if let Some(host) = self.host {
+            return host.variable(name, 0, span);
         }
         match (self.globals.find(name), name) {
             (Some(index), _) => Ok(Op::Global(index)),
@@ -253,14 +260,14 @@ impl Parser<'_, '_, '_> {
                 break;
             };
             *self.text = ahead;
-            if precedence == POWER && self.scope.foreign.is_none() {
+            if precedence == POWER && self.scope.dialect.power_groups_right {
                 self.nested(|parser| parser.binary(POWER))?;
             } else {
                 self.binary(precedence + 1)?;
             }
             self.ops.push(Op::Apply(match function {
-                Function::Divide if self.scope.foreign.is_some() => Function::GuardedDivide,
-                Function::Remainder if self.scope.foreign.is_some() => Function::WholeRemainder,
+                Function::Divide => self.scope.dialect.divide,
+                Function::Remainder => self.scope.dialect.remainder,
                 _ => function,
             }));
         }
@@ -275,12 +282,13 @@ impl Parser<'_, '_, '_> {
             ("+", None),
         ];
         if let Some((_, sign)) = signs.into_iter().find(|(token, _)| self.text.eat(token)) {
-            // In cpfg a sign binds tighter than a power.
-            let lowest = POWER + u8::from(self.scope.foreign.is_some());
+            let lowest = self.scope.dialect.sign_precedence;
             self.nested(|parser| parser.binary(lowest))?;
             self.ops.extend(sign.map(Op::Apply));
-        } else if self.scope.foreign.is_some() && self.text.string().is_some() {
-            self.ops.push(Op::Number(0.0));
+        } else if let Some(value) = self.scope.dialect.string_value
+            && self.text.string().is_some()
+        {
+            self.ops.push(Op::Number(value));
         } else if let Some(value) = self.text.number() {
             self.ops.push(Op::Number(value));
         } else if let Some((name, span)) = self.text.name() {
@@ -291,9 +299,9 @@ impl Parser<'_, '_, '_> {
             if !is_number && self.text.peek() == Some('(') {
                 return self.call(&name, span);
             }
-            if let Some(foreign) = self.scope.foreign.filter(|_| self.text.peek() == Some('[')) {
+            if let Some(host) = self.scope.host.filter(|_| self.text.peek() == Some('[')) {
                 let subscripts = self.subscripts()?;
-                self.ops.push(foreign.variable(&name, subscripts, span)?);
+                self.ops.push(host.variable(&name, subscripts, span)?);
                 return Ok(());
             }
             self.ops.push(self.scope.resolve(&name, span)?);
@@ -335,8 +343,8 @@ impl Parser<'_, '_, '_> {
         let open = self.text.split_at(1).0.span();
         self.text.bump();
         let count = self.items(')').and_then(|count| close(self.text, open).map(|()| count));
-        if let Some(foreign) = self.scope.foreign
-            && let Some(op) = foreign.function(name, count.clone()?, span)
+        if let Some(host) = self.scope.host
+            && let Some(op) = host.function(name, count.clone()?, span)
         {
             self.ops.push(op?);
             return Ok(());

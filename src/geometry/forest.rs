@@ -31,7 +31,7 @@ impl Ground {
 pub struct Stand {
     pub segments: Range<usize>,
     pub spheres: Range<usize>,
-    /// Where its facets start, and then its organs in each bunch.
+    /// Where its triangles start, and then its organs in each batch.
     surfaces: Vec<usize>,
     pub root: Vec3,
     pub extent: Bounds,
@@ -109,9 +109,9 @@ impl Geometry {
                 (find(index, &|stand| stand.segments.start), Shape::Segment(0))
             }
             Shape::Sphere(index) => (find(index, &|stand| stand.spheres.start), Shape::Sphere(0)),
-            Shape::Facet(index) => (find(index, &surfaces(0)), Shape::Facet(0)),
-            Shape::Organ(bunch, index) => {
-                (find(index, &surfaces(1 + bunch)), Shape::Organ(bunch, 0))
+            Shape::Triangle(index) => (find(index, &surfaces(0)), Shape::Triangle(0)),
+            Shape::Organ(batch, index) => {
+                (find(index, &surfaces(1 + batch)), Shape::Organ(batch, 0))
             }
         };
         (tree, first.plus(index))

@@ -5,7 +5,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
-use super::{Bounds, Facet};
+use super::{Bounds, Triangle};
 
 /// From the finest.
 pub const LEVELS: usize = 3;
@@ -123,13 +123,13 @@ impl Mesh {
     }
 
     /// The same at every level. A facet whose palette index is zero takes the organ's.
-    pub fn of_facets(facets: &[Facet]) -> Self {
-        let vertices = facets.iter().flat_map(Facet::vertices).map(|vertex| Vertex {
+    pub fn of_triangles(triangles: &[Triangle]) -> Self {
+        let vertices = triangles.iter().flat_map(Triangle::vertices).map(|vertex| Vertex {
             color: if vertex.color == 0 { ORGAN_COLOR } else { vertex.color },
             ..vertex
         });
         let triangles =
-            (0..facets.len() as u32).map(|index| [0, 1, 2].map(|corner| 3 * index + corner));
+            (0..triangles.len() as u32).map(|index| [0, 1, 2].map(|corner| 3 * index + corner));
         let level = Level { vertices: vertices.collect(), triangles: triangles.collect() };
         Self::new([level.clone(), level.clone(), level])
     }

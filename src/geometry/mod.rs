@@ -15,7 +15,7 @@ pub use look::{Color, Legend, Look, Projection, Style};
 pub use mesh::{Basis, LEVELS, Level, Mesh, ORGAN_COLOR, Vertex};
 pub use outline::{Ball, plane_normal};
 pub use shapes::{Segment, Shape, Sphere};
-pub use surfaces::{Bunch, Facet, Organ, Surfaces};
+pub use surfaces::{InstanceBatch, Organ, Surfaces, Triangle};
 
 use std::sync::Arc;
 
@@ -83,12 +83,12 @@ impl Geometry {
 
     /// The corners of every triangle of the polygons, tubes and organs.
     pub fn triangles(&self) -> impl Iterator<Item = [[f32; 3]; 3]> {
-        let facets = (0..self.surfaces.facets.len()).map(Shape::Facet);
-        let bunches = self.surfaces.bunches.iter().enumerate();
-        let organs = bunches.flat_map(|(at, bunch)| {
-            (0..bunch.organs.len()).map(move |index| Shape::Organ(at, index))
+        let triangles = (0..self.surfaces.triangles.len()).map(Shape::Triangle);
+        let batches = self.surfaces.batches.iter().enumerate();
+        let organs = batches.flat_map(|(at, batch)| {
+            (0..batch.organs.len()).map(move |index| Shape::Organ(at, index))
         });
-        facets
+        triangles
             .chain(organs)
             .flat_map(|shape| self.surfaces.corners(shape, 0))
             .map(|corners| corners.map(Into::into))
@@ -114,9 +114,9 @@ impl Geometry {
         match shape {
             Shape::Segment(index) => self.segments[index],
             Shape::Sphere(index) => self.spheres[index].as_segment(),
-            Shape::Facet(index) => Segment::around(self.surfaces.facets[index].ball()),
-            Shape::Organ(bunch, index) => {
-                let Bunch { mesh, organs } = &self.surfaces.bunches[bunch];
+            Shape::Triangle(index) => Segment::around(self.surfaces.triangles[index].ball()),
+            Shape::Organ(batch, index) => {
+                let InstanceBatch { mesh, organs } = &self.surfaces.batches[batch];
                 Segment::around(organs[index].ball(mesh))
             }
         }

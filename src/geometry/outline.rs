@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::{Bounds, Bunch, Geometry, Segment, Sphere};
+use super::{Bounds, Geometry, InstanceBatch, Segment, Sphere};
 
 /// A centre and a radius.
 pub type Ball = (Vec3, f32);
@@ -27,10 +27,10 @@ impl Geometry {
         balls.extend(outermost(self.spheres(), |sphere: &Sphere| {
             [(sphere.center().into(), sphere.radius())]
         }));
-        balls.extend(outermost(&self.surfaces.facets, |facet| {
+        balls.extend(outermost(&self.surfaces.triangles, |facet| {
             facet.corners.map(|corner| (corner, 0.0))
         }));
-        for Bunch { mesh, organs } in &self.surfaces.bunches {
+        for InstanceBatch { mesh, organs } in &self.surfaces.batches {
             balls.extend(outermost(organs, |organ| {
                 std::array::from_fn::<_, 6, _>(|side| (organ.place(mesh.outline[side]), 0.0))
             }));

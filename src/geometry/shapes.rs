@@ -8,8 +8,8 @@ use glam::Vec3;
 pub enum Shape {
     Segment(usize),
     Sphere(usize),
-    Facet(usize),
-    /// A bunch, and one of its organs.
+    Triangle(usize),
+    /// A batch, and one of its organs.
     Organ(usize, usize),
 }
 
@@ -19,8 +19,8 @@ impl Shape {
         match self {
             Self::Segment(index) => Self::Segment(index + offset),
             Self::Sphere(index) => Self::Sphere(index + offset),
-            Self::Facet(index) => Self::Facet(index + offset),
-            Self::Organ(bunch, index) => Self::Organ(bunch, index + offset),
+            Self::Triangle(index) => Self::Triangle(index + offset),
+            Self::Organ(batch, index) => Self::Organ(batch, index + offset),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! What is made of triangles: the facets of polygons and tubes, and the organs that share a mesh.
+//! What is made of triangles: the triangles of polygons and tubes, and the organs that share a mesh.
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ use super::{Ball, Bounds, Shape};
 /// One triangle, with a normal at each corner. It is lit from both sides.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
-pub struct Facet {
+pub struct Triangle {
     pub corners: [Vec3; 3],
     normals: [[i8; 4]; 3],
     pub color: i16,
@@ -33,18 +33,18 @@ pub struct Organ {
 
 /// The organs of one mesh.
 #[derive(Clone, Debug)]
-pub struct Bunch {
+pub struct InstanceBatch {
     pub mesh: Arc<Mesh>,
     pub organs: Vec<Organ>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Surfaces {
-    pub facets: Vec<Facet>,
-    pub bunches: Vec<Bunch>,
+    pub triangles: Vec<Triangle>,
+    pub batches: Vec<InstanceBatch>,
 }
 
-impl Facet {
+impl Triangle {
     /// The corners are put in the order that turns about the normals.
     pub fn new(mut corners: [Vec3; 3], mut normals: [Vec3; 3], color: i16) -> Self {
         let face = face(corners).normalize_or(Vec3::Z);
@@ -136,29 +136,29 @@ impl Organ {
 
 impl Surfaces {
     pub fn is_empty(&self) -> bool {
-        self.facets.is_empty() && self.organs() == 0
+        self.triangles.is_empty() && self.organs() == 0
     }
 
     pub fn organs(&self) -> usize {
-        self.bunches.iter().map(|bunch| bunch.organs.len()).sum()
+        self.batches.iter().map(|batch| batch.organs.len()).sum()
     }
 
     /// With the organs at this level of detail.
     pub fn triangles(&self, level: usize) -> usize {
         let of_bunch =
-            |bunch: &Bunch| bunch.organs.len() * bunch.mesh.levels[level].triangles.len();
-        self.facets.len() + self.bunches.iter().map(of_bunch).sum::<usize>()
+            |batch: &InstanceBatch| batch.organs.len() * batch.mesh.levels[level].triangles.len();
+        self.triangles.len() + self.batches.iter().map(of_bunch).sum::<usize>()
     }
 
     pub fn bytes(&self) -> u64 {
-        (self.facets.len() * size_of::<Facet>() + self.organs() * size_of::<Organ>()) as u64
+        (self.triangles.len() * size_of::<Triangle>() + self.organs() * size_of::<Organ>()) as u64
     }
 
-    /// How many facets there are, and then how many organs in each bunch.
+    /// How many triangles there are, and then how many organs in each batch.
     pub fn counts(&self) -> Vec<usize> {
-        [self.facets.len()]
+        [self.triangles.len()]
             .into_iter()
-            .chain(self.bunches.iter().map(|bunch| bunch.organs.len()))
+            .chain(self.batches.iter().map(|batch| batch.organs.len()))
             .collect()
     }
 
@@ -167,44 +167,42 @@ impl Surfaces {
             // Unlike `min` and `max`, this does not pass over a point that is not a number.
             bounds.union(Bounds::of_ball(if point.is_nan() { Vec3::MAX } else { point }, 0.0))
         };
-        let facets =
-            self.facets.par_iter().with_min_len(4096).fold(Bounds::default, |bounds, facet| {
+        let triangles =
+            self.triangles.par_iter().with_min_len(4096).fold(Bounds::default, |bounds, facet| {
                 facet.corners.into_iter().fold(bounds, around)
             });
-        let organs = self.bunches.par_iter().flat_map(|Bunch { mesh, organs }| {
+        let organs = self.batches.par_iter().flat_map(|InstanceBatch { mesh, organs }| {
             organs.par_iter().with_min_len(1024).fold(Bounds::default, |bounds, organ| {
                 mesh.outline.iter().map(|&point| organ.place(point)).fold(bounds, around)
             })
         });
-        facets.chain(organs).reduce(Bounds::default, Bounds::union)
+        triangles.chain(organs).reduce(Bounds::default, Bounds::union)
     }
 
-    /// Puts what was drawn later in higher layers, and the organs above the facets.
+    /// Puts what was drawn later in higher layers, and the organs above the triangles.
     pub(super) fn number_layers(&mut self) {
         let layer = |index: usize, count: usize| (index as u64 * (1 << 15) / count as u64) as u16;
-        let count = self.facets.len();
-        self.facets
+        let count = self.triangles.len();
+        self.triangles
             .iter_mut()
             .enumerate()
             .for_each(|(index, facet)| facet.layer = layer(index, count));
         let count = self.organs();
-        let organs = self.bunches.iter_mut().flat_map(|bunch| &mut bunch.organs);
+        let organs = self.batches.iter_mut().flat_map(|batch| &mut batch.organs);
         organs.enumerate().for_each(|(index, organ)| organ.layer = (1 << 15) + layer(index, count));
     }
 
     /// Adds those of another tree of the same species, moved by `offset`.
     pub(super) fn append(&mut self, other: &Self, offset: Vec3) {
-        self.facets.extend(
-            other.facets.iter().map(|facet| Facet {
-                corners: facet.corners.map(|corner| corner + offset),
-                ..*facet
-            }),
-        );
-        for (index, Bunch { mesh, organs }) in other.bunches.iter().enumerate() {
-            if index == self.bunches.len() {
-                self.bunches.push(Bunch { mesh: mesh.clone(), organs: Vec::new() });
+        self.triangles.extend(other.triangles.iter().map(|facet| Triangle {
+            corners: facet.corners.map(|corner| corner + offset),
+            ..*facet
+        }));
+        for (index, InstanceBatch { mesh, organs }) in other.batches.iter().enumerate() {
+            if index == self.batches.len() {
+                self.batches.push(InstanceBatch { mesh: mesh.clone(), organs: Vec::new() });
             }
-            self.bunches[index].organs.extend(
+            self.batches[index].organs.extend(
                 organs.iter().map(|organ| Organ { origin: organ.origin + offset, ..*organ }),
             );
         }
@@ -214,9 +212,9 @@ impl Surfaces {
     pub fn corners(&self, shape: Shape, level: usize) -> Vec<[Vec3; 3]> {
         match shape {
             Shape::Segment(_) | Shape::Sphere(_) => Vec::new(),
-            Shape::Facet(index) => vec![self.facets[index].corners],
-            Shape::Organ(bunch, index) => {
-                let Bunch { mesh, organs } = &self.bunches[bunch];
+            Shape::Triangle(index) => vec![self.triangles[index].corners],
+            Shape::Organ(batch, index) => {
+                let InstanceBatch { mesh, organs } = &self.batches[batch];
                 let corner = |vertex: u32| {
                     organs[index].place(mesh.levels[level].vertices[vertex as usize].position)
                 };

@@ -361,7 +361,7 @@ impl State {
             }
         }
         let (graph, visits) = (&copy.graph, copy.graph.walk_from_root());
-        job.after(graph.bytes())?;
+        job.reserve(graph.bytes())?;
         let origin = |node: NodeId| if is_interpreted { graph.node(node).origin } else { node };
         let word = system.spelling.word(graph, &visits);
         let (mut nodes, mut last) = (visits[1..].iter(), 0);

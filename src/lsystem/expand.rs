@@ -45,7 +45,7 @@ impl Table {
         let mut work = 0;
         for pass in 0..passes + u32::from(must_end) {
             let current = latest.as_ref().unwrap_or(word);
-            let job = job.after(latest.as_ref().map_or(0, Word::bytes))?;
+            let job = job.reserve(latest.as_ref().map_or(0, Word::bytes))?;
             if pass == PASSES_BEFORE_DEPTH_FIRST
                 && !self.has_context()
                 && !self.has_overlaps()
@@ -129,7 +129,7 @@ impl Walk<'_> {
     fn expand(&self, word: &Word, lineage: &mut Lineage) -> Result<Word, Fault> {
         let pieces = map_in_order(word.chunks(), |chunk| self.expand_chunk(word, chunk))?;
         let extents = pieces.iter().map(|piece| &piece.extent);
-        let job = self.job.after(extents.clone().map(|extent| extent.size.bytes()).sum())?;
+        let job = self.job.reserve(extents.clone().map(|extent| extent.size.bytes()).sum())?;
         let mut whole = Word::blank(extents.clone(), word.grain(), job)?;
         map_in_order(pieces.iter().zip(whole.parts(extents)).collect(), |(piece, part)| {
             part.symbols.copy_from_slice(&piece.symbols);
@@ -202,7 +202,7 @@ impl Walk<'_> {
                     + (size_of_val(&pending[..]) + size_of_val(&stack[..])) as u64;
                 let more = held.saturating_sub(charged);
                 charged += more;
-                self.job.after(self.bytes.fetch_add(more, Relaxed) + more)?;
+                self.job.reserve(self.bytes.fetch_add(more, Relaxed) + more)?;
                 if self.work.fetch_add(std::mem::take(&mut unchecked) * DEPTH_FIRST_COST, Relaxed)
                     > limits::DECOMPOSITION_WORK
                 {

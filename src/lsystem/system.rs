@@ -102,7 +102,8 @@ impl System {
         );
         let mut lineage = Lineage::new(word.len(), self.axiom.span, traced);
         Ok((
-            self.decompose(&word, seed, 0, &mut lineage, job.after(word.bytes())?)?.unwrap_or(word),
+            self.decompose(&word, seed, 0, &mut lineage, job.reserve(word.bytes())?)?
+                .unwrap_or(word),
             lineage,
         ))
     }
@@ -121,10 +122,12 @@ impl System {
             word,
             Phase::Production.key(seed, step),
             lineage,
-            job.after(word.bytes())?,
+            job.reserve(word.bytes())?,
         )?;
         let rewritten = next.as_ref().unwrap_or(word);
-        Ok(self.decompose(rewritten, seed, step, lineage, job.after(rewritten.bytes())?)?.or(next))
+        Ok(self
+            .decompose(rewritten, seed, step, lineage, job.reserve(rewritten.bytes())?)?
+            .or(next))
     }
 
     /// The word at `target`, where no step before it is kept. A fault comes with its step.
@@ -136,7 +139,7 @@ impl System {
         for step in 1..=target {
             // A leap that does not fit is walked, which finds the last step that does.
             if let Some(leap) = leap.as_ref().filter(|leap| leap.steps == target + 1 - step)
-                && let Ok(last) = job.after(word.bytes()).and_then(|job| leap.take(&word, job))
+                && let Ok(last) = job.reserve(word.bytes()).and_then(|job| leap.take(&word, job))
             {
                 return Ok(last);
             }
@@ -164,10 +167,10 @@ impl System {
             word,
             Phase::Production.key(seed, step),
             precedent,
-            job.after(word.bytes())?,
+            job.reserve(word.bytes())?,
         )?;
         let decomposed =
-            self.decompose(word, seed, step, &mut Lineage::default(), job.after(word.bytes())?)?;
+            self.decompose(word, seed, step, &mut Lineage::default(), job.reserve(word.bytes())?)?;
         Ok(decomposed.map(|next| (*word, *precedent) = (next, Precedent::default())).is_some()
             || rewritten)
     }

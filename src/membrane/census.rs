@@ -124,7 +124,7 @@ impl Census {
             .skins
             .iter()
             .fold(0u64, |sum, &(skin, _)| sum.saturating_add(sizes[skin as usize]));
-        job.after(membranes.saturating_mul(size_of::<Node>() as u64))?;
+        job.reserve(membranes.saturating_mul(size_of::<Node>() as u64))?;
 
         let regions: Arc<Vec<Region>> = Arc::new(self.shapes.regions.iter().cloned().collect());
         let unfold = |&(skin, odds): &(Tree, f64)| {

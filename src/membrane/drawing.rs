@@ -168,7 +168,7 @@ impl Drawing {
                 extent.size += stroke.size + Mark { module: closes, value: 0 };
                 extent.offer_mark(grain);
             });
-            job.proceed().map(|()| extent)
+            job.check_cancelled().map(|()| extent)
         })?;
         let mut word = Word::blank(&extents, grain, job)?;
         map_in_order(
@@ -184,7 +184,7 @@ impl Drawing {
                     copy_run::<_, 8>(&stroke.values, &mut values[at.value..], stroke.size.value);
                     at += stroke.size + Mark { module: closes, value: 0 };
                 });
-                job.proceed()
+                job.check_cancelled()
             },
         )?;
         Ok(word)

@@ -33,7 +33,7 @@ impl<'a> Tally<'a> {
                 .hint("ask for an earlier --step, or for N random specimens with --forest N")
                 .into());
         }
-        self.job.proceed()
+        self.job.check_cancelled()
     }
 }
 

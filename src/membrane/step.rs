@@ -61,14 +61,14 @@ impl Configuration {
         let communicates = self.system.communicates();
         let per_membrane =
             size_of::<u32>() as u64 + if communicates { Family::BYTES_PER_MEMBRANE } else { 0 };
-        let job = job.after(per_membrane * self.membranes() as u64)?;
+        let job = job.reserve(per_membrane * self.membranes() as u64)?;
         let family = communicates.then(|| Family::new(self));
         let used = AtomicU64::new(0);
         let mut chunks =
             map_in_order((0..self.membranes()).step_by(self.grain).collect(), |first| {
                 let chunk = self.evolve(first, family.as_ref(), key)?;
                 let bytes = chunk.region_bytes() + 2 * size_of_val(&chunk.letters[..]) as u64;
-                job.after(used.fetch_add(bytes, Relaxed) + bytes).map(|_| chunk)
+                job.reserve(used.fetch_add(bytes, Relaxed) + bytes).map(|_| chunk)
             })?;
         if chunks
             .iter()
@@ -164,7 +164,7 @@ impl Configuration {
     fn assemble(&self, chunks: &mut [Chunk], job: Job) -> Result<Self, Fault> {
         let size = chunks.iter().fold(0u64, |size, chunk| size.saturating_add(chunk.size));
         let region_bytes = chunks.iter().map(Chunk::region_bytes).sum();
-        job.after(size.saturating_mul(size_of::<Node>() as u64).saturating_add(region_bytes))?;
+        job.reserve(size.saturating_mul(size_of::<Node>() as u64).saturating_add(region_bytes))?;
         if size > limits::WORD_LENGTH as u64 {
             return Err(Fault::Memory);
         }
@@ -175,7 +175,7 @@ impl Configuration {
         let parts = nodes.parts(chunks.iter().map(|chunk| chunk.size as usize));
         map_in_order(chunks.iter().zip(bases).zip(parts).collect(), |((chunk, base), part)| {
             chunk.write(self, base, part);
-            job.proceed()
+            job.check_cancelled()
         })?;
         let regions = Arc::new(
             chunks.iter_mut().flat_map(|chunk| std::mem::take(&mut chunk.regions)).collect(),

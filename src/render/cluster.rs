@@ -77,7 +77,7 @@ impl Cluster {
         (0..self.ends[TIERS - 1].into()).map(|offset| self.origin.plus(offset))
     }
 
-    /// Rather than facets or organs, for which it knows only the balls around them.
+    /// Rather than triangles or organs, for which it knows only the balls around them.
     pub fn has_stems(&self) -> bool {
         matches!(self.origin, Shape::Segment(_) | Shape::Sphere(_))
     }

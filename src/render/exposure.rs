@@ -222,7 +222,7 @@ impl Renderer {
                     pass.draw_indexed(mesh.levels[draw.level].clone(), 0, draw.instances.clone())
                 });
             } else {
-                let corners = if run[0].form == Form::Facet { 3 } else { 4 };
+                let corners = if run[0].form == Form::Triangle { 3 } else { 4 };
                 run.iter().for_each(|draw| pass.draw(0..corners, draw.instances.clone()));
             }
         }

@@ -3,12 +3,11 @@
 //! A stem or sphere that is wide on screen is a solid: one instanced quad, whose fragment shader
 //! casts a ray at it, so that it is round and its joints are closed at any zoom. One that is near a
 //! pixel wide is a hair, whose samples a compute shader writes. Meshes were turned down: a stem with
-//! closed ends takes eighty triangles to look round, and still shows its facets close up.
+//! closed ends takes eighty triangles to look round, and still shows its triangles close up.
 //!
 //! A [`Model`] is geometry on the GPU, in pages and clusters. A [`Shot`] is one view of it. An
 //! [`Exposure`] draws a shot on a [`Canvas`] a slice at a time, so that no frame takes long.
 
-mod camera;
 mod canvas;
 mod cluster;
 mod crowding;
@@ -32,7 +31,7 @@ mod sketch;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use camera::Camera;
+pub(crate) use crate::picture::Camera;
 pub(crate) use canvas::Canvas;
 pub(crate) use exposure::Exposure;
 pub(crate) use framing::Framing;

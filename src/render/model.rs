@@ -8,7 +8,7 @@ use super::daylight::Daylight;
 use super::page::{MeshBuffers, Page};
 use super::{Framing, Gpu};
 use crate::error::{Error, Result};
-use crate::geometry::{Bunch, CLUSTER, Geometry, Segment, Shape};
+use crate::geometry::{CLUSTER, Geometry, InstanceBatch, Segment, Shape};
 
 /// Instances in a page: 16 MiB of stems, well within any adapter's limit on a buffer.
 const PAGE: usize = 512 << 10;
@@ -55,8 +55,9 @@ impl Model {
         let mut upload = Upload { gpu, model, page, wanted: &wanted };
         upload.add(geometry.segments(), Shape::Segment(0), |segment| *segment, None)?;
         upload.add(geometry.spheres(), Shape::Sphere(0), |sphere| sphere.as_segment(), None)?;
-        upload.add(&geometry.surfaces.facets, Shape::Facet(0), |facet| *facet, None)?;
-        for (index, Bunch { mesh, organs }) in geometry.surfaces.bunches.iter().enumerate() {
+        upload.add(&geometry.surfaces.triangles, Shape::Triangle(0), |facet| *facet, None)?;
+        for (index, InstanceBatch { mesh, organs }) in geometry.surfaces.batches.iter().enumerate()
+        {
             if !organs.is_empty() && mesh.levels.iter().all(|level| !level.triangles.is_empty()) {
                 upload.add(
                     organs,

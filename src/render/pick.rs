@@ -45,7 +45,7 @@ impl Shot {
             let point = start.lerp(end, share);
             let (miss, along) =
                 (((offset + share * line).length() - radius).max(0.0), (point - origin).dot(ray));
-            if miss < slack(along) && matches!(shape, Shape::Facet(_) | Shape::Organ(..)) {
+            if miss < slack(along) && matches!(shape, Shape::Triangle(_) | Shape::Organ(..)) {
                 let met = model
                     .geometry
                     .surfaces

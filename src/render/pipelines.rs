@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::daylight::Daylight;
 use super::page::BallVertex;
 use super::plan::Form;
-use crate::geometry::{Facet, Organ, Segment};
+use crate::geometry::{Organ, Segment, Triangle};
 
 pub const COLOR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
@@ -141,7 +141,7 @@ impl Pipelines {
                     attributes,
                 })
             };
-            let facets = [instances(size_of::<Facet>(), &FACET)];
+            let triangles = [instances(size_of::<Triangle>(), &FACET)];
             let vertices = wgpu::VertexBufferLayout {
                 array_stride: size_of::<BallVertex>() as u64,
                 step_mode: wgpu::VertexStepMode::Vertex,
@@ -165,7 +165,9 @@ impl Pipelines {
                     depth: Some(false),
                     ..stems
                 },
-                Form::Facet => Recipe { names: ["facet", "sheet"], buffers: &facets, ..stems },
+                Form::Triangle => {
+                    Recipe { names: ["facet", "sheet"], buffers: &triangles, ..stems }
+                }
                 Form::Organ => Recipe { names: ["organ", "sheet"], buffers: &organs, ..stems },
                 Form::Hair => Recipe { names: ["hair"; 2], buffers: &[], ..stems },
                 _ => stems,

@@ -40,7 +40,7 @@ const OPAQUE_LAYERS: f64 = 10.0;
 pub enum Form {
     Ground,
     Solid,
-    Facet,
+    Triangle,
     Organ,
     Hair,
     /// Solids that the processor sorts out from the hairs among them.
@@ -193,11 +193,11 @@ impl Planner<'_> {
         let (level, count) =
             (MESH_PIXELS.partition_point(|&least| pixels < least), ends[detail / STEPS]);
         let (form, each) = match origin {
-            Shape::Organ(bunch, _) => (
+            Shape::Organ(batch, _) => (
                 Form::Organ,
-                self.model.geometry.surfaces.bunches[bunch].mesh.levels[level].triangles.len(),
+                self.model.geometry.surfaces.batches[batch].mesh.levels[level].triangles.len(),
             ),
-            _ => (Form::Facet, 2),
+            _ => (Form::Triangle, 2),
         };
         let triangles = each * usize::from(count);
         Draw {

@@ -98,7 +98,7 @@ fn picking_meets_a_surface_and_not_the_ball_around_it() {
     };
     assert_eq!(
         [pick(0.3, 1.5), pick(1.9, 1.95), pick(1.2, 0.8)],
-        [Some(Shape::Facet(0)), Some(Shape::Organ(0, 0)), None]
+        [Some(Shape::Triangle(0)), Some(Shape::Organ(0, 0)), None]
     );
 }
 

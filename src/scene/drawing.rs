@@ -96,7 +96,7 @@ impl Drawing<'_> {
         self.turtle.draw(
             &self.word,
             tints,
-            job.after(held + size_of_val(tints) as u64)?,
+            job.reserve(held + size_of_val(tints) as u64)?,
             &self.blame,
         )
     }

@@ -60,7 +60,7 @@ impl Growth {
             width_step: values.setting(Key::WidthStep),
             heading: values.setting(Key::Heading),
             tropism: values.tropism()?,
-            kit: scene.0.kit.clone(),
+            library: scene.0.library.clone(),
             ..Default::default()
         };
         let species = scene.rules().bind(&values, settings)?;

@@ -6,7 +6,6 @@ mod forest;
 mod globals;
 mod growth;
 mod kinds;
-mod kit;
 mod look;
 mod moment;
 mod number;
@@ -17,6 +16,7 @@ mod portrait;
 mod presentation;
 mod preset;
 mod read;
+mod shapes;
 mod specimen;
 mod timeline;
 
@@ -37,11 +37,11 @@ pub(crate) use presentation::{Coloring, Presentation, ramp};
 pub(crate) use specimen::{Description, Nest};
 pub(crate) use timeline::Timeline;
 
-use crate::cpfg::{Companions, Frames};
 use crate::error::{Error, Report, Result};
+use crate::import::cpfg::{Companions, Frames};
 use crate::job::Progress;
 use crate::syntax::{Diagnostic, Source, Span};
-use crate::turtle::Kit;
+use crate::turtle::ShapeLibrary;
 
 /// A growth grammar with its settings, read and checked.
 #[derive(Clone, Debug)]
@@ -55,7 +55,7 @@ struct Contents {
     presentation: Presentation,
     forest: Forest,
     rules: Rules,
-    kit: Kit,
+    library: ShapeLibrary,
     frames: Frames,
     /// The other files that it was read from.
     files: Vec<PathBuf>,
@@ -146,8 +146,8 @@ impl Scene {
         options.forest.unwrap_or(self.0.forest)
     }
 
-    pub(crate) fn kit(&self) -> &Kit {
-        &self.0.kit
+    pub(crate) fn library(&self) -> &ShapeLibrary {
+        &self.0.library
     }
 
     /// Reads a scene that finds its files where this one does.

@@ -27,7 +27,7 @@ impl Moment {
         let Some(passage) = &self.passage else {
             return self.plant.describe(
                 tree,
-                if matches!(own, Shape::Facet(_)) { near } else { Spot::Shape(own) },
+                if matches!(own, Shape::Triangle(_)) { near } else { Spot::Shape(own) },
             );
         };
         let nearer = (self.time.fract().round() as usize, near);
@@ -54,7 +54,7 @@ mod tests {
             (lsystem, 2.0, Shape::Segment(1), "G(0.33333)", 1, "A(s) -> ["),
             (lsystem, 1.0, Shape::Sphere(0), "B, drawn with @O(1)", 1, "A(s) -> ["),
             (lsystem, 1.5, Shape::Segment(2), "F(2)", 2, "B -> F"),
-            (&smooth, 2.0, Shape::Facet(40), "F(9)", 0, "F(9)A"),
+            (&smooth, 2.0, Shape::Triangle(40), "F(9)", 0, "F(9)A"),
             (membranes, 3.0, Shape::Segment(1), "F*2", 2, "B -> ["),
             (cpfg, 2.0, Shape::Segment(0), "F(2)", 1, "A : 1"),
         ] {

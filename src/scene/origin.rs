@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::Scene;
 use super::read::{bytes_of, unreadable};
-use crate::cpfg::Companions;
 use crate::error::{Error, Result};
+use crate::import::cpfg::Companions;
 
 /// The stem of files that are made from a scene on standard input.
 const STANDARD_INPUT: &str = "arbora";

@@ -173,7 +173,7 @@ impl Plant {
         job: Job,
         work: impl Fn(&Tree, Job) -> Result<T, Fault> + Sync,
     ) -> Result<Vec<T>, Fault> {
-        let free = job.after(self.bytes())?.memory;
+        let free = job.reserve(self.bytes())?.memory;
         let share = |tree: &Tree| u128::from(free) * u128::from(tree.specimen.bytes() + TREE_BYTES);
         let whole = u128::from(self.bytes() + TREE_BYTES);
         let batches = self.trees.chunks(self.trees.len().div_ceil(256)).collect();
@@ -226,7 +226,7 @@ impl Plant {
         let next = match &self.outcomes {
             Some(outcomes) => outcomes
                 .step(job)?
-                .map(|outcomes| self.listing(outcomes, job.after(self.bytes())?))
+                .map(|outcomes| self.listing(outcomes, job.reserve(self.bytes())?))
                 .transpose()?,
             None => {
                 let steps =

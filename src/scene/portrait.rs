@@ -25,8 +25,12 @@ impl Portrait<'_> {
     /// The greatest order of any stem, or else of any module.
     fn deepest(&self) -> i32 {
         let stems = self.geometry.segments().iter().map(|segment| segment.color());
-        let facets = self.geometry.surfaces.facets.iter().map(|facet| facet.color.into());
-        stems.chain(facets).max().or(self.tints.iter().max().map(|&tint| tint.into())).unwrap_or(0)
+        let triangles = self.geometry.surfaces.triangles.iter().map(|facet| facet.color.into());
+        stems
+            .chain(triangles)
+            .max()
+            .or(self.tints.iter().max().map(|&tint| tint.into()))
+            .unwrap_or(0)
     }
 }
 
@@ -145,7 +149,7 @@ impl Plant {
         let mut geometry = if self.growth.forest == Forest::Single {
             drawn.swap_remove(0)
         } else {
-            job.after(self.bytes() + 2 * drawn.iter().map(Geometry::bytes).sum::<u64>())?;
+            job.reserve(self.bytes() + 2 * drawn.iter().map(Geometry::bytes).sum::<u64>())?;
             let plot = drawn.iter().fold(plot, |plot, tree| plot.union(tree.extent()));
             let (roots, ground) = presentation.layout.arrange(drawn.len(), plot);
             look.camera = look.camera.or(Some(presentation.layout.angles()));
@@ -183,14 +187,14 @@ impl Passage {
     ) -> Result<Option<Self>, Fault> {
         let (plants, count) = ([earlier, later], earlier.trees().len());
         let tween = |(tree, tints): (usize, [Tint; 2])| {
-            let job = job.after(earlier.bytes() + later.bytes())?;
+            let job = job.reserve(earlier.bytes() + later.bytes())?;
             let mut job = Job { memory: job.memory / count as u64, ..job };
             let mut skeleton = |side: usize| {
                 let (plant, specimen) = (plants[side], &*plants[side].trees()[tree].specimen);
                 let portrait =
                     plant.portrait(specimen, (coloring, tints[side]), Some(later.step()), job)?;
                 let Portrait { drawing, tints: colors, geometry } = &portrait;
-                job = job.after(drawing.word.len() as u64 * Skeleton::BYTES_PER_MODULE)?;
+                job = job.reserve(drawing.word.len() as u64 * Skeleton::BYTES_PER_MODULE)?;
                 let ancestor = |owner: u32| {
                     if side == 0 {
                         Some(owner)
@@ -241,7 +245,7 @@ impl Passage {
         job: Job,
     ) -> Result<Geometry, Fault> {
         let (Self { plants: [earlier, _], mosts: [old, new], .. }, job) =
-            (self, job.after(self.bytes())?);
+            (self, job.reserve(self.bytes())?);
         let (turtle, blends) =
             (earlier.growth.species.turtle(), matches!(self.coloring, Coloring::Count(_)));
         let drawn = map_in_order(self.tweens.iter().collect(), |tween| {

@@ -5,9 +5,9 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Contents, Globals, Options, Presentation, Rules, Scene, kit};
-use crate::cpfg::{self, Companions, Model, Shelf};
+use super::{Contents, Globals, Options, Presentation, Rules, Scene, shapes};
 use crate::error::{Error, Report, Result};
+use crate::import::cpfg::{self, Companions, Model, Shelf};
 use crate::limits;
 use crate::syntax::{self, Diagnostic, Diagnostics, Key, Outline, Span};
 
@@ -62,7 +62,7 @@ impl Contents {
             presentation,
             forest: Default::default(),
             rules,
-            kit: Default::default(),
+            library: Default::default(),
             frames: Default::default(),
             files: Vec::new(),
             fingerprint: 0,
@@ -74,10 +74,10 @@ impl Contents {
 
 fn of_model(model: Model) -> Contents {
     let presentation = Presentation { look: model.look.clone(), ..Presentation::default() };
-    let (globals, kit, frames, axiom) =
-        (Globals::of_model(&model), model.view.kit.clone(), model.frames, model.axiom);
+    let (globals, library, frames, axiom) =
+        (Globals::of_model(&model), model.view.library.clone(), model.frames, model.axiom);
     Contents {
-        kit,
+        library,
         frames: frames.unwrap_or_default(),
         ..Contents::new(globals, presentation, Rules::Cpfg(model.into()), axiom)
     }
@@ -97,8 +97,8 @@ fn of_text(text: &str, shelf: &mut Shelf, diagnostics: &mut Diagnostics) -> Opti
         .unwrap_or_default();
     let angle =
         globals.resolve(&Options::default()).map_or(0.0, |values| values.setting(Key::Angle));
-    let kit = kit::parse(&outline, angle, shelf, diagnostics);
-    kit::warn_of_unknown_organs(&kit, &rules, &code, diagnostics);
+    let library = shapes::parse(&outline, angle, shelf, diagnostics);
+    shapes::warn_of_unknown_organs(&library, &rules, &code, diagnostics);
     globals.warn_of_unused(&names, diagnostics);
     let axiom = outline.setting(Key::Axiom).map(|axiom| axiom.value.span());
     if axiom.is_none() && !diagnostics.has_errors() {
@@ -114,7 +114,7 @@ fn of_text(text: &str, shelf: &mut Shelf, diagnostics: &mut Diagnostics) -> Opti
         title: title.map(|title| title.as_str().split_whitespace().collect::<Vec<_>>().join(" ")),
         fingerprint: fingerprint(&code, &outline),
         forest,
-        kit,
+        library,
         ..Contents::new(globals, presentation, rules, axiom.unwrap_or_default())
     })
 }

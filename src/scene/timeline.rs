@@ -145,7 +145,7 @@ impl Timeline {
     ) -> Result<T, Fault> {
         let whole = Job { memory: self.growth.memory, progress };
         let others = self.bytes - self.steps.get(&plant.step()).map_or(0, cost);
-        match whole.after(others).and_then(&work) {
+        match whole.reserve(others).and_then(&work) {
             Err(Fault::Memory) if others > 0 => {
                 self.steps.retain(|&step, _| step == plant.step());
                 self.bytes -= others;

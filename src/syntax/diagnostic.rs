@@ -16,7 +16,10 @@ pub struct Diagnostic {
     pub severity: Severity,
     pub message: String,
     pub span: Option<Span>,
+    /// How to fix it, in words that suit any caller.
     pub hint: Option<String>,
+    /// The hint to show on the command line instead, where it can name flags.
+    pub command_hint: Option<Box<str>>,
 }
 
 /// The result of reading one piece of a scene.
@@ -24,7 +27,13 @@ pub type Parsed<T> = Result<T, Diagnostic>;
 
 impl Diagnostic {
     pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), span: span.into(), hint: None }
+        Self {
+            severity: Severity::Error,
+            message: message.into(),
+            span: span.into(),
+            hint: None,
+            command_hint: None,
+        }
     }
 
     pub fn warning(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
@@ -44,7 +53,19 @@ impl Diagnostic {
 
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
         self.hint = Some(hint.into());
+        self.command_hint = None;
         self
+    }
+
+    /// Adds the command line's wording of the hint. Only this wording may name a flag.
+    pub fn command_hint(mut self, hint: impl Into<Box<str>>) -> Self {
+        self.command_hint = Some(hint.into());
+        self
+    }
+
+    /// Hints that the growth asked for goes on too long.
+    pub fn hint_earlier_step(self) -> Self {
+        self.hint("ask for an earlier step").command_hint("ask for an earlier --step")
     }
 
     /// Hints at the candidate nearest to a misspelt `name`, or else gives `otherwise`.

@@ -65,7 +65,7 @@ pub struct Command {
     /// How many values the module has in the word. The first, if any, is the argument.
     pub stored: u8,
     /// Which of the turtle's meshes an organ has.
-    pub bunch: u16,
+    pub batch: u16,
     /// The argument; or, where the word gives that, its sign.
     pub number: f64,
     sin_cos: (f64, f64),
@@ -93,7 +93,8 @@ impl Command {
         let (mut action, mut extra, sign, default) = of_cpfg
             .or_else(|| meaning(letter, settings))
             .unwrap_or((Action::Nothing, None, 0.0, 0.0));
-        if settings.kit.has_smooth_stems && matches!(action, Action::Draw | Action::DrawOffset) {
+        if settings.library.has_smooth_stems && matches!(action, Action::Draw | Action::DrawOffset)
+        {
             (action, extra) = (Action::Extra, Some(Extra::Sweep));
         }
         let known = if letter.arity == 0 {
@@ -108,7 +109,7 @@ impl Command {
         } else {
             sin_cos_degrees(number)
         };
-        Self { action, extra, stored, bunch: 0, number, sin_cos }
+        Self { action, extra, stored, batch: 0, number, sin_cos }
     }
 
     /// The argument, given the word's values from this module on.

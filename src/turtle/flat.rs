@@ -165,7 +165,7 @@ impl Turtle {
         drop(states);
         match geometry.segments().iter().any(|segment| segment.end()[2].abs() > slack) {
             true => Err(Unflat::LeavesThePlane),
-            false if !agrees || self.kit.has_smooth_stems => Err(Unflat::Bends),
+            false if !agrees || self.library.has_smooth_stems => Err(Unflat::Bends),
             false if walk.strides.len() > most => Err(Unflat::TooLong),
             false => Ok(walk),
         }

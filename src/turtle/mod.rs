@@ -34,14 +34,16 @@ use command::{Action, Command, Extra, organ_name};
 pub use contour::Contour;
 pub use flat::{FlatWalk, Pace, Stride, Unflat};
 use notes::{Note, Sign};
-pub use settings::{Dialect, Kit, Settings, TROPISMS, Tropism};
+pub use settings::{Dialect, Settings, ShapeLibrary, TROPISMS, Tropism};
 use state::State;
 use survey::{Survey, Tally};
 pub use tween::{Skeleton, Tween};
 use walk::{Pen, Rest, Walk};
 
 use crate::buffer::Buffer;
-use crate::geometry::{Bounds, Bunch, Geometry, Mesh, Organ, Segment, Shape, Sphere, Surfaces};
+use crate::geometry::{
+    Bounds, Geometry, InstanceBatch, Mesh, Organ, Segment, Shape, Sphere, Surfaces,
+};
 use crate::job::{Fault, Job, map_in_order};
 use crate::syntax::Diagnostic;
 use crate::word::{Alphabet, CLOSE, Imbalance, Symbol, Word};
@@ -59,14 +61,14 @@ pub struct Turtle {
     commands: Vec<Command>,
     tallies: Vec<Tally>,
     fixed: Vec<Option<Vec<f64>>>,
-    /// By bunch.
+    /// By batch.
     meshes: Vec<Arc<Mesh>>,
     start: State,
     tropism: Option<DVec3>,
     /// Of a bare turn and a bare move.
     angle: f64,
     length: f64,
-    kit: Kit,
+    library: ShapeLibrary,
     dialect: Dialect,
     is_cpfg: bool,
     has_offsets: bool,
@@ -83,23 +85,26 @@ impl Turtle {
                 .any(|command| signs.iter().any(|&sign| command.extra == Some(Extra::Note(sign))))
         };
         let has_edges = has(&[Sign::Open]);
-        let has_tubes = settings.kit.has_smooth_stems
+        let has_tubes = settings.library.has_smooth_stems
             || has(&[Sign::Start, Sign::Point])
             || alphabet.letters().iter().any(|letter| letter.name == "{" && letter.arity > 0);
-        let (mut meshes, mut bunches) = (Vec::new(), HashMap::new());
+        let (mut meshes, mut batches) = (Vec::new(), HashMap::new());
         for (command, letter) in commands.iter_mut().zip(alphabet.letters()) {
             match command.action {
                 Action::Push if has_tubes => command.extra = Some(Extra::Note(Sign::Push)),
                 Action::Pop if has_tubes => command.extra = Some(Extra::Note(Sign::Pop)),
-                Action::Extra if command.organs() => match settings.kit.organ(organ_name(letter)) {
-                    Some(mesh) => {
-                        command.bunch = *bunches.entry(organ_name(letter)).or_insert_with(|| {
-                            meshes.push(mesh);
-                            meshes.len() as u16 - 1
-                        });
+                Action::Extra if command.organs() => {
+                    match settings.library.organ(organ_name(letter)) {
+                        Some(mesh) => {
+                            command.batch =
+                                *batches.entry(organ_name(letter)).or_insert_with(|| {
+                                    meshes.push(mesh);
+                                    meshes.len() as u16 - 1
+                                });
+                        }
+                        None => (command.action, command.extra) = (Action::Nothing, None),
                     }
-                    None => (command.action, command.extra) = (Action::Nothing, None),
-                },
+                }
                 Action::Extra => {}
                 _ => command.extra = command.extra.filter(|_| has_edges),
             }
@@ -115,7 +120,7 @@ impl Turtle {
             tropism: settings.tropism,
             angle: settings.angle,
             length: settings.length,
-            kit: settings.kit.clone(),
+            library: settings.library.clone(),
             dialect: settings.cpfg.clone().unwrap_or_default(),
             is_cpfg: settings.cpfg.is_some(),
             has_offsets: settings.has_offsets,
@@ -164,7 +169,7 @@ impl Turtle {
                 command if command.spheres() => Some((module, Shape::Sphere(spheres.next()?))),
                 command if command.organs() => Some((
                     module,
-                    Shape::Organ(command.bunch.into(), organs[usize::from(command.bunch)].next()?),
+                    Shape::Organ(command.batch.into(), organs[usize::from(command.batch)].next()?),
                 )),
                 _ => None,
             }
@@ -197,7 +202,7 @@ impl Turtle {
         unbalanced: impl Fn(Imbalance) -> Diagnostic,
     ) -> Result<Geometry, Fault> {
         let surveys = map_in_order(word.chunks(), |chunk| {
-            job.proceed().map(|()| Survey::new(&self.tallies, word, chunk))
+            job.check_cancelled().map(|()| Survey::new(&self.tallies, word, chunk))
         })?;
         let depth = Survey::deepest(&surveys, !self.is_cpfg).map_err(unbalanced)?;
         let (segment_count, sphere_count) =
@@ -212,7 +217,7 @@ impl Turtle {
         } else {
             0
         };
-        let job = job.after(shape_bytes(segment_count, sphere_count) + extras + stack as u64)?;
+        let job = job.reserve(shape_bytes(segment_count, sphere_count) + extras + stack as u64)?;
 
         let (mut segments, mut spheres) =
             (Buffer::blank(segment_count)?, Buffer::blank(sphere_count)?);
@@ -222,18 +227,20 @@ impl Turtle {
         let parts: Vec<(&mut [Segment], &mut [Sphere])> = parts.collect();
         let mut scout = Walk::new(self, word, tints);
         let mut first_segment = 0;
-        let tasks =
-            surveys.iter().zip(parts).enumerate().take_while(|_| job.proceed().is_ok()).map(
-                |(index, (survey, (segments, spheres)))| {
-                    let walk = scout.split_off(survey.pops);
-                    if index + 1 < surveys.len() {
-                        scout.follow_spine(survey, first_segment);
-                    }
-                    let pen = Pen::new(first_segment, segments, spheres);
-                    first_segment += survey.segments as u32;
-                    (index, walk, pen, survey.chunk.clone())
-                },
-            );
+        let tasks = surveys
+            .iter()
+            .zip(parts)
+            .enumerate()
+            .take_while(|_| job.check_cancelled().is_ok())
+            .map(|(index, (survey, (segments, spheres)))| {
+                let walk = scout.split_off(survey.pops);
+                if index + 1 < surveys.len() {
+                    scout.follow_spine(survey, first_segment);
+                }
+                let pen = Pen::new(first_segment, segments, spheres);
+                first_segment += survey.segments as u32;
+                (index, walk, pen, survey.chunk.clone())
+            });
         let draw =
             |(index, walk, pen, chunk): (usize, Walk, Pen, _)| (index, walk.draw(chunk, pen));
         let mut rests: Vec<(usize, Rest)> = if surveys.len() > 1 {
@@ -241,7 +248,7 @@ impl Turtle {
         } else {
             tasks.map(draw).collect()
         };
-        job.proceed()?;
+        job.check_cancelled()?;
         rests.sort_unstable_by_key(|&(index, _)| index);
         for &(parent, width) in rests.iter().flat_map(|(_, rest)| &rest.offshoots) {
             segments[parent as usize].bear(width);
@@ -276,18 +283,18 @@ impl Turtle {
         values: &[f64],
         job: Job,
     ) -> Result<Surfaces, Fault> {
-        let mut bunches: Vec<Bunch> = self
+        let mut batches: Vec<InstanceBatch> = self
             .meshes
             .iter()
-            .map(|mesh| Bunch { mesh: mesh.clone(), organs: Vec::new() })
+            .map(|mesh| InstanceBatch { mesh: mesh.clone(), organs: Vec::new() })
             .collect();
         let notes = rests.flat_map(|rest| {
             rest.organs
                 .into_iter()
-                .for_each(|(bunch, organ)| bunches[usize::from(bunch)].organs.push(organ));
+                .for_each(|(batch, organ)| batches[usize::from(batch)].organs.push(organ));
             rest.notes
         });
-        Ok(Surfaces { facets: self.facets(notes, values, job)?, bunches })
+        Ok(Surfaces { triangles: self.triangles(notes, values, job)?, batches })
     }
 }
 

@@ -1,4 +1,4 @@
-//! Outlines to facets.
+//! Outlines to triangles.
 
 use std::f32::consts::TAU;
 
@@ -6,7 +6,7 @@ use earcut::Earcut;
 use glam::{DVec3, Vec3};
 
 use super::notes::Note;
-use crate::geometry::Facet;
+use crate::geometry::Triangle;
 
 /// The sides of a ring.
 const RING_SIDES: usize = 40;
@@ -19,7 +19,7 @@ pub struct Filler {
 }
 
 impl Filler {
-    pub fn fill(&mut self, mut corners: &[Vec3], color: i16, facets: &mut Vec<Facet>) {
+    pub fn fill(&mut self, mut corners: &[Vec3], color: i16, triangles: &mut Vec<Triangle>) {
         let Some(&first) = corners.first() else { return };
         let size = corners.iter().map(|corner| corner.distance(first)).fold(0.0, f32::max);
         // An outline that comes back to its start misses it by a rounding.
@@ -41,17 +41,19 @@ impl Filler {
             &[],
             &mut self.indices,
         );
-        let triangles = self.indices.as_chunks::<3>().0.iter();
-        facets.extend(
-            triangles
-                .map(|triangle| Facet::flat(triangle.map(|index| corners[index as usize]), color))
-                .filter(Facet::has_area),
+        let indices = self.indices.as_chunks::<3>().0.iter();
+        triangles.extend(
+            indices
+                .map(|triangle| {
+                    Triangle::flat(triangle.map(|index| corners[index as usize]), color)
+                })
+                .filter(Triangle::has_area),
         );
     }
 }
 
 /// A circle in the turtle's plane, drawn as wide as a stem.
-pub fn ring(note: &Note, radius: f32) -> impl Iterator<Item = Facet> {
+pub fn ring(note: &Note, radius: f32) -> impl Iterator<Item = Triangle> {
     (0..RING_SIDES).flat_map(move |side| {
         let point = |side: usize, edge: f32| {
             let (sin, cos) = (TAU * side as f32 / RING_SIDES as f32).sin_cos();
@@ -60,6 +62,6 @@ pub fn ring(note: &Note, radius: f32) -> impl Iterator<Item = Facet> {
         };
         let [a, b, c, d] =
             [point(side, -1.0), point(side, 1.0), point(side + 1, 1.0), point(side + 1, -1.0)];
-        [Facet::flat([a, b, c], note.color), Facet::flat([a, c, d], note.color)]
+        [Triangle::flat([a, b, c], note.color), Triangle::flat([a, c, d], note.color)]
     })
 }

@@ -25,13 +25,13 @@ pub struct Settings {
     pub has_offsets: bool,
     pub draw: HashSet<String>,
     pub reverse: HashSet<String>,
-    pub kit: Kit,
+    pub library: ShapeLibrary,
     pub cpfg: Option<Dialect>,
 }
 
 /// The shapes that a scene defines.
 #[derive(Clone, Debug, Default)]
-pub struct Kit {
+pub struct ShapeLibrary {
     pub organs: Vec<(String, Arc<Mesh>)>,
     /// By number. Number 0 replaces the circle.
     pub contours: Vec<(i32, Arc<Contour>)>,
@@ -39,7 +39,7 @@ pub struct Kit {
     pub has_smooth_stems: bool,
 }
 
-impl Kit {
+impl ShapeLibrary {
     pub fn organ(&self, name: &str) -> Option<Arc<Mesh>> {
         let own = self.organs.iter().rfind(|(known, _)| known == name);
         own.map(|(_, mesh)| mesh.clone()).or_else(|| Mesh::built_in(name))

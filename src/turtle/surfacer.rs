@@ -9,7 +9,7 @@ use super::notes::{Note, Sign};
 use super::polygon::{Filler, ring};
 use super::tube::{Kind, Knot, Span, Style, settle};
 use crate::buffer::split;
-use crate::geometry::{Basis, Facet, Level};
+use crate::geometry::{Basis, Level, Triangle};
 use crate::job::{Fault, Job, map_in_order};
 use crate::limits;
 use crate::syntax::Diagnostic;
@@ -48,17 +48,17 @@ struct Surfacer<'a> {
     patches: HashMap<i64, (Basis, [[Vec3; 4]; 4])>,
     knots: Vec<Knot<'a>>,
     filler: Filler,
-    facets: Vec<Facet>,
+    triangles: Vec<Triangle>,
 }
 
 impl Turtle {
-    pub(super) fn facets(
+    pub(super) fn triangles(
         &self,
         notes: impl Iterator<Item = Note>,
         values: &[f64],
         job: Job,
-    ) -> Result<Vec<Facet>, Fault> {
-        let tangent = if self.kit.has_smooth_stems { 1.0 } else { 1.2 };
+    ) -> Result<Vec<Triangle>, Fault> {
+        let tangent = if self.library.has_smooth_stems { 1.0 } else { 1.2 };
         let style = Style {
             contour: self.contour(0),
             sides: None,
@@ -74,11 +74,11 @@ impl Turtle {
             patches: HashMap::new(),
             knots: Vec::new(),
             filler: Filler::default(),
-            facets: Vec::new(),
+            triangles: Vec::new(),
         };
         for note in notes {
             surfacer.read(&note, self.parameters(note.symbol, values, note.value as usize))?;
-            job.after(surfacer.bytes())?;
+            job.reserve(surfacer.bytes())?;
         }
 
         settle(&mut surfacer.knots, self.dialect.twists);
@@ -89,27 +89,27 @@ impl Turtle {
             .filter(|span| span.start.note.position != span.end.note.position)
             .collect();
         let counts: Vec<usize> =
-            spans.chunks(BATCH).map(|spans| spans.iter().map(Span::facets).sum()).collect();
+            spans.chunks(BATCH).map(|spans| spans.iter().map(Span::triangles).sum()).collect();
         let count: usize = counts.iter().sum();
-        job.after(surfacer.bytes() + (count * size_of::<Facet>()) as u64)?;
-        let (first, mut facets) = (surfacer.facets.len(), surfacer.facets);
-        facets.resize(first + count, Facet::default());
+        job.reserve(surfacer.bytes() + (count * size_of::<Triangle>()) as u64)?;
+        let (first, mut triangles) = (surfacer.triangles.len(), surfacer.triangles);
+        triangles.resize(first + count, Triangle::default());
         map_in_order(
-            spans.chunks(BATCH).zip(split(&mut facets[first..], counts)).collect(),
-            |(spans, facets)| {
+            spans.chunks(BATCH).zip(split(&mut triangles[first..], counts)).collect(),
+            |(spans, triangles)| {
                 spans
                     .iter()
-                    .zip(split(facets, spans.iter().map(Span::facets)))
-                    .for_each(|(span, facets)| span.write(facets));
-                job.proceed()
+                    .zip(split(triangles, spans.iter().map(Span::triangles)))
+                    .for_each(|(span, triangles)| span.write(triangles));
+                job.check_cancelled()
             },
         )?;
-        facets.retain(Facet::has_area);
-        Ok(facets)
+        triangles.retain(Triangle::has_area);
+        Ok(triangles)
     }
 
     fn contour(&self, number: i32) -> Option<&super::Contour> {
-        self.kit
+        self.library
             .contours
             .iter()
             .rfind(|&&(known, _)| known == number)
@@ -120,7 +120,7 @@ impl Turtle {
 impl Surfacer<'_> {
     fn bytes(&self) -> u64 {
         (size_of_val(&self.knots[..])
-            + size_of_val(&self.facets[..])
+            + size_of_val(&self.triangles[..])
             + size_of_val(&self.stack[..])) as u64
     }
 
@@ -144,7 +144,7 @@ impl Surfacer<'_> {
             Sign::Close if given(0).is_some_and(|kind| kind >= 1.0) => self.close_tube(),
             Sign::Close => {
                 let (corners, color) = self.polygons.pop().unwrap_or_default();
-                self.filler.fill(&corners, color, &mut self.facets);
+                self.filler.fill(&corners, color, &mut self.triangles);
             }
             Sign::Start | Sign::Point | Sign::End => {
                 self.branch.tube.take_if(|_| note.sign == Sign::Start);
@@ -164,7 +164,7 @@ impl Surfacer<'_> {
             Sign::Contour => style.contour = self.turtle.contour(given(0).unwrap_or(0.0) as i32),
             Sign::Sides => style.sides = count(0),
             Sign::Leave | Sign::Arrive => self.add_stem_end(note),
-            Sign::Ring => self.facets.extend(ring(
+            Sign::Ring => self.triangles.extend(ring(
                 note,
                 given(0).map_or(note.radius, |diameter| 0.5 * diameter * note.scale),
             )),
@@ -266,9 +266,9 @@ impl Surfacer<'_> {
                 let cells = [first, second]
                     .map(|cells| cells.clamp(PATCH_CELLS.into(), limits::TUBE_CELLS.into()) as u32);
                 level.add_patch(cells, 0, |at| (basis.surface(points, at), 1.0));
-                self.facets.extend(level.triangles.iter().map(|triangle| {
+                self.triangles.extend(level.triangles.iter().map(|triangle| {
                     let vertices = triangle.map(|index| level.vertices[index as usize]);
-                    Facet::new(
+                    Triangle::new(
                         vertices.map(|vertex| vertex.position),
                         vertices.map(|vertex| vertex.normal),
                         note.color,

@@ -4,7 +4,7 @@ use glam::{Quat, Vec2, Vec3};
 
 use super::contour::{Contour, sample};
 use super::notes::Note;
-use crate::geometry::Facet;
+use crate::geometry::Triangle;
 
 /// The sides of a tube that does not say.
 const ROUND_SIDES: usize = 12;
@@ -164,7 +164,7 @@ impl Span<'_> {
     }
 
     /// Some may have no area.
-    pub fn facets(&self) -> usize {
+    pub fn triangles(&self) -> usize {
         self.sides()
             * (2 * usize::from(self.end.strips)
                 + self.caps().into_iter().filter(|&cap| cap).count())
@@ -211,7 +211,7 @@ impl Span<'_> {
         sections
     }
 
-    pub fn write(&self, facets: &mut [Facet]) {
+    pub fn write(&self, triangles: &mut [Triangle]) {
         let sides = self.sides();
         let [first, last] = [self.start, self.end].map(|knot| {
             (0..=sides)
@@ -237,9 +237,9 @@ impl Span<'_> {
         };
         let sections = self.sections();
         let rings: Vec<Vec<[Vec3; 2]>> = sections.iter().map(ring).collect();
-        let mut slots = facets.iter_mut();
+        let mut slots = triangles.iter_mut();
         let mut add = |corners: [[Vec3; 2]; 3], color: i16| {
-            *slots.next().expect("the facets were counted") = Facet::new(
+            *slots.next().expect("the triangles were counted") = Triangle::new(
                 corners.map(|[point, _]| point),
                 corners.map(|[_, normal]| normal),
                 color,

@@ -29,7 +29,7 @@ pub struct Pen<'a> {
 pub struct Rest {
     /// Segments of earlier chunks that this one grows from, with the width that grows from each.
     pub offshoots: Vec<(u32, f32)>,
-    /// Each with its bunch.
+    /// Each with its batch.
     pub organs: Vec<(u16, Organ)>,
     pub notes: Vec<Note>,
 }
@@ -295,11 +295,11 @@ impl<'a> Walk<'a> {
                 let axes = [-state.left * sizes.x, state.heading * sizes.y, state.up * sizes.z];
                 if DRAWS {
                     rest.organs.push((
-                        command.bunch,
+                        command.batch,
                         Organ::new(state.position.as_vec3(), axes.map(DVec3::as_vec3), state.color),
                     ));
                 }
-                let tip = self.turtle.meshes[usize::from(command.bunch)].tip.as_dvec3() * sizes.x;
+                let tip = self.turtle.meshes[usize::from(command.batch)].tip.as_dvec3() * sizes.x;
                 if tip != DVec3::ZERO {
                     (state.position, state.parent) =
                         (state.position + state.offset(&[tip.x, -tip.z, tip.y]), NO_PARENT);

@@ -144,7 +144,7 @@ impl Word {
     }
 
     pub fn copy(&self, job: Job) -> Result<Self, Fault> {
-        job.after(self.bytes())?;
+        job.reserve(self.bytes())?;
         Ok(Self {
             symbols: Buffer::copied(&self.symbols)?,
             values: Buffer::copied(&self.values)?,
@@ -217,7 +217,7 @@ fn marks_of<'a>(
     if marks[marks.len() - 1] != end {
         marks.push(end);
     }
-    job.after(end.bytes())?;
+    job.reserve(end.bytes())?;
     end.check_length()?;
     Ok(marks)
 }

@@ -56,7 +56,7 @@ impl<'a> Effort<'a> {
             );
             return Err(error.hint("look for a rule or a loop that never ends, or for parts of a pattern that no edge joins").into());
         }
-        self.job.proceed()
+        self.job.check_cancelled()
     }
 }
 
@@ -85,7 +85,7 @@ impl World<'_> {
         self.engine
             .effort
             .job
-            .after(self.held.fetch_add(bytes, Relaxed) + bytes + COPIES * self.graph.bytes())
+            .reserve(self.held.fetch_add(bytes, Relaxed) + bytes + COPIES * self.graph.bytes())
             .map(drop)
     }
 }

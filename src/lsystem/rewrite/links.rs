@@ -183,7 +183,7 @@ fn link(word: &Word, roles: &[Role], backwards: bool, job: Job) -> Result<Buffer
     let parts = column.parts(chunks.iter().map(|chunk| (chunk.end - chunk.start).module));
     let mut scans =
         map_in_order(chunks.iter().zip(parts).collect(), |(chunk, part): (_, &mut [Link])| {
-            job.proceed()?;
+            job.check_cancelled()?;
             let [start, end] = [chunk.start, chunk.end].map(Link::at);
             let modules =
                 word.symbols()[chunk.start.module..chunk.end.module].iter().zip(part.iter_mut());

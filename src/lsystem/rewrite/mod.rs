@@ -136,7 +136,7 @@ impl Table {
                 |symbols, values, parts| {
                     let pass = Pass::new(self, symbols, values, &plans.links, key);
                     map_in_order(parts, |(chunk, part)| {
-                        job.proceed()
+                        job.check_cancelled()
                             .and_then(|()| pass.fill(&plans.plans[chunk], &plans.sites, part))
                     })
                     .map(drop)
@@ -162,7 +162,7 @@ impl Table {
         if self.is_empty() {
             return Ok(None);
         }
-        let job = job.after(Links::bytes_per_module(self) * word.len() as u64)?;
+        let job = job.reserve(Links::bytes_per_module(self) * word.len() as u64)?;
         let plan = |links: Links| {
             let (plans, sites) =
                 Pass::new(self, word.symbols(), word.values(), &links, key).plan(word, job)?;
@@ -172,7 +172,7 @@ impl Table {
             links.map_or_else(|| Links::new(self, word, job), Ok).and_then(plan)
         })?;
         let count: usize = plans.plans.iter().map(|plan| plan.sites.len()).sum();
-        let job = job.after((count * size_of::<Site>()) as u64)?;
+        let job = job.reserve((count * size_of::<Site>()) as u64)?;
         Ok((count > 0).then_some((plans, job)))
     }
 
@@ -187,7 +187,7 @@ impl Table {
         let mut next = Word::blank(plans.extents(), word.grain(), job)?;
         map_in_order(
             plans.plans.iter().zip(next.parts(plans.extents())).collect(),
-            |(plan, part)| job.proceed().and_then(|()| pass.fill(plan, &plans.sites, part)),
+            |(plan, part)| job.check_cancelled().and_then(|()| pass.fill(plan, &plans.sites, part)),
         )?;
         Ok(next)
     }

@@ -83,7 +83,7 @@ impl Leap {
         let pieces = word.symbols().chunks(16 * run).zip(next.parts(extents.iter()));
         map_in_order(pieces.collect(), |(piece, part)| {
             fill(&images, piece, part.symbols);
-            job.proceed()
+            job.check_cancelled()
         })?;
         Ok(next)
     }

@@ -49,7 +49,7 @@ impl Pass<'_> {
     /// touched, since an array for each would spend a seventh of the pass on fresh memory.
     pub(super) fn plan(&self, word: &Word, job: Job) -> Result<(Vec<Plan>, Buffer<Site>), Fault> {
         let has_overlaps = self.table.has_overlaps();
-        let mut all_sites = Buffer::sparse(word.len())?;
+        let mut all_sites = Buffer::blank(word.len())?;
         let unused = Mutex::new(&mut all_sites[..]);
         let mut plans = map_in_order(word.chunks(), |range| {
             let mut sites = self.find_sites(range.clone());
@@ -61,7 +61,7 @@ impl Pass<'_> {
                     word.len() - unused.len(),
                 )
             };
-            job.after((end * size_of::<Site>()) as u64)?;
+            job.reserve((end * size_of::<Site>()) as u64)?;
             part.copy_from_slice(&sites);
             let plan = Plan {
                 range,

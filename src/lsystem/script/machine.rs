@@ -157,6 +157,6 @@ impl<'a> Machine<'a> {
                 .hint("make this condition come to be false")
                 .into());
         }
-        self.job.proceed()
+        self.job.check_cancelled()
     }
 }

@@ -199,7 +199,7 @@ impl<'a, 'm> Pass<'a, 'm> {
 
     fn check(&self) -> Result<(), Fault> {
         let held = self.out.end() + self.stack.end();
-        self.machine.job.after(
+        self.machine.job.reserve(
             held.bytes() + (size_of_val(&self.frames[..]) + size_of_val(&self.callers[..])) as u64,
         )?;
         Ok(held.check_length()?)
@@ -264,7 +264,7 @@ impl<'a, 'm> Pass<'a, 'm> {
                     None => {
                         let job = machine
                             .job
-                            .after(Links::bytes_per_module(table) * self.word.len() as u64)?;
+                            .reserve(Links::bytes_per_module(table) * self.word.len() as u64)?;
                         let beyond = if part.is_ring {
                             ring_ends(self.word, self.system, &table.ignored)
                         } else {

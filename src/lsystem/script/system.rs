@@ -214,7 +214,7 @@ impl System {
 
     /// The stage at step 0. As in cpfg, the axiom is not decomposed.
     pub fn start(&self, seed: RandomKey, job: Job) -> Result<Stage, Fault> {
-        job.after(size_of_val(&self.script.variables[..]) as u64)?;
+        job.reserve(size_of_val(&self.script.variables[..]) as u64)?;
         let (mut machine, mut values) =
             (Machine::new(&self.script, Store::new(&self.script), seed, job), Vec::new());
         self.run_blocks(Moment::Start, 0, &mut machine)?;
@@ -248,7 +248,7 @@ impl System {
             let next = productions.rewrite_traced(&stage.word, key, lineage, job)?;
             let (depth, job) = (
                 Depth::AtMost(self.script.parts[0].depths[1]),
-                job.after(next.as_ref().map_or(0, Word::bytes))?,
+                job.reserve(next.as_ref().map_or(0, Word::bytes))?,
             );
             match decomposition
                 .expand(
@@ -315,7 +315,7 @@ impl System {
                 lineage,
             )?)
         };
-        let job = job.after(word.as_ref().map_or(0, Word::bytes))?;
+        let job = job.reserve(word.as_ref().map_or(0, Word::bytes))?;
         Ok(self
             .spelling
             .rewrite_traced(word.as_ref().unwrap_or(&stage.word), key, lineage, job)?
@@ -344,7 +344,7 @@ impl System {
         let queries: Vec<Mark> = pass.queries;
         stage.store = machine.store;
         let answers =
-            walk(&self.spelling.rewrite(&word, key, job.after(word.bytes())?)?.unwrap_or(word))?;
+            walk(&self.spelling.rewrite(&word, key, job.reserve(word.bytes())?)?.unwrap_or(word))?;
         for (at, answer) in queries.into_iter().zip(answers) {
             let symbol = stage.word.symbols()[at.module];
             let slots = &mut stage.word.values_mut()[at.value..]

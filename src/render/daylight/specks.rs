@@ -5,7 +5,7 @@ use std::f32::consts::{FRAC_PI_4, PI, TAU};
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
-use crate::geometry::{Bunch, CLUSTER, Facet, Geometry, Organ, Segment, Sphere};
+use crate::geometry::{CLUSTER, Geometry, InstanceBatch, Organ, Segment, Sphere, Triangle};
 
 const SPECKS: f64 = 48_000.0;
 
@@ -78,15 +78,17 @@ pub fn of(geometry: &Geometry) -> Specks {
             Vec3::from(sphere.center()) + 0.8 * sphere.radius() * at.x.cbrt() * on_sphere(at)
         },
     );
-    let facets = Kind(
-        &geometry.surfaces.facets,
-        |&Facet { corners: [a, b, c], .. }: &Facet| 0.25 * (b - a).cross(c - a).length(),
-        |&Facet { corners: [a, b, c], .. }: &Facet, at: Vec3| a.lerp(b.lerp(c, at.y), at.x.sqrt()),
+    let triangles = Kind(
+        &geometry.surfaces.triangles,
+        |&Triangle { corners: [a, b, c], .. }: &Triangle| 0.25 * (b - a).cross(c - a).length(),
+        |&Triangle { corners: [a, b, c], .. }: &Triangle, at: Vec3| {
+            a.lerp(b.lerp(c, at.y), at.x.sqrt())
+        },
     );
-    let bunches =
-        geometry.surfaces.bunches.iter().filter(|bunch| !bunch.mesh.levels[0].triangles.is_empty());
-    let organs: Vec<_> = bunches
-        .map(|Bunch { mesh, organs }| {
+    let batches =
+        geometry.surfaces.batches.iter().filter(|batch| !batch.mesh.levels[0].triangles.is_empty());
+    let organs: Vec<_> = batches
+        .map(|InstanceBatch { mesh, organs }| {
             let (level, area) = (&mesh.levels[0], mesh.levels[0].area());
             let point = move |organ: &Organ, at: Vec3| {
                 let triangle = level.triangles
@@ -101,7 +103,7 @@ pub fn of(geometry: &Geometry) -> Specks {
             )
         })
         .collect();
-    let kinds: Vec<&dyn Strew> = [&stems as &dyn Strew, &spheres, &facets]
+    let kinds: Vec<&dyn Strew> = [&stems as &dyn Strew, &spheres, &triangles]
         .into_iter()
         .chain(organs.iter().map(|kind| kind as &dyn Strew))
         .collect();

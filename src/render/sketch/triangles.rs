@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3A};
 
 use super::lens::KEY;
 use super::{BRIGHTEST, COLOR_SHIFT, DEPTH_SHIFT, DEPTHS, LIGHTS, keep_nearer};
-use crate::geometry::{Ball, Bunch, Shape, Surfaces, Vertex};
+use crate::geometry::{Ball, InstanceBatch, Shape, Surfaces, Vertex};
 use crate::render::page::Page;
 use crate::render::plan::Draw;
 use crate::render::shot::{NEAR, Uniforms};
@@ -49,8 +49,8 @@ pub fn write(
         }
     };
     match page.shapes(draw) {
-        (Shape::Organ(bunch, first), order) => {
-            let Bunch { mesh, organs } = &surfaces.bunches[bunch];
+        (Shape::Organ(batch, first), order) => {
+            let InstanceBatch { mesh, organs } = &surfaces.batches[batch];
             let (level, mut corners) = (&mesh.levels[draw.level], Vec::new());
             for organ in order.map(|index| &organs[first + index]) {
                 let ball = organ.ball(mesh);
@@ -67,8 +67,8 @@ pub fn write(
                 });
             }
         }
-        (Shape::Facet(first), order) => {
-            for facet in order.map(|index| &surfaces.facets[first + index]) {
+        (Shape::Triangle(first), order) => {
+            for facet in order.map(|index| &surfaces.triangles[first + index]) {
                 let ([a, b, c], ball) = (facet.vertices(), facet.ball());
                 let glow =
                     if a.normal == b.normal && a.normal == c.normal { GLOW } else { 0.3 * GLOW };

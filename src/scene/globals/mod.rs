@@ -10,8 +10,8 @@ pub use parse::literal;
 pub use values::Values;
 
 use super::Options;
-use crate::cpfg::{Model, Slider};
 use crate::expr::{Expr, Function, Op};
+use crate::import::cpfg::{Model, Slider};
 use crate::syntax::{Diagnostic, Key, Parsed, Span, plain_name_char};
 
 /// The numeric settings, with their defaults. One that depends on another comes after it.

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use crate::cpfg::{Lowered, Places};
 use crate::expr::RandomKey;
 use crate::graph::Choice;
+use crate::import::cpfg::{Lowered, Places};
 use crate::job::{Fault, Job, Need};
 use crate::lsystem::script::{Stage, System};
 use crate::scene::drawing::{Drawing, Spelt, tracer};
@@ -48,7 +48,7 @@ impl Scripted {
             let walk = |word: &Word| {
                 self.turtle.queries(word, |imbalance| self.system.unbalanced(imbalance))
             };
-            let job = job.after(stage.bytes())?;
+            let job = job.reserve(stage.bytes())?;
             self.system.answer(&mut stage, seed, step, job, walk)?;
         }
         Ok(Arc::new(Staged { species: self.clone(), seed, stage, lineage }))

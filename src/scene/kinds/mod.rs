@@ -19,7 +19,7 @@ pub enum Rules {
     LSystem(Box<crate::lsystem::Grammar>),
     Membranes(Box<membrane::Grammar>),
     Graph(Arc<crate::graph::Grammar>),
-    Cpfg(Box<crate::cpfg::Model>),
+    Cpfg(Box<crate::import::cpfg::Model>),
 }
 
 impl Rules {

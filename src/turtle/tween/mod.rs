@@ -51,8 +51,8 @@ impl Tween {
         let (part, index) = match shape {
             Shape::Segment(index) => (Part::Stem, index),
             Shape::Sphere(index) => (Part::Sphere, index),
-            Shape::Organ(bunch, index) => (Part::Organ(bunch as u16), index),
-            Shape::Facet(_) => return None,
+            Shape::Organ(batch, index) => (Part::Organ(batch as u16), index),
+            Shape::Triangle(_) => return None,
         };
         let joint = self.joints.iter().filter(|joint| joint.part == part).nth(index)?;
         Some((joint.is_in[1].into(), joint.module as usize))
@@ -103,10 +103,10 @@ impl Tween {
                     segments.push(stem);
                 }
                 Part::Sphere => spheres.push(Sphere::new(start, size.x, color)),
-                Part::Organ(bunch) => {
+                Part::Organ(batch) => {
                     let axes = [Vec3::NEG_Y * size.x, Vec3::X * size.y, Vec3::Z * size.z]
                         .map(|axis| axes * axis);
-                    rest.organs.push((bunch, Organ::new(start, axes, color)));
+                    rest.organs.push((batch, Organ::new(start, axes, color)));
                 }
                 Part::Pop | Part::Note(_) | Part::Motion(_) => {}
             }

@@ -79,7 +79,7 @@ impl Skeleton {
             (Vec::<Bone>::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut segments, mut spheres) = (geometry.segments().iter(), geometry.spheres().iter());
         let mut organs: Vec<_> =
-            geometry.surfaces.bunches.iter().map(|bunch| bunch.organs.iter()).collect();
+            geometry.surfaces.batches.iter().map(|batch| batch.organs.iter()).collect();
         Walk::new(turtle, word, tints).watch(|module, symbol, [before, after], rest| {
             let command = &turtle.commands[symbol as usize];
             let has_turned = (before.heading, before.left) != (after.heading, after.left);
@@ -90,11 +90,11 @@ impl Skeleton {
             } else if let Some(sphere) = command.spheres().then(|| spheres.next()).flatten() {
                 (Part::Sphere, Vec3::splat(sphere.radius()), sphere.color() as i16)
             } else if let Some(organ) =
-                command.organs().then(|| organs[usize::from(command.bunch)].next()).flatten()
+                command.organs().then(|| organs[usize::from(command.batch)].next()).flatten()
             {
                 let axes = [-before.left, before.heading, before.up];
                 (
-                    Part::Organ(command.bunch),
+                    Part::Organ(command.batch),
                     std::array::from_fn(|axis| organ.axes[axis].dot(axes[axis].as_vec3())).into(),
                     organ.color,
                 )

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::Document;
-use crate::cpfg::Frames;
+use crate::import::cpfg::Frames;
 use crate::syntax::Key;
 use crate::viewer::worker::PATIENCE;
 use crate::{Scene, limits};

@@ -110,8 +110,7 @@ impl Reader<'_, '_> {
 /// A number that depends on no variable.
 pub fn constant(text: &mut Cursor) -> Parsed<f64> {
     let names = Names::default();
-    let mut scope = Scope::new(&names);
-    scope.foreign = Some(&NoNames);
+    let mut scope = Scope::in_dialect(&names, &super::names::EXPRESSIONS, &NoNames);
     let start = *text;
     let expr = scope.expression(text)?;
     let mut words = text.since(start).as_str().split(|c: char| !c.is_alphanumeric() && c != '_');

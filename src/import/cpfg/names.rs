@@ -8,15 +8,26 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::view::View;
-use crate::expr::{Foreign, Function, Op};
+use crate::expr::{Dialect, Function, HostNames, Op, POWER};
 use crate::limits;
 use crate::lsystem::script::{Formula, Host, Lookup};
 use crate::syntax::{Diagnostic, Parsed, Span};
 
+/// cpfg's expressions: division by zero is allowed, `%` takes whole numbers, `-x^2` is `(-x)^2`, and
+/// powers group to the left.
+pub const EXPRESSIONS: Dialect = Dialect {
+    divide: Function::GuardedDivide,
+    remainder: Function::WholeRemainder,
+    power_groups_right: false,
+    sign_precedence: POWER + 1,
+    string_value: Some(0.0),
+    allows_repeated_formals: true,
+};
+
 /// Where there are no variables, as in an `#if`, every name is zero.
 pub struct NoNames;
 
-impl Foreign for NoNames {
+impl HostNames for NoNames {
     fn variable(&self, name: &str, subscripts: usize, span: Span) -> Parsed<Op> {
         if subscripts == 0 { Ok(Op::Number(0.0)) } else { Err(no_array(name, span)) }
     }
@@ -123,7 +134,7 @@ fn numbered<T>(items: &[T], number: f64) -> Option<&T> {
     items.get((number as usize).checked_sub(1)?)
 }
 
-impl Foreign for Variables<'_> {
+impl HostNames for Variables<'_> {
     fn variable(&self, name: &str, subscripts: usize, span: Span) -> Parsed<Op> {
         let known = &mut *self.known.borrow_mut();
         let found =

@@ -255,8 +255,7 @@ impl Preprocessor<'_> {
 
     fn holds(&mut self, condition: &str, span: Span) -> Parsed<bool> {
         let (text, names) = (self.code.macros.expand_condition(condition, span)?, Names::default());
-        let mut scope = Scope::new(&names);
-        scope.foreign = Some(&NoNames);
+        let mut scope = Scope::in_dialect(&names, &super::names::EXPRESSIONS, &NoNames);
         let expr = scope
             .whole(Cursor::new(&text))
             .map_err(|error| Diagnostic { span: Some(span), ..error })?;

@@ -111,7 +111,7 @@ fn check(word: &[Module], rules: &Rules, view: &View) -> Parsed<()> {
                     error.hint("this model needs cpfg; `?P`, `?H`, `?L` and `?U` work here")
                 );
             }
-            ("~", surface) if !view.kit.organs.iter().any(|(known, _)| known == surface) => {
+            ("~", surface) if !view.library.organs.iter().any(|(known, _)| known == surface) => {
                 rules.variables.warn(
                     span,
                     &format!("no surface is called `{surface}`, so it is not drawn"),

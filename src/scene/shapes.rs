@@ -6,10 +6,10 @@ use glam::Vec3;
 
 use super::globals::literal;
 use super::{Options, Rules, Scene};
-use crate::cpfg::{self, Shelf};
-use crate::geometry::{Facet, Mesh};
+use crate::geometry::{Mesh, Triangle};
+use crate::import::cpfg::{self, Shelf};
 use crate::syntax::{Cursor, Diagnostic, Diagnostics, Key, Outline, Parsed, Span};
-use crate::turtle::{Contour, Kit};
+use crate::turtle::{Contour, ShapeLibrary};
 
 /// The memory that drawing one organ's word may take.
 const ORGAN_MEMORY: u64 = 4 << 20;
@@ -20,13 +20,13 @@ pub fn parse(
     angle: f64,
     shelf: &mut Shelf,
     diagnostics: &mut Diagnostics,
-) -> Kit {
-    let mut kit = Kit::default();
+) -> ShapeLibrary {
+    let mut library = ShapeLibrary::default();
     for setting in &outline.settings {
         let text = setting.value;
         diagnostics.keep(match setting.key {
             Key::Organ | Key::Contour
-                if kit.organs.len() + kit.contours.len() == crate::limits::SHAPES =>
+                if library.organs.len() + library.contours.len() == crate::limits::SHAPES =>
             {
                 Err(Diagnostic::error(
                     setting.span,
@@ -35,22 +35,27 @@ pub fn parse(
                 .hint("use one at several sizes"))
             }
             Key::Organ => organ(text, angle, shelf)
-                .map(|(name, mesh)| kit.organs.push((name, Arc::new(mesh)))),
+                .map(|(name, mesh)| library.organs.push((name, Arc::new(mesh)))),
             Key::Contour => contour(text, shelf)
-                .map(|(number, contour)| kit.contours.push((number, Arc::new(contour)))),
-            Key::Stems => stems(text).map(|is_smooth| kit.has_smooth_stems = is_smooth),
+                .map(|(number, contour)| library.contours.push((number, Arc::new(contour)))),
+            Key::Stems => stems(text).map(|is_smooth| library.has_smooth_stems = is_smooth),
             _ => Ok(()),
         });
     }
-    kit
+    library
 }
 
-pub fn warn_of_unknown_organs(kit: &Kit, rules: &Rules, code: &str, diagnostics: &mut Diagnostics) {
+pub fn warn_of_unknown_organs(
+    library: &ShapeLibrary,
+    rules: &Rules,
+    code: &str,
+    diagnostics: &mut Diagnostics,
+) {
     for name in rules
         .names()
         .into_iter()
         .filter_map(|name| name.strip_prefix('~'))
-        .filter(|name| kit.organ(name).is_none())
+        .filter(|name| library.organ(name).is_none())
         .take(crate::limits::REPORTS)
     {
         let is_whole = |&(at, found): &(usize, &str)| {
@@ -60,7 +65,7 @@ pub fn warn_of_unknown_organs(kit: &Kit, rules: &Rules, code: &str, diagnostics:
             .match_indices(&format!("~{name}"))
             .find(is_whole)
             .map(|(at, found)| Span::new(at, at + found.len()));
-        let known: Vec<&str> = kit
+        let known: Vec<&str> = library
             .organs
             .iter()
             .map(|(name, _)| name.as_str())
@@ -129,13 +134,13 @@ fn organ(text: Cursor, angle: f64, shelf: &mut Shelf) -> Parsed<(String, Mesh)> 
             .hint(HINT)
         })?
         .surfaces;
-    let organs = surfaces.bunches.iter().flat_map(|bunch| {
-        bunch.organs.iter().flat_map(|organ| {
-            let level = &bunch.mesh.levels[1];
+    let organs = surfaces.batches.iter().flat_map(|batch| {
+        batch.organs.iter().flat_map(|organ| {
+            let level = &batch.mesh.levels[1];
             let vertices: Vec<_> = organ.vertices(&level.vertices).collect();
             level.triangles.iter().map(move |triangle| {
                 let corners = triangle.map(|index| vertices[index as usize]);
-                Facet::new(
+                Triangle::new(
                     corners.map(|corner| corner.position),
                     corners.map(|corner| corner.normal),
                     organ.color,
@@ -143,20 +148,20 @@ fn organ(text: Cursor, angle: f64, shelf: &mut Shelf) -> Parsed<(String, Mesh)> 
             })
         })
     });
-    let facets: Vec<Facet> = surfaces
-        .facets
+    let triangles: Vec<Triangle> = surfaces
+        .triangles
         .iter()
         .copied()
         .chain(organs)
-        .filter(Facet::has_area)
-        .take(ORGAN_MEMORY as usize / size_of::<Facet>())
+        .filter(Triangle::has_area)
+        .take(ORGAN_MEMORY as usize / size_of::<Triangle>())
         .collect();
-    if facets.is_empty() {
+    if triangles.is_empty() {
         return Err(
             Diagnostic::error(shape.span(), "this word draws no polygon, tube or organ").hint(HINT)
         );
     }
-    Ok((own, Mesh::of_facets(&facets)))
+    Ok((own, Mesh::of_triangles(&triangles)))
 }
 
 /// `1 = rib.con`, or `open (1, 0) (0, 1) (-1, 0)`.

@@ -12,7 +12,7 @@ use super::shelf::Shelf;
 use super::surface::surface;
 use crate::geometry::Projection;
 use crate::syntax::{Diagnostic, Diagnostics, Parsed, Span};
-use crate::turtle::{Contour, Dialect, Kit, TROPISMS, Tropism};
+use crate::turtle::{Contour, Dialect, ShapeLibrary, TROPISMS, Tropism};
 
 /// Commands for cpfg's own window and lighting, which Arbora has its own way with.
 const NOT_NEEDED: &[&str] = &[
@@ -54,7 +54,7 @@ pub struct View {
     pub width: f64,
     pub width_step: f64,
     pub dialect: Dialect,
-    pub kit: Kit,
+    pub library: ShapeLibrary,
     pub camera: Option<[f64; 2]>,
     pub projection: Projection,
     pub cuts_drawing: bool,
@@ -108,7 +108,7 @@ impl View {
             width: 1.0,
             width_step: 0.0,
             dialect: Dialect { color: 128, has_widths_in_pixels: true, ..Dialect::default() },
-            kit: Kit::default(),
+            library: ShapeLibrary::default(),
             camera: None,
             projection: Projection::Parallel,
             cuts_drawing: false,
@@ -208,7 +208,7 @@ impl View {
             }
             ("surface" | "tsurface", _, &[letter, name, ref rest @ ..]) => {
                 let scale = rest.first().and_then(|scale| scale.parse().ok()).unwrap_or(1.0);
-                self.kit.organs.push((
+                self.library.organs.push((
                     letter.to_owned(),
                     Arc::new(
                         shelf
@@ -217,7 +217,7 @@ impl View {
                 ));
             }
             ("contour", &[number, ..], &[_, name, ..]) => self
-                .kit
+                .library
                 .contours
                 .push((number as i32, Arc::new(shelf.data(&file(name), *span, contour)?))),
             ("curve", _, &[.., name]) => {

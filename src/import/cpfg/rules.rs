@@ -34,9 +34,7 @@ fn is_star(mut text: Cursor) -> bool {
 
 impl<'a> Rules<'a> {
     pub fn scope(&self) -> Scope<'a> {
-        let mut scope = Scope::new(self.draws);
-        scope.foreign = Some(self.variables);
-        scope
+        Scope::in_dialect(self.draws, &super::names::EXPRESSIONS, self.variables)
     }
 
     pub fn name(&mut self, name: &str) -> Name {

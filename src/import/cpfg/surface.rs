@@ -3,7 +3,7 @@
 use glam::{Mat3, Vec3};
 
 use super::view::numbers;
-use crate::geometry::{Basis, Facet, LEVELS, Level, Mesh, ORGAN_COLOR};
+use crate::geometry::{Basis, LEVELS, Level, Mesh, ORGAN_COLOR, Triangle};
 
 /// The cells along each side of a patch, at each level of detail.
 const CELLS: [u32; LEVELS] = [10, 4, 2];
@@ -89,19 +89,19 @@ fn triangles(text: &str, scale: f32) -> Mesh {
         let normal =
             |corner: usize| if stride >= 6 { vector(corner * stride + 3) } else { Vec3::ZERO };
         (stride >= 3).then(|| {
-            Facet::new(
+            Triangle::new(
                 std::array::from_fn(|corner| vector(corner * stride) * scale),
                 std::array::from_fn(normal),
                 0,
             )
         })
     };
-    Mesh::of_facets(
+    Mesh::of_triangles(
         &text
             .split("triangle")
             .skip(1)
             .filter_map(facet)
-            .filter(Facet::has_area)
+            .filter(Triangle::has_area)
             .collect::<Vec<_>>(),
     )
 }

@@ -1,0 +1,3 @@
+//! Readers for the files of other programs.
+
+pub mod cpfg;
