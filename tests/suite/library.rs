@@ -1,0 +1,1 @@
+//! The library, used as a caller would use it.

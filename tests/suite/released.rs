@@ -1,0 +1,1 @@
+//! What worked in version 0.1.0 keeps working.
