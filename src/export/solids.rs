@@ -13,7 +13,8 @@ const VERTICES: usize = 1 << 14;
 const THINNEST: f32 = 1.5e-3;
 
 /// How finely stems, spheres and organs are cut into triangles.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Detail {
     /// Stems have 4 sides

@@ -71,16 +71,23 @@ impl FromStr for Color {
     }
 }
 
-/// Whether far things look smaller.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+/// How the camera projects the plant onto the picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[non_exhaustive]
 pub enum Projection {
+    /// Far things look smaller.
     #[default]
+    #[cfg_attr(feature = "cli", value(help = None))]
     Perspective,
+    /// Orthographic: things keep their size at any distance.
+    #[cfg_attr(feature = "cli", value(help = None))]
     Parallel,
 }
 
-/// How a picture is lit and inked.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+/// The lighting and background of a picture. It parses from its name, in any letter case.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Style {
     /// On warm white, with a soft shadow
@@ -90,6 +97,22 @@ pub enum Style {
     Dark,
     /// Black stems and grey surfaces on white, for papers
     Ink,
+}
+
+impl FromStr for Style {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text.to_ascii_lowercase().as_str() {
+            "studio" => Ok(Self::Studio),
+            "dark" => Ok(Self::Dark),
+            "ink" => Ok(Self::Ink),
+            _ => Err(Error::new(
+                format!("`{text}` is not a style"),
+                "write `studio`, `dark` or `ink`",
+            )),
+        }
+    }
 }
 
 impl Style {
