@@ -9,6 +9,7 @@ use crate::error::Report;
 use crate::lsystem::{Grammar, Module, Pattern, Rule};
 use crate::scene::Rules;
 use crate::syntax::{self, Diagnostic, Key, Parsed};
+use crate::turtle::Settings;
 use crate::word::Imbalance;
 use crate::{Options, Result, Scene};
 
@@ -34,8 +35,14 @@ pub fn to_stack_free(scene: &Scene, options: &Options) -> Result<(String, Vec<Re
     };
     let values = scene.globals().resolve(options).map_err(|error| scene.error(error))?;
     let code = syntax::blank_comments(&scene.source().text, &mut Default::default());
+    let turtle = Settings {
+        draw: grammar.draw.clone(),
+        reverse: grammar.reverse.clone(),
+        library: scene.library().clone(),
+        ..Settings::default()
+    };
     let mut twins =
-        Twins::new(grammar, &code, scene.library(), values.setting(Key::InterpretationDepth) > 1.0);
+        Twins::new(grammar, &code, &turtle, values.setting(Key::InterpretationDepth) > 1.0);
     let mut rules = || {
         if values.tropism()?.is_some() {
             let place = scene.globals().tropism_span();

@@ -7,19 +7,8 @@ use indexmap::IndexMap;
 use super::one_line;
 use crate::expr::Expr;
 use crate::lsystem::{Grammar, Module, Pattern};
-use crate::syntax::{Diagnostic, Parsed, is_subscript};
-use crate::turtle::ShapeLibrary;
-
-/// Each rotation, the one that undoes it, and what to call a twin that has to be a module of its own.
-const ROTATIONS: [(&str, &str, &str); 7] = [
-    ("+", "-", "Left"),
-    ("-", "+", "Right"),
-    ("&", "^", "Down"),
-    ("^", "&", "Up"),
-    ("/", "\\", "Roll"),
-    ("\\", "/", "Unroll"),
-    ("|", "|", "Turn"),
-];
+use crate::syntax::{Diagnostic, Parsed};
+use crate::turtle::{Action, Entry, Settings};
 
 /// A module as text.
 #[derive(Clone, Debug)]
@@ -44,7 +33,7 @@ enum Motion {
 pub struct Twins<'a> {
     grammar: &'a Grammar,
     code: &'a str,
-    library: &'a ShapeLibrary,
+    turtle: &'a Settings,
     /// Whether what interpretation makes is interpreted again.
     is_deep: bool,
     /// The kinds that move the turtle, or can grow into something that does.
@@ -68,13 +57,20 @@ pub fn spine<'m>(grammar: &Grammar, word: &'m [Module]) -> Vec<&'m Module> {
     word.iter().filter(is_outside).collect()
 }
 
+/// Returns a word for a rotation, from which to name a module that undoes it.
+fn rotation_word(entry: &Entry) -> Option<&'static str> {
+    let [positive, negative] = match entry.action {
+        Action::Turn => ["Left", "Right"],
+        Action::Pitch => ["Down", "Up"],
+        Action::Roll => ["Roll", "Unroll"],
+        Action::TurnAround => ["Turn"; 2],
+        _ => return None,
+    };
+    Some(if entry.factor > 0.0 { positive } else { negative })
+}
+
 impl<'a> Twins<'a> {
-    pub fn new(
-        grammar: &'a Grammar,
-        code: &'a str,
-        library: &'a ShapeLibrary,
-        is_deep: bool,
-    ) -> Self {
+    pub fn new(grammar: &'a Grammar, code: &'a str, turtle: &'a Settings, is_deep: bool) -> Self {
         let sections = [
             (&grammar.productions, false),
             (&grammar.decomposition, false),
@@ -89,7 +85,7 @@ impl<'a> Twins<'a> {
         let mut twins = Self {
             grammar,
             code,
-            library,
+            turtle,
             is_deep,
             ruled,
             moving: HashSet::new(),
@@ -118,22 +114,16 @@ impl<'a> Twins<'a> {
 
     fn motion(&self, pattern: Pattern) -> Motion {
         let name = self.grammar.name(pattern.name);
-        let rotation =
-            ROTATIONS.iter().find(|(known, ..)| *known == name.trim_end_matches(is_subscript));
-        match name.trim_end_matches(is_subscript) {
-            _ if self.grammar.reverse.contains(name) => Motion::Draws(false),
-            _ if self.grammar.draw.contains(name) => Motion::Draws(true),
-            "F" | "G" => Motion::Draws(true),
-            "f" | "g" => Motion::Moves,
-            "$" => Motion::Irreversible,
-            _ if name
-                .strip_prefix('~')
-                .and_then(|organ| self.library.organ(organ))
-                .is_some_and(|mesh| mesh.tip != glam::Vec3::ZERO) =>
-            {
-                Motion::Irreversible
-            }
-            _ => rotation.map_or(Motion::Still, |&(_, opposite, _)| Motion::Turns(opposite)),
+        let entry = self.turtle.entry(name, pattern.arity);
+        let organ = entry.organ_name(name).and_then(|organ| self.turtle.library.organ(organ));
+        match entry.action {
+            Action::Draw => Motion::Draws(entry.factor > 0.0),
+            Action::Move => Motion::Moves,
+            Action::Level => Motion::Irreversible,
+            _ if organ.is_some_and(|mesh| mesh.tip != glam::Vec3::ZERO) => Motion::Irreversible,
+            _ => entry
+                .inverse_rotation()
+                .map_or(Motion::Still, |inverse| Motion::Turns(inverse.name)),
         }
     }
 
@@ -227,8 +217,8 @@ impl<'a> Twins<'a> {
 
     fn name(&mut self, pattern: Pattern) -> String {
         let own = self.grammar.name(pattern.name);
-        let word =
-            ROTATIONS.iter().find(|(known, ..)| *known == own).map_or(own, |&(.., word)| word);
+        let entry = self.turtle.entry(own, pattern.arity);
+        let word = rotation_word(&entry).filter(|_| entry.name == own).unwrap_or(own);
         let stem = format!(
             "un{}",
             word.replace(|c: char| !c.is_ascii_alphanumeric(), "")

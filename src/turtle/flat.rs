@@ -3,7 +3,7 @@
 use glam::{DVec2, Vec3};
 
 use super::Turtle;
-use super::command::Action;
+use super::action::Action;
 use crate::expr::sin_cos_degrees;
 use crate::geometry::Geometry;
 use crate::word::{Alphabet, Symbol, Word};
@@ -130,9 +130,7 @@ impl Turtle {
                 }
                 Action::Draw => stride(Pace::Draw, amount, self.length),
                 Action::Move => stride(Pace::Move, amount, self.length),
-                Action::Turn if is_half_turn && amount == 0.0 => {
-                    Stride { pace: Pace::Turn(1), size: 180.0 }
-                }
+                Action::TurnAround => Stride { pace: Pace::Turn(1), size: 180.0 },
                 Action::Turn => stride(Pace::Turn, amount * cos.signum(), self.angle),
                 Action::Pitch if sin != 0.0 => {
                     stride(Pace::Turn, -amount * sin.signum(), self.angle)
@@ -146,7 +144,7 @@ impl Turtle {
                     Stride { pace: Pace::Rest(symbol), size: f64::NAN }
                 }
             };
-            firsts.extend(command.segments().then_some(walk.strides.len() as u32));
+            firsts.extend(command.draws_segment().then_some(walk.strides.len() as u32));
             spine.extend(stride.undone().map(|_| stride));
             walk.strides.push(stride);
             if walk.strides.len() > most {

@@ -6,11 +6,12 @@
 //! drawn as fast as the scout reaches them. Composing one transform for each chunk was turned down:
 //! `$` and tropism are not rigid motions, and the last bits of a position would depend on the chunks.
 
+mod action;
 mod command;
 mod contour;
-mod extras;
+mod event;
+mod extended;
 mod flat;
-mod notes;
 mod polygon;
 #[cfg(test)]
 mod reference;
@@ -18,6 +19,7 @@ mod settings;
 mod state;
 mod surfacer;
 mod survey;
+mod table;
 #[cfg(test)]
 mod tests;
 mod tube;
@@ -30,13 +32,17 @@ use std::sync::Arc;
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use command::{Action, Command, Extra, organ_name};
+use ExtendedAction::Event;
+pub use action::{Action, ExtendedAction};
+use command::Command;
 pub use contour::Contour;
+pub use event::EventKind;
+use event::SurfaceEvent;
 pub use flat::{FlatWalk, Pace, Stride, Unflat};
-use notes::{Note, Sign};
-pub use settings::{Dialect, Settings, ShapeLibrary, TROPISMS, Tropism};
+pub use settings::{Dialect, MAX_TROPISMS, Settings, ShapeLibrary, Tropism};
 use state::State;
 use survey::{Survey, Tally};
+pub use table::{Entry, STANDARD_COMMANDS};
 pub use tween::{Skeleton, Tween};
 use walk::{Pen, Rest, Walk};
 
@@ -70,50 +76,61 @@ pub struct Turtle {
     length: f64,
     library: ShapeLibrary,
     dialect: Dialect,
-    is_cpfg: bool,
-    has_offsets: bool,
-    has_extras: bool,
+    is_extended: bool,
 }
 
 impl Turtle {
     pub fn new(alphabet: &Alphabet, settings: &Settings) -> Self {
-        let mut commands: Vec<Command> =
-            alphabet.letters().iter().map(|letter| Command::new(letter, settings)).collect();
-        let has = |signs: &[Sign]| {
-            commands
-                .iter()
-                .any(|command| signs.iter().any(|&sign| command.extra == Some(Extra::Note(sign))))
-        };
-        let has_edges = has(&[Sign::Open]);
-        let has_tubes = settings.library.has_smooth_stems
-            || has(&[Sign::Start, Sign::Point])
-            || alphabet.letters().iter().any(|letter| letter.name == "{" && letter.arity > 0);
-        let (mut meshes, mut batches) = (Vec::new(), HashMap::new());
-        for (command, letter) in commands.iter_mut().zip(alphabet.letters()) {
-            match command.action {
-                Action::Push if has_tubes => command.extra = Some(Extra::Note(Sign::Push)),
-                Action::Pop if has_tubes => command.extra = Some(Extra::Note(Sign::Pop)),
-                Action::Extra if command.organs() => {
-                    match settings.library.organ(organ_name(letter)) {
-                        Some(mesh) => {
-                            command.batch =
-                                *batches.entry(organ_name(letter)).or_insert_with(|| {
-                                    meshes.push(mesh);
-                                    meshes.len() as u16 - 1
-                                });
-                        }
-                        None => (command.action, command.extra) = (Action::Nothing, None),
+        // SHIM: goes with `Settings::cpfg`.
+        let dialect = settings.cpfg.as_ref().unwrap_or(&settings.dialect).clone();
+        let settings = &Settings { dialect, ..settings.clone() };
+
+        let mut commands = Vec::new();
+        let mut meshes = Vec::new();
+        let mut batches = HashMap::new();
+        let mut has_outlines = false;
+        let mut has_tubes = settings.library.has_smooth_stems;
+        for letter in alphabet.letters() {
+            let entry = settings.entry(&letter.name, letter.arity);
+            let mut command = Command::new(&entry, letter, settings);
+            if let Some(organ) = entry.organ_name(&letter.name) {
+                match settings.library.organ(organ) {
+                    Some(mesh) => {
+                        command.batch = *batches.entry(organ).or_insert_with(|| {
+                            meshes.push(mesh);
+                            meshes.len() as u16 - 1
+                        });
                     }
+                    None => command.extended = None,
                 }
-                Action::Extra => {}
-                _ => command.extra = command.extra.filter(|_| has_edges),
             }
+            match command.extended {
+                Some(Event(EventKind::Open)) => {
+                    has_outlines = true;
+                    has_tubes |= letter.arity > 0;
+                }
+                Some(Event(EventKind::TubeStart | EventKind::TubePoint)) => has_tubes = true,
+                _ => {}
+            }
+            commands.push(command);
         }
+        // Moves and brackets record events only if some surface can use them.
+        for command in &mut commands {
+            command.extended = match (command.action, command.extended) {
+                (Action::Push, _) if has_tubes => Some(Event(EventKind::Push)),
+                (Action::Pop, _) if has_tubes => Some(Event(EventKind::Pop)),
+                (_, Some(Event(EventKind::Edge))) if !has_outlines => None,
+                (_, extended) => extended,
+            };
+        }
+        let dialect = settings.dialect.clone();
         Self {
             tallies: commands.iter().map(Tally::of).collect(),
             fixed: alphabet.letters().iter().map(|letter| letter.fixed.clone()).collect(),
-            has_extras: settings.cpfg.is_some()
-                || commands.iter().any(|command| command.extra.is_some()),
+            is_extended: commands.iter().any(|command| command.extended.is_some())
+                || dialect.scale != 1.0
+                || dialect.tropism_after_move.elasticity != 0.0
+                || !dialect.tropisms.is_empty(),
             commands,
             meshes,
             start: State::new(settings),
@@ -121,9 +138,7 @@ impl Turtle {
             angle: settings.angle,
             length: settings.length,
             library: settings.library.clone(),
-            dialect: settings.cpfg.clone().unwrap_or_default(),
-            is_cpfg: settings.cpfg.is_some(),
-            has_offsets: settings.has_offsets,
+            dialect,
         }
     }
 
@@ -136,7 +151,8 @@ impl Turtle {
     /// By symbol, the least memory that drawing a module takes.
     pub fn shape_bytes(&self) -> Vec<u64> {
         let of_command = |command: &Command| {
-            shape_bytes(command.segments().into(), command.spheres().into()) + extra_bytes(command)
+            shape_bytes(command.draws_segment().into(), command.draws_sphere().into())
+                + extra_bytes(command)
         };
         self.commands.iter().map(of_command).collect()
     }
@@ -153,7 +169,7 @@ impl Turtle {
         Ok(Walk::new(self, word, &[])
             .queries()
             .iter()
-            .map(|note| [note.position, note.heading, note.left, note.up()].map(Into::into))
+            .map(|event| [event.position, event.heading, event.left, event.up()].map(Into::into))
             .collect())
     }
 
@@ -165,9 +181,11 @@ impl Turtle {
         let (mut segments, mut spheres, mut organs) = (0.., 0.., vec![0..; self.meshes.len()]);
         symbols.enumerate().filter_map(move |(module, symbol)| {
             match &self.commands[symbol as usize] {
-                command if command.segments() => Some((module, Shape::Segment(segments.next()?))),
-                command if command.spheres() => Some((module, Shape::Sphere(spheres.next()?))),
-                command if command.organs() => Some((
+                command if command.draws_segment() => {
+                    Some((module, Shape::Segment(segments.next()?)))
+                }
+                command if command.draws_sphere() => Some((module, Shape::Sphere(spheres.next()?))),
+                command if command.draws_organ() => Some((
                     module,
                     Shape::Organ(command.batch.into(), organs[usize::from(command.batch)].next()?),
                 )),
@@ -185,7 +203,7 @@ impl Turtle {
                 / start.distance_squared(end).max(f32::MIN_POSITIVE))
             .clamp(0.0, 1.0);
             let distance = point.distance(start.lerp(end, share));
-            if !rest.notes.is_empty() && symbol > CLOSE && distance < nearest.0 {
+            if !rest.events.is_empty() && symbol > CLOSE && distance < nearest.0 {
                 nearest = (distance, Some(module));
             }
         });
@@ -204,7 +222,8 @@ impl Turtle {
         let surveys = map_in_order(word.chunks(), |chunk| {
             job.check_cancelled().map(|()| Survey::new(&self.tallies, word, chunk))
         })?;
-        let depth = Survey::deepest(&surveys, !self.is_cpfg).map_err(unbalanced)?;
+        let depth = Survey::deepest(&surveys, !self.dialect.allows_unclosed_branches)
+            .map_err(unbalanced)?;
         let (segment_count, sphere_count) =
             surveys.iter().fold((0, 0), |(segments, spheres), survey| {
                 (segments + survey.segments, spheres + survey.spheres)
@@ -212,7 +231,7 @@ impl Turtle {
         // The stack is charged only where it is deep, so that a forecast from counts alone is exact.
         let stack = depth.saturating_sub(1 << 16) * 2 * size_of::<State>();
         let of_symbol = |&symbol: &Symbol| extra_bytes(&self.commands[symbol as usize]);
-        let extras: u64 = if self.has_extras {
+        let extras: u64 = if self.is_extended {
             word.symbols().par_iter().with_min_len(word.grain()).map(of_symbol).sum()
         } else {
             0
@@ -255,7 +274,7 @@ impl Turtle {
         }
         let surfaces =
             self.surfaces(rests.into_iter().map(|(_, rest)| rest), word.values(), job)?;
-        if !self.dialect.tapers || self.dialect.has_widths_in_pixels {
+        if !self.dialect.tapers_segments || self.dialect.has_widths_in_pixels {
             let size = Bounds::of_segments(&segments)[0]
                 .union(Bounds::of_spheres(&spheres))
                 .union(surfaces.bounds())
@@ -288,21 +307,21 @@ impl Turtle {
             .iter()
             .map(|mesh| InstanceBatch { mesh: mesh.clone(), organs: Vec::new() })
             .collect();
-        let notes = rests.flat_map(|rest| {
+        let events = rests.flat_map(|rest| {
             rest.organs
                 .into_iter()
                 .for_each(|(batch, organ)| batches[usize::from(batch)].organs.push(organ));
-            rest.notes
+            rest.events
         });
-        Ok(Surfaces { triangles: self.triangles(notes, values, job)?, batches })
+        Ok(Surfaces { triangles: self.triangles(events, values, job)?, batches })
     }
 }
 
 fn extra_bytes(command: &Command) -> u64 {
-    (match command.extra {
-        Some(Extra::Organ | Extra::Disc) => size_of::<Organ>(),
-        Some(Extra::Note(_)) => size_of::<Note>(),
-        Some(Extra::Sweep) => 2 * size_of::<Note>(),
+    (match command.extended {
+        Some(ExtendedAction::Organ | ExtendedAction::StemOrgan) => size_of::<Organ>(),
+        Some(ExtendedAction::Event(_)) => size_of::<SurfaceEvent>(),
+        Some(ExtendedAction::SmoothStem { .. }) => 2 * size_of::<SurfaceEvent>(),
         _ => 0,
     }) as u64
 }

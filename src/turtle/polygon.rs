@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use earcut::Earcut;
 use glam::{DVec3, Vec3};
 
-use super::notes::Note;
+use super::event::SurfaceEvent;
 use crate::geometry::Triangle;
 
 /// The sides of a ring.
@@ -53,15 +53,15 @@ impl Filler {
 }
 
 /// A circle in the turtle's plane, drawn as wide as a stem.
-pub fn ring(note: &Note, radius: f32) -> impl Iterator<Item = Triangle> {
+pub fn ring(event: &SurfaceEvent, radius: f32) -> impl Iterator<Item = Triangle> {
     (0..RING_SIDES).flat_map(move |side| {
         let point = |side: usize, edge: f32| {
             let (sin, cos) = (TAU * side as f32 / RING_SIDES as f32).sin_cos();
-            note.position
-                + (note.heading * cos + note.left * sin) * (radius + edge * note.radius).max(0.0)
+            event.position
+                + (event.heading * cos + event.left * sin) * (radius + edge * event.radius).max(0.0)
         };
         let [a, b, c, d] =
             [point(side, -1.0), point(side, 1.0), point(side + 1, 1.0), point(side + 1, -1.0)];
-        [Triangle::flat([a, b, c], note.color), Triangle::flat([a, c, d], note.color)]
+        [Triangle::flat([a, b, c], event.color), Triangle::flat([a, c, d], event.color)]
     })
 }

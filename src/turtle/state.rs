@@ -31,7 +31,7 @@ impl State {
             up: DVec3::Z,
             width: settings.width,
             parent: NO_PARENT,
-            color: settings.cpfg.as_ref().map_or(0, |dialect| dialect.color),
+            color: settings.dialect.color,
         }
     }
 

@@ -1,11 +1,11 @@
-//! Reads the turtle's notes in order, and makes polygons, tubes and patches of them.
+//! Reads the turtle's events in order, and makes polygons, tubes and patches of them.
 
 use std::collections::HashMap;
 
 use glam::{Vec2, Vec3};
 
 use super::Turtle;
-use super::notes::{Note, Sign};
+use super::event::{EventKind, SurfaceEvent};
 use super::polygon::{Filler, ring};
 use super::tube::{Kind, Knot, Span, Style, settle};
 use crate::buffer::split;
@@ -54,13 +54,13 @@ struct Surfacer<'a> {
 impl Turtle {
     pub(super) fn triangles(
         &self,
-        notes: impl Iterator<Item = Note>,
+        events: impl Iterator<Item = SurfaceEvent>,
         values: &[f64],
         job: Job,
     ) -> Result<Vec<Triangle>, Fault> {
         let tangent = if self.library.has_smooth_stems { 1.0 } else { 1.2 };
         let style = Style {
-            contour: self.contour(0),
+            contour: self.library.contour(0),
             sides: None,
             tangents: [tangent; 2],
             slopes: [Vec2::ZERO; 2],
@@ -76,17 +76,17 @@ impl Turtle {
             filler: Filler::default(),
             triangles: Vec::new(),
         };
-        for note in notes {
-            surfacer.read(&note, self.parameters(note.symbol, values, note.value as usize))?;
+        for event in events {
+            surfacer.read(&event, self.parameters(event.symbol, values, event.value as usize))?;
             job.reserve(surfacer.bytes())?;
         }
 
-        settle(&mut surfacer.knots, self.dialect.twists);
+        settle(&mut surfacer.knots, self.dialect.twists_tubes);
         let knots = &surfacer.knots;
         let spans: Vec<Span> = knots
             .iter()
             .filter_map(|end| Some(Span { start: &knots[end.previous?], end }))
-            .filter(|span| span.start.note.position != span.end.note.position)
+            .filter(|span| span.start.event.position != span.end.event.position)
             .collect();
         let counts: Vec<usize> =
             spans.chunks(BATCH).map(|spans| spans.iter().map(Span::triangles).sum()).collect();
@@ -107,14 +107,6 @@ impl Turtle {
         triangles.retain(Triangle::has_area);
         Ok(triangles)
     }
-
-    fn contour(&self, number: i32) -> Option<&super::Contour> {
-        self.library
-            .contours
-            .iter()
-            .rfind(|&&(known, _)| known == number)
-            .map(|(_, contour)| &**contour)
-    }
 }
 
 impl Surfacer<'_> {
@@ -124,60 +116,65 @@ impl Surfacer<'_> {
             + size_of_val(&self.stack[..])) as u64
     }
 
-    fn read(&mut self, note: &Note, parameters: &[f64]) -> Result<(), Fault> {
+    fn read(&mut self, event: &SurfaceEvent, parameters: &[f64]) -> Result<(), Fault> {
         let given = |index: usize| parameters.get(index).map(|&value| value as f32);
         let count =
             |index: usize| given(index).map(|count| (count as u16).clamp(1, limits::TUBE_CELLS));
         let (style, strips) = (&mut self.branch.style, count(0).unwrap_or(STRIPS));
-        match note.sign {
-            Sign::Push => self.stack.push(self.branch),
-            Sign::Pop => self.branch = self.stack.pop().unwrap_or(self.branch),
-            Sign::Open => match given(0) {
+        match event.kind {
+            EventKind::Push => self.stack.push(self.branch),
+            EventKind::Pop => self.branch = self.stack.pop().unwrap_or(self.branch),
+            EventKind::Open => match given(0) {
                 Some(kind @ 1.0..5.0) => {
                     self.branch.tube = Some(Tube { kind: Some(kind as u8), knots: None })
                 }
                 _ => self.polygons.push(Default::default()),
             },
-            Sign::Vertex | Sign::Edge => {
-                return self.vertex(note, if note.sign == Sign::Vertex { strips } else { STRIPS });
+            EventKind::Vertex | EventKind::Edge => {
+                return self
+                    .vertex(event, if event.kind == EventKind::Vertex { strips } else { STRIPS });
             }
-            Sign::Close if given(0).is_some_and(|kind| kind >= 1.0) => self.close_tube(),
-            Sign::Close => {
+            EventKind::Close if given(0).is_some_and(|kind| kind >= 1.0) => self.close_tube(),
+            EventKind::Close => {
                 let (corners, color) = self.polygons.pop().unwrap_or_default();
                 self.filler.fill(&corners, color, &mut self.triangles);
             }
-            Sign::Start | Sign::Point | Sign::End => {
-                self.branch.tube.take_if(|_| note.sign == Sign::Start);
-                self.add_knot(note, strips);
-                self.branch.tube.take_if(|_| note.sign == Sign::End);
+            EventKind::TubeStart | EventKind::TubePoint | EventKind::TubeEnd => {
+                self.branch.tube.take_if(|_| event.kind == EventKind::TubeStart);
+                self.add_knot(event, strips);
+                self.branch.tube.take_if(|_| event.kind == EventKind::TubeEnd);
             }
-            Sign::Tangents => {
+            EventKind::Tangents => {
                 style.tangents =
                     [given(0), given(1).or(given(0))].map(|tangent| tangent.unwrap_or(1.2))
             }
-            Sign::Slopes if parameters.len() == 1 => style.stretches = parameters[0] != 0.0,
-            Sign::Slopes => {
+            EventKind::Slopes if parameters.len() == 1 => style.stretches = parameters[0] != 0.0,
+            EventKind::Slopes => {
                 let slope =
                     |at: usize| Some(Vec2::from_angle(given(at)?.to_radians()) * given(at + 1)?);
                 style.slopes = [slope(0), slope(2).or(slope(0))].map(Option::unwrap_or_default);
             }
-            Sign::Contour => style.contour = self.turtle.contour(given(0).unwrap_or(0.0) as i32),
-            Sign::Sides => style.sides = count(0),
-            Sign::Leave | Sign::Arrive => self.add_stem_end(note),
-            Sign::Ring => self.triangles.extend(ring(
-                note,
-                given(0).map_or(note.radius, |diameter| 0.5 * diameter * note.scale),
+            EventKind::Contour => {
+                style.contour = self.turtle.library.contour(given(0).unwrap_or(0.0) as i32)
+            }
+            EventKind::Sides => style.sides = count(0),
+            EventKind::StemStart | EventKind::StemEnd => self.add_stem_end(event),
+            EventKind::Ring => self.triangles.extend(ring(
+                event,
+                given(0).map_or(event.radius, |diameter| 0.5 * diameter * event.scale),
             )),
-            Sign::PatchStart | Sign::PatchPoint | Sign::PatchEnd => self.patch(note, parameters),
-            Sign::Query => {}
+            EventKind::PatchStart | EventKind::PatchPoint | EventKind::PatchEnd => {
+                self.patch(event, parameters)
+            }
+            EventKind::Query => {}
         }
         Ok(())
     }
 
-    fn vertex(&mut self, note: &Note, strips: u16) -> Result<(), Fault> {
+    fn vertex(&mut self, event: &SurfaceEvent, strips: u16) -> Result<(), Fault> {
         if let Some((corners, color)) = self.polygons.last_mut() {
-            *color = if corners.is_empty() { note.color } else { *color };
-            corners.extend(Some(note.position).filter(|corner| corners.last() != Some(corner)));
+            *color = if corners.is_empty() { event.color } else { *color };
+            corners.extend(Some(event.position).filter(|corner| corners.last() != Some(corner)));
             if corners.len() > limits::POLYGON_CORNERS {
                 let message =
                     format!("a polygon has more than {} corners", limits::POLYGON_CORNERS);
@@ -188,28 +185,28 @@ impl Surfacer<'_> {
         } else if self
             .branch
             .tube
-            .is_some_and(|tube| tube.kind.is_some() || note.sign == Sign::Vertex)
+            .is_some_and(|tube| tube.kind.is_some() || event.kind == EventKind::Vertex)
         {
-            self.add_knot(note, strips);
+            self.add_knot(event, strips);
         }
         Ok(())
     }
 
     fn push_knot(
         &mut self,
-        note: &Note,
+        event: &SurfaceEvent,
         kind: Kind,
         previous: Option<usize>,
         strips: u16,
     ) -> usize {
         let index = self.knots.len();
         if let Some(previous) =
-            previous.filter(|&previous| self.knots[previous].note.position != note.position)
+            previous.filter(|&previous| self.knots[previous].event.position != event.position)
         {
             self.knots[previous].next = Some(index);
         }
         self.knots.push(Knot {
-            note: *note,
+            event: *event,
             style: self.branch.style,
             kind,
             previous,
@@ -220,10 +217,10 @@ impl Surfacer<'_> {
         index
     }
 
-    fn add_knot(&mut self, note: &Note, strips: u16) {
+    fn add_knot(&mut self, event: &SurfaceEvent, strips: u16) {
         let Tube { kind, knots } = self.branch.tube.unwrap_or(Tube { kind: None, knots: None });
         let curve = if kind >= Some(3) { Kind::Spline } else { Kind::Hermite };
-        let last = self.push_knot(note, curve, knots.map(|[_, last]| last), strips);
+        let last = self.push_knot(event, curve, knots.map(|[_, last]| last), strips);
         self.branch.tube =
             Some(Tube { kind, knots: Some([knots.map_or(last, |[first, _]| first), last]) });
     }
@@ -232,34 +229,34 @@ impl Surfacer<'_> {
         if let Some(Tube { kind: Some(2 | 4), knots: Some([first, last]) }) =
             self.branch.tube.take()
         {
-            let Knot { note, kind, next, .. } = self.knots[first];
-            let copy = self.push_knot(&note, kind, Some(last), STRIPS);
+            let Knot { event, kind, next, .. } = self.knots[first];
+            let copy = self.push_knot(&event, kind, Some(last), STRIPS);
             (self.knots[first].wraps, self.knots[copy].next) = (Some(last), next);
         }
     }
 
-    fn add_stem_end(&mut self, note: &Note) {
-        if note.sign == Sign::Leave {
+    fn add_stem_end(&mut self, event: &SurfaceEvent) {
+        if event.kind == EventKind::StemStart {
             let parent =
-                self.branch.stem.filter(|&end| self.knots[end].note.position == note.position);
-            self.push_knot(note, Kind::Stem(parent), None, 0);
+                self.branch.stem.filter(|&end| self.knots[end].event.position == event.position);
+            self.push_knot(event, Kind::Stem(parent), None, 0);
         } else {
             self.branch.stem =
-                Some(self.push_knot(note, Kind::Hermite, Some(self.knots.len() - 1), STRIPS));
+                Some(self.push_knot(event, Kind::Hermite, Some(self.knots.len() - 1), STRIPS));
         }
     }
 
-    fn patch(&mut self, note: &Note, parameters: &[f64]) {
+    fn patch(&mut self, event: &SurfaceEvent, parameters: &[f64]) {
         let [number, first, second] =
             std::array::from_fn(|index| parameters.get(index).map_or(0, |&value| value as i64));
         let (basis, points) = self.patches.entry(number).or_default();
-        match note.sign {
-            Sign::PatchStart => {
+        match event.kind {
+            EventKind::PatchStart => {
                 *basis =
                     [Basis::Bezier, Basis::BSpline, Basis::Cardinal][first.clamp(1, 3) as usize - 1]
             }
-            Sign::PatchPoint => {
-                points[first.clamp(0, 3) as usize][second.clamp(0, 3) as usize] = note.position
+            EventKind::PatchPoint => {
+                points[first.clamp(0, 3) as usize][second.clamp(0, 3) as usize] = event.position
             }
             _ => {
                 let mut level = Level::default();
@@ -271,7 +268,7 @@ impl Surfacer<'_> {
                     Triangle::new(
                         vertices.map(|vertex| vertex.position),
                         vertices.map(|vertex| vertex.normal),
-                        note.color,
+                        event.color,
                     )
                 }));
             }

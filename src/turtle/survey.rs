@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::command::{Action, Command};
+use super::action::Action;
+use super::command::Command;
 use crate::word::{CLOSE, Imbalance, Mark, OPEN, Word};
 
 /// Four counts of 32 bits, packed so that a module costs two additions.
@@ -17,8 +18,8 @@ impl Tally {
         let closes =
             i64::from(command.action == Action::Pop) - i64::from(command.action == Action::Push);
         Self {
-            segments_values: u64::from(command.segments()) << 32 | u64::from(command.stored),
-            spheres_closed: (u64::from(command.spheres()) << 32).wrapping_add_signed(closes),
+            segments_values: u64::from(command.draws_segment()) << 32 | u64::from(command.stored),
+            spheres_closed: (u64::from(command.draws_sphere()) << 32).wrapping_add_signed(closes),
         }
     }
 

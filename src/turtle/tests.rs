@@ -66,8 +66,13 @@ proptest! {
         kind in 0..3,
     ) {
         let modules: Modules = parts.into_iter().flat_map(|(word, name)| [word, vec![(name, if name.starts_with(['@', '_']) { vec![0.5] } else { vec![] })]]).flatten().collect();
+        let mut dialect = Dialect::default();
+        if kind == 2 {
+            let added = [("_", ExtendedAction::SetElasticityAfterMove), ("@D", ExtendedAction::SetScale), ("@R", ExtendedAction::SetHeading)];
+            dialect.commands.extend(added.map(|(name, action)| Entry::extended(name, action)));
+        }
         let library = ShapeLibrary { has_smooth_stems: kind == 1, ..ShapeLibrary::default() };
-        let settings = Settings { angle: 25.0, length: 2.0, width: 1.0, heading: 90.0, library, cpfg: (kind == 2).then(Dialect::default), ..Settings::default() };
+        let settings = Settings { angle: 25.0, length: 2.0, width: 1.0, heading: 90.0, library, dialect, ..Settings::default() };
         let [chunked, whole] = [grain, usize::MAX].map(|grain| draw(&modules, &settings, grain).unwrap());
         prop_assert_eq!(chunked.segments(), whole.segments());
         prop_assert!(chunked.triangles().eq(whole.triangles()));

@@ -3,7 +3,7 @@
 use glam::{Quat, Vec2, Vec3};
 
 use super::contour::{Contour, sample};
-use super::notes::Note;
+use super::event::SurfaceEvent;
 use crate::geometry::Triangle;
 
 /// The sides of a tube that does not say.
@@ -39,7 +39,7 @@ pub enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Knot<'a> {
-    pub note: Note,
+    pub event: SurfaceEvent,
     pub style: Style<'a>,
     pub kind: Kind,
     /// The span that ends here starts at this knot, and has this many strips.
@@ -54,23 +54,23 @@ pub struct Knot<'a> {
 /// Settles every knot's place and frame, once all are known.
 pub fn settle(knots: &mut [Knot], twists: bool) {
     join_stems(knots);
-    let places: Vec<Vec3> = knots.iter().map(|knot| knot.note.position).collect();
+    let places: Vec<Vec3> = knots.iter().map(|knot| knot.event.position).collect();
     for index in 0..knots.len() {
         let Knot { previous, next, wraps, kind, .. } = knots[index];
         let before = previous.or(wraps);
         if kind == Kind::Spline {
             let [before, after] = [before, next].map(|knot| knot.map(|knot| places[knot]));
-            let note = &mut knots[index].note;
-            note.heading = (after.unwrap_or(note.position) - before.unwrap_or(note.position))
-                .normalize_or(note.heading);
-            note.position = before.zip(after).map_or(note.position, |(before, after)| {
-                (before + after + 4.0 * note.position) / 6.0
+            let event = &mut knots[index].event;
+            event.heading = (after.unwrap_or(event.position) - before.unwrap_or(event.position))
+                .normalize_or(event.heading);
+            event.position = before.zip(after).map_or(event.position, |(before, after)| {
+                (before + after + 4.0 * event.position) / 6.0
             });
         }
         let carried =
             previous.filter(|_| !twists).or(wraps.filter(|_| matches!(kind, Kind::Stem(_))));
-        let from = carried.map_or(knots[index].note, |from| knots[from].note);
-        knots[index].note.left = carry(from.left, from.heading, knots[index].note.heading);
+        let from = carried.map_or(knots[index].event, |from| knots[from].event);
+        knots[index].event.left = carry(from.left, from.heading, knots[index].event.heading);
     }
 }
 
@@ -79,15 +79,15 @@ fn join_stems(knots: &mut [Knot]) {
     // A stem much shorter than its neighbour counts for less, so that a bud does not bend what bears it.
     let weight = |knots: &[Knot], start: usize, other: usize| {
         let length =
-            |start: usize| knots[start].note.position.distance(knots[start + 1].note.position);
+            |start: usize| knots[start].event.position.distance(knots[start + 1].event.position);
         (4.0 * length(start) / length(other).max(f32::MIN_POSITIVE)).min(1.0)
     };
     for start in 0..knots.len() {
         let Kind::Stem(Some(end)) = knots[start].kind else { continue };
         let fit = |child: usize| {
-            let Note { radius, heading, .. } = knots[child].note;
+            let SurfaceEvent { radius, heading, .. } = knots[child].event;
             (radius + f32::MIN_POSITIVE)
-                * (1.0 + heading.dot(knots[end].note.heading))
+                * (1.0 + heading.dot(knots[end].event.heading))
                 * weight(knots, child, end - 1)
         };
         // Rounding must not decide between twins.
@@ -99,11 +99,12 @@ fn join_stems(knots: &mut [Knot]) {
         if let Kind::Stem(Some(end)) = knots[start].kind
             && knots[end].next == Some(start)
         {
-            let heading = (knots[end].note.heading * weight(knots, end - 1, start)
-                + knots[start].note.heading * weight(knots, start, end - 1))
-            .normalize_or(knots[end].note.heading);
-            (knots[end].note.heading, knots[end].note.radius) = (heading, knots[start].note.radius);
-            (knots[start].note.heading, knots[start].wraps) = (heading, Some(end));
+            let heading = (knots[end].event.heading * weight(knots, end - 1, start)
+                + knots[start].event.heading * weight(knots, start, end - 1))
+            .normalize_or(knots[end].event.heading);
+            (knots[end].event.heading, knots[end].event.radius) =
+                (heading, knots[start].event.radius);
+            (knots[start].event.heading, knots[start].wraps) = (heading, Some(end));
         }
     }
 }
@@ -171,7 +172,7 @@ impl Span<'_> {
     }
 
     fn sections(&self) -> Vec<Section> {
-        let ((from, to), style) = ((self.start.note, self.end.note), self.end.style);
+        let ((from, to), style) = ((self.start.event, self.end.event), self.end.style);
         let chord = from.position.distance(to.position);
         let tangents =
             [from.heading * chord * style.tangents[0], to.heading * chord * style.tangents[1]];
@@ -247,7 +248,7 @@ impl Span<'_> {
         };
         for (strip, pair) in rings.windows(2).enumerate() {
             let color =
-                if 2 * strip + 1 < sections.len() - 1 { self.start } else { self.end }.note.color;
+                if 2 * strip + 1 < sections.len() - 1 { self.start } else { self.end }.event.color;
             for side in 0..sides {
                 add([pair[0][side], pair[0][side + 1], pair[1][side + 1]], color);
                 add([pair[0][side], pair[1][side + 1], pair[1][side]], color);
@@ -264,7 +265,7 @@ impl Span<'_> {
             let rim = |side: usize| {
                 [ring[side][0], (ring[side][0] - middle).normalize_or_zero() + 0.5 * outward]
             };
-            (0..sides).for_each(|side| add([rim(side), rim(side + 1), apex], knot.note.color));
+            (0..sides).for_each(|side| add([rim(side), rim(side + 1), apex], knot.event.color));
         }
     }
 }

@@ -6,9 +6,10 @@ use bytemuck::Zeroable;
 use glam::DVec3;
 
 use super::Turtle;
-use super::command::{Action, Command, Extra};
-use super::extras::Extras;
-use super::notes::{Note, Sign};
+use super::action::{Action, ExtendedAction};
+use super::command::Command;
+use super::event::{EventKind, SurfaceEvent};
+use super::extended::ExtendedState;
 use super::state::{NO_PARENT, State};
 use super::survey::Survey;
 use crate::geometry::{Organ, Segment, Sphere};
@@ -31,7 +32,7 @@ pub struct Rest {
     pub offshoots: Vec<(u32, f32)>,
     /// Each with its batch.
     pub organs: Vec<(u16, Organ)>,
-    pub notes: Vec<Note>,
+    pub events: Vec<SurfaceEvent>,
 }
 
 impl<'a> Pen<'a> {
@@ -65,8 +66,8 @@ pub struct Walk<'a> {
     state: State,
     stack: Vec<State>,
     /// These stay as they start unless the turtle has extras.
-    extras: Extras,
-    extra_stack: Vec<Extras>,
+    extras: ExtendedState,
+    extra_stack: Vec<ExtendedState>,
 }
 
 /// One module of the word.
@@ -79,7 +80,7 @@ struct Module<'a> {
 
 impl<'a> Walk<'a> {
     pub fn new(turtle: &'a Turtle, word: &'a Word, tints: &'a [i16]) -> Self {
-        let extras = Extras::new(&turtle.dialect, &turtle.start);
+        let extras = ExtendedState::new(&turtle.dialect, &turtle.start);
         Self {
             turtle,
             word,
@@ -104,7 +105,7 @@ impl<'a> Walk<'a> {
 
     /// Moves to the end of a chunk, whose first segment has the index `first`.
     pub fn follow_spine(&mut self, survey: &Survey, first: u32) {
-        let follow = if self.turtle.has_extras {
+        let follow = if self.turtle.is_extended {
             Self::follow::<false, true>
         } else {
             Self::follow::<false, false>
@@ -120,7 +121,7 @@ impl<'a> Walk<'a> {
     }
 
     pub fn draw(mut self, chunk: Range<Mark>, mut pen: Pen) -> Rest {
-        let follow = if self.turtle.has_extras || !self.tints.is_empty() {
+        let follow = if self.turtle.is_extended || !self.tints.is_empty() {
             Self::follow::<true, true>
         } else {
             Self::follow::<true, false>
@@ -130,13 +131,13 @@ impl<'a> Walk<'a> {
     }
 
     /// Where the turtle stands at each query of the whole word, whose every `]` must have its `[`.
-    pub fn queries(mut self) -> Vec<Note> {
+    pub fn queries(mut self) -> Vec<SurfaceEvent> {
         let mut pen = Pen::default();
         self.word
             .chunks()
             .into_iter()
             .for_each(|chunk| self.follow::<false, true>(chunk, 0, &mut pen));
-        pen.rest.notes
+        pen.rest.events
     }
 
     /// Goes through a word whose brackets pair up, and shows each module with the states before and after it.
@@ -148,12 +149,12 @@ impl<'a> Walk<'a> {
             at += Mark { module: 1, value: self.turtle.commands[symbol as usize].stored.into() };
             self.follow::<true, true>(start..at, 0, &mut pen);
             visit(start.module, symbol, [&before, &self.state], &pen.rest);
-            pen.rest.notes.clear();
+            pen.rest.events.clear();
             pen.rest.organs.clear();
         }
     }
 
-    fn follow<const DRAWS: bool, const EXTRAS: bool>(
+    fn follow<const DRAWS: bool, const EXTENDED: bool>(
         &mut self,
         range: Range<Mark>,
         mut next_segment: u32,
@@ -164,19 +165,19 @@ impl<'a> Walk<'a> {
         for (module, &symbol) in
             (range.start.module..).zip(&self.word.symbols()[range.start.module..range.end.module])
         {
-            if EXTRAS && let Some(&tint) = self.tints.get(module) {
+            if EXTENDED && let Some(&tint) = self.tints.get(module) {
                 state.color = tint;
             }
             let command = &commands[symbol as usize];
-            let scale = if EXTRAS { self.extras.scale } else { 1.0 };
+            let scale = if EXTENDED { self.extras.scale } else { 1.0 };
             match command.action {
-                Action::Nothing | Action::Extra => {}
+                Action::Nothing => {}
                 Action::Push => self.stack.push(state),
                 Action::Pop => {
                     state = self.stack.pop().expect("the survey has paired the brackets")
                 }
                 Action::Draw | Action::DrawOffset => {
-                    let start = self.advance::<EXTRAS>(
+                    let start = self.advance::<EXTENDED>(
                         &mut state,
                         command.action == Action::DrawOffset,
                         command,
@@ -202,7 +203,7 @@ impl<'a> Walk<'a> {
                     }
                 }
                 Action::Move | Action::MoveOffset => {
-                    self.advance::<EXTRAS>(
+                    self.advance::<EXTENDED>(
                         &mut state,
                         command.action == Action::MoveOffset,
                         command,
@@ -211,6 +212,7 @@ impl<'a> Walk<'a> {
                     state.parent = NO_PARENT;
                 }
                 Action::Turn => state.turn(command.rotation(values, at)),
+                Action::TurnAround => state.turn((0.0, -1.0)),
                 Action::Pitch => state.pitch(command.rotation(values, at)),
                 Action::Roll => state.roll(command.rotation(values, at)),
                 Action::Level => state.level(),
@@ -223,9 +225,9 @@ impl<'a> Walk<'a> {
                     state.color = state.color.wrapping_add(command.argument(values, at) as i16)
                 }
                 Action::Sphere => pen.sphere(&state, command.argument(values, at) * scale),
-                Action::Knob => pen.sphere(&state, state.width / 2.0 * scale),
+                Action::StemSphere => pen.sphere(&state, state.width / 2.0 * scale),
             }
-            if EXTRAS {
+            if EXTENDED {
                 self.follow_extras::<DRAWS>(
                     &mut state,
                     Module { symbol, command, at },
@@ -239,14 +241,14 @@ impl<'a> Walk<'a> {
 
     /// Moves forward, and returns where it started.
     #[inline(always)]
-    fn advance<const EXTRAS: bool>(
+    fn advance<const EXTENDED: bool>(
         &mut self,
         state: &mut State,
         is_offset: bool,
         command: &Command,
         at: usize,
     ) -> DVec3 {
-        if EXTRAS && !self.turtle.dialect.tropisms.is_empty() {
+        if EXTENDED && !self.turtle.dialect.tropisms.is_empty() {
             self.extras.before_move(&self.turtle.dialect, state);
         }
         let values = self.word.values();
@@ -256,7 +258,7 @@ impl<'a> Walk<'a> {
             state.heading * command.argument(values, at)
         };
         let start = state.position;
-        state.position += if EXTRAS { step * self.extras.scale } else { step };
+        state.position += if EXTENDED { step * self.extras.scale } else { step };
         start
     }
 
@@ -273,20 +275,22 @@ impl<'a> Walk<'a> {
             Action::Push => self.extra_stack.push(self.extras),
             Action::Pop => self.extras = self.extra_stack.pop().unwrap_or(self.extras),
             Action::Draw | Action::Move => {
-                self.extras.after_move(&self.turtle.dialect, state, command.segments())
+                self.extras.after_move(&self.turtle.dialect, state, command.draws_segment())
             }
             _ => {}
         }
-        let Some(extra) = command.extra else { return };
+        let Some(extra) = command.extended else { return };
         let parameters = self.turtle.parameters(symbol, self.word.values(), at);
         match extra {
-            Extra::Note(sign) if DRAWS != (sign == Sign::Query) => {
-                rest.notes.push(self.note(sign, state, module))
+            ExtendedAction::Event(sign) if DRAWS != (sign == EventKind::Query) => {
+                rest.events.push(self.event(sign, state, module))
             }
-            Extra::Note(_) => {}
-            Extra::Sweep => self.sweep::<DRAWS>(state, module, rest),
-            Extra::Organ | Extra::Disc => {
-                let bare = if extra == Extra::Disc { state.width } else { 1.0 };
+            ExtendedAction::Event(_) => {}
+            ExtendedAction::SmoothStem { is_offset } => {
+                self.sweep::<DRAWS>(state, is_offset, module, rest)
+            }
+            ExtendedAction::Organ | ExtendedAction::StemOrgan => {
+                let bare = if extra == ExtendedAction::StemOrgan { state.width } else { 1.0 };
                 let sizes = parameters
                     .first_chunk()
                     .copied()
@@ -315,17 +319,21 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn sweep<const DRAWS: bool>(&mut self, state: &mut State, module: Module, rest: &mut Rest) {
-        let leaving = self.note(Sign::Leave, state, module);
-        let is_offset =
-            self.turtle.has_offsets && module.command.stored == 3 && module.command.number == 0.0;
+    fn sweep<const DRAWS: bool>(
+        &mut self,
+        state: &mut State,
+        is_offset: bool,
+        module: Module,
+        rest: &mut Rest,
+    ) {
+        let leaving = self.event(EventKind::StemStart, state, module);
         let start = self.advance::<true>(state, is_offset, module.command, module.at);
         if let Some(heading) =
             (state.position - start).try_normalize().filter(|_| DRAWS).map(DVec3::as_vec3)
         {
-            rest.notes.extend(
-                [leaving, self.note(Sign::Arrive, state, module)]
-                    .map(|note| Note { heading, ..note }),
+            rest.events.extend(
+                [leaving, self.event(EventKind::StemEnd, state, module)]
+                    .map(|event| SurfaceEvent { heading, ..event }),
             );
         }
         if let Some(tropism) = self.turtle.tropism {
@@ -333,9 +341,9 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn note(&self, sign: Sign, state: &State, module: Module) -> Note {
-        Note {
-            sign,
+    fn event(&self, sign: EventKind, state: &State, module: Module) -> SurfaceEvent {
+        SurfaceEvent {
+            kind: sign,
             symbol: module.symbol,
             value: module.at as u32,
             position: state.position.as_vec3(),

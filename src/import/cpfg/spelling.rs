@@ -4,47 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::rules::Rules;
 use super::view::View;
+use super::view::commands::{UNSUPPORTED, compound_names};
 use crate::expr::{Expr, Op};
 use crate::lsystem::{Module, Name, Pattern, Rule};
 use crate::syntax::{Diagnostic, Parsed, Span};
-
-/// What may follow `@`, the longer before any that it starts with; and why it draws nothing, if it does not.
-const COMMANDS: &[(&str, Option<&str>)] = &[
-    ("Gs", None),
-    ("Gc", None),
-    ("Ge", None),
-    ("Gt", None),
-    ("Gr", None),
-    ("#", None),
-    ("!", None),
-    ("PS", None),
-    ("PC", None),
-    ("PD", None),
-    ("bc", None),
-    ("bo", None),
-    ("O", None),
-    ("o", None),
-    ("c", None),
-    ("M", None),
-    ("R", None),
-    ("v", None),
-    ("Di", None),
-    ("Dd", None),
-    ("D", None),
-    ("Ts", None),
-    ("Ti", None),
-    ("Td", None),
-    ("Tp", None),
-    ("Tf", None),
-    ("Tx", Some("textures are not drawn")),
-    ("T", None),
-    ("L", Some("labels are not drawn")),
-    (";", Some("the two sides of a surface have the same colour")),
-    (",", Some("the two sides of a surface have the same colour")),
-    ("S", Some("a model never runs a command in Arbora, so this does nothing")),
-    ("I", Some("objects for rayshade are not drawn")),
-    ("J", Some("objects for rayshade are not drawn")),
-];
 
 /// Rules for every command that the modules of `written` could come to spell.
 pub fn spelling(written: &[&Rule], rules: &mut Rules, view: &View) -> Parsed<Vec<Rule>> {
@@ -55,7 +18,8 @@ pub fn spelling(written: &[&Rule], rules: &mut Rules, view: &View) -> Parsed<Vec
             .or_default()
             .insert(module.arguments.len());
     }
-    written.iter().try_for_each(|rule| check(&rule.successor, rules, view))?;
+    let commands = compound_names();
+    written.iter().try_for_each(|rule| check(&rule.successor, &commands, rules, view))?;
 
     // Whatever follows `~` is a surface's name, and never a command of its own.
     let surfaces = arities
@@ -63,10 +27,8 @@ pub fn spelling(written: &[&Rule], rules: &mut Rules, view: &View) -> Parsed<Vec
         .filter(|name| !matches!(name.as_str(), "[" | "]"))
         .map(|name| (format!("~{name}"), format!("@~{name}")));
     let mut spelling = Vec::new();
-    for (letters, command) in COMMANDS
-        .iter()
-        .map(|(letters, _)| (format!("@{letters}"), format!("@{letters}")))
-        .chain(surfaces)
+    for (letters, command) in
+        commands.iter().map(|&name| (name.to_owned(), name.to_owned())).chain(surfaces)
     {
         let letters: Vec<String> = letters.chars().map(String::from).collect();
         let Some((last, bare)) = letters.split_last() else { continue };
@@ -97,7 +59,7 @@ fn joining(letters: &[Name], arity: usize, command: Name) -> Rule {
     }
 }
 
-fn check(word: &[Module], rules: &Rules, view: &View) -> Parsed<()> {
+fn check(word: &[Module], commands: &[&str], rules: &Rules, view: &View) -> Parsed<()> {
     let name = |module: &Module| rules.names[module.name as usize].as_str();
     for (at, pair) in word.windows(2).enumerate().filter(|(_, pair)| pair[0].arguments.is_empty()) {
         let span = pair[0].span.to(pair[1].span);
@@ -119,12 +81,14 @@ fn check(word: &[Module], rules: &Rules, view: &View) -> Parsed<()> {
                 );
             }
             ("@", _) => {
-                let letters: String = word[at + 1..].iter().take(2).map(name).collect();
-                let found = COMMANDS.iter().find(|(command, _)| letters.starts_with(command));
-                if let Some(why) = found.map_or(
-                    Some("this is not one of cpfg's commands, so it does nothing"),
-                    |&(_, why)| why,
-                ) {
+                let letters: String = word[at..].iter().take(3).map(name).collect();
+                let why = match commands.iter().find(|&command| letters.starts_with(command)) {
+                    Some(command) => {
+                        UNSUPPORTED.iter().find(|(name, _)| name == command).map(|&(_, why)| why)
+                    }
+                    None => Some("this is not one of cpfg's commands, so it does nothing"),
+                };
+                if let Some(why) = why {
                     rules.variables.warn(span, why, "the rest of the model is drawn without it");
                 }
             }

@@ -1,5 +1,8 @@
 //! The view file: the turtle's settings, the camera, and the names of the files of shapes.
 
+#[path = "commands.rs"] // SHIM: declare it in mod.rs.
+pub(super) mod commands;
+
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
@@ -12,7 +15,7 @@ use super::shelf::Shelf;
 use super::surface::surface;
 use crate::geometry::Projection;
 use crate::syntax::{Diagnostic, Diagnostics, Parsed, Span};
-use crate::turtle::{Contour, Dialect, ShapeLibrary, TROPISMS, Tropism};
+use crate::turtle::{Contour, Dialect, MAX_TROPISMS, ShapeLibrary, Tropism};
 
 /// Commands for cpfg's own window and lighting, which Arbora has its own way with.
 const NOT_NEEDED: &[&str] = &[
@@ -107,7 +110,7 @@ impl View {
             angle: 45.0,
             width: 1.0,
             width_step: 0.0,
-            dialect: Dialect { color: 128, has_widths_in_pixels: true, ..Dialect::default() },
+            dialect: commands::dialect(),
             library: ShapeLibrary::default(),
             camera: None,
             projection: Projection::Parallel,
@@ -122,7 +125,7 @@ impl View {
                 "the model has no view file, so it has cpfg's default angle and width",
             );
             diagnostics.push(
-                warning.hint(
+                warning.hint("name a view file, or set `angle` and `width`").command_hint(
                     "name one with --view, or change them with --set angle=… and --set width=…",
                 ),
             );
@@ -193,15 +196,17 @@ impl View {
             ("initial scale", &[scale, ..], _) => dialect.scale = scale,
             ("scale multiplier", &[step, ..], _) => dialect.scale_step = step,
             ("interpretation past %", ..) => self.cuts_drawing = !is_on,
-            ("tapered lines", ..) => dialect.tapers = is_on,
-            ("twist of cylinders", ..) => dialect.twists = is_on,
+            ("tapered lines", ..) => dialect.tapers_segments = is_on,
+            ("twist of cylinders", ..) => dialect.twists_tubes = is_on,
             ("tropism direction", &[x, y, z, ..], _) => {
-                dialect.leaning.direction = DVec3::new(x, y, z).normalize_or_zero()
+                dialect.tropism_after_move.direction = DVec3::new(x, y, z).normalize_or_zero()
             }
-            ("initial elasticity", &[elasticity, ..], _) => dialect.leaning.elasticity = elasticity,
-            ("elasticity increment", &[step, ..], _) => dialect.leaning.step = step,
-            ("tropism" | "torque", ..) if dialect.tropisms.len() == TROPISMS => {
-                return unsupported(&format!("a model has at most {TROPISMS} tropisms"));
+            ("initial elasticity", &[elasticity, ..], _) => {
+                dialect.tropism_after_move.elasticity = elasticity
+            }
+            ("elasticity increment", &[step, ..], _) => dialect.tropism_after_move.step = step,
+            ("tropism" | "torque", ..) if dialect.tropisms.len() == MAX_TROPISMS => {
+                return unsupported(&format!("a model has at most {MAX_TROPISMS} tropisms"));
             }
             ("tropism" | "torque", [_, _, _, ..], _) => {
                 dialect.tropisms.push(tropism(value, name == "torque"))

@@ -4,8 +4,8 @@ use glam::{Quat, Vec3};
 
 use super::skeleton::{Bone, Part, Pose, Skeleton};
 use super::{Joint, Tween};
-use crate::turtle::command::Action;
-use crate::turtle::notes::{Note, Sign};
+use crate::turtle::action::Action;
+use crate::turtle::event::{EventKind, SurfaceEvent};
 
 /// How far along a successor a bone's like is looked for.
 const SEARCH: usize = 48;
@@ -50,34 +50,41 @@ impl Tween {
     /// Adds a joint with the poses of two bones, each given by its skeleton and its place.
     fn join(&mut self, skeletons: &[Skeleton; 2], places: [(usize, usize); 2]) {
         let bones = places.map(|(side, bone)| &skeletons[side].bones[bone]);
-        for (old, new) in bones[0].notes.clone().zip(bones[1].notes.clone()) {
-            let notes =
+        for (old, new) in bones[0].events.clone().zip(bones[1].events.clone()) {
+            let events =
                 [(places[0].0, old as usize), (places[1].0, new as usize)].map(|(side, at)| {
-                    let Skeleton { notes, values, .. } = &skeletons[side];
+                    let Skeleton { events, values, .. } = &skeletons[side];
                     (
-                        notes[at],
-                        &values[notes[at].value as usize
-                            ..notes.get(at + 1).map_or(values.len(), |next| next.value as usize)],
+                        events[at],
+                        &values[events[at].value as usize
+                            ..events.get(at + 1).map_or(values.len(), |next| next.value as usize)],
                     )
                 });
             let value = self.values.len() as u32;
             self.values.extend(
-                notes[1]
+                events[1]
                     .1
                     .iter()
                     .enumerate()
-                    .map(|(at, &new)| [notes[0].1.get(at).copied().unwrap_or(new), new]),
+                    .map(|(at, &new)| [events[0].1.get(at).copied().unwrap_or(new), new]),
             );
-            self.notes.push(notes.map(|(note, _)| Note { value, ..note }));
+            self.events.push(events.map(|(event, _)| SurfaceEvent { value, ..event }));
         }
-        let Bone { part, ancestor, module, ref notes, .. } = *bones[1];
+        let Bone { part, ancestor, module, ref events, .. } = *bones[1];
         let is_in = [places[0].0 == 0, places[1].0 == 1];
         let mut poses = bones.map(|bone| bone.pose);
         if let Some(side) = is_in.iter().position(|is_in| !is_in) {
             poses[side] =
                 Pose { shift: Vec3::ZERO, turn: Quat::IDENTITY, size: Vec3::ZERO, ..poses[side] };
         }
-        self.joints.push(Joint { part, ancestor, module, is_in, notes: notes.len() as u8, poses });
+        self.joints.push(Joint {
+            part,
+            ancestor,
+            module,
+            is_in,
+            events: events.len() as u8,
+            poses,
+        });
     }
 
     /// Where a stem becomes several in a row, as in `F -> F+F--F+F`, each starts as a piece of it.
@@ -87,7 +94,7 @@ impl Tween {
             let Joint {
                 part: Part::Stem,
                 is_in: [true, true],
-                notes: 0,
+                events: 0,
                 ancestor,
                 poses: [whole, _],
                 ..
@@ -107,7 +114,7 @@ impl Tween {
             {
                 depth += i32::from(joint.part == Part::Push) - i32::from(joint.part == Part::Pop);
                 if depth == 0
-                    && (joint.part, joint.ancestor, joint.notes) == (Part::Stem, ancestor, 0)
+                    && (joint.part, joint.ancestor, joint.events) == (Part::Stem, ancestor, 0)
                 {
                     heirs.push(at);
                 }
@@ -129,9 +136,10 @@ impl Tween {
 
     /// On the side that lacks it, a stem has no length, and lies within the end of the stem that bears it.
     fn shrink_what_is_absent(&mut self) {
-        let (mut girths, mut stack, mut notes) = ([0.0f32; 2], Vec::new(), &mut self.notes[..]);
-        for Joint { part, is_in, poses, notes: count, .. } in &mut self.joints {
-            let own = notes.split_off_mut(..usize::from(*count)).expect("each joint has its notes");
+        let (mut girths, mut stack, mut events) = ([0.0f32; 2], Vec::new(), &mut self.events[..]);
+        for Joint { part, is_in, poses, events: count, .. } in &mut self.joints {
+            let own =
+                events.split_off_mut(..usize::from(*count)).expect("each joint has its events");
             match part {
                 Part::Push => stack.push(girths),
                 Part::Pop => girths = stack.pop().unwrap_or_default(),
@@ -143,17 +151,20 @@ impl Tween {
                         poses[side].size =
                             poses[1 - side].size.min(Vec3::splat(HIDDEN * girths[side]));
                     }
-                    for note in own.iter_mut().map(|notes| &mut notes[side]) {
-                        (note.position, note.radius) =
-                            (Vec3::ZERO, note.radius.min(0.5 * girths[side]));
-                        note.scale = 0.0;
+                    for event in own.iter_mut().map(|events| &mut events[side]) {
+                        (event.position, event.radius) =
+                            (Vec3::ZERO, event.radius.min(0.5 * girths[side]));
+                        event.scale = 0.0;
                     }
                 } else if *part == Part::Stem {
                     girths[side] = poses[side].size.y;
-                } else if let Some(notes) = own.last().filter(|notes| {
-                    matches!(notes[side].sign, Sign::Arrive | Sign::Start | Sign::Point)
+                } else if let Some(events) = own.last().filter(|events| {
+                    matches!(
+                        events[side].kind,
+                        EventKind::StemEnd | EventKind::TubeStart | EventKind::TubePoint
+                    )
                 }) {
-                    girths[side] = 2.0 * notes[side].radius;
+                    girths[side] = 2.0 * events[side].radius;
                 } else if *part == Part::Motion(Action::Move) {
                     girths[side] = 0.0;
                 }
@@ -164,7 +175,7 @@ impl Tween {
     /// A turn that carries nothing on one side holds the other side's angle, so a new branch keeps its form as it grows.
     fn free_turns(&mut self) {
         let (mut carries, mut stack) = ([false; 2], Vec::new());
-        for Joint { part, is_in, poses, notes, .. } in self.joints.iter_mut().rev() {
+        for Joint { part, is_in, poses, events, .. } in self.joints.iter_mut().rev() {
             match part {
                 Part::Pop => stack.push(std::mem::take(&mut carries)),
                 Part::Push => {
@@ -175,7 +186,7 @@ impl Tween {
                     if let Some(side) = carries.iter().position(|carries| !carries) {
                         poses[side].turn = poses[1 - side].turn;
                     }
-                    let shows = *notes > 0 || !matches!(part, Part::Motion(_));
+                    let shows = *events > 0 || !matches!(part, Part::Motion(_));
                     carries = [0, 1].map(|side| carries[side] || (shows && is_in[side]));
                 }
             }

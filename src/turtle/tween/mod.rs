@@ -14,7 +14,7 @@ pub use skeleton::Skeleton;
 use skeleton::{Part, Pose};
 
 use super::Turtle;
-use super::notes::Note;
+use super::event::SurfaceEvent;
 use super::walk::Rest;
 use crate::geometry::{Geometry, Organ, Segment, Shape, Sphere};
 use crate::job::{Fault, Job};
@@ -27,22 +27,22 @@ struct Joint {
     module: u32,
     /// Whether the earlier step has it, and whether the later does.
     is_in: [bool; 2],
-    /// How many of the notes are its.
-    notes: u8,
+    /// How many of the events are its.
+    events: u8,
     poses: [Pose; 2],
 }
 
 #[derive(Default)]
 pub struct Tween {
     joints: Vec<Joint>,
-    notes: Vec<[Note; 2]>,
+    events: Vec<[SurfaceEvent; 2]>,
     values: Vec<[f64; 2]>,
 }
 
 impl Tween {
     pub fn bytes(&self) -> u64 {
         (size_of_val(&self.joints[..])
-            + size_of_val(&self.notes[..])
+            + size_of_val(&self.events[..])
             + size_of_val(&self.values[..])) as u64
     }
 
@@ -71,12 +71,12 @@ impl Tween {
         };
         let (mut segments, mut spheres, mut rest) = (Vec::new(), Vec::new(), Rest::default());
         let (mut position, mut frame, mut stack) = (DVec3::ZERO, turtle.start.frame(), Vec::new());
-        let mut notes = self.notes.iter();
-        for &Joint { part, notes: count, poses: [old, new], .. } in &self.joints {
+        let mut events = self.events.iter();
+        for &Joint { part, events: count, poses: [old, new], .. } in &self.joints {
             let (start, axes) = (position.as_vec3(), frame.as_quat());
-            rest.notes.extend(notes.by_ref().take(count.into()).map(|[old, new]| {
+            rest.events.extend(events.by_ref().take(count.into()).map(|[old, new]| {
                 let heading = old.heading.lerp(new.heading, time).normalize_or(new.heading);
-                Note {
+                SurfaceEvent {
                     position: (position + frame * old.position.lerp(new.position, time).as_dvec3())
                         .as_vec3(),
                     heading: axes * heading,
@@ -108,7 +108,7 @@ impl Tween {
                         .map(|axis| axes * axis);
                     rest.organs.push((batch, Organ::new(start, axes, color)));
                 }
-                Part::Pop | Part::Note(_) | Part::Motion(_) => {}
+                Part::Pop | Part::Event(_) | Part::Motion(_) => {}
             }
         }
         let values: Vec<f64> =

@@ -6,8 +6,8 @@ use glam::{Quat, Vec3};
 
 use crate::geometry::Geometry;
 use crate::turtle::Turtle;
-use crate::turtle::command::{Action, Extra};
-use crate::turtle::notes::{Note, Sign};
+use crate::turtle::action::{Action, ExtendedAction};
+use crate::turtle::event::{EventKind, SurfaceEvent};
 use crate::turtle::walk::Walk;
 use crate::word::{Symbol, Word};
 
@@ -19,8 +19,8 @@ pub enum Part {
     Stem,
     Sphere,
     Organ(u16),
-    /// Only a note, whose parameters are those of this letter.
-    Note(Symbol),
+    /// Only a event, whose parameters are those of this letter.
+    Event(Symbol),
     /// No shape of its own.
     Motion(Action),
 }
@@ -43,7 +43,7 @@ pub struct Bone {
     /// Its place in the word.
     pub module: u32,
     pub pose: Pose,
-    pub notes: Range<u32>,
+    pub events: Range<u32>,
     /// The next bone after it, or after the branch that it opens.
     pub next: u32,
 }
@@ -51,15 +51,15 @@ pub struct Bone {
 /// The modules of a word that move the turtle or draw.
 pub struct Skeleton {
     pub(super) bones: Vec<Bone>,
-    pub(super) notes: Vec<Note>,
-    /// The parameters of the notes.
+    pub(super) events: Vec<SurfaceEvent>,
+    /// The parameters of the events.
     pub(super) values: Vec<f64>,
 }
 
 impl Bone {
     pub fn is_like(&self, other: &Self) -> bool {
-        (self.ancestor, self.part, self.notes.len())
-            == (other.ancestor, other.part, other.notes.len())
+        (self.ancestor, self.part, self.events.len())
+            == (other.ancestor, other.part, other.events.len())
     }
 }
 
@@ -75,7 +75,7 @@ impl Skeleton {
         geometry: &Geometry,
         ancestors: &[u32],
     ) -> Self {
-        let (mut bones, mut notes, mut values, mut open) =
+        let (mut bones, mut events, mut values, mut open) =
             (Vec::<Bone>::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut segments, mut spheres) = (geometry.segments().iter(), geometry.spheres().iter());
         let mut organs: Vec<_> =
@@ -84,13 +84,13 @@ impl Skeleton {
             let command = &turtle.commands[symbol as usize];
             let has_turned = (before.heading, before.left) != (after.heading, after.left);
             let (part, size, color) = if let Some(stem) =
-                command.segments().then(|| segments.next()).flatten()
+                command.draws_segment().then(|| segments.next()).flatten()
             {
                 (Part::Stem, Vec3::new(stem.width(), stem.tip_width(), 0.0), stem.color() as i16)
-            } else if let Some(sphere) = command.spheres().then(|| spheres.next()).flatten() {
+            } else if let Some(sphere) = command.draws_sphere().then(|| spheres.next()).flatten() {
                 (Part::Sphere, Vec3::splat(sphere.radius()), sphere.color() as i16)
             } else if let Some(organ) =
-                command.organs().then(|| organs[usize::from(command.batch)].next()).flatten()
+                command.draws_organ().then(|| organs[usize::from(command.batch)].next()).flatten()
             {
                 let axes = [-before.left, before.heading, before.up];
                 (
@@ -99,35 +99,44 @@ impl Skeleton {
                     organ.color,
                 )
             } else {
-                let part = match (command.action, command.extra) {
+                let part = match (command.action, command.extended) {
                     (Action::Push, _) => Part::Push,
                     (Action::Pop, _) => Part::Pop,
-                    (_, Some(Extra::Note(sign))) if sign != Sign::Edge => Part::Note(symbol),
+                    (_, Some(ExtendedAction::Event(sign))) if sign != EventKind::Edge => {
+                        Part::Event(symbol)
+                    }
                     (action, _)
                         if has_turned
                             || before.position != after.position
-                            || !rest.notes.is_empty() =>
+                            || !rest.events.is_empty() =>
                     {
-                        Part::Motion(action)
+                        Part::Motion(if action == Action::TurnAround {
+                            Action::Turn
+                        } else {
+                            action
+                        })
                     }
                     _ => return,
                 };
                 (part, Vec3::ZERO, 0)
             };
-            let (inward, first) = (before.frame().conjugate(), notes.len() as u32);
+            let (inward, first) = (before.frame().conjugate(), events.len() as u32);
             let local = |vector: Vec3| (inward * vector.as_dvec3()).as_vec3();
             let shift = (inward * (after.position - before.position)).as_vec3();
-            for note in &rest.notes {
-                let position =
-                    if matches!(note.sign, Sign::Leave | Sign::Pop) { Vec3::ZERO } else { shift };
-                notes.push(Note {
+            for event in &rest.events {
+                let position = if matches!(event.kind, EventKind::StemStart | EventKind::Pop) {
+                    Vec3::ZERO
+                } else {
+                    shift
+                };
+                events.push(SurfaceEvent {
                     position,
-                    heading: local(note.heading),
-                    left: local(note.left),
+                    heading: local(event.heading),
+                    left: local(event.left),
                     value: values.len() as u32,
-                    ..*note
+                    ..*event
                 });
-                values.extend(&word.values()[note.value as usize..][..command.stored.into()]);
+                values.extend(&word.values()[event.value as usize..][..command.stored.into()]);
             }
             let next = bones.len() as u32 + 1;
             match part {
@@ -141,12 +150,12 @@ impl Skeleton {
                 ancestor: ancestors[module],
                 module: module as u32,
                 pose: Pose { shift, turn, size, color },
-                notes: first..notes.len() as u32,
+                events: first..events.len() as u32,
                 next,
             });
         });
         let end = bones.len() as u32;
         open.into_iter().for_each(|push| bones[push].next = end);
-        Self { bones, notes, values }
+        Self { bones, events, values }
     }
 }

@@ -2,24 +2,24 @@
 
 use glam::{DQuat, DVec3};
 
-use super::command::Extra;
-use super::settings::{Dialect, TROPISMS};
+use super::action::ExtendedAction;
+use super::settings::{Dialect, MAX_TROPISMS};
 use super::state::{NO_PARENT, State};
 
 /// Sub-L-systems that are nested deeper than this do not get their callers' scales back.
 const OUTER_SCALES: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Extras {
+pub struct ExtendedState {
     pub scale: f64,
     outer_scales: [f32; OUTER_SCALES],
     leaning: f64,
-    elasticities: [f32; TROPISMS],
+    elasticities: [f32; MAX_TROPISMS],
     /// H and L at the last segment. A frame is untwisted by carrying this one to the new heading.
     rest: [DVec3; 2],
 }
 
-impl Extras {
+impl ExtendedState {
     pub fn new(dialect: &Dialect, state: &State) -> Self {
         let elasticity = |index: usize| {
             dialect.tropisms.get(index).map_or(0.0, |tropism| tropism.elasticity as f32)
@@ -27,7 +27,7 @@ impl Extras {
         Self {
             scale: dialect.scale,
             outer_scales: [dialect.scale as f32; OUTER_SCALES],
-            leaning: dialect.leaning.elasticity,
+            leaning: dialect.tropism_after_move.elasticity,
             elasticities: std::array::from_fn(elasticity),
             rest: [state.heading, state.left],
         }
@@ -55,7 +55,7 @@ impl Extras {
 
     pub fn after_move(&mut self, dialect: &Dialect, state: &mut State, has_drawn: bool) {
         if self.leaning != 0.0 {
-            let pull = dialect.leaning.direction * self.leaning;
+            let pull = dialect.tropism_after_move.direction * self.leaning;
             let [pitch, turn] = [-pull.dot(state.up), pull.dot(state.left)].map(|sin| {
                 let sin = sin.clamp(-1.0, 1.0);
                 (sin, (1.0 - sin * sin).sqrt())
@@ -85,7 +85,7 @@ impl Extras {
     /// Carries out a command that draws nothing. `sign` is that of a change in elasticity.
     pub fn obey(
         &mut self,
-        extra: Extra,
+        extra: ExtendedAction,
         parameters: &[f64],
         sign: f64,
         dialect: &Dialect,
@@ -99,30 +99,32 @@ impl Extras {
             .and_then(|number| (number as usize).checked_sub(1))
             .filter(|&index| index < dialect.tropisms.len());
         match (extra, tropism) {
-            (Extra::MoveTo, _) => (state.position, state.parent) = (vector, NO_PARENT),
-            (Extra::Head, _) => self.head(state, vector),
-            (Extra::Untwist, _) => self.head(state, state.heading),
-            (Extra::KeepTwist, _) => self.rest = [state.heading, state.left],
-            (Extra::SetScale, _) => self.scale = first.unwrap_or(self.scale),
-            (Extra::MultiplyScale, _) => self.scale *= first.unwrap_or(dialect.scale_step),
-            (Extra::DivideScale, _) => {
+            (ExtendedAction::MoveTo, _) => (state.position, state.parent) = (vector, NO_PARENT),
+            (ExtendedAction::SetHeading, _) => self.head(state, vector),
+            (ExtendedAction::Untwist, _) => self.head(state, state.heading),
+            (ExtendedAction::KeepTwist, _) => self.rest = [state.heading, state.left],
+            (ExtendedAction::SetScale, _) => self.scale = first.unwrap_or(self.scale),
+            (ExtendedAction::MultiplyScale, _) => self.scale *= first.unwrap_or(dialect.scale_step),
+            (ExtendedAction::DivideScale, _) => {
                 self.scale /=
                     first.or(Some(dialect.scale_step)).filter(|&by| by != 0.0).unwrap_or(1.0)
             }
-            (Extra::Enter, _) => {
+            (ExtendedAction::EnterSubsystem, _) => {
                 self.outer_scales.rotate_right(1);
                 (self.outer_scales[0], self.scale) =
                     (self.scale as f32, self.scale * second.unwrap_or(1.0));
             }
-            (Extra::Leave, _) => {
+            (ExtendedAction::LeaveSubsystem, _) => {
                 self.scale = self.outer_scales[0].into();
                 self.outer_scales.rotate_left(1);
             }
-            (Extra::Lean, _) => self.leaning = first.unwrap_or(self.leaning + dialect.leaning.step),
-            (Extra::SetElasticity, Some(index)) => {
+            (ExtendedAction::SetElasticityAfterMove, _) => {
+                self.leaning = first.unwrap_or(self.leaning + dialect.tropism_after_move.step)
+            }
+            (ExtendedAction::SetElasticity, Some(index)) => {
                 self.elasticities[index] = second.unwrap_or(0.0) as f32
             }
-            (Extra::AddElasticity, Some(index)) => {
+            (ExtendedAction::AddElasticity, Some(index)) => {
                 self.elasticities[index] +=
                     (sign * second.unwrap_or(dialect.tropisms[index].step)) as f32;
             }
