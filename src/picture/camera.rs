@@ -1,4 +1,4 @@
-//! A camera that orbits a target.
+//! A camera that orbits a target, and the coordinates that it defines.
 
 use glam::{DMat3, DVec2, DVec3, Vec3};
 
@@ -10,14 +10,19 @@ const CONVERGENCE: f64 = 0.25;
 /// The share of the picture's height or width that a fitted plant fills.
 const FILL: f64 = 0.9;
 
-/// Where a solid plant is first seen from.
+/// The azimuth and elevation of the first view of a plant that is not flat.
 const THREE_QUARTERS: [f64; 2] = [25.0, 12.0];
 
-/// Angles are in degrees. At 0 and 0 the camera looks at the x-y plane from +z.
+/// A camera. Angles are in degrees; at 0 and 0 it looks at the x-y plane from +z.
+///
+/// *View space* has the target at its origin, +z toward the eye, and `reach` as its unit. A point
+/// lands on the *picture plane* at `xy / w`, where `w = 1 - z * convergence` is its distance from the
+/// eye relative to the target's. The picture spans -1 to 1 of that plane vertically. One formula
+/// serves both projections, since the convergence of a parallel one is zero.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     pub target: DVec3,
-    /// Half the height of what is seen at the target.
+    /// Half the height of what is seen at the target, in world units.
     pub reach: f64,
     pub azimuth: f64,
     pub elevation: f64,
@@ -37,7 +42,8 @@ impl Default for Camera {
 }
 
 impl Camera {
-    /// The angles that face a flat figure with this normal, or that suit a solid one.
+    /// Returns the azimuth and elevation that face a flat figure with this normal, or the default
+    /// ones if there is no normal.
     pub fn angles_facing(normal: Option<DVec3>) -> [f64; 2] {
         let Some(normal) = normal else { return THREE_QUARTERS };
         let level = normal.x.hypot(normal.z);
@@ -45,12 +51,13 @@ impl Camera {
         [azimuth, normal.y.atan2(level)].map(|angle| (angle.to_degrees() * 100.0).round() / 100.0)
     }
 
-    /// Its columns point right, up, and toward the eye.
+    /// Returns the camera's rotation, whose columns point right, up, and toward the eye.
     pub fn axes(&self) -> DMat3 {
         DMat3::from_rotation_y(self.azimuth.to_radians())
             * DMat3::from_rotation_x(-self.elevation.to_radians())
     }
 
+    /// Returns the tangent of half the vertical field of view.
     pub fn convergence(&self) -> f64 {
         match self.projection {
             Projection::Perspective => CONVERGENCE,
@@ -58,7 +65,7 @@ impl Camera {
         }
     }
 
-    /// A point in the view space that shaders/view.wgsl describes.
+    /// Transforms a point from the world to view space.
     pub fn to_view(self, point: Vec3) -> DVec3 {
         self.axes().transpose() * (point.as_dvec3() - self.target) / self.reach
     }
@@ -68,32 +75,33 @@ impl Camera {
         let bounds = outline.iter().fold(Bounds::default(), |all, &(center, radius)| {
             all.union(Bounds::of_ball(center, radius))
         });
-        let (center, axes) = (bounds.center().as_dvec3(), self.axes());
+        let center = bounds.center().as_dvec3();
+        let axes = self.axes();
         let room = DVec2::new(aspect, 1.0) * FILL;
         let slope = room * self.convergence();
         // How far each side of the frustum must stand from the centre, at the centre's depth.
-        let (mut low, mut high) = (DVec2::NEG_INFINITY, DVec2::NEG_INFINITY);
+        let mut low = DVec2::NEG_INFINITY;
+        let mut high = DVec2::NEG_INFINITY;
         for &(point, radius) in outline {
             let point = axes.transpose() * (point.as_dvec3() - center);
             let margin = slope * point.z + (1.0 + slope * slope).map(f64::sqrt) * f64::from(radius);
-            (low, high) = (low.max(margin - point.truncate()), high.max(margin + point.truncate()));
+            low = low.max(margin - point.truncate());
+            high = high.max(margin + point.truncate());
         }
         let reach = ((low + high) / 2.0 / room).max_element();
-        (self.target, self.reach) = if reach > 0.0 {
+        self.target = center;
+        self.reach = 1.0;
+        if reach > 0.0 {
             let nearest = outline
                 .iter()
                 .map(|&(point, radius)| {
                     (point.as_dvec3() - center).dot(axes.z_axis) + f64::from(radius)
                 })
                 .fold(0.0, f64::max);
+            self.target += axes * ((high - low) / 2.0).extend(0.0);
             // A plant that points at the eye must still end in front of it.
-            (
-                center + axes * ((high - low) / 2.0).extend(0.0),
-                reach.max(1.25 * nearest * self.convergence()),
-            )
-        } else {
-            (center, 1.0)
-        };
+            self.reach = reach.max(1.25 * nearest * self.convergence());
+        }
     }
 
     pub fn orbit(&mut self, degrees: DVec2) {
@@ -112,11 +120,12 @@ impl Camera {
         let nearer = (point - self.target).dot(toward_eye);
         let reach = self.reach - nearer * self.convergence();
         if reach > 0.0 {
-            (self.target, self.reach) = (self.target + toward_eye * nearer, reach);
+            self.target += toward_eye * nearer;
+            self.reach = reach;
         }
     }
 
-    /// Magnifies around a point of the picture plane, within sensible bounds for a plant of this radius.
+    /// Magnifies around a point of the picture plane, within limits set by the plant's `radius`.
     pub fn zoom(&mut self, factor: f64, around: DVec2, radius: f64) {
         let reach = (self.reach / factor)
             .clamp((radius * 1e-5).min(self.reach), (radius * 1e3).max(self.reach));

@@ -1,5 +1,21 @@
-//! What a picture shows: the camera and its framing. Nothing here needs a GPU.
+//! What a picture shows, and the finished pixels. Nothing here needs a GPU, so the renderer and the
+//! exporters share it.
+//!
+//! A [`Picture`] is what the caller asks for. With the [`Framing`] of a plant it resolves to a
+//! [`View`], in which the [`Camera`] and every other choice is settled. An [`Image`] holds the result.
 
 mod camera;
+mod captions;
+mod framing;
+mod image;
+mod light;
+mod settings;
+mod view;
 
 pub(crate) use camera::Camera;
+pub(crate) use captions::{Caption, text_color_on};
+pub(crate) use framing::Framing;
+pub use image::Image;
+pub(crate) use light::{KEY_LIGHT, SHADOW_SLANT, shadow_bounds};
+pub use settings::Picture;
+pub(crate) use view::{MIN_LINE_WIDTH, NEAR, View};

@@ -13,35 +13,29 @@ mod cluster;
 mod crowding;
 mod daylight;
 mod exposure;
-mod framing;
 mod gpu;
 mod hair;
 mod image;
-mod lettering;
 mod model;
 mod pacer;
 mod page;
 mod pick;
-mod picture;
 mod pipelines;
 mod plan;
+mod shim;
 mod shot;
 mod sight;
 mod sketch;
 #[cfg(test)]
 mod tests;
+mod text;
 
-pub(crate) use crate::picture::Camera;
 pub(crate) use canvas::Canvas;
 pub(crate) use exposure::Exposure;
-pub(crate) use framing::Framing;
 pub(crate) use gpu::Gpu;
-pub use image::Image;
-pub(crate) use lettering::{Caption, ink_on};
 pub(crate) use model::Model;
 pub(crate) use pacer::{Frame, Pacer};
-pub use picture::Picture;
-pub(crate) use shot::{NEAR, Shot, THINNEST};
+pub use shim::*; // SHIM
 
 use std::sync::Arc;
 
@@ -70,6 +64,7 @@ impl Renderer {
 
     /// Draws the geometry, fitted to the picture.
     pub fn render(&self, geometry: &Geometry, picture: &Picture) -> Result<Image> {
+        picture.check()?;
         let model = Model::upload(&self.gpu, geometry, || true)?;
         self.photograph(&model, &picture.shot(&model.framing), &Progress::default())
     }

@@ -27,7 +27,7 @@ impl Shot {
         let ray = (axes * (at * convergence).extend(-1.0)).normalize();
         // The size of the tolerance, that far along the ray. Behind the eye it is negative.
         let slack = |along: f64| {
-            TOLERANCE * self.density * self.pixel() * (camera.reach + along * convergence)
+            TOLERANCE * self.density * self.pixel_size() * (camera.reach + along * convergence)
         };
 
         let hit = |shape: Shape, segment: &Segment| {
@@ -70,15 +70,6 @@ impl Shot {
             cluster.shapes().filter_map(|shape| hit(shape, &model.geometry.stem(shape)))
         });
         hits.min_by(|a, b| a.rank.0.total_cmp(&b.rank.0).then(a.rank.1.total_cmp(&b.rank.1)))
-    }
-
-    /// Where a point is in the picture, in pixels from the top left, unless it is behind the eye.
-    pub fn project(&self, point: Vec3) -> Option<DVec2> {
-        let point = self.camera.to_view(point);
-        let distance = 1.0 - point.z * self.camera.convergence();
-        (distance > super::shot::NEAR).then(|| {
-            DVec2::new(self.aspect() + point.x / distance, 1.0 - point.y / distance) / self.pixel()
-        })
     }
 }
 

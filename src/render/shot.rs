@@ -5,15 +5,10 @@ use glam::{DVec2, DVec3, DVec4, Vec3Swizzles};
 
 use super::daylight::Openness;
 use super::plan::Plan;
-use super::{Camera, Model};
-use crate::geometry::{Color, Projection, Style};
+use super::{Model, Shot};
+pub(crate) use super::{NEAR, THINNEST};
+use crate::geometry::{Projection, Style};
 use crate::limits::PALETTE_COLORS;
-
-/// The least width drawn, in pixels, so that thin twigs never vanish.
-pub const THINNEST: f64 = 0.8;
-
-/// As in shaders/view.wgsl.
-pub const NEAR: f64 = 0.02;
 
 /// Enough to tell thousands of layers apart, and too little to see.
 const LAYERING: f32 = 2e-3;
@@ -21,20 +16,6 @@ const LAYERING: f32 = 2e-3;
 /// The share of the ground's light that a full shadow takes, and the light of the pool in the dark style.
 const SHADOW: f32 = 0.5;
 const POOL: [f32; 4] = [0.05, 0.056, 0.06, 0.0];
-
-/// A picture to be drawn, or a tile of one.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shot {
-    pub camera: Camera,
-    /// Of the whole picture, in pixels.
-    pub size: [u32; 2],
-    pub background: Color,
-    pub style: Style,
-    /// The pixels in a point, which keeps hairlines visible on a dense screen.
-    pub density: f64,
-    /// Whether a finished picture is lettered.
-    pub has_captions: bool,
-}
 
 /// The pixels of a picture that one canvas holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,27 +70,13 @@ impl Uniforms {
 }
 
 impl Shot {
-    pub fn aspect(&self) -> f64 {
-        f64::from(self.size[0]) / f64::from(self.size[1])
-    }
-
-    /// A cut-out has no ground, and neither has a figure for a paper.
-    pub(super) fn has_shadow(&self) -> bool {
-        self.background.rgba()[3] > 0 && self.style != Style::Ink
-    }
-
-    /// The side of a pixel on the picture plane.
-    pub(super) fn pixel(&self) -> f64 {
-        2.0 / f64::from(self.size[1])
-    }
-
     /// The least and the greatest corner of a tile on the picture plane.
     pub(super) fn window(&self, tile: Tile) -> DVec4 {
         let corner = DVec2::new(
-            f64::from(tile.origin[0]) * self.pixel() - self.aspect(),
-            1.0 - f64::from(tile.origin[1] + tile.size[1]) * self.pixel(),
+            f64::from(tile.origin[0]) * self.pixel_size() - self.aspect(),
+            1.0 - f64::from(tile.origin[1] + tile.size[1]) * self.pixel_size(),
         );
-        let opposite = corner + DVec2::from(tile.size.map(f64::from)) * self.pixel();
+        let opposite = corner + DVec2::from(tile.size.map(f64::from)) * self.pixel_size();
         DVec4::new(corner.x, corner.y, opposite.x, opposite.y)
     }
 
@@ -163,7 +130,7 @@ impl Shot {
         Uniforms {
             rows: [row(0), row(1), row(2)],
             window: (self.window(tile)
-                + DVec4::new(jitter.x, jitter.y, jitter.x, jitter.y) * self.pixel())
+                + DVec4::new(jitter.x, jitter.y, jitter.x, jitter.y) * self.pixel_size())
             .as_vec4()
             .into(),
             sky: (axes.transpose() * DVec3::Y).as_vec3().into(),
@@ -174,8 +141,8 @@ impl Shot {
             depth_slope: depth_slope as f32,
             depth_offset: depth_offset as f32,
             scale: camera.reach.recip() as f32,
-            pixel: self.pixel() as f32,
-            least_radius: (0.5 * THINNEST * self.density * self.pixel()) as f32,
+            pixel: self.pixel_size() as f32,
+            least_radius: (0.5 * THINNEST * self.density * self.pixel_size()) as f32,
             draft_size: model.scale.least_size(plan.last_tier),
             least_width: model.scale.least_width,
             palette_size: if inks.is_some() { 1 } else { colors.len() as i32 },

@@ -35,11 +35,12 @@ impl Shot {
         let camera = self.camera;
         let (to_view, convergence) =
             (camera.axes().transpose() / camera.reach, camera.convergence());
-        let margin = 8.0 * self.density * self.pixel();
+        let margin = 8.0 * self.density * self.pixel_size();
         let window = self.window(tile) + SIDES * margin;
         let slant = (1.0 + (window * convergence).powf(2.0)).map(f64::sqrt);
-        let hair_width_at =
-            |distance: f64| (WIDEST_HAIR * self.pixel() * distance.max(NEAR) * camera.reach) as f32;
+        let hair_width_at = |distance: f64| {
+            (WIDEST_HAIR * self.pixel_size() * distance.max(NEAR) * camera.reach) as f32
+        };
         let see = |cluster: &'a Cluster| {
             let center = to_view * (cluster.bounds.center().as_dvec3() - camera.target);
             let radius = cluster.bounds.radius() / camera.reach;
@@ -55,7 +56,7 @@ impl Shot {
             let [near, far] = [-half.z, half.z].map(|z| outward / (distance + z * convergence));
             let per_unit = (distance.max(NEAR) * camera.reach).recip();
             let width = (f64::from(cluster.narrowest) * per_unit)
-                .max(THINNEST * self.density * self.pixel());
+                .max(THINNEST * self.density * self.pixel_size());
             let length =
                 f64::from(cluster.length) * per_unit + f64::from(cluster.ends[TIERS - 1]) * width;
             let side = window.zw() - window.xy();
@@ -90,8 +91,8 @@ impl Shot {
     pub(super) fn hair_bands(&self, seen: &[Seen], tile: Tile) -> Vec<Tile> {
         const ROWS: u32 = 32;
         let (window, [width, height]) = (self.window(tile), tile.size);
-        let column = |x: f64| (((x - window.x) / self.pixel()) as u32).min(width);
-        let band = |y: f64| (((window.w - y) / self.pixel()) as u32).min(height - 1) / ROWS;
+        let column = |x: f64| (((x - window.x) / self.pixel_size()) as u32).min(width);
+        let band = |y: f64| (((window.w - y) / self.pixel_size()) as u32).min(height - 1) / ROWS;
         let mut spans = vec![[width, 0]; height.div_ceil(ROWS) as usize];
         for outline in seen.iter().filter(|seen| seen.has_hair).map(|seen| seen.outline) {
             let (left, right) = (column(outline.x), column(outline.z));

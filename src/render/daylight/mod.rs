@@ -11,7 +11,7 @@ mod specks;
 use wgpu::util::DeviceExt;
 
 pub use openness::Openness;
-pub use shadow::{Shadow, shadow_bounds};
+pub use shadow::Shadow;
 
 use super::{Framing, Gpu};
 use crate::geometry::Geometry;

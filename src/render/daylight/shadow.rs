@@ -4,11 +4,9 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::specks::Specks;
 use crate::geometry::{Bounds, Geometry};
+use crate::picture::{SHADOW_SLANT, shadow_bounds};
 
 const TEXELS: f32 = 160.0 * 160.0;
-
-/// How far along x and z a shadow falls, for each unit of height.
-const SLANT: Vec3 = Vec3::new(0.14, 0.0, -0.1);
 
 /// Up to each share of the plant's height, the share of that height by which a shadow is blurred.
 const BANDS: [(f32, f32); 3] = [(0.07, 0.008), (0.3, 0.018), (f32::INFINITY, 0.032)];
@@ -19,13 +17,6 @@ pub struct Shadow {
     pub size: [usize; 2],
     /// With x varying fastest, the share of the light that is blocked.
     pub texels: Vec<u8>,
-}
-
-/// Where the shadow of a box falls, on ground at this height.
-pub fn shadow_bounds(extent: Bounds, floor: f32) -> Bounds {
-    let foot = Bounds { min: extent.min.with_y(floor), max: extent.max.with_y(floor) };
-    let shift = SLANT * (extent.max.y - floor).max(0.0);
-    foot.union(Bounds { min: foot.min + shift, max: foot.max + shift })
 }
 
 impl Shadow {
@@ -44,7 +35,8 @@ impl Shadow {
 
         let mut bands = BANDS.map(|_| vec![0.0f32; size[0] * size[1]]);
         for point in &specks.points {
-            let place = ((point + SLANT * (point.y - floor) - bounds.min).xz() / texel).to_array();
+            let place =
+                ((point + SHADOW_SLANT * (point.y - floor) - bounds.min).xz() / texel).to_array();
             let [x, z] = [0, 1].map(|axis| (place[axis] as usize).min(size[axis] - 1));
             let band = BANDS
                 .iter()

@@ -6,7 +6,7 @@ use super::DEPTHS;
 use crate::geometry::Segment;
 use crate::render::shot::Uniforms;
 
-pub const KEY: Vec3A = Vec3A::new(-0.50, 0.62, 0.60);
+pub const KEY: Vec3A = Vec3A::from_array(crate::picture::KEY_LIGHT.to_array());
 const FILL: Vec3A = Vec3A::new(0.85, -0.10, 0.52);
 
 impl Uniforms {

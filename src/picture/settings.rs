@@ -1,20 +1,30 @@
-//! What picture to draw.
+//! The caller's choices for a picture.
 
 use glam::DVec3;
 
-use super::{Camera, Framing, Shot};
+use super::camera::Camera;
+use super::framing::Framing;
+use super::view::View;
+use crate::error::{Error, Result};
 use crate::geometry::{Color, Projection, Style};
 
-/// A picture taller than this has its hairlines thickened in proportion.
-const HAIRLINE_HEIGHT: f64 = 1440.0;
+/// Once a picture's shorter side has more pixels than this, its thinnest lines grow in proportion.
+const STANDARD_SIDE: f64 = 1440.0;
 
-/// What picture to draw. Whatever is not chosen here is as the scene says.
+/// What picture to draw. Whatever is not chosen here is as the scene says, and the camera fits
+/// the whole plant.
+///
+/// ```
+/// // A close-up of the point 20 units above the root, from a little to the right.
+/// let close_up =
+///     arbora::Picture::new(800, 600).camera(30.0, 10.0).look_at([0.0, 20.0, 0.0]).view_height(5.0);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Picture {
     pub(crate) size: [u32; 2],
     pub(crate) angles: Option<[f64; 2]>,
-    /// The point that the camera looks at, and half the height of what it sees there.
     pub(crate) target: Option<[f64; 3]>,
+    /// Half the height of what is seen at the target.
     pub(crate) reach: Option<f64>,
     pub(crate) projection: Option<Projection>,
     pub(crate) background: Option<Color>,
@@ -43,6 +53,22 @@ impl Picture {
         Self { angles: Some([azimuth, elevation]), ..self }
     }
 
+    /// Puts this point in the middle of the picture. Its coordinates must be finite.
+    pub fn look_at(self, target: [f64; 3]) -> Self {
+        Self { target: Some(target), ..self }
+    }
+
+    /// Zooms so that the picture spans this height, in the scene's units, at the point that the
+    /// camera looks at. It must be positive and finite.
+    pub fn view_height(self, height: f64) -> Self {
+        Self { reach: Some(height / 2.0), ..self }
+    }
+
+    /// Chooses a perspective or a parallel projection.
+    pub fn projection(self, projection: Projection) -> Self {
+        Self { projection: Some(projection), ..self }
+    }
+
     /// The colour behind the plant, which may be transparent.
     pub fn background(self, color: Color) -> Self {
         Self { background: Some(color), ..self }
@@ -58,7 +84,7 @@ impl Picture {
         Self { has_captions, ..self }
     }
 
-    /// From just this camera, in place of one that fits the plant.
+    /// Uses exactly this camera, in place of one that fits the plant.
     pub(crate) fn seen_by(self, camera: Camera) -> Self {
         Self {
             target: Some(camera.target.into()),
@@ -68,9 +94,25 @@ impl Picture {
         }
     }
 
-    pub(crate) fn shot(&self, framing: &Framing) -> Shot {
-        let ([width, height], [azimuth, elevation]) =
-            (self.size.map(f64::from), self.angles.unwrap_or(framing.angles));
+    /// Returns an error if the target or the view height makes no camera.
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.target.is_some_and(|target| !DVec3::from(target).as_vec3().is_finite()) {
+            return Err(Error::new(
+                "the camera's target is not a point",
+                "give three finite numbers",
+            ));
+        }
+        if self.reach.is_some_and(|reach| !(1e-30..=1e30).contains(&reach)) {
+            let hint = "give a height from 2e-30 to 2e30";
+            return Err(Error::new("the height of the view is out of range", hint));
+        }
+        Ok(())
+    }
+
+    /// Settles whatever was not chosen, for a plant with this framing.
+    pub(crate) fn view(&self, framing: &Framing) -> View {
+        let [width, height] = self.size.map(f64::from);
+        let [azimuth, elevation] = self.angles.unwrap_or(framing.angles);
         let mut camera = Camera {
             azimuth,
             elevation,
@@ -79,7 +121,7 @@ impl Picture {
         };
         framing.fit(&mut camera, width / height);
         let (style, background) = framing.look.styled(self.style);
-        Shot {
+        View {
             camera: Camera {
                 target: self.target.map_or(camera.target, DVec3::from),
                 reach: self.reach.unwrap_or(camera.reach),
@@ -89,7 +131,7 @@ impl Picture {
             has_captions: self.has_captions,
             background: self.background.unwrap_or(background),
             style,
-            density: (width.min(height) / HAIRLINE_HEIGHT).max(1.0),
+            density: (width.min(height) / STANDARD_SIDE).max(1.0),
         }
     }
 }

@@ -1,0 +1,60 @@
+//! Places the captions below the trees of a forest.
+
+use glam::Vec2;
+
+use super::view::View;
+use crate::geometry::{Color, Geometry};
+
+/// More captions than this would hide the trees.
+const MAX_CAPTIONS: usize = 200;
+
+/// One line of text on a picture.
+pub struct Caption<'a> {
+    /// The middle of the text's top edge, in pixels from the top left.
+    pub at: Vec2,
+    pub text: &'a str,
+}
+
+impl Caption<'_> {
+    /// Whether two captions would touch, going by a rough estimate of their widths.
+    fn overlaps(&self, other: &Self, font_size: f32) -> bool {
+        let characters = (self.text.len() + other.text.len() + 2) as f32;
+        let clearance = Vec2::new(0.3 * characters, 1.4) * font_size;
+        (self.at - other.at).abs().cmple(clearance).all()
+    }
+}
+
+impl View {
+    /// Returns the font size of captions, in pixels.
+    pub fn font_size(&self) -> f32 {
+        (self.size[1] as f32 / 52.0).max(13.0 * self.density as f32)
+    }
+
+    /// Returns the captions in the picture. Where two would overlap, the earlier tree's is kept.
+    pub fn place_captions<'a>(&self, geometry: &'a Geometry) -> Vec<Caption<'a>> {
+        let font_size = self.font_size();
+        let size = Vec2::from(self.size.map(|side| side as f32));
+        let mut placed: Vec<Caption> = Vec::new();
+        for stand in geometry.stands() {
+            let Some(foot) = self.project(stand.foot) else { continue };
+            let at = foot.as_vec2() + Vec2::Y * 0.3 * font_size;
+            let caption = Caption { at, text: &stand.caption };
+            let is_inside = at.cmpge(Vec2::ZERO).all() && at.cmple(size).all();
+            if is_inside && !placed.iter().any(|other| caption.overlaps(other, font_size)) {
+                placed.push(caption);
+            }
+            if placed.len() == MAX_CAPTIONS {
+                break;
+            }
+        }
+        placed
+    }
+}
+
+/// Returns a colour for text that can be read on this background.
+pub fn text_color_on(background: Color) -> Color {
+    let [red, green, blue, alpha] = background.linear();
+    let is_dark = alpha > 0.5 && 0.2 * red + 0.7 * green + 0.1 * blue < 0.18;
+    let grey = if is_dark { 0xe8 } else { 0x24 };
+    Color::rgb(grey, grey, grey)
+}

@@ -1,0 +1,89 @@
+//! What a camera needs to know about a plant to fit it into a picture.
+
+use glam::{DQuat, Vec2, Vec3, Vec3Swizzles};
+
+use super::camera::Camera;
+use super::light::shadow_bounds;
+use crate::geometry::{Ball, Bounds, Geometry, Look, plane_normal};
+
+/// The share of a shadow's width that a fitted view includes. The rest is too faint to matter.
+const SHADOW_SHOWN: f32 = 0.95;
+
+/// A plant that hangs below its root by up to this share of its height still has the ground
+/// at its root.
+const DROOP: f32 = 0.15;
+
+#[derive(Clone, Debug)]
+pub struct Framing {
+    /// Balls whose convex hull holds everything that must be in the picture.
+    outline: Vec<Ball>,
+    /// The azimuth and elevation of the first view.
+    pub angles: [f64; 2],
+    /// Whether the plant lies in one plane.
+    pub is_flat: bool,
+    /// The height of the ground, if the plant stands on any.
+    pub floor: Option<f32>,
+    pub look: Look,
+}
+
+impl Framing {
+    pub fn of(geometry: &Geometry) -> Self {
+        let mut outline = geometry.outline();
+        let normal = plane_normal(&outline);
+        let angles = geometry.look.camera.unwrap_or_else(|| Camera::angles_facing(normal));
+        let stands_alone = normal.is_none() && geometry.forest.is_none();
+        let mut floor = geometry.ground().map(|ground| ground.center.y);
+        if stands_alone && let Some([[_, low, _], [_, high, _]]) = geometry.bounds() {
+            let own_floor = if (-DROOP * high..=0.0).contains(&low) { 0.0 } else { low };
+            let shadow = shadow_bounds(geometry.extent(), *floor.get_or_insert(own_floor));
+            let radii = SHADOW_SHOWN * 0.5 * shadow.size();
+            outline.extend(circle(16).map(|out| (shadow.center() + radii * out, 0.0)));
+        }
+        Self { outline, floor, angles, is_flat: normal.is_some(), look: geometry.look.clone() }
+    }
+
+    /// Widens the framing to hold another plant too.
+    pub fn include(&mut self, other: Self) {
+        self.outline.extend(other.outline);
+    }
+
+    /// Returns where the vertical axis through the middle of the plant meets y = 0.
+    fn axis(&self) -> Vec3 {
+        self.outline
+            .iter()
+            .fold(Bounds::default(), |all, &(center, _)| all.union(Bounds::of_ball(center, 0.0)))
+            .center()
+            .with_y(0.0)
+    }
+
+    /// Widens the framing to hold the plant throughout a turn about its vertical axis.
+    pub fn include_turns(&mut self) {
+        let axis = self.axis();
+        let ring = |&(center, radius): &Ball| {
+            // The polygon is a little larger than the circle that it must hold.
+            let distance = (center - axis).xz().length();
+            circle(32).map(move |out| (axis + (out * 1.005 * distance).with_y(center.y), radius))
+        };
+        self.outline = self.outline.iter().flat_map(ring).collect();
+    }
+
+    /// Returns the camera moved around the plant's vertical axis.
+    pub fn turned(&self, camera: Camera, degrees: f64) -> Camera {
+        let axis = self.axis().as_dvec3();
+        let target = axis + DQuat::from_rotation_y(degrees.to_radians()) * (camera.target - axis);
+        Camera { azimuth: camera.azimuth + degrees, target, ..camera }
+    }
+
+    /// Moves and zooms the camera until the plant just fills a picture of this aspect.
+    pub fn fit(&self, camera: &mut Camera, aspect: f64) {
+        camera.fit(&self.outline, aspect);
+    }
+}
+
+/// Returns evenly spaced points on the horizontal unit circle.
+fn circle(count: u8) -> impl Iterator<Item = Vec3> {
+    (0..count).map(move |index| {
+        let out = Vec2::from_angle(std::f32::consts::TAU * f32::from(index) / f32::from(count));
+        Vec3::new(out.x, 0.0, out.y)
+    })
+}

@@ -1,0 +1,51 @@
+//! One view of a plant, with every choice settled.
+
+use glam::{DVec2, Vec3};
+
+use super::camera::Camera;
+use crate::geometry::{Color, Style};
+
+/// Stems are drawn at least this many points wide, so that thin twigs never vanish.
+pub const MIN_LINE_WIDTH: f64 = 0.8;
+
+/// The near plane: points whose `w` is less than this are not drawn. [`Camera`] defines `w`.
+pub const NEAR: f64 = 0.02;
+
+/// The camera, size and style of one picture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct View {
+    pub camera: Camera,
+    /// The width and the height in pixels.
+    pub size: [u32; 2],
+    pub background: Color,
+    pub style: Style,
+    /// The number of pixels in a point, which keeps lines and text legible on a dense screen.
+    pub density: f64,
+    /// Whether captions are written on the finished image.
+    pub has_captions: bool,
+}
+
+impl View {
+    /// Returns the width divided by the height.
+    pub fn aspect(&self) -> f64 {
+        f64::from(self.size[0]) / f64::from(self.size[1])
+    }
+
+    /// Returns the side of a pixel on the picture plane.
+    pub fn pixel_size(&self) -> f64 {
+        2.0 / f64::from(self.size[1])
+    }
+
+    /// Whether the plant casts a shadow. It casts none on a transparent background or in the ink style.
+    pub fn has_shadow(&self) -> bool {
+        self.background.rgba()[3] > 0 && self.style != Style::Ink
+    }
+
+    /// Returns where a point appears, in pixels from the top left, unless it is behind the eye.
+    pub fn project(&self, point: Vec3) -> Option<DVec2> {
+        let point = self.camera.to_view(point);
+        let w = 1.0 - point.z * self.camera.convergence();
+        (w > NEAR)
+            .then(|| DVec2::new(self.aspect() + point.x / w, 1.0 - point.y / w) / self.pixel_size())
+    }
+}
