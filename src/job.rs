@@ -3,53 +3,77 @@
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use crate::Error;
+use crate::error::{Error, ErrorKind};
 use crate::syntax::Diagnostic;
 
-/// Shared between the thread that works and the one that watches.
+/// Lets one thread follow and cancel the work of another. Share it by reference or in an `Arc`.
 #[derive(Debug, Default)]
 pub struct Progress {
     step: AtomicU32,
-    /// What is being done, and in how many steps.
+    /// The current activity, and its number of steps.
     task: Mutex<(&'static str, u32)>,
     cancelled: AtomicBool,
 }
 
 impl Progress {
-    /// The last step that has been finished.
+    /// Progress that has not started, and is not cancelled.
+    pub const fn new() -> Self {
+        Self {
+            step: AtomicU32::new(0),
+            task: Mutex::new(("", 0)),
+            cancelled: AtomicBool::new(false),
+        }
+    }
+
+    /// What is being done, in a word or two for people to read, such as "growing".
+    pub fn activity(&self) -> &'static str {
+        self.task().0
+    }
+
+    /// How many steps of the current activity are finished.
     pub fn step(&self) -> u32 {
         self.step.load(Relaxed)
     }
 
-    pub fn reach(&self, step: u32) {
-        self.step.store(step, Relaxed);
+    /// How many steps the current activity has in all.
+    pub fn steps(&self) -> u32 {
+        self.task().1
     }
 
-    pub fn begin(&self, activity: &'static str, steps: u32) {
-        *self.task.lock().unwrap_or_else(PoisonError::into_inner) = (activity, steps);
-        self.reach(0);
-    }
-
-    /// Counts a step of making a file, which fails once nobody wants the file.
-    pub fn advance(&self) -> Result<(), Error> {
-        self.step.fetch_add(1, Relaxed);
-        if self.is_cancelled() {
-            Err(Error::new("the export was stopped", "nothing was written"))
-        } else {
-            Ok(())
-        }
-    }
-
-    pub fn task(&self) -> (&'static str, u32) {
-        *self.task.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
+    /// Asks the work to stop. It soon fails with [`ErrorKind::Cancelled`], as does any later work
+    /// that is given this value.
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }
 
+    /// Whether [`cancel`](Self::cancel) has been called.
     pub fn is_cancelled(&self) -> bool {
         self.cancelled.load(Relaxed)
+    }
+
+    pub(crate) fn task(&self) -> (&'static str, u32) {
+        *self.task.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Starts an activity of this many steps.
+    pub(crate) fn begin(&self, activity: &'static str, steps: u32) {
+        *self.task.lock().unwrap_or_else(PoisonError::into_inner) = (activity, steps);
+        self.reach(0);
+    }
+
+    /// Records that this many steps are finished.
+    pub(crate) fn reach(&self, step: u32) {
+        self.step.store(step, Relaxed);
+    }
+
+    /// Counts one step of drawing or writing, and fails if the work has been cancelled.
+    pub(crate) fn advance(&self) -> Result<(), Error> {
+        self.step.fetch_add(1, Relaxed);
+        if self.is_cancelled() {
+            let error = Error::new("the export was stopped", "nothing was written");
+            return Err(error.with_kind(ErrorKind::Cancelled));
+        }
+        Ok(())
     }
 }
 
@@ -68,18 +92,18 @@ impl From<Diagnostic> for Fault {
     }
 }
 
-/// The least memory that one step takes.
+/// A forecast of the least memory that one step takes, in bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Need {
     /// To derive it from the step before.
     pub growing: u64,
     /// To hold it and turn it into geometry.
     pub drawing: u64,
-    /// Whether it takes no more than that.
+    /// Whether these figures are also the most that it takes.
     pub is_exact: bool,
 }
 
-/// The terms of one piece of work.
+/// The memory budget of one piece of work, and where it reports progress.
 #[derive(Clone, Copy, Debug)]
 pub struct Job<'a> {
     /// The bytes that it may still allocate.
@@ -88,7 +112,7 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// The terms that remain once `bytes` are in use.
+    /// Returns the job with `bytes` less to spend. Fails if they do not fit, or the work is cancelled.
     pub fn reserve(self, bytes: u64) -> Result<Self, Fault> {
         self.check_cancelled()?;
         Ok(Self { memory: self.memory.checked_sub(bytes).ok_or(Fault::Memory)?, ..self })
@@ -100,11 +124,7 @@ impl Job<'_> {
 
     #[cfg(test)]
     pub fn for_test() -> Job<'static> {
-        static PROGRESS: Progress = Progress {
-            step: AtomicU32::new(0),
-            task: Mutex::new(("", 0)),
-            cancelled: AtomicBool::new(false),
-        };
+        static PROGRESS: Progress = Progress::new();
         Job { memory: 1 << 30, progress: &PROGRESS }
     }
 }

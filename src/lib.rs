@@ -40,7 +40,8 @@ mod word;
 /// The `arbora` program. It is exported for the binary alone.
 #[doc(hidden)]
 pub use cli::main as run_program;
-pub use error::{Error, Report, Result};
+pub use error::{Error, ErrorKind, Report, Result};
 pub use geometry::{Color, Geometry, Segment, Sphere, Style};
+pub use job::Progress;
 pub use render::{Image, Picture, Renderer};
 pub use scene::{Options, Plant, Scene};

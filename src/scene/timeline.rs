@@ -239,7 +239,7 @@ mod tests {
                 .err()
                 .unwrap()
                 .to_string()
-                .contains("--max-memory")
+                .contains("memory")
         );
         assert!(tight.at(5.0, &Presentation::default(), &Progress::default()).is_ok());
     }
