@@ -22,29 +22,29 @@ pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
     #[command(flatten)]
-    pub view: View,
+    pub view: ViewArgs,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Open a scene in the viewer
-    View(View),
+    View(ViewArgs),
     /// Draw a scene to a PNG, with no window or display
-    Render(Render),
+    Render(RenderArgs),
     /// Draw growth or a turntable as a GIF, an APNG or numbered PNGs
-    Animate(Animate),
+    Animate(AnimateArgs),
     /// Print the derived word or configuration
-    Derive(Derive),
+    Derive(DeriveArgs),
     /// Count modules and shapes, and measure the plant
-    Stats(Stats),
+    Stats(StatsArgs),
     /// Write the plant to a file: .glb, .obj, .svg, .csv or .xlsx
-    Export(Export),
+    Export(ExportArgs),
     /// Write an equivalent scene of another kind
-    Convert(Convert),
+    Convert(ConvertArgs),
     /// Report the errors and warnings in scenes
-    Check(Check),
+    Check(CheckArgs),
     /// Time derivation, the turtle, the upload, and frames while orbiting and at rest
-    Bench(Bench),
+    Bench(BenchArgs),
     /// List the built-in scenes and their presets
     List,
     /// Print the completions for a shell
@@ -52,7 +52,7 @@ pub enum Command {
 }
 
 #[derive(Args)]
-pub struct View {
+pub struct ViewArgs {
     /// A file, `-` for standard input, or the name of a built-in scene
     pub scene: Option<PathBuf>,
     #[command(flatten)]
@@ -61,7 +61,7 @@ pub struct View {
 
 /// A scene, and which plant to grow from it.
 #[derive(Args)]
-pub struct Subject {
+pub struct SceneArgs {
     /// A file, `-` for standard input, or the name of a built-in scene
     pub scene: PathBuf,
     #[command(flatten)]
@@ -77,7 +77,7 @@ pub struct GrowthOptions {
     /// Use the parameter values of a preset
     #[arg(long, value_name = "NAME")]
     preset: Option<String>,
-    /// Set a parameter or a numeric setting; repeats, and beats the preset
+    /// Set a parameter or a numeric setting, overriding the preset; repeats
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<(String, f64)>,
     /// The seed of random choices [default: the scene's `seed`, else 0]
@@ -137,7 +137,7 @@ impl GrowthOptions {
 }
 
 #[derive(Args)]
-pub struct Render {
+pub struct RenderArgs {
     /// The PNG file to write
     #[arg(short, long, value_name = "FILE", value_parser = |text: &str| path_ending(text, &["png"]))]
     pub output: PathBuf,
@@ -150,11 +150,11 @@ pub struct Render {
     #[command(flatten)]
     pub picture: PictureOptions,
     #[command(flatten)]
-    pub subject: Subject,
+    pub input: SceneArgs,
 }
 
 #[derive(Args)]
-pub struct Animate {
+pub struct AnimateArgs {
     /// A .gif; a .png or .apng, for an APNG; or a name such as frame-###.png, for numbered pictures
     #[arg(short, long, value_name = "FILE", value_parser = |text: &str| path_ending(text, &["gif", "png", "apng"]))]
     pub output: PathBuf,
@@ -170,7 +170,7 @@ pub struct Animate {
     #[command(flatten)]
     pub picture: PictureOptions,
     #[command(flatten)]
-    pub subject: Subject,
+    pub input: SceneArgs,
 }
 
 #[derive(Args)]
@@ -185,7 +185,7 @@ pub struct PictureOptions {
     /// The point to look at [default: the middle of the plant]
     #[arg(long, value_name = "X,Y,Z", value_parser = point, allow_hyphen_values = true)]
     target: Option<[f64; 3]>,
-    /// Half the height of what is seen there [default: what fits the plant]
+    /// Half the height of the view at the target [default: what fits the plant]
     #[arg(long, value_name = "N", value_parser = |text: &str| within(text, 1e-30..=1e30))]
     reach: Option<f64>,
     /// [default: the scene's]
@@ -219,25 +219,25 @@ impl PictureOptions {
 }
 
 #[derive(Args)]
-pub struct Derive {
+pub struct DeriveArgs {
     /// Build the same result, and print only its size
     #[arg(short, long)]
     pub quiet: bool,
     #[command(flatten)]
-    pub subject: Subject,
+    pub input: SceneArgs,
 }
 
 #[derive(Args)]
-pub struct Stats {
+pub struct StatsArgs {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    pub subject: Subject,
+    pub input: SceneArgs,
 }
 
 #[derive(Args)]
-pub struct Bench {
+pub struct BenchArgs {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -245,11 +245,11 @@ pub struct Bench {
     #[arg(long, value_name = "WIDTHxHEIGHT", default_value = "1280x720", value_parser = size)]
     pub size: [u32; 2],
     #[command(flatten)]
-    pub subject: Subject,
+    pub input: SceneArgs,
 }
 
 #[derive(Args)]
-pub struct Export {
+pub struct ExportArgs {
     /// The file to write; its extension chooses the format
     #[arg(short, long, value_name = "FILE", value_parser = |text: &str| path_ending(text, &FORMATS))]
     pub output: PathBuf,
@@ -259,11 +259,11 @@ pub struct Export {
     #[command(flatten)]
     pub picture: PictureOptions,
     #[command(flatten)]
-    pub subject: Subject,
+    pub input: SceneArgs,
 }
 
 #[derive(Args)]
-pub struct Convert {
+pub struct ConvertArgs {
     /// The kind of scene to write
     #[arg(long, value_name = "KIND")]
     pub to: Conversion,
@@ -274,7 +274,7 @@ pub struct Convert {
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
-    pub subject: Subject,
+    pub input: SceneArgs,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -283,12 +283,12 @@ pub enum Conversion {
     StackFree,
     /// From a membrane system
     Lsystem,
-    /// One of those that a graph scene offers to choose from
+    /// One of the candidates of a graph scene's `select`
     Individual,
 }
 
 #[derive(Args)]
-pub struct Check {
+pub struct CheckArgs {
     /// Files, `-` for standard input, or the names of built-in scenes
     #[arg(value_name = "SCENE", required = true)]
     pub scenes: Vec<PathBuf>,

@@ -4,18 +4,19 @@ use std::time::Instant;
 
 use serde_json::json;
 
-use super::arguments::Bench;
+use super::arguments::BenchArgs;
 use super::commands::{geometry, grow, start_threads};
-use super::console::{self, Outcome};
+use super::console::{self, CommandResult};
 use crate::buffer::Recycling;
 use crate::render::{Canvas, Frame, Model, Pacer, Shot};
 use crate::scene::Purpose;
 use crate::{Color, Error, Image, Picture, Renderer, Result};
 
-/// Frames in which the budget settles, and then frames that are timed.
+/// The number of untimed frames, in which the frame budget settles.
 const WARM_FRAMES: usize = 16;
 const TIMED_FRAMES: usize = 24;
 
+/// Returns the result of `work`, and the milliseconds that it took.
 fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
     let started = Instant::now();
     Ok((work()?, rounded(started.elapsed().as_secs_f64() * 1e3, 10.0)))
@@ -25,26 +26,24 @@ fn rounded(value: f64, scale: f64) -> f64 {
     (value * scale).round() / scale
 }
 
-pub fn run(bench: &Bench) -> Outcome {
-    start_threads(&bench.subject.growth)?;
+pub fn run(bench: &BenchArgs) -> CommandResult {
+    start_threads(&bench.input.growth)?;
     let recycling = Recycling::start();
     let (plant, derive) =
-        timed(|| grow(&bench.subject.scene, &bench.subject.growth, Purpose::Geometry))?;
+        timed(|| grow(&bench.input.scene, &bench.input.growth, Purpose::Geometry))?;
     let (geometry, turtle) = timed(|| geometry(&plant))?;
     drop(recycling);
     let renderer = Renderer::new()?;
     let largest = renderer.gpu.device.limits().max_texture_dimension_2d.min(4096);
     if bench.size.iter().any(|&side| side > largest) {
-        return Err(Error::new(
-            "this size is larger than a window can be",
-            format!("keep each side within {largest}"),
-        )
-        .into());
+        let hint = format!("keep each side within {largest}");
+        return Err(Error::new("this size is larger than a window can be", hint).into());
     }
     let (model, upload) = timed(|| Model::upload(&renderer.gpu, &geometry, || true))?;
 
     let mut shot = Picture::new(bench.size[0], bench.size[1]).shot(&model.framing);
-    let (canvas, mut pacer) = (Canvas::new(&renderer, bench.size), Pacer::new(renderer.clone()));
+    let canvas = Canvas::new(&renderer, bench.size);
+    let mut pacer = Pacer::new(renderer.clone());
     let rest = |pacer: &mut Pacer| {
         while !pacer.is_finished() {
             pacer.refine(&canvas, &model)?;
@@ -55,13 +54,13 @@ pub fn run(bench: &Bench) -> Outcome {
     for frame in 0..WARM_FRAMES + TIMED_FRAMES {
         shot.camera.orbit(glam::DVec2::new(if frame < WARM_FRAMES { -1.5 } else { 1.0 }, 0.0));
         frames.push(pacer.show(&canvas, &model, &shot)?);
-        // A rest, after which an adapter that is quick enough draws every frame in full.
+        // Refine once, so that an adapter that is fast enough goes on to draw every frame in full.
         if frame == WARM_FRAMES / 2 {
             rest(&mut pacer)?;
         }
     }
     let ((), rest_time) = timed(|| rest(&mut pacer))?;
-    // Coverage is opacity, so it is measured with no background.
+    // Coverage is read from alpha, so the background must be transparent.
     pacer.show(&canvas, &model, &Shot { background: Color::TRANSPARENT, ..shot })?;
     let moving = Image::of(&renderer.gpu, &canvas)?;
     rest(&mut pacer)?;
@@ -90,15 +89,12 @@ pub fn run(bench: &Bench) -> Outcome {
         if bench.json {
             return writeln!(out, "{report}");
         }
-        report
-            .as_object()
-            .into_iter()
-            .flatten()
-            .try_for_each(|(name, value)| writeln!(out, "{name:21} {value}"))?;
-        if renderer.gpu.is_software() {
-            writeln!(out, "These frames are software-rendered, and say nothing of a GPU.")
-        } else {
-            Ok(())
+        for (name, value) in report.as_object().into_iter().flatten() {
+            writeln!(out, "{name:21} {value}")?;
         }
+        if renderer.gpu.is_software() {
+            writeln!(out, "These frames are software-rendered, and say nothing of a GPU.")?;
+        }
+        Ok(())
     })
 }

@@ -5,68 +5,63 @@ use std::path::Path;
 use clap::CommandFactory;
 
 use super::arguments::{
-    Animate, Arguments, Check, Conversion, Convert, Derive, Export, GrowthOptions, Render, Subject,
-    View,
+    AnimateArgs, Arguments, CheckArgs, Conversion, ConvertArgs, DeriveArgs, ExportArgs,
+    GrowthOptions, RenderArgs, SceneArgs, ViewArgs,
 };
-use super::console::{self, Outcome, Stop};
+use super::console::{self, CommandResult, EarlyExit};
 use crate::buffer::Recycling;
 use crate::export::file::Output;
 use crate::job::Progress;
 use crate::render::Model;
 use crate::scene::{BUILT_IN, Growth, Origin, Purpose};
-use crate::studio::{Motion, Recipe, extension};
+use crate::studio::{AnimationOptions, OutputSpec, extension, write_text};
 use crate::syntax::Diagnostic;
 use crate::{Error, Geometry, Options, Picture, Plant, Renderer, Result, Scene, convert, viewer};
 
 const PICTURE_SIZE: [u32; 2] = [1920, 1080];
 const ANIMATION_SIZE: [u32; 2] = [640, 640];
 
-pub fn view(view: &View) -> Outcome {
+pub fn view(view: &ViewArgs) -> CommandResult {
     start_threads(&view.growth)?;
-    let origin = view
-        .scene
-        .as_deref()
-        .map(|scene| Origin::of(scene, view.growth.companions()))
-        .transpose()?;
-    Ok(viewer::run(origin, view.growth.options())?)
+    let origin = view.scene.as_deref().map(|scene| Origin::of(scene, view.growth.companions()));
+    Ok(viewer::run(origin.transpose()?, view.growth.options())?)
 }
 
-pub fn render(render: &Render) -> Outcome {
+pub fn render(render: &RenderArgs) -> CommandResult {
     let output = Output::create(&render.output)?;
-    let recipe = recipe(&render.subject, render.picture.picture(PICTURE_SIZE))?;
+    let spec = spec(&render.input, render.picture.picture(PICTURE_SIZE))?;
     Ok(console::with_progress(|progress| match render.sheet {
-        Some(sheet) => recipe.sheet(sheet, render.columns, &Renderer::new()?, output, progress),
+        Some(sheet) => spec.sheet(sheet, render.columns, &Renderer::new()?, output, progress),
         None => {
-            let (geometry, renderer) =
-                (draw_scene(&recipe.scene, &recipe.options, progress)?.1, Renderer::new()?);
-            recipe.photograph(
-                &renderer,
-                &Model::upload(&renderer.gpu, &geometry, || true)?,
-                output,
-                progress,
-            )
+            let (_, geometry) = build_geometry(&spec.scene, &spec.options, progress)?;
+            let renderer = Renderer::new()?;
+            let model = Model::upload(&renderer.gpu, &geometry, || true)?;
+            spec.write_png(&renderer, &model, output, progress)
         }
     })?)
 }
 
-pub fn animate(animate: &Animate) -> Outcome {
-    let recipe = recipe(&animate.subject, animate.picture.picture(ANIMATION_SIZE))?;
-    let motion =
-        Motion { is_turntable: animate.turntable, frames: animate.frames, rate: animate.fps };
+pub fn animate(animate: &AnimateArgs) -> CommandResult {
+    let spec = spec(&animate.input, animate.picture.picture(ANIMATION_SIZE))?;
+    let animation = AnimationOptions {
+        is_turntable: animate.turntable,
+        frames: animate.frames,
+        fps: animate.fps,
+    };
     Ok(console::with_progress(|progress| {
-        recipe.animate(&animate.output, motion, &Renderer::new()?, progress)
+        spec.animate(&animate.output, animation, &Renderer::new()?, progress)
     })?)
 }
 
-pub fn completions(shell: clap_complete::Shell) -> Outcome {
+pub fn completions(shell: clap_complete::Shell) -> CommandResult {
     let mut text = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "arbora", &mut text);
     console::print(|out| out.write_all(&text))
 }
 
-pub fn derive(derive: &Derive) -> Outcome {
-    start_threads(&derive.subject.growth)?;
-    let plant = grow(&derive.subject.scene, &derive.subject.growth, Purpose::Word)?;
+pub fn derive(derive: &DeriveArgs) -> CommandResult {
+    start_threads(&derive.input.growth)?;
+    let plant = grow(&derive.input.scene, &derive.input.growth, Purpose::Word)?;
     console::print(|out| {
         if derive.quiet {
             writeln!(out, "{} {}", plant.size().count, plant.size().unit)
@@ -76,54 +71,39 @@ pub fn derive(derive: &Derive) -> Outcome {
     })
 }
 
-pub fn export(export: &Export) -> Outcome {
-    let recipe = recipe(&export.subject, export.picture.picture(PICTURE_SIZE))?;
+pub fn export(export: &ExportArgs) -> CommandResult {
+    let spec = spec(&export.input, export.picture.picture(PICTURE_SIZE))?;
+    let is_csv = extension(&export.output) == "csv";
+    let geometry = |progress: &Progress| {
+        let (_, geometry) = build_geometry(&spec.scene, &spec.options, progress)?;
+        if is_csv && geometry.segments().is_empty() && !geometry.is_empty() {
+            let message = "a CSV has a row for each segment, and this plant has none";
+            let warning = Diagnostic::warning(None, message)
+                .hint("its spheres and surfaces are in a .glb or an .obj");
+            console::report(&[spec.scene.warning(warning)]);
+        }
+        Ok(geometry)
+    };
     Ok(console::with_progress(|progress| {
-        recipe.export(
-            &export.output,
-            export.detail,
-            || {
-                let (_, geometry) = draw_scene(&recipe.scene, &recipe.options, progress)?;
-                if extension(&export.output) == "csv"
-                    && geometry.segments().is_empty()
-                    && !geometry.is_empty()
-                {
-                    let warning = Diagnostic::warning(
-                        None,
-                        "a CSV has a row for each segment, and this plant has none",
-                    )
-                    .hint("its spheres and surfaces are in a .glb or an .obj");
-                    console::report(&[recipe.scene.warning(warning)]);
-                }
-                Ok(geometry)
-            },
-            progress,
-        )
+        spec.export(&export.output, export.detail, || geometry(progress), progress)
     })?)
 }
 
-pub fn convert(arguments: &Convert) -> Outcome {
-    let (_, scene) = load(&arguments.subject.scene, &arguments.subject.growth)?;
-    if let (Ok(source), Some(Ok(output))) = (
-        arguments.subject.scene.canonicalize(),
-        arguments.output.as_deref().map(Path::canonicalize),
-    ) && source == output
+pub fn convert(arguments: &ConvertArgs) -> CommandResult {
+    let (_, scene) = load(&arguments.input.scene, &arguments.input.growth)?;
+    if let Ok(source) = arguments.input.scene.canonicalize()
+        && arguments.output.iter().flat_map(|path| path.canonicalize()).any(|path| path == source)
     {
-        return Err(Error::new(
-            "the converted scene would replace the original",
-            "give -o another name",
-        )
-        .into());
+        let message = "the converted scene would replace the original";
+        return Err(Error::new(message, "give -o another name").into());
     }
-    let options = arguments.subject.growth.options();
+    let options = arguments.input.growth.options();
     let growth = Growth::new(&scene, &options)?;
     let text = match arguments.to {
-        Conversion::Individual => convert::individual(
-            &scene,
-            &options,
-            &growth.grow(Purpose::Word, &Default::default())?,
-            arguments.pick - 1,
-        )?,
+        Conversion::Individual => {
+            let plant = growth.grow(Purpose::Word, &Progress::default())?;
+            convert::individual(&scene, &options, &plant, arguments.pick - 1)?
+        }
         Conversion::StackFree => {
             let (text, warnings) = convert::to_stack_free(&scene, &options)?;
             console::report(&warnings);
@@ -131,16 +111,16 @@ pub fn convert(arguments: &Convert) -> Outcome {
         }
         Conversion::Lsystem => convert::to_lsystem(&scene, &options)?,
     };
-    // What is written must be a scene, even where the translation passes one of the limits.
+    // Check that the result parses, since a conversion can exceed the limits on a scene.
     scene.sibling("the converted scene", &text)?;
     match &arguments.output {
-        Some(path) => Ok(Output::create(path)?.write(|out| out.write_all(text.as_bytes()))?),
+        Some(path) => Ok(write_text(path, &text)?),
         None => console::print(|out| out.write_all(text.as_bytes())),
     }
 }
 
-/// Grows and draws each scene, since some faults show only then.
-pub fn check(check: &Check) -> Outcome {
+/// Grows each scene and builds its geometry, since some errors appear only then.
+pub fn check(check: &CheckArgs) -> CommandResult {
     start_threads(&check.growth)?;
     let mut outcome = Ok(());
     for scene in &check.scenes {
@@ -148,14 +128,14 @@ pub fn check(check: &Check) -> Outcome {
             Ok(_) => console::print(|out| writeln!(out, "{}: ok", scene.display()))?,
             Err(error) => {
                 console::report(error.reports());
-                outcome = Err(Stop::Reported);
+                outcome = Err(EarlyExit::Reported);
             }
         }
     }
     outcome
 }
 
-pub fn list() -> Outcome {
+pub fn list() -> CommandResult {
     let width = BUILT_IN.iter().map(|(name, _)| name.len()).max().unwrap_or_default();
     for (name, _) in BUILT_IN {
         let scene = Scene::built_in(name)?;
@@ -177,20 +157,24 @@ fn load(scene: &Path, options: &GrowthOptions) -> Result<(Origin, Scene)> {
     Ok((origin, scene))
 }
 
-fn recipe(subject: &Subject, picture: Picture) -> Result<Recipe> {
-    start_threads(&subject.growth)?;
-    let (origin, scene) = load(&subject.scene, &subject.growth)?;
-    Ok(Recipe { origin, scene, options: subject.growth.options(), picture })
+fn spec(input: &SceneArgs, picture: Picture) -> Result<OutputSpec> {
+    start_threads(&input.growth)?;
+    let (origin, scene) = load(&input.scene, &input.growth)?;
+    Ok(OutputSpec { origin, scene, options: input.growth.options(), picture })
 }
 
-/// The plant and its geometry.
-pub fn draw(subject: &Subject) -> Result<(Plant, Geometry)> {
-    start_threads(&subject.growth)?;
-    let (_, scene) = load(&subject.scene, &subject.growth)?;
-    console::with_progress(|progress| draw_scene(&scene, &subject.growth.options(), progress))
+/// Loads a scene, grows it, and builds its geometry.
+pub fn draw(input: &SceneArgs) -> Result<(Plant, Geometry)> {
+    start_threads(&input.growth)?;
+    let (_, scene) = load(&input.scene, &input.growth)?;
+    console::with_progress(|progress| build_geometry(&scene, &input.growth.options(), progress))
 }
 
-fn draw_scene(scene: &Scene, options: &Options, progress: &Progress) -> Result<(Plant, Geometry)> {
+fn build_geometry(
+    scene: &Scene,
+    options: &Options,
+    progress: &Progress,
+) -> Result<(Plant, Geometry)> {
     let _recycling = Recycling::start();
     let plant = grow_scene(scene, options, Purpose::Geometry, progress)?;
     geometry(&plant).map(|geometry| (plant, geometry))
@@ -212,6 +196,7 @@ fn grow_scene(
     Ok(plant)
 }
 
+/// Builds the plant's geometry, and warns if it is empty.
 pub fn geometry(plant: &Plant) -> Result<Geometry> {
     let geometry = plant.geometry()?;
     if geometry.is_empty() {
@@ -223,10 +208,6 @@ pub fn geometry(plant: &Plant) -> Result<Geometry> {
 pub fn start_threads(options: &GrowthOptions) -> Result<()> {
     let Some(threads) = options.threads else { return Ok(()) };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
-    pool.map_err(|error| {
-        Error::new(
-            format!("cannot start {threads} threads: {error}"),
-            "ask for fewer with --threads",
-        )
-    })
+    let hint = "ask for fewer with --threads";
+    pool.map_err(|error| Error::new(format!("cannot start {threads} threads: {error}"), hint))
 }

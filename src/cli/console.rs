@@ -1,4 +1,4 @@
-//! Standard output for results; standard error for reports and progress.
+//! Prints results to standard output, and diagnostics and progress to standard error.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -10,26 +10,26 @@ use crate::job::Progress;
 use crate::{Error, Report};
 
 /// Why a command ends early.
-pub enum Stop {
+pub enum EarlyExit {
     Failed(Error),
-    /// It failed, and has said why.
+    /// The command failed, and has already printed its errors.
     Reported,
-    /// Whoever read the output has had enough.
+    /// The reader closed standard output, which is not a failure.
     ClosedPipe,
 }
 
-impl From<Error> for Stop {
+impl From<Error> for EarlyExit {
     fn from(error: Error) -> Self {
         Self::Failed(error)
     }
 }
 
-pub type Outcome = Result<(), Stop>;
+pub type CommandResult = Result<(), EarlyExit>;
 
-pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome {
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> CommandResult {
     let mut out = BufWriter::new(io::stdout().lock());
     write(&mut out).and_then(|()| out.flush()).map_err(|error| match error.kind() {
-        io::ErrorKind::BrokenPipe => Stop::ClosedPipe,
+        io::ErrorKind::BrokenPipe => EarlyExit::ClosedPipe,
         _ => Error::new(
             format!("cannot write to standard output: {error}"),
             "check that there is room where it goes",
@@ -47,7 +47,7 @@ pub fn report(reports: &[Report]) {
     }
 }
 
-/// Does some work. On a terminal, a bar appears if that takes a while.
+/// Runs `work`. On a terminal, shows a progress bar if it takes more than a moment.
 pub fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
     let progress = Progress::default();
     if !io::stderr().is_terminal() {

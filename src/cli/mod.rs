@@ -1,4 +1,4 @@
-//! The command line: arguments in, results out.
+//! The `arbora` program: parses the arguments and runs a command.
 
 mod arguments;
 mod bench;
@@ -12,7 +12,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use arguments::{Arguments, Command};
-use console::Stop;
+use console::EarlyExit;
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
@@ -31,9 +31,9 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => commands::completions(shell),
     };
     match outcome {
-        Ok(()) | Err(Stop::ClosedPipe) => ExitCode::SUCCESS,
-        Err(Stop::Reported) => ExitCode::FAILURE,
-        Err(Stop::Failed(error)) => {
+        Ok(()) | Err(EarlyExit::ClosedPipe) => ExitCode::SUCCESS,
+        Err(EarlyExit::Reported) => ExitCode::FAILURE,
+        Err(EarlyExit::Failed(error)) => {
             console::report(error.reports());
             ExitCode::FAILURE
         }

@@ -2,13 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::arguments::Stats;
+use super::arguments::StatsArgs;
 use super::commands::draw;
-use super::console::{self, Outcome};
+use super::console::{self, CommandResult};
 
-pub fn run(stats: &Stats) -> Outcome {
-    let (plant, geometry) = draw(&stats.subject)?;
-    // By way of their shortest text, so that 0.1 does not become 0.10000000149011612.
+pub fn run(stats: &StatsArgs) -> CommandResult {
+    let (plant, geometry) = draw(&stats.input)?;
+    // Converts through decimal text, so that 0.1 does not become 0.10000000149011612.
     let widen = |value: f32| value.to_string().parse::<f64>().unwrap_or_default() + 0.0;
     let [min, max] = geometry.bounds().unwrap_or_default().map(|corner| corner.map(widen));
     let mut report = json!({
@@ -28,8 +28,10 @@ pub fn run(stats: &Stats) -> Outcome {
             geometry.readings.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
     }
     if !geometry.stands().is_empty() {
-        let trees = plant.probabilities().zip(geometry.stands());
-        report["trees"] = trees.map(|(probability, stand)| json!({"probability": probability, "segments": stand.segments.len()})).collect();
+        let counts = geometry.stands().iter().map(|stand| stand.segments.len());
+        report["trees"] = (plant.probabilities().zip(counts))
+            .map(|(probability, count)| json!({"probability": probability, "segments": count}))
+            .collect();
     }
     console::print(|out| {
         if stats.json {

@@ -1,4 +1,4 @@
-//! The values that options take.
+//! Parsers for the values of options. Each error says what to write instead.
 
 use std::path::PathBuf;
 

@@ -1,16 +1,17 @@
-//! The walks of a spreadsheet, or else a step that has some.
+//! Finds the 2D turtle paths for a spreadsheet. If there are none, suggests a step that has them.
 
-use super::Recipe;
+use super::spec::OutputSpec;
 use crate::export::xlsx::MOST_SYMBOLS;
 use crate::job::Progress;
 use crate::scene::{Growth, Purpose};
+use crate::syntax::Diagnostic;
 use crate::turtle::{FlatWalk, Unflat};
 use crate::{Error, Result};
 
-/// Each tree of a forest has a sheet.
+/// The most worksheets in a file. Each tree of a forest takes one.
 const MOST_SHEETS: usize = 255;
 
-impl Recipe {
+impl OutputSpec {
     pub(super) fn walks(&self, progress: &Progress) -> Result<Vec<FlatWalk>> {
         let Growth { step, fraction, .. } = *Growth::new(&self.scene, &self.options)?;
         if fraction > 0.0 {
@@ -25,30 +26,35 @@ impl Recipe {
             Err(Unflat::Bends) => "a tropism, a scale or smooth stems shape it, and a spreadsheet has only turns and moves".to_owned(),
             Err(Unflat::TooLong) => format!("with no stack it has more than the {MOST_SYMBOLS} rows that a sheet holds"),
         };
-        // What fits at one step fitted at those before it, as a rule.
-        let (mut fitting, mut low, mut high) = (None, 0, step);
+        // Bisect for the last step that fits, assuming that all steps before it fit too.
+        let mut low = 0_u32;
+        let mut high = step;
         while low < high {
             let middle = low.midpoint(high);
             match self.walks_at(middle, progress) {
-                Ok(Ok(_)) => (fitting, low) = (Some(middle), middle + 1),
+                Ok(Ok(_)) => low = middle + 1,
                 _ => high = middle,
             }
         }
-        let hint = fitting
-            .map_or("no step fits; `export -o plant.csv` gives its segments".to_owned(), |step| {
-                format!("step {step} fits: use --step {step}")
-            });
-        Err(Error::new(format!("step {step} cannot be a spreadsheet: {why}"), hint))
+        let error = Diagnostic::error(None, format!("step {step} cannot be a spreadsheet: {why}"));
+        Err(Error::from(match low.checked_sub(1) {
+            Some(step) => error
+                .hint(format!("step {step} fits"))
+                .command_hint(format!("step {step} fits: use --step {step}")),
+            None => error
+                .hint("no step fits; a CSV export gives its segments")
+                .command_hint("no step fits; `export -o plant.csv` gives its segments"),
+        }))
     }
 
     fn walks_at(&self, step: u32, progress: &Progress) -> Result<Result<Vec<FlatWalk>, Unflat>> {
         let plant = Growth::new(&self.scene, &self.options.clone().step(step))?
             .grow(Purpose::Geometry, progress)?;
         if plant.trees().len() > MOST_SHEETS {
-            return Err(Error::new(
-                format!("a spreadsheet has a sheet for each tree, and at most {MOST_SHEETS}"),
-                "ask for fewer with --forest N",
-            ));
+            let message =
+                format!("a spreadsheet has a sheet for each tree, and at most {MOST_SHEETS}");
+            let error = Diagnostic::error(None, message).hint("ask for fewer trees");
+            return Err(error.command_hint("ask for fewer with --forest N").into());
         }
         let walks: Vec<_> = (0..plant.trees().len())
             .map(|tree| plant.flat_walk(tree, MOST_SYMBOLS))

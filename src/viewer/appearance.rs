@@ -2,8 +2,8 @@
 
 use egui::{RichText, Ui};
 
+use super::actions::Action;
 use super::document::Document;
-use super::keys::Action;
 use super::theme::{self, button, section};
 use super::viewport::Viewport;
 use crate::Options;
@@ -18,35 +18,27 @@ pub fn show(
 ) {
     section(ui, "View");
     ui.horizontal(|ui| {
-        for (text, action) in [
-            ("Fit", Action::Fit),
-            ("Front", Action::Front),
-            ("Side", Action::Side),
-            ("Top", Action::Top),
-        ] {
-            button(ui, text, action, actions);
-        }
+        button(ui, "Fit", Action::Fit, actions);
+        button(ui, "Front", Action::Front, actions);
+        button(ui, "Side", Action::Side, actions);
+        button(ui, "Top", Action::Top, actions);
     });
     ui.horizontal(|ui| {
-        let mut chosen = viewport.camera.projection;
-        theme::choice(
-            ui,
-            &mut chosen,
-            [("Perspective", Projection::Perspective), ("Parallel", Projection::Parallel)],
-        );
-        actions.extend((chosen != viewport.camera.projection).then_some(Action::Projection));
+        let choices =
+            [("Perspective", Projection::Perspective), ("Parallel", Projection::Parallel)];
+        theme::choice(ui, &mut viewport.camera.projection, choices);
     });
 
     let (Some(grown), Some(scene)) = (&document.grown, &document.scene) else { return };
     section(ui, "Look");
     ui.horizontal(|ui| {
         let look = &grown.model.geometry.look;
-        // A scene with a background of its own is in none of the three until one is chosen.
+        // If the scene sets its own background, no style is selected until the user picks one.
         let own = Some(look.style).filter(|style| style.background() == look.background);
         let shown = viewport.style.or(own);
         for (text, style) in [("Studio", Style::Studio), ("Dark", Style::Dark), ("Ink", Style::Ink)]
         {
-            if ui.add(egui::Button::new(text).selected(shown == Some(style))).clicked() {
+            if theme::toggle(ui, text, shown == Some(style)).clicked() {
                 viewport.style = Some(style)
                     .filter(|&style| own != Some(style) && viewport.style != Some(style));
             }
@@ -59,9 +51,9 @@ pub fn show(
     ui.horizontal(|ui| {
         ui.label("Colour by");
         egui::ComboBox::from_id_salt("coloring").selected_text(coloring.name()).show_ui(ui, |ui| {
-            Coloring::choices(scene.rules()).for_each(|choice| {
-                _ = ui.selectable_value(&mut coloring, choice.clone(), choice.name())
-            });
+            for choice in Coloring::choices(scene.rules()) {
+                ui.selectable_value(&mut coloring, choice.clone(), choice.name());
+            }
         });
     });
     if let Some(found) = &grown.model.geometry.look.legend {
@@ -75,18 +67,14 @@ pub fn show(
 fn legend(ui: &mut Ui, legend: &Legend) {
     ui.horizontal(|ui| {
         ui.weak("0");
-        let ((bar, _), colors) =
-            (ui.allocate_exact_size(egui::vec2(128.0, 8.0), egui::Sense::hover()), ramp());
+        let (bar, _) = ui.allocate_exact_size(egui::vec2(128.0, 8.0), egui::Sense::hover());
+        let colors = ramp();
         for (index, [red, green, blue, _]) in colors.iter().map(|color| color.rgba()).enumerate() {
             let left = bar.left() + bar.width() * index as f32 / colors.len() as f32;
-            ui.painter().rect_filled(
-                bar.with_min_x(left),
-                0.0,
-                egui::Color32::from_rgb(red, green, blue),
-            );
+            let color = egui::Color32::from_rgb(red, green, blue);
+            ui.painter().rect_filled(bar.with_min_x(left), 0.0, color);
         }
-        ui.add(
-            egui::Label::new(RichText::new(theme::grouped(legend.most as usize)).weak()).truncate(),
-        );
+        let most = RichText::new(theme::grouped(legend.most as usize)).weak();
+        ui.add(egui::Label::new(most).truncate());
     });
 }

@@ -3,7 +3,7 @@
 use egui::{Key, OutputCommand, PlatformOutput};
 use winit::event::WindowEvent;
 
-/// It is kept open, since on X11 what was copied lasts only as long as its owner.
+/// Stays open once used, since on X11 copied text lasts only as long as its owner.
 #[derive(Default)]
 pub struct Clipboard(Option<arboard::Clipboard>);
 
@@ -13,7 +13,7 @@ impl Clipboard {
         self.0.as_mut()
     }
 
-    pub fn take_copies(&mut self, output: &PlatformOutput) {
+    pub fn store_copied_text(&mut self, output: &PlatformOutput) {
         for command in &output.commands {
             if let OutputCommand::CopyText(text) = command {
                 self.system().map(|system| system.set_text(text));
@@ -21,8 +21,13 @@ impl Clipboard {
         }
     }
 
-    /// Hands the window what a key that pastes is about to ask for.
-    pub fn offer(&mut self, event: &WindowEvent, is_typing: bool, input: &mut egui_winit::State) {
+    /// Passes the clipboard's text to egui if `event` is a key press that may paste.
+    pub fn prepare_paste(
+        &mut self,
+        event: &WindowEvent,
+        is_typing: bool,
+        input: &mut egui_winit::State,
+    ) {
         let WindowEvent::KeyboardInput { event, .. } = event else { return };
         let is_v = event.logical_key.to_text().and_then(Key::from_name) == Some(Key::V);
         if is_typing

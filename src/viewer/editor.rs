@@ -1,30 +1,32 @@
 //! The pane that shows the scene's text, with its errors at their lines.
 
-use egui::{Align, Align2, Color32, Rect, RichText, Sense, TextStyle, Ui, pos2};
+use egui::{Align, Align2, Color32, Rect, RichText, Sense, Shape, TextStyle, Ui, pos2};
 
+use super::actions::Action;
 use super::document::Document;
-use super::draft::Draft;
-use super::keys::Action;
+use super::source_buffer::SourceBuffer;
 use super::{highlight, theme};
 
 const WIDTH: f32 = 470.0;
 const GUTTER: i8 = 36;
 
-/// A longer text would take more than a frame to lay out.
-const LONGEST: usize = 200_000;
+/// The longest editable text, in bytes. A longer one would take more than a frame to lay out.
+const MAX_TEXT_BYTES: usize = 200_000;
+const TOO_LONG: &str =
+    "This scene is too long to edit here. Save it from another editor, and the plant follows.";
 
 #[derive(Default)]
 pub struct Editor {
     pub is_open: bool,
-    /// Whether the next frame gives it the keyboard.
+    /// Whether the next frame gives the editor the keyboard focus.
     pub takes_focus: bool,
-    /// The line of the rule that was last marked, and a line to scroll to.
+    /// The line of the rule that made the inspected shape.
     marked: Option<usize>,
-    sought: Option<usize>,
+    scroll_to: Option<usize>,
 }
 
-/// What is said of a line.
-struct Remark {
+/// An error or a warning, as the editor shows it.
+struct Annotation {
     line: Option<usize>,
     message: String,
     hint: String,
@@ -32,7 +34,7 @@ struct Remark {
 }
 
 impl Editor {
-    /// `rule` is the line of the rule that made what was clicked.
+    /// `rule` is the line to highlight.
     pub fn show(
         &mut self,
         ui: &mut Ui,
@@ -41,20 +43,15 @@ impl Editor {
         actions: &mut Vec<Action>,
     ) {
         if std::mem::replace(&mut self.marked, rule) != rule {
-            self.sought = rule;
+            self.scroll_to = rule;
         }
-        let errors = document
-            .error()
+        let (reports, color): (Vec<_>, _) = match document.error() {
+            Some(error) => (error.reports().iter().collect(), theme::ERROR),
+            None => (document.warnings().collect(), theme::WARNING),
+        };
+        let annotations: Vec<Annotation> = reports
             .into_iter()
-            .flat_map(|error| error.reports())
-            .map(|report| (report, theme::ERROR));
-        let warnings = document
-            .warnings()
-            .filter(|_| document.error().is_none())
-            .map(|report| (report, theme::WARNING));
-        let remarks: Vec<Remark> = errors
-            .chain(warnings)
-            .map(|(report, color)| Remark {
+            .map(|report| Annotation {
                 line: report.own_line(),
                 message: report.message().to_owned(),
                 hint: report.hint().unwrap_or_default().to_owned(),
@@ -62,139 +59,116 @@ impl Editor {
             })
             .collect();
 
-        let (room, bar) = (
-            ui.available_width(),
-            egui::Frame::new().fill(theme::PANEL).inner_margin(egui::Margin::symmetric(12, 8)),
-        );
+        let room = ui.available_width();
+        let bar = theme::panel(12, 8);
         let pane = egui::Panel::right("editor")
             .default_size(WIDTH)
             .size_range((0.3 * room).min(220.0)..=0.6 * room);
         pane.frame(egui::Frame::new().fill(theme::PAGE)).show(ui, |ui| {
-            egui::Panel::top("file").frame(bar).show(ui, |ui| header(ui, &mut document.draft, actions));
-            if !remarks.is_empty() {
-                egui::Panel::bottom("remarks").frame(bar).show(ui, |ui| self.list(ui, &remarks));
+            let buffer = &mut document.buffer;
+            egui::Panel::top("file").frame(bar).show(ui, |ui| header(ui, buffer, actions));
+            if !annotations.is_empty() {
+                egui::Panel::bottom("list").frame(bar).show(ui, |ui| self.list(ui, &annotations));
             }
             egui::ScrollArea::vertical().id_salt("text").auto_shrink(false).show(ui, |ui| {
-                if document.draft.text.len() > LONGEST {
-                    ui.weak("This scene is too long to edit here. Save it from another editor, and the plant follows.");
-                } else if document.draft.is_read() {
-                    self.page(ui, &mut document.draft, &remarks);
+                if buffer.text.len() > MAX_TEXT_BYTES {
+                    ui.weak(TOO_LONG);
+                } else if buffer.is_read() {
+                    self.text_area(ui, buffer, &annotations);
                 }
             });
         });
     }
 
-    fn list(&mut self, ui: &mut Ui, remarks: &[Remark]) {
+    fn list(&mut self, ui: &mut Ui, annotations: &[Annotation]) {
         egui::ScrollArea::vertical().max_height(130.0).min_scrolled_height(130.0).show(ui, |ui| {
-            for Remark { line, message, hint, color } in remarks {
+            for Annotation { line, message, hint, color } in annotations {
                 let text = line.map_or(message.clone(), |line| format!("Line {line}: {message}"));
-                if ui
-                    .add(egui::Label::new(RichText::new(text).color(*color)).sense(Sense::click()))
-                    .clicked()
-                {
-                    self.sought = *line;
+                let label = egui::Label::new(RichText::new(text).color(*color));
+                if ui.add(label.sense(Sense::click())).clicked() {
+                    self.scroll_to = *line;
                 }
                 ui.label(RichText::new(hint).small().weak());
             }
         });
     }
 
-    fn page(&mut self, ui: &mut Ui, draft: &mut Draft, remarks: &[Remark]) {
+    fn text_area(&mut self, ui: &mut Ui, buffer: &mut SourceBuffer, annotations: &[Annotation]) {
         let font = TextStyle::Monospace.resolve(ui.style());
         let mut lay_out = |ui: &Ui, text: &dyn egui::TextBuffer, width: f32| {
             let mut job = highlight::job(text.as_str(), &font);
             job.wrap.max_width = width;
             ui.painter().layout_job(job)
         };
-        let behind = ui.painter().add(egui::Shape::Noop);
-        let page = egui::TextEdit::multiline(&mut draft.text)
+        let behind = ui.painter().add(Shape::Noop);
+        let margin = egui::Margin { left: GUTTER, ..egui::Margin::same(8) };
+        let page = egui::TextEdit::multiline(&mut buffer.text)
             .id(egui::Id::unique("page"))
             .code_editor()
-            .frame(
-                egui::Frame::new()
-                    .inner_margin(egui::Margin { left: GUTTER, ..egui::Margin::same(8) }),
-            )
+            .frame(egui::Frame::new().inner_margin(margin))
             .desired_width(f32::INFINITY)
             .min_size(ui.available_size())
             .layouter(&mut lay_out)
             .show(ui);
         if page.response.changed() {
-            draft.follow_text();
+            buffer.reparse();
         }
         if std::mem::take(&mut self.takes_focus) {
             page.response.request_focus();
         }
 
-        let (mut bands, sight) = (Vec::new(), ui.clip_rect());
+        let mut bands = Vec::new();
+        let visible = ui.clip_rect();
         for (line, rows) in (1..).zip(page.galley.rows.split_inclusive(|row| row.ends_with_newline))
         {
             let [first, last] = [0, rows.len() - 1]
                 .map(|row| rows[row].rect().translate(page.galley_pos.to_vec2()));
-            let row = first.union(last);
-            if self.sought.take_if(|sought| *sought == line).is_some() {
-                ui.scroll_to_rect(
-                    Rect::from_x_y_ranges(sight.x_range(), row.y_range()),
-                    Some(Align::Center),
-                );
+            let row = Rect::from_x_y_ranges(visible.x_range(), first.union(last).y_range());
+            if self.scroll_to.take_if(|scroll_to| *scroll_to == line).is_some() {
+                ui.scroll_to_rect(row, Some(Align::Center));
             }
-            if !sight.y_range().intersects(row.y_range()) {
+            if !visible.y_range().intersects(row.y_range()) {
                 continue;
             }
-            let remark = remarks.iter().find(|remark| remark.line == Some(line));
-            let color = remark
-                .map(|remark| remark.color)
-                .or((self.marked == Some(line)).then_some(theme::HIGHLIGHT));
-            bands.extend(color.map(|color| {
-                egui::Shape::rect_filled(
-                    Rect::from_x_y_ranges(sight.x_range(), row.y_range()),
-                    0.0,
-                    color.gamma_multiply(0.13),
-                )
-            }));
-            ui.painter().text(
-                pos2(page.galley_pos.x - 10.0, row.top()),
-                Align2::RIGHT_TOP,
-                line,
-                font.clone(),
-                color.unwrap_or(theme::FAINT.gamma_multiply(0.55)),
+            let found = annotations.iter().find(|annotation| annotation.line == Some(line));
+            let highlight = (self.marked == Some(line)).then_some(theme::HIGHLIGHT);
+            let color = found.map(|annotation| annotation.color).or(highlight);
+            bands.extend(
+                color.map(|color| Shape::rect_filled(row, 0.0, color.gamma_multiply(0.13))),
             );
-            if let Some(Remark { message, color, .. }) = remark {
-                ui.painter().text(
-                    last.right_center() + egui::vec2(16.0, 0.0),
-                    Align2::LEFT_CENTER,
-                    message,
-                    TextStyle::Small.resolve(ui.style()),
-                    *color,
-                );
+            let at = pos2(page.galley_pos.x - 10.0, row.top());
+            let color = color.unwrap_or(theme::FAINT.gamma_multiply(0.55));
+            ui.painter().text(at, Align2::RIGHT_TOP, line, font.clone(), color);
+            if let Some(Annotation { message, .. }) = found {
+                let at = last.right_center() + egui::vec2(16.0, 0.0);
+                let font = TextStyle::Small.resolve(ui.style());
+                ui.painter().text(at, Align2::LEFT_CENTER, message, font, color);
             }
         }
         ui.painter().set(behind, bands);
     }
 }
 
-fn header(ui: &mut Ui, draft: &mut Draft, actions: &mut Vec<Action>) {
+fn header(ui: &mut Ui, buffer: &mut SourceBuffer, actions: &mut Vec<Action>) {
     ui.horizontal(|ui| {
         ui.with_layout(egui::Layout::right_to_left(Align::Center), |ui| {
             theme::button(ui, "Close", Action::Editor, actions);
-            ui.add_enabled_ui(!draft.has_conflict, |ui| {
+            ui.add_enabled_ui(!buffer.has_conflict, |ui| {
                 theme::button(ui, "Save", Action::Save, actions)
             });
-            let name = format!(
-                "{}{}",
-                draft.origin.file_name(),
-                if draft.is_edited() { " (edited)" } else { "" }
-            );
+            let state = if buffer.is_edited() { " (edited)" } else { "" };
+            let name = format!("{}{state}", buffer.origin.file_name());
             ui.with_layout(egui::Layout::left_to_right(Align::Center), |ui| {
                 ui.add(egui::Label::new(name).truncate())
             });
         });
     });
-    if draft.has_conflict {
+    if buffer.has_conflict {
         ui.colored_label(theme::WARNING, "The file has changed since you began to edit.");
         ui.horizontal(|ui| {
-            draft.has_conflict = !ui.button("Keep mine").clicked();
+            buffer.has_conflict = !ui.button("Keep mine").clicked();
             if ui.button("Take the file's").clicked() {
-                draft.revert();
+                buffer.revert();
             }
         });
     }

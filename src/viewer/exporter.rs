@@ -1,4 +1,4 @@
-//! The menu of files to make, and the thread that makes them, one at a time.
+//! The export menu, and the thread that writes the exported files one at a time.
 
 use std::collections::VecDeque;
 use std::io::Write;
@@ -8,62 +8,49 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use egui::Ui;
 
-use super::crew::Crew;
-use super::keys::Action;
+use super::actions::{Action, ExportKind};
+use super::workers::Workers;
 use crate::export::Detail;
 use crate::export::file::{Output, unused_path};
 use crate::job::Progress;
 use crate::render::Model;
-use crate::studio::{Motion, Recipe, Sheet};
+use crate::studio::{AnimationOptions, OutputSpec, Sheet, write_text};
 use crate::{Color, Picture, Renderer, Result, convert};
 
-/// A large picture has this many times the view's pixels to a side, and an animation at most this many.
+/// A large picture is this many times as wide and as high as the view.
 const ENLARGEMENT: u32 = 4;
+/// The longest side of an animation, in pixels.
 const ANIMATION_SIDE: u32 = 720;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Product {
-    Picture,
-    LargePicture,
-    Cutout,
-    /// A file with this extension, made of the geometry.
-    File(&'static str),
-    Animation {
-        is_turntable: bool,
-    },
-    Sheet(Sheet),
-    StackFree,
-}
-
-const MENU: [&[(&str, Product)]; 4] = [
+const MENU: [&[(&str, ExportKind)]; 4] = [
     &[
-        ("Large picture (PNG)", Product::LargePicture),
-        ("Large picture, no background", Product::Cutout),
-        ("Drawing (SVG)", Product::File("svg")),
+        ("Large picture (PNG)", ExportKind::LargePicture),
+        ("Large picture, no background", ExportKind::TransparentPicture),
+        ("Drawing (SVG)", ExportKind::File("svg")),
     ],
     &[
-        ("Mesh (glTF)", Product::File("glb")),
-        ("Mesh (OBJ)", Product::File("obj")),
-        ("Segments (CSV)", Product::File("csv")),
+        ("Mesh (glTF)", ExportKind::File("glb")),
+        ("Mesh (OBJ)", ExportKind::File("obj")),
+        ("Segments (CSV)", ExportKind::File("csv")),
     ],
     &[
-        ("Growth (GIF)", Product::Animation { is_turntable: false }),
-        ("Turntable (GIF)", Product::Animation { is_turntable: true }),
-        ("Sheet of presets", Product::Sheet(Sheet::Presets)),
-        ("Sheet of steps", Product::Sheet(Sheet::Steps)),
+        ("Growth (GIF)", ExportKind::Animation { is_turntable: false }),
+        ("Turntable (GIF)", ExportKind::Animation { is_turntable: true }),
+        ("Sheet of presets", ExportKind::Sheet(Sheet::Presets)),
+        ("Sheet of steps", ExportKind::Sheet(Sheet::Steps)),
     ],
-    &[("Spreadsheet (XLSX)", Product::File("xlsx")), ("Scene with no stack", Product::StackFree)],
+    &[
+        ("Spreadsheet (XLSX)", ExportKind::File("xlsx")),
+        ("Scene with no stack", ExportKind::StackFree),
+    ],
 ];
 
 pub fn menu(ui: &mut Ui, actions: &mut Vec<Action>) {
     ui.menu_button("Export", |ui| {
         for group in MENU {
-            actions.extend(
-                group
-                    .iter()
-                    .filter(|(text, _)| ui.button(*text).clicked())
-                    .map(|&(_, product)| Action::Export(product)),
-            );
+            for &(text, kind) in group {
+                actions.extend(ui.button(text).clicked().then_some(Action::Export(kind)));
+            }
             ui.separator();
         }
         super::theme::button(ui, "Copy the render command", Action::CopyCommand, actions);
@@ -72,49 +59,54 @@ pub fn menu(ui: &mut Ui, actions: &mut Vec<Action>) {
 
 type Work = Box<dyn FnOnce(&Path, &Progress) -> Result<()> + Send>;
 
-/// A file to make in the working folder: its stem, its extensions, and how.
-pub struct Order(pub String, pub Vec<&'static str>, pub Work);
+/// A file to write in the working folder.
+pub struct ExportTask {
+    pub stem: String,
+    /// The file's extension, then those of any files written beside it.
+    pub extensions: Vec<&'static str>,
+    pub write: Work,
+}
 
 pub struct Exporter {
-    orders: Sender<(Order, Arc<Progress>)>,
+    tasks: Sender<(ExportTask, Arc<Progress>)>,
     saved: Receiver<Result<PathBuf>>,
-    /// One for each order that has not been reported, the oldest first.
+    /// The progress of each task whose end has not been reported, oldest first.
     waiting: VecDeque<Arc<Progress>>,
 }
 
 impl Exporter {
-    pub fn new(crew: &Crew) -> Self {
-        let ((orders, queue), (mailer, saved)) =
-            (channel::<(Order, Arc<Progress>)>(), crew.mailbox());
-        crew.spawn(move || {
-            for (Order(stem, extensions, work), progress) in queue {
-                let path =
-                    unused_path(&std::env::current_dir().unwrap_or_default(), &stem, &extensions);
-                // The window says it too, so a closed pipe loses nothing.
-                mailer.send(
-                    work(&path, &progress)
-                        .map(|()| _ = writeln!(std::io::stdout(), "{}", path.display()))
-                        .map(|()| path),
-                );
+    pub fn new(workers: &Workers) -> Self {
+        let (tasks, queue) = channel::<(ExportTask, Arc<Progress>)>();
+        let (sender, saved) = workers.channel();
+        workers.spawn(move || {
+            for (task, progress) in queue {
+                let folder = std::env::current_dir().unwrap_or_default();
+                let path = unused_path(&folder, &task.stem, &task.extensions);
+                let written = (task.write)(&path, &progress);
+                if written.is_ok() {
+                    // The window shows the path too, so a closed pipe loses nothing.
+                    _ = writeln!(std::io::stdout(), "{}", path.display());
+                }
+                sender.send(written.map(|()| path));
             }
         });
-        Self { orders, saved, waiting: VecDeque::new() }
+        Self { tasks, saved, waiting: VecDeque::new() }
     }
 
-    pub fn order(&mut self, order: Order) {
+    pub fn enqueue(&mut self, task: ExportTask) {
         let progress = Arc::new(Progress::default());
         progress.begin("saving", 1);
-        self.waiting.extend(self.orders.send((order, progress.clone())).ok().map(|()| progress));
+        self.waiting.extend(self.tasks.send((task, progress.clone())).ok().map(|()| progress));
     }
 
-    /// Gives up the file that is being made, but not those that wait.
+    /// Cancels the running task, but not those in the queue.
     pub fn stop(&self) {
         if let Some(progress) = self.waiting.front() {
             progress.cancel();
         }
     }
 
-    /// What to say of the next order that has ended.
+    /// Returns the message for the next task that has ended.
     pub fn finished(&mut self) -> Option<Result<String>> {
         Some(match (self.saved.try_recv().ok()?, self.waiting.pop_front()?) {
             (Err(_), progress) if progress.is_cancelled() => {
@@ -124,7 +116,7 @@ impl Exporter {
         })
     }
 
-    /// What is being done, and how much of it has been.
+    /// Returns the running task's activity, and the fraction of it that is done.
     pub fn progress(&self) -> Option<(&'static str, f32)> {
         let progress = self.waiting.front()?;
         let (activity, steps) = progress.task();
@@ -133,57 +125,52 @@ impl Exporter {
     }
 }
 
-impl Product {
-    /// `model` is the plant of the recipe, as it is shown.
-    pub fn order(
-        self,
+impl ExportTask {
+    /// `model` is the plant of `spec`, already on the GPU.
+    pub fn new(
+        kind: ExportKind,
         stem: String,
-        mut recipe: Recipe,
+        mut spec: OutputSpec,
         renderer: Renderer,
         model: Arc<Model>,
-    ) -> Order {
-        let picture = recipe.picture;
-        // These fit their own cameras, and keep only the side that the view is from.
+    ) -> Self {
+        let picture = spec.picture;
+        // Animations and sheets fit their own camera, and keep only the view's direction.
         let refitted = |size: [u32; 2]| Picture { size, target: None, reach: None, ..picture };
         let large = Picture { size: picture.size.map(|side| side * ENLARGEMENT), ..picture };
-        let shrinking = picture.size[0].max(picture.size[1]).max(ANIMATION_SIDE);
+        let longest = picture.size[0].max(picture.size[1]).max(ANIMATION_SIDE);
+        let small = picture.size.map(|side| (side * ANIMATION_SIDE).div_ceil(longest));
         let extensions;
-        (recipe.picture, extensions) = match self {
-            Self::Picture => (picture, vec!["png"]),
-            Self::LargePicture => (large, vec!["png"]),
-            Self::Cutout => (large.background(Color::TRANSPARENT), vec!["png"]),
-            Self::File("obj") => (picture, vec!["obj", "mtl"]),
-            Self::File(extension) => (picture, vec![extension]),
-            Self::Animation { .. } => (
-                refitted(picture.size.map(|side| (side * ANIMATION_SIDE).div_ceil(shrinking))),
-                vec!["gif"],
-            ),
-            Self::Sheet(Sheet::Presets) => (Picture::new(1800, 1800), vec!["png"]),
-            Self::Sheet(Sheet::Steps) => (refitted([1800; 2]), vec!["png"]),
-            Self::StackFree => (picture, vec!["grow"]),
+        (spec.picture, extensions) = match kind {
+            ExportKind::Picture => (picture, vec!["png"]),
+            ExportKind::LargePicture => (large, vec!["png"]),
+            ExportKind::TransparentPicture => (large.background(Color::TRANSPARENT), vec!["png"]),
+            ExportKind::File("obj") => (picture, vec!["obj", "mtl"]),
+            ExportKind::File(extension) => (picture, vec![extension]),
+            ExportKind::Animation { .. } => (refitted(small), vec!["gif"]),
+            ExportKind::Sheet(Sheet::Presets) => (Picture::new(1800, 1800), vec!["png"]),
+            ExportKind::Sheet(Sheet::Steps) => (refitted([1800; 2]), vec!["png"]),
+            ExportKind::StackFree => (picture, vec!["grow"]),
         };
-        let work = move |path: &Path, progress: &Progress| match self {
-            Self::Picture | Self::LargePicture | Self::Cutout => {
-                recipe.photograph(&renderer, &model, Output::create(path)?, progress)
+        let write = move |path: &Path, progress: &Progress| match kind {
+            ExportKind::Picture | ExportKind::LargePicture | ExportKind::TransparentPicture => {
+                spec.write_png(&renderer, &model, Output::create(path)?, progress)
             }
-            Self::File(_) => {
-                recipe.export(path, Detail::default(), || Ok(model.geometry.clone()), progress)
+            ExportKind::File(_) => {
+                spec.export(path, Detail::default(), || Ok(model.geometry.clone()), progress)
             }
-            Self::Animation { is_turntable } => recipe.animate(
-                path,
-                Motion { is_turntable, frames: None, rate: 20.0 },
-                &renderer,
-                progress,
-            ),
-            Self::Sheet(sheet) => {
-                recipe.options.step.take_if(|_| sheet == Sheet::Presets);
-                recipe.sheet(sheet, None, &renderer, Output::create(path)?, progress)
+            ExportKind::Animation { is_turntable } => {
+                let animation = AnimationOptions { is_turntable, frames: None, fps: 20.0 };
+                spec.animate(path, animation, &renderer, progress)
             }
-            Self::StackFree => {
-                let (text, _) = convert::to_stack_free(&recipe.scene, &recipe.options)?;
-                Output::create(path)?.write(|out| out.write_all(text.as_bytes()))
+            ExportKind::Sheet(sheet) => {
+                spec.options.step.take_if(|_| sheet == Sheet::Presets);
+                spec.sheet(sheet, None, &renderer, Output::create(path)?, progress)
+            }
+            ExportKind::StackFree => {
+                write_text(path, &convert::to_stack_free(&spec.scene, &spec.options)?.0)
             }
         };
-        Order(stem, extensions, Box::new(work))
+        Self { stem, extensions, write: Box::new(write) }
     }
 }

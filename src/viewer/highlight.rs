@@ -1,4 +1,4 @@
-//! The colours of a scene's text.
+//! Syntax highlighting for the editor.
 
 use egui::text::{LayoutJob, TextFormat};
 use egui::{Color32, FontId};
@@ -15,7 +15,7 @@ const BRACKET: Color32 = Color32::from_rgb(0x72, 0x45, 0xb0);
 const KEYWORDS: [&str; 6] = ["param", "preset", "#define", "#include", "#ignore", "#consider"];
 const ARROWS: [&str; 6] = ["==>>", "==>", "::>", "-->", "->", "→"];
 
-/// By byte, its colour.
+/// Returns the colour of each byte of the text.
 fn colors(text: &str) -> Vec<Color32> {
     let code = blank_comments(text, &mut Default::default());
     let mut colors = Vec::with_capacity(text.len());
@@ -30,7 +30,8 @@ fn colors(text: &str) -> Vec<Color32> {
             .or(keyword.map(|word| line.len() - line.trim_start().len() + word.len()))
             .unwrap_or(0);
         colors.extend(std::iter::repeat_n(KEYWORD, head));
-        let (mut rest, mut depth) = (&line[head..], 0u32);
+        let mut rest = &line[head..];
+        let mut depth = 0u32;
         while let Some(first) = rest.chars().next() {
             let run = |is_in: fn(char) -> bool| rest.find(|c| !is_in(c)).unwrap_or(rest.len());
             let (length, color) =
@@ -50,17 +51,18 @@ fn colors(text: &str) -> Vec<Color32> {
             rest = &rest[length..];
         }
     }
-    let comments = text
-        .bytes()
-        .zip(code.bytes())
-        .zip(&mut colors)
-        .filter(|((written, kept), _)| written != kept);
-    comments.for_each(|(_, color)| *color = COMMENT);
+    // The bytes that were blanked are comments.
+    for ((written, kept), color) in text.bytes().zip(code.bytes()).zip(&mut colors) {
+        if written != kept {
+            *color = COMMENT;
+        }
+    }
     colors
 }
 
 pub fn job(text: &str, font: &FontId) -> LayoutJob {
-    let (mut job, mut start) = (LayoutJob::default(), 0);
+    let mut job = LayoutJob::default();
+    let mut start = 0;
     for run in colors(text).chunk_by(|a, b| a == b) {
         job.append(&text[start..start + run.len()], 0.0, TextFormat::simple(font.clone(), run[0]));
         start += run.len();

@@ -1,120 +1,100 @@
-//! What was clicked: a mark on it, what it holds, and a diagram of the membranes around it.
+//! Describes the clicked shape with a highlight, a card, and a diagram of the membranes around it.
 
 use egui::{
     Align2, Color32, FontId, Pos2, Rect, RichText, Sense, Stroke, StrokeKind, Ui, Vec2, vec2,
 };
 
+use super::grower::GrownPlant;
+use super::navigation::on_screen;
 use super::overlays::float;
 use super::theme;
-use super::worker::Grown;
 use crate::geometry::Shape;
 use crate::render::Shot;
 use crate::scene::{Description, Nest};
 use crate::syntax::Span;
 
 /// The most membranes in a diagram.
-const NESTS: usize = 63;
+const MAX_MEMBRANES: usize = 63;
 
 const WIDTH: f32 = 290.0;
 const PADDING: f32 = 5.0;
 
 /// The most characters of a rule that are shown.
-const QUOTED: usize = 400;
+const MAX_RULE_CHARS: usize = 400;
 
 /// A rule, and where it is written.
-pub struct Quote {
+pub struct RuleSource {
     pub text: String,
     pub line: usize,
-    /// Nothing for the scene's own.
+    /// The included file that holds the rule, or `None` for the scene's own file.
     pub file: Option<String>,
 }
 
-/// The plant may have grown from an earlier version of the text, with other comments.
-fn quote(grown: &Grown, rule: Span) -> Option<Quote> {
-    let (source, text) = (
-        grown.scene.source(),
-        grown.moment.plant.scene().source().text.get(rule.start()..rule.end())?,
-    );
-    let at = source
-        .text
-        .match_indices(text)
-        .map(|(at, _)| at)
-        .min_by_key(|at| at.abs_diff(rule.start()))?;
+/// Finds a rule in the current text. The plant may have grown from an earlier version with other
+/// comments, so this takes the match that is nearest to the rule's old position.
+fn find_rule(grown: &GrownPlant, rule: Span) -> Option<RuleSource> {
+    let source = grown.scene.source();
+    let text = grown.moment.plant.scene().source().text.get(rule.start()..rule.end())?;
+    let matches = source.text.match_indices(text).map(|(at, _)| at);
+    let at = matches.min_by_key(|at| at.abs_diff(rule.start()))?;
     let (start, file) = source.file_at(at);
-    Some(Quote {
-        text: text
-            .lines()
-            .map(str::trim)
-            .collect::<Vec<_>>()
-            .join("\n  ")
-            .chars()
-            .take(QUOTED)
-            .collect(),
+    let lines: Vec<&str> = text.lines().map(str::trim).collect();
+    Some(RuleSource {
+        text: lines.join("\n  ").chars().take(MAX_RULE_CHARS).collect(),
         line: source.locate(at).0,
         file: (start > 0).then(|| file.to_owned()),
     })
 }
 
-/// A shape of the plant that is shown, and what there is to say of it.
+/// The clicked shape, and what the viewer shows about it.
 pub struct Inspection {
     shape: Option<Shape>,
     pub tree: usize,
     description: Option<Description>,
-    pub rule: Option<Quote>,
+    pub rule: Option<RuleSource>,
     nests: Vec<Nest>,
 }
 
 impl Inspection {
-    /// With no shape, it is of the first tree as a whole.
-    pub fn new(grown: &Grown, shape: Option<Shape>) -> Self {
+    /// With no shape, inspects the first tree as a whole.
+    pub fn new(grown: &GrownPlant, shape: Option<Shape>) -> Self {
         let (tree, own) =
             shape.map_or((0, Shape::Segment(0)), |shape| grown.model.geometry.owner(shape));
         let specimen = &grown.moment.plant.trees()[tree].specimen;
         let description = shape.and_then(|shape| grown.moment.describe(shape));
-        // Between steps there are more stems than the earlier step has membranes.
+        // Between steps, segment indices do not match the earlier step's membranes.
         let is_whole = grown.moment.time.fract() == 0.0;
         let segment = if let (Shape::Segment(index), true) = (own, is_whole) { index } else { 0 };
         Self {
             shape,
             tree,
-            rule: description.as_ref().and_then(|description| quote(grown, description.maker?)),
+            rule: description.as_ref().and_then(|description| find_rule(grown, description.maker?)),
             description,
-            nests: specimen.nesting(segment, NESTS),
+            nests: specimen.nesting(segment, MAX_MEMBRANES),
         }
     }
 
-    /// The card that says what it is.
+    /// Shows the card that describes the shape and quotes the rule that made it.
     pub fn show_card(&self, context: &egui::Context, view: Rect) {
         let Some(Description { title, detail, birth, .. }) = &self.description else { return };
         float(context, "description", view, Align2::RIGHT_TOP, theme::HIGHLIGHT, |ui| {
             ui.set_max_width(ui.available_width().min(380.0));
             ui.weak(birth.map_or(title.clone(), |step| format!("{title}, since step {step}")));
             ui.monospace(detail);
-            if let Some(Quote { text, line, file }) = &self.rule {
-                ui.weak(format!(
-                    "Made by line {line}{}",
-                    file.as_ref().map(|file| format!(" of {file}")).unwrap_or_default()
-                ));
+            if let Some(RuleSource { text, line, file }) = &self.rule {
+                let file = file.as_ref().map(|file| format!(" of {file}")).unwrap_or_default();
+                ui.weak(format!("Made by line {line}{file}"));
                 ui.monospace(text);
             }
         });
     }
 
-    /// Draws a halo along the shape.
-    pub fn mark(&self, ui: &Ui, view: Rect, grown: &Grown, shot: &Shot) {
-        let Some(stem) = self
-            .shape
-            .filter(|_| self.description.is_some())
-            .map(|shape| grown.model.geometry.stem(shape))
-        else {
-            return;
-        };
-        let on_screen = |point: [f32; 3]| {
-            shot.project(point.into()).map(|pixel| {
-                view.min + vec2(pixel.x as f32, pixel.y as f32) / ui.pixels_per_point()
-            })
-        };
-        if let (Some(start), Some(end)) = (on_screen(stem.start()), on_screen(stem.end())) {
+    /// Draws a highlight along the shape's axis.
+    pub fn mark(&self, ui: &Ui, view: Rect, grown: &GrownPlant, shot: &Shot) {
+        let (Some(shape), Some(_)) = (self.shape, &self.description) else { return };
+        let stem = grown.model.geometry.stem(shape);
+        let project = |point: [f32; 3]| Some(on_screen(shot.project(point.into())?, view, shot));
+        if let (Some(start), Some(end)) = (project(stem.start()), project(stem.end())) {
             let painter = ui.painter_at(view);
             painter.line_segment([start, end], Stroke::new(3.0, theme::HIGHLIGHT));
             for point in [start, end] {
@@ -123,20 +103,20 @@ impl Inspection {
         }
     }
 
-    /// The panel of nested membranes. Returns the one that was clicked.
-    pub fn show_diagram(&self, ui: &mut Ui, grown: &Grown) -> Option<Shape> {
+    /// Shows the panel of nested membranes. Returns the shape of the one that was clicked.
+    pub fn show_diagram(&self, ui: &mut Ui, grown: &GrownPlant) -> Option<Shape> {
         let first =
             grown.model.geometry.stands().get(self.tree).map_or(0, |stand| stand.segments.start);
-        let frame =
-            egui::Frame::new().fill(theme::PANEL).inner_margin(egui::Margin::symmetric(14, 4));
         let panel = egui::Panel::right("membranes")
             .default_size(WIDTH.min(ui.available_width() * 0.4))
-            .frame(frame);
+            .frame(theme::panel(14, 4));
         let shown = panel.show(ui, |ui| {
             theme::section(ui, "Membranes");
             let Some(outermost) = self.nests.first() else {
                 ui.take_available_width();
-                ui.label(RichText::new("There are too many to draw. Click a smaller branch, or go to an earlier step.").color(theme::FAINT));
+                let text =
+                    "There are too many to draw. Click a smaller branch, or go to an earlier step.";
+                ui.label(RichText::new(text).color(theme::FAINT));
                 return None;
             };
             if outermost.depth > 0 {
@@ -145,13 +125,18 @@ impl Inspection {
             let width = ui.available_width();
             let area = egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
                 let mut boxes = Vec::new();
-                let size = lay_out(ui, &self.nests, Pos2::ZERO, width, &mut boxes);
+                let size = lay_out(ui, &self.nests, width, &mut boxes);
                 let (rect, response) = ui.allocate_exact_size(size, Sense::click());
                 let mut clicked = None;
                 for (nest, frame) in self.nests.iter().zip(boxes) {
-                    let (frame, shape) = (frame.translate(rect.min.to_vec2()), Shape::Segment(first + nest.segment));
+                    let frame = frame.translate(rect.min.to_vec2());
+                    let shape = Shape::Segment(first + nest.segment);
                     paint(ui, nest, frame, self.shape == Some(shape));
-                    clicked = response.interact_pointer_pos().filter(|&pointer| response.clicked() && frame.contains(pointer)).map(|_| shape).or(clicked);
+                    if response.clicked()
+                        && response.interact_pointer_pos().is_some_and(|at| frame.contains(at))
+                    {
+                        clicked = Some(shape);
+                    }
                 }
                 clicked
             });
@@ -173,9 +158,9 @@ fn font() -> FontId {
     FontId::monospace(11.0)
 }
 
-/// Adds the boxes of a membrane and those in it, depth first, and returns the size of its own.
-/// Children stand side by side while they fit in `width`.
-fn lay_out(ui: &Ui, nests: &[Nest], corner: Pos2, width: f32, boxes: &mut Vec<Rect>) -> Vec2 {
+/// Appends the boxes of the first membrane and its descendants, depth first, and returns the size
+/// of the first. Children are placed side by side while they fit in `width`.
+fn lay_out(ui: &Ui, nests: &[Nest], width: f32, boxes: &mut Vec<Rect>) -> Vec2 {
     let own = boxes.len();
     boxes.push(Rect::NOTHING);
     let mut size = ui.painter().layout_no_wrap(text(&nests[0]), font(), theme::INK).size()
@@ -183,7 +168,7 @@ fn lay_out(ui: &Ui, nests: &[Nest], corner: Pos2, width: f32, boxes: &mut Vec<Re
     let mut cursor = vec2(PADDING, size.y);
     for child in nests[1..].chunk_by(|_, next| next.depth > nests[0].depth + 1) {
         let first = boxes.len();
-        let child_size = lay_out(ui, child, corner, width - 2.0 * PADDING, boxes);
+        let child_size = lay_out(ui, child, width - 2.0 * PADDING, boxes);
         if cursor.x > PADDING && cursor.x + child_size.x + PADDING > width {
             cursor = vec2(PADDING, size.y);
         }
@@ -191,7 +176,7 @@ fn lay_out(ui: &Ui, nests: &[Nest], corner: Pos2, width: f32, boxes: &mut Vec<Re
         size = size.max(cursor + child_size + Vec2::splat(PADDING));
         cursor.x += child_size.x + PADDING;
     }
-    boxes[own] = Rect::from_min_size(corner, size);
+    boxes[own] = Rect::from_min_size(Pos2::ZERO, size);
     size
 }
 
@@ -207,11 +192,6 @@ fn paint(ui: &Ui, nest: &Nest, frame: Rect, is_chosen: bool) {
         Stroke::new(1.0, theme::ACCENT)
     };
     ui.painter().rect(frame, 8.0, fill, edge, StrokeKind::Inside);
-    ui.painter().text(
-        frame.min + Vec2::splat(PADDING),
-        Align2::LEFT_TOP,
-        text(nest),
-        font(),
-        theme::INK,
-    );
+    let corner = frame.min + Vec2::splat(PADDING);
+    ui.painter().text(corner, Align2::LEFT_TOP, text(nest), font(), theme::INK);
 }

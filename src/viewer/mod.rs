@@ -1,32 +1,33 @@
-//! The window: its input and panels, and the threads that keep it from ever waiting.
+//! The interactive viewer: a winit window with an egui interface.
 //!
-//! A [`document::Document`] is the open scene and what the user has asked of it. Its worker grows
-//! and uploads plants, and its watcher rereads the file. The [`stage::Stage`] draws the latest
-//! plant within a frame's budget. Nothing runs while nothing changes.
+//! A [`document::Document`] holds the open scene and the user's options. One background thread
+//! reparses the scene when its text changes, and another grows plants and uploads them, so the
+//! interface never blocks. A [`view_texture::ViewTexture`] draws the latest plant within each
+//! frame's time budget. Frames are drawn only when something changes.
 
+mod actions;
 mod app;
 mod appearance;
-mod chooser;
 mod clipboard;
-mod crew;
 mod document;
-mod draft;
 mod editor;
 mod exporter;
 mod gallery;
+mod grower;
 mod highlight;
 mod inspector;
-mod keys;
 mod navigation;
 mod overlays;
 mod panel;
-mod screen;
-mod stage;
+mod selector;
+mod source_buffer;
+mod swapchain;
 mod theme;
-mod transport;
+mod timeline_bar;
+mod view_texture;
 mod viewport;
 mod watcher;
 mod window;
-mod worker;
+mod workers;
 
 pub use window::run;

@@ -1,6 +1,6 @@
-//! Moves the camera by mouse, trackpad and touch.
+//! Moves the camera by mouse, trackpad and touch, and converts screen coordinates.
 
-use egui::{Event, MouseWheelUnit, PointerButton, Rect, Response, Vec2};
+use egui::{Event, MouseWheelUnit, PointerButton, Pos2, Rect, Response, Vec2};
 use glam::DVec2;
 
 use crate::render::{Camera, Model, Shot};
@@ -9,10 +9,10 @@ const DEGREES_PER_POINT: f64 = 0.4;
 const ZOOM_PER_LINE: f64 = 1.18;
 const POINTS_PER_LINE: f64 = 50.0;
 
-/// Applies this frame's gestures over the view, which shows `shot`.
+/// Applies this frame's gestures to the camera. `shot` is what the widget `view` shows.
 pub fn navigate(camera: &mut Camera, view: &Response, model: &Model, shot: &Shot) {
     let zoom = |camera: &mut Camera, factor: f64, around: DVec2| {
-        // Zooming in heads for what is under the pointer, and then orbits around that.
+        // Zooming in moves the orbit centre to the depth of the shape under the pointer.
         if let Some(hit) =
             (factor > 1.0).then(|| Shot { camera: *camera, ..*shot }.pick(model, around)).flatten()
         {
@@ -61,7 +61,12 @@ pub fn navigate(camera: &mut Camera, view: &Response, model: &Model, shot: &Shot
     }
 }
 
-/// An offset on the screen as one on the picture plane.
+/// Converts an offset in points to the image plane, where y is up and `rect` is 2 units high.
 pub fn on_plane(offset: Vec2, rect: Rect) -> DVec2 {
     DVec2::new(offset.x.into(), (-offset.y).into()) * 2.0 / f64::from(rect.height())
+}
+
+/// Converts a pixel of the image that `shot` describes to a point in `view`, which shows it.
+pub fn on_screen(pixel: DVec2, view: Rect, shot: &Shot) -> Pos2 {
+    view.min + Vec2::new(pixel.x as f32, pixel.y as f32) * (view.height() / shot.size[1] as f32)
 }

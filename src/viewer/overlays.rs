@@ -1,14 +1,17 @@
-//! What floats over the plant: reports, progress, notices and the help.
+//! The cards and dialogs over the plant: errors, progress, notices and the help.
+
+use std::time::Instant;
 
 use egui::{Align2, Color32, Context, Key, Rect, RichText, Ui};
 
+use super::actions::{BINDINGS, GESTURES};
 use super::document::Document;
-use super::keys::{BINDINGS, GESTURES};
 use super::theme;
 use crate::Report;
 
 const MARGIN: f32 = 14.0;
 
+/// Shows a card with a border of colour `edge` at a corner of the view.
 pub fn float(
     context: &Context,
     name: &str,
@@ -30,7 +33,7 @@ pub fn float(
         });
 }
 
-/// The error over the last good plant, or else any warnings, folded away.
+/// Shows the current error, or else a collapsed list of any warnings.
 pub fn reports(context: &Context, view: Rect, document: &Document) {
     let list = |ui: &mut Ui, reports: &[&Report], color: Color32| {
         ui.set_max_height(view.height() * 0.45);
@@ -76,7 +79,7 @@ pub fn progress(context: &Context, view: Rect, document: &Document) {
     bar(context, "progress", view, Align2::CENTER_TOP, share, |ui| _ = ui.label(text));
 }
 
-/// The progress of a file. Returns whether the user wants it stopped.
+/// Shows the progress of an export. Returns whether the user clicked Stop.
 pub fn export(context: &Context, view: Rect, activity: &str, share: f32) -> bool {
     let text = format!("{}{}…", activity[..1].to_uppercase(), &activity[1..]);
     let mut stops = false;
@@ -102,17 +105,26 @@ fn bar(
     });
 }
 
-pub fn notices<'a>(
-    context: &Context,
-    view: Rect,
-    notices: impl Iterator<Item = (&'a str, Color32)>,
-) {
+/// A message that is shown for a few seconds.
+pub struct Notice {
+    pub text: String,
+    pub is_error: bool,
+    pub since: Instant,
+}
+
+pub fn notices(context: &Context, view: Rect, notices: &[Notice]) {
     float(context, "notices", view, Align2::LEFT_BOTTOM, theme::RULE, |ui| {
-        notices.for_each(|(text, color)| drop(ui.colored_label(color, text)))
+        for Notice { text, is_error, .. } in notices {
+            ui.colored_label(if *is_error { theme::ERROR } else { theme::ACCENT }, text);
+        }
     });
 }
 
-/// Returns whether the user has closed it.
+fn dialog(name: &str) -> egui::Modal {
+    egui::Modal::new(egui::Id::unique(name)).frame(theme::card(theme::RULE).inner_margin(22))
+}
+
+/// Shows the help. Returns whether the user closed it.
 pub fn help(context: &Context) -> bool {
     let table = |ui: &mut Ui, title: &str, rows: &mut dyn Iterator<Item = (&str, &str)>| {
         ui.vertical(|ui| {
@@ -126,60 +138,55 @@ pub fn help(context: &Context) -> bool {
             });
         });
     };
-    let modal = egui::Modal::new(egui::Id::unique("help"))
-        .frame(theme::card(theme::RULE).inner_margin(22))
-        .show(context, |ui| {
-            ui.heading("Using Arbora");
-            egui::ScrollArea::vertical()
-                .max_height(context.content_rect().height() - 110.0)
-                .min_scrolled_height(context.content_rect().height() - 110.0)
-                .show(ui, |ui| {
-                    ui.horizontal_top(|ui| {
-                        table(
-                            ui,
-                            "Keys",
-                            &mut BINDINGS.iter().map(|&(_, key, _, effect)| (key, effect)),
-                        );
-                        ui.add_space(24.0);
-                        table(ui, "Mouse and trackpad", &mut GESTURES.iter().copied());
-                    })
-                });
-        });
+    let modal = dialog("help").show(context, |ui| {
+        ui.heading("Using Arbora");
+        let height = context.content_rect().height() - 110.0;
+        egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(
+            ui,
+            |ui| {
+                ui.horizontal_top(|ui| {
+                    table(
+                        ui,
+                        "Keys",
+                        &mut BINDINGS.iter().map(|&(_, key, _, effect)| (key, effect)),
+                    );
+                    ui.add_space(24.0);
+                    table(ui, "Mouse and trackpad", &mut GESTURES.iter().copied());
+                })
+            },
+        );
+    });
     modal.should_close()
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Parting {
+pub enum SaveAnswer {
     Save,
     Discard,
-    Stay,
+    Cancel,
 }
 
 /// Asks what to do with unsaved edits.
-pub fn ask_to_save(context: &Context, name: &str) -> Option<Parting> {
-    let modal = egui::Modal::new(egui::Id::unique("parting"))
-        .frame(theme::card(theme::RULE).inner_margin(22))
-        .show(context, |ui| {
-            ui.heading("Save your edits?");
-            ui.label(format!("The changes to {name} have not been saved."));
-            ui.add_space(8.0);
-            let answers = [
-                ("Save", Key::Enter, Parting::Save),
-                ("Discard", Key::D, Parting::Discard),
-                ("Cancel", Key::Escape, Parting::Stay),
-            ];
-            let is_given = |ui: &mut Ui, text: &str, key: Key| {
-                ui.add(egui::Button::new(text).shortcut_text(key.name())).clicked()
-                    || ui.input(|input| input.key_pressed(key))
-            };
-            ui.horizontal(|ui| {
-                answers
-                    .into_iter()
-                    .filter(|&(text, key, _)| is_given(ui, text, key))
-                    .last()
-                    .map(|(.., answer)| answer)
-            })
-            .inner
+pub fn ask_to_save(context: &Context, name: &str) -> Option<SaveAnswer> {
+    let modal = dialog("save").show(context, |ui| {
+        ui.heading("Save your edits?");
+        ui.label(format!("The changes to {name} have not been saved."));
+        ui.add_space(8.0);
+        let answers = [
+            ("Save", Key::Enter, SaveAnswer::Save),
+            ("Discard", Key::D, SaveAnswer::Discard),
+            ("Cancel", Key::Escape, SaveAnswer::Cancel),
+        ];
+        let mut given = None;
+        ui.horizontal(|ui| {
+            for (text, key, answer) in answers {
+                let button = ui.add(egui::Button::new(text).shortcut_text(key.name()));
+                if button.clicked() || ui.input(|input| input.key_pressed(key)) {
+                    given = Some(answer);
+                }
+            }
         });
-    modal.inner.or(modal.should_close().then_some(Parting::Stay))
+        given
+    });
+    modal.inner.or(modal.should_close().then_some(SaveAnswer::Cancel))
 }

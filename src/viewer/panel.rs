@@ -4,18 +4,19 @@ use std::ops::RangeInclusive;
 
 use egui::{Align, Layout, RichText, Ui};
 
+use super::actions::{Action, ExportKind};
 use super::appearance;
-use super::chooser::Chooser;
 use super::document::Document;
-use super::exporter::{self, Product};
-use super::keys::Action;
+use super::exporter;
+use super::selector::Selector;
 use super::theme::{self, button, section};
 use super::viewport::Viewport;
 use crate::scene::{Forest, Layout as Arrangement, Parameter, Rules};
 use crate::{Options, Scene};
 
 const WIDTH: f32 = 264.0;
-const NAME_WIDTHS: [f32; 2] = [44.0, 104.0];
+const MIN_NAME_WIDTH: f32 = 44.0;
+const MAX_NAME_WIDTH: f32 = 104.0;
 const VALUE_WIDTH: f32 = 54.0;
 
 pub fn show(
@@ -25,7 +26,7 @@ pub fn show(
     preset_name: &mut Option<String>,
     actions: &mut Vec<Action>,
 ) {
-    let frame = egui::Frame::new().fill(theme::PANEL).inner_margin(14);
+    let frame = theme::panel(14, 14);
     egui::Panel::left("panel").exact_size(WIDTH).resizable(false).frame(frame).show(ui, |ui| {
         egui::Panel::bottom("footer")
             .frame(egui::Frame::new())
@@ -35,11 +36,11 @@ pub fn show(
             match document.scene.clone() {
                 Some(scene) => {
                     ui.heading(scene.title());
-                    choosing(ui, document, &mut viewport.chooser, actions);
+                    selection(ui, document, &mut viewport.selector, actions);
                     presets(ui, document, &scene);
                     parameters(ui, document, &scene, preset_name, actions);
                 }
-                None => drop(ui.heading(document.draft.origin.stem())),
+                None => drop(ui.heading(document.buffer.origin.stem())),
             }
             seed(ui, document, actions);
             forest(ui, document, viewport);
@@ -48,19 +49,17 @@ pub fn show(
     });
 }
 
-fn choosing(ui: &mut Ui, document: &Document, chooser: &mut Chooser, actions: &mut Vec<Action>) {
+fn selection(ui: &mut Ui, document: &Document, selector: &mut Selector, actions: &mut Vec<Action>) {
     let Some(question) = document.grown.as_ref().and_then(|grown| grown.moment.plant.question())
     else {
         return;
     };
     section(ui, "Your choice");
-    ui.label(chooser.advice(&question));
+    ui.label(selector.instruction(&question));
     ui.horizontal(|ui| {
         let text = if question.most > 1 { "Pick two" } else { "Mark one" };
-        chooser.is_marking ^= ui
-            .add(egui::Button::new(text).selected(chooser.is_marking))
-            .on_hover_text("Or click with Shift")
-            .clicked();
+        let toggle = theme::toggle(ui, text, selector.is_marking);
+        selector.is_marking ^= toggle.on_hover_text("Or click with Shift").clicked();
         button(ui, "Save as scene", Action::SaveIndividual, actions);
     });
 }
@@ -74,10 +73,8 @@ fn presets(ui: &mut Ui, document: &mut Document, scene: &Scene) {
         ui.spacing_mut().item_spacing.x = 2.0;
         for name in scene.presets() {
             let is_chosen = document.options().preset.as_deref() == Some(name);
-            if ui
-                .add(egui::Button::new(name).selected(is_chosen).min_size(egui::vec2(24.0, 0.0)))
-                .clicked()
-            {
+            let button = egui::Button::new(name).selected(is_chosen);
+            if ui.add(button.min_size(egui::vec2(24.0, 0.0))).clicked() {
                 document.choose_preset(Some(name.to_owned()));
             }
         }
@@ -92,8 +89,8 @@ fn parameters(
     actions: &mut Vec<Action>,
 ) {
     let globals = scene.globals();
-    let unmoved = Options { values: Vec::new(), ..document.options().clone() };
-    let (Some(_), Ok(defaults)) = (globals.parameters.first(), globals.resolve(&unmoved)) else {
+    let reset = Options { values: Vec::new(), ..document.options().clone() };
+    let (Some(_), Ok(defaults)) = (globals.parameters.first(), globals.resolve(&reset)) else {
         return;
     };
     let values = globals
@@ -104,7 +101,7 @@ fn parameters(
     let widths = globals.parameters.iter().map(|parameter| {
         ui.painter().layout_no_wrap(parameter.name.clone(), font.clone(), theme::INK).size().x + 2.0
     });
-    let name_width = widths.fold(NAME_WIDTHS[0], f32::max).min(NAME_WIDTHS[1]);
+    let name_width = widths.fold(MIN_NAME_WIDTH, f32::max).min(MAX_NAME_WIDTH);
     for parameter in &globals.parameters {
         let mut value = values[parameter.index];
         if slider(ui, parameter, name_width, &mut value, defaults.numbers[parameter.index]) {
@@ -116,12 +113,8 @@ fn parameters(
     }
     ui.horizontal(|ui| match preset_name {
         Some(name) => {
-            let field = ui.add(
-                egui::TextEdit::singleline(name)
-                    .hint_text("Its name")
-                    .char_limit(40)
-                    .desired_width(120.0),
-            );
+            let field = egui::TextEdit::singleline(name).hint_text("Its name").char_limit(40);
+            let field = ui.add(field.desired_width(120.0));
             let is_entered =
                 field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
             if name.is_empty()
@@ -140,7 +133,7 @@ fn parameters(
         }
         None => {
             if ui.button("Reset").clicked() {
-                document.change(|_| unmoved);
+                document.change(|_| reset);
             }
             if !matches!(scene.rules(), Rules::Cpfg(_)) && ui.button("Save as preset").clicked() {
                 *preset_name = Some(String::new());
@@ -168,15 +161,10 @@ fn slider(
         });
         ui.spacing_mut().slider_width =
             ui.available_width() - VALUE_WIDTH - ui.spacing().item_spacing.x;
-        ui.add(
-            egui::Slider::new(value, range.clone())
-                .clamping(egui::SliderClamping::Never)
-                .show_value(false),
-        );
-        ui.add_sized(
-            [VALUE_WIDTH, size.y],
-            egui::DragValue::new(value).speed(speed).custom_formatter(|value, _| brief(value)),
-        );
+        let slider = egui::Slider::new(value, range.clone()).show_value(false);
+        ui.add(slider.clamping(egui::SliderClamping::Never));
+        let number = egui::DragValue::new(value).speed(speed);
+        ui.add_sized([VALUE_WIDTH, size.y], number.custom_formatter(|value, _| brief(value)));
     });
     if let Some(step) = parameter.step.filter(|_| *value != before) {
         *value = range.start() + ((*value - range.start()) / step).round() * step;
@@ -184,12 +172,12 @@ fn slider(
     *value != before && value.is_finite()
 }
 
-/// A number to about four figures, which is what its box has room for.
+/// Formats a number to four significant figures, which fit its box.
 fn brief(value: f64) -> String {
     format!("{value:.3e}").parse().unwrap_or(value).to_string()
 }
 
-/// The range of a parameter that was given none.
+/// Returns the slider range for a parameter that declares none.
 fn range_around(default: f64) -> RangeInclusive<f64> {
     if default == 0.0 { -1.0..=1.0 } else { (2.0 * default).min(0.0)..=(2.0 * default).max(0.0) }
 }
@@ -211,7 +199,8 @@ fn seed(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
 fn forest(ui: &mut Ui, document: &mut Document, viewport: &mut Viewport) {
     const SPECIMENS: u32 = 8;
     let (Some(grown), Some(scene)) = (&document.grown, &document.scene) else { return };
-    let (mut forest, mut layout) = (document.forest(), grown.presentation.layout);
+    let mut forest = document.forest();
+    let mut layout = grown.presentation.layout;
     if (!grown.is_random || grown.moment.plant.question().is_some()) && forest == Forest::Single {
         return;
     }
@@ -220,31 +209,21 @@ fn forest(ui: &mut Ui, document: &mut Document, viewport: &mut Viewport) {
         let specimens =
             if let Forest::Specimens(_) = forest { forest } else { Forest::Specimens(SPECIMENS) };
         let can_list = !scene.rules().objects().is_empty();
-        theme::choice(
-            ui,
-            &mut forest,
-            [("One", Forest::Single)]
-                .into_iter()
-                .chain(can_list.then_some(("All", Forest::All)))
-                .chain([("Random", specimens)]),
-        );
+        let choices = [("One", Forest::Single), ("All", Forest::All), ("Random", specimens)];
+        let choices = choices.into_iter().filter(|&(_, kind)| can_list || kind != Forest::All);
+        theme::choice(ui, &mut forest, choices);
         if let Forest::Specimens(count) = &mut forest {
             ui.add(egui::DragValue::new(count).range(1..=crate::limits::TREES).speed(0.2));
         }
     });
     let was = (document.forest(), layout);
     if forest != Forest::Single {
-        ui.horizontal(|ui| {
-            theme::choice(
-                ui,
-                &mut layout,
-                ["Ground", "Sheet", "Row"].into_iter().zip(Arrangement::ALL),
-            )
-        });
+        let choices = ["Ground", "Sheet", "Row"].into_iter().zip(Arrangement::ALL);
+        ui.horizontal(|ui| theme::choice(ui, &mut layout, choices));
         ui.checkbox(&mut viewport.saves_captions, "Labels, also in pictures");
     }
     if (forest, layout) != was {
-        document.reshape(|options| Options {
+        document.change_and_refit(|options| Options {
             forest: Some(forest),
             layout: Some(layout),
             ..options
@@ -255,27 +234,21 @@ fn forest(ui: &mut Ui, document: &mut Document, viewport: &mut Viewport) {
 fn footer(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
     ui.separator();
     let counts = document.grown.iter().flat_map(|grown| &grown.counts).map(|&(name, count)| {
-        (if count == 1 { name.trim_end_matches('s') } else { name }, theme::grouped(count))
+        let name = if count == 1 { name.trim_end_matches('s') } else { name };
+        format!("{} {name}", theme::grouped(count))
     });
-    let readings = document
-        .grown
-        .iter()
-        .flat_map(|grown| &grown.model.geometry.readings)
-        .take(6)
-        .map(|(name, value)| (name.as_str(), brief(*value)));
+    let readings = document.grown.iter().flat_map(|grown| &grown.model.geometry.readings);
+    let readings = readings.take(6).map(|(name, value)| format!("{name} {}", brief(*value)));
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = egui::vec2(10.0, 0.0);
         ui.spacing_mut().interact_size.y = 0.0;
-        for text in readings
-            .map(|(name, value)| format!("{name} {value}"))
-            .chain(counts.map(|(name, count)| format!("{count} {name}")))
-        {
+        for text in readings.chain(counts) {
             ui.add(egui::Label::new(RichText::new(text).small().weak()).extend());
         }
     });
     ui.add_space(4.0);
     ui.horizontal(|ui| {
-        button(ui, "Save picture", Action::Export(Product::Picture), actions);
+        button(ui, "Save picture", Action::Export(ExportKind::Picture), actions);
         exporter::menu(ui, actions);
     });
     ui.horizontal(|ui| {

@@ -1,8 +1,8 @@
 //! The colours, spacing and small widgets that the panels share.
 
-use egui::{Color32, CornerRadius, FontId, Margin, RichText, Stroke, TextStyle, Ui};
+use egui::{Color32, CornerRadius, FontId, Margin, Pos2, Rect, RichText, Stroke, TextStyle, Ui};
 
-use super::keys::Action;
+use super::actions::Action;
 
 pub const PANEL: Color32 = Color32::from_rgb(0xec, 0xe9, 0xe0);
 pub const PAPER: Color32 = Color32::from_rgb(0xf7, 0xf5, 0xef);
@@ -14,6 +14,9 @@ pub const ACCENT: Color32 = Color32::from_rgb(0x4a, 0x7a, 0x3a);
 pub const HIGHLIGHT: Color32 = Color32::from_rgb(0xe8, 0x6a, 0x10);
 pub const ERROR: Color32 = Color32::from_rgb(0xb3, 0x2d, 0x24);
 pub const WARNING: Color32 = Color32::from_rgb(0x96, 0x62, 0x00);
+
+/// The texture coordinates of a whole texture.
+pub const WHOLE_TEXTURE: Rect = Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0));
 
 pub fn apply(context: &egui::Context) {
     context.set_theme(egui::Theme::Light);
@@ -38,8 +41,9 @@ pub fn apply(context: &egui::Context) {
         style.animation_time = 0.0;
 
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.weak_text_color) =
-            (PANEL, PAPER, Some(FAINT));
+        visuals.panel_fill = PANEL;
+        visuals.window_fill = PAPER;
+        visuals.weak_text_color = Some(FAINT);
         visuals.slider_trailing_fill = true;
         visuals.handle_shape = egui::style::HandleShape::Circle;
         visuals.selection.bg_fill = Color32::from_rgb(0xa9, 0xc7, 0x94);
@@ -54,14 +58,21 @@ pub fn apply(context: &egui::Context) {
             (&mut widgets.open, 0xd0),
         ] {
             let fill = Color32::from_rgb(fill, fill - 3, fill - 15);
-            (state.bg_fill, state.weak_bg_fill, state.corner_radius, state.fg_stroke.color) =
-                (fill, fill, CornerRadius::same(4), INK);
+            state.bg_fill = fill;
+            state.weak_bg_fill = fill;
+            state.corner_radius = CornerRadius::same(4);
+            state.fg_stroke.color = INK;
         }
         widgets.noninteractive.fg_stroke.color = INK;
     });
 }
 
-/// A box that floats over the plant.
+/// The frame of a panel, with these horizontal and vertical margins.
+pub fn panel(x: i8, y: i8) -> egui::Frame {
+    egui::Frame::new().fill(PANEL).inner_margin(Margin::symmetric(x, y))
+}
+
+/// The frame of a card that floats over the plant.
 pub fn card(edge: Color32) -> egui::Frame {
     egui::Frame::new()
         .fill(PAPER)
@@ -75,34 +86,38 @@ pub fn section(ui: &mut Ui, title: &str) {
     ui.label(RichText::new(title.to_uppercase()).small().color(FAINT).extra_letter_spacing(1.0));
 }
 
-/// A button that asks for an action, and names its key when hovered.
+/// Shows a button that requests an action, with its key in the tooltip.
 pub fn button(ui: &mut Ui, text: &str, action: Action, actions: &mut Vec<Action>) {
     if ui.button(text).on_hover_text(action.tooltip()).clicked() {
         actions.push(action);
     }
 }
 
-/// Buttons of which one is chosen.
+pub fn toggle(ui: &mut Ui, text: &str, is_selected: bool) -> egui::Response {
+    ui.add(egui::Button::new(text).selected(is_selected))
+}
+
+/// Shows a group of toggles, of which one is selected.
 pub fn choice<'a, T: PartialEq>(
     ui: &mut Ui,
     chosen: &mut T,
     choices: impl IntoIterator<Item = (&'a str, T)>,
 ) {
     for (text, choice) in choices {
-        if ui.add(egui::Button::new(text).selected(choice == *chosen)).clicked() {
+        if toggle(ui, text, choice == *chosen).clicked() {
             *chosen = choice;
         }
     }
 }
 
-/// A count with its thousands grouped.
+/// Formats a count with commas between the thousands.
 pub fn grouped(count: usize) -> String {
     let digits = count.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     groups.join(",")
 }
 
-/// A step, or a time to a hundredth of one.
+/// Formats a time in steps, to at most two decimals.
 pub fn time(time: f64) -> String {
     ((100.0 * time).round() / 100.0).to_string()
 }

@@ -2,14 +2,14 @@
 
 use std::sync::{Arc, Weak};
 
-use egui::{Align2, Color32, FontId, Rect, Sense, Ui, pos2};
+use egui::{Align2, Color32, FontId, Rect, Sense, Ui};
 
-use super::chooser::Chooser;
+use super::grower::GrownPlant;
 use super::inspector::Inspection;
 use super::navigation::{self, on_plane};
-use super::stage::Stage;
+use super::selector::Selector;
 use super::theme;
-use super::worker::Grown;
+use super::view_texture::ViewTexture;
 use crate::geometry::{Projection, Shape, Style};
 use crate::graph::Choice;
 use crate::render::{Camera, Frame, Framing, Model, Shot, ink_on};
@@ -21,10 +21,10 @@ pub struct Viewport {
     /// Whether saved pictures have captions. Probabilities show in the window either way.
     pub saves_captions: bool,
     pub shows_frame_time: bool,
-    /// Nothing for the scene's own.
+    /// The style that the user picked, or `None` for the scene's own.
     pub style: Option<Style>,
     is_software: bool,
-    stage: Stage,
+    texture: ViewTexture,
     largest_side: u32,
     /// The scene's own camera and projection, when they were last applied.
     scene_view: Option<(Option<[f64; 2]>, Projection)>,
@@ -32,16 +32,16 @@ pub struct Viewport {
     is_turned: bool,
     /// Whether the next frame fits the plant.
     refits: bool,
-    /// What was last fitted, and the camera that came of it.
+    /// The bounds that the camera was last fitted to, and the resulting camera.
     fitted: Option<(Framing, Camera)>,
     /// The version of the scene that was last seen fully grown.
     scene: Option<Scene>,
     /// What the last frame showed.
     shot: Option<Shot>,
-    /// What was clicked, and in which plant.
+    /// The plant that was clicked, and the inspection of the clicked shape.
     inspection: Option<(Weak<Model>, Inspection)>,
     focused_tree: Option<usize>,
-    pub chooser: Chooser,
+    pub selector: Selector,
 }
 
 impl Viewport {
@@ -52,7 +52,7 @@ impl Viewport {
             shows_frame_time: false,
             style: None,
             is_software: renderer.gpu.is_software(),
-            stage: Stage::new(renderer.clone()),
+            texture: ViewTexture::new(renderer.clone()),
             largest_side: renderer.gpu.device.limits().max_texture_dimension_2d,
             scene_view: None,
             is_turned: false,
@@ -62,26 +62,35 @@ impl Viewport {
             shot: None,
             inspection: None,
             focused_tree: None,
-            chooser: Chooser::default(),
+            selector: Selector::default(),
         }
     }
 
     /// Forgets the last scene's view.
     pub fn reset(&mut self) {
-        (self.scene_view, self.shot) = (None, None);
+        self.scene_view = None;
+        self.shot = None;
     }
 
-    /// Fits the next plant, as for a first view, but keeps angles that the user chose.
+    /// Fits the camera in the next frame, keeping any angles that the user chose.
     pub fn refit(&mut self) {
         self.refits = true;
     }
 
-    /// Fits the plant now, from these angles or the present ones.
+    /// Fits the camera now, from this azimuth and elevation or else the current ones.
     pub fn look_from(&mut self, angles: Option<[f64; 2]>, model: &Model) {
         if let Some(angles) = angles {
-            ([self.camera.azimuth, self.camera.elevation], self.is_turned) = (angles, true);
+            [self.camera.azimuth, self.camera.elevation] = angles;
+            self.is_turned = true;
         }
         self.fit(model.framing.clone(), self.shot.map_or(1.0, |shot| shot.aspect()));
+    }
+
+    pub fn toggle_projection(&mut self) {
+        self.camera.projection = match self.camera.projection {
+            Projection::Parallel => Projection::Perspective,
+            _ => Projection::Parallel,
+        };
     }
 
     /// Whether the user has neither panned nor zoomed since the last fit.
@@ -93,10 +102,11 @@ impl Viewport {
 
     fn fit(&mut self, framing: Framing, aspect: f64) {
         framing.fit(&mut self.camera, aspect);
-        (self.fitted, self.focused_tree) = (Some((framing, self.camera)), None);
+        self.fitted = Some((framing, self.camera));
+        self.focused_tree = None;
     }
 
-    /// The view as a picture to save.
+    /// Returns the settings of a picture that matches the view.
     pub fn picture(&self) -> Option<Picture> {
         self.shot.map(|shot| {
             Picture { style: self.style, ..Picture::new(shot.size[0], shot.size[1]) }
@@ -105,54 +115,53 @@ impl Viewport {
         })
     }
 
-    pub fn inspection(&mut self, grown: &Grown) -> &Inspection {
-        if self
-            .inspection
-            .take_if(|(model, _)| model.as_ptr() != Arc::as_ptr(&grown.model))
-            .is_some()
-        {
-            self.chooser = Chooser::default();
+    /// Returns the current inspection. A new plant clears it, along with any marked candidates.
+    pub fn inspection(&mut self, grown: &GrownPlant) -> &Inspection {
+        let current = Arc::as_ptr(&grown.model);
+        if self.inspection.take_if(|(model, _)| model.as_ptr() != current).is_some() {
+            self.selector = Selector::default();
         }
-        &self
-            .inspection
-            .get_or_insert_with(|| (Arc::downgrade(&grown.model), Inspection::new(grown, None)))
-            .1
+        let whole_plant = || (Arc::downgrade(&grown.model), Inspection::new(grown, None));
+        let (_, inspection) = self.inspection.get_or_insert_with(whole_plant);
+        inspection
     }
 
-    pub fn inspect(&mut self, grown: &Grown, shape: Option<Shape>) {
+    pub fn inspect(&mut self, grown: &GrownPlant, shape: Option<Shape>) {
         self.inspection = Some((Arc::downgrade(&grown.model), Inspection::new(grown, shape)));
     }
 
-    /// Returns the answer to the plant's question, if a click gives one. `choices` are those so far.
+    /// Draws the plant and handles input over it. Returns the answer to the plant's `select`, if a
+    /// click completes one. `choices` are the answers so far.
     pub fn show(
         &mut self,
         ui: &mut Ui,
         view: Rect,
-        painter: &mut egui_wgpu::Renderer,
-        grown: &Grown,
+        ui_renderer: &mut egui_wgpu::Renderer,
+        grown: &GrownPlant,
         choices: &[Choice],
     ) -> Result<Option<Choice>> {
         let question =
             grown.moment.plant.question().filter(|_| !grown.model.geometry.candidates.is_empty());
-        let (model, density) = (&grown.model, ui.pixels_per_point());
+        let model = &grown.model;
+        let pixels_per_point = ui.pixels_per_point();
         let size = [view.width(), view.height()]
-            .map(|side| ((side * density).round() as u32).clamp(1, self.largest_side));
+            .map(|side| ((side * pixels_per_point).round() as u32).clamp(1, self.largest_side));
         let (style, background) = model.geometry.look.styled(self.style);
         let mut shot = Shot {
             camera: self.camera,
             size,
             background,
             style,
-            density: density.into(),
+            density: pixels_per_point.into(),
             has_captions: false,
         };
-        // An edit may change the plant's size altogether.
+        // An edit may change the plant's size, so refit unless the user has panned or zoomed.
         if grown.is_mature
             && self.scene.replace(grown.scene.clone()).is_some_and(|last| !last.is(&grown.scene))
         {
             self.refits |= self.is_fitted();
         }
-        self.frame(model, shot.aspect());
+        self.update_camera(model, shot.aspect());
         shot.camera = self.camera;
 
         let response = ui.allocate_rect(view, Sense::click_and_drag());
@@ -160,7 +169,7 @@ impl Viewport {
         self.is_turned |= (shot.camera.azimuth, shot.camera.elevation)
             != (self.camera.azimuth, self.camera.elevation);
         if question.is_some() {
-            // Clicks choose, however quickly they follow each other.
+            // Every click selects a candidate, even the second of a double click.
         } else if response.double_clicked() {
             self.look_from(None, model);
         } else if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.clicked())
@@ -171,54 +180,41 @@ impl Viewport {
         }
 
         let shot = *self.shot.insert(Shot { camera: self.camera, ..shot });
-        let texture = self.stage.draw(ui.ctx(), painter, model, shot)?;
-        ui.painter().image(
-            texture,
-            view,
-            Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
-            Color32::WHITE,
-        );
+        let texture = self.texture.draw(ui.ctx(), ui_renderer, model, shot)?;
+        ui.painter().image(texture, view, theme::WHOLE_TEXTURE, Color32::WHITE);
+        let ink = ink_on(shot.background);
         let has_captions = self.saves_captions || grown.forest == Forest::All;
         for caption in if has_captions { shot.captions(&model.geometry) } else { Vec::new() } {
-            let font = FontId::proportional(shot.letter_size() / density);
-            ui.painter_at(view).text(
-                view.min + caption.at.to_vec2() / density,
-                Align2::CENTER_TOP,
-                caption.text,
-                font,
-                ink_on(shot.background),
-            );
+            let font = FontId::proportional(shot.letter_size() / pixels_per_point);
+            let at = view.min + caption.at.to_vec2() / pixels_per_point;
+            ui.painter_at(view).text(at, Align2::CENTER_TOP, caption.text, font, ink);
         }
         if self.shows_frame_time {
-            let Frame { time, instances } = self.stage.last_move;
+            let Frame { time, instances } = self.texture.last_move;
             let text = format!(
                 "{:.1} ms{} for {} shapes",
                 time.as_secs_f64() * 1e3,
                 if self.is_software { " in software" } else { "" },
                 theme::grouped(instances)
             );
-            ui.painter().text(
-                view.center_top() + egui::vec2(0.0, 6.0),
-                Align2::CENTER_TOP,
-                text,
-                FontId::monospace(12.0),
-                ink_on(shot.background),
-            );
+            let at = view.center_top() + egui::vec2(0.0, 6.0);
+            ui.painter().text(at, Align2::CENTER_TOP, text, FontId::monospace(12.0), ink);
         }
         self.inspection(grown).mark(ui, view, grown, &shot);
         Ok(question.and_then(|question| {
-            self.chooser.show(ui, &response, grown, &shot, &question, choices.get(question.number))
+            self.selector.show(ui, &response, grown, &shot, &question, choices.get(question.number))
         }))
     }
 
-    /// Follows the scene's camera when that changes, and fits the plant when that was asked for, or
-    /// when a view that fitted it changes shape.
-    fn frame(&mut self, model: &Model, aspect: f64) {
+    /// Applies the scene's camera settings when they change. Fits the camera when that was
+    /// requested, or when a fitted view changes its aspect ratio.
+    fn update_camera(&mut self, model: &Model, aspect: f64) {
         let look = &model.geometry.look;
-        let is_new = self.scene_view.replace((look.camera, look.projection))
-            != Some((look.camera, look.projection));
+        let scene_view = (look.camera, look.projection);
+        let is_new = self.scene_view.replace(scene_view) != Some(scene_view);
         if is_new {
-            (self.camera.projection, self.is_turned) = (look.projection, false);
+            self.camera.projection = look.projection;
+            self.is_turned = false;
         }
         if std::mem::take(&mut self.refits) || is_new {
             if !self.is_turned {
@@ -233,7 +229,7 @@ impl Viewport {
         }
     }
 
-    fn click(&mut self, grown: &Grown, shape: Option<Shape>, aspect: f64) {
+    fn click(&mut self, grown: &GrownPlant, shape: Option<Shape>, aspect: f64) {
         self.inspect(grown, shape);
         let tree = self.inspection(grown).tree;
         if let Some(stand) = grown.model.geometry.stands().get(tree).filter(|_| shape.is_some())

@@ -1,4 +1,4 @@
-//! The thread that reads a scene, and reads it again whenever it is typed in, or one of its files is saved.
+//! The thread that parses a scene, and parses it again after an edit or a change to its files.
 
 use std::collections::HashSet;
 use std::ffi::OsString;
@@ -7,43 +7,43 @@ use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use notify::{EventKind, RecursiveMode, Watcher as _};
+use notify::{Event, EventKind, RecursiveMode, Watcher as _};
 
-use super::crew::Mailer;
+use super::workers::WakingSender;
 use crate::scene::Origin;
 use crate::{Error, Result, Scene};
 
-/// An editor saves in several moves. The file is read once they have stopped for this long.
-const QUIET: Duration = Duration::from_millis(40);
+/// A save causes several file events. The file is read once they have stopped for this long.
+const DEBOUNCE: Duration = Duration::from_millis(40);
 
-/// What the editor has, if that is not what the file has, and how many times it has saved.
-#[derive(Clone, Default)]
-pub struct Typed {
+/// The editor's unsaved text, if any, and the number of times that it has saved.
+#[derive(Default)]
+pub struct Edits {
     pub text: Option<String>,
     pub saves: u32,
 }
 
-pub struct Reading {
-    /// Of the file, if it can be read.
+pub struct Reload {
+    /// The file's contents, if it can be read.
     pub bytes: Option<Vec<u8>>,
-    /// As they were before it was read.
+    /// The editor's number of saves when this reload began.
     pub saves: u32,
     pub scene: Result<Scene>,
 }
 
 /// Watching stops when this is dropped.
 pub struct Watcher {
-    changes: Sender<()>,
-    typed: Arc<Mutex<Typed>>,
-    /// Why saving the file will not reload it, if it will not.
+    /// Carries new edits, or `None` when a file has changed.
+    changes: Sender<Option<Edits>>,
+    /// The error, if the file cannot be watched.
     pub failure: Option<Error>,
-    _watch: Option<Arc<Watch>>,
+    _watch: Option<Arc<FolderWatch>>,
 }
 
-/// It watches folders rather than files, since many editors save by renaming a new file over the old.
-struct Watch {
+/// Watches folders rather than files, since many editors save by renaming a new file over the old.
+struct FolderWatch {
     folders: Mutex<notify::RecommendedWatcher>,
-    /// The names of the scene's files. While it cannot be read they are not known, and any file counts.
+    /// The names of the scene's files. `None` while it fails to parse, when any file counts.
     names: Arc<Mutex<Option<HashSet<OsString>>>>,
 }
 
@@ -52,11 +52,11 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Watcher {
-    pub fn spawn(origin: Origin, scenes: Mailer<Reading>) -> Self {
+    pub fn spawn(origin: Origin, scenes: WakingSender<Reload>) -> Self {
         let (changes, changed) = channel();
         let watch = match &origin {
             Origin::File(path, _) => {
-                Watch::new(path, changes.clone()).map(|watch| Some(Arc::new(watch)))
+                FolderWatch::new(path, changes.clone()).map(|watch| Some(Arc::new(watch)))
             }
             Origin::Fixed(..) => Ok(None),
         };
@@ -65,13 +65,10 @@ impl Watcher {
         });
         let watch = watch.ok().flatten();
         let weak = watch.as_ref().map(Arc::downgrade).unwrap_or_default();
-        let typed: Arc<Mutex<Typed>> = Arc::default();
-        let latest = typed.clone();
         std::thread::spawn(move || {
-            let load = || {
-                let Typed { text, saves } = lock(&latest).clone();
+            let load = |edits: &Edits| {
                 let bytes = origin.bytes();
-                let scene = match (&text, &bytes) {
+                let scene = match (&edits.text, &bytes) {
                     (Some(text), _) => origin.read(text.as_bytes()),
                     (None, Ok(bytes)) => origin.read(bytes),
                     (None, Err(error)) => Err(error.clone()),
@@ -79,54 +76,55 @@ impl Watcher {
                 if let (Some(watch), Origin::File(path, _)) = (weak.upgrade(), &origin) {
                     watch.follow(path, scene.as_ref().ok());
                 }
-                Reading { bytes: bytes.ok(), saves, scene }
+                Reload { bytes: bytes.ok(), saves: edits.saves, scene }
             };
-            while scenes.send(load()) && changed.recv().is_ok() {
-                // Steady typing must not put it off for ever.
-                let due = Instant::now() + 5 * QUIET;
-                while changed.recv_timeout(QUIET).is_ok() && Instant::now() < due {}
+            let mut edits = Edits::default();
+            while scenes.send(load(&edits))
+                && let Ok(first) = changed.recv()
+            {
+                // The deadline keeps steady typing from postponing the reload for ever.
+                let due = Instant::now() + 5 * DEBOUNCE;
+                let next =
+                    || (Instant::now() < due).then(|| changed.recv_timeout(DEBOUNCE).ok())?;
+                edits = std::iter::from_fn(next).flatten().last().or(first).unwrap_or(edits);
             }
         });
-        Self { changes, typed, failure, _watch: watch }
+        Self { changes, failure, _watch: watch }
     }
 
-    pub fn reload(&self, typed: Typed) {
-        *lock(&self.typed) = typed;
+    pub fn reload(&self, edits: Edits) {
         // The thread outlives this sender.
-        _ = self.changes.send(());
+        _ = self.changes.send(Some(edits));
     }
 }
 
-/// A path, and where it leads if it is a link.
+/// Returns the absolute path, and the path with symbolic links resolved.
 fn aliases(path: &Path) -> impl Iterator<Item = PathBuf> {
     [std::path::absolute(path), path.canonicalize()].into_iter().flatten()
 }
 
-impl Watch {
-    fn new(path: &Path, changes: Sender<()>) -> notify::Result<Self> {
+impl FolderWatch {
+    fn new(path: &Path, changes: Sender<Option<Edits>>) -> notify::Result<Self> {
         let names: Arc<Mutex<Option<HashSet<OsString>>>> = Arc::default();
         let known = names.clone();
-        let mut folders =
-            notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
-                let is_ours = |path: &PathBuf| {
-                    lock(&known).as_ref().is_none_or(|names| {
-                        path.file_name().is_some_and(|name| names.contains(name))
-                    })
-                };
-                if event.is_ok_and(|event| {
-                    event.need_rescan()
-                        || (!matches!(event.kind, EventKind::Access(_))
-                            && event.paths.iter().any(is_ours))
-                }) {
-                    _ = changes.send(());
-                }
-            })?;
+        let is_watched = move |path: &PathBuf| match &*lock(&known) {
+            Some(names) => path.file_name().is_some_and(|name| names.contains(name)),
+            None => true,
+        };
+        let mut folders = notify::recommended_watcher(move |event: notify::Result<Event>| {
+            let Ok(event) = event else { return };
+            let is_write = !matches!(event.kind, EventKind::Access(_));
+            if event.need_rescan() || (is_write && event.paths.iter().any(&is_watched)) {
+                _ = changes.send(None);
+            }
+        })?;
         aliases(path).try_for_each(|path| {
             folders.watch(path.parent().unwrap_or(&path), RecursiveMode::NonRecursive)
         })?;
         Ok(Self { folders: Mutex::new(folders), names })
     }
 
+    /// Watches the scene at `path` and the files that it includes.
     fn follow(&self, path: &Path, scene: Option<&Scene>) {
         let others = scene.iter().flat_map(|scene| scene.files()).map(PathBuf::as_path);
         let paths: Vec<PathBuf> = others.chain([path]).flat_map(aliases).collect();
@@ -134,7 +132,7 @@ impl Watch {
             paths.iter().filter_map(|path| path.file_name()).map(ToOwned::to_owned).collect()
         });
         for folder in paths.iter().filter_map(|path| path.parent()).collect::<HashSet<_>>() {
-            // R still reloads a file whose folder cannot be watched.
+            // If a folder cannot be watched, the user can still reload with the R key.
             _ = lock(&self.folders).watch(folder, RecursiveMode::NonRecursive);
         }
     }

@@ -9,9 +9,9 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
-use super::app::{App, Departure};
+use super::app::{App, CloseRequest};
 use super::clipboard::Clipboard;
-use super::screen::Screen;
+use super::swapchain::Swapchain;
 use super::theme;
 use crate::scene::Origin;
 use crate::{Error, Options, Result};
@@ -63,39 +63,40 @@ fn check_keyboard_library() -> Result<()> {
 struct Handler {
     context: egui::Context,
     start: Option<(Option<Origin>, Options)>,
-    open: Option<Open>,
+    open: Option<OpenWindow>,
     repaint_at: Option<Instant>,
     outcome: Result<()>,
 }
 
-struct Open {
+struct OpenWindow {
     app: App,
-    screen: Screen,
+    swapchain: Swapchain,
     input: egui_winit::State,
     clipboard: Clipboard,
     window: Arc<Window>,
     title: String,
 }
 
-impl Open {
+impl OpenWindow {
     fn new(
         event_loop: &ActiveEventLoop,
         context: &egui::Context,
         origin: Option<Origin>,
         options: Options,
     ) -> Result<Self> {
-        let screen =
+        let monitor =
             event_loop.primary_monitor().or_else(|| event_loop.available_monitors().next());
-        let room = screen
-            .map(|screen| screen.size().to_logical(screen.scale_factor()))
+        let room = monitor
+            .map(|monitor| monitor.size().to_logical(monitor.scale_factor()))
             .filter(|room: &LogicalSize<u32>| room.height > 1)
             .unwrap_or(LogicalSize::new(u32::MAX, u32::MAX));
         let attributes = Window::default_attributes()
             .with_title("Arbora")
             .with_inner_size(LogicalSize::new(room.width.min(1200), room.height.min(780)));
         let window = Arc::new(event_loop.create_window(attributes).map_err(|_| no_display())?);
-        let screen = Screen::new(window.clone())?;
-        let largest_texture = screen.renderer.gpu.device.limits().max_texture_dimension_2d as usize;
+        let swapchain = Swapchain::new(window.clone())?;
+        let largest_texture =
+            swapchain.renderer.gpu.device.limits().max_texture_dimension_2d as usize;
         let input = egui_winit::State::new(
             context.clone(),
             egui::ViewportId::ROOT,
@@ -104,15 +105,9 @@ impl Open {
             None,
             Some(largest_texture),
         );
-        let app = App::new(context, screen.renderer.clone(), origin, options);
-        Ok(Self {
-            app,
-            screen,
-            input,
-            clipboard: Clipboard::default(),
-            window,
-            title: String::new(),
-        })
+        let app = App::new(context, swapchain.renderer.clone(), origin, options);
+        let clipboard = Clipboard::default();
+        Ok(Self { app, swapchain, input, clipboard, window, title: String::new() })
     }
 
     fn redraw(&mut self, context: &egui::Context) -> Result<()> {
@@ -121,11 +116,12 @@ impl Open {
             return Ok(());
         }
         let input = self.input.take_egui_input(&self.window);
-        let mut output = context.run_ui(input, |ui| self.app.show(ui, &mut self.screen.painter));
-        self.clipboard.take_copies(&output.platform_output);
+        let mut output =
+            context.run_ui(input, |ui| self.app.show(ui, &mut self.swapchain.ui_renderer));
+        self.clipboard.store_copied_text(&output.platform_output);
         self.input
             .handle_platform_output(&self.window, std::mem::take(&mut output.platform_output));
-        self.screen.present(context, output, size)?;
+        self.swapchain.present(context, output, size)?;
         let title = self.app.title();
         if title != self.title {
             self.window.set_title(&title);
@@ -138,14 +134,14 @@ impl Open {
 impl ApplicationHandler<Duration> for Handler {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         let Some((origin, options)) = self.start.take() else { return };
-        self.outcome = Open::new(event_loop, &self.context, origin, options)
+        self.outcome = OpenWindow::new(event_loop, &self.context, origin, options)
             .map(|open| self.open = Some(open));
         if self.outcome.is_err() {
             event_loop.exit();
         }
     }
 
-    /// The user interface wants a frame after this delay.
+    /// Handles egui's request for a frame after `delay`.
     fn user_event(&mut self, _: &ActiveEventLoop, delay: Duration) {
         self.repaint_at =
             self.repaint_at.into_iter().chain(Instant::now().checked_add(delay)).min();
@@ -153,9 +149,9 @@ impl ApplicationHandler<Duration> for Handler {
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         let Some(open) = &mut self.open else { return };
-        open.clipboard.offer(&event, self.context.text_edit_focused(), &mut open.input);
+        open.clipboard.prepare_paste(&event, self.context.text_edit_focused(), &mut open.input);
         match event {
-            WindowEvent::CloseRequested => open.app.leave(Departure::Quit),
+            WindowEvent::CloseRequested => open.app.request_close(CloseRequest::Quit),
             WindowEvent::Destroyed => open.app.is_closing = true,
             WindowEvent::RedrawRequested => self.outcome = open.redraw(&self.context),
             _ if open.input.on_window_event(&open.window, &event).repaint => {
@@ -164,7 +160,7 @@ impl ApplicationHandler<Duration> for Handler {
             _ => {}
         }
         if open.app.is_closing || self.outcome.is_err() {
-            // Exports that are under way are finished first, out of sight.
+            // Dropping the app waits for running exports, so the window is hidden first.
             open.window.set_visible(false);
             self.open = None;
             event_loop.exit();

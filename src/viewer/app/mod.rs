@@ -1,4 +1,5 @@
-//! One frame of the viewer: takes the input, lays out the window, and carries out what was asked.
+//! The viewer's state, and its work in each frame: read the input, lay out the window, and carry
+//! out the requested actions.
 
 mod exporting;
 mod saving;
@@ -6,32 +7,39 @@ mod saving;
 use std::time::{Duration, Instant};
 
 use egui::emath::GuiRounding;
-use egui::{Color32, Rect, Ui};
+use egui::{Rect, Ui};
 
-pub use self::saving::Departure;
-use super::crew::Crew;
+use super::actions::{Action, take_actions};
 use super::document::Document;
 use super::editor::Editor;
 use super::exporter::Exporter;
 use super::gallery::Gallery;
-use super::keys::{self, Action};
+use super::grower::GrownPlant;
+use super::overlays::{self, Notice};
 use super::viewport::Viewport;
-use super::{overlays, panel, theme, transport};
-use crate::geometry::Projection;
+use super::workers::Workers;
+use super::{panel, theme, timeline_bar};
+
 use crate::scene::Origin;
-use crate::{Error, Options, Renderer, Result};
+use crate::{Options, Renderer, Report, Result};
 
 const NOTICE_TIME: Duration = Duration::from_secs(6);
 
-/// With less room than this, the editor takes the side panel's place.
-const ROOM_FOR_BOTH: f32 = 1000.0;
+/// In a window narrower than this many points, the editor replaces the side panel.
+const WIDTH_FOR_BOTH_PANELS: f32 = 1000.0;
+
+/// A request that closes the open scene, and so would lose its unsaved edits.
+pub enum CloseRequest {
+    Quit,
+    Open(Origin),
+}
 
 pub struct App {
     pub is_closing: bool,
     context: egui::Context,
     renderer: Renderer,
     document: Option<Document>,
-    /// The memory limit, which holds for every scene that is opened.
+    /// The memory limit for every scene that is opened.
     max_memory: u64,
     gallery: Option<Gallery>,
     shows_gallery: bool,
@@ -39,14 +47,14 @@ pub struct App {
     shows_membranes: bool,
     viewport: Viewport,
     editor: Editor,
-    /// While one is being asked for.
+    /// The name of a new preset, while the user is typing it.
     preset_name: Option<String>,
-    /// What waits for the user to say whether to save.
-    departure: Option<Departure>,
-    notices: Vec<(String, Color32, Instant)>,
+    /// The request that is on hold until the user says whether to save.
+    close_request: Option<CloseRequest>,
+    notices: Vec<Notice>,
     exporter: Exporter,
-    /// Last, so that it waits for the threads only after the rest has told them to stop.
-    crew: Crew,
+    /// Declared last, so that it joins the threads after the other fields close their channels.
+    workers: Workers,
 }
 
 impl App {
@@ -56,23 +64,23 @@ impl App {
         origin: Option<Origin>,
         options: Options,
     ) -> Self {
-        let crew = Crew::new(context);
+        let workers = Workers::new(context);
         Self {
             is_closing: false,
             context: context.clone(),
             max_memory: options.max_memory,
             shows_gallery: origin.is_none(),
-            document: origin.map(|origin| Document::open(&crew, &renderer.gpu, origin, options)),
+            document: origin.map(|origin| Document::open(&workers, &renderer.gpu, origin, options)),
             gallery: None,
             shows_help: false,
             shows_membranes: true,
             viewport: Viewport::new(&renderer),
             editor: Editor::default(),
             preset_name: None,
-            departure: None,
+            close_request: None,
             notices: Vec::new(),
-            exporter: Exporter::new(&crew),
-            crew,
+            exporter: Exporter::new(&workers),
+            workers,
             renderer,
         }
     }
@@ -82,49 +90,42 @@ impl App {
             return "Arbora".to_owned();
         };
         let name = document.scene.as_ref().map_or_else(
-            || document.draft.origin.stem(),
+            || document.buffer.origin.stem(),
             |scene| scene.title().chars().take(100).collect(),
         );
-        let step = document
-            .grown
-            .as_ref()
-            .map(|grown| format!(", step {}", theme::time(grown.moment.time)))
-            .unwrap_or_default();
-        let states = [
-            (document.draft.is_edited(), " (edited)"),
-            (document.error().is_some(), " (error)"),
-            (self.departure.is_some(), " (save?)"),
-        ];
-        let states: String =
-            states.into_iter().filter_map(|(holds, state)| holds.then_some(state)).collect();
-        format!("{name}{step}{states} - Arbora")
+        let step = self.grown().map(|grown| format!(", step {}", theme::time(grown.moment.time)));
+        let edited = if document.buffer.is_edited() { " (edited)" } else { "" };
+        let error = if document.error().is_some() { " (error)" } else { "" };
+        let asking = if self.close_request.is_some() { " (save?)" } else { "" };
+        format!("{name}{}{edited}{error}{asking} - Arbora", step.unwrap_or_default())
     }
 
-    pub fn show(&mut self, ui: &mut Ui, painter: &mut egui_wgpu::Renderer) {
-        let mut actions =
-            if self.departure.is_some() { Vec::new() } else { keys::take_actions(&self.context) };
+    fn grown(&self) -> Option<&GrownPlant> {
+        self.document.as_ref()?.grown.as_ref()
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, ui_renderer: &mut egui_wgpu::Renderer) {
+        let is_asking = self.close_request.is_some();
+        let mut actions = if is_asking { Vec::new() } else { take_actions(&self.context) };
         if let Some(dropped) =
             ui.input(|input| input.raw.dropped_files.last().map(|file| file.path().to_owned()))
         {
-            self.leave(Departure::Open(Origin::File(dropped, Default::default())));
+            self.request_close(CloseRequest::Open(Origin::File(dropped, Default::default())));
         }
-        while let Some(news) = self.exporter.finished() {
-            self.tell(news);
+        while let Some(message) = self.exporter.finished() {
+            self.notify(message);
         }
 
         let view = if self.shows_gallery {
-            if let Some((origin, is_new)) = self
-                .gallery
-                .get_or_insert_with(|| {
-                    Gallery::new(&self.crew, &self.renderer, ui.pixels_per_point())
-                })
-                .show(ui)
-            {
-                (self.editor.is_open, self.editor.takes_focus) =
-                    (self.editor.is_open || is_new, is_new);
+            let gallery = self.gallery.get_or_insert_with(|| {
+                Gallery::new(&self.workers, &self.renderer, ui.pixels_per_point())
+            });
+            if let Some((origin, is_new)) = gallery.show(ui) {
+                self.editor.is_open |= is_new;
+                self.editor.takes_focus = is_new;
                 match origin {
-                    Ok(origin) => self.leave(Departure::Open(origin)),
-                    Err(error) => self.tell(Err(error)),
+                    Ok(origin) => self.request_close(CloseRequest::Open(origin)),
+                    Err(error) => self.notify(Err(error)),
                 }
             }
             actions.retain(|action| {
@@ -132,16 +133,12 @@ impl App {
             });
             ui.max_rect()
         } else {
-            self.show_document(ui, painter, &mut actions)
+            self.show_document(ui, ui_renderer, &mut actions)
         };
-        self.notices.retain(|(.., since)| since.elapsed() < NOTICE_TIME);
-        if let Some((.., since)) = self.notices.first() {
-            overlays::notices(
-                &self.context,
-                view,
-                self.notices.iter().map(|(text, color, _)| (text.as_str(), *color)),
-            );
-            self.context.request_repaint_after(NOTICE_TIME.saturating_sub(since.elapsed()));
+        self.notices.retain(|notice| notice.since.elapsed() < NOTICE_TIME);
+        if let Some(oldest) = self.notices.first() {
+            overlays::notices(&self.context, view, &self.notices);
+            self.context.request_repaint_after(NOTICE_TIME.saturating_sub(oldest.since.elapsed()));
         }
         if let Some((activity, share)) = self.exporter.progress() {
             if overlays::export(&self.context, view, activity, share) {
@@ -163,43 +160,40 @@ impl App {
         }
     }
 
-    /// Returns the place of the plant.
+    /// Shows the open scene and its panels. Returns the rectangle in which the plant is drawn.
     fn show_document(
         &mut self,
         ui: &mut Ui,
-        painter: &mut egui_wgpu::Renderer,
+        ui_renderer: &mut egui_wgpu::Renderer,
         actions: &mut Vec<Action>,
     ) -> Rect {
         let Some(document) = &mut self.document else { return ui.max_rect() };
         let viewport = &mut self.viewport;
-        let was_read = document.draft.is_read();
+        let was_read = document.buffer.is_read();
         if document.receive() {
             viewport.refit();
         }
-        if !was_read && document.draft.is_read() && document.draft.text.trim().is_empty() {
-            (self.editor.is_open, self.editor.takes_focus) = (true, true);
+        if !was_read && document.buffer.is_read() && document.buffer.text.trim().is_empty() {
+            self.editor.is_open = true;
+            self.editor.takes_focus = true;
         }
-        if !self.editor.is_open || ui.available_width() >= ROOM_FOR_BOTH {
+        if !self.editor.is_open || ui.available_width() >= WIDTH_FOR_BOTH_PANELS {
             panel::show(ui, document, viewport, &mut self.preset_name, actions);
         }
-        transport::show(ui, document, actions);
+        timeline_bar::show(ui, document, actions);
         if self.editor.is_open {
             let rule =
                 document.grown.as_ref().and_then(|grown| viewport.inspection(grown).rule.as_ref());
-            self.editor.show(
-                ui,
-                document,
-                rule.filter(|rule| rule.file.is_none()).map(|rule| rule.line),
-                actions,
-            );
+            let line = rule.filter(|rule| rule.file.is_none()).map(|rule| rule.line);
+            self.editor.show(ui, document, line, actions);
         }
 
         let has_membranes =
             document.scene.as_ref().is_some_and(|scene| !scene.rules().objects().is_empty());
-        if let Some(grown) = document
-            .grown
-            .as_ref()
-            .filter(|_| has_membranes && self.shows_membranes && !self.editor.is_open)
+        if has_membranes
+            && self.shows_membranes
+            && !self.editor.is_open
+            && let Some(grown) = &document.grown
             && let Some(clicked) = viewport.inspection(grown).show_diagram(ui, grown)
         {
             viewport.inspect(grown, Some(clicked));
@@ -214,40 +208,39 @@ impl App {
             ui.painter().rect_filled(view, 0.0, theme::PAPER);
             return view;
         };
-        let shown = viewport.show(ui, view, painter, grown, &document.options().choices);
+        let shown = viewport.show(ui, view, ui_renderer, grown, &document.options().choices);
         viewport.inspection(grown).show_card(&self.context, view);
         match shown {
             Ok(Some(choice)) => document.answer(choice),
             Ok(None) => {}
-            Err(error) => self.tell(Err(error)),
+            Err(error) => self.notify(Err(error)),
         }
         view
     }
 
-    fn tell(&mut self, news: Result<String>) {
-        let brief = |error: Error| {
-            error
-                .reports()
-                .iter()
-                .map(|report| {
-                    let place =
-                        report.own_line().map(|line| format!("Line {line}: ")).unwrap_or_default();
-                    format!("{place}{}\n{}", report.message(), report.hint().unwrap_or_default())
-                })
-                .collect()
+    /// Shows a message or an error for a few seconds.
+    fn notify(&mut self, message: Result<String>) {
+        let brief = |report: &Report| {
+            let line = report.own_line().map(|line| format!("Line {line}: ")).unwrap_or_default();
+            format!("{line}{}\n{}", report.message(), report.hint().unwrap_or_default())
         };
-        let color = if news.is_ok() { theme::ACCENT } else { theme::ERROR };
-        // Good news must not hide bad.
-        self.notices.retain(|&(_, earlier, _)| earlier == theme::ERROR && color != theme::ERROR);
-        self.notices.push((news.unwrap_or_else(brief), color, Instant::now()));
+        let is_error = message.is_err();
+        let text = message.unwrap_or_else(|error| error.reports().iter().map(brief).collect());
+        // A new notice replaces the others, except that a success leaves an error visible.
+        self.notices.retain(|earlier| earlier.is_error && !is_error);
+        self.notices.push(Notice { text, is_error, since: Instant::now() });
     }
 
     fn act(&mut self, action: Action) {
-        let Some(document) = &mut self.document else { return self.act_on_window(action) };
+        self.shows_help ^= action == Action::Help;
+        if action == Action::Quit {
+            self.request_close(CloseRequest::Quit);
+        }
+        let Some(document) = &mut self.document else { return };
         match action {
             Action::Play => document.toggle_play(),
             Action::StepBack => document.go_to(document.time().ceil() - 1.0),
-            Action::StepOn => document.go_to(document.time().floor() + 1.0),
+            Action::StepForward => document.go_to(document.time().floor() + 1.0),
             Action::FirstStep => document.go_to(0.0),
             Action::LastStep => document.go_to(document.last_step().into()),
             Action::NewSeed => document.new_seed(),
@@ -255,9 +248,10 @@ impl App {
             Action::Membranes => self.shows_membranes ^= true,
             Action::PreviousPreset => document.cycle_preset(-1),
             Action::NextPreset => document.cycle_preset(1),
-            Action::Reload => document.draft.follow_text(),
+            Action::Reload => document.buffer.reparse(),
             Action::Editor => {
-                (self.editor.is_open, self.editor.takes_focus) = (!self.editor.is_open, true)
+                self.editor.is_open = !self.editor.is_open;
+                self.editor.takes_focus = true;
             }
             Action::Save => _ = self.save(),
             Action::SavePreset => self.save_preset(),
@@ -265,29 +259,18 @@ impl App {
             Action::Front => self.look_from(Some([0.0, 0.0])),
             Action::Side => self.look_from(Some([90.0, 0.0])),
             Action::Top => self.look_from(Some([0.0, 90.0])),
-            Action::Projection => {
-                let is_parallel = self.viewport.camera.projection == Projection::Parallel;
-                self.viewport.camera.projection =
-                    if is_parallel { Projection::Perspective } else { Projection::Parallel };
-            }
-            Action::Export(product) => self.export(product),
+            Action::Projection => self.viewport.toggle_projection(),
+            Action::Export(kind) => self.export(kind),
             Action::CopyCommand => self.copy_command(),
             Action::SaveIndividual => self.save_individual(),
             Action::Gallery => self.shows_gallery ^= true,
             Action::Dismiss => self.shows_gallery = false,
-            Action::Help | Action::Quit => self.act_on_window(action),
-        }
-    }
-
-    fn act_on_window(&mut self, action: Action) {
-        self.shows_help ^= action == Action::Help;
-        if action == Action::Quit {
-            self.leave(Departure::Quit);
+            Action::Help | Action::Quit => {}
         }
     }
 
     fn look_from(&mut self, angles: Option<[f64; 2]>) {
-        if let Some(grown) = self.document.as_ref().and_then(|document| document.grown.as_ref()) {
+        if let Some(Document { grown: Some(grown), .. }) = &self.document {
             self.viewport.look_from(angles, &grown.model);
         }
     }

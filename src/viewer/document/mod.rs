@@ -1,4 +1,4 @@
-//! The open scene, what the user has asked of it, and the last plant that came of that.
+//! The open scene, the user's options for it, and the last plant grown from them.
 
 mod playback;
 
@@ -7,9 +7,9 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::Instant;
 
-use super::crew::Crew;
-use super::draft::Draft;
-use super::worker::{self, Grown, PATIENCE, Reply, Request};
+use super::grower::{self, GrownPlant, Reply, Request, SLOW_GROWTH};
+use super::source_buffer::SourceBuffer;
+use super::workers::Workers;
 use crate::graph::Choice;
 use crate::job::Progress;
 use crate::render::Gpu;
@@ -17,40 +17,41 @@ use crate::scene::{Coloring, Forest, Origin};
 use crate::syntax::Key;
 use crate::{Error, Options, Report, Result, Scene};
 
-struct Running {
+/// The request that the growth thread is working on.
+struct RunningRequest {
     progress: Arc<Progress>,
     started: Instant,
-    /// Whether its plant is a new one, to be fitted to the view.
+    /// Whether the camera should be fitted to the resulting plant.
     refits: bool,
 }
 
 pub struct Document {
-    pub draft: Draft,
-    /// The last version that could be read.
+    pub buffer: SourceBuffer,
+    /// The last version of the scene that parsed.
     pub scene: Option<Scene>,
-    /// The last plant that could be grown.
-    pub grown: Option<Grown>,
+    /// The last plant that grew without error.
+    pub grown: Option<GrownPlant>,
     options: Options,
     read_error: Option<Error>,
     growth_error: Option<Error>,
-    /// Whether the options have changed since the last request.
+    /// Whether the scene or the options have changed since the last request.
     is_stale: bool,
     refits: bool,
-    running: Option<Running>,
-    /// While playing, when the last step was asked for.
+    running: Option<RunningRequest>,
+    /// When playback last advanced, or `None` while paused.
     played_at: Option<Instant>,
-    /// A preset that has been written into the text, to be chosen once that has been read.
+    /// A preset just added to the text. It is selected once that text has been parsed.
     new_preset: Option<String>,
     requests: Sender<Request>,
     replies: Receiver<Reply>,
 }
 
 impl Document {
-    pub fn open(crew: &Crew, gpu: &Gpu, origin: Origin, options: Options) -> Self {
-        let (reply_mailer, replies) = crew.mailbox();
+    pub fn open(workers: &Workers, gpu: &Gpu, origin: Origin, options: Options) -> Self {
+        let (reply_sender, replies) = workers.channel();
         Self {
-            draft: Draft::open(crew, origin),
-            requests: worker::spawn(crew, gpu.clone(), reply_mailer),
+            buffer: SourceBuffer::open(workers, origin),
+            requests: grower::spawn(workers, gpu.clone(), reply_sender),
             scene: None,
             grown: None,
             options,
@@ -65,9 +66,9 @@ impl Document {
         }
     }
 
-    /// Takes in what the threads have sent. Returns whether a plant arrived that should be fitted.
+    /// Handles the threads' messages. Returns whether to fit the camera to a plant that arrived.
     pub fn receive(&mut self) -> bool {
-        if let Some(read) = self.draft.receive() {
+        if let Some(read) = self.buffer.receive() {
             self.read_error = read.map(|scene| self.adopt(scene)).err();
         }
         let mut refits = false;
@@ -77,60 +78,60 @@ impl Document {
                 Reply::Preview(grown) => (Ok(grown), false),
                 Reply::Answer(answer) => (answer, true),
             };
-            // Until a plant with something in it has been fitted, the next one is.
+            // If this request gave nothing to fit the camera to, the next one is fitted instead.
             self.refits |= is_answer
                 && running.refits
                 && !result.as_ref().is_ok_and(|grown| !grown.model.geometry.is_empty());
             match result {
                 Ok(grown) => {
-                    (self.grown, self.growth_error, refits) =
-                        (Some(grown), None, refits || running.refits)
+                    self.grown = Some(grown);
+                    self.growth_error = None;
+                    refits |= running.refits;
                 }
                 Err(_) if running.progress.is_cancelled() => {}
-                Err(error) => (self.growth_error, self.played_at) = (Some(error), None),
+                Err(error) => {
+                    self.growth_error = Some(error);
+                    self.played_at = None;
+                }
             }
             self.running.take_if(|_| is_answer);
-            // The timeline does not run ahead of a question that has no answer yet.
-            let waiting =
-                self.grown.as_ref().filter(|grown| grown.moment.plant.waits(&self.options.choices));
-            if let Some(grown) = waiting.filter(|grown| {
-                is_answer && !self.is_stale && grown.moment.plant.step() < self.step()
-            }) {
-                (self.options, self.played_at) =
-                    (self.options.clone().step(grown.moment.plant.step()), None);
+            // The timeline stops at a `select` that has no answer yet.
+            if is_answer
+                && !self.is_stale
+                && let Some(plant) = self.grown.as_ref().map(|grown| &grown.moment.plant)
+                && plant.waits(&self.options.choices)
+                && plant.step() < self.step()
+            {
+                self.options = self.options.clone().step(plant.step());
+                self.played_at = None;
             }
         }
         refits
     }
 
-    /// Asks for the plant that is now wanted, once the worker is free. Slow work is cancelled for it.
+    /// Requests a plant for the current options once the growth thread is free. A slow request that
+    /// is out of date is cancelled.
     pub fn request(&mut self, context: &egui::Context) {
-        self.play_on(context);
+        self.advance_playback(context);
         if let Some(running) = &self.running {
-            if self.is_stale && running.started.elapsed() > PATIENCE {
+            if self.is_stale && running.started.elapsed() > SLOW_GROWTH {
                 running.progress.cancel();
             }
         } else if let Some(scene) = self.scene.clone().filter(|_| self.is_stale) {
             let progress = Arc::new(Progress::default());
             self.is_stale = false;
-            if self
-                .requests
-                .send(Request { scene, options: self.options.clone(), progress: progress.clone() })
-                .is_ok()
-            {
-                self.running = Some(Running {
-                    progress,
-                    started: Instant::now(),
-                    refits: std::mem::take(&mut self.refits),
-                });
+            let options = self.options.clone();
+            if self.requests.send(Request { scene, options, progress: progress.clone() }).is_ok() {
+                let refits = std::mem::take(&mut self.refits);
+                self.running = Some(RunningRequest { progress, started: Instant::now(), refits });
             }
         }
         if self.running.is_some() {
-            context.request_repaint_after(PATIENCE);
+            context.request_repaint_after(SLOW_GROWTH);
         }
     }
 
-    /// Takes a new version of the scene. Where the file has changed a value, the file wins.
+    /// Switches to a new version of the scene, dropping overrides of the values that it changes.
     fn adopt(&mut self, scene: Scene) {
         if let Some(old) = &self.scene {
             self.options
@@ -153,9 +154,11 @@ impl Document {
         if let Some(preset) =
             self.new_preset.take_if(|preset| scene.presets().any(|name| name == preset))
         {
-            (self.options.preset, self.options.values) = (Some(preset), Vec::new());
+            self.options.preset = Some(preset);
+            self.options.values = Vec::new();
         }
-        (self.scene, self.is_stale) = (Some(scene), true);
+        self.scene = Some(scene);
+        self.is_stale = true;
     }
 
     pub fn options(&self) -> &Options {
@@ -168,9 +171,9 @@ impl Document {
         self.options = options;
     }
 
-    /// Starts afresh from a preset, or from the scene's own values.
+    /// Switches to a preset, or to the scene's own values, and drops the user's overrides.
     pub fn choose_preset(&mut self, preset: Option<String>) {
-        self.reshape(|options| Options {
+        self.change_and_refit(|options| Options {
             preset,
             step: None,
             values: Vec::new(),
@@ -179,21 +182,17 @@ impl Document {
         });
     }
 
-    /// A change after which the plant is fitted to the view again.
-    pub fn reshape(&mut self, change: impl FnOnce(Options) -> Options) {
+    /// Changes the options, and fits the camera to the resulting plant.
+    pub fn change_and_refit(&mut self, change: impl FnOnce(Options) -> Options) {
         self.change(change);
         self.refits |= self.is_stale;
     }
 
-    /// Answers the question of the plant that is shown, in place of any later answers, and goes on.
+    /// Answers the current plant's `select`, discards any later answers, and goes to the next step.
     pub fn answer(&mut self, choice: Choice) {
-        let Some((step, question)) = self
-            .grown
-            .as_ref()
-            .and_then(|grown| Some((grown.moment.plant.step(), grown.moment.plant.question()?)))
-        else {
-            return;
-        };
+        let Some(GrownPlant { moment, .. }) = &self.grown else { return };
+        let Some(question) = moment.plant.question() else { return };
+        let step = moment.plant.step();
         self.change(|mut options| {
             options.choices.truncate(question.number);
             options.select(&choice)
@@ -205,17 +204,14 @@ impl Document {
         self.scene.as_ref().map(|scene| scene.forest(&self.options)).unwrap_or_default()
     }
 
-    /// Moves on to seeds that no tree of the forest has had.
+    /// Advances the seed past those that the current trees use.
     pub fn new_seed(&mut self) {
-        let seed = self.seed().wrapping_add(if let Forest::Specimens(count) = self.forest() {
-            count.into()
-        } else {
-            1
-        });
+        let used = if let Forest::Specimens(count) = self.forest() { count.into() } else { 1 };
+        let seed = self.seed().wrapping_add(used);
         self.change(|options| options.seed(seed));
     }
 
-    /// Moves this many places along the presets.
+    /// Moves `by` places along the list of presets, wrapping around.
     pub fn cycle_preset(&mut self, by: isize) {
         let names: Vec<&str> = self.scene.iter().flat_map(Scene::presets).collect();
         let current = names.iter().position(|&name| self.options.preset.as_deref() == Some(name));
@@ -225,19 +221,18 @@ impl Document {
         }
     }
 
-    /// Writes the present values into the text, and saves that unless it has other edits.
+    /// Adds the current values to the text as a preset. Unless the text had other unsaved edits,
+    /// also saves the file and returns its path.
     pub fn add_preset(&mut self, name: &str) -> Result<Option<PathBuf>> {
         let Some(scene) = self.scene.as_ref().filter(|_| self.read_error.is_none()) else {
-            return Err(Error::new(
-                "a preset cannot be added while the scene has an error",
-                "mend that first",
-            ));
+            let message = "a preset cannot be added while the scene has an error";
+            return Err(Error::new(message, "mend that first"));
         };
-        let was_clean = !self.draft.is_edited();
-        self.draft.text = scene.text_with_preset(&self.draft.text, name, &self.options)?;
-        self.draft.follow_text();
+        let was_clean = !self.buffer.is_edited();
+        self.buffer.text = scene.text_with_preset(&self.buffer.text, name, &self.options)?;
+        self.buffer.reparse();
         self.new_preset = Some(name.trim().to_owned());
-        was_clean.then(|| self.draft.save()).transpose()
+        was_clean.then(|| self.buffer.save()).transpose()
     }
 
     fn setting(&self, key: Key) -> f64 {
@@ -250,12 +245,10 @@ impl Document {
         self.options.seed.unwrap_or_else(|| self.setting(Key::Seed) as u64)
     }
 
-    /// The step that slow work in progress has reached.
+    /// Returns the step that the running request has reached, once it counts as slow.
     pub fn progress(&self) -> Option<u32> {
-        self.running
-            .as_ref()
-            .filter(|running| running.started.elapsed() > PATIENCE)
-            .map(|running| running.progress.step())
+        let running = self.running.as_ref()?;
+        (running.started.elapsed() > SLOW_GROWTH).then(|| running.progress.step())
     }
 
     pub fn error(&self) -> Option<&Error> {
@@ -264,11 +257,8 @@ impl Document {
 
     pub fn warnings(&self) -> impl Iterator<Item = &Report> {
         let of_plant = self.grown.iter().flat_map(|grown| &grown.warning);
-        self.scene
-            .iter()
-            .flat_map(Scene::warnings)
-            .chain(of_plant)
-            .chain(self.draft.watch_failure().into_iter().flat_map(Error::reports))
+        let of_watcher = self.buffer.watch_failure().into_iter().flat_map(Error::reports);
+        self.scene.iter().flat_map(Scene::warnings).chain(of_plant).chain(of_watcher)
     }
 }
 

@@ -1,14 +1,14 @@
-//! The time that is wanted of a document, and playing through it.
+//! A document's position on the timeline, and playback.
 
 use std::time::{Duration, Instant};
 
 use super::Document;
 use crate::import::cpfg::Frames;
 use crate::syntax::Key;
-use crate::viewer::worker::PATIENCE;
+use crate::viewer::grower::{GrownPlant, SLOW_GROWTH};
 use crate::{Scene, limits};
 
-/// Playing shows a step for this long, unless the whole would then take more than [`LONGEST_PLAY`].
+/// Playback shows each step for this long, or less if it would otherwise exceed [`LONGEST_PLAY`].
 const STEP_TIME: Duration = Duration::from_millis(600);
 const LONGEST_PLAY: Duration = Duration::from_secs(10);
 
@@ -19,18 +19,19 @@ impl Document {
         self.scene.as_ref().map(Scene::frames).unwrap_or_default()
     }
 
-    fn own_step(&self) -> u32 {
+    /// The scene's `steps` setting, plus one for each selection made so far.
+    fn default_step(&self) -> u32 {
         self.setting(Key::Steps) as u32 + self.options.choices.len() as u32
     }
 
-    /// Where playing ends.
+    /// The step at which playback ends.
     pub fn last_step(&self) -> u32 {
-        self.frames().last.unwrap_or_else(|| self.own_step())
+        self.frames().last.unwrap_or_else(|| self.default_step())
     }
 
-    /// The step that is wanted, which may not have arrived.
+    /// The requested step. The plant on screen may still be at another.
     pub fn step(&self) -> u32 {
-        self.options.step.unwrap_or_else(|| self.own_step())
+        self.options.step.unwrap_or_else(|| self.default_step())
     }
 
     pub fn time(&self) -> f64 {
@@ -38,15 +39,13 @@ impl Document {
     }
 
     pub fn go_to(&mut self, time: f64) {
-        let (step, was_stale) = (self.step(), self.is_stale);
+        let step = self.step();
+        let was_stale = self.is_stale;
         self.played_at = None;
         self.change(|options| options.time(time.min(limits::STEPS.into())));
-        if self.step() == step
-            && self
-                .grown
-                .as_ref()
-                .is_some_and(|grown| grown.is_whole && grown.moment.plant.step() == step)
-        {
+        // Moving within a step needs no new plant if the one on screen is not interpolated.
+        let is_same = |grown: &GrownPlant| grown.is_whole && grown.moment.plant.step() == step;
+        if self.step() == step && self.grown.as_ref().is_some_and(is_same) {
             self.is_stale = was_stale;
         }
     }
@@ -64,15 +63,17 @@ impl Document {
         }
     }
 
-    pub(super) fn play_on(&mut self, context: &egui::Context) {
+    pub(super) fn advance_playback(&mut self, context: &egui::Context) {
         let Some(played_at) = self.played_at.filter(|_| self.running.is_none() && !self.is_stale)
         else {
             return;
         };
-        let (time, last, stride) = (self.time(), f64::from(self.last_step()), self.frames().stride);
+        let time = self.time();
+        let last = f64::from(self.last_step());
+        let stride = self.frames().stride;
         let interval = STEP_TIME.min(LONGEST_PLAY / (self.last_step() / stride).max(1));
-        let strides = played_at.elapsed().min(PATIENCE.max(interval)).div_duration_f64(interval);
-        // A model that names the steps to show may be in disarray at the others.
+        let strides = played_at.elapsed().min(SLOW_GROWTH.max(interval)).div_duration_f64(interval);
+        // A cpfg model with a frame stride may be half updated at the steps in between.
         let steps = if stride > 1 { strides.floor() * f64::from(stride) } else { strides };
         if time >= last {
             self.played_at = None;

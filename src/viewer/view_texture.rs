@@ -1,4 +1,4 @@
-//! The canvas that the plant is drawn on, as a texture of the user interface.
+//! The egui texture that shows the plant: a preview while the view moves, refined once it rests.
 
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
@@ -9,17 +9,17 @@ use crate::{Renderer, Result};
 /// How long the picture must stay the same before it is refined.
 const REST: Duration = Duration::from_millis(100);
 
-pub struct Stage {
+pub struct ViewTexture {
     renderer: Renderer,
     pacer: Pacer,
     canvas: Option<(Canvas, egui::TextureId)>,
-    /// What is on the canvas, and since when.
+    /// The plant and the view that the texture shows, and when either last changed.
     showing: Option<(Weak<Model>, Shot, Instant)>,
-    /// The last frame in which anything moved.
+    /// The statistics of the last frame in which the view or the plant changed.
     pub last_move: Frame,
 }
 
-impl Stage {
+impl ViewTexture {
     pub fn new(renderer: Renderer) -> Self {
         Self {
             pacer: Pacer::new(renderer.clone()),
@@ -30,24 +30,23 @@ impl Stage {
         }
     }
 
-    /// Does one frame's work toward the shot, and returns the texture that shows it.
+    /// Does one frame's share of the drawing, and returns the texture.
     pub fn draw(
         &mut self,
         context: &egui::Context,
-        painter: &mut egui_wgpu::Renderer,
+        ui_renderer: &mut egui_wgpu::Renderer,
         model: &Arc<Model>,
         shot: Shot,
     ) -> Result<egui::TextureId> {
         if let Some((_, texture)) = self.canvas.take_if(|(canvas, _)| canvas.size != shot.size) {
-            painter.free_texture(&texture);
+            ui_renderer.free_texture(&texture);
         }
         let (canvas, texture) = self.canvas.get_or_insert_with(|| {
             let canvas = Canvas::new(&self.renderer, shot.size);
-            let texture = painter.register_native_texture(
-                &self.renderer.gpu.device,
-                &canvas.encoded_view(),
-                wgpu::FilterMode::Nearest,
-            );
+            let device = &self.renderer.gpu.device;
+            let filter = wgpu::FilterMode::Nearest;
+            let texture =
+                ui_renderer.register_native_texture(device, &canvas.encoded_view(), filter);
             (canvas, texture)
         });
 

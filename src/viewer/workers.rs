@@ -1,13 +1,13 @@
-//! The threads that work for the window.
+//! The viewer's background threads, and the channels by which they wake the window.
 
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 
-/// Starts threads, and waits for them when the last of its clones is dropped. A thread that is still
-/// drawing as the process ends would crash in the driver, and one that is saving would lose its file.
+/// Spawns threads, and joins them when its last clone is dropped. At exit, a thread still drawing
+/// would crash in the driver, and one still saving would lose its file.
 #[derive(Clone)]
-pub struct Crew {
+pub struct Workers {
     context: egui::Context,
     threads: Arc<Threads>,
 }
@@ -17,25 +17,22 @@ struct Threads(Mutex<Vec<JoinHandle<()>>>);
 
 impl Drop for Threads {
     fn drop(&mut self) {
-        self.0
-            .get_mut()
-            .unwrap_or_else(PoisonError::into_inner)
-            .drain(..)
-            .for_each(|thread| _ = thread.join());
+        let threads = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        threads.drain(..).for_each(|thread| _ = thread.join());
     }
 }
 
-impl Crew {
+impl Workers {
     pub fn new(context: &egui::Context) -> Self {
         Self { context: context.clone(), threads: Arc::default() }
     }
 
-    pub fn mailbox<T>(&self) -> (Mailer<T>, Receiver<T>) {
+    pub fn channel<T>(&self) -> (WakingSender<T>, Receiver<T>) {
         let (sender, receiver) = channel();
-        (Mailer { sender, context: self.context.clone() }, receiver)
+        (WakingSender { sender, context: self.context.clone() }, receiver)
     }
 
-    /// The work must end soon after nobody wants its results.
+    /// Runs `work` on a new thread. It must return soon after its channels close.
     pub fn spawn(&self, work: impl FnOnce() + Send + 'static) {
         let mut threads = self.threads.0.lock().unwrap_or_else(PoisonError::into_inner);
         threads.retain(|thread| !thread.is_finished());
@@ -43,15 +40,15 @@ impl Crew {
     }
 }
 
-/// How another thread hands something to the window, and wakes it.
+/// A sender that also requests a repaint, so that the window sees the message.
 #[derive(Clone)]
-pub struct Mailer<T> {
+pub struct WakingSender<T> {
     sender: Sender<T>,
     context: egui::Context,
 }
 
-impl<T> Mailer<T> {
-    /// Returns whether anyone is still listening.
+impl<T> WakingSender<T> {
+    /// Returns whether the receiver still exists.
     pub fn send(&self, message: T) -> bool {
         let sent = self.sender.send(message).is_ok();
         self.context.request_repaint();

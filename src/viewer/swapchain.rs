@@ -1,4 +1,4 @@
-//! The window's surface, and the painting of the user interface on it.
+//! The window's swapchain, and the render pass that paints the user interface on it.
 
 use std::sync::Arc;
 
@@ -8,9 +8,9 @@ use winit::window::Window;
 use crate::render::Gpu;
 use crate::{Renderer, Result};
 
-pub struct Screen {
+pub struct Swapchain {
     pub renderer: Renderer,
-    pub painter: egui_wgpu::Renderer,
+    pub ui_renderer: egui_wgpu::Renderer,
     surface: wgpu::Surface<'static>,
     configuration: wgpu::SurfaceConfiguration,
     is_configured: bool,
@@ -18,7 +18,7 @@ pub struct Screen {
     window: Arc<Window>,
 }
 
-impl Screen {
+impl Swapchain {
     pub fn new(window: Arc<Window>) -> Result<Self> {
         let instance = Gpu::instance();
         let surface = instance.create_surface(window.clone()).map_err(|_| Gpu::missing())?;
@@ -30,10 +30,10 @@ impl Screen {
             egui_wgpu::preferred_framebuffer_format(&formats).map_err(Gpu::failed)?;
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
-        let painter = egui_wgpu::Renderer::new(&gpu.device, configuration.format, options);
+        let ui_renderer = egui_wgpu::Renderer::new(&gpu.device, configuration.format, options);
         Ok(Self {
             renderer: Renderer::on(gpu),
-            painter,
+            ui_renderer,
             surface,
             configuration,
             is_configured: false,
@@ -50,22 +50,26 @@ impl Screen {
     ) -> Result<()> {
         let gpu = self.renderer.gpu.clone();
         for (id, deltas) in std::mem::take(&mut output.textures_delta.set) {
-            deltas
-                .iter()
-                .for_each(|delta| self.painter.update_texture(&gpu.device, &gpu.queue, id, delta));
+            deltas.iter().for_each(|delta| {
+                self.ui_renderer.update_texture(&gpu.device, &gpu.queue, id, delta)
+            });
         }
         let freed = std::mem::take(&mut output.textures_delta.free);
 
         if let Some(frame) = self.next_frame(context, size)? {
             let jobs = context.tessellate(output.shapes, output.pixels_per_point);
-            let size_in_pixels = [self.configuration.width, self.configuration.height];
             let screen = egui_wgpu::ScreenDescriptor {
-                size_in_pixels,
+                size_in_pixels: [self.configuration.width, self.configuration.height],
                 pixels_per_point: output.pixels_per_point,
             };
             let mut encoder = gpu.encoder();
-            let uploads =
-                self.painter.update_buffers(&gpu.device, &gpu.queue, &mut encoder, &jobs, &screen);
+            let uploads = self.ui_renderer.update_buffers(
+                &gpu.device,
+                &gpu.queue,
+                &mut encoder,
+                &jobs,
+                &screen,
+            );
             let view = frame.texture.create_view(&Default::default());
             let ops = wgpu::Operations {
                 load: wgpu::LoadOp::Clear(wgpu::Color::WHITE),
@@ -80,16 +84,16 @@ impl Screen {
                 })],
                 ..Default::default()
             });
-            self.painter.render(&mut pass.forget_lifetime(), &jobs, &screen);
+            self.ui_renderer.render(&mut pass.forget_lifetime(), &jobs, &screen);
             gpu.queue.submit(uploads.into_iter().chain([encoder.finish()]));
             self.window.pre_present_notify();
             gpu.queue.present(frame);
         }
-        freed.iter().for_each(|id| self.painter.free_texture(id));
+        freed.iter().for_each(|id| self.ui_renderer.free_texture(id));
         Ok(())
     }
 
-    /// The texture to paint, or nothing if this frame must be skipped.
+    /// Returns the next swapchain texture, or `None` if this frame must be skipped.
     fn next_frame(
         &mut self,
         context: &egui::Context,
@@ -100,7 +104,8 @@ impl Screen {
         if !self.is_configured
             || [width, height] != [self.configuration.width, self.configuration.height]
         {
-            (self.configuration.width, self.configuration.height) = (width, height);
+            self.configuration.width = width;
+            self.configuration.height = height;
             self.is_configured = self.renderer.gpu.configure(&self.surface, &self.configuration);
         }
         match self.is_configured.then(|| self.surface.get_current_texture()) {

@@ -1,14 +1,29 @@
-//! What the user can ask for, and the keys that ask for it.
+//! The actions that the user can request, and their key bindings.
 
 use egui::{Event, Key};
 
-use super::exporter::Product;
+use crate::studio::Sheet;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ExportKind {
+    Picture,
+    LargePicture,
+    /// A large picture with a transparent background.
+    TransparentPicture,
+    /// The geometry, in the format with this extension.
+    File(&'static str),
+    Animation {
+        is_turntable: bool,
+    },
+    Sheet(Sheet),
+    StackFree,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     Play,
     StepBack,
-    StepOn,
+    StepForward,
     FirstStep,
     LastStep,
     NewSeed,
@@ -21,7 +36,7 @@ pub enum Action {
     Projection,
     Membranes,
     FrameTime,
-    Export(Product),
+    Export(ExportKind),
     CopyCommand,
     SaveIndividual,
     Editor,
@@ -34,11 +49,11 @@ pub enum Action {
     Quit,
 }
 
-/// The keys, their name in the help, and what they do.
+/// Each row has the keys, their name in the help, the action, and its description.
 pub const BINDINGS: &[(&[Key], &str, Action, &str)] = &[
     (&[Key::Space], "Space", Action::Play, "Play or pause"),
     (&[Key::ArrowLeft], "Left", Action::StepBack, "One step back"),
-    (&[Key::ArrowRight], "Right", Action::StepOn, "One step on, even past the last"),
+    (&[Key::ArrowRight], "Right", Action::StepForward, "One step on, even past the last"),
     (&[Key::Home], "Home", Action::FirstStep, "The axiom"),
     (&[Key::End], "End", Action::LastStep, "The scene's last step"),
     (&[Key::ArrowUp], "Up", Action::PreviousPreset, "Previous preset"),
@@ -51,7 +66,7 @@ pub const BINDINGS: &[(&[Key], &str, Action, &str)] = &[
     (&[Key::P], "P", Action::Projection, "Perspective or parallel"),
     (&[Key::M], "M", Action::Membranes, "The diagram of membranes"),
     (&[Key::T], "T", Action::FrameTime, "The time of a frame"),
-    (&[Key::S, Key::F12], "S", Action::Export(Product::Picture), "Save a picture"),
+    (&[Key::S, Key::F12], "S", Action::Export(ExportKind::Picture), "Save a picture"),
     (&[Key::C], "C", Action::CopyCommand, "Copy the command that draws this view"),
     (&[Key::I], "I", Action::SaveIndividual, "Save the marked individual"),
     (&[Key::E], "E", Action::Editor, "Edit the scene"),
@@ -76,17 +91,15 @@ pub const GESTURES: &[(&str, &str)] = &[
 ];
 
 impl Action {
-    /// What it does, and its key.
+    /// Returns the action's description and its key.
     pub fn tooltip(self) -> String {
-        BINDINGS
-            .iter()
-            .find(|binding| binding.2 == self)
-            .map(|(_, key, _, text)| format!("{text} ({key})"))
-            .unwrap_or_default()
+        let binding = BINDINGS.iter().find(|&&(_, _, action, _)| action == self);
+        binding.map(|(_, key, _, text)| format!("{text} ({key})")).unwrap_or_default()
     }
 }
 
-/// Takes this frame's bound keys, so that no widget sees them too, unless text is being typed.
+/// Returns the actions of this frame's key presses, and hides those presses from the widgets. While
+/// text is being typed, only Ctrl S and Ctrl Q count.
 pub fn take_actions(context: &egui::Context) -> Vec<Action> {
     let shortcuts = [(Key::S, Action::Save), (Key::Q, Action::Quit)].into_iter();
     let is_pressed =
@@ -105,7 +118,8 @@ pub fn take_actions(context: &egui::Context) -> Vec<Action> {
                     return true;
                 };
                 let is_meant = !modifiers.alt && (!modifiers.command || action == Action::Reload);
-                if is_meant && (!repeat || matches!(action, Action::StepBack | Action::StepOn)) {
+                if is_meant && (!repeat || matches!(action, Action::StepBack | Action::StepForward))
+                {
                     actions.push(action);
                 }
                 !is_meant || action == Action::Dismiss

@@ -1,0 +1,119 @@
+//! The editable text of the open scene, kept in step with its file.
+
+use std::path::PathBuf;
+use std::sync::mpsc::Receiver;
+
+use super::watcher::{Edits, Reload, Watcher};
+use super::workers::Workers;
+use crate::export::file::{Output, safe_stem, unused_path};
+use crate::scene::Origin;
+use crate::{Error, Result, Scene, syntax};
+
+struct FileContents {
+    text: String,
+    bytes: Vec<u8>,
+}
+
+pub struct SourceBuffer {
+    pub origin: Origin,
+    /// Call [`reparse`](Self::reparse) after changing this.
+    pub text: String,
+    /// The file's contents when it was last decoded or saved.
+    saved: Option<FileContents>,
+    /// Whether the file changed on disk while there were unsaved edits.
+    pub has_conflict: bool,
+    /// The number of saves so far. A reload that began before the latest save is ignored.
+    saves: u32,
+    watcher: Watcher,
+    reloads: Receiver<Reload>,
+    workers: Workers,
+}
+
+impl SourceBuffer {
+    pub fn open(workers: &Workers, origin: Origin) -> Self {
+        let (sender, reloads) = workers.channel();
+        let watcher = Watcher::spawn(origin.clone(), sender);
+        Self {
+            origin,
+            text: String::new(),
+            saved: None,
+            has_conflict: false,
+            saves: 0,
+            watcher,
+            reloads,
+            workers: workers.clone(),
+        }
+    }
+
+    /// Whether the file has been read as text.
+    pub fn is_read(&self) -> bool {
+        self.saved.is_some()
+    }
+
+    pub fn is_edited(&self) -> bool {
+        self.saved.as_ref().is_some_and(|saved| saved.text != self.text)
+    }
+
+    pub fn watch_failure(&self) -> Option<&Error> {
+        self.watcher.failure.as_ref()
+    }
+
+    /// Returns the scene if it has been parsed again. Unsaved edits are never overwritten.
+    pub fn receive(&mut self) -> Option<Result<Scene>> {
+        let Reload { bytes, scene, .. } =
+            self.reloads.try_iter().last().filter(|reload| reload.saves == self.saves)?;
+        let changed =
+            bytes.filter(|bytes| self.saved.as_ref().is_none_or(|saved| saved.bytes != *bytes));
+        if let Some(bytes) = changed
+            && let Ok(text) = syntax::decode("", &bytes)
+        {
+            if !self.is_edited() {
+                self.text.clone_from(&text);
+            } else if self.text == text {
+                self.watcher.reload(Edits { text: None, saves: self.saves });
+            }
+            self.has_conflict = self.text != text;
+            self.saved = Some(FileContents { text, bytes });
+        }
+        Some(scene)
+    }
+
+    /// Requests a new parse, of the unsaved edits if there are any, or else of the file.
+    pub fn reparse(&mut self) {
+        self.has_conflict &= self.is_edited();
+        let text = self.is_edited().then(|| self.text.clone());
+        self.watcher.reload(Edits { text, saves: self.saves });
+    }
+
+    pub fn revert(&mut self) {
+        self.text = self.saved.as_ref().map(|saved| saved.text.clone()).unwrap_or_default();
+        self.reparse();
+    }
+
+    /// Writes the text to its file. A scene with no file gets a new one in the working folder.
+    pub fn save(&mut self) -> Result<PathBuf> {
+        let Some(old) = &self.saved else {
+            let hint = "the file has not been read as text";
+            return Err(Error::new("there is nothing to save", hint));
+        };
+        let path = match &self.origin {
+            Origin::File(path, _) => path.clone(),
+            Origin::Fixed(name, _) => unused_path("".as_ref(), &safe_stem(name), &["grow"]),
+        };
+        if path.metadata().is_ok_and(|file| file.permissions().readonly()) {
+            let message = format!("cannot write {}: it is read-only", path.display());
+            return Err(Error::new(message, "allow writing to it, and save again"));
+        }
+        let bytes = syntax::encode_like(&old.bytes, &self.text);
+        Output::create(&path)?.write(|out| out.write_all(&bytes))?;
+        if matches!(self.origin, Origin::Fixed(..)) {
+            let text = std::mem::take(&mut self.text);
+            *self = Self::open(&self.workers, Origin::File(path.clone(), Default::default()));
+            self.text = text;
+        }
+        self.saved = Some(FileContents { text: self.text.clone(), bytes });
+        self.saves += 1;
+        self.reparse();
+        Ok(path)
+    }
+}
