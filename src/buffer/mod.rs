@@ -1,73 +1,27 @@
 //! Flat arrays that are sized first and filled afterwards.
 //!
-//! Fresh memory costs more than deriving what goes into it. So a large array is mapped directly, asks
-//! for huge pages, and reserves room to grow; and while a [`Recycling`] lasts, one that is dropped
-//! passes its pages on to the next.
+//! Faulting in fresh memory costs more than deriving what goes into it. So a large array is a memory
+//! map of its own, which asks for huge pages and reserves room to grow. While a [`PoolScope`] lives,
+//! a dropped array passes its pages on to the next one.
 
 mod pages;
+mod pool;
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytemuck::Pod;
 
-use self::pages::{HUGE_PAGE, Pages};
+use self::pages::Pages;
+pub use self::pool::PoolScope;
 use crate::job::Fault;
 
-/// Below this size, clearing a whole huge page costs more than the small pages it replaces.
+pub type Recycling = PoolScope; // SHIM
+
+/// Smaller arrays go on the heap, since clearing a huge page would cost more than it saves.
 const SMALLEST_MAPPED: usize = 256 << 10;
 
-/// The most maps that wait to be used again.
-const SPARES: usize = 8;
-
-struct Pool {
-    spares: Vec<Pages>,
-    recyclings: usize,
-}
-
-fn pool() -> MutexGuard<'static, Pool> {
-    static POOL: Mutex<Pool> = Mutex::new(Pool { spares: Vec::new(), recyclings: 0 });
-    POOL.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-impl Pool {
-    /// The spare that serves best, without holding much more than is asked for. Spares that this
-    /// request passes over are freed as far as it needs fresh memory, so the peak is no higher for them.
-    fn take(&mut self, bytes: usize) -> Option<Pages> {
-        let fits = |pages: &Pages| {
-            pages.capacity() >= bytes && pages.touched <= bytes + bytes / 4 + HUGE_PAGE
-        };
-        let best = (0..self.spares.len())
-            .filter(|&at| fits(&self.spares[at]))
-            .min_by_key(|&at| self.spares[at].touched.abs_diff(bytes));
-        let taken = best.map(|at| self.spares.remove(at));
-        self.spares.retain(|spare| taken.is_some() || spare.touched <= HUGE_PAGE);
-        taken
-    }
-}
-
-/// While one of these lives, dropped arrays are kept for reuse.
-pub struct Recycling(());
-
-impl Recycling {
-    pub fn start() -> Self {
-        pool().recyclings += 1;
-        Self(())
-    }
-}
-
-impl Drop for Recycling {
-    fn drop(&mut self) {
-        let mut pool = pool();
-        pool.recyclings -= 1;
-        if pool.recyclings == 0 {
-            pool.spares.clear();
-        }
-    }
-}
-
-/// An array of fixed length.
+/// An array of plain data, on the heap or in a memory map.
 pub struct Buffer<T>(Storage<T>);
 
 enum Storage<T> {
@@ -82,8 +36,7 @@ impl<T: Pod> Buffer<T> {
         if bytes < SMALLEST_MAPPED {
             return Ok(bytemuck::zeroed_vec(len).into());
         }
-        let spare = pool().take(bytes);
-        let mut pages = spare.map_or_else(|| Pages::new(bytes), Ok)?;
+        let mut pages = pool::take(bytes).map_or_else(|| Pages::new(bytes), Ok)?;
         pages.touched = pages.touched.max(bytes);
         Ok(Self(Storage::Mapped { pages, bytes }))
     }
@@ -98,7 +51,7 @@ impl<T: Pod> Buffer<T> {
         size_of_val::<[T]>(self) as u64
     }
 
-    /// Consecutive parts of the given lengths, for threads to fill side by side.
+    /// Splits the array into consecutive parts of these lengths, for threads to fill side by side.
     pub fn parts(
         &mut self,
         lengths: impl IntoIterator<Item = usize>,
@@ -106,7 +59,7 @@ impl<T: Pod> Buffer<T> {
         split(self, lengths)
     }
 
-    /// Adds arbitrary items up to this length, without moving where there is room.
+    /// Extends the array to `len` with arbitrary items. It moves only if its map has no room.
     pub fn lengthen(&mut self, len: usize) -> Result<(), Fault> {
         let wanted = len * size_of::<T>();
         match &mut self.0 {
@@ -124,7 +77,7 @@ impl<T: Pod> Buffer<T> {
     }
 }
 
-/// Consecutive parts of the given lengths.
+/// Splits a slice into consecutive parts of these lengths.
 pub fn split<T>(
     mut items: &mut [T],
     lengths: impl IntoIterator<Item = usize>,
@@ -141,10 +94,7 @@ impl<T> Drop for Buffer<T> {
         if let Storage::Mapped { pages, .. } =
             std::mem::replace(&mut self.0, Storage::Heap(Vec::new()))
         {
-            let mut pool = pool();
-            if pool.recyclings > 0 && pool.spares.len() < SPARES {
-                pool.spares.push(pages);
-            }
+            pool::give_back(pages);
         }
     }
 }
@@ -193,8 +143,8 @@ impl<T: Pod> fmt::Debug for Buffer<T> {
     }
 }
 
-/// Copies `length` items. Where it can it copies a whole block, which takes no call and no loop;
-/// what lands past the run's end is overwritten by what comes next.
+/// Copies `length` items, and may overwrite up to `N`. A short run is copied as one block of `N`,
+/// which needs no call and no loop. The caller's next write replaces the excess.
 #[inline(always)]
 pub fn copy_run<T: Copy, const N: usize>(from: &[T], to: &mut [T], length: usize) {
     match (from.first_chunk::<N>(), to.first_chunk_mut::<N>()) {
@@ -203,7 +153,8 @@ pub fn copy_run<T: Copy, const N: usize>(from: &[T], to: &mut [T], length: usize
     }
 }
 
-/// Out of line, or the compiler would make the two copies one call of a chosen length.
+/// Copies exactly `length` items. If this were inlined, the compiler would merge both cases of
+/// [`copy_run`] into one call of `memcpy`.
 #[cold]
 #[inline(never)]
 pub fn copy_long_run<T: Copy>(from: &[T], to: &mut [T], length: usize) {

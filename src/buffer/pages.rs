@@ -12,7 +12,7 @@ pub const HUGE_PAGE: usize = 2 << 20;
 const GROWTH: usize = if cfg!(target_os = "linux") { 256 } else { 2 };
 
 /// The most bytes that a map reserves beyond its size.
-const MOST_RESERVED: usize = 512 << 20;
+const MAX_RESERVED: usize = 512 << 20;
 
 /// A memory map whose usable part starts on a huge page.
 pub struct Pages {
@@ -35,7 +35,7 @@ impl Pages {
                 .no_reserve_swap()
                 .map_anon()
         };
-        let map = map((bytes * GROWTH).min(bytes + MOST_RESERVED))
+        let map = map((bytes * GROWTH).min(bytes + MAX_RESERVED))
             .or_else(|_| map(bytes))
             .map_err(|error| {
                 Diagnostic::error(None, format!("the system has no more memory to give: {error}"))

@@ -1,12 +1,13 @@
-//! Segments as a table.
+//! Segments as a CSV table.
 
 use std::io::{self, Write};
 
+use super::stream::stream;
 use crate::geometry::{Geometry, Segment};
 use crate::job::Progress;
 use crate::word::write_number;
 
-/// The rows that one thread spells at a time.
+/// The rows that one thread formats at a time.
 const ROWS: usize = 4096;
 
 /// Writes a header and one row for each segment: `x0,y0,z0,x1,y1,z1,width,color`.
@@ -14,14 +15,10 @@ pub fn csv(geometry: &Geometry, out: impl Write) -> io::Result<()> {
     write(geometry, out, &Progress::default())
 }
 
-pub(crate) fn write(
-    geometry: &Geometry,
-    mut out: impl Write,
-    progress: &Progress,
-) -> io::Result<()> {
+pub fn write(geometry: &Geometry, mut out: impl Write, progress: &Progress) -> io::Result<()> {
     writeln!(out, "x0,y0,z0,x1,y1,z1,width,color")?;
     let parts: Vec<&[Segment]> = geometry.segments().chunks(ROWS).collect();
-    super::stream(&parts, progress, |segments| rows(segments), |text| out.write_all(&text))
+    stream(&parts, progress, |segments| rows(segments), |text| out.write_all(&text))
 }
 
 fn rows(segments: &[Segment]) -> Vec<u8> {

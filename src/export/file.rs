@@ -7,7 +7,8 @@ use atomic_write_file::AtomicWriteFile;
 
 use crate::error::{Error, Result};
 
-/// A file in the making. It is opened before long work, so that a bad path is refused at once.
+/// A file that replaces its path only when it is committed. Open it before long work, so that a
+/// bad path is refused at once.
 pub struct Output {
     path: PathBuf,
     file: AtomicWriteFile,
@@ -34,7 +35,7 @@ impl Output {
         self.fill(contents).and_then(|()| self.commit())
     }
 
-    /// Writes the contents, which nobody sees until they are committed.
+    /// Writes the contents, which do not appear at the path until they are committed.
     pub fn fill<T>(
         &mut self,
         contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<T>,
@@ -50,10 +51,10 @@ impl Output {
     }
 }
 
-/// Numbered files that all appear together.
+/// Numbered files that wait in a temporary folder, and all appear when they are committed.
 pub struct Series {
     pattern: PathBuf,
-    waiting: tempfile::TempDir,
+    staging: tempfile::TempDir,
     count: usize,
 }
 
@@ -64,11 +65,11 @@ impl Series {
     }
 
     pub fn create(pattern: &Path) -> Result<Self> {
-        // This names a missing folder more plainly than the temporary one would.
+        // If the folder is missing, this gives a clearer error than making the temporary one would.
         drop(Output::create(pattern)?);
-        let waiting = tempfile::tempdir_in(pattern.with_file_name("."))
+        let staging = tempfile::tempdir_in(pattern.with_file_name("."))
             .map_err(|error| unwritable(pattern, error.kind().into()))?;
-        Ok(Self { pattern: pattern.to_owned(), waiting, count: 0 })
+        Ok(Self { pattern: pattern.to_owned(), staging, count: 0 })
     }
 
     pub fn add(
@@ -76,11 +77,9 @@ impl Series {
         contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
     ) -> Result<()> {
         self.count += 1;
-        Output {
-            path: self.pattern.clone(),
-            ..Output::create(&self.waiting.path().join(self.count.to_string()))?
-        }
-        .write(contents)
+        let output = Output::create(&self.staging.path().join(self.count.to_string()))?;
+        // An error should name the pattern, not the temporary file.
+        Output { path: self.pattern.clone(), ..output }.write(contents)
     }
 
     pub fn commit(self) -> Result<()> {
@@ -90,13 +89,14 @@ impl Series {
             return Err(unwritable(folder, io::ErrorKind::IsADirectory.into()));
         }
         let place = |(number, path): (usize, &PathBuf)| {
-            std::fs::rename(self.waiting.path().join(number.to_string()), path)
+            std::fs::rename(self.staging.path().join(number.to_string()), path)
                 .map_err(|error| unwritable(path, error))
         };
         (1..).zip(&paths).try_for_each(place)
     }
 }
 
+/// Puts a number into a pattern, padded with zeros. Returns `None` if the pattern has no place for it.
 fn numbered(pattern: &Path, number: usize) -> Option<PathBuf> {
     let name = pattern.file_name()?.to_str()?;
     let (before, rest) = name.split_at(name.find(['#', '%'])?);
@@ -109,15 +109,12 @@ fn numbered(pattern: &Path, number: usize) -> Option<PathBuf> {
     Some(pattern.with_file_name(format!("{before}{number:0width$}{after}")))
 }
 
-/// `stem.extension` in a folder, or else `stem-2.extension` and so on: the first that none of these
-/// extensions has taken.
+/// Returns a free path in a folder, with the first of the `extensions`. It tries `stem`, `stem-2` and
+/// so on, until no file has that name with any of them.
 pub fn unused_path(folder: &Path, stem: &str, extensions: &[&str]) -> PathBuf {
     let path = |number: u32, extension: &str| {
-        folder.join(if number == 1 {
-            format!("{stem}.{extension}")
-        } else {
-            format!("{stem}-{number}.{extension}")
-        })
+        let suffix = if number == 1 { String::new() } else { format!("-{number}") };
+        folder.join(format!("{stem}{suffix}.{extension}"))
     };
     let is_free = |&number: &u32| {
         extensions.iter().all(|extension| path(number, extension).symlink_metadata().is_err())
@@ -138,7 +135,7 @@ pub fn safe_stem(text: &str) -> String {
 }
 
 fn unwritable(path: &Path, error: io::Error) -> Error {
-    // What failed may be the making of the contents.
+    // If making the contents failed, that error is wrapped inside, and is the one to report.
     error.downcast::<Error>().unwrap_or_else(|error| {
         let hint = if error.kind() == io::ErrorKind::FileTooLarge {
             "ask for less, or for another format"

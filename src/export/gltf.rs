@@ -1,6 +1,7 @@
-//! Binary glTF: one mesh, with a primitive for each batch and a colour at each vertex.
+//! Binary glTF: one mesh, with a primitive for each run of shapes and a colour at each vertex.
 //!
-//! The sizes and bounds come before the triangles in the file, so every batch is made twice rather than kept.
+//! The file gives each primitive's size and bounds before any triangles. So each run is tessellated
+//! twice, once to measure it and once to write it, and the whole mesh is never held.
 
 use std::io::{self, Write};
 
@@ -8,16 +9,19 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 use serde_json::{Value, json};
 
-use super::solids::{Batch, Detail, batches};
+use super::stream::stream;
+use crate::error::Error;
+use crate::geometry::tessellate::{Detail, Run, runs};
 use crate::geometry::{Bounds, Geometry};
 use crate::job::Progress;
+use crate::syntax::Diagnostic;
 
-/// glTF's numbers for the types of values, and for the uses of buffers.
+/// glTF's codes for component types, and for buffer targets.
 const UNSIGNED_SHORT: u32 = 5123;
 const UNSIGNED_INT: u32 = 5125;
 const FLOAT: u32 = 5126;
-const VERTICES: u32 = 34962;
-const INDICES: u32 = 34963;
+const ARRAY_BUFFER: u32 = 34962;
+const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -27,53 +31,45 @@ struct Vertex {
     color: [u16; 4],
 }
 
-/// What the file says of a batch.
-struct Summary {
+/// A run of shapes, with what the file's JSON says of it.
+struct Primitive<'a> {
+    run: Run<'a>,
     vertices: usize,
     indices: usize,
     bounds: Bounds,
 }
 
 /// Writes the plant as binary glTF, with +y up.
+///
+/// # Errors
+/// The format holds at most 4 GiB. A larger plant fails with [`io::ErrorKind::FileTooLarge`] before
+/// anything is written.
 pub fn glb(geometry: &Geometry, detail: Detail, out: impl Write) -> io::Result<()> {
     write(geometry, detail, "plant", out, &Progress::default())
 }
 
-pub(crate) fn write(
+pub fn write(
     geometry: &Geometry,
     detail: Detail,
     name: &str,
     mut out: impl Write,
     progress: &Progress,
 ) -> io::Result<()> {
-    let (mut parts, mut summaries) = (Vec::new(), Vec::new());
-    let summarise = |&batch: &Batch| {
-        let mesh = batch.mesh(geometry, detail);
-        let bounds = mesh.vertices.iter().fold(Bounds::default(), |all, vertex| {
-            all.union(Bounds::of_ball(vertex.position, 0.0))
-        });
-        (
-            batch,
-            Summary { vertices: mesh.vertices.len(), indices: 3 * mesh.triangles.len(), bounds },
-        )
+    let mut primitives = Vec::new();
+    let measure = |&run: &_| {
+        let mesh = Run::mesh(run);
+        let indices = 3 * mesh.triangles.len();
+        Primitive { run, vertices: mesh.vertices.len(), indices, bounds: mesh.bounds() }
     };
-    super::stream(&batches(geometry, detail), progress, summarise, |(batch, summary)| {
-        if summary.indices > 0 {
-            parts.push(batch);
-            summaries.push(summary);
-        }
+    stream(&runs(geometry, detail), progress, measure, |primitive| {
+        primitives.extend((primitive.indices > 0).then_some(primitive));
         Ok(())
     })?;
-    let (document, data) = document(&summaries, name);
+    let (document, data) = document(&primitives, name);
     let mut text = document.to_string().into_bytes();
     text.resize(text.len().next_multiple_of(4), b' ');
     let chunk = |length: usize| if length == 0 { 0 } else { 8 + length };
-    let total = u32::try_from(12 + chunk(text.len()) + chunk(data)).map_err(|_| {
-        io::Error::new(
-            io::ErrorKind::FileTooLarge,
-            "a .glb file holds at most 4 GiB; use `--detail low`, or an earlier --step",
-        )
-    })?;
+    let total = u32::try_from(12 + chunk(text.len()) + chunk(data)).map_err(|_| too_large())?;
     let words =
         |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<u8>>();
     out.write_all(&[b"glTF", &words(&[2, total, text.len() as u32])[..], b"JSON", &text].concat())?;
@@ -81,39 +77,43 @@ pub(crate) fn write(
         out.write_all(&[&words(&[data as u32])[..], b"BIN\0"].concat())?;
     }
 
-    let palette: Vec<[f32; 4]> = geometry.look.palette.iter().map(|color| color.linear()).collect();
-    let prepare = |batch: &Batch| {
-        let mesh = batch.mesh(geometry, detail);
+    let palette = geometry.look.linear_palette();
+    let prepare = |primitive: &Primitive| {
+        let mesh = primitive.run.mesh();
         let vertices = mesh.vertices.iter().map(|vertex| {
-            let [red, green, blue, _] = palette[vertex.color as usize]
-                .map(|channel| (channel * vertex.shade * f32::from(u16::MAX)).round() as u16);
-            Vertex {
-                position: vertex.position,
-                normal: vertex.normal,
-                color: [red, green, blue, u16::MAX],
-            }
+            let [red, green, blue] = vertex
+                .linear_color(&palette)
+                .map(|part| (part * f32::from(u16::MAX)).round() as u16);
+            let color = [red, green, blue, u16::MAX];
+            Vertex { position: vertex.position, normal: vertex.normal, color }
         });
         (vertices.collect::<Vec<Vertex>>(), mesh.triangles)
     };
-    super::stream(&parts, progress, prepare, |(vertices, triangles)| {
+    stream(&primitives, progress, prepare, |(vertices, triangles)| {
         out.write_all(bytemuck::cast_slice(&vertices))?;
         out.write_all(bytemuck::cast_slice(&triangles))
     })
 }
 
-/// Also returns the length of the data.
-fn document(summaries: &[Summary], name: &str) -> (Value, usize) {
-    let (mut views, mut accessors, mut primitives, mut length) =
-        (Vec::new(), Vec::new(), Vec::new(), 0);
-    for &Summary { vertices, indices, bounds } in summaries {
-        let (view, first, bytes) = (
-            views.len(),
-            accessors.len(),
-            [vertices * size_of::<Vertex>(), indices * size_of::<u32>()],
-        );
+fn too_large() -> io::Error {
+    let diagnostic = Diagnostic::error(None, "a .glb file holds at most 4 GiB")
+        .hint("ask for less detail, an earlier step or another format")
+        .command_hint("use `--detail low`, an earlier --step or another format");
+    io::Error::new(io::ErrorKind::FileTooLarge, Error::from(diagnostic))
+}
+
+/// Returns the file's JSON, and the length of the binary data that it describes.
+fn document(parts: &[Primitive], name: &str) -> (Value, usize) {
+    let [mut views, mut accessors, mut primitives] = [const { Vec::new() }; 3];
+    let mut length = 0;
+    for &Primitive { vertices, indices, bounds, .. } in parts {
+        let view = views.len();
+        let first = accessors.len();
+        let vertex_bytes = vertices * size_of::<Vertex>();
+        let index_bytes = indices * size_of::<u32>();
         views.extend([
-            json!({"buffer": 0, "byteOffset": length, "byteLength": bytes[0], "byteStride": size_of::<Vertex>(), "target": VERTICES}),
-            json!({"buffer": 0, "byteOffset": length + bytes[0], "byteLength": bytes[1], "target": INDICES}),
+            json!({"buffer": 0, "byteOffset": length, "byteLength": vertex_bytes, "byteStride": size_of::<Vertex>(), "target": ARRAY_BUFFER}),
+            json!({"buffer": 0, "byteOffset": length + vertex_bytes, "byteLength": index_bytes, "target": ELEMENT_ARRAY_BUFFER}),
         ]);
         accessors.extend([
             json!({"bufferView": view, "componentType": FLOAT, "count": vertices, "type": "VEC3", "min": bounds.min.to_array(), "max": bounds.max.to_array()}),
@@ -122,7 +122,7 @@ fn document(summaries: &[Summary], name: &str) -> (Value, usize) {
             json!({"bufferView": view + 1, "componentType": UNSIGNED_INT, "count": indices, "type": "SCALAR"}),
         ]);
         primitives.push(json!({"attributes": {"POSITION": first, "NORMAL": first + 1, "COLOR_0": first + 2}, "indices": first + 3, "material": 0}));
-        length += bytes[0] + bytes[1];
+        length += vertex_bytes + index_bytes;
     }
     let mut document = json!({
         "asset": {"version": "2.0", "generator": concat!("Arbora ", env!("CARGO_PKG_VERSION"))},
@@ -134,8 +134,9 @@ fn document(summaries: &[Summary], name: &str) -> (Value, usize) {
         document["nodes"][0]["mesh"] = json!(0);
         document["meshes"] = json!([{"name": name, "primitives": primitives}]);
         document["materials"] = json!([{"name": "plant", "doubleSided": true, "pbrMetallicRoughness": {"metallicFactor": 0, "roughnessFactor": 0.7}}]);
-        (document["accessors"], document["bufferViews"], document["buffers"]) =
-            (accessors.into(), views.into(), json!([{"byteLength": length}]));
+        document["accessors"] = accessors.into();
+        document["bufferViews"] = views.into();
+        document["buffers"] = json!([{"byteLength": length}]);
     }
     (document, length)
 }

@@ -1,41 +1,25 @@
-//! Geometry and pictures as files.
+//! Writes geometry and pictures as files.
+//!
+//! [`save`] chooses the format from a path's extension, and writes the file whole or not at all.
+//! The other functions each write one format to any writer, which should be buffered.
 
-mod csv;
+pub(crate) mod animation;
+pub(crate) mod csv;
 pub(crate) mod file;
-pub(crate) mod film;
 pub(crate) mod gltf;
 pub(crate) mod obj;
 pub(crate) mod png;
-mod solids;
+pub(crate) mod save;
+mod stream;
 pub(crate) mod svg;
 pub(crate) mod xlsx;
 
 pub use self::png::png;
+pub use crate::geometry::Detail;
+pub(crate) use animation as film; // SHIM
 pub use csv::csv;
-pub(crate) use csv::write as csv_with_progress;
+pub(crate) use csv::write as csv_with_progress; // SHIM
 pub use gltf::glb;
-pub use solids::Detail;
+pub use obj::obj;
+pub use save::{SaveOptions, save};
 pub use svg::svg;
-
-use std::io;
-
-use rayon::prelude::*;
-
-use crate::job::Progress;
-
-/// Prepares items a few at a time on every thread, and takes them in order, so that little is held at once.
-fn stream<T: Sync, U: Send>(
-    items: &[T],
-    progress: &Progress,
-    prepare: impl Fn(&T) -> U + Sync,
-    mut take: impl FnMut(U) -> io::Result<()>,
-) -> io::Result<()> {
-    progress.begin("writing", items.len() as u32);
-    for wave in items.chunks(2 * rayon::current_num_threads()) {
-        for prepared in wave.par_iter().map(&prepare).collect::<Vec<U>>() {
-            take(prepared)?;
-            progress.advance().map_err(io::Error::other)?;
-        }
-    }
-    Ok(())
-}

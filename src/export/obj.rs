@@ -3,28 +3,46 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use super::solids::{Batch, Detail, batches};
+use super::stream::stream;
 use crate::geometry::Geometry;
+use crate::geometry::tessellate::{Detail, Run, runs};
 use crate::job::Progress;
 use crate::word::write_number;
 
-/// Writes the triangles, which name `library`, and returns what that file should hold.
+/// Writes the plant as Wavefront OBJ, with +y up, and its materials as MTL.
+///
+/// The OBJ file finds its materials by `mtl_name`, such as `tree.mtl`, so save what is written to
+/// `mtl_out` under that name beside it. Each palette colour in use becomes a material, whose `Kd`
+/// is in linear RGB.
+pub fn obj(
+    geometry: &Geometry,
+    detail: Detail,
+    mtl_name: &str,
+    obj_out: impl Write,
+    mut mtl_out: impl Write,
+) -> io::Result<()> {
+    let materials = write(geometry, detail, mtl_name, obj_out, &Progress::default())?;
+    mtl_out.write_all(materials.as_bytes())
+}
+
+/// Writes the OBJ file, and returns the text of its MTL file.
 pub fn write(
     geometry: &Geometry,
     detail: Detail,
-    library: &str,
+    mtl_name: &str,
     mut out: impl Write,
     progress: &Progress,
 ) -> io::Result<String> {
-    writeln!(out, "mtllib {}\no plant", library.replace(char::is_control, "_"))?;
-    let (mut used, mut first) = (BTreeSet::new(), 1);
-    // The numbers of a batch's vertices follow from those before it, so only the vertices are spelt in parallel.
-    let prepare = |batch: &Batch| {
-        let (mut mesh, mut text) = (batch.mesh(geometry, detail), Vec::new());
+    writeln!(out, "mtllib {}\no plant", mtl_name.replace(char::is_control, "_"))?;
+    let mut used = BTreeSet::new();
+    let mut first = 1;
+    // A face's indices depend on all the earlier runs, so only vertices are formatted in parallel.
+    let prepare = |run: &Run| {
+        let mut mesh = run.mesh();
+        let mut text = Vec::new();
         for vertex in &mesh.vertices {
-            for (keyword, vector) in
-                [("v", vertex.position), ("vn", (vertex.normal * 1e4).round() / 1e4)]
-            {
+            let normal = (vertex.normal * 1e4).round() / 1e4;
+            for (keyword, vector) in [("v", vertex.position), ("vn", normal)] {
                 text.extend(keyword.bytes());
                 for value in vector.to_array() {
                     text.push(b' ');
@@ -36,13 +54,13 @@ pub fn write(
         mesh.triangles.sort_by_key(|triangle| mesh.vertices[triangle[0] as usize].color);
         (mesh, text)
     };
-    super::stream(&batches(geometry, detail), progress, prepare, |(mesh, text)| {
+    stream(&runs(geometry, detail), progress, prepare, |(mesh, text)| {
         out.write_all(&text)?;
         let color = |triangle: &[u32; 3]| mesh.vertices[triangle[0] as usize].color as usize;
-        for run in mesh.triangles.chunk_by(|a, b| color(a) == color(b)) {
-            used.insert(color(&run[0]));
-            writeln!(out, "usemtl color{}", color(&run[0]))?;
-            for triangle in run {
+        for faces in mesh.triangles.chunk_by(|a, b| color(a) == color(b)) {
+            used.insert(color(&faces[0]));
+            writeln!(out, "usemtl color{}", color(&faces[0]))?;
+            for triangle in faces {
                 let [a, b, c] = triangle.map(|corner| first + corner as usize);
                 writeln!(out, "f {a}//{a} {b}//{b} {c}//{c}")?;
             }
@@ -51,7 +69,7 @@ pub fn write(
         Ok(())
     })?;
     let material = |index: usize| {
-        let [red, green, blue, _] = geometry.look.palette[index].linear();
+        let [red, green, blue, _] = geometry.palette()[index].linear();
         format!(
             "newmtl color{index}\nKd {red:.5} {green:.5} {blue:.5}\nKs 0.04 0.04 0.04\nNs 90\nillum 2\n\n"
         )

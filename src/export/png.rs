@@ -9,7 +9,7 @@ pub fn png(image: &Image, out: impl Write) -> io::Result<()> {
     write(image, &[], out)
 }
 
-/// `notes` are keywords, and the texts that go with them.
+/// `notes` are the keywords and texts of the file's metadata.
 pub(crate) fn write(image: &Image, notes: &[(&str, String)], out: impl Write) -> io::Result<()> {
     let mut writer = encoder(image.size(), notes, out)?.write_header()?;
     writer.write_image_data(image.pixels().as_flattened())?;

@@ -1,4 +1,5 @@
-//! A picture as vector shapes, the farthest first. Stems are strokes, which a plotter can follow.
+//! A picture as SVG, by the painter's algorithm: shapes are sorted by depth and written farthest
+//! first. A stem of even width is a stroke, which a pen plotter can follow.
 
 use std::fmt::Write as _;
 use std::io::{self, Write};
@@ -6,35 +7,45 @@ use std::io::{self, Write};
 use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::Detail;
-use crate::geometry::{Geometry, InstanceBatch, LEVELS, Level, Segment, Shape, Vertex};
+use super::stream::stream;
+use crate::geometry::{
+    Detail, Geometry, IndexedMesh, InstanceBatch, LEVELS, Segment, Shape, Vertex,
+};
 use crate::job::Progress;
 use crate::render::{Framing, NEAR, Picture, Shot, THINNEST, ink_on};
 
-/// The shapes that a thread spells at a time.
+/// The pieces that a thread formats at a time.
 const RUN: usize = 1024;
 
 /// An organ with a radius of fewer pixels is drawn at its coarsest, and in one piece.
 const SMALL_ORGAN: f64 = 7.0;
 
-/// In place of the number of a part.
+/// The [`Piece::triangle`] of a piece that is a whole shape.
 const WHOLE: u32 = u32::MAX;
 
-/// Toward the light, as in shaders/view.wgsl.
-const KEY: DVec3 = DVec3::new(-0.50, 0.62, 0.60);
+/// The direction to the key light in view space, as in shaders/view.wgsl.
+const KEY_LIGHT: DVec3 = DVec3::new(-0.50, 0.62, 0.60);
 
 /// Writes the picture as SVG. It needs no graphics adapter.
 pub fn svg(geometry: &Geometry, picture: &Picture, out: impl Write) -> io::Result<()> {
     write(geometry, picture, Detail::default(), "", out, &Progress::default())
 }
 
-/// Text as XML shows it, without the characters that XML forbids.
+/// Escapes text for XML, and replaces the characters that XML forbids with spaces.
 fn escaped(text: &str) -> String {
     let text = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
 
-pub(crate) fn write(
+/// What is sorted by depth: a whole shape, or one triangle of a large organ.
+struct Piece {
+    depth: f32,
+    /// The shape's number when all the arrays of shapes are laid end to end.
+    number: u32,
+    triangle: u32,
+}
+
+pub fn write(
     geometry: &Geometry,
     picture: &Picture,
     detail: Detail,
@@ -44,77 +55,54 @@ pub(crate) fn write(
 ) -> io::Result<()> {
     let framing = Framing::of(geometry);
     let shot = picture.shot(&framing);
-    let pen = &Pen {
-        geometry,
-        shot,
-        level: detail.cuts().2,
-        colors: geometry
-            .look
-            .palette
-            .iter()
-            .map(|&color| shot.style.inks().map_or(color, |[stems, _]| stems).hex())
-            .collect(),
-    };
-    let [width, height] = pen.shot.size;
+    let stem_color = |&color| shot.style.inks().map_or(color, |[stems, _]| stems).hex();
+    let stem_colors = geometry.palette().iter().map(stem_color).collect();
+    let painter = Painter { geometry, shot, level: detail.organ_level(), stem_colors };
+    let [width, height] = shot.size;
     writeln!(
         out,
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" stroke-linecap="round" stroke-linejoin="round">"#
     )?;
     writeln!(out, "<title>{}</title>", escaped(title))?;
-    if pen.shot.background.rgba()[3] > 0 {
-        writeln!(
-            out,
-            r#"<rect width="{width}" height="{height}" fill="{}"/>"#,
-            pen.shot.background.hex()
-        )?;
+    if shot.background.rgba()[3] > 0 {
+        let fill = shot.background.hex();
+        writeln!(out, r#"<rect width="{width}" height="{height}" fill="{fill}"/>"#)?;
     }
 
-    // In a flat figure, whatever is drawn later is on top. A shape is its place in this list of kinds.
-    let batches = geometry
-        .surfaces
-        .batches
-        .iter()
-        .enumerate()
-        .map(|(at, batch)| (Shape::Organ(at, 0), batch.organs.len()));
-    let stems = [
-        (Shape::Segment(0), geometry.segments().len()),
-        (Shape::Sphere(0), geometry.spheres().len()),
-    ];
-    let kinds: Vec<(Shape, usize)> = [(Shape::Triangle(0), geometry.surfaces.triangles.len())]
-        .into_iter()
-        .chain(batches)
-        .chain(stems)
-        .collect();
-    let shape = |mut place: usize| {
-        let kind = kinds
-            .iter()
-            .find(|&&(_, count)| place.checked_sub(count).map(|rest| place = rest).is_none());
-        kind.expect("every place is in the list").0.plus(place)
+    // Shapes at one depth are painted in this order, so a flat figure has its stems on top.
+    let arrays: Vec<_> = geometry.surfaces.arrays().chain(geometry.capsule_arrays()).collect();
+    let shape_at = |mut number: usize| {
+        for &(first, count) in &arrays {
+            if number < count {
+                return first.plus(number);
+            }
+            number -= count;
+        }
+        unreachable!("every number comes from these arrays")
     };
-    let pieces = |place: usize| {
-        let pieces = pen.pieces(shape(place)).into_iter();
-        pieces.map(move |(middle, part)| {
-            let depth =
-                if framing.is_flat { 0.0 } else { pen.shot.camera.to_view(middle).z as f32 };
-            (depth, place as u32, part)
-        })
+    let mut pieces = Vec::with_capacity(arrays.iter().map(|&(_, count)| count).sum());
+    for (shape, number) in arrays.iter().copied().flat_map(Shape::sequence).zip(0..) {
+        for (middle, triangle) in painter.pieces(shape) {
+            let depth = if framing.is_flat { 0.0 } else { shot.camera.to_view(middle).z as f32 };
+            pieces.push(Piece { depth, number, triangle });
+        }
+    }
+    pieces.par_sort_unstable_by(|a, b| {
+        a.depth.total_cmp(&b.depth).then((a.number, a.triangle).cmp(&(b.number, b.triangle)))
+    });
+    let paint = |run: &&[Piece]| {
+        let mut text = String::new();
+        for piece in *run {
+            painter.piece(shape_at(piece.number as usize), piece.triangle, &mut text);
+        }
+        text
     };
+    let runs: Vec<_> = pieces.chunks(RUN).collect();
+    stream(&runs, progress, paint, |text| out.write_all(text.as_bytes()))?;
 
-    let count = kinds.iter().map(|&(_, count)| count).sum();
-    let mut order: Vec<(f32, u32, u32)> = Vec::with_capacity(count);
-    order.extend((0..count).flat_map(pieces));
-    order.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))));
-    let spell = |run: &&[(f32, u32, u32)]| {
-        run.iter().fold(String::new(), |text, &(_, place, part)| {
-            pen.shape(shape(place as usize), part, text)
-        })
-    };
-    super::stream(&order.chunks(RUN).collect::<Vec<_>>(), progress, spell, |text| {
-        out.write_all(text.as_bytes())
-    })?;
-
-    let (size, ink) = (pen.shot.letter_size(), ink_on(pen.shot.background).to_hex());
-    for caption in pen.shot.captions(geometry).iter().filter(|_| pen.shot.has_captions) {
+    let size = shot.letter_size();
+    let ink = ink_on(shot.background).to_hex();
+    for caption in shot.captions(geometry).iter().filter(|_| shot.has_captions) {
         let (x, y, text) = (caption.at.x, caption.at.y + size, escaped(caption.text));
         writeln!(
             out,
@@ -125,16 +113,18 @@ pub(crate) fn write(
     writeln!(out, "</svg>")
 }
 
-struct Pen<'a> {
+/// Projects shapes, and formats them as SVG elements.
+struct Painter<'a> {
     geometry: &'a Geometry,
     shot: Shot,
-    /// Of the organs' meshes.
+    /// The level of detail asked for, which each organ adjusts to its size.
     level: usize,
-    colors: Vec<String>,
+    /// The CSS colour of a stem with each palette index.
+    stem_colors: Vec<String>,
 }
 
-impl Pen<'_> {
-    /// An organ's mesh, as coarse as its size in the picture allows.
+impl Painter<'_> {
+    /// The coarsest level of detail that suits an organ's size in the picture.
     fn level(&self, batch: usize, index: usize) -> usize {
         let InstanceBatch { mesh, organs } = &self.geometry.surfaces.batches[batch];
         let (center, radius) = organs[index].ball(mesh);
@@ -148,84 +138,81 @@ impl Pen<'_> {
         }
     }
 
-    /// The middle and the number of each part that is sorted by itself. Large organs pass through each other.
+    /// The middle and the triangle number of each piece of a shape. Large organs pass through each
+    /// other, so their triangles are sorted one by one.
     fn pieces(&self, shape: Shape) -> Vec<(Vec3, u32)> {
         match shape {
             Shape::Organ(batch, index) if self.level(batch, index) < LEVELS - 1 => {
                 let triangles = self.geometry.surfaces.corners(shape, self.level(batch, index));
-                triangles
-                    .iter()
-                    .map(|corners| corners.iter().sum::<Vec3>() / 3.0)
-                    .zip(0..)
-                    .collect()
+                let middles = triangles.iter().map(|corners| corners.iter().sum::<Vec3>() / 3.0);
+                middles.zip(0..).collect()
             }
             _ => {
-                let stem = self.geometry.stem(shape);
+                let stem = self.geometry.capsule(shape);
                 vec![(Vec3::from(stem.start()).midpoint(stem.end().into()), WHOLE)]
             }
         }
     }
 
-    fn shape(&self, shape: Shape, part: u32, mut text: String) -> String {
+    fn piece(&self, shape: Shape, triangle: u32, text: &mut String) {
         match shape {
             Shape::Segment(_) | Shape::Sphere(_) => {
-                self.stem(&self.geometry.stem(shape), matches!(shape, Shape::Sphere(_)), &mut text)
+                self.stem(&self.geometry.capsule(shape), matches!(shape, Shape::Sphere(_)), text)
             }
             Shape::Triangle(index) => {
-                self.triangle(self.geometry.surfaces.triangles[index].vertices(), &mut text)
+                self.triangle(self.geometry.surfaces.triangles[index].vertices(), text)
             }
             Shape::Organ(batch, index) => {
                 let InstanceBatch { mesh, organs } = &self.geometry.surfaces.batches[batch];
-                let Level { vertices, triangles } = &mesh.levels[self.level(batch, index)];
-                for corners in
-                    if part == WHOLE { triangles } else { &triangles[part as usize..][..1] }
-                {
+                let IndexedMesh { vertices, triangles } = &mesh.levels[self.level(batch, index)];
+                let chosen = if triangle == WHOLE {
+                    triangles
+                } else {
+                    &triangles[triangle as usize..][..1]
+                };
+                for corners in chosen {
                     let corners = corners.map(|corner| vertices[corner as usize]);
                     let mut placed = organs[index].vertices(&corners);
-                    self.triangle(corners.map(|corner| placed.next().unwrap_or(corner)), &mut text);
+                    self.triangle(corners.map(|corner| placed.next().unwrap_or(corner)), text);
                 }
             }
         }
-        text
     }
 
-    /// 1 at the camera's target, and 0 at the eye.
+    /// A point's distance in front of the eye, where the camera's target is at 1.
     fn distance(&self, point: Vec3) -> f64 {
         1.0 - self.shot.camera.to_view(point).z * self.shot.camera.convergence()
     }
 
-    /// How long something at this point looks.
+    /// The size in pixels of a length at this point.
     fn pixels(&self, length: f32, point: Vec3) -> f64 {
         f64::from(length) * f64::from(self.shot.size[1])
             / (2.0 * self.shot.camera.reach * self.distance(point))
     }
 
-    fn is_in_sight(&self, points: &[DVec2], margin: f64) -> bool {
-        let (low, high) =
-            points.iter().fold((DVec2::INFINITY, DVec2::NEG_INFINITY), |(low, high), &point| {
-                (low.min(point), high.max(point))
-            });
+    /// Whether the box around these pixel positions, grown by `margin`, overlaps the picture.
+    fn is_visible(&self, points: &[DVec2], margin: f64) -> bool {
+        let low = points.iter().copied().fold(DVec2::INFINITY, DVec2::min);
+        let high = points.iter().copied().fold(DVec2::NEG_INFINITY, DVec2::max);
         (high + margin).cmpgt(DVec2::ZERO).all()
             && (low - margin).cmplt(self.shot.size.map(f64::from).into()).all()
     }
 
     fn stem(&self, stem: &Segment, is_sphere: bool, text: &mut String) {
-        let mut ends = [stem.start(), stem.end()].map(Vec3::from);
+        let ends = [stem.start(), stem.end()].map(Vec3::from);
         let distances = ends.map(|end| self.distance(end));
-        let cut = ends[0].lerp(
-            ends[1],
-            ((1.01 * NEAR - distances[0]) / (distances[1] - distances[0])).clamp(0.0, 1.0) as f32,
-        );
-        ends.iter_mut()
-            .zip(distances)
-            .filter(|&(_, distance)| distance <= NEAR)
-            .for_each(|(end, _)| *end = cut);
+        // Clip the stem just in front of the near plane.
+        let share = (1.01 * NEAR - distances[0]) / (distances[1] - distances[0]);
+        let cut = ends[0].lerp(ends[1], share.clamp(0.0, 1.0) as f32);
+        let ends = [0, 1].map(|end| if distances[end] <= NEAR { cut } else { ends[end] });
         let [Some(a), Some(b)] = ends.map(|end| self.shot.project(end)) else { return };
         let radius =
             |width: f32, end: Vec3| 0.5 * self.pixels(width, end).max(THINNEST * self.shot.density);
-        let (first, last) = (radius(stem.width(), ends[0]), radius(stem.tip_width(), ends[1]));
-        let (color, length) = (&self.colors[self.geometry.look.place(stem.color())], a.distance(b));
-        _ = if !self.is_in_sight(&[a, b], first.max(last)) {
+        let first = radius(stem.width(), ends[0]);
+        let last = radius(stem.end_width(), ends[1]);
+        let color = &self.stem_colors[self.geometry.look.wrap(stem.color())];
+        let length = a.distance(b);
+        _ = if !self.is_visible(&[a, b], first.max(last)) {
             Ok(())
         } else if is_sphere {
             writeln!(
@@ -242,13 +229,15 @@ impl Pen<'_> {
             )
         } else {
             // The hull of the two circles: along one side, round the end, back, and round the start.
-            let (along, sine) = ((b - a) / length, (first - last) / length);
+            let along = (b - a) / length;
+            let sine = (first - last) / length;
             let [left, right] = [-1.0, 1.0]
                 .map(|side| along * sine + along.perp() * side * (1.0 - sine * sine).sqrt());
             let [p, q, r, s] =
                 [a + left * first, b + left * last, b + right * last, a + right * first]
                     .map(|point| format!("{:.2} {:.2}", point.x, point.y));
-            let (end, start) = (u8::from(sine < 0.0), u8::from(sine > 0.0));
+            // SVG's large-arc flag is set at the wider end.
+            let [end, start] = [sine < 0.0, sine > 0.0].map(u8::from);
             writeln!(
                 text,
                 r#"<path d="M{p}L{q}A{last:.2} {last:.2} 0 {end} 1 {r}L{s}A{first:.2} {first:.2} 0 {start} 1 {p}Z" fill="{color}"/>"#
@@ -261,16 +250,14 @@ impl Pen<'_> {
         else {
             return;
         };
-        let normal = (self.shot.camera.axes().transpose()
-            * corners.iter().map(|corner| corner.normal).sum::<Vec3>().as_dvec3())
-        .normalize_or(DVec3::Z);
-        let key = normal.dot(KEY) * normal.z.signum();
-        let light = (0.4 + key.max(-0.4 * key)) as f32
-            * corners.iter().map(|corner| corner.shade).sum::<f32>()
-            / 3.0;
-        let own = self.geometry.look.palette[self.geometry.look.place(corners[0].color)];
+        let normal = corners.iter().map(|corner| corner.normal).sum::<Vec3>().as_dvec3();
+        let normal = (self.shot.camera.axes().transpose() * normal).normalize_or(DVec3::Z);
+        let key = normal.dot(KEY_LIGHT) * normal.z.signum();
+        let shades: f32 = corners.iter().map(|corner| corner.shade).sum();
+        let light = (0.4 + key.max(-0.4 * key)) as f32 * shades / 3.0;
+        let own = self.geometry.color(corners[0].color);
         let color = self.shot.style.inks().map_or(own, |[_, surfaces]| surfaces).lit(light).hex();
-        if self.is_in_sight(&[a, b, c], 0.0) && (b - a).perp_dot(c - a) != 0.0 {
+        if self.is_visible(&[a, b, c], 0.0) && (b - a).perp_dot(c - a) != 0.0 {
             // The thin outline closes the seams between neighbours.
             _ = writeln!(
                 text,

@@ -1,7 +1,9 @@
-//! Banks's classroom spreadsheet: a row for each symbol of a walk with no stack, and a chart of the rows.
+//! A spreadsheet that draws a flat plant with formulas, after Banks's classroom method.
 //!
-//! A row has its symbol and the turtle's state as it comes to that symbol. So every row has the same three
-//! formulas, and they read only the row above and the two cells of settings.
+//! The plant is given as a walk with no stack, which retraces each branch to return from it. Each
+//! row has one symbol, and the turtle's heading and position before that symbol. Those three are
+//! formulas that read only the row above and the angle and length cells. A scatter chart joins the
+//! positions.
 
 use std::io::{self, Write};
 
@@ -14,23 +16,28 @@ use rust_xlsxwriter::{
 use crate::job::Progress;
 use crate::turtle::{FlatWalk, Pace, Stride};
 
-/// The rows above the first symbol.
+/// The number of rows above the first symbol.
 const HEAD: u32 = 6;
 
-/// The symbols that a sheet has room for, with a row for the state after the last.
+/// The most symbols that fit on a sheet, leaving a row for the state after the last.
 pub const MOST_SYMBOLS: usize = (1 << 20) - HEAD as usize - 1;
 
+/// The columns of the turtle's state.
+const HEADING: u16 = 2;
 const X: u16 = 3;
 const Y: u16 = 4;
 
-/// Where the pen is ever lifted, the strokes take turns in these two columns, and the gaps break the line.
+/// If the turtle ever moves without drawing, successive strokes put their y in these two columns
+/// by turns. The empty cells between them break the chart's line.
 const STROKES: [u16; 2] = [5, 6];
 
-/// Two corners of a square around the plant, which the chart takes in so that its axes have one scale.
+/// The first of two columns that hold opposite corners of a square around the plant. The chart plots
+/// them invisibly, so that both of its axes have the same scale.
 const CORNERS: u16 = 8;
 
-/// The rows that a workbook's charts may have as plain ranges, whose every cell the library holds in memory. A
-/// sheet with more than its share gives a union, which the library leaves alone, though fewer programs read that.
+/// The most rows, over all sheets, that charts refer to as plain ranges. rust_xlsxwriter holds every
+/// cell of such a range in memory. A longer sheet uses a union of two ranges, which it does not
+/// hold, but which fewer programs read.
 const PLAIN_ROWS: u32 = 1 << 15;
 
 /// Writes a sheet for each walk.
@@ -67,9 +74,10 @@ fn formula(text: String, value: f64) -> Formula {
     Formula::new(text).set_result(value.to_string())
 }
 
-/// Rows must be written in order.
+/// Writes the title, the settings and the column names. A sheet's rows must be written in order.
 fn write_head(sheet: &mut Worksheet, walk: &FlatWalk, title: &str) -> Result<(), XlsxError> {
-    let (bold, input) = (Format::new().set_bold(), Format::new().set_background_color("#FFF2C0"));
+    let bold = Format::new().set_bold();
+    let input = Format::new().set_background_color("#FFF2C0");
     let (low, high) = walk
         .states()
         .fold((DVec2::ZERO, DVec2::ZERO), |(low, high), (_, at)| (low.min(at), high.max(at)));
@@ -87,21 +95,14 @@ fn write_head(sheet: &mut Worksheet, walk: &FlatWalk, title: &str) -> Result<(),
         let corner =
             (low + high + (high - low).max_element() * if sign == '-' { -1.0 } else { 1.0 }) / 2.0;
         for (column, range, value) in [(CORNERS, &x, corner.x), (CORNERS + 1, &y, corner.y)] {
-            sheet.write_formula(
-                row,
-                column,
-                formula(format!("=(MIN({range})+MAX({range}){sign}{side})/2"), value),
-            )?;
+            let text = format!("=(MIN({range})+MAX({range}){sign}{side})/2");
+            sheet.write_formula(row, column, formula(text, value))?;
         }
     }
     sheet.write_string(3, 0, "F and R draw forward and back, f and r only move, and + and - turn. A size replaces the angle or the length.")?;
     let names = ["symbol", "size", "heading", "x", "y", "stroke", "next stroke"];
-    sheet.write_row_with_format(
-        HEAD - 1,
-        0,
-        names[..if lifts_pen(walk) { 7 } else { 5 }].iter().copied(),
-        &bold,
-    )?;
+    let columns = if lifts_pen(walk) { 7 } else { 5 };
+    sheet.write_row_with_format(HEAD - 1, 0, names.into_iter().take(columns), &bold)?;
     sheet.set_freeze_panes(HEAD, 0).map(drop)
 }
 
@@ -124,11 +125,14 @@ fn write_rows(
     walk: &FlatWalk,
     progress: &Progress,
 ) -> Result<(), XlsxError> {
-    let (text, number) = (Format::new().set_num_format("@"), Format::new().set_num_format("0.000"));
+    let text = Format::new().set_num_format("@");
+    let number = Format::new().set_num_format("0.000");
     let is_lifted = |stride: &Stride| matches!(stride.pace, Pace::Move(_));
-    let (lifts_pen, mut strokes, mut stroke) = (lifts_pen(walk), 0, None);
+    let lifts_pen = lifts_pen(walk);
+    let mut strokes = 0;
+    let mut stroke_column = None;
     for (index, (heading, at)) in walk.states().enumerate() {
-        // In a formula, rows count from 1, so this is the row above.
+        // Formulas count rows from 1, so inside one this number names the row above.
         let row = HEAD + index as u32;
         if let Some(stride) = walk.strides.get(index) {
             sheet.write_string_with_format(row, 0, symbol(walk, stride), &text)?;
@@ -137,30 +141,20 @@ fn write_rows(
             }
         }
         if index == 0 {
-            sheet.write_row_with_format(row, 2, [heading, at.x, at.y], &number)?;
+            sheet.write_row_with_format(row, HEADING, [heading, at.x, at.y], &number)?;
         } else {
             let step = |setting: &str, [on, back]: [&str; 2]| {
                 format!(r#"IF(B{row}="",{setting},B{row})*((A{row}="{on}")-(A{row}="{back}"))"#)
             };
-            let (turn, distance) = (step("$B$2", ["+", "-"]), step("$B$3", ["F", "R"]));
-            sheet.write_formula_with_format(
-                row,
-                2,
-                formula(format!("=C{row}+{turn}"), heading),
-                &number,
-            )?;
-            sheet.write_formula_with_format(
-                row,
-                X,
-                formula(format!("=D{row}+{distance}*COS(RADIANS(C{row}))"), at.x),
-                &number,
-            )?;
-            sheet.write_formula_with_format(
-                row,
-                Y,
-                formula(format!("=E{row}+{distance}*SIN(RADIANS(C{row}))"), at.y),
-                &number,
-            )?;
+            let turn = step("$B$2", ["+", "-"]);
+            let distance = step("$B$3", ["F", "R"]);
+            for (column, text, value) in [
+                (HEADING, format!("=C{row}+{turn}"), heading),
+                (X, format!("=D{row}+{distance}*COS(RADIANS(C{row}))"), at.x),
+                (Y, format!("=E{row}+{distance}*SIN(RADIANS(C{row}))"), at.y),
+            ] {
+                sheet.write_formula_with_format(row, column, formula(text, value), &number)?;
+            }
         }
         if lifts_pen && (index == 0 || is_lifted(&walk.strides[index - 1])) {
             let draws = walk.strides[index..]
@@ -168,15 +162,11 @@ fn write_rows(
                 .take_while(|stride| !is_lifted(stride))
                 .any(|stride| matches!(stride.pace, Pace::Draw(_)));
             strokes += usize::from(draws);
-            stroke = draws.then_some(STROKES[strokes % 2]);
+            stroke_column = draws.then_some(STROKES[strokes % 2]);
         }
-        if let Some(column) = stroke {
-            sheet.write_formula_with_format(
-                row,
-                column,
-                formula(format!("=E{}", row + 1), at.y),
-                &number,
-            )?;
+        if let Some(column) = stroke_column {
+            let y = formula(format!("=E{}", row + 1), at.y);
+            sheet.write_formula_with_format(row, column, y, &number)?;
         }
         progress.advance().map_err(io::Error::other)?;
     }

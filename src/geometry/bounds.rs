@@ -1,10 +1,13 @@
-//! Boxes along the axes.
+//! Axis-aligned bounding boxes.
 
-use glam::{Vec3, Vec3A};
+use glam::{BVec3, Vec3, Vec3A};
 
-use super::{Ball, Segment, Sphere};
+use super::shapes::{Segment, Sphere};
 
-/// A box. The default is empty.
+/// A centre and a radius.
+pub type Ball = (Vec3, f32);
+
+/// An axis-aligned box. The default is empty.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
     pub min: Vec3,
@@ -18,30 +21,17 @@ impl Default for Bounds {
 }
 
 impl Bounds {
-    /// Around the centre lines, and around the surfaces.
-    pub fn of_segments(segments: &[Segment]) -> [Self; 2] {
-        let mut corners = [[Vec3A::INFINITY, Vec3A::NEG_INFINITY]; 2];
-        for segment in segments {
-            let (start, end) = (Vec3A::from(segment.start()), Vec3A::from(segment.end()));
-            let (low, high) = (start.min(end), start.max(end));
-            let radius = 0.5 * segment.width().max(segment.tip_width());
-            let [lines, surfaces] = corners;
-            corners = [
-                [lines[0].min(low), lines[1].max(high)],
-                [surfaces[0].min(low - radius), surfaces[1].max(high + radius)],
-            ];
-        }
-        corners.map(|[min, max]| Self { min: min.into(), max: max.into() })
+    pub fn of_ball(center: Vec3, radius: f32) -> Self {
+        Self { min: center - radius, max: center + radius }
+    }
+
+    pub fn of_balls(balls: impl IntoIterator<Item = Ball>) -> Self {
+        let boxes = balls.into_iter().map(|(center, radius)| Self::of_ball(center, radius));
+        boxes.fold(Self::default(), Self::union)
     }
 
     pub fn of_spheres(spheres: &[Sphere]) -> Self {
-        spheres.iter().fold(Self::default(), |all, sphere| {
-            all.union(Self::of_ball(sphere.center().into(), sphere.radius()))
-        })
-    }
-
-    pub fn of_ball(center: Vec3, radius: f32) -> Self {
-        Self { min: center - radius, max: center + radius }
+        Self::of_balls(spheres.iter().map(|sphere| (sphere.center().into(), sphere.radius())))
     }
 
     pub fn union(self, other: Self) -> Self {
@@ -60,22 +50,50 @@ impl Bounds {
         if self.is_empty() { Vec3::ZERO } else { self.max - self.min }
     }
 
-    /// As an outline.
+    /// The corners as balls of no radius, which is how a camera takes what it must frame.
     pub fn corners(self) -> [Ball; 8] {
         std::array::from_fn(|corner| {
-            (
-                Vec3::select(
-                    glam::BVec3::new(corner & 1 > 0, corner & 2 > 0, corner & 4 > 0),
-                    self.max,
-                    self.min,
-                ),
-                0.0,
-            )
+            let is_high = BVec3::new(corner & 1 > 0, corner & 2 > 0, corner & 4 > 0);
+            (Vec3::select(is_high, self.max, self.min), 0.0)
         })
     }
 
-    /// Of the ball around the box.
+    /// Half the length of the diagonal.
     pub fn radius(self) -> f64 {
         self.size().as_dvec3().length() / 2.0
+    }
+}
+
+/// The two boxes around some segments, which one pass finds together.
+#[derive(Clone, Copy, Default)]
+pub struct SegmentBounds {
+    pub center_lines: Bounds,
+    /// Includes the widths.
+    pub surfaces: Bounds,
+}
+
+impl SegmentBounds {
+    pub fn of(segments: &[Segment]) -> Self {
+        let [mut line_min, mut surface_min] = [Vec3A::INFINITY; 2];
+        let [mut line_max, mut surface_max] = [Vec3A::NEG_INFINITY; 2];
+        for segment in segments {
+            let [start, end] = [segment.start(), segment.end()].map(Vec3A::from);
+            let radius = 0.5 * segment.width().max(segment.end_width());
+            line_min = line_min.min(start.min(end));
+            line_max = line_max.max(start.max(end));
+            surface_min = surface_min.min(start.min(end) - radius);
+            surface_max = surface_max.max(start.max(end) + radius);
+        }
+        Self {
+            center_lines: Bounds { min: line_min.into(), max: line_max.into() },
+            surfaces: Bounds { min: surface_min.into(), max: surface_max.into() },
+        }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            center_lines: self.center_lines.union(other.center_lines),
+            surfaces: self.surfaces.union(other.surfaces),
+        }
     }
 }

@@ -1,21 +1,19 @@
-//! Many trees as one geometry, which remembers whose shapes are whose.
+//! Where the trees of a forest stand, and which of its shapes belong to each.
 
 use std::ops::Range;
 
 use glam::Vec3;
-use rayon::prelude::*;
 
-use super::{Bounds, Geometry, Shape, Surfaces};
-use crate::buffer::Buffer;
-use crate::job::Fault;
+use super::bounds::Bounds;
+use super::shapes::Shape;
 
-/// A level grid of tiles, one for each tree.
+/// The ground under a forest: a level grid of tiles, one for each tree.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Ground {
     pub center: Vec3,
     /// The size of a tile along x and z.
     pub tile: [f32; 2],
-    /// How many there are along x and z.
+    /// The number of tiles along x and z.
     pub tiles: [f32; 2],
 }
 
@@ -26,102 +24,69 @@ impl Ground {
     }
 }
 
-/// One tree's part of a forest.
+/// One tree of a forest, as listed by [`Geometry::trees`](crate::Geometry::trees).
 #[derive(Clone, Debug)]
-pub struct Stand {
-    pub segments: Range<usize>,
-    pub spheres: Range<usize>,
-    /// Where its triangles start, and then its organs in each batch.
-    surfaces: Vec<usize>,
-    pub root: Vec3,
-    pub extent: Bounds,
-    pub caption: String,
-    /// The point that the caption hangs below.
-    pub foot: Vec3,
+pub struct PlacedTree {
+    pub(crate) segments: Range<usize>,
+    pub(super) spheres: Range<usize>,
+    pub(super) first_triangle: usize,
+    /// The index of the tree's first organ in each instance batch.
+    pub(super) first_organs: Vec<usize>,
+    pub(crate) root: Vec3,
+    /// The box around the tree where it stands, widths included.
+    pub(crate) extent: Bounds,
+    pub(crate) caption: String,
+    /// The point that the caption is written below.
+    pub(crate) foot: Vec3,
+}
+
+#[allow(dead_code)] // SHIM
+impl PlacedTree {
+    /// The point at which the turtle started to draw this tree.
+    pub fn root(&self) -> [f32; 3] {
+        self.root.into()
+    }
+
+    /// The tree's part of [`Geometry::segments`](crate::Geometry::segments).
+    pub fn segments(&self) -> Range<usize> {
+        self.segments.clone()
+    }
+
+    /// The tree's part of [`Geometry::spheres`](crate::Geometry::spheres).
+    pub fn spheres(&self) -> Range<usize> {
+        self.spheres.clone()
+    }
+
+    /// The text that a labelled picture writes below the tree: its probability, or its seed.
+    pub fn label(&self) -> &str {
+        &self.caption
+    }
+
+    /// The index at which the tree starts in the array that holds `shape`.
+    fn start(&self, shape: Shape) -> usize {
+        match shape {
+            Shape::Segment(_) => self.segments.start,
+            Shape::Sphere(_) => self.spheres.start,
+            Shape::Triangle(_) => self.first_triangle,
+            Shape::Organ(batch, _) => self.first_organs.get(batch).copied().unwrap_or(0),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
-pub struct Planting {
-    pub stands: Vec<Stand>,
-    /// The room that each tree has, around its root.
+pub struct ForestLayout {
+    pub trees: Vec<PlacedTree>,
+    /// The room that each tree has, relative to its root.
     pub plot: Bounds,
     pub ground: Option<Ground>,
 }
 
-impl Geometry {
-    /// Moves each tree to its root, and gives it its caption.
-    pub(crate) fn forest(
-        trees: &[Self],
-        places: impl Iterator<Item = (Vec3, String)>,
-        plot: Bounds,
-        ground: Option<Ground>,
-    ) -> Result<Self, Fault> {
-        let (mut stands, mut roots) = (Vec::<Stand>::new(), Vec::new());
-        let mut surfaces = Surfaces::default();
-        for (tree, (root, caption)) in trees.iter().zip(places) {
-            let (segments, spheres) =
-                stands.last().map_or((0, 0), |last| (last.segments.end, last.spheres.end));
-            stands.push(Stand {
-                segments: segments..segments + tree.segments.len(),
-                spheres: spheres..spheres + tree.spheres.len(),
-                extent: Bounds { min: tree.extent.min + root, max: tree.extent.max + root },
-                surfaces: surfaces.counts(),
-                root,
-                caption,
-                foot: root + Vec3::Y * tree.extent.min.y.min(0.0),
-            });
-            roots.push(root);
-            surfaces.append(&tree.surfaces, root);
-        }
-        let mut segments = Buffer::blank(stands.last().map_or(0, |last| last.segments.end))?;
-        let mut spheres = Buffer::blank(stands.last().map_or(0, |last| last.spheres.end))?;
-        let parts = segments
-            .parts(stands.iter().map(|stand| stand.segments.len()))
-            .zip(spheres.parts(stands.iter().map(|stand| stand.spheres.len())));
-        parts.collect::<Vec<_>>().into_par_iter().zip(trees).zip(roots).for_each(
-            |(((segments, spheres), tree), root)| {
-                segments.iter_mut().zip(tree.segments()).for_each(
-                    |(slot, segment): (&mut super::Segment, _)| *slot = segment.moved(root),
-                );
-                spheres
-                    .iter_mut()
-                    .zip(tree.spheres())
-                    .for_each(|(slot, sphere): (&mut super::Sphere, _)| *slot = sphere.moved(root));
-            },
-        );
-        Ok(Self {
-            forest: Some(Planting { stands, plot, ground }.into()),
-            ..Self::new(segments, spheres, surfaces)
-        })
-    }
-
-    /// The tree that a shape belongs to, and which of that tree's shapes it is.
-    pub(crate) fn owner(&self, shape: Shape) -> (usize, Shape) {
-        let Some(Planting { stands, .. }) = self.forest.as_deref() else { return (0, shape) };
-        let find = |index: usize, start: &dyn Fn(&Stand) -> usize| {
-            let tree = stands.partition_point(|stand| start(stand) <= index) - 1;
-            (tree, index - start(&stands[tree]))
-        };
-        let surfaces =
-            |list: usize| move |stand: &Stand| stand.surfaces.get(list).copied().unwrap_or(0);
-        let ((tree, index), first) = match shape {
-            Shape::Segment(index) => {
-                (find(index, &|stand| stand.segments.start), Shape::Segment(0))
-            }
-            Shape::Sphere(index) => (find(index, &|stand| stand.spheres.start), Shape::Sphere(0)),
-            Shape::Triangle(index) => (find(index, &surfaces(0)), Shape::Triangle(0)),
-            Shape::Organ(batch, index) => {
-                (find(index, &surfaces(1 + batch)), Shape::Organ(batch, 0))
-            }
-        };
-        (tree, first.plus(index))
-    }
-
-    pub(crate) fn ground(&self) -> Option<Ground> {
-        self.forest.as_ref()?.ground
-    }
-
-    pub(crate) fn stands(&self) -> &[Stand] {
-        self.forest.as_ref().map_or(&[], |forest| &forest.stands)
+impl ForestLayout {
+    /// Returns the tree that a shape belongs to, and the shape as that tree alone numbers it.
+    pub(super) fn owner(&self, mut shape: Shape) -> (usize, Shape) {
+        let index = *shape.index_mut();
+        let tree = self.trees.partition_point(|tree| tree.start(shape) <= index) - 1;
+        *shape.index_mut() = index - self.trees[tree].start(shape);
+        (tree, shape)
     }
 }

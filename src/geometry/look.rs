@@ -1,75 +1,9 @@
-//! How a scene asks to be shown.
+//! The settings of a scene that change its picture: palette, style and camera.
 
 use std::str::FromStr;
 
+use super::color::Color;
 use crate::error::Error;
-
-/// A colour in sRGB, with an opacity. It parses from a CSS name or notation, such as `#5b4030`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Color([u8; 4]);
-
-impl Color {
-    /// No colour at all.
-    pub const TRANSPARENT: Self = Self([0; 4]);
-
-    /// An opaque colour.
-    pub const fn rgb(red: u8, green: u8, blue: u8) -> Self {
-        Self([red, green, blue, u8::MAX])
-    }
-
-    /// Red, green, blue and opacity.
-    pub fn rgba(self) -> [u8; 4] {
-        self.0
-    }
-
-    pub(crate) fn linear(self) -> [f32; 4] {
-        csscolorparser::Color::from(self.0).to_linear_rgba()
-    }
-
-    /// As CSS writes it.
-    pub(crate) fn hex(self) -> String {
-        csscolorparser::Color::from(self.0).to_css_hex().to_string()
-    }
-
-    /// The colour in this much light.
-    pub(crate) fn lit(self, light: f32) -> Self {
-        let [red, green, blue, alpha] = self.linear();
-        Self(
-            csscolorparser::Color::from_linear_rgba(
-                red * light,
-                green * light,
-                blue * light,
-                alpha,
-            )
-            .clamp()
-            .to_rgba8(),
-        )
-    }
-
-    /// The colour that looks `share` of the way to `other`.
-    pub(crate) fn blend(self, other: Self, share: f32) -> Self {
-        Self(
-            csscolorparser::Color::from(self.0)
-                .interpolate_oklab(&other.0.into(), share)
-                .to_rgba8(),
-        )
-    }
-}
-
-impl FromStr for Color {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        // The library also reads bare hex digits, which would turn a stray `100` into a colour.
-        let parsed = text.is_ascii().then(|| csscolorparser::parse(text).ok()).flatten();
-        let parsed = parsed
-            .filter(|_| text.len() >= 6 || !text.bytes().all(|byte| byte.is_ascii_hexdigit()));
-        let hint = "write a CSS colour, such as `olive` or `#5b4030`";
-        parsed
-            .map(|color| Self(color.to_rgba8()))
-            .ok_or_else(|| Error::new(format!("`{text}` is not a colour"), hint))
-    }
-}
 
 /// How the camera projects the plant onto the picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -121,7 +55,7 @@ impl Style {
             [self as usize]
     }
 
-    /// The colours of stems and of surfaces, if it has its own.
+    /// The colours of stems and of surfaces, if the style uses its own in place of the palette.
     pub(crate) fn inks(self) -> Option<[Color; 2]> {
         (self == Self::Ink).then_some([Color::rgb(0, 0, 0), Color::rgb(0x9c, 0x9c, 0x9c)])
     }
@@ -141,18 +75,22 @@ pub struct Look {
 }
 
 impl Look {
-    /// The style and the background, where a `chosen` style beats the scene's.
+    /// Returns the style and background to draw with: the `chosen` style's, or else the scene's.
     pub fn styled(&self, chosen: Option<Style>) -> (Style, Color) {
         chosen.map_or((self.style, self.background), |style| (style, style.background()))
     }
 
-    /// Where any index falls in the palette.
-    pub fn place(&self, index: i32) -> usize {
+    /// Wraps any index into the palette's range.
+    pub fn wrap(&self, index: i32) -> usize {
         index.rem_euclid(self.palette.len() as i32) as usize
+    }
+
+    pub fn linear_palette(&self) -> Vec<[f32; 4]> {
+        self.palette.iter().map(|color| color.linear()).collect()
     }
 }
 
-/// What the palette measures, from zero at its first colour.
+/// The scale of a palette that shows a quantity, such as age. Its first colour stands for zero.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Legend {
     /// The value of the last colour.

@@ -1,14 +1,15 @@
-//! The shape of a plant in a few thousand points: enough to frame it, and to tell if it is flat.
+//! The outline of a plant: a few thousand of its outermost points, each with a radius. They are
+//! enough to fit a camera to it, and to tell whether it is flat.
 
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::{Bounds, Geometry, InstanceBatch, Segment, Sphere};
+use super::bounds::{Ball, Bounds};
+use super::plant::Geometry;
+use super::shapes::Segment;
+use super::surfaces::InstanceBatch;
 
-/// A centre and a radius.
-pub type Ball = (Vec3, f32);
-
-/// A plant is cut into at most this many runs of shapes, and each gives its outermost.
+/// The most runs that a long array of shapes is cut into. Each run adds six balls to the outline.
 const RUNS: usize = 4096;
 
 /// A figure is flat if it is no thicker than this share of its length.
@@ -20,15 +21,15 @@ impl Geometry {
         let ends = |segment: &Segment| {
             [
                 (segment.start().into(), segment.width() / 2.0),
-                (segment.end().into(), segment.tip_width() / 2.0),
+                (segment.end().into(), segment.end_width() / 2.0),
             ]
         };
         let mut balls = outermost(self.segments(), ends);
-        balls.extend(outermost(self.spheres(), |sphere: &Sphere| {
+        balls.extend(outermost(self.spheres(), |sphere| {
             [(sphere.center().into(), sphere.radius())]
         }));
-        balls.extend(outermost(&self.surfaces.triangles, |facet| {
-            facet.corners.map(|corner| (corner, 0.0))
+        balls.extend(outermost(&self.surfaces.triangles, |triangle| {
+            triangle.corners.map(|corner| (corner, 0.0))
         }));
         for InstanceBatch { mesh, organs } in &self.surfaces.batches {
             balls.extend(outermost(organs, |organ| {
@@ -38,15 +39,15 @@ impl Geometry {
         // The captions and the ground belong in the picture too.
         if let Some(forest) = &self.forest {
             let margin = 0.08 * forest.plot.size().max_element();
-            let feet = forest.stands.iter().fold(Bounds::default(), |feet, stand| {
-                feet.union(Bounds::of_ball(stand.foot, margin))
-            });
+            let feet = Bounds::of_balls(forest.trees.iter().map(|tree| (tree.foot, margin)));
             balls.extend(forest.ground.map_or(feet, |ground| ground.bounds()).corners());
         }
         balls
     }
 }
 
+/// The `balls` of all the shapes if they are few, or else the farthest each way along each axis in
+/// each run of them.
 fn outermost<T: Sync, const N: usize>(
     shapes: &[T],
     balls: impl Fn(&T) -> [Ball; N] + Sync,
@@ -56,12 +57,15 @@ fn outermost<T: Sync, const N: usize>(
     }
     let of_run = |run: &[T]| {
         let mut best = [balls(&run[0])[0]; 6];
-        let (mut low, mut high) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
+        let mut low = Vec3::INFINITY;
+        let mut high = Vec3::NEG_INFINITY;
         for (center, radius) in run.iter().flat_map(&balls) {
+            // One bit for each of the six sides of the box that this ball pushes out.
             let farther = (center - radius).cmplt(low).bitmask()
                 | (center + radius).cmpgt(high).bitmask() << 3;
             if farther != 0 {
-                (low, high) = (low.min(center - radius), high.max(center + radius));
+                low = low.min(center - radius);
+                high = high.max(center + radius);
                 best = std::array::from_fn(|side| {
                     if farther >> side & 1 == 1 { (center, radius) } else { best[side] }
                 });
@@ -72,7 +76,7 @@ fn outermost<T: Sync, const N: usize>(
     shapes.par_chunks(shapes.len().div_ceil(RUNS)).flat_map_iter(of_run).collect()
 }
 
-/// The normal of the plane that an outline lies in, on the side of +z, if it is flat.
+/// Returns the normal of the plane that an outline lies in, facing +z, or `None` if it is not flat.
 pub fn plane_normal(outline: &[Ball]) -> Option<DVec3> {
     let Some(origin) = outline.first().map(|(center, _)| center.as_dvec3()) else {
         return Some(DVec3::Z);

@@ -1,4 +1,4 @@
-//! The primitives, packed as the renderer reads them.
+//! Segments and spheres, packed as the GPU reads them, and a handle to a shape of any kind.
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
@@ -9,23 +9,31 @@ pub enum Shape {
     Segment(usize),
     Sphere(usize),
     Triangle(usize),
-    /// A batch, and one of its organs.
+    /// The index of an instance batch, and of an organ within it.
     Organ(usize, usize),
 }
 
 impl Shape {
-    /// The shape of the same kind that is this many later.
-    pub fn plus(self, offset: usize) -> Self {
-        match self {
-            Self::Segment(index) => Self::Segment(index + offset),
-            Self::Sphere(index) => Self::Sphere(index + offset),
-            Self::Triangle(index) => Self::Triangle(index + offset),
-            Self::Organ(batch, index) => Self::Organ(batch, index + offset),
-        }
+    /// The shape's index within its own array.
+    pub(super) fn index_mut(&mut self) -> &mut usize {
+        let (Self::Segment(at) | Self::Sphere(at) | Self::Triangle(at) | Self::Organ(_, at)) = self;
+        at
+    }
+
+    /// The shape that is `offset` places later in the same array.
+    pub fn plus(mut self, offset: usize) -> Self {
+        *self.index_mut() += offset;
+        self
+    }
+
+    /// Lists `count` consecutive shapes, starting with `first`.
+    pub fn sequence((first, count): (Self, usize)) -> impl Iterator<Item = Self> {
+        (0..count).map(move |offset| first.plus(offset))
     }
 }
 
-/// A round stem, which tapers to the width of the widest segment that grows from its end.
+/// A piece of stem, drawn as a capsule: a ball at each end, and the cone that touches both. It
+/// tapers from [`width`](Self::width) at its start to [`end_width`](Self::end_width).
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 pub struct Segment {
@@ -37,7 +45,7 @@ pub struct Segment {
     color: i16,
 }
 
-/// The bits of an `f32` that [`Segment::tip`] drops.
+/// The number of low bits of an `f32` that `Segment::tip` drops.
 const TIP_SHIFT: u32 = 15;
 
 impl Segment {
@@ -46,41 +54,39 @@ impl Segment {
         Self { start: start.into(), width, end: end.into(), tip: 0, color }
     }
 
-    pub(super) fn around((center, radius): super::Ball) -> Self {
-        Self::new(center, center, 2.0 * radius, 0)
-    }
-
-    /// The same with no taper, and this many times as wide.
-    pub(crate) fn straight(&self, widening: f32) -> Self {
+    /// A copy with no taper, and `widening` times as wide.
+    pub(crate) fn untapered(&self, widening: f32) -> Self {
         Self { width: self.width * widening, tip: 0, ..*self }
     }
 
-    /// Where the turtle was.
+    /// The turtle's position before the move.
     #[inline]
     pub fn start(&self) -> [f32; 3] {
         self.start
     }
 
-    /// Where the turtle went.
+    /// The turtle's position after the move.
     #[inline]
     pub fn end(&self) -> [f32; 3] {
         self.end
     }
 
-    /// The turtle's width: a diameter.
+    /// The diameter at the start, which is the turtle's width.
     #[inline]
     pub fn width(&self) -> f32 {
         self.width
     }
 
-    /// The turtle's palette index.
+    /// The palette index, which [`Geometry::color`](crate::Geometry::color) resolves.
     #[inline]
     pub fn color(&self) -> i32 {
         self.color.into()
     }
 
+    /// The diameter at the end. It is the width of the widest segment that grows from there, to
+    /// within 0.2%. It equals [`width`](Self::width) if none does, or if the scene's stems do not taper.
     #[inline]
-    pub(crate) fn tip_width(&self) -> f32 {
+    pub fn end_width(&self) -> f32 {
         if self.tip == 0 { self.width } else { f32::from_bits(u32::from(self.tip) << TIP_SHIFT) }
     }
 
@@ -92,15 +98,15 @@ impl Segment {
         }
     }
 
-    /// Notes that a segment of this width grows from the end.
+    /// Records that a segment of this width grows from the end. The widest one sets the taper.
     #[inline]
-    pub(crate) fn bear(&mut self, width: f32) {
+    pub(crate) fn taper_to(&mut self, width: f32) {
         let rounded = (width.abs().to_bits() + (1 << (TIP_SHIFT - 1))) >> TIP_SHIFT;
         self.tip = self.tip.max(rounded as u16).max(1);
     }
 }
 
-/// A ball.
+/// A sphere, as drawn by `@O`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 pub struct Sphere {
@@ -114,17 +120,17 @@ impl Sphere {
         Self { center: center.into(), radius, color: color.into() }
     }
 
-    /// Where the turtle was.
+    /// The turtle's position when it drew the sphere.
     pub fn center(&self) -> [f32; 3] {
         self.center
     }
 
-    /// Never negative.
+    /// The radius, which is never negative.
     pub fn radius(&self) -> f32 {
         self.radius
     }
 
-    /// The turtle's palette index.
+    /// The palette index, which [`Geometry::color`](crate::Geometry::color) resolves.
     pub fn color(&self) -> i32 {
         self.color
     }
@@ -133,7 +139,7 @@ impl Sphere {
         Self { center: (by + Vec3::from(self.center)).into(), ..*self }
     }
 
-    /// A stem of no length has just this shape.
+    /// The segment of no length that has the same shape.
     pub(crate) fn as_segment(&self) -> Segment {
         Segment::new(self.center.into(), self.center.into(), 2.0 * self.radius, self.color as i16)
     }
@@ -148,10 +154,10 @@ mod tests {
         assert_eq!(size_of::<Segment>(), 32);
         for width in [1e-9, 0.1, 22.7, 3e12] {
             let mut segment = Segment::new(Vec3::ZERO, Vec3::Y, 1.0, 0);
-            assert_eq!(segment.tip_width(), 1.0);
-            segment.bear(width);
-            segment.bear(width / 2.0);
-            assert!((segment.tip_width() / width - 1.0).abs() < 0.002);
+            assert_eq!(segment.end_width(), 1.0);
+            segment.taper_to(width);
+            segment.taper_to(width / 2.0);
+            assert!((segment.end_width() / width - 1.0).abs() < 0.002);
         }
     }
 }

@@ -1,4 +1,5 @@
-//! What is made of triangles: the triangles of polygons and tubes, and the organs that share a mesh.
+//! The shapes that are made of triangles: polygons and tubes, which store their own, and organs,
+//! which are instances of a shared mesh.
 
 use std::sync::Arc;
 
@@ -6,8 +7,9 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Vec3};
 use rayon::prelude::*;
 
-use super::mesh::{Mesh, ORGAN_COLOR, Vertex};
-use super::{Ball, Bounds, Shape};
+use super::bounds::{Ball, Bounds};
+use super::mesh::{IndexedMesh, ORGAN_COLOR, OrganMesh, Vertex};
+use super::shapes::Shape;
 
 /// One triangle, with a normal at each corner. It is lit from both sides.
 #[repr(C)]
@@ -16,25 +18,25 @@ pub struct Triangle {
     pub corners: [Vec3; 3],
     normals: [[i8; 4]; 3],
     pub color: i16,
-    /// In a flat figure, the greater layer hides the lesser.
+    /// Orders surfaces that lie in one plane: a higher layer hides a lower one.
     layer: u16,
 }
 
-/// A mesh, put in its place.
+/// One instance of an [`OrganMesh`].
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 pub struct Organ {
     pub origin: Vec3,
-    /// At right angles to each other, and each as long as the mesh is scaled that way.
+    /// The mesh's x, y and z axes in the world. They are perpendicular, and their lengths scale it.
     pub axes: [Vec3; 3],
     pub color: i16,
     layer: u16,
 }
 
-/// The organs of one mesh.
+/// The organs that share one mesh.
 #[derive(Clone, Debug)]
 pub struct InstanceBatch {
-    pub mesh: Arc<Mesh>,
+    pub mesh: Arc<OrganMesh>,
     pub organs: Vec<Organ>,
 }
 
@@ -45,19 +47,18 @@ pub struct Surfaces {
 }
 
 impl Triangle {
-    /// The corners are put in the order that turns about the normals.
+    /// Winds the corners anticlockwise about the normals. A zero normal becomes the face's.
     pub fn new(mut corners: [Vec3; 3], mut normals: [Vec3; 3], color: i16) -> Self {
-        let face = face(corners).normalize_or(Vec3::Z);
+        let [a, b, c] = corners;
+        let face = (b - a).normalize_or_zero().cross((c - a).normalize_or_zero());
+        let face = face.normalize_or(Vec3::Z);
         if face.dot(normals.iter().sum()) < 0.0 {
             corners.swap(1, 2);
             normals.swap(1, 2);
         }
         let pack = |normal: Vec3| {
-            (127.0 * normal.normalize_or(face))
-                .round()
-                .extend(0.0)
-                .to_array()
-                .map(|part| part as i8)
+            let scaled = (127.0 * normal.normalize_or(face)).round();
+            scaled.extend(0.0).to_array().map(|part| part as i8)
         };
         Self { corners, normals: normals.map(pack), color, layer: 0 }
     }
@@ -79,22 +80,24 @@ impl Triangle {
         })
     }
 
-    /// shaders/surfaces.wgsl finds the same ball.
+    /// A bounding ball. shaders/surfaces.wgsl computes the same one.
     pub fn ball(&self) -> Ball {
         let center = self.corners.iter().sum::<Vec3>() / 3.0;
-        (
-            center,
-            self.corners
-                .iter()
-                .map(|corner| corner.distance_squared(center))
-                .fold(0.0, f32::max)
-                .sqrt(),
-        )
+        let squares = self.corners.iter().map(|corner| corner.distance_squared(center));
+        (center, squares.fold(0.0, f32::max).sqrt())
     }
 }
 
-fn face([a, b, c]: [Vec3; 3]) -> Vec3 {
-    (b - a).normalize_or_zero().cross((c - a).normalize_or_zero())
+impl OrganMesh {
+    /// A mesh with these triangles at every level. Those of palette index 0 take the organ's colour.
+    pub fn of_triangles(triangles: &[Triangle]) -> Self {
+        let mut mesh = IndexedMesh::default();
+        for triangle in triangles {
+            let color = if triangle.color == 0 { ORGAN_COLOR } else { triangle.color.into() };
+            mesh.add(triangle.vertices().map(|vertex| Vertex { color, ..vertex }), &[[0, 1, 2]]);
+        }
+        Self::new([mesh.clone(), mesh.clone(), mesh])
+    }
 }
 
 impl Organ {
@@ -102,13 +105,14 @@ impl Organ {
         Self { origin, axes, color, layer: 0 }
     }
 
+    /// Transforms a point from the mesh's frame to the world.
     #[inline]
     pub fn place(&self, point: Vec3) -> Vec3 {
         self.origin + self.axes[0] * point.x + self.axes[1] * point.y + self.axes[2] * point.z
     }
 
-    /// shaders/surfaces.wgsl finds the same ball.
-    pub fn ball(&self, mesh: &Mesh) -> Ball {
+    /// A bounding ball. shaders/surfaces.wgsl computes the same one.
+    pub fn ball(&self, mesh: &OrganMesh) -> Ball {
         (self.place(mesh.center), mesh.radius * self.scale())
     }
 
@@ -116,19 +120,19 @@ impl Organ {
         self.axes.iter().map(|axis| axis.length_squared()).fold(0.0, f32::max).sqrt()
     }
 
-    /// What takes the mesh's normals to the organ's, even where it is flattened to nothing.
-    pub fn normal_turn(&self) -> Mat3 {
-        let [x, y, z] = self.axes.map(|axis| axis / self.scale());
-        Mat3::from_cols(y.cross(z), z.cross(x), x.cross(y))
+    fn color_of(&self, vertex: &Vertex) -> i32 {
+        if vertex.color == ORGAN_COLOR { self.color.into() } else { vertex.color }
     }
 
-    /// The vertices of a level of its mesh, in their places.
+    /// Transforms vertices of the organ's mesh to the world, and gives them its colour.
     pub fn vertices<'a>(&'a self, vertices: &'a [Vertex]) -> impl Iterator<Item = Vertex> + 'a {
-        let turn = self.normal_turn();
+        // The cofactor matrix transforms normals even if the organ is flattened along one axis.
+        let [x, y, z] = self.axes.map(|axis| axis / self.scale());
+        let normal_matrix = Mat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
         vertices.iter().map(move |vertex| Vertex {
             position: self.place(vertex.position),
-            normal: (turn * vertex.normal).normalize_or(Vec3::Z),
-            color: if vertex.color == ORGAN_COLOR { self.color.into() } else { vertex.color },
+            normal: (normal_matrix * vertex.normal).normalize_or(Vec3::Z),
+            color: self.color_of(vertex),
             ..*vertex
         })
     }
@@ -136,40 +140,56 @@ impl Organ {
 
 impl Surfaces {
     pub fn is_empty(&self) -> bool {
-        self.triangles.is_empty() && self.organs() == 0
+        self.triangles.is_empty() && self.organ_count() == 0
     }
 
-    pub fn organs(&self) -> usize {
+    pub fn organ_count(&self) -> usize {
         self.batches.iter().map(|batch| batch.organs.len()).sum()
     }
 
-    /// With the organs at this level of detail.
-    pub fn triangles(&self, level: usize) -> usize {
-        let of_bunch =
+    /// The number of triangles, with the organs at this level of detail.
+    pub fn triangle_count(&self, level: usize) -> usize {
+        let of_batch =
             |batch: &InstanceBatch| batch.organs.len() * batch.mesh.levels[level].triangles.len();
-        self.triangles.len() + self.batches.iter().map(of_bunch).sum::<usize>()
+        self.triangles.len() + self.batches.iter().map(of_batch).sum::<usize>()
     }
 
     pub fn bytes(&self) -> u64 {
-        (self.triangles.len() * size_of::<Triangle>() + self.organs() * size_of::<Organ>()) as u64
+        (self.triangles.len() * size_of::<Triangle>() + self.organ_count() * size_of::<Organ>())
+            as u64
     }
 
-    /// How many triangles there are, and then how many organs in each batch.
-    pub fn counts(&self) -> Vec<usize> {
-        [self.triangles.len()]
-            .into_iter()
-            .chain(self.batches.iter().map(|batch| batch.organs.len()))
-            .collect()
+    /// The first shape and the length of the array of triangles, and then of each batch of organs.
+    pub fn arrays(&self) -> impl Iterator<Item = (Shape, usize)> {
+        let batches = self.batches.iter().enumerate();
+        let organs = batches.map(|(at, batch)| (Shape::Organ(at, 0), batch.organs.len()));
+        [(Shape::Triangle(0), self.triangles.len())].into_iter().chain(organs)
+    }
+
+    /// The palette index of every triangle, with the organs at their finest.
+    pub(super) fn colors(&self) -> impl Iterator<Item = i32> {
+        let organs = self.batches.iter().flat_map(|InstanceBatch { mesh, organs }| {
+            let IndexedMesh { vertices, triangles } = &mesh.levels[0];
+            organs.iter().flat_map(move |organ| {
+                triangles
+                    .iter()
+                    .map(move |&[corner, ..]| organ.color_of(&vertices[corner as usize]))
+            })
+        });
+        self.triangles.iter().map(|triangle| triangle.color.into()).chain(organs)
     }
 
     pub fn bounds(&self) -> Bounds {
         let around = |bounds: Bounds, point: Vec3| {
-            // Unlike `min` and `max`, this does not pass over a point that is not a number.
+            // `min` and `max` would ignore a NaN. A huge box makes sure that it is reported.
             bounds.union(Bounds::of_ball(if point.is_nan() { Vec3::MAX } else { point }, 0.0))
         };
-        let triangles =
-            self.triangles.par_iter().with_min_len(4096).fold(Bounds::default, |bounds, facet| {
-                facet.corners.into_iter().fold(bounds, around)
+        let triangles = self
+            .triangles
+            .par_iter()
+            .with_min_len(4096)
+            .fold(Bounds::default, |bounds, triangle| {
+                triangle.corners.into_iter().fold(bounds, around)
             });
         let organs = self.batches.par_iter().flat_map(|InstanceBatch { mesh, organs }| {
             organs.par_iter().with_min_len(1024).fold(Bounds::default, |bounds, organ| {
@@ -183,20 +203,19 @@ impl Surfaces {
     pub(super) fn number_layers(&mut self) {
         let layer = |index: usize, count: usize| (index as u64 * (1 << 15) / count as u64) as u16;
         let count = self.triangles.len();
-        self.triangles
-            .iter_mut()
-            .enumerate()
-            .for_each(|(index, facet)| facet.layer = layer(index, count));
-        let count = self.organs();
+        for (index, triangle) in self.triangles.iter_mut().enumerate() {
+            triangle.layer = layer(index, count);
+        }
+        let count = self.organ_count();
         let organs = self.batches.iter_mut().flat_map(|batch| &mut batch.organs);
         organs.enumerate().for_each(|(index, organ)| organ.layer = (1 << 15) + layer(index, count));
     }
 
-    /// Adds those of another tree of the same species, moved by `offset`.
+    /// Adds the surfaces of another tree of the same species, moved by `offset`.
     pub(super) fn append(&mut self, other: &Self, offset: Vec3) {
-        self.triangles.extend(other.triangles.iter().map(|facet| Triangle {
-            corners: facet.corners.map(|corner| corner + offset),
-            ..*facet
+        self.triangles.extend(other.triangles.iter().map(|triangle| Triangle {
+            corners: triangle.corners.map(|corner| corner + offset),
+            ..*triangle
         }));
         for (index, InstanceBatch { mesh, organs }) in other.batches.iter().enumerate() {
             if index == self.batches.len() {
@@ -208,7 +227,7 @@ impl Surfaces {
         }
     }
 
-    /// The corners of the triangles of one shape. A stem or a sphere has none.
+    /// The corners of the triangles of one shape, at a level of detail. A segment or sphere has none.
     pub fn corners(&self, shape: Shape, level: usize) -> Vec<[Vec3; 3]> {
         match shape {
             Shape::Segment(_) | Shape::Sphere(_) => Vec::new(),

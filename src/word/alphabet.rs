@@ -2,11 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::Mark;
+use super::offset::{Offset, Symbol};
 
-/// An index into an [`Alphabet`].
-pub type Symbol = u16;
-
+/// The symbols of `[`, `]` and `%`, which are the same in every alphabet.
 pub const OPEN: Symbol = 0;
 pub const CLOSE: Symbol = 1;
 pub const CUT: Symbol = 2;
@@ -14,13 +12,13 @@ pub const CUT: Symbol = 2;
 /// How many letters may have fixed parameters, so that tables by symbol stay in cache.
 const FIXED_LETTERS: usize = 2048;
 
-/// A kind of module.
+/// A kind of module: a name with a number of parameters.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Letter {
     pub name: String,
     pub arity: usize,
-    /// The parameters of every module of this letter, as in `+(30)`. The word need not store them,
-    /// and the turtle takes the sine of such an angle once.
+    /// Constant parameters that every module of this letter has, as in `+(30)`. The word does not
+    /// store them, and the turtle computes the sine of such an angle only once.
     pub fixed: Option<Vec<f64>>,
 }
 
@@ -29,6 +27,7 @@ pub struct Letter {
 pub struct Alphabet {
     letters: Vec<Letter>,
     stored: Vec<u8>,
+    /// Finds a symbol by its name, its arity and the bits of its fixed parameters.
     symbols: HashMap<(String, usize, Option<Vec<u64>>), Symbol>,
     fixed_letters: usize,
     /// Whether every value is a 32-bit float, and prints as one.
@@ -40,6 +39,7 @@ impl Default for Alphabet {
         let mut alphabet = Self {
             letters: Vec::new(),
             stored: Vec::new(),
+            /// Finds a symbol by its name, its arity and the bits of its fixed parameters.
             symbols: HashMap::new(),
             fixed_letters: 0,
             is_single: false,
@@ -57,7 +57,7 @@ impl Alphabet {
         self.intern(name, arity, None)
     }
 
-    /// The symbol for modules with just these parameters, while there is room for another.
+    /// The symbol for modules with exactly these parameters, or `None` if there are too many such.
     pub fn fixed_symbol(&mut self, name: &str, parameters: Vec<f64>) -> Option<Symbol> {
         (self.fixed_letters < FIXED_LETTERS)
             .then(|| self.intern(name, parameters.len(), Some(parameters)))
@@ -82,14 +82,14 @@ impl Alphabet {
         &self.letters
     }
 
-    /// By symbol, how many values a module has in the word's column.
+    /// For each symbol, the number of parameter values that the word stores for such a module.
     pub fn stored(&self) -> &[u8] {
         &self.stored
     }
 
-    /// The size of a run of modules.
-    pub fn measure(&self, symbols: &[Symbol]) -> Mark {
+    /// The size of a run of modules in both columns.
+    pub fn measure(&self, symbols: &[Symbol]) -> Offset {
         let value = symbols.iter().map(|&symbol| usize::from(self.stored[symbol as usize])).sum();
-        Mark { module: symbols.len(), value }
+        Offset { module: symbols.len(), value }
     }
 }

@@ -1,12 +1,15 @@
-//! Where the parts of a specimen come from.
+//! Tracks where each part of a plant came from, as its grammar rewrites it. A part is a module or a
+//! membrane. The viewer uses this to animate growth, to colour by age, and to show which rule made
+//! a branch.
 
-use super::{CLOSE, OPEN, Symbol};
+use super::alphabet::{CLOSE, OPEN};
+use super::offset::Symbol;
 use crate::syntax::Span;
 
-/// What is known of one module or membrane.
+/// Where one part came from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Heir {
-    /// The part that it was, or came from, before the latest step that changed anything.
+pub struct Provenance {
+    /// The index of its predecessor, before the latest step that changed anything.
     pub origin: u32,
     /// The step at which it first appeared. A module that a rule rewrites as itself keeps this.
     pub birth: u32,
@@ -14,58 +17,66 @@ pub struct Heir {
     pub maker: Span,
 }
 
-/// One rewriting in a pass. Several in a row may take the same part.
+/// One application of a rule in a pass. Several in a row may consume the same part.
 #[derive(Clone, Copy, Debug)]
 pub struct Change {
-    /// The first of the parts that it takes.
+    /// The index of the first part that it consumes.
     pub at: usize,
     pub consumed: usize,
     pub produced: usize,
-    /// Nothing if that stays as it was.
+    /// The rule to credit, or `None` to keep the consumed part's rule.
     pub maker: Option<Span>,
 }
 
-/// An heir for each part, for as long as there are few enough. By default nothing is known.
+/// The provenance of every part. The default records nothing.
 #[derive(Debug, Default)]
 pub struct Lineage {
-    heirs: Option<Vec<Heir>>,
+    records: Option<Vec<Provenance>>,
     step: u32,
+    /// Recording stops for good once there are more parts than this.
     pub most: usize,
 }
 
 impl Lineage {
-    /// Of parts that come from nothing. It is given up once there are more than `most`.
+    /// The lineage of an axiom, whose parts have no predecessors.
     pub fn new(parts: usize, maker: Span, most: usize) -> Self {
-        let heirs = (0..parts as u32).map(|origin| Heir { origin, birth: 0, maker });
-        Self { heirs: (parts <= most && most > 0).then(|| heirs.collect()), step: 0, most }
+        let records = (0..parts as u32).map(|origin| Provenance { origin, birth: 0, maker });
+        Self { records: (parts <= most && most > 0).then(|| records.collect()), step: 0, most }
     }
 
-    /// The same, ready to follow the passes of a step.
+    /// A copy in which each part is its own origin, ready to follow the passes of `step`.
     pub fn continued(&self, step: u32) -> Self {
-        let renumber = |heirs: &[Heir]| {
-            heirs.iter().zip(0..).map(|(&heir, origin)| Heir { origin, ..heir }).collect()
+        let renumber = |records: &[Provenance]| {
+            records
+                .iter()
+                .zip(0..)
+                .map(|(&record, origin)| Provenance { origin, ..record })
+                .collect()
         };
-        Self { heirs: self.heirs().map(renumber), step, most: self.most }
+        Self { records: self.records().map(renumber), step, most: self.most }
     }
 
-    pub fn heirs(&self) -> Option<&[Heir]> {
-        self.heirs.as_deref()
+    /// One record for each part, or `None` if lineage is not being recorded.
+    pub fn records(&self) -> Option<&[Provenance]> {
+        self.records.as_deref()
     }
 
-    /// What a part at this step was a step earlier.
+    /// The index, one step earlier, of the predecessor of a part at `step`.
     pub fn origin(&self, part: u32, step: u32) -> Option<u32> {
-        self.heirs().map(|heirs| if step == self.step { heirs[part as usize].origin } else { part })
+        self.records()
+            .map(|records| if step == self.step { records[part as usize].origin } else { part })
     }
 
     pub fn into_origins(self) -> Option<Vec<u32>> {
-        self.heirs.map(|heirs| heirs.iter().map(|heir| heir.origin).collect())
+        self.records.map(|records| records.iter().map(|record| record.origin).collect())
     }
 
     pub fn bytes(&self) -> u64 {
-        self.heirs().map_or(0, size_of_val) as u64
+        self.records().map_or(0, size_of_val) as u64
     }
 
-    /// Follows a pass from one word to another.
+    /// Follows a pass from one word to another. A module persists if its successor has the same
+    /// symbol outside any new branch.
     pub fn follow_words(
         &mut self,
         [old, new]: [&[Symbol]; 2],
@@ -73,31 +84,37 @@ impl Lineage {
     ) {
         let mut depth = 0i64;
         self.follow(new.len(), changes, |from, to, offset| {
-            depth = if offset == 0 { 0 } else { depth } + i64::from(new[to] == OPEN)
-                - i64::from(new[to] == CLOSE);
+            if offset == 0 {
+                depth = 0;
+            }
+            depth += i64::from(new[to] == OPEN) - i64::from(new[to] == CLOSE);
             depth == 0 && new[to] == old[from]
         });
     }
 
-    /// Follows a pass that leaves this many parts. `persists` is asked in order of each part that a change
-    /// makes, with the places of the old part and the new, and the new one's place in the change.
+    /// Follows a pass that leaves this many `parts`.
+    ///
+    /// `persists(old, new, offset)` says whether a produced part is the consumed one living on, and
+    /// so keeps its birth step. It is called in order, with the indices of the two parts and the new
+    /// one's index within its change.
     pub fn follow(
         &mut self,
         parts: usize,
         changes: impl Iterator<Item = Change>,
         mut persists: impl FnMut(usize, usize, usize) -> bool,
     ) {
-        let Some(old) = self.heirs.take().filter(|_| parts <= self.most) else { return };
-        let (mut new, mut from) = (Vec::with_capacity(parts), 0);
+        let Some(old) = self.records.take().filter(|_| parts <= self.most) else { return };
+        let mut new = Vec::with_capacity(parts);
+        let mut from = 0;
         for Change { at, consumed, produced, maker } in changes {
             new.extend_from_slice(&old[from.min(at)..at]);
             for offset in 0..produced {
                 let birth = if persists(at, new.len(), offset) { old[at].birth } else { self.step };
-                new.push(Heir { birth, maker: maker.unwrap_or(old[at].maker), ..old[at] });
+                new.push(Provenance { birth, maker: maker.unwrap_or(old[at].maker), ..old[at] });
             }
             from = at + consumed;
         }
         new.extend_from_slice(&old[from..]);
-        self.heirs = Some(new);
+        self.records = Some(new);
     }
 }

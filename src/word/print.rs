@@ -1,16 +1,18 @@
-//! Words in scene notation, so that a printed word can be pasted back as an axiom.
+//! Prints words in scene notation, so that a printed word can be pasted back as an axiom.
 
 use std::io::{self, Write};
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Alphabet, Mark, Word};
+use super::alphabet::{Alphabet, Letter};
+use super::columns::Word;
+use super::offset::Offset;
 
 impl Word {
     /// Writes the word on one line, without a line end.
     pub fn write(&self, alphabet: &Alphabet, out: &mut dyn Write) -> io::Result<()> {
-        // With long names about, `A B` must not run together into `AB`.
+        // If any name has several characters, `A B` must not run together into `AB`.
         let is_long = |name: &str| name.chars().count() > 1 && !name.starts_with('@');
         let spaced = alphabet.letters().iter().any(|letter| is_long(&letter.name));
         for wave in self.chunks().chunks(4 * rayon::current_num_threads()) {
@@ -21,10 +23,10 @@ impl Word {
         Ok(())
     }
 
-    /// One module, with its parameters to five figures.
+    /// The text of one module, with its parameters to five significant figures.
     pub fn module_text(&self, module: usize, alphabet: &Alphabet) -> String {
         let start = alphabet.measure(&self.symbols[..module]);
-        let describe = |(letter, parameters): (&super::Letter, &[f64])| {
+        let describe = |(letter, parameters): (&Letter, &[f64])| {
             let brief = |&value: &f64| {
                 format!("{:?}", format!("{value:.4e}").parse().unwrap_or(value))
                     .trim_end_matches(".0")
@@ -38,13 +40,14 @@ impl Word {
             .collect()
     }
 
-    fn print(&self, chunk: Range<Mark>, alphabet: &Alphabet, spaced: bool) -> Vec<u8> {
+    /// `spaced` says whether to put a space between names that would run together.
+    fn print(&self, chunk: Range<Offset>, alphabet: &Alphabet, spaced: bool) -> Vec<u8> {
         let is_wordlike = |c: char| c.is_alphanumeric() || c == '_';
         let mut text = Vec::new();
         let mut previous =
             chunk.start.module.checked_sub(1).map(|at| alphabet.letter(self.symbols[at]));
         for (letter, parameters) in self.modules(chunk, alphabet) {
-            let joins = |before: &super::Letter| {
+            let joins = |before: &Letter| {
                 before.name.ends_with(is_wordlike) && letter.name.starts_with(is_wordlike)
             };
             if spaced && previous.is_some_and(joins) {

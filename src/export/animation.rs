@@ -1,4 +1,4 @@
-//! Moving pictures, a frame at a time.
+//! Animated PNG and GIF, written a frame at a time.
 
 use std::io::{self, Write};
 
@@ -8,12 +8,13 @@ use rayon::prelude::*;
 use crate::geometry::Color;
 use crate::render::Image;
 
-/// The pixels that a GIF's colours are chosen from.
+/// The most pixels that a GIF's palette is chosen from.
 const SAMPLED: usize = 1 << 18;
 
 /// Each frame, with how long it lasts in hundredths of a second.
 pub type Frames<'a> = &'a mut dyn ExactSizeIterator<Item = io::Result<(Image, u16)>>;
 
+/// Writes an animated PNG that loops for ever.
 pub fn apng(size: [u32; 2], frames: Frames, out: impl Write) -> io::Result<()> {
     let mut encoder = super::png::encoder(size, &[], out)?;
     encoder.set_animated(frames.len() as u32, 0)?;
@@ -26,41 +27,42 @@ pub fn apng(size: [u32; 2], frames: Frames, out: impl Write) -> io::Result<()> {
     Ok(writer.finish()?)
 }
 
-/// All the frames share one palette, which is chosen from `samples`, so that nothing flickers.
+/// Writes a GIF that loops for ever. So that nothing flickers, all the frames share one palette,
+/// which is chosen from the images in `samples`. Its entry 0 is the background.
 pub fn gif(
     samples: &[Image],
     background: Color,
     frames: Frames,
     out: impl Write,
 ) -> io::Result<()> {
-    let (background, is_clear) = (background.rgba(), background.rgba()[3] < u8::MAX);
-    let is_empty = |pixel: &[u8; 4]| if is_clear { pixel[3] < 128 } else { *pixel == background };
+    let background = background.rgba();
+    let is_clear = background[3] < u8::MAX;
+    let is_background =
+        |pixel: &[u8; 4]| if is_clear { pixel[3] < 128 } else { *pixel == background };
     let opaque = |&[red, green, blue, _]: &[u8; 4]| [red, green, blue, u8::MAX];
-    let inked = || samples.iter().flat_map(Image::pixels).filter(|pixel| !is_empty(pixel));
-    let seen: Vec<[u8; 4]> =
-        inked().step_by(inked().count() / SAMPLED + 1).chain([&background]).map(opaque).collect();
-    // The network needs many examples, even if they repeat.
+    let foreground =
+        || samples.iter().flat_map(Image::pixels).filter(|pixel| !is_background(pixel));
+    let seen: Vec<[u8; 4]> = foreground()
+        .step_by(foreground().count() / SAMPLED + 1)
+        .chain([&background])
+        .map(opaque)
+        .collect();
+    // NeuQuant needs many examples to train on, even if they repeat.
     let colors = NeuQuant::new(1, 255, seen.repeat(SAMPLED / 4 / seen.len() + 1).as_flattened());
 
-    let too_large = |_| {
-        io::Error::new(io::ErrorKind::FileTooLarge, "a GIF has at most 65,535 pixels to a side")
+    let [Ok(width), Ok(height)] = samples[0].size().map(u16::try_from) else {
+        let message = "a GIF has at most 65,535 pixels to a side";
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
     };
-    let [width, height] = [
-        u16::try_from(samples[0].size()[0]).map_err(too_large)?,
-        u16::try_from(samples[0].size()[1]).map_err(too_large)?,
-    ];
+    let index = |pixel: &[u8; 4]| {
+        if is_background(pixel) { 0 } else { 1 + colors.index_of(&opaque(pixel)) as u8 }
+    };
     let palette = [&background[..3], &colors.color_map_rgb()].concat();
     let mut encoder = gif::Encoder::new(out, width, height, &palette).map_err(io::Error::other)?;
     encoder.set_repeat(gif::Repeat::Infinite).map_err(io::Error::other)?;
     for frame in frames {
         let (image, delay) = frame?;
-        let indices: Vec<u8> = image
-            .pixels()
-            .par_iter()
-            .map(
-                |pixel| if is_empty(pixel) { 0 } else { 1 + colors.index_of(&opaque(pixel)) as u8 },
-            )
-            .collect();
+        let indices: Vec<u8> = image.pixels().par_iter().map(index).collect();
         let frame = gif::Frame {
             delay,
             dispose: gif::DisposalMethod::Background,

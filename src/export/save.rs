@@ -1,0 +1,88 @@
+//! Saves geometry to a path, in the format that its extension names.
+
+use std::path::Path;
+
+use super::file::Output;
+use super::{csv, gltf, obj, svg};
+use crate::error::{Error, Result};
+use crate::geometry::{Detail, Geometry};
+use crate::job::Progress;
+use crate::render::Picture;
+
+/// The settings of [`save`]. Each format ignores those that mean nothing to it.
+#[derive(Clone, Debug)]
+pub struct SaveOptions {
+    detail: Detail,
+    picture: Picture,
+    title: String,
+}
+
+impl Default for SaveOptions {
+    fn default() -> Self {
+        Self { detail: Detail::default(), picture: Picture::new(1280, 720), title: "plant".into() }
+    }
+}
+
+impl SaveOptions {
+    /// How finely shapes are cut into triangles. The default is [`Detail::Medium`].
+    pub fn detail(self, detail: Detail) -> Self {
+        Self { detail, ..self }
+    }
+
+    /// The size, camera and style of an SVG. The default is the scene's view at 1280 by 720.
+    pub fn picture(self, picture: Picture) -> Self {
+        Self { picture, ..self }
+    }
+
+    /// The title of an SVG, and the name of a glTF's mesh. The default is `plant`.
+    pub fn title(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
+    }
+}
+
+/// Saves geometry as `.csv`, `.glb`, `.obj` or `.svg`, as the path's extension says in any letter
+/// case. An OBJ file gets an `.mtl` file of the same name beside it.
+///
+/// # Errors
+/// Fails for any other extension, or if the file cannot be written. A file that was already at the
+/// path is then left as it was.
+pub fn save(geometry: &Geometry, path: impl AsRef<Path>, options: &SaveOptions) -> Result<()> {
+    write(|| Ok(geometry.clone()), path.as_ref(), options, &Progress::default())
+}
+
+/// Calls `geometry` only once the files have opened, so that a bad path is refused before any growth.
+pub fn write(
+    geometry: impl FnOnce() -> Result<Geometry>,
+    path: &Path,
+    options: &SaveOptions,
+    progress: &Progress,
+) -> Result<()> {
+    let &SaveOptions { detail, ref picture, ref title } = options;
+    let mut output = Output::create(path)?;
+    // `Output` passes an `Error` on unchanged.
+    let geometry = || geometry().map_err(std::io::Error::other);
+    match extension(path).as_str() {
+        "csv" => output.write(|out| csv::write(&geometry()?, out, progress)),
+        "glb" => output.write(|out| gltf::write(&geometry()?, detail, title, out, progress)),
+        "svg" => {
+            output.write(|out| svg::write(&geometry()?, picture, detail, title, out, progress))
+        }
+        "obj" => {
+            let mtl_path = path.with_extension("mtl");
+            let mtl = Output::create(&mtl_path)?;
+            let name = mtl_path.file_name().unwrap_or_default().to_string_lossy();
+            let text = output.fill(|out| obj::write(&geometry()?, detail, &name, out, progress))?;
+            mtl.write(|out| out.write_all(text.as_bytes()))?;
+            output.commit()
+        }
+        _ => Err(Error::new(
+            format!("cannot tell the format of {} from its extension", path.display()),
+            "end the name with .csv, .glb, .obj or .svg",
+        )),
+    }
+}
+
+/// The extension of a path, in lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
