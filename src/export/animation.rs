@@ -6,7 +6,7 @@ use color_quant::NeuQuant;
 use rayon::prelude::*;
 
 use crate::geometry::Color;
-use crate::render::Image;
+use crate::picture::Image;
 
 /// The most pixels that a GIF's palette is chosen from.
 const SAMPLED: usize = 1 << 18;

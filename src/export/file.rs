@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use atomic_write_file::AtomicWriteFile;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 /// A file that replaces its path only when it is committed. Open it before long work, so that a
 /// bad path is refused at once.
@@ -143,6 +143,7 @@ fn unwritable(path: &Path, error: io::Error) -> Error {
             "choose a folder that exists, has room, and that you may write to"
         };
         Error::new(format!("cannot write {}: {error}", path.display()), hint)
+            .with_kind(ErrorKind::Io)
     })
 }
 

@@ -10,7 +10,7 @@ use glam::Vec3;
 use serde_json::{Value, json};
 
 use super::stream::stream;
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::geometry::tessellate::{Detail, Run, runs};
 use crate::geometry::{Bounds, Geometry};
 use crate::job::Progress;
@@ -48,16 +48,16 @@ pub fn glb(geometry: &Geometry, detail: Detail, out: impl Write) -> io::Result<(
     write(geometry, detail, "plant", out, &Progress::default())
 }
 
-pub fn write(
-    geometry: &Geometry,
+pub fn write<'a>(
+    geometry: &'a Geometry,
     detail: Detail,
     name: &str,
     mut out: impl Write,
     progress: &Progress,
 ) -> io::Result<()> {
     let mut primitives = Vec::new();
-    let measure = |&run: &_| {
-        let mesh = Run::mesh(run);
+    let measure = |&run: &Run<'a>| {
+        let mesh = run.mesh();
         let indices = 3 * mesh.triangles.len();
         Primitive { run, vertices: mesh.vertices.len(), indices, bounds: mesh.bounds() }
     };
@@ -99,7 +99,7 @@ fn too_large() -> io::Error {
     let diagnostic = Diagnostic::error(None, "a .glb file holds at most 4 GiB")
         .hint("ask for less detail, an earlier step or another format")
         .command_hint("use `--detail low`, an earlier --step or another format");
-    io::Error::new(io::ErrorKind::FileTooLarge, Error::from(diagnostic))
+    io::Error::new(io::ErrorKind::FileTooLarge, Error::from(diagnostic).with_kind(ErrorKind::Io))
 }
 
 /// Returns the file's JSON, and the length of the binary data that it describes.

@@ -21,5 +21,5 @@ pub use csv::csv;
 pub(crate) use csv::write as csv_with_progress; // SHIM
 pub use gltf::glb;
 pub use obj::obj;
-pub use save::{SaveOptions, save};
+pub use save::{SaveOptions, save, save_with_progress};
 pub use svg::svg;

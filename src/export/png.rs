@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::render::Image;
+use crate::picture::Image;
 
 /// Writes an image as a PNG in sRGB.
 pub fn png(image: &Image, out: impl Write) -> io::Result<()> {

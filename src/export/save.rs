@@ -7,7 +7,7 @@ use super::{csv, gltf, obj, svg};
 use crate::error::{Error, Result};
 use crate::geometry::{Detail, Geometry};
 use crate::job::Progress;
-use crate::render::Picture;
+use crate::picture::Picture;
 
 /// The settings of [`save`]. Each format ignores those that mean nothing to it.
 #[derive(Clone, Debug)]
@@ -47,7 +47,17 @@ impl SaveOptions {
 /// Fails for any other extension, or if the file cannot be written. A file that was already at the
 /// path is then left as it was.
 pub fn save(geometry: &Geometry, path: impl AsRef<Path>, options: &SaveOptions) -> Result<()> {
-    write(|| Ok(geometry.clone()), path.as_ref(), options, &Progress::default())
+    save_with_progress(geometry, path, options, &Progress::default())
+}
+
+/// Does the same as [`save`], while another thread may follow or cancel it through `progress`.
+pub fn save_with_progress(
+    geometry: &Geometry,
+    path: impl AsRef<Path>,
+    options: &SaveOptions,
+    progress: &Progress,
+) -> Result<()> {
+    write(|| Ok(geometry.clone()), path.as_ref(), options, progress)
 }
 
 /// Calls `geometry` only once the files have opened, so that a bad path is refused before any growth.

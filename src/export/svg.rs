@@ -12,7 +12,7 @@ use crate::geometry::{
     Detail, Geometry, IndexedMesh, InstanceBatch, LEVELS, Segment, Shape, Vertex,
 };
 use crate::job::Progress;
-use crate::render::{Framing, NEAR, Picture, Shot, THINNEST, ink_on};
+use crate::picture::{Framing, MIN_LINE_WIDTH, NEAR, Picture, View, text_color_on};
 
 /// The pieces that a thread formats at a time.
 const RUN: usize = 1024;
@@ -23,7 +23,7 @@ const SMALL_ORGAN: f64 = 7.0;
 /// The [`Piece::triangle`] of a piece that is a whole shape.
 const WHOLE: u32 = u32::MAX;
 
-/// The direction to the key light in view space, as in shaders/view.wgsl.
+/// The direction to the key light in view space: `picture::KEY_LIGHT` in double precision.
 const KEY_LIGHT: DVec3 = DVec3::new(-0.50, 0.62, 0.60);
 
 /// Writes the picture as SVG. It needs no graphics adapter.
@@ -54,18 +54,18 @@ pub fn write(
     progress: &Progress,
 ) -> io::Result<()> {
     let framing = Framing::of(geometry);
-    let shot = picture.shot(&framing);
-    let stem_color = |&color| shot.style.inks().map_or(color, |[stems, _]| stems).hex();
+    let view = picture.view(&framing);
+    let stem_color = |&color| view.style.inks().map_or(color, |[stems, _]| stems).hex();
     let stem_colors = geometry.palette().iter().map(stem_color).collect();
-    let painter = Painter { geometry, shot, level: detail.organ_level(), stem_colors };
-    let [width, height] = shot.size;
+    let painter = Painter { geometry, view, level: detail.organ_level(), stem_colors };
+    let [width, height] = view.size;
     writeln!(
         out,
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" stroke-linecap="round" stroke-linejoin="round">"#
     )?;
     writeln!(out, "<title>{}</title>", escaped(title))?;
-    if shot.background.rgba()[3] > 0 {
-        let fill = shot.background.hex();
+    if view.background.rgba()[3] > 0 {
+        let fill = view.background.hex();
         writeln!(out, r#"<rect width="{width}" height="{height}" fill="{fill}"/>"#)?;
     }
 
@@ -83,7 +83,7 @@ pub fn write(
     let mut pieces = Vec::with_capacity(arrays.iter().map(|&(_, count)| count).sum());
     for (shape, number) in arrays.iter().copied().flat_map(Shape::sequence).zip(0..) {
         for (middle, triangle) in painter.pieces(shape) {
-            let depth = if framing.is_flat { 0.0 } else { shot.camera.to_view(middle).z as f32 };
+            let depth = if framing.is_flat { 0.0 } else { view.camera.to_view(middle).z as f32 };
             pieces.push(Piece { depth, number, triangle });
         }
     }
@@ -100,14 +100,13 @@ pub fn write(
     let runs: Vec<_> = pieces.chunks(RUN).collect();
     stream(&runs, progress, paint, |text| out.write_all(text.as_bytes()))?;
 
-    let size = shot.letter_size();
-    let ink = ink_on(shot.background).to_hex();
-    for caption in shot.captions(geometry).iter().filter(|_| shot.has_captions) {
+    let size = view.font_size();
+    let fill = text_color_on(view.background).hex();
+    for caption in view.place_captions(geometry).iter().filter(|_| view.has_captions) {
         let (x, y, text) = (caption.at.x, caption.at.y + size, escaped(caption.text));
         writeln!(
             out,
-            r#"<text x="{x:.1}" y="{y:.1}" font-size="{size:.1}" font-family="sans-serif" text-anchor="middle" fill="{}">{text}</text>"#,
-            &ink[..7]
+            r#"<text x="{x:.1}" y="{y:.1}" font-size="{size:.1}" font-family="sans-serif" text-anchor="middle" fill="{fill}">{text}</text>"#
         )?;
     }
     writeln!(out, "</svg>")
@@ -116,7 +115,7 @@ pub fn write(
 /// Projects shapes, and formats them as SVG elements.
 struct Painter<'a> {
     geometry: &'a Geometry,
-    shot: Shot,
+    view: View,
     /// The level of detail asked for, which each organ adjusts to its size.
     level: usize,
     /// The CSS colour of a stem with each palette index.
@@ -181,13 +180,13 @@ impl Painter<'_> {
 
     /// A point's distance in front of the eye, where the camera's target is at 1.
     fn distance(&self, point: Vec3) -> f64 {
-        1.0 - self.shot.camera.to_view(point).z * self.shot.camera.convergence()
+        1.0 - self.view.camera.to_view(point).z * self.view.camera.convergence()
     }
 
     /// The size in pixels of a length at this point.
     fn pixels(&self, length: f32, point: Vec3) -> f64 {
-        f64::from(length) * f64::from(self.shot.size[1])
-            / (2.0 * self.shot.camera.reach * self.distance(point))
+        f64::from(length) * f64::from(self.view.size[1])
+            / (2.0 * self.view.camera.reach * self.distance(point))
     }
 
     /// Whether the box around these pixel positions, grown by `margin`, overlaps the picture.
@@ -195,7 +194,7 @@ impl Painter<'_> {
         let low = points.iter().copied().fold(DVec2::INFINITY, DVec2::min);
         let high = points.iter().copied().fold(DVec2::NEG_INFINITY, DVec2::max);
         (high + margin).cmpgt(DVec2::ZERO).all()
-            && (low - margin).cmplt(self.shot.size.map(f64::from).into()).all()
+            && (low - margin).cmplt(self.view.size.map(f64::from).into()).all()
     }
 
     fn stem(&self, stem: &Segment, is_sphere: bool, text: &mut String) {
@@ -205,9 +204,10 @@ impl Painter<'_> {
         let share = (1.01 * NEAR - distances[0]) / (distances[1] - distances[0]);
         let cut = ends[0].lerp(ends[1], share.clamp(0.0, 1.0) as f32);
         let ends = [0, 1].map(|end| if distances[end] <= NEAR { cut } else { ends[end] });
-        let [Some(a), Some(b)] = ends.map(|end| self.shot.project(end)) else { return };
-        let radius =
-            |width: f32, end: Vec3| 0.5 * self.pixels(width, end).max(THINNEST * self.shot.density);
+        let [Some(a), Some(b)] = ends.map(|end| self.view.project(end)) else { return };
+        let radius = |width: f32, end: Vec3| {
+            0.5 * self.pixels(width, end).max(MIN_LINE_WIDTH * self.view.density)
+        };
         let first = radius(stem.width(), ends[0]);
         let last = radius(stem.end_width(), ends[1]);
         let color = &self.stem_colors[self.geometry.look.wrap(stem.color())];
@@ -246,17 +246,17 @@ impl Painter<'_> {
     }
 
     fn triangle(&self, corners: [Vertex; 3], text: &mut String) {
-        let [Some(a), Some(b), Some(c)] = corners.map(|corner| self.shot.project(corner.position))
+        let [Some(a), Some(b), Some(c)] = corners.map(|corner| self.view.project(corner.position))
         else {
             return;
         };
         let normal = corners.iter().map(|corner| corner.normal).sum::<Vec3>().as_dvec3();
-        let normal = (self.shot.camera.axes().transpose() * normal).normalize_or(DVec3::Z);
+        let normal = (self.view.camera.axes().transpose() * normal).normalize_or(DVec3::Z);
         let key = normal.dot(KEY_LIGHT) * normal.z.signum();
         let shades: f32 = corners.iter().map(|corner| corner.shade).sum();
         let light = (0.4 + key.max(-0.4 * key)) as f32 * shades / 3.0;
         let own = self.geometry.color(corners[0].color);
-        let color = self.shot.style.inks().map_or(own, |[_, surfaces]| surfaces).lit(light).hex();
+        let color = self.view.style.inks().map_or(own, |[_, surfaces]| surfaces).lit(light).hex();
         if self.is_visible(&[a, b, c], 0.0) && (b - a).perp_dot(c - a) != 0.0 {
             // The thin outline closes the seams between neighbours.
             _ = writeln!(

@@ -40,7 +40,6 @@ pub struct PlacedTree {
     pub(crate) foot: Vec3,
 }
 
-#[allow(dead_code)] // SHIM
 impl PlacedTree {
     /// The point at which the turtle started to draw this tree.
     pub fn root(&self) -> [f32; 3] {

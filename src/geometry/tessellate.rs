@@ -227,3 +227,24 @@ impl Capsule {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Options, Scene};
+
+    #[test]
+    fn a_run_knows_its_size_before_it_is_made() {
+        let scene =
+            Scene::parse("a", "axiom: F(0)F(90)!(3)F@O(1)@O(0)~leaf~bud(0){.f.+f.}").unwrap();
+        let geometry = scene.grow(&Options::default()).unwrap().geometry().unwrap();
+        for detail in [Detail::Low, Detail::Medium, Detail::High] {
+            let runs = runs(&geometry, detail);
+            assert_eq!(runs.len(), 5);
+            for run in runs {
+                let mesh = run.mesh();
+                assert_eq!(run.size(), [mesh.vertices.len(), mesh.triangles.len()]);
+            }
+        }
+    }
+}

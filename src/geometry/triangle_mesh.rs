@@ -1,12 +1,11 @@
 //! A tessellated plant in plain arrays, for callers of the library.
-#![allow(dead_code)] // SHIM
 
 use rayon::prelude::*;
 
 use super::mesh::IndexedMesh;
 use super::plant::Geometry;
 use super::tessellate::{Detail, runs};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
 
 /// An indexed triangle mesh, with a position, a normal and a colour at each vertex.
@@ -57,8 +56,8 @@ impl Geometry {
     /// Tessellates every stem, sphere, polygon, tube and organ into one mesh.
     ///
     /// # Errors
-    /// A mesh of more than 4 GiB is refused before any of it is made. There is no such limit on
-    /// [`mesh_parts`](Self::mesh_parts).
+    /// A mesh of more than 4 GiB is refused with [`ErrorKind::Memory`] before any of it is made.
+    /// There is no such limit on [`mesh_parts`](Self::mesh_parts).
     pub fn mesh(&self, detail: Detail) -> Result<TriangleMesh> {
         let runs = runs(self, detail);
         let sizes: Vec<[usize; 2]> = runs.par_iter().map(|run| run.size()).collect();
@@ -66,10 +65,9 @@ impl Geometry {
             [0, 1].map(|count| sizes.iter().map(|size| size[count] as u64).sum::<u64>());
         // Each entry of each array is 12 bytes. The limit also keeps vertex indices within 32 bits.
         if 12 * (3 * vertices + triangles) > limits::DEFAULT_MEMORY {
-            return Err(Error::new(
-                format!("a mesh of {triangles} triangles would take more than 4 GiB"),
-                "ask for less detail or an earlier step, or take the mesh in parts",
-            ));
+            let message = format!("a mesh of {triangles} triangles would take more than 4 GiB");
+            let hint = "ask for less detail or an earlier step, or take the mesh in parts";
+            return Err(Error::new(message, hint).with_kind(ErrorKind::Memory));
         }
         let mut mesh = TriangleMesh {
             positions: Vec::with_capacity(vertices as usize),

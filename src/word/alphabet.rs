@@ -39,7 +39,6 @@ impl Default for Alphabet {
         let mut alphabet = Self {
             letters: Vec::new(),
             stored: Vec::new(),
-            /// Finds a symbol by its name, its arity and the bits of its fixed parameters.
             symbols: HashMap::new(),
             fixed_letters: 0,
             is_single: false,

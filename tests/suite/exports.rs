@@ -1,8 +1,11 @@
-//! Each format is read back by another library, and compared with the geometry.
+//! Each format is read back by another library, and compared with the geometry. The meshes and
+//! colours that the library gives are compared with closed forms.
 
+use std::f32::consts::PI;
 use std::io::Read;
 
-use arbora::{Geometry, Options, Scene};
+use arbora::export::{self, Detail, SaveOptions};
+use arbora::{Color, ErrorKind, Geometry, Options, Picture, Progress, Scene};
 use glam::{Vec2, Vec3};
 
 use crate::program::Folder;
@@ -14,12 +17,17 @@ fn geometry(text: &str) -> Geometry {
     Scene::parse("a", text).unwrap().grow(&Options::default()).unwrap().geometry().unwrap()
 }
 
+/// The distance from a point to a line segment.
 fn distance(point: Vec3, [a, b]: [Vec3; 2]) -> f32 {
     point.distance(a.lerp(b, ((point - a).dot(b - a) / a.distance_squared(b)).clamp(0.0, 1.0)))
 }
 
-/// Every corner lies on a shape of its colour, every shape has some, and the triangles face as their normals do.
-fn assert_is_the_plant(triangles: &[[(Vec3, Vec3, Vec3); 3]]) {
+/// The position, normal and linear colour of each corner of a triangle.
+type Corners = [(Vec3, Vec3, Vec3); 3];
+
+/// Checks that triangles are those of [`PLANT`]: every corner lies on a shape of its colour, every
+/// shape has some corners, and each triangle faces the way its normals do.
+fn assert_is_the_plant(triangles: &[Corners]) {
     let plant = geometry(PLANT);
     let sheets: Vec<Vec3> = plant.triangles().flatten().map(Vec3::from).collect();
     let sphere = plant.spheres()[0];
@@ -74,6 +82,16 @@ fn gltf_holds_the_plant() {
         triangles
     };
     assert_is_the_plant(&read("high"));
+    let mesh = geometry(PLANT).mesh(Detail::Medium).unwrap();
+    let written = read("medium");
+    assert_eq!(written.len(), mesh.triangles().len());
+    for (&(position, normal, color), &at) in
+        written.iter().flatten().zip(mesh.triangles().as_flattened())
+    {
+        assert_eq!(position, mesh.positions()[at as usize].into());
+        assert_eq!(normal, mesh.normals()[at as usize].into());
+        assert!(color.abs_diff_eq(mesh.colors()[at as usize].into(), 1e-4));
+    }
     assert!(3 * read("low").len() < read("high").len());
 }
 
@@ -81,6 +99,9 @@ fn gltf_holds_the_plant() {
 fn obj_holds_the_plant() {
     let folder = Folder::with("a.grow", PLANT);
     folder.ask("export a.grow -o a.obj --detail high");
+    let [mut obj, mut mtl] = [Vec::new(), Vec::new()];
+    export::obj(&geometry(PLANT), Detail::High, "a.mtl", &mut obj, &mut mtl).unwrap();
+    assert!(obj == folder.read("a.obj").as_bytes() && mtl == folder.read("a.mtl").as_bytes());
     let (models, materials) =
         tobj::load_obj(folder.path("a.obj"), &tobj::GPU_LOAD_OPTIONS).unwrap();
     let (materials, mut triangles) = (materials.unwrap(), Vec::new());
@@ -128,7 +149,115 @@ fn svg_has_a_line_for_each_segment_and_keeps_text_as_text() {
     assert!(named("polygon").count() > 2);
 }
 
-/// One of the files in the spreadsheet.
+#[test]
+fn shapes_have_the_colours_of_the_palette() {
+    let plant = geometry(PLANT);
+    let [red, lime, blue] = ["red", "lime", "blue"].map(|name| name.parse::<Color>().unwrap());
+    assert_eq!(plant.palette(), [red, lime, blue]);
+    assert!(plant.segments().iter().all(|segment| plant.color(segment.color()) == red));
+    assert_eq!(plant.color(plant.spheres()[0].color()), blue);
+    assert_eq!([-1, 4].map(|index| plant.color(index)), [blue, lime]);
+    // The polygon is one triangle, and the rest are the leaf's.
+    let mut expected = vec![lime; plant.triangles().count()];
+    expected[0] = blue;
+    assert_eq!(plant.triangle_colors().collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn a_tapered_stem_has_the_volume_of_a_cone_between_two_balls() {
+    let plant = geometry("axiom: !(2)F(6)!(1)F(1)");
+    let widths = plant.segments().iter().map(|stem| [stem.width(), stem.end_width()]);
+    assert_eq!(widths.collect::<Vec<_>>(), [[2.0, 1.0], [1.0, 1.0]]);
+
+    let hull = |wide: f32, narrow: f32, length: f32| {
+        let sine = (wide - narrow) / length;
+        let cap = |radius: f32, height: f32| PI * height * height * (radius - height / 3.0);
+        let frustum = PI / 3.0
+            * length
+            * (1.0 - sine * sine).powi(2)
+            * (wide * wide + wide * narrow + narrow * narrow);
+        frustum + cap(wide, wide * (1.0 + sine)) + cap(narrow, narrow * (1.0 - sine))
+    };
+    let exact = hull(1.0, 0.5, 6.0) + hull(0.5, 0.5, 1.0);
+    for (detail, sides) in [(Detail::Medium, 8.0), (Detail::High, 16.0)] {
+        let mesh = plant.mesh(detail).unwrap();
+        let tetrahedra = mesh.triangles().iter().map(|corners| {
+            let [a, b, c] = corners.map(|at| Vec3::from(mesh.positions()[at as usize]));
+            a.dot(b.cross(c)) / 6.0
+        });
+        // Each cross section is a polygon inside the circle. The round ends lose a little more.
+        let polygon = sides / (2.0 * PI) * (2.0 * PI / sides).sin();
+        let share = tetrahedra.sum::<f32>() / (polygon * exact);
+        assert!(share < 1.0 && share > 1.0 - 3.0 / (sides * sides), "{share}");
+        assert!(mesh.normals().iter().all(|&normal| Vec3::from(normal).is_normalized()));
+    }
+}
+
+#[test]
+fn the_parts_of_a_mesh_add_up_to_the_whole() {
+    let plant = geometry("steps: 9\naxiom: A\nA -> F[+A~leaf][-A@O(0.1)]");
+    let whole = plant.mesh(Detail::Medium).unwrap();
+    let corners = |positions: &[[f32; 3]], triangles: &[[u32; 3]]| -> Vec<[f32; 3]> {
+        triangles.as_flattened().iter().map(|&at| positions[at as usize]).collect()
+    };
+    let parts: Vec<_> = plant.mesh_parts(Detail::Medium).collect();
+    let joined = parts.iter().flat_map(|part| corners(part.positions(), part.triangles()));
+    assert!(parts.len() > 3 && joined.eq(corners(whole.positions(), whole.triangles())));
+    assert!(geometry("axiom: A").mesh(Detail::Low).unwrap().triangles().is_empty());
+}
+
+#[test]
+fn a_mesh_that_is_too_large_is_refused_but_comes_in_parts() {
+    let plant = geometry("steps: 20\naxiom: F\nF -> FF");
+    assert_eq!(plant.mesh(Detail::High).unwrap_err().kind(), ErrorKind::Memory);
+    assert!(!plant.mesh_parts(Detail::High).next().unwrap().triangles().is_empty());
+}
+
+#[test]
+fn a_forest_lists_its_trees_and_a_graph_scene_its_measures() {
+    let scene = Scene::parse("a", "axiom: F[+F]F@O(0.2)").unwrap();
+    let forest = scene.grow(&Options::default().forest(3).seed(7)).unwrap().geometry().unwrap();
+    assert_eq!(forest.trees().len(), 3);
+    for (index, tree) in forest.trees().iter().enumerate() {
+        assert_eq!(tree.segments(), 3 * index..3 * index + 3);
+        assert_eq!(tree.spheres(), index..index + 1);
+        assert_eq!(forest.segments()[tree.segments()][0].start(), tree.root());
+        assert_eq!(tree.label(), format!("seed {}", 7 + index));
+    }
+    assert!(geometry(PLANT).trees().is_empty());
+
+    let measured = geometry(include_str!("../../scenes/life.grow"));
+    let stats = Folder::with("a.grow", PLANT).ask("stats life");
+    let [(name, value)] = measured.measures().collect::<Vec<_>>()[..] else { panic!() };
+    assert!(name == "alive" && stats.contains(&format!("{name:10} {value}")), "{stats}");
+}
+
+#[test]
+fn saving_writes_what_the_command_does_or_nothing() {
+    let folder = Folder::with("a.grow", PLANT);
+    let plant = geometry(PLANT);
+    let stopped = Progress::new();
+    stopped.cancel();
+    let options = SaveOptions::default();
+    let failures = [
+        export::save(&plant, folder.path("a.stl"), &options),
+        export::save(&plant, folder.path("missing/a.glb"), &options),
+        export::save_with_progress(&plant, folder.path("a.obj"), &options, &stopped),
+    ];
+    let kinds = failures.map(|failure| failure.unwrap_err().kind());
+    assert_eq!(kinds, [ErrorKind::Request, ErrorKind::Io, ErrorKind::Cancelled]);
+    assert_eq!(folder.files(), ["a.grow"]);
+
+    let options = options.detail(Detail::Low).title("<a> & =b").picture(Picture::new(200, 100));
+    for name in ["a.csv", "a.GLB", "a.obj", "a.svg"] {
+        export::save(&plant, folder.path(name), &options).unwrap();
+        let saved = std::fs::read(folder.path(name)).unwrap();
+        folder.ask(&format!("export a.grow -o {name} --detail low --size 200x100"));
+        assert!(saved == std::fs::read(folder.path(name)).unwrap(), "{name}");
+    }
+}
+
+/// The text of one of the files that the spreadsheet's archive holds.
 fn part(folder: &Folder, name: &str) -> String {
     let mut archive =
         zip::ZipArchive::new(std::fs::File::open(folder.path("a.xlsx")).unwrap()).unwrap();
@@ -137,7 +266,7 @@ fn part(folder: &Folder, name: &str) -> String {
     text
 }
 
-/// By name, each cell's formula, text and number.
+/// The formula, text and number of each cell, by the cell's name.
 fn cells(folder: &Folder) -> std::collections::HashMap<String, (String, String, f64)> {
     assert!(!part(folder, "xl/charts/chart1.xml").is_empty());
     let text = part(folder, "xl/worksheets/sheet1.xml");
