@@ -1,36 +1,38 @@
-//! How the time and the memory of each export grow with the plant.
+//! Measures how the time of each export grows with the plant, and its memory beside that of `stats`.
 
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
-use crate::measure::{TREE, race_for, watch_memory};
+use crate::memory::peak_of_command;
+use crate::timing::median_times;
+use crate::workloads::{TREE, arbora};
 
-/// A flat tree, whose spreadsheet has about five rows for each segment.
-const FLAT: &str = "angle: 20\naxiom: A\nA -> F[+A]-A";
+/// A tree in a plane, as a spreadsheet requires. It takes about five rows for each segment.
+const FLAT_TREE: &str = "angle: 20\naxiom: A\nA -> F[+A]-A";
 
 pub fn run() {
     let folder = tempfile::tempdir().unwrap();
-    let peak = |text: &str, step: u32, arguments: &str| {
-        std::fs::write(folder.path().join("a.grow"), text).unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_arbora"));
-        command.args(format!("{arguments} a.grow --step {step}").split(' '));
-        watch_memory(command.current_dir(folder.path()).stdout(Stdio::null()))
-    };
-    for (format, text, steps) in [
-        ("csv", TREE, [17, 20]),
-        ("svg", TREE, [17, 20]),
-        ("glb", TREE, [17, 20]),
-        ("obj", TREE, [17, 20]),
-        ("xlsx", FLAT, [14, 17]),
+    for (format, scene, last_step) in [
+        ("csv", TREE, 20),
+        ("svg", TREE, 20),
+        ("glb", TREE, 20),
+        ("obj", TREE, 20),
+        ("xlsx", FLAT_TREE, 17),
     ] {
+        std::fs::write(folder.path().join("a.grow"), scene).unwrap();
+        let run = |arguments: &str, step: u32| {
+            let mut command = arbora();
+            command.args(format!("{arguments} a.grow --step {step}").split(' '));
+            peak_of_command(command.current_dir(folder.path()).stdout(Stdio::null()))
+        };
         let export = format!("export --detail low -o a.{format}");
-        let [small, large] = race_for(
-            3,
-            [&|| _ = peak(text, steps[0], &export), &|| _ = peak(text, steps[1], &export)],
-        );
-        let [exporting, drawing] =
-            [&export, "stats"].map(|arguments| peak(text, steps[1], arguments));
+        // The segments double at each step.
+        let export_small = || _ = run(&export, last_step - 3);
+        let export_large = || _ = run(&export, last_step);
+        let [small, large] = median_times(3, [&export_small, &export_large]);
+        let export_memory = run(&export, last_step);
+        let stats_memory = run("stats", last_step);
         println!(
-            "  {format}: 8 times the segments take {:.1} times the time ({small:.0} and {large:.0} ms), in {exporting:.0} MB; the geometry alone takes {drawing:.0} MB",
+            "  {format}: 8 times the segments take {:.1} times the time ({small:.0} and {large:.0} ms), in {export_memory:.0} MB; the geometry alone takes {stats_memory:.0} MB",
             large / small
         );
     }

@@ -1,36 +1,37 @@
-//! Frames while orbiting, beside the plain way: every segment as an instanced eight-sided cylinder.
-
-use std::process::Command;
+//! Compares a frame while orbiting, which is a preview held to a time budget, with a baseline
+//! renderer that draws every segment as an instanced eight-sided cylinder.
 
 use wgpu::util::DeviceExt;
 
-use crate::measure::{TREE, draw, medians, output, race_for};
+use crate::timing::{medians, milliseconds};
+use crate::workloads::{TREE, arbora, interpret, run_with_input};
 
 const SIZE: [u32; 2] = [1280, 720];
 
-const CYLINDERS: &str = "
-struct Corner {
+/// Each instance is a segment, drawn as a triangle strip of 18 vertices with one directional light.
+const CYLINDER_SHADER: &str = "
+struct Varyings {
     @builtin(position) position: vec4f,
     @location(0) normal: vec3f,
 }
 
 @vertex
-fn vertex(@builtin(vertex_index) corner: u32, @location(0) start_width: vec4f, @location(1) end: vec3f) -> Corner {
+fn vertex(@builtin(vertex_index) index: u32, @location(0) start_width: vec4f, @location(1) end: vec3f) -> Varyings {
     let axis = normalize(end - start_width.xyz);
     let side = normalize(cross(axis, vec3f(0.3, 0.1, 0.9)));
-    let angle = f32(corner / 2u) * 0.7853982;
+    let angle = f32(index / 2u) * 0.7853982;
     let around = (side * cos(angle) + cross(axis, side) * sin(angle)) * start_width.w * 0.5;
-    let point = select(start_width.xyz, end, corner % 2u == 1u) + around;
-    return Corner(vec4f(point.x / 480.0, point.y / 270.0 - 0.9, 0.5 - point.z / 1000.0, 1.0), around);
+    let point = select(start_width.xyz, end, index % 2u == 1u) + around;
+    return Varyings(vec4f(point.x / 480.0, point.y / 270.0 - 0.9, 0.5 - point.z / 1000.0, 1.0), around);
 }
 
 @fragment
-fn fragment(corner: Corner) -> @location(0) vec4f {
-    return vec4f(vec3f(0.3, 0.5, 0.2) * (0.6 + 0.4 * dot(normalize(corner.normal), vec3f(-0.5, 0.6, 0.6))), 1.0);
+fn fragment(varyings: Varyings) -> @location(0) vec4f {
+    return vec4f(vec3f(0.3, 0.5, 0.2) * (0.6 + 0.4 * dot(normalize(varyings.normal), vec3f(-0.5, 0.6, 0.6))), 1.0);
 }";
 
-/// Draws one frame each time that it is called.
-fn cylinders() -> impl Fn() {
+/// Sets up the baseline renderer, and returns a function that draws one frame of `tree` and waits for it.
+fn cylinder_renderer() -> impl Fn() {
     let instance =
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let options = wgpu::RequestAdapterOptions {
@@ -39,15 +40,16 @@ fn cylinders() -> impl Fn() {
     };
     let adapter = pollster::block_on(instance.request_adapter(&options)).unwrap();
     let (device, queue) = pollster::block_on(adapter.request_device(&Default::default())).unwrap();
-    let tree = draw(TREE, 20);
+    let tree = interpret(TREE, 20);
     let contents = bytemuck::cast_slice(tree.segments());
     let instances = device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
         label: None,
         contents,
         usage: wgpu::BufferUsages::VERTEX,
     });
-    let formats = [wgpu::TextureFormat::Rgba8Unorm, wgpu::TextureFormat::Depth32Float];
-    let [color, depth] = formats.map(|format| {
+    let color_format = wgpu::TextureFormat::Rgba8Unorm;
+    let depth_format = wgpu::TextureFormat::Depth32Float;
+    let [color, depth] = [color_format, depth_format].map(|format| {
         let size = wgpu::Extent3d { width: SIZE[0], height: SIZE[1], depth_or_array_layers: 1 };
         let usage = wgpu::TextureUsages::RENDER_ATTACHMENT;
         let descriptor = wgpu::TextureDescriptor {
@@ -64,7 +66,7 @@ fn cylinders() -> impl Fn() {
     });
     let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor {
         label: None,
-        source: wgpu::ShaderSource::Wgsl(CYLINDERS.into()),
+        source: wgpu::ShaderSource::Wgsl(CYLINDER_SHADER.into()),
     });
     let layout = wgpu::VertexBufferLayout {
         array_stride: 32,
@@ -86,7 +88,7 @@ fn cylinders() -> impl Fn() {
             ..Default::default()
         },
         depth_stencil: Some(wgpu::DepthStencilState {
-            format: formats[1],
+            format: depth_format,
             depth_write_enabled: Some(true),
             depth_compare: Some(wgpu::CompareFunction::Less),
             stencil: Default::default(),
@@ -97,7 +99,7 @@ fn cylinders() -> impl Fn() {
             module,
             entry_point: None,
             compilation_options: Default::default(),
-            targets: &[Some(formats[0].into())],
+            targets: &[Some(color_format.into())],
         }),
         multiview_mask: None,
         cache: None,
@@ -129,22 +131,23 @@ fn cylinders() -> impl Fn() {
     }
 }
 
-/// The median frame of `arbora bench` on the tree, in milliseconds.
-fn orbit(step: &str) -> f64 {
-    let mut bench = Command::new(env!("CARGO_BIN_EXE_arbora"));
-    let report = output(bench.args(["bench", "-", "--json", "--step", step]), TREE);
+/// Runs `arbora bench` on `tree`, prints its report, and returns its median frame in milliseconds.
+fn orbit_frame_time(step: &str) -> f64 {
+    let report = run_with_input(arbora().args(["bench", "-", "--json", "--step", step]), TREE);
     println!("  {}", report.trim());
     serde_json::from_str::<serde_json::Value>(&report).unwrap()["orbit_frame_ms"].as_f64().unwrap()
 }
 
 pub fn run() {
-    let cylinders = cylinders();
-    cylinders();
-    let rounds = [(); 3].map(|()| [race_for(1, [&cylinders])[0], orbit("20"), orbit("24")]);
-    let [plain, small, large] = medians(&rounds);
+    let draw_cylinders = cylinder_renderer();
+    // The first frame is not timed, since the driver may compile shaders during it.
+    draw_cylinders();
+    let rounds = [(); 3]
+        .map(|()| [milliseconds(&draw_cylinders), orbit_frame_time("20"), orbit_frame_time("24")]);
+    let [cylinders, small, large] = medians(&rounds);
     println!(
-        "  a frame of tree: {:.0} times as fast as cylinders ({small:.0} ms against {plain:.0} ms)",
-        plain / small
+        "  a preview frame of tree: {:.0} times as fast as cylinders ({small:.0} ms against {cylinders:.0} ms)",
+        cylinders / small
     );
     println!("  at 16 million segments: {:.2} times the time ({large:.0} ms)", large / small);
 }

@@ -1,21 +1,26 @@
-//! Every benchmark. `cargo bench -- NAME` runs those whose name contains NAME.
+//! The benchmarks. `cargo bench` runs them all, and `cargo bench -- NAME` those whose names contain NAME.
 //!
-//! Results are ratios between things timed in turn in one run, so they hold on a busy machine.
+//! Each result is a ratio between tasks that are timed in turn in the same run, so that other load
+//! on the computer affects both sides alike.
 
 mod exports;
 mod frames;
 mod graphs;
-mod limit;
-mod measure;
+mod handwritten;
 mod membranes;
+mod memory;
+mod peers;
 mod scaling;
 mod symbios;
+mod timing;
+mod workloads;
 
 const BENCHMARKS: &[(&str, fn())] = &[
+    ("peers", peers::run),
     ("symbios", symbios::run),
     ("membranes", membranes::run),
     ("graphs", graphs::run),
-    ("limit", limit::run),
+    ("handwritten", handwritten::run),
     ("threads", scaling::threads),
     ("sizes", scaling::sizes),
     ("exports", exports::run),
@@ -25,8 +30,10 @@ const BENCHMARKS: &[(&str, fn())] = &[
 fn main() {
     let arguments: Vec<String> =
         std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
-    if measure::serve_as_child(&arguments) {
-        return;
+    if let [flag, stage, step] = &arguments[..]
+        && flag == memory::CHILD_FLAG
+    {
+        return memory::run_child(stage, step);
     }
     for (name, run) in BENCHMARKS {
         if arguments.is_empty() || arguments.iter().any(|argument| name.contains(argument)) {

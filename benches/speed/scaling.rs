@@ -1,13 +1,15 @@
-//! How time and memory grow with threads and with size.
+//! Measures the speed-up from a second thread, and how time and memory grow with the size of the plant.
 
 use std::hint::black_box;
 
 use rayon::prelude::*;
 
-use crate::measure::{TREE, draw, grow, peak_memory, race, race_for};
+use crate::memory::{peak_to_derive, peak_to_interpret};
+use crate::timing::{ROUNDS, median_times};
+use crate::workloads::{TREE, derive, interpret};
 
-/// Each grammar with a usual step, and one that makes it about ten times as large.
-const SHAPES: [(&str, &str, [u32; 2]); 7] = [
+/// Each grammar's name, its text, and two steps, of which the second is about ten times the work.
+const GRAMMARS: [(&str, &str, [u32; 2]); 7] = [
     ("bushy", TREE, [20, 23]),
     (
         "random",
@@ -33,10 +35,10 @@ const SHAPES: [(&str, &str, [u32; 2]); 7] = [
     ("many small steps", "axiom: F(0)[+F(0)]F(0)\nF(t) : t >= 0 -> F(t + 0.01)", [20_000, 200_000]),
 ];
 
-/// The pieces of work are short, and on a shared machine the second core comes and goes.
-const ROUNDS: usize = 31;
+/// More rounds than usual, since the tasks are short and other programs may take the second core.
+const THREAD_ROUNDS: usize = 31;
 
-/// Work that shares nothing and fills a core, so that its gain is the most that the machine gives.
+/// Parallel work that shares no memory. Its speed-up is the most that this computer allows.
 fn arithmetic() {
     (0..256u32).into_par_iter().for_each(|seed| {
         let mut numbers = [seed; 1024];
@@ -49,41 +51,41 @@ fn arithmetic() {
 pub fn threads() {
     let [one, two] =
         [1, 2].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
-    for (name, text, [step, _]) in &SHAPES[..3] {
-        let plant = grow(text, *step);
-        let derive = || drop(grow(text, *step));
+    for (name, scene, [step, _]) in &GRAMMARS[..3] {
+        let plant = derive(scene, *step);
+        let derivation = || drop(derive(scene, *step));
         let turtle = || drop(plant.geometry());
-        let times = race_for(
-            ROUNDS,
+        let times = median_times(
+            THREAD_ROUNDS,
             [
-                &|| one.install(derive),
-                &|| two.install(derive),
+                &|| one.install(derivation),
+                &|| two.install(derivation),
                 &|| one.install(turtle),
                 &|| two.install(turtle),
                 &|| one.install(arithmetic),
                 &|| two.install(arithmetic),
             ],
         );
-        let gains = [
-            times[0] / times[1],
-            times[2] / times[3],
-            (times[0] + times[2]) / (times[1] + times[3]),
-            times[4] / times[5],
-        ];
+        let [derive_1, derive_2, turtle_1, turtle_2, arithmetic_1, arithmetic_2] = times;
         println!(
-            "  {name}: two threads are {:.2} times as fast to derive, {:.2} to draw, {:.2} for both; the machine gives {:.2} ({times:.0?} ms)",
-            gains[0], gains[1], gains[2], gains[3]
+            "  {name}: two threads are {:.2} times as fast to derive, {:.2} for the turtle, {:.2} for both, and {:.2} for pure arithmetic ({times:.0?} ms)",
+            derive_1 / derive_2,
+            turtle_1 / turtle_2,
+            (derive_1 + turtle_1) / (derive_2 + turtle_2),
+            arithmetic_1 / arithmetic_2
         );
     }
 }
 
 pub fn sizes() {
-    println!("  tree derives in {:.0} MB", peak_memory("grow", TREE, 20));
-    for (name, text, steps) in SHAPES {
-        let work = steps.map(|step| grow(text, step).modules().max(step as usize) as f64);
-        let times = race([&|| drop(draw(text, steps[0])), &|| drop(draw(text, steps[1]))]);
-        let memory = steps.map(|step| peak_memory("draw", text, step));
-        let [size, time, memory] = [work, times, memory].map(|[small, large]| large / small);
+    println!("  tree derives in {:.0} MB", peak_to_derive(TREE, 20));
+    for (name, scene, steps) in GRAMMARS {
+        // A word that stays short is measured by its number of steps.
+        let sizes = steps.map(|step| derive(scene, step).modules().max(step as usize) as f64);
+        let [small, large] = steps.map(|step| move || drop(interpret(scene, step)));
+        let times = median_times(ROUNDS, [&small, &large]);
+        let peaks = steps.map(|step| peak_to_interpret(scene, step));
+        let [size, time, memory] = [sizes, times, peaks].map(|[small, large]| large / small);
         println!(
             "  {name}: {size:.1} times the size takes {time:.1} times the time and {memory:.1} times the memory ({times:.0?} ms)"
         );
