@@ -10,7 +10,7 @@ mod pool;
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
-use bytemuck::Pod;
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
 use self::pages::Pages;
 pub use self::pool::PoolScope;
@@ -82,18 +82,13 @@ pub fn split<T>(
     mut items: &mut [T],
     lengths: impl IntoIterator<Item = usize>,
 ) -> impl Iterator<Item = &mut [T]> {
-    lengths.into_iter().map(move |length| {
-        let (part, after) = std::mem::take(&mut items).split_at_mut(length);
-        items = after;
-        part
-    })
+    lengths.into_iter().map(move |length| items.split_off_mut(..length).expect("the parts fit"))
 }
 
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
-        if let Storage::Mapped { pages, .. } =
-            std::mem::replace(&mut self.0, Storage::Heap(Vec::new()))
-        {
+        let empty = Storage::Heap(Vec::new());
+        if let Storage::Mapped { pages, .. } = std::mem::replace(&mut self.0, empty) {
             pool::give_back(pages);
         }
     }
@@ -118,9 +113,7 @@ impl<T: Pod> Deref for Buffer<T> {
     fn deref(&self) -> &[T] {
         match &self.0 {
             Storage::Heap(items) => items,
-            Storage::Mapped { pages, bytes } => {
-                bytemuck::cast_slice(&pages.map[pages.start..][..*bytes])
-            }
+            Storage::Mapped { pages, bytes } => cast_slice(&pages.map[pages.start..][..*bytes]),
         }
     }
 }
@@ -131,7 +124,7 @@ impl<T: Pod> DerefMut for Buffer<T> {
         match &mut self.0 {
             Storage::Heap(items) => items,
             Storage::Mapped { pages, bytes } => {
-                bytemuck::cast_slice_mut(&mut pages.map[pages.start..][..*bytes])
+                cast_slice_mut(&mut pages.map[pages.start..][..*bytes])
             }
         }
     }

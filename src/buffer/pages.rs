@@ -30,10 +30,8 @@ impl Pages {
 
     pub fn new(bytes: usize) -> Result<Self, Fault> {
         let map = |bytes: usize| {
-            MmapOptions::new()
-                .len(bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE)
-                .no_reserve_swap()
-                .map_anon()
+            let len = bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE;
+            MmapOptions::new().len(len).no_reserve_swap().map_anon()
         };
         let map = map((bytes * GROWTH).min(bytes + MAX_RESERVED))
             .or_else(|_| map(bytes))

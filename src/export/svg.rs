@@ -53,6 +53,7 @@ pub fn write(
     mut out: impl Write,
     progress: &Progress,
 ) -> io::Result<()> {
+    picture.check().map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))?;
     let framing = Framing::of(geometry);
     let view = picture.view(&framing);
     let stem_color = |&color| view.style.inks().map_or(color, |[stems, _]| stems).hex();
@@ -212,9 +213,10 @@ impl Painter<'_> {
         let last = radius(stem.end_width(), ends[1]);
         let color = &self.stem_colors[self.geometry.look.wrap(stem.color())];
         let length = a.distance(b);
-        _ = if !self.is_visible(&[a, b], first.max(last)) {
-            Ok(())
-        } else if is_sphere {
+        if !self.is_visible(&[a, b], first.max(last)) {
+            return;
+        }
+        _ = if is_sphere {
             writeln!(
                 text,
                 r#"<circle cx="{:.2}" cy="{:.2}" r="{first:.2}" fill="{color}"/>"#,

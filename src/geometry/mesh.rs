@@ -62,12 +62,8 @@ impl IndexedMesh {
                 (point(inside + STEP * axis).0 - point(inside - STEP * axis).0).normalize_or_zero()
             };
             let (position, shade) = point(at);
-            self.vertices.push(Vertex {
-                position,
-                shade,
-                normal: slope(Vec2::Y).cross(slope(Vec2::X)).normalize_or(Vec3::Z),
-                color,
-            });
+            let normal = slope(Vec2::Y).cross(slope(Vec2::X)).normalize_or(Vec3::Z);
+            self.vertices.push(Vertex { position, shade, normal, color });
         }
         for cell in 0..rows * columns {
             let corner = first + cell / columns * (columns + 1) + cell % columns;

@@ -27,7 +27,7 @@ pub use mesh::{IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh, Vertex};
 pub use outline::plane_normal;
 pub use plant::{CLUSTER, Geometry};
 pub use shapes::{Segment, Shape, Sphere};
-pub use shims::*; // SHIM
+pub use shims::{Level, Mesh}; // SHIM
 pub use spline::Basis;
 pub use surfaces::{InstanceBatch, Organ, Surfaces, Triangle};
 pub use tessellate::Detail;

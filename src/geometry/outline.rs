@@ -6,7 +6,6 @@ use rayon::prelude::*;
 
 use super::bounds::{Ball, Bounds};
 use super::plant::Geometry;
-use super::shapes::Segment;
 use super::surfaces::InstanceBatch;
 
 /// The most runs that a long array of shapes is cut into. Each run adds six balls to the outline.
@@ -18,13 +17,10 @@ const FLATNESS: f64 = 1e-3;
 impl Geometry {
     /// Balls that reach about as far as the plant does in every direction.
     pub(crate) fn outline(&self) -> Vec<Ball> {
-        let ends = |segment: &Segment| {
-            [
-                (segment.start().into(), segment.width() / 2.0),
-                (segment.end().into(), segment.end_width() / 2.0),
-            ]
-        };
-        let mut balls = outermost(self.segments(), ends);
+        let mut balls = outermost(self.segments(), |segment| {
+            let ends = [(segment.start(), segment.width()), (segment.end(), segment.end_width())];
+            ends.map(|(center, width)| (center.into(), width / 2.0))
+        });
         balls.extend(outermost(self.spheres(), |sphere| {
             [(sphere.center().into(), sphere.radius())]
         }));

@@ -80,12 +80,8 @@ impl Word {
     ) -> Result<Self, Fault> {
         let boundaries = chunk_boundaries(layouts, chunk_size, job)?;
         let end = boundaries[boundaries.len() - 1];
-        Ok(Self {
-            symbols: Buffer::blank(end.module)?,
-            values: Buffer::blank(end.value)?,
-            boundaries,
-            chunk_size,
-        })
+        let symbols = Buffer::blank(end.module)?;
+        Ok(Self { symbols, values: Buffer::blank(end.value)?, boundaries, chunk_size })
     }
 
     /// Splits a [blank](Self::blank) word into its parts, for threads to fill.

@@ -23,4 +23,4 @@ pub use columns::{CHUNK_SIZE, Part, PartLayout, Word};
 pub use lineage::{Change, Lineage};
 pub use offset::{Offset, Symbol};
 pub use print::write_number;
-pub use shims::*; // SHIM
+pub use shims::{Extent, GRAIN, Mark}; // SHIM

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, AddAssign, Sub};
 
-use crate::limits;
+use crate::limits::WORD_LENGTH;
 use crate::syntax::{Diagnostic, Parsed};
 
 /// An index into an [`Alphabet`](super::Alphabet).
@@ -25,11 +25,9 @@ impl Offset {
 
     /// Fails if a word of this size is over the length limit.
     pub fn check_length(self) -> Parsed<()> {
-        if self.module.max(self.value) > limits::WORD_LENGTH {
-            let message = format!(
-                "the word outgrows the limit of {} modules or parameters",
-                limits::WORD_LENGTH
-            );
+        if self.module.max(self.value) > WORD_LENGTH {
+            let message =
+                format!("the word outgrows the limit of {WORD_LENGTH} modules or parameters");
             return Err(Diagnostic::error(None, message).hint_earlier_step());
         }
         Ok(())

@@ -26,18 +26,14 @@ impl Word {
     /// The text of one module, with its parameters to five significant figures.
     pub fn module_text(&self, module: usize, alphabet: &Alphabet) -> String {
         let start = alphabet.measure(&self.symbols[..module]);
-        let describe = |(letter, parameters): (&Letter, &[f64])| {
-            let brief = |&value: &f64| {
-                format!("{:?}", format!("{value:.4e}").parse().unwrap_or(value))
-                    .trim_end_matches(".0")
-                    .to_owned()
-            };
-            let list = parameters.iter().map(brief).collect::<Vec<_>>().join(", ");
-            if list.is_empty() { letter.name.clone() } else { format!("{}({list})", letter.name) }
+        let end = start + alphabet.measure(&self.symbols[module..=module]);
+        let (letter, parameters) = self.modules(start..end, alphabet).next().expect("one module");
+        let brief = |&value: &f64| {
+            let rounded = format!("{value:.4e}").parse().unwrap_or(value);
+            format!("{rounded:?}").trim_end_matches(".0").to_owned()
         };
-        self.modules(start..start + alphabet.measure(&self.symbols[module..][..1]), alphabet)
-            .map(describe)
-            .collect()
+        let list = parameters.iter().map(brief).collect::<Vec<_>>().join(", ");
+        if list.is_empty() { letter.name.clone() } else { format!("{}({list})", letter.name) }
     }
 
     /// `spaced` says whether to put a space between names that would run together.

@@ -239,13 +239,18 @@ fn saving_writes_what_the_command_does_or_nothing() {
     let stopped = Progress::new();
     stopped.cancel();
     let options = SaveOptions::default();
+    let blind = options.clone().picture(Picture::new(9, 9).view_height(0.0));
     let failures = [
+        export::save(&plant, folder.path("a.svg"), &blind),
         export::save(&plant, folder.path("a.stl"), &options),
         export::save(&plant, folder.path("missing/a.glb"), &options),
         export::save_with_progress(&plant, folder.path("a.obj"), &options, &stopped),
     ];
     let kinds = failures.map(|failure| failure.unwrap_err().kind());
-    assert_eq!(kinds, [ErrorKind::Request, ErrorKind::Io, ErrorKind::Cancelled]);
+    assert_eq!(
+        kinds,
+        [ErrorKind::Request, ErrorKind::Request, ErrorKind::Io, ErrorKind::Cancelled]
+    );
     assert_eq!(folder.files(), ["a.grow"]);
 
     let options = options.detail(Detail::Low).title("<a> & =b").picture(Picture::new(200, 100));
