@@ -92,6 +92,19 @@ impl From<Diagnostic> for Fault {
     }
 }
 
+impl Fault {
+    pub fn at(self, step: u32) -> StepFault {
+        StepFault { fault: self, step }
+    }
+}
+
+/// A fault, with the step that was being derived.
+#[derive(Clone, Debug, PartialEq)]
+pub struct StepFault {
+    pub fault: Fault,
+    pub step: u32,
+}
+
 /// A forecast of the least memory that one step takes, in bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Need {

@@ -13,35 +13,53 @@
 //! # Ok::<(), arbora::Error>(())
 //! ```
 
+// Without the commands and the viewer, what only they use goes unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod buffer;
+#[cfg(feature = "cli")]
 mod cli;
 mod convert;
 mod error;
+#[cfg(feature = "export")]
 pub mod export;
 mod expr;
+mod files;
 mod geometry;
 mod graph;
 mod import;
 mod job;
+mod kinds;
 mod limits;
 mod lsystem;
 mod membrane;
 mod picture;
+mod plant;
+#[cfg(feature = "render")]
 mod render;
 mod scene;
+#[cfg(feature = "viewer")]
 mod studio;
 mod syntax;
 #[cfg(test)]
 mod testing;
 mod turtle;
+#[cfg(feature = "viewer")]
 mod viewer;
 mod word;
 
 /// The `arbora` program. It is exported for the binary alone.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_program;
 pub use error::{Error, ErrorKind, Report, Result};
-pub use geometry::{Color, Geometry, Segment, Sphere, Style};
+pub use files::{FileSystem, Files};
+pub use geometry::{
+    Color, Detail, Geometry, PlacedTree, Projection, Segment, Sphere, Style, TriangleMesh,
+};
 pub use job::Progress;
-pub use render::{Image, Picture, Renderer};
-pub use scene::{Options, Plant, Scene};
+pub use picture::{Image, Picture};
+pub use plant::{Module, Plant, Snapshot, Timeline, Word};
+#[cfg(feature = "render")]
+pub use render::Renderer;
+pub use scene::{Kind, Layout, Options, Parameter, Scene};

@@ -8,7 +8,7 @@ use super::values::{angles, assignment, choice, color, path_ending, point, size,
 use crate::export::Detail;
 use crate::geometry::Projection;
 use crate::graph::Choice;
-use crate::import::cpfg::Companions;
+use crate::import::Companions;
 use crate::scene::{Coloring, Forest, Layout, MemorySize};
 use crate::studio::{FORMATS, Sheet};
 use crate::{Color, Options, Picture, Style};

@@ -8,8 +8,8 @@ use super::arguments::BenchArgs;
 use super::commands::{geometry, grow, start_threads};
 use super::console::{self, CommandResult};
 use crate::buffer::Recycling;
+use crate::plant::Purpose;
 use crate::render::{Canvas, Frame, Model, Pacer, Shot};
-use crate::scene::Purpose;
 use crate::{Color, Error, Image, Picture, Renderer, Result};
 
 /// The number of untimed frames, in which the frame budget settles.

@@ -47,7 +47,7 @@ pub fn report(reports: &[Report]) {
     }
 }
 
-/// Runs `work`. On a terminal, shows a progress bar if it takes more than a moment.
+/// Runs `work`. On a terminal, shows a progress bar if it takes more than a snapshot.
 pub fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
     let progress = Progress::default();
     if !io::stderr().is_terminal() {

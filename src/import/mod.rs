@@ -1,3 +1,12 @@
 //! Readers for the files of other programs.
+//!
+//! Each reader is a folder that lowers its format to an [`Imported`]: an ordinary L-system grammar, a
+//! table of turtle commands, and settings. Nothing outside this module knows a format by name.
 
-pub mod cpfg;
+mod cpfg;
+mod detect;
+mod imported;
+
+pub use cpfg::{contour, surface};
+pub use detect::reader_for;
+pub use imported::{Companions, Frames, Imported, Slider};

@@ -27,6 +27,16 @@ pub enum Depth {
     UntilNoneMatches,
 }
 
+impl Depth {
+    /// The most rounds that may be made.
+    pub fn rounds(self) -> u32 {
+        match self {
+            Self::AtMost(rounds) => rounds,
+            Self::UntilNoneMatches => limits::DECOMPOSITION_DEPTH,
+        }
+    }
+}
+
 impl Table {
     /// The expanded word, or nothing if no rule applies.
     pub fn expand(
@@ -37,10 +47,8 @@ impl Table {
         lineage: &mut Lineage,
         job: Job,
     ) -> Result<Option<Word>, Fault> {
-        let (passes, must_end) = match depth {
-            Depth::AtMost(passes) => (passes, false),
-            Depth::UntilNoneMatches => (limits::DECOMPOSITION_DEPTH, true),
-        };
+        let passes = depth.rounds();
+        let must_end = matches!(depth, Depth::UntilNoneMatches);
         let mut latest: Option<Word> = None;
         let mut work = 0;
         for pass in 0..passes + u32::from(must_end) {

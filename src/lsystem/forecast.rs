@@ -5,7 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use super::System;
+use super::grammar::Phase;
+use super::grammar::script::Host;
+use super::system::{Strategy, System};
 use super::table::{Choice, Table};
 use crate::job::Need;
 use crate::word::Symbol;
@@ -20,7 +22,7 @@ const ROUNDS: u32 = 16;
 struct Matrix<'a> {
     table: &'a Table,
     rows: Vec<Vec<(usize, f64)>>,
-    is_plain: bool,
+    is_d0l: bool,
 }
 
 fn tally(symbols: &[Symbol]) -> BTreeMap<usize, f64> {
@@ -48,7 +50,7 @@ impl<'a> Matrix<'a> {
             common.unwrap_or_default().into_iter().collect()
         };
         let rows = (0..table.entries.len()).map(row).collect();
-        Self { table, rows, is_plain: table.is_plain() }
+        Self { table, rows, is_d0l: table.is_d0l() }
     }
 
     fn effort(&self) -> usize {
@@ -78,7 +80,7 @@ impl<'a> Matrix<'a> {
 
     /// Advances the counts by one pass, and returns the memory that the pass adds to its input.
     fn pass(&self, counts: &mut Vec<f64>) -> f64 {
-        let scratch = if self.is_plain {
+        let scratch = if self.is_d0l {
             0.0
         } else {
             self.table.scratch_bytes(counts.iter().sum(), self.sites(counts).1)
@@ -118,14 +120,20 @@ impl System {
     /// What each step from 0 on needs, for as long as that can be foreseen. `shape_bytes` gives, by
     /// symbol, the size of what the turtle makes of it.
     pub fn forecast<'a>(&'a self, shape_bytes: &'a [u64]) -> impl Iterator<Item = Need> + 'a {
-        let tables = [&self.productions, &self.decomposition, &self.interpretation];
+        let main = self.main();
+        let tables = Phase::ALL.map(|phase| main.table(phase));
         let [productions, decomposition, interpretation] = tables.map(Matrix::new);
         let rounds = |matrix: &Matrix| {
             if matrix.table.is_empty() { 0 } else { matrix.effort() * ROUNDS as usize }
         };
         let effort = productions.effort() + rounds(&decomposition) + rounds(&interpretation);
-        let steps =
-            if tables.iter().any(|table| table.has_overlaps()) { 0 } else { EFFORT / effort };
+        let may_stop = self.grammar.script.hosts.iter().any(|host| matches!(host, Host::Stop));
+        let is_foreseeable = self.growth == Strategy::Parallel
+            && !may_stop
+            && !tables.iter().any(|table| table.has_overlaps());
+        let steps = if is_foreseeable { EFFORT / effort } else { 0 };
+        // Symbols alone do not tell what is drawn in order, or what is joined into commands.
+        let knows_drawing = self.drawing == Strategy::Parallel && self.joining.is_empty();
 
         let mut counts = vec![0.0; self.alphabet.letters().len()];
         self.axiom.successor().iter().for_each(|&symbol| counts[symbol as usize] += 1.0);
@@ -143,12 +151,22 @@ impl System {
                     held = productions.bytes(&counts);
                 }
             }
-            growing =
-                growing.max(held + decomposition.expand(&mut counts, u32::MAX, &mut is_exact));
+            if step > 0 || !self.grammar.conventions.keeps_axiom {
+                let rounds = main.decomposition_depth.rounds();
+                growing =
+                    growing.max(held + decomposition.expand(&mut counts, rounds, &mut is_exact));
+            }
+            if !knows_drawing {
+                let drawing = productions.bytes(&counts) as u64;
+                return Need { growing: growing as u64, drawing, is_exact: false };
+            }
 
             let (mut drawn, mut drawing_is_exact) = (counts.clone(), is_exact);
-            let interpreting =
-                interpretation.expand(&mut drawn, self.interpretation_depth, &mut drawing_is_exact);
+            let interpreting = interpretation.expand(
+                &mut drawn,
+                main.interpretation_depth.rounds(),
+                &mut drawing_is_exact,
+            );
             let interpreted = if interpreting > 0.0 { productions.bytes(&drawn) } else { 0.0 };
             let shapes: f64 =
                 drawn.iter().zip(shape_bytes).map(|(count, &bytes)| count * bytes as f64).sum();

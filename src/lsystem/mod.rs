@@ -1,20 +1,25 @@
 //! Parametric, context-sensitive, stochastic L-systems.
 //!
-//! A [`Grammar`] is what the scene says. Binding it to parameter values gives a [`System`], whose
-//! rules are tables by symbol and whose expressions are compiled. `rewrite` applies one table to
-//! a whole word in parallel; everything else is made of such passes.
+//! A [`Grammar`] is what a scene or an importer wrote. Binding it to parameter values gives a
+//! [`System`], whose rules are tables indexed by symbol and whose expressions are compiled.
+//!
+//! `derive` is the one driver: it starts a word, takes steps and interprets the result. It applies
+//! rules by one of two strategies. `rewrite` and `expand` apply a table to a whole word in parallel.
+//! `in_order` goes one module after another, for rules whose statements have side effects.
 
+mod derive;
 mod expand;
 mod forecast;
 mod grammar;
+mod in_order;
 #[cfg(test)]
 mod reference;
 mod rewrite;
-pub mod script;
 mod system;
 mod table;
 #[cfg(test)]
 mod tests;
 
-pub use grammar::{Grammar, Module, Name, Pattern, Rule};
+pub use derive::{Context, State};
+pub use grammar::{Conventions, Grammar, Module, Name, Pattern, Phase, Rule, RuleSet, script};
 pub use system::System;

@@ -1,7 +1,6 @@
 //! The plain, slow meaning of an L-system: a list of modules, rewritten from left to right.
 
-use super::grammar::{Grammar, Name, Pattern, Rule};
-use super::system::Phase;
+use super::grammar::{Grammar, Name, Pattern, Phase, Rule};
 use crate::expr::RandomKey;
 
 pub type Modules = Vec<(Name, Vec<f64>)>;
@@ -18,12 +17,15 @@ impl Reference<'_> {
 
     pub fn step(&self, word: Modules, step: u32) -> Modules {
         let key = Phase::Production.key(self.seed, step);
-        self.decompose(self.pass(&self.grammar.productions, &word, key, true).unwrap_or(word), step)
+        self.decompose(
+            self.pass(&self.grammar.main.productions, &word, key, true).unwrap_or(word),
+            step,
+        )
     }
 
     pub fn interpret(&self, word: Modules, step: u32, depth: u32) -> Modules {
         self.repeat(
-            &self.grammar.interpretation,
+            &self.grammar.main.interpretation,
             word,
             Phase::Interpretation.key(self.seed, step),
             depth,
@@ -32,7 +34,7 @@ impl Reference<'_> {
 
     fn decompose(&self, word: Modules, step: u32) -> Modules {
         self.repeat(
-            &self.grammar.decomposition,
+            &self.grammar.main.decomposition,
             word,
             Phase::Decomposition.key(self.seed, step),
             u32::MAX,
@@ -123,7 +125,7 @@ impl Reference<'_> {
             match self.name(word, at) {
                 "]" => depth += 1,
                 "[" => depth = depth.saturating_sub(1),
-                name => return depth == 0 && !self.grammar.ignores(name),
+                name => return depth == 0 && !self.grammar.main.ignores(name),
             }
             false
         })
@@ -136,7 +138,7 @@ impl Reference<'_> {
             match self.name(word, at) {
                 _ if wanted == "]" => return self.branch_end(word, at),
                 "[" if wanted != "[" => at = self.branch_end(word, at + 1) + 1,
-                name if self.grammar.ignores(name) => at += 1,
+                name if self.grammar.main.ignores(name) => at += 1,
                 _ => break,
             }
         }

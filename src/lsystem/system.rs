@@ -1,263 +1,273 @@
-//! An L-system with its parameters bound, and the words that it derives.
+//! An L-system bound to the values of the scene's parameters.
+
+use std::sync::Arc;
 
 use super::expand::Depth;
-use super::grammar::{Grammar, Rule};
-use super::rewrite::{Leap, Precedent};
+use super::grammar::script::Event;
+use super::grammar::{Grammar, Module, Phase, Rule, RuleSet};
 use super::table::{Binder, Production, Table};
-use crate::expr::{Batch, RandomKey};
-use crate::job::{Fault, Job};
 use crate::syntax::{Diagnostic, Parsed, Span};
-use crate::word::{Alphabet, CLOSE, CUT, GRAIN, Imbalance, Lineage, OPEN, Word};
+use crate::word::{Alphabet, CLOSE, CUT, GRAIN, Imbalance, OPEN, Symbol, Word};
 
-/// The three uses of rules, each of which has its own random numbers in a step.
-#[derive(Clone, Copy)]
-pub enum Phase {
-    Production,
-    Decomposition,
-    Interpretation,
+/// The modules that, after the query prefix, ask for the turtle's position, heading, left and up.
+const QUERIES: [&str; 4] = ["P", "H", "L", "U"];
+
+/// The turtle command that records the turtle's state for a query.
+const QUERY_MARK: &str = "@?";
+
+/// Rules that may be applied more rounds than this are quicker in order than in whole passes.
+const MOST_PARALLEL_ROUNDS: u32 = 4;
+
+/// How rules are applied to a word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    /// In passes over the whole word, each shared among the threads.
+    Parallel,
+    /// One module after another, on one thread.
+    InOrder,
 }
 
-impl Phase {
-    pub fn key(self, seed: RandomKey, step: u32) -> RandomKey {
-        seed.with(step.into()).with(self as u64)
+/// The compiled rules of one [`RuleSet`].
+#[derive(Debug)]
+pub struct Tables {
+    pub productions: Table,
+    pub decomposition: Table,
+    pub interpretation: Table,
+    pub decomposition_depth: Depth,
+    pub interpretation_depth: Depth,
+}
+
+impl Tables {
+    pub fn table(&self, phase: Phase) -> &Table {
+        [&self.productions, &self.decomposition, &self.interpretation][phase as usize]
     }
+}
+
+/// The symbols that call a sub-L-system, and the one that returns from it.
+#[derive(Debug)]
+pub struct Calls {
+    pub enter: Vec<Symbol>,
+    pub leave: Symbol,
+}
+
+/// The symbols of queries to the turtle.
+#[derive(Debug)]
+pub struct Queries {
+    pub prefix: Symbol,
+    pub mark: Symbol,
 }
 
 /// Everything needed to derive, and nothing that changes while deriving.
 #[derive(Debug)]
 pub struct System {
+    pub(super) grammar: Arc<Grammar>,
+    pub(super) globals: Vec<f64>,
     pub(super) alphabet: Alphabet,
     pub(super) axiom: Production,
-    pub(super) productions: Table,
-    pub(super) decomposition: Table,
-    pub(super) interpretation: Table,
-    pub(super) interpretation_depth: u32,
+    /// In the order of [`Grammar::rule_sets`], so the main one is first.
+    pub(super) tables: Vec<Tables>,
+    pub(super) joining: Table,
+    /// Whether the word can contain `%`.
+    pub(super) has_cut: bool,
+    /// `None` if the grammar calls no sub-L-system.
+    pub(super) calls: Option<Calls>,
+    /// `None` if the grammar makes no query.
+    pub(super) queries: Option<Queries>,
+    /// The strategy for productions and decomposition.
+    pub(super) growth: Strategy,
+    /// The strategy for interpretation.
+    pub(super) drawing: Strategy,
+    /// The number of modules in a chunk of a word.
     pub(super) grain: usize,
 }
 
 impl System {
-    pub fn new(grammar: &Grammar, globals: &[f64], interpretation_depth: u32) -> Parsed<Self> {
-        let mut binder = Binder::new(
-            &grammar.names,
-            grammar.rules().flat_map(Rule::patterns).collect(),
-            globals,
-        );
-        let ignores = |name: &str| grammar.ignores(name);
-        let productions = binder.all(&grammar.productions)?;
-        let decomposition = binder.all(&grammar.decomposition)?;
-        let interpretation = binder.all(&grammar.interpretation)?;
+    /// `interpretation_depth` applies wherever the grammar gives none of its own.
+    pub fn new(grammar: Arc<Grammar>, globals: &[f64], interpretation_depth: u32) -> Parsed<Self> {
+        let conventions = grammar.conventions;
+        let name = |module: &Module| grammar.name(module.name);
+        let is_query = |pair: &[Module]| {
+            Some(name(&pair[0])) == conventions.query_prefix
+                && pair[0].arguments.is_empty()
+                && QUERIES.contains(&name(&pair[1]))
+        };
+        let has_queries = grammar.rules().any(|rule| rule.successor.windows(2).any(is_query));
+
+        // Calls and queries need their parameters stored in the word, as matched modules do.
+        let is_read = |module: &&Module| {
+            conventions.call_and_return.is_some_and(|(call, _)| name(module) == call)
+                || (has_queries && QUERIES.contains(&name(module)))
+        };
+        let read = grammar.rules().flat_map(|rule| &rule.successor).filter(is_read);
+        let matched = grammar.rules().flat_map(Rule::patterns).chain(read.map(Module::pattern));
+        let mut binder = Binder::new(&grammar.names, matched.collect(), globals);
+        let mut compiled = Vec::new();
+        for set in grammar.rule_sets() {
+            let productions = binder.all(&set.productions)?;
+            let decomposition = binder.all(&set.decomposition)?;
+            compiled.push([productions, decomposition, binder.all(&set.interpretation)?]);
+        }
         let axiom = binder.production(&grammar.axiom)?;
-        let alphabet = binder.alphabet;
-        let has_cut = productions
+        let joining = binder.all(&grammar.joining)?;
+
+        let mut alphabet = binder.alphabet;
+        alphabet.is_single = conventions.is_single_precision;
+        let queries = conventions.query_prefix.filter(|_| has_queries).map(|prefix| Queries {
+            prefix: alphabet.symbol(prefix, 0),
+            mark: alphabet.symbol(QUERY_MARK, 0),
+        });
+        let calls = conventions.call_and_return.and_then(|(call, leave)| {
+            let letters = (0..).zip(alphabet.letters());
+            let enter: Vec<Symbol> = letters
+                .filter(|(_, letter)| letter.name == call && letter.arity > 0)
+                .map(|(symbol, _)| symbol)
+                .collect();
+            (!enter.is_empty()).then(|| Calls { enter, leave: alphabet.symbol(leave, 0) })
+        });
+
+        let derived = compiled
             .iter()
-            .chain(&decomposition)
-            .chain([&axiom])
-            .any(|rule| rule.successor().contains(&CUT));
+            .flat_map(|[productions, decomposition, _]| productions.iter().chain(decomposition));
+        let has_cut = derived.chain([&axiom]).any(|rule| rule.successor().contains(&CUT));
+        let strategy = |phases: &[Phase]| {
+            let is_parallel = !conventions.is_in_order
+                || (calls.is_none() && phases.iter().all(|&phase| is_order_free(&grammar, phase)));
+            if is_parallel { Strategy::Parallel } else { Strategy::InOrder }
+        };
+        let growth = strategy(&[Phase::Production, Phase::Decomposition]);
+        let drawing = strategy(&[Phase::Interpretation]);
+
+        let tables = |(rules, set): ([Vec<Production>; 3], &RuleSet)| {
+            let [productions, decomposition, interpretation] = rules;
+            let table = |rules, cuts| Table::new(rules, &alphabet, &|name| set.ignores(name), cuts);
+            Tables {
+                productions: table(productions, has_cut && growth == Strategy::Parallel),
+                decomposition: table(decomposition, false),
+                interpretation: table(interpretation, false),
+                decomposition_depth: set
+                    .decomposition_depth
+                    .map_or(Depth::UntilNoneMatches, Depth::AtMost),
+                interpretation_depth: Depth::AtMost(
+                    set.interpretation_depth.unwrap_or(interpretation_depth),
+                ),
+            }
+        };
+        let tables = compiled.into_iter().zip(grammar.rule_sets()).map(tables).collect();
         Ok(Self {
-            productions: Table::new(productions, &alphabet, &ignores, has_cut),
-            decomposition: Table::new(decomposition, &alphabet, &ignores, false),
-            interpretation: Table::new(interpretation, &alphabet, &ignores, false),
+            joining: Table::new(joining, &alphabet, &|_| false, false),
+            globals: globals.to_vec(),
+            grain: GRAIN,
+            grammar,
             alphabet,
             axiom,
-            interpretation_depth,
-            grain: GRAIN,
+            tables,
+            has_cut,
+            calls,
+            queries,
+            growth,
+            drawing,
         })
+    }
+
+    /// Returns it with every rule applied in order, after checking that none had to be.
+    #[cfg(test)]
+    pub fn forced_in_order(self) -> Self {
+        assert_eq!([self.growth, self.drawing], [Strategy::Parallel; 2]);
+        Self { growth: Strategy::InOrder, drawing: Strategy::InOrder, ..self }
     }
 
     pub fn alphabet(&self) -> &Alphabet {
         &self.alphabet
     }
 
+    pub(super) fn main(&self) -> &Tables {
+        &self.tables[0]
+    }
+
+    fn all_tables(&self) -> impl Iterator<Item = &Table> {
+        self.tables.iter().flat_map(|tables| Phase::ALL.map(|phase| tables.table(phase)))
+    }
+
     /// Whether the seed can change anything.
     pub fn is_random(&self) -> bool {
-        self.axiom.values.is_random()
-            || [&self.productions, &self.decomposition, &self.interpretation]
-                .iter()
-                .any(|table| table.is_random())
+        self.grammar.script.is_random
+            || self.axiom.values.is_random()
+            || self.all_tables().any(Table::is_random)
     }
 
-    /// Whether a word that one step leaves as it is stays so for ever.
-    pub fn rests_for_ever(&self) -> bool {
-        let mut rules = self.productions.productions.iter().chain(&self.decomposition.productions);
-        !rules.any(|production| production.guard.is_random())
+    /// Whether a word that one step leaves unchanged stays unchanged for ever.
+    pub(super) fn has_fixed_points(&self) -> bool {
+        let Tables { productions, decomposition, .. } = self.main();
+        let mut rules = productions.productions.iter().chain(&decomposition.productions);
+        self.growth == Strategy::Parallel
+            && self.is_pure()
+            && !rules.any(|production| production.guard.is_random())
     }
 
-    /// The word at step 0, with the lineage of up to `traced` modules.
-    pub fn start(
-        &self,
-        seed: RandomKey,
-        traced: usize,
-        job: Job,
-    ) -> Result<(Word, Lineage), Fault> {
-        let mut batch = Batch::default();
-        batch.start(&self.axiom.values, 1);
-        batch.run(&self.axiom.values, |_| Phase::Production.key(seed, 0));
-        let values =
-            (0..self.axiom.produced.value).map(|output| Ok(self.axiom.checked(&batch, output)?[0]));
-        let word = Word::new(
-            self.axiom.successor().to_vec(),
-            values.collect::<Parsed<_>>()?,
-            &self.alphabet,
-            self.grain,
-        );
-        let mut lineage = Lineage::new(word.len(), self.axiom.span, traced);
-        Ok((
-            self.decompose(&word, seed, 0, &mut lineage, job.reserve(word.bytes())?)?
-                .unwrap_or(word),
-            lineage,
-        ))
+    /// Whether a step does nothing but apply rules: it runs no block, and answers no query.
+    pub(super) fn is_pure(&self) -> bool {
+        self.queries.is_none()
+            && self.grammar.script.blocks.iter().all(|(event, _)| *event == Event::Start)
     }
 
-    /// The word at `step`, from the one before, or nothing if it is the same. The job's memory is
-    /// for all that the step holds, the old word included.
-    pub fn step(
-        &self,
-        word: &Word,
-        seed: RandomKey,
-        step: u32,
-        lineage: &mut Lineage,
-        job: Job,
-    ) -> Result<Option<Word>, Fault> {
-        let next = self.productions.rewrite_traced(
-            word,
-            Phase::Production.key(seed, step),
-            lineage,
-            job.reserve(word.bytes())?,
-        )?;
-        let rewritten = next.as_ref().unwrap_or(word);
-        Ok(self
-            .decompose(rewritten, seed, step, lineage, job.reserve(rewritten.bytes())?)?
-            .or(next))
+    /// Which of the [`QUERIES`] a symbol is, if it follows the query prefix.
+    pub(super) fn query_index(&self, symbol: Symbol) -> Option<usize> {
+        QUERIES.iter().position(|name| *name == self.alphabet.letter(symbol).name)
     }
 
-    /// The word at `target`, where no step before it is kept. A fault comes with its step.
-    pub fn grow(&self, seed: RandomKey, target: u32, job: Job) -> Result<Word, (Fault, u32)> {
-        let (mut word, _) = self.start(seed, 0, job).map_err(|fault| (fault, 0))?;
-        let can_leap = self.productions.is_plain() && self.decomposition.is_empty();
-        let leap = can_leap.then(|| Leap::new(&self.productions, target));
-        let mut precedent = Precedent::default();
-        for step in 1..=target {
-            // A leap that does not fit is walked, which finds the last step that does.
-            if let Some(leap) = leap.as_ref().filter(|leap| leap.steps == target + 1 - step)
-                && let Ok(last) = job.reserve(word.bytes()).and_then(|job| leap.take(&word, job))
-            {
-                return Ok(last);
-            }
-            let changed = self
-                .step_in_place(&mut word, seed, step, &mut precedent, job)
-                .map_err(|fault| (fault, step))?;
-            if !changed && self.rests_for_ever() {
-                break;
-            }
-            job.progress.reach(step);
-        }
-        Ok(word)
-    }
-
-    /// As [`step`](Self::step), for a word that nothing else needs. Returns whether it changed.
-    pub(super) fn step_in_place(
-        &self,
-        word: &mut Word,
-        seed: RandomKey,
-        step: u32,
-        precedent: &mut Precedent,
-        job: Job,
-    ) -> Result<bool, Fault> {
-        let rewritten = self.productions.rewrite_in_place(
-            word,
-            Phase::Production.key(seed, step),
-            precedent,
-            job.reserve(word.bytes())?,
-        )?;
-        let decomposed =
-            self.decompose(word, seed, step, &mut Lineage::default(), job.reserve(word.bytes())?)?;
-        Ok(decomposed.map(|next| (*word, *precedent) = (next, Precedent::default())).is_some()
-            || rewritten)
-    }
-
-    fn decompose(
-        &self,
-        word: &Word,
-        seed: RandomKey,
-        step: u32,
-        lineage: &mut Lineage,
-        job: Job,
-    ) -> Result<Option<Word>, Fault> {
-        self.decomposition.expand(
-            word,
-            Depth::UntilNoneMatches,
-            Phase::Decomposition.key(seed, step),
-            lineage,
-            job,
-        )
-    }
-
-    /// The word for the turtle, or nothing if that is the derived word itself.
-    pub fn interpret(
-        &self,
-        word: &Word,
-        seed: RandomKey,
-        step: u32,
-        lineage: &mut Lineage,
-        job: Job,
-    ) -> Result<Option<Word>, Fault> {
-        self.interpretation.expand(
-            word,
-            Depth::AtMost(self.interpretation_depth),
-            Phase::Interpretation.key(seed, step),
-            lineage,
-            job,
-        )
-    }
-
-    /// Checks the brackets of a derived word, unless interpretation may yet pair them.
+    /// Checks that the brackets of a derived word pair up, unless interpretation may yet pair them.
     pub fn check_brackets(&self, word: &Word) -> Parsed<()> {
-        let is_suspect = |table: &Table| {
-            table.productions.iter().any(|production| suspect(production).is_some())
+        let can_unpair = |table: &Table| {
+            table.productions.iter().any(|production| imbalance_from(production).is_some())
         };
-        let can_break = suspect(&self.axiom).is_some()
-            || is_suspect(&self.productions)
-            || is_suspect(&self.decomposition);
-        let imbalance = (can_break && !is_suspect(&self.interpretation))
-            .then(|| Imbalance::of(word.symbols()))
-            .flatten();
-        imbalance.map_or(Ok(()), |imbalance| Err(self.unbalanced(imbalance)))
+        let Tables { productions, decomposition, interpretation, .. } = self.main();
+        let is_at_risk = imbalance_from(&self.axiom).is_some()
+            || can_unpair(productions)
+            || can_unpair(decomposition);
+        let is_excused =
+            self.grammar.conventions.allows_unpaired_brackets || can_unpair(interpretation);
+        let imbalance = (is_at_risk && !is_excused).then(|| Imbalance::of(word.symbols()));
+        imbalance.flatten().map_or(Ok(()), |imbalance| Err(self.unbalanced(imbalance)))
     }
 
     /// The error for a word whose brackets do not pair up, at the rule most likely to blame.
     pub fn unbalanced(&self, imbalance: Imbalance) -> Diagnostic {
-        unbalanced(
-            &self.axiom,
-            [&self.productions, &self.decomposition, &self.interpretation],
-            imbalance,
-        )
+        let rules = self.all_tables().flat_map(|table| &table.productions);
+        let culprit: Option<Span> = [&self.axiom]
+            .into_iter()
+            .chain(rules)
+            .filter_map(|rule| Some((imbalance_from(rule)? != imbalance, rule.span)))
+            .min_by_key(|&(is_other_way, _)| is_other_way)
+            .map(|(_, span)| span);
+        let (message, hint) = match imbalance {
+            Imbalance::ClosesNothing => ("a `]` closes no branch", "remove it, or add the `[`"),
+            Imbalance::NeverClosed => ("a `[` is never closed", "add the `]`"),
+        };
+        Diagnostic::error(culprit, message).hint(hint)
     }
 }
 
-pub(super) fn unbalanced<'a>(
-    axiom: &'a Production,
-    tables: impl IntoIterator<Item = &'a Table>,
-    imbalance: Imbalance,
-) -> Diagnostic {
-    let rules = [axiom].into_iter().chain(tables.into_iter().flat_map(|table| &table.productions));
-    let culprit: Option<Span> = rules
-        .filter_map(|rule| Some((suspect(rule)? != imbalance, rule.span)))
-        .min_by_key(|&(other_way, _)| other_way)
-        .map(|(_, span)| span);
-    match imbalance {
-        Imbalance::ClosesNothing => {
-            Diagnostic::error(culprit, "a `]` closes no branch").hint("remove it, or add the `[`")
-        }
-        Imbalance::NeverClosed => {
-            Diagnostic::error(culprit, "a `[` is never closed").hint("add the `]`")
-        }
-    }
+/// Whether whole passes of this phase give the same word as going from left to right does.
+fn is_order_free(grammar: &Grammar, phase: Phase) -> bool {
+    let main = &grammar.main;
+    let is_local = |rule: &Rule, depth: Option<u32>| {
+        !rule.has_context()
+            && rule.predecessor.len() == 1
+            && depth.is_some_and(|depth| depth <= MOST_PARALLEL_ROUNDS)
+    };
+    let is_free = |rule: &Rule| match phase {
+        Phase::Production => !main.is_ring && grammar.name(rule.predecessor[0].name) != "%",
+        Phase::Decomposition => is_local(rule, main.decomposition_depth),
+        Phase::Interpretation => is_local(rule, main.interpretation_depth),
+    };
+    !(phase == Phase::Interpretation && grammar.conventions.cuts_drawing)
+        && main.rules(phase).iter().all(|rule| !rule.needs_host() && is_free(rule))
 }
 
-/// How a rule could unpair the brackets of a word.
-fn suspect(production: &Production) -> Option<Imbalance> {
-    let takes = |bracket| production.predecessor.contains(&bracket);
+/// How a rule could unpair the brackets of a word, if it could.
+fn imbalance_from(production: &Production) -> Option<Imbalance> {
+    let consumes = |bracket| production.predecessor.contains(&bracket);
     Imbalance::of(production.successor())
-        .or(takes(OPEN).then_some(Imbalance::ClosesNothing))
-        .or(takes(CLOSE).then_some(Imbalance::NeverClosed))
+        .or(consumes(OPEN).then_some(Imbalance::ClosesNothing))
+        .or(consumes(CLOSE).then_some(Imbalance::NeverClosed))
 }

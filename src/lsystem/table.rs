@@ -222,7 +222,7 @@ impl Table {
     }
 
     /// Whether symbols alone decide everything, and there are no values to carry.
-    pub fn is_plain(&self) -> bool {
+    pub fn is_d0l(&self) -> bool {
         self.groups.is_empty()
             && !self.has_cut
             && self.entries.iter().all(|entry| entry.stored == 0)

@@ -1,20 +1,31 @@
+use std::sync::Arc;
+
 use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::reference::{Modules, Reference};
 use super::*;
 use crate::expr::{Names, RandomKey};
+use crate::job::StepFault;
 use crate::job::{Fault, Job};
 use crate::syntax::{Diagnostics, Outline};
 use crate::testing::seeded;
 use crate::word::Word;
 
-fn grammar(text: &str) -> Grammar {
+fn context(seed: u64, job: Job) -> Context {
+    Context { seed: RandomKey::new(seed), job, probe: &|_| Ok(Vec::new()) }
+}
+
+fn advance(system: &System, from: &State, last: u32, context: Context) -> Result<State, StepFault> {
+    system.advance(from, from.lineage.continued(from.step + 1), last, &|_, _| false, context)
+}
+
+fn grammar(text: &str) -> Arc<Grammar> {
     let mut diagnostics = Diagnostics::default();
     let outline = Outline::read(text, &mut diagnostics);
     let grammar = Grammar::parse(&outline, &[], &Names::default(), &mut diagnostics);
     assert!(!diagnostics.has_errors(), "{text}\n{diagnostics:?}");
-    grammar
+    Arc::new(grammar)
 }
 
 fn spelt(system: &System, word: &Word) -> Vec<(String, Vec<f64>)> {
@@ -25,9 +36,9 @@ fn spelt(system: &System, word: &Word) -> Vec<(String, Vec<f64>)> {
 
 fn assert_agrees_with_reference(text: &str, grain: usize, depth: u32) {
     let grammar = grammar(text);
-    let system = System { grain, ..System::new(&grammar, &[], depth).unwrap() };
-    let (seed, job) = (RandomKey::new(grain as u64), Job::for_test());
-    let reference = Reference { grammar: &grammar, seed };
+    let system = System { grain, ..System::new(grammar.clone(), &[], depth).unwrap() };
+    let context = context(grain as u64, Job::for_test());
+    let reference = Reference { grammar: &grammar, seed: context.seed };
     let named = |modules: &Modules| -> Vec<_> {
         modules
             .iter()
@@ -35,36 +46,29 @@ fn assert_agrees_with_reference(text: &str, grain: usize, depth: u32) {
             .collect()
     };
 
-    let ((mut fast, mut lineage), mut plain) =
-        (system.start(seed, usize::MAX, job).unwrap(), reference.start());
+    // One derivation records its lineage a step at a time. The other takes every shortcut.
+    let mut traced = system.start(usize::MAX, context).unwrap();
+    let untraced = system.start(0, context).unwrap();
+    let mut plain = reference.start();
     for step in 0..6 {
-        assert_eq!(spelt(&system, &fast), named(&plain), "step {step} of\n{text}");
-        assert_eq!(spelt(&system, &system.grow(seed, step, job).unwrap()), named(&plain), "{text}");
+        assert_eq!(spelt(&system, &traced.word), named(&plain), "step {step} of\n{text}");
         if plain.len() > 300 {
             break;
         }
-        let drawn = system.interpret(&fast, seed, step, &mut Default::default(), job).unwrap();
+        let drawn = system
+            .interpret(&traced, step, context.seed, &mut Default::default(), context.job)
+            .unwrap();
         assert_eq!(
-            spelt(&system, drawn.as_ref().unwrap_or(&fast)),
+            spelt(&system, drawn.as_ref().unwrap_or(&traced.word)),
             named(&reference.interpret(plain.clone(), step, depth)),
             "{text}"
         );
-        lineage = lineage.continued(step + 1);
-        let copied = system.step(&fast, seed, step + 1, &mut lineage, job).unwrap();
-        let heirs = lineage.heirs().unwrap();
-        assert!(
-            heirs.len() == copied.as_ref().unwrap_or(&fast).len()
-                && heirs.is_sorted_by_key(|heir| heir.origin)
-        );
-        assert_eq!(
-            system.step_in_place(&mut fast, seed, step + 1, &mut Default::default(), job).unwrap(),
-            copied.is_some()
-        );
-        assert!(
-            copied.is_none_or(|copied| spelt(&system, &copied) == spelt(&system, &fast)),
-            "{text}"
-        );
+        traced = advance(&system, &traced, step + 1, context).unwrap();
+        let heirs = traced.lineage.heirs().unwrap();
+        assert!(heirs.len() == traced.word.len() && heirs.is_sorted_by_key(|heir| heir.origin));
         plain = reference.step(plain, step + 1);
+        let direct = advance(&system, &untraced, step + 1, context).unwrap();
+        assert_eq!(spelt(&system, &direct.word), named(&plain), "step {} of\n{text}", step + 1);
     }
 }
 
@@ -165,17 +169,15 @@ fn an_exact_forecast_is_what_growth_takes() {
         "axiom: X\nX -> F[+X]X\nF -> FF",
         "axiom: A(1)\nA(x) -> F(x)A(x)B\ndecomposition:\nB -> [A(2)]",
     ] {
-        let system = System::new(&grammar(text), &[], 1).unwrap();
-        let (seed, job) = (RandomKey::new(0), Job::for_test());
-        let (mut word, _) = system.start(seed, 0, job).unwrap();
+        let system = System::new(grammar(text), &[], 1).unwrap();
+        let job = Job::for_test();
+        let mut state = system.start(0, context(0, job)).unwrap();
         for (step, need) in (0..8).zip(system.forecast(&[])).skip(1) {
             assert!(need.is_exact);
-            let within = |memory: u64| {
-                system.step(&word, seed, step, &mut Default::default(), Job { memory, ..job })
-            };
-            assert_eq!(within(need.growing - 1).err(), Some(Fault::Memory), "{text}");
-            word = within(need.growing).unwrap().unwrap();
-            assert_eq!(need.drawing, word.bytes());
+            let within = |memory| advance(&system, &state, step, context(0, Job { memory, ..job }));
+            assert_eq!(within(need.growing - 1).err(), Some(Fault::Memory.at(step)), "{text}");
+            state = within(need.growing).unwrap();
+            assert_eq!(need.drawing, state.word.bytes());
         }
     }
 }

@@ -15,6 +15,7 @@ pub enum Forest {
     Single,
     /// Every distinct tree that can grow.
     All,
+    /// This many random trees, from consecutive seeds.
     Specimens(u32),
 }
 
@@ -34,24 +35,28 @@ impl FromStr for Forest {
 }
 
 impl Forest {
-    pub(super) fn checked(self) -> Parsed<Self> {
+    pub(crate) fn checked(self) -> Parsed<Self> {
         match self {
             Self::Specimens(count) if !(1..=limits::TREES).contains(&(count as usize)) => Err(
                 Diagnostic::error(None, format!("a forest has from 1 to {} trees", limits::TREES))
-                    .hint("ask for fewer with --forest N"),
+                    .hint("ask for fewer")
+                    .command_hint("ask for fewer with --forest N"),
             ),
             _ => Ok(self),
         }
     }
 }
 
+/// Where the trees of a forest stand.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Layout {
     /// In rows on the ground, the first in front.
     #[default]
     Ground,
     /// In rows on the x-y plane, as on a page: eight trees stand two by four.
     Sheet,
+    /// Side by side in one row.
     Row,
 }
 
@@ -70,19 +75,19 @@ impl FromStr for Layout {
 const SPACING: f32 = 1.12;
 
 impl Layout {
-    pub const ALL: [Self; 3] = [Self::Ground, Self::Sheet, Self::Row];
+    pub(crate) const ALL: [Self; 3] = [Self::Ground, Self::Sheet, Self::Row];
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         ["ground", "sheet", "row"][self as usize]
     }
 
-    /// Where to look from, unless the scene says.
-    pub(super) fn angles(self) -> [f64; 2] {
+    /// The camera's azimuth and elevation, unless the scene gives its own.
+    pub(crate) fn angles(self) -> [f64; 2] {
         [[12.0, 35.0], [0.0, 0.0], [0.0, 12.0]][self as usize]
     }
 
-    /// Where the roots of `count` trees go, if each stays within `plot`, and the ground under them.
-    pub(super) fn arrange(self, count: usize, plot: Bounds) -> (Vec<Vec3>, Option<Ground>) {
+    /// Returns the roots of `count` trees that each fit in the box `plot`, and the ground under them.
+    pub(crate) fn arrange(self, count: usize, plot: Bounds) -> (Vec<Vec3>, Option<Ground>) {
         let columns = match self {
             Self::Row => count,
             // About twice as wide as deep, and with a full last row if that is near.
@@ -122,7 +127,7 @@ impl Layout {
 }
 
 /// A probability as a fraction, if it is a simple one, or else as a percentage.
-pub fn spell_probability(probability: f64) -> String {
+pub fn format_probability(probability: f64) -> String {
     let is_whole = |denominator: u32| {
         let numerator = probability * f64::from(denominator);
         numerator > 0.5 && (numerator - numerator.round()).abs() < 1e-10
@@ -152,7 +157,7 @@ mod tests {
 
     #[test]
     fn probabilities_are_short() {
-        let spelt = [1.0, 8.0 / 27.0, 128.0 / 2187.0, 1.0 / 2187.0, 3e-8].map(spell_probability);
-        assert_eq!(spelt, ["1", "8/27", "5.85%", "0.0457%", "3.00e-8"]);
+        let texts = [1.0, 8.0 / 27.0, 128.0 / 2187.0, 1.0 / 2187.0, 3e-8].map(format_probability);
+        assert_eq!(texts, ["1", "8/27", "5.85%", "0.0457%", "3.00e-8"]);
     }
 }

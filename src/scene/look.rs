@@ -1,6 +1,6 @@
 //! Reads the settings that change the picture but not the plant.
 
-use super::globals::literal;
+use super::number::literal;
 use crate::error::Error;
 use crate::geometry::{Color, Look, Projection, Style};
 use crate::limits;
@@ -92,7 +92,7 @@ fn projection(text: Cursor) -> Parsed<Projection> {
 }
 
 fn style(text: Cursor) -> Parsed<Style> {
-    clap::ValueEnum::from_str(text.as_str(), true).map_err(|_| {
+    text.as_str().parse().map_err(|_| {
         Diagnostic::error(text.span(), format!("there is no style called `{}`", text.excerpt()))
             .hint("write `studio`, `dark` or `ink`")
     })

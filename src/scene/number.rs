@@ -25,6 +25,18 @@ pub fn parse(text: Cursor, names: &Names, is_angle: bool) -> Parsed<Expr> {
     Ok(expr)
 }
 
+/// Reads a number that depends on no parameter.
+pub fn literal(text: Cursor) -> Parsed<f64> {
+    let value = parse(text, &Names::default(), false)
+        .map_err(|error| error.hint("write a plain number here"))?
+        .constant(&[]);
+    value.filter(|value| value.is_finite()).ok_or_else(|| {
+        Diagnostic::error(text.span(), "this is not a finite number")
+            .hint("write a plain number here")
+    })
+}
+
+/// Drops a trailing `°` or `degrees`.
 fn without_unit(text: Cursor) -> Cursor {
     let number = text.as_str().trim_end_matches(|c: char| c.is_ascii_alphabetic());
     let (number, unit) = text.split_at(number.len());

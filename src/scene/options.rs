@@ -3,7 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Coloring, Forest, Layout};
+use super::coloring::Coloring;
+use super::forest::{Forest, Layout};
 use crate::graph::Choice;
 use crate::limits;
 
@@ -13,8 +14,6 @@ pub struct Options {
     pub(crate) step: Option<u32>,
     /// How far growth has gone from that step toward the next.
     pub(crate) fraction: f64,
-    /// Whether each step notes where its parts come from.
-    pub(crate) traces: bool,
     pub(crate) preset: Option<String>,
     pub(crate) values: Vec<(String, f64)>,
     pub(crate) seed: Option<u64>,
@@ -30,7 +29,6 @@ impl Default for Options {
         Self {
             step: None,
             fraction: 0.0,
-            traces: false,
             preset: None,
             values: Vec::new(),
             seed: None,
@@ -58,16 +56,12 @@ impl Options {
         }
     }
 
-    pub(crate) fn traced(self) -> Self {
-        Self { traces: true, ..self }
-    }
-
     /// Takes the values of one of the scene's presets.
     pub fn preset(self, name: &str) -> Self {
         Self { preset: Some(name.to_owned()), ..self }
     }
 
-    /// Sets a parameter or a numeric setting. This beats the preset.
+    /// Sets a parameter or a numeric setting. This takes precedence over the preset.
     pub fn set(mut self, name: &str, value: f64) -> Self {
         self.values.retain(|(known, _)| known != name);
         self.values.push((name.to_owned(), value));
@@ -87,6 +81,16 @@ impl Options {
     /// Grows every tree that a membrane system can, the most probable first.
     pub fn every_tree(self) -> Self {
         Self { forest: Some(Forest::All), ..self }
+    }
+
+    /// Where the trees of a forest stand.
+    pub fn layout(self, layout: Layout) -> Self {
+        Self { layout: Some(layout), ..self }
+    }
+
+    /// Colours the plant by `palette`, branch `order`, `age`, or the count of a membrane system's object.
+    pub fn color_by(self, what: &str) -> Self {
+        Self { coloring: Some(Coloring::named(what)), ..self }
     }
 
     /// Answers the next `select` of a graph scene's schedule, with candidates counted from 0. Unless

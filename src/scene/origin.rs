@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Scene;
-use super::read::{bytes_of, unreadable};
+use super::contents::Scene;
 use crate::error::{Error, Result};
-use crate::import::cpfg::Companions;
+use crate::files::{FileSystem, read_stream, unreadable};
+use crate::import::Companions;
 
 /// The stem of files that are made from a scene on standard input.
 const STANDARD_INPUT: &str = "arbora";
@@ -13,19 +13,20 @@ const STANDARD_INPUT: &str = "arbora";
 #[derive(Clone, Debug)]
 pub enum Origin {
     File(PathBuf, Companions),
-    /// A scene that cannot change, and a name for files made from it.
+    /// A built-in scene or one from standard input, and the name for files made from it.
     Fixed(String, Scene),
 }
 
 impl Origin {
-    /// What an argument means: standard input, a file, or else a built-in scene.
+    /// Resolves a command's argument to standard input, a file, or else a built-in scene.
     pub fn of(argument: &Path, companions: Companions) -> Result<Self> {
         let name = argument.to_string_lossy();
         if name == "-" {
-            return Ok(Self::Fixed(
-                STANDARD_INPUT.to_owned(),
-                Scene::read(Path::new("<stdin>"), std::io::stdin().lock(), &companions)?,
-            ));
+            let path = Path::new("<stdin>");
+            let bytes =
+                read_stream(std::io::stdin().lock()).map_err(|error| unreadable(path, &error))?;
+            let scene = Scene::read(path, &bytes, &companions, &FileSystem)?;
+            return Ok(Self::Fixed(STANDARD_INPUT.to_owned(), scene));
         }
         match argument.metadata() {
             Ok(metadata) if !metadata.is_dir() => Ok(Self::File(argument.to_owned(), companions)),
@@ -43,17 +44,17 @@ impl Origin {
 
     pub fn load(&self) -> Result<Scene> {
         match self {
-            Self::File(path, companions) => Scene::open_with(path, companions),
+            Self::File(path, companions) => {
+                Scene::read(path, &self.bytes()?, companions, &FileSystem)
+            }
             Self::Fixed(_, scene) => Ok(scene.clone()),
         }
     }
 
-    /// The contents of its own file.
+    /// Returns the contents of the scene's own file.
     pub fn bytes(&self) -> Result<Vec<u8>> {
         match self {
-            Self::File(path, _) => {
-                bytes_of(path, std::fs::File::open(path).map_err(|error| unreadable(path, &error))?)
-            }
+            Self::File(path, _) => FileSystem::read_scene(path),
             Self::Fixed(_, scene) => {
                 let source = scene.source();
                 Ok(source.text
@@ -63,17 +64,20 @@ impl Origin {
         }
     }
 
-    /// The scene that it would be with these contents.
+    /// Reads the scene as if its own file had these contents.
     pub fn read(&self, bytes: &[u8]) -> Result<Scene> {
         match self {
-            Self::File(path, companions) => Scene::read(path, bytes, companions),
-            Self::Fixed(_, scene) => {
-                Scene::read(scene.source().name.as_ref(), bytes, &Companions::default())
-            }
+            Self::File(path, companions) => Scene::read(path, bytes, companions, &FileSystem),
+            Self::Fixed(_, scene) => Scene::read(
+                scene.source().name.as_ref(),
+                bytes,
+                &Companions::default(),
+                &FileSystem,
+            ),
         }
     }
 
-    /// What a command would call it.
+    /// The argument that names it on a command line.
     pub fn argument(&self) -> String {
         match self {
             Self::File(path, _) if path.to_string_lossy().starts_with('-') => {

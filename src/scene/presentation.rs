@@ -1,63 +1,12 @@
 //! How a plant is shown. Changing any of it derives nothing.
 
-use super::{Layout, Options, Rules, look};
-use crate::geometry::{Color, Look};
-use crate::syntax::{Diagnostic, Diagnostics, Key, Outline, Parsed, Span};
-
-/// What decides the colour of each part.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Coloring {
-    /// The palette indices that the scene sets.
-    #[default]
-    Palette,
-    /// How many branches deep it is.
-    Order,
-    /// The steps since it appeared.
-    Age,
-    /// The count of this object.
-    Count(String),
-}
-
-impl Coloring {
-    pub fn named(name: &str) -> Self {
-        [Self::Palette, Self::Order, Self::Age]
-            .into_iter()
-            .find(|known| known.name() == name)
-            .unwrap_or_else(|| Self::Count(name.to_owned()))
-    }
-
-    pub fn name(&self) -> &str {
-        match self {
-            Self::Palette => "palette",
-            Self::Order => "order",
-            Self::Age => "age",
-            Self::Count(object) => object,
-        }
-    }
-
-    /// Every way to colour a scene with these rules.
-    pub fn choices(rules: &Rules) -> impl Iterator<Item = Self> {
-        let age = (!matches!(rules, Rules::Graph(_))).then_some(Self::Age);
-        [Self::Palette, Self::Order]
-            .into_iter()
-            .chain(age)
-            .chain(rules.objects().iter().cloned().map(Self::Count))
-    }
-
-    fn checked(self, rules: &Rules, span: Option<Span>) -> Parsed<Self> {
-        // An object may be called `age`.
-        if rules.objects().iter().any(|object| object == self.name()) && self != Self::Palette {
-            return Ok(Self::Count(self.name().to_owned()));
-        }
-        let choices: Vec<Self> = Self::choices(rules).collect();
-        if choices.contains(&self) {
-            return Ok(self);
-        }
-        let names: Vec<&str> = choices.iter().map(Self::name).take(64).collect();
-        Err(Diagnostic::error(span, format!("cannot colour by `{}`", self.name()))
-            .hint(format!("the choices are {}", names.join(", "))))
-    }
-}
+use super::coloring::Coloring;
+use super::forest::Layout;
+use super::look;
+use super::options::Options;
+use crate::geometry::Look;
+use crate::kinds::Rules;
+use crate::syntax::{Diagnostics, Key, Outline, Parsed};
 
 #[derive(Clone, Debug, Default)]
 pub struct Presentation {
@@ -82,7 +31,7 @@ impl Presentation {
     }
 
     /// The scene's presentation, with what the options change.
-    pub(super) fn with(&self, options: &Options, rules: &Rules) -> Parsed<Self> {
+    pub fn with(&self, options: &Options, rules: &Rules) -> Parsed<Self> {
         let coloring =
             options.coloring.as_ref().unwrap_or(&self.coloring).clone().checked(rules, None)?;
         Ok(Self {
@@ -91,30 +40,4 @@ impl Presentation {
             coloring,
         })
     }
-}
-
-const RAMP_COLORS: usize = 64;
-
-/// A palette from little to much, which lightens and warms steadily.
-pub fn ramp() -> Vec<Color> {
-    (0..RAMP_COLORS).map(|index| ramp_color(index as f64 / (RAMP_COLORS - 1) as f64)).collect()
-}
-
-/// The colour at a share of the way along the [`ramp`].
-pub fn ramp_color(share: f64) -> Color {
-    const STOPS: [Color; 5] = [
-        Color::rgb(0x4b, 0x4f, 0x63),
-        Color::rgb(0x2f, 0x74, 0xb5),
-        Color::rgb(0x2f, 0xa8, 0x8c),
-        Color::rgb(0xe8, 0xc5, 0x2f),
-        Color::rgb(0xf0, 0x6a, 0x22),
-    ];
-    let place = share.clamp(0.0, 1.0) as f32 * (STOPS.len() - 1) as f32;
-    STOPS[place as usize].blend(STOPS[place.ceil() as usize], place.fract())
-}
-
-/// The place of a count in the [`ramp`]. The scale is logarithmic, since a flow halves at each fork.
-pub fn ramp_index(count: u64, most: u64) -> i16 {
-    ((count as f64).ln_1p() / (most.max(1) as f64).ln_1p() * (RAMP_COLORS - 1) as f64).round()
-        as i16
 }

@@ -1,11 +1,12 @@
 //! Writes a preset into the text of a scene, and changes nothing else.
 
-use super::{Options, Scene};
+use super::contents::Scene;
+use super::options::Options;
 use crate::error::{Error, Result};
 use crate::syntax::{Diagnostics, Outline, blank_comments};
 
 impl Scene {
-    /// `text`, which is this scene's, with a preset of the values that the options give.
+    /// Returns this scene's `text` with a new preset, which holds the values that the options give.
     pub(crate) fn text_with_preset(
         &self,
         text: &str,
@@ -31,7 +32,7 @@ impl Scene {
             .presets
             .last()
             .or(outline.declarations.last().map(|declaration| &declaration.text));
-        let beside_its_kind = last.and_then(|last| {
+        let after_the_others = last.and_then(|last| {
             text[last.span().end()..].find('\n').map(|end| last.span().end() + end)
         });
         let insert = |at: usize| {
@@ -39,8 +40,8 @@ impl Scene {
             self.sibling("the scene", &edited)
                 .map(|scene| scene.presets().any(|known| known == name).then_some(edited))
         };
-        // The end of that line may be within a comment.
-        let inserted = beside_its_kind.map(insert).transpose()?.flatten();
+        // The end of that line may be inside a comment, and then the preset goes at the end of the text.
+        let inserted = after_the_others.map(insert).transpose()?.flatten();
         inserted.map_or_else(
             || {
                 insert(text.trim_end().len())

@@ -1,52 +1,95 @@
-//! From a file to a scene, in Arbora's notation or in cpfg's.
+//! From a file to a scene, in Arbora's notation or in another program's.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Contents, Globals, Options, Presentation, Rules, Scene, shapes};
+use super::builtin::BUILT_IN;
+use super::contents::{Contents, Scene};
+use super::globals::Globals;
+use super::options::Options;
+use super::presentation::Presentation;
+use super::shapes;
 use crate::error::{Error, Report, Result};
-use crate::import::cpfg::{self, Companions, Model, Shelf};
-use crate::limits;
+use crate::files::{FileSystem, Files, Sources};
+use crate::import::{self, Companions, Imported};
+use crate::kinds::Rules;
 use crate::syntax::{self, Diagnostic, Diagnostics, Key, Outline, Span};
 
 impl Scene {
-    pub(crate) fn open_with(path: &Path, companions: &Companions) -> Result<Self> {
-        Self::read(
-            path,
-            std::fs::File::open(path).map_err(|error| unreadable(path, &error))?,
-            companions,
-        )
+    /// Reads a scene file, or a cpfg model and the files that go with it.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::read(path, &FileSystem::read_scene(path)?, &Companions::default(), &FileSystem)
     }
 
-    pub(crate) fn read(path: &Path, reader: impl Read, companions: &Companions) -> Result<Self> {
-        let (name, bytes) = (path.display().to_string(), bytes_of(path, reader)?);
-        let text = syntax::decode(&name, &bytes)?;
-        let (mut shelf, mut diagnostics) = (Shelf::new(path, &text), Diagnostics::default());
-        let contents = match diagnostics.keep(cpfg::is_model(&name, &text)) {
-            Some(true) => Model::read(&mut shelf, companions, &mut diagnostics).map(of_model),
-            Some(false) if !companions.is_empty() => {
-                return Err(Error::new(
-                    "--view, --colors and --animation are for cpfg models",
-                    "a scene has settings for these",
-                ));
+    /// Reads a scene from text. Messages call it `name`, and the files that it names are beside that.
+    pub fn parse(name: &str, text: &str) -> Result<Self> {
+        Self::parse_with(name, text, &FileSystem)
+    }
+
+    /// As [`parse`](Self::parse), with the files that it names taken from `files` and not from disk.
+    pub fn parse_with(name: &str, text: &str, files: &dyn Files) -> Result<Self> {
+        Self::read(Path::new(name), text.as_bytes(), &Companions::default(), files)
+    }
+
+    /// The names of the built-in scenes.
+    pub fn built_in_names() -> impl Iterator<Item = &'static str> {
+        BUILT_IN.iter().map(|&(name, _)| name)
+    }
+
+    /// Reads one of the [built-in scenes](Self::built_in_names).
+    pub fn built_in(name: &str) -> Result<Self> {
+        if let Some((_, text)) = BUILT_IN.iter().find(|(known, _)| *known == name) {
+            return Self::parse(&format!("{name}.grow"), text);
+        }
+        let names: Vec<&str> = Self::built_in_names().collect();
+        let error =
+            Diagnostic::error(None, format!("there is no file or built-in scene called `{name}`"));
+        Err(match syntax::nearest(name, names.iter().copied()) {
+            Some(near) => error.hint(format!("did you mean `{near}`?")),
+            None => error
+                .hint(format!("the built-in scenes are {}", names.join(", ")))
+                .command_hint("`arbora list` names the built-in scenes"),
+        }
+        .into())
+    }
+
+    /// Reads a scene that finds its files where this one does.
+    pub(crate) fn sibling(&self, name: &str, text: &str) -> Result<Self> {
+        Self::parse(&Path::new(&self.source().name).with_file_name(name).to_string_lossy(), text)
+    }
+
+    pub(super) fn read(
+        path: &Path,
+        bytes: &[u8],
+        companions: &Companions,
+        files: &dyn Files,
+    ) -> Result<Self> {
+        let name = path.display().to_string();
+        let text = syntax::decode(&name, bytes)
+            .map_err(|error| Error::in_source([error], &Arc::default()))?;
+        let mut sources = Sources::new(files, path, &text);
+        let mut diagnostics = Diagnostics::default();
+        let contents = match diagnostics.keep(import::reader_for(&name, &text)) {
+            Some(Some(read)) => read(&mut sources, companions, &mut diagnostics).map(of_imported),
+            Some(None) if companions.is_empty() => of_text(&text, &mut sources, &mut diagnostics),
+            // Only the command line can name companions.
+            Some(None) => {
+                let message = "--view, --colors and --animation are for cpfg models";
+                return Err(Error::new(message, "a scene has settings for these"));
             }
-            Some(false) => of_text(&text, &mut shelf, &mut diagnostics),
             None => None,
         };
-        let source = Arc::new(shelf.source(&name));
+        let source = Arc::new(sources.source());
         let Some(contents) = contents.filter(|_| !diagnostics.has_errors()) else {
             return Err(Error::in_source(diagnostics.into_sorted(), &source));
         };
+        let warnings = diagnostics.into_sorted().into_iter();
         Ok(Self(Arc::new(Contents {
-            warnings: diagnostics
-                .into_sorted()
-                .into_iter()
-                .map(|warning| Report::new(warning, &source))
-                .collect(),
-            fingerprint: contents.fingerprint ^ shelf.fingerprint(),
-            files: shelf.paths,
+            warnings: warnings.map(|warning| Report::new(warning, &source)).collect(),
+            fingerprint: contents.fingerprint ^ sources.fingerprint(),
+            files: sources.paths,
             source,
             ..contents
         })))
@@ -72,19 +115,19 @@ impl Contents {
     }
 }
 
-fn of_model(model: Model) -> Contents {
-    let presentation = Presentation { look: model.look.clone(), ..Presentation::default() };
-    let (globals, library, frames, axiom) =
-        (Globals::of_model(&model), model.view.library.clone(), model.frames, model.axiom);
+fn of_imported(imported: Imported) -> Contents {
+    let presentation = Presentation { look: imported.look.clone(), ..Presentation::default() };
+    let globals = Globals::imported(&imported);
+    let axiom = imported.axiom;
     Contents {
-        library,
-        frames: frames.unwrap_or_default(),
-        ..Contents::new(globals, presentation, Rules::Cpfg(model.into()), axiom)
+        library: imported.library.clone(),
+        frames: imported.frames,
+        ..Contents::new(globals, presentation, Rules::Imported(imported.into()), axiom)
     }
 }
 
-/// It is incomplete if errors were noted.
-fn of_text(text: &str, shelf: &mut Shelf, diagnostics: &mut Diagnostics) -> Option<Contents> {
+/// Reads Arbora's own notation. The result is incomplete if errors were added to the diagnostics.
+fn of_text(text: &str, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Option<Contents> {
     let code = syntax::blank_comments(text, diagnostics);
     let outline = Outline::read(&code, diagnostics);
     let (globals, names, macros) = Globals::parse(&outline, diagnostics);
@@ -97,7 +140,7 @@ fn of_text(text: &str, shelf: &mut Shelf, diagnostics: &mut Diagnostics) -> Opti
         .unwrap_or_default();
     let angle =
         globals.resolve(&Options::default()).map_or(0.0, |values| values.setting(Key::Angle));
-    let library = shapes::parse(&outline, angle, shelf, diagnostics);
+    let library = shapes::parse(&outline, angle, sources, diagnostics);
     shapes::warn_of_unknown_organs(&library, &rules, &code, diagnostics);
     globals.warn_of_unused(&names, diagnostics);
     let axiom = outline.setting(Key::Axiom).map(|axiom| axiom.value.span());
@@ -119,23 +162,7 @@ fn of_text(text: &str, shelf: &mut Shelf, diagnostics: &mut Diagnostics) -> Opti
     })
 }
 
-/// As much as it takes to tell that a file is too large.
-pub(super) fn bytes_of(path: &Path, reader: impl Read) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    reader
-        .take(limits::FILE_BYTES as u64 + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|error| unreadable(path, &error))?;
-    Ok(bytes)
-}
-
-pub(super) fn unreadable(path: &Path, error: &std::io::Error) -> Error {
-    Error::new(
-        format!("cannot read {}: {error}", path.display()),
-        "give the path of a scene file that you may read",
-    )
-}
-
+/// Hashes the lines that decide what grows.
 fn fingerprint(code: &str, outline: &Outline) -> u64 {
     let mut hasher = DefaultHasher::new();
     let cosmetic = outline

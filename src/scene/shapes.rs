@@ -4,21 +4,26 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::globals::literal;
-use super::{Options, Rules, Scene};
-use crate::geometry::{Mesh, Triangle};
-use crate::import::cpfg::{self, Shelf};
-use crate::syntax::{Cursor, Diagnostic, Diagnostics, Key, Outline, Parsed, Span};
+use super::globals::Globals;
+use super::number::literal;
+use super::options::Options;
+use crate::expr::RandomKey;
+use crate::files::Sources;
+use crate::geometry::{Geometry, Mesh, Triangle};
+use crate::import;
+use crate::job::{Fault, Job, Progress};
+use crate::kinds::{Interpret, Rules};
+use crate::syntax::{Cursor, Diagnostic, Diagnostics, Formalism, Key, Outline, Parsed, Span};
 use crate::turtle::{Contour, ShapeLibrary};
 
 /// The memory that drawing one organ's word may take.
 const ORGAN_MEMORY: u64 = 4 << 20;
 
-/// `angle` is for the words of organs.
+/// Reads the shapes of a scene. Organs that are given as words turn by `angle`.
 pub fn parse(
     outline: &Outline,
     angle: f64,
-    shelf: &mut Shelf,
+    sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> ShapeLibrary {
     let mut library = ShapeLibrary::default();
@@ -34,9 +39,9 @@ pub fn parse(
                 )
                 .hint("use one at several sizes"))
             }
-            Key::Organ => organ(text, angle, shelf)
+            Key::Organ => organ(text, angle, sources)
                 .map(|(name, mesh)| library.organs.push((name, Arc::new(mesh)))),
-            Key::Contour => contour(text, shelf)
+            Key::Contour => contour(text, sources)
                 .map(|(number, contour)| library.contours.push((number, Arc::new(contour)))),
             Key::Stems => stems(text).map(|is_smooth| library.has_smooth_stems = is_smooth),
             _ => Ok(()),
@@ -93,7 +98,7 @@ fn stems(text: Cursor) -> Parsed<bool> {
 }
 
 /// `blade = leaf.s`, or `blade = {-f+f+f-|-f+f+f}`.
-fn organ(text: Cursor, angle: f64, shelf: &mut Shelf) -> Parsed<(String, Mesh)> {
+fn organ(text: Cursor, angle: f64, sources: &mut Sources) -> Parsed<(String, Mesh)> {
     const HINT: &str =
         "write `organ: name = file.s`, or give a word that draws polygons in place of the file";
     let (mut name, shape) = text
@@ -108,8 +113,8 @@ fn organ(text: Cursor, angle: f64, shelf: &mut Shelf) -> Parsed<(String, Mesh)> 
     if !shape.as_str().contains(['{', '~', '@']) {
         return Ok((
             own,
-            shelf.data(&shelf.beside(0, shape.as_str()), shape.span(), |text| {
-                cpfg::surface(text, 1.0, false)
+            sources.data(&sources.beside(0, shape.as_str()), shape.span(), |text| {
+                import::surface(text, 1.0, false)
             })?,
         ));
     }
@@ -120,20 +125,13 @@ fn organ(text: Cursor, angle: f64, shelf: &mut Shelf) -> Parsed<(String, Mesh)> 
         )
         .hint(HINT));
     }
-    let word = shape.as_str().replace('\n', " ");
-    let drawn =
-        Scene::parse("organ", &format!("angle: {angle}\naxiom: {word}")).and_then(|scene| {
-            scene.grow(&Options::default().step(0).max_memory(ORGAN_MEMORY))?.geometry()
-        });
-    let surfaces = drawn
-        .map_err(|error| {
-            Diagnostic::error(
-                shape.span(),
-                format!("in this organ, {}", error.reports()[0].message()),
-            )
-            .hint(HINT)
-        })?
-        .surfaces;
+    let text = format!("angle: {angle}\naxiom: {}", shape.as_str().replace('\n', " "));
+    let drawn = draw_axiom(&text).map_err(|fault| {
+        let why =
+            if let Fault::Scene(error) = &fault { &error.message } else { "too much is drawn" };
+        Diagnostic::error(shape.span(), format!("in this organ, {why}")).hint(HINT)
+    });
+    let surfaces = drawn?.surfaces;
     let organs = surfaces.batches.iter().flat_map(|batch| {
         batch.organs.iter().flat_map(|organ| {
             let level = &batch.mesh.levels[1];
@@ -164,8 +162,23 @@ fn organ(text: Cursor, angle: f64, shelf: &mut Shelf) -> Parsed<(String, Mesh)> 
     Ok((own, Mesh::of_triangles(&triangles)))
 }
 
+/// Draws the axiom of a small L-system scene.
+fn draw_axiom(text: &str) -> Result<Geometry, Fault> {
+    let mut diagnostics = Diagnostics::default();
+    let outline = Outline::read(text, &mut diagnostics);
+    let (globals, names, macros) = Globals::parse(&outline, &mut diagnostics);
+    let rules = Rules::parse(Formalism::LSystem, &outline, &macros, &names, &mut diagnostics);
+    if diagnostics.has_errors() {
+        return Err(diagnostics.into_sorted().swap_remove(0).into());
+    }
+    let job = Job { memory: ORGAN_MEMORY, progress: &Progress::new() };
+    let grammar = globals.resolve(&Options::default())?.bind(&rules, &ShapeLibrary::default())?;
+    let state = grammar.start(RandomKey::new(0), 0, job)?;
+    state.interpret(Interpret { step: 0, traced: 0, count_colors: None, job })?.geometry(&[], job)
+}
+
 /// `1 = rib.con`, or `open (1, 0) (0, 1) (-1, 0)`.
-fn contour(text: Cursor, shelf: &mut Shelf) -> Parsed<(i32, Contour)> {
+fn contour(text: Cursor, sources: &mut Sources) -> Parsed<(i32, Contour)> {
     const HINT: &str = "write `contour: 1 = file.con`, or three or more points such as `(1, 0) (0, 0.3) (-1, 0)` in place of the file";
     let (number, mut shape) = text
         .split_once('=')
@@ -173,7 +186,7 @@ fn contour(text: Cursor, shelf: &mut Shelf) -> Parsed<(i32, Contour)> {
     if !shape.as_str().ends_with(')') {
         return Ok((
             number as i32,
-            shelf.data(&shelf.beside(0, shape.as_str()), shape.span(), cpfg::contour)?,
+            sources.data(&sources.beside(0, shape.as_str()), shape.span(), import::contour)?,
         ));
     }
     let (is_open, mut points) = (shape.eat_word("open"), Vec::new());

@@ -9,8 +9,8 @@ use super::spec::OutputSpec;
 use crate::export::file::{Output, Series};
 use crate::export::{self, film};
 use crate::job::Progress;
+use crate::plant::Growth;
 use crate::render::{Framing, Model, Shot};
-use crate::scene::Growth;
 use crate::{Image, Renderer, Result};
 
 /// The number of frames that a GIF's palette is chosen from.

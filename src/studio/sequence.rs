@@ -2,8 +2,8 @@
 
 use super::spec::OutputSpec;
 use crate::job::Progress;
+use crate::plant::{Growth, Timeline};
 use crate::render::Framing;
-use crate::scene::{Growth, Presentation, Timeline};
 use crate::{Geometry, Result};
 
 /// The number of steps that are sampled to place the camera.
@@ -11,7 +11,6 @@ const FRAMED_STEPS: u32 = 24;
 
 pub struct GrowthSequence {
     timeline: Timeline,
-    presentation: Presentation,
     /// The first and last times, in steps.
     pub first: f64,
     pub last: f64,
@@ -21,7 +20,7 @@ pub struct GrowthSequence {
 
 impl GrowthSequence {
     pub fn new(spec: &OutputSpec) -> Result<Self> {
-        let growth = Growth::new(&spec.scene, &spec.options.clone().traced())?;
+        let growth = Growth::new(&spec.scene, &spec.options)?;
         let frames = spec.scene.frames();
         let last =
             frames.last.filter(|_| spec.options.step.is_none()).map_or(growth.time(), f64::from);
@@ -29,13 +28,12 @@ impl GrowthSequence {
             first: f64::from(frames.first).min(last),
             last,
             stride: frames.stride,
-            presentation: growth.presentation.clone(),
-            timeline: Timeline::new(growth),
+            timeline: Timeline::of(growth),
         })
     }
 
     pub fn at(&mut self, time: f64) -> Result<Geometry> {
-        Ok(self.timeline.at(time, &self.presentation, &Progress::default())?.geometry)
+        Ok(self.timeline.at(time, &Progress::default())?.geometry)
     }
 
     /// Returns a framing that contains the plant at each of a sample of its steps.

@@ -4,8 +4,8 @@ use super::sequence::GrowthSequence;
 use super::spec::{OutputSpec, Sheet};
 use crate::export::file::Output;
 use crate::job::Progress;
+use crate::plant::{Growth, Purpose};
 use crate::render::{Caption, Model, ink_on};
-use crate::scene::{Growth, Purpose};
 use crate::syntax::Diagnostic;
 use crate::{Image, Picture, Renderer, Result, export};
 

@@ -1,6 +1,7 @@
 //! The inputs of an exported file, and the command line that reproduces a picture from them.
 
-use crate::scene::{Forest, Growth, MemorySize, Origin};
+use crate::plant::Growth;
+use crate::scene::{Forest, MemorySize, Origin};
 use crate::{Options, Picture, Result, Scene};
 
 /// What the cells of a contact sheet show. The comments on the variants are the program's help.

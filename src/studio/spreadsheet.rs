@@ -3,7 +3,7 @@
 use super::spec::OutputSpec;
 use crate::export::xlsx::MOST_SYMBOLS;
 use crate::job::Progress;
-use crate::scene::{Growth, Purpose};
+use crate::plant::{Growth, Purpose};
 use crate::syntax::Diagnostic;
 use crate::turtle::{FlatWalk, Unflat};
 use crate::{Error, Result};
@@ -13,8 +13,8 @@ const MOST_SHEETS: usize = 255;
 
 impl OutputSpec {
     pub(super) fn walks(&self, progress: &Progress) -> Result<Vec<FlatWalk>> {
-        let Growth { step, fraction, .. } = *Growth::new(&self.scene, &self.options)?;
-        if fraction > 0.0 {
+        let step = Growth::new(&self.scene, &self.options)?.step;
+        if self.options.fraction > 0.0 {
             return Err(Error::new(
                 "a spreadsheet is of a word, and there is none between two steps",
                 format!("use step {step} or {}", step + 1),
@@ -50,13 +50,13 @@ impl OutputSpec {
     fn walks_at(&self, step: u32, progress: &Progress) -> Result<Result<Vec<FlatWalk>, Unflat>> {
         let plant = Growth::new(&self.scene, &self.options.clone().step(step))?
             .grow(Purpose::Geometry, progress)?;
-        if plant.trees().len() > MOST_SHEETS {
+        if plant.tree_count() > MOST_SHEETS {
             let message =
                 format!("a spreadsheet has a sheet for each tree, and at most {MOST_SHEETS}");
             let error = Diagnostic::error(None, message).hint("ask for fewer trees");
             return Err(error.command_hint("ask for fewer with --forest N").into());
         }
-        let walks: Vec<_> = (0..plant.trees().len())
+        let walks: Vec<_> = (0..plant.tree_count())
             .map(|tree| plant.flat_walk(tree, MOST_SYMBOLS))
             .collect::<Result<_>>()?;
         Ok(walks.into_iter().collect())

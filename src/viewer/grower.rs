@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 
 use super::workers::{WakingSender, Workers};
 use crate::job::Progress;
+use crate::plant::{Growth, Purpose, Snapshot, Timeline};
 use crate::render::{Gpu, Model};
-use crate::scene::{Forest, Growth, Moment, Presentation, Purpose, Timeline};
+use crate::scene::{Forest, Presentation};
 use crate::{Options, Report, Result, Scene};
 
 /// Growth that takes longer than this is slow: it shows progress, and may be cancelled.
@@ -28,7 +29,7 @@ pub struct Request {
 /// A plant that is ready to draw.
 pub struct GrownPlant {
     pub model: Arc<Model>,
-    pub moment: Moment,
+    pub snapshot: Snapshot,
     /// Whether the plant stays the same until the next step, rather than being interpolated.
     pub is_whole: bool,
     /// Whether it has reached the scene's last step.
@@ -72,21 +73,22 @@ struct Grower {
 
 impl Grower {
     fn answer(&mut self, request: &Request) -> Result<GrownPlant> {
-        let growth = Growth::new(&request.scene, &request.options.clone().traced())?;
+        let growth = Growth::new(&request.scene, &request.options)?;
         let progress = &request.progress;
-        if let Some(timeline) = self.timeline.as_mut().filter(|timeline| timeline.serves(&growth)) {
-            timeline.choose(&growth.choices);
+        if let Some(timeline) = &mut self.timeline
+            && timeline.adopt(&growth)
+        {
             let answer = prepare(&self.gpu, timeline, &growth, growth.time(), progress);
             // If the text has changed, derive again, so that the error points at the right line.
             if answer.is_ok()
                 || progress.is_cancelled()
-                || timeline.growth().scene.source().text == growth.scene.source().text
+                || timeline.scene().source().text == growth.scene.source().text
             {
                 return answer;
             }
         }
         let started = Instant::now();
-        let timeline = self.timeline.insert(Timeline::new(growth.clone()));
+        let timeline = self.timeline.insert(Timeline::of(growth.clone()));
         let target = growth.step;
         let (mut wait, mut enough) = if self.is_slow {
             (FIRST_PREVIEW, PREVIEW_MODULES)
@@ -94,14 +96,13 @@ impl Grower {
             (NEXT_PREVIEW, usize::MAX)
         };
         // A step that would exceed the memory limit is refused, but only after one preview.
-        let fits = growth.foresee(target, Purpose::Geometry).is_ok();
+        let fits = growth.check_forecast(target, Purpose::Geometry).is_ok();
         loop {
             let due = Instant::now() + wait;
             let most = if fits { enough } else { PREVIEW_MODULES };
-            let plant = timeline.advance(target, progress, |plant| {
-                plant.size().count < most && Instant::now() < due
-            })?;
-            if plant.step() == target || plant.waits(&growth.choices) {
+            let plant = timeline
+                .advance(target, progress, |parts| parts >= most || Instant::now() >= due)?;
+            if plant.step() == target || plant.waits(&growth.options.choices) {
                 break;
             }
             let drawing = Instant::now();
@@ -131,8 +132,8 @@ fn prepare(
     time: f64,
     progress: &Progress,
 ) -> Result<GrownPlant> {
-    let moment = timeline.at(time, &growth.presentation, progress)?;
-    let Moment { plant, geometry, .. } = &moment;
+    let snapshot = timeline.at(time, progress)?;
+    let Snapshot { plant, geometry, .. } = &snapshot;
     let size = plant.size();
     let mut counts = vec![(size.unit, size.count), ("segments", geometry.segments().len())];
     let others = [
@@ -147,14 +148,14 @@ fn prepare(
         model: Arc::new(Model::upload(gpu, geometry, || !progress.is_cancelled())?),
         presentation: growth.presentation.clone(),
         scene: growth.scene.clone(),
-        options: growth.options.clone().time(moment.time),
-        is_whole: !plant.is_traced() || moment.time < time,
+        options: growth.options.clone().time(snapshot.time),
+        is_whole: !plant.grows_smoothly() || snapshot.time < time,
         counts,
         is_mature,
         forest: growth.forest,
-        is_random: growth.is_random(),
+        is_random: growth.grammar.is_random(),
         // Only a mature plant is warned about, since many axioms draw nothing.
         warning: (geometry.is_empty() && is_mature).then(|| plant.draws_nothing()),
-        moment,
+        snapshot,
     })
 }

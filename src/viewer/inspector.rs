@@ -1,5 +1,8 @@
 //! Describes the clicked shape with a highlight, a card, and a diagram of the membranes around it.
 
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, channel};
+
 use egui::{
     Align2, Color32, FontId, Pos2, Rect, RichText, Sense, Stroke, StrokeKind, Ui, Vec2, vec2,
 };
@@ -9,8 +12,9 @@ use super::navigation::on_screen;
 use super::overlays::float;
 use super::theme;
 use crate::geometry::Shape;
+use crate::job::Progress;
+use crate::kinds::{Description, Nest};
 use crate::render::Shot;
-use crate::scene::{Description, Nest};
 use crate::syntax::Span;
 
 /// The most membranes in a diagram.
@@ -34,7 +38,7 @@ pub struct RuleSource {
 /// comments, so this takes the match that is nearest to the rule's old position.
 fn find_rule(grown: &GrownPlant, rule: Span) -> Option<RuleSource> {
     let source = grown.scene.source();
-    let text = grown.moment.plant.scene().source().text.get(rule.start()..rule.end())?;
+    let text = grown.snapshot.plant.scene().source().text.get(rule.start()..rule.end())?;
     let matches = source.text.match_indices(text).map(|(at, _)| at);
     let at = matches.min_by_key(|at| at.abs_diff(rule.start()))?;
     let (start, file) = source.file_at(at);
@@ -53,24 +57,48 @@ pub struct Inspection {
     description: Option<Description>,
     pub rule: Option<RuleSource>,
     nests: Vec<Nest>,
+    /// The description arrives here from another thread, since finding it may derive the tree again.
+    pending: Receiver<Description>,
+    progress: Arc<Progress>,
+}
+
+impl Drop for Inspection {
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
 }
 
 impl Inspection {
     /// With no shape, inspects the first tree as a whole.
-    pub fn new(grown: &GrownPlant, shape: Option<Shape>) -> Self {
+    pub fn new(grown: &GrownPlant, shape: Option<Shape>, context: &egui::Context) -> Self {
         let (tree, own) =
             shape.map_or((0, Shape::Segment(0)), |shape| grown.model.geometry.owner(shape));
-        let specimen = &grown.moment.plant.trees()[tree].specimen;
-        let description = shape.and_then(|shape| grown.moment.describe(shape));
+        let (sender, pending) = channel();
+        let progress = Arc::new(Progress::new());
+        if let Some(shape) = shape {
+            let snapshot = grown.snapshot.clone();
+            let progress = progress.clone();
+            let context = context.clone();
+            std::thread::spawn(move || {
+                if let Some(description) = snapshot.describe(shape, &progress) {
+                    _ = sender.send(description);
+                    context.request_repaint();
+                }
+            });
+        }
         // Between steps, segment indices do not match the earlier step's membranes.
-        let is_whole = grown.moment.time.fract() == 0.0;
+        let is_whole = grown.snapshot.time.fract() == 0.0;
         let segment = if let (Shape::Segment(index), true) = (own, is_whole) { index } else { 0 };
-        Self {
-            shape,
-            tree,
-            rule: description.as_ref().and_then(|description| find_rule(grown, description.maker?)),
-            description,
-            nests: specimen.nesting(segment, MAX_MEMBRANES),
+        let membranes = grown.snapshot.plant.trees[tree].state.as_membranes();
+        let nests = membranes.map_or(Vec::new(), |state| state.nesting(segment, MAX_MEMBRANES));
+        Self { shape, tree, description: None, rule: None, nests, pending, progress }
+    }
+
+    /// Takes in the description, if it has arrived.
+    pub fn poll(&mut self, grown: &GrownPlant) {
+        if let Ok(description) = self.pending.try_recv() {
+            self.rule = description.maker.and_then(|rule| find_rule(grown, rule));
+            self.description = Some(description);
         }
     }
 

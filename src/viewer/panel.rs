@@ -11,7 +11,8 @@ use super::exporter;
 use super::selector::Selector;
 use super::theme::{self, button, section};
 use super::viewport::Viewport;
-use crate::scene::{Forest, Layout as Arrangement, Parameter, Rules};
+use crate::kinds::Rules;
+use crate::scene::{Forest, Layout as Arrangement, Parameter};
 use crate::{Options, Scene};
 
 const WIDTH: f32 = 264.0;
@@ -50,7 +51,7 @@ pub fn show(
 }
 
 fn selection(ui: &mut Ui, document: &Document, selector: &mut Selector, actions: &mut Vec<Action>) {
-    let Some(question) = document.grown.as_ref().and_then(|grown| grown.moment.plant.question())
+    let Some(question) = document.grown.as_ref().and_then(|grown| grown.snapshot.plant.question())
     else {
         return;
     };
@@ -135,7 +136,8 @@ fn parameters(
             if ui.button("Reset").clicked() {
                 document.change(|_| reset);
             }
-            if !matches!(scene.rules(), Rules::Cpfg(_)) && ui.button("Save as preset").clicked() {
+            if !matches!(scene.rules(), Rules::Imported(_)) && ui.button("Save as preset").clicked()
+            {
                 *preset_name = Some(String::new());
             }
         }
@@ -201,7 +203,7 @@ fn forest(ui: &mut Ui, document: &mut Document, viewport: &mut Viewport) {
     let (Some(grown), Some(scene)) = (&document.grown, &document.scene) else { return };
     let mut forest = document.forest();
     let mut layout = grown.presentation.layout;
-    if (!grown.is_random || grown.moment.plant.question().is_some()) && forest == Forest::Single {
+    if (!grown.is_random || grown.snapshot.plant.question().is_some()) && forest == Forest::Single {
         return;
     }
     section(ui, "Forest");

@@ -24,6 +24,7 @@ pub struct Viewport {
     /// The style that the user picked, or `None` for the scene's own.
     pub style: Option<Style>,
     is_software: bool,
+    context: egui::Context,
     texture: ViewTexture,
     largest_side: u32,
     /// The scene's own camera and projection, when they were last applied.
@@ -45,13 +46,14 @@ pub struct Viewport {
 }
 
 impl Viewport {
-    pub fn new(renderer: &Renderer) -> Self {
+    pub fn new(renderer: &Renderer, context: &egui::Context) -> Self {
         Self {
             camera: Camera::default(),
             saves_captions: false,
             shows_frame_time: false,
             style: None,
             is_software: renderer.gpu.is_software(),
+            context: context.clone(),
             texture: ViewTexture::new(renderer.clone()),
             largest_side: renderer.gpu.device.limits().max_texture_dimension_2d,
             scene_view: None,
@@ -121,13 +123,16 @@ impl Viewport {
         if self.inspection.take_if(|(model, _)| model.as_ptr() != current).is_some() {
             self.selector = Selector::default();
         }
-        let whole_plant = || (Arc::downgrade(&grown.model), Inspection::new(grown, None));
+        let whole_plant =
+            || (Arc::downgrade(&grown.model), Inspection::new(grown, None, &self.context));
         let (_, inspection) = self.inspection.get_or_insert_with(whole_plant);
+        inspection.poll(grown);
         inspection
     }
 
     pub fn inspect(&mut self, grown: &GrownPlant, shape: Option<Shape>) {
-        self.inspection = Some((Arc::downgrade(&grown.model), Inspection::new(grown, shape)));
+        self.inspection =
+            Some((Arc::downgrade(&grown.model), Inspection::new(grown, shape, &self.context)));
     }
 
     /// Draws the plant and handles input over it. Returns the answer to the plant's `select`, if a
@@ -141,7 +146,7 @@ impl Viewport {
         choices: &[Choice],
     ) -> Result<Option<Choice>> {
         let question =
-            grown.moment.plant.question().filter(|_| !grown.model.geometry.candidates.is_empty());
+            grown.snapshot.plant.question().filter(|_| !grown.model.geometry.candidates.is_empty());
         let model = &grown.model;
         let pixels_per_point = ui.pixels_per_point();
         let size = [view.width(), view.height()]

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::shelf::Shelf;
+use crate::files::Sources;
 use crate::geometry::{Color, Look};
 use crate::limits;
 use crate::syntax::{Diagnostic, Parsed};
@@ -16,14 +16,14 @@ const RECORD: usize = 15;
 const UNDEFINED: Color = Color::rgb(200, 200, 200);
 
 /// Also returns whether there is a colour map, which is when the patches of surfaces have colours of their own.
-pub fn read(files: &[(usize, PathBuf)], shelf: &mut Shelf) -> Parsed<(Look, bool)> {
+pub fn read(files: &[(usize, PathBuf)], sources: &mut Sources) -> Parsed<(Look, bool)> {
     let (mut look, mut has_map) = (Look::default(), false);
     if !files.is_empty() {
         (look.palette, look.background) = (Vec::new(), Color::rgb(0, 0, 0));
     }
     for (block, path) in files.iter().filter(|&&(block, _)| block < limits::PALETTE_COLORS / BLOCK)
     {
-        let bytes = shelf.bytes(path)?;
+        let bytes = sources.bytes(path)?;
         look.palette.resize(look.palette.len().max((block + 1) * BLOCK), UNDEFINED);
         let palette = &mut look.palette[block * BLOCK..][..BLOCK];
         let is_named_materials = path
@@ -50,7 +50,7 @@ pub fn read(files: &[(usize, PathBuf)], shelf: &mut Shelf) -> Parsed<(Look, bool
                 None,
                 format!("{} is neither a colour map nor a file of materials", path.display()),
             );
-            return Err(error.hint("name another with --colors"));
+            return Err(error.hint("name another file").command_hint("name another with --colors"));
         };
         look.background = background.filter(|_| *block == 0).unwrap_or(look.background);
     }

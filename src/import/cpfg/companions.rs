@@ -2,79 +2,48 @@
 
 use std::path::{Path, PathBuf};
 
-use super::shelf::Shelf;
+use crate::files::Sources;
+use crate::import::Companions;
 use crate::syntax::{self, Diagnostic, Parsed};
 
-#[derive(Clone, Debug, Default)]
-pub struct Companions {
-    pub view: Option<PathBuf>,
-    pub animation: Option<PathBuf>,
-    /// Colour maps or materials, each with the number of its block of 256, from 0.
-    pub colors: Vec<(usize, PathBuf)>,
-}
-
-impl Companions {
-    pub fn is_empty(&self) -> bool {
-        self.view.is_none() && self.animation.is_none() && self.colors.is_empty()
+/// Returns the model's files. Each is the one `given`, else the one that the `specifications` file names,
+/// else the one with the model's stem, else the only one of its kind in the model's folder.
+pub fn find(given: &Companions, sources: &mut Sources) -> Parsed<Companions> {
+    let model = sources.path(0).to_owned();
+    if !sources.files.exists(&model) {
+        return Ok(given.clone());
     }
-
-    /// These, else those that the `specifications` file names, else those with the model's stem, else
-    /// the only ones of their kinds in its folder.
-    pub(super) fn completed(&self, shelf: &mut Shelf) -> Parsed<Self> {
-        let model = shelf.path(0).to_owned();
-        if !model.is_file() {
-            return Ok(self.clone());
-        }
-        let specified = specified(&model, shelf)?;
-        let folder = shelf.beside(0, ".");
-        let entries = folder.read_dir().into_iter().flatten().flatten();
-        let mut files: Vec<PathBuf> =
-            entries.map(|entry| model.with_file_name(entry.file_name())).collect();
-        files.sort();
-        let find = |extensions: &[&str]| {
-            let has = |path: &&PathBuf, wanted: &str| {
-                path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
-            };
-            // A vlab object also keeps its control panels in files with these extensions.
-            let is_candidate = |path: &&PathBuf| {
-                !path.file_stem().is_some_and(|stem| {
-                    stem.to_string_lossy().starts_with(['.'])
-                        || stem.to_string_lossy().starts_with("panel")
-                })
-            };
-            let candidates: Vec<&PathBuf> = extensions
-                .iter()
-                .flat_map(|wanted| files.iter().filter(move |path| has(path, wanted)))
-                .filter(is_candidate)
-                .collect();
-            let is_twin = |path: &&&PathBuf| {
-                path.file_stem()
-                    .zip(model.file_stem())
-                    .is_some_and(|(a, b)| a.eq_ignore_ascii_case(b))
-            };
-            candidates
-                .iter()
-                .find(is_twin)
-                .or(candidates.first().filter(|_| candidates.len() == 1))
-                .map(|&path| path.clone())
+    let specified = specified(&model, sources)?;
+    let mut names = sources.files.list(&sources.beside(0, "."));
+    names.sort();
+    let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    // A vlab object also keeps its control panels in files with these extensions.
+    names.retain(|name| !stem(name).starts_with('.') && !stem(name).starts_with("panel"));
+    let find = |extensions: &[&str]| {
+        let has = |name: &Path, wanted| {
+            name.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted))
         };
-        let colors = [&self.colors, &specified.colors]
-            .into_iter()
-            .find(|colors| !colors.is_empty())
-            .cloned();
-        Ok(Self {
-            view: self.view.clone().or(specified.view).or_else(|| find(&["v"])),
-            animation: self.animation.clone().or(specified.animation).or_else(|| find(&["a"])),
-            colors: colors.unwrap_or_else(|| {
-                find(&["mat", "map"]).map(|path| (0, path)).into_iter().collect()
-            }),
-        })
-    }
+        let candidates =
+            extensions.iter().flat_map(|wanted| names.iter().filter(move |name| has(name, wanted)));
+        let candidates: Vec<&PathBuf> = candidates.collect();
+        let namesake =
+            candidates.iter().find(|name| stem(name).eq_ignore_ascii_case(&stem(&model)));
+        let only = candidates.first().filter(|_| candidates.len() == 1);
+        namesake.or(only).map(|name| model.with_file_name(name))
+    };
+    let colors =
+        [given.colors.clone(), specified.colors].into_iter().find(|colors| !colors.is_empty());
+    Ok(Companions {
+        view: given.view.clone().or(specified.view).or_else(|| find(&["v"])),
+        animation: given.animation.clone().or(specified.animation).or_else(|| find(&["a"])),
+        colors: colors
+            .unwrap_or_else(|| find(&["mat", "map"]).map(|path| (0, path)).into_iter().collect()),
+    })
 }
 
 /// What the command that runs cpfg on this model names, as far as it exists. The command is only read.
-fn specified(model: &Path, shelf: &mut Shelf) -> Parsed<Companions> {
-    let text = shelf
+fn specified(model: &Path, sources: &mut Sources) -> Parsed<Companions> {
+    let text = sources
         .bytes(&model.with_file_name("specifications"))
         .and_then(|bytes| syntax::decode("", &bytes))
         .unwrap_or_default();
@@ -93,7 +62,8 @@ fn specified(model: &Path, shelf: &mut Shelf) -> Parsed<Companions> {
         );
         return Err(error.hint("this model needs cpfg"));
     }
-    let existing = |name: &&str| Some(shelf.beside(0, name)).filter(|path| path.is_file());
+    let existing =
+        |name: &&str| Some(sources.beside(0, name)).filter(|path| sources.files.exists(path));
     let block = |option: &str| {
         let number = option.strip_prefix("-m").or(option.strip_prefix("-M"))?;
         if number.is_empty() { Some(0) } else { number.parse::<usize>().ok()?.checked_sub(1) }

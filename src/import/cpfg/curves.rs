@@ -2,7 +2,7 @@
 
 use glam::{DVec2, Vec3};
 
-use super::view::numbers;
+use super::numbers::numbers;
 use crate::turtle::Contour;
 
 /// The most control points of one curve, and the most values of a function that are worked out ahead.

@@ -5,19 +5,10 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::preprocess::Places;
+use super::places::Places;
+use crate::import::Slider;
 use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
-
-/// A `#define` of a number.
-#[derive(Clone, Debug)]
-pub struct Slider {
-    pub name: String,
-    pub value: f64,
-    /// Whether it is written with no point.
-    pub is_whole: bool,
-    pub span: Span,
-}
 
 #[derive(Debug)]
 struct Macro {

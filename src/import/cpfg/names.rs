@@ -7,40 +7,12 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::expressions::no_array;
 use super::view::View;
-use crate::expr::{Dialect, Function, HostNames, Op, POWER};
+use crate::expr::{Function, HostNames, Op};
 use crate::limits;
-use crate::lsystem::script::{Formula, Host, Lookup};
+use crate::lsystem::script::{Formula, Host, HostFunction};
 use crate::syntax::{Diagnostic, Parsed, Span};
-
-/// cpfg's expressions: division by zero is allowed, `%` takes whole numbers, `-x^2` is `(-x)^2`, and
-/// powers group to the left.
-pub const EXPRESSIONS: Dialect = Dialect {
-    divide: Function::GuardedDivide,
-    remainder: Function::WholeRemainder,
-    power_groups_right: false,
-    sign_precedence: POWER + 1,
-    string_value: Some(0.0),
-    allows_repeated_formals: true,
-};
-
-/// Where there are no variables, as in an `#if`, every name is zero.
-pub struct NoNames;
-
-impl HostNames for NoNames {
-    fn variable(&self, name: &str, subscripts: usize, span: Span) -> Parsed<Op> {
-        if subscripts == 0 { Ok(Op::Number(0.0)) } else { Err(no_array(name, span)) }
-    }
-
-    fn function(&self, _: &str, _: usize, _: Span) -> Option<Parsed<Op>> {
-        None
-    }
-}
-
-fn no_array(name: &str, span: Span) -> Diagnostic {
-    Diagnostic::error(span, format!("`{name}` is not an array of these dimensions"))
-        .hint(format!("declare it, as in `define: {{ array {name}[10]; }}`"))
-}
 
 #[derive(Default)]
 pub struct Known {
@@ -81,7 +53,7 @@ impl Known {
             return Err(error.hint("change its dimensions"));
         }
         self.variables.extend(values.iter().copied().chain(std::iter::repeat(0.0)).take(size));
-        Ok(self.host(Host::Place(first, dimensions)))
+        Ok(self.host(Host::Variable { first, dimensions }))
     }
 }
 
@@ -109,7 +81,7 @@ impl<'a> Variables<'a> {
             .flatten()
             .filter(|(_, (local, _))| *local == host)
             .for_each(|(_, (_, unset))| *unset = None);
-        matches!(known.hosts[host as usize], Host::Place(..))
+        matches!(known.hosts[host as usize], Host::Variable { .. })
     }
 
     /// Reads a rule, whose new names are its own.
@@ -156,7 +128,7 @@ impl HostNames for Variables<'_> {
             }
         };
         match &known.hosts[host as usize] {
-            Host::Place(_, dimensions) if dimensions.len() == subscripts => {
+            Host::Variable { dimensions, .. } if dimensions.len() == subscripts => {
                 Ok(Op::Host(host, subscripts as u8))
             }
             _ => Err(no_array(name, span)),
@@ -164,14 +136,14 @@ impl HostNames for Variables<'_> {
     }
 
     fn function(&self, name: &str, arguments: usize, span: Span) -> Option<Parsed<Op>> {
-        let lookup = |function: Arc<Formula>| Host::Lookup(Lookup(function));
+        let lookup = |function: Arc<Formula>| Host::Function(HostFunction(function));
         let (functions, curves) = (self.view.functions.clone(), self.view.curves.clone());
         let (host, arity) = match name {
             "func" if functions.is_empty() => {
                 let error = Diagnostic::error(span, "`func` has no functions to call");
-                return Some(Err(error.hint(
-                    "name their files in the view file, with `function:`; `--view` gives that file",
-                )));
+                let hint = "name their files in the view file, with `function:`";
+                let flag = format!("{hint}; `--view` gives that file");
+                return Some(Err(error.hint(hint).command_hint(flag)));
             }
             "func" => (
                 lookup(Arc::new(move |given| {

@@ -2,134 +2,19 @@
 
 use std::collections::HashMap;
 
+use super::expressions::{EXPRESSIONS, NoNames};
+use super::includes::{File, Includes, directive, included_name};
 use super::macros::Macros;
-use super::names::NoNames;
-use super::shelf::Shelf;
+use super::places::Places;
 use crate::expr::{Names, Scope};
 use crate::limits;
-use crate::syntax::{Cursor, Diagnostic, Diagnostics, Parsed, Span};
+use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
 
 /// Text that has been preprocessed.
 pub struct Code {
     pub text: String,
     pub places: Places,
     pub macros: Macros,
-}
-
-/// Where each piece of some code came from.
-#[derive(Clone, Debug, Default)]
-pub struct Places(Vec<Piece>);
-
-#[derive(Clone, Copy, Debug)]
-struct Piece {
-    start: usize,
-    origin: Span,
-    /// Whether it is its origin, rather than what a macro there became.
-    is_copy: bool,
-}
-
-impl Places {
-    pub(super) fn push(&mut self, start: usize, origin: Span, is_copy: bool) {
-        self.0.push(Piece { start, origin, is_copy });
-    }
-
-    /// From a span of the code to one of the files.
-    pub fn span(&self, span: Span) -> Span {
-        let place = |at: usize, is_end: bool| {
-            let before = self.0.partition_point(|piece| piece.start + usize::from(is_end) <= at);
-            before.checked_sub(1).map_or(0, |index| match self.0[index] {
-                Piece { start, origin, is_copy: true } => {
-                    (origin.start() + at - start).min(origin.end())
-                }
-                Piece { origin, .. } => {
-                    if is_end {
-                        origin.end()
-                    } else {
-                        origin.start()
-                    }
-                }
-            })
-        };
-        let start = place(span.start(), false);
-        Span::new(start, place(span.end(), true).max(start))
-    }
-
-    pub fn diagnostic(&self, diagnostic: Diagnostic) -> Diagnostic {
-        Diagnostic { span: diagnostic.span.map(|span| self.span(span)), ..diagnostic }
-    }
-
-    /// Does work on the code, and adds what it has to say as being about the files.
-    pub(super) fn noting<T>(
-        &self,
-        diagnostics: &mut Diagnostics,
-        work: impl FnOnce(&mut Diagnostics) -> T,
-    ) -> T {
-        let mut own = Diagnostics::default();
-        let result = work(&mut own);
-        own.into_sorted()
-            .into_iter()
-            .for_each(|diagnostic| diagnostics.push(self.diagnostic(diagnostic)));
-        result
-    }
-}
-
-/// A copy with spaces for comments, and for each backslash and line end that join two lines.
-pub fn blank_comments(text: &str) -> String {
-    let (mut code, mut is_directive, mut is_line_start) =
-        (String::with_capacity(text.len()), false, true);
-    while let Some(c) = text[code.len()..].chars().next() {
-        let rest = &text[code.len()..];
-        is_directive = (is_directive && c != '\n') || (is_line_start && c == '#');
-        is_line_start = c == '\n' || (is_line_start && c.is_whitespace());
-        // Some models end the lines of a long `#define` with two backslashes.
-        let joint = if is_directive {
-            rest.strip_prefix("\\\\")
-                .or(rest.strip_prefix('\\'))
-                .map(|after| after.trim_start_matches([' ', '\t']))
-        } else {
-            rest.strip_prefix('\\')
-        };
-        if let Some(after) = joint.and_then(|after| after.strip_prefix('\n')) {
-            code.extend(std::iter::repeat_n(' ', rest.len() - after.len()));
-        } else if let Some(length) = comment_length(rest) {
-            code.extend(rest[..length].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
-        } else if let Some(inside) = (c == '"').then(|| Cursor::new(rest).string()).flatten() {
-            code += &rest[..inside.len() + 2];
-        } else {
-            code.push(c);
-        }
-    }
-    code
-}
-
-fn comment_length(text: &str) -> Option<usize> {
-    match text.strip_prefix("/*") {
-        Some(inside) => Some(inside.find("*/").map_or(text.len(), |end| end + 4)),
-        None => text.starts_with("//").then(|| text.find('\n').unwrap_or(text.len())),
-    }
-}
-
-/// The name of a line's directive, and what follows it. `#(2) -> F` is a rule.
-fn directive(line: &str) -> Option<(&str, &str)> {
-    const KNOWN: [&str; 12] = [
-        "define", "undef", "include", "if", "ifdef", "ifndef", "elif", "else", "endif", "error",
-        "pragma", "line",
-    ];
-    let rest = line.trim_start().strip_prefix('#')?.trim_start();
-    let (name, rest) =
-        rest.split_at(rest.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(rest.len()));
-    KNOWN.contains(&name).then_some((name, rest.trim()))
-}
-
-fn included_name(rest: &str) -> &str {
-    rest.trim_matches(['"', '<', '>'])
-}
-
-pub fn included_names(code: &str) -> impl Iterator<Item = &str> {
-    code.lines()
-        .filter_map(directive)
-        .filter(|&(name, _)| name == "include")
-        .map(|(_, rest)| included_name(rest))
 }
 
 /// An `#if` that has not met its `#endif`.
@@ -141,23 +26,23 @@ struct Condition {
 }
 
 struct Preprocessor<'a> {
-    shelf: &'a Shelf,
+    includes: &'a Includes,
     code: Code,
     moved: &'a HashMap<&'a str, f64>,
     /// The texts that are being read, the outermost first.
     open: Vec<usize>,
 }
 
-/// Preprocesses a text of the shelf. `moved` has the values of the sliders that are not where it puts them.
-pub fn run(shelf: &Shelf, text: usize, moved: &HashMap<&str, f64>) -> Parsed<Code> {
+/// Preprocesses a file. `moved` has the values of the sliders that are not where it puts them.
+pub fn run(includes: &Includes, moved: &HashMap<&str, f64>) -> Parsed<Code> {
     let code = Code { text: String::new(), places: Places::default(), macros: Macros::default() };
-    let mut preprocessor = Preprocessor { shelf, code, moved, open: Vec::new() };
-    preprocessor.read(text).map(|()| preprocessor.code)
+    let mut preprocessor = Preprocessor { includes, code, moved, open: Vec::new() };
+    preprocessor.read(includes.root).map(|()| preprocessor.code)
 }
 
 impl Preprocessor<'_> {
     fn read(&mut self, text: usize) -> Parsed<()> {
-        let (start, code) = self.shelf.code(text);
+        let &File { start, ref code, .. } = &self.includes.files[&text];
         let (mut conditions, mut at, mut plain_from) = (Vec::<Condition>::new(), 0, 0);
         self.open.push(text);
         self.code.macros.charge(code.len() + 1, Span::new(start, start))?;
@@ -235,10 +120,7 @@ impl Preprocessor<'_> {
     }
 
     fn include(&mut self, name: &str, span: Span) -> Parsed<()> {
-        let found = self
-            .shelf
-            .included(self.open[self.open.len() - 1], name)
-            .expect("every include has been sought");
+        let found = self.includes.files[&self.open[self.open.len() - 1]].included[name].clone();
         let text = found.map_err(|error| Diagnostic { span: Some(span), ..error })?;
         // Once more is allowed, since a file with a guard includes nothing the second time.
         if self.open.iter().filter(|&&open| open == text).count() == 2
@@ -255,7 +137,7 @@ impl Preprocessor<'_> {
 
     fn holds(&mut self, condition: &str, span: Span) -> Parsed<bool> {
         let (text, names) = (self.code.macros.expand_condition(condition, span)?, Names::default());
-        let mut scope = Scope::in_dialect(&names, &super::names::EXPRESSIONS, &NoNames);
+        let mut scope = Scope::in_dialect(&names, &EXPRESSIONS, &NoNames);
         let expr = scope
             .whole(Cursor::new(&text))
             .map_err(|error| Diagnostic { span: Some(span), ..error })?;

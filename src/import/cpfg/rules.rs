@@ -2,6 +2,7 @@
 
 use indexmap::IndexSet;
 
+use super::expressions::EXPRESSIONS;
 use super::names::Variables;
 use super::statements::Reader;
 use crate::expr::{Function, Names, Scope};
@@ -34,7 +35,7 @@ fn is_star(mut text: Cursor) -> bool {
 
 impl<'a> Rules<'a> {
     pub fn scope(&self) -> Scope<'a> {
-        Scope::in_dialect(self.draws, &super::names::EXPRESSIONS, self.variables)
+        Scope::in_dialect(self.draws, &EXPRESSIONS, self.variables)
     }
 
     pub fn name(&mut self, name: &str) -> Name {
@@ -96,11 +97,11 @@ impl<'a> Rules<'a> {
                 Some('{') => Reader { scope, variables: self.variables }.block(guard),
                 _ => Ok(Vec::new()),
             };
-            rule.statements[0] = block(&mut guard, &mut scope)?;
+            rule.before = block(&mut guard, &mut scope)?;
             if !guard.eat("*") && !matches!(guard.peek(), None | Some('{')) {
                 rule.condition = Some(scope.expression(&mut guard)?);
             }
-            rule.statements[1] = block(&mut guard, &mut scope)?;
+            rule.after = block(&mut guard, &mut scope)?;
             guard.expect_end(
                 "between `:` and the arrow stand `{ statements } condition { statements }`",
             )?;

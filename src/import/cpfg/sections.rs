@@ -1,9 +1,7 @@
-//! Sorts the lines of a model into its L-systems and their sections, and makes a script of them.
+//! Sorts the lines of a model into its L-systems and their sections, and lowers them to a grammar.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
 
-use super::Lowered;
 use super::names::Variables;
 use super::preprocess::Code;
 use super::rules::{Rules, find_arrow};
@@ -12,8 +10,8 @@ use super::statements::{Reader, constant, declare};
 use super::view::View;
 use crate::expr::{Expr, Names};
 use crate::limits;
-use crate::lsystem::Rule;
-use crate::lsystem::script::{Moment, Part, Script};
+use crate::lsystem::script::Event;
+use crate::lsystem::{Conventions, Grammar, Phase, Rule, RuleSet};
 use crate::syntax::{Cursor, Diagnostic, Diagnostics, Parsed, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,11 +23,11 @@ enum Keyword {
     Ignore,
     Consider,
     Define,
-    Block(Moment),
+    Block(Event),
     Depth,
     Ring,
-    /// Of decomposition or interpretation.
-    Heading(usize),
+    /// The start of the decomposition or the interpretation rules.
+    Heading(Phase),
     EndLsystem,
 }
 
@@ -42,15 +40,15 @@ const KEYWORDS: [(&str, Keyword); 17] = [
     ("ignore", Keyword::Ignore),
     ("consider", Keyword::Consider),
     ("define", Keyword::Define),
-    ("start", Keyword::Block(Moment::Start)),
-    ("starteach", Keyword::Block(Moment::StartEach)),
-    ("endeach", Keyword::Block(Moment::EndEach)),
-    ("end", Keyword::Block(Moment::End)),
+    ("start", Keyword::Block(Event::Start)),
+    ("starteach", Keyword::Block(Event::StartEach)),
+    ("endeach", Keyword::Block(Event::EndEach)),
+    ("end", Keyword::Block(Event::End)),
     ("maximumdepth", Keyword::Depth),
     ("maxdepth", Keyword::Depth),
     ("ringlsystem", Keyword::Ring),
-    ("decomposition", Keyword::Heading(1)),
-    ("homomorphism", Keyword::Heading(2)),
+    ("decomposition", Keyword::Heading(Phase::Decomposition)),
+    ("homomorphism", Keyword::Heading(Phase::Interpretation)),
     ("endlsystem", Keyword::EndLsystem),
 ];
 
@@ -122,34 +120,46 @@ fn statements(code: Cursor) -> Vec<Cursor> {
 }
 
 /// A number of the main L-system, and where it is written.
-type Given = (Option<Span>, f64);
+pub type Given = (Option<Span>, f64);
 
 struct Lowering<'a> {
     rules: Rules<'a>,
-    script: Script,
+    grammar: Grammar,
+    /// The L-systems so far, the main one first.
+    rule_sets: Vec<RuleSet>,
     length: Given,
     seed: Given,
     /// The globals of the L-systems so far.
     shared: HashMap<String, u32>,
     /// For the present L-system: its section, and those of its sections that have a seed.
-    section: usize,
+    section: Phase,
     is_seeded: [bool; 3],
 }
 
-/// The script, and its derivation length and seed. Nothing if errors were noted.
+/// Returns the grammar, and its derivation length and seed. Nothing if errors were noted.
 pub fn lower(
     code: &Code,
     view: &View,
     diagnostics: &mut Diagnostics,
-) -> Option<(Lowered, [Given; 2])> {
+) -> Option<(Grammar, [Given; 2])> {
     let (variables, draws) = (Variables::new(view), Names::default());
+    let conventions = Conventions {
+        is_in_order: true,
+        keeps_axiom: true,
+        allows_unpaired_brackets: true,
+        cuts_drawing: view.cuts_drawing,
+        is_single_precision: true,
+        call_and_return: Some(("?", "$")),
+        query_prefix: Some("?"),
+    };
     let mut lowering = Lowering {
         rules: Rules { names: Default::default(), variables: &variables, draws: &draws },
-        script: Script { cuts_drawing: view.cuts_drawing, ..Script::default() },
+        grammar: Grammar { conventions, ..Grammar::default() },
+        rule_sets: Vec::new(),
         length: (None, 1.0),
         seed: (None, 0.0),
         shared: HashMap::new(),
-        section: 0,
+        section: Phase::Production,
         is_seeded: [false; 3],
     };
     code.places.noting(diagnostics, |diagnostics| {
@@ -169,27 +179,31 @@ pub fn lower(
             .drain(..)
             .for_each(|warning| diagnostics.push(warning));
     });
-    let Lowering { rules, mut script, length, seed, .. } = lowering;
+    let Lowering { mut grammar, length, seed, .. } = lowering;
     let known = variables.known.take();
-    (script.names, script.hosts, script.variables) =
-        (rules.names.into_iter().collect(), known.hosts, known.variables);
-    let is_random = draws.has_draws() || script.rules().any(|rule| rule.weight.is_some());
-    let lowered =
-        Lowered { script: Arc::new(script), places: Arc::new(code.places.clone()), is_random };
-    (!diagnostics.has_errors()).then_some((lowered, [length, seed]))
+    grammar.script.hosts = known.hosts;
+    grammar.script.variables = known.variables;
+    grammar.script.is_random = draws.has_draws();
+    grammar.map_spans(|span| code.places.span(span));
+    (!diagnostics.has_errors()).then_some((grammar, [length, seed]))
 }
 
 impl Lowering<'_> {
     fn part(&mut self, statements: &[Cursor], diagnostics: &mut Diagnostics) {
-        if self.script.parts.len() == limits::NESTING {
+        if self.rule_sets.len() == limits::NESTING {
             let error = Diagnostic::error(
                 statements[0].span(),
                 format!("a model has at most {} L-systems", limits::NESTING),
             );
             return diagnostics.push(error.hint("join some of them"));
         }
-        let mut part = Part { depths: [1; 3], ..Part::default() };
-        (self.section, self.is_seeded) = (0, [false; 3]);
+        let mut part = RuleSet {
+            decomposition_depth: Some(1),
+            interpretation_depth: Some(1),
+            ..RuleSet::default()
+        };
+        self.section = Phase::Production;
+        self.is_seeded = [false; 3];
         // What makes names global is read before what uses them.
         let rank = |text: &Cursor| match keyword(*text) {
             Some((Keyword::Define, _)) => 0,
@@ -201,44 +215,53 @@ impl Lowering<'_> {
         for text in statements {
             diagnostics.keep(match keyword(text) {
                 Some((keyword, value)) => self.setting(keyword, value.trim(), &mut part),
-                None => self.rules.rule(text).map(|rule| part.rules[self.section].push(rule)),
+                None => self.rules.rule(text).map(|rule| part.rules_mut(self.section).push(rule)),
             });
         }
-        for (section, rules) in part.rules.iter_mut().enumerate() {
-            self.weigh(rules, self.is_seeded[section], section == 0);
+        for phase in Phase::ALL {
+            self.weigh(
+                part.rules_mut(phase),
+                self.is_seeded[phase as usize],
+                phase == Phase::Production,
+            );
         }
         self.shared.extend(self.rules.variables.known.borrow_mut().globals.drain());
-        self.script.parts.push(part);
+        self.rule_sets.push(part);
     }
 
-    fn setting(&mut self, keyword: Keyword, mut text: Cursor, part: &mut Part) -> Parsed<()> {
-        let (is_main, span) = (self.script.parts.is_empty(), text.span());
+    fn setting(&mut self, keyword: Keyword, mut text: Cursor, part: &mut RuleSet) -> Parsed<()> {
+        let (is_main, span) = (self.rule_sets.is_empty(), text.span());
         let letters = || text.as_str().chars().filter(|c| !c.is_whitespace()).map(String::from);
         match keyword {
             Keyword::Lsystem => part.number = constant(&mut text).unwrap_or(0.0),
             Keyword::Length if is_main => self.length = (Some(span), constant(&mut text)?),
-            Keyword::Axiom if is_main => self.script.axiom = self.rules.axiom(text)?,
+            Keyword::Axiom if is_main => self.grammar.axiom = self.rules.axiom(text)?,
             Keyword::Seed => {
-                self.is_seeded[self.section] = true;
-                if is_main && self.section == 0 {
+                self.is_seeded[self.section as usize] = true;
+                if is_main && self.section == Phase::Production {
                     self.seed = (Some(span), constant(&mut text)?);
                 }
             }
             Keyword::Ignore => part.ignore.extend(letters()),
             Keyword::Consider => part.consider.get_or_insert_default().extend(letters()),
             Keyword::Depth => {
-                part.depths[self.section] = (constant(&mut text)? as u32).clamp(1, limits::STEPS)
+                let depth = Some((constant(&mut text)? as u32).clamp(1, limits::STEPS));
+                match self.section {
+                    Phase::Production => {}
+                    Phase::Decomposition => part.decomposition_depth = depth,
+                    Phase::Interpretation => part.interpretation_depth = depth,
+                }
             }
             Keyword::Ring => part.is_ring = !text.as_str().starts_with('0'),
             Keyword::Heading(section) => self.section = section,
             Keyword::Define => {
                 declare(&mut text, self.rules.variables, &|name| self.shared.get(name).copied())?
             }
-            Keyword::Block(moment) => {
+            Keyword::Block(event) => {
                 let block =
                     Reader { scope: &mut self.rules.scope(), variables: self.rules.variables }
                         .block(&mut text)?;
-                self.script.blocks.push((moment, block));
+                self.grammar.script.blocks.push((event, block));
                 text.trim_end_of(&[';']).expect_end("a block ends at its `}`")?;
             }
             Keyword::Length | Keyword::Axiom | Keyword::EndLsystem => {}
@@ -271,13 +294,16 @@ impl Lowering<'_> {
     }
 
     fn finish(&mut self, view: &View) -> Parsed<()> {
-        if self.script.axiom.successor.is_empty() {
+        if self.grammar.axiom.successor.is_empty() {
             return Err(Diagnostic::error(Span::default(), "the model has no axiom")
                 .hint("give the word to start from, with a line such as `axiom: F`"));
         }
-        self.script.spelling =
-            spelling(&self.script.rules().collect::<Vec<_>>(), &mut self.rules, view)?;
-        self.script.last_step = self.length.1.abs() as u32;
-        Ok(())
+        self.grammar.subsystems = self.rule_sets.split_off(1);
+        self.grammar.main = self.rule_sets.remove(0);
+        let written: Vec<&Rule> = self.grammar.rules().collect();
+        self.grammar.joining = spelling(&written, &mut self.rules, view)?;
+        self.grammar.names = self.rules.names.drain(..).collect();
+        self.grammar.script.last_step = self.length.1.abs() as u32;
+        self.grammar.check_size()
     }
 }

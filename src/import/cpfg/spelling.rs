@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::commands::{UNSUPPORTED, compound_names};
 use super::rules::Rules;
 use super::view::View;
-use super::view::commands::{UNSUPPORTED, compound_names};
 use crate::expr::{Expr, Op};
 use crate::lsystem::{Module, Name, Pattern, Rule};
 use crate::syntax::{Diagnostic, Parsed, Span};

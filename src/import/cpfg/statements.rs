@@ -1,6 +1,7 @@
 //! Reads blocks of statements, and declarations of arrays.
 
-use super::names::{NoNames, Variables};
+use super::expressions::{EXPRESSIONS, NoNames};
+use super::names::Variables;
 use crate::expr::{Expr, Function, Names, Scope};
 use crate::limits;
 use crate::lsystem::script::Statement;
@@ -58,7 +59,7 @@ impl Reader<'_, '_> {
                 } else {
                     Vec::new()
                 };
-                Statement::If(condition, [then, otherwise])
+                Statement::If { condition, then, otherwise }
             }
             Some("while") => Statement::Loop {
                 condition: self.condition(&mut after)?,
@@ -88,10 +89,10 @@ impl Reader<'_, '_> {
                 inside.expected("text in quotes").hint("write `printf(\"%f\\n\", x);`")
             })?;
             text.name();
-            return Ok(Statement::Print(
-                pattern.to_owned(),
-                self.scope.arguments(text)?.split_off(1),
-            ));
+            return Ok(Statement::Print {
+                format: pattern.to_owned(),
+                arguments: self.scope.arguments(text)?.split_off(1),
+            });
         }
         let start = *text;
         let place = self.scope.operand(text)?;
@@ -103,14 +104,14 @@ impl Reader<'_, '_> {
             return Err(Diagnostic::error(place.span, "this cannot be assigned to")
                 .hint("only a variable can; a `#define` of its name replaces it"));
         }
-        Ok(Statement::Assign(place, self.scope.expression(text)?))
+        Ok(Statement::Assign { target: place, value: self.scope.expression(text)? })
     }
 }
 
 /// A number that depends on no variable.
 pub fn constant(text: &mut Cursor) -> Parsed<f64> {
     let names = Names::default();
-    let mut scope = Scope::in_dialect(&names, &super::names::EXPRESSIONS, &NoNames);
+    let mut scope = Scope::in_dialect(&names, &EXPRESSIONS, &NoNames);
     let start = *text;
     let expr = scope.expression(text)?;
     let mut words = text.since(start).as_str().split(|c: char| !c.is_alphanumeric() && c != '_');

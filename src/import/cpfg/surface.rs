@@ -2,7 +2,7 @@
 
 use glam::{Mat3, Vec3};
 
-use super::view::numbers;
+use super::numbers::numbers;
 use crate::geometry::{Basis, LEVELS, Level, Mesh, ORGAN_COLOR, Triangle};
 
 /// The cells along each side of a patch, at each level of detail.

@@ -1,15 +1,17 @@
 //! The words and places that these tests expect are those that cpfg gives for the same models.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::*;
 use crate::expr::RandomKey;
+use crate::files::{FileSystem, Sources};
+use crate::import::{Companions, Frames};
 use crate::job::Job;
-use crate::lsystem::script::System;
+use crate::lsystem::{Context, System};
+use crate::syntax::Diagnostics;
 use crate::testing::seeded;
 use crate::{Options, Scene};
 
@@ -189,7 +191,7 @@ fn the_turtle_goes_where_cpfg_s_does() {
             &open(&[("a.l", text.as_bytes()), ("a.v", view.as_bytes())]).unwrap(),
             &Options::default(),
         );
-        let found = view::numbers(&word[word.find("?P").unwrap()..].replace(['(', ')'], " "));
+        let found = numbers::numbers(&word[word.find("?P").unwrap()..].replace(['(', ')'], " "));
         assert!(
             found.len() == 9 && found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-5),
             "{word}"
@@ -217,7 +219,7 @@ fn functions_and_curves_have_cpfg_s_values() {
         &open(&files.map(|(name, text)| (name, text.as_bytes()))).unwrap(),
         &Options::default(),
     );
-    let found = view::numbers(&word.replace(['(', ')'], " "));
+    let found = numbers::numbers(&word.replace(['(', ')'], " "));
     assert!(
         found.len() == 5
             && found
@@ -367,17 +369,18 @@ proptest! {
         filter in select(&["", "ignore: +", "ignore: [C", "consider: AB"][..]),
     ) {
         let rules = format!("{productions}decomposition\nmaximum depth: 2\n{}homomorphism\n{}", others[0], others[1]);
-        let mut shelf = Shelf::new(Path::new("a.l"), &model(filter, 3, "AB(2)C[A]B(1)A[AC]", &rules));
-        let script = Model::read(&mut shelf, &Companions::default(), &mut Diagnostics::default()).unwrap().lowered.script;
-        let [parallel, ordered] = [true, false].map(|is_parallel| {
-            let mut system = System::new(Arc::clone(&script)).unwrap();
-            assert_eq!(std::mem::replace(&mut system.is_parallel, [is_parallel; 2]), [true; 2]);
-            let (seed, job, mut text) = (RandomKey::new(0), Job::for_test(), Vec::new());
-            let mut stage = system.start(seed, job).unwrap();
+        let text = model(filter, 3, "AB(2)C[A]B(1)A[AC]", &rules);
+        let mut sources = Sources::new(&FileSystem, Path::new("a.l"), &text);
+        let imported = read(&mut sources, &Companions::default(), &mut Diagnostics::default()).unwrap();
+        let system = || System::new((imported.grammar)(&[]).unwrap(), &[], 1).unwrap();
+        let [parallel, ordered] = [system(), system().forced_in_order()].map(|system| {
+            let context = Context { seed: RandomKey::new(0), job: Job::for_test(), probe: &|_| Ok(Vec::new()) };
+            let mut text = Vec::new();
+            let mut state = system.start(0, context).unwrap();
             for step in 1..=3 {
-                stage = system.step(&stage, seed, step, &mut Default::default(), job).unwrap().unwrap_or(stage);
-                let drawn = system.interpret(&stage, seed, step, &mut Default::default(), job).unwrap();
-                [&stage.word, drawn.as_ref().unwrap_or(&stage.word)].iter().for_each(|word| word.write(system.alphabet(), &mut text).unwrap());
+                state = system.advance(&state, Default::default(), step, &|_, _| false, context).unwrap();
+                let drawn = system.interpret(&state, step, context.seed, &mut Default::default(), context.job).unwrap();
+                [&*state.word, drawn.as_ref().unwrap_or(&state.word)].iter().for_each(|word| word.write(system.alphabet(), &mut text).unwrap());
             }
             String::from_utf8(text).unwrap()
         });

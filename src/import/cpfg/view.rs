@@ -1,20 +1,18 @@
 //! The view file: the turtle's settings, the camera, and the names of the files of shapes.
 
-#[path = "commands.rs"] // SHIM: declare it in mod.rs.
-pub(super) mod commands;
-
-use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::commands;
 use super::curves::{Graph, contour};
-use super::preprocess;
-use super::shelf::Shelf;
+use super::lines::{self, Line};
+use super::numbers::numbers;
 use super::surface::surface;
+use crate::files::Sources;
 use crate::geometry::Projection;
-use crate::syntax::{Diagnostic, Diagnostics, Parsed, Span};
+use crate::syntax::{Diagnostic, Diagnostics, Parsed};
 use crate::turtle::{Contour, Dialect, MAX_TROPISMS, ShapeLibrary, Tropism};
 
 /// Commands for cpfg's own window and lighting, which Arbora has its own way with.
@@ -66,44 +64,12 @@ pub struct View {
     pub(super) curves: Vec<Arc<Contour>>,
 }
 
-/// A line `name: value`.
-pub(super) struct Command {
-    pub name: String,
-    pub value: String,
-    span: Span,
-}
-
-pub(super) fn commands(path: &Path, shelf: &mut Shelf) -> Parsed<Vec<Command>> {
-    let text = shelf.add(path)?;
-    shelf.add_includes(text);
-    let (code, mut at) = (preprocess::run(shelf, text, &HashMap::new())?, 0);
-    let command = |line: &str| {
-        at += line.len();
-        let span = code.places.span(Span::new(
-            at - line.trim_start().len(),
-            at - line.len() + line.trim_end().len().max(line.len() - line.trim_start().len()),
-        ));
-        let (name, value) = line.split_once(':').unwrap_or((line, ""));
-        let name = name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
-        (!name.is_empty()).then(|| Command { name, value: value.trim().to_owned(), span })
-    };
-    Ok(code.text.split_inclusive('\n').filter_map(command).collect())
-}
-
-/// The words of a text that are numbers.
-pub(super) fn numbers(text: &str) -> Vec<f64> {
-    text.split(|c: char| c.is_whitespace() || matches!(c, ',' | ':' | ';'))
-        .filter_map(|word| word.parse().ok())
-        .filter(|number: &f64| number.is_finite())
-        .collect()
-}
-
 impl View {
     /// Nothing if errors were noted.
     pub(super) fn read(
         path: Option<&Path>,
         has_map: bool,
-        shelf: &mut Shelf,
+        sources: &mut Sources,
         diagnostics: &mut Diagnostics,
     ) -> Option<Self> {
         let mut view = Self {
@@ -132,7 +98,7 @@ impl View {
             return Some(view);
         };
         let mut line_of_sight = [DVec3::Z, DVec3::ZERO];
-        for command in diagnostics.keep(commands(path, shelf))? {
+        for command in diagnostics.keep(lines::read(path, sources))? {
             match (
                 command.name.as_str(),
                 numbers(&command.value).first_chunk().copied().map(DVec3::from),
@@ -145,8 +111,8 @@ impl View {
                 ("projection", _) => view.projection = Projection::Parallel,
                 (name, _) if NOT_NEEDED.contains(&name) => {}
                 _ => {
-                    shelf.note((&command.name, &command.value));
-                    diagnostics.keep(view.obey(&command, path, shelf));
+                    sources.add_to_fingerprint((&command.name, &command.value));
+                    diagnostics.keep(view.obey(&command, path, sources));
                 }
             }
         }
@@ -167,8 +133,8 @@ impl View {
     }
 
     /// What it returns may be only a warning.
-    fn obey(&mut self, command: &Command, path: &Path, shelf: &mut Shelf) -> Parsed<()> {
-        let Command { name, value, span } = command;
+    fn obey(&mut self, command: &Line, path: &Path, sources: &mut Sources) -> Parsed<()> {
+        let Line { name, value, span } = command;
         let (given, words) = (numbers(value), value.split_whitespace().collect::<Vec<_>>());
         let unsupported = |message: &str| {
             Err(Diagnostic::warning(*span, message).hint("the model is drawn without it"))
@@ -216,7 +182,7 @@ impl View {
                 self.library.organs.push((
                     letter.to_owned(),
                     Arc::new(
-                        shelf
+                        sources
                             .data(&file(name), *span, |text| surface(text, scale, self.has_map))?,
                     ),
                 ));
@@ -224,14 +190,14 @@ impl View {
             ("contour", &[number, ..], &[_, name, ..]) => self
                 .library
                 .contours
-                .push((number as i32, Arc::new(shelf.data(&file(name), *span, contour)?))),
+                .push((number as i32, Arc::new(sources.data(&file(name), *span, contour)?))),
             ("curve", _, &[.., name]) => {
-                self.curves.push(Arc::new(shelf.data(&file(name), *span, contour)?))
+                self.curves.push(Arc::new(sources.data(&file(name), *span, contour)?))
             }
             ("function" | "function set", _, &[name, ref rest @ ..]) => {
                 let samples = rest.first().and_then(|count| count.parse().ok());
                 self.functions.extend(
-                    shelf
+                    sources
                         .data(&file(name), *span, |text| Graph::read(text, samples))?
                         .into_iter()
                         .map(Arc::new),

@@ -2,13 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Grammar, Module, Name, Pattern, Rule};
+use super::{Grammar, Module, Name, Pattern, Phase, Rule};
 use crate::syntax::{Diagnostic, Diagnostics, Key, Outline};
 
 impl Grammar {
     pub(super) fn lint(&self, outline: &Outline, diagnostics: &mut Diagnostics) {
         let occurring = self.occurring();
-        for rules in [&self.productions, &self.decomposition, &self.interpretation] {
+        for rules in Phase::ALL.map(|phase| self.main.rules(phase)) {
             let mut earlier = Earlier::default();
             for rule in rules {
                 if let Some(hint) =
@@ -70,7 +70,7 @@ impl Grammar {
             .left
             .iter()
             .chain(&rule.right)
-            .find(|pattern| self.ignores(self.name(pattern.name)))
+            .find(|pattern| self.main.ignores(self.name(pattern.name)))
         {
             return Some(format!(
                 "its context has `{}`, which `ignore:` or `consider:` hides",

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::lexicon::Lexicon;
-use super::{Grammar, Module, Name, Pattern, Rule};
+use super::rules::{Grammar, Module, Name, Pattern, Rule};
 use crate::expr::{Expr, Names, Scope};
 use crate::limits;
 use crate::syntax::{
@@ -33,9 +33,9 @@ impl Grammar {
         }
         for text in &outline.rules {
             let section = match text.heading {
-                Heading::Section(Key::Decomposition) => &mut grammar.decomposition,
-                Heading::Section(Key::Interpretation) => &mut grammar.interpretation,
-                _ => &mut grammar.productions,
+                Heading::Section(Key::Decomposition) => &mut grammar.main.decomposition,
+                Heading::Section(Key::Interpretation) => &mut grammar.main.interpretation,
+                _ => &mut grammar.main.productions,
             };
             section.extend(diagnostics.keep(parser.rule(text)));
             if diagnostics.is_full() {
@@ -49,31 +49,22 @@ impl Grammar {
                 .flatten()
                 .collect()
         };
-        (grammar.ignore, grammar.draw, grammar.reverse) =
-            (listed(Key::Ignore), listed(Key::Draw), listed(Key::Reverse));
-        grammar.consider = outline.setting(Key::Consider).map(|_| listed(Key::Consider));
+        grammar.main.ignore = listed(Key::Ignore);
+        grammar.draw = listed(Key::Draw);
+        grammar.reverse = listed(Key::Reverse);
+        grammar.main.consider = outline.setting(Key::Consider).map(|_| listed(Key::Consider));
+        // In a scene, context search always heeds brackets.
+        for bracket in ["[", "]"] {
+            grammar.main.ignore.remove(bracket);
+            grammar.main.consider.iter_mut().for_each(|names| _ = names.insert(bracket.to_owned()));
+        }
         grammar.names = parser.lexicon.into_names();
 
-        diagnostics.keep(grammar.check_kinds());
+        diagnostics.keep(grammar.check_size());
         if !diagnostics.has_errors() {
             grammar.lint(outline, diagnostics);
         }
         grammar
-    }
-
-    fn check_kinds(&self) -> Parsed<()> {
-        let mut kinds = HashSet::new();
-        for rule in self.rules() {
-            kinds.extend(rule.patterns().chain(rule.successor.iter().map(Module::pattern)));
-            if kinds.len() > limits::MODULE_KINDS {
-                let message =
-                    format!("the scene has more than {} kinds of module", limits::MODULE_KINDS);
-                return Err(
-                    Diagnostic::error(rule.span, message).hint("tell modules apart by a parameter")
-                );
-            }
-        }
-        Ok(())
     }
 }
 

@@ -4,19 +4,19 @@
 //! the size of its result. The new word is then allocated once, and each chunk fills its own part.
 //! Nothing depends on where the chunks meet, so nothing depends on the number of threads.
 
+mod cache;
 mod choose;
+mod d0l;
 mod fill;
 mod groups;
 mod links;
 mod matcher;
-mod plain;
 mod plan;
-mod precedent;
 
+pub use cache::PlanCache;
 pub use choose::Chooser;
-pub use plain::Leap;
+pub use d0l::ComposedProductions;
 pub use plan::Site;
-pub use precedent::Precedent;
 
 pub use links::{Column, Link, Links, NONE};
 pub use matcher::Matcher;
@@ -64,10 +64,10 @@ impl Plans {
 impl Table {
     /// The next word, or nothing if no rule applies anywhere.
     pub fn rewrite(&self, word: &Word, key: RandomKey, job: Job) -> Result<Option<Word>, Fault> {
-        if self.is_plain() {
-            return plain::rewrite(self, word, job);
+        if self.is_d0l() {
+            return d0l::rewrite(self, word, job);
         }
-        self.plan(word, key, Precedent::default(), job)?
+        self.plan(word, key, PlanCache::default(), job)?
             .map(|(plans, job)| self.fill_new(word, &plans, key, job))
             .transpose()
     }
@@ -83,7 +83,7 @@ impl Table {
         if lineage.heirs().is_none() {
             return self.rewrite(word, key, job);
         }
-        let Some((plans, job)) = self.plan(word, key, Precedent::default(), job)? else {
+        let Some((plans, job)) = self.plan(word, key, PlanCache::default(), job)? else {
             return Ok(None);
         };
         let next = self.fill_new(word, &plans, key, job)?;
@@ -117,14 +117,14 @@ impl Table {
         &self,
         word: &mut Word,
         key: RandomKey,
-        precedent: &mut Precedent,
+        cache: &mut PlanCache,
         job: Job,
     ) -> Result<bool, Fault> {
-        if self.is_plain() {
+        if self.is_d0l() {
             return Ok(self.rewrite(word, key, job)?.map(|next| *word = next).is_some());
         }
-        let (length, repeats) = (word.len(), precedent.repeats());
-        let Some((plans, job)) = self.plan(word, key, std::mem::take(precedent), job)? else {
+        let (length, repeats) = (word.len(), cache.repeats());
+        let Some((plans, job)) = self.plan(word, key, std::mem::take(cache), job)? else {
             return Ok(false);
         };
         let sources: Vec<Mark> = plans.plans.iter().map(|plan| plan.range.end).collect();
@@ -146,7 +146,7 @@ impl Table {
             *word = self.fill_new(word, &plans, key, job)?;
         }
         if word.len() == length {
-            *precedent = Precedent::new(self, plans, repeats);
+            *cache = PlanCache::new(self, plans, repeats);
         }
         Ok(true)
     }
@@ -156,7 +156,7 @@ impl Table {
         &self,
         word: &Word,
         key: RandomKey,
-        precedent: Precedent,
+        cache: PlanCache,
         job: Job<'a>,
     ) -> Result<Option<(Plans, Job<'a>)>, Fault> {
         if self.is_empty() {
@@ -168,7 +168,7 @@ impl Table {
                 Pass::new(self, word.symbols(), word.values(), &links, key).plan(word, job)?;
             Ok(Plans { links, plans, sites })
         };
-        let plans = precedent.plans_or(|links| {
+        let plans = cache.plans_or(|links| {
             links.map_or_else(|| Links::new(self, word, job), Ok).and_then(plan)
         })?;
         let count: usize = plans.plans.iter().map(|plan| plan.sites.len()).sum();
@@ -194,7 +194,7 @@ impl Table {
 
     /// The memory that a pass needs beside the two words.
     pub fn scratch_bytes(&self, modules: f64, sites: f64) -> f64 {
-        if self.is_plain() {
+        if self.is_d0l() {
             0.0
         } else {
             Links::bytes_per_module(self) as f64 * modules + size_of::<Site>() as f64 * sites

@@ -1,13 +1,13 @@
 //! Reads `param`, `#define` and `preset` lines, and the numeric settings.
 
-use super::{Globals, Parameter, Preset, SETTINGS, TROPISM_HINT};
+use super::declared::{Globals, Parameter, Preset, SETTINGS, TROPISM_HINT};
 use crate::expr::{Expr, Names, Scope};
 use crate::limits;
-use crate::scene::number;
+use crate::scene::number::{self, literal};
 use crate::syntax::{Cursor, Diagnostic, Diagnostics, Key, Macro, Outline, Parsed, Span};
 
 impl Globals {
-    /// Also returns the names for expressions to use, and the `#define`s that are not numbers.
+    /// Reads the named numbers. Also returns their names for expressions to use, and the `#define`s of words.
     pub fn parse<'a>(
         outline: &Outline<'a>,
         diagnostics: &mut Diagnostics,
@@ -48,7 +48,7 @@ impl Globals {
         (globals, names, macros)
     }
 
-    /// Adds a number. It is added even if its value is in error, so that its uses are not.
+    /// Adds a number. It is added even if its value is in error, so that its uses give no more errors.
     fn declare(
         &mut self,
         name: &str,
@@ -190,18 +190,7 @@ fn tropism(text: Cursor, names: &Names) -> Parsed<[Expr; 4]> {
     Ok([strength, x, y, z])
 }
 
-/// A number that depends on no parameter.
-pub fn literal(text: Cursor) -> Parsed<f64> {
-    let value = number::parse(text, &Names::default(), false)
-        .map_err(|error| error.hint("write a plain number here"))?
-        .constant(&[]);
-    value.filter(|value| value.is_finite()).ok_or_else(|| {
-        Diagnostic::error(text.span(), "this is not a finite number")
-            .hint("write a plain number here")
-    })
-}
-
-/// The text before and after `word`, where that stands alone after something else.
+/// Splits the text at a keyword such as `in`, where that follows a value.
 fn split_at_word<'a>(text: Cursor<'a>, word: &str) -> (Cursor<'a>, Option<Cursor<'a>>) {
     for (at, _) in text.as_str().match_indices(word) {
         let (before, mut after) = text.split_at(at);

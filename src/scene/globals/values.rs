@@ -1,15 +1,32 @@
 //! The values that a scene's numbers take under some options.
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
 use glam::DVec3;
 
-use super::{Globals, SETTINGS, TROPISM_HINT};
+use super::declared::{Globals, SETTINGS, TROPISM_HINT};
 use crate::expr::Expr;
+use crate::kinds::{BoundGrammar, Rules};
 use crate::limits;
-use crate::scene::Options;
+use crate::scene::options::Options;
 use crate::syntax::{Diagnostic, Key, Parsed};
+use crate::turtle::{Settings, ShapeLibrary};
 
 impl Globals {
-    /// Every number's value: from `--set`, else from the preset, else from the scene.
+    /// Returns each number that is a parameter, or that the preset or the options set, with its value.
+    pub fn chosen(&self, options: &Options) -> Parsed<Vec<(&str, f64)>> {
+        let preset =
+            self.presets.iter().find(|preset| Some(&preset.name) == options.preset.as_ref());
+        let mut indices: BTreeSet<usize> =
+            options.values.iter().map(|(name, _)| self.find(name, None)).collect::<Parsed<_>>()?;
+        indices.extend(self.parameters.iter().map(|parameter| parameter.index));
+        indices.extend(preset.iter().flat_map(|preset| &preset.values).map(|&(index, _)| index));
+        let (names, values) = (self.names(), self.resolve(options)?.numbers);
+        Ok(indices.into_iter().map(|index| (names[index], values[index])).collect())
+    }
+
+    /// Returns every number's value: from the options, else from the preset, else from the scene.
     pub fn resolve(&self, options: &Options) -> Parsed<Values<'_>> {
         let mut exprs = self.defaults.clone();
         if let Some(name) = &options.preset {
@@ -70,7 +87,28 @@ impl Values<'_> {
             .map(|(_, value)| value.to_bits())
     }
 
-    /// The value that `--set name=…` would replace.
+    /// Compiles the rules and the turtle for these values.
+    pub fn bind(&self, rules: &Rules, library: &ShapeLibrary) -> Parsed<Arc<dyn BoundGrammar>> {
+        let settings = Settings {
+            angle: self.setting(Key::Angle),
+            roll_angle: self.setting(Key::RollAngle),
+            length: self.setting(Key::Length),
+            width: self.setting(Key::Width),
+            width_step: self.setting(Key::WidthStep),
+            heading: self.setting(Key::Heading),
+            tropism: self.tropism()?,
+            library: library.clone(),
+            ..Settings::default()
+        };
+        rules.bind(&self.numbers, self.setting(Key::InterpretationDepth) as u32, settings)
+    }
+
+    /// Returns the value of the number with this name.
+    pub fn get(&self, name: &str) -> Parsed<f64> {
+        self.globals.find(name, None).map(|index| self.numbers[index])
+    }
+
+    // SHIM
     pub fn named(&self, name: &str) -> Option<f64> {
         self.globals.find(name, None).ok().map(|index| self.numbers[index])
     }
@@ -90,7 +128,7 @@ impl Values<'_> {
     }
 }
 
-/// What the value should have been, if it will not do.
+/// Checks the value of a number. The error says what it must be.
 fn check(key: Option<Key>, value: f64) -> Result<(), String> {
     let whole = |least: u64, most: u64| {
         let fits = value.fract() == 0.0 && (least as f64..=most as f64).contains(&value);

@@ -14,7 +14,7 @@ impl App {
     pub(super) fn save_individual(&mut self) {
         let Some(document) = &self.document else { return };
         let (Some(scene), Some(grown)) = (&document.scene, &document.grown) else { return };
-        let plant = &grown.moment.plant;
+        let plant = &grown.snapshot.plant;
         let earlier =
             plant.question().and_then(|question| document.options().choices.get(question.number));
         let Some(&candidate) =
@@ -53,7 +53,7 @@ impl App {
                 format!("{}-presets", safe_stem(&spec.origin.stem()))
             }
             ExportKind::Sheet(Sheet::Steps) => format!("{}-steps", safe_stem(&name)),
-            _ => format!("{}-step{}", safe_stem(&name), theme::time(grown.moment.time)),
+            _ => format!("{}-step{}", safe_stem(&name), theme::time(grown.snapshot.time)),
         };
         let task = ExportTask::new(kind, stem, spec, self.renderer.clone(), grown.model.clone());
         self.exporter.enqueue(task);

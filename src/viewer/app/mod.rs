@@ -74,7 +74,7 @@ impl App {
             gallery: None,
             shows_help: false,
             shows_membranes: true,
-            viewport: Viewport::new(&renderer),
+            viewport: Viewport::new(&renderer, context),
             editor: Editor::default(),
             preset_name: None,
             close_request: None,
@@ -93,7 +93,7 @@ impl App {
             || document.buffer.origin.stem(),
             |scene| scene.title().chars().take(100).collect(),
         );
-        let step = self.grown().map(|grown| format!(", step {}", theme::time(grown.moment.time)));
+        let step = self.grown().map(|grown| format!(", step {}", theme::time(grown.snapshot.time)));
         let edited = if document.buffer.is_edited() { " (edited)" } else { "" };
         let error = if document.error().is_some() { " (error)" } else { "" };
         let asking = if self.close_request.is_some() { " (save?)" } else { "" };

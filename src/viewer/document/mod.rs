@@ -98,7 +98,7 @@ impl Document {
             // The timeline stops at a `select` that has no answer yet.
             if is_answer
                 && !self.is_stale
-                && let Some(plant) = self.grown.as_ref().map(|grown| &grown.moment.plant)
+                && let Some(plant) = self.grown.as_ref().map(|grown| &grown.snapshot.plant)
                 && plant.waits(&self.options.choices)
                 && plant.step() < self.step()
             {
@@ -190,9 +190,9 @@ impl Document {
 
     /// Answers the current plant's `select`, discards any later answers, and goes to the next step.
     pub fn answer(&mut self, choice: Choice) {
-        let Some(GrownPlant { moment, .. }) = &self.grown else { return };
-        let Some(question) = moment.plant.question() else { return };
-        let step = moment.plant.step();
+        let Some(GrownPlant { snapshot, .. }) = &self.grown else { return };
+        let Some(question) = snapshot.plant.question() else { return };
+        let step = snapshot.plant.step();
         self.change(|mut options| {
             options.choices.truncate(question.number);
             options.select(&choice)

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::Document;
-use crate::import::cpfg::Frames;
+use crate::import::Frames;
 use crate::syntax::Key;
 use crate::viewer::grower::{GrownPlant, SLOW_GROWTH};
 use crate::{Scene, limits};
@@ -44,7 +44,7 @@ impl Document {
         self.played_at = None;
         self.change(|options| options.time(time.min(limits::STEPS.into())));
         // Moving within a step needs no new plant if the one on screen is not interpolated.
-        let is_same = |grown: &GrownPlant| grown.is_whole && grown.moment.plant.step() == step;
+        let is_same = |grown: &GrownPlant| grown.is_whole && grown.snapshot.plant.step() == step;
         if self.step() == step && self.grown.as_ref().is_some_and(is_same) {
             self.is_stale = was_stale;
         }

@@ -1,9 +1,16 @@
-//! Tells cpfg's models from scenes, and from the other formats whose names end in `.l`.
+//! Tells which program a file was written for.
 
-use crate::syntax::{Diagnostic, Parsed, Span};
+use super::cpfg;
+use super::imported::{Companions, Imported};
+use crate::files::Sources;
+use crate::syntax::{Diagnostic, Diagnostics, Parsed, Span};
 
-/// Whether a text is a cpfg model. One for a program that Arbora cannot stand in for is an error.
-pub fn is_model(name: &str, text: &str) -> Parsed<bool> {
+/// Reads the first text of the sources. Returns `None` if it has added errors to the diagnostics.
+pub type Reader = fn(&mut Sources, &Companions, &mut Diagnostics) -> Option<Imported>;
+
+/// Returns the reader for a foreign file, or `None` for a scene in Arbora's own notation. A format
+/// that is recognised but not read is an error.
+pub fn reader_for(name: &str, text: &str) -> Parsed<Option<Reader>> {
     let lines = || {
         text.split_inclusive('\n').scan(0, |at, line| {
             let start = std::mem::replace(at, *at + line.len());
@@ -16,7 +23,7 @@ pub fn is_model(name: &str, text: &str) -> Parsed<bool> {
         line.strip_prefix(word).is_some_and(|rest| rest.trim_start().starts_with(then))
     };
     if find(&|line| starts(line, "lsystem", ":") || line == "endlsystem").is_some() {
-        return Ok(true);
+        return Ok(Some(cpfg::read));
     }
     let has_l = name.to_lowercase().ends_with(".l");
     let is_lpfg = |line: &str| {
@@ -48,5 +55,6 @@ pub fn is_model(name: &str, text: &str) -> Parsed<bool> {
         return Err(Diagnostic::error(span, "this is a vlab control panel, not a model")
             .hint("open the model that it controls; its numbers have sliders"));
     }
-    Ok(has_l && find(&|line| line.starts_with("#include")).is_some())
+    let has_include = find(&|line| line.starts_with("#include")).is_some();
+    Ok((has_l && has_include).then_some(cpfg::read as Reader))
 }

@@ -1,7 +1,7 @@
 //! The pass for grammars in which a symbol always becomes the same symbols: two table look-ups a
 //! module, with no plan kept in between and no branch that depends on the symbol.
 //!
-//! Several steps of such a grammar are one step of another, whose successors are longer. A [`Leap`]
+//! Several steps of such a grammar are one step of another, whose successors are longer. A [`ComposedProductions`]
 //! takes them at once, so that the words between are never written.
 
 use crate::buffer::copy_long_run;
@@ -14,7 +14,7 @@ const LONGEST_LEAP: u32 = 16;
 const MOST_SYMBOLS: usize = 16 << 10;
 
 /// What each symbol becomes in some steps.
-pub struct Leap {
+pub struct ComposedProductions {
     pub steps: u32,
     successors: Vec<Vec<Symbol>>,
 }
@@ -32,10 +32,10 @@ pub fn rewrite(table: &Table, word: &Word, job: Job) -> Result<Option<Word>, Fau
     if table.is_empty() || word.symbols().iter().all(is_copied) {
         return Ok(None);
     }
-    Leap::new(table, 1).take(word, job).map(Some)
+    ComposedProductions::new(table, 1).apply(word, job).map(Some)
 }
 
-impl Leap {
+impl ComposedProductions {
     /// The longest leap that pays, of one step or up to `most`. The table is plain.
     pub fn new(table: &Table, most: u32) -> Self {
         let once = (0..).zip(&table.entries).map(|(symbol, entry)| {
@@ -57,7 +57,7 @@ impl Leap {
         leap
     }
 
-    pub fn take(&self, word: &Word, job: Job) -> Result<Word, Fault> {
+    pub fn apply(&self, word: &Word, job: Job) -> Result<Word, Fault> {
         let images: Vec<Image> = self
             .successors
             .iter()

@@ -6,7 +6,7 @@ use crate::job::Fault;
 use crate::lsystem::table::{Production, Table};
 
 #[derive(Default)]
-pub struct Precedent(Option<Kept>);
+pub struct PlanCache(Option<Kept>);
 
 enum Kept {
     Links(Links),
@@ -14,7 +14,7 @@ enum Kept {
     Plans(Plans),
 }
 
-impl Precedent {
+impl PlanCache {
     /// Of a pass that has been carried out, and is known to repeat the last if it `repeats`.
     pub(super) fn new(table: &Table, plans: Plans, repeats: bool) -> Self {
         if repeats {

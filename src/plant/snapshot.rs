@@ -4,45 +4,47 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::Plant;
-use super::portrait::Passage;
-use super::specimen::{Description, Spot};
+use super::transition::Transition;
+use super::trees::Plant;
 use crate::geometry::{Geometry, Shape};
+use crate::job::Progress;
+use crate::kinds::{Description, Spot};
 
-pub struct Moment {
-    /// At the last whole step.
+/// A plant and its geometry at one time of a [`Timeline`](crate::Timeline).
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    /// The plant at the last whole step.
     pub plant: Plant,
+    /// What is drawn at [`time`](Self::time).
     pub geometry: Geometry,
-    /// The step's own, if the plant grows in whole steps.
+    /// The time that is shown. It is a whole step if the plant cannot be drawn between steps.
     pub time: f64,
-    /// What it is part way through.
-    pub(super) passage: Option<Arc<Passage>>,
+    /// The transition that it is part way through, if any.
+    pub(super) transition: Option<Arc<Transition>>,
 }
 
-impl Moment {
-    pub fn describe(&self, shape: Shape) -> Option<Description> {
+impl Snapshot {
+    /// Describes the part that drew a shape. This may derive a tree again, so it can take a while.
+    pub(crate) fn describe(&self, shape: Shape, progress: &Progress) -> Option<Description> {
         let (tree, own) = self.geometry.owner(shape);
         let root = self.geometry.stands().get(tree).map_or(Vec3::ZERO, |stand| stand.root);
         let near = Spot::Near(Vec3::from(self.geometry.stem(shape).start()) - root);
-        let Some(passage) = &self.passage else {
-            return self.plant.describe(
-                tree,
-                if matches!(own, Shape::Triangle(_)) { near } else { Spot::Shape(own) },
-            );
+        let Some(transition) = &self.transition else {
+            let spot = if matches!(own, Shape::Triangle(_)) { near } else { Spot::Shape(own) };
+            return self.plant.describe(tree, spot, progress);
         };
-        let nearer = (self.time.fract().round() as usize, near);
-        let (side, spot) = passage.tweens[tree]
-            .source(own)
-            .map_or(nearer, |(side, module)| (side, Spot::Module(module)));
-        passage.plants[side].describe(tree, spot)
+        let (side, spot) = match transition.tweens[tree].source(own) {
+            Some((side, module)) => (side, Spot::Module(module)),
+            None => (self.time.fract().round() as usize, near),
+        };
+        transition.plants[side].describe(tree, spot, progress)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scene::{Growth, Timeline};
-    use crate::{Options, Scene};
+    use crate::{Options, Scene, Timeline};
 
     #[test]
     fn a_shape_is_traced_to_its_module_its_birth_and_its_rule() {
@@ -58,12 +60,10 @@ mod tests {
             (membranes, 3.0, Shape::Segment(1), "F*2", 2, "B -> ["),
             (cpfg, 2.0, Shape::Segment(0), "F(2)", 1, "A : 1"),
         ] {
-            let growth =
-                Growth::new(&Scene::parse("a", text).unwrap(), &Options::default().traced())
-                    .unwrap();
-            let moment =
-                Timeline::new(growth).at(time, &Default::default(), &Default::default()).unwrap();
-            let found = moment.describe(shape).unwrap();
+            let scene = Scene::parse("a", text).unwrap();
+            let mut timeline = Timeline::new(&scene, &Options::default()).unwrap();
+            let snapshot = timeline.at(time, &Progress::new()).unwrap();
+            let found = snapshot.describe(shape, &Progress::new()).unwrap();
             assert_eq!((found.detail.as_str(), found.birth), (detail, Some(birth)), "{text}");
             assert!(text[found.maker.unwrap().start()..].starts_with(rule), "{found:?} in {text}");
         }

@@ -3,15 +3,15 @@
 //! The context of a module that decomposition or interpretation meets is that of the module of the old
 //! word that it came from.
 
-use super::System;
 use super::machine::Machine;
 use crate::expr::{RandomKey, is_valid_weight};
 use crate::job::Fault;
 use crate::limits;
 use crate::lsystem::expand::overworked;
+use crate::lsystem::grammar::{Phase, RuleSet};
 use crate::lsystem::rewrite::{Link, Links, Matcher, NONE};
-use crate::lsystem::system::Phase;
-use crate::lsystem::table::Production;
+use crate::lsystem::system::System;
+use crate::lsystem::table::{Production, Table};
 use crate::syntax::Diagnostic;
 use crate::word::{CLOSE, CUT, Change, Lineage, Mark, OPEN, Symbol, Word};
 
@@ -59,14 +59,14 @@ pub struct Pass<'a, 'm> {
     /// The weighted rules that match: each with the sum of the weights so far, and its formals.
     rivals: Vec<(usize, f64, Vec<f64>)>,
     work: u64,
-    /// The queries of the old word that have been marked in the new one.
-    pub queries: Vec<Mark>,
+    /// If queries are being marked, the place in the old word of each that has been.
+    queries: Option<Vec<Mark>>,
 }
 
 impl<'a, 'm> Pass<'a, 'm> {
     pub fn new(system: &'a System, machine: &'a mut Machine<'m>, word: &'a Word) -> Self {
         Self {
-            links: system.parts.iter().map(|_| Default::default()).collect(),
+            links: system.tables.iter().map(|_| Default::default()).collect(),
             system,
             machine,
             word,
@@ -78,28 +78,62 @@ impl<'a, 'm> Pass<'a, 'm> {
             out: Modules::default(),
             rivals: Vec::new(),
             work: 0,
-            queries: Vec::new(),
+            queries: None,
         }
     }
 
-    /// Applies to each module the first of `phases` that has a rule for it, and the last to what comes of that.
-    pub fn run(
+    /// Applies productions and decomposition.
+    pub fn grow(mut self, key: RandomKey, lineage: &mut Lineage) -> Result<Word, Fault> {
+        self.run(&[Phase::Production, Phase::Decomposition], key, self.system.has_cut, lineage)
+    }
+
+    /// Applies the interpretation rules.
+    pub fn interpret(&mut self, key: RandomKey, lineage: &mut Lineage) -> Result<Word, Fault> {
+        let cuts = self.system.grammar.conventions.cuts_drawing;
+        self.run(&[Phase::Interpretation], key, cuts, lineage)
+    }
+
+    /// Interprets the word with a query mark before each query. Also returns where those queries
+    /// are in the old word.
+    pub fn mark_queries(mut self, key: RandomKey) -> Result<(Word, Vec<Mark>), Fault> {
+        self.queries = Some(Vec::new());
+        let word = self.interpret(key, &mut Lineage::default())?;
+        Ok((word, self.queries.unwrap_or_default()))
+    }
+
+    /// The rule set that is in force.
+    fn rule_set(&self) -> &'a RuleSet {
+        let grammar = &self.system.grammar;
+        self.part.checked_sub(1).map_or(&grammar.main, |index| &grammar.subsystems[index])
+    }
+
+    fn table(&self, phase: Phase) -> &'a Table {
+        self.system.tables[self.part].table(phase)
+    }
+
+    /// Rewrites each module by the first of `phases` that has a rule for it, and expands the successor
+    /// by the last. If it `cuts`, a `%` and the rest of its branch are left out.
+    fn run(
         &mut self,
         phases: &[Phase],
         key: RandomKey,
         cuts: bool,
-        marks_queries: bool,
         lineage: &mut Lineage,
     ) -> Result<Word, Fault> {
         let (system, symbols, mut at) = (self.system, self.word.symbols(), Mark::default());
         let (mut changes, traces) = (Vec::new(), lineage.heirs().is_some());
         'modules: while let Some(&symbol) = symbols.get(at.module) {
-            if marks_queries && system.is_query(&symbols[at.module..]) {
-                self.queries.push(at + Mark { module: 1, value: 0 });
-                self.out.symbols.push(system.query_mark);
+            if let (Some(marked), Some(queries)) = (&mut self.queries, &system.queries)
+                && symbol == queries.prefix
+                && symbols
+                    .get(at.module + 1)
+                    .is_some_and(|&next| system.query_index(next).is_some())
+            {
+                marked.push(at + Mark { module: 1, value: 0 });
+                self.out.symbols.push(queries.mark);
             }
             for &phase in phases {
-                if system.parts[self.part][phase as usize].candidates(symbol).is_empty() {
+                if self.table(phase).candidates(symbol).is_empty() {
                     continue;
                 }
                 let key = key.with(at.module as u64);
@@ -117,7 +151,7 @@ impl<'a, 'm> Pass<'a, 'm> {
                 }
             }
             if symbol == CUT && cuts {
-                let end = system.parts[0][0].branch_end(symbols, at);
+                let end = system.main().productions.branch_end(symbols, at);
                 changes.extend(traces.then(|| Change {
                     at: at.module,
                     consumed: (end - at).module,
@@ -143,10 +177,13 @@ impl<'a, 'm> Pass<'a, 'm> {
                 self.stack.values.truncate(start.value);
                 continue;
             }
-            let may_apply = depth < self.system.script.parts[self.part].depths[phase as usize]
-                && !self.system.parts[self.part][phase as usize]
-                    .candidates(self.stack.symbols[next.module])
-                    .is_empty();
+            let tables = &self.system.tables[self.part];
+            let limit = match phase {
+                Phase::Interpretation => tables.interpretation_depth,
+                _ => tables.decomposition_depth,
+            };
+            let may_apply = depth < limit.rounds()
+                && !self.table(phase).candidates(self.stack.symbols[next.module]).is_empty();
             let applied = if may_apply {
                 self.apply(phase, next, Some(depth), key.with((next - start).module as u64))?
             } else {
@@ -172,23 +209,19 @@ impl<'a, 'm> Pass<'a, 'm> {
         let values = &values[at.value..][..self.system.alphabet().stored()[symbol as usize].into()];
         self.out.symbols.push(symbol);
         self.out.values.extend(values);
-        if self.system.calls.contains(&symbol) {
-            let part = self
-                .system
-                .script
-                .parts
-                .iter()
-                .position(|part| part.number == values[0])
-                .ok_or_else(|| {
-                    Diagnostic::error(
-                        None,
-                        format!("`?({})` calls an L-system that is not defined", values[0]),
-                    )
-                    .hint("add it after `endlsystem`, starting with `lsystem:` and that number")
+        match &self.system.calls {
+            Some(calls) if calls.enter.contains(&symbol) => {
+                let number = values[0];
+                let called = self.system.grammar.rule_sets().position(|set| set.number == number);
+                let called = called.ok_or_else(|| {
+                    let message = format!("`?({number})` calls an L-system that is not defined");
+                    Diagnostic::error(None, message)
+                        .hint("add it after `endlsystem`, starting with `lsystem:` and that number")
                 })?;
-            self.callers.push(std::mem::replace(&mut self.part, part));
-        } else if symbol == self.system.call_end {
-            self.part = self.callers.pop().unwrap_or(0);
+                self.callers.push(std::mem::replace(&mut self.part, called));
+            }
+            Some(calls) if calls.leave == symbol => self.part = self.callers.pop().unwrap_or(0),
+            _ => {}
         }
         let size = Mark { module: 1, value: values.len() };
         if self.out.symbols.len().is_multiple_of(CHECK_EVERY) {
@@ -216,15 +249,15 @@ impl<'a, 'm> Pass<'a, 'm> {
     ) -> Result<Option<&'a Production>, Fault> {
         self.machine.key = key;
         let Some(index) = self.choose(phase, at, depth.is_none())? else { return Ok(None) };
-        let production = &self.system.parts[self.part][phase as usize].productions[index];
-        let rule = &self.system.script.parts[self.part].rules[phase as usize][index];
+        let production = &self.table(phase).productions[index];
+        let rule = &self.rule_set().rules(phase)[index];
         if depth.is_none() {
             self.origin = [at.module, at.module + production.consumed.module - 1];
         }
-        self.machine.run(&rule.statements[1])?;
+        self.machine.run(&rule.after)?;
         let start = self.stack.end();
         self.stack.symbols.extend(production.successor());
-        self.system.fill(self.machine, rule, production, &mut self.stack.values)?;
+        self.machine.evaluate_successor(rule, production, &mut self.stack.values)?;
         let depth = depth.unwrap_or(0) + u32::from(!matches!(phase, Phase::Production));
         self.frames.push(Frame { start, next: start, depth, key: key.with(u64::MAX) });
 
@@ -237,8 +270,8 @@ impl<'a, 'm> Pass<'a, 'm> {
 
     /// Leaves the chosen rule's formals in the machine.
     fn choose(&mut self, phase: Phase, at: Mark, is_old: bool) -> Result<Option<usize>, Fault> {
-        let (table, part) =
-            (&self.system.parts[self.part][phase as usize], &self.system.script.parts[self.part]);
+        let table = self.table(phase);
+        let part = self.rule_set();
         let (symbols, values) = if is_old {
             (self.word.symbols(), self.word.values())
         } else {
@@ -247,8 +280,7 @@ impl<'a, 'm> Pass<'a, 'm> {
         let (machine, links) = (&mut *self.machine, &mut self.links[self.part][phase as usize]);
         self.rivals.clear();
         for index in table.candidates(symbols[at.module]).iter().map(|&index| index as usize) {
-            let (production, rule) =
-                (&table.productions[index], &part.rules[phase as usize][index]);
+            let (production, rule) = (&table.productions[index], &part.rules(phase)[index]);
             if (rule.weight.is_none() && !self.rivals.is_empty())
                 || !symbols[at.module..].starts_with(&production.predecessor)
             {
@@ -287,7 +319,7 @@ impl<'a, 'm> Pass<'a, 'm> {
                     continue;
                 }
             }
-            machine.run(&rule.statements[0])?;
+            machine.run(&rule.before)?;
             if rule.condition.as_ref().is_some_and(|condition| machine.evaluate(condition) == 0.0) {
                 continue;
             }

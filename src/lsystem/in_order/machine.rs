@@ -2,17 +2,20 @@
 
 use std::io::Write;
 
-use super::format::format;
-use super::{Host, Script, Statement};
+use super::printf;
 use crate::expr::{self, Expr, Op, RandomKey};
 use crate::job::{Fault, Job};
 use crate::limits;
-use crate::syntax::Diagnostic;
+use crate::lsystem::grammar::Rule;
+use crate::lsystem::grammar::script::{Event, Host, Script, Statement};
+use crate::lsystem::system::System;
+use crate::lsystem::table::Production;
+use crate::syntax::{Diagnostic, Parsed};
 
 /// All that statements can change, but for the word.
 #[derive(Clone, Debug, Default)]
 pub struct Store {
-    pub variables: Vec<f64>,
+    variables: Vec<f64>,
     /// Once `srand` has been called, the latest random number's key.
     stream: Option<RandomKey>,
     pub has_stopped: bool,
@@ -23,10 +26,14 @@ impl Store {
     pub fn new(script: &Script) -> Self {
         Self { variables: script.variables.clone(), ..Self::default() }
     }
+
+    pub fn bytes(&self) -> u64 {
+        size_of_val(&self.variables[..]) as u64
+    }
 }
 
 pub struct Machine<'a> {
-    script: &'a Script,
+    system: &'a System,
     pub store: Store,
     seed: RandomKey,
     /// Of the place in the word that is being worked on.
@@ -47,9 +54,9 @@ fn offset(first: usize, dimensions: &[usize], subscripts: &[f64]) -> usize {
 }
 
 impl<'a> Machine<'a> {
-    pub fn new(script: &'a Script, store: Store, seed: RandomKey, job: Job<'a>) -> Self {
+    pub fn new(system: &'a System, store: Store, seed: RandomKey, job: Job<'a>) -> Self {
         Self {
-            script,
+            system,
             store,
             seed,
             key: seed,
@@ -67,9 +74,10 @@ impl<'a> Machine<'a> {
     }
 
     fn push(&mut self, ops: &[Op]) {
-        let Self { script, store, seed, key, formals, stack, .. } = self;
+        let Self { system, store, seed, key, formals, stack, .. } = self;
         stack.clear();
         expr::run(ops, stack, |op, arguments| match op {
+            Op::Global(index) => system.globals[index as usize],
             Op::Formal(index) => formals[index as usize],
             Op::Draw(distribution, draw) => {
                 store.stream = store.stream.map(|stream| stream.with(0));
@@ -79,11 +87,11 @@ impl<'a> Machine<'a> {
                     store.stream.unwrap_or(*key).with(draw.into()),
                 )
             }
-            Op::Host(index, _) => match &script.hosts[index as usize] {
-                Host::Place(first, dimensions) => {
+            Op::Host(index, _) => match &system.grammar.script.hosts[index as usize] {
+                Host::Variable { first, dimensions } => {
                     store.variables[offset(*first, dimensions, arguments)]
                 }
-                Host::Lookup(lookup) => lookup.0(arguments),
+                Host::Function(function) => function.0(arguments),
                 Host::Reseed => {
                     store.stream = Some(seed.with(arguments[0] as i64 as u64));
                     0.0
@@ -102,16 +110,47 @@ impl<'a> Machine<'a> {
         self.stack[0]
     }
 
+    /// Appends the parameters that the word stores for a rule's successor to `values`.
+    pub fn evaluate_successor(
+        &mut self,
+        rule: &Rule,
+        production: &Production,
+        values: &mut Vec<f64>,
+    ) -> Parsed<()> {
+        let counts = self.system.alphabet.stored();
+        let modules = rule.successor.iter().zip(production.successor());
+        let stored = modules.filter(|&(_, &symbol)| counts[symbol as usize] > 0);
+        for (output, argument) in stored.flat_map(|(module, _)| &module.arguments).enumerate() {
+            let value = self.evaluate(argument);
+            if !value.is_finite() {
+                return Err(production.bad_value(output, &[value]));
+            }
+            values.push(value);
+        }
+        Ok(())
+    }
+
+    /// Runs the script's blocks for an event of this step. [`Event::End`] belongs to one step only.
+    pub fn fire(&mut self, event: Event, step: u32) -> Result<(), Fault> {
+        let script = &self.system.grammar.script;
+        if event == Event::End && step != script.last_step {
+            return Ok(());
+        }
+        self.key = self.key.with(step.into()).with(event as u64);
+        let mut blocks = script.blocks.iter().filter(|(known, _)| *known == event);
+        blocks.try_for_each(|(_, block)| self.run(block))
+    }
+
     pub fn run(&mut self, statements: &[Statement]) -> Result<(), Fault> {
         for statement in statements {
             match statement {
-                Statement::Assign(place, value) => {
+                Statement::Assign { target, value } => {
                     let value = self.evaluate(value);
-                    self.assign(place, value);
+                    self.assign(target, value);
                 }
-                Statement::If(condition, branches) => {
+                Statement::If { condition, then, otherwise } => {
                     let holds = self.evaluate(condition) != 0.0;
-                    self.run(&branches[usize::from(!holds)])?;
+                    self.run(if holds { then } else { otherwise })?;
                 }
                 Statement::Loop { condition, body, tests_first } => {
                     let mut goes_on = !tests_first || self.evaluate(condition) != 0.0;
@@ -122,10 +161,12 @@ impl<'a> Machine<'a> {
                     }
                 }
                 Statement::Evaluate(expr) => _ = self.evaluate(expr),
-                Statement::Print(..) if self.store.printed > limits::PRINTED => {}
-                Statement::Print(pattern, arguments) => {
-                    let text =
-                        format(pattern, arguments.iter().map(|argument| self.evaluate(argument)));
+                Statement::Print { .. } if self.store.printed > limits::PRINTED => {}
+                Statement::Print { format, arguments } => {
+                    let text = printf::format(
+                        format,
+                        arguments.iter().map(|argument| self.evaluate(argument)),
+                    );
                     self.store.printed += text.len();
                     // If standard error is closed, there is nowhere left to say so.
                     _ = std::io::stderr().write_all(text.as_bytes());
@@ -135,12 +176,14 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    fn assign(&mut self, place: &Expr, value: f64) {
-        match place.ops.split_last() {
+    fn assign(&mut self, target: &Expr, value: f64) {
+        match target.ops.split_last() {
             Some((&Op::Formal(index), _)) => self.formals[index as usize] = value,
             Some((&Op::Host(index, _), subscripts)) => {
                 self.push(subscripts);
-                if let Host::Place(first, dimensions) = &self.script.hosts[index as usize] {
+                if let Host::Variable { first, dimensions } =
+                    &self.system.grammar.script.hosts[index as usize]
+                {
                     self.store.variables[offset(*first, dimensions, &self.stack)] = value;
                 }
             }

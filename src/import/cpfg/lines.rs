@@ -1,0 +1,33 @@
+//! Reads a view or an animation file as lines of `name: value`.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::includes::Includes;
+use super::preprocess;
+use crate::files::Sources;
+use crate::syntax::{Parsed, Span};
+
+/// A line `name: value`.
+pub struct Line {
+    pub name: String,
+    pub value: String,
+    pub span: Span,
+}
+
+pub fn read(path: &Path, sources: &mut Sources) -> Parsed<Vec<Line>> {
+    let text = sources.add(path)?;
+    let code = preprocess::run(&Includes::read(sources, text), &HashMap::new())?;
+    let mut at = 0;
+    let command = |line: &str| {
+        at += line.len();
+        let span = code.places.span(Span::new(
+            at - line.trim_start().len(),
+            at - line.len() + line.trim_end().len().max(line.len() - line.trim_start().len()),
+        ));
+        let (name, value) = line.split_once(':').unwrap_or((line, ""));
+        let name = name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+        (!name.is_empty()).then(|| Line { name, value: value.trim().to_owned(), span })
+    };
+    Ok(code.text.split_inclusive('\n').filter_map(command).collect())
+}

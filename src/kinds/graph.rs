@@ -1,0 +1,123 @@
+//! Relational growth grammars as a kind of growth.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use super::interpreted::Interpreted;
+use super::state::{BoundGrammar, Description, GraphState, Interpret, Next, Size, State, Step};
+use crate::expr::RandomKey;
+use crate::geometry::{Bounds, Geometry};
+use crate::graph::{self, Question, System};
+use crate::job::{Fault, Job, StepFault};
+use crate::turtle::{Settings, Turtle};
+
+pub struct BoundGraph {
+    system: Arc<System>,
+    turtle: Turtle,
+}
+
+impl BoundGraph {
+    pub fn new(system: System, settings: &Settings) -> Self {
+        Self { turtle: Turtle::new(system.alphabet(), settings), system: Arc::new(system) }
+    }
+}
+
+impl BoundGrammar for BoundGraph {
+    fn start(
+        self: Arc<Self>,
+        seed: RandomKey,
+        _: usize,
+        job: Job,
+    ) -> Result<Arc<dyn State>, Fault> {
+        Ok(Arc::new(Rewritten {
+            state: graph::State::start(&self.system, seed, job)?,
+            grammar: self,
+        }))
+    }
+
+    fn turtle(&self) -> &Turtle {
+        &self.turtle
+    }
+
+    fn is_random(&self) -> bool {
+        self.system.is_random()
+    }
+}
+
+struct Rewritten {
+    grammar: Arc<BoundGraph>,
+    state: graph::State,
+}
+
+impl State for Rewritten {
+    fn advance(&self, step: Step) -> Result<Next, StepFault> {
+        let next =
+            self.state.step(step.choices, step.job).map_err(|fault| fault.at(step.number))?;
+        Ok(next.map_or(Next::Final, |state| Next::Reached {
+            state: Arc::new(Self { grammar: self.grammar.clone(), state }),
+            step: step.number,
+        }))
+    }
+
+    fn interpret(&self, request: Interpret) -> Result<Interpreted<'_>, Fault> {
+        let BoundGraph { system, turtle } = &*self.grammar;
+        let drawn = self.state.drawn(request.job)?;
+        Ok(Interpreted::spelt(drawn.word, Some(drawn.origins), system.alphabet(), turtle))
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(&self.state.text())
+    }
+
+    fn size(&self) -> Size {
+        Size { count: self.state.nodes(), unit: "nodes", bytes: self.state.bytes() }
+    }
+
+    fn describe(&self, part: Option<usize>, _: String) -> Option<Description> {
+        let detail = self.state.node_text(part? as u32);
+        Some(Description { title: "Node".to_owned(), detail, ..Description::default() })
+    }
+
+    fn as_graph(&self) -> Option<&dyn GraphState> {
+        Some(self)
+    }
+}
+
+impl GraphState for Rewritten {
+    fn modules(&self) -> usize {
+        self.state.modules()
+    }
+
+    fn question(&self) -> Option<Question> {
+        self.state.question()
+    }
+
+    fn choices_made(&self) -> usize {
+        self.state.choices()
+    }
+
+    fn individual(&self, candidate: u32) -> Option<String> {
+        String::from_utf8(self.state.individual(candidate)?).ok()
+    }
+
+    fn annotate(
+        &self,
+        drawn: &Interpreted,
+        geometry: &mut Geometry,
+        job: Job,
+    ) -> Result<(), Fault> {
+        if let (Some(question), Some(nodes)) = (self.state.question(), &drawn.owners) {
+            let candidate_of = self.state.owners();
+            let mut extents = vec![Bounds::default(); question.candidates];
+            for (module, shape) in drawn.shapes() {
+                if let Some(candidate) = candidate_of[nodes[module] as usize] {
+                    let extent = &mut extents[candidate as usize];
+                    *extent = extent.union(Bounds::of_segments(&[geometry.stem(shape)])[1]);
+                }
+            }
+            geometry.candidates = extents;
+        }
+        geometry.readings = self.state.measures(job)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,139 @@
+//! L-systems as a kind of growth.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use super::interpreted::{Interpreted, MaybeOwned};
+use super::state::{BoundGrammar, Description, Interpret, Next, Size, State, Step, WordState};
+use crate::expr::RandomKey;
+use crate::job::{Fault, Job, Need, StepFault};
+use crate::lsystem::{self, Context, System};
+use crate::syntax::{Parsed, Span};
+use crate::turtle::{Settings, Turtle};
+use crate::word::{Alphabet, Lineage, Word};
+
+pub struct BoundLSystem {
+    system: System,
+    turtle: Turtle,
+    /// For each symbol, the size of the geometry that the turtle makes of it.
+    shape_bytes: Vec<u64>,
+}
+
+impl BoundLSystem {
+    pub fn new(system: System, settings: &Settings) -> Self {
+        let turtle = Turtle::new(system.alphabet(), settings);
+        Self { shape_bytes: turtle.shape_bytes(), system, turtle }
+    }
+
+    /// Calls `work` with a context whose queries this turtle answers.
+    fn with_context<T>(&self, seed: RandomKey, job: Job, work: impl FnOnce(Context) -> T) -> T {
+        let probe =
+            |word: &Word| self.turtle.queries(word, |imbalance| self.system.unbalanced(imbalance));
+        work(Context { seed, job, probe: &probe })
+    }
+}
+
+impl BoundGrammar for BoundLSystem {
+    fn start(
+        self: Arc<Self>,
+        seed: RandomKey,
+        traced: usize,
+        job: Job,
+    ) -> Result<Arc<dyn State>, Fault> {
+        let state = self.with_context(seed, job, |context| self.system.start(traced, context))?;
+        Ok(Arc::new(Derived { grammar: self, seed, state }))
+    }
+
+    fn turtle(&self) -> &Turtle {
+        &self.turtle
+    }
+
+    fn is_random(&self) -> bool {
+        self.system.is_random()
+    }
+
+    fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_> {
+        Box::new(self.system.forecast(&self.shape_bytes))
+    }
+}
+
+struct Derived {
+    grammar: Arc<BoundLSystem>,
+    seed: RandomKey,
+    state: lsystem::State,
+}
+
+impl State for Derived {
+    fn advance(&self, step: Step) -> Result<Next, StepFault> {
+        let Self { grammar, seed, state } = self;
+        if state.is_final {
+            return Ok(Next::Final);
+        }
+        let lineage = step.lineage(&state.lineage, state.word.len(), 1);
+        let job = Job { memory: step.job.memory.saturating_add(state.word.bytes()), ..step.job };
+        let derive = || {
+            grammar.with_context(*seed, job, |context| {
+                grammar.system.advance(state, lineage, step.last, step.pauses, context)
+            })
+        };
+        // Inside the pool, no thread has to be woken at each turn from serial to parallel work. A pool's
+        // only thread is left free, since the viewer draws on it too.
+        let enters_pool = step.last > step.number && rayon::current_num_threads() > 1;
+        let state = if enters_pool { rayon::scope(|_| derive()) } else { derive() }?;
+        let step = state.step;
+        Ok(Next::Reached {
+            state: Arc::new(Self { grammar: grammar.clone(), seed: *seed, state }),
+            step,
+        })
+    }
+
+    fn interpret(&self, request: Interpret) -> Result<Interpreted<'_>, Fault> {
+        let BoundLSystem { system, turtle, .. } = &*self.grammar;
+        let mut lineage = Lineage::new(self.state.word.len(), Span::default(), request.traced);
+        let word =
+            system.interpret(&self.state, request.step, self.seed, &mut lineage, request.job)?;
+        Ok(Interpreted {
+            word: word.map_or(MaybeOwned::Borrowed(&self.state.word), MaybeOwned::Owned),
+            alphabet: system.alphabet(),
+            turtle,
+            owners: lineage.into_origins(),
+            unbalanced: Box::new(|imbalance| system.unbalanced(imbalance)),
+        })
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.state.word.write(self.grammar.system.alphabet(), out)
+    }
+
+    fn size(&self) -> Size {
+        Size { count: self.state.word.len(), unit: "modules", bytes: self.state.bytes() }
+    }
+
+    fn describe(&self, part: Option<usize>, drawn: String) -> Option<Description> {
+        let derived =
+            part.map(|part| self.state.word.module_text(part, self.grammar.system.alphabet()));
+        let detail = match derived {
+            Some(derived) if derived != drawn => format!("{derived}, drawn with {drawn}"),
+            _ => drawn,
+        };
+        Some(Description { title: "Module".to_owned(), detail, ..Description::default() })
+    }
+
+    fn lineage(&self) -> Option<&Lineage> {
+        Some(&self.state.lineage)
+    }
+
+    fn as_word(&self) -> Option<&dyn WordState> {
+        Some(self)
+    }
+}
+
+impl WordState for Derived {
+    fn word(&self) -> (&Word, &Alphabet) {
+        (&self.state.word, self.grammar.system.alphabet())
+    }
+
+    fn check_brackets(&self) -> Parsed<()> {
+        self.grammar.system.check_brackets(&self.state.word)
+    }
+}

@@ -1,0 +1,167 @@
+//! Membrane (P) systems as a kind of growth.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use super::interpreted::Interpreted;
+use super::state::{
+    BoundGrammar, Description, Interpret, MembraneState, Nest, Next, Outcomes, Size, State, Step,
+    Tree,
+};
+use crate::expr::RandomKey;
+use crate::job::{Fault, Job, Need, StepFault};
+use crate::membrane::{self, Census, Configuration, Shading, System};
+use crate::syntax::Span;
+use crate::turtle::{Settings, Turtle};
+use crate::word::Lineage;
+
+/// About how many modules it takes to draw one membrane.
+const MODULES_PER_MEMBRANE: usize = 4;
+
+pub struct BoundMembranes {
+    system: Arc<System>,
+    drawing: membrane::Drawing,
+    turtle: Turtle,
+}
+
+impl BoundMembranes {
+    pub fn new(system: System, settings: &Settings) -> Self {
+        let drawing = membrane::Drawing::new(&system, settings);
+        Self { turtle: Turtle::new(&drawing.alphabet, settings), system: Arc::new(system), drawing }
+    }
+
+    fn state(
+        self: &Arc<Self>,
+        configuration: Configuration,
+        lineage: Lineage,
+        seed: RandomKey,
+    ) -> Arc<dyn State> {
+        Arc::new(Structure { grammar: self.clone(), seed, configuration, lineage })
+    }
+}
+
+impl BoundGrammar for BoundMembranes {
+    fn start(
+        self: Arc<Self>,
+        seed: RandomKey,
+        traced: usize,
+        _: Job,
+    ) -> Result<Arc<dyn State>, Fault> {
+        let configuration = Configuration::start(&self.system);
+        let traced = traced / MODULES_PER_MEMBRANE;
+        let lineage = Lineage::new(configuration.membranes(), Span::default(), traced);
+        Ok(self.state(configuration, lineage, seed))
+    }
+
+    fn turtle(&self) -> &Turtle {
+        &self.turtle
+    }
+
+    fn is_random(&self) -> bool {
+        self.system.is_random()
+    }
+
+    fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_> {
+        Box::new(self.system.forecast())
+    }
+
+    fn outcomes(self: Arc<Self>) -> Option<Result<Arc<dyn Outcomes>, Fault>> {
+        let census = Census::start(&self.system);
+        Some(census.map(|census| Arc::new(AllTrees { grammar: self, census }) as _))
+    }
+}
+
+struct AllTrees {
+    grammar: Arc<BoundMembranes>,
+    census: Census,
+}
+
+impl Outcomes for AllTrees {
+    fn step(&self, job: Job) -> Result<Option<Arc<dyn Outcomes>>, Fault> {
+        let next = self.census.step(job)?;
+        Ok(next.map(|census| Arc::new(Self { grammar: self.grammar.clone(), census }) as _))
+    }
+
+    fn trees(&self, job: Job) -> Result<Vec<Tree>, Fault> {
+        let tree = |(configuration, probability)| Tree {
+            state: self.grammar.state(configuration, Lineage::default(), RandomKey::default()),
+            probability,
+        };
+        Ok(self.census.trees(job)?.into_iter().map(tree).collect())
+    }
+}
+
+struct Structure {
+    grammar: Arc<BoundMembranes>,
+    seed: RandomKey,
+    configuration: Configuration,
+    lineage: Lineage,
+}
+
+impl State for Structure {
+    fn advance(&self, step: Step) -> Result<Next, StepFault> {
+        let membranes = self.configuration.membranes();
+        let mut lineage = step.lineage(&self.lineage, membranes, MODULES_PER_MEMBRANE);
+        let next =
+            self.configuration.step(self.seed.with(step.number.into()), &mut lineage, step.job);
+        Ok(next.map_err(|fault| fault.at(step.number))?.map_or(Next::Final, |next| Next::Reached {
+            state: self.grammar.state(next, lineage, self.seed),
+            step: step.number,
+        }))
+    }
+
+    fn interpret(&self, request: Interpret) -> Result<Interpreted<'_>, Fault> {
+        let BoundMembranes { drawing, turtle, .. } = &*self.grammar;
+        let shading = match request.count_colors {
+            Some((object, color)) => Shading::Count(object as u16, color),
+            None => Shading::Scene,
+        };
+        let word = drawing.word(&self.configuration, shading, request.job)?;
+        let owners = (request.traced > 0).then(|| drawing.owners(&self.configuration, shading));
+        Ok(Interpreted::spelt(word, owners, &drawing.alphabet, turtle))
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.configuration.write(out)
+    }
+
+    fn size(&self) -> Size {
+        let bytes = self.configuration.bytes() + self.lineage.bytes();
+        Size { count: self.configuration.membranes(), unit: "membranes", bytes }
+    }
+
+    fn describe(&self, part: Option<usize>, _: String) -> Option<Description> {
+        let (depth, label, contents) = self.configuration.describe(part?);
+        let name =
+            if label.is_empty() { "Membrane".to_owned() } else { format!("Membrane '{label}") };
+        let place = if depth == 0 { ", the skin".to_owned() } else { format!(" at depth {depth}") };
+        let detail = if contents.is_empty() { "(empty)".to_owned() } else { contents };
+        Some(Description { title: name + &place, detail, ..Description::default() })
+    }
+
+    fn lineage(&self) -> Option<&Lineage> {
+        Some(&self.lineage)
+    }
+
+    fn as_membranes(&self) -> Option<&dyn MembraneState> {
+        Some(self)
+    }
+}
+
+impl MembraneState for Structure {
+    fn modules(&self) -> usize {
+        self.grammar.drawing.modules(&self.configuration)
+    }
+
+    fn greatest_count(&self, object: usize) -> u64 {
+        self.configuration.counts(object as u16).max().unwrap_or(0)
+    }
+
+    fn nesting(&self, segment: usize, limit: usize) -> Vec<Nest> {
+        let nest = |segment: usize| {
+            let (depth, label, contents) = self.configuration.describe(segment);
+            Nest { depth, label: label.to_owned(), contents, segment }
+        };
+        self.configuration.part_around(segment, limit).map(nest).collect()
+    }
+}

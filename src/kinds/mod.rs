@@ -1,0 +1,17 @@
+//! The three kinds of growth behind one interface.
+//!
+//! [`Rules`] are a scene's grammar, of any kind. Binding them to parameter values gives a
+//! [`BoundGrammar`], which starts a [`State`]. A state takes steps, and gives the turtle a word.
+
+mod graph;
+mod interpreted;
+mod lsystem;
+mod membranes;
+mod rules;
+mod state;
+
+pub use interpreted::{Interpreted, MaybeOwned, Spot};
+pub use rules::Rules;
+pub use state::{
+    BoundGrammar, Description, Interpret, Nest, Next, Outcomes, Size, State, Step, Tree,
+};

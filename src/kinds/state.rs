@@ -1,0 +1,208 @@
+//! The traits that every kind of growth implements, and the capabilities that only some have.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use super::interpreted::Interpreted;
+use crate::expr::RandomKey;
+use crate::geometry::Geometry;
+use crate::graph::{Choice, Question};
+use crate::job::{Fault, Job, Need, StepFault};
+use crate::syntax::{Parsed, Span};
+use crate::turtle::Turtle;
+use crate::word::{Alphabet, Lineage, Word};
+
+/// A scene's rules, compiled for one set of parameter values.
+pub trait BoundGrammar: Send + Sync {
+    /// Returns the state at step 0. It and the states after it record their lineage for as long as they
+    /// have at most `traced` modules.
+    fn start(
+        self: Arc<Self>,
+        seed: RandomKey,
+        traced: usize,
+        job: Job,
+    ) -> Result<Arc<dyn State>, Fault>;
+
+    fn turtle(&self) -> &Turtle;
+
+    /// Whether the seed can change anything.
+    fn is_random(&self) -> bool;
+
+    /// The memory that each step from 0 on needs, for as many steps as that can be foreseen.
+    fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_> {
+        Box::new(std::iter::empty())
+    }
+
+    /// Every possible state at step 0, if this kind of growth can list its random outcomes.
+    fn outcomes(self: Arc<Self>) -> Option<Result<Arc<dyn Outcomes>, Fault>> {
+        None
+    }
+}
+
+/// The derivation state of one tree: a word, a membrane configuration or a graph. It never changes.
+pub trait State: Send + Sync {
+    /// Takes one step, or several if this kind has a quicker way to do so.
+    fn advance(&self, step: Step) -> Result<Next, StepFault>;
+
+    /// Returns the word that the turtle draws.
+    fn interpret(&self, request: Interpret) -> Result<Interpreted<'_>, Fault>;
+
+    /// Writes it on one line, in scene notation.
+    fn write(&self, out: &mut dyn Write) -> io::Result<()>;
+
+    fn size(&self) -> Size;
+
+    /// Describes a clicked part: a module, a membrane or a node. `drawn` is the text of the module that
+    /// drew the shape, and `part` is `None` if the state is too large to trace that module back.
+    fn describe(&self, part: Option<usize>, drawn: String) -> Option<Description>;
+
+    /// Where its parts come from. `None` if this kind of growth never records that.
+    fn lineage(&self) -> Option<&Lineage> {
+        None
+    }
+
+    fn as_word(&self) -> Option<&dyn WordState> {
+        None
+    }
+
+    fn as_membranes(&self) -> Option<&dyn MembraneState> {
+        None
+    }
+
+    fn as_graph(&self) -> Option<&dyn GraphState> {
+        None
+    }
+}
+
+/// What only the state of an L-system can do.
+pub trait WordState {
+    /// The derived word, before interpretation.
+    fn word(&self) -> (&Word, &Alphabet);
+
+    /// Checks that its brackets pair up. Only the steps that a caller asks for are checked.
+    fn check_brackets(&self) -> Parsed<()>;
+}
+
+/// What only the state of a membrane system can do.
+pub trait MembraneState {
+    /// The length of the word that draws it.
+    fn modules(&self) -> usize;
+
+    /// The greatest count of an object in any one membrane.
+    fn greatest_count(&self, object: usize) -> u64;
+
+    /// Lists, depth first, the largest subtree around a segment that has at most `limit` membranes.
+    fn nesting(&self, segment: usize, limit: usize) -> Vec<Nest>;
+}
+
+/// What only the state of a graph grammar can do.
+pub trait GraphState {
+    /// The length of the word that its nodes spell.
+    fn modules(&self) -> usize;
+
+    /// The choice that its schedule is waiting for, if any.
+    fn question(&self) -> Option<Question>;
+
+    fn choices_made(&self) -> usize;
+
+    /// One of the question's candidates, written as an axiom.
+    fn individual(&self, candidate: u32) -> Option<String>;
+
+    /// Adds the scene's measures, and the bounds of the question's candidates, to its geometry.
+    fn annotate(&self, drawn: &Interpreted, geometry: &mut Geometry, job: Job)
+    -> Result<(), Fault>;
+}
+
+/// Every distinct tree that a random grammar can have grown into at one step.
+pub trait Outcomes: Send + Sync {
+    /// Returns the outcomes one step on, or `None` if they will never change again.
+    fn step(&self, job: Job) -> Result<Option<Arc<dyn Outcomes>>, Fault>;
+
+    /// Returns the trees, the most probable first.
+    fn trees(&self, job: Job) -> Result<Vec<Tree>, Fault>;
+}
+
+/// One tree of a forest.
+#[derive(Clone)]
+pub struct Tree {
+    pub state: Arc<dyn State>,
+    /// Exact in a forest of every outcome. Among random specimens, each has an equal share.
+    pub probability: f64,
+}
+
+/// The context of a derivation step. Each kind of growth reads the fields that concern it.
+#[derive(Clone, Copy)]
+pub struct Step<'a> {
+    /// The number of the step to take.
+    pub number: u32,
+    /// The last step that may be taken in the same call.
+    pub last: u32,
+    /// Given a step and the number of parts there, whether the caller wants that state before any later one.
+    pub pauses: &'a (dyn Fn(u32, usize) -> bool + Sync),
+    /// If the state has no lineage, one is started from it, for up to this many modules.
+    pub traced: usize,
+    /// The answers to a graph schedule's questions, in order.
+    pub choices: &'a [Choice],
+    pub job: Job<'a>,
+}
+
+impl Step<'_> {
+    /// Returns the lineage for this step to update. The state has `parts`, each drawn with about
+    /// `modules_per_part` modules.
+    pub fn lineage(&self, own: &Lineage, parts: usize, modules_per_part: usize) -> Lineage {
+        if own.heirs().is_some() {
+            return own.continued(self.number);
+        }
+        Lineage::new(parts, Span::default(), self.traced / modules_per_part).continued(self.number)
+    }
+}
+
+/// What a call of [`State::advance`] gives.
+pub enum Next {
+    /// The state at a later step.
+    Reached { state: Arc<dyn State>, step: u32 },
+    /// The state is the same at every later step.
+    Final,
+}
+
+/// How to interpret a state.
+#[derive(Clone, Copy)]
+pub struct Interpret<'a> {
+    pub step: u32,
+    /// If not 0, the part that each module draws is recorded, for words of up to this many modules.
+    pub traced: usize,
+    /// Colours each membrane by its count of this object, which the function turns into a palette index.
+    pub count_colors: Option<(usize, &'a (dyn Fn(u64) -> i16 + Sync))>,
+    pub job: Job<'a>,
+}
+
+/// How large a state is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    /// The number of its parts.
+    pub count: usize,
+    /// What its parts are called, in the plural.
+    pub unit: &'static str,
+    pub bytes: u64,
+}
+
+/// What the viewer says of a shape that was clicked.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Description {
+    pub title: String,
+    pub detail: String,
+    /// The step at which the part appeared.
+    pub birth: Option<u32>,
+    /// The rule that wrote it.
+    pub maker: Option<Span>,
+}
+
+/// One membrane in a diagram of nested membranes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Nest {
+    pub depth: u32,
+    pub label: String,
+    pub contents: String,
+    /// The segment that draws it.
+    pub segment: usize,
+}

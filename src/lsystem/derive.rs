@@ -1,0 +1,242 @@
+//! The driver: starts a word, takes derivation steps, and interprets the result for the turtle.
+//!
+//! A step runs the script's `StartEach` blocks, applies productions and decomposition by the system's
+//! [`Strategy`], runs the `EndEach` blocks, and answers queries.
+//!
+//! Three shortcuts apply when no lineage is recorded. A word that nothing else holds grows in place.
+//! A pass that changes no symbol hands its plan to the next. And a D0L-system takes its last steps at
+//! once, by composed productions. So asking for many steps in one call is quicker than one at a time.
+
+use std::sync::Arc;
+
+use super::grammar::Phase;
+use super::grammar::script::Event;
+use super::in_order::{Machine, Pass, Store};
+use super::rewrite::{ComposedProductions, PlanCache};
+use super::system::{Strategy, System};
+use crate::expr::RandomKey;
+use crate::job::{Fault, Job, StepFault};
+use crate::word::{Lineage, Word};
+
+/// The turtle's position, heading, left and up at one query.
+type Answer = [[f32; 3]; 4];
+
+/// What a derivation needs from outside the L-system.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub seed: RandomKey,
+    /// Its memory is for all that a step holds, the old word included.
+    pub job: Job<'a>,
+    /// Runs the turtle over an interpreted word, and returns its state at each query mark.
+    pub probe: &'a dyn Fn(&Word) -> Result<Vec<Answer>, Fault>,
+}
+
+/// An L-system at one step.
+pub struct State {
+    pub step: u32,
+    pub word: Arc<Word>,
+    pub lineage: Lineage,
+    /// Whether every later step has the same word.
+    pub is_final: bool,
+    store: Store,
+}
+
+impl State {
+    pub fn bytes(&self) -> u64 {
+        self.word.bytes() + self.lineage.bytes() + self.store.bytes()
+    }
+
+    /// Replaces the word if there is a new one, and returns whether there was.
+    fn replace(&mut self, word: Option<Word>) -> bool {
+        word.map(|word| self.word = Arc::new(word)).is_some()
+    }
+}
+
+impl System {
+    /// Returns the state at step 0. Lineage is recorded while the word has at most `traced` modules.
+    pub fn start(&self, traced: usize, context: Context) -> Result<State, Fault> {
+        let Context { seed, job, .. } = context;
+        let store = Store::new(&self.grammar.script);
+        job.reserve(store.bytes())?;
+        let mut machine = Machine::new(self, store, seed, job);
+        let mut values = Vec::new();
+        machine.fire(Event::Start, 0)?;
+        machine.evaluate_successor(&self.grammar.axiom, &self.axiom, &mut values)?;
+        machine.fire(Event::End, 0)?;
+
+        let word = Word::new(self.axiom.successor().to_vec(), values, &self.alphabet, self.grain);
+        let mut state = State {
+            step: 0,
+            lineage: Lineage::new(word.len(), self.axiom.span, traced),
+            word: Arc::new(word),
+            is_final: machine.store.has_stopped,
+            store: machine.store,
+        };
+        if !self.grammar.conventions.keeps_axiom {
+            self.decompose(&mut state, context)?;
+        }
+        self.answer_queries(&mut state, context)?;
+        Ok(state)
+    }
+
+    /// Derives from `from` toward step `last`. It takes at least one step, and stops early if the word is
+    /// final or if `pauses` says so, given the step and the length. `lineage` is ready for the first step.
+    pub fn advance(
+        &self,
+        from: &State,
+        lineage: Lineage,
+        last: u32,
+        pauses: &dyn Fn(u32, usize) -> bool,
+        context: Context,
+    ) -> Result<State, StepFault> {
+        let mut state =
+            State { word: from.word.clone(), lineage, store: from.store.clone(), ..*from };
+        let composed = (self.is_d0l() && state.lineage.heirs().is_none())
+            .then(|| ComposedProductions::new(&self.main().productions, last - from.step));
+        let mut cache = PlanCache::default();
+        loop {
+            state.step += 1;
+            let step = state.step;
+            // The caller still holds the first word.
+            let held = if Arc::ptr_eq(&state.word, &from.word) { 0 } else { from.word.bytes() };
+            let job = context.job.reserve(held).map_err(|fault| fault.at(step))?;
+
+            // If the last word does not fit, single steps find the last one that does.
+            if let Some(composed) = &composed
+                && composed.steps > 1
+                && composed.steps == last + 1 - step
+                && let Ok(job) = job.reserve(state.word.bytes())
+                && let Ok(word) = composed.apply(&state.word, job)
+            {
+                return Ok(State { step: last, word: Arc::new(word), ..state });
+            }
+            self.step(&mut state, &mut cache, Context { job, ..context })
+                .map_err(|fault| fault.at(step))?;
+            job.progress.reach(step);
+            if step == last || state.is_final || pauses(step, state.word.len()) {
+                return Ok(state);
+            }
+            state.lineage = state.lineage.continued(step + 1);
+        }
+    }
+
+    /// Whether a step does nothing but replace each symbol by the same symbols every time.
+    fn is_d0l(&self) -> bool {
+        self.growth == Strategy::Parallel
+            && self.is_pure()
+            && self.main().productions.is_d0l()
+            && self.main().decomposition.is_empty()
+    }
+
+    /// Turns the word of the step before into that of `state.step`.
+    fn step(
+        &self,
+        state: &mut State,
+        cache: &mut PlanCache,
+        context: Context,
+    ) -> Result<(), Fault> {
+        let Context { seed, job, .. } = context;
+        let key = Phase::Production.key(seed, state.step);
+        let job = job.reserve(state.word.bytes())?;
+        let mut machine = Machine::new(self, std::mem::take(&mut state.store), seed, job);
+        machine.fire(Event::StartEach, state.step)?;
+
+        let is_changed = match self.growth {
+            Strategy::InOrder => {
+                let word =
+                    Pass::new(self, &mut machine, &state.word).grow(key, &mut state.lineage)?;
+                state.replace(Some(word))
+            }
+            Strategy::Parallel => {
+                let table = &self.main().productions;
+                let is_rewritten = match Arc::get_mut(&mut state.word) {
+                    Some(word) if state.lineage.heirs().is_none() => {
+                        table.rewrite_in_place(word, key, cache, job)?
+                    }
+                    _ => {
+                        let word =
+                            table.rewrite_traced(&state.word, key, &mut state.lineage, job)?;
+                        state.replace(word)
+                    }
+                };
+                let is_decomposed = self.decompose(state, context)?;
+                if is_decomposed || self.queries.is_some() {
+                    *cache = PlanCache::default();
+                }
+                is_rewritten || is_decomposed
+            }
+        };
+
+        machine.fire(Event::EndEach, state.step)?;
+        machine.fire(Event::End, state.step)?;
+        state.store = machine.store;
+        self.answer_queries(state, context)?;
+        state.is_final = state.store.has_stopped || (!is_changed && self.has_fixed_points());
+        Ok(())
+    }
+
+    /// Applies the decomposition rules in parallel passes, and returns whether any applied.
+    fn decompose(&self, state: &mut State, context: Context) -> Result<bool, Fault> {
+        let word = self.main().decomposition.expand(
+            &state.word,
+            self.main().decomposition_depth,
+            Phase::Decomposition.key(context.seed, state.step),
+            &mut state.lineage,
+            context.job.reserve(state.word.bytes())?,
+        )?;
+        Ok(state.replace(word))
+    }
+
+    /// Returns the word for the turtle at `step`, or `None` if that is the derived word itself. The
+    /// step may be later than that of a final state. The job's memory is for the new word alone.
+    pub fn interpret(
+        &self,
+        state: &State,
+        step: u32,
+        seed: RandomKey,
+        lineage: &mut Lineage,
+        job: Job,
+    ) -> Result<Option<Word>, Fault> {
+        let key = Phase::Interpretation.key(seed, step);
+        let word = match self.drawing {
+            Strategy::Parallel => {
+                let depth = self.main().interpretation_depth;
+                self.main().interpretation.expand(&state.word, depth, key, lineage, job)?
+            }
+            Strategy::InOrder => {
+                let mut machine = Machine::new(self, state.store.clone(), seed, job);
+                Some(Pass::new(self, &mut machine, &state.word).interpret(key, lineage)?)
+            }
+        };
+        let job = job.reserve(word.as_ref().map_or(0, Word::bytes))?;
+        let interpreted = word.as_ref().unwrap_or(&state.word);
+        Ok(self.joining.rewrite_traced(interpreted, key, lineage, job)?.or(word))
+    }
+
+    /// Overwrites the parameters of each query module with the turtle's state there.
+    fn answer_queries(&self, state: &mut State, context: Context) -> Result<(), Fault> {
+        if self.queries.is_none() {
+            return Ok(());
+        }
+        let key = Phase::Interpretation.key(context.seed, state.step);
+        let job = context.job.reserve(state.bytes())?;
+        let mut machine = Machine::new(self, std::mem::take(&mut state.store), context.seed, job);
+        let (marked, queries) = Pass::new(self, &mut machine, &state.word).mark_queries(key)?;
+        state.store = machine.store;
+        let joined = self.joining.rewrite(&marked, key, job.reserve(marked.bytes())?)?;
+        let answers = (context.probe)(&joined.unwrap_or(marked))?;
+
+        if Arc::get_mut(&mut state.word).is_none() {
+            state.word = Arc::new(state.word.copy(job)?);
+        }
+        let word = Arc::get_mut(&mut state.word).expect("nothing else holds a fresh copy");
+        for (at, answer) in queries.into_iter().zip(answers) {
+            let symbol = word.symbols()[at.module];
+            let count = self.alphabet.stored()[symbol as usize].into();
+            let parameters = &mut word.values_mut()[at.value..][..count];
+            let vector = answer[self.query_index(symbol).unwrap_or(0)];
+            parameters.iter_mut().zip(vector).for_each(|(slot, value)| *slot = value.into());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,99 @@
+//! The imperative part of a grammar: variables, and statements that change them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::expr::Expr;
+
+#[derive(Clone, Debug)]
+pub enum Statement {
+    /// The last operation of `target` names a formal parameter, a variable or an array element.
+    Assign {
+        target: Expr,
+        value: Expr,
+    },
+    If {
+        condition: Expr,
+        then: Vec<Statement>,
+        otherwise: Vec<Statement>,
+    },
+    /// A `while` loop if it `tests_first`, or else a `do … while` loop.
+    Loop {
+        condition: Expr,
+        body: Vec<Statement>,
+        tests_first: bool,
+    },
+    Evaluate(Expr),
+    /// C's `printf`, to standard error.
+    Print {
+        format: String,
+        arguments: Vec<Expr>,
+    },
+}
+
+impl Statement {
+    /// Calls `visit` on every expression of this statement and of those nested in it.
+    pub fn for_each_expr(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
+        let (exprs, blocks): (Vec<&mut Expr>, Vec<&mut Vec<Self>>) = match self {
+            Self::Assign { target, value } => (vec![target, value], vec![]),
+            Self::If { condition, then, otherwise } => (vec![condition], vec![then, otherwise]),
+            Self::Loop { condition, body, .. } => (vec![condition], vec![body]),
+            Self::Evaluate(expr) => (vec![expr], vec![]),
+            Self::Print { arguments, .. } => (arguments.iter_mut().collect(), vec![]),
+        };
+        exprs.into_iter().for_each(&mut *visit);
+        blocks.into_iter().flatten().for_each(|statement| statement.for_each_expr(visit));
+    }
+}
+
+/// A function of numbers that an importer supplies, such as a curve read from a file.
+#[derive(Clone)]
+pub struct HostFunction(pub Arc<Formula>);
+
+pub type Formula = dyn Fn(&[f64]) -> f64 + Send + Sync;
+
+impl fmt::Debug for HostFunction {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("HostFunction")
+    }
+}
+
+/// What an [`Op::Host`](crate::expr::Op::Host) in an expression stands for.
+#[derive(Clone, Debug)]
+pub enum Host {
+    /// An array, or with no dimensions a single variable. It starts at `first` in [`Script::variables`].
+    Variable {
+        first: usize,
+        dimensions: Vec<usize>,
+    },
+    Function(HostFunction),
+    /// `srand`: from here on, random numbers form one stream from the given seed.
+    Reseed,
+    /// `stop`: growth ends with this step.
+    Stop,
+}
+
+/// When a block of statements runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event {
+    /// Before the axiom is evaluated.
+    Start,
+    /// Before each step.
+    StartEach,
+    /// After each step.
+    EndEach,
+    /// After [`Script::last_step`].
+    End,
+}
+
+/// The variables of a grammar, and the statements that are not part of a rule. A scene has none.
+#[derive(Clone, Debug, Default)]
+pub struct Script {
+    pub hosts: Vec<Host>,
+    /// The initial value of every variable and array element.
+    pub variables: Vec<f64>,
+    pub blocks: Vec<(Event, Vec<Statement>)>,
+    pub last_step: u32,
+    /// Whether any statement or expression draws a random number.
+    pub is_random: bool,
+}

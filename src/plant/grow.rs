@@ -1,0 +1,74 @@
+//! Growing straight to one step, keeping none on the way, and drawing it.
+
+use std::sync::Arc;
+
+use super::growth::{Growth, Purpose};
+use super::transition::Transition;
+use super::trees::Plant;
+use crate::buffer::Recycling;
+use crate::error::Result;
+use crate::geometry::{Bounds, Geometry};
+use crate::job::Progress;
+use crate::scene::{Options, Scene};
+
+impl Scene {
+    /// Derives the plant, on rayon's current thread pool.
+    pub fn grow(&self, options: &Options) -> Result<Plant> {
+        self.grow_with(options, &Progress::new())
+    }
+
+    /// As [`grow`](Self::grow), while another thread follows or cancels it through `progress`.
+    pub fn grow_with(&self, options: &Options, progress: &Progress) -> Result<Plant> {
+        Growth::new(self, options)?.grow(Purpose::Word, progress)
+    }
+}
+
+impl Growth {
+    /// Returns the plant at the step that was asked for.
+    pub fn grow(self: &Arc<Self>, purpose: Purpose, progress: &Progress) -> Result<Plant> {
+        self.check_forecast(self.step, purpose)?;
+        progress.begin("growing", self.step);
+        let _recycling = Recycling::start();
+        Plant::start(self, self.job(progress))?.grow_until(self.step, progress)
+    }
+}
+
+impl Plant {
+    /// Returns the plant one step later. A graph scene that is waiting for a choice stays as it is.
+    pub fn next(&self) -> Result<Self> {
+        self.next_with(&Progress::new())
+    }
+
+    /// As [`next`](Self::next), while another thread may cancel it through `progress`.
+    pub fn next_with(&self, progress: &Progress) -> Result<Self> {
+        let step = self.step() + 1;
+        progress.begin("growing", step);
+        self.growth.check_limit(step)?;
+        self.clone().grow_until(step, progress)
+    }
+
+    fn grow_until(mut self, step: u32, progress: &Progress) -> Result<Self> {
+        while self.step() < step && !self.waits(&self.growth.options.choices) {
+            let next = self.advance(self.toward(step, self.growth.job(progress)));
+            self = next.map_err(|failure| self.growth.derivation_error(failure))?;
+        }
+        self.checked()
+    }
+
+    /// Runs the turtle. For a [time](crate::Options::time) between two steps, it takes the next step too.
+    pub fn geometry(&self) -> Result<Geometry> {
+        self.geometry_with(&Progress::new())
+    }
+
+    /// As [`geometry`](Self::geometry), while another thread may cancel it through `progress`.
+    pub fn geometry_with(&self, progress: &Progress) -> Result<Geometry> {
+        let Growth { presentation, options, .. } = &*self.growth;
+        let job = self.growth.job(progress);
+        if options.fraction > 0.0
+            && let Some(transition) = Transition::new(self, &presentation.coloring, job)?
+        {
+            return transition.draw(options.fraction, presentation, Bounds::default(), job);
+        }
+        self.draw(presentation, Bounds::default(), job).map_err(|fault| self.drawing_error(fault))
+    }
+}

@@ -1,0 +1,215 @@
+//! A scene bound to options, and the errors that growing it can give.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::expr::RandomKey;
+use crate::job::{Fault, Job, Progress, StepFault};
+use crate::kinds::{BoundGrammar, Rules};
+use crate::limits;
+use crate::scene::{Coloring, Forest, MemorySize, Options, Presentation, Scene};
+use crate::syntax::{Diagnostic, Key, Parsed};
+
+/// The most bytes that recording the lineage of one module takes during a step.
+const LINEAGE_BYTES: u64 = 80;
+
+/// What a step is wanted for, which decides how much memory it needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Word,
+    Geometry,
+}
+
+/// Everything that decides a plant, and the step that was asked for.
+pub struct Growth {
+    pub scene: Scene,
+    pub options: Options,
+    pub grammar: Arc<dyn BoundGrammar>,
+    pub forest: Forest,
+    pub presentation: Presentation,
+    /// Equal for two growths whose plants are the same at every step, given the same choices.
+    pub fingerprint: u64,
+    /// The scene's own last step.
+    pub steps: u32,
+    /// The step that was asked for.
+    pub step: u32,
+    /// Every step records its lineage while the plant has at most this many modules. Only colouring
+    /// by age needs that; otherwise this is 0, and lineage is worked out when it is wanted.
+    pub traced: usize,
+    pub seed: u64,
+}
+
+impl Growth {
+    pub fn new(scene: &Scene, options: &Options) -> Result<Arc<Self>> {
+        Self::bind(scene, options).map(Arc::new).map_err(|diagnostic| scene.error(diagnostic))
+    }
+
+    fn bind(scene: &Scene, options: &Options) -> Parsed<Self> {
+        let values = scene.globals().resolve(options)?;
+        let grammar = values.bind(scene.rules(), scene.library())?;
+        if !options.choices.is_empty() && !matches!(scene.rules(), Rules::Graph(_)) {
+            return Err(Diagnostic::error(None, "this scene has nothing to select")
+                .hint("only a graph scene with `select` in its schedule takes choices")
+                .command_hint("--select answers the `select` in the schedule of a graph scene"));
+        }
+        let steps = values.setting(Key::Steps) as u32 + options.choices.len() as u32;
+        let step = options.step.unwrap_or(steps);
+        check_step(step)?;
+        let forest = scene.forest(options).checked()?;
+        let seed = options.seed.unwrap_or(values.setting(Key::Seed) as u64);
+        let presentation = scene.presentation().with(options, scene.rules())?;
+        let has_ages = presentation.coloring == Coloring::Age;
+        if has_ages && forest == Forest::All && grammar.is_random() {
+            return Err(needs_specimens(
+                "a forest of every tree has no ages, since a tree can be reached in several ways",
+            ));
+        }
+        let mut hasher = DefaultHasher::new();
+        (scene.fingerprint(), forest, seed, options.max_memory).hash(&mut hasher);
+        values.fingerprint().for_each(|bits| bits.hash(&mut hasher));
+        Ok(Self {
+            scene: scene.clone(),
+            options: options.clone(),
+            traced: if has_ages { (options.max_memory / LINEAGE_BYTES) as usize } else { 0 },
+            fingerprint: hasher.finish(),
+            grammar,
+            forest,
+            presentation,
+            steps,
+            step,
+            seed,
+        })
+    }
+
+    /// The time that was asked for, which may lie between two steps.
+    pub fn time(&self) -> f64 {
+        f64::from(self.step) + self.options.fraction
+    }
+
+    /// Whether the forest is the list of every outcome of a random grammar.
+    pub fn lists_outcomes(&self) -> bool {
+        self.forest == Forest::All && self.grammar.is_random()
+    }
+
+    /// The seed of one tree of the forest.
+    pub fn seed_of(&self, tree: usize) -> u64 {
+        self.seed.wrapping_add(tree as u64)
+    }
+
+    pub fn key_of(&self, tree: usize) -> RandomKey {
+        RandomKey::new(self.seed_of(tree))
+    }
+
+    /// The most modules whose lineage is worked out, for growth between steps or for a click.
+    pub fn lineage_limit(&self) -> usize {
+        let affordable = self.options.max_memory / (8 * LINEAGE_BYTES);
+        self.traced.max(affordable.min(limits::TRACED as u64) as usize)
+    }
+
+    /// A job that may use all of the memory limit.
+    pub fn job<'a>(&self, progress: &'a Progress) -> Job<'a> {
+        Job { memory: self.options.max_memory, progress }
+    }
+
+    /// Refuses a step beyond the last that any plant may reach.
+    pub fn check_limit(&self, step: u32) -> Result<()> {
+        check_step(step).map_err(|error| self.scene.error(error))
+    }
+
+    /// Refuses a step that the forecast shows will not fit, before any work is done.
+    pub fn check_forecast(&self, target: u32, purpose: Purpose) -> Result<()> {
+        self.check_limit(target)?;
+        // Listing outcomes has a limit of its own, which is met first and gives better advice.
+        if self.lists_outcomes() {
+            return Ok(());
+        }
+        let trees = if let Forest::Specimens(trees) = self.forest { trees.into() } else { 1 };
+        let memory = self.options.max_memory;
+        // The last step that fits, and whether that is certain.
+        let mut last_fit = None;
+        for (step, need) in (0..=target).zip(self.grammar.forecast()) {
+            let growing = need.growing.saturating_mul(trees);
+            let drawing = need.drawing.saturating_mul(trees);
+            let needed = if purpose == Purpose::Geometry { growing.max(drawing) } else { growing };
+            if needed <= memory {
+                last_fit = Some((step, need.is_exact && self.forest == Forest::Single));
+            } else if step == target || growing > memory {
+                return Err(self.too_large(target, |Terms { step: flag, limit }| {
+                    let fits = match last_fit {
+                        Some((last, true)) => {
+                            format!("step {last} is the last that fits: use {flag} {last}, or")
+                        }
+                        Some((last, false)) => {
+                            format!("no step after {last} can fit: use an earlier {flag}, or")
+                        }
+                        None => "no step fits:".to_owned(),
+                    };
+                    format!(
+                        "{fits} raise {limit} (step {step} needs at least {})",
+                        MemorySize(needed)
+                    )
+                }));
+            }
+        }
+        Ok(())
+    }
+
+    /// The error for a fault in deriving a step.
+    pub fn derivation_error(&self, StepFault { fault, step }: StepFault) -> Error {
+        self.error(fault, step, |Terms { step: flag, limit }| match step.checked_sub(1) {
+            Some(last) => format!("step {last} is the last that can be derived: use an earlier {flag}, or raise {limit}"),
+            None => format!("raise {limit}"),
+        })
+    }
+
+    /// The error for a fault in making the geometry of a step.
+    pub fn drawing_error(&self, fault: Fault, step: u32) -> Error {
+        self.error(fault, step, |Terms { step: flag, limit }| {
+            format!(
+                "the plant fits, but not with its geometry: use an earlier {flag}, or raise {limit}"
+            )
+        })
+    }
+
+    fn error(&self, fault: Fault, step: u32, memory_hint: impl Fn(Terms) -> String) -> Error {
+        match fault {
+            Fault::Scene(diagnostic) => self.scene.error(Diagnostic {
+                message: format!("{} at step {step}", diagnostic.message),
+                span: diagnostic.span.or(Some(self.scene.axiom())),
+                ..diagnostic
+            }),
+            Fault::Memory => self.too_large(step, memory_hint),
+            Fault::Cancelled => Error::new("growth was cancelled", "ask for it again")
+                .with_kind(ErrorKind::Cancelled),
+        }
+    }
+
+    fn too_large(&self, step: u32, hint: impl Fn(Terms) -> String) -> Error {
+        let setting = self.scene.globals().span_of(Key::Steps).filter(|_| self.step == self.steps);
+        let limit = MemorySize(self.options.max_memory);
+        let message = format!("step {step} does not fit in {limit} of memory");
+        let error = Diagnostic::error(setting.unwrap_or(self.scene.axiom()), message)
+            .hint(hint(Terms { step: "step", limit: "the memory limit" }))
+            .command_hint(hint(Terms { step: "--step", limit: "--max-memory" }));
+        self.scene.error(error).with_kind(ErrorKind::Memory)
+    }
+}
+
+/// What a hint calls the step and the memory limit: words for any caller, or flags on the command line.
+struct Terms {
+    step: &'static str,
+    limit: &'static str,
+}
+
+fn check_step(step: u32) -> Parsed<()> {
+    let error = || Diagnostic::error(None, format!("growth stops at step {}", limits::STEPS));
+    if step > limits::STEPS { Err(error().hint_earlier_step()) } else { Ok(()) }
+}
+
+/// The error for something that a forest of random specimens can do, and one of every tree cannot.
+pub fn needs_specimens(message: &str) -> Diagnostic {
+    Diagnostic::error(None, message)
+        .hint("ask for a number of random specimens")
+        .command_hint("ask for N random specimens with --forest N")
+}

@@ -1,0 +1,20 @@
+//! Growing a scene, and turning what grows into geometry.
+//!
+//! A [`Growth`] is a scene bound to options. A [`Plant`] is what it has grown into at one step: one tree
+//! or a forest. A [`Timeline`] caches plants, and gives a [`Snapshot`] at any time, between steps too.
+
+mod describe;
+mod draw;
+mod grow;
+mod growth;
+mod modules;
+mod snapshot;
+mod timeline;
+mod transition;
+mod trees;
+
+pub(crate) use growth::{Growth, Purpose};
+pub use modules::{Module, Word};
+pub use snapshot::Snapshot;
+pub use timeline::Timeline;
+pub use trees::Plant;

@@ -1,0 +1,139 @@
+//! Growth between two steps.
+
+use super::draw::{ColorScale, DrawnTree};
+use super::trees::Plant;
+use crate::error::Result;
+use crate::geometry::{Bounds, Geometry};
+use crate::job::{Fault, Job, map_in_order};
+use crate::kinds::{Step, Tree};
+use crate::limits;
+use crate::scene::{Coloring, Presentation};
+use crate::turtle::{Skeleton, Tween};
+
+/// What it takes to draw a plant at any time between one step and the next.
+pub struct Transition {
+    /// The plant at the earlier step, and at the later.
+    pub plants: [Plant; 2],
+    /// One for each tree.
+    pub tweens: Vec<Tween>,
+    /// At each of the two steps, the value that gets the last colour.
+    greatest: [f64; 2],
+}
+
+impl std::fmt::Debug for Transition {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.debug_tuple("Transition").field(&self.plants).finish()
+    }
+}
+
+impl Plant {
+    /// Whether these of its trees are of a kind, and of a size, whose lineage can be recorded.
+    pub(super) fn can_trace(&self, trees: &[Tree]) -> bool {
+        let limit = self.growth.lineage_limit() / trees.len();
+        !self.growth.lists_outcomes()
+            && trees
+                .iter()
+                .all(|tree| tree.state.lineage().is_some() && tree.state.size().count <= limit)
+    }
+
+    /// Whether it may be drawn between this step and the next. If not, it grows in whole steps.
+    pub(crate) fn grows_smoothly(&self) -> bool {
+        self.step() < limits::STEPS && self.can_trace(&self.trees)
+    }
+}
+
+impl Transition {
+    /// Takes the step after `earlier`, recording where each part comes from. Returns `None` if the plant
+    /// grows in whole steps, or there is no room for the transition.
+    pub fn new(earlier: &Plant, coloring: &Coloring, job: Job) -> Result<Option<Self>> {
+        if !earlier.grows_smoothly() {
+            return Ok(None);
+        }
+        let growth = &earlier.growth;
+        let step =
+            Step { traced: growth.lineage_limit(), ..earlier.toward(earlier.step() + 1, job) };
+        let later =
+            earlier.advance(step).map_err(|failure| growth.derivation_error(failure))?.checked()?;
+        match Self::between([earlier.clone(), later], coloring, job) {
+            Ok(transition) => Ok(Some(transition)),
+            Err(Fault::Memory) => Ok(None),
+            Err(fault) => Err(growth.drawing_error(fault, step.number)),
+        }
+    }
+
+    fn between(plants: [Plant; 2], coloring: &Coloring, job: Job) -> Result<Self, Fault> {
+        let [earlier, later] = &plants;
+        let old_scale = earlier.color_scale(coloring, later.step(), job)?;
+        let new_scale = later.color_scale(coloring, later.step(), job)?;
+        let job = job.reserve(earlier.bytes() + later.bytes())?;
+        let job = Job { memory: job.memory / earlier.trees.len() as u64, ..job };
+        let tween = |tree: usize| {
+            let state = &later.trees[tree].state;
+            let is_final = std::sync::Arc::ptr_eq(state, &earlier.trees[tree].state);
+            let origin = |part| {
+                if is_final { Some(part) } else { state.lineage()?.origin(part, later.step()) }
+            };
+            if later.trees[tree].state.size().count > 0 {
+                origin(0).ok_or(Fault::Memory)?;
+            }
+            let mut job = job;
+            let (old, old_greatest) = skeleton(earlier, tree, old_scale, Some, &mut job)?;
+            let (new, new_greatest) = skeleton(later, tree, new_scale, origin, &mut job)?;
+            Ok((Tween::new([old, new]), [old_greatest, new_greatest]))
+        };
+        let (tweens, greatest): (_, Vec<[f64; 2]>) =
+            map_in_order((0..earlier.trees.len()).collect(), tween)?.into_iter().unzip();
+        let greatest =
+            [0, 1].map(|side| greatest.iter().map(|pair| pair[side]).fold(0.0, f64::max));
+        Ok(Self { plants, tweens, greatest })
+    }
+
+    /// `fraction` runs from 0 at the earlier step to 1 at the later.
+    pub fn draw(
+        &self,
+        fraction: f64,
+        presentation: &Presentation,
+        plot: Bounds,
+        job: Job,
+    ) -> Result<Geometry> {
+        let Self { plants: [earlier, later], greatest: [old, new], tweens } = self;
+        let draw = || {
+            let job = job.reserve(tweens.iter().map(Tween::bytes).sum())?;
+            let turtle = earlier.growth.grammar.turtle();
+            let blends_colors = matches!(presentation.coloring, Coloring::Count(_));
+            let trees = map_in_order(tweens.iter().collect(), |tween| {
+                tween.draw(turtle, fraction as f32, blends_colors, job)
+            })?;
+            earlier.arrange(
+                trees,
+                old + (new - old) * fraction,
+                later.step(),
+                presentation,
+                plot,
+                job,
+            )
+        };
+        draw().map_err(|fault| later.drawing_error(fault))
+    }
+}
+
+/// Returns the skeleton of one tree, and the value that gets its last colour. `origin` gives the part of
+/// the earlier state that a part comes from. The skeleton's memory is taken out of `job`.
+fn skeleton(
+    plant: &Plant,
+    tree: usize,
+    scale: ColorScale,
+    origin: impl Fn(u32) -> Option<u32>,
+    job: &mut Job,
+) -> Result<(Skeleton, f64), Fault> {
+    let DrawnTree { interpreted, colors, geometry, greatest } =
+        plant.draw_tree(&*plant.trees[tree].state, scale, true, *job)?;
+    *job = job.reserve(interpreted.word.len() as u64 * Skeleton::BYTES_PER_MODULE)?;
+    let origins: Option<Vec<u32>> =
+        interpreted.owners().and_then(|owners| owners.map(origin).collect());
+    let origins = origins.ok_or(Fault::Memory)?;
+    Ok((
+        Skeleton::new(interpreted.turtle, &interpreted.word, &colors, &geometry, &origins),
+        greatest,
+    ))
+}

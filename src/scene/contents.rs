@@ -1,0 +1,145 @@
+//! What a scene holds once it is read.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::forest::Forest;
+use super::globals::{Globals, Parameter};
+use super::options::Options;
+use super::presentation::Presentation;
+use crate::error::{Error, ErrorKind, Report, Result};
+use crate::import::Frames;
+use crate::kinds::Rules;
+use crate::syntax::{Diagnostic, Source, Span};
+use crate::turtle::ShapeLibrary;
+
+/// A growth grammar with its settings, read and checked. Cloning it is cheap.
+#[derive(Clone, Debug)]
+pub struct Scene(pub(super) Arc<Contents>);
+
+/// The formalism of a scene.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// An L-system, in Arbora's notation or another program's.
+    LSystem,
+    /// A membrane (P) system.
+    Membranes,
+    /// A relational growth grammar.
+    Graph,
+}
+
+#[derive(Debug)]
+pub struct Contents {
+    pub source: Arc<Source>,
+    pub title: Option<String>,
+    pub globals: Globals,
+    pub presentation: Presentation,
+    pub forest: Forest,
+    pub rules: Rules,
+    pub library: ShapeLibrary,
+    pub frames: Frames,
+    /// The other files that it was read from.
+    pub files: Vec<PathBuf>,
+    /// Equal for two scenes that differ only in comments and in how they are shown.
+    pub fingerprint: u64,
+    pub axiom: Span,
+    pub warnings: Vec<Report>,
+}
+
+impl Scene {
+    /// The scene's title, or else the name of its file.
+    pub fn title(&self) -> &str {
+        let file = || self.0.source.name.rsplit(std::path::is_separator).next().unwrap_or_default();
+        self.0.title.as_deref().unwrap_or_else(file)
+    }
+
+    /// Whether it is an L-system, a membrane system or a graph grammar.
+    pub fn kind(&self) -> Kind {
+        match self.0.rules {
+            Rules::LSystem(_) | Rules::Imported(_) => Kind::LSystem,
+            Rules::Membranes(_) => Kind::Membranes,
+            Rules::Graph(_) => Kind::Graph,
+        }
+    }
+
+    /// The names of the presets.
+    pub fn presets(&self) -> impl Iterator<Item = &str> {
+        self.0.globals.preset_names()
+    }
+
+    /// The numbers that are meant to be changed, which the viewer shows as sliders.
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.0.globals.parameters
+    }
+
+    /// The value that a parameter, a `#define` or a numeric setting such as `steps` has under the
+    /// options' preset and [set](Options::set) values.
+    pub fn value(&self, name: &str, options: &Options) -> Result<f64> {
+        let value = self.0.globals.resolve(options).and_then(|values| values.get(name));
+        value.map_err(|diagnostic| self.error(diagnostic))
+    }
+
+    /// What looks like a mistake, but does not stop the scene from growing.
+    pub fn warnings(&self) -> &[Report] {
+        &self.0.warnings
+    }
+
+    /// The paths of the other files that it names, such as includes and surfaces, even missing ones.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.0.files
+    }
+
+    /// Whether the two are clones of one reading of a scene.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    pub(crate) fn globals(&self) -> &Globals {
+        &self.0.globals
+    }
+
+    pub(crate) fn presentation(&self) -> &Presentation {
+        &self.0.presentation
+    }
+
+    pub(crate) fn frames(&self) -> Frames {
+        self.0.frames
+    }
+
+    pub(crate) fn rules(&self) -> &Rules {
+        &self.0.rules
+    }
+
+    pub(crate) fn library(&self) -> &ShapeLibrary {
+        &self.0.library
+    }
+
+    pub(crate) fn source(&self) -> &Source {
+        &self.0.source
+    }
+
+    pub(crate) fn fingerprint(&self) -> u64 {
+        self.0.fingerprint
+    }
+
+    /// Where the axiom is written. Errors about the plant as a whole point here.
+    pub(crate) fn axiom(&self) -> Span {
+        self.0.axiom
+    }
+
+    /// The forest that these options ask for.
+    pub(crate) fn forest(&self, options: &Options) -> Forest {
+        options.forest.unwrap_or(self.0.forest)
+    }
+
+    pub(crate) fn warning(&self, diagnostic: Diagnostic) -> Report {
+        Report::new(diagnostic, &self.0.source)
+    }
+
+    /// The error for a diagnostic. One that points at no text is about the request, not the scene.
+    pub(crate) fn error(&self, diagnostic: Diagnostic) -> Error {
+        let kind = if diagnostic.span.is_some() { ErrorKind::Scene } else { ErrorKind::Request };
+        Error::in_source([diagnostic], &self.0.source).with_kind(kind)
+    }
+}

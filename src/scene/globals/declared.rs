@@ -1,0 +1,163 @@
+//! The named numbers as the scene declares them.
+
+use std::ops::RangeInclusive;
+
+use crate::expr::{Expr, Function, Op};
+use crate::import::{Imported, Slider};
+use crate::syntax::{Diagnostic, Key, Parsed, Span, plain_name_char};
+
+/// The numeric settings, with their defaults. One that depends on another comes after it.
+pub(super) const SETTINGS: [(Key, Fallback); 9] = [
+    (Key::Steps, Fallback::Number(4.0)),
+    (Key::Seed, Fallback::Number(0.0)),
+    (Key::Angle, Fallback::Number(90.0)),
+    (Key::RollAngle, Fallback::Share(1.0, Key::Angle)),
+    (Key::Length, Fallback::Number(1.0)),
+    (Key::Width, Fallback::Number(0.1)),
+    (Key::WidthStep, Fallback::Share(0.1, Key::Width)),
+    (Key::Heading, Fallback::Number(90.0)),
+    (Key::InterpretationDepth, Fallback::Number(1.0)),
+];
+
+pub(super) const TROPISM_HINT: &str =
+    "write `tropism: 0.2` to bend downward, or `tropism: 0.2 toward (1, 0, 0)`";
+
+#[derive(Clone, Copy)]
+pub(super) enum Fallback {
+    Number(f64),
+    /// This multiple of another setting.
+    Share(f64, Key),
+}
+
+/// A number that a scene offers to be changed, with [`Options::set`](crate::Options::set) or a slider.
+/// [`Scene::value`](crate::Scene::value) gives its value.
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub(crate) name: String,
+    /// Its index among the values of all the named numbers.
+    pub(crate) index: usize,
+    pub(crate) range: Option<RangeInclusive<f64>>,
+    pub(crate) step: Option<f64>,
+    pub(super) span: Span,
+}
+
+impl Parameter {
+    /// Its name in the scene.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The range of its slider, if the scene gives one. Values outside it are allowed.
+    pub fn range(&self) -> Option<RangeInclusive<f64>> {
+        self.range.clone()
+    }
+
+    /// The increment of its slider, if the scene gives one.
+    pub fn step(&self) -> Option<f64> {
+        self.step
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Preset {
+    pub(super) name: String,
+    pub(super) values: Vec<(usize, Expr)>,
+}
+
+/// The declared numbers in order, and then the [`SETTINGS`]. Each may use those before it.
+#[derive(Debug, Default)]
+pub struct Globals {
+    pub(super) declared: Vec<String>,
+    pub(super) defaults: Vec<Expr>,
+    pub parameters: Vec<Parameter>,
+    pub(super) presets: Vec<Preset>,
+    /// The strength of the tropism, and the three coordinates of its direction.
+    pub(super) tropism: Option<[Expr; 4]>,
+}
+
+impl Globals {
+    /// Returns the sliders and settings of another program's file.
+    pub fn imported(imported: &Imported) -> Self {
+        let mut globals = Self::default();
+        for (index, slider) in imported.sliders.iter().enumerate() {
+            let Slider { name, value, is_whole, span } = slider.clone();
+            globals.declared.push(name.clone());
+            globals.defaults.push(Expr { span, ..Expr::number(value) });
+            let step = is_whole.then_some(1.0);
+            globals.parameters.push(Parameter { name, index, range: None, step, span });
+        }
+        for (key, fallback) in SETTINGS {
+            let given = imported.settings.iter().find(|(known, _)| *known == key);
+            globals
+                .defaults
+                .push(given.map_or_else(|| globals.fall_back(fallback), |(_, expr)| expr.clone()));
+        }
+        globals
+    }
+
+    pub(super) fn fall_back(&self, fallback: Fallback) -> Expr {
+        match fallback {
+            Fallback::Number(value) => Expr::number(value),
+            Fallback::Share(share, of) => {
+                Expr { ops: vec![Op::Global(self.index_of(of) as u32)], span: Span::default() }
+                    .then(Function::Multiply, &[share])
+            }
+        }
+    }
+
+    pub fn setting_keys() -> impl Iterator<Item = Key> {
+        SETTINGS.into_iter().map(|(key, _)| key)
+    }
+
+    pub fn declared(&self) -> &[String] {
+        &self.declared
+    }
+
+    pub fn preset_names(&self) -> impl Iterator<Item = &str> {
+        self.presets.iter().map(|preset| preset.name.as_str())
+    }
+
+    /// Where the scene gives a numeric setting, if it does.
+    pub fn span_of(&self, key: Key) -> Option<Span> {
+        self.defaults[self.index_of(key)].place()
+    }
+
+    pub fn tropism_span(&self) -> Option<Span> {
+        self.tropism.as_ref()?[0].place()
+    }
+
+    /// The names of all the numbers, in the order of their values.
+    pub(super) fn names(&self) -> Vec<&str> {
+        self.declared
+            .iter()
+            .map(String::as_str)
+            .chain(SETTINGS.map(|(key, _)| key.name()))
+            .collect()
+    }
+
+    pub(super) fn index_of(&self, key: Key) -> usize {
+        self.declared.len()
+            + SETTINGS
+                .iter()
+                .position(|&(known, _)| known == key)
+                .expect("the key is a numeric setting")
+    }
+
+    /// The index of the number that a preset or an option means by `name`.
+    pub(super) fn find(&self, name: &str, span: Option<Span>) -> Parsed<usize> {
+        let plain: String = name.chars().map(plain_name_char).collect();
+        let setting = || {
+            Key::named(&plain)
+                .filter(|key| SETTINGS.iter().any(|(known, _)| known == key))
+                .map(|key| self.index_of(key))
+        };
+        self.declared.iter().position(|known| *known == plain).or_else(setting).ok_or_else(|| {
+            let known = self.names();
+            Diagnostic::error(span, format!("the scene has no parameter called `{name}`")).suggest(
+                name,
+                known.clone(),
+                format!("it has {}", known.join(", ")),
+            )
+        })
+    }
+}
