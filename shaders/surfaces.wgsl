@@ -1,13 +1,7 @@
-// Facets and organs: triangles that are lit from both sides. Follows hair.wgsl.
+// Triangles and organs. src/render/primitives/surfaces.rs explains how they work.
 
-// A draft enlarges a stand-in up to this many times.
-const MOST_ENLARGED: f32 = 5.0;
-
-// What a thin sheet passes on of the key light behind it.
-const GLOW: vec3f = vec3f(0.50, 0.48, 0.24);
-
-// Mirrors `Facet`.
-struct Facet {
+// The bytes of `Triangle` in src/geometry.
+struct Triangle {
     @location(0) a: vec3f,
     @location(1) b: vec3f,
     @location(2) c: vec3f,
@@ -17,7 +11,7 @@ struct Facet {
     @location(6) color_layer: vec2i,
 }
 
-// Mirrors `Organ`.
+// The bytes of `Organ` in src/geometry.
 struct Organ {
     @location(0) origin: vec3f,
     @location(1) x: vec3f,
@@ -26,72 +20,75 @@ struct Organ {
     @location(4) color_layer: vec2i,
 }
 
-// Mirrors `Vertex`, and then has the ball around the mesh.
-struct Vertex {
+// The bytes of `MeshVertex` in src/render.
+struct MeshVertex {
     @location(5) position_shade: vec4f,
     @location(6) normal: vec3f,
     @location(7) color: i32,
     @location(8) ball: vec4f,
 }
 
-struct Sheet {
+struct Surface {
     @builtin(position) position: vec4f,
     @location(0) point: vec3f,
     @location(1) normal: vec3f,
-    // And how much light passes through.
+    // The alpha is its translucency.
     @location(2) color: vec4f,
-    @location(3) open: f32,
+    @location(3) visibility: f32,
 }
 
-// In a draft, a shape smaller than `draft_size` stands in for others that were left out.
+// Enlarges an LOD proxy about the centre of its bounding ball. Other shapes are left as they are.
 fn enlarged(point: vec3f, ball: vec4f) -> vec3f {
-    let growth = clamp(sqrt(view.draft_size) / max(2.0 * ball.w, view.least_width), 1.0, MOST_ENLARGED);
+    let growth = clamp(sqrt(view.proxy_size) / max(2.0 * ball.w, view.width_floor), 1.0, MAX_PROXY_GROWTH);
     return point + (point - ball.xyz) * (growth - 1.0);
 }
 
-fn sheet_of(point: vec3f, normal: vec3f, color: vec4f, layer: i32) -> Sheet {
-    let seen = to_view(point);
-    let turned = vec3f(dot(view.rows[0].xyz, normal), dot(view.rows[1].xyz, normal), dot(view.rows[2].xyz, normal));
-    let sunk = 1.0 - view.layering * (1.0 - f32(layer & 0xffff) / 65535.0);
-    return Sheet(to_clip(seen) * vec4f(1.0, 1.0, sunk, 1.0), seen, turned / view.scale, color, openness_at(seen));
+// Takes a corner from the world to view space.
+fn surface_of(point: vec3f, normal: vec3f, color: vec4f, layer: i32) -> Surface {
+    let in_view = to_view(point);
+    let turned = view.rotation * normal;
+    // In a flat figure, earlier shapes are pushed back so that later ones hide them.
+    let bias = 1.0 - view.layer_bias * (1.0 - f32(layer & 0xffff) / 65535.0);
+    return Surface(to_clip(in_view) * vec4f(1.0, 1.0, bias, 1.0), in_view, turned / view.scale, color, visibility_at(in_view));
 }
 
 @vertex
-fn facet_vertex(@builtin(vertex_index) corner: u32, facet: Facet) -> Sheet {
+fn triangle_vertex(@builtin(vertex_index) corner: u32, triangle: Triangle) -> Surface {
     view = uniforms.view;
-    let center = (facet.a + facet.b + facet.c) / 3.0;
-    let radius = max(distance(facet.a, center), max(distance(facet.b, center), distance(facet.c, center)));
-    let point = select(select(facet.a, facet.b, corner == 1u), facet.c, corner == 2u);
-    let normal = select(select(facet.a_normal, facet.b_normal, corner == 1u), facet.c_normal, corner == 2u);
-    // A curved facet is part of a tube, which is mostly in its own shade.
-    let glow = select(0.3, 1.0, all(facet.a_normal == facet.b_normal) && all(facet.a_normal == facet.c_normal));
-    let color = uniforms.palette[wrapped(facet.color_layer.x) + view.ink].rgb;
-    return sheet_of(enlarged(point, vec4f(center, radius)), normal.xyz, vec4f(color, glow), facet.color_layer.y);
+    let center = (triangle.a + triangle.b + triangle.c) / 3.0;
+    let radius = max(distance(triangle.a, center), max(distance(triangle.b, center), distance(triangle.c, center)));
+    let point = select(select(triangle.a, triangle.b, corner == 1u), triangle.c, corner == 2u);
+    let normal = select(select(triangle.a_normal, triangle.b_normal, corner == 1u), triangle.c_normal, corner == 2u);
+    // A triangle whose normals differ is part of a tube.
+    let translucency = select(TUBE_TRANSLUCENCY, 1.0, all(triangle.a_normal == triangle.b_normal) && all(triangle.a_normal == triangle.c_normal));
+    let color = uniforms.palette[palette_index(triangle.color_layer.x) + view.ink].rgb;
+    return surface_of(enlarged(point, vec4f(center, radius)), normal.xyz, vec4f(color, translucency), triangle.color_layer.y);
 }
 
 @vertex
-fn organ_vertex(organ: Organ, vertex: Vertex) -> Sheet {
+fn organ_vertex(organ: Organ, vertex: MeshVertex) -> Surface {
     view = uniforms.view;
     let axes = mat3x3f(organ.x, organ.y, organ.z);
     let scale = max(max(length(organ.x), length(organ.y)), max(length(organ.z), 1e-30));
     let unit = axes * (1.0 / scale);
+    // Normals are transformed by the cofactor matrix, since the scale may be uneven.
     let normal = mat3x3f(cross(unit[1], unit[2]), cross(unit[2], unit[0]), cross(unit[0], unit[1])) * vertex.normal;
     let ball = vec4f(organ.origin + axes * vertex.ball.xyz, scale * vertex.ball.w);
+    // `ORGAN_COLOR`, which is below every colour index, selects the organ's own colour.
     let index = select(vertex.color, organ.color_layer.x, vertex.color < -0x8000);
-    let color = uniforms.palette[wrapped(index) + view.ink].rgb * vertex.position_shade.w;
+    let color = uniforms.palette[palette_index(index) + view.ink].rgb * vertex.position_shade.w;
     let point = enlarged(organ.origin + axes * vertex.position_shade.xyz, ball);
-    return sheet_of(point, normal / max(length(normal), 1e-20), vec4f(color, 1.0), organ.color_layer.y);
+    return surface_of(point, normal / max(length(normal), 1e-20), vec4f(color, 1.0), organ.color_layer.y);
 }
 
 @fragment
-fn sheet_fragment(sheet: Sheet) -> @location(0) vec4f {
+fn surface_fragment(surface: Surface) -> @location(0) vec4f {
     view = uniforms.view;
-    if sketched_depth(sheet.position) > sheet.position.z {
+    if underlay_depth(surface.position) > surface.position.z {
         discard;
     }
-    let toward_eye = vec3f(-sheet.point.xy * view.convergence, distance_of(sheet.point));
-    let normal = normalize(sheet.normal + vec3f(0.0, 0.0, 1e-6));
-    let facing = select(normal, -normal, dot(normal, toward_eye) < 0.0);
-    let glow = GLOW * sheet.color.a * max(-dot(facing, KEY), 0.0);
-    return vec4f(shade(sheet.color.rgb, facing, sheet.point.z, glow, sheet.open), 1.0);
+    let normal = normalize(surface.normal + vec3f(0.0, 0.0, 1e-6));
+    let facing = select(normal, -normal, dot(normal, toward_eye(surface.point)) < 0.0);
+    let transmitted = TRANSMITTED_COLOR * surface.color.a * max(-dot(facing, KEY_LIGHT), 0.0);
+    return vec4f(shade(surface.color.rgb, facing, surface.point.z, transmitted, surface.visibility), 1.0);
 }

@@ -1,8 +1,10 @@
-//! Finds an adapter, and turns what goes wrong on it into errors.
+//! Opens an adapter, creates resources on it, and turns its failures into errors.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::error::{Error, Result};
+use wgpu::util::DeviceExt;
+
+use crate::error::{Error, ErrorKind, Result};
 
 const DRIVER_HINT: &str = if cfg!(target_os = "linux") {
     "install your GPU's Vulkan driver, or a software one: `apt install mesa-vulkan-drivers` on Debian and Ubuntu"
@@ -16,10 +18,10 @@ pub struct Gpu {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    /// The first error since the last wait. Left alone, wgpu would panic on it.
+    /// The first error since the last wait. wgpu would otherwise panic on it.
     failure: Arc<Mutex<Option<String>>>,
-    /// Held while submitting.
-    turnstile: Arc<Mutex<()>>,
+    /// Held while submitting or configuring a surface, which must not happen at once.
+    queue_lock: Arc<Mutex<()>>,
 }
 
 impl Gpu {
@@ -38,30 +40,27 @@ impl Gpu {
             pollster::block_on(instance.request_adapter(&options)).map_err(|_| Self::missing())?;
         let descriptor =
             wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
-        let (device, queue) =
-            pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
-                Error::new(
-                    format!(
-                        "cannot open the graphics adapter {}: {error}",
-                        adapter.get_info().name
-                    ),
-                    DRIVER_HINT,
-                )
-            })?;
+        let opened = pollster::block_on(adapter.request_device(&descriptor));
+        let (device, queue) = opened.map_err(|error| {
+            let name = adapter.get_info().name;
+            Error::new(format!("cannot open the graphics adapter {name}: {error}"), DRIVER_HINT)
+                .with_kind(ErrorKind::Graphics)
+        })?;
 
         let failure = Arc::new(Mutex::new(None));
         let noted = failure.clone();
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
             noted.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error.to_string());
         }));
-        Ok(Self { adapter, device, queue, failure, turnstile: Arc::default() })
+        Ok(Self { adapter, device, queue, failure, queue_lock: Arc::default() })
     }
 
     pub fn missing() -> Error {
         Error::new("there is no graphics adapter to draw with", DRIVER_HINT)
+            .with_kind(ErrorKind::Graphics)
     }
 
-    /// Whether the adapter is the processor itself.
+    /// Whether the adapter runs on the CPU.
     pub fn is_software(&self) -> bool {
         self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
     }
@@ -70,26 +69,58 @@ impl Gpu {
         self.device.create_command_encoder(&Default::default())
     }
 
-    fn in_turn<T>(&self, work: impl FnOnce() -> T) -> T {
-        let _turn = self.turnstile.lock().unwrap_or_else(PoisonError::into_inner);
+    pub(super) fn buffer<T: bytemuck::Pod>(
+        &self,
+        items: &[T],
+        usage: wgpu::BufferUsages,
+    ) -> wgpu::Buffer {
+        let contents = bytemuck::cast_slice(items);
+        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+            label: None,
+            contents,
+            usage,
+        })
+    }
+
+    /// Returns a buffer that can be copied to.
+    pub(super) fn empty_buffer(&self, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let usage = usage | wgpu::BufferUsages::COPY_DST;
+        let descriptor =
+            wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
+        self.device.create_buffer(&descriptor)
+    }
+
+    /// Binds the resources in order, from binding 0.
+    pub(super) fn bind_group<'a>(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        resources: impl IntoIterator<Item = wgpu::BindingResource<'a>>,
+    ) -> wgpu::BindGroup {
+        let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
+        let entries = &(0..).zip(resources).map(entry).collect::<Vec<_>>();
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries })
+    }
+
+    fn with_queue_lock<T>(&self, work: impl FnOnce() -> T) -> T {
+        let _guard = self.queue_lock.lock().unwrap_or_else(PoisonError::into_inner);
         work()
     }
 
-    /// Returns whether it worked. It would not if another thread submitted meanwhile, so none may.
+    /// Configures a surface, and returns whether that worked.
     pub fn configure(
         &self,
         surface: &wgpu::Surface,
         configuration: &wgpu::SurfaceConfiguration,
     ) -> bool {
         let scope = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        self.in_turn(|| surface.configure(&self.device, configuration));
+        self.with_queue_lock(|| surface.configure(&self.device, configuration));
         pollster::block_on(scope.pop()).is_none()
     }
 
-    /// Runs the commands, and waits until they are done.
+    /// Submits the commands, and waits until they are done.
     pub fn finish(&self, encoder: wgpu::CommandEncoder) -> Result<()> {
         let commands = encoder.finish();
-        let submission = self.in_turn(|| self.queue.submit([commands]));
+        let submission = self.with_queue_lock(|| self.queue.submit([commands]));
         let polled = self
             .device
             .poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None });
@@ -99,10 +130,33 @@ impl Gpu {
             .map_or(Ok(()), |why| Err(Self::failed(why)))
     }
 
+    pub(super) fn cancelled() -> Error {
+        Error::new("the render was cancelled", "ask for it again").with_kind(ErrorKind::Cancelled)
+    }
+
     pub fn failed(why: impl std::fmt::Display) -> Error {
         Error::new(
             format!("the graphics adapter failed: {why}"),
             "try an earlier step or a smaller picture",
         )
+        .with_kind(ErrorKind::Graphics)
+    }
+}
+
+/// Describes a 2D texture with one sample and one mip level.
+pub fn texture_descriptor(
+    [width, height, depth_or_array_layers]: [u32; 3],
+    format: wgpu::TextureFormat,
+    usage: wgpu::TextureUsages,
+) -> wgpu::TextureDescriptor<'static> {
+    wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d { width, height, depth_or_array_layers },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage,
+        view_formats: &[],
     }
 }

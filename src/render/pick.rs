@@ -1,80 +1,78 @@
-//! What lies under a point of the picture.
+//! Picking: finds the shape under a point of the picture, by casting a ray on the CPU.
 
 use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::{Model, Shot};
-use crate::geometry::{Segment, Shape};
+use super::gpu_geometry::GpuGeometry;
+use crate::geometry::Shape;
+use crate::picture::View;
 
-/// A thin twig is hit from this many points away.
+/// A ray may miss a stem by this many points and still pick it.
 const TOLERANCE: f64 = 6.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Hit {
     pub shape: Shape,
-    /// Where the ray meets a surface, or the point of a stem's axis that is nearest to it.
+    /// Where the ray meets a surface, or the point of a stem's axis that is nearest to the ray.
     pub point: DVec3,
-    /// How far outside the shape the ray passes, and then how far along the ray that is.
-    rank: (f64, f64),
+    /// How far outside the shape the ray passes, as a share of the tolerance.
+    miss: f64,
+    /// The distance along the ray.
+    along: f64,
 }
 
-impl Shot {
-    /// The nearest shape at a point of the picture plane or, failing that, the closest one beside it.
-    pub fn pick(&self, model: &Model, at: DVec2) -> Option<Hit> {
+impl View {
+    /// Returns the nearest shape at a point of the picture plane or, failing that, the closest beside it.
+    pub fn pick(&self, plant: &GpuGeometry, at: DVec2) -> Option<Hit> {
         let camera = self.camera;
-        let (axes, convergence) = (camera.axes(), camera.convergence());
-        let origin = camera.target + axes * at.extend(0.0) * camera.reach;
-        let ray = (axes * (at * convergence).extend(-1.0)).normalize();
-        // The size of the tolerance, that far along the ray. Behind the eye it is negative.
-        let slack = |along: f64| {
+        let convergence = camera.convergence();
+        let origin = camera.target + camera.axes() * at.extend(0.0) * camera.reach;
+        let ray = (camera.axes() * (at * convergence).extend(-1.0)).normalize();
+        // The tolerance in world units, that far along the ray. Behind the eye it is negative.
+        let tolerance = |along: f64| {
             TOLERANCE * self.density * self.pixel_size() * (camera.reach + along * convergence)
         };
 
-        let hit = |shape: Shape, segment: &Segment| {
-            let [start, end] =
-                [segment.start(), segment.end()].map(|point| Vec3::from(point).as_dvec3());
-            let (offset, line) = (
-                (start - origin).reject_from_normalized(ray),
-                (end - start).reject_from_normalized(ray),
-            );
+        let hit = |shape: Shape| {
+            let stem = plant.geometry.stem(shape);
+            let [start, end] = [stem.start(), stem.end()].map(|end| Vec3::from(end).as_dvec3());
+            let offset = (start - origin).reject_from_normalized(ray);
+            let line = (end - start).reject_from_normalized(ray);
             let share =
                 (-offset.dot(line) / line.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-            let radius =
-                f64::from(segment.width() + share as f32 * (segment.tip_width() - segment.width()))
-                    / 2.0;
+            let width = stem.width() + share as f32 * (stem.tip_width() - stem.width());
+            let radius = f64::from(width) / 2.0;
             let point = start.lerp(end, share);
-            let (miss, along) =
-                (((offset + share * line).length() - radius).max(0.0), (point - origin).dot(ray));
-            if miss < slack(along) && matches!(shape, Shape::Triangle(_) | Shape::Organ(..)) {
-                let met = model
-                    .geometry
-                    .surfaces
-                    .corners(shape, 0)
-                    .into_iter()
-                    .filter_map(|corners| meets(origin, ray, corners));
-                let along = met.filter(|&along| slack(along) > 0.0).min_by(f64::total_cmp)?;
-                return Some(Hit { shape, point: origin + ray * along, rank: (0.0, along) });
+            let miss = ((offset + share * line).length() - radius).max(0.0);
+            let along = (point - origin).dot(ray);
+            let is_near = miss < tolerance(along);
+            // For a surface, that only tested the bounding ball.
+            if is_near && matches!(shape, Shape::Triangle(_) | Shape::Organ(..)) {
+                let triangles = plant.geometry.surfaces.corners(shape, 0).into_iter();
+                let hits = triangles.filter_map(|corners| intersect(origin, ray, corners));
+                let along = hits.filter(|&along| tolerance(along) > 0.0).min_by(f64::total_cmp)?;
+                return Some(Hit { shape, point: origin + ray * along, miss: 0.0, along });
             }
-            (miss < slack(along)).then_some(Hit {
+            is_near.then(|| Hit {
                 shape,
                 point,
-                rank: (miss / slack(along), along - radius),
+                miss: miss / tolerance(along),
+                along: along - radius,
             })
         };
-        let near = model.clusters.par_iter().filter(|cluster| {
-            let (offset, radius) =
-                (cluster.bounds.center().as_dvec3() - origin, cluster.bounds.radius());
-            offset.reject_from_normalized(ray).length() <= radius + slack(offset.dot(ray) + radius)
+        let near = plant.clusters.par_iter().filter(|cluster| {
+            let offset = cluster.bounds.center().as_dvec3() - origin;
+            let radius = cluster.bounds.radius();
+            offset.reject_from_normalized(ray).length()
+                <= radius + tolerance(offset.dot(ray) + radius)
         });
-        let hits = near.flat_map_iter(|cluster| {
-            cluster.shapes().filter_map(|shape| hit(shape, &model.geometry.stem(shape)))
-        });
-        hits.min_by(|a, b| a.rank.0.total_cmp(&b.rank.0).then(a.rank.1.total_cmp(&b.rank.1)))
+        let hits = near.flat_map_iter(|cluster| cluster.shapes().filter_map(hit));
+        hits.min_by(|a, b| a.miss.total_cmp(&b.miss).then(a.along.total_cmp(&b.along)))
     }
 }
 
-/// How far along a ray it passes through a triangle.
-fn meets(origin: DVec3, ray: DVec3, corners: [Vec3; 3]) -> Option<f64> {
+/// Returns the distance along a ray at which it passes through a triangle.
+fn intersect(origin: DVec3, ray: DVec3, corners: [Vec3; 3]) -> Option<f64> {
     let [a, b, c] = corners.map(|corner| corner.as_dvec3() - origin);
     let sides = DVec3::new(ray.dot(a.cross(b)), ray.dot(b.cross(c)), ray.dot(c.cross(a)));
     let normal = (b - a).cross(c - a);

@@ -1,253 +1,184 @@
-//! The shaders, and the fixed state around them.
+//! Builds pipelines, each when it is first used, since building takes longer than a small picture.
+//!
+//! Every shader starts with a prelude: the shared constants, view.wgsl, lighting.wgsl, samples.wgsl
+//! and an *underlay*. An underlay is whatever was put on the target before the pass without a depth
+//! buffer. Its function `underlay_depth` lets it hide the primitives that are behind it.
 
-use std::sync::OnceLock;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::daylight::Daylight;
-use super::page::BallVertex;
-use super::plan::Form;
-use crate::geometry::{Organ, Segment, Triangle};
+use super::constants;
 
 pub const COLOR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 
-/// Samples in a pixel of a full pass. Every adapter has this many.
-pub const SAMPLES: u32 = 4;
+/// The samples in a pixel of a multisampled target. Every adapter supports this many.
+pub const MSAA_SAMPLES: u32 = 4;
 
-const SEGMENT: [wgpu::VertexAttribute; 3] =
-    wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x3, 2 => Uint32];
-const FACET: [wgpu::VertexAttribute; 7] = wgpu::vertex_attr_array![
-    0 => Float32x3, 1 => Float32x3, 2 => Float32x3, 3 => Snorm8x4, 4 => Snorm8x4, 5 => Snorm8x4, 6 => Sint16x2
-];
-const ORGAN: [wgpu::VertexAttribute; 5] = wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32x3, 3 => Float32x3, 4 => Sint16x2];
-const VERTEX: [wgpu::VertexAttribute; 4] =
-    wgpu::vertex_attr_array![5 => Float32x4, 6 => Float32x3, 7 => Sint32, 8 => Float32x4];
+/// The underlay of a pass that starts from a cleared target.
+pub const NO_UNDERLAY: &str = "fn underlay_depth(position: vec4f) -> f32 { return 0.0; }\n";
 
-const SHAPES: &str = concat!(
+const PRELUDE: &str = concat!(
     include_str!("../../shaders/view.wgsl"),
-    include_str!("../../shaders/stems.wgsl"),
-    include_str!("../../shaders/hair.wgsl"),
-    include_str!("../../shaders/surfaces.wgsl"),
-    include_str!("../../shaders/ground.wgsl")
+    include_str!("../../shaders/lighting.wgsl"),
+    include_str!("../../shaders/samples.wgsl"),
 );
-const BLEND: &str = include_str!("../../shaders/blend.wgsl");
 
-/// What a pipeline draws on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Setting {
-    Plain,
-    Multisampled,
-    /// A sketch, whose hairs are in the colours and the samples but not in the depths.
-    OverSketch,
+/// How a pipeline's fragments combine with the target.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Output {
+    /// They test and write depth.
+    Opaque,
+    /// They test depth, and are blended with premultiplied alpha.
+    Translucent,
+    /// They are mixed in by the blend constant. There is no depth buffer, and the shader has its own bindings.
+    Mixed,
 }
 
-/// Each pipeline is built when it is first used, since building takes longer than a small picture.
+/// What one render pipeline differs from another in.
+pub struct PipelineSpec {
+    /// The WGSL that follows the prelude.
+    pub source: &'static str,
+    /// The entry points. No two pipelines have the same one for vertices.
+    pub vertex: &'static str,
+    pub fragment: &'static str,
+    pub buffers: &'static [Option<wgpu::VertexBufferLayout<'static>>],
+    pub topology: wgpu::PrimitiveTopology,
+    pub output: Output,
+}
+
+/// Returns the layout of a vertex buffer that holds values of `T`.
+pub const fn buffer_of<T>(
+    step_mode: wgpu::VertexStepMode,
+    attributes: &[wgpu::VertexAttribute],
+) -> Option<wgpu::VertexBufferLayout<'_>> {
+    Some(wgpu::VertexBufferLayout { array_stride: size_of::<T>() as u64, step_mode, attributes })
+}
+
+/// The pipelines for one kind of target.
 #[derive(Debug)]
 pub struct Pipelines {
     device: wgpu::Device,
-    pub view_layout: wgpu::BindGroupLayout,
-    /// For the compute shader that writes hairs, and the fragment shader that reads them.
-    pub writer_layout: wgpu::BindGroupLayout,
-    pub reader_layout: wgpu::BindGroupLayout,
-    pub daylight_layout: wgpu::BindGroupLayout,
-    shape_shader: wgpu::ShaderModule,
-    hair_writer: OnceLock<wgpu::ComputePipeline>,
-    /// By form, and then by setting.
-    shapes: [[OnceLock<wgpu::RenderPipeline>; 3]; Form::Hair as usize + 1],
-    blend: OnceLock<wgpu::RenderPipeline>,
+    samples: u32,
+    underlay: &'static str,
+    /// The layout of group 0, whose bindings the prelude declares.
+    pub layout: wgpu::BindGroupLayout,
+    render: Cache<wgpu::RenderPipeline>,
+    compute: Cache<wgpu::ComputePipeline>,
 }
 
-/// What one pipeline differs from another in.
-struct Recipe<'a> {
-    shader: &'a wgpu::ShaderModule,
-    /// The entry points are these with `_vertex` and `_fragment`.
-    names: [&'a str; 2],
-    layout: Option<&'a wgpu::PipelineLayout>,
-    buffers: &'a [Option<wgpu::VertexBufferLayout<'a>>],
-    blend: Option<wgpu::BlendState>,
-    /// Whether it writes depth, if the target has any.
-    depth: Option<bool>,
-    setting: Setting,
+/// Pipelines by entry point.
+type Cache<T> = Mutex<HashMap<&'static str, Arc<OnceLock<T>>>>;
+
+/// Looks a pipeline up or builds it. Threads that want other pipelines do not wait for the build.
+fn cached<T: Clone>(cache: &Cache<T>, name: &'static str, build: impl FnOnce() -> T) -> T {
+    let slot =
+        cache.lock().unwrap_or_else(PoisonError::into_inner).entry(name).or_default().clone();
+    slot.get_or_init(build).clone()
 }
 
 impl Pipelines {
-    pub fn new(device: &wgpu::Device) -> Self {
-        use wgpu::{BufferBindingType as Binding, ShaderStages as Stages};
-        let layout = |visibility: Stages, buffers: &[(u32, Binding)]| {
-            let entry = |&(binding, ty): &(u32, Binding)| wgpu::BindGroupLayoutEntry {
-                binding,
-                visibility,
-                ty: wgpu::BindingType::Buffer {
-                    ty,
-                    has_dynamic_offset: false,
-                    min_binding_size: None,
-                },
-                count: None,
-            };
-            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-                label: None,
-                entries: &buffers.iter().map(entry).collect::<Vec<_>>(),
-            })
+    pub fn new(device: &wgpu::Device, samples: u32, underlay: &'static str) -> Self {
+        use wgpu::{BindingType, ShaderStages as Stages};
+        let buffer =
+            |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
+        let texture = |view_dimension| BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Float { filterable: true },
+            view_dimension,
+            multisampled: false,
         };
-        let (read, written) =
-            (Binding::Storage { read_only: true }, Binding::Storage { read_only: false });
+        let entries = [
+            (0, Stages::VERTEX_FRAGMENT, buffer(wgpu::BufferBindingType::Uniform)),
+            (1, Stages::FRAGMENT, buffer(wgpu::BufferBindingType::Storage { read_only: true })),
+            (2, Stages::VERTEX_FRAGMENT, texture(wgpu::TextureViewDimension::D3)),
+            (3, Stages::VERTEX_FRAGMENT, texture(wgpu::TextureViewDimension::D2)),
+            (4, Stages::VERTEX_FRAGMENT, BindingType::Sampler(wgpu::SamplerBindingType::Filtering)),
+        ];
+        let entry = |(binding, visibility, ty)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility,
+            ty,
+            count: None,
+        };
+        let descriptor =
+            wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries.map(entry) };
         Self {
             device: device.clone(),
-            view_layout: layout(
-                Stages::VERTEX_FRAGMENT | Stages::COMPUTE,
-                &[(0, Binding::Uniform)],
-            ),
-            writer_layout: layout(Stages::COMPUTE, &[(0, read), (1, read), (2, written)]),
-            reader_layout: layout(Stages::FRAGMENT, &[(3, read)]),
-            daylight_layout: Daylight::layout(device),
-            shape_shader: shader(device, SHAPES),
-            hair_writer: OnceLock::new(),
-            shapes: Default::default(),
-            blend: OnceLock::new(),
+            samples,
+            underlay,
+            layout: device.create_bind_group_layout(&descriptor),
+            render: Cache::default(),
+            compute: Cache::default(),
         }
     }
 
-    fn layout(
-        &self,
-        second: &wgpu::BindGroupLayout,
-        third: Option<&wgpu::BindGroupLayout>,
-    ) -> wgpu::PipelineLayout {
-        self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            label: None,
-            bind_group_layouts: &[Some(&self.view_layout), Some(second), third],
-            immediate_size: 0,
-        })
+    fn shader(&self, source: &str) -> wgpu::ShaderModule {
+        let text = [&constants::wgsl(), PRELUDE, self.underlay, source].concat();
+        let source = wgpu::ShaderSource::Wgsl(text.into());
+        self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source })
     }
 
-    pub fn hair_writer(&self) -> &wgpu::ComputePipeline {
-        self.hair_writer.get_or_init(|| {
+    /// Returns a compute pipeline, whose layout has just the bindings that the entry point uses.
+    pub fn compute(&self, source: &str, entry_point: &'static str) -> wgpu::ComputePipeline {
+        cached(&self.compute, entry_point, || {
             self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some("hair"),
-                layout: Some(&self.layout(&self.writer_layout, None)),
-                module: &self.shape_shader,
-                entry_point: Some("hair_compute"),
+                label: Some(entry_point),
+                layout: None,
+                module: &self.shader(source),
+                entry_point: Some(entry_point),
                 compilation_options: Default::default(),
                 cache: None,
             })
         })
     }
 
-    pub fn shapes(&self, form: Form, setting: Setting) -> &wgpu::RenderPipeline {
-        self.shapes[form as usize][setting as usize].get_or_init(|| {
-            let layout = self.layout(&self.reader_layout, Some(&self.daylight_layout));
-            let instances = |bytes: usize, attributes: &'static [wgpu::VertexAttribute]| {
-                Some(wgpu::VertexBufferLayout {
-                    array_stride: bytes as u64,
-                    step_mode: wgpu::VertexStepMode::Instance,
-                    attributes,
-                })
-            };
-            let triangles = [instances(size_of::<Triangle>(), &FACET)];
-            let vertices = wgpu::VertexBufferLayout {
-                array_stride: size_of::<BallVertex>() as u64,
-                step_mode: wgpu::VertexStepMode::Vertex,
-                attributes: &VERTEX,
-            };
-            let organs = [instances(size_of::<Organ>(), &ORGAN), Some(vertices)];
-            let stems = Recipe {
-                shader: &self.shape_shader,
-                names: ["solid"; 2],
-                layout: Some(&layout),
-                buffers: &[instances(size_of::<Segment>(), &SEGMENT)],
-                blend: None,
-                depth: Some(true),
-                setting,
-            };
-            self.build(match form {
-                Form::Ground => Recipe {
-                    names: ["ground"; 2],
-                    buffers: &[],
-                    blend: Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-                    depth: Some(false),
-                    ..stems
-                },
-                Form::Triangle => {
-                    Recipe { names: ["facet", "sheet"], buffers: &triangles, ..stems }
-                }
-                Form::Organ => Recipe { names: ["organ", "sheet"], buffers: &organs, ..stems },
-                Form::Hair => Recipe { names: ["hair"; 2], buffers: &[], ..stems },
-                _ => stems,
-            })
-        })
+    pub fn render(&self, spec: &PipelineSpec) -> wgpu::RenderPipeline {
+        cached(&self.render, spec.vertex, || self.build(spec))
     }
 
-    pub fn blend(&self) -> &wgpu::RenderPipeline {
-        self.blend.get_or_init(|| {
-            let mean = wgpu::BlendComponent {
-                src_factor: wgpu::BlendFactor::Constant,
-                dst_factor: wgpu::BlendFactor::OneMinusConstant,
-                operation: wgpu::BlendOperation::Add,
-            };
-            let blend = Some(wgpu::BlendState { color: mean, alpha: mean });
-            self.build(Recipe {
-                shader: &shader(&self.device, BLEND),
-                names: ["blend"; 2],
-                layout: None,
-                buffers: &[],
-                blend,
-                depth: None,
-                setting: Setting::Plain,
-            })
-        })
-    }
-
-    fn build(&self, recipe: Recipe) -> wgpu::RenderPipeline {
-        let Recipe { shader, names: [name, fragment], layout, buffers, blend, depth, setting } =
-            recipe;
-        let samples = if setting == Setting::Multisampled { SAMPLES } else { 1 };
-        let constants: &[(&str, f64)] =
-            if setting == Setting::OverSketch { &[("OVER_SKETCH", 1.0)] } else { &[] };
+    fn build(&self, spec: &PipelineSpec) -> wgpu::RenderPipeline {
+        let module = &self.shader(spec.source);
+        let is_primitive = spec.output != Output::Mixed;
+        let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            bind_group_layouts: &[Some(&self.layout)],
+            ..Default::default()
+        });
+        let mix = wgpu::BlendComponent {
+            src_factor: wgpu::BlendFactor::Constant,
+            dst_factor: wgpu::BlendFactor::OneMinusConstant,
+            operation: wgpu::BlendOperation::Add,
+        };
+        let blend = match spec.output {
+            Output::Opaque => None,
+            Output::Translucent => Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+            Output::Mixed => Some(wgpu::BlendState { color: mix, alpha: mix }),
+        };
         self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(name),
-            layout,
+            label: Some(spec.vertex),
+            layout: is_primitive.then_some(&layout),
             vertex: wgpu::VertexState {
-                module: shader,
-                entry_point: Some(&format!("{name}_vertex")),
+                module,
+                entry_point: Some(spec.vertex),
                 compilation_options: Default::default(),
-                buffers,
+                buffers: spec.buffers,
             },
-            primitive: wgpu::PrimitiveState {
-                topology: if name == "organ" {
-                    wgpu::PrimitiveTopology::TriangleList
-                } else {
-                    wgpu::PrimitiveTopology::TriangleStrip
-                },
-                ..Default::default()
-            },
-            depth_stencil: depth.map(|writes| wgpu::DepthStencilState {
+            primitive: wgpu::PrimitiveState { topology: spec.topology, ..Default::default() },
+            depth_stencil: is_primitive.then(|| wgpu::DepthStencilState {
                 format: DEPTH_FORMAT,
-                depth_write_enabled: Some(writes),
+                depth_write_enabled: Some(spec.output == Output::Opaque),
                 depth_compare: Some(wgpu::CompareFunction::Greater),
                 stencil: Default::default(),
                 bias: Default::default(),
             }),
-            multisample: wgpu::MultisampleState { count: samples, ..Default::default() },
+            multisample: wgpu::MultisampleState { count: self.samples, ..Default::default() },
             fragment: Some(wgpu::FragmentState {
-                module: shader,
-                entry_point: Some(&format!("{fragment}_fragment")),
-                compilation_options: wgpu::PipelineCompilationOptions {
-                    constants,
-                    ..Default::default()
-                },
-                targets: &[Some(wgpu::ColorTargetState {
-                    format: COLOR_FORMAT,
-                    blend,
-                    write_mask: wgpu::ColorWrites::ALL,
-                })],
+                module,
+                entry_point: Some(spec.fragment),
+                compilation_options: Default::default(),
+                targets: &[Some(wgpu::ColorTargetState { blend, ..COLOR_FORMAT.into() })],
             }),
             multiview_mask: None,
             cache: None,
         })
     }
-}
-
-fn shader(device: &wgpu::Device, text: &'static str) -> wgpu::ShaderModule {
-    device.create_shader_module(wgpu::ShaderModuleDescriptor {
-        label: None,
-        source: wgpu::ShaderSource::Wgsl(text.into()),
-    })
 }

@@ -1,8 +1,12 @@
 //! SHIM: the old spellings that other modules still use. The whole file goes once they are updated.
 
+use super::{Canvas, Gpu, Renderer};
+pub(crate) use super::{FrameScheduler as Pacer, FrameStats as Frame, GpuGeometry as Model};
+use crate::error::Result;
 use crate::geometry::{Color, Geometry};
+use crate::job::Progress;
 use crate::picture::{self, View};
-pub(crate) use crate::picture::{Camera, Framing, MIN_LINE_WIDTH as THINNEST, NEAR, View as Shot};
+pub(crate) use crate::picture::{Camera, Framing, View as Shot};
 pub use crate::picture::{Image, Picture};
 
 pub(crate) struct Caption<'a> {
@@ -31,7 +35,17 @@ impl View {
     }
 }
 
+impl Renderer {
+    pub(crate) fn photograph(&self, plant: &Model, view: &View, job: &Progress) -> Result<Image> {
+        self.render_to_image(plant, view, job)
+    }
+}
+
 impl Image {
+    pub(crate) fn of(gpu: &Gpu, canvas: &Canvas) -> Result<Self> {
+        canvas.read(gpu)
+    }
+
     pub(crate) fn letter(&mut self, captions: &[Caption], size: f32, ink: egui::Color32) {
         let captions: Vec<_> = captions
             .iter()

@@ -1,10 +1,13 @@
 use std::sync::LazyLock;
 
-use super::plan::Form;
-use super::sketch::Sketch;
-use super::*;
-use crate::geometry::Shape;
-use crate::{Color, Options, Scene};
+use super::plan::{Draw, Primitive, Tile};
+use super::preview::{Previewer, ShaderPreviewer, SoftwarePreviewer};
+use super::progressive::ProgressiveRender;
+use super::{Canvas, GpuGeometry, Renderer};
+use crate::geometry::{Geometry, Projection, Shape};
+use crate::job::Progress;
+use crate::picture::{Image, Picture, View};
+use crate::{Color, ErrorKind, Options, Scene};
 
 static RENDERER: LazyLock<Renderer> =
     LazyLock::new(|| Renderer::new().expect("these tests need a graphics adapter"));
@@ -15,8 +18,8 @@ fn geometry(text: &str) -> Geometry {
     Scene::parse("test", text).unwrap().grow(&Options::default()).unwrap().geometry().unwrap()
 }
 
-fn model(text: &str) -> Model {
-    Model::upload(&RENDERER.gpu, &geometry(text), || true).unwrap()
+fn upload(text: &str) -> GpuGeometry {
+    GpuGeometry::upload(&RENDERER.gpu, &geometry(text), || true).unwrap()
 }
 
 fn picture(side: u32) -> Picture {
@@ -28,7 +31,23 @@ fn opacities(image: &Image) -> impl Iterator<Item = f64> {
 }
 
 fn read(canvas: &Canvas) -> Image {
-    Image::of(&RENDERER.gpu, canvas).unwrap()
+    canvas.read(&RENDERER.gpu).unwrap()
+}
+
+fn render(plant: &GpuGeometry, view: &View) -> Image {
+    RENDERER.render_to_image(plant, view, &Progress::default()).unwrap()
+}
+
+/// Returns the previewer for a GPU, and the one for a software adapter.
+fn previewers() -> [Box<dyn Previewer>; 2] {
+    [Box::new(ShaderPreviewer), Box::new(SoftwarePreviewer::new(&RENDERER.gpu))]
+}
+
+/// Returns a preview with no limit on its cost.
+fn preview(previewer: &mut Box<dyn Previewer>, plant: &GpuGeometry, view: &View) -> Image {
+    let canvas = Canvas::new(&RENDERER, view.size);
+    previewer.draw(&RENDERER, &canvas, plant, view, usize::MAX).unwrap();
+    read(&canvas)
 }
 
 /// The mean difference of all channels, where either picture has ink, as a share of full scale.
@@ -48,7 +67,7 @@ fn difference(a: &Image, b: &Image) -> f64 {
 }
 
 #[test]
-fn solids_cover_the_area_that_arithmetic_gives() {
+fn shapes_cover_the_area_that_arithmetic_gives() {
     use std::f64::consts::PI;
     let sine = 0.1f64;
     // The hull of circles of radius 2 and 1, ten apart, less the cap that the thin stem hides.
@@ -64,11 +83,10 @@ fn solids_cover_the_area_that_arithmetic_gives() {
         ("{.f(3)-f-f(2)+f(2)-f-f(3)}", [180.0, 0.0], 5.0),
         ("~disc(4, 2, 1)", [0.0, 60.0], PI),
     ] {
-        let model = model(&format!("projection: parallel\naxiom: {axiom}"));
-        let shot = picture(200).camera(angles[0], angles[1]).shot(&model.framing);
-        let covered = opacities(&RENDERER.photograph(&model, &shot, &Progress::default()).unwrap())
-            .sum::<f64>()
-            * (shot.camera.reach / 100.0).powi(2);
+        let plant = upload(&format!("projection: parallel\naxiom: {axiom}"));
+        let view = picture(200).camera(angles[0], angles[1]).view(&plant.framing);
+        let covered =
+            opacities(&render(&plant, &view)).sum::<f64>() * (view.camera.reach / 100.0).powi(2);
         assert!((covered / area - 1.0).abs() < 0.01, "{axiom}: {covered} is not {area}");
     }
 }
@@ -90,10 +108,10 @@ fn a_polygon_is_lit_from_both_sides_and_the_later_hides_the_earlier() {
 
 #[test]
 fn picking_meets_a_surface_and_not_the_ball_around_it() {
-    let model = model("projection: parallel\naxiom: {.f(2)-f(2)} ^(90) f &(90) ~disc(0.5)");
-    let shot = picture(100).camera(0.0, 0.0).shot(&model.framing);
+    let plant = upload("projection: parallel\naxiom: {.f(2)-f(2)} ^(90) f &(90) ~disc(0.5)");
+    let view = picture(100).camera(0.0, 0.0).view(&plant.framing);
     let pick = |x, y| {
-        shot.pick(&model, shot.camera.to_view(glam::Vec3::new(x, y, 0.0)).truncate())
+        view.pick(&plant, view.camera.to_view(glam::Vec3::new(x, y, 0.0)).truncate())
             .map(|hit| hit.shape)
     };
     assert_eq!(
@@ -131,7 +149,7 @@ fn the_first_view_fits_the_plant_and_faces_a_flat_one() {
     for (axiom, angles) in
         [("F+F", [0.0, 0.0]), ("F&F", [90.0, 0.0]), ("&F+F", [0.0, 90.0]), ("^F", [90.0, 0.0])]
     {
-        assert_eq!(model(&format!("axiom: {axiom}")).framing.angles, angles, "{axiom}");
+        assert_eq!(upload(&format!("axiom: {axiom}")).framing.angles, angles, "{axiom}");
     }
     let image = RENDERER.render(&geometry(TREE), &picture(200)).unwrap();
     let inked = opacities(&image).enumerate().filter(|&(_, ink)| ink > 0.0);
@@ -147,36 +165,43 @@ fn the_first_view_fits_the_plant_and_faces_a_flat_one() {
 fn pages_and_tiles_do_not_show() {
     let geometry = geometry(TREE);
     let whole = RENDERER.render(&geometry, &picture(150)).unwrap();
-    let paged = Model::upload_in_pages(&RENDERER.gpu, &geometry, 100, || true).unwrap();
+    let paged = GpuGeometry::upload_in_pages(&RENDERER.gpu, &geometry, 100, &|| true).unwrap();
     assert_eq!(paged.pages.len(), 41);
     let tiled = RENDERER
-        .photograph_in_tiles(&paged, &picture(150).shot(&paged.framing), 64, &Progress::default())
+        .render_in_tiles(&paged, &picture(150).view(&paged.framing), 64, &Progress::default())
         .unwrap();
     assert!(difference(&whole, &tiled) < 0.01, "{}", difference(&whole, &tiled));
 }
 
-/// The reference is the same view at four times the size, where every stem is a solid, with nothing culled.
+/// The reference is the same view at four times the size, where every stem is a capsule, with nothing culled.
 #[test]
-fn culling_and_hairs_agree_with_the_reference() {
-    let model = Model::upload_in_pages(
+fn culling_and_lines_agree_with_the_reference() {
+    let plant = GpuGeometry::upload_in_pages(
         &RENDERER.gpu,
         &geometry(&TREE.replace("w*0.7", "max(w*0.7, 4)").replace("12", "9")),
         64,
-        || true,
+        &|| true,
     )
     .unwrap();
     let canvas = Canvas::new(&RENDERER, [512, 512]);
     for seed in 0..6 {
         let random = |draw| crate::expr::RandomKey::new(seed).with(draw).uniform();
-        let mut shot =
-            picture(128).camera(360.0 * random(0), 120.0 * random(1) - 60.0).shot(&model.framing);
-        shot.camera.zoom(1.2 + 0.4 * seed as f64, glam::DVec2::new(random(2) - 0.5, 0.3), 300.0);
-        let mut reference = Exposure::new(&RENDERER, &model, &Shot { size: [512, 512], ..shot });
+        let mut view =
+            picture(128).camera(360.0 * random(0), 120.0 * random(1) - 60.0).view(&plant.framing);
+        view.camera.zoom(1.2 + 0.4 * seed as f64, glam::DVec2::new(random(2) - 0.5, 0.3), 300.0);
+        let large = View { size: [512, 512], ..view };
+        let mut reference = ProgressiveRender::new(&RENDERER, &plant, &large, Tile::whole(&large));
         reference.plan.draws = (0..8)
-            .map(|page| plan::Draw::whole(Form::Solid, page, 0..64 - u32::from(page == 7)))
+            .map(|page| Draw {
+                primitive: Primitive::Capsules,
+                page,
+                instances: 0..64 - u32::from(page == 7),
+                cost: 768,
+                ..Draw::default()
+            })
             .collect();
         while !reference.is_finished() {
-            RENDERER.expose(&canvas, &model, &mut reference, 1000).unwrap();
+            reference.advance(&RENDERER, &canvas, &plant, 1000).unwrap();
         }
         let large: Vec<f64> = opacities(&read(&canvas)).collect();
         let mean_at = |at: usize| {
@@ -185,7 +210,7 @@ fn culling_and_hairs_agree_with_the_reference() {
                 .sum::<f64>()
                 / 16.0
         };
-        let small = RENDERER.photograph(&model, &shot, &Progress::default()).unwrap();
+        let small = render(&plant, &view);
         let (ink, error) =
             opacities(&small).enumerate().fold((0.0, 0.0), |(ink, error), (at, found)| {
                 (ink + found, error + (found - mean_at(at)).abs())
@@ -195,22 +220,22 @@ fn culling_and_hairs_agree_with_the_reference() {
 }
 
 #[test]
-fn a_draft_keeps_to_its_budget_and_to_the_coverage_of_every_tile() {
+fn a_preview_keeps_to_its_budget_and_to_the_coverage_of_every_tile() {
     let chains = "steps: 10\nangle: 25\naxiom: X\nX -> F[+X][-X]FX\nF -> FF";
     let leafy = format!(
         "{}\ninterpretation:\nA(s, w) -> ~leaf(5) {{.f(3)-f(3)}}",
         TREE.replace("12", "14").replace("F(s)", "f(s)")
     );
     for text in [&TREE.replace("12", "18"), chains, &leafy] {
-        let model = model(text);
-        let (shot, canvas) =
-            (picture(320).shot(&model.framing), Canvas::new(&RENDERER, [320, 320]));
-        let full = RENDERER.photograph(&model, &shot, &Progress::default()).unwrap();
-        for (budget, sketch) in [(50_000, None), (6_000, Some(&mut Sketch::default()))] {
-            let drawn = RENDERER.draft(&canvas, &model, &shot, budget, sketch).unwrap();
+        let plant = upload(text);
+        let view = picture(320).view(&plant.framing);
+        let canvas = Canvas::new(&RENDERER, view.size);
+        let full = render(&plant, &view);
+        for (budget, mut previewer) in [50_000, 6_000].into_iter().zip(previewers()) {
+            let drawn = previewer.draw(&RENDERER, &canvas, &plant, &view, budget).unwrap();
             assert!(
                 (budget / 2..=budget).contains(&drawn.cost)
-                    && drawn.instances < model.instances() / 2,
+                    && drawn.instances < plant.instances() / 2,
                 "{drawn:?}"
             );
             let [mean, worst] = read(&canvas).coverage_error(&full);
@@ -234,67 +259,89 @@ fn blurred_difference(a: &Image, b: &Image) -> f64 {
     sums.as_flattened().iter().fold(0.0, |most, sum| sum.abs().max(most)) / (100.0 * 255.0)
 }
 
-/// Long hairs and solids take the same pixels. Short ones are dots, which agree in each neighbourhood.
+/// Long lines and capsules take the same pixels. Short ones are dots, which agree in each neighbourhood.
 #[test]
-fn a_sketch_agrees_with_the_shaders() {
+fn the_cpu_rasterizer_agrees_with_the_shaders() {
     let tree = TREE.replace("!(w)", "; !(w)");
-    let (canvas, mut sketch) = (Canvas::new(&RENDERER, [200, 200]), Sketch::default());
+    let mut previewers = previewers();
     let long = (
         tree.replace("12", "6").replace("0.7", "0.3"),
         difference as fn(&Image, &Image) -> f64,
         0.02,
     );
     for (text, measure, bound) in [long, (tree.replace("12", "15"), blurred_difference, 0.15)] {
-        let model = model(&text);
+        let plant = upload(&text);
         for seed in 0..8 {
             let random = |draw| crate::expr::RandomKey::new(seed).with(draw).uniform();
-            let mut shot = picture(200)
+            let mut view = picture(200)
                 .camera(360.0 * random(0), 120.0 * random(1) - 60.0)
-                .shot(&model.framing);
-            shot.camera.zoom(
+                .view(&plant.framing);
+            view.camera.zoom(
                 1.0 + (seed * seed) as f64 / 16.0,
                 glam::DVec2::new(random(2) - 0.5, 0.3),
                 300.0,
             );
-            let [plain, sketched] = [None, Some(&mut sketch)].map(|sketch| {
-                RENDERER.draft(&canvas, &model, &shot, usize::MAX, sketch).unwrap();
-                read(&canvas)
-            });
-            let found = measure(&plain, &sketched);
+            let [on_gpu, on_cpu] = previewers.each_mut().map(|each| preview(each, &plant, &view));
+            let found = measure(&on_gpu, &on_cpu);
             assert!(found < bound, "seed {seed}: {found} for {text}");
         }
     }
 }
 
 #[test]
-fn sketched_surfaces_agree_with_the_shaders() {
-    let model = model(&format!(
+fn cpu_surfaces_agree_with_the_shaders() {
+    let plant = upload(&format!(
         "{}\ninterpretation:\nA(s, w) -> ; ~leaf(25) ; {{.f(9)-f(9)}}",
         TREE.replace("12", "7")
     ));
-    let (shot, canvas) = (picture(200).shot(&model.framing), Canvas::new(&RENDERER, [200, 200]));
-    let budget = RENDERER.draft(&canvas, &model, &shot, usize::MAX, None).unwrap().cost;
-    let plain = read(&canvas);
-    let drawn =
-        RENDERER.draft(&canvas, &model, &shot, budget / 2, Some(&mut Sketch::default())).unwrap();
-    let found = difference(&plain, &read(&canvas));
+    let view = picture(200).view(&plant.framing);
+    let canvas = Canvas::new(&RENDERER, view.size);
+    let [mut shaders, mut software] = previewers();
+    let budget = shaders.draw(&RENDERER, &canvas, &plant, &view, usize::MAX).unwrap().cost;
+    let on_gpu = read(&canvas);
+    let drawn = software.draw(&RENDERER, &canvas, &plant, &view, budget / 2).unwrap();
+    let found = difference(&on_gpu, &read(&canvas));
     assert!(drawn.cost < budget / 4 && found < 0.02, "{drawn:?} {found}");
 }
 
 #[test]
-fn a_sketched_shadow_agrees_with_the_shader() {
-    let (model, canvas) = (model(&TREE.replace("12", "9")), Canvas::new(&RENDERER, [200, 200]));
+fn the_cpu_shadow_agrees_with_the_shader() {
+    let plant = upload(&TREE.replace("12", "9"));
+    let mut previewers = previewers();
     for (azimuth, elevation) in [(0.0, 12.0), (130.0, 50.0), (-90.0, 90.0), (40.0, -30.0)] {
-        let shot = Picture::new(200, 200).camera(azimuth, elevation).shot(&model.framing);
-        let [plain, sketched] = [None, Some(&mut Sketch::default())].map(|sketch| {
-            RENDERER.draft(&canvas, &model, &shot, usize::MAX, sketch).unwrap();
-            read(&canvas)
-        });
-        assert!(difference(&plain, &sketched) < 0.01, "{}", difference(&plain, &sketched));
-        assert!(
-            blurred_difference(&plain, &sketched) < 0.1,
-            "{}",
-            blurred_difference(&plain, &sketched)
-        );
+        let view = Picture::new(200, 200).camera(azimuth, elevation).view(&plant.framing);
+        let [on_gpu, on_cpu] = previewers.each_mut().map(|each| preview(each, &plant, &view));
+        let sharp = difference(&on_gpu, &on_cpu);
+        let blurred = blurred_difference(&on_gpu, &on_cpu);
+        assert!(sharp < 0.01 && blurred < 0.1, "{sharp} and {blurred}");
     }
+}
+
+#[test]
+fn a_picture_shows_the_chosen_height_around_its_target() {
+    let ball = geometry("axiom: f(10) @O(1)");
+    let close_up = picture(100).projection(Projection::Parallel).look_at([2.0, 10.0, 0.0]);
+    let image = RENDERER.render(&ball, &close_up.view_height(10.0)).unwrap();
+    let area: f64 = opacities(&image).sum();
+    assert!((area / (100.0 * std::f64::consts::PI) - 1.0).abs() < 0.01, "{area}");
+    assert_eq!(image.pixels()[50 * 100 + 30][3], 255);
+    let not_a_point = close_up.look_at([f64::NAN; 3]);
+    for bad in [close_up.view_height(0.0), close_up.view_height(f64::NAN), not_a_point] {
+        assert!(RENDERER.render(&ball, &bad).is_err(), "{bad:?}");
+    }
+}
+
+#[test]
+fn a_render_counts_its_passes_and_can_be_cancelled() {
+    let plant = upload("axiom: F");
+    let progress = Progress::new();
+    RENDERER.render_with(&plant.geometry, &picture(32), &progress).unwrap();
+    assert_eq!((progress.activity(), progress.step(), progress.steps()), ("drawing", 4, 4));
+    progress.cancel();
+    let in_upload = RENDERER.render_with(&plant.geometry, &picture(32), &progress);
+    let in_drawing = RENDERER.render_to_image(&plant, &picture(32).view(&plant.framing), &progress);
+    for result in [in_upload, in_drawing] {
+        assert_eq!(result.unwrap_err().kind(), ErrorKind::Cancelled);
+    }
+    assert_eq!(progress.step(), 0);
 }

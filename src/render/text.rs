@@ -64,8 +64,9 @@ mod tests {
             pixels.map(|(at, _)| glam::uvec2(at % 100, at / 100)).collect::<Vec<_>>()
         };
         let middle = inked(50.0);
-        let mean = middle.iter().sum::<glam::UVec2>() / middle.len() as u32;
-        assert!((48..=51).contains(&mean.x) && (18..=25).contains(&mean.y), "{mean}");
+        let low = middle.iter().copied().reduce(glam::UVec2::min).unwrap();
+        let high = middle.iter().copied().reduce(glam::UVec2::max).unwrap();
+        assert!((low.x + high.x).abs_diff(99) <= 2 && low.y > 10 && high.y < 30, "{low} to {high}");
         for (anchor, columns) in [(0.0, 0..25), (100.0, 75..100)] {
             let half = inked(anchor);
             assert!(!half.is_empty() && half.iter().all(|at| columns.contains(&at.x)));

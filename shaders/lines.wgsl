@@ -1,0 +1,110 @@
+// Subpixel lines. src/render/primitives/lines.rs explains how they work. Needs stem.wgsl.
+
+// A range of segments for one team of invocations.
+struct Run {
+    first: u32,
+    count: u32,
+    proxy_size: f32,
+}
+
+@group(1) @binding(0) var<storage, read> segments: array<Segment>;
+@group(1) @binding(1) var<storage, read> runs: array<Run>;
+// The same buffer as `samples`.
+@group(1) @binding(2) var<storage, read_write> writable_samples: array<atomic<u32>>;
+
+// An LOD proxy more than this many pixels wide goes on the coarse grid, which has one sample for
+// four pixels. Such proxies have no fine detail to lose, and would otherwise take most of the time.
+const COARSE_FROM: f32 = 2.5;
+
+fn coarse_size() -> vec2u {
+    return (view.grid_size + 1u) / 2u;
+}
+
+// Returns a ball's column, row, depth level and radius, on a grid with `grid` samples along a pixel.
+fn on_grid(ball: vec4f, grid: f32) -> vec4f {
+    let per_unit = grid / (view.pixel * eye_distance(ball.xyz));
+    let corner = view.window.xw * eye_distance(ball.xyz);
+    let depth = (depth_of(ball.xyz) - view.depth_range.x) / (view.depth_range.y - view.depth_range.x);
+    return vec4f((ball.xy - corner) * vec2f(per_unit, -per_unit), depth * MAX_DEPTH_LEVEL, ball.w * per_unit);
+}
+
+// Returns the light level of a stem: the mean over its width, estimated from one normal on each side.
+fn light_level(stem: Stem) -> u32 {
+    let line = stem.b.xyz - stem.a.xyz;
+    let side = vec3f(line_axes(vec2f(0.0), line.xy)[1], 0.0);
+    let facing = LINE_NORMAL_FRONT * normalize(cross(line, side) + vec3f(0.0, 0.0, 1e-12));
+    let light = 0.5 * (diffuse_light(facing + LINE_NORMAL_SIDE * side).g + diffuse_light(facing - LINE_NORMAL_SIDE * side).g);
+    // An LOD proxy has the mean light of the stems that it represents, which varies less.
+    return u32(saturate(mix(MEAN_LIGHT, light, inverseSqrt(stem.weight)) / MAX_LIGHT) * MAX_LIGHT_LEVEL + 0.5);
+}
+
+fn rasterize_line(stem: Stem) {
+    let distances = vec2f(eye_distance(stem.a.xyz), eye_distance(stem.b.xyz));
+    let to_near = (NEAR - distances.x) / (distances.y - distances.x);
+    let is_coarse = stem.weight > 1.0 && 2.0 * stem.a.w > COARSE_FROM * view.pixel * distances.x;
+    let grid = select(f32(view.samples_per_pixel), 0.5, is_coarse);
+    let grid_size = select(view.grid_size, coarse_size(), is_coarse);
+    let grid_start = select(0u, view.grid_size.x * view.grid_size.y, is_coarse);
+    // The line is clipped to the near plane.
+    var a = on_grid(select(stem.a, mix(stem.a, stem.b, to_near), distances.x < NEAR), grid);
+    var b = on_grid(select(stem.b, mix(stem.a, stem.b, to_near), distances.y < NEAR), grid);
+
+    // Walk along the axis that the stem mostly follows, which is x from here on.
+    let is_steep = abs(b.y - a.y) > abs(b.x - a.x);
+    a = select(a, a.yxzw, is_steep);
+    b = select(b, b.yxzw, is_steep);
+    let first = select(a, b, b.x < a.x);
+    let line = select(b, a, b.x < a.x) - first;
+    let size = select(grid_size, grid_size.yx, is_steep);
+    let stride = select(vec2u(1u, grid_size.x), vec2u(grid_size.x, 1u), is_steep);
+
+    let slope = line.yz / max(line.x, 1e-6);
+    let secant = sqrt(1.0 + slope.x * slope.x);
+    // A long line that is thinner than a sample could miss them all.
+    let radius = max(first.w + 0.5 * line.w, min(0.125 * line.x, 0.5) / secant);
+    let cap = CAP_LENGTH * radius / secant;
+    let columns = vec2u(clamp(ceil(first.x + vec2f(-cap, line.x + cap) - 0.5), vec2f(0.0), vec2f(f32(size.x))));
+    let color_light = (stem.color << COLOR_SHIFT) | light_level(stem);
+    let is_drawn = stem.pixels <= MAX_LINE_WIDTH && any(distances >= vec2f(NEAR));
+
+    for (var x = columns.x; x < select(0u, columns.y, is_drawn); x++) {
+        let along = f32(x) + 0.5 - first.x;
+        let rows = vec2u(clamp(ceil(first.y + along * slope.x + vec2f(-radius, radius) * secant - 0.5), vec2f(0.0), vec2f(f32(size.y))));
+        let packed = ((u32(clamp(first.z + clamp(along, 0.0, line.x) * slope.y, 0.0, MAX_DEPTH_LEVEL)) + 1u) << DEPTH_SHIFT) | color_light;
+        for (var y = rows.x; y < rows.y; y++) {
+            atomicMax(&writable_samples[grid_start + x * stride.x + y * stride.y], packed);
+        }
+    }
+}
+
+@compute @workgroup_size(TEAM_SIZE * TEAMS_PER_WORKGROUP)
+fn line_compute(@builtin(global_invocation_id) invocation: vec3u) {
+    view = uniforms.view;
+    let run = runs[invocation.x / TEAM_SIZE];
+    for (var at = invocation.x % TEAM_SIZE; at < run.count; at += TEAM_SIZE) {
+        rasterize_line(stem_of(segments[run.first + at], run.proxy_size));
+    }
+}
+
+@vertex
+fn line_vertex(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
+    return full_screen(corner);
+}
+
+@fragment
+fn line_fragment(@builtin(position) position: vec4f, @builtin(sample_index) index: u32) -> Fragment {
+    view = uniforms.view;
+    let at = vec2u(position.xy) * view.samples_per_pixel + vec2u(index & 1u, index >> 1u) * (view.samples_per_pixel - 1u);
+    let coarse = vec2u(position.xy) / 2u;
+    let packed = max(samples[at.y * view.grid_size.x + at.x], samples[view.grid_size.x * view.grid_size.y + coarse.y * coarse_size().x + coarse.x]);
+    if packed == 0u {
+        discard;
+    }
+    let depth = sample_depth(packed);
+    let z = (depth - view.depth_offset) / (view.depth_slope + depth * view.convergence);
+    let light = f32(packed & u32(MAX_LIGHT_LEVEL)) * (MAX_LIGHT / MAX_LIGHT_LEVEL);
+    let tint = mix(SHADED_TINT, LIT_TINT, saturate(light));
+    let on_plane = view.window.xw + position.xy * vec2f(view.pixel, -view.pixel);
+    let visibility = visibility_at(vec3f(on_plane * (1.0 - z * view.convergence), z));
+    return Fragment(vec4f(apply_fog(uniforms.palette[(packed >> COLOR_SHIFT) % PALETTE_COLORS].rgb * tint * light * visibility, z), 1.0), depth);
+}

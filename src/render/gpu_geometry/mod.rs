@@ -1,0 +1,133 @@
+//! A plant's geometry on the GPU: *pages* of instances, each a buffer, and *clusters* within the pages.
+
+mod cluster;
+mod page;
+
+use bytemuck::Pod;
+use rayon::prelude::*;
+use wgpu::BufferUsages;
+
+pub use cluster::{Cluster, TIERS};
+pub use page::{MeshVertex, Page};
+
+use self::cluster::Tiers;
+use self::page::MeshBuffers;
+use super::gpu::Gpu;
+use super::lighting::BakedLighting;
+use crate::error::Result;
+use crate::geometry::{CLUSTER, Geometry, InstanceBatch, Segment, Shape, Sphere};
+use crate::picture::Framing;
+
+/// The instances in a page: 16 MiB of segments, well within any adapter's limit on a buffer.
+const PAGE_SIZE: usize = 512 << 10;
+
+/// A plant that is ready to be drawn from any side.
+pub struct GpuGeometry {
+    pub(super) pages: Vec<Page>,
+    pub(super) clusters: Vec<Cluster>,
+    pub(super) tiers: Tiers,
+    pub(super) lighting: BakedLighting,
+    pub geometry: Geometry,
+    pub framing: Framing,
+}
+
+struct Upload<'a> {
+    gpu: &'a Gpu,
+    plant: GpuGeometry,
+    page_size: usize,
+    is_wanted: &'a dyn Fn() -> bool,
+}
+
+impl GpuGeometry {
+    /// Copies geometry to the GPU. It stops with an error once `is_wanted` returns false.
+    pub fn upload(gpu: &Gpu, geometry: &Geometry, is_wanted: impl Fn() -> bool) -> Result<Self> {
+        Self::upload_in_pages(gpu, geometry, PAGE_SIZE, &is_wanted)
+    }
+
+    pub(super) fn upload_in_pages(
+        gpu: &Gpu,
+        geometry: &Geometry,
+        page_size: usize,
+        is_wanted: &dyn Fn() -> bool,
+    ) -> Result<Self> {
+        let framing = Framing::of(geometry);
+        let plant = Self {
+            pages: Vec::new(),
+            clusters: Vec::new(),
+            tiers: Tiers::new(geometry.extent()),
+            geometry: geometry.clone(),
+            lighting: BakedLighting::new(gpu, geometry, &framing),
+            framing,
+        };
+        let mut upload = Upload { gpu, plant, page_size, is_wanted };
+        upload.add(geometry.segments(), Shape::Segment(0), Clone::clone, None)?;
+        upload.add(
+            geometry.spheres(),
+            Shape::Sphere(0),
+            |sphere: &Sphere| sphere.as_segment(),
+            None,
+        )?;
+        upload.add(&geometry.surfaces.triangles, Shape::Triangle(0), Clone::clone, None)?;
+        for (index, InstanceBatch { mesh, organs }) in geometry.surfaces.batches.iter().enumerate()
+        {
+            if !organs.is_empty() && mesh.levels.iter().all(|level| !level.triangles.is_empty()) {
+                let mesh = MeshBuffers::new(gpu, mesh);
+                upload.add(organs, Shape::Organ(index, 0), Clone::clone, Some(mesh))?;
+            }
+        }
+        Ok(upload.plant)
+    }
+
+    pub fn instances(&self) -> usize {
+        self.pages.iter().map(|page| page.offsets.len()).sum()
+    }
+}
+
+impl Upload<'_> {
+    /// Adds pages for all the shapes of one type, of which `first` is the first.
+    fn add<T: Sync, I: Pod + Send>(
+        &mut self,
+        shapes: &[T],
+        first: Shape,
+        to_instance: impl Fn(&T) -> I + Sync,
+        mesh: Option<MeshBuffers>,
+    ) -> Result<()> {
+        let GpuGeometry { pages, clusters, tiers, geometry, .. } = &mut self.plant;
+        let mut instances = Vec::new();
+        for (index, shapes) in shapes.chunks(self.page_size).enumerate() {
+            if !(self.is_wanted)() {
+                return Err(Gpu::cancelled());
+            }
+            let first_shape = first.plus(index * self.page_size);
+            let mut offsets = vec![0; shapes.len()];
+            instances.resize(shapes.len(), I::zeroed());
+            let chunks = (instances.par_chunks_mut(CLUSTER), offsets.par_chunks_mut(CLUSTER));
+            let chunks = chunks.into_par_iter().enumerate();
+            clusters.par_extend(chunks.map(|(index, (instances, offsets))| {
+                let start = index * CLUSTER;
+                let first_shape = first_shape.plus(start);
+                // Every shape is measured as a segment; a surface, as its bounding ball.
+                let stem = |offset| geometry.stem(first_shape.plus(offset));
+                let stems: &[Segment] = match first_shape {
+                    Shape::Segment(first) => &geometry.segments()[first..][..offsets.len()],
+                    _ => &(0..offsets.len()).map(stem).collect::<Vec<_>>(),
+                };
+                let cluster =
+                    Cluster::sort(stems, offsets, *tiers, first_shape, pages.len(), start);
+                for (instance, offset) in instances.iter_mut().zip(offsets) {
+                    *instance = to_instance(&shapes[start + usize::from(*offset)]);
+                }
+                cluster
+            }));
+
+            let bytes: &[u8] = bytemuck::cast_slice(&instances);
+            let usage = BufferUsages::VERTEX | BufferUsages::STORAGE;
+            let buffer = self.gpu.empty_buffer(bytes.len() as u64, usage);
+            self.gpu.queue.write_buffer(&buffer, 0, bytes);
+            pages.push(Page { buffer, first_shape, offsets, mesh: mesh.clone() });
+            // Waiting frees the staging copy before the next page makes one.
+            self.gpu.finish(self.gpu.encoder())?;
+        }
+        Ok(())
+    }
+}

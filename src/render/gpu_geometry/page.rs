@@ -1,0 +1,54 @@
+//! A buffer of instances that are all of one type, and the mesh that they may share.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::geometry::{LEVELS, Mesh, Shape, Vertex};
+use crate::render::gpu::Gpu;
+
+pub struct Page {
+    pub buffer: wgpu::Buffer,
+    /// The page holds consecutive shapes of the geometry, from this one on.
+    pub first_shape: Shape,
+    /// For each instance, how far its shape is from the first shape of its cluster.
+    pub offsets: Vec<u16>,
+    /// The mesh of a page of organs.
+    pub mesh: Option<MeshBuffers>,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct MeshVertex {
+    vertex: Vertex,
+    /// The centre and radius of the whole mesh, by which an LOD proxy is enlarged.
+    ball: [f32; 4],
+}
+
+#[derive(Clone)]
+pub struct MeshBuffers {
+    pub vertices: wgpu::Buffer,
+    pub indices: wgpu::Buffer,
+    /// The range of indices for each level of detail.
+    pub levels: [Range<u32>; LEVELS],
+}
+
+impl MeshBuffers {
+    pub fn new(gpu: &Gpu, mesh: &Mesh) -> Self {
+        let ball = mesh.center.extend(mesh.radius).into();
+        let mut vertices = Vec::new();
+        let mut indices: Vec<u32> = Vec::new();
+        let levels = mesh.levels.each_ref().map(|level| {
+            let first = indices.len() as u32;
+            let base = vertices.len() as u32;
+            indices.extend(level.triangles.as_flattened().iter().map(|index| base + index));
+            vertices.extend(level.vertices.iter().map(|&vertex| MeshVertex { vertex, ball }));
+            first..indices.len() as u32
+        });
+        Self {
+            vertices: gpu.buffer(&vertices, wgpu::BufferUsages::VERTEX),
+            indices: gpu.buffer(&indices, wgpu::BufferUsages::INDEX),
+            levels,
+        }
+    }
+}

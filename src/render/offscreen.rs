@@ -1,0 +1,81 @@
+//! Renders to an image in memory, a tile at a time.
+
+use super::canvas::Canvas;
+use super::gpu::Gpu;
+use super::gpu_geometry::GpuGeometry;
+use super::plan::Tile;
+use super::progressive::{ProgressiveRender, pass_count};
+use super::renderer::Renderer;
+use crate::error::Result;
+use crate::geometry::Geometry;
+use crate::job::Progress;
+use crate::picture::{Image, Picture, View, text_color_on};
+
+/// The greatest side of a tile, in pixels. Every adapter supports textures this large.
+const TILE_SIDE: u32 = 2048;
+
+/// The cost of one submission. A driver gives up on a long one, and a window may be waiting.
+const SUBMISSION_BUDGET: usize = 2_000_000;
+
+impl Renderer {
+    /// Draws the geometry, fitted to the picture.
+    pub fn render(&self, geometry: &Geometry, picture: &Picture) -> Result<Image> {
+        self.render_with(geometry, picture, &Progress::default())
+    }
+
+    /// As [`render`](Self::render), but another thread can follow it and cancel it through `progress`.
+    pub fn render_with(
+        &self,
+        geometry: &Geometry,
+        picture: &Picture,
+        progress: &Progress,
+    ) -> Result<Image> {
+        picture.check()?;
+        let plant = GpuGeometry::upload(&self.gpu, geometry, || !progress.is_cancelled())?;
+        self.render_to_image(&plant, &picture.view(&plant.framing), progress)
+    }
+
+    /// Draws a view in full. Each pass over a tile is one step of `progress`.
+    pub(crate) fn render_to_image(
+        &self,
+        plant: &GpuGeometry,
+        view: &View,
+        progress: &Progress,
+    ) -> Result<Image> {
+        self.render_in_tiles(plant, view, TILE_SIDE, progress)
+    }
+
+    pub(super) fn render_in_tiles(
+        &self,
+        plant: &GpuGeometry,
+        view: &View,
+        max_side: u32,
+        progress: &Progress,
+    ) -> Result<Image> {
+        let mut image = Image::blank(view.size)?;
+        let size = view.size.map(|length| length.div_ceil(length.div_ceil(max_side)));
+        let [columns, rows] = [0, 1].map(|axis| view.size[axis].div_ceil(size[axis]));
+        let canvas = Canvas::new(self, size);
+        progress.begin("drawing", columns * rows * pass_count(self, plant) as u32);
+        for index in 0..columns * rows {
+            let origin = [index % columns * size[0], index / columns * size[1]];
+            let mut render = ProgressiveRender::new(self, plant, view, Tile { origin, size });
+            while !render.is_finished() {
+                if progress.is_cancelled() {
+                    return Err(Gpu::cancelled());
+                }
+                let passes = render.finished_passes;
+                render.advance(self, &canvas, plant, SUBMISSION_BUDGET)?;
+                if render.finished_passes > passes {
+                    progress.advance()?;
+                }
+            }
+            canvas.read_into(&self.gpu, &mut image, origin)?;
+        }
+        if view.has_captions {
+            let captions = view.place_captions(&plant.geometry);
+            image.draw_captions(&captions, view.font_size(), text_color_on(view.background));
+        }
+        Ok(image)
+    }
+}

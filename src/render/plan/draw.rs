@@ -1,0 +1,65 @@
+//! One draw call, and an estimate of the time that it takes.
+
+use std::ops::Range;
+
+/// The primitives, in the order that they are drawn. Lines must be last.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Primitive {
+    #[default]
+    Ground,
+    Capsules,
+    Triangles,
+    Organs,
+    Lines,
+}
+
+/// The first few instances of one cluster, drawn as one primitive.
+#[derive(Clone, Debug, Default)]
+pub struct Draw {
+    pub primitive: Primitive,
+    pub page: usize,
+    pub instances: Range<u32>,
+    /// An instance of less than this size is an LOD proxy.
+    pub proxy_size: f32,
+    /// No narrower instance can be a capsule in this view.
+    pub min_capsule_width: f32,
+    /// The level of detail of an organ's mesh.
+    pub mesh_level: usize,
+    pub cost: usize,
+}
+
+/// Estimates of the time that a draw takes. The unit is the time that the shaders take for one line.
+#[derive(Clone, Copy)]
+pub struct Costs {
+    /// The cost of `count` instances, of which at most `wide` are wide enough to be capsules.
+    pub capsules: fn(count: usize, wide: usize) -> usize,
+    pub lines: fn(count: usize) -> usize,
+    pub triangles: fn(count: usize) -> usize,
+}
+
+impl Costs {
+    /// What it costs the shaders to start a draw.
+    pub const OVERHEAD: usize = 12;
+
+    pub const SHADERS: Self = Self {
+        capsules: |count, _| Self::OVERHEAD + 12 * count,
+        lines: |count| Self::OVERHEAD + count,
+        triangles: |count| Self::OVERHEAD + 4 * count,
+    };
+}
+
+/// The totals of some draws.
+#[derive(Clone, Copy, Debug)]
+pub struct Workload {
+    pub instances: usize,
+    pub cost: usize,
+}
+
+impl Workload {
+    pub fn of(draws: &[Draw]) -> Self {
+        Self {
+            instances: draws.iter().map(|draw| draw.instances.len()).sum(),
+            cost: draws.iter().map(|draw| draw.cost).sum(),
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! A list of shapes to rasterize.
+
+use crate::geometry::{CLUSTER, Geometry, Segment, Shape};
+
+/// Some of the shapes of one cluster.
+pub struct Batch<'a> {
+    /// The cluster's first shape, and how far past it each of the batch's shapes is.
+    pub first_shape: Shape,
+    pub offsets: &'a [u16],
+    /// A shape of less than this size is an LOD proxy.
+    pub proxy_size: f32,
+    /// No narrower stem can be a capsule.
+    pub min_capsule_width: f32,
+    pub mesh_level: usize,
+}
+
+impl Batch<'_> {
+    /// Returns the shapes as segments, in any order. They are copied to `scratch` if need be.
+    pub fn stems<'a>(
+        &self,
+        geometry: &'a Geometry,
+        scratch: &'a mut Vec<Segment>,
+    ) -> &'a [Segment] {
+        let offsets = self.offsets.iter().map(|&offset| usize::from(offset));
+        scratch.clear();
+        if let Shape::Segment(first) = self.first_shape {
+            let segments = &geometry.segments()[first..];
+            if offsets.len() == CLUSTER {
+                return &segments[..CLUSTER];
+            }
+            scratch.extend(offsets.map(|offset| segments[offset]));
+        } else {
+            scratch.extend(offsets.map(|offset| geometry.stem(self.first_shape.plus(offset))));
+        }
+        scratch
+    }
+}

@@ -1,0 +1,89 @@
+//! A CPU rasterizer. It takes lists of shapes and returns pixels, and knows nothing of the adapter.
+//!
+//! # How it works
+//! All threads write shapes into one buffer of samples, one to a pixel, in the format that the line
+//! shader uses. A last sweep shades each sample, or the ground where there is none. The arithmetic follows
+//! the shaders, with the same constants and uniforms, and tests compare the two pictures.
+
+mod batch;
+mod capsules;
+mod dots;
+mod ground;
+mod lines;
+mod sample;
+mod shade;
+mod simd;
+mod triangles;
+mod view;
+
+use std::sync::atomic::AtomicU32;
+
+use rayon::prelude::*;
+
+pub use batch::Batch;
+
+use crate::geometry::{Color, Geometry, Segment};
+use crate::render::lighting::{GroundShadow, OcclusionVolume};
+use crate::render::uniforms::Uniforms;
+
+pub struct Input<'a> {
+    pub uniforms: &'a Uniforms,
+    pub geometry: &'a Geometry,
+    pub occlusion: &'a OcclusionVolume,
+    pub background: Color,
+    pub shadow: Option<&'a GroundShadow>,
+    pub lines: Vec<Batch<'a>>,
+    pub capsules: Vec<Batch<'a>>,
+    pub surfaces: Vec<Batch<'a>>,
+}
+
+pub struct Output<'a> {
+    /// Premultiplied sRGB colours, and the sample that each was shaded from.
+    pub pixels: &'a [[u8; 4]],
+    pub samples: &'a [u32],
+    /// The capsules that are too large or too near to be drawn here.
+    pub skipped: Vec<Segment>,
+}
+
+/// The buffers, which are used again for each frame.
+#[derive(Default)]
+pub struct Rasterizer {
+    /// All empty between frames.
+    samples: Vec<AtomicU32>,
+    finished: Vec<u32>,
+    pixels: Vec<[u8; 4]>,
+}
+
+impl Rasterizer {
+    pub fn draw(&mut self, input: &Input) -> Output<'_> {
+        let Input { uniforms, geometry, .. } = *input;
+        let view = &uniforms.view;
+        let count = view.grid_size.element_product() as usize;
+        self.samples.resize_with(count, AtomicU32::default);
+        self.finished.resize(count, 0);
+        self.pixels.resize(count, [0; 4]);
+        // One scope for all the stages saves waking the thread pool for each.
+        let skipped = rayon::scope(|_| {
+            let samples = &self.samples;
+            input.lines.par_iter().for_each_init(Default::default, |(stems, long), batch| {
+                dots::draw(view, batch.stems(geometry, stems), batch.proxy_size, samples, long);
+                lines::draw(view, long, batch.proxy_size, samples);
+            });
+            let surfaces = input.surfaces.par_iter();
+            surfaces.for_each(|batch| triangles::draw(view, &geometry.surfaces, batch, samples));
+            let skipped = input.capsules.par_iter().map_init(Vec::new, |stems, batch| {
+                let is_skipped = |stem: &Segment| {
+                    stem.width().max(stem.tip_width()) >= batch.min_capsule_width
+                        && !capsules::try_draw(view, stem, samples)
+                };
+                batch.stems(geometry, stems).iter().copied().filter(is_skipped).collect::<Vec<_>>()
+            });
+            let skipped = skipped.flatten_iter().collect();
+            let ground = ground::Ground::new(view, input.shadow, input.background);
+            let Self { samples, finished, pixels } = self;
+            shade::shade(uniforms, input.occlusion, &ground, samples, finished, pixels);
+            skipped
+        });
+        Output { pixels: &self.pixels, samples: &self.finished, skipped }
+    }
+}

@@ -1,0 +1,122 @@
+//! Turns samples into colours, as `line_fragment` in shaders/lines.wgsl does, with tables for speed.
+
+use std::sync::LazyLock;
+use std::sync::atomic::AtomicU32;
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+use wide::f32x4;
+
+use super::ground::{Ground, to_srgb};
+use super::sample::LEVELS_PER_LIGHT;
+use crate::render::constants::*;
+use crate::render::lighting::OcclusionVolume;
+use crate::render::uniforms::Uniforms;
+
+/// The least number of pixels that a thread takes at a time.
+const PIXELS_PER_TASK: usize = 16 << 10;
+
+/// This many samples are skipped together if they are all empty.
+const BLOCK: usize = 64;
+
+/// The entries in the table of depths, and in the table from linear light to sRGB.
+const SLICES: usize = 256;
+const LEVELS: usize = 4096;
+
+static SRGB: LazyLock<[u8; LEVELS]> = LazyLock::new(|| {
+    std::array::from_fn(|level| to_srgb([level as f32 / (LEVELS - 1) as f32; 4])[0])
+});
+
+/// Each pixel reads only the nearest cell of the occlusion volume. Offsets by these eighths of a cell
+/// keep the cells from showing.
+const DITHER: [[u8; 3]; 8] =
+    [[0, 3, 5], [4, 7, 2], [2, 0, 1], [6, 4, 7], [1, 6, 4], [5, 2, 3], [3, 5, 0], [7, 1, 6]];
+
+/// What all the samples at one depth share.
+#[derive(Clone, Copy)]
+struct DepthSlice {
+    fog: f32,
+    eye_distance: f32,
+    /// Where the camera's axis is at this depth, in cells of the occlusion volume.
+    middle: Vec4,
+}
+
+#[inline(always)]
+fn rounded(values: Vec4) -> [usize; 3] {
+    let [x, y, z, _] = f32x4::new(values.into()).fast_round_int().to_array();
+    [x as usize, y as usize, z as usize]
+}
+
+/// Moves the samples to `finished`, which leaves them empty, and writes the colours of all pixels.
+pub fn shade(
+    Uniforms { view, palette }: &Uniforms,
+    occlusion: &OcclusionVolume,
+    ground: &Ground,
+    samples: &mut [AtomicU32],
+    finished: &mut [u32],
+    pixels: &mut [[u8; 4]],
+) {
+    let lights: [Vec4; 1 << COLOR_SHIFT] = std::array::from_fn(|level| {
+        let light = level as f32 / LEVELS_PER_LIGHT;
+        let tint = SHADED_TINT.lerp(LIT_TINT, light.min(1.0)).lerp(Vec3::ONE, view.ink as f32);
+        (tint * light).extend(0.0)
+    });
+    let dithers =
+        DITHER.map(|eighths| ((Vec3::from(eighths.map(f32::from)) - 3.5) / 8.0).extend(0.0));
+    let cells = Vec3::from(occlusion.size.map(|side| side as f32)).extend(1.0);
+    let [across, up, out, origin] = std::array::from_fn(|axis| view.to_occlusion.col(axis) * cells);
+    let slices: [DepthSlice; SLICES] = std::array::from_fn(|slice| {
+        let [far, near] = view.depth_range.into();
+        let depth = far + (near - far) * (slice as f32 + 0.5) / SLICES as f32;
+        let z = (depth - view.depth_offset) / (view.depth_slope + depth * view.convergence);
+        DepthSlice {
+            fog: MAX_FOG * ((view.fog_start - z) * view.fog_rate).clamp(0.0, 1.0),
+            eye_distance: 1.0 - z * view.convergence,
+            middle: origin + out * z - 0.5,
+        }
+    });
+    let srgb = &*SRGB;
+    let fog_color = view.fog_color.extend(0.0);
+    let [columns, rows, _] = occlusion.size;
+    let color_of = |sample: u32, ray: Vec4, dither: Vec4| {
+        let slice =
+            slices[(sample >> DEPTH_SHIFT) as usize * SLICES / (MAX_DEPTH_LEVEL as usize + 2)];
+        let place = slice.middle + ray * slice.eye_distance + dither;
+        let [x, y, z] = rounded(place.max(Vec4::ZERO).min(cells - 1.0));
+        let visibility = f32::from(occlusion.cells[x + columns * (y + rows * z)]) * (1.0 / 255.0);
+        let color = palette[(sample >> COLOR_SHIFT) as usize % palette.len()];
+        let lit = color * lights[sample as usize % lights.len()] * visibility;
+        let [red, green, blue] =
+            rounded(lit.lerp(fog_color, slice.fog).min(Vec4::ONE) * (LEVELS - 1) as f32);
+        [srgb[red % LEVELS], srgb[green % LEVELS], srgb[blue % LEVELS], u8::MAX]
+    };
+    let width = view.grid_size.x as usize;
+    let rows = (
+        samples.par_chunks_mut(width),
+        finished.par_chunks_mut(width),
+        pixels.par_chunks_mut(width),
+    );
+    let rows = rows.into_par_iter().enumerate().with_min_len(PIXELS_PER_TASK / width);
+    rows.for_each(|(row, (samples, finished, pixels))| {
+        ground.paint(row, pixels);
+        for (slot, sample) in finished.iter_mut().zip(samples) {
+            *slot = std::mem::take(sample.get_mut());
+        }
+        let start = across * (view.window.x + 0.5 * view.pixel)
+            + up * (view.window.w - (row as f32 + 0.5) * view.pixel);
+        for (block, (samples, pixels)) in
+            finished.chunks(BLOCK).zip(pixels.chunks_mut(BLOCK)).enumerate()
+        {
+            if samples.iter().fold(0, |any, sample| any | sample) == 0 {
+                continue;
+            }
+            for (column, (pixel, &sample)) in (block * BLOCK..).zip(pixels.iter_mut().zip(samples))
+            {
+                if sample != 0 {
+                    let ray = start + across * (column as i32 as f32 * view.pixel);
+                    *pixel = color_of(sample, ray, dithers[(column + 3 * row) % dithers.len()]);
+                }
+            }
+        }
+    });
+}

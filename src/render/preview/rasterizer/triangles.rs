@@ -1,0 +1,105 @@
+//! Draws triangles and organs as shaders/surfaces.wgsl does, but lights only their corners.
+
+use std::sync::atomic::AtomicU32;
+
+use glam::{Mat3A, Vec2, Vec3A};
+
+use super::batch::Batch;
+use super::sample::{LEVELS_PER_LIGHT, keep_nearer, pack};
+use crate::geometry::{Ball, InstanceBatch, Shape, Surfaces, Vertex};
+use crate::render::constants::*;
+use crate::render::uniforms::ViewUniforms;
+
+/// A projected and lit vertex.
+#[derive(Clone, Copy)]
+struct Corner {
+    /// In pixels.
+    at: Vec2,
+    /// Its depth level and its light level, or NaN if it is behind the near plane.
+    levels: Vec2,
+    color: u32,
+}
+
+pub fn draw(view: &ViewUniforms, surfaces: &Surfaces, batch: &Batch, samples: &[AtomicU32]) {
+    let rotation = Mat3A::from(view.rotation);
+    let look_at = Vec3A::from(view.look_at);
+    let corner = |vertex: Vertex, (center, radius): Ball, translucency: f32| {
+        let growth = batch.proxy_size.sqrt() / (2.0 * radius).max(view.width_floor);
+        let enlarged = center.lerp(vertex.position, growth.clamp(1.0, MAX_PROXY_GROWTH));
+        let point = rotation * (Vec3A::from(enlarged) - look_at);
+        let toward_eye = view.toward_eye(point);
+        let normal = rotation * Vec3A::from(vertex.normal) / view.scale;
+        let facing = normal * normal.dot(toward_eye).signum();
+        let backlight = (-facing.dot(KEY_LIGHT.into())).max(0.0);
+        let light = view.diffuse_light(facing) + translucency * TRANSMITTED_COLOR.y * backlight;
+        let light_level = light * vertex.shade * LEVELS_PER_LIGHT + 0.5;
+        let levels = Vec2::new(view.depth_level(point.z), light_level);
+        Corner {
+            at: view.pixel_of(point),
+            levels: if toward_eye.z < NEAR { Vec2::NAN } else { levels },
+            color: view.palette_index(vertex.color) + view.ink,
+        }
+    };
+    let size = view.grid_size.into();
+    let offsets = batch.offsets.iter().map(|&offset| usize::from(offset));
+    match batch.first_shape {
+        Shape::Organ(index, first) => {
+            let InstanceBatch { mesh, organs } = &surfaces.batches[index];
+            let level = &mesh.levels[batch.mesh_level];
+            let mut corners = Vec::new();
+            for organ in offsets.map(|offset| &organs[first + offset]) {
+                let ball = organ.ball(mesh);
+                corners.clear();
+                corners.extend(organ.vertices(&level.vertices).map(|at| corner(at, ball, 1.0)));
+                for &[a, b, c] in &level.triangles {
+                    fill(
+                        [corners[a as usize], corners[b as usize], corners[c as usize]],
+                        size,
+                        samples,
+                    );
+                }
+            }
+        }
+        Shape::Triangle(first) => {
+            for triangle in offsets.map(|offset| &surfaces.triangles[first + offset]) {
+                let [a, b, c] = triangle.vertices();
+                let ball = triangle.ball();
+                let is_flat = a.normal == b.normal && a.normal == c.normal;
+                let corner = |at| corner(at, ball, if is_flat { 1.0 } else { TUBE_TRANSLUCENCY });
+                fill([corner(a), corner(b), corner(c)], size, samples);
+            }
+        }
+        _ => {}
+    }
+}
+
+#[inline]
+fn fill([a, b, c]: [Corner; 3], [width, height]: [u32; 2], samples: &[AtomicU32]) {
+    let low = a.at.min(b.at).min(c.at) + 0.5;
+    let high = a.at.max(b.at).max(c.at) + 0.5;
+    let columns = low.x as u32..(high.x as u32).min(width);
+    let rows = low.y as u32..(high.y as u32).min(height);
+    let [to_b, to_c] = [b.at - a.at, c.at - a.at];
+    let area = to_b.perp_dot(to_c);
+    let is_empty = columns.is_empty() || rows.is_empty() || area == 0.0;
+    if is_empty || (a.levels + b.levels + c.levels).is_nan() {
+        return;
+    }
+    // The gradients of the barycentric weights of b and c.
+    let [per_b, per_c] = [-to_c.perp() / area, to_b.perp() / area];
+    let step = Vec2::new(per_b.x, per_c.x);
+    for row in rows {
+        let offset = Vec2::new(columns.start as f32, row as f32) + 0.5 - a.at;
+        let mut weights = Vec2::new(offset.dot(per_b), offset.dot(per_c));
+        for slot in &samples[(row * width + columns.start) as usize..][..columns.len()] {
+            if weights.min_element().min(1.0 - weights.element_sum()) >= -1e-4 {
+                let levels = a.levels
+                    + (b.levels - a.levels) * weights.x
+                    + (c.levels - a.levels) * weights.y;
+                let levels = levels.min(Vec2::new(MAX_DEPTH_LEVEL, MAX_LIGHT_LEVEL));
+                keep_nearer(slot, pack(levels.x as u32, a.color, levels.y as u32));
+            }
+            weights += step;
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! A renderer for each primitive. Each has a file here and a shader in shaders/.
+//!
+//! To add a primitive:
+//! 1. Write its shader, which can call whatever the prelude in [`pipelines`](super::pipelines) declares.
+//! 2. Add a file here with a `PipelineSpec` and a `draw` function. `ground.rs` is the smallest.
+//! 3. Add a variant to [`Primitive`], in drawing order, and an arm to [`draw`].
+//! 4. Upload its instances in `GpuGeometry::upload_in_pages`, and plan their draws in `Planner::draws`.
+//!
+//! A software preview leaves to the shaders every primitive that it does not know.
+
+pub mod capsules;
+mod ground;
+mod lines;
+mod submission;
+mod surfaces;
+
+pub use submission::{Submission, color_attachment};
+
+use super::plan::Primitive;
+
+/// Encodes a submission. The first of a pass clears the target. `resolved` receives the mean of each
+/// pixel's samples.
+pub fn encode(
+    submission: &Submission,
+    resolved: Option<&wgpu::TextureView>,
+) -> wgpu::CommandEncoder {
+    let mut encoder = submission.gpu.encoder();
+    lines::rasterize(submission, &mut encoder);
+    let background = (submission.range.start == 0).then_some(submission.plan.view.background);
+    draw(submission, &mut submission.begin(&mut encoder, background, resolved));
+    encoder
+}
+
+/// Hands each run of draws from one page to the renderer of its primitive.
+pub fn draw(submission: &Submission, pass: &mut wgpu::RenderPass) {
+    for draws in submission.draws().chunk_by(|a, b| (a.primitive, a.page) == (b.primitive, b.page))
+    {
+        let page = &submission.plant.pages[draws[0].page];
+        let pipelines = submission.pipelines;
+        let ranges = draws.iter().map(|draw| draw.instances.clone());
+        match draws[0].primitive {
+            Primitive::Ground => ground::draw(pipelines, pass),
+            Primitive::Capsules => capsules::draw(pipelines, pass, &page.buffer, ranges),
+            Primitive::Triangles => surfaces::draw_triangles(pipelines, pass, page, ranges),
+            Primitive::Organs => surfaces::draw_organs(pipelines, pass, page, draws),
+            // The lines of all pages are shaded together, below.
+            Primitive::Lines => {}
+        }
+    }
+    lines::shade(submission, pass);
+}

@@ -1,0 +1,131 @@
+//! Keeps a window's frames short: a preview while the view changes, and a progressive render at rest.
+
+use std::time::{Duration, Instant};
+
+use super::canvas::Canvas;
+use super::gpu_geometry::GpuGeometry;
+use super::plan::{Tile, Workload};
+use super::preview::{self, Previewer};
+use super::progressive::ProgressiveRender;
+use super::renderer::Renderer;
+use crate::error::Result;
+use crate::picture::View;
+
+/// The time that a preview aims to take. It leaves the interface its part of a sixtieth of a second.
+const FRAME_TIME: Duration = Duration::from_millis(12);
+
+/// The budget never falls below this, so a plant that costs no more is always drawn whole.
+const MIN_BUDGET: f64 = 70_000.0;
+
+/// A plant of only this many stems gets a larger budget, since any that was left out would be missed.
+const FEW_STEMS: usize = 25_000;
+const FEW_STEMS_BUDGET: f64 = 320_000.0;
+
+/// The time that a frame took, and the instances that it drew.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FrameStats {
+    pub time: Duration,
+    pub instances: usize,
+}
+
+pub struct FrameScheduler {
+    renderer: Renderer,
+    previewer: Box<dyn Previewer>,
+    /// The cost that fits in a frame, as measured on this adapter.
+    budget: f64,
+    /// The view on the canvas, and its progressive render once that has begun.
+    view: Option<View>,
+    render: Option<ProgressiveRender>,
+    /// The time spent so far on the first pass of `render`.
+    first_pass_time: Duration,
+    /// Whether the latest first pass was finished within the time of two frames.
+    is_quick: bool,
+}
+
+impl FrameScheduler {
+    pub fn new(renderer: Renderer) -> Self {
+        Self {
+            previewer: preview::for_adapter(&renderer.gpu),
+            budget: if renderer.gpu.is_software() { MIN_BUDGET } else { 20_000_000.0 },
+            renderer,
+            view: None,
+            render: None,
+            first_pass_time: Duration::ZERO,
+            is_quick: false,
+        }
+    }
+
+    /// Puts a new view on the canvas: in full if that is known to be quick, or else as a preview.
+    pub fn show(
+        &mut self,
+        canvas: &Canvas,
+        plant: &GpuGeometry,
+        view: &View,
+    ) -> Result<FrameStats> {
+        let started = Instant::now();
+        let begin = || ProgressiveRender::new(&self.renderer, plant, view, Tile::whole(view));
+        self.render = self.is_quick.then(begin);
+        self.view = Some(*view);
+        self.first_pass_time = Duration::ZERO;
+        if let Some(render) = &self.render
+            && Workload::of(&render.plan.draws).cost as f64 <= self.budget
+        {
+            return self.refine(canvas, plant);
+        }
+        let has_few = plant.instances() <= FEW_STEMS && plant.geometry.surfaces.is_empty();
+        let budget = self.budget.max(if has_few { FEW_STEMS_BUDGET } else { 0.0 }) as usize;
+        let drawn = self.previewer.draw(&self.renderer, canvas, plant, view, budget)?;
+        let time = started.elapsed();
+        self.budget = next_budget(self.budget, drawn.cost, FRAME_TIME.div_duration_f64(time));
+        Ok(FrameStats { time, instances: drawn.instances })
+    }
+
+    /// Does one frame's work on the progressive render of the view that was last shown.
+    pub fn refine(&mut self, canvas: &Canvas, plant: &GpuGeometry) -> Result<FrameStats> {
+        let Some(view) = self.view.filter(|_| !self.is_finished()) else {
+            return Ok(FrameStats::default());
+        };
+        let begin = || ProgressiveRender::new(&self.renderer, plant, &view, Tile::whole(&view));
+        let render = self.render.get_or_insert_with(begin);
+        let is_first_pass = render.finished_passes == 0;
+        let started = Instant::now();
+        let drawn = render.advance(&self.renderer, canvas, plant, self.budget as usize)?;
+        if is_first_pass {
+            self.first_pass_time += started.elapsed();
+            self.is_quick = render.finished_passes > 0 && self.first_pass_time <= 2 * FRAME_TIME;
+        }
+        Ok(FrameStats { time: started.elapsed(), instances: drawn.instances })
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.render.as_ref().map_or(self.view.is_none(), ProgressiveRender::is_finished)
+    }
+}
+
+/// Returns the budget after a preview of this `cost`, which would have fitted `headroom` times into
+/// [`FRAME_TIME`]. The budget moves only when it is clearly wrong, since each change can be seen.
+fn next_budget(budget: f64, cost: usize, headroom: f64) -> f64 {
+    let fitting = cost as f64 * headroom;
+    if headroom < 0.8 {
+        fitting.max(budget / 2.0).min(budget).max(MIN_BUDGET)
+    } else if headroom > 1.5 {
+        fitting.min(budget * 2.0).max(budget)
+    } else {
+        budget
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_budget_settles_near_what_the_adapter_can_draw() {
+        for capacity in [300_000.0, 4_000_000.0, 90_000_000.0] {
+            let settled = (0..20).fold(2_000_000.0, |budget, _| {
+                next_budget(budget, budget as usize, capacity / budget)
+            });
+            assert!((0.66..=1.25).contains(&(settled / capacity)), "{settled} for {capacity}");
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! What the shaders are told about one pass. `encase` lays it out by the rules of WGSL.
+
+use encase::ShaderType;
+use glam::{DMat4, DVec2, DVec3, Mat3, Mat4, UVec2, Vec2, Vec2Swizzles, Vec3, Vec3Swizzles, Vec4};
+
+use super::gpu_geometry::GpuGeometry;
+use super::plan::Plan;
+use crate::geometry::{Projection, Style};
+use crate::limits::PALETTE_COLORS;
+use crate::picture::{MIN_LINE_WIDTH, NEAR};
+
+/// Enough depth bias to tell thousands of layers apart, and too little to see.
+const LAYER_BIAS: f32 = 2e-3;
+
+const SHADOW_STRENGTH: f32 = 0.5;
+const DARK_STYLE_GLOW: Vec3 = Vec3::new(0.05, 0.056, 0.06);
+
+/// shaders/view.wgsl declares the same fields in the same order, which a test checks.
+#[derive(Debug, Default, ShaderType)]
+pub struct ViewUniforms {
+    /// A point's place in view space is `rotation * (point - look_at)`. The rotation includes `scale`.
+    pub rotation: Mat3,
+    pub look_at: Vec3,
+    /// The length of a world unit in view space.
+    pub scale: f32,
+    /// The part of the picture plane that the canvas shows: left, bottom, right and top.
+    pub window: Vec4,
+    /// The world's +y, in view space.
+    pub up: Vec3,
+    pub convergence: f32,
+    /// A point's depth is `(z * depth_slope + depth_offset) / w`. Greater is nearer.
+    pub depth_slope: f32,
+    pub depth_offset: f32,
+    /// The side of a pixel, and the least radius that is drawn, on the picture plane.
+    pub pixel: f32,
+    pub min_radius: f32,
+    /// A capsule or a surface of less than this size is an LOD proxy.
+    pub proxy_size: f32,
+    /// The least width that counts toward a shape's size.
+    pub width_floor: f32,
+    pub palette_size: i32,
+    /// 1 in the ink style, where stems have the palette's first colour and surfaces its second.
+    pub ink: u32,
+    /// The share of its depth by which the first surface of a flat figure is pushed back.
+    pub layer_bias: f32,
+    /// The sample buffer's samples along the side of a pixel, and along the sides of the canvas.
+    pub samples_per_pixel: u32,
+    pub grid_size: UVec2,
+    /// The depths of a sample's least and greatest depth levels.
+    pub depth_range: Vec2,
+    /// Fog begins at this z, and thickens by `fog_rate` for each unit behind it.
+    pub fog_start: f32,
+    pub fog_rate: f32,
+    pub fog_color: Vec3,
+    /// From view space to the texture coordinates of the ambient-occlusion volume.
+    pub to_occlusion: Mat4,
+    /// The ground's least corner, in the world.
+    pub ground_corner: Vec3,
+    /// The share of the ground's light that a full shadow takes.
+    pub shadow_strength: f32,
+    pub ground_size: Vec2,
+    /// Each tree of a forest has a plot. The first starts this far from the ground's corner.
+    pub first_plot: Vec2,
+    pub plot_size: Vec2,
+    pub plot_counts: Vec2,
+    /// The light that the middle of the ground gives off, so that a shadow shows in the dark style.
+    pub ground_glow: Vec3,
+}
+
+#[derive(ShaderType)]
+pub struct Uniforms {
+    pub view: ViewUniforms,
+    /// Linear colours.
+    pub palette: [Vec4; PALETTE_COLORS],
+}
+
+impl Uniforms {
+    /// `jitter` shifts the picture, in pixels.
+    pub fn new(plant: &GpuGeometry, plan: &Plan, jitter: DVec2, samples_per_pixel: u32) -> Self {
+        let Plan { view, tile, .. } = plan;
+        let GpuGeometry { geometry, lighting, .. } = plant;
+        let camera = view.camera;
+        let axes = camera.axes();
+        let middle = camera.to_view(geometry.extent().center()).z;
+        let radius = (geometry.extent().radius() / camera.reach).max(1e-6);
+        let (depth_slope, depth_offset) = match camera.projection {
+            Projection::Perspective => (0.0, NEAR),
+            Projection::Parallel => {
+                let range = 2.0 * radius + 1.0;
+                (0.5 / range, 0.5 - 0.5 * middle / range)
+            }
+        };
+        let [far, near] = plan.z_range.map(|z| {
+            ((z * depth_slope + depth_offset) / (1.0 - z * camera.convergence()).max(NEAR)) as f32
+        });
+        // A transparent picture fades toward the background that it would otherwise have.
+        let (_, usual_background) =
+            geometry.look.styled(Some(view.style).filter(|&style| style != geometry.look.style));
+        let fog = if view.background.rgba()[3] == 0 { usual_background } else { view.background };
+
+        let volume = &lighting.occlusion;
+        let sides = f64::from(volume.cell) * DVec3::from(volume.size.map(|cells| cells as f64));
+        let to_occlusion = DMat4::from_scale(sides.recip())
+            * DMat4::from_translation(camera.target - volume.corner.as_dvec3())
+            * DMat4::from_mat3(axes * camera.reach);
+        let plots = geometry.ground().unwrap_or_default();
+        let ground = lighting.shadow.as_ref().map_or(plots.bounds(), |shadow| shadow.bounds);
+        let has_glow = view.style == Style::Dark && view.has_shadow();
+
+        let inks = view.style.inks();
+        let colors = inks.as_ref().map_or(&geometry.look.palette[..], |inks| inks);
+        let mut palette = [Vec4::ZERO; PALETTE_COLORS];
+        palette.iter_mut().zip(colors).for_each(|(slot, color)| *slot = color.linear().into());
+        let view = ViewUniforms {
+            rotation: (axes.transpose() / camera.reach).as_mat3(),
+            look_at: camera.target.as_vec3(),
+            scale: camera.reach.recip() as f32,
+            window: (tile.window(view) + jitter.xyxy() * view.pixel_size()).as_vec4(),
+            up: axes.row(1).as_vec3(),
+            convergence: camera.convergence() as f32,
+            depth_slope: depth_slope as f32,
+            depth_offset: depth_offset as f32,
+            pixel: view.pixel_size() as f32,
+            min_radius: (0.5 * MIN_LINE_WIDTH * view.density * view.pixel_size()) as f32,
+            proxy_size: plan.proxy_size,
+            width_floor: plant.tiers.width_floor,
+            palette_size: if inks.is_some() { 1 } else { colors.len() as i32 },
+            ink: inks.is_some().into(),
+            layer_bias: if plant.framing.is_flat { LAYER_BIAS } else { 0.0 },
+            samples_per_pixel,
+            grid_size: UVec2::from(tile.size) * samples_per_pixel,
+            depth_range: Vec2::new(far, near * 1.0001),
+            fog_start: middle as f32,
+            fog_rate: if inks.is_some() { 0.0 } else { (1.6 / radius) as f32 },
+            fog_color: Vec3::from_slice(&fog.linear()),
+            to_occlusion: to_occlusion.as_mat4(),
+            ground_corner: ground.min,
+            shadow_strength: if view.has_shadow() { SHADOW_STRENGTH } else { 0.0 },
+            ground_size: ground.size().xz(),
+            first_plot: (plots.bounds().min - ground.min).xz(),
+            plot_size: if plots.tiles[0] > 0.0 { plots.tile.into() } else { Vec2::ONE },
+            plot_counts: plots.tiles.into(),
+            ground_glow: if has_glow { DARK_STYLE_GLOW } else { Vec3::ZERO },
+        };
+        Self { view, palette }
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut buffer = encase::UniformBuffer::new(Vec::new());
+        buffer.write(self).expect("a vector grows to hold what is written");
+        buffer.into_inner()
+    }
+}
+
+#[test]
+fn the_shaders_declare_the_same_fields() {
+    let names = |text: &str| -> Vec<String> {
+        let body = text.split_once("ViewUniforms {\n").unwrap().1.split_once("\n}").unwrap().0;
+        let fields = body.lines().filter(|line| !line.starts_with("     "));
+        fields.filter_map(|line| Some(line.split_once(':')?.0.to_owned())).collect()
+    };
+    let in_rust = names(&format!("{:#?}", ViewUniforms::default()));
+    assert_eq!(in_rust, names(&include_str!("../../shaders/view.wgsl").replace('\r', "")));
+}
