@@ -1,61 +1,56 @@
-//! One individual of a graph scene, as a scene of its own.
+//! Writes one individual of a graph scene as a scene of its own.
 
-use super::{preamble, title};
-use crate::syntax::{self, Block, Diagnostic, Diagnostics, Key, Outline};
+use super::text::{code, preamble, title};
+use crate::syntax::{Block, Diagnostic, Diagnostics, Key, Outline};
 use crate::{Options, Plant, Result, Scene};
 
-/// The text of a scene whose axiom is one of the candidates that the plant offers, counted from 0.
+/// Returns a scene whose axiom is one of the candidates that the plant offers, counted from 0.
 pub fn individual(
     scene: &Scene,
     options: &Options,
     plant: &Plant,
     candidate: u32,
 ) -> Result<String> {
+    let number = candidate + 1;
+    let step = plant.step();
     let Some(axiom) = plant.trees()[0].specimen.individual(candidate) else {
         let offered = plant.question().map_or(0, |question| question.candidates);
-        let error = Diagnostic::error(
-            None,
-            format!("there is no individual {} at step {}", candidate + 1, plant.step()),
-        );
-        return Err(scene.error(error.hint(format!("a graph scene offers individuals where its schedule has `select`; this step has {offered}"))));
+        let error =
+            Diagnostic::error(None, format!("there is no individual {number} at step {step}"));
+        return Err(scene.error(error.hint(format!(
+            "a graph scene offers individuals where its schedule has `select`; this step has {offered}"
+        ))));
     };
-    let mut diagnostics = Diagnostics::default();
-    let code = syntax::blank_comments(&scene.source().text, &mut diagnostics);
-    // What draws it: the definitions, and the interpretation.
-    let (mut drawing, mut section) = (String::new(), Key::Rules);
-    for block in Outline::read(&code, &mut diagnostics).blocks {
-        let text = match block {
-            Block::Definition(text) => text.as_str(),
-            Block::Rule(text) if section == Key::Interpretation => text.as_str(),
-            Block::Section(Key::Interpretation) => "interpretation:",
-            _ => "",
-        };
-        section = match block {
-            Block::Section(key) => key,
-            Block::Table(_) => Key::Rules,
-            _ => section,
-        };
-        if !text.is_empty() && !text.starts_with("measure") {
-            drawing += &format!("{text}\n");
+    let mut text = title(scene, &format!("number {number} of step {step}"));
+    text += "system: graph\nsteps: 0\n";
+    let options = Options { step: None, ..options.clone() };
+    for line in preamble(scene, &options, |key| key != Key::Steps && key != Key::Forest)?.lines() {
+        // No rule is left to use a parameter, which would be a warning, so each becomes a constant.
+        if let Some(parameter) = line.strip_prefix("param ") {
+            text += &format!("#define {}\n", parameter.split(" in ").next().unwrap_or_default());
+        } else if !line.starts_with("preset ") {
+            text += &format!("{line}\n");
         }
     }
-    let has_interpretation = drawing.lines().any(|line| line == "interpretation:");
-    let settings = preamble(scene, &Options { step: None, ..options.clone() }, |key| {
-        key != Key::Steps && key != Key::Forest
-    })?;
-    // With no rules left, parameters would only be warned of.
-    let settings = settings.lines().filter(|line| !line.starts_with("preset ")).map(|line| {
-        match line.strip_prefix("param ") {
-            Some(parameter) => {
-                format!("#define {}\n", parameter.split(" in ").next().unwrap_or_default())
+    Ok(format!("{text}\naxiom: {axiom}\n{}", interpretation(&code(scene))))
+}
+
+/// Returns a scene's interpretation rules with the definitions that they may use, or else nothing.
+fn interpretation(code: &str) -> String {
+    let mut lines = Vec::new();
+    let mut section = Key::Rules;
+    for block in Outline::read(code, &mut Diagnostics::default()).blocks {
+        match block {
+            Block::Definition(text) => lines.push(text.as_str()),
+            Block::Rule(text) if section == Key::Interpretation => lines.push(text.as_str()),
+            Block::Section(key) => {
+                section = key;
+                lines.extend((key == Key::Interpretation).then_some("interpretation:"));
             }
-            None => format!("{line}\n"),
+            Block::Table(_) => section = Key::Rules,
+            _ => {}
         }
-    });
-    let title = title(scene, &format!("number {} of step {}", candidate + 1, plant.step()));
-    Ok(format!(
-        "{title}system: graph\nsteps: 0\n{}\naxiom: {axiom}\n{}",
-        settings.collect::<String>(),
-        if has_interpretation { &drawing } else { "" }
-    ))
+    }
+    lines.retain(|line| !line.is_empty() && !line.starts_with("measure"));
+    if lines.contains(&"interpretation:") { lines.join("\n") + "\n" } else { String::new() }
 }

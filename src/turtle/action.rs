@@ -11,7 +11,8 @@ pub enum Action {
     /// Moves along H, and draws a segment.
     Draw,
     Move,
-    /// Like `Draw`, but by three parameters: the distances along -L, -U and H.
+    /// Like `Draw`, but by three parameters: the distances along -L, -U and H. The word must store
+    /// them, so the letter may not have fixed parameters.
     DrawOffset,
     MoveOffset,
     /// Rotates about U.

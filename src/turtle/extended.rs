@@ -2,21 +2,24 @@
 
 use glam::{DQuat, DVec3};
 
-use super::action::ExtendedAction;
+use super::action::ExtendedAction::{self, *};
 use super::settings::{Dialect, MAX_TROPISMS};
 use super::state::{NO_PARENT, State};
 
-/// Sub-L-systems that are nested deeper than this do not get their callers' scales back.
-const OUTER_SCALES: usize = 4;
+/// Leaving a sub-L-system restores the caller's scale only up to this depth of nesting.
+const SAVED_SCALES: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub struct ExtendedState {
+    /// The factor on all lengths and widths.
     pub scale: f64,
-    outer_scales: [f32; OUTER_SCALES],
-    leaning: f64,
+    /// The scales of the enclosing L-systems, the nearest first.
+    saved_scales: [f32; SAVED_SCALES],
+    elasticity_after_move: f64,
+    /// The elasticity of each of the dialect's `tropisms`.
     elasticities: [f32; MAX_TROPISMS],
-    /// H and L at the last segment. A frame is untwisted by carrying this one to the new heading.
-    rest: [DVec3; 2],
+    /// H and L at the last segment. Rotating these to a new heading gives a frame with no twist.
+    reference_frame: [DVec3; 2],
 }
 
 impl ExtendedState {
@@ -26,18 +29,19 @@ impl ExtendedState {
         };
         Self {
             scale: dialect.scale,
-            outer_scales: [dialect.scale as f32; OUTER_SCALES],
-            leaning: dialect.tropism_after_move.elasticity,
+            saved_scales: [dialect.scale as f32; SAVED_SCALES],
+            elasticity_after_move: dialect.tropism_after_move.elasticity,
             elasticities: std::array::from_fn(elasticity),
-            rest: [state.heading, state.left],
+            reference_frame: [state.heading, state.left],
         }
     }
 
+    /// Applies the dialect's tropisms and torques.
     pub fn before_move(&mut self, dialect: &Dialect, state: &mut State) {
-        let (mut bend, mut roll) = (DVec3::ZERO, 0.0);
-        for (tropism, &elasticity) in dialect.tropisms.iter().zip(&self.elasticities) {
-            let (axis, elasticity) =
-                (state.heading.cross(tropism.direction), f64::from(elasticity));
+        let mut bend = DVec3::ZERO;
+        let mut roll = 0.0;
+        for (tropism, elasticity) in dialect.tropisms.iter().zip(self.elasticities.map(f64::from)) {
+            let axis = state.heading.cross(tropism.direction);
             if tropism.is_torque {
                 roll += elasticity * state.left.dot(tropism.direction);
             } else if elasticity != 0.0 && axis.length_squared() > 1e-18 {
@@ -46,7 +50,7 @@ impl ExtendedState {
             }
         }
         if bend != DVec3::ZERO {
-            self.head(state, DQuat::from_scaled_axis(bend) * state.heading);
+            self.set_heading(state, DQuat::from_scaled_axis(bend) * state.heading);
         }
         if roll != 0.0 {
             state.roll(roll.sin_cos());
@@ -54,8 +58,8 @@ impl ExtendedState {
     }
 
     pub fn after_move(&mut self, dialect: &Dialect, state: &mut State, has_drawn: bool) {
-        if self.leaning != 0.0 {
-            let pull = dialect.tropism_after_move.direction * self.leaning;
+        if self.elasticity_after_move != 0.0 {
+            let pull = dialect.tropism_after_move.direction * self.elasticity_after_move;
             let [pitch, turn] = [-pull.dot(state.up), pull.dot(state.left)].map(|sin| {
                 let sin = sin.clamp(-1.0, 1.0);
                 (sin, (1.0 - sin * sin).sqrt())
@@ -64,69 +68,65 @@ impl ExtendedState {
             state.turn(turn);
         }
         if has_drawn {
-            self.rest = [state.heading, state.left];
+            self.reference_frame = [state.heading, state.left];
         }
     }
 
-    /// Turns to a heading with as little twist from the frame at rest as can be.
-    fn head(&mut self, state: &mut State, heading: DVec3) {
+    /// Turns to a heading by the shortest rotation from the reference frame.
+    fn set_heading(&mut self, state: &mut State, heading: DVec3) {
         let Some(heading) = heading.try_normalize() else { return };
-        let [was, left] = self.rest;
-        let left = if was.dot(heading) < 1e-9 - 1.0 {
-            -left
-        } else {
-            DQuat::from_rotation_arc(was, heading) * left
-        };
-        let left = left.reject_from_normalized(heading).normalize_or(state.left);
-        (state.heading, state.left, state.up) = (heading, left, heading.cross(left));
-        self.rest = [heading, left];
+        let [from, left] = self.reference_frame;
+        let is_opposite = from.dot(heading) < 1e-9 - 1.0;
+        let left = if is_opposite { -left } else { DQuat::from_rotation_arc(from, heading) * left };
+        state.heading = heading;
+        state.left = left.reject_from_normalized(heading).normalize_or(state.left);
+        state.up = heading.cross(state.left);
+        self.reference_frame = [heading, state.left];
     }
 
-    /// Carries out a command that draws nothing. `sign` is that of a change in elasticity.
-    pub fn obey(
+    /// Carries out an extended action that only changes state. `sign` is for `AddElasticity`.
+    pub fn apply(
         &mut self,
-        extra: ExtendedAction,
+        action: ExtendedAction,
         parameters: &[f64],
         sign: f64,
         dialect: &Dialect,
         state: &mut State,
     ) {
-        let (first, second) = (parameters.first().copied(), parameters.get(1).copied());
-        let vector = DVec3::from_array(std::array::from_fn(|axis| {
-            parameters.get(axis).copied().unwrap_or(0.0)
-        }));
+        let [first, second, third] = [0, 1, 2].map(|index| parameters.get(index).copied());
+        let vector = DVec3::from([first, second, third].map(Option::unwrap_or_default));
+        let scale_step = first.unwrap_or(dialect.scale_step);
         let tropism = first
             .and_then(|number| (number as usize).checked_sub(1))
             .filter(|&index| index < dialect.tropisms.len());
-        match (extra, tropism) {
-            (ExtendedAction::MoveTo, _) => (state.position, state.parent) = (vector, NO_PARENT),
-            (ExtendedAction::SetHeading, _) => self.head(state, vector),
-            (ExtendedAction::Untwist, _) => self.head(state, state.heading),
-            (ExtendedAction::KeepTwist, _) => self.rest = [state.heading, state.left],
-            (ExtendedAction::SetScale, _) => self.scale = first.unwrap_or(self.scale),
-            (ExtendedAction::MultiplyScale, _) => self.scale *= first.unwrap_or(dialect.scale_step),
-            (ExtendedAction::DivideScale, _) => {
-                self.scale /=
-                    first.or(Some(dialect.scale_step)).filter(|&by| by != 0.0).unwrap_or(1.0)
+        match (action, tropism) {
+            (MoveTo, _) => {
+                state.position = vector;
+                state.parent = NO_PARENT;
             }
-            (ExtendedAction::EnterSubsystem, _) => {
-                self.outer_scales.rotate_right(1);
-                (self.outer_scales[0], self.scale) =
-                    (self.scale as f32, self.scale * second.unwrap_or(1.0));
+            (SetHeading, _) => self.set_heading(state, vector),
+            (Untwist, _) => self.set_heading(state, state.heading),
+            (KeepTwist, _) => self.reference_frame = [state.heading, state.left],
+            (SetScale, _) => self.scale = first.unwrap_or(self.scale),
+            (MultiplyScale, _) => self.scale *= scale_step,
+            (DivideScale, _) if scale_step != 0.0 => self.scale /= scale_step,
+            (EnterSubsystem, _) => {
+                self.saved_scales.rotate_right(1);
+                self.saved_scales[0] = self.scale as f32;
+                self.scale *= second.unwrap_or(1.0);
             }
-            (ExtendedAction::LeaveSubsystem, _) => {
-                self.scale = self.outer_scales[0].into();
-                self.outer_scales.rotate_left(1);
+            (LeaveSubsystem, _) => {
+                self.scale = self.saved_scales[0].into();
+                self.saved_scales.rotate_left(1);
             }
-            (ExtendedAction::SetElasticityAfterMove, _) => {
-                self.leaning = first.unwrap_or(self.leaning + dialect.tropism_after_move.step)
+            (SetElasticityAfterMove, _) => {
+                let raised = self.elasticity_after_move + dialect.tropism_after_move.step;
+                self.elasticity_after_move = first.unwrap_or(raised);
             }
-            (ExtendedAction::SetElasticity, Some(index)) => {
-                self.elasticities[index] = second.unwrap_or(0.0) as f32
-            }
-            (ExtendedAction::AddElasticity, Some(index)) => {
-                self.elasticities[index] +=
-                    (sign * second.unwrap_or(dialect.tropisms[index].step)) as f32;
+            (SetElasticity, Some(index)) => self.elasticities[index] = second.unwrap_or(0.0) as f32,
+            (AddElasticity, Some(index)) => {
+                let step = second.unwrap_or(dialect.tropisms[index].step);
+                self.elasticities[index] += (sign * step) as f32;
             }
             _ => {}
         }

@@ -1,4 +1,4 @@
-//! Outlines to triangles.
+//! Triangulates flat shapes: polygons and rings.
 
 use std::f32::consts::TAU;
 
@@ -8,21 +8,20 @@ use glam::{DVec3, Vec3};
 use super::event::SurfaceEvent;
 use crate::geometry::Triangle;
 
-/// The sides of a ring.
 const RING_SIDES: usize = 40;
 
 /// Fills polygons, which may be concave, and need be only roughly flat.
 #[derive(Default)]
-pub struct Filler {
+pub struct Triangulator {
     earcut: Earcut<f64>,
     indices: Vec<u32>,
 }
 
-impl Filler {
+impl Triangulator {
     pub fn fill(&mut self, mut corners: &[Vec3], color: i16, triangles: &mut Vec<Triangle>) {
         let Some(&first) = corners.first() else { return };
         let size = corners.iter().map(|corner| corner.distance(first)).fold(0.0, f32::max);
-        // An outline that comes back to its start misses it by a rounding.
+        // Drop last corners that repeat the first, to within rounding.
         while let [rest @ .., last] = corners
             && !rest.is_empty()
             && last.distance(first) <= 1e-5 * size
@@ -30,7 +29,7 @@ impl Filler {
             corners = rest;
         }
         let offsets = || corners.iter().map(|&corner| corner.as_dvec3() - first.as_dvec3());
-        // Areas are added with one sign, or the lobes of a figure of eight would cancel.
+        // Areas are summed with one sign, so that the lobes of a figure of eight do not cancel.
         let areas = offsets().zip(offsets().skip(1)).map(|(a, b)| a.cross(b));
         let sum = areas.fold(DVec3::ZERO, |sum, area| sum + area * 1f64.copysign(sum.dot(area)));
         let Some((x, y)) = sum.try_normalize().map(|normal| normal.any_orthonormal_pair()) else {
@@ -52,7 +51,7 @@ impl Filler {
     }
 }
 
-/// A circle in the turtle's plane, drawn as wide as a stem.
+/// Returns the outline of a circle in the plane of H and L, as a band as wide as the stem.
 pub fn ring(event: &SurfaceEvent, radius: f32) -> impl Iterator<Item = Triangle> {
     (0..RING_SIDES).flat_map(move |side| {
         let point = |side: usize, edge: f32| {

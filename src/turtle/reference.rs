@@ -1,35 +1,34 @@
-//! The plain, slow turtle: one pass, by name, with its orientation as a quaternion.
+//! The plain turtle that tests compare with: one pass over named modules, with no table or chunks.
 
 use glam::{DQuat, DVec3};
 
-use super::Settings;
+use super::settings::Settings;
 use crate::geometry::{Segment, Sphere};
 
 pub fn draw(modules: &[(&str, Vec<f64>)], settings: &Settings) -> (Vec<Segment>, Vec<Sphere>) {
-    let (mut segments, mut spheres, mut stack) = (Vec::<Segment>::new(), Vec::new(), Vec::new());
+    let mut segments = Vec::<Segment>::new();
+    let mut spheres = Vec::new();
+    let mut stack = Vec::new();
     // In the turtle's own frame H, L and U are x, y and z.
     let mut frame = DQuat::from_rotation_z(settings.heading.to_radians());
-    let (mut position, mut width, mut color, mut parent) =
-        (DVec3::ZERO, settings.width, 0i16, None::<usize>);
+    let mut position = DVec3::ZERO;
+    let mut width = settings.width;
+    let mut color = 0i16;
+    let mut parent = None::<usize>;
     for (name, parameters) in modules {
         let given = parameters.first().copied();
         let angle = given.unwrap_or(settings.angle).to_radians();
         let step = frame * DVec3::X * given.unwrap_or(settings.length);
         match *name {
             "F" | "G" => {
-                segments.push(Segment::new(
-                    position.as_vec3(),
-                    (position + step).as_vec3(),
-                    width as f32,
-                    color,
-                ));
+                let end = (position + step).as_vec3();
+                segments.push(Segment::new(position.as_vec3(), end, width as f32, color));
                 if let Some(parent) = parent.replace(segments.len() - 1) {
                     segments[parent].bear(width as f32);
                 }
                 position += step;
-                frame = DQuat::from_scaled_axis(
-                    (frame * DVec3::X).cross(settings.tropism.unwrap_or_default()),
-                ) * frame;
+                let axis = (frame * DVec3::X).cross(settings.tropism.unwrap_or_default());
+                frame = DQuat::from_scaled_axis(axis) * frame;
             }
             "f" | "g" => (position, parent) = (position + step, None),
             "+" => frame *= DQuat::from_rotation_z(angle),
@@ -51,11 +50,10 @@ pub fn draw(modules: &[(&str, Vec<f64>)], settings: &Settings) -> (Vec<Segment>,
             "#" => width = given.unwrap_or(width + settings.width_step).max(0.0),
             ";" | "'" => color = given.map_or(color + 1, |index| index as i16),
             "," => color = given.map_or(color - 1, |index| index as i16),
-            "@O" => spheres.push(Sphere::new(
-                position.as_vec3(),
-                given.unwrap_or(width / 2.0).abs() as f32,
-                color,
-            )),
+            "@O" => {
+                let radius = given.unwrap_or(width / 2.0).abs() as f32;
+                spheres.push(Sphere::new(position.as_vec3(), radius, color));
+            }
             _ => {}
         }
     }

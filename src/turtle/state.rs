@@ -1,11 +1,13 @@
 //! Where the turtle is, which way it faces, and what it draws with.
+//!
+//! H, L and U are its heading, left and up vectors. A rotation takes the sine and cosine of its angle.
 
 use glam::{DQuat, DVec3};
 
-use super::Settings;
+use super::settings::Settings;
 use crate::expr::sin_cos_degrees;
 
-/// No segment ends where the turtle stands.
+/// The value of `State::parent` when no segment ends where the turtle stands.
 pub const NO_PARENT: u32 = u32::MAX;
 
 /// What `[` saves.
@@ -16,7 +18,7 @@ pub struct State {
     pub left: DVec3,
     pub up: DVec3,
     pub width: f64,
-    /// The segment that brought the turtle here.
+    /// The index of the segment that ends where the turtle stands.
     pub parent: u32,
     pub color: i16,
 }
@@ -35,38 +37,38 @@ impl State {
         }
     }
 
-    /// What takes x, y and z to H, L and U.
+    /// Returns the rotation that takes x, y and z to H, L and U.
     pub fn frame(&self) -> DQuat {
         DQuat::from_rotation_axes(self.heading, self.left, self.up).normalize()
     }
 
-    /// The move of `F(x, y, z)`.
+    /// Returns the displacement of `F(x, y, z)`.
     #[inline]
     pub fn offset(&self, by: &[f64]) -> DVec3 {
         self.heading * by[2] - self.left * by[0] - self.up * by[1]
     }
 
-    /// H toward L.
+    /// Rotates H toward L.
     #[inline]
     pub fn turn(&mut self, (sin, cos): (f64, f64)) {
         (self.heading, self.left) =
             (self.heading * cos + self.left * sin, self.left * cos - self.heading * sin);
     }
 
-    /// H toward -U.
+    /// Rotates H toward -U.
     #[inline]
     pub fn pitch(&mut self, (sin, cos): (f64, f64)) {
         (self.heading, self.up) =
             (self.heading * cos - self.up * sin, self.up * cos + self.heading * sin);
     }
 
-    /// L toward -U.
+    /// Rotates L toward -U.
     #[inline]
     pub fn roll(&mut self, (sin, cos): (f64, f64)) {
         (self.left, self.up) = (self.left * cos - self.up * sin, self.up * cos + self.left * sin);
     }
 
-    /// Rolls until L is horizontal and U points upward. Heading straight up or down, L already is.
+    /// Rolls until L is horizontal and U points upward. Does nothing if H is vertical.
     pub fn level(&mut self) {
         let left = DVec3::Y.cross(self.heading);
         if left.length_squared() > 1e-18 {
@@ -75,9 +77,11 @@ impl State {
         }
     }
 
+    /// Turns H toward the tropism T, by |H × T| radians.
     pub fn bend(&mut self, tropism: DVec3) {
         let rotation = DQuat::from_scaled_axis(self.heading.cross(tropism));
-        (self.heading, self.left, self.up) =
-            (rotation * self.heading, rotation * self.left, rotation * self.up);
+        self.heading = rotation * self.heading;
+        self.left = rotation * self.left;
+        self.up = rotation * self.up;
     }
 }

@@ -1,9 +1,16 @@
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::command::Command;
+use super::state::State;
+use super::table::Fallback;
 use super::*;
+use crate::geometry::Geometry;
+use crate::job::{Fault, Job};
+use crate::syntax::Diagnostic;
 use crate::testing::seeded;
+use crate::word::{Alphabet, Imbalance, Word};
 
 type Modules = Vec<(&'static str, Vec<f64>)>;
 
@@ -84,6 +91,20 @@ proptest! {
         let expected = Imbalance::of(&symbols).map(|imbalance| Fault::Scene(Diagnostic::error(None, format!("{imbalance:?}"))));
         prop_assert_eq!(draw(&modules, &Settings::default(), grain).err(), expected);
     }
+}
+
+#[test]
+fn a_dialect_may_replace_the_whole_table() {
+    let commands = vec![
+        Entry::new("A", Action::Draw).or(Fallback::Length).times(0.5),
+        Entry::new("+", Action::Turn).or(Fallback::Number(-90.0)),
+    ];
+    let dialect = Dialect { commands, ..Dialect::default() };
+    let settings = Settings { length: 4.0, dialect, ..Settings::default() };
+    let modules = ["A", "[", "+", "A", "]", "F", "-", "A"].map(|name| (name, vec![])).to_vec();
+    let geometry = draw(&modules, &settings, 2).unwrap();
+    let ends: Vec<_> = geometry.segments().iter().map(|segment| segment.end()).collect();
+    assert_eq!(ends, [[2.0, 0.0, 0.0], [2.0, -2.0, 0.0], [4.0, 0.0, 0.0]]);
 }
 
 #[test]

@@ -1,51 +1,57 @@
-//! The turtle's walk along a run of modules, drawing or only scouting.
+//! The turtle's inner loop, which carries out the commands of a run of modules.
+//!
+//! The loop is compiled four times. Without `DRAWS` it only keeps the state, for the prepass and
+//! for queries. Without `EXTENDED` it skips tints, the extended state and every extended action.
 
 use std::ops::Range;
 
 use bytemuck::Zeroable;
 use glam::DVec3;
 
-use super::Turtle;
 use super::action::{Action, ExtendedAction};
 use super::command::Command;
 use super::event::{EventKind, SurfaceEvent};
 use super::extended::ExtendedState;
+use super::interpreter::Turtle;
 use super::state::{NO_PARENT, State};
-use super::survey::Survey;
+use super::summary::ChunkSummary;
 use crate::geometry::{Organ, Segment, Sphere};
 use crate::word::{Mark, Symbol, Word};
 
 /// Where one chunk's shapes go.
 #[derive(Default)]
-pub struct Pen<'a> {
-    /// The index in the whole geometry of this chunk's first segment.
+pub struct ChunkOutput<'a> {
+    /// The index, in the whole geometry, of `segments[0]`.
     first: u32,
     segments: &'a mut [Segment],
     spheres: std::slice::IterMut<'a, Sphere>,
-    rest: Rest,
+    deferred: Deferred,
 }
 
-/// What a chunk draws that has no place set aside.
+/// The output of a chunk that is merged into the geometry once all chunks are drawn.
 #[derive(Default)]
-pub struct Rest {
-    /// Segments of earlier chunks that this one grows from, with the width that grows from each.
-    pub offshoots: Vec<(u32, f32)>,
-    /// Each with its batch.
+pub struct Deferred {
+    /// The parent's index and the child's width, for each segment whose parent is in an earlier chunk.
+    pub child_widths: Vec<(u32, f32)>,
+    /// Each organ with the index of its batch.
     pub organs: Vec<(u16, Organ)>,
     pub events: Vec<SurfaceEvent>,
 }
 
-impl<'a> Pen<'a> {
+impl<'a> ChunkOutput<'a> {
     pub fn new(first: u32, segments: &'a mut [Segment], spheres: &'a mut [Sphere]) -> Self {
-        Self { first, segments, spheres: spheres.iter_mut(), rest: Rest::default() }
+        Self { first, segments, spheres: spheres.iter_mut(), deferred: Deferred::default() }
     }
 
+    /// Writes a segment, and makes its parent taper to it.
     #[inline]
     fn segment(&mut self, index: u32, parent: u32, segment: Segment) {
         self.segments[(index - self.first) as usize] = segment;
         match self.segments.get_mut(parent.wrapping_sub(self.first) as usize) {
             Some(parent) => parent.bear(segment.width()),
-            None if parent != NO_PARENT => self.rest.offshoots.push((parent, segment.width())),
+            None if parent != NO_PARENT => {
+                self.deferred.child_widths.push((parent, segment.width()))
+            }
             None => {}
         }
     }
@@ -61,154 +67,133 @@ impl<'a> Pen<'a> {
 pub struct Walk<'a> {
     turtle: &'a Turtle,
     word: &'a Word,
-    /// By module, if there are any, the colours that replace the word's own.
+    /// Empty, or for each module the palette index that replaces the word's own.
     tints: &'a [i16],
     state: State,
     stack: Vec<State>,
-    /// These stay as they start unless the turtle has extras.
-    extras: ExtendedState,
-    extra_stack: Vec<ExtendedState>,
+    extended: ExtendedState,
+    extended_stack: Vec<ExtendedState>,
 }
 
-/// One module of the word.
 #[derive(Clone, Copy)]
 struct Module<'a> {
     symbol: Symbol,
     command: &'a Command,
+    /// The index in the word's values at which its parameters start.
     at: usize,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(turtle: &'a Turtle, word: &'a Word, tints: &'a [i16]) -> Self {
-        let extras = ExtendedState::new(&turtle.dialect, &turtle.start);
         Self {
             turtle,
             word,
             tints,
             state: turtle.start,
             stack: Vec::new(),
-            extras,
-            extra_stack: Vec::new(),
+            extended: ExtendedState::new(&turtle.settings.dialect, &turtle.start),
+            extended_stack: Vec::new(),
         }
     }
 
-    /// The walk for a chunk that closes `pops` branches. This one goes on from the last of them.
+    /// Returns the walk that draws the next chunk, which closes `pops` of the open branches. It
+    /// takes their saved states, and `self` goes on from the state after the last of them closes.
     pub fn split_off(&mut self, pops: usize) -> Self {
-        fn resume<T: Copy>(top: &mut T, stack: &mut Vec<T>, pops: usize) -> (T, Vec<T>) {
+        fn split<T: Copy>(top: &mut T, stack: &mut Vec<T>, pops: usize) -> (T, Vec<T>) {
             let popped = stack.split_off(stack.len().saturating_sub(pops));
             (std::mem::replace(top, popped.first().copied().unwrap_or(*top)), popped)
         }
-        let (state, stack) = resume(&mut self.state, &mut self.stack, pops);
-        let (extras, extra_stack) = resume(&mut self.extras, &mut self.extra_stack, pops);
-        Self { state, stack, extras, extra_stack, ..*self }
+        let (state, stack) = split(&mut self.state, &mut self.stack, pops);
+        let (extended, extended_stack) = split(&mut self.extended, &mut self.extended_stack, pops);
+        Self { state, stack, extended, extended_stack, ..*self }
     }
 
-    /// Moves to the end of a chunk, whose first segment has the index `first`.
-    pub fn follow_spine(&mut self, survey: &Survey, first: u32) {
-        let follow = if self.turtle.is_extended {
-            Self::follow::<false, true>
+    /// Moves to the end of a chunk by running only its live modules.
+    pub fn skip_chunk(&mut self, summary: &ChunkSummary, first_segment: u32) {
+        let run = if self.turtle.is_extended {
+            Self::run::<false, true>
         } else {
-            Self::follow::<false, false>
+            Self::run::<false, false>
         };
-        for run in survey.spine.iter().rev() {
-            follow(
-                self,
-                run.range.clone(),
-                first + (survey.segments - run.segments_left) as u32,
-                &mut Pen::default(),
-            );
+        for live in summary.live_runs.iter().rev() {
+            let next_segment = first_segment + (summary.segments - live.segments_left) as u32;
+            run(self, live.range.clone(), next_segment, &mut ChunkOutput::default());
         }
     }
 
-    pub fn draw(mut self, chunk: Range<Mark>, mut pen: Pen) -> Rest {
-        let follow = if self.turtle.is_extended || !self.tints.is_empty() {
-            Self::follow::<true, true>
-        } else {
-            Self::follow::<true, false>
-        };
-        follow(&mut self, chunk, pen.first, &mut pen);
-        pen.rest
+    pub fn draw(mut self, chunk: Range<Mark>, mut output: ChunkOutput) -> Deferred {
+        let is_extended = self.turtle.is_extended || !self.tints.is_empty();
+        let run = if is_extended { Self::run::<true, true> } else { Self::run::<true, false> };
+        run(&mut self, chunk, output.first, &mut output);
+        output.deferred
     }
 
-    /// Where the turtle stands at each query of the whole word, whose every `]` must have its `[`.
+    /// Returns an event for each query module of the word. Every `]` must have its `[`.
     pub fn queries(mut self) -> Vec<SurfaceEvent> {
-        let mut pen = Pen::default();
-        self.word
-            .chunks()
-            .into_iter()
-            .for_each(|chunk| self.follow::<false, true>(chunk, 0, &mut pen));
-        pen.rest.events
+        let mut output = ChunkOutput::default();
+        for chunk in self.word.chunks() {
+            self.run::<false, true>(chunk, 0, &mut output);
+        }
+        output.deferred.events
     }
 
-    /// Goes through a word whose brackets pair up, and shows each module with the states before and after it.
-    pub fn watch(mut self, mut visit: impl FnMut(usize, Symbol, [&State; 2], &Rest)) {
-        let mut scrap = [Segment::zeroed()];
-        let (mut pen, mut at) = (Pen::new(0, &mut scrap, &mut []), Mark::default());
+    /// Calls `visit` for each module, with its index, its symbol, the states before and after it,
+    /// and the events that it records. Every `]` must have its `[`.
+    pub fn visit(mut self, mut visit: impl FnMut(usize, Symbol, [&State; 2], &[SurfaceEvent])) {
+        let mut scratch = [Segment::zeroed()];
+        let mut output = ChunkOutput::new(0, &mut scratch, &mut []);
+        let mut end = Mark::default();
         for &symbol in self.word.symbols() {
-            let (before, start) = (self.state, at);
-            at += Mark { module: 1, value: self.turtle.commands[symbol as usize].stored.into() };
-            self.follow::<true, true>(start..at, 0, &mut pen);
-            visit(start.module, symbol, [&before, &self.state], &pen.rest);
-            pen.rest.events.clear();
-            pen.rest.organs.clear();
+            let before = self.state;
+            let start = end;
+            end += Mark { module: 1, value: self.turtle.commands[symbol as usize].stored.into() };
+            self.run::<true, true>(start..end, 0, &mut output);
+            visit(start.module, symbol, [&before, &self.state], &output.deferred.events);
+            output.deferred.events.clear();
+            output.deferred.organs.clear();
         }
     }
 
-    fn follow<const DRAWS: bool, const EXTENDED: bool>(
+    fn run<const DRAWS: bool, const EXTENDED: bool>(
         &mut self,
         range: Range<Mark>,
         mut next_segment: u32,
-        pen: &mut Pen,
+        output: &mut ChunkOutput,
     ) {
-        let (commands, values) = (&self.turtle.commands[..], self.word.values());
-        let (mut state, mut at) = (self.state, range.start.value);
-        for (module, &symbol) in
-            (range.start.module..).zip(&self.word.symbols()[range.start.module..range.end.module])
-        {
-            if EXTENDED && let Some(&tint) = self.tints.get(module) {
+        let commands = &self.turtle.commands[..];
+        let values = self.word.values();
+        let symbols = &self.word.symbols()[range.start.module..range.end.module];
+        let mut state = self.state;
+        let mut at = range.start.value;
+        for (index, &symbol) in (range.start.module..).zip(symbols) {
+            if EXTENDED && let Some(&tint) = self.tints.get(index) {
                 state.color = tint;
             }
             let command = &commands[symbol as usize];
-            let scale = if EXTENDED { self.extras.scale } else { 1.0 };
+            let module = Module { symbol, command, at };
+            let scale = if EXTENDED { self.extended.scale } else { 1.0 };
             match command.action {
                 Action::Nothing => {}
                 Action::Push => self.stack.push(state),
-                Action::Pop => {
-                    state = self.stack.pop().expect("the survey has paired the brackets")
-                }
+                Action::Pop => state = self.stack.pop().expect("the brackets have been checked"),
                 Action::Draw | Action::DrawOffset => {
-                    let start = self.advance::<EXTENDED>(
-                        &mut state,
-                        command.action == Action::DrawOffset,
-                        command,
-                        at,
-                    );
+                    let is_offset = command.action == Action::DrawOffset;
+                    let start = self.advance::<EXTENDED>(&mut state, is_offset, module);
                     if DRAWS {
                         let width = (state.width * scale.abs()) as f32;
-                        pen.segment(
-                            next_segment,
-                            state.parent,
-                            Segment::new(
-                                start.as_vec3(),
-                                state.position.as_vec3(),
-                                width,
-                                state.color,
-                            ),
-                        );
+                        let end = state.position.as_vec3();
+                        let segment = Segment::new(start.as_vec3(), end, width, state.color);
+                        output.segment(next_segment, state.parent, segment);
                     }
                     state.parent = next_segment;
                     next_segment += 1;
-                    if let Some(tropism) = self.turtle.tropism {
+                    if let Some(tropism) = self.turtle.settings.tropism {
                         state.bend(tropism);
                     }
                 }
                 Action::Move | Action::MoveOffset => {
-                    self.advance::<EXTENDED>(
-                        &mut state,
-                        command.action == Action::MoveOffset,
-                        command,
-                        at,
-                    );
+                    let is_offset = command.action == Action::MoveOffset;
+                    self.advance::<EXTENDED>(&mut state, is_offset, module);
                     state.parent = NO_PARENT;
                 }
                 Action::Turn => state.turn(command.rotation(values, at)),
@@ -224,133 +209,121 @@ impl<'a> Walk<'a> {
                 Action::AddColor => {
                     state.color = state.color.wrapping_add(command.argument(values, at) as i16)
                 }
-                Action::Sphere => pen.sphere(&state, command.argument(values, at) * scale),
-                Action::StemSphere => pen.sphere(&state, state.width / 2.0 * scale),
+                Action::Sphere => output.sphere(&state, command.argument(values, at) * scale),
+                Action::StemSphere => output.sphere(&state, state.width / 2.0 * scale),
             }
             if EXTENDED {
-                self.follow_extras::<DRAWS>(
-                    &mut state,
-                    Module { symbol, command, at },
-                    &mut pen.rest,
-                );
+                self.run_extended::<DRAWS>(&mut state, module, &mut output.deferred);
             }
             at += usize::from(command.stored);
         }
         self.state = state;
     }
 
-    /// Moves forward, and returns where it started.
+    /// Moves the turtle, and returns where it started.
     #[inline(always)]
     fn advance<const EXTENDED: bool>(
         &mut self,
         state: &mut State,
         is_offset: bool,
-        command: &Command,
-        at: usize,
+        module: Module,
     ) -> DVec3 {
-        if EXTENDED && !self.turtle.dialect.tropisms.is_empty() {
-            self.extras.before_move(&self.turtle.dialect, state);
+        if EXTENDED && !self.turtle.settings.dialect.tropisms.is_empty() {
+            self.extended.before_move(&self.turtle.settings.dialect, state);
         }
         let values = self.word.values();
         let step = if is_offset {
-            state.offset(&values[at..])
+            state.offset(&values[module.at..])
         } else {
-            state.heading * command.argument(values, at)
+            state.heading * module.command.argument(values, module.at)
         };
         let start = state.position;
-        state.position += if EXTENDED { step * self.extras.scale } else { step };
+        state.position += if EXTENDED { step * self.extended.scale } else { step };
         start
     }
 
-    /// What a module does beside its plain action.
+    /// Keeps the extended state in step with a module's action, and carries out its extended action.
     #[inline(always)]
-    fn follow_extras<const DRAWS: bool>(
+    fn run_extended<const DRAWS: bool>(
         &mut self,
         state: &mut State,
         module: Module,
-        rest: &mut Rest,
+        deferred: &mut Deferred,
     ) {
         let Module { symbol, command, at } = module;
+        let dialect = &self.turtle.settings.dialect;
         match command.action {
-            Action::Push => self.extra_stack.push(self.extras),
-            Action::Pop => self.extras = self.extra_stack.pop().unwrap_or(self.extras),
+            Action::Push => self.extended_stack.push(self.extended),
+            Action::Pop => self.extended = self.extended_stack.pop().unwrap_or(self.extended),
             Action::Draw | Action::Move => {
-                self.extras.after_move(&self.turtle.dialect, state, command.draws_segment())
+                self.extended.after_move(dialect, state, command.draws_segment())
             }
             _ => {}
         }
-        let Some(extra) = command.extended else { return };
+        let Some(action) = command.extended else { return };
         let parameters = self.turtle.parameters(symbol, self.word.values(), at);
-        match extra {
-            ExtendedAction::Event(sign) if DRAWS != (sign == EventKind::Query) => {
-                rest.events.push(self.event(sign, state, module))
+        match action {
+            // A walk that draws records all but queries, and one that does not records only those.
+            ExtendedAction::Event(kind) if DRAWS != (kind == EventKind::Query) => {
+                deferred.events.push(self.event(kind, state, module))
             }
             ExtendedAction::Event(_) => {}
             ExtendedAction::SmoothStem { is_offset } => {
-                self.sweep::<DRAWS>(state, is_offset, module, rest)
+                self.smooth_stem::<DRAWS>(state, is_offset, module, deferred)
             }
             ExtendedAction::Organ | ExtendedAction::StemOrgan => {
-                let bare = if extra == ExtendedAction::StemOrgan { state.width } else { 1.0 };
-                let sizes = parameters
-                    .first_chunk()
-                    .copied()
-                    .unwrap_or([parameters.first().copied().unwrap_or(bare); 3]);
-                let sizes = DVec3::from(sizes) * self.extras.scale;
-                let axes = [-state.left * sizes.x, state.heading * sizes.y, state.up * sizes.z];
+                let sizes = match *parameters {
+                    [x, y, z, ..] => DVec3::new(x, y, z),
+                    [size, ..] => DVec3::splat(size),
+                    [] if action == ExtendedAction::StemOrgan => DVec3::splat(state.width),
+                    [] => DVec3::ONE,
+                } * self.extended.scale;
                 if DRAWS {
-                    rest.organs.push((
-                        command.batch,
-                        Organ::new(state.position.as_vec3(), axes.map(DVec3::as_vec3), state.color),
-                    ));
+                    let axes = [-state.left * sizes.x, state.heading * sizes.y, state.up * sizes.z];
+                    let organ =
+                        Organ::new(state.position.as_vec3(), axes.map(DVec3::as_vec3), state.color);
+                    deferred.organs.push((command.batch, organ));
                 }
                 let tip = self.turtle.meshes[usize::from(command.batch)].tip.as_dvec3() * sizes.x;
                 if tip != DVec3::ZERO {
-                    (state.position, state.parent) =
-                        (state.position + state.offset(&[tip.x, -tip.z, tip.y]), NO_PARENT);
+                    state.position += state.offset(&[tip.x, -tip.z, tip.y]);
+                    state.parent = NO_PARENT;
                 }
             }
-            _ => self.extras.obey(
-                extra,
-                parameters,
-                command.number.signum(),
-                &self.turtle.dialect,
-                state,
-            ),
+            _ => self.extended.apply(action, parameters, command.number.signum(), dialect, state),
         }
     }
 
-    fn sweep<const DRAWS: bool>(
+    fn smooth_stem<const DRAWS: bool>(
         &mut self,
         state: &mut State,
         is_offset: bool,
         module: Module,
-        rest: &mut Rest,
+        deferred: &mut Deferred,
     ) {
-        let leaving = self.event(EventKind::StemStart, state, module);
-        let start = self.advance::<true>(state, is_offset, module.command, module.at);
-        if let Some(heading) =
-            (state.position - start).try_normalize().filter(|_| DRAWS).map(DVec3::as_vec3)
-        {
-            rest.events.extend(
-                [leaving, self.event(EventKind::StemEnd, state, module)]
-                    .map(|event| SurfaceEvent { heading, ..event }),
-            );
+        let first = self.event(EventKind::StemStart, state, module);
+        let start = self.advance::<true>(state, is_offset, module);
+        if DRAWS && let Some(heading) = (state.position - start).try_normalize() {
+            let ends = [first, self.event(EventKind::StemEnd, state, module)];
+            deferred
+                .events
+                .extend(ends.map(|end| SurfaceEvent { heading: heading.as_vec3(), ..end }));
         }
-        if let Some(tropism) = self.turtle.tropism {
+        if let Some(tropism) = self.turtle.settings.tropism {
             state.bend(tropism);
         }
     }
 
-    fn event(&self, sign: EventKind, state: &State, module: Module) -> SurfaceEvent {
+    fn event(&self, kind: EventKind, state: &State, module: Module) -> SurfaceEvent {
         SurfaceEvent {
-            kind: sign,
+            kind,
             symbol: module.symbol,
             value: module.at as u32,
             position: state.position.as_vec3(),
             heading: state.heading.as_vec3(),
             left: state.left.as_vec3(),
-            radius: (0.5 * state.width * self.extras.scale.abs()) as f32,
-            scale: self.extras.scale as f32,
+            radius: (0.5 * state.width * self.extended.scale.abs()) as f32,
+            scale: self.extended.scale as f32,
             color: state.color,
         }
     }

@@ -1,11 +1,11 @@
-//! Decides which objects a stem counts, and which become modules.
+//! Decides which objects a stem counts, and which become buds.
 
 use std::collections::BTreeSet;
 
-use super::{Translator, fresh};
-use crate::membrane::grammar::{Label, Object};
+use super::names::Names;
+use crate::membrane::grammar::{Grammar, Label, Object, UNLABELLED};
 
-/// The objects that draw, and the names of the parameters that count them.
+/// The objects that shape a segment, each with the name of the parameter that counts it.
 const DRAWING: [(&str, &str); 10] = [
     ("F", "f"),
     ("W", "w"),
@@ -19,71 +19,57 @@ const DRAWING: [(&str, &str); 10] = [
     ("@O", "ball"),
 ];
 
-/// What the objects are in membranes of one label.
-#[derive(Default)]
-pub(super) struct Roles {
+/// What becomes of the objects in the membranes of one label.
+pub struct Roles {
+    /// The name of the stem module.
     pub stem: String,
-    /// Objects that are parameters of the stem, with their names.
+    /// The objects that the stem counts, each with the name of its parameter.
     pub counted: Vec<(Object, String)>,
-    /// Objects that are modules, with their names.
+    /// The objects that are buds, each with the name of its module.
     pub buds: Vec<(Object, String)>,
 }
 
-impl Translator<'_> {
-    /// The objects, and all those that rules in a membrane of this label can turn into one of them.
-    fn leading_to(&self, label: Label, mut objects: BTreeSet<Object>) -> BTreeSet<Object> {
-        let rules = || self.grammar.rules.iter().filter(|rule| rule.applies_in(label));
-        while let Some(rule) = rules().find(|rule| {
-            !objects.contains(&rule.needs[0].0)
-                && rule.here.iter().any(|(object, _)| objects.contains(object))
-        }) {
-            objects.insert(rule.needs[0].0);
+impl Roles {
+    pub fn new(grammar: &Grammar, label: Label, names: &mut Names) -> Self {
+        let rules = || grammar.rules.iter().filter(|rule| rule.applies_in(label));
+        // Adds every object that the rules can turn into one of the set.
+        let with_precursors = |mut objects: BTreeSet<Object>| {
+            while let Some(rule) = rules().find(|rule| {
+                !objects.contains(&rule.needs[0].0)
+                    && rule.here.iter().any(|(object, _)| objects.contains(object))
+            }) {
+                objects.insert(rule.needs[0].0);
+            }
+            objects
+        };
+        let name = |object: Object| &grammar.objects[object as usize];
+        let parameter = |object: Object| DRAWING.iter().find(|(known, _)| known == name(object));
+        let draws = |&object: &Object| parameter(object).is_some() || name(object).starts_with('~');
+        let objects = (0..grammar.objects.len()).map(|object| object as Object);
+        let counted = with_precursors(objects.filter(draws).collect());
+        let creators = rules().filter(|rule| !rule.creates.is_empty());
+        let buds = with_precursors(creators.map(|rule| rule.needs[0].0).collect());
+
+        let suffix = match label {
+            UNLABELLED => String::new(),
+            _ => format!("_{}", grammar.labels[label as usize].0),
+        };
+        let mut formals = names.clone();
+        let formal = |&object: &Object| match parameter(object) {
+            Some((_, formal)) => (object, formals.fresh(formal)),
+            None => (object, formals.fresh(&name(object).to_lowercase())),
+        };
+        let stem = names.module(&format!("Stem{suffix}"));
+        let bud = |&object: &Object| (object, names.module(&format!("{}{suffix}", name(object))));
+        Self {
+            stem,
+            counted: counted.iter().map(formal).collect(),
+            buds: buds.difference(&counted).map(bud).collect(),
         }
-        objects
     }
 
-    pub(super) fn cast(&mut self, label: Label) -> Roles {
-        if !self.labels.contains(&label) {
-            return Roles::default();
-        }
-        let grammar = self.grammar;
-        let counted = self.leading_to(
-            label,
-            DRAWING
-                .iter()
-                .filter_map(|(name, _)| grammar.object(name))
-                .chain(self.organs().map(|(object, _)| object))
-                .collect(),
-        );
-        let creators =
-            grammar.rules.iter().filter(|rule| rule.applies_in(label) && !rule.creates.is_empty());
-        let buds = self.leading_to(label, creators.map(|rule| rule.needs[0].0).collect());
-        let suffix = if label == 0 {
-            String::new()
-        } else {
-            format!("_{}", grammar.labels[label as usize].0)
-        };
-
-        let mut formals = self.taken.clone();
-        let mut formal = |object: Object| {
-            let name = &grammar.objects[object as usize];
-            fresh(
-                &DRAWING
-                    .iter()
-                    .find(|(known, _)| known == name)
-                    .map_or_else(|| name.to_lowercase(), |(_, formal)| formal.to_string()),
-                &mut formals,
-            )
-        };
-        Roles {
-            stem: self.module(&format!("Stem{suffix}")),
-            counted: counted.iter().map(|&object| (object, formal(object))).collect(),
-            buds: buds
-                .difference(&counted)
-                .map(|&object| {
-                    (object, self.module(&format!("{}{suffix}", grammar.objects[object as usize])))
-                })
-                .collect(),
-        }
+    /// Returns the names of the stem's parameters.
+    pub fn formals(&self) -> Vec<String> {
+        self.counted.iter().map(|(_, formal)| formal.clone()).collect()
     }
 }

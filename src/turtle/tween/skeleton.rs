@@ -1,36 +1,37 @@
-//! A drawing as rigid motions, each relative to the turtle that makes it.
+//! A drawing recorded as rigid motions, each relative to the turtle that makes it.
 
 use std::ops::Range;
 
 use glam::{Quat, Vec3};
 
 use crate::geometry::Geometry;
-use crate::turtle::Turtle;
 use crate::turtle::action::{Action, ExtendedAction};
 use crate::turtle::event::{EventKind, SurfaceEvent};
+use crate::turtle::interpreter::Turtle;
 use crate::turtle::walk::Walk;
 use crate::word::{Symbol, Word};
 
-/// What a module leaves behind.
+/// The kind of a bone. Only bones of one kind can be paired.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     Push,
     Pop,
     Stem,
     Sphere,
+    /// An organ of this batch.
     Organ(u16),
-    /// Only a event, whose parameters are those of this letter.
+    /// A module of this symbol, which only records a surface event.
     Event(Symbol),
-    /// No shape of its own.
+    /// A move or a rotation that has no shape of its own.
     Motion(Action),
 }
 
-/// What a module does, with H, L and U as x, y and z.
+/// What a module does, in the turtle's frame, where H, L and U are x, y and z.
 #[derive(Clone, Copy, Debug)]
 pub struct Pose {
     pub shift: Vec3,
     pub turn: Quat,
-    /// A stem's widths at its two ends, a sphere's radius, or an organ's scales.
+    /// A stem's widths at its two ends, a sphere's radius, or an organ's three scales.
     pub size: Vec3,
     pub color: i16,
 }
@@ -38,36 +39,40 @@ pub struct Pose {
 #[derive(Clone, Debug)]
 pub struct Bone {
     pub part: Part,
-    /// The part of the earlier specimen that it draws, or that it comes from.
+    /// The module, membrane or node of the earlier step that this bone draws or descends from.
     pub ancestor: u32,
-    /// Its place in the word.
+    /// The module's index in the word.
     pub module: u32,
     pub pose: Pose,
+    /// Its part of the skeleton's events.
     pub events: Range<u32>,
-    /// The next bone after it, or after the branch that it opens.
+    /// The index of the next bone or, if this one opens a branch, of the first after that branch.
     pub next: u32,
 }
 
 /// The modules of a word that move the turtle or draw.
+#[derive(Default)]
 pub struct Skeleton {
     pub(super) bones: Vec<Bone>,
-    pub(super) events: Vec<SurfaceEvent>,
+    /// Surface events, each in the frame of its bone.
+    events: Vec<SurfaceEvent>,
     /// The parameters of the events.
-    pub(super) values: Vec<f64>,
+    values: Vec<f64>,
 }
 
 impl Bone {
-    pub fn is_like(&self, other: &Self) -> bool {
-        (self.ancestor, self.part, self.events.len())
-            == (other.ancestor, other.part, other.events.len())
+    pub fn matches(&self, other: &Self) -> bool {
+        self.ancestor == other.ancestor
+            && self.part == other.part
+            && self.events.len() == other.events.len()
     }
 }
 
 impl Skeleton {
-    /// The most that a module takes, with its share of a tween.
+    /// The most memory that one module takes, in a skeleton and in the tween made from it.
     pub const BYTES_PER_MODULE: u64 = 256;
 
-    /// `geometry` is the word's own, and `ancestors` has one for each module.
+    /// `geometry` is the word's drawing, and `ancestors` has an entry for each module.
     pub fn new(
         turtle: &Turtle,
         word: &Word,
@@ -75,62 +80,58 @@ impl Skeleton {
         geometry: &Geometry,
         ancestors: &[u32],
     ) -> Self {
-        let (mut bones, mut events, mut values, mut open) =
-            (Vec::<Bone>::new(), Vec::new(), Vec::new(), Vec::new());
-        let (mut segments, mut spheres) = (geometry.segments().iter(), geometry.spheres().iter());
+        let mut skeleton = Self::default();
+        let Self { bones, events, values } = &mut skeleton;
+        let mut open_branches = Vec::new();
+        let mut segments = geometry.segments().iter();
+        let mut spheres = geometry.spheres().iter();
         let mut organs: Vec<_> =
             geometry.surfaces.batches.iter().map(|batch| batch.organs.iter()).collect();
-        Walk::new(turtle, word, tints).watch(|module, symbol, [before, after], rest| {
+        Walk::new(turtle, word, tints).visit(|module, symbol, [before, after], recorded| {
             let command = &turtle.commands[symbol as usize];
-            let has_turned = (before.heading, before.left) != (after.heading, after.left);
-            let (part, size, color) = if let Some(stem) =
-                command.draws_segment().then(|| segments.next()).flatten()
+            let has_turned = before.heading != after.heading || before.left != after.left;
+            let (part, size, color) = if command.draws_segment()
+                && let Some(stem) = segments.next()
             {
                 (Part::Stem, Vec3::new(stem.width(), stem.tip_width(), 0.0), stem.color() as i16)
-            } else if let Some(sphere) = command.draws_sphere().then(|| spheres.next()).flatten() {
+            } else if command.draws_sphere()
+                && let Some(sphere) = spheres.next()
+            {
                 (Part::Sphere, Vec3::splat(sphere.radius()), sphere.color() as i16)
-            } else if let Some(organ) =
-                command.draws_organ().then(|| organs[usize::from(command.batch)].next()).flatten()
+            } else if command.draws_organ()
+                && let Some(organ) = organs[usize::from(command.batch)].next()
             {
                 let axes = [-before.left, before.heading, before.up];
-                (
-                    Part::Organ(command.batch),
-                    std::array::from_fn(|axis| organ.axes[axis].dot(axes[axis].as_vec3())).into(),
-                    organ.color,
-                )
+                let scales = std::array::from_fn(|axis| organ.axes[axis].dot(axes[axis].as_vec3()));
+                (Part::Organ(command.batch), scales.into(), organ.color)
             } else {
                 let part = match (command.action, command.extended) {
                     (Action::Push, _) => Part::Push,
                     (Action::Pop, _) => Part::Pop,
-                    (_, Some(ExtendedAction::Event(sign))) if sign != EventKind::Edge => {
+                    (_, Some(ExtendedAction::Event(kind))) if kind != EventKind::Edge => {
                         Part::Event(symbol)
                     }
-                    (action, _)
-                        if has_turned
-                            || before.position != after.position
-                            || !rest.events.is_empty() =>
+                    _ if !has_turned
+                        && before.position == after.position
+                        && recorded.is_empty() =>
                     {
-                        Part::Motion(if action == Action::TurnAround {
-                            Action::Turn
-                        } else {
-                            action
-                        })
+                        return;
                     }
-                    _ => return,
+                    (Action::TurnAround, _) => Part::Motion(Action::Turn),
+                    (action, _) => Part::Motion(action),
                 };
                 (part, Vec3::ZERO, 0)
             };
-            let (inward, first) = (before.frame().conjugate(), events.len() as u32);
-            let local = |vector: Vec3| (inward * vector.as_dvec3()).as_vec3();
-            let shift = (inward * (after.position - before.position)).as_vec3();
-            for event in &rest.events {
-                let position = if matches!(event.kind, EventKind::StemStart | EventKind::Pop) {
-                    Vec3::ZERO
-                } else {
-                    shift
-                };
+            let to_local = before.frame().conjugate();
+            let local = |vector: Vec3| (to_local * vector.as_dvec3()).as_vec3();
+            let shift = (to_local * (after.position - before.position)).as_vec3();
+            let turn =
+                if has_turned { (to_local * after.frame()).as_quat() } else { Quat::IDENTITY };
+            let first_event = events.len() as u32;
+            for event in recorded {
+                let is_at_start = matches!(event.kind, EventKind::StemStart | EventKind::Pop);
                 events.push(SurfaceEvent {
-                    position,
+                    position: if is_at_start { Vec3::ZERO } else { shift },
                     heading: local(event.heading),
                     left: local(event.left),
                     value: values.len() as u32,
@@ -139,23 +140,32 @@ impl Skeleton {
                 values.extend(&word.values()[event.value as usize..][..command.stored.into()]);
             }
             let next = bones.len() as u32 + 1;
-            match part {
-                Part::Push => open.push(bones.len()),
-                Part::Pop => open.pop().into_iter().for_each(|push| bones[push].next = next),
-                _ => {}
+            if part == Part::Push {
+                open_branches.push(bones.len());
+            } else if part == Part::Pop
+                && let Some(push) = open_branches.pop()
+            {
+                bones[push].next = next;
             }
-            let turn = if has_turned { (inward * after.frame()).as_quat() } else { Quat::IDENTITY };
             bones.push(Bone {
                 part,
                 ancestor: ancestors[module],
                 module: module as u32,
                 pose: Pose { shift, turn, size, color },
-                events: first..events.len() as u32,
+                events: first_event..events.len() as u32,
                 next,
             });
         });
         let end = bones.len() as u32;
-        open.into_iter().for_each(|push| bones[push].next = end);
-        Self { bones, events, values }
+        open_branches.into_iter().for_each(|push| bones[push].next = end);
+        skeleton
+    }
+
+    /// Returns an event and its stored parameters.
+    pub(super) fn event(&self, index: u32) -> (SurfaceEvent, &[f64]) {
+        let event = self.events[index as usize];
+        let next = self.events.get(index as usize + 1);
+        let end = next.map_or(self.values.len(), |next| next.value as usize);
+        (event, &self.values[event.value as usize..end])
     }
 }

@@ -1,0 +1,147 @@
+//! Draws the chunks of a word in parallel, with bit for bit the result of a single turtle.
+//!
+//! A chunk can be drawn once the turtle's state at its start is known. Most modules cannot affect
+//! that state, because they lie in branches that close within their own chunk. So:
+//!
+//! 1. Each chunk is summarized, in parallel: how many shapes it draws, and which of its modules are
+//!    *live*, that is, still affect the state at its end.
+//! 2. The *state prepass* walks only the live modules, in order, without drawing.
+//! 3. Each chunk is drawn into its own slice of the output as soon as the prepass reaches it.
+//!
+//! Composing one transform for each chunk would not do: `$` and tropism are not rigid motions, and
+//! the last bits of a position would depend on where the chunks meet.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::action::ExtendedAction;
+use super::command::Command;
+use super::event::SurfaceEvent;
+use super::interpreter::Turtle;
+use super::state::State;
+use super::summary::ChunkSummary;
+use super::walk::{ChunkOutput, Deferred, Walk};
+use crate::buffer::Buffer;
+use crate::geometry::{Bounds, Geometry, Organ, Segment, Sphere};
+use crate::job::{Fault, Job, map_in_order};
+use crate::syntax::Diagnostic;
+use crate::word::{Imbalance, Symbol, Word};
+
+/// Coordinates stay below this, so that the square of a distance fits in an `f32`.
+const MAX_COORDINATE: f32 = 1e18;
+
+/// Widths in pixels are converted as if the plant were this many pixels across.
+const PLANT_PIXELS: f32 = 480.0;
+
+impl Turtle {
+    /// Returns, for each symbol, the least memory that drawing one such module takes.
+    pub fn shape_bytes(&self) -> Vec<u64> {
+        let bytes = |command: &Command| {
+            slice_bytes(command.draws_segment().into(), command.draws_sphere().into())
+                + deferred_bytes(command)
+        };
+        self.commands.iter().map(bytes).collect()
+    }
+
+    /// Draws a word. `tints` is empty, or gives each module a palette index in place of the word's.
+    /// `unbalanced` makes the error for brackets that do not pair up.
+    pub fn draw(
+        &self,
+        word: &Word,
+        tints: &[i16],
+        job: Job,
+        unbalanced: impl Fn(Imbalance) -> Diagnostic,
+    ) -> Result<Geometry, Fault> {
+        let summaries = map_in_order(word.chunks(), |chunk| {
+            job.check_cancelled().map(|()| ChunkSummary::new(&self.counts, word, chunk))
+        })?;
+        let depth =
+            ChunkSummary::max_depth(&summaries, self.settings.dialect.allows_unclosed_branches)
+                .map_err(unbalanced)?;
+        let segment_count = summaries.iter().map(|summary| summary.segments).sum();
+        let sphere_count = summaries.iter().map(|summary| summary.spheres).sum();
+        // Only a very deep stack is counted, so that a forecast from counts of symbols is exact.
+        let stack = depth.saturating_sub(1 << 16) * 2 * size_of::<State>();
+        let mut bytes = slice_bytes(segment_count, sphere_count) + stack as u64;
+        if self.is_extended {
+            let of_symbol = |&symbol: &Symbol| deferred_bytes(&self.commands[symbol as usize]);
+            bytes +=
+                word.symbols().par_iter().with_min_len(word.grain()).map(of_symbol).sum::<u64>();
+        }
+        let job = job.reserve(bytes)?;
+
+        let mut segments = Buffer::blank(segment_count)?;
+        let mut spheres = Buffer::blank(sphere_count)?;
+        let slices: Vec<(&mut [Segment], &mut [Sphere])> = segments
+            .parts(summaries.iter().map(|summary| summary.segments))
+            .zip(spheres.parts(summaries.iter().map(|summary| summary.spheres)))
+            .collect();
+        let deferred = draw_chunks(Walk::new(self, word, tints), &summaries, slices, job);
+        job.check_cancelled()?;
+        for &(parent, width) in deferred.iter().flat_map(|chunk| &chunk.child_widths) {
+            segments[parent as usize].bear(width);
+        }
+        let surfaces = self.surfaces(deferred, word.values(), job)?;
+        if !self.settings.dialect.tapers_segments || self.settings.dialect.has_widths_in_pixels {
+            let bounds = Bounds::of_segments(&segments)[0]
+                .union(Bounds::of_spheres(&spheres))
+                .union(surfaces.bounds());
+            let pixel = bounds.size().max_element() / PLANT_PIXELS;
+            let widening = if self.settings.dialect.has_widths_in_pixels { pixel } else { 1.0 };
+            segments.iter_mut().for_each(|segment| *segment = segment.straight(widening));
+        }
+
+        let geometry = Geometry::new(segments, spheres, surfaces);
+        let extent = geometry.extent();
+        let reach = extent.min.abs().max(extent.max.abs());
+        if !geometry.is_empty() && !reach.cmplt(Vec3::splat(MAX_COORDINATE)).all() {
+            let message = format!("the drawing reaches past {MAX_COORDINATE:e} units");
+            let error = Diagnostic::error(None, message);
+            return Err(error.hint("make the lengths and widths smaller").into());
+        }
+        Ok(geometry)
+    }
+}
+
+/// Runs the state prepass, and draws each chunk into its slices. The results are in chunk order.
+fn draw_chunks(
+    mut prepass: Walk,
+    summaries: &[ChunkSummary],
+    slices: Vec<(&mut [Segment], &mut [Sphere])>,
+    job: Job,
+) -> Vec<Deferred> {
+    let mut first_segment = 0;
+    // The prepass advances as the workers take tasks from this iterator.
+    let tasks = slices.into_iter().enumerate().take_while(|_| job.check_cancelled().is_ok()).map(
+        |(index, (segments, spheres))| {
+            let summary = &summaries[index];
+            let walk = prepass.split_off(summary.pops);
+            if index + 1 < summaries.len() {
+                prepass.skip_chunk(summary, first_segment);
+            }
+            let output = ChunkOutput::new(first_segment, segments, spheres);
+            first_segment += summary.segments as u32;
+            move || (index, walk.draw(summary.chunk.clone(), output))
+        },
+    );
+    let mut results: Vec<(usize, Deferred)> = if summaries.len() > 1 {
+        tasks.par_bridge().map(|task| task()).collect()
+    } else {
+        tasks.map(|task| task()).collect()
+    };
+    results.sort_unstable_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, deferred)| deferred).collect()
+}
+
+fn slice_bytes(segments: usize, spheres: usize) -> u64 {
+    (segments * size_of::<Segment>() + spheres * size_of::<Sphere>()) as u64
+}
+
+fn deferred_bytes(command: &Command) -> u64 {
+    (match command.extended {
+        _ if command.draws_organ() => size_of::<Organ>(),
+        Some(ExtendedAction::Event(_)) => size_of::<SurfaceEvent>(),
+        Some(ExtendedAction::SmoothStem { .. }) => 2 * size_of::<SurfaceEvent>(),
+        _ => 0,
+    }) as u64
+}

@@ -1,0 +1,66 @@
+//! Relates a word's modules to its drawing: where a module is, and which module drew a shape.
+
+use glam::Vec3;
+
+use super::event::SurfaceEvent;
+use super::interpreter::Turtle;
+use super::walk::Walk;
+use crate::geometry::Shape;
+use crate::job::Fault;
+use crate::syntax::Diagnostic;
+use crate::word::{CLOSE, Imbalance, Symbol, Word};
+
+impl Turtle {
+    /// Returns the turtle's position, heading, left and up at each query module of a word.
+    pub fn queries(
+        &self,
+        word: &Word,
+        unbalanced: impl Fn(Imbalance) -> Diagnostic,
+    ) -> Result<Vec<[[f32; 3]; 4]>, Fault> {
+        if let Some(imbalance @ Imbalance::ClosesNothing) = Imbalance::of(word.symbols()) {
+            return Err(unbalanced(imbalance).into());
+        }
+        let vectors = |event: &SurfaceEvent| {
+            [event.position, event.heading, event.left, event.up()].map(Into::into)
+        };
+        Ok(Walk::new(self, word, &[]).queries().iter().map(vectors).collect())
+    }
+
+    /// Returns the segments, spheres and organs that a word draws, each with its module's index.
+    pub fn shapes(
+        &self,
+        symbols: impl Iterator<Item = Symbol>,
+    ) -> impl Iterator<Item = (usize, Shape)> {
+        let mut segments = 0..;
+        let mut spheres = 0..;
+        let mut organs = vec![0..; self.meshes.len()];
+        symbols.enumerate().filter_map(move |(module, symbol)| {
+            let command = &self.commands[symbol as usize];
+            let batch = usize::from(command.batch);
+            let shape = match command {
+                _ if command.draws_segment() => Shape::Segment(segments.next()?),
+                _ if command.draws_sphere() => Shape::Sphere(spheres.next()?),
+                _ if command.draws_organ() => Shape::Organ(batch, organs[batch].next()?),
+                _ => return None,
+            };
+            Some((module, shape))
+        })
+    }
+
+    /// Returns the index of the module nearest to a point, of those that make polygons and tubes.
+    pub fn module_near(&self, word: &Word, point: Vec3) -> Option<usize> {
+        let mut nearest = None;
+        let mut least = f32::INFINITY;
+        Walk::new(self, word, &[]).visit(|module, symbol, [before, after], events| {
+            let [start, end] = [before, after].map(|state| state.position.as_vec3());
+            let along = (point - start).dot(end - start)
+                / start.distance_squared(end).max(f32::MIN_POSITIVE);
+            let distance = point.distance(start.lerp(end, along.clamp(0.0, 1.0)));
+            if !events.is_empty() && symbol > CLOSE && distance < least {
+                least = distance;
+                nearest = Some(module);
+            }
+        });
+        nearest
+    }
+}

@@ -1,0 +1,315 @@
+//! Reads surface events in order, and builds polygons, tubes and patches from them.
+//!
+//! Polygons and patches are triangulated as they close. Tubes are first collected as knots, because
+//! a knot's frame depends on later ones, and their spans are then triangulated in parallel.
+
+use std::collections::HashMap;
+
+use glam::{Vec2, Vec3};
+
+use super::event::{EventKind, SurfaceEvent};
+use super::interpreter::Turtle;
+use super::polygon::{Triangulator, ring};
+use super::settings::ShapeLibrary;
+use super::tube::{Knot, KnotKind, Span, TubeStyle, resolve_frames};
+use super::walk::Deferred;
+use crate::buffer::split;
+use crate::geometry::{Basis, InstanceBatch, Level, Surfaces, Triangle};
+use crate::job::{Fault, Job, map_in_order};
+use crate::limits;
+use crate::syntax::Diagnostic;
+
+/// The default number of strips along a span of a tube.
+const STRIPS: u16 = 4;
+
+/// The default length of the tangents of a tube's axis, in chords.
+const TANGENT: f32 = 1.2;
+
+/// The least number of cells along each side of a patch.
+const PATCH_CELLS: u32 = 8;
+
+/// The number of spans in one parallel task.
+const SPANS_PER_TASK: usize = 256;
+
+/// A tube that has been started.
+#[derive(Clone, Copy, Default)]
+struct Tube {
+    /// The parameter of its `{`, or none if it started with `@Gs`. Forms 2 and 4 are closed curves,
+    /// and 3 and 4 are B-splines.
+    form: Option<u8>,
+    /// The indices of its first knot and its latest.
+    knots: Option<[usize; 2]>,
+}
+
+/// What `[` saves.
+#[derive(Clone, Copy)]
+struct Branch<'a> {
+    style: TubeStyle<'a>,
+    tube: Option<Tube>,
+    /// The knot at the end of the latest smooth stem.
+    stem_end: Option<usize>,
+}
+
+#[derive(Default)]
+struct Polygon {
+    corners: Vec<Vec3>,
+    /// The colour at its first corner.
+    color: i16,
+}
+
+struct SurfaceBuilder<'a> {
+    library: &'a ShapeLibrary,
+    branch: Branch<'a>,
+    stack: Vec<Branch<'a>>,
+    /// The open polygons. They nest by their own braces, whatever the brackets do.
+    polygons: Vec<Polygon>,
+    /// The basis and the control points of each numbered patch.
+    patches: HashMap<i64, (Basis, [[Vec3; 4]; 4])>,
+    knots: Vec<Knot<'a>>,
+    triangulator: Triangulator,
+    triangles: Vec<Triangle>,
+}
+
+impl Turtle {
+    /// Merges the organs and the events of all chunks. `values` holds the events' parameters.
+    pub(super) fn surfaces(
+        &self,
+        chunks: Vec<Deferred>,
+        values: &[f64],
+        job: Job,
+    ) -> Result<Surfaces, Fault> {
+        let mut batches: Vec<InstanceBatch> = self
+            .meshes
+            .iter()
+            .map(|mesh| InstanceBatch { mesh: mesh.clone(), organs: Vec::new() })
+            .collect();
+        let mut builder = SurfaceBuilder::new(&self.settings.library);
+        for chunk in chunks {
+            for (batch, organ) in chunk.organs {
+                batches[usize::from(batch)].organs.push(organ);
+            }
+            for event in chunk.events {
+                builder
+                    .read(&event, self.parameters(event.symbol, values, event.value as usize))?;
+                job.reserve(builder.bytes())?;
+            }
+        }
+        Ok(Surfaces {
+            triangles: builder.finish(self.settings.dialect.twists_tubes, job)?,
+            batches,
+        })
+    }
+}
+
+impl<'a> SurfaceBuilder<'a> {
+    fn new(library: &'a ShapeLibrary) -> Self {
+        let style = TubeStyle {
+            contour: library.contour(0),
+            sides: None,
+            tangents: [if library.has_smooth_stems { 1.0 } else { TANGENT }; 2],
+            slopes: [Vec2::ZERO; 2],
+            scales_slopes: false,
+        };
+        Self {
+            library,
+            branch: Branch { style, tube: None, stem_end: None },
+            stack: Vec::new(),
+            polygons: Vec::new(),
+            patches: HashMap::new(),
+            knots: Vec::new(),
+            triangulator: Triangulator::default(),
+            triangles: Vec::new(),
+        }
+    }
+
+    fn bytes(&self) -> u64 {
+        (size_of_val(&self.knots[..])
+            + size_of_val(&self.triangles[..])
+            + size_of_val(&self.stack[..])) as u64
+    }
+
+    /// Triangulates the tubes, and returns the triangles of all surfaces.
+    fn finish(mut self, twists: bool, job: Job) -> Result<Vec<Triangle>, Fault> {
+        resolve_frames(&mut self.knots, twists);
+        let spans: Vec<Span> = self
+            .knots
+            .iter()
+            .filter_map(|end| Some(Span { start: &self.knots[end.previous?], end }))
+            .filter(|span| span.start.event.position != span.end.event.position)
+            .collect();
+        let tasks = || spans.chunks(SPANS_PER_TASK);
+        let counts: Vec<usize> =
+            tasks().map(|spans| spans.iter().map(Span::triangle_count).sum()).collect();
+        let count: usize = counts.iter().sum();
+        job.reserve(self.bytes() + (count * size_of::<Triangle>()) as u64)?;
+        let mut triangles = self.triangles;
+        let first = triangles.len();
+        triangles.resize(first + count, Triangle::default());
+        map_in_order(
+            tasks().zip(split(&mut triangles[first..], counts)).collect(),
+            |(spans, triangles)| {
+                let slices = split(triangles, spans.iter().map(Span::triangle_count));
+                spans.iter().zip(slices).for_each(|(span, triangles)| span.write(triangles));
+                job.check_cancelled()
+            },
+        )?;
+        triangles.retain(Triangle::has_area);
+        Ok(triangles)
+    }
+
+    fn read(&mut self, event: &SurfaceEvent, parameters: &[f64]) -> Result<(), Fault> {
+        let given = |index: usize| parameters.get(index).map(|&value| value as f32);
+        let count = given(0).map(|count| (count as u16).clamp(1, limits::TUBE_CELLS));
+        let strips = count.unwrap_or(STRIPS);
+        let style = &mut self.branch.style;
+        match event.kind {
+            EventKind::Push => self.stack.push(self.branch),
+            EventKind::Pop => self.branch = self.stack.pop().unwrap_or(self.branch),
+            EventKind::Open => match given(0) {
+                Some(form @ 1.0..5.0) => {
+                    self.branch.tube = Some(Tube { form: Some(form as u8), knots: None })
+                }
+                _ => self.polygons.push(Polygon::default()),
+            },
+            EventKind::Vertex => self.add_vertex(event, strips)?,
+            EventKind::Edge => self.add_vertex(event, STRIPS)?,
+            EventKind::Close if given(0).is_some_and(|form| form >= 1.0) => self.close_tube(),
+            EventKind::Close => {
+                let Polygon { corners, color } = self.polygons.pop().unwrap_or_default();
+                self.triangulator.fill(&corners, color, &mut self.triangles);
+            }
+            EventKind::TubeStart | EventKind::TubePoint | EventKind::TubeEnd => {
+                self.branch.tube.take_if(|_| event.kind == EventKind::TubeStart);
+                self.extend_tube(event, strips);
+                self.branch.tube.take_if(|_| event.kind == EventKind::TubeEnd);
+            }
+            EventKind::Tangents => {
+                let first = given(0).unwrap_or(TANGENT);
+                style.tangents = [first, given(1).unwrap_or(first)];
+            }
+            EventKind::Slopes if parameters.len() == 1 => {
+                style.scales_slopes = parameters[0] != 0.0
+            }
+            EventKind::Slopes => {
+                let slope =
+                    |at: usize| Some(Vec2::from_angle(given(at)?.to_radians()) * given(at + 1)?);
+                style.slopes = [slope(0), slope(2).or(slope(0))].map(Option::unwrap_or_default);
+            }
+            EventKind::Contour => {
+                style.contour = self.library.contour(given(0).unwrap_or(0.0) as i32)
+            }
+            EventKind::Sides => style.sides = count,
+            EventKind::StemStart => {
+                let ends_here = |&end: &usize| self.knots[end].event.position == event.position;
+                let parent = self.branch.stem_end.filter(ends_here);
+                self.push_knot(event, KnotKind::StemStart { parent }, None, 0);
+            }
+            EventKind::StemEnd => {
+                let start = Some(self.knots.len() - 1);
+                self.branch.stem_end =
+                    Some(self.push_knot(event, KnotKind::Hermite, start, STRIPS));
+            }
+            EventKind::Ring => {
+                let radius = given(0).map_or(event.radius, |diameter| 0.5 * diameter * event.scale);
+                self.triangles.extend(ring(event, radius));
+            }
+            EventKind::PatchStart | EventKind::PatchPoint | EventKind::PatchEnd => {
+                self.patch(event, parameters)
+            }
+            EventKind::Query => {}
+        }
+        Ok(())
+    }
+
+    fn add_vertex(&mut self, event: &SurfaceEvent, strips: u16) -> Result<(), Fault> {
+        if let Some(Polygon { corners, color }) = self.polygons.last_mut() {
+            if corners.is_empty() {
+                *color = event.color;
+            }
+            if corners.last() != Some(&event.position) {
+                corners.push(event.position);
+            }
+            if corners.len() > limits::POLYGON_CORNERS {
+                let message =
+                    format!("a polygon has more than {} corners", limits::POLYGON_CORNERS);
+                return Err(Diagnostic::error(None, message)
+                    .hint("close it with `}`, or ask for an earlier step")
+                    .command_hint("close it with `}`, or ask for an earlier --step")
+                    .into());
+            }
+        } else if let Some(tube) = self.branch.tube
+            && (tube.form.is_some() || event.kind == EventKind::Vertex)
+        {
+            self.extend_tube(event, strips);
+        }
+        Ok(())
+    }
+
+    /// Adds a knot, and returns its index.
+    fn push_knot(
+        &mut self,
+        &event: &SurfaceEvent,
+        kind: KnotKind,
+        previous: Option<usize>,
+        strips: u16,
+    ) -> usize {
+        let index = self.knots.len();
+        if let Some(previous) = previous
+            && self.knots[previous].event.position != event.position
+        {
+            self.knots[previous].next = Some(index);
+        }
+        let style = self.branch.style;
+        self.knots.push(Knot { event, style, kind, previous, strips, next: None, joins: None });
+        index
+    }
+
+    /// Adds a knot to the open tube, or starts a tube with it.
+    fn extend_tube(&mut self, event: &SurfaceEvent, strips: u16) {
+        let Tube { form, knots } = self.branch.tube.unwrap_or_default();
+        let kind = if form >= Some(3) { KnotKind::Spline } else { KnotKind::Hermite };
+        let last = self.push_knot(event, kind, knots.map(|[_, last]| last), strips);
+        let first = knots.map_or(last, |[first, _]| first);
+        self.branch.tube = Some(Tube { form, knots: Some([first, last]) });
+    }
+
+    /// Ends the open tube. A closed curve gets a last span, to a copy of its first knot.
+    fn close_tube(&mut self) {
+        if let Some(Tube { form: Some(2 | 4), knots: Some([first, last]) }) =
+            self.branch.tube.take()
+        {
+            let Knot { event, kind, next, .. } = self.knots[first];
+            let copy = self.push_knot(&event, kind, Some(last), STRIPS);
+            self.knots[first].joins = Some(last);
+            self.knots[copy].next = next;
+        }
+    }
+
+    /// The first parameter is the patch's number. The others give its basis, a control point's row
+    /// and column, or the cells along each side.
+    fn patch(&mut self, event: &SurfaceEvent, parameters: &[f64]) {
+        let [number, first, second] =
+            std::array::from_fn(|index| parameters.get(index).map_or(0, |&value| value as i64));
+        let (basis, points) = self.patches.entry(number).or_default();
+        match event.kind {
+            EventKind::PatchStart => {
+                *basis =
+                    [Basis::Bezier, Basis::BSpline, Basis::Cardinal][first.clamp(1, 3) as usize - 1]
+            }
+            EventKind::PatchPoint => {
+                points[first.clamp(0, 3) as usize][second.clamp(0, 3) as usize] = event.position
+            }
+            _ => {
+                let mut level = Level::default();
+                let cells = [first, second]
+                    .map(|cells| cells.clamp(PATCH_CELLS.into(), limits::TUBE_CELLS.into()) as u32);
+                level.add_patch(cells, 0, |at| (basis.surface(points, at), 1.0));
+                self.triangles.extend(level.triangles.iter().map(|triangle| {
+                    let vertices = triangle.map(|index| level.vertices[index as usize]);
+                    let positions = vertices.map(|vertex| vertex.position);
+                    Triangle::new(positions, vertices.map(|vertex| vertex.normal), event.color)
+                }));
+            }
+        }
+    }
+}

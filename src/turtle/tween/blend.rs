@@ -1,0 +1,117 @@
+//! A tween, and its drawing at a given time.
+
+use glam::{DVec3, FloatExt, Vec3};
+
+use super::skeleton::{Part, Pose};
+use crate::geometry::{Geometry, Organ, Segment, Shape, Sphere};
+use crate::job::{Fault, Job};
+use crate::turtle::event::SurfaceEvent;
+use crate::turtle::interpreter::Turtle;
+use crate::turtle::walk::Deferred;
+
+/// A bone in both steps. Here and in [`Tween`], an array of two is the earlier step, then the later.
+#[derive(Clone, Copy)]
+pub struct BonePair {
+    pub part: Part,
+    pub ancestor: u32,
+    /// The module's index in the later word or, if only the earlier word has it, in that.
+    pub module: u32,
+    /// Whether each step has the bone.
+    pub is_in: [bool; 2],
+    /// How many of the tween's events belong to it.
+    pub event_count: u8,
+    pub poses: [Pose; 2],
+}
+
+#[derive(Default)]
+pub struct Tween {
+    pub(super) pairs: Vec<BonePair>,
+    pub(super) events: Vec<[SurfaceEvent; 2]>,
+    /// The parameters of the events.
+    pub(super) values: Vec<[f64; 2]>,
+}
+
+impl Tween {
+    pub fn bytes(&self) -> u64 {
+        (size_of_val(&self.pairs[..])
+            + size_of_val(&self.events[..])
+            + size_of_val(&self.values[..])) as u64
+    }
+
+    /// Returns the word that drew a shape, as 0 for the earlier or 1 for the later, and the index
+    /// of the module in that word. Triangles are not traced.
+    pub fn source(&self, shape: Shape) -> Option<(usize, usize)> {
+        let (part, index) = match shape {
+            Shape::Segment(index) => (Part::Stem, index),
+            Shape::Sphere(index) => (Part::Sphere, index),
+            Shape::Organ(batch, index) => (Part::Organ(batch as u16), index),
+            Shape::Triangle(_) => return None,
+        };
+        let pair = self.pairs.iter().filter(|pair| pair.part == part).nth(index)?;
+        Some((pair.is_in[1].into(), pair.module as usize))
+    }
+
+    /// Draws the plant at a `time` from 0 to 1. Colours switch half way, unless `blends_colors`.
+    pub fn draw(
+        &self,
+        turtle: &Turtle,
+        time: f32,
+        blends_colors: bool,
+        job: Job,
+    ) -> Result<Geometry, Fault> {
+        let color_time = if blends_colors { time } else { time.round() };
+        let color = |old: i16, new: i16| f32::from(old).lerp(new.into(), color_time).round() as i16;
+        let mut segments = Vec::new();
+        let mut spheres = Vec::new();
+        let mut deferred = Deferred::default();
+        let mut position = DVec3::ZERO;
+        let mut frame = turtle.start.frame();
+        let mut stack = Vec::new();
+        let mut events = self.events.iter();
+        for &BonePair { part, event_count, poses: [old, new], .. } in &self.pairs {
+            let start = position.as_vec3();
+            let rotation = frame.as_quat();
+            deferred.events.extend(events.by_ref().take(event_count.into()).map(|[old, new]| {
+                let offset = old.position.lerp(new.position, time);
+                SurfaceEvent {
+                    position: (position + frame * offset.as_dvec3()).as_vec3(),
+                    heading: rotation
+                        * old.heading.lerp(new.heading, time).normalize_or(new.heading),
+                    left: rotation * old.left.lerp(new.left, time).normalize_or(new.left),
+                    radius: old.radius.lerp(new.radius, time),
+                    scale: old.scale.lerp(new.scale, time),
+                    color: color(old.color, new.color),
+                    ..*new
+                }
+            }));
+            if part == Part::Pop {
+                (position, frame) = stack.pop().unwrap_or((position, frame));
+                continue;
+            }
+            let size = old.size.lerp(new.size, time);
+            let color = color(old.color, new.color);
+            position += frame * old.shift.lerp(new.shift, time).as_dvec3();
+            let turn = if old.turn == new.turn { new.turn } else { old.turn.slerp(new.turn, time) };
+            frame = (frame * turn.as_dquat()).normalize();
+            match part {
+                Part::Push => stack.push((position, frame)),
+                Part::Stem => {
+                    let mut stem = Segment::new(start, position.as_vec3(), size.x, color);
+                    stem.bear(size.y);
+                    segments.push(stem);
+                }
+                Part::Sphere => spheres.push(Sphere::new(start, size.x, color)),
+                Part::Organ(batch) => {
+                    let axes = [Vec3::NEG_Y * size.x, Vec3::X * size.y, Vec3::Z * size.z];
+                    let organ = Organ::new(start, axes.map(|axis| rotation * axis), color);
+                    deferred.organs.push((batch, organ));
+                }
+                Part::Pop | Part::Event(_) | Part::Motion(_) => {}
+            }
+        }
+        let values: Vec<f64> =
+            self.values.iter().map(|[old, new]| old + (new - old) * f64::from(time)).collect();
+        let surfaces = turtle.surfaces(vec![deferred], &values, job)?;
+        Ok(Geometry::new(segments.into(), spheres.into(), surfaces))
+    }
+}
