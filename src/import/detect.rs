@@ -45,11 +45,8 @@ pub fn reader_for(name: &str, text: &str) -> Parsed<Option<Reader>> {
     if let Some(span) = find(&is_entry).filter(|_| {
         find(&|line| line.starts_with("axiom ") && !line.contains([':', '='])).is_some()
     }) {
-        let error = Diagnostic::error(
-            span,
-            "this is a Fractint library of L-systems, which Arbora does not read",
-        );
-        return Err(error.hint("copy one entry's rules into a scene, with `axiom:`, and `angle:` as 360 divided by its Angle"));
+        let message = "this is a Fractint library of L-systems, which Arbora does not read";
+        return Err(Diagnostic::error(span, message).hint("copy one entry's rules into a scene, with `axiom:`, and `angle:` as 360 divided by its Angle"));
     }
     if let Some(span) = find(&|line| starts(line, "panel name", ":")).filter(|_| has_l) {
         return Err(Diagnostic::error(span, "this is a vlab control panel, not a model")

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use super::grammar::Phase;
 use super::grammar::script::Event;
-use super::in_order::{Machine, Pass, Store};
+use super::in_order::{InOrderPass, Machine, Store};
 use super::rewrite::{ComposedProductions, PlanCache};
 use super::system::{Strategy, System};
 use crate::expr::RandomKey;
@@ -64,7 +64,8 @@ impl System {
         machine.evaluate_successor(&self.grammar.axiom, &self.axiom, &mut values)?;
         machine.fire(Event::End, 0)?;
 
-        let word = Word::new(self.axiom.successor().to_vec(), values, &self.alphabet, self.grain);
+        let word =
+            Word::new(self.axiom.successor().to_vec(), values, &self.alphabet, self.chunk_size);
         let mut state = State {
             step: 0,
             lineage: Lineage::new(word.len(), self.axiom.span, traced),
@@ -91,7 +92,7 @@ impl System {
     ) -> Result<State, StepFault> {
         let mut state =
             State { word: from.word.clone(), lineage, store: from.store.clone(), ..*from };
-        let composed = (self.is_d0l() && state.lineage.heirs().is_none())
+        let composed = (self.is_d0l() && state.lineage.records().is_none())
             .then(|| ComposedProductions::new(&self.main().productions, last - from.step));
         let mut cache = PlanCache::default();
         loop {
@@ -143,14 +144,14 @@ impl System {
 
         let is_changed = match self.growth {
             Strategy::InOrder => {
-                let word =
-                    Pass::new(self, &mut machine, &state.word).grow(key, &mut state.lineage)?;
+                let word = InOrderPass::new(self, &mut machine, &state.word)
+                    .grow(key, &mut state.lineage)?;
                 state.replace(Some(word))
             }
             Strategy::Parallel => {
                 let table = &self.main().productions;
                 let is_rewritten = match Arc::get_mut(&mut state.word) {
-                    Some(word) if state.lineage.heirs().is_none() => {
+                    Some(word) if state.lineage.records().is_none() => {
                         table.rewrite_in_place(word, key, cache, job)?
                     }
                     _ => {
@@ -205,7 +206,7 @@ impl System {
             }
             Strategy::InOrder => {
                 let mut machine = Machine::new(self, state.store.clone(), seed, job);
-                Some(Pass::new(self, &mut machine, &state.word).interpret(key, lineage)?)
+                Some(InOrderPass::new(self, &mut machine, &state.word).interpret(key, lineage)?)
             }
         };
         let job = job.reserve(word.as_ref().map_or(0, Word::bytes))?;
@@ -221,7 +222,8 @@ impl System {
         let key = Phase::Interpretation.key(context.seed, state.step);
         let job = context.job.reserve(state.bytes())?;
         let mut machine = Machine::new(self, std::mem::take(&mut state.store), context.seed, job);
-        let (marked, queries) = Pass::new(self, &mut machine, &state.word).mark_queries(key)?;
+        let (marked, queries) =
+            InOrderPass::new(self, &mut machine, &state.word).mark_queries(key)?;
         state.store = machine.store;
         let joined = self.joining.rewrite(&marked, key, job.reserve(marked.bytes())?)?;
         let answers = (context.probe)(&joined.unwrap_or(marked))?;

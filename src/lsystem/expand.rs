@@ -1,26 +1,26 @@
-//! Applies a table over and over, for decomposition and interpretation.
+//! Applies a table repeatedly, for decomposition and interpretation.
 //!
-//! Passes are fast, but each copies the whole word, so they are quadratic for rules that call
-//! themselves thousands deep. After a few passes, rules that depend on nothing but their own
-//! module are finished depth first, which is linear, and meets an endless rule at once.
+//! How it works: the first few rounds are parallel passes. Each copies the whole word, which is
+//! quadratic for deep recursion. So rules that are deterministic and read only their own module are
+//! then finished depth first, which is linear and soon detects a rule that never ends.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::rewrite::{Chooser, Link, Links, Matcher};
-use super::table::{Choice, Production, Table};
+use super::table::{Decision, Production, Table};
 use crate::expr::{Batch, RandomKey};
 use crate::job::{Fault, Job, map_in_order};
 use crate::limits;
 use crate::syntax::{Diagnostic, Span};
-use crate::word::{Change, Extent, Lineage, Mark, Symbol, Word};
+use crate::word::{Change, Lineage, Offset, PartLayout, Symbol, Word};
 
 const PASSES_BEFORE_DEPTH_FIRST: u32 = 4;
 
 /// A module expanded depth first costs about as much as this many in a pass.
 const DEPTH_FIRST_COST: u64 = 16;
 
-/// How long to go on.
+/// How many rounds of rules to apply.
 #[derive(Clone, Copy, Debug)]
 pub enum Depth {
     AtMost(u32),
@@ -28,7 +28,6 @@ pub enum Depth {
 }
 
 impl Depth {
-    /// The most rounds that may be made.
     pub fn rounds(self) -> u32 {
         match self {
             Self::AtMost(rounds) => rounds,
@@ -38,7 +37,7 @@ impl Depth {
 }
 
 impl Table {
-    /// The expanded word, or nothing if no rule applies.
+    /// Returns the expanded word, or `None` if no rule applies.
     pub fn expand(
         &self,
         word: &Word,
@@ -59,16 +58,16 @@ impl Table {
                 && !self.has_overlaps()
                 && !self.is_random()
             {
-                let walk = Walk {
+                let depth_first = DepthFirst {
                     table: self,
                     depth: passes - pass,
                     must_end,
-                    traces: lineage.heirs().is_some(),
+                    traces: lineage.records().is_some(),
                     job,
                     work: AtomicU64::new(0),
                     bytes: AtomicU64::new(0),
                 };
-                return walk.expand(current, lineage).map(Some);
+                return depth_first.expand(current, lineage).map(Some);
             }
             let Some(next) = self.rewrite_traced(current, key.with(pass.into()), lineage, job)?
             else {
@@ -76,35 +75,27 @@ impl Table {
             };
             work += current.len() as u64;
             if pass == passes {
-                return Err(endless(self.busiest(current)));
+                return Err(endless(self.culprit(current)));
             } else if pass > PASSES_BEFORE_DEPTH_FIRST && work > limits::DECOMPOSITION_WORK {
-                return Err(overworked(self.busiest(current)));
+                return Err(overworked(self.culprit(current)));
             }
             latest = Some(next);
         }
         Ok(latest)
     }
 
-    /// A rule for a module that is still in the word.
-    fn busiest(&self, word: &Word) -> Span {
-        let choice = word
-            .symbols()
-            .iter()
-            .map(|&symbol| self.entries[symbol as usize].choice)
-            .find(|&choice| choice != Choice::COPY);
-        let index = choice
-            .map_or(0, |choice| choice.group().map_or(choice.0, |group| self.groups[group][0]));
-        self.productions[index as usize].span
+    /// Returns the rule to blame for not finishing: the first of the first module that has any.
+    fn culprit(&self, word: &Word) -> Span {
+        let index = word.symbols().iter().find_map(|&symbol| self.candidates(symbol).first());
+        self.productions[index.map_or(0, |&index| index as usize)].span
     }
 }
 
 fn endless(rule: Span) -> Fault {
-    Diagnostic::error(
-        rule,
-        format!("decomposition is still going after {} rounds", limits::DECOMPOSITION_DEPTH),
-    )
-    .hint("give this rule a condition that comes to be false")
-    .into()
+    let rounds = limits::DECOMPOSITION_DEPTH;
+    Diagnostic::error(rule, format!("decomposition is still going after {rounds} rounds"))
+        .hint("give this rule a condition that comes to be false")
+        .into()
 }
 
 pub(super) fn overworked(rule: Span) -> Fault {
@@ -113,8 +104,8 @@ pub(super) fn overworked(rule: Span) -> Fault {
         .into()
 }
 
-/// A depth-first expansion, and what all its threads have used so far.
-struct Walk<'a> {
+/// A depth-first expansion. `work` and `bytes` count what all its threads have used so far.
+struct DepthFirst<'a> {
     table: &'a Table,
     depth: u32,
     must_end: bool,
@@ -128,50 +119,39 @@ struct Walk<'a> {
 struct Expansion {
     symbols: Vec<Symbol>,
     values: Vec<f64>,
-    extent: Extent,
-    /// If it traces, where each old module's expansion starts.
+    layout: PartLayout,
+    /// Where each old module's expansion starts, if lineage is recorded.
     starts: Vec<usize>,
 }
 
-impl Walk<'_> {
+impl DepthFirst<'_> {
     fn expand(&self, word: &Word, lineage: &mut Lineage) -> Result<Word, Fault> {
         let pieces = map_in_order(word.chunks(), |chunk| self.expand_chunk(word, chunk))?;
-        let extents = pieces.iter().map(|piece| &piece.extent);
-        let job = self.job.reserve(extents.clone().map(|extent| extent.size.bytes()).sum())?;
-        let mut whole = Word::blank(extents.clone(), word.grain(), job)?;
-        map_in_order(pieces.iter().zip(whole.parts(extents)).collect(), |(piece, part)| {
+        let layouts = pieces.iter().map(|piece| &piece.layout);
+        let job = self.job.reserve(layouts.clone().map(|layout| layout.size.bytes()).sum())?;
+        let mut whole = Word::blank(layouts.clone(), word.chunk_size(), job)?;
+        map_in_order(pieces.iter().zip(whole.parts(layouts)).collect(), |(piece, part)| {
             part.symbols.copy_from_slice(&piece.symbols);
             part.values.copy_from_slice(&piece.values);
             Ok(())
         })?;
         let sizes = pieces.iter().flat_map(|piece| {
-            piece
-                .starts
-                .iter()
-                .zip(piece.starts.iter().skip(1).chain([&piece.extent.size.module]))
-                .map(|(start, end)| end - start)
+            let ends = piece.starts.iter().skip(1).chain([&piece.layout.size.module]);
+            ends.zip(&piece.starts).map(|(end, start)| end - start)
         });
-        let changes = sizes.enumerate().map(|(at, produced)| Change {
-            at,
-            consumed: 1,
-            produced,
-            maker: None,
-        });
+        let change = |(at, produced)| Change { at, consumed: 1, produced, maker: None };
+        let changes = sizes.enumerate().map(change);
         lineage.follow_words([word.symbols(), whole.symbols()], changes);
         Ok(whole)
     }
 
-    fn expand_chunk(&self, word: &Word, chunk: Range<Mark>) -> Result<Expansion, Fault> {
+    fn expand_chunk(&self, word: &Word, chunk: Range<Offset>) -> Result<Expansion, Fault> {
         const CHECK_EVERY: u64 = 1 << 12;
-        // The next module is on top, and so are its values, in their own order.
+        // Stacks of the modules still to expand and of their values, with the next module on top.
         let (mut pending, mut stack) = (Vec::new(), Vec::new());
-        self.push(
-            &word.symbols()[chunk.start.module..chunk.end.module],
-            &word.values()[chunk.start.value..chunk.end.value],
-            0,
-            &mut pending,
-            &mut stack,
-        );
+        let symbols = &word.symbols()[chunk.start.module..chunk.end.module];
+        let values = &word.values()[chunk.start.value..chunk.end.value];
+        self.push(symbols, values, 0, &mut pending, &mut stack);
         let (links, mut made) = (Links::default(), Vec::new());
         let (mut chooser, mut batch, mut out) =
             (Chooser::default(), Batch::default(), Expansion::default());
@@ -183,13 +163,14 @@ impl Walk<'_> {
             }
             let entry = self.table.entries[symbol as usize];
             let below = stack.len() - entry.stored as usize;
-            let matcher = Matcher::new(self.table, &[], &stack[below..], &links);
-            let Some(production) = self.production(entry.choice, depth, &mut chooser, &matcher)?
+            let matcher = Matcher::new(&[], &stack[below..], &links);
+            let Some(production) =
+                self.production(entry.decision, depth, &mut chooser, &matcher)?
             else {
                 out.symbols.push(symbol);
                 out.values.extend(&stack[below..]);
-                out.extent.size = Mark { module: out.symbols.len(), value: out.values.len() };
-                out.extent.offer_mark(word.grain());
+                out.layout.size = Offset { module: out.symbols.len(), value: out.values.len() };
+                out.layout.offer_boundary(word.chunk_size());
                 stack.truncate(below);
                 continue;
             };
@@ -206,7 +187,7 @@ impl Walk<'_> {
 
             unchecked += 1 + production.produced.module as u64;
             if unchecked >= CHECK_EVERY {
-                let held = out.extent.size.bytes()
+                let held = out.layout.size.bytes()
                     + (size_of_val(&pending[..]) + size_of_val(&stack[..])) as u64;
                 let more = held.saturating_sub(charged);
                 charged += more;
@@ -238,25 +219,20 @@ impl Walk<'_> {
         }
     }
 
-    /// The production for a module that is `depth` rewritings old, if it is not finished.
+    /// Returns the production for a module made by `depth` rewritings, or `None` if it is final.
     fn production(
         &self,
-        choice: Choice,
+        decision: Decision,
         depth: u32,
         chooser: &mut Chooser,
         matcher: &Matcher,
     ) -> Result<Option<&Production>, Fault> {
         let Table { productions, groups, .. } = self.table;
-        let choice = choice.group().map_or(choice, |group| {
-            chooser.choose(
-                matcher,
-                productions,
-                &groups[group],
-                &[Link::default()],
-                RandomKey::default(),
-            )[0]
+        let decision = decision.group().map_or(decision, |group| {
+            let site = [Link::default()];
+            chooser.choose(matcher, productions, &groups[group], &site, RandomKey::default())[0]
         });
-        match productions.get(choice.0 as usize) {
+        match productions.get(decision.0 as usize) {
             Some(production) if depth == self.depth && self.must_end => {
                 Err(endless(production.span))
             }

@@ -1,24 +1,26 @@
-//! The memory that steps will need, from counts of symbols alone, before any word is derived.
+//! Predicts the memory that each step will need, before any word is derived.
 //!
-//! Where a symbol can become several things, only what they all have in common is counted. So a
-//! forecast is never too high, and it is exact where symbols decide everything.
+//! How it works: a word is reduced to a count of each symbol, and a pass multiplies the counts by
+//! the table's growth matrix. Where a symbol has several possible successors, only what they all
+//! share is counted. So a forecast is never too high, and is exact if symbols decide everything.
 
 use std::collections::BTreeMap;
 
 use super::grammar::Phase;
 use super::grammar::script::Host;
+use super::rewrite::{Links, Site};
 use super::system::{Strategy, System};
-use super::table::{Choice, Table};
+use super::table::{Decision, Table};
 use crate::job::Need;
 use crate::word::Symbol;
 
-/// The additions that a forecast may take. Past them, growth is checked as it happens.
+/// The most additions that a forecast may spend. Later steps are checked only as they are derived.
 const EFFORT: usize = 30_000_000;
 
 /// Recursive decomposition and interpretation are followed this far.
 const ROUNDS: u32 = 16;
 
-/// By symbol, the fewest of each symbol that it can become.
+/// A sparse growth matrix. A symbol's row has the least count of each symbol in its successors.
 struct Matrix<'a> {
     table: &'a Table,
     rows: Vec<Vec<(usize, f64)>>,
@@ -34,10 +36,8 @@ fn tally(symbols: &[Symbol]) -> BTreeMap<usize, f64> {
 impl<'a> Matrix<'a> {
     fn new(table: &'a Table) -> Self {
         let row = |symbol: usize| {
-            let productions = table
-                .candidates(symbol as Symbol)
-                .iter()
-                .map(|&index| &table.productions[index as usize]);
+            let candidates = table.candidates(symbol as Symbol).iter();
+            let productions = candidates.map(|&index| &table.productions[index as usize]);
             let may_stay = !productions.clone().any(|production| production.is_certain);
             let outcomes = productions
                 .map(|production| tally(production.successor()))
@@ -60,21 +60,16 @@ impl<'a> Matrix<'a> {
     /// The memory that a word with these counts takes.
     fn bytes(&self, counts: &[f64]) -> f64 {
         let size = |stored: u32| (size_of::<Symbol>() + stored as usize * size_of::<f64>()) as f64;
-        counts
-            .iter()
-            .zip(&self.table.entries)
-            .map(|(count, entry)| count * size(entry.stored))
-            .sum()
+        let symbols = counts.iter().zip(&self.table.entries);
+        symbols.map(|(count, entry)| count * size(entry.stored)).sum()
     }
 
-    /// The modules that a rule may apply to, and those that one surely applies to.
+    /// Returns the number of modules that may be rewritten, and the number that surely are.
     fn sites(&self, counts: &[f64]) -> (f64, f64) {
-        let active = counts
-            .iter()
-            .zip(&self.table.entries)
-            .filter(|(_, entry)| entry.choice != Choice::COPY);
+        let symbols = counts.iter().zip(&self.table.entries);
+        let active = symbols.filter(|(_, entry)| entry.decision != Decision::COPY);
         active.fold((0.0, 0.0), |(may, sure), (count, entry)| {
-            (may + count, sure + if entry.choice.group().is_none() { *count } else { 0.0 })
+            (may + count, sure + if entry.decision.group().is_none() { *count } else { 0.0 })
         })
     }
 
@@ -83,7 +78,9 @@ impl<'a> Matrix<'a> {
         let scratch = if self.is_d0l {
             0.0
         } else {
-            self.table.scratch_bytes(counts.iter().sum(), self.sites(counts).1)
+            let (_, sure) = self.sites(counts);
+            Links::bytes_per_module(self.table) as f64 * counts.iter().sum::<f64>()
+                + size_of::<Site>() as f64 * sure
         };
         let mut next = vec![0.0; counts.len()];
         for (row, count) in self.rows.iter().zip(counts.iter()) {
@@ -102,11 +99,11 @@ impl<'a> Matrix<'a> {
             if may == 0.0 {
                 break;
             } else if sure == 0.0 || round == ROUNDS {
-                counts
-                    .iter_mut()
-                    .zip(&self.table.entries)
-                    .filter(|(_, entry)| entry.choice != Choice::COPY)
-                    .for_each(|(count, _)| *count = 0.0);
+                for (count, entry) in counts.iter_mut().zip(&self.table.entries) {
+                    if entry.decision != Decision::COPY {
+                        *count = 0.0;
+                    }
+                }
                 break;
             }
             peak = peak.max(held + self.pass(counts));
@@ -117,8 +114,8 @@ impl<'a> Matrix<'a> {
 }
 
 impl System {
-    /// What each step from 0 on needs, for as long as that can be foreseen. `shape_bytes` gives, by
-    /// symbol, the size of what the turtle makes of it.
+    /// Returns the needs of each step from 0, as far as they can be predicted. `shape_bytes` has
+    /// the size of the geometry that each symbol draws.
     pub fn forecast<'a>(&'a self, shape_bytes: &'a [u64]) -> impl Iterator<Item = Need> + 'a {
         let main = self.main();
         let tables = Phase::ALL.map(|phase| main.table(phase));
@@ -162,11 +159,8 @@ impl System {
             }
 
             let (mut drawn, mut drawing_is_exact) = (counts.clone(), is_exact);
-            let interpreting = interpretation.expand(
-                &mut drawn,
-                main.interpretation_depth.rounds(),
-                &mut drawing_is_exact,
-            );
+            let rounds = main.interpretation_depth.rounds();
+            let interpreting = interpretation.expand(&mut drawn, rounds, &mut drawing_is_exact);
             let interpreted = if interpreting > 0.0 { productions.bytes(&drawn) } else { 0.0 };
             let shapes: f64 =
                 drawn.iter().zip(shape_bytes).map(|(count, &bytes)| count * bytes as f64).sum();

@@ -21,5 +21,7 @@ mod table;
 mod tests;
 
 pub use derive::{Context, State};
-pub use grammar::{Conventions, Grammar, Module, Name, Pattern, Phase, Rule, RuleSet, script};
+pub use grammar::{
+    Conventions, Grammar, Module, Name, Pattern, Phase, Rule, RuleParts, RuleSet, is_star, script,
+};
 pub use system::System;

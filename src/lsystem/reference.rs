@@ -1,4 +1,4 @@
-//! The plain, slow meaning of an L-system: a list of modules, rewritten from left to right.
+//! The slow reference that tests compare with: a list of modules, rewritten from left to right.
 
 use super::grammar::{Grammar, Name, Pattern, Phase, Rule};
 use crate::expr::RandomKey;
@@ -17,28 +17,18 @@ impl Reference<'_> {
 
     pub fn step(&self, word: Modules, step: u32) -> Modules {
         let key = Phase::Production.key(self.seed, step);
-        self.decompose(
-            self.pass(&self.grammar.main.productions, &word, key, true).unwrap_or(word),
-            step,
-        )
+        let next = self.pass(&self.grammar.main.productions, &word, key, true);
+        self.decompose(next.unwrap_or(word), step)
     }
 
     pub fn interpret(&self, word: Modules, step: u32, depth: u32) -> Modules {
-        self.repeat(
-            &self.grammar.main.interpretation,
-            word,
-            Phase::Interpretation.key(self.seed, step),
-            depth,
-        )
+        let key = Phase::Interpretation.key(self.seed, step);
+        self.repeat(&self.grammar.main.interpretation, word, key, depth)
     }
 
     fn decompose(&self, word: Modules, step: u32) -> Modules {
-        self.repeat(
-            &self.grammar.main.decomposition,
-            word,
-            Phase::Decomposition.key(self.seed, step),
-            u32::MAX,
-        )
+        let key = Phase::Decomposition.key(self.seed, step);
+        self.repeat(&self.grammar.main.decomposition, word, key, u32::MAX)
     }
 
     fn repeat(&self, rules: &[Rule], mut word: Modules, key: RandomKey, depth: u32) -> Modules {
@@ -102,11 +92,8 @@ impl Reference<'_> {
             places.insert(0, self.before(word, places[0])?);
         }
         for pattern in &rule.right {
-            places.push(self.after(
-                word,
-                places[places.len() - 1],
-                self.grammar.name(pattern.name),
-            ));
+            let wanted = self.grammar.name(pattern.name);
+            places.push(self.after(word, places[places.len() - 1], wanted));
         }
         let fits = |(pattern, &at): (Pattern, &usize)| {
             word.get(at).is_some_and(|(name, values)| {
@@ -131,7 +118,7 @@ impl Reference<'_> {
         })
     }
 
-    /// Where a right context that wants a `wanted` looks next.
+    /// Returns the index at which a right context looks for the module named `wanted`.
     fn after(&self, word: &Modules, from: usize, wanted: &str) -> usize {
         let mut at = from + 1;
         while at < word.len() {

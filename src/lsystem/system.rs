@@ -7,7 +7,7 @@ use super::grammar::script::Event;
 use super::grammar::{Grammar, Module, Phase, Rule, RuleSet};
 use super::table::{Binder, Production, Table};
 use crate::syntax::{Diagnostic, Parsed, Span};
-use crate::word::{Alphabet, CLOSE, CUT, GRAIN, Imbalance, OPEN, Symbol, Word};
+use crate::word::{Alphabet, CHUNK_SIZE, CLOSE, CUT, Imbalance, OPEN, Symbol, Word};
 
 /// The modules that, after the query prefix, ask for the turtle's position, heading, left and up.
 const QUERIES: [&str; 4] = ["P", "H", "L", "U"];
@@ -78,7 +78,7 @@ pub struct System {
     /// The strategy for interpretation.
     pub(super) drawing: Strategy,
     /// The number of modules in a chunk of a word.
-    pub(super) grain: usize,
+    pub(super) chunk_size: usize,
 }
 
 impl System {
@@ -156,7 +156,7 @@ impl System {
         Ok(Self {
             joining: Table::new(joining, &alphabet, &|_| false, false),
             globals: globals.to_vec(),
-            grain: GRAIN,
+            chunk_size: CHUNK_SIZE,
             grammar,
             alphabet,
             axiom,

@@ -1,24 +1,45 @@
 //! Rules resolved to symbols and compiled, once the scene's parameters have values.
 
 use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 
 use super::grammar::{Module, Pattern, Rule};
-use super::rewrite::Column;
 use crate::expr::{Batch, Expr, Program, is_valid_weight};
 use crate::syntax::{Diagnostic, Parsed, Span};
-use crate::word::{Alphabet, CLOSE, CUT, Mark, OPEN, Symbol};
+use crate::word::{Alphabet, CLOSE, CUT, OPEN, Offset, Symbol};
 
 /// Short runs are copied as one block of this many symbols, whatever their length.
 pub const BLOCK: usize = 16;
 
-/// A rule, ready to run.
+/// A kind of link from a module to a neighbour, which context search follows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Column {
+    /// To the module before it on the path to the root.
+    Left,
+    /// To the module after it on its own axis, or the `]` that ends the axis.
+    Axial,
+    /// To the module after it, brackets included.
+    Next,
+    /// To the `]` that ends its branch.
+    End,
+}
+
+/// One pattern of a context.
+#[derive(Debug)]
+pub struct ContextModule {
+    pub symbol: Symbol,
+    pub column: Column,
+    /// The rule's formal parameters that it binds.
+    pub inputs: Range<usize>,
+}
+
+/// A compiled rule. Both its contexts run from the predecessor outward.
 #[derive(Debug)]
 pub struct Production {
-    pub left: Vec<Symbol>,
+    pub left: Vec<ContextModule>,
     pub predecessor: Vec<Symbol>,
-    /// Each with the links that lead to it.
-    pub right: Vec<(Symbol, Column)>,
-    /// The programs' inputs start with this many from the left context.
+    pub right: Vec<ContextModule>,
+    /// The number of formal parameters that the left context binds.
     pub left_inputs: usize,
     /// Its outputs are the condition, and then the weight if there is one.
     pub guard: Program,
@@ -29,8 +50,8 @@ pub struct Production {
     pub symbols: Vec<Symbol>,
     /// Its outputs are the successor's stored values.
     pub values: Program,
-    pub consumed: Mark,
-    pub produced: Mark,
+    pub consumed: Offset,
+    pub produced: Offset,
     pub span: Span,
     weight_span: Span,
     value_spans: Vec<Span>,
@@ -41,11 +62,15 @@ impl Production {
         &self.symbols[..self.produced.module]
     }
 
+    pub fn context(&self) -> impl Iterator<Item = &ContextModule> {
+        self.left.iter().chain(&self.right)
+    }
+
     pub fn has_context(&self) -> bool {
         !self.left.is_empty() || !self.right.is_empty()
     }
 
-    /// One of the successor's values in every lane of a batch, unless any is NaN or infinite.
+    /// Returns one of the successor's values for a whole batch. Fails if any is NaN or infinite.
     #[inline]
     pub fn checked<'a>(&self, batch: &'a Batch, output: usize) -> Parsed<&'a [f64]> {
         let values = batch.output(&self.values, output);
@@ -60,16 +85,10 @@ impl Production {
 
     #[cold]
     pub fn bad_value(&self, output: usize, values: &[f64]) -> Diagnostic {
-        let what = if self.predecessor.is_empty() {
-            "this parameter of the axiom"
-        } else {
-            "this parameter of the rule"
-        };
-        Diagnostic::not_finite(
-            self.value_spans[output],
-            what,
-            values.iter().copied().find(|value| !value.is_finite()).unwrap_or_default(),
-        )
+        let owner = if self.predecessor.is_empty() { "axiom" } else { "rule" };
+        let what = format!("this parameter of the {owner}");
+        let value = values.iter().copied().find(|value| !value.is_finite()).unwrap_or_default();
+        Diagnostic::not_finite(self.value_spans[output], &what, value)
     }
 
     pub fn bad_weight(&self) -> Diagnostic {
@@ -80,18 +99,18 @@ impl Production {
 /// What becomes of a module: a production's index, or one of the constants.
 #[repr(transparent)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
-pub struct Choice(pub u32);
+pub struct Decision(pub u32);
 
-impl Choice {
+impl Decision {
     pub const COPY: Self = Self(u32::MAX);
-    /// The module is `%`, and goes with the rest of its branch.
+    /// The module is `%`, and is removed with the rest of its branch.
     pub const CUT: Self = Self(u32::MAX - 1);
-    const OPEN: u32 = 1 << 30;
+    const PENDING: u32 = 1 << 30;
     const FAULT: u32 = 1 << 29;
 
-    /// Still to be made, among the candidates of this group.
-    pub fn open(group: usize) -> Self {
-        Self(Self::OPEN | group as u32)
+    /// A decision still to be made, among the productions of one of [`Table::groups`].
+    pub fn pending(group: usize) -> Self {
+        Self(Self::PENDING | group as u32)
     }
 
     /// This production matched with a bad weight. That is an error unless the module is cut away.
@@ -101,7 +120,7 @@ impl Choice {
 
     #[inline]
     pub fn group(self) -> Option<usize> {
-        (self.0 >> 30 == 1).then_some((self.0 ^ Self::OPEN) as usize)
+        (self.0 >> 30 == 1).then_some((self.0 ^ Self::PENDING) as usize)
     }
 
     pub fn faulty(self) -> Option<usize> {
@@ -109,23 +128,23 @@ impl Choice {
     }
 }
 
-/// What a pass needs to know of a symbol.
+/// A symbol's number of stored values, and what becomes of it.
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {
     pub stored: u32,
-    pub choice: Choice,
+    pub decision: Decision,
 }
 
 /// One set of rules: the productions, the decomposition or the interpretation.
 #[derive(Debug)]
 pub struct Table {
     pub productions: Vec<Production>,
-    /// By symbol.
+    /// Indexed by symbol.
     pub entries: Vec<Entry>,
-    /// The same as the innermost loop wants it, with a place for any symbol so that none is checked.
-    /// From the low byte: 1 unless the module is always copied, then 1, then its number of values.
+    /// `entries` packed for the search for sites, and sized to need no bounds check. Byte 0 is 1 if
+    /// the symbol has a rule, byte 1 is always 1, and the upper half is its number of values.
     pub strides: Box<[u32; 1 << Symbol::BITS]>,
-    /// For each symbol whose choice is open, its productions in the order of the scene.
+    /// For each symbol whose decision is pending, its productions in the order written.
     pub groups: Vec<Vec<u32>>,
     /// By symbol, whether context search passes over it.
     pub ignored: Vec<bool>,
@@ -145,47 +164,42 @@ impl Table {
             candidates[production.predecessor[0] as usize].push(index as u32);
         }
         let mut groups = Vec::new();
-        let mut choose = |candidates: Vec<u32>| match candidates
-            .first()
-            .map(|&first| &productions[first as usize])
-        {
-            None => Choice::COPY,
-            Some(first) if first.is_certain && (!first.is_weighted || candidates.len() == 1) => {
-                Choice(candidates[0])
-            }
-            Some(_) => {
-                groups.push(candidates);
-                Choice::open(groups.len() - 1)
-            }
-        };
-        let mut entries: Vec<Entry> = candidates
-            .into_iter()
-            .zip(alphabet.stored())
-            .map(|(candidates, &stored)| Entry {
-                stored: stored.into(),
-                choice: choose(candidates),
-            })
-            .collect();
+        let mut entries = Vec::new();
+        for (candidates, &stored) in candidates.into_iter().zip(alphabet.stored()) {
+            let decision = match candidates.first().map(|&first| &productions[first as usize]) {
+                None => Decision::COPY,
+                Some(first)
+                    if first.is_certain && (!first.is_weighted || candidates.len() == 1) =>
+                {
+                    Decision(candidates[0])
+                }
+                Some(_) => {
+                    groups.push(candidates);
+                    Decision::pending(groups.len() - 1)
+                }
+            };
+            entries.push(Entry { stored: stored.into(), decision });
+        }
         if has_cut {
-            entries[CUT as usize].choice = Choice::CUT;
+            entries[CUT as usize].decision = Decision::CUT;
         }
         let ignored = alphabet.letters().iter().map(|letter| ignores(&letter.name)).collect();
         let mut strides: Box<[u32; 1 << Symbol::BITS]> = bytemuck::zeroed_box();
         for (stride, entry) in strides.iter_mut().zip(&entries) {
-            *stride = u32::from(entry.choice != Choice::COPY) | 1 << 8 | entry.stored << 16;
+            *stride = u32::from(entry.decision != Decision::COPY) | 1 << 8 | entry.stored << 16;
         }
         Self { productions, entries, strides, groups, ignored, has_cut }
     }
 
-    /// Where a cut at this place ends.
-    pub fn branch_end(&self, symbols: &[Symbol], mut at: Mark) -> Mark {
+    /// Returns the position of the `]` that ends the branch around `at`, or the word's end.
+    pub fn branch_end(&self, symbols: &[Symbol], mut at: Offset) -> Offset {
         let mut depth = 0isize;
         for &symbol in &symbols[at.module..] {
             depth += isize::from(symbol == OPEN) - isize::from(symbol == CLOSE);
             if depth < 0 {
                 break;
             }
-            at += Mark { module: 1, value: self.entries[symbol as usize].stored as usize };
+            at += Offset { module: 1, value: self.entries[symbol as usize].stored as usize };
         }
         at
     }
@@ -193,10 +207,12 @@ impl Table {
     /// The productions that may apply to a symbol, in order.
     #[inline]
     pub fn candidates(&self, symbol: Symbol) -> &[u32] {
-        let choice = &self.entries[symbol as usize].choice;
-        match choice.group() {
+        let decision = &self.entries[symbol as usize].decision;
+        match decision.group() {
             Some(group) => &self.groups[group],
-            None if (choice.0 as usize) < self.productions.len() => std::slice::from_ref(&choice.0),
+            None if (decision.0 as usize) < self.productions.len() => {
+                std::slice::from_ref(&decision.0)
+            }
             None => &[],
         }
     }
@@ -269,13 +285,17 @@ impl<'a> Binder<'a> {
         let compile = |exprs: &mut dyn Iterator<Item = &Expr>| {
             Program::compile(rule.formals.len(), exprs.filter(|_| !needs_host), self.globals)
         };
-        let column = |(at, symbol): (usize, Symbol)| match symbol {
-            OPEN => (symbol, Column::Next),
-            CLOSE if !rule.tight_ends.contains(&at) => (symbol, Column::End),
-            _ => (symbol, Column::Axial),
-        };
+        let left_inputs = self.alphabet.measure(&left).value;
+        let mut left = self.context(&left, 0, |_, _| Column::Left);
+        left.reverse();
+        let consumed = self.alphabet.measure(&predecessor);
+        let right = self.context(&right, left_inputs + consumed.value, |at, symbol| match symbol {
+            OPEN => Column::Next,
+            CLOSE if !rule.tight_ends.contains(&at) => Column::End,
+            _ => Column::Axial,
+        });
         let production = Production {
-            left_inputs: self.alphabet.measure(&left).value,
+            left_inputs,
             guard: compile(&mut [condition].into_iter().chain(&rule.weight)),
             is_weighted: rule.weight.is_some(),
             is_certain: !needs_host
@@ -284,14 +304,14 @@ impl<'a> Binder<'a> {
                 && condition.constant(self.globals).is_some_and(|holds| holds != 0.0)
                 && weight.is_some_and(|weight| weight > 0.0),
             values: compile(&mut stored.iter().copied()),
-            consumed: self.alphabet.measure(&predecessor),
-            produced: Mark { module: rule.successor.len(), value: stored.len() },
+            consumed,
+            produced: Offset { module: rule.successor.len(), value: stored.len() },
             span: rule.span,
             weight_span: rule.weight.as_ref().map_or(rule.span, |weight| weight.span),
             value_spans: stored.iter().map(|expr| expr.span).collect(),
             left,
             predecessor,
-            right: right.into_iter().enumerate().map(column).collect(),
+            right,
             symbols,
         };
         if weight.is_none_or(is_valid_weight) {
@@ -301,12 +321,29 @@ impl<'a> Binder<'a> {
         }
     }
 
+    /// Compiles a context whose formal parameters start at index `input`.
+    fn context(
+        &self,
+        symbols: &[Symbol],
+        mut input: usize,
+        column: impl Fn(usize, Symbol) -> Column,
+    ) -> Vec<ContextModule> {
+        let modules = symbols.iter().enumerate().map(|(at, &symbol)| {
+            let first = input;
+            input += usize::from(self.alphabet.stored()[symbol as usize]);
+            ContextModule { symbol, column: column(at, symbol), inputs: first..input }
+        });
+        modules.collect()
+    }
+
     fn symbol(&mut self, pattern: Pattern) -> Symbol {
         *self.symbols.entry(pattern).or_insert_with(|| {
             self.alphabet.symbol(&self.names[pattern.name as usize], pattern.arity)
         })
     }
 
+    /// Returns a symbol that includes the module's values, if they are constant and no rule reads
+    /// them.
     fn fixed_symbol(&mut self, module: &Module) -> Option<Symbol> {
         if module.arguments.is_empty() || self.matched.contains(&module.pattern()) {
             return None;

@@ -34,10 +34,10 @@ fn spelt(system: &System, word: &Word) -> Vec<(String, Vec<f64>)> {
     modules.map(|(letter, values)| (letter.name.clone(), values.to_vec())).collect()
 }
 
-fn assert_agrees_with_reference(text: &str, grain: usize, depth: u32) {
+fn assert_agrees_with_reference(text: &str, chunk_size: usize, depth: u32) {
     let grammar = grammar(text);
-    let system = System { grain, ..System::new(grammar.clone(), &[], depth).unwrap() };
-    let context = context(grain as u64, Job::for_test());
+    let system = System { chunk_size, ..System::new(grammar.clone(), &[], depth).unwrap() };
+    let context = context(chunk_size as u64, Job::for_test());
     let reference = Reference { grammar: &grammar, seed: context.seed };
     let named = |modules: &Modules| -> Vec<_> {
         modules
@@ -49,10 +49,10 @@ fn assert_agrees_with_reference(text: &str, grain: usize, depth: u32) {
     // One derivation records its lineage a step at a time. The other takes every shortcut.
     let mut traced = system.start(usize::MAX, context).unwrap();
     let untraced = system.start(0, context).unwrap();
-    let mut plain = reference.start();
+    let mut expected = reference.start();
     for step in 0..6 {
-        assert_eq!(spelt(&system, &traced.word), named(&plain), "step {step} of\n{text}");
-        if plain.len() > 300 {
+        assert_eq!(spelt(&system, &traced.word), named(&expected), "step {step} of\n{text}");
+        if expected.len() > 300 {
             break;
         }
         let drawn = system
@@ -60,15 +60,17 @@ fn assert_agrees_with_reference(text: &str, grain: usize, depth: u32) {
             .unwrap();
         assert_eq!(
             spelt(&system, drawn.as_ref().unwrap_or(&traced.word)),
-            named(&reference.interpret(plain.clone(), step, depth)),
+            named(&reference.interpret(expected.clone(), step, depth)),
             "{text}"
         );
         traced = advance(&system, &traced, step + 1, context).unwrap();
-        let heirs = traced.lineage.heirs().unwrap();
-        assert!(heirs.len() == traced.word.len() && heirs.is_sorted_by_key(|heir| heir.origin));
-        plain = reference.step(plain, step + 1);
+        let records = traced.lineage.records().unwrap();
+        assert!(
+            records.len() == traced.word.len() && records.is_sorted_by_key(|record| record.origin)
+        );
+        expected = reference.step(expected, step + 1);
         let direct = advance(&system, &untraced, step + 1, context).unwrap();
-        assert_eq!(spelt(&system, &direct.word), named(&plain), "step {} of\n{text}", step + 1);
+        assert_eq!(spelt(&system, &direct.word), named(&expected), "step {} of\n{text}", step + 1);
     }
 }
 
@@ -133,21 +135,21 @@ proptest! {
         productions in prop::collection::vec(rules(), 1..7),
         interpretation in prop::collection::vec(rules(), 0..3),
         filter in select(&["", "ignore: +", "ignore: + C", "consider: A B"][..]),
-        grain in 1usize..12,
+        chunk_size in 1usize..12,
     ) {
         let text = format!("{filter}\naxiom: {axiom}\n{}\ninterpretation:\n{}", productions.join("\n"), interpretation.join("\n"));
-        assert_agrees_with_reference(&text, grain, 2);
+        assert_agrees_with_reference(&text, chunk_size, 2);
     }
 
     #[test]
-    fn plain_passes_agree_with_the_reference(successors in [(); 3].map(|_| words(&["A", "B", "C", "[A]", "+(2)", "ABCABCABC"], 0..5)), grain in 1usize..40) {
+    fn d0l_passes_agree_with_the_reference(successors in [(); 3].map(|_| words(&["A", "B", "C", "[A]", "+(2)", "ABCABCABC"], 0..5)), chunk_size in 1usize..40) {
         let [a, b, c] = successors;
-        assert_agrees_with_reference(&format!("axiom: ABC\nA -> {a}\nB -> {b}\nC -> {c}"), grain, 1);
+        assert_agrees_with_reference(&format!("axiom: ABC\nA -> {a}\nB -> {b}\nC -> {c}"), chunk_size, 1);
     }
 
     #[test]
-    fn fast_growth_in_place_agrees_with_the_reference(axiom in words(AXIOM, 8..20), successor in words(&["B(x + 1)", "D(x, ran(1))", "[A]", "C"], 0..4), grain in 1usize..6) {
-        assert_agrees_with_reference(&format!("axiom: {axiom}\nB(x) : x < 5 -> B(x) B(x / 2) {successor}\nD(x, y) -> B(y) D(y, x)\nA C -> %"), grain, 1);
+    fn fast_growth_in_place_agrees_with_the_reference(axiom in words(AXIOM, 8..20), successor in words(&["B(x + 1)", "D(x, ran(1))", "[A]", "C"], 0..4), chunk_size in 1usize..6) {
+        assert_agrees_with_reference(&format!("axiom: {axiom}\nB(x) : x < 5 -> B(x) B(x / 2) {successor}\nD(x, y) -> B(y) D(y, x)\nA C -> %"), chunk_size, 1);
     }
 
     #[test] fn deep_expansion_agrees_with_the_reference(
@@ -155,11 +157,11 @@ proptest! {
         around in [(); 3].map(|_| words(&["F(n)", "+", "[B(n - 5, n)]"], 0..3)),
         section in select(&["decomposition", "interpretation"][..]),
         weight in select(&["", "", ": 1"][..]),
-        (grain, depth) in (1usize..12, 3u32..9),
+        (chunk_size, depth) in (1usize..12, 3u32..9),
     ) {
         let [before, after, bud] = around;
         let rules = format!("A(n) : n > 0 -> {before} A(n - 1) {after} {weight}\nB(n, m) : n > 0 -> {bud} F(m)\nA(n) ->");
-        assert_agrees_with_reference(&format!("axiom: {axiom}\nF(x) : x == 2 -> A(6)\n{section}:\n{rules}"), grain, depth);
+        assert_agrees_with_reference(&format!("axiom: {axiom}\nF(x) : x == 2 -> A(6)\n{section}:\n{rules}"), chunk_size, depth);
     }
 }
 
@@ -200,10 +202,10 @@ fn a_word_whose_symbols_have_settled_agrees_with_the_reference() {
         "J(d) I(c) -> J(c) I(d)",
         "decomposition:\nI(c) : c > 0.8 && c < 1 -> J(c)",
     ];
-    for (rule, grain) in rules.into_iter().flat_map(|rule| [(rule, 2), (rule, 64)]) {
+    for (rule, chunk_size) in rules.into_iter().flat_map(|rule| [(rule, 2), (rule, 64)]) {
         let text = format!(
             "axiom: I(1) A(1) J(1) I(0)\nA(n) : n > 0 -> I(0) [J(3) I(0)] [I(0) A(0)]\nI(p) < I(c) -> I(p/2 + c/2)\n{rule}"
         );
-        assert_agrees_with_reference(&text, grain, 1);
+        assert_agrees_with_reference(&text, chunk_size, 1);
     }
 }

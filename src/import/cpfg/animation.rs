@@ -20,14 +20,11 @@ pub fn read(path: &Path, sources: &mut Sources) -> Parsed<Frames> {
             ("last frame", last) => frames.last = last.filter(|&last| last > 0),
             ("step", Some(stride)) => frames.stride = stride.max(1),
             ("frame intervals", _) => {
-                let ranges = command
-                    .value
-                    .split(',')
-                    .filter_map(|interval| interval.split(char::is_alphabetic).next());
-                intervals = ranges
-                    .flat_map(|range| numbers(&range.replace('-', " ")))
-                    .map(|number| step(&number))
-                    .collect();
+                intervals.clear();
+                for interval in command.value.split(',') {
+                    let range = interval.split(char::is_alphabetic).next().unwrap_or_default();
+                    intervals.extend(numbers(&range.replace('-', " ")).iter().map(step));
+                }
             }
             _ => {}
         }

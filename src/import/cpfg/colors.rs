@@ -1,4 +1,4 @@
-//! Colour maps and materials, as a palette.
+//! Reads colour maps and materials into a palette.
 
 use std::path::PathBuf;
 
@@ -9,13 +9,15 @@ use crate::syntax::{Diagnostic, Parsed};
 
 const BLOCK: usize = 256;
 
-/// A material's bytes: its index, transparency, and then ambient, diffuse, emitted and specular colours.
+/// The size of a material: its index, transparency, and ambient, diffuse, emitted and specular
+/// colours.
 const RECORD: usize = 15;
 
-/// For an index that no file defines.
+/// The colour of an index that no file defines.
 const UNDEFINED: Color = Color::rgb(200, 200, 200);
 
-/// Also returns whether there is a colour map, which is when the patches of surfaces have colours of their own.
+/// Also returns whether any file is a colour map. Only then do surface patches have their own
+/// colours.
 pub fn read(files: &[(usize, PathBuf)], sources: &mut Sources) -> Parsed<(Look, bool)> {
     let (mut look, mut has_map) = (Look::default(), false);
     if !files.is_empty() {
@@ -32,24 +34,20 @@ pub fn read(files: &[(usize, PathBuf)], sources: &mut Sources) -> Parsed<(Look, 
         let background = if bytes.len() == 3 * BLOCK
             || (!is_named_materials && (3..=4 * BLOCK).contains(&bytes.len()))
         {
-            palette
-                .iter_mut()
-                .zip(bytes.as_chunks().0)
-                .for_each(|(slot, &[red, green, blue])| *slot = Color::rgb(red, green, blue));
+            for (slot, &[red, green, blue]) in palette.iter_mut().zip(bytes.as_chunks().0) {
+                *slot = Color::rgb(red, green, blue);
+            }
             has_map = true;
             Some(palette[0])
         } else if (RECORD..=2 * RECORD * BLOCK).contains(&bytes.len()) {
             let records = bytes.as_chunks::<RECORD>().0;
             records.iter().for_each(|record| palette[usize::from(record[0])] = lit(record));
-            records
-                .iter()
-                .find(|record| record[0] == 0)
-                .map(|record| Color::rgb(record[8], record[9], record[10]))
+            let first = records.iter().find(|record| record[0] == 0);
+            first.map(|record| Color::rgb(record[8], record[9], record[10]))
         } else {
-            let error = Diagnostic::error(
-                None,
-                format!("{} is neither a colour map nor a file of materials", path.display()),
-            );
+            let message =
+                format!("{} is neither a colour map nor a file of materials", path.display());
+            let error = Diagnostic::error(None, message);
             return Err(error.hint("name another file").command_hint("name another with --colors"));
         };
         look.background = background.filter(|_| *block == 0).unwrap_or(look.background);
@@ -58,7 +56,7 @@ pub fn read(files: &[(usize, PathBuf)], sources: &mut Sources) -> Parsed<(Look, 
     Ok((look, has_map))
 }
 
-/// How a material looks where it is well lit.
+/// Returns the colour of a material in full light.
 fn lit(record: &[u8; RECORD]) -> Color {
     let channel = |at: usize| {
         let [ambient, diffuse, emitted] = [2, 5, 8].map(|first| f32::from(record[first + at]));

@@ -6,7 +6,7 @@ use crate::turtle::{Action, Dialect, Entry, EventKind, STANDARD_COMMANDS};
 /// The commands that cpfg adds to the standard ones, or gives another meaning.
 const OVERRIDES: &[Entry] = &[
     Entry::new("'", Action::Nothing),
-    // `spelling.rs` joins `~` and the letter after it into one module, such as `@~l`.
+    // `joining.rs` joins `~` and the letter after it into one module, such as `@~l`.
     Entry::new("~", Action::Nothing),
     Entry::extended("@~", Organ),
     // A sphere's parameter is its diameter.

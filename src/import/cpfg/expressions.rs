@@ -14,7 +14,7 @@ pub const EXPRESSIONS: Dialect = Dialect {
     allows_repeated_formals: true,
 };
 
-/// Where there are no variables, as in an `#if`, every name is zero.
+/// Makes every name zero, for places that have no variables, such as an `#if`.
 pub struct NoNames;
 
 impl HostNames for NoNames {

@@ -8,7 +8,6 @@ use super::preprocess;
 use crate::files::Sources;
 use crate::syntax::{Parsed, Span};
 
-/// A line `name: value`.
 pub struct Line {
     pub name: String,
     pub value: String,
@@ -21,10 +20,8 @@ pub fn read(path: &Path, sources: &mut Sources) -> Parsed<Vec<Line>> {
     let mut at = 0;
     let command = |line: &str| {
         at += line.len();
-        let span = code.places.span(Span::new(
-            at - line.trim_start().len(),
-            at - line.len() + line.trim_end().len().max(line.len() - line.trim_start().len()),
-        ));
+        let start = at - line.trim_start().len();
+        let span = code.source_map.span(Span::new(start, start + line.trim().len()));
         let (name, value) = line.split_once(':').unwrap_or((line, ""));
         let name = name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
         (!name.is_empty()).then(|| Line { name, value: value.trim().to_owned(), span })

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::places::Places;
+use super::source_map::SourceMap;
 use crate::import::Slider;
 use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
@@ -19,12 +19,13 @@ struct Macro {
 #[derive(Clone, Debug, Default)]
 pub struct Macros {
     defined: HashMap<String, Arc<Macro>>,
-    /// Every name that has been defined: its slider if it has had just one number, and whether it was used.
+    /// For every name ever defined: its slider, if it was defined once as a number, and whether it
+    /// is used.
     history: IndexMap<String, (Option<Slider>, bool)>,
-    /// The macros that are being expanded, which stay as they are within themselves.
+    /// The macros that are being expanded, which are not expanded again inside themselves.
     hidden: Vec<String>,
     depth: usize,
-    /// The bytes that have been read and made.
+    /// The bytes read and written so far, which are limited.
     work: usize,
 }
 
@@ -43,7 +44,7 @@ fn token(text: &str) -> (&str, bool) {
     }
 }
 
-/// The arguments in parentheses that a text starts with, and what follows them.
+/// Splits a text that starts with `(a, b)` into those arguments and the rest.
 fn arguments(text: &str) -> Option<(Vec<&str>, &str)> {
     let text = text.trim_start().strip_prefix('(')?;
     let (mut arguments, mut start, mut at, mut depth) = (Vec::new(), 0, 0, 0usize);
@@ -75,11 +76,10 @@ impl Macros {
         let (name, true) = token(text) else { return Err(bad()) };
         let rest = &text[name.len()..];
         let (parameters, body) = match rest.starts_with('(') {
-            true => arguments(rest)
-                .map(|(names, body)| {
-                    (Some(names.into_iter().map(str::to_owned).collect()), body.trim())
-                })
-                .ok_or_else(bad)?,
+            true => {
+                let (names, body) = arguments(rest).ok_or_else(bad)?;
+                (Some(names.into_iter().map(str::to_owned).collect()), body.trim())
+            }
             false => (None, rest.trim()),
         };
         let number =
@@ -107,7 +107,7 @@ impl Macros {
         self.defined.contains_key(name)
     }
 
-    /// The numbers that something uses.
+    /// Returns a slider for each numeric macro that is used.
     pub fn sliders(&self) -> Vec<Slider> {
         self.history
             .values()
@@ -116,7 +116,7 @@ impl Macros {
             .collect()
     }
 
-    /// A text with every macro expanded but the sliders.
+    /// Expands every macro in a text except the sliders.
     pub fn with_sliders(mut self, text: &str) -> Option<String> {
         self.sliders().iter().for_each(|slider| self.undefine(&slider.name));
         self.expanded(text, Span::default()).ok()
@@ -125,11 +125,8 @@ impl Macros {
     pub fn charge(&mut self, bytes: usize, span: Span) -> Parsed<()> {
         self.work += bytes;
         if self.work > 4 * limits::FILE_BYTES || self.depth > limits::NESTING {
-            return Err(Diagnostic::error(
-                span,
-                "the `#define`s and `#include`s expand to too much",
-            )
-            .hint("let rules do the repeating"));
+            let message = "the `#define`s and `#include`s expand to too much";
+            return Err(Diagnostic::error(span, message).hint("let rules do the repeating"));
         }
         Ok(())
     }
@@ -140,7 +137,7 @@ impl Macros {
         text: &str,
         start: usize,
         out: &mut String,
-        places: &mut Places,
+        source_map: &mut SourceMap,
     ) -> Parsed<()> {
         let (mut at, mut copied) = (0, 0);
         while at <= text.len() {
@@ -149,33 +146,28 @@ impl Macros {
             let used =
                 if is_name { self.apply(word, &text[at + word.len()..], span)? } else { None };
             if used.is_some() || word.is_empty() {
-                places.push(out.len(), Span::new(start + copied, start + at), true);
+                source_map.push(out.len(), Span::new(start + copied, start + at), true);
                 *out += &text[copied..at];
             }
             at += word.len().max(1);
             if let Some((expansion, rest)) = used {
                 (at, copied) = (text.len() - rest.len(), text.len() - rest.len());
-                places.push(out.len(), span.to(Span::new(start + at, start + at)), false);
+                source_map.push(out.len(), span.to(Span::new(start + at, start + at)), false);
                 *out += &expansion;
             }
         }
         Ok(())
     }
 
-    /// The same for the condition of an `#if`, in which `defined` tests a name.
+    /// Expands the condition of an `#if`, in which `defined` tests a name.
     pub fn expand_condition(&mut self, mut text: &str, span: Span) -> Parsed<String> {
         let mut tested = String::new();
         while !text.is_empty() {
             let (word, _) = token(text);
             text = &text[word.len()..];
             if word == "defined" {
-                let bare = || {
-                    (
-                        vec![token(text.trim_start()).0],
-                        &text.trim_start()[token(text.trim_start()).0.len()..],
-                    )
-                };
-                let (names, rest) = arguments(text).unwrap_or_else(bare);
+                let (bare, after) = text.trim_start().split_at(token(text.trim_start()).0.len());
+                let (names, rest) = arguments(text).unwrap_or((vec![bare], after));
                 tested += if self.is_defined(names[0]) { "1" } else { "0" };
                 text = rest;
             } else {
@@ -204,19 +196,15 @@ impl Macros {
         Ok(out)
     }
 
-    /// What a name becomes, if it is a macro, and what is left of the text after it.
+    /// If `name` is a macro, returns its expansion and the text after its arguments.
     fn apply<'t>(
         &mut self,
         name: &str,
         mut rest: &'t str,
         span: Span,
     ) -> Parsed<Option<(String, &'t str)>> {
-        let Some(found) = self
-            .defined
-            .get(name)
-            .filter(|_| !self.hidden.iter().any(|hidden| hidden == name))
-            .cloned()
-        else {
+        let is_hidden = || self.hidden.iter().any(|hidden| hidden == name);
+        let Some(found) = self.defined.get(name).filter(|_| !is_hidden()).cloned() else {
             return Ok(None);
         };
         let mut body = found.body.clone();
@@ -231,18 +219,14 @@ impl Macros {
             let (given, after) = arguments(rest)
                 .filter(|(given, _)| given.len() == parameters.len())
                 .ok_or_else(wrong)?;
-            let given: Vec<String> = given
-                .into_iter()
-                .map(|argument| self.expanded(argument, span))
-                .collect::<Parsed<_>>()?;
+            let given = given.into_iter().map(|argument| self.expanded(argument, span));
+            let given: Vec<String> = given.collect::<Parsed<_>>()?;
             let mut text = found.body.as_str();
             (rest, body) = (after, String::new());
             while !text.is_empty() {
                 let (word, _) = token(text);
-                let replaced = parameters
-                    .iter()
-                    .position(|parameter| parameter == word)
-                    .map_or(word, |index| &given[index]);
+                let index = parameters.iter().position(|parameter| parameter == word);
+                let replaced = index.map_or(word, |index| &given[index]);
                 self.charge(replaced.len() + parameters.len(), span)?;
                 body += replaced;
                 text = &text[word.len()..];

@@ -13,21 +13,21 @@ mod companions;
 mod curves;
 mod expressions;
 mod includes;
+mod joining;
 mod lines;
 mod macros;
 mod model;
 mod names;
 mod numbers;
-mod places;
 mod preprocess;
 mod rules;
 mod sections;
-mod spelling;
+mod source_map;
 mod statements;
 mod surface;
 #[cfg(test)]
 mod tests;
-mod view;
+mod view_file;
 
 pub use curves::contour;
 pub use model::read;

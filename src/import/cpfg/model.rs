@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::includes::Includes;
 use super::preprocess::{self, Code};
 use super::sections::{self, Given};
-use super::view::View;
+use super::view_file::ViewFile;
 use super::{animation, colors, companions};
 use crate::expr::{Expr, Function, Names, Scope};
 use crate::files::Sources;
@@ -23,7 +23,7 @@ pub fn read(
     let companions = diagnostics.keep(companions::find(given, sources))?;
     let (mut look, has_map) = diagnostics.keep(colors::read(&companions.colors, sources))?;
     sources.add_to_fingerprint((has_map, companions.colors.is_empty()));
-    let mut view = View::read(companions.view.as_deref(), has_map, sources, diagnostics)?;
+    let mut view = ViewFile::read(companions.view.as_deref(), has_map, sources, diagnostics)?;
     let frames =
         companions.animation.and_then(|path| diagnostics.keep(animation::read(&path, sources)));
     look.camera = view.camera;
@@ -84,7 +84,7 @@ fn whole_number(
     for (index, slider) in sliders.iter().enumerate() {
         names.declare(&slider.name, index);
     }
-    let span: Option<Span> = span.map(|span| code.places.span(span));
+    let span: Option<Span> = span.map(|span| code.source_map.span(span));
     let expr = span
         .and_then(|span| code.macros.clone().with_sliders(includes.code_at(span)))
         .and_then(|text| Scope::new(&names).whole(Cursor::new(&text)).ok())

@@ -8,49 +8,43 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::expressions::no_array;
-use super::view::View;
+use super::view_file::ViewFile;
 use crate::expr::{Function, HostNames, Op};
 use crate::limits;
-use crate::lsystem::script::{Formula, Host, HostFunction};
+use crate::lsystem::script::{Host, HostFunction};
 use crate::syntax::{Diagnostic, Parsed, Span};
 
+/// The variables and functions that have been met so far.
 #[derive(Default)]
-pub struct Known {
+pub struct SymbolTable {
     pub hosts: Vec<Host>,
     pub variables: Vec<f64>,
-    /// By name, a host.
+    /// Each global's index in `hosts`.
     pub globals: HashMap<String, u32>,
-    /// Those of the present rule, each with where it is read if nothing has assigned to it.
+    /// The same for the current rule's locals, each with where it is read if it is never assigned.
     pub locals: Option<HashMap<String, (u32, Option<Span>)>>,
     pub warnings: Vec<Diagnostic>,
 }
 
 pub struct Variables<'a> {
-    pub known: RefCell<Known>,
-    view: &'a View,
+    pub table: RefCell<SymbolTable>,
+    view: &'a ViewFile,
 }
 
-impl Known {
+impl SymbolTable {
     fn host(&mut self, host: Host) -> u32 {
         self.hosts.push(host);
         self.hosts.len() as u32 - 1
     }
 
-    /// Sets aside a variable, or an array that starts with these values.
-    pub fn allot(&mut self, dimensions: Vec<usize>, values: &[f64], span: Span) -> Parsed<u32> {
-        let (first, size) = (
-            self.variables.len(),
-            dimensions.iter().fold(1usize, |size, &length| size.saturating_mul(length)),
-        );
+    /// Allocates a variable or an array with these initial values. Returns its index in `hosts`.
+    pub fn allocate(&mut self, dimensions: Vec<usize>, values: &[f64], span: Span) -> Parsed<u32> {
+        let first = self.variables.len();
+        let size = dimensions.iter().fold(1usize, |size, &length| size.saturating_mul(length));
         if size == 0 || size > limits::VARIABLES - first || dimensions.len() > u8::MAX.into() {
-            let error = Diagnostic::error(
-                span,
-                format!(
-                    "an array has at least one element, and a model at most {}",
-                    limits::VARIABLES
-                ),
-            );
-            return Err(error.hint("change its dimensions"));
+            let most = limits::VARIABLES;
+            let message = format!("an array has at least one element, and a model at most {most}");
+            return Err(Diagnostic::error(span, message).hint("change its dimensions"));
         }
         self.variables.extend(values.iter().copied().chain(std::iter::repeat(0.0)).take(size));
         Ok(self.host(Host::Variable { first, dimensions }))
@@ -58,12 +52,12 @@ impl Known {
 }
 
 impl<'a> Variables<'a> {
-    pub fn new(view: &'a View) -> Self {
-        Self { known: RefCell::default(), view }
+    pub fn new(view: &'a ViewFile) -> Self {
+        Self { table: RefCell::default(), view }
     }
 
     pub fn warn(&self, span: Span, message: &str, hint: &str) {
-        let warnings = &mut self.known.borrow_mut().warnings;
+        let warnings = &mut self.table.borrow_mut().warnings;
         if warnings.len() < limits::REPORTS
             && !warnings.iter().any(|warning| warning.message == message)
         {
@@ -71,31 +65,25 @@ impl<'a> Variables<'a> {
         }
     }
 
-    /// Whether an operation reads something that can be assigned to, which now counts as having been.
+    /// Records an assignment to what `op` reads. Returns whether that can be assigned to.
     pub fn assign(&self, op: Option<&Op>) -> bool {
         let Some(&Op::Host(host, _)) = op else { return matches!(op, Some(Op::Formal(_))) };
-        let known = &mut *self.known.borrow_mut();
-        known
-            .locals
-            .iter_mut()
-            .flatten()
-            .filter(|(_, (local, _))| *local == host)
-            .for_each(|(_, (_, unset))| *unset = None);
-        matches!(known.hosts[host as usize], Host::Variable { .. })
+        let table = &mut *self.table.borrow_mut();
+        for (_, (local, unset)) in table.locals.iter_mut().flatten() {
+            unset.take_if(|_| *local == host);
+        }
+        matches!(table.hosts[host as usize], Host::Variable { .. })
     }
 
-    /// Reads a rule, whose new names are its own.
+    /// Calls `read` to read a rule, whose new names are local to it.
     pub fn in_rule<T>(&self, read: impl FnOnce() -> T) -> T {
-        self.known.borrow_mut().locals = Some(HashMap::new());
+        self.table.borrow_mut().locals = Some(HashMap::new());
         let result = read();
-        let locals = self.known.borrow_mut().locals.take().unwrap_or_default();
+        let locals = self.table.borrow_mut().locals.take().unwrap_or_default();
         for (name, span) in locals.into_iter().filter_map(|(name, (_, unset))| Some((name, unset?)))
         {
-            self.warn(
-                span,
-                &format!("`{name}` is never given a value, so it is 0"),
-                "`#define` it, or assign to it in a `Start` block",
-            );
+            let message = format!("`{name}` is never given a value, so it is 0");
+            self.warn(span, &message, "`#define` it, or assign to it in a `Start` block");
         }
         result
     }
@@ -106,11 +94,15 @@ fn numbered<T>(items: &[T], number: f64) -> Option<&T> {
     items.get((number as usize).checked_sub(1)?)
 }
 
+fn pure(function: impl Fn(&[f64]) -> f64 + Send + Sync + 'static) -> Host {
+    Host::Function(HostFunction(Arc::new(function)))
+}
+
 impl HostNames for Variables<'_> {
     fn variable(&self, name: &str, subscripts: usize, span: Span) -> Parsed<Op> {
-        let known = &mut *self.known.borrow_mut();
+        let table = &mut *self.table.borrow_mut();
         let found =
-            known.globals.get(name).or_else(|| Some(&known.locals.as_ref()?.get(name)?.0)).copied();
+            table.globals.get(name).or_else(|| Some(&table.locals.as_ref()?.get(name)?.0)).copied();
         if let Some(number) =
             self.view.function_number(name).filter(|_| found.is_none() && subscripts == 0)
         {
@@ -119,15 +111,15 @@ impl HostNames for Variables<'_> {
         let host = match found {
             Some(host) => host,
             None => {
-                let host = known.allot(Vec::new(), &[], span)?;
-                match &mut known.locals {
+                let host = table.allocate(Vec::new(), &[], span)?;
+                match &mut table.locals {
                     Some(locals) => _ = locals.insert(name.to_owned(), (host, Some(span))),
-                    None => _ = known.globals.insert(name.to_owned(), host),
+                    None => _ = table.globals.insert(name.to_owned(), host),
                 }
                 host
             }
         };
-        match &known.hosts[host as usize] {
+        match &table.hosts[host as usize] {
             Host::Variable { dimensions, .. } if dimensions.len() == subscripts => {
                 Ok(Op::Host(host, subscripts as u8))
             }
@@ -136,7 +128,6 @@ impl HostNames for Variables<'_> {
     }
 
     fn function(&self, name: &str, arguments: usize, span: Span) -> Option<Parsed<Op>> {
-        let lookup = |function: Arc<Formula>| Host::Function(HostFunction(function));
         let (functions, curves) = (self.view.functions.clone(), self.view.curves.clone());
         let (host, arity) = match name {
             "func" if functions.is_empty() => {
@@ -145,67 +136,46 @@ impl HostNames for Variables<'_> {
                 let flag = format!("{hint}; `--view` gives that file");
                 return Some(Err(error.hint(hint).command_hint(flag)));
             }
-            "func" => (
-                lookup(Arc::new(move |given| {
-                    numbered(&functions, given[0]).map_or(0.0, |function| function.at(given[1]))
-                })),
-                2,
-            ),
+            "func" => {
+                let at = move |number, x| numbered(&functions, number).map_or(0.0, |f| f.at(x));
+                (pure(move |given| at(given[0], given[1])), 2)
+            }
             "curveX" | "curveY" | "curveZ" => {
                 let axis = usize::from(name.as_bytes()[5] - b'X');
-                (
-                    lookup(Arc::new(move |given| {
-                        numbered(&curves, given[0])
-                            .map_or(0.0, |curve| curve.at(given[1] as f32)[axis].into())
-                    })),
-                    2,
-                )
+                let at = move |number, t| numbered(&curves, number).map_or(0.0, |c| c.at(t)[axis]);
+                (pure(move |given| at(given[0], given[1] as f32).into()), 2)
             }
-            "curveGAL" => (
-                lookup(Arc::new(move |given| {
-                    numbered(&curves, given[0]).map_or(0.0, |curve| curve.length().into())
-                })),
-                1,
-            ),
+            "curveGAL" => {
+                let length = move |number| numbered(&curves, number).map_or(0.0, |c| c.length());
+                (pure(move |given| length(given[0]).into()), 1)
+            }
             "srand" => (Host::Reseed, 1),
             "stop" => (Host::Stop, 1),
-            // cpfg takes no notice of the first of two, whatever its manual says.
-            "atan" if arguments == 2 => {
-                (lookup(Arc::new(|given| Function::Atan.apply([given[1]; 3]))), 2)
-            }
+            // cpfg ignores the first of two arguments, although its manual says otherwise.
+            "atan" if arguments == 2 => (pure(|given| Function::Atan.apply([given[1]; 3])), 2),
             "fscan" | "fscanf" => {
                 return Some(Err(Diagnostic::error(span, "a model cannot read files in Arbora")
                     .hint("put the numbers in an array")));
             }
             "fopen" | "fclose" | "fflush" | "fprintf" => {
-                self.warn(
-                    span,
-                    "a model never writes a file in Arbora, so this does nothing",
-                    "`printf` prints to standard error",
-                );
-                (lookup(Arc::new(|_| 0.0)), arguments.min(u8::MAX.into()))
+                let message = "a model never writes a file in Arbora, so this does nothing";
+                self.warn(span, message, "`printf` prints to standard error");
+                (pure(|_| 0.0), arguments.min(u8::MAX.into()))
             }
             _ if name.starts_with("vv")
                 || name.ends_with("DerivationLength")
                 || name == "display" =>
             {
-                self.warn(
-                    span,
-                    &format!("`{name}` is not supported, and is always 0"),
-                    "use a `#define` in its place",
-                );
-                (lookup(Arc::new(|_| 0.0)), arguments.min(u8::MAX.into()))
+                let message = format!("`{name}` is not supported, and is always 0");
+                self.warn(span, &message, "use a `#define` in its place");
+                (pure(|_| 0.0), arguments.min(u8::MAX.into()))
             }
             _ => return None,
         };
-        let wrong = || {
-            Diagnostic::error(span, format!("`{name}` cannot take {arguments} arguments"))
-                .hint(format!("give it {arity}"))
-        };
-        Some(
-            (arity == arguments)
-                .then(|| Op::Host(self.known.borrow_mut().host(host), arity as u8))
-                .ok_or_else(wrong),
-        )
+        if arity != arguments {
+            let message = format!("`{name}` cannot take {arguments} arguments");
+            return Some(Err(Diagnostic::error(span, message).hint(format!("give it {arity}"))));
+        }
+        Some(Ok(Op::Host(self.table.borrow_mut().host(host), arity as u8)))
     }
 }

@@ -1,6 +1,5 @@
 //! Finds the numbers in a line of one of cpfg's data files.
 
-/// The words of a text that are numbers.
 pub fn numbers(text: &str) -> Vec<f64> {
     text.split(|c: char| c.is_whitespace() || matches!(c, ',' | ':' | ';'))
         .filter_map(|word| word.parse().ok())

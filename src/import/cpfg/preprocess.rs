@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::expressions::{EXPRESSIONS, NoNames};
 use super::includes::{File, Includes, directive, included_name};
 use super::macros::Macros;
-use super::places::Places;
+use super::source_map::SourceMap;
 use crate::expr::{Names, Scope};
 use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
@@ -13,11 +13,11 @@ use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
 /// Text that has been preprocessed.
 pub struct Code {
     pub text: String,
-    pub places: Places,
+    pub source_map: SourceMap,
     pub macros: Macros,
 }
 
-/// An `#if` that has not met its `#endif`.
+/// An `#if` whose `#endif` is still to come.
 struct Condition {
     span: Span,
     holds: bool,
@@ -33,9 +33,10 @@ struct Preprocessor<'a> {
     open: Vec<usize>,
 }
 
-/// Preprocesses a file. `moved` has the values of the sliders that are not where it puts them.
+/// Preprocesses a file. `moved` has new values for numeric macros whose sliders have moved.
 pub fn run(includes: &Includes, moved: &HashMap<&str, f64>) -> Parsed<Code> {
-    let code = Code { text: String::new(), places: Places::default(), macros: Macros::default() };
+    let code =
+        Code { text: String::new(), source_map: SourceMap::default(), macros: Macros::default() };
     let mut preprocessor = Preprocessor { includes, code, moved, open: Vec::new() };
     preprocessor.read(includes.root).map(|()| preprocessor.code)
 }
@@ -43,7 +44,7 @@ pub fn run(includes: &Includes, moved: &HashMap<&str, f64>) -> Parsed<Code> {
 impl Preprocessor<'_> {
     fn read(&mut self, text: usize) -> Parsed<()> {
         let &File { start, ref code, .. } = &self.includes.files[&text];
-        let (mut conditions, mut at, mut plain_from) = (Vec::<Condition>::new(), 0, 0);
+        let (mut conditions, mut at, mut lines_from) = (Vec::<Condition>::new(), 0, 0);
         self.open.push(text);
         self.code.macros.charge(code.len() + 1, Span::new(start, start))?;
         for line in code.split_inclusive('\n').chain([""]) {
@@ -54,21 +55,15 @@ impl Preprocessor<'_> {
             }
             // A macro's arguments may run over several lines, so the lines between directives go together.
             if conditions.last().is_none_or(|condition| condition.holds) {
-                let Code { text, places, macros } = &mut self.code;
-                macros.expand_file(
-                    &code[plain_from..line_start],
-                    start + plain_from,
-                    text,
-                    places,
-                )?;
+                let Code { text, source_map, macros } = &mut self.code;
+                let lines = &code[lines_from..line_start];
+                macros.expand_file(lines, start + lines_from, text, source_map)?;
             }
-            plain_from = at;
+            lines_from = at;
             if let Some((name, rest)) = found {
-                let span = Span::new(
-                    start + at - line.trim_start().len(),
-                    start + line_start + line.trim_end().len(),
-                );
-                self.obey(name, rest, span, &mut conditions)?;
+                let from = start + at - line.trim_start().len();
+                let span = Span::new(from, from + line.trim().len());
+                self.apply(name, rest, span, &mut conditions)?;
             }
         }
         self.open.pop();
@@ -78,7 +73,7 @@ impl Preprocessor<'_> {
         })
     }
 
-    fn obey(
+    fn apply(
         &mut self,
         name: &str,
         rest: &str,
@@ -122,15 +117,12 @@ impl Preprocessor<'_> {
     fn include(&mut self, name: &str, span: Span) -> Parsed<()> {
         let found = self.includes.files[&self.open[self.open.len() - 1]].included[name].clone();
         let text = found.map_err(|error| Diagnostic { span: Some(span), ..error })?;
-        // Once more is allowed, since a file with a guard includes nothing the second time.
+        // A file may include itself once, since an include guard stops it the second time.
         if self.open.iter().filter(|&&open| open == text).count() == 2
             || self.open.len() == limits::NESTING
         {
-            let error = Diagnostic::error(
-                span,
-                format!("this `#include` makes a cycle: {name} comes to include itself"),
-            );
-            return Err(error.hint("remove one of the `#include` lines"));
+            let message = format!("this `#include` makes a cycle: {name} comes to include itself");
+            return Err(Diagnostic::error(span, message).hint("remove one of the `#include` lines"));
         }
         self.read(text)
     }

@@ -4,13 +4,13 @@ use indexmap::IndexSet;
 
 use super::expressions::EXPRESSIONS;
 use super::names::Variables;
-use super::statements::Reader;
-use crate::expr::{Function, Names, Scope};
+use super::statements::BlockReader;
+use crate::expr::{Expr, Function, Names, Scope};
 use crate::limits;
-use crate::lsystem::{Module, Name, Pattern, Rule};
+use crate::lsystem::{Module, Name, Pattern, Rule, RuleParts, is_star};
 use crate::syntax::{Cursor, Diagnostic, Parsed};
 
-/// Where a line's arrow is. `-o>` once asked for instancing.
+/// Returns the position of a line's arrow: `-->`, or the obsolete `-o>`.
 pub fn find_arrow(text: &str) -> Option<usize> {
     let mut at = 0;
     loop {
@@ -22,25 +22,20 @@ pub fn find_arrow(text: &str) -> Option<usize> {
     }
 }
 
-pub struct Rules<'a> {
+pub struct RuleReader<'a> {
     pub names: IndexSet<String>,
     pub variables: &'a Variables<'a>,
-    /// It only numbers the random draws.
+    /// Has no names, and only numbers the random draws.
     pub draws: &'a Names,
 }
 
-fn is_star(mut text: Cursor) -> bool {
-    text.eat("*") && text.is_blank()
-}
-
-impl<'a> Rules<'a> {
+impl<'a> RuleReader<'a> {
     pub fn scope(&self) -> Scope<'a> {
         Scope::in_dialect(self.draws, &EXPRESSIONS, self.variables)
     }
 
     pub fn name(&mut self, name: &str) -> Name {
-        self.names.get_index_of(name).unwrap_or_else(|| self.names.insert_full(name.to_owned()).0)
-            as Name
+        self.names.insert_full(name.to_owned()).0 as Name
     }
 
     pub fn axiom(&mut self, text: Cursor) -> Parsed<Rule> {
@@ -54,24 +49,15 @@ impl<'a> Rules<'a> {
 
     fn read_rule(&mut self, text: Cursor) -> Parsed<Rule> {
         let arrow = find_arrow(text.as_str()).ok_or_else(|| {
-            Diagnostic::error(
-                text.span(),
-                "this line is not a production, or anything else that cpfg knows",
-            )
-            .hint(
+            let message = "this line is not a production, or anything else that cpfg knows";
+            Diagnostic::error(text.span(), message).hint(
                 "a production has the arrow `-->`, and a line that continues one starts with a tab",
             )
         })?;
-        let (left_side, right_side) = (text.split_at(arrow).0, text.split_at(arrow + 3).1);
-        let (matched, guard) = left_side
-            .split_once(':')
-            .map_or((left_side, None), |(matched, guard)| (matched, Some(guard)));
-        let (left, rest) =
-            matched.split_once('<').map_or((None, matched), |(left, rest)| (Some(left), rest));
-        let (predecessor, right) =
-            rest.split_once('>').map_or((rest, None), |(own, right)| (own, Some(right)));
-
-        let (mut scope, mut rule) = (self.scope(), Rule { span: text.span(), ..Rule::default() });
+        let RuleParts { left, predecessor, right, condition, successor, weight } =
+            RuleParts::split(text.split_at(arrow).0, text.split_at(arrow + 3).1);
+        let mut scope = self.scope();
+        let mut rule = Rule { span: text.span(), ..Rule::default() };
         rule.left = left.map_or(Ok(Vec::new()), |left| self.patterns(left, &mut scope))?;
         rule.predecessor = self.patterns(predecessor, &mut scope)?;
         if rule.predecessor.is_empty() {
@@ -92,9 +78,9 @@ impl<'a> Rules<'a> {
         }
         rule.right.pop_if(|_| skips);
 
-        if let Some(mut guard) = guard {
+        if let Some(mut guard) = condition {
             let block = |guard: &mut Cursor, scope: &mut Scope| match guard.peek() {
-                Some('{') => Reader { scope, variables: self.variables }.block(guard),
+                Some('{') => BlockReader { scope, variables: self.variables }.block(guard),
                 _ => Ok(Vec::new()),
             };
             rule.before = block(&mut guard, &mut scope)?;
@@ -106,9 +92,7 @@ impl<'a> Rules<'a> {
                 "between `:` and the arrow stand `{ statements } condition { statements }`",
             )?;
         }
-        let (successor, weight) = right_side
-            .split_once(':')
-            .map_or((right_side, None), |(word, weight)| (word, Some(weight)));
+
         rule.successor = self.word(successor, &mut scope)?;
         rule.weight = weight.map(|weight| scope.whole(weight)).transpose()?;
         rule.formals = scope.formals;
@@ -130,7 +114,8 @@ impl<'a> Rules<'a> {
     fn patterns(&mut self, mut text: Cursor, scope: &mut Scope) -> Parsed<Vec<Pattern>> {
         let mut patterns = Vec::new();
         while text.peek().is_some() && !is_star(text) {
-            let ((name, letter), before) = (self.module(&mut text)?, scope.formals.len());
+            let (name, letter) = self.module(&mut text)?;
+            let before = scope.formals.len();
             if text.eat("(") && !text.eat(")") {
                 scope.declare_formals(&mut text)?;
             }
@@ -148,10 +133,8 @@ impl<'a> Rules<'a> {
                 if text.peek() == Some('(') { scope.arguments(&mut text)? } else { Vec::new() };
             check_arity(letter, arguments.len())?;
             // cpfg keeps parameters in 32 bits, which decides some conditions.
-            let arguments = arguments
-                .into_iter()
-                .map(|argument| argument.then(Function::Single, &[]))
-                .collect();
+            let round = |argument: Expr| argument.then(Function::Single, &[]);
+            let arguments = arguments.into_iter().map(round).collect();
             word.push(Module { name, arguments, span: letter.span() });
         }
         Ok(word)
@@ -161,12 +144,9 @@ impl<'a> Rules<'a> {
 fn check_arity(letter: Cursor, arity: usize) -> Parsed<usize> {
     let most =
         if matches!(letter.as_str(), "[" | "]" | "%") { 0 } else { limits::MODULE_PARAMETERS };
-    let error = || {
-        Diagnostic::error(
-            letter.span(),
-            format!("in Arbora `{}` has at most {most} parameters", letter.as_str()),
-        )
-        .hint("put them on another module")
-    };
-    (arity <= most).then_some(arity).ok_or_else(error)
+    if arity > most {
+        let message = format!("in Arbora `{}` has at most {most} parameters", letter.as_str());
+        return Err(Diagnostic::error(letter.span(), message).hint("put them on another module"));
+    }
+    Ok(arity)
 }

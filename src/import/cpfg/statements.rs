@@ -10,12 +10,12 @@ use crate::syntax::{Cursor, Diagnostic, Parsed};
 const HINT: &str =
     "a statement is `name = value;`, a call, `if (…) {…}`, `while (…) {…}` or `do {…} while (…);`";
 
-pub struct Reader<'a, 'n> {
+pub struct BlockReader<'a, 'n> {
     pub scope: &'a mut Scope<'n>,
     pub variables: &'a Variables<'a>,
 }
 
-impl Reader<'_, '_> {
+impl BlockReader<'_, '_> {
     /// Reads `{ … }`.
     pub fn block(&mut self, text: &mut Cursor) -> Parsed<Vec<Statement>> {
         self.nested(text, 0)
@@ -52,8 +52,8 @@ impl Reader<'_, '_> {
         let mut after = *text;
         let statement = match after.name().as_ref().map(|(name, _)| name.as_str()) {
             Some("if") => {
-                let (condition, then) =
-                    (self.condition(&mut after)?, self.nested(&mut after, depth)?);
+                let condition = self.condition(&mut after)?;
+                let then = self.nested(&mut after, depth)?;
                 let otherwise = if after.eat_word("else") {
                     self.nested(&mut after, depth)?
                 } else {
@@ -108,7 +108,7 @@ impl Reader<'_, '_> {
     }
 }
 
-/// A number that depends on no variable.
+/// Reads an expression that uses no variable, and returns its value.
 pub fn constant(text: &mut Cursor) -> Parsed<f64> {
     let names = Names::default();
     let mut scope = Scope::in_dialect(&names, &EXPRESSIONS, &NoNames);
@@ -147,12 +147,12 @@ pub fn declare(
             text.expect("{", HINT)?;
             list(text, "}", &mut values, HINT)?;
         }
-        let known = &mut *variables.known.borrow_mut();
+        let table = &mut *variables.table.borrow_mut();
         let dimensions = dimensions.into_iter().map(|length| length as usize).collect();
         let host = shared(&name)
             .filter(|_| is_external)
-            .map_or_else(|| known.allot(dimensions, &values, span), Ok)?;
-        known.globals.insert(name, host);
+            .map_or_else(|| table.allocate(dimensions, &values, span), Ok)?;
+        table.globals.insert(name, host);
         while text.eat(",") || text.eat(";") {}
     }
     Ok(())

@@ -1,107 +1,77 @@
-//! The files of surfaces: Bézier patches, or triangles as rayshade has them.
+//! Reads surface files: Bézier patches, or triangles in rayshade's format.
 
-use glam::{Mat3, Vec3};
+use glam::{DVec3, Mat3, Vec3};
 
 use super::numbers::numbers;
-use crate::geometry::{Basis, LEVELS, Level, Mesh, ORGAN_COLOR, Triangle};
+use crate::geometry::{Basis, IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh, Triangle};
 
 /// The cells along each side of a patch, at each level of detail.
 const CELLS: [u32; LEVELS] = [10, 4, 2];
 
 const MOST_PATCHES: usize = 1024;
 
-/// A surface, `scale` times its own size. Unless it `has_colors`, every patch takes the turtle's.
-pub fn surface(text: &str, scale: f32, has_colors: bool) -> Result<Mesh, String> {
+/// Reads a surface and scales it. Without `has_colors`, every patch takes the turtle's colour.
+pub fn surface(text: &str, scale: f32, has_colors: bool) -> Result<OrganMesh, String> {
     let mesh = if text.contains("CONTACT POINT") {
         patches(text, scale, has_colors)?
     } else {
         triangles(text, scale)
     };
-    let is_usable = mesh.radius.is_finite()
-        && mesh.center.is_finite()
-        && mesh.tip.is_finite()
-        && (scale == 0.0 || !mesh.levels[0].triangles.is_empty());
-    is_usable
-        .then_some(mesh)
-        .ok_or_else(|| "it has no Bézier patch or triangle of any size".to_owned())
+    let is_finite = mesh.radius.is_finite() && mesh.center.is_finite() && mesh.tip.is_finite();
+    if !is_finite || (scale != 0.0 && mesh.levels[0].triangles.is_empty()) {
+        return Err("it has no Bézier patch or triangle of any size".to_owned());
+    }
+    Ok(mesh)
 }
 
-fn patches(text: &str, scale: f32, has_colors: bool) -> Result<Mesh, String> {
+fn vector(values: &[f64]) -> Vec3 {
+    DVec3::from_slice(values).as_vec3()
+}
+
+fn patches(text: &str, scale: f32, has_colors: bool) -> Result<OrganMesh, String> {
     let header = |name: &str, count: usize| {
-        let values = text
-            .lines()
-            .find_map(|line| line.trim().strip_prefix(name))
-            .map(numbers)
-            .filter(|values| values.len() >= count);
-        values
-            .map(|values| {
-                Vec3::from_array(std::array::from_fn(|axis| values[axis.min(count - 1)] as f32))
-            })
-            .ok_or(format!("it has no line for its {name}"))
+        let line = text.lines().find_map(|line| line.trim().strip_prefix(name));
+        let values = line.map(numbers).filter(|values| values.len() >= count);
+        values.ok_or(format!("it has no line for its {name}"))
     };
-    let (contact, heading, up) = (
-        header("CONTACT POINT", 3)?,
-        header("HEADING", 3)?.normalize_or(Vec3::Y),
-        header("UP", 3)?.normalize_or(Vec3::Z),
-    );
-    // This is the turn that cpfg is seen to make, half a turn about the heading included.
+    let contact = vector(&header("CONTACT POINT", 3)?);
+    let heading = vector(&header("HEADING", 3)?).normalize_or(Vec3::Y);
+    let up = vector(&header("UP", 3)?).normalize_or(Vec3::Z);
+    let size = header("SIZE", 1)?[0] as f32;
+    // This matches cpfg's output, which includes half a turn about the heading.
     let side = heading.cross(up);
-    let turn = Mat3::from_diagonal(Vec3::new(-1.0, 1.0, -1.0) * scale / header("SIZE", 1)?.x)
+    let turn = Mat3::from_diagonal(Vec3::new(-1.0, 1.0, -1.0) * scale / size)
         * Mat3::from_cols(side, heading, side.cross(heading));
 
-    let mut levels: [Level; LEVELS] = Default::default();
+    let mut levels: [IndexedMesh; LEVELS] = Default::default();
     for patch in text.split("TOP COLOR").skip(1).take(MOST_PATCHES) {
-        let color = numbers(patch.lines().next().unwrap_or_default())
-            .first()
-            .map_or(0, |&index| index as i16);
-        let values: Vec<f64> = patch
-            .lines()
-            .filter(|line| !line.contains(':'))
-            .map(numbers)
-            .filter(|row| row.len() >= 3)
-            .flatten()
-            .collect();
+        let first_line = patch.lines().next().unwrap_or_default();
+        let color = numbers(first_line).first().map_or(0, |&index| index as i16);
+        let color = if color > 0 && has_colors { color.into() } else { ORGAN_COLOR };
+        let rows = patch.lines().filter(|line| !line.contains(':')).map(numbers);
+        let values: Vec<f64> = rows.filter(|row| row.len() >= 3).flatten().collect();
         if values.len() < 48 {
             return Err("a patch has fewer than 16 control points".to_owned());
         }
-        let point = |index: usize| {
-            turn * (Vec3::from_array(std::array::from_fn(|axis| values[3 * index + axis] as f32))
-                - contact)
-        };
+        let point = |index: usize| turn * (vector(&values[3 * index..]) - contact);
         let rows = std::array::from_fn(|row| std::array::from_fn(|column| point(4 * row + column)));
         for (level, cells) in levels.iter_mut().zip(CELLS) {
-            level.add_patch(
-                [cells; 2],
-                if color > 0 && has_colors { color.into() } else { ORGAN_COLOR },
-                |at| (Basis::Bezier.surface(&rows, at), 1.0),
-            );
+            level.add_patch([cells; 2], color, |at| (Basis::Bezier.surface(&rows, at), 1.0));
         }
     }
-    Ok(Mesh { tip: turn * (header("END POINT", 3)? - contact), ..Mesh::new(levels) })
+    let tip = turn * (vector(&header("END POINT", 3)?) - contact);
+    Ok(OrganMesh { tip, ..OrganMesh::new(levels) })
 }
 
-fn triangles(text: &str, scale: f32) -> Mesh {
-    let facet = |text: &str| {
+fn triangles(text: &str, scale: f32) -> OrganMesh {
+    let triangle = |text: &str| {
         let values = numbers(text);
         let stride = values.len() / 3;
-        let vector =
-            |at: usize| Vec3::from_array(std::array::from_fn(|axis| values[at + axis] as f32));
-        let normal =
-            |corner: usize| if stride >= 6 { vector(corner * stride + 3) } else { Vec3::ZERO };
-        (stride >= 3).then(|| {
-            Triangle::new(
-                std::array::from_fn(|corner| vector(corner * stride) * scale),
-                std::array::from_fn(normal),
-                0,
-            )
-        })
+        let corners = [0, stride, 2 * stride];
+        let point = |at: usize| vector(&values[at..]) * scale;
+        let normal = |at: usize| if stride >= 6 { vector(&values[at + 3..]) } else { Vec3::ZERO };
+        (stride >= 3).then(|| Triangle::new(corners.map(point), corners.map(normal), 0))
     };
-    Mesh::of_triangles(
-        &text
-            .split("triangle")
-            .skip(1)
-            .filter_map(facet)
-            .filter(Triangle::has_area)
-            .collect::<Vec<_>>(),
-    )
+    let triangles = text.split("triangle").skip(1).filter_map(triangle);
+    OrganMesh::of_triangles(&triangles.filter(Triangle::has_area).collect::<Vec<_>>())
 }

@@ -1,16 +1,15 @@
-//! Where one module's name ends and the next begins.
+//! Splits text into the names of modules, and numbers them.
 
-use std::collections::HashMap;
+use indexmap::IndexSet;
 
-use super::Name;
+use super::rules::Name;
 use crate::syntax::{Cursor, Parsed, Span, Vocabulary, read_short_name};
 
 /// The names of a grammar's modules.
 #[derive(Default)]
 pub struct Lexicon {
     long_names: Vocabulary,
-    names: Vec<String>,
-    indices: HashMap<String, Name>,
+    names: IndexSet<String>,
 }
 
 impl Lexicon {
@@ -19,7 +18,7 @@ impl Lexicon {
         self.long_names.insert(name, span)
     }
 
-    /// Reads the long names of a `modules:` line. Parameters there are only a reminder.
+    /// Reads the long names of a `modules:` line. Any parameters there are ignored.
     pub fn declare_all(&mut self, mut text: Cursor) -> Parsed<()> {
         while text.peek().is_some() {
             let (name, span) = text
@@ -46,11 +45,7 @@ impl Lexicon {
             Some(name) => name,
             None => read_short_name(text)?,
         };
-        let index = *self.indices.entry(name).or_insert_with_key(|name| {
-            self.names.push(name.clone());
-            self.names.len() as Name - 1
-        });
-        Ok((index, text.since(start).span()))
+        Ok((self.names.insert_full(name).0 as Name, text.since(start).span()))
     }
 
     pub fn name(&self, name: Name) -> &str {
@@ -58,6 +53,6 @@ impl Lexicon {
     }
 
     pub fn into_names(self) -> Vec<String> {
-        self.names
+        self.names.into_iter().collect()
     }
 }

@@ -1,8 +1,8 @@
-//! Warnings about what a grammar says but surely does not mean.
+//! Warnings about likely mistakes in a grammar.
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Grammar, Module, Name, Pattern, Phase, Rule};
+use super::rules::{Grammar, Module, Name, Pattern, Phase, Rule};
 use crate::syntax::{Diagnostic, Diagnostics, Key, Outline};
 
 impl Grammar {
@@ -11,12 +11,10 @@ impl Grammar {
         for rules in Phase::ALL.map(|phase| self.main.rules(phase)) {
             let mut earlier = Earlier::default();
             for rule in rules {
-                if let Some(hint) =
-                    earlier.hides(rule).or_else(|| self.never_matches(rule, &occurring))
-                {
-                    diagnostics.push(
-                        Diagnostic::warning(rule.span, "this rule can never apply").hint(hint),
-                    );
+                let why = earlier.hides(rule).or_else(|| self.never_matches(rule, &occurring));
+                if let Some(hint) = why {
+                    let warning = Diagnostic::warning(rule.span, "this rule can never apply");
+                    diagnostics.push(warning.hint(hint));
                 }
             }
         }
@@ -66,22 +64,16 @@ impl Grammar {
                 None => format!("`{name}` is not in the axiom, and no rule that applies makes one"),
             });
         }
-        if let Some(ignored) = rule
-            .left
-            .iter()
-            .chain(&rule.right)
-            .find(|pattern| self.main.ignores(self.name(pattern.name)))
-        {
-            return Some(format!(
-                "its context has `{}`, which `ignore:` or `consider:` hides",
-                self.name(ignored.name)
-            ));
+        let mut context =
+            rule.left.iter().chain(&rule.right).map(|pattern| self.name(pattern.name));
+        if let Some(name) = context.find(|name| self.main.ignores(name)) {
+            return Some(format!("its context has `{name}`, which `ignore:` or `consider:` hides"));
         }
         (rule.condition.as_ref()?.literal()? == 0.0)
             .then(|| "its condition is always false".to_owned())
     }
 
-    /// Warns of the first run of letters that looks like a word: mostly lower case, with no rules.
+    /// Warns of the first run of letters that looks like prose: mostly lower case, with no rules.
     fn find_prose(
         &self,
         word: &[Module],
@@ -96,18 +88,12 @@ impl Grammar {
             self.name(module.name).starts_with(char::is_lowercase)
                 && !meaningful.contains(&module.name)
         };
+        let strays = |run: &[Module]| -> HashSet<Name> {
+            run.iter().filter(is_stray).map(|module| module.name).collect()
+        };
         let prose = word
             .chunk_by(|a, b| is_letter(a) && is_letter(b) && a.span.end() == b.span.start())
-            .find(|run| {
-                run.len() >= 3
-                    && run
-                        .iter()
-                        .filter(is_stray)
-                        .map(|module| module.name)
-                        .collect::<HashSet<_>>()
-                        .len()
-                        >= 2
-            });
+            .find(|run| run.len() >= 3 && strays(run).len() >= 2);
         if let Some(run) = prose {
             let text: String = run.iter().take(32).map(|module| self.name(module.name)).collect();
             let warning = Diagnostic::warning(
@@ -129,12 +115,12 @@ type Match<'a> = (&'a [Pattern], &'a [Pattern], &'a [Pattern], Option<String>);
 struct Earlier<'a> {
     /// Whether the first rule with each left side has a weight.
     first: HashMap<Match<'a>, bool>,
-    /// Modules that a weighted rule may reach first, which opens the draw to all weighted rules.
+    /// Modules that a weighted rule may match first, so that every weighted rule has a chance.
     drawn_for: HashSet<Pattern>,
 }
 
 impl<'a> Earlier<'a> {
-    /// Why `rule` never gets its turn, if it does not. It then counts as an earlier rule.
+    /// Records `rule`, and returns a hint if an earlier rule always applies in its place.
     fn hides(&mut self, rule: &'a Rule) -> Option<String> {
         let condition = rule.condition.as_ref().map(|condition| format!("{:?}", condition.ops));
         let same: Match = (&rule.left, &rule.predecessor, &rule.right, condition);
@@ -142,16 +128,16 @@ impl<'a> Earlier<'a> {
             (&rule.left, &rule.predecessor, &rule.right, None),
             (&[], &rule.predecessor[..1], &[], None),
         ];
-        let rival_has_weight =
-            wider.iter().chain([&same]).find_map(|rival| self.first.get(rival)).copied();
+        let hider_has_weight =
+            wider.iter().chain([&same]).find_map(|hider| self.first.get(hider)).copied();
         self.first.entry(same).or_insert(rule.weight.is_some());
 
         let head = rule.predecessor[0];
-        if rule.weight.is_some() && (rival_has_weight.is_none() || self.drawn_for.contains(&head)) {
+        if rule.weight.is_some() && (hider_has_weight.is_none() || self.drawn_for.contains(&head)) {
             self.drawn_for.insert(head);
             return None;
         }
-        rival_has_weight.map(|_| {
+        hider_has_weight.map(|_| {
             "a rule above always matches first; move this one up, or to choose at random give each a weight, as in `A -> B : 0.5`".to_owned()
         })
     }

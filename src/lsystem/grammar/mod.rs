@@ -3,7 +3,9 @@
 mod lexicon;
 mod lint;
 mod parse;
+mod parts;
 mod rules;
 pub mod script;
 
+pub use parts::{RuleParts, is_star};
 pub use rules::{Conventions, Grammar, Module, Name, Pattern, Phase, Rule, RuleSet};

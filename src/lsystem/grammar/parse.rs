@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::lexicon::Lexicon;
+use super::parts::{RuleParts, is_star};
 use super::rules::{Grammar, Module, Name, Pattern, Rule};
 use crate::expr::{Expr, Names, Scope};
 use crate::limits;
@@ -72,7 +73,7 @@ struct Parser<'a> {
     lexicon: Lexicon,
     macros: HashMap<String, Vec<Module>>,
     globals: &'a Names,
-    /// The size of all the words so far, which a `#define` of other `#define`s can multiply.
+    /// The total size of the words read so far. It is limited, since nested `#define`s multiply it.
     written: usize,
 }
 
@@ -105,32 +106,23 @@ impl Parser<'_> {
     }
 
     fn rule(&mut self, text: &RuleText) -> Parsed<Rule> {
-        let left_side = self.without_label(text.left);
-        let (matched, condition) = split_optional(left_side, ':');
-        let (successor, weight) = split_optional(text.right, ':');
-        let (left, rest) = match matched.split_once('<') {
-            Some((left, rest)) => (Some(left), rest),
-            None => (None, matched),
-        };
-        let (predecessor, right) = split_optional(rest, '>');
+        let RuleParts { left, predecessor, right, condition, successor, weight } =
+            RuleParts::split(self.without_label(text.left), text.right);
 
         let mut scope = Scope::new(self.globals);
         let mut rule = Rule { span: text.span, ..Rule::default() };
         if let Some(left) = left.filter(|left| !is_star(*left)) {
-            rule.left =
-                self.patterns(left, &mut scope)?.into_iter().map(|(pattern, _)| pattern).collect();
+            (rule.left, _) = self.patterns(left, &mut scope)?;
             if rule.left.iter().any(|pattern| matches!(self.lexicon.name(pattern.name), "[" | "]"))
             {
                 let error = Diagnostic::error(left.span(), "a left context cannot have brackets");
-                return Err(
-                    error.hint("it is the path to the root, which passes over them by itself")
-                );
+                let hint = "it is the path to the root, which passes over them by itself";
+                return Err(error.hint(hint));
             }
         }
         rule.predecessor = self.predecessor(predecessor, &mut scope)?;
         if let Some(right) = right.filter(|right| !is_star(*right)) {
-            rule.right =
-                self.patterns(right, &mut scope)?.into_iter().map(|(pattern, _)| pattern).collect();
+            (rule.right, _) = self.patterns(right, &mut scope)?;
         }
         rule.condition =
             condition.filter(|text| !is_star(*text)).map(|text| scope.whole(text)).transpose()?;
@@ -142,8 +134,8 @@ impl Parser<'_> {
         Ok(rule)
     }
 
-    /// Drops a label such as `p1 :`. What follows a module's colon is a condition; what follows a
-    /// label's is not.
+    /// Drops a label such as `p1 :`. Where it could also be a module, it is a label unless a valid
+    /// condition follows the colon.
     fn without_label<'t>(&self, text: Cursor<'t>) -> Cursor<'t> {
         let Some((mut label, rest)) = text.split_once(':') else { return text };
         let name = if label.eat_word("rule") {
@@ -152,31 +144,24 @@ impl Parser<'_> {
             label.name().map(|(name, _)| name)
         };
         let numbered = label.number().is_some();
-        let is_label = label.is_blank()
-            && match name {
+        let is_label = |name: Option<String>| {
+            let lacks_condition =
+                || !is_star(rest) && Scope::new(self.globals).whole(rest).is_err();
+            match name {
                 Some(name) if self.lexicon.is_declared(&name) => false,
-                Some(name)
-                    if name.ends_with(|c: char| c.is_ascii_digit())
-                        && text.as_str().starts_with(char::is_lowercase) =>
-                {
-                    true
+                Some(name) if name.ends_with(|c: char| c.is_ascii_digit()) => {
+                    text.as_str().starts_with(char::is_lowercase)
+                        || (name.len() > 1 && lacks_condition())
                 }
-                Some(name) if name.len() > 1 && !name.ends_with(|c: char| c.is_ascii_digit()) => {
-                    false
-                }
-                None if !numbered => false,
-                name => {
-                    let could_be_label = name.is_none_or(|name| name == "p" || name.len() > 1);
-                    could_be_label
-                        && !is_star(rest)
-                        && Scope::new(self.globals).whole(rest).is_err()
-                }
-            };
-        if is_label { rest } else { text }
+                Some(name) => name == "p" && lacks_condition(),
+                None => numbered && lacks_condition(),
+            }
+        };
+        if label.is_blank() && is_label(name) { rest } else { text }
     }
 
     fn predecessor(&mut self, text: Cursor, scope: &mut Scope) -> Parsed<Vec<Pattern>> {
-        let patterns = self.patterns(text, scope)?;
+        let (patterns, spans) = self.patterns(text, scope)?;
         if patterns.is_empty() {
             return Err(Diagnostic::error(text.span(), "this rule has no predecessor")
                 .hint("name the module to rewrite, as in `A -> B`"));
@@ -190,23 +175,26 @@ impl Parser<'_> {
         let is_wordlike = |pattern: &Pattern| {
             self.lexicon.name(pattern.name).starts_with(|c: char| c.is_alphanumeric() || c == '_')
         };
-        let joined = patterns.windows(2).find(|pair| {
-            pair[0].1.end() == pair[1].1.start()
-                && is_wordlike(&pair[0].0)
-                && is_wordlike(&pair[1].0)
+        let joined = spans.windows(2).zip(patterns.windows(2)).find(|(spans, pair)| {
+            spans[0].end() == spans[1].start() && pair.iter().all(is_wordlike)
         });
-        if let Some(pair) = joined {
+        if let Some((spans, _)) = joined {
             let word =
-                text.at(pair[0].1.to(text.span())).take_while(|c| c.is_alphanumeric() || c == '_');
+                text.at(spans[0].to(text.span())).take_while(|c| c.is_alphanumeric() || c == '_');
             let name = word.excerpt();
             let error = Diagnostic::error(word.span(), format!("`{name}` is not one module"));
             return Err(error.hint(format!("for one module, add the line `modules: {name}`; for several, put spaces between them")));
         }
-        Ok(patterns.into_iter().map(|(pattern, _)| pattern).collect())
+        Ok(patterns)
     }
 
-    /// Each pattern with the span of its name. Their parameters join the scope.
-    fn patterns(&mut self, mut text: Cursor, scope: &mut Scope) -> Parsed<Vec<(Pattern, Span)>> {
+    /// Returns the patterns and the spans of their names, and adds their parameters to the scope.
+    fn patterns(
+        &mut self,
+        mut text: Cursor,
+        scope: &mut Scope,
+    ) -> Parsed<(Vec<Pattern>, Vec<Span>)> {
+        let mut spans = Vec::new();
         let mut patterns = Vec::new();
         while let Some(c) = text.peek() {
             if c == '<' || c == '>' {
@@ -221,9 +209,10 @@ impl Parser<'_> {
             }
             let arity = scope.formals.len() - before;
             self.check_arity(name, arity, span)?;
-            patterns.push((Pattern { name, arity }, span));
+            patterns.push(Pattern { name, arity });
+            spans.push(span);
         }
-        Ok(patterns)
+        Ok((patterns, spans))
     }
 
     fn word(&mut self, mut text: Cursor, scope: &mut Scope) -> Parsed<Vec<Module>> {
@@ -263,12 +252,4 @@ impl Parser<'_> {
             Ok(())
         }
     }
-}
-
-fn split_optional(text: Cursor, separator: char) -> (Cursor, Option<Cursor>) {
-    text.split_once(separator).map_or((text, None), |(before, after)| (before, Some(after)))
-}
-
-fn is_star(mut text: Cursor) -> bool {
-    text.eat("*") && text.is_blank()
 }

@@ -12,7 +12,7 @@ use crate::lsystem::system::System;
 use crate::lsystem::table::Production;
 use crate::syntax::{Diagnostic, Parsed};
 
-/// All that statements can change, but for the word.
+/// The state that a script keeps from one step to the next.
 #[derive(Clone, Debug, Default)]
 pub struct Store {
     variables: Vec<f64>,
@@ -36,7 +36,7 @@ pub struct Machine<'a> {
     system: &'a System,
     pub store: Store,
     seed: RandomKey,
-    /// Of the place in the word that is being worked on.
+    /// The random key of the module that is being rewritten.
     pub key: RandomKey,
     pub formals: Vec<f64>,
     stack: Vec<f64>,
@@ -44,13 +44,10 @@ pub struct Machine<'a> {
     pub job: Job<'a>,
 }
 
-/// Where an element is. As in cpfg, a subscript past either end means that end.
+/// Returns the index of an array's element. As in cpfg, subscripts are clamped to its bounds.
 fn offset(first: usize, dimensions: &[usize], subscripts: &[f64]) -> usize {
-    first
-        + dimensions
-            .iter()
-            .zip(subscripts)
-            .fold(0, |offset, (&size, &at)| offset * size + (at as usize).min(size - 1))
+    let axes = dimensions.iter().zip(subscripts);
+    first + axes.fold(0, |offset, (&size, &at)| offset * size + (at as usize).min(size - 1))
 }
 
 impl<'a> Machine<'a> {
@@ -67,12 +64,13 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// A number from 0 to 1, to choose among weighted rules.
+    /// Draws a number from 0 to 1, to choose among weighted rules.
     pub fn draw(&mut self) -> f64 {
         self.store.stream = self.store.stream.map(|stream| stream.with(0));
         self.store.stream.unwrap_or(self.key).uniform()
     }
 
+    /// Evaluates `ops`, and leaves their results alone on the stack.
     fn push(&mut self, ops: &[Op]) {
         let Self { system, store, seed, key, formals, stack, .. } = self;
         stack.clear();
@@ -81,11 +79,8 @@ impl<'a> Machine<'a> {
             Op::Formal(index) => formals[index as usize],
             Op::Draw(distribution, draw) => {
                 store.stream = store.stream.map(|stream| stream.with(0));
-                distribution.sample(
-                    arguments[0],
-                    arguments[arguments.len() - 1],
-                    store.stream.unwrap_or(*key).with(draw.into()),
-                )
+                let key = store.stream.unwrap_or(*key).with(draw.into());
+                distribution.sample(arguments[0], arguments[arguments.len() - 1], key)
             }
             Op::Host(index, _) => match &system.grammar.script.hosts[index as usize] {
                 Host::Variable { first, dimensions } => {
@@ -163,10 +158,8 @@ impl<'a> Machine<'a> {
                 Statement::Evaluate(expr) => _ = self.evaluate(expr),
                 Statement::Print { .. } if self.store.printed > limits::PRINTED => {}
                 Statement::Print { format, arguments } => {
-                    let text = printf::format(
-                        format,
-                        arguments.iter().map(|argument| self.evaluate(argument)),
-                    );
+                    let values = arguments.iter().map(|argument| self.evaluate(argument));
+                    let text = printf::format(format, values);
                     self.store.printed += text.len();
                     // If standard error is closed, there is nowhere left to say so.
                     _ = std::io::stderr().write_all(text.as_bytes());
@@ -193,7 +186,8 @@ impl<'a> Machine<'a> {
 
     fn count_round(&mut self, condition: &Expr, statements: usize) -> Result<(), Fault> {
         // Each round has random numbers of its own.
-        (self.rounds, self.key) = (self.rounds + 1 + statements as u64, self.key.with(self.rounds));
+        self.key = self.key.with(self.rounds);
+        self.rounds += 1 + statements as u64;
         if self.rounds > limits::LOOP_ROUNDS {
             let message = format!("loops are still going after {} statements", limits::LOOP_ROUNDS);
             return Err(Diagnostic::error(condition.span, message)

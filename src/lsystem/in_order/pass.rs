@@ -1,7 +1,8 @@
-//! A pass that goes one module after another, and expands each successor before the next.
+//! A pass that rewrites one module after another, and expands each successor before going on.
 //!
-//! The context of a module that decomposition or interpretation meets is that of the module of the old
-//! word that it came from.
+//! How it works: a rule pushes its successor on a stack, with a frame that tracks the next module
+//! to read. Each of those modules is rewritten in turn, which pushes another frame, or is copied to
+//! the output. Its context is that of the module of the old word that it came from.
 
 use super::machine::Machine;
 use crate::expr::{RandomKey, is_valid_weight};
@@ -13,15 +14,15 @@ use crate::lsystem::rewrite::{Link, Links, Matcher, NONE};
 use crate::lsystem::system::System;
 use crate::lsystem::table::{Production, Table};
 use crate::syntax::Diagnostic;
-use crate::word::{CLOSE, CUT, Change, Lineage, Mark, OPEN, Symbol, Word};
+use crate::word::{CLOSE, CUT, Change, Lineage, OPEN, Offset, Symbol, Word};
 
 /// The memory is checked each time that the word has grown by this many modules.
 const CHECK_EVERY: usize = 1 << 12;
 
 /// A successor that is being expanded. Its modules are at the top of the pass's stack.
 struct Frame {
-    start: Mark,
-    next: Mark,
+    start: Offset,
+    next: Offset,
     /// How many expansions led to it.
     depth: u32,
     key: RandomKey,
@@ -34,36 +35,44 @@ struct Modules {
 }
 
 impl Modules {
-    fn end(&self) -> Mark {
-        Mark { module: self.symbols.len(), value: self.values.len() }
+    fn end(&self) -> Offset {
+        Offset { module: self.symbols.len(), value: self.values.len() }
     }
 }
 
-/// The links of a word, and what lies beyond its two ends.
+/// The links of a word, and the neighbours of its two ends.
 type Surroundings = (Links, [Link; 2]);
 
-pub struct Pass<'a, 'm> {
+/// A weighted rule that matches.
+struct Candidate {
+    index: usize,
+    /// The sum of its weight and those of the candidates before it.
+    sum: f64,
+    formals: Vec<f64>,
+}
+
+pub struct InOrderPass<'a, 'm> {
     system: &'a System,
     machine: &'a mut Machine<'m>,
     word: &'a Word,
-    /// By part and phase, once a rule has needed them.
+    /// For each rule set and phase, made when a rule first needs them.
     links: Vec<[Option<Surroundings>; 3]>,
-    /// The parts that have been entered and not left.
+    /// The rule sets to return to from sub-L-systems.
     callers: Vec<usize>,
-    part: usize,
+    /// The index of the rule set that is in force.
+    active_set: usize,
     /// The first and the last module of the old word that are being rewritten.
     origin: [usize; 2],
     stack: Modules,
     frames: Vec<Frame>,
     out: Modules,
-    /// The weighted rules that match: each with the sum of the weights so far, and its formals.
-    rivals: Vec<(usize, f64, Vec<f64>)>,
+    weighted: Vec<Candidate>,
     work: u64,
-    /// If queries are being marked, the place in the old word of each that has been.
-    queries: Option<Vec<Mark>>,
+    /// When marking queries, the positions in the old word of those marked so far.
+    queries: Option<Vec<Offset>>,
 }
 
-impl<'a, 'm> Pass<'a, 'm> {
+impl<'a, 'm> InOrderPass<'a, 'm> {
     pub fn new(system: &'a System, machine: &'a mut Machine<'m>, word: &'a Word) -> Self {
         Self {
             links: system.tables.iter().map(|_| Default::default()).collect(),
@@ -71,12 +80,12 @@ impl<'a, 'm> Pass<'a, 'm> {
             machine,
             word,
             callers: Vec::new(),
-            part: 0,
+            active_set: 0,
             origin: [0; 2],
             stack: Modules::default(),
             frames: Vec::new(),
             out: Modules::default(),
-            rivals: Vec::new(),
+            weighted: Vec::new(),
             work: 0,
             queries: None,
         }
@@ -95,24 +104,23 @@ impl<'a, 'm> Pass<'a, 'm> {
 
     /// Interprets the word with a query mark before each query. Also returns where those queries
     /// are in the old word.
-    pub fn mark_queries(mut self, key: RandomKey) -> Result<(Word, Vec<Mark>), Fault> {
+    pub fn mark_queries(mut self, key: RandomKey) -> Result<(Word, Vec<Offset>), Fault> {
         self.queries = Some(Vec::new());
         let word = self.interpret(key, &mut Lineage::default())?;
         Ok((word, self.queries.unwrap_or_default()))
     }
 
-    /// The rule set that is in force.
     fn rule_set(&self) -> &'a RuleSet {
         let grammar = &self.system.grammar;
-        self.part.checked_sub(1).map_or(&grammar.main, |index| &grammar.subsystems[index])
+        self.active_set.checked_sub(1).map_or(&grammar.main, |index| &grammar.subsystems[index])
     }
 
     fn table(&self, phase: Phase) -> &'a Table {
-        self.system.tables[self.part].table(phase)
+        self.system.tables[self.active_set].table(phase)
     }
 
-    /// Rewrites each module by the first of `phases` that has a rule for it, and expands the successor
-    /// by the last. If it `cuts`, a `%` and the rest of its branch are left out.
+    /// Rewrites each module by the first of `phases` that has a rule for it, and expands the
+    /// successor by the last. With `cuts`, a `%` and the rest of its branch are left out.
     fn run(
         &mut self,
         phases: &[Phase],
@@ -120,16 +128,15 @@ impl<'a, 'm> Pass<'a, 'm> {
         cuts: bool,
         lineage: &mut Lineage,
     ) -> Result<Word, Fault> {
-        let (system, symbols, mut at) = (self.system, self.word.symbols(), Mark::default());
-        let (mut changes, traces) = (Vec::new(), lineage.heirs().is_some());
+        let (system, symbols, mut at) = (self.system, self.word.symbols(), Offset::default());
+        let (mut changes, traces) = (Vec::new(), lineage.records().is_some());
         'modules: while let Some(&symbol) = symbols.get(at.module) {
             if let (Some(marked), Some(queries)) = (&mut self.queries, &system.queries)
                 && symbol == queries.prefix
-                && symbols
-                    .get(at.module + 1)
-                    .is_some_and(|&next| system.query_index(next).is_some())
+                && let Some(&next) = symbols.get(at.module + 1)
+                && system.query_index(next).is_some()
             {
-                marked.push(at + Mark { module: 1, value: 0 });
+                marked.push(at + Offset { module: 1, value: 0 });
                 self.out.symbols.push(queries.mark);
             }
             for &phase in phases {
@@ -165,7 +172,7 @@ impl<'a, 'm> Pass<'a, 'm> {
         }
         lineage.follow_words([symbols, &self.out.symbols], changes.into_iter());
         let Modules { symbols, values } = std::mem::take(&mut self.out);
-        Ok(Word::new(symbols, values, system.alphabet(), self.word.grain()))
+        Ok(Word::new(symbols, values, system.alphabet(), self.word.chunk_size()))
     }
 
     fn expand(&mut self, phase: Phase) -> Result<(), Fault> {
@@ -177,7 +184,7 @@ impl<'a, 'm> Pass<'a, 'm> {
                 self.stack.values.truncate(start.value);
                 continue;
             }
-            let tables = &self.system.tables[self.part];
+            let tables = &self.system.tables[self.active_set];
             let limit = match phase {
                 Phase::Interpretation => tables.interpretation_depth,
                 _ => tables.decomposition_depth,
@@ -198,8 +205,8 @@ impl<'a, 'm> Pass<'a, 'm> {
         Ok(())
     }
 
-    /// Copies a module of the old word, or of the stack, and returns its size.
-    fn emit(&mut self, at: Mark, is_old: bool) -> Result<Mark, Fault> {
+    /// Outputs a module of the old word if `is_old`, or else of the stack. Returns its size.
+    fn emit(&mut self, at: Offset, is_old: bool) -> Result<Offset, Fault> {
         let (symbols, values) = if is_old {
             (self.word.symbols(), self.word.values())
         } else {
@@ -218,12 +225,14 @@ impl<'a, 'm> Pass<'a, 'm> {
                     Diagnostic::error(None, message)
                         .hint("add it after `endlsystem`, starting with `lsystem:` and that number")
                 })?;
-                self.callers.push(std::mem::replace(&mut self.part, called));
+                self.callers.push(std::mem::replace(&mut self.active_set, called));
             }
-            Some(calls) if calls.leave == symbol => self.part = self.callers.pop().unwrap_or(0),
+            Some(calls) if calls.leave == symbol => {
+                self.active_set = self.callers.pop().unwrap_or(0)
+            }
             _ => {}
         }
-        let size = Mark { module: 1, value: values.len() };
+        let size = Offset { module: 1, value: values.len() };
         if self.out.symbols.len().is_multiple_of(CHECK_EVERY) {
             self.check()?;
         }
@@ -232,18 +241,17 @@ impl<'a, 'm> Pass<'a, 'm> {
 
     fn check(&self) -> Result<(), Fault> {
         let held = self.out.end() + self.stack.end();
-        self.machine.job.reserve(
-            held.bytes() + (size_of_val(&self.frames[..]) + size_of_val(&self.callers[..])) as u64,
-        )?;
+        let stacks = size_of_val(&self.frames[..]) + size_of_val(&self.callers[..]);
+        self.machine.job.reserve(held.bytes() + stacks as u64)?;
         Ok(held.check_length()?)
     }
 
-    /// Applies a rule to a module of the old word or, at a `depth`, of the stack. Its successor goes on
-    /// the stack. Returns the rule, if any applies.
+    /// Applies a rule to a module of the stack, or of the old word if `depth` is `None`, and pushes
+    /// its successor. Returns the rule, if any applies.
     fn apply(
         &mut self,
         phase: Phase,
-        at: Mark,
+        at: Offset,
         depth: Option<u32>,
         key: RandomKey,
     ) -> Result<Option<&'a Production>, Fault> {
@@ -268,20 +276,21 @@ impl<'a, 'm> Pass<'a, 'm> {
         self.check().map(|()| Some(production))
     }
 
-    /// Leaves the chosen rule's formals in the machine.
-    fn choose(&mut self, phase: Phase, at: Mark, is_old: bool) -> Result<Option<usize>, Fault> {
+    /// Returns the index of the rule that applies, and leaves its formal parameters in the machine.
+    fn choose(&mut self, phase: Phase, at: Offset, is_old: bool) -> Result<Option<usize>, Fault> {
         let table = self.table(phase);
-        let part = self.rule_set();
+        let rule_set = self.rule_set();
         let (symbols, values) = if is_old {
             (self.word.symbols(), self.word.values())
         } else {
             (&self.stack.symbols[..], &self.stack.values[..])
         };
-        let (machine, links) = (&mut *self.machine, &mut self.links[self.part][phase as usize]);
-        self.rivals.clear();
+        let (machine, links) =
+            (&mut *self.machine, &mut self.links[self.active_set][phase as usize]);
+        self.weighted.clear();
         for index in table.candidates(symbols[at.module]).iter().map(|&index| index as usize) {
-            let (production, rule) = (&table.productions[index], &part.rules(phase)[index]);
-            if (rule.weight.is_none() && !self.rivals.is_empty())
+            let (production, rule) = (&table.productions[index], &rule_set.rules(phase)[index]);
+            if (rule.weight.is_none() && !self.weighted.is_empty())
                 || !symbols[at.module..].starts_with(&production.predecessor)
             {
                 continue;
@@ -294,10 +303,9 @@ impl<'a, 'm> Pass<'a, 'm> {
                 let (links, beyond) = match links {
                     Some(links) => links,
                     None => {
-                        let job = machine
-                            .job
-                            .reserve(Links::bytes_per_module(table) * self.word.len() as u64)?;
-                        let beyond = if part.is_ring {
+                        let bytes = Links::bytes_per_module(table) * self.word.len() as u64;
+                        let job = machine.job.reserve(bytes)?;
+                        let beyond = if rule_set.is_ring {
                             ring_ends(self.word, self.system, &table.ignored)
                         } else {
                             [NONE; 2]
@@ -310,12 +318,8 @@ impl<'a, 'm> Pass<'a, 'm> {
                 } else {
                     self.origin
                 };
-                if !Matcher::new(table, self.word.symbols(), self.word.values(), links).bind(
-                    production,
-                    ends,
-                    *beyond,
-                    &mut machine.formals,
-                ) {
+                let matcher = Matcher::new(self.word.symbols(), self.word.values(), links);
+                if !matcher.bind(production, ends, *beyond, &mut machine.formals) {
                     continue;
                 }
             }
@@ -329,17 +333,13 @@ impl<'a, 'm> Pass<'a, 'm> {
             if !is_valid_weight(weight) {
                 return Err(production.bad_weight().into());
             }
-            self.rivals.push((
-                index,
-                self.rivals.last().map_or(0.0, |rival| rival.1) + weight,
-                machine.formals.clone(),
-            ));
+            let sum = self.weighted.last().map_or(0.0, |last| last.sum) + weight;
+            self.weighted.push(Candidate { index, sum, formals: machine.formals.clone() });
         }
-        let Some(&(_, total, _)) = self.rivals.last() else { return Ok(None) };
-        let drawn = machine.draw() * total;
-        let (index, _, formals) = self
-            .rivals
-            .swap_remove(self.rivals.iter().position(|rival| drawn < rival.1).unwrap_or(0));
+        let Some(last) = self.weighted.last() else { return Ok(None) };
+        let drawn = machine.draw() * last.sum;
+        let chosen = self.weighted.iter().position(|candidate| drawn < candidate.sum).unwrap_or(0);
+        let Candidate { index, formals, .. } = self.weighted.swap_remove(chosen);
         machine.formals = formals;
         Ok(Some(index))
     }
@@ -347,7 +347,7 @@ impl<'a, 'm> Pass<'a, 'm> {
 
 /// The last and the first module of the main axis that context does not ignore.
 fn ring_ends(word: &Word, system: &System, ignored: &[bool]) -> [Link; 2] {
-    let (mut depth, mut at, mut ends) = (0, Mark::default(), None);
+    let (mut depth, mut at, mut ends) = (0, Offset::default(), None);
     for &symbol in word.symbols() {
         depth += i64::from(symbol == OPEN) - i64::from(symbol == CLOSE);
         if depth == 0 && symbol != CLOSE && !ignored[symbol as usize] {

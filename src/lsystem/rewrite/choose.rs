@@ -1,21 +1,21 @@
-//! Which of a symbol's productions applies, for a batch of modules at once.
+//! Chooses the production that applies, for a batch of modules with the same symbol.
 
 use super::links::Link;
 use super::matcher::Matcher;
 use crate::expr::{Batch, RandomKey, is_valid_weight};
-use crate::lsystem::table::{Choice, Production};
+use crate::lsystem::table::{Decision, Production};
 
 /// Working space for choosing, reused from one batch to the next.
 #[derive(Default)]
 pub struct Chooser {
     batch: Batch,
-    choices: Vec<Choice>,
-    /// The modules that a production is being tried on, and their places.
+    decisions: Vec<Decision>,
+    /// The indices in the batch of the modules that a production is being tried on.
     lanes: Vec<u8>,
     places: Vec<Link>,
-    /// By module, the sum of the weights that have matched it so far, or less than zero for none.
+    /// For each module, the sum of the weights that have matched so far. Negative if none has.
     totals: Vec<f64>,
-    /// Those sums after each weighted production in turn.
+    /// A copy of `totals` after each weighted production.
     history: Vec<f64>,
 }
 
@@ -26,18 +26,18 @@ impl Chooser {
     }
 
     /// Chooses for the modules at `sites`. A module's random numbers come from `key` and its place.
-    pub fn choose<'a>(
+    pub fn choose(
         &mut self,
-        matcher: &Matcher<'a>,
-        productions: &'a [Production],
+        matcher: &Matcher,
+        productions: &[Production],
         candidates: &[u32],
         sites: &[Link],
         key: RandomKey,
-    ) -> &[Choice] {
+    ) -> &[Decision] {
         const NO_WEIGHT: f64 = -1.0;
-        let Self { batch, choices, lanes, places, totals, history } = self;
-        choices.clear();
-        choices.resize(sites.len(), Choice::COPY);
+        let Self { batch, decisions, lanes, places, totals, history } = self;
+        decisions.clear();
+        decisions.resize(sites.len(), Decision::COPY);
         totals.clear();
         totals.resize(sites.len(), NO_WEIGHT);
         history.clear();
@@ -48,7 +48,7 @@ impl Chooser {
             lanes.extend(0..sites.len() as u8);
             if index != candidates[0] {
                 lanes.retain(|&lane| {
-                    choices[usize::from(lane)] == Choice::COPY
+                    decisions[usize::from(lane)] == Decision::COPY
                         && (production.is_weighted || totals[usize::from(lane)] < 0.0)
                 });
             }
@@ -66,37 +66,34 @@ impl Chooser {
                 lanes.iter().map(|&lane| usize::from(lane)).zip(batch.output(&production.guard, 0));
             if !production.is_weighted {
                 tried.for_each(|(module, &holds)| {
-                    choices[module] = if holds != 0.0 { Choice(index) } else { Choice::COPY }
+                    decisions[module] = if holds != 0.0 { Decision(index) } else { Decision::COPY }
                 });
-
                 continue;
             }
             for ((module, &holds), &weight) in tried.zip(batch.output(&production.guard, 1)) {
                 if holds != 0.0 && is_valid_weight(weight) {
                     totals[module] = totals[module].max(0.0) + weight;
                 } else if holds != 0.0 {
-                    choices[module] = Choice::fault(index);
+                    decisions[module] = Decision::fault(index);
                 }
             }
             history.extend_from_slice(totals);
         }
 
-        if !history.is_empty() {
-            for (total, site) in totals.iter_mut().zip(sites) {
-                *total = total.max(0.0) * key.with(site.module() as u64).uniform();
-            }
-            let weighted =
-                candidates.iter().filter(|&&index| productions[index as usize].is_weighted);
-            for (&index, sums) in weighted.zip(history.chunks(sites.len())) {
-                for ((choice, &drawn), &upto) in choices.iter_mut().zip(totals.iter()).zip(sums) {
-                    *choice = if (*choice == Choice::COPY) & (drawn < upto) {
-                        Choice(index)
-                    } else {
-                        *choice
-                    };
-                }
+        if history.is_empty() {
+            return decisions;
+        }
+        // Each module draws a number below its total, and takes the first rule whose sum exceeds it.
+        for (total, site) in totals.iter_mut().zip(sites) {
+            *total = total.max(0.0) * key.with(site.module() as u64).uniform();
+        }
+        let weighted = candidates.iter().filter(|&&index| productions[index as usize].is_weighted);
+        for (&index, sums) in weighted.zip(history.chunks(sites.len())) {
+            for ((decision, &drawn), &sum) in decisions.iter_mut().zip(totals.iter()).zip(sums) {
+                let wins = (*decision == Decision::COPY) & (drawn < sum);
+                *decision = if wins { Decision(index) } else { *decision };
             }
         }
-        choices
+        decisions
     }
 }

@@ -1,34 +1,40 @@
-//! The pass for grammars in which a symbol always becomes the same symbols: two table look-ups a
-//! module, with no plan kept in between and no branch that depends on the symbol.
+//! The pass for D0L-systems, in which a symbol always becomes the same symbols.
 //!
-//! Several steps of such a grammar are one step of another, whose successors are longer. A [`ComposedProductions`]
-//! takes them at once, so that the words between are never written.
+//! How it works: one sweep adds up the successors' lengths and a second copies them, with no plan
+//! in between. Several steps equal one step with longer successors, so [`ComposedProductions`]
+//! takes them at once and never writes the words between.
 
 use crate::buffer::copy_long_run;
 use crate::job::{Fault, Job, map_in_order};
-use crate::lsystem::table::{BLOCK, Choice, Table};
-use crate::word::{Extent, Symbol, Word};
+use crate::lsystem::table::{BLOCK, Decision, Table};
+use crate::word::{PartLayout, Symbol, Word};
 
-/// The most steps in a leap, and the most symbols in all its successors, which should stay in cache.
-const LONGEST_LEAP: u32 = 16;
+/// Limits on composition, so that all the successors stay in the CPU's cache.
+const MOST_STEPS: u32 = 16;
 const MOST_SYMBOLS: usize = 16 << 10;
 
-/// What each symbol becomes in some steps.
+/// What each symbol becomes after `steps` steps.
 pub struct ComposedProductions {
     pub steps: u32,
     successors: Vec<Vec<Symbol>>,
 }
 
-/// What one symbol becomes. It fills one line of the cache.
+/// One symbol's successor, laid out to fill one cache line.
 #[repr(align(64))]
-struct Image<'a> {
+struct Successor<'a> {
     /// The start of `symbols`, padded.
     block: [Symbol; BLOCK],
     symbols: &'a [Symbol],
 }
 
+impl<'a> Successor<'a> {
+    fn new(symbols: &'a [Symbol]) -> Self {
+        Self { block: std::array::from_fn(|at| symbols.get(at).copied().unwrap_or(0)), symbols }
+    }
+}
+
 pub fn rewrite(table: &Table, word: &Word, job: Job) -> Result<Option<Word>, Fault> {
-    let is_copied = |&symbol: &Symbol| table.entries[symbol as usize].choice == Choice::COPY;
+    let is_copied = |&symbol: &Symbol| table.entries[symbol as usize].decision == Decision::COPY;
     if table.is_empty() || word.symbols().iter().all(is_copied) {
         return Ok(None);
     }
@@ -36,63 +42,58 @@ pub fn rewrite(table: &Table, word: &Word, job: Job) -> Result<Option<Word>, Fau
 }
 
 impl ComposedProductions {
-    /// The longest leap that pays, of one step or up to `most`. The table is plain.
+    /// Composes a D0L table with itself, for as many steps up to `most` as the limits allow.
     pub fn new(table: &Table, most: u32) -> Self {
         let once = (0..).zip(&table.entries).map(|(symbol, entry)| {
-            let production = table.productions.get(entry.choice.0 as usize);
+            let production = table.productions.get(entry.decision.0 as usize);
             production.map_or(vec![symbol], |production| production.successor().to_vec())
         });
-        let mut leap = Self { steps: 1, successors: once.collect() };
-        let once = if most > 1 { leap.successors.clone() } else { Vec::new() };
-        while leap.steps < most.min(LONGEST_LEAP) {
-            let image = |&symbol: &Symbol| &leap.successors[symbol as usize];
-            if once.iter().flatten().map(|symbol| image(symbol).len()).sum::<usize>() > MOST_SYMBOLS
+        let mut composed = Self { steps: 1, successors: once.collect() };
+        let once = if most > 1 { composed.successors.clone() } else { Vec::new() };
+        while composed.steps < most.min(MOST_STEPS) {
+            let successor = |&symbol: &Symbol| &composed.successors[symbol as usize];
+            if once.iter().flatten().map(|symbol| successor(symbol).len()).sum::<usize>()
+                > MOST_SYMBOLS
             {
                 break;
             }
             let further =
-                once.iter().map(|symbols| symbols.iter().flat_map(image).copied().collect());
-            leap = Self { steps: leap.steps + 1, successors: further.collect() };
+                once.iter().map(|symbols| symbols.iter().flat_map(successor).copied().collect());
+            composed = Self { steps: composed.steps + 1, successors: further.collect() };
         }
-        leap
+        composed
     }
 
     pub fn apply(&self, word: &Word, job: Job) -> Result<Word, Fault> {
-        let images: Vec<Image> = self
-            .successors
-            .iter()
-            .map(|symbols| Image {
-                block: std::array::from_fn(|at| symbols.get(at).copied().unwrap_or_default()),
-                symbols,
-            })
-            .collect();
+        let padded: Vec<_> =
+            self.successors.iter().map(|symbols| Successor::new(symbols)).collect();
         let lengths: Vec<usize> = self.successors.iter().map(Vec::len).collect();
-        // Long successors need short runs, so that neither a thread's share nor a chunk grows large.
+        // Longer successors get shorter runs of input, which keeps the output's chunks small.
         let longest = lengths.iter().copied().max().unwrap_or_default();
-        let run = word.grain().div_ceil(longest.max(16));
-        let extents = map_in_order(word.symbols().chunks(16 * run).collect(), |piece| {
-            let mut extent = Extent::default();
+        let run = word.chunk_size().div_ceil(longest.max(16));
+        let layouts = map_in_order(word.symbols().chunks(16 * run).collect(), |piece| {
+            let mut layout = PartLayout::default();
             for run in piece.chunks(run) {
-                extent.size.module +=
+                layout.size.module +=
                     run.iter().map(|&symbol| lengths[symbol as usize]).sum::<usize>();
-                extent.offer_mark(word.grain());
+                layout.offer_boundary(word.chunk_size());
             }
-            Ok(extent)
+            Ok(layout)
         })?;
-        let mut next = Word::blank(&extents, word.grain(), job)?;
-        let pieces = word.symbols().chunks(16 * run).zip(next.parts(extents.iter()));
+        let mut next = Word::blank(&layouts, word.chunk_size(), job)?;
+        let pieces = word.symbols().chunks(16 * run).zip(next.parts(layouts.iter()));
         map_in_order(pieces.collect(), |(piece, part)| {
-            fill(&images, piece, part.symbols);
+            fill(&padded, piece, part.symbols);
             job.check_cancelled()
         })?;
         Ok(next)
     }
 }
 
-fn fill(images: &[Image], piece: &[Symbol], out: &mut [Symbol]) {
+fn fill(padded: &[Successor], piece: &[Symbol], out: &mut [Symbol]) {
     let mut at = 0;
     for &symbol in piece {
-        let Image { block, symbols } = &images[symbol as usize];
+        let Successor { block, symbols } = &padded[symbol as usize];
         match out.get_mut(at..at + BLOCK) {
             Some(room) if symbols.len() <= BLOCK => room.copy_from_slice(block),
             _ => copy_long_run(symbols, &mut out[at..], symbols.len()),

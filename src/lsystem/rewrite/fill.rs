@@ -1,20 +1,26 @@
 //! The second half of a pass: a chunk writes its part of the new word.
+//!
+//! How it works: one sweep copies the unchanged modules and the successors' symbols, and leaves
+//! gaps for the successors' values. Each production then computes its values for a batch of sites
+//! at once.
 
-use super::Pass;
 use super::groups::Groups;
-use super::plan::{Plan, Site};
+use super::matcher::Matcher;
+use super::plan::{ParallelPass, Plan, Plans, Site};
 use crate::buffer::copy_run;
 use crate::expr::Batch;
-use crate::job::Fault;
+use crate::job::{Fault, Job};
 use crate::lsystem::table::BLOCK;
-use crate::word::{Mark, Part, Symbol};
+use crate::word::{Offset, Part, Symbol};
 
 /// Short runs of values are copied as one block of this many.
 const VALUE_BLOCK: usize = 8;
 
-impl Pass<'_> {
-    pub(super) fn fill(&self, plan: &Plan, all_sites: &[Site], part: Part) -> Result<(), Fault> {
-        let sites = &all_sites[plan.sites.clone()];
+impl ParallelPass<'_> {
+    pub fn fill(&self, plans: &Plans, chunk: usize, part: Part, job: Job) -> Result<(), Fault> {
+        job.check_cancelled()?;
+        let plan = &plans.chunks[chunk];
+        let sites = &plans.sites[plan.sites.clone()];
         let targets = self.copy(plan, sites, part.symbols, part.values);
         if part.values.is_empty() { Ok(()) } else { self.compute(sites, &targets, part.values) }
     }
@@ -27,35 +33,26 @@ impl Pass<'_> {
         out_symbols: &mut [Symbol],
         out_values: &mut [f64],
     ) -> Vec<u32> {
-        let (symbols, values, productions) =
-            (self.matcher.symbols, self.matcher.values, &self.table.productions[..]);
+        let Matcher { symbols, values, .. } = self.matcher;
+        let productions = &self.table.productions[..];
         let mut targets = vec![0; sites.len()];
         let mut cut_ends = plan.cut_ends.iter();
-        let (mut from, mut to) = (plan.range.start, Mark::default());
+        let (mut from, mut to) = (plan.range.start, Offset::default());
         for (site, target) in sites.iter().zip(&mut targets) {
-            let unchanged = site.mark() - from;
-            copy_run::<_, BLOCK>(
-                &symbols[from.module..],
-                &mut out_symbols[to.module..],
-                unchanged.module,
-            );
+            let unchanged = site.offset() - from;
+            let room = &mut out_symbols[to.module..];
+            copy_run::<_, BLOCK>(&symbols[from.module..], room, unchanged.module);
             if !values.is_empty() {
-                copy_run::<_, VALUE_BLOCK>(
-                    &values[from.value..],
-                    &mut out_values[to.value..],
-                    unchanged.value,
-                );
+                let room = &mut out_values[to.value..];
+                copy_run::<_, VALUE_BLOCK>(&values[from.value..], room, unchanged.value);
             }
             to += unchanged;
             *target = to.value as u32;
-            if let Some(production) = productions.get(site.choice.0 as usize) {
-                copy_run::<_, BLOCK>(
-                    &production.symbols,
-                    &mut out_symbols[to.module..],
-                    production.produced.module,
-                );
+            if let Some(production) = productions.get(site.decision.0 as usize) {
+                let room = &mut out_symbols[to.module..];
+                copy_run::<_, BLOCK>(&production.symbols, room, production.produced.module);
                 to += production.produced;
-                from = site.mark() + production.consumed;
+                from = site.offset() + production.consumed;
             } else {
                 from = *cut_ends.next().expect("each cut has an end");
             }
@@ -68,7 +65,7 @@ impl Pass<'_> {
     fn compute(&self, sites: &[Site], targets: &[u32], values: &mut [f64]) -> Result<(), Fault> {
         let productions = &self.table.productions;
         let groups = Groups::new(productions.len(), sites, |site| {
-            Some(site.choice.0 as usize).filter(|&index| index < productions.len())
+            Some(site.decision.0 as usize).filter(|&index| index < productions.len())
         });
         let (mut batch, mut places, mut starts) = (Batch::default(), Vec::new(), Vec::new());
         for (index, members) in
@@ -84,10 +81,9 @@ impl Pass<'_> {
                 self.matcher.load(production, &places, &mut batch);
                 batch.run(program, |lane| self.key.with(places[lane].module() as u64));
                 for output in 0..program.outputs() {
-                    starts
-                        .iter()
-                        .zip(production.checked(&batch, output)?)
-                        .for_each(|(start, &value)| values[start + output] = value);
+                    for (start, &value) in starts.iter().zip(production.checked(&batch, output)?) {
+                        values[start + output] = value;
+                    }
                 }
             }
         }

@@ -11,7 +11,7 @@ pub struct Groups {
 }
 
 impl Groups {
-    /// An item with no key is left out.
+    /// Keys are below `count`. An item with no key is left out.
     pub fn new<T>(count: usize, items: &[T], key: impl Fn(&T) -> Option<usize>) -> Self {
         let (mut ends, mut indices) = (vec![0u32; count + 1], vec![0; items.len() + 1]);
         let mut total = 0;

@@ -1,17 +1,18 @@
-//! The index that context search follows: for every module, its neighbour on each side.
+//! The index that context search follows: for every module, a link to its neighbour on each side.
 //!
-//! Scanning for a neighbour is quadratic where many branches leave one node. Instead each chunk
-//! links its own modules with a stack, and leaves a numbered blank wherever the answer lies outside
-//! it. One short pass over the chunks' leftovers then tells each what its blanks stand for.
+//! How it works: scanning for a neighbour is quadratic where many branches leave one node. Instead
+//! each chunk is scanned once, carrying the current link, which brackets push and pop. Where the
+//! neighbour lies outside the chunk, the scan writes a numbered placeholder. One short sequential
+//! pass over the chunks' final stacks then replaces the placeholders.
 
 use bytemuck::{Pod, Zeroable};
 
 use crate::buffer::Buffer;
 use crate::job::{Fault, Job, map_in_order};
-use crate::lsystem::table::{Entry, Table};
-use crate::word::{CLOSE, Mark, OPEN, Symbol, Word};
+use crate::lsystem::table::{Column, Table};
+use crate::word::{CLOSE, OPEN, Offset, Symbol, Word};
 
-/// A module, and where its values start, in one word so that a scan moves on with one addition.
+/// A module's index and that of its first value, packed so that one addition advances both.
 #[repr(transparent)]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 pub struct Link(u64);
@@ -22,8 +23,8 @@ impl Link {
         Self(module as u64 | (value as u64) << 32)
     }
 
-    pub fn at(mark: Mark) -> Self {
-        Self::new(mark.module as u32, mark.value as u32)
+    pub fn at(offset: Offset) -> Self {
+        Self::new(offset.module as u32, offset.value as u32)
     }
 
     #[inline]
@@ -35,126 +36,91 @@ impl Link {
     pub fn value(self) -> usize {
         (self.0 >> 32) as usize
     }
-
-    /// The place after a module of this `size`.
-    #[inline]
-    pub fn after(self, size: Self) -> Self {
-        Self(self.0 + size.0)
-    }
 }
 
 /// No such neighbour. It is past the end of any word.
 pub const NONE: Link = Link::new(u32::MAX, 0);
 
-/// In place of a module, the first blank: the link that is current where the chunk starts. Blank
-/// `n` is what the `n`th bracket that the chunk cannot pair brings back.
-const BLANK: u32 = 1 << 31;
+/// The module index of placeholder 0, which stands for the current link where the scan starts.
+/// Placeholder `n` stands for the link that the chunk's `n`th unpaired bracket pops.
+const PLACEHOLDER: u32 = 1 << 31;
 
-/// Columns by module. One that no rule needs is empty.
+/// For each [`Column`], a link for every module. A column that no rule needs is empty.
 #[derive(Default)]
-pub struct Links {
-    /// The module before it on the path to the root.
-    pub left: Buffer<Link>,
-    /// The module after it on its own axis, or the `]` that ends the axis.
-    pub axial: Buffer<Link>,
-    /// The module after it, brackets included.
-    pub next: Buffer<Link>,
-    /// The `]` that ends its branch.
-    pub end: Buffer<Link>,
-}
+pub struct Links(pub [Buffer<Link>; 4]);
 
-/// One of the columns that lead to the right.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Column {
-    Axial,
-    Next,
-    End,
-}
-
-/// Which columns a table needs, in the order of the fields of [`Links`].
-fn needs(table: &Table) -> [bool; 4] {
-    let rights = || table.productions.iter().flat_map(|production| &production.right);
-    [
-        table.productions.iter().any(|production| !production.left.is_empty()),
-        rights().any(|&(_, column)| column == Column::Axial),
-        rights().any(|&(_, column)| column == Column::Next),
-        rights().any(|&(_, column)| column == Column::End),
-    ]
+fn needed_columns(table: &Table) -> impl Iterator<Item = Column> {
+    let context = || table.productions.iter().flat_map(|production| production.context());
+    let all = [Column::Left, Column::Axial, Column::Next, Column::End];
+    all.into_iter().filter(move |&column| context().any(|module| module.column == column))
 }
 
 /// What a symbol does to the link that a scan carries along.
 #[derive(Clone, Copy)]
 struct Role {
-    /// The link becomes this module.
+    /// Whether the link becomes this module.
     takes: bool,
-    /// 1 to save the link first, and -1 to bring a saved one back.
+    /// 1 to push the link first, and -1 to pop it.
     nesting: i8,
     size: Link,
 }
 
-const PASS: (bool, i8) = (false, 0);
-const TAKE: (bool, i8) = (true, 0);
-const PUSH: (bool, i8) = (false, 1);
-const PUSH_AND_TAKE: (bool, i8) = (true, 1);
-const POP: (bool, i8) = (false, -1);
+const PASS: Role = Role { takes: false, nesting: 0, size: Link(0) };
+const TAKE: Role = Role { takes: true, ..PASS };
+const PUSH: Role = Role { nesting: 1, ..PASS };
+const PUSH_AND_TAKE: Role = Role { nesting: 1, ..TAKE };
+const POP: Role = Role { nesting: -1, ..PASS };
 
 impl Links {
     pub fn bytes_per_module(table: &Table) -> u64 {
-        (needs(table).iter().filter(|&&needed| needed).count() * size_of::<Link>()) as u64
+        (needed_columns(table).count() * size_of::<Link>()) as u64
     }
 
     pub fn new(table: &Table, word: &Word, job: Job) -> Result<Self, Fault> {
-        let [left, axial, next, end] = needs(table);
-        let column = |needed: bool, backwards: bool, [open, close, other]: [(bool, i8); 3]| {
-            if !needed {
-                return Ok(Buffer::default());
-            }
-            let role = |(symbol, (entry, &ignored)): (Symbol, (&Entry, &bool))| {
-                let (takes, nesting) = match symbol {
+        // A right context that ignores a bracket passes into a branch, or out of one.
+        let ignored_brackets = [OPEN, CLOSE].map(|bracket| table.ignored[bracket as usize]);
+        let mut links = Self::default();
+        for column in needed_columns(table) {
+            let [open, close, other] = match (column, ignored_brackets) {
+                (Column::Left, _) => [PUSH, POP, TAKE],
+                (Column::End, _) => [POP, PUSH_AND_TAKE, PASS],
+                (_, [true, false]) => [PASS, TAKE, TAKE],
+                (_, [true, true]) => [PASS, PASS, TAKE],
+                (Column::Axial, [false, false]) => [POP, PUSH_AND_TAKE, TAKE],
+                (Column::Axial, [false, true]) => [POP, PUSH, TAKE],
+                (Column::Next, [false, false]) => [TAKE; 3],
+                (Column::Next, [false, true]) => [TAKE, PASS, TAKE],
+            };
+            let roles = (0..).zip(&table.entries).map(|(symbol, entry)| {
+                let role = match symbol {
                     OPEN => open,
                     CLOSE => close,
-                    _ if ignored => PASS,
+                    _ if table.ignored[symbol as usize] => PASS,
                     _ => other,
                 };
-                Role { takes, nesting, size: Link::new(1, entry.stored) }
-            };
-            link(
-                word,
-                &(0..).zip(table.entries.iter().zip(&table.ignored)).map(role).collect::<Vec<_>>(),
-                backwards,
-                job,
-            )
-        };
-        // cpfg lets a right context ignore either bracket, and so pass into a branch or out of one.
-        let (along, onward) = match [OPEN, CLOSE].map(|bracket| table.ignored[bracket as usize]) {
-            [false, false] => ([POP, PUSH_AND_TAKE, TAKE], [TAKE; 3]),
-            [false, true] => ([POP, PUSH, TAKE], [TAKE, PASS, TAKE]),
-            [true, false] => ([PASS, TAKE, TAKE], [PASS, TAKE, TAKE]),
-            [true, true] => ([PASS, PASS, TAKE], [PASS, PASS, TAKE]),
-        };
-        Ok(Self {
-            left: column(left, false, [PUSH, POP, TAKE])?,
-            axial: column(axial, true, along)?,
-            next: column(next, true, onward)?,
-            end: column(end, true, [POP, PUSH_AND_TAKE, PASS])?,
-        })
+                Role { size: Link::new(1, entry.stored), ..role }
+            });
+            let roles: Vec<Role> = roles.collect();
+            links.0[column as usize] = link(word, &roles, column != Column::Left, job)?;
+        }
+        Ok(links)
     }
 }
 
-/// What a scan leaves over at the end of its chunk.
-struct Leftovers {
+/// The state of a scan at the end of its chunk.
+struct ScanState {
     link: Link,
     stack: Vec<Link>,
     unpaired: u32,
 }
 
-/// `at` is the place where the scan starts, which for a backward one is the chunk's end.
+/// Links the modules of one chunk, starting from `at`, which for a backward scan is its end.
 fn scan<'a, const BACKWARDS: bool>(
     roles: &[Role],
     mut at: Link,
     modules: impl Iterator<Item = (&'a Symbol, &'a mut Link)>,
-) -> Leftovers {
-    let (mut link, mut stack, mut unpaired) = (Link::new(BLANK, 0), Vec::new(), 0);
+) -> ScanState {
+    let (mut link, mut stack, mut unpaired) = (Link::new(PLACEHOLDER, 0), Vec::new(), 0);
     for (&symbol, slot) in modules {
         let role = roles[symbol as usize];
         if BACKWARDS {
@@ -166,15 +132,15 @@ fn scan<'a, const BACKWARDS: bool>(
         } else if role.nesting < 0 {
             link = stack.pop().unwrap_or_else(|| {
                 unpaired += 1;
-                Link::new(BLANK + unpaired, 0)
+                Link::new(PLACEHOLDER + unpaired, 0)
             });
         }
         link = if role.takes { at } else { link };
         if !BACKWARDS {
-            at = at.after(role.size);
+            at.0 += role.size.0;
         }
     }
-    Leftovers { link, stack, unpaired }
+    ScanState { link, stack, unpaired }
 }
 
 fn link(word: &Word, roles: &[Role], backwards: bool, job: Job) -> Result<Buffer<Link>, Fault> {
@@ -187,32 +153,34 @@ fn link(word: &Word, roles: &[Role], backwards: bool, job: Job) -> Result<Buffer
             let [start, end] = [chunk.start, chunk.end].map(Link::at);
             let modules =
                 word.symbols()[chunk.start.module..chunk.end.module].iter().zip(part.iter_mut());
-            let leftovers = if backwards {
+            let state = if backwards {
                 scan::<true>(roles, end, modules.rev())
             } else {
                 scan::<false>(roles, start, modules)
             };
-            let blanks: Vec<&mut [Link]> = part
+            let unresolved: Vec<&mut [Link]> = part
                 .chunks_mut(RUN)
-                .filter(|run| run.iter().fold(0, |all, link| all | link.0) & u64::from(BLANK) != 0)
+                .filter(|run| {
+                    run.iter().fold(0, |all, link| all | link.0) & u64::from(PLACEHOLDER) != 0
+                })
                 .collect();
-            Ok((leftovers, blanks))
+            Ok((state, unresolved))
         })?;
     if backwards {
         scans.reverse();
     }
 
     let (mut link, mut stack) = (NONE, Vec::new());
-    for (leftovers, runs) in scans {
+    for (state, runs) in scans {
         let answers: Vec<Link> = [link]
             .into_iter()
-            .chain((0..leftovers.unpaired).map(|_| stack.pop().unwrap_or(NONE)))
+            .chain((0..state.unpaired).map(|_| stack.pop().unwrap_or(NONE)))
             .collect();
         let resolve = |link: Link| {
-            answers.get(link.module().wrapping_sub(BLANK as usize)).copied().unwrap_or(link)
+            answers.get(link.module().wrapping_sub(PLACEHOLDER as usize)).copied().unwrap_or(link)
         };
-        stack.extend(leftovers.stack.into_iter().map(resolve));
-        link = resolve(leftovers.link);
+        stack.extend(state.stack.into_iter().map(resolve));
+        link = resolve(state.link);
         runs.into_iter().flatten().for_each(|link| *link = resolve(*link));
     }
     Ok(column)

@@ -1,31 +1,37 @@
 //! The first half of a pass: where rules apply, which ones, and how large the result is.
+//!
+//! How it works: each chunk lists its sites, the modules that have a rule, and chooses their rules
+//! in batches. A cut or a predecessor of several modules can swallow later sites, so if the table
+//! has either, one sequential sweep drops those. Each chunk then adds up the size of its output.
 
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use bytemuck::{Pod, Zeroable};
 
+use super::choose::Chooser;
 use super::groups::Groups;
-use super::links::Link;
-use super::{Chooser, Pass};
+use super::links::{Link, Links};
+use super::matcher::Matcher;
 use crate::buffer::Buffer;
+use crate::expr::RandomKey;
 use crate::job::{Fault, Job, map_in_order};
-use crate::lsystem::table::Choice;
-use crate::word::{Extent, Mark, Word};
+use crate::lsystem::table::{Decision, Table};
+use crate::word::{Offset, PartLayout, Symbol, Word};
 
-/// A module that is not simply copied.
+/// A module that is rewritten or cut, rather than copied.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub struct Site {
     module: u32,
     value: u32,
-    pub choice: Choice,
+    pub decision: Decision,
 }
 
 impl Site {
     #[inline]
-    pub fn mark(self) -> Mark {
-        Mark { module: self.module as usize, value: self.value as usize }
+    pub fn offset(self) -> Offset {
+        Offset { module: self.module as usize, value: self.value as usize }
     }
 
     #[inline]
@@ -36,55 +42,88 @@ impl Site {
 
 /// What becomes of one chunk.
 pub struct Plan {
-    pub range: Range<Mark>,
-    /// Its part of the pass's sites.
+    pub range: Range<Offset>,
+    /// A range of [`Plans::sites`].
     pub sites: Range<usize>,
     /// Where each cut among the sites ends.
-    pub cut_ends: Vec<Mark>,
-    pub extent: Extent,
+    pub cut_ends: Vec<Offset>,
+    pub layout: PartLayout,
 }
 
-impl Pass<'_> {
-    /// Also returns the sites of every chunk. They share one array, of which only the start is ever
-    /// touched, since an array for each would spend a seventh of the pass on fresh memory.
-    pub(super) fn plan(&self, word: &Word, job: Job) -> Result<(Vec<Plan>, Buffer<Site>), Fault> {
-        let has_overlaps = self.table.has_overlaps();
+/// What becomes of a whole word.
+pub struct Plans {
+    pub links: Links,
+    pub chunks: Vec<Plan>,
+    /// One array for all chunks, since an array each would spend a seventh of the pass on page faults.
+    pub sites: Buffer<Site>,
+}
+
+/// What the chunks of a pass share.
+pub struct ParallelPass<'a> {
+    pub table: &'a Table,
+    pub matcher: Matcher<'a>,
+    pub key: RandomKey,
+}
+
+impl Plans {
+    pub fn new(
+        table: &Table,
+        word: &Word,
+        links: Links,
+        key: RandomKey,
+        job: Job,
+    ) -> Result<Self, Fault> {
+        let pass = ParallelPass::new(table, word.symbols(), word.values(), &links, key);
+        let has_overlaps = table.has_overlaps();
         let mut all_sites = Buffer::blank(word.len())?;
         let unused = Mutex::new(&mut all_sites[..]);
         let mut plans = map_in_order(word.chunks(), |range| {
-            let mut sites = self.find_sites(range.clone());
-            self.choose(&mut sites);
-            let (part, end) = {
-                let mut unused = unused.lock().unwrap_or_else(PoisonError::into_inner);
-                (
-                    unused.split_off_mut(..sites.len()).expect("a site is a module"),
-                    word.len() - unused.len(),
-                )
-            };
+            let mut sites = pass.find_sites(range.clone());
+            pass.choose(&mut sites);
+            let mut unused = unused.lock().unwrap_or_else(PoisonError::into_inner);
+            let part = unused.split_off_mut(..sites.len()).expect("a site is a module");
+            let end = word.len() - unused.len();
+            drop(unused);
             job.reserve((end * size_of::<Site>()) as u64)?;
             part.copy_from_slice(&sites);
             let plan = Plan {
                 range,
                 sites: end - sites.len()..end,
                 cut_ends: Vec::new(),
-                extent: Extent::default(),
+                layout: PartLayout::default(),
             };
-            if has_overlaps { Ok(plan) } else { self.measure(plan, &sites, word.grain()) }
+            if has_overlaps { Ok(plan) } else { pass.measure(plan, &sites, word.chunk_size()) }
         })?;
         if has_overlaps {
-            self.settle_overlaps(&mut plans, &mut all_sites);
+            pass.settle_overlaps(&mut plans, &mut all_sites);
             plans = map_in_order(plans, |plan| {
                 let sites = &all_sites[plan.sites.clone()];
-                self.measure(plan, sites, word.grain())
+                pass.measure(plan, sites, word.chunk_size())
             })?;
         }
-        Ok((plans, all_sites))
+        Ok(Self { links, chunks: plans, sites: all_sites })
     }
 
-    /// Notes the place of every module, and moves on only from those that count, which costs less
-    /// than a branch that cannot be predicted.
-    fn find_sites(&self, range: Range<Mark>) -> Vec<Site> {
-        /// Few enough that the sum of their strides carries from no field into the next.
+    pub fn layouts(&self) -> impl Iterator<Item = &PartLayout> + Clone {
+        self.chunks.iter().map(|plan| &plan.layout)
+    }
+}
+
+impl<'a> ParallelPass<'a> {
+    pub fn new(
+        table: &'a Table,
+        symbols: &'a [Symbol],
+        values: &'a [f64],
+        links: &'a Links,
+        key: RandomKey,
+    ) -> Self {
+        Self { table, matcher: Matcher::new(symbols, values, links), key }
+    }
+
+    /// Lists the modules that have a rule. To avoid an unpredictable branch, it writes every
+    /// module's position, and advances the output only after a site. See [`Table::strides`].
+    fn find_sites(&self, range: Range<Offset>) -> Vec<Site> {
+        /// Short enough that no field of the summed strides overflows into the next.
         const RUN: usize = 240;
         let (entries, strides) = (&self.table.entries[..], &*self.table.strides);
         let (mut found, mut at) = ([0u32; 256], range.start);
@@ -100,67 +139,63 @@ impl Pass<'_> {
                 Site {
                     module: (at.module + module) as u32,
                     value: at.value as u32 + (before >> 16),
-                    choice: entries[run[module] as usize].choice,
+                    decision: entries[run[module] as usize].decision,
                 }
             }));
-            at += Mark { module: run.len(), value: (sum >> 16) as usize };
+            at += Offset { module: run.len(), value: (sum >> 16) as usize };
         }
         sites
     }
 
-    /// Makes the open choices, and drops the sites where nothing matched.
+    /// Settles the pending decisions, and drops the sites where no rule matched.
     fn choose(&self, sites: &mut Vec<Site>) {
-        let table = self.table;
-        if !table.groups.is_empty() {
-            let (mut chooser, mut places) = (Chooser::default(), Vec::new());
-            for (group, members) in
-                Groups::new(table.groups.len(), sites, |site| site.choice.group()).iter()
-            {
-                let candidates = &table.groups[group];
-                for members in members.chunks(Chooser::capacity(&table.productions, candidates)) {
-                    places.clear();
-                    places.extend(members.iter().map(|&member| sites[member as usize].place()));
-                    let choices = chooser.choose(
-                        &self.matcher,
-                        &table.productions,
-                        candidates,
-                        &places,
-                        self.key,
-                    );
-                    members
-                        .iter()
-                        .zip(choices)
-                        .for_each(|(&member, &choice)| sites[member as usize].choice = choice);
+        let Table { productions, groups, .. } = self.table;
+        if groups.is_empty() {
+            return;
+        }
+        let mut chooser = Chooser::default();
+        let mut places = Vec::new();
+        for (group, members) in
+            Groups::new(groups.len(), sites, |site| site.decision.group()).iter()
+        {
+            let rules = &groups[group];
+            for members in members.chunks(Chooser::capacity(productions, rules)) {
+                places.clear();
+                places.extend(members.iter().map(|&member| sites[member as usize].place()));
+                let chosen = chooser.choose(&self.matcher, productions, rules, &places, self.key);
+                for (&member, &decision) in members.iter().zip(chosen) {
+                    sites[member as usize].decision = decision;
                 }
             }
-            let first_dropped = sites.iter().take_while(|site| site.choice != Choice::COPY).count();
-            let mut kept = first_dropped;
-            for at in first_dropped..sites.len() {
-                sites[kept] = sites[at];
-                kept += usize::from(sites[at].choice != Choice::COPY);
-            }
-            sites.truncate(kept);
         }
+        let first_dropped = sites.iter().take_while(|site| site.decision != Decision::COPY).count();
+        let mut kept = first_dropped;
+        for at in first_dropped..sites.len() {
+            sites[kept] = sites[at];
+            kept += usize::from(sites[at].decision != Decision::COPY);
+        }
+        sites.truncate(kept);
     }
 
     /// Drops the sites that a cut or a longer predecessor to their left swallows, and moves the
     /// chunks' boundaries past what is swallowed. Only this part of a pass runs in order.
     fn settle_overlaps(&self, plans: &mut [Plan], sites: &mut [Site]) {
-        let later = |a: Mark, b: Mark| if a.module < b.module { b } else { a };
-        let mut resume = Mark::default();
+        let later = |a: Offset, b: Offset| if a.module < b.module { b } else { a };
+        let mut resume = Offset::default();
         for plan in plans {
             plan.range.start = later(plan.range.start, resume);
             let mut kept = plan.sites.start;
             for at in plan.sites.clone() {
                 let site = sites[at];
-                if site.mark().module < resume.module {
+                if site.offset().module < resume.module {
                     continue;
-                } else if site.choice == Choice::CUT {
-                    resume = self.table.branch_end(self.matcher.symbols, site.mark());
+                } else if site.decision == Decision::CUT {
+                    resume = self.table.branch_end(self.matcher.symbols, site.offset());
                     plan.cut_ends.push(resume);
-                } else if let Some(production) = self.table.productions.get(site.choice.0 as usize)
+                } else if let Some(production) =
+                    self.table.productions.get(site.decision.0 as usize)
                 {
-                    resume = site.mark() + production.consumed;
+                    resume = site.offset() + production.consumed;
                 }
                 sites[kept] = site;
                 kept += 1;
@@ -170,27 +205,27 @@ impl Pass<'_> {
         }
     }
 
-    fn measure(&self, mut plan: Plan, sites: &[Site], grain: usize) -> Result<Plan, Fault> {
+    fn measure(&self, mut plan: Plan, sites: &[Site], chunk_size: usize) -> Result<Plan, Fault> {
         let productions = &self.table.productions;
         let mut cut_ends = plan.cut_ends.iter();
         let mut from = plan.range.start;
-        for sites in sites.chunks(grain.div_ceil(256)) {
-            let mut size = plan.extent.size;
+        for sites in sites.chunks(chunk_size.div_ceil(256)) {
+            let mut size = plan.layout.size;
             for site in sites {
-                size += site.mark() - from;
-                if let Some(production) = productions.get(site.choice.0 as usize) {
+                size += site.offset() - from;
+                if let Some(production) = productions.get(site.decision.0 as usize) {
                     size += production.produced;
-                    from = site.mark() + production.consumed;
-                } else if let Some(faulty) = site.choice.faulty() {
+                    from = site.offset() + production.consumed;
+                } else if let Some(faulty) = site.decision.faulty() {
                     return Err(productions[faulty].bad_weight().into());
                 } else {
                     from = *cut_ends.next().expect("each cut has an end");
                 }
             }
-            plan.extent.size = size;
-            plan.extent.offer_mark(grain);
+            plan.layout.size = size;
+            plan.layout.offer_boundary(chunk_size);
         }
-        plan.extent.size += plan.range.end - from;
+        plan.layout.size += plan.range.end - from;
         Ok(plan)
     }
 }

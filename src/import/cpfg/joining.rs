@@ -1,22 +1,24 @@
-//! The rules that join characters into the turtle's commands, and what to say of commands that it lacks.
+//! Makes the rules that join characters into turtle commands, and warns of unsupported commands.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::commands::{UNSUPPORTED, compound_names};
-use super::rules::Rules;
-use super::view::View;
+use super::rules::RuleReader;
+use super::view_file::ViewFile;
 use crate::expr::{Expr, Op};
 use crate::lsystem::{Module, Name, Pattern, Rule};
 use crate::syntax::{Diagnostic, Parsed, Span};
 
-/// Rules for every command that the modules of `written` could come to spell.
-pub fn spelling(written: &[&Rule], rules: &mut Rules, view: &View) -> Parsed<Vec<Rule>> {
+/// Returns a rule for every command that the successors of `written` have the characters for.
+pub fn joining_rules(
+    written: &[&Rule],
+    rules: &mut RuleReader,
+    view: &ViewFile,
+) -> Parsed<Vec<Rule>> {
     let mut arities: BTreeMap<String, BTreeSet<usize>> = BTreeMap::new();
     for module in written.iter().flat_map(|rule| &rule.successor) {
-        arities
-            .entry(rules.names[module.name as usize].clone())
-            .or_default()
-            .insert(module.arguments.len());
+        let name = rules.names[module.name as usize].clone();
+        arities.entry(name).or_default().insert(module.arguments.len());
     }
     let commands = compound_names();
     written.iter().try_for_each(|rule| check(&rule.successor, &commands, rules, view))?;
@@ -26,7 +28,7 @@ pub fn spelling(written: &[&Rule], rules: &mut Rules, view: &View) -> Parsed<Vec
         .keys()
         .filter(|name| !matches!(name.as_str(), "[" | "]"))
         .map(|name| (format!("~{name}"), format!("@~{name}")));
-    let mut spelling = Vec::new();
+    let mut joining = Vec::new();
     for (letters, command) in
         commands.iter().map(|&name| (name.to_owned(), name.to_owned())).chain(surfaces)
     {
@@ -36,14 +38,14 @@ pub fn spelling(written: &[&Rule], rules: &mut Rules, view: &View) -> Parsed<Vec
         {
             for &arity in arities.get(last).into_iter().flatten() {
                 let names: Vec<Name> = letters.iter().map(|letter| rules.name(letter)).collect();
-                spelling.push(joining(&names, arity, rules.name(&command)));
+                joining.push(rule_for(&names, arity, rules.name(&command)));
             }
         }
     }
-    Ok(spelling)
+    Ok(joining)
 }
 
-fn joining(letters: &[Name], arity: usize, command: Name) -> Rule {
+fn rule_for(letters: &[Name], arity: usize, command: Name) -> Rule {
     let pattern = |(at, &name): (usize, &Name)| Pattern {
         name,
         arity: if at + 1 == letters.len() { arity } else { 0 },
@@ -59,26 +61,20 @@ fn joining(letters: &[Name], arity: usize, command: Name) -> Rule {
     }
 }
 
-fn check(word: &[Module], commands: &[&str], rules: &Rules, view: &View) -> Parsed<()> {
+fn check(word: &[Module], commands: &[&str], rules: &RuleReader, view: &ViewFile) -> Parsed<()> {
     let name = |module: &Module| rules.names[module.name as usize].as_str();
     for (at, pair) in word.windows(2).enumerate().filter(|(_, pair)| pair[0].arguments.is_empty()) {
         let span = pair[0].span.to(pair[1].span);
         match (name(&pair[0]), name(&pair[1])) {
             ("?", "E") => {
-                let error = Diagnostic::error(
-                    span,
-                    "`?E` talks to an environment program, which Arbora does not run",
-                );
-                return Err(
-                    error.hint("this model needs cpfg; `?P`, `?H`, `?L` and `?U` work here")
-                );
+                let message = "`?E` talks to an environment program, which Arbora does not run";
+                let hint = "this model needs cpfg; `?P`, `?H`, `?L` and `?U` work here";
+                return Err(Diagnostic::error(span, message).hint(hint));
             }
             ("~", surface) if !view.library.organs.iter().any(|(known, _)| known == surface) => {
-                rules.variables.warn(
-                    span,
-                    &format!("no surface is called `{surface}`, so it is not drawn"),
-                    "name its file in the view file, with `surface:`",
-                );
+                let message = format!("no surface is called `{surface}`, so it is not drawn");
+                let hint = "name its file in the view file, with `surface:`";
+                rules.variables.warn(span, &message, hint);
             }
             ("@", _) => {
                 let letters: String = word[at..].iter().take(3).map(name).collect();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::commands;
-use super::curves::{Graph, contour};
+use super::curves::{SplineFunction, contour};
 use super::lines::{self, Line};
 use super::numbers::numbers;
 use super::surface::surface;
@@ -15,7 +15,7 @@ use crate::geometry::Projection;
 use crate::syntax::{Diagnostic, Diagnostics, Parsed};
 use crate::turtle::{Contour, Dialect, MAX_TROPISMS, ShapeLibrary, Tropism};
 
-/// Commands for cpfg's own window and lighting, which Arbora has its own way with.
+/// Commands for cpfg's own window and lighting, which are ignored without a warning.
 const NOT_NEEDED: &[&str] = &[
     "ambient light",
     "antialiasing",
@@ -50,7 +50,7 @@ const NOT_NEEDED: &[&str] = &[
 ];
 
 #[derive(Debug)]
-pub struct View {
+pub struct ViewFile {
     pub angle: f64,
     pub width: f64,
     pub width_step: f64,
@@ -60,12 +60,12 @@ pub struct View {
     pub projection: Projection,
     pub cuts_drawing: bool,
     has_map: bool,
-    pub(super) functions: Vec<Arc<Graph>>,
+    pub(super) functions: Vec<Arc<SplineFunction>>,
     pub(super) curves: Vec<Arc<Contour>>,
 }
 
-impl View {
-    /// Nothing if errors were noted.
+impl ViewFile {
+    /// Returns `None` if there are errors.
     pub(super) fn read(
         path: Option<&Path>,
         has_map: bool,
@@ -86,25 +86,19 @@ impl View {
             curves: Vec::new(),
         };
         let Some(path) = path else {
-            let warning = Diagnostic::warning(
-                None,
-                "the model has no view file, so it has cpfg's default angle and width",
-            );
-            diagnostics.push(
-                warning.hint("name a view file, or set `angle` and `width`").command_hint(
-                    "name one with --view, or change them with --set angle=… and --set width=…",
-                ),
-            );
+            let message = "the model has no view file, so it has cpfg's default angle and width";
+            let hint = "name a view file, or set `angle` and `width`";
+            let flags = "name one with --view, or change them with --set angle=… and --set width=…";
+            diagnostics.push(Diagnostic::warning(None, message).hint(hint).command_hint(flags));
             return Some(view);
         };
-        let mut line_of_sight = [DVec3::Z, DVec3::ZERO];
+        let mut eye = DVec3::Z;
+        let mut target = DVec3::ZERO;
         for command in diagnostics.keep(lines::read(path, sources))? {
-            match (
-                command.name.as_str(),
-                numbers(&command.value).first_chunk().copied().map(DVec3::from),
-            ) {
-                ("viewpoint", Some(point)) => line_of_sight[0] = point,
-                ("view reference point", Some(point)) => line_of_sight[1] = point,
+            let point = numbers(&command.value).first_chunk().copied().map(DVec3::from);
+            match (command.name.as_str(), point) {
+                ("viewpoint", Some(point)) => eye = point,
+                ("view reference point", Some(point)) => target = point,
                 ("projection", _) if command.value.to_lowercase().starts_with("pers") => {
                     view.projection = Projection::Perspective
                 }
@@ -112,47 +106,44 @@ impl View {
                 (name, _) if NOT_NEEDED.contains(&name) => {}
                 _ => {
                     sources.add_to_fingerprint((&command.name, &command.value));
-                    diagnostics.keep(view.obey(&command, path, sources));
+                    diagnostics.keep(view.apply(&command, path, sources));
                 }
             }
         }
-        let toward_eye = (line_of_sight[0] - line_of_sight[1]).normalize_or(DVec3::Z);
-        view.camera = Some(
-            [toward_eye.x.atan2(toward_eye.z), toward_eye.y.asin()]
-                .map(|angle| (angle.to_degrees() * 100.0).round() / 100.0),
-        );
+        let toward_eye = (eye - target).normalize_or(DVec3::Z);
+        let angles = [toward_eye.x.atan2(toward_eye.z), toward_eye.y.asin()];
+        view.camera = Some(angles.map(|angle| (angle.to_degrees() * 100.0).round() / 100.0));
         (!diagnostics.has_errors()).then_some(view)
     }
 
-    /// The number of the function that a model calls by this name: its own in capitals or, in a set, as it is.
+    /// Returns the number, from 1, of the function with this name in capitals or, in a set, as
+    /// written.
     pub(super) fn function_number(&self, name: &str) -> Option<usize> {
-        let is_called = |function: &Arc<Graph>| {
+        let is_called = |function: &Arc<SplineFunction>| {
             function.name.to_uppercase() == name || (function.is_in_set && function.name == name)
         };
         self.functions.iter().position(is_called).map(|index| index + 1)
     }
 
-    /// What it returns may be only a warning.
-    fn obey(&mut self, command: &Line, path: &Path, sources: &mut Sources) -> Parsed<()> {
+    /// Applies one line of the file. An `Err` may be only a warning.
+    fn apply(&mut self, command: &Line, path: &Path, sources: &mut Sources) -> Parsed<()> {
         let Line { name, value, span } = command;
         let (given, words) = (numbers(value), value.split_whitespace().collect::<Vec<_>>());
         let unsupported = |message: &str| {
             Err(Diagnostic::warning(*span, message).hint("the model is drawn without it"))
         };
-        let (dialect, is_on, file) =
-            (&mut self.dialect, value.to_lowercase().starts_with("on"), |name: &str| {
-                path.with_file_name("").join(name)
-            });
+        let dialect = &mut self.dialect;
+        let is_on = value.to_lowercase().starts_with("on");
+        let file = |name: &str| path.with_file_name("").join(name);
         match (name.as_str(), &given[..], &words[..]) {
             ("angle increment", &[angle, ..], _) => self.angle = angle,
             ("angle factor", &[parts, ..], _) if parts != 0.0 => self.angle = 360.0 / parts,
             ("initial color", &[color, ..], _) => dialect.color = color as i16,
             ("color increment", &[step, ..], _) => dialect.color_step = step,
             ("initial line width", &[width, ..], _) => {
-                (self.width, dialect.has_widths_in_pixels) = (
-                    width.max(0.0),
-                    words.get(1).is_some_and(|style| style.starts_with(['p', 'P'])),
-                );
+                self.width = width.max(0.0);
+                dialect.has_widths_in_pixels =
+                    words.get(1).is_some_and(|style| style.starts_with(['p', 'P']));
             }
             ("line width increment", &[step, ..], _) => self.width_step = step,
             ("line style", ..) => {
@@ -179,29 +170,22 @@ impl View {
             }
             ("surface" | "tsurface", _, &[letter, name, ref rest @ ..]) => {
                 let scale = rest.first().and_then(|scale| scale.parse().ok()).unwrap_or(1.0);
-                self.library.organs.push((
-                    letter.to_owned(),
-                    Arc::new(
-                        sources
-                            .data(&file(name), *span, |text| surface(text, scale, self.has_map))?,
-                    ),
-                ));
+                let mesh =
+                    sources.data(&file(name), *span, |text| surface(text, scale, self.has_map))?;
+                self.library.organs.push((letter.to_owned(), Arc::new(mesh)));
             }
-            ("contour", &[number, ..], &[_, name, ..]) => self
-                .library
-                .contours
-                .push((number as i32, Arc::new(sources.data(&file(name), *span, contour)?))),
+            ("contour", &[number, ..], &[_, name, ..]) => {
+                let contour = sources.data(&file(name), *span, contour)?;
+                self.library.contours.push((number as i32, Arc::new(contour)));
+            }
             ("curve", _, &[.., name]) => {
                 self.curves.push(Arc::new(sources.data(&file(name), *span, contour)?))
             }
             ("function" | "function set", _, &[name, ref rest @ ..]) => {
                 let samples = rest.first().and_then(|count| count.parse().ok());
-                self.functions.extend(
-                    sources
-                        .data(&file(name), *span, |text| Graph::read(text, samples))?
-                        .into_iter()
-                        .map(Arc::new),
-                );
+                let read =
+                    sources.data(&file(name), *span, |text| SplineFunction::read(text, samples))?;
+                self.functions.extend(read.into_iter().map(Arc::new));
             }
             ("twist", [0.0, ..], _) => {}
             ("twist", ..) => return unsupported("the camera does not roll"),
@@ -209,25 +193,22 @@ impl View {
             ("background scene", ..) => return unsupported("background scenes are not drawn"),
             ("line", ..) => return unsupported("lines are drawn as round stems, not as a surface"),
             _ => {
-                return unsupported(
-                    "this is not a command of cpfg's view file, or it lacks a value",
-                );
+                let message = "this is not a command of cpfg's view file, or it lacks a value";
+                return unsupported(message);
             }
         }
         Ok(())
     }
 }
 
-/// `T: 0 -1 0 A: 90 E: 0.1 S: 0.01`
+/// Reads a line such as `T: 0 -1 0 A: 90 E: 0.1 S: 0.01`: direction, angle, elasticity and its
+/// step.
 fn tropism(text: &str, is_torque: bool) -> Tropism {
     let part = |label: &str| text.split_once(label).map_or(Vec::new(), |(_, rest)| numbers(rest));
     let one = |label: &str| part(label).first().copied().unwrap_or(0.0);
+    let direction = part("T:").first_chunk().copied().map_or(DVec3::ZERO, DVec3::from);
     Tropism {
-        direction: part("T:")
-            .first_chunk()
-            .copied()
-            .map_or(DVec3::ZERO, DVec3::from)
-            .normalize_or_zero(),
+        direction: direction.normalize_or_zero(),
         angle: one("A:").to_radians(),
         elasticity: one("E:"),
         step: one("S:"),

@@ -1,0 +1,31 @@
+//! The layout of a rule's text, which scenes and imported notations share.
+
+use crate::syntax::Cursor;
+
+/// `left < predecessor > right : condition`, an arrow, and `successor : weight`.
+pub struct RuleParts<'t> {
+    pub left: Option<Cursor<'t>>,
+    pub predecessor: Cursor<'t>,
+    pub right: Option<Cursor<'t>>,
+    pub condition: Option<Cursor<'t>>,
+    pub successor: Cursor<'t>,
+    pub weight: Option<Cursor<'t>>,
+}
+
+impl<'t> RuleParts<'t> {
+    pub fn split(before_arrow: Cursor<'t>, after_arrow: Cursor<'t>) -> Self {
+        let split = |text: Cursor<'t>, separator| {
+            text.split_once(separator).map_or((text, None), |(head, tail)| (head, Some(tail)))
+        };
+        let (matched, condition) = split(before_arrow, ':');
+        let (left, rest) = matched.split_once('<').unzip();
+        let (predecessor, right) = split(rest.unwrap_or(matched), '>');
+        let (successor, weight) = split(after_arrow, ':');
+        Self { left, predecessor, right, condition, successor, weight }
+    }
+}
+
+/// Whether the text is only `*`, which stands for an empty part.
+pub fn is_star(mut text: Cursor) -> bool {
+    text.eat("*") && text.is_blank()
+}
