@@ -1,6 +1,9 @@
 //! The points on which notations disagree about expressions.
 
-use super::{Function, POWER};
+use super::function::Function;
+
+/// The precedence of `^`, which is the highest of any binary operator.
+pub const POWER: u8 = 10;
 
 /// How one notation reads expressions. An importer supplies its own; the parser knows none by name.
 #[derive(Debug)]
@@ -29,4 +32,13 @@ impl Dialect {
         string_value: None,
         allows_repeated_formals: false,
     };
+
+    /// Returns what an operator computes in this dialect, given what it computes in scene files.
+    pub(super) fn meaning(&self, function: Function) -> Function {
+        match function {
+            Function::Divide => self.divide,
+            Function::Remainder => self.remainder,
+            _ => function,
+        }
+    }
 }

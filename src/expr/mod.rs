@@ -1,122 +1,25 @@
-//! Arithmetic in scenes: parsing, constant folding, evaluation, and keyed random numbers.
+//! Expressions: parsing, lowering, evaluation, and keyed random numbers.
 //!
-//! An expression is a list of operations in postfix order, so that nothing recurses on it however
-//! long it is. [`Expr::evaluate`] is the plain evaluator; [`Program`] is the fast one.
+//! One parser serves every kind of scene, and makes a syntax tree. [`Scope`] lowers the tree to a
+//! postfix [`Expr`], whose values are numbers. Graph scenes lower it to their own terms, whose values
+//! may also be nodes and lists. [`Expr::evaluate`] is the plain evaluator; [`Program`] is the fast one.
 
 mod dialect;
 mod function;
 mod parse;
+mod postfix;
 mod program;
 mod random;
+mod scope;
 #[cfg(test)]
 mod tests;
+mod tree;
 
-pub use dialect::Dialect;
+pub use dialect::{Dialect, POWER};
 pub use function::{Function, sin_cos_degrees};
-pub use parse::{HostNames, Names, OPERATORS, POWER, Scope};
+pub use parse::{Extension, Goal, Member, Notation, TRAILING_TEXT, bracketed, parse, too_deep};
+pub use postfix::{Expr, Op, run};
 pub use program::{Batch, Program};
 pub use random::{Distribution, RandomKey, is_valid_weight};
-
-use crate::syntax::Span;
-
-/// One step of an expression.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Op {
-    Number(f64),
-    /// A parameter or setting of the scene.
-    Global(u32),
-    /// A parameter of a matched module.
-    Formal(u32),
-    Apply(Function),
-    /// A random number. Each draw in a rule has its own number, so evaluation order cannot matter.
-    Draw(Distribution, u32),
-    /// Something of a script's, such as a variable, by its number; and how many arguments it takes.
-    Host(u32, u8),
-}
-
-/// A parsed expression.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Expr {
-    pub ops: Vec<Op>,
-    pub span: Span,
-}
-
-impl Expr {
-    pub fn number(value: f64) -> Self {
-        Self { ops: vec![Op::Number(value)], span: Span::default() }
-    }
-
-    /// Where it is written, unless it stands in for something that is not.
-    pub fn place(&self) -> Option<Span> {
-        Some(self.span).filter(|&span| span != Span::default())
-    }
-
-    pub fn evaluate(&self, globals: &[f64], formals: &[f64], key: RandomKey) -> f64 {
-        let mut stack = Vec::new();
-        run(&self.ops, &mut stack, |op, arguments| match op {
-            Op::Global(index) => globals[index as usize],
-            Op::Formal(index) => formals[index as usize],
-            Op::Draw(distribution, draw) => distribution.sample(
-                arguments[0],
-                arguments[arguments.len() - 1],
-                key.with(draw.into()),
-            ),
-            _ => f64::NAN,
-        });
-        stack[0]
-    }
-
-    /// This, and then a function of it and of these numbers.
-    pub fn then(mut self, function: Function, numbers: &[f64]) -> Self {
-        self.ops.extend(numbers.iter().copied().map(Op::Number).chain([Op::Apply(function)]));
-        self
-    }
-
-    /// Whether only a script can evaluate it.
-    pub fn needs_host(&self) -> bool {
-        self.ops.iter().any(|op| matches!(op, Op::Host(..)))
-    }
-
-    /// The value, if it is the same wherever the rule applies.
-    pub fn constant(&self, globals: &[f64]) -> Option<f64> {
-        let varies =
-            self.ops.iter().any(|op| matches!(op, Op::Formal(_) | Op::Draw(..) | Op::Host(..)));
-        (!varies).then(|| self.evaluate(globals, &[], RandomKey::default()))
-    }
-
-    /// The value, if it is the same whatever the scene's parameters are.
-    pub fn literal(&self) -> Option<f64> {
-        if self.ops.iter().any(|op| matches!(op, Op::Global(_))) {
-            None
-        } else {
-            self.constant(&[])
-        }
-    }
-
-    pub fn is_random(&self) -> bool {
-        self.ops.iter().any(|op| matches!(op, Op::Draw(..)))
-    }
-}
-
-/// Carries out operations on a stack. `ask` gives the value of each that is not arithmetic.
-#[inline]
-pub fn run(ops: &[Op], stack: &mut Vec<f64>, mut ask: impl FnMut(Op, &[f64]) -> f64) {
-    for &op in ops {
-        let arity = match op {
-            Op::Number(_) | Op::Global(_) | Op::Formal(_) => 0,
-            Op::Apply(function) => function.arity(),
-            Op::Draw(distribution, _) => distribution.arity(),
-            Op::Host(_, arity) => arity.into(),
-        };
-        let below = stack.len() - arity;
-        let value = match op {
-            Op::Number(value) => value,
-            Op::Apply(function) => {
-                function.apply(std::array::from_fn(|index| stack[below + index.min(arity - 1)]))
-            }
-            _ => ask(op, &stack[below..]),
-        };
-        stack.truncate(below);
-        stack.push(value);
-    }
-}
+pub use scope::{HostNames, Names, Scope, built_in, built_ins};
+pub use tree::{Syntax, SyntaxNode};

@@ -7,7 +7,9 @@
 
 use std::collections::HashMap;
 
-use super::{Distribution, Expr, Function, Op, RandomKey};
+use super::function::Function;
+use super::postfix::{Expr, Op};
+use super::random::{Distribution, RandomKey};
 
 /// The most modules in a batch. A lane's number fits in a byte.
 const LANES: usize = 240;
@@ -237,5 +239,5 @@ fn apply_to_lanes(function: Function, [a, b, c]: [&[f64]; 3], out: &mut [f64]) {
             }
         };
     }
-    dispatch!(Single GuardedDivide Add  Subtract Multiply Divide Negate Sqrt Min Max Choose Less LessOrEqual Greater GreaterOrEqual Equal NotEqual And Or)
+    dispatch!(Single GuardedDivide Add Subtract Multiply Divide Negate Sqrt Min Max Choose Less LessOrEqual Greater GreaterOrEqual Equal NotEqual And Or)
 }

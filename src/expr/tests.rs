@@ -52,6 +52,28 @@ fn nesting_is_bounded_but_length_is_not() {
 }
 
 #[test]
+fn the_first_mistake_is_reported_unless_it_is_inside_an_unknown_function() {
+    for (text, message) in [
+        ("y + (1", "unknown name `y`"),
+        ("x + (1", "this `(` is never closed"),
+        ("sin(y)", "unknown name `y`"),
+        ("sine(y)", "unknown function `sine`"),
+        ("sine(cosine(1 2))", "unknown function `sine`"),
+    ] {
+        assert_eq!(parse(text).unwrap_err().message, message);
+    }
+}
+
+#[test]
+fn draws_are_numbered_in_postfix_order_even_in_text_that_fails() {
+    let names = Names::default();
+    assert!(Scope::new(&names).whole(Cursor::new("F(ran(1)) + ran(1)")).is_err());
+    let expr = Scope::new(&names).whole(Cursor::new("nran(ran(1), 1)")).unwrap();
+    assert_eq!(expr.ops[1], Op::Draw(Distribution::Uniform, 1));
+    assert_eq!(expr.ops[3], Op::Draw(Distribution::Normal, 2));
+}
+
+#[test]
 fn draws_have_the_stated_mean_and_variance() {
     for (text, mean, variance) in [
         ("ran(6)", 3.0, 3.0),

@@ -61,12 +61,9 @@ pub enum Term {
     Attribute(Box<Expr>, String),
     List(Vec<Expr>),
     /// `{item for local in list if test}`
-    Each {
-        item: Box<Expr>,
-        local: Local,
-        list: Box<Expr>,
-        test: Option<Box<Expr>>,
-    },
+    Comprehension(Local, Vec<Expr>),
+    /// Evaluates each step in turn into the variable, which the next step reads as its first operand.
+    Sequence(Local, Vec<Expr>),
 }
 
 /// The functions that know of nodes and lists.
@@ -93,7 +90,7 @@ pub enum Query {
     WholeBetween,
     Nth,
     Range,
-    Among,
+    In,
     /// The left and right context of a plain L-system rule.
     Before,
     After,
@@ -155,6 +152,12 @@ pub struct Slot {
     pub is_context: bool,
     /// Whether an expression gives it, so that it may be the same node as another slot's.
     pub is_computed: bool,
+}
+
+impl Slot {
+    pub fn new(local: Local, is_context: bool) -> Self {
+        Self { local, kind: None, formals: None, is_context, is_computed: false }
+    }
 }
 
 /// An edge of a left side, between slots.

@@ -11,10 +11,9 @@ use crate::word::write_number;
 /// that those edges join get names.
 pub fn print(grammar: &Grammar, graph: &Graph, visits: &[Visit]) -> Vec<u8> {
     let mut is_walked = vec![false; graph.edges.len()];
-    visits
-        .iter()
-        .filter(|visit| visit.edge != NONE)
-        .for_each(|visit| is_walked[visit.edge as usize] = true);
+    for visit in visits.iter().filter(|visit| visit.edge != NONE) {
+        is_walked[visit.edge as usize] = true;
+    }
     let others: Vec<_> = visits
         .iter()
         .flat_map(|visit| graph.edges_at(visit.node, End::Source))
@@ -26,10 +25,7 @@ pub fn print(grammar: &Grammar, graph: &Graph, visits: &[Visit]) -> Vec<u8> {
 
     let (mut text, mut depth) = (Vec::new(), 0);
     for visit in visits {
-        text.extend(std::iter::repeat_n(
-            b']',
-            (depth + u32::from(visit.opens) - visit.depth) as usize,
-        ));
+        text.extend(std::iter::repeat_n(b']', visit.closes(depth)));
         depth = visit.depth;
         match graph.edges.get(visit.edge as usize) {
             None if text.is_empty() => {}
@@ -51,13 +47,8 @@ pub fn print(grammar: &Grammar, graph: &Graph, visits: &[Visit]) -> Vec<u8> {
     }
     text.extend(std::iter::repeat_n(b']', depth as usize));
     for (_, edge) in others {
-        _ = write!(
-            text,
-            ", {} -{}-> {}",
-            name(edge.source()),
-            grammar.labels[edge.label as usize],
-            name(edge.target())
-        );
+        let label = &grammar.labels[edge.label as usize];
+        _ = write!(text, ", {} -{label}-> {}", name(edge.source()), name(edge.target()));
     }
     text
 }
@@ -82,11 +73,9 @@ pub fn print_node(
         text.push(if index == 0 { b'(' } else { b',' });
         write_number(text, value);
     }
-    text.extend(if !values.is_empty() {
-        &b")"[..]
+    if !values.is_empty() {
+        text.push(b')');
     } else if needs_parentheses {
-        &b"()"[..]
-    } else {
-        b""
-    });
+        text.extend(b"()");
+    }
 }

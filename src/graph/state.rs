@@ -45,13 +45,8 @@ impl System {
             .schedule
             .iter()
             .any(|(order, _)| matches!(order, Order::Show | Order::Select { .. }));
-        Self {
-            spelling: Spelling::new(&grammar),
-            grammar,
-            globals,
-            interpretation_depth,
-            has_marks,
-        }
+        let spelling = Spelling::new(&grammar);
+        Self { spelling, grammar, globals, interpretation_depth, has_marks }
     }
 
     pub fn alphabet(&self) -> &Alphabet {
@@ -156,7 +151,8 @@ impl State {
                     }
                 }
                 Order::Exhaust(table) if self.rewrite(&tables[*table], effort)? => {
-                    (self.next, rounds) = (self.next - 1, rounds + 1);
+                    self.next -= 1;
+                    rounds += 1;
                     if !system.has_marks {
                         return Ok(());
                     } else if rounds > limits::DECOMPOSITION_DEPTH {
@@ -230,13 +226,8 @@ impl State {
             return None;
         };
         let noun = grammar.kinds[kind as usize].name.clone();
-        Some(Question {
-            number: self.choices,
-            noun,
-            candidates: self.graph.of_kind(kind).len(),
-            least,
-            most,
-        })
+        let candidates = self.graph.of_kind(kind).len();
+        Some(Question { number: self.choices, noun, candidates, least, most })
     }
 
     /// The nodes that the question is about, in the turtle's order.
@@ -252,11 +243,8 @@ impl State {
         let mut owners = vec![None; self.graph.nodes.len()];
         (0..).zip(self.candidates()).for_each(|(place, &node)| owners[node as usize] = Some(place));
         for visit in self.graph.walk_from_root() {
-            let inherited = self
-                .graph
-                .edges
-                .get(visit.edge as usize)
-                .and_then(|edge| owners[edge.source() as usize]);
+            let edge = self.graph.edges.get(visit.edge as usize);
+            let inherited = edge.and_then(|edge| owners[edge.source() as usize]);
             owners[visit.node as usize] = owners[visit.node as usize].or(inherited);
         }
         owners
@@ -276,7 +264,9 @@ impl State {
                 if least == most { least.to_string() } else { format!("{least} to {most}") };
             let error =
                 Diagnostic::error(span, format!("choice {} does not fit", self.choices + 1));
-            return Err(error.hint(format!("--select takes {count} of the {candidates} `{noun}` nodes, numbered from 1, with commas between")).into());
+            let wanted = format!("{count} of the {candidates} `{noun}` nodes");
+            let flag = format!("--select takes {wanted}, numbered from 1, with commas between");
+            return Err(error.hint(format!("select {wanted}")).command_hint(flag).into());
         }
         let graph = Arc::make_mut(&mut self.graph);
         graph.nodes.iter_mut().for_each(|node| node.is_selected = false);
@@ -284,7 +274,8 @@ impl State {
             let node = graph.of_kind(kind)[place as usize];
             graph.nodes[node as usize].is_selected = true;
         }
-        (self.next, self.choices) = (self.next + 1, self.choices + 1);
+        self.next += 1;
+        self.choices += 1;
         Ok(())
     }
 
@@ -317,7 +308,9 @@ impl State {
         let mut graph = (*self.graph).clone();
         let holder =
             self.graph.edges_at(node, End::Target).find(|(_, edge)| is_structural(edge.label));
-        holder.iter().for_each(|&(edge, _)| graph.edges[edge as usize].is_alive = false);
+        if let Some((edge, _)) = holder {
+            graph.edges[edge as usize].is_alive = false;
+        }
         graph.hand_over(ROOT_NODE, End::Source, |_, edge| {
             edge.is_alive = false;
             ROOT_NODE
@@ -337,10 +330,8 @@ impl State {
     pub fn measures(&self, job: Job) -> Result<Vec<(String, f64)>, Fault> {
         let effort = Effort::new(job);
         let measure = |routine: &Routine| {
-            Ok((
-                routine.name.clone(),
-                self.system.engine(&effort).measure(&self.graph, routine, self.seed)?,
-            ))
+            let value = self.system.engine(&effort).measure(&self.graph, routine, self.seed)?;
+            Ok((routine.name.clone(), value))
         };
         self.system.grammar.measures.iter().map(measure).collect()
     }
@@ -351,9 +342,9 @@ impl State {
         let mut copy = Self { seed: self.seed.with(u64::MAX - 1), ..self.clone() };
         let is_interpreted = !system.grammar.interpretation.rules.is_empty();
         if is_interpreted {
-            (0..)
-                .zip(&mut Arc::make_mut(&mut copy.graph).nodes)
-                .for_each(|(id, node)| node.origin = id);
+            for (id, node) in (0..).zip(&mut Arc::make_mut(&mut copy.graph).nodes) {
+                node.origin = id;
+            }
         }
         for _ in 0..system.interpretation_depth {
             if !copy.apply(&system.grammar.interpretation, &effort)? {
@@ -380,11 +371,8 @@ impl State {
 }
 
 fn endless(table: &Table, span: Span) -> Fault {
-    let error = Diagnostic::error(
-        span,
-        format!("`{}` still matches after {} rewritings", table.name, limits::DECOMPOSITION_DEPTH),
-    );
-    error
-        .hint("give its rules a condition that comes to be false, or run it for a number of steps")
-        .into()
+    let message =
+        format!("`{}` still matches after {} rewritings", table.name, limits::DECOMPOSITION_DEPTH);
+    let hint = "give its rules a condition that comes to be false, or run it for a number of steps";
+    Diagnostic::error(span, message).hint(hint).into()
 }

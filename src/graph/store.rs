@@ -165,7 +165,8 @@ impl Graph {
     #[inline]
     fn attach(&mut self, edge: EdgeId, end: End, node: NodeId) {
         let end = end as usize;
-        (self.edges[edge as usize].ends[end], self.edges[edge as usize].next[end]) = (node, NONE);
+        self.edges[edge as usize].ends[end] = node;
+        self.edges[edge as usize].next[end] = NONE;
         let node = &mut self.nodes[node as usize];
         match std::mem::replace(&mut node.last[end], edge) {
             NONE => node.first[end] = edge,

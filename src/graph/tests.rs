@@ -34,6 +34,24 @@ const PATTERNS: &[&str] = &[
     "a:int -same-> b:int",
 ];
 
+#[test]
+fn expressions_may_be_long_but_not_deep() {
+    let value = |expression: String| {
+        let text = format!("system: graph\nfunction twice(x) := 2 * x\naxiom: ({expression})");
+        let mut printed = Vec::new();
+        Scene::parse("test", &text)?.grow(&Options::default())?.write(&mut printed).unwrap();
+        Ok::<_, crate::Error>(String::from_utf8(printed).unwrap().trim_end().to_owned())
+    };
+    let nested = |open: &str, depth: usize| format!("{}1{}", open.repeat(depth), ")".repeat(depth));
+    assert_eq!(value("2 - 1 + ".repeat(50_000) + "0").unwrap(), "^ 50000");
+    assert_eq!(value(format!("(-3){}.twice", ".abs".repeat(50_000))).unwrap(), "^ 6");
+    assert_eq!(value(format!("sum({{{}0 for x in 1..3}})", "x + ".repeat(100))).unwrap(), "^ 600");
+    assert_eq!(value(nested("(", 256)).unwrap(), "^ 1");
+    for text in [nested("(", 257), nested("1 || 1 && 1 | 1 & 1 == 1 < 1 << 1 + 1 * (", 256)] {
+        assert!(value(text).unwrap_err().to_string().contains("nests"));
+    }
+}
+
 fn words() -> impl Strategy<Value = String> {
     let modules = &["F", "A", "B(1)", "+", "&", "/", "[A]", "[+F]", "[[B(2)]-A]", "[F%A]"][..];
     prop::collection::vec(select(modules), 0..5).prop_map(|modules| modules.concat())

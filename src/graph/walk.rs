@@ -1,6 +1,6 @@
 //! The graph as a forest: the order that the turtle takes, and each node's place in its string.
 
-use super::grammar::{Label, SUCCESSOR, is_axial, is_structural};
+use super::grammar::{SUCCESSOR, is_axial, is_structural};
 use super::store::{EdgeId, End, Graph, NONE, NodeId, ROOT_NODE};
 
 /// A node, and how the walk came to it.
@@ -13,6 +13,13 @@ pub struct Visit {
     pub depth: u32,
     /// Whether a bracket opens just before it.
     pub opens: bool,
+}
+
+impl Visit {
+    /// The brackets that close between the previous node, which was at `depth`, and this one.
+    pub fn closes(&self, depth: u32) -> usize {
+        (depth + u32::from(self.opens) - self.depth) as usize
+    }
 }
 
 impl Graph {
@@ -35,11 +42,8 @@ impl Graph {
             for end in [End::Source, End::Target] {
                 for (_, edge) in self.edges_at(node, end) {
                     if !seen[edge.across(end) as usize] {
-                        self.walk_tree(
-                            self.top_above(edge.across(end), &mut seen),
-                            &mut seen,
-                            &mut visits,
-                        );
+                        let top = self.top_above(edge.across(end), &mut seen);
+                        self.walk_tree(top, &mut seen, &mut visits);
                     }
                 }
             }
@@ -93,11 +97,8 @@ impl Graph {
                     });
                 }
             }
-            pending.extend(successor.map(|child| Visit {
-                depth: visit.depth,
-                opens: false,
-                ..child
-            }));
+            let depth = visit.depth;
+            pending.extend(successor.map(|child| Visit { depth, opens: false, ..child }));
             pending[first..].reverse();
         }
     }
@@ -110,8 +111,8 @@ impl Graph {
         for visit in &visits[1..] {
             let node = self.node(visit.node);
             let new = tidy.add_node(node.kind, self.values(visit.node), node.origin);
-            (renumbered[visit.node as usize], tidy.nodes[new as usize].is_selected) =
-                (new, node.is_selected);
+            renumbered[visit.node as usize] = new;
+            tidy.nodes[new as usize].is_selected = node.is_selected;
         }
         for (source, visit) in (0..).zip(&visits) {
             for (_, edge) in self.edges_at(visit.node, End::Source) {
@@ -151,7 +152,7 @@ impl Places {
         let mut starts = vec![0u32; graph.nodes.len() + 2];
         for visit in &visits {
             let Some(edge) = graph.edges.get(visit.edge as usize) else { continue };
-            let (parent, label): (NodeId, Label) = (edge.source(), edge.label);
+            let (parent, label) = (edge.source(), edge.label);
             let above = of[parent as usize];
             let root = if is_axial(label) && parent != ROOT_NODE { above.root } else { visit.node };
             let (index, base) = if label == SUCCESSOR && parent != ROOT_NODE {

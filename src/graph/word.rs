@@ -28,10 +28,7 @@ impl Spelling {
     pub fn word(&self, graph: &Graph, visits: &[Visit]) -> Word {
         let (mut symbols, mut values, mut depth) = (Vec::new(), Vec::new(), 0);
         for visit in &visits[1..] {
-            symbols.extend(std::iter::repeat_n(
-                CLOSE,
-                (depth + u32::from(visit.opens) - visit.depth) as usize,
-            ));
+            symbols.extend(std::iter::repeat_n(CLOSE, visit.closes(depth)));
             symbols.extend(visit.opens.then_some(OPEN));
             symbols.push(self.symbol(graph, visit.node));
             values.extend_from_slice(graph.values(visit.node));

@@ -6,12 +6,12 @@
 
 use std::sync::Arc;
 
-use super::configuration::Node;
+use super::configuration::Configuration;
 use super::grammar::Target;
 use super::odds::{Tally, binomial_odds};
-use super::region::{Multiset, Overflow, Region};
-use super::system::Children;
-use super::{Configuration, Map, Set, System};
+use super::ordered::{Map, Set};
+use super::region::{Multiset, Node, Overflow, Region};
+use super::system::{Children, System};
 use crate::job::{Fault, Job};
 use crate::word::GRAIN;
 
@@ -45,10 +45,8 @@ impl Shapes {
         for node in nodes.iter().rev() {
             let depth = node.depth as usize;
             by_depth.resize(by_depth.len().max(depth + 2), Brood::new());
-            let tree = self.tree(
-                system.templates[node.region as usize].clone(),
-                std::mem::take(&mut by_depth[depth + 1]),
-            );
+            let region = system.templates[node.region as usize].clone();
+            let tree = self.tree(region, std::mem::take(&mut by_depth[depth + 1]));
             adopt(&mut by_depth[depth], tree, 1)?;
         }
         Ok(by_depth.into_iter().next().unwrap_or_default())
@@ -136,16 +134,14 @@ impl Census {
                 pending.extend((copies > 1).then(|| (tree, copies - 1, depth)));
                 pending.extend(brood.iter().map(|&(child, copies)| (child, copies, depth + 1)));
             }
-            (
-                Configuration {
-                    system: self.system.clone(),
-                    nodes: nodes.into(),
-                    regions: regions.clone(),
-                    region_bytes: 0,
-                    grain: GRAIN,
-                },
-                odds,
-            )
+            let configuration = Configuration {
+                system: self.system.clone(),
+                nodes: nodes.into(),
+                regions: regions.clone(),
+                region_bytes: 0,
+                grain: GRAIN,
+            };
+            (configuration, odds)
         };
         Ok(self.skins.iter().map(unfold).collect())
     }
@@ -211,9 +207,8 @@ impl Step<'_> {
         }
         let mut futures = Futures::default();
         for (partial, odds) in partials {
-            *futures
-                .entry((self.new.tree(partial.region, partial.brood), partial.out))
-                .or_default() += odds;
+            let tree = self.new.tree(partial.region, partial.brood);
+            *futures.entry((tree, partial.out)).or_default() += odds;
         }
         Ok(futures)
     }
@@ -269,8 +264,8 @@ impl Step<'_> {
                     ),
                     _ => (vec![(times, 1.0)], false),
                 };
-                self.tally
-                    .weigh(deliveries.len() * shares.len(), deliveries.len() * shares.len())?;
+                let count = deliveries.len() * shares.len();
+                self.tally.weigh(count, count)?;
                 for (parcels, inbox, odds) in std::mem::take(&mut deliveries) {
                     for &(share, chance) in &shares {
                         let (mut parcels, mut inbox) = (parcels.clone(), inbox.clone());

@@ -3,22 +3,11 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable};
-
-use super::System;
 use super::grammar::Object;
-use super::region::Region;
+use super::region::{Node, Region};
+use super::system::System;
 use crate::buffer::Buffer;
 use crate::word::GRAIN;
-
-/// One membrane.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
-pub struct Node {
-    /// The skin's is zero.
-    pub depth: u32,
-    pub region: u32,
-}
 
 #[derive(Debug)]
 pub struct Configuration {
@@ -69,11 +58,8 @@ impl Configuration {
     pub fn describe(&self, membrane: usize) -> (u32, &str, String) {
         let node = self.nodes[membrane];
         let region = self.region(node.region);
-        (
-            node.depth,
-            &self.system.labels[region.label as usize].0,
-            self.system.spell(&region.objects),
-        )
+        let label = &self.system.labels[region.label as usize].0;
+        (node.depth, label, self.system.spell(&region.objects))
     }
 
     /// The largest membrane around this one that has at most `limit` in it, with all of those.

@@ -7,9 +7,8 @@
 use rand::RngCore;
 use rand_distr::{Binomial, Distribution, Normal, Poisson};
 
-use super::System;
 use super::region::Multiset;
-use super::system::Applications;
+use super::system::{Applications, System};
 
 /// Up to this many trials are made one by one.
 const FEW: u64 = 8;
@@ -51,18 +50,12 @@ impl System {
         random: &mut impl RngCore,
         applications: &mut Applications,
     ) {
-        let needs = &self.rule(rules[0]).needs;
-        if rules[1..].iter().all(|&rule| self.rule(rule).needs == *needs) {
-            let mut record = |place: usize, times: u64| {
+        if self.have_same_needs(rules) {
+            let draws = objects.capacity(&self.rule(rules[0]).needs);
+            let weight = |place: usize| self.rule(rules[place]).weight;
+            return deal(draws, rules.len(), weight, random, &mut |place, times| {
                 applications.extend((times > 0).then_some((rules[place], times)))
-            };
-            return deal(
-                objects.capacity(needs),
-                rules.len(),
-                |place| self.rule(rules[place]).weight,
-                random,
-                &mut record,
-            );
+            });
         }
 
         let mut left = objects.clone();
@@ -84,17 +77,14 @@ impl System {
             let mut pending = vec![drawn];
             while let Some(mut batch) = pending.pop() {
                 let room = capacities(&left);
-                let is_alone = batch
-                    .iter()
-                    .zip(&room)
-                    .filter(|&(&times, &room)| times > 0 && room > 0)
-                    .count()
-                    <= 1;
-                batch
-                    .iter_mut()
-                    .zip(room)
-                    .filter(|(_, room)| is_alone || *room == 0)
-                    .for_each(|(times, room)| *times = room.min(*times));
+                let active =
+                    batch.iter().zip(&room).filter(|&(&times, &room)| times > 0 && room > 0);
+                let is_alone = active.count() <= 1;
+                for (times, room) in batch.iter_mut().zip(room) {
+                    if is_alone || room == 0 {
+                        *times = room.min(*times);
+                    }
+                }
                 if let Some(rest) = self.after_taking(rules, &batch, &left) {
                     left = rest;
                     totals.iter_mut().zip(batch).for_each(|(total, times)| *total += times);

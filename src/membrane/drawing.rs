@@ -2,10 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::configuration::Node;
+use super::configuration::Configuration;
 use super::grammar::Object;
-use super::region::Region;
-use super::{Configuration, Map, System};
+use super::ordered::Map;
+use super::region::{Node, Region};
+use super::system::System;
 use crate::buffer::copy_run;
 use crate::job::{Fault, Job, map_in_order};
 use crate::turtle::Settings;
@@ -133,6 +134,7 @@ impl Drawing {
         stroke.values.resize(stroke.size.value.max(8), 0.0);
         stroke
     }
+
     /// Calls `visit` with each membrane's stroke, and the number of branches that close after it.
     fn walk(
         &self,
@@ -147,10 +149,8 @@ impl Drawing {
             let stroke = strokes.entry(node.region).or_insert_with(|| {
                 self.stroke(&configuration.system, configuration.region(node.region), shading)
             });
-            visit(
-                stroke,
-                (node.depth + 1 - nodes.get(index + 1).map_or(0, |next| next.depth)) as usize,
-            );
+            let next_depth = nodes.get(index + 1).map_or(0, |next| next.depth);
+            visit(stroke, (node.depth + 1 - next_depth) as usize);
         }
     }
 

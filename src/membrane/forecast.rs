@@ -3,10 +3,10 @@
 //! An object is followed only while every rule for it needs nothing else, and only what all those
 //! rules make is counted. So a forecast is never too high.
 
-use super::configuration::Node;
 use super::grammar::{Label, Object, Target};
-use super::region::Multiset;
-use super::{Map, System};
+use super::ordered::Map;
+use super::region::{Multiset, Node};
+use super::system::System;
 use crate::geometry::Segment;
 use crate::job::Need;
 
@@ -27,9 +27,9 @@ impl System {
             .map(|node| &self.templates[node.region as usize])
             .map(|region| (region.label, &region.objects));
         for (label, objects) in regions.chain(here) {
-            objects.iter().for_each(|(object, count)| {
-                *counts.entry(Some((label, object))).or_default() += count as f64
-            });
+            for (object, count) in objects.iter() {
+                *counts.entry(Some((label, object))).or_default() += count as f64;
+            }
         }
         counts
     }

@@ -9,9 +9,6 @@ pub type Object = u16;
 /// An index into [`Grammar::labels`].
 pub type Label = u8;
 
-/// The label of a membrane that has none.
-pub const UNLABELLED: Label = 0;
-
 /// How many copies.
 #[derive(Clone, Debug)]
 pub enum Count {
@@ -61,7 +58,7 @@ impl Rule {
 pub struct Grammar {
     /// In alphabetical order, which is how a region prints.
     pub objects: Vec<String>,
-    /// The name and palette index of each. The first is [`UNLABELLED`].
+    /// The name and palette index of each. Label 0 is that of an unlabelled membrane.
     pub labels: Vec<(String, i16)>,
     /// A rule that only creates.
     pub axiom: Rule,

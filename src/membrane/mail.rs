@@ -2,7 +2,7 @@
 
 use rand::RngCore;
 
-use super::Configuration;
+use super::configuration::Configuration;
 use super::contest::{binomial, uniform};
 use super::grammar::Target;
 use super::system::Children;
@@ -51,12 +51,8 @@ impl<'a> Family<'a> {
         let children = std::iter::successors(first, |&child| {
             Some(self.next_siblings[child as usize]).filter(|&next| next != NOBODY)
         });
-        children.map(|child| {
-            (
-                child,
-                self.configuration.region(self.configuration.nodes[child as usize].region).label,
-            )
-        })
+        let Configuration { nodes, .. } = self.configuration;
+        children.map(|child| (child, self.configuration.region(nodes[child as usize].region).label))
     }
 
     pub fn labels_of_children(&self, membrane: usize) -> Children {
@@ -79,10 +75,8 @@ impl<'a> Family<'a> {
             .filter(|&(_, label)| target.admits(label))
             .map(|(child, _)| child);
         match target {
-            Target::Out => letters.extend(
-                Some(Letter { to: self.parents[membrane], ..letter })
-                    .filter(|letter| letter.to != NOBODY),
-            ),
+            Target::Out if self.parents[membrane] == NOBODY => {}
+            Target::Out => letters.push(Letter { to: self.parents[membrane], ..letter }),
             Target::Each(_) => letters.extend(children.map(|to| Letter { to, ..letter })),
             Target::In(_) if letter.times == 1 => {
                 let chosen = (uniform(random) * children.clone().count() as f64) as usize;

@@ -13,6 +13,7 @@ mod forecast;
 pub mod grammar;
 mod mail;
 mod odds;
+mod ordered;
 mod parse;
 #[cfg(test)]
 mod reference;
@@ -27,7 +28,3 @@ pub use configuration::Configuration;
 pub use drawing::{Drawing, Shading};
 pub use grammar::Grammar;
 pub use system::System;
-
-/// A map that iterates in the order of insertion, so that results never depend on a hash.
-type Map<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
-type Set<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

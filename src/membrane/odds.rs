@@ -1,8 +1,8 @@
 //! The exact probabilities of what can happen in one region.
 
+use super::ordered::Map;
 use super::region::{Multiset, Region};
-use super::system::{Applications, Children};
-use super::{Map, System};
+use super::system::{Applications, Children, System};
 use crate::job::{Fault, Job};
 use crate::limits;
 use crate::syntax::Diagnostic;
@@ -22,16 +22,15 @@ impl<'a> Tally<'a> {
     pub fn weigh(&mut self, more: usize, length: usize) -> Result<(), Fault> {
         self.weighed = self.weighed.saturating_add(more);
         if length > limits::TREES || self.weighed > limits::CENSUS_WORK {
-            let error = Diagnostic::error(
-                None,
-                format!(
-                    "there are too many possible trees to list (the limit is {})",
-                    limits::TREES
-                ),
-            );
-            return Err(error
-                .hint("ask for an earlier --step, or for N random specimens with --forest N")
-                .into());
+            let most = limits::TREES;
+            let message =
+                format!("there are too many possible trees to list (the limit is {most})");
+            let error = Diagnostic::error(None, message)
+                .hint("ask for an earlier step, or for a forest of random specimens")
+                .command_hint(
+                    "ask for an earlier --step, or for N random specimens with --forest N",
+                );
+            return Err(error.into());
         }
         self.job.check_cancelled()
     }
@@ -69,9 +68,7 @@ impl System {
     ) -> Result<Vec<(Applications, f64)>, Fault> {
         let mut choices = vec![(Applications::new(), 1.0)];
         for rules in self.contests(region, children) {
-            let is_plain =
-                rules.iter().all(|&rule| self.rule(rule).needs == self.rule(rules[0]).needs);
-            let results = if is_plain {
+            let results = if self.have_same_needs(&rules) {
                 self.shares(&rules, &region.objects, tally)?
             } else {
                 self.races(&rules, &region.objects, tally)?
@@ -81,11 +78,8 @@ impl System {
             let rules = &rules;
             let combine = |(earlier, odds): (Applications, f64)| {
                 results.iter().map(move |(times, chance)| {
-                    let applied = rules
-                        .iter()
-                        .copied()
-                        .zip(times.iter().copied())
-                        .filter(|&(_, times)| times > 0);
+                    let applied = rules.iter().copied().zip(times.iter().copied());
+                    let applied = applied.filter(|&(_, times)| times > 0);
                     (earlier.iter().copied().chain(applied).collect(), odds * chance)
                 })
             };
@@ -107,12 +101,10 @@ impl System {
             let chance = self.rule(rules[place]).weight
                 / rules[place..].iter().map(|&rule| self.rule(rule).weight).sum::<f64>();
             for (earlier, odds) in std::mem::take(&mut shares) {
-                let splits = binomial_odds(draws - earlier.iter().sum::<u64>(), chance, tally)?;
-                shares.extend(
-                    splits
-                        .into_iter()
-                        .map(|(times, chance)| ([&earlier[..], &[times]].concat(), odds * chance)),
-                );
+                let left = draws - earlier.iter().sum::<u64>();
+                for (times, chance) in binomial_odds(left, chance, tally)? {
+                    shares.push(([&earlier[..], &[times]].concat(), odds * chance));
+                }
                 tally.weigh(place, shares.len())?;
             }
         }

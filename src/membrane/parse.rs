@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::grammar::{Bag, Count, Grammar, Label, Membrane, Object, Rule, Target, UNLABELLED};
+use super::grammar::{Bag, Count, Grammar, Label, Membrane, Object, Rule, Target};
 use crate::expr::{Names, Scope};
 use crate::limits;
 use crate::syntax::{
@@ -61,17 +61,14 @@ impl Grammar {
             let hint = if let Some((object, _)) =
                 rule.needs.iter().find(|(object, _)| !objects.contains(object))
             {
-                format!(
-                    "`{}` is not in the axiom, and no rule makes one",
-                    self.objects[*object as usize]
-                )
+                let name = &self.objects[*object as usize];
+                format!("`{name}` is not in the axiom, and no rule makes one")
             } else if let Some(label) = homes.chain(targets).find(|label| !labels.contains(label)) {
                 format!("no membrane is labelled `{}`", self.labels[label as usize].0)
             } else {
                 continue;
             };
-            diagnostics
-                .push(Diagnostic::warning(rule.span, "this rule can never apply").hint(hint));
+            diagnostics.push(Diagnostic::never_applies(rule.span, hint));
         }
     }
 }
@@ -92,11 +89,7 @@ impl Parser<'_> {
                 if word.is_blank() {
                     return Err(text.expected("the name of an object").hint(HINT));
                 } else if objects.len() == limits::MODULE_KINDS {
-                    return Err(Diagnostic::error(
-                        word.span(),
-                        format!("a scene has at most {} objects", limits::MODULE_KINDS),
-                    )
-                    .hint("use fewer"));
+                    return Err(Diagnostic::too_many(word.span(), limits::MODULE_KINDS, "objects"));
                 }
                 objects.push(word.plain_name());
                 self.vocabulary.insert(&word.plain_name(), word.span())?;
@@ -138,11 +131,8 @@ impl Parser<'_> {
         let (labels, name) = (&mut self.grammar.labels, word.plain_name());
         let index = labels.iter().position(|(known, _)| *known == name).unwrap_or(labels.len());
         if index > limits::LABELS {
-            return Err(Diagnostic::error(
-                word.span(),
-                format!("a scene has at most {} labels", limits::LABELS),
-            )
-            .hint("tell membranes apart by an object"));
+            return Err(Diagnostic::too_many(word.span(), limits::LABELS, "labels")
+                .hint("tell membranes apart by an object"));
         } else if index == labels.len() {
             labels.push((name, index as i16));
         }
@@ -176,10 +166,7 @@ impl Parser<'_> {
         while left.peek().is_some() || rule.needs.is_empty() {
             rule.needs.push(self.object(&mut left)?);
         }
-        let (products, weight) = text
-            .right
-            .split_once(':')
-            .map_or((text.right, None), |(products, weight)| (products, Some(weight)));
+        let (products, weight) = text.right.split_optional(':');
         rule.weight = weight.map(|weight| Scope::new(self.globals).whole(weight)).transpose()?;
         let is_empty = matches!(products.as_str(), "*" | "∗" | "ε" | "λ")
             && !self.vocabulary.contains(products.as_str());
@@ -202,11 +189,7 @@ impl Parser<'_> {
             let span = text.since(start).span();
             match c {
                 '[' => {
-                    rule.creates.push(Membrane {
-                        depth: open.len() as u32,
-                        label: UNLABELLED,
-                        objects: Bag::new(),
-                    });
+                    rule.creates.push(Membrane { depth: open.len() as u32, ..Membrane::default() });
                     open.push((rule.creates.len() - 1, span));
                 }
                 ']' => {
@@ -228,9 +211,7 @@ impl Parser<'_> {
                 },
             }
         }
-        open.pop().map_or(Ok(rule), |(_, span)| {
-            Err(Diagnostic::error(span, "this `[` is never closed").hint("add the `]`"))
-        })
+        open.pop().map_or(Ok(rule), |(_, span)| Err(Diagnostic::unclosed(span, '[', ']')))
     }
 
     /// `N*2 S, in leaf)`. It has no target if it stays `here`.
@@ -290,11 +271,8 @@ impl Parser<'_> {
         }
         let name = word.excerpt();
         let error = Diagnostic::error(word.span(), format!("`{name}` is not one of the objects"));
-        error.suggest(
-            &name,
-            self.grammar.objects.iter().map(String::as_str),
-            format!("add `{name}` to the line `objects:`"),
-        )
+        let known = self.grammar.objects.iter().map(String::as_str);
+        error.suggest(&name, known, format!("add `{name}` to the line `objects:`"))
     }
 }
 

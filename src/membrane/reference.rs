@@ -2,11 +2,11 @@
 
 use rand::RngCore;
 
-use super::configuration::Node;
+use super::configuration::Configuration;
 use super::contest::uniform;
 use super::grammar::Target;
-use super::region::{Multiset, Region};
-use super::{Configuration, System};
+use super::region::{Multiset, Node, Region};
+use super::system::System;
 
 #[derive(Clone, Debug)]
 pub struct Tree {

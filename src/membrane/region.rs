@@ -1,5 +1,7 @@
 //! Multisets, and what a membrane holds.
 
+use bytemuck::{Pod, Zeroable};
+
 use super::grammar::{Label, Object};
 use crate::syntax::Diagnostic;
 
@@ -14,7 +16,8 @@ pub struct Overflow;
 impl From<Overflow> for Diagnostic {
     fn from(_: Overflow) -> Self {
         Self::error(None, format!("a count passes {}", u64::MAX))
-            .hint("ask for an earlier --step, or let a rule use some of the objects up")
+            .hint("ask for an earlier step, or let a rule use some of the objects up")
+            .command_hint("ask for an earlier --step, or let a rule use some of the objects up")
     }
 }
 
@@ -79,4 +82,13 @@ impl Multiset {
 pub struct Region {
     pub label: Label,
     pub objects: Multiset,
+}
+
+/// One membrane.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+pub struct Node {
+    /// The skin's is zero.
+    pub depth: u32,
+    pub region: u32,
 }

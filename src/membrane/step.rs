@@ -8,11 +8,11 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::slice::ParallelSliceMut;
 
-use super::configuration::Node;
+use super::configuration::Configuration;
 use super::mail::{Family, Letter};
-use super::region::Region;
-use super::system::{Applications, Children};
-use super::{Configuration, Map, Set, System};
+use super::ordered::{Map, Set};
+use super::region::{Node, Region};
+use super::system::{Applications, Children, System};
 use crate::buffer::Buffer;
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, map_in_order};
@@ -70,11 +70,8 @@ impl Configuration {
                 let bytes = chunk.region_bytes() + 2 * size_of_val(&chunk.letters[..]) as u64;
                 job.reserve(used.fetch_add(bytes, Relaxed) + bytes).map(|_| chunk)
             })?;
-        if chunks
-            .iter()
-            .flat_map(|chunk| chunk.outcomes.keys())
-            .all(|(_, applications)| applications.is_empty())
-        {
+        let mut choices = chunks.iter().flat_map(|chunk| chunk.outcomes.keys());
+        if choices.all(|(_, applications)| applications.is_empty()) {
             return Ok(None);
         }
 
@@ -132,9 +129,9 @@ impl Configuration {
                     let region = self.region(node.region);
                     choice.0 = node.region;
                     choice.1.clear();
-                    contests.iter().for_each(|rules| {
-                        system.settle(rules, &region.objects, &mut random, &mut choice.1)
-                    });
+                    for rules in contests.iter() {
+                        system.settle(rules, &region.objects, &mut random, &mut choice.1);
+                    }
                     let fate = chunk.outcome(system, region, &choice)?;
                     if contests.iter().all(|rules| rules.len() == 1) {
                         *prospect = Prospect::Certain(fate);
@@ -148,13 +145,8 @@ impl Configuration {
             let Some(family) = family else { continue };
             for &(rule, times) in &outcome.effects {
                 for (parcel, &(_, target)) in (0..).zip(&system.rule(rule).sends) {
-                    family.post(
-                        membrane,
-                        target,
-                        Letter { to: 0, rule, parcel, times },
-                        &mut random,
-                        &mut chunk.letters,
-                    );
+                    let letter = Letter { to: 0, rule, parcel, times };
+                    family.post(membrane, target, letter, &mut random, &mut chunk.letters);
                 }
             }
         }
@@ -221,9 +213,8 @@ impl Chunk {
             let mut region =
                 self.regions[self.outcomes[self.fates[offset] as usize].region as usize].clone();
             for letter in mail {
-                region
-                    .objects
-                    .add(&system.rule(letter.rule).sends[letter.parcel as usize].0, letter.times)?;
+                let (objects, _) = &system.rule(letter.rule).sends[letter.parcel as usize];
+                region.objects.add(objects, letter.times)?;
             }
             self.received.push((offset, self.regions.insert_full(region).0 as u32));
         }

@@ -1,9 +1,8 @@
 //! A P system with its parameters bound.
 
-use super::configuration::Node;
 use super::grammar::{self, Bag, Count, Grammar, Label, Target};
-use super::region::{Multiset, Overflow, Region};
-use super::{Map, Set};
+use super::ordered::{Map, Set};
+use super::region::{Multiset, Node, Overflow, Region};
 use crate::expr::{Expr, is_valid_weight};
 use crate::syntax::{Diagnostic, Parsed, Span};
 
@@ -70,11 +69,9 @@ impl System {
         if let Some((rule, _)) =
             grammar.rules.iter().zip(&rules).find(|(_, rule)| rule.needs.is_empty())
         {
-            return Err(Diagnostic::error(
-                rule.span,
-                "this rule needs nothing, so it would apply without end",
-            )
-            .hint("give an object on its left a count above zero"));
+            let message = "this rule needs nothing, so it would apply without end";
+            let error = Diagnostic::error(rule.span, message);
+            return Err(error.hint("give an object on its left a count above zero"));
         }
         let rules_in = |label: usize| {
             (0..rules.len() as u32)
@@ -98,17 +95,18 @@ impl System {
         &self.rules[index as usize]
     }
 
+    pub(super) fn have_same_needs(&self, rules: &[u32]) -> bool {
+        rules[1..].iter().all(|&rule| self.rule(rule).needs == self.rule(rules[0]).needs)
+    }
+
     pub(super) fn communicates(&self) -> bool {
         self.rules.iter().any(|rule| !rule.sends.is_empty())
     }
 
     /// Whether the seed can change anything.
     pub fn is_random(&self) -> bool {
-        let picks_a_child = self
-            .rules
-            .iter()
-            .flat_map(|rule| &rule.sends)
-            .any(|(_, target)| matches!(target, Target::In(_)));
+        let mut sends = self.rules.iter().flat_map(|rule| &rule.sends);
+        let picks_a_child = sends.any(|(_, target)| matches!(target, Target::In(_)));
         picks_a_child
             || self.rules_in.iter().any(|rules| {
                 self.rivalries(rules.iter().copied()).iter().any(|rivals| rivals.len() > 1)
@@ -158,12 +156,12 @@ impl System {
         applications: &[(u32, u64)],
     ) -> Result<Region, Overflow> {
         let mut next = region.clone();
-        applications
-            .iter()
-            .for_each(|&(rule, times)| next.objects.remove(&self.rule(rule).needs, times));
-        applications
-            .iter()
-            .try_for_each(|&(rule, times)| next.objects.add(&self.rule(rule).here, times))?;
+        for &(rule, times) in applications {
+            next.objects.remove(&self.rule(rule).needs, times);
+        }
+        for &(rule, times) in applications {
+            next.objects.add(&self.rule(rule).here, times)?;
+        }
         Ok(next)
     }
 
@@ -189,18 +187,15 @@ fn bind(rule: &grammar::Rule, globals: &[f64], templates: &mut Set<Region>) -> P
         for (object, count) in bag {
             let copies = match count {
                 Count::Exact(copies) => *copies,
-                Count::Computed(expr) => match fixed(expr)? {
-                    copies if copies.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&copies) => {
-                        copies as u64
+                Count::Computed(expr) => {
+                    let copies = fixed(expr)?;
+                    if copies.fract() != 0.0 || !(0.0..u64::MAX as f64).contains(&copies) {
+                        let error =
+                            Diagnostic::error(expr.span, format!("a count cannot be {copies}"));
+                        return Err(error.hint("it must be a whole number, zero or more"));
                     }
-                    copies => {
-                        return Err(Diagnostic::error(
-                            expr.span,
-                            format!("a count cannot be {copies}"),
-                        )
-                        .hint("it must be a whole number, zero or more"));
-                    }
-                },
+                    copies as u64
+                }
             };
             objects
                 .add_copies(*object, copies)

@@ -1,6 +1,7 @@
 //! Sorts the lines of a graph scene that are not settings into rules, definitions and the schedule.
 
-use super::{Cursor, Key};
+use super::cursor::Cursor;
+use super::key::Key;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Block<'a> {
@@ -62,7 +63,9 @@ impl<'a> Blocks<'a> {
     pub fn add(&mut self, code: Cursor<'a>, mut line: Cursor<'a>, indent: usize) {
         if let Some((block, rest)) = heading(line).filter(|_| !self.is_open || self.unclosed <= 0) {
             self.blocks.push(block);
-            (self.is_open, self.unclosed, line) = (matches!(block, Block::Schedule(_)), 0, rest);
+            self.is_open = matches!(block, Block::Schedule(_));
+            self.unclosed = 0;
+            line = rest;
             if line.is_blank() || self.is_open {
                 return;
             }
@@ -92,8 +95,10 @@ impl<'a> Blocks<'a> {
                 } else {
                     Block::Rule(line)
                 });
-                (self.is_open, self.indent, self.unclosed, self.has_arrow) =
-                    (true, indent, 0, false);
+                self.is_open = true;
+                self.indent = indent;
+                self.unclosed = 0;
+                self.has_arrow = false;
             }
         }
         self.has_arrow |= is_definition || arrow.is_some();

@@ -1,7 +1,9 @@
 //! Comments, which share their characters with turtle symbols.
 
 use super::cursor::is_space;
-use super::{Diagnostic, Diagnostics, Formalism, Span, nearest};
+use super::diagnostic::{Diagnostic, Diagnostics, nearest};
+use super::formalism::Formalism;
+use super::source::Span;
 
 /// The words that make a line starting with `#` a directive rather than a comment.
 const DIRECTIVES: [&str; 4] = ["define", "ignore", "consider", "include"];

@@ -1,6 +1,7 @@
 //! A piece of text that knows its place, and reads typography as the ASCII it stands for.
 
-use super::{Diagnostic, Parsed, Span};
+use super::diagnostic::{Diagnostic, Parsed};
+use super::source::Span;
 
 /// The unread part of a statement.
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +22,11 @@ impl<'a> Cursor<'a> {
 
     pub fn span(self) -> Span {
         Span::new(self.offset, self.offset + self.text.len())
+    }
+
+    /// The empty span at the cursor.
+    pub fn here(self) -> Span {
+        Span::new(self.offset, self.offset)
     }
 
     /// What has been read since this cursor was equal to `start`.
@@ -88,6 +94,11 @@ impl<'a> Cursor<'a> {
         self.eat_adjacent(token)
     }
 
+    /// Whether `token` comes next, after any white space.
+    pub fn is_at(mut self, token: &str) -> bool {
+        self.eat(token)
+    }
+
     pub fn eat_adjacent(&mut self, token: &str) -> bool {
         let mut ahead = *self;
         let found = token.chars().all(|c| ahead.bump() == Some(c));
@@ -129,7 +140,7 @@ impl<'a> Cursor<'a> {
     /// An error at the next character, which is not `what` it should be.
     pub fn expected(mut self, what: &str) -> Diagnostic {
         if self.is_blank() {
-            return Diagnostic::error(self.split_at(0).0.span(), format!("expected {what} here"));
+            return Diagnostic::error(self.here(), format!("expected {what} here"));
         }
         self.skip_space();
         let start = self;
@@ -148,10 +159,22 @@ impl<'a> Cursor<'a> {
 
     /// Reads a name. Subscripts read as plain characters, so `r₁` is `r1`.
     pub fn name(&mut self) -> Option<(String, Span)> {
+        self.raw_name().map(|text| (text.plain_name(), text.span()))
+    }
+
+    /// Reads a name, and returns it as it was typed.
+    pub fn raw_name(&mut self) -> Option<Self> {
         self.peek().filter(|&c| c.is_alphabetic() || c == '_')?;
-        let text = self
-            .take_while(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_' || is_subscript(c));
-        Some((text.plain_name(), text.span()))
+        Some(
+            self.take_while(|c| {
+                c.is_alphabetic() || c.is_ascii_digit() || c == '_' || is_subscript(c)
+            }),
+        )
+    }
+
+    /// Reads a name, or reports that `what` is missing.
+    pub fn expect_name(&mut self, what: &str, hint: &str) -> Parsed<(String, Span)> {
+        self.name().ok_or_else(|| self.expected(what).hint(hint))
     }
 
     /// The text as a name, in its one spelling.
@@ -221,14 +244,18 @@ impl<'a> Cursor<'a> {
         Some((before.trim(), after.trim()))
     }
 
+    /// Like [`Self::split_once`], but with no separator the first part is the whole text.
+    pub fn split_optional(self, separator: char) -> (Self, Option<Self>) {
+        self.split_once(separator).map_or((self, None), |(before, after)| (before, Some(after)))
+    }
+
     /// The pieces between the `separator`s that are outside parentheses.
     pub fn split(self, separator: char) -> impl Iterator<Item = Self> + 'a {
         let mut rest = Some(self);
         std::iter::from_fn(move || {
-            let text = rest.take()?;
-            let Some((piece, after)) = text.split_once(separator) else { return Some(text.trim()) };
-            rest = Some(after);
-            Some(piece)
+            let piece;
+            (piece, rest) = rest?.split_optional(separator);
+            Some(piece.trim())
         })
     }
 }

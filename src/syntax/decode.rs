@@ -2,7 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Diagnostic, Parsed};
+use super::diagnostic::{Diagnostic, Parsed};
 use crate::limits;
 
 /// Decodes UTF-8, UTF-16 or Windows-1252, and ends every line with `\n`.

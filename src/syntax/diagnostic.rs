@@ -1,6 +1,8 @@
 //! What is wrong, where, and how to mend it.
 
-use super::Span;
+use std::collections::BTreeSet;
+
+use super::source::Span;
 use crate::limits;
 
 /// Whether a diagnostic stops the work.
@@ -49,6 +51,33 @@ impl Diagnostic {
     pub fn bad_weight(span: Span) -> Self {
         Self::error(span, "this weight is negative, too large or not a number")
             .hint("a weight is zero or more, as in `: 0.3`")
+    }
+
+    pub fn unclosed(span: Span, open: char, close: char) -> Self {
+        Self::error(span, format!("this `{open}` is never closed"))
+            .hint(format!("add the `{close}`"))
+    }
+
+    /// The error for passing the limit on some `things`, such as "labels".
+    pub fn too_many(span: Span, limit: usize, things: &str) -> Self {
+        Self::error(span, format!("a scene has at most {limit} {things}")).hint("use fewer")
+    }
+
+    /// The error for an unknown `name` of some sort (`what`), with a suggestion as in
+    /// [`Self::suggest`]. The order of the `known` names does not matter.
+    pub fn unknown<'a>(
+        span: Span,
+        what: &str,
+        name: &str,
+        known: impl Iterator<Item = &'a str>,
+        otherwise: impl Into<String>,
+    ) -> Self {
+        let known: BTreeSet<&str> = known.collect();
+        Self::error(span, format!("unknown {what} `{name}`")).suggest(name, known, otherwise)
+    }
+
+    pub fn never_applies(rule: Span, reason: impl Into<String>) -> Self {
+        Self::warning(rule, "this rule can never apply").hint(reason)
     }
 
     pub fn hint(mut self, hint: impl Into<String>) -> Self {

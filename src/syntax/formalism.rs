@@ -1,6 +1,7 @@
 //! The kind of scene, which must be known before its comments can be told from its rules.
 
-use super::{Cursor, Diagnostic, Parsed};
+use super::cursor::Cursor;
+use super::diagnostic::{Diagnostic, Parsed};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Formalism {

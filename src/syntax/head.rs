@@ -1,8 +1,9 @@
 //! The start of a line that could be a setting, and whether it is one.
 
-use super::cursor::is_space;
-use super::rule_line::{has_arrow, starts_with_arrow};
-use super::{Cursor, Diagnostic, Heading, Key, Parsed, nearest, plain_name_char};
+use super::cursor::{Cursor, is_space, plain_name_char};
+use super::diagnostic::{Diagnostic, Parsed, nearest};
+use super::key::Key;
+use super::rule_line::{Heading, has_arrow, starts_with_arrow};
 
 /// Words, and then `:` or `=`.
 pub struct Head<'a> {

@@ -1,6 +1,6 @@
 //! The names of settings.
 
-use super::Formalism;
+use super::formalism::Formalism;
 
 /// What a `key: value` line sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,14 +1,14 @@
 //! Joins the lines of a scene into statements, and tells their kinds apart.
 
 use super::blocks::{Blocks, find_rule_arrow};
-use super::cursor::is_space;
+use super::cursor::{Cursor, is_space};
 use super::head::head;
 use super::rule_line::{has_arrow, is_rule, starts_with_arrow};
-use super::{Cursor, Span};
+use super::source::Span;
 
 /// What a line is, judged by how it starts.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum LineKind {
     Setting,
     Param,
     Define,
@@ -18,7 +18,7 @@ pub enum Kind {
 }
 
 pub struct Statement {
-    pub kind: Kind,
+    pub kind: LineKind,
     pub span: Span,
     pub indent: usize,
 }
@@ -43,16 +43,17 @@ pub fn statements<'a>(code: Cursor<'a>, mut blocks: Option<&mut Blocks<'a>>) -> 
             let goes_on = !follows_block
                 && find_rule_arrow(line).is_none()
                 && statements.last().is_some_and(|last| indent > last.indent);
-            let is_rule = matches!(kind, Kind::Rule | Kind::Other)
+            let is_rule = matches!(kind, LineKind::Rule | LineKind::Other)
                 && !goes_on
-                && !(is_first && kind == Kind::Other);
+                && !(is_first && kind == LineKind::Other);
             follows_block = is_rule || blocks.claims(line);
             if follows_block {
                 blocks.add(code, line, indent);
                 continue;
             }
             blocks.interrupt();
-            if let Some(last) = statements.last_mut().filter(|_| goes_on && kind == Kind::Rule) {
+            if let Some(last) = statements.last_mut().filter(|_| goes_on && kind == LineKind::Rule)
+            {
                 last.span = last.span.to(line.span());
                 continue;
             }
@@ -60,8 +61,8 @@ pub fn statements<'a>(code: Cursor<'a>, mut blocks: Option<&mut Blocks<'a>>) -> 
         match statements.last_mut() {
             Some(last) if indent > last.indent && continues(last, code, kind, line) => {
                 last.span = last.span.to(line.span());
-                if last.kind == Kind::Other && has_arrow(line) {
-                    last.kind = Kind::Rule;
+                if last.kind == LineKind::Other && has_arrow(line) {
+                    last.kind = LineKind::Rule;
                 }
             }
             _ => statements.push(Statement { kind, span: line.span(), indent }),
@@ -70,35 +71,36 @@ pub fn statements<'a>(code: Cursor<'a>, mut blocks: Option<&mut Blocks<'a>>) -> 
     statements
 }
 
-fn continues(last: &Statement, code: Cursor, kind: Kind, line: Cursor) -> bool {
-    let open_list = last.kind == Kind::Preset && code.at(last.span).as_str().ends_with([',', ':']);
+fn continues(last: &Statement, code: Cursor, kind: LineKind, line: Cursor) -> bool {
+    let open_list =
+        last.kind == LineKind::Preset && code.at(last.span).as_str().ends_with([',', ':']);
     let starts_condition = line.as_str().starts_with(':');
     open_list
         || starts_condition
-        || (kind == Kind::Other
+        || (kind == LineKind::Other
             && (starts_with_arrow(line)
                 || head(line)
-                    .is_none_or(|head| head.separator.is_none() || last.kind != Kind::Setting)))
+                    .is_none_or(|head| head.separator.is_none() || last.kind != LineKind::Setting)))
 }
 
-fn classify(line: Cursor) -> Kind {
+fn classify(line: Cursor) -> LineKind {
     let keyword = |word: &str| {
         let mut rest = line;
         rest.eat_word(word) && rest.peek_adjacent().is_some_and(is_space)
     };
     let mut directive = line;
     if directive.eat("#") && directive.peek_adjacent() != Some('(') {
-        return if directive.eat_word("define") { Kind::Define } else { Kind::Setting };
+        return if directive.eat_word("define") { LineKind::Define } else { LineKind::Setting };
     }
     if keyword("param") && !has_arrow(line) {
-        Kind::Param
+        LineKind::Param
     } else if keyword("preset") && !has_arrow(line) {
-        Kind::Preset
+        LineKind::Preset
     } else if head(line).is_some_and(|head| head.sets() || head.heading().is_some()) {
-        Kind::Setting
+        LineKind::Setting
     } else if is_rule(line) {
-        Kind::Rule
+        LineKind::Rule
     } else {
-        Kind::Other
+        LineKind::Other
     }
 }

@@ -1,10 +1,14 @@
 //! Sorts the statements of a scene into settings, parameters, presets and rules.
 
 use super::blocks::{Block, Blocks};
+use super::cursor::Cursor;
+use super::diagnostic::{Diagnostic, Diagnostics, Parsed};
+use super::formalism::Formalism;
 use super::head::{directive, head, is_misspelt_setting, reads_as_title, split_settings};
-use super::lines::{Kind, statements};
-use super::rule_line::split_rules;
-use super::{Cursor, Diagnostic, Diagnostics, Formalism, Heading, Key, Parsed, RuleText, Span};
+use super::key::Key;
+use super::lines::{LineKind, statements};
+use super::rule_line::{Heading, RuleText, split_rules};
+use super::source::Span;
 
 /// A `key: value` pair.
 #[derive(Clone, Copy, Debug)]
@@ -100,19 +104,21 @@ impl<'a> Outline<'a> {
             Heading::Section(key) => (key.formalisms(), span),
             _ => (Key::Labels.formalisms(), span),
         });
-        let mut homes = self
+        let mut allowed = self
             .settings
             .iter()
             .map(|setting| (setting.key.formalisms(), setting.span))
             .chain(headings);
-        let Some(([home, ..], span)) = homes.find(|(homes, _)| !homes.contains(&formalism)) else {
+        let Some(([suggested, ..], span)) =
+            allowed.find(|(allowed, _)| !allowed.contains(&formalism))
+        else {
             return Some(formalism);
         };
         let error = Diagnostic::error(
             span,
             format!("this has no meaning in a scene of `system: {}`", formalism.name()),
         );
-        diagnostics.push(error.hint(format!("remove it, or write `system: {}`", home.name())));
+        diagnostics.push(error.hint(format!("remove it, or write `system: {}`", suggested.name())));
         None
     }
 
@@ -133,27 +139,27 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn add(&mut self, kind: Kind, mut text: Cursor<'a>, is_first: bool) -> Parsed<()> {
+    fn add(&mut self, kind: LineKind, mut text: Cursor<'a>, is_first: bool) -> Parsed<()> {
         match kind {
-            Kind::Setting => return self.add_settings(text),
-            Kind::Param | Kind::Define => {
+            LineKind::Setting => return self.add_settings(text),
+            LineKind::Param | LineKind::Define => {
                 text.eat("#");
                 text.name();
                 self.outline
                     .declarations
-                    .push(Declaration { is_param: kind == Kind::Param, text: text.trim() });
+                    .push(Declaration { is_param: kind == LineKind::Param, text: text.trim() });
             }
-            Kind::Preset => {
+            LineKind::Preset => {
                 text.name();
                 self.outline.presets.push(text.trim());
             }
-            Kind::Rule => {
+            LineKind::Rule => {
                 if let Some(head) = head(text).filter(is_misspelt_setting) {
                     return Err(head.unknown());
                 }
                 self.outline.rules.extend(split_rules(text, self.heading)?);
             }
-            Kind::Other => match head(text)
+            LineKind::Other => match head(text)
                 .filter(|head| head.separator.is_some() || head.has_number())
             {
                 Some(head) if !(is_first && reads_as_title(&head)) => return Err(head.unknown()),
@@ -164,7 +170,7 @@ impl<'a> Reader<'a> {
                 _ if is_first && missing_colon(text).is_none() && !reads_as_modules(text) => {
                     self.outline.headline = Some(text)
                 }
-                _ => return Err(stray(text)),
+                _ => return Err(unrecognized_line(text)),
             },
         }
         Ok(())
@@ -230,7 +236,7 @@ fn missing_colon(mut text: Cursor) -> Option<Key> {
     (key == Key::Axiom || text.number().is_some()).then_some(key)
 }
 
-fn stray(text: Cursor) -> Diagnostic {
+fn unrecognized_line(text: Cursor) -> Diagnostic {
     let error = Diagnostic::error(text.span(), "this line is not a setting or a rule");
     match missing_colon(text) {
         Some(key) => error.hint(format!("put a colon after the name: `{}: …`", key.name())),

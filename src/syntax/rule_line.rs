@@ -1,6 +1,9 @@
 //! Finds the arrows in a line, and so the rules on it.
 
-use super::{Cursor, Diagnostic, Key, Parsed, Span};
+use super::cursor::Cursor;
+use super::diagnostic::{Diagnostic, Parsed};
+use super::key::Key;
+use super::source::Span;
 
 /// What a rule stands under.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,7 +35,7 @@ pub fn has_arrow(text: Cursor) -> bool {
 
 /// Whether the text is shaped like a rule: an arrow, with something before it.
 pub fn is_rule(text: Cursor) -> bool {
-    let arrows = arrows(unwrap(text.trim_end_of(&[',', ';'])));
+    let arrows = arrows(without_parentheses(text.trim_end_of(&[',', ';'])));
     arrows.first().is_some_and(|arrow| arrow.start() > text.span().start())
         || (text.as_str().starts_with('(') && has_arrow(text))
 }
@@ -49,29 +52,19 @@ pub fn split_rules<'a>(text: Cursor<'a>, heading: Heading<'a>) -> Parsed<Vec<Rul
     if text.as_str().starts_with('(') {
         let mut rest = text;
         while rest.peek() == Some('(') {
-            let Some(end) = closing(rest) else {
-                return Err(Diagnostic::error(
-                    rest.split_at(1).0.span(),
-                    "this `(` is never closed",
-                )
-                .hint("add a `)` at the end of the rule"));
+            let Some(end) = group_length(rest) else {
+                let error = Diagnostic::unclosed(rest.split_at(1).0.span(), '(', ')');
+                return Err(error.hint("add a `)` at the end of the rule"));
             };
             let (rule, after) = rest.split_at(end);
-            split_list(unwrap(rule), heading, &mut rules)?;
+            split_list(without_parentheses(rule), heading, &mut rules)?;
             rest = after;
             let _ = rest.eat(",") || rest.eat(";");
         }
         rest.expect_end("put every rule of the list in parentheses, or none")?;
     } else {
-        split_list(
-            if matches!(heading, Heading::Section(Key::Rules)) {
-                text.trim_end_of(&[','])
-            } else {
-                text
-            },
-            heading,
-            &mut rules,
-        )?;
+        let is_listed = matches!(heading, Heading::Section(Key::Rules));
+        split_list(if is_listed { text.trim_end_of(&[',']) } else { text }, heading, &mut rules)?;
     }
     Ok(rules)
 }
@@ -104,9 +97,12 @@ fn split_list<'a>(
                 arrow.end() + at
             }
         };
-        let (left, right) =
-            (between(start, arrow.start()).trim(), between(arrow.end(), end).trim());
-        rules.push(RuleText { heading, left, right, span: between(start, end).trim().span() });
+        rules.push(RuleText {
+            heading,
+            left: between(start, arrow.start()).trim(),
+            right: between(arrow.end(), end).trim(),
+            span: between(start, end).trim().span(),
+        });
         start = end + 1;
     }
     Ok(())
@@ -157,7 +153,7 @@ fn arrow_at(text: Cursor, at: usize) -> Option<Span> {
 }
 
 /// The length of the parenthesised group that the text starts with.
-fn closing(text: Cursor) -> Option<usize> {
+fn group_length(text: Cursor) -> Option<usize> {
     let mut depth = 0;
     text.as_str()
         .bytes()
@@ -169,9 +165,9 @@ fn closing(text: Cursor) -> Option<usize> {
 }
 
 /// The text without a pair of parentheses around the whole of it.
-fn unwrap(text: Cursor) -> Cursor {
+fn without_parentheses(text: Cursor) -> Cursor {
     let length = text.as_str().len();
-    if text.as_str().starts_with('(') && closing(text) == Some(length) {
+    if text.as_str().starts_with('(') && group_length(text) == Some(length) {
         text.split_at(length - 1).0.split_at(1).1.trim()
     } else {
         text

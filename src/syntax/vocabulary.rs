@@ -2,7 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::{Cursor, Diagnostic, Parsed, Span, is_subscript, plain_name_char};
+use super::cursor::{Cursor, is_subscript, plain_name_char};
+use super::diagnostic::{Diagnostic, Parsed};
+use super::source::Span;
 use crate::limits;
 
 /// A set of names, of which the longest that fits wins.
@@ -55,38 +57,29 @@ pub fn read_short_name(text: &mut Cursor) -> Parsed<String> {
     let start = *text;
     let first =
         text.bump().ok_or_else(|| start.expected("a module").hint("something is missing here"))?;
-    let refuse = |message: &str, hint: &str| {
-        Err(Diagnostic::error(text.since(start).span(), message).hint(hint))
-    };
-    match first {
-        '(' => {
-            return refuse(
-                "these parameters belong to no module",
-                "put them straight after a name, as in `F(2)`",
-            );
-        }
-        ')' => return refuse("this `)` closes nothing", "remove it, or add the `(`"),
-        '*' => return refuse("`*` is not a module", "alone it means nothing, or any context"),
-        ':' => {
-            return refuse(
-                "`:` is not a module",
-                "a rule is `predecessor : condition -> successor : weight`",
-            );
-        }
+    let refusal = match first {
+        '(' => Some((
+            "these parameters belong to no module",
+            "put them straight after a name, as in `F(2)`",
+        )),
+        ')' => Some(("this `)` closes nothing", "remove it, or add the `(`")),
+        '*' => Some(("`*` is not a module", "alone it means nothing, or any context")),
+        ':' => Some((
+            "`:` is not a module",
+            "a rule is `predecessor : condition -> successor : weight`",
+        )),
         '—' => {
-            return refuse(
-                "this long dash could stand for `-` or for `--`",
-                "type the hyphens themselves",
-            );
+            Some(("this long dash could stand for `-` or for `--`", "type the hyphens themselves"))
         }
         '"' | '“' | '”' => {
-            return refuse("a quotation mark is not a module", "write the modules without quotes");
+            Some(("a quotation mark is not a module", "write the modules without quotes"))
         }
-        '→' => return refuse("an arrow is not a module", "put each rule on a line of its own"),
-        '\u{fffd}' => {
-            return refuse("this character was damaged when the file was saved", "type it again");
-        }
-        _ => {}
+        '→' => Some(("an arrow is not a module", "put each rule on a line of its own")),
+        '\u{fffd}' => Some(("this character was damaged when the file was saved", "type it again")),
+        _ => None,
+    };
+    if let Some((message, hint)) = refusal {
+        return Err(Diagnostic::error(text.since(start).span(), message).hint(hint));
     }
     let tail = match first {
         '@' => {

@@ -1,184 +1,117 @@
-//! Reads expressions, which here can also be about nodes and lists.
+//! Lowers the syntax tree of an expression to the terms that a graph scene evaluates.
 
-use super::Parser;
-use crate::expr::{Distribution, Function, OPERATORS, Op, POWER, Scope};
-use crate::graph::grammar::{Expr, Query, Term};
+use super::parser::Parser;
+use crate::expr::{
+    self, Dialect, Extension, Goal, Member, Notation, Op, Scope, Syntax, SyntaxNode, built_in,
+    built_ins,
+};
+use crate::graph::grammar::{Expr, Local, Query, Term};
 use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
 
-/// The precedence of `in` and `..`, which is that of a comparison and of a shift, and of `mod`.
-const AMONG: u8 = 6;
-const RANGE: u8 = 7;
-const MODULO: u8 = 9;
+/// A first operand with this many levels is computed into a variable, by a [`Term::Sequence`].
+/// Terms are evaluated and dropped by recursion, so `a + b + c + …` must not nest without bound.
+const SEQUENCE_HEIGHT: usize = 32;
+
+impl Notation for Parser<'_> {
+    fn dialect(&self) -> &Dialect {
+        &Dialect::SCENE
+    }
+
+    fn extension(&self) -> Extension {
+        Extension::Graph
+    }
+
+    /// A variable is not called: on a right side, `total (x + 1)` is two nodes.
+    fn is_spaced_call(&self, name: &str) -> bool {
+        self.is_function(name) && !self.is_variable(name)
+    }
+
+    fn member(&self, name: &str) -> Option<Member> {
+        match name {
+            "cloneTree" => None,
+            _ if self.attributes().any(|known| known == name) => Some(Member::Attribute),
+            _ => Some(Member::Function),
+        }
+    }
+}
 
 impl Parser<'_> {
-    /// Counts one more level of nesting. The caller restores the depth.
-    pub(super) fn descend(&mut self, text: &Cursor) -> Parsed<()> {
-        self.depth += 1;
-        if self.depth <= limits::EXPRESSION_DEPTH {
-            return Ok(());
-        }
-        let error = Diagnostic::error(
-            text.split_at(0).0.span(),
-            format!("this nests more than {} deep", limits::EXPRESSION_DEPTH),
-        );
-        Err(error.hint("give a part of it a name, as a variable or a function"))
-    }
-
     pub(super) fn expression(&mut self, text: &mut Cursor) -> Parsed<Expr> {
-        let test = self.binary(text, 0)?;
-        if !text.eat("?") {
-            return Ok(test);
-        }
-        self.descend(text)?;
-        let then = self.expression(text)?;
-        text.expect(":", "a choice is written `condition ? this : that`")?;
-        let otherwise = self.expression(text)?;
-        self.depth -= 1;
-        Ok(Expr {
-            span: test.span.to(otherwise.span),
-            term: Term::Apply(Function::Choose, vec![test, then, otherwise]),
-        })
+        self.read(text, Goal::Expression)
     }
 
-    /// Reads operands joined by operators of at least precedence `lowest`.
-    pub(super) fn binary(&mut self, text: &mut Cursor, lowest: u8) -> Parsed<Expr> {
-        let depth = self.depth;
-        self.descend(text)?;
-        let mut left = self.signed(text)?;
-        loop {
-            let mut ahead = *text;
-            let (precedence, join): (u8, &dyn Fn(Vec<Expr>) -> Term) = if ahead.eat_word("in") {
-                (AMONG, &|operands| Term::Query(Query::Among, operands))
-            } else if ahead.eat("..") {
-                (RANGE, &|operands| Term::Query(Query::Range, operands))
-            } else if ahead.eat_word("mod") {
-                (MODULO, &|operands| Term::Apply(Function::Modulo, operands))
-            } else if let Some(&(_, precedence, function)) =
-                OPERATORS.iter().find(|(token, ..)| ahead.eat(token))
+    pub(super) fn read(&mut self, text: &mut Cursor, goal: Goal) -> Parsed<Expr> {
+        let tree = expr::parse(text, goal, self);
+        if let Some(error) = tree.error {
+            return Err(error);
+        }
+        // The operands that no node has taken yet, and the height of each.
+        let mut stack: Vec<Expr> = Vec::new();
+        let mut heights: Vec<usize> = Vec::new();
+        // For each open comprehension: its variable's name and local, and the local that it hides.
+        let mut bindings = Vec::new();
+        for &SyntaxNode { syntax, span } in &tree.nodes {
+            let first = stack.len() - syntax.operands();
+            let mut operands = stack.split_off(first);
+            let mut sequence = None;
+            if heights.get(first).is_some_and(|&height| height >= SEQUENCE_HEIGHT)
+                && !matches!(syntax, Syntax::Comprehension(_))
             {
-                (precedence, &move |operands| Term::Apply(function, operands))
-            } else {
-                break;
+                sequence = Some(self.start_sequence(&mut operands[0]));
+                heights[first] -= 1;
+            }
+            let term = match syntax {
+                Syntax::Callee(_) => continue,
+                Syntax::Bind(name) => {
+                    let name = tree.name(name);
+                    let hidden = self.locals.get(&name).copied();
+                    bindings.push((name.clone(), self.new_local(Some(name)), hidden));
+                    continue;
+                }
+                Syntax::Comprehension(_) => {
+                    let (name, local, hidden) = bindings.pop().expect("a `Bind` comes first");
+                    self.locals.remove(&name);
+                    self.locals.extend(hidden.map(|local| (name, local)));
+                    Term::Comprehension(local, operands)
+                }
+                Syntax::Number(number) => Term::Number(number),
+                Syntax::Name(name) => self.variable(&tree.name(name), name)?,
+                Syntax::Operator(function) => Term::Apply(function, operands),
+                Syntax::Call(name, _) => self.call(&tree.name(name), operands, name)?,
+                Syntax::In => Term::Query(Query::In, operands),
+                Syntax::Range => Term::Query(Query::Range, operands),
+                Syntax::Index => Term::Query(Query::Nth, operands),
+                Syntax::Attribute(name) => {
+                    Term::Attribute(operands.remove(0).into(), tree.name(name))
+                }
+                Syntax::List(_) => Term::List(operands),
+                Syntax::Element(..) => unreachable!("a graph scene has no arrays"),
             };
-            if precedence < lowest {
-                break;
+            let height = 1 + heights.drain(first..).max().unwrap_or(0);
+            if height > limits::CALL_DEPTH {
+                return Err(expr::too_deep(span, Extension::Graph));
             }
-            *text = ahead;
-            self.descend(text)?;
-            let right =
-                self.binary(text, if precedence == POWER { POWER } else { precedence + 1 })?;
-            left = Expr { span: left.span.to(right.span), term: join(vec![left, right]) };
+            heights.push(height);
+            stack.push(match sequence {
+                Some((local, mut steps)) => {
+                    steps.push(Expr { term, span });
+                    Expr { term: Term::Sequence(local, steps), span }
+                }
+                None => Expr { term, span },
+            });
         }
-        self.depth = depth;
-        Ok(left)
+        Ok(stack.remove(0))
     }
 
-    fn signed(&mut self, text: &mut Cursor) -> Parsed<Expr> {
-        text.skip_space();
-        let start = *text;
-        let Some((_, sign)) = [("-", Function::Negate), ("!", Function::Not)]
-            .into_iter()
-            .find(|(token, _)| text.eat(token))
-        else {
-            return self.operand(text);
+    /// Replaces `operand` with a variable. Returns the variable, and the steps that compute it.
+    fn start_sequence(&mut self, operand: &mut Expr) -> (Local, Vec<Expr>) {
+        let (local, steps) = match std::mem::replace(&mut operand.term, Term::Number(0.0)) {
+            Term::Sequence(local, steps) => (local, steps),
+            term => (self.new_local(None), vec![Expr { term, span: operand.span }]),
         };
-        let operand = self.binary(text, POWER)?;
-        Ok(Expr { term: Term::Apply(sign, vec![operand]), span: text.since(start).trim().span() })
-    }
-
-    /// Reads a primary, and any `[index]` and `.name` directly after it.
-    pub(super) fn operand(&mut self, text: &mut Cursor) -> Parsed<Expr> {
-        text.skip_space();
-        let (start, depth) = (*text, self.depth);
-        let mut expr = Expr { term: self.primary(text)?, span: text.since(start).span() };
-        loop {
-            let mut ahead = *text;
-            let term = if text.eat_adjacent("[") {
-                let index = self.expression(text)?;
-                text.expect("]", "close the index")?;
-                Term::Query(Query::Nth, vec![expr, index])
-            } else if let Some((name, span)) = ahead
-                .eat_adjacent(".")
-                .then(|| ahead.name())
-                .flatten()
-                .filter(|(name, _)| name != "cloneTree")
-            {
-                *text = ahead;
-                self.member(expr, name, span, text)?
-            } else {
-                self.depth = depth;
-                return Ok(expr);
-            };
-            self.descend(text)?;
-            expr = Expr { term, span: text.since(start).span() };
-        }
-    }
-
-    /// `x.depth` is an attribute, and `x.f(y)` is `f(x, y)`.
-    fn member(&mut self, of: Expr, name: String, span: Span, text: &mut Cursor) -> Parsed<Term> {
-        if self.grammar.kinds.iter().any(|kind| kind.attributes.contains(&name)) {
-            return Ok(Term::Attribute(of.into(), name));
-        }
-        let more = if text.eat_adjacent("(") { self.listed(text, ")")? } else { Vec::new() };
-        self.call(&name, [of].into_iter().chain(more).collect(), span)
-    }
-
-    fn primary(&mut self, text: &mut Cursor) -> Parsed<Term> {
-        if let Some(number) = text.number() {
-            text.eat_adjacent("°");
-            Ok(Term::Number(number))
-        } else if text.eat("(") {
-            let inner = self.expression(text)?;
-            text.expect(")", "add the `)`, or an operator before this").map(|()| inner.term)
-        } else if text.eat("{") {
-            self.list(text)
-        } else if let Some((name, span)) = text.name() {
-            if text.eat_adjacent("(") {
-                let arguments = self.listed(text, ")")?;
-                self.call(&name, arguments, span)
-            } else {
-                self.variable(&name, span)
-            }
-        } else {
-            Err(text.expected("a number or a name").hint("an expression looks like `2 * s + 1`"))
-        }
-    }
-
-    /// Expressions apart by commas, up to and including `close`.
-    pub(super) fn listed(&mut self, text: &mut Cursor, close: &str) -> Parsed<Vec<Expr>> {
-        let mut items = Vec::new();
-        while !text.eat(close) {
-            if !items.is_empty() && !text.eat(",") {
-                return Err(text
-                    .expected(&format!("`,` or `{close}`"))
-                    .hint("an operator is missing, or the list is never closed"));
-            }
-            items.push(self.expression(text)?);
-        }
-        Ok(items)
-    }
-
-    /// `{1, 2, 3}` or `{item for x in list if test}`, after the brace.
-    fn list(&mut self, text: &mut Cursor) -> Parsed<Term> {
-        // The variable is declared after the item that uses it.
-        let Some((name, _)) = variable_of_list(*text) else {
-            return self.listed(text, "}").map(Term::List);
-        };
-        let shadowed = self.locals.get(&name).copied();
-        let local = self.new_local(Some(name.clone()));
-        let item = self.expression(text)?.into();
-        if !(text.eat_word("for") && text.name().is_some() && text.eat_word("in")) {
-            return Err(text
-                .expected("`for x in`")
-                .hint("write `{x * 2 for x in 1..5 if x != 3}`"));
-        }
-        let list = self.expression(text)?.into();
-        let test = if text.eat_word("if") { Some(self.expression(text)?.into()) } else { None };
-        text.expect("}", "close the list")?;
-        self.locals.remove(&name);
-        self.locals.extend(shadowed.map(|local| (name, local)));
-        Ok(Term::Each { item, local, list, test })
+        operand.term = Term::Local(local);
+        (local, steps)
     }
 
     fn variable(&mut self, name: &str, span: Span) -> Parsed<Term> {
@@ -193,95 +126,62 @@ impl Parser<'_> {
                 self.bare_kind(name, span).map(Term::Kind)
             }
             _ => self.label(name).map(Term::Label).ok_or_else(|| {
-                let mut known: Vec<&str> = self
-                    .locals
-                    .keys()
-                    .chain(&self.grammar.labels)
-                    .map(String::as_str)
-                    .chain(self.long_names.names())
-                    .chain(self.globals.names())
-                    .collect();
-                known.sort_unstable();
-                Diagnostic::error(span, format!("unknown name `{name}`")).suggest(
-                    name,
-                    known,
-                    "name a matched node as in `x:int`, or a number with `param`",
-                )
+                let known = self.locals.keys().chain(&self.grammar.labels).map(String::as_str);
+                let known = known.chain(self.long_names.names()).chain(self.globals.names());
+                let hint = "name a matched node as in `x:int`, or a number with `param`";
+                Diagnostic::unknown(span, "name", name, known, hint)
             }),
         }
     }
 
-    fn callable(&self) -> impl Iterator<Item = &str> {
-        let built_in = Function::NAMED
-            .iter()
-            .map(|&(name, _)| name)
-            .chain(Distribution::NAMED.iter().map(|&(name, _)| name));
-        built_in.chain(Query::NAMED.iter().map(|&(name, ..)| name))
+    fn attributes(&self) -> impl Iterator<Item = &str> {
+        self.grammar.kinds.iter().flat_map(|kind| &kind.attributes).map(String::as_str)
+    }
+
+    pub(super) fn is_variable(&self, name: &str) -> bool {
+        self.locals.contains_key(name) || self.globals.contains(name)
     }
 
     pub(super) fn is_function(&self, name: &str) -> bool {
-        self.routines.contains_key(name) || self.callable().any(|known| known == name)
+        self.routines.contains_key(name) || built_in_names().any(|known| known == name)
     }
 
     fn call(&mut self, name: &str, arguments: Vec<Expr>, span: Span) -> Parsed<Term> {
         let count = arguments.len();
-        if let Some(&index) =
-            self.routines.get(name).filter(|&&index| self.grammar.functions[index].arity == count)
+        if let Some(&index) = self.routines.get(name)
+            && self.grammar.functions[index].arity == count
         {
-            Ok(Term::Call(index, arguments))
-        } else if let Some(&(.., query)) =
-            Query::NAMED.iter().find(|&&(known, arity, _)| (known, arity) == (name, count))
+            return Ok(Term::Call(index, arguments));
+        }
+        if let Some(&(.., query)) =
+            Query::NAMED.iter().find(|&&(known, arity, _)| known == name && arity == count)
         {
             self.grammar.is_random |= matches!(query, Query::Chance | Query::WholeBetween);
-            Ok(Term::Query(query, arguments))
-        } else if let Some(&(_, function)) = Function::NAMED
-            .iter()
-            .find(|&&(known, function)| (known, function.arity()) == (name, count))
-        {
-            Ok(Term::Apply(function, arguments))
-        } else if let Some(&(_, distribution)) = Distribution::NAMED
-            .iter()
-            .find(|&&(known, draw)| (known, draw.arity()) == (name, count))
-        {
-            self.grammar.is_random = true;
-            Ok(Term::Draw(distribution, arguments))
-        } else if count > 2 && matches!(name, "min" | "max") {
-            self.call(name, vec![Expr { term: Term::List(arguments), span }], span)
-        } else if self.is_function(name) {
-            Err(Diagnostic::error(span, format!("`{name}` cannot take {count} arguments"))
-                .hint("see the manual for what it takes"))
-        } else {
-            let attributes = self.grammar.kinds.iter().flat_map(|kind| &kind.attributes);
-            let mut known: Vec<&str> = self
-                .routines
-                .keys()
-                .chain(attributes)
-                .map(String::as_str)
-                .chain(self.callable())
-                .collect();
-            known.sort_unstable();
-            Err(Diagnostic::error(span, format!("unknown function or attribute `{name}`")).suggest(
-                name,
-                known,
-                format!("define it with `function {name}(x) := …`"),
-            ))
+            return Ok(Term::Query(query, arguments));
+        }
+        match built_in(name, count) {
+            Some(Op::Apply(function)) => Ok(Term::Apply(function, arguments)),
+            Some(Op::Draw(distribution, _)) => {
+                self.grammar.is_random = true;
+                Ok(Term::Draw(distribution, arguments))
+            }
+            _ if count > 2 && matches!(name, "min" | "max") => {
+                self.call(name, vec![Expr { term: Term::List(arguments), span }], span)
+            }
+            _ if self.is_function(name) => {
+                let message = format!("`{name}` cannot take {count} arguments");
+                Err(Diagnostic::error(span, message).hint("see the manual for what it takes"))
+            }
+            _ => {
+                let known = self.routines.keys().map(String::as_str).chain(self.attributes());
+                let known = known.chain(built_in_names());
+                let hint = format!("define it with `function {name}(x) := …`");
+                Err(Diagnostic::unknown(span, "function or attribute", name, known, hint))
+            }
         }
     }
 }
 
-/// The `x` of a list that has `for x` outside any brackets of its own.
-fn variable_of_list(mut text: Cursor) -> Option<(String, Span)> {
-    let mut depth = 0;
-    loop {
-        match text.name() {
-            Some((word, _)) if depth == 0 && word == "for" => return text.name(),
-            Some(_) => {}
-            None => match text.bump()? {
-                '(' | '[' | '{' => depth += 1,
-                ',' | '}' if depth == 0 => return None,
-                ')' | ']' | '}' => depth -= 1,
-                _ => {}
-            },
-        }
-    }
+fn built_in_names<'a>() -> impl Iterator<Item = &'a str> {
+    built_ins().map(|(name, ..)| name).chain(Query::NAMED.iter().map(|&(name, ..)| name))
 }

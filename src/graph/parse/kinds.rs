@@ -1,7 +1,7 @@
 //! Reads the types of nodes and the labels of edges.
 
-use super::Parser;
-use crate::expr::Scope;
+use super::parser::Parser;
+
 use crate::graph::grammar::{Kind, KindId, Label};
 use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span, read_short_name};
@@ -10,17 +10,12 @@ impl Parser<'_> {
     /// `genome germ(x) biom(depth, dir)`. A name with no parentheses takes any number of attributes.
     pub(super) fn declare_kinds(&mut self, mut text: Cursor) -> Parsed<()> {
         while text.peek().is_some() {
-            let (name, span) = text.name().ok_or_else(|| {
-                text.expected("a name").hint("list types such as `genome germ(x)`")
-            })?;
+            let (name, span) = text.expect_name("a name", "list types such as `genome germ(x)`")?;
             self.long_names.insert(&name, span)?;
             if text.eat_adjacent("(") {
-                let mut scope = Scope::new(self.globals);
-                if !text.eat(")") {
-                    scope.declare_formals(&mut text)?;
-                }
-                let kind = self.kind(&name, scope.formals.len(), span)?;
-                self.grammar.kinds[kind as usize].attributes = scope.formals;
+                let attributes = self.formals(&mut text)?;
+                let kind = self.kind(&name, attributes.len(), span)?;
+                self.grammar.kinds[kind as usize].attributes = attributes;
                 self.declared.insert(name, kind);
             }
             text.eat(",");
@@ -30,15 +25,9 @@ impl Parser<'_> {
 
     pub(super) fn declare_labels(&mut self, mut text: Cursor) -> Parsed<()> {
         while text.peek().is_some() {
-            let (name, span) = text.name().ok_or_else(|| {
-                text.expected("a name").hint("list labels such as `encodes mate`")
-            })?;
+            let (name, span) = text.expect_name("a name", "list labels such as `encodes mate`")?;
             if self.grammar.labels.len() == limits::PARAMETERS {
-                return Err(Diagnostic::error(
-                    span,
-                    format!("a scene has at most {} labels of edges", limits::PARAMETERS),
-                )
-                .hint("use fewer"));
+                return Err(Diagnostic::too_many(span, limits::PARAMETERS, "labels of edges"));
             } else if self.label(&name).is_none() {
                 self.grammar.labels.push(name);
             }
@@ -60,20 +49,15 @@ impl Parser<'_> {
         let kinds = &mut self.grammar.kinds;
         if let Some(&kind) = self.declared.get(name) {
             let attributes = &kinds[kind as usize].attributes;
-            let error = || {
-                Diagnostic::error(
-                    span,
-                    format!("`{name}` has {} attributes, not {arity}", attributes.len()),
-                )
-                .hint(format!("write `{name}({})`", attributes.join(", ")))
-            };
-            return if attributes.len() == arity { Ok(kind) } else { Err(error()) };
+            if attributes.len() == arity {
+                return Ok(kind);
+            }
+            let message = format!("`{name}` has {} attributes, not {arity}", attributes.len());
+            let hint = format!("write `{name}({})`", attributes.join(", "));
+            return Err(Diagnostic::error(span, message).hint(hint));
         } else if arity > limits::MODULE_PARAMETERS || kinds.len() == limits::MODULE_KINDS {
-            return Err(Diagnostic::error(
-                span,
-                "this type of node is one too many, or has too many attributes",
-            )
-            .hint("see the limits in the manual"));
+            let message = "this type of node is one too many, or has too many attributes";
+            return Err(Diagnostic::error(span, message).hint("see the limits in the manual"));
         }
         Ok(*self.kinds.entry((name.to_owned(), arity)).or_insert_with(|| {
             kinds.push(Kind { name: name.to_owned(), arity, attributes: Vec::new() });
@@ -107,14 +91,9 @@ impl Parser<'_> {
         if let Some((word, span)) =
             word.filter(|(word, _)| !is_plain && name.is_none() && is_wordlike(word))
         {
-            let mut known: Vec<&str> =
-                self.long_names.names().chain(self.locals.keys().map(String::as_str)).collect();
-            known.sort_unstable();
-            return Err(Diagnostic::error(span, format!("unknown name `{word}`")).suggest(
-                &word,
-                known,
-                format!("for a type of node, add `{word}` to the line `nodes:`"),
-            ));
+            let known = self.long_names.names().chain(self.locals.keys().map(String::as_str));
+            let hint = format!("for a type of node, add `{word}` to the line `nodes:`");
+            return Err(Diagnostic::unknown(span, "name", &word, known, hint));
         }
         Ok((name.map_or_else(|| read_short_name(text), Ok)?, text.since(start).span()))
     }

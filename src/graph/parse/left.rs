@@ -1,13 +1,10 @@
 //! Reads a rule and its left side.
 
-use super::Parser;
+use super::parser::Parser;
 use super::pattern::{Joint, Needing, Pattern};
-use crate::expr::{Function, Scope};
+use crate::expr::{Goal, TRAILING_TEXT};
 use crate::graph::grammar::{BRANCH, Expr, NUMBER, Query, ROOT, Rule, SUCCESSOR, Slot, Term};
 use crate::syntax::{Cursor, Diagnostic, Key, Parsed, Span, find_rule_arrow};
-
-/// The precedence just above `&&`.
-const CONJUNCT: u8 = 3;
 
 impl Parser<'_> {
     pub(super) fn rule(&mut self, text: Cursor) -> Parsed<Rule> {
@@ -34,9 +31,7 @@ impl Parser<'_> {
             rule.parts = self.right_side(right, false)?;
         } else {
             self.plain_pattern(left, &mut pattern)?;
-            let (successor, weight) = right
-                .split_once(':')
-                .map_or((right, None), |(successor, weight)| (successor, Some(weight)));
+            let (successor, weight) = right.split_optional(':');
             rule.weight = weight.map(|weight| self.whole(weight)).transpose()?;
             self.grammar.is_random |= rule.weight.is_some();
             rule.parts = self.right_side(successor, true)?;
@@ -47,21 +42,24 @@ impl Parser<'_> {
 
     fn whole(&mut self, mut text: Cursor) -> Parsed<Expr> {
         let expr = self.expression(&mut text)?;
-        text.expect_end("an operator is missing, or this does not belong here").map(|()| expr)
+        text.expect_end(TRAILING_TEXT).map(|()| expr)
     }
 
     /// `(prob(p)) ?`, if the right side starts so.
     fn guard(&mut self, text: &mut Cursor) -> Parsed<Option<Expr>> {
         let is_guard = text.peek() == Some('(')
             && text.top_level().find(|(_, c)| !c.is_whitespace()).is_some_and(|(_, c)| c == '?');
-        let guard = is_guard.then(|| self.test(text)).transpose()?;
-        text.eat(if is_guard { "?" } else { "" });
-        Ok(guard)
+        if !is_guard {
+            return Ok(None);
+        }
+        let guard = self.test(text)?;
+        text.eat("?");
+        Ok(Some(guard))
     }
 
     fn needing(&mut self, read: impl FnOnce(&mut Self) -> Parsed<Expr>) -> Parsed<Needing> {
         self.used.clear();
-        Ok((read(self)?, std::mem::take(&mut self.used)))
+        Ok(Needing { expr: read(self)?, reads: std::mem::take(&mut self.used) })
     }
 
     /// `-label->` or `<-label-`, if that comes next.
@@ -78,31 +76,22 @@ impl Parser<'_> {
             return Ok(None);
         };
         *text = ahead;
-        let relation = self
-            .routines
-            .get(&format!("-{name}"))
-            .map(|&function| Joint::Relation(function, forward));
-        self.label(&name)
-            .map(|label| Joint::Edge(label, forward))
-            .or(relation)
-            .map(Some)
-            .ok_or_else(|| {
-                let error = Diagnostic::error(
-                    span,
-                    format!("there is no edge or relation called `{name}`"),
-                );
-                error.suggest(
-                    &name,
-                    self.grammar.labels.iter().map(String::as_str),
-                    format!("add `{name}` to the line `edges:`"),
-                )
-            })
+        if let Some(label) = self.label(&name) {
+            Ok(Some(Joint::Edge(label, forward)))
+        } else if let Some(&function) = self.routines.get(&format!("-{name}")) {
+            Ok(Some(Joint::Relation(function, forward)))
+        } else {
+            let message = format!("there is no edge or relation called `{name}`");
+            let known = self.grammar.labels.iter().map(String::as_str);
+            let hint = format!("add `{name}` to the line `edges:`");
+            Err(Diagnostic::error(span, message).suggest(&name, known, hint))
+        }
     }
 
     /// Parts and conditions, apart by commas.
     fn pattern(&mut self, mut text: Cursor, pattern: &mut Pattern) -> Parsed<()> {
         while text.peek().is_some() {
-            if text.peek() == Some('(') && !{ text }.eat("(*") {
+            if text.peek() == Some('(') && !text.is_at("(*") {
                 self.condition(&mut text, pattern)?;
             } else {
                 self.part(&mut text, pattern, false)?;
@@ -128,7 +117,7 @@ impl Parser<'_> {
                 self.part(text, pattern, true)?;
                 text.expect(")", "close the pattern")?;
             } else {
-                pattern.tests.push(self.needing(|parser| parser.binary(text, CONJUNCT))?);
+                pattern.tests.push(self.needing(|parser| parser.read(text, Goal::Conjunct))?);
             }
             if !text.eat("&&") {
                 return text.expect(")", "after `match(…)`, conditions are joined by `&&`");
@@ -162,7 +151,7 @@ impl Parser<'_> {
                     "before `==>`, a condition follows a comma, as in `A(x), (x > 0) ==> F`",
                 ));
             } else if matches!(text.peek(), None | Some(',' | '(' | ')' | ']'))
-                || (text.peek() == Some(';') && !{ *text }.eat(";("))
+                || (text.peek() == Some(';') && !text.is_at(";("))
             {
                 break;
             } else {
@@ -218,24 +207,12 @@ impl Parser<'_> {
         } else if word
             .is_some_and(|word| is_called && !self.is_type(&word) && self.is_function(&word))
         {
-            let expr = self.needing(|parser| parser.operand(text))?;
-            let slot = Slot {
-                local: self.new_local(None),
-                kind: None,
-                formals: None,
-                is_context: true,
-                is_computed: true,
-            };
+            let expr = self.needing(|parser| parser.read(text, Goal::Operand))?;
+            let slot = Slot { is_computed: true, ..Slot::new(self.new_local(None), true) };
             pattern.add(slot, Some(expr), text.since(start).span())?
-        } else if text.peek() == Some('^') && !{ *text }.eat("^(") {
+        } else if text.peek() == Some('^') && !text.is_at("^(") {
             text.bump();
-            let slot = Slot {
-                local: self.new_local(None),
-                kind: Some(ROOT),
-                formals: None,
-                is_context: true,
-                is_computed: false,
-            };
+            let slot = Slot { kind: Some(ROOT), ..Slot::new(self.new_local(None), true) };
             pattern.add(slot, None, text.since(start).span())?
         } else {
             self.typed(text, pattern, None, is_context, false)?
@@ -252,37 +229,22 @@ impl Parser<'_> {
         is_context: bool,
         is_plain: bool,
     ) -> Parsed<usize> {
-        let mut slot = Slot {
-            local: self.named_local(name, text.split_at(0).0.span())?,
-            kind: None,
-            formals: None,
-            is_context,
-            is_computed: false,
-        };
+        let mut slot = Slot::new(self.named_local(name, text.here())?, is_context);
         let start = *text;
         if let Some(number) = self.number_node(text) {
-            let at = |term: Term| Expr { term, span: text.since(start).span() };
-            let test = at(Term::Apply(
-                Function::Equal,
-                vec![at(Term::Local(slot.local)), at(Term::Number(number))],
-            ));
-            pattern.tests.push((test, vec![slot.local]));
+            pattern.require(Term::Local(slot.local), number, slot.local, text.since(start).span());
             slot.kind = Some(NUMBER);
         } else if is_plain || !text.eat_word("node") {
             let (name, span) = self.type_name(text, is_plain)?;
-            let mut scope = Scope::new(self.globals);
-            let has_formals = !{ *text }.eat("(*") && text.eat_adjacent("(");
-            if has_formals && !text.eat(")") {
-                scope.declare_formals(text)?;
-            }
-            slot.kind = Some(if has_formals {
-                self.kind(&name, scope.formals.len(), span)?
+            if !text.is_at("(*") && text.eat_adjacent("(") {
+                let formals = self.formals(text)?;
+                slot.kind = Some(self.kind(&name, formals.len(), span)?);
+                for formal in formals {
+                    let local = self.named_local(Some(formal), text.since(start).span())?;
+                    slot.formals.get_or_insert(local);
+                }
             } else {
-                self.bare_kind(&name, span)?
-            });
-            for formal in scope.formals {
-                slot.formals
-                    .get_or_insert(self.named_local(Some(formal), text.since(start).span())?);
+                slot.kind = Some(self.bare_kind(&name, span)?);
             }
         }
         pattern.add(slot, None, text.since(start).span())
@@ -290,14 +252,10 @@ impl Parser<'_> {
 
     /// `left < predecessor > right : condition`, as in an L-system.
     fn plain_pattern(&mut self, text: Cursor, pattern: &mut Pattern) -> Parsed<()> {
-        let (matched, condition) = text
-            .split_once(':')
-            .map_or((text, None), |(matched, condition)| (matched, Some(condition)));
+        let (matched, condition) = text.split_optional(':');
         let (left, rest) =
             matched.split_once('<').map_or((None, matched), |(left, rest)| (Some(left), rest));
-        let (predecessor, right) = rest
-            .split_once('>')
-            .map_or((rest, None), |(predecessor, right)| (predecessor, Some(right)));
+        let (predecessor, right) = rest.split_optional('>');
         let mut read = |text: Option<Cursor>, is_context: bool| {
             let mut slots = Vec::new();
             let mut text = text.filter(|text| text.as_str() != "*").unwrap_or(Cursor::new(""));
@@ -314,20 +272,14 @@ impl Parser<'_> {
         let (Some(&first), Some(&last)) = (own.first(), own.last()) else {
             return Err(predecessor.expected("a module to rewrite").hint("write `A -> B`"));
         };
+        let at = |term: Term| Expr { term, span: text.span() };
         for pair in own.windows(2) {
             pattern.join(pair[0], pair[1], Joint::Edge(SUCCESSOR, true), false, text.span());
             // In a word, a branch would stand between the two.
-            let (local, at) =
-                (pattern.slots[pair[0]].local, |term: Term| Expr { term, span: text.span() });
-            let branches = at(Term::Query(
-                Query::Targets,
-                vec![at(Term::Local(local)), at(Term::Label(BRANCH))],
-            ));
-            let count = at(Term::Query(Query::Count, vec![branches]));
-            pattern.tests.push((
-                at(Term::Apply(Function::Equal, vec![count, at(Term::Number(0.0))])),
-                vec![local],
-            ));
+            let local = pattern.slots[pair[0]].local;
+            let branches =
+                Term::Query(Query::Targets, vec![at(Term::Local(local)), at(Term::Label(BRANCH))]);
+            pattern.require(Term::Query(Query::Count, vec![at(branches)]), 0.0, local, text.span());
         }
         pattern.ends.push([first, last]);
         for (query, mut from, slots) in
@@ -335,10 +287,9 @@ impl Parser<'_> {
         {
             for slot in slots {
                 let local = pattern.slots[std::mem::replace(&mut from, slot)].local;
-                let neighbour =
-                    Term::Query(query, vec![Expr { term: Term::Local(local), span: text.span() }]);
-                (pattern.slots[slot].is_computed, pattern.computed[slot]) =
-                    (true, Some((Expr { term: neighbour, span: text.span() }, vec![local])));
+                let expr = at(Term::Query(query, vec![at(Term::Local(local))]));
+                pattern.slots[slot].is_computed = true;
+                pattern.computed[slot] = Some(Needing { expr, reads: vec![local] });
             }
         }
         if let Some(condition) = condition.filter(|condition| condition.as_str() != "*") {

@@ -8,7 +8,8 @@ impl Grammar {
         let tables = self.tables.iter().chain([&self.decomposition, &self.interpretation]);
         let rules: Vec<&Rule> = tables.flat_map(|table| &table.rules).collect();
         let mut is_made = vec![false; self.kinds.len()];
-        (is_made[ROOT as usize], is_made[NUMBER as usize]) = (true, true);
+        is_made[ROOT as usize] = true;
+        is_made[NUMBER as usize] = true;
         let mut pending: Vec<&Item> = rules
             .iter()
             .copied()
@@ -30,8 +31,7 @@ impl Grammar {
                     "neither the axiom nor any rule makes `{}` with {} attributes",
                     kind.name, kind.arity
                 );
-                diagnostics
-                    .push(Diagnostic::warning(rule.span, "this rule can never apply").hint(hint));
+                diagnostics.push(Diagnostic::never_applies(rule.span, hint));
             }
         }
     }

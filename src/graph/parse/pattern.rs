@@ -1,11 +1,15 @@
 //! A left side's nodes, edges and tests, and the plan of search that they come to.
 
+use crate::expr::Function;
 use crate::graph::grammar::{Expr, Label, Link, Local, Probe, Slot, Term};
 use crate::limits;
 use crate::syntax::{Diagnostic, Parsed, Span};
 
 /// An expression, and the variables that it reads.
-pub(super) type Needing = (Expr, Vec<Local>);
+pub(super) struct Needing {
+    pub expr: Expr,
+    pub reads: Vec<Local>,
+}
 
 /// A left side as it is written.
 #[derive(Default)]
@@ -57,12 +61,17 @@ impl Pattern {
             Joint::Relation(function, _) => {
                 let locals = [from, to].map(|slot| self.slots[slot].local);
                 let arguments = locals.map(|local| Expr { term: Term::Local(local), span });
-                self.tests.push((
-                    Expr { term: Term::Call(function, arguments.into()), span },
-                    locals.into(),
-                ));
+                let expr = Expr { term: Term::Call(function, arguments.into()), span };
+                self.tests.push(Needing { expr, reads: locals.into() });
             }
         }
+    }
+
+    /// Adds the test that `term`, which reads the variable `local`, equals `number`.
+    pub(super) fn require(&mut self, term: Term, number: f64, local: Local, span: Span) {
+        let operands = [term, Term::Number(number)].map(|term| Expr { term, span });
+        let expr = Expr { term: Term::Apply(Function::Equal, operands.into()), span };
+        self.tests.push(Needing { expr, reads: vec![local] });
     }
 
     /// Orders the search so that each test runs as soon as it can, and a node is found by an edge
@@ -76,17 +85,17 @@ impl Pattern {
         let slots = &self.slots;
         let owner = |local: Local| slots.iter().rposition(|slot| slot.local <= local);
         loop {
-            let is_ready = |(_, needs): &Needing| {
+            let is_ready = |Needing { reads, .. }: &Needing| {
                 !probes.is_empty()
-                    && needs.iter().all(|&local| owner(local).is_none_or(|slot| is_bound[slot]))
+                    && reads.iter().all(|&local| owner(local).is_none_or(|slot| is_bound[slot]))
             };
             let (slot, probe) = if let Some(at) =
                 self.links.iter().position(|link| is_bound[link.from] && is_bound[link.to])
             {
                 (None, Probe::Check(self.links.remove(at)))
             } else if self.tests.first().is_some_and(is_ready) {
-                (None, Probe::Test(self.tests.remove(0).0))
-            } else if let Some((slot, (expr, _))) = self
+                (None, Probe::Test(self.tests.remove(0).expr))
+            } else if let Some((slot, Needing { expr, .. })) = self
                 .computed
                 .iter_mut()
                 .enumerate()
@@ -98,10 +107,8 @@ impl Pattern {
                     || (is_bound[link.to] && !slots[link.from].is_computed)
             }) {
                 let link = self.links.remove(at);
-                (
-                    Some(if is_bound[link.from] { link.to } else { link.from }),
-                    Probe::Follow { link, forward: is_bound[link.from] },
-                )
+                let forward = is_bound[link.from];
+                (Some(if forward { link.to } else { link.from }), Probe::Follow { link, forward })
             } else if let Some(slot) = (0..slots.len())
                 .filter(|&slot| !is_bound[slot] && !slots[slot].is_computed)
                 .min_by_key(|&slot| slots[slot].is_context)
@@ -113,19 +120,17 @@ impl Pattern {
             } else {
                 return Ok(probes);
             };
-            slot.into_iter().for_each(|slot| is_bound[slot] = true);
+            if let Some(slot) = slot {
+                is_bound[slot] = true;
+            }
             probes.push(probe);
         }
     }
 }
 
 fn too_large(span: Span) -> Diagnostic {
-    Diagnostic::error(
-        span,
-        format!(
-            "a pattern has at most {} nodes, and twice as many edges and conditions",
-            limits::PATTERN_SIZE
-        ),
-    )
-    .hint("split the rule in two")
+    let most = limits::PATTERN_SIZE;
+    let message =
+        format!("a pattern has at most {most} nodes, and twice as many edges and conditions");
+    Diagnostic::error(span, message).hint("split the rule in two")
 }

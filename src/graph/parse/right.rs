@@ -1,7 +1,8 @@
 //! Reads the right side of a rule, and the axiom.
 
-use super::Parser;
+use super::parser::Parser;
 use super::pattern::Joint;
+use crate::expr::{Goal, bracketed};
 use crate::graph::grammar::{Expr, Item, NUMBER, Term};
 use crate::syntax::{Cursor, Diagnostic, Parsed};
 
@@ -36,20 +37,27 @@ impl Parser<'_> {
     fn items(&mut self, text: &mut Cursor, is_plain: bool) -> Parsed<Vec<Item>> {
         let (mut items, mut open) = (Vec::new(), Vec::new());
         while let Some(c) =
-            text.peek().filter(|&c| c != ')' && (c != ',' || is_plain || { *text }.eat(",(")))
+            text.peek().filter(|&c| c != ')' && (c != ',' || is_plain || text.is_at(",(")))
         {
             let start = *text;
             let item = match c {
-                '[' | ']' => {
+                '[' => {
                     text.bump();
-                    let span = text.since(start).span();
-                    if c == '[' {
-                        open.push(span);
-                    } else if open.pop().is_none() {
-                        return Err(Diagnostic::error(span, "this `]` closes no branch")
-                            .hint("in a graph scene, each rule pairs its own brackets"));
+                    open.push(text.since(start).span());
+                    Item::Open
+                }
+                ']' => {
+                    text.bump();
+                    if open.pop().is_none() {
+                        let error = Diagnostic::error(
+                            text.since(start).span(),
+                            "this `]` closes no branch",
+                        );
+                        return Err(
+                            error.hint("in a graph scene, each rule pairs its own brackets")
+                        );
                     }
-                    if c == '[' { Item::Open } else { Item::Close }
+                    Item::Close
                 }
                 _ if is_plain => self.created(text, None, true)?,
                 _ => self.item(text, items.iter().all(|item| matches!(item, Item::Script(_))))?,
@@ -62,27 +70,19 @@ impl Parser<'_> {
                 return Err(text.expected("a node").hint("an edge needs a node at each end"));
             }
         }
-        open.pop().map_or(Ok(items), |span| {
-            Err(Diagnostic::error(span, "this `[` is never closed").hint("add the `]`"))
-        })
+        open.pop().map_or(Ok(items), |span| Err(Diagnostic::unclosed(span, '[', ']')))
     }
 
     fn item(&mut self, text: &mut Cursor, is_first: bool) -> Parsed<Item> {
         let (start, mut ahead) = (*text, *text);
         if let Some(joint) = self.joint(text)? {
-            let error = || {
-                Diagnostic::error(
-                    text.since(start).span(),
-                    "a relation is only tested, and cannot be made",
-                )
-                .hint("list it under `edges:` instead")
+            let Joint::Edge(label, forward) = joint else {
+                let message = "a relation is only tested, and cannot be made";
+                let error = Diagnostic::error(text.since(start).span(), message);
+                return Err(error.hint("list it under `edges:` instead"));
             };
-            return if let Joint::Edge(label, forward) = joint {
-                Ok(Item::Edge(label, forward))
-            } else {
-                Err(error())
-            };
-        } else if text.eat("(^)") || (is_first && !{ start }.eat("^(") && text.eat("^")) {
+            return Ok(Item::Edge(label, forward));
+        } else if text.eat("(^)") || (is_first && !start.is_at("^(") && text.eat("^")) {
             return Ok(Item::Root);
         } else if self.is_script(start) {
             return self.block(text).map(Item::Script);
@@ -94,30 +94,28 @@ impl Parser<'_> {
             && is_iteration(ahead)
         {
             *text = ahead;
-            return self.repetition(text);
+            return self.nested(text, Self::repetition);
         }
 
         let mut ahead = start;
         let Some((word, span)) = ahead.name() else { return self.created(text, None, false) };
         let is_called = ahead.peek_adjacent() == Some('(');
-        let is_value = if is_called {
-            self.is_function(&word)
-        } else {
-            self.locals.contains_key(&word) || self.globals.names().any(|name| name == word)
-        };
+        let is_value = if is_called { self.is_function(&word) } else { self.is_variable(&word) };
         if ahead.eat_adjacent(":") {
             *text = ahead;
             self.created(text, Some(word), false)
         } else if is_value && (!self.is_type(&word) || self.locals.contains_key(&word)) {
             // `a[B]` is a branch on `a`, so an index needs parentheses: `(a[2])`.
             let expr = if ahead.peek_adjacent() == Some('[') {
-                self.operand(&mut start.at(span)).inspect(|_| *text = ahead)?
+                self.read(&mut start.at(span), Goal::Operand).inspect(|_| *text = ahead)?
             } else {
-                self.operand(text)?
+                self.read(text, Goal::Operand)?
             };
-            let is_copied = text.eat_adjacent(".cloneTree");
-            text.eat_adjacent(if is_copied { "()" } else { "" });
-            Ok(if is_copied { Item::Copy(expr) } else { Item::Place(expr) })
+            if !text.eat_adjacent(".cloneTree") {
+                return Ok(Item::Place(expr));
+            }
+            text.eat_adjacent("()");
+            Ok(Item::Copy(expr))
         } else {
             self.created(text, None, false)
         }
@@ -142,11 +140,11 @@ impl Parser<'_> {
     /// `i = 0..14, nodes)`
     fn repetition(&mut self, text: &mut Cursor) -> Parsed<Item> {
         const HINT: &str = "repetition is written `&(i = 0..9, nodes)`";
-        self.descend(text)?;
+
         let (local, list) = self.iteration(text)?;
         text.expect(",", HINT)?;
         let body = self.items(text, false)?;
-        self.depth -= 1;
+
         text.expect(")", HINT).map(|()| Item::Repeat(local, list, body))
     }
 
@@ -156,8 +154,13 @@ impl Parser<'_> {
             (NUMBER, vec![Expr { term: Term::Number(number), span: text.since(start).span() }])
         } else {
             let (type_name, span) = self.type_name(text, is_plain)?;
-            let has_arguments = if is_plain { text.eat("(") } else { text.eat_adjacent("(") };
-            let arguments = if has_arguments { self.listed(text, ")")? } else { Vec::new() };
+            let has_arguments =
+                text.peek_adjacent() == Some('(') || (is_plain && text.peek() == Some('('));
+            let arguments = if has_arguments {
+                bracketed(text, |text| self.expression(text))?
+            } else {
+                Vec::new()
+            };
             (self.kind(&type_name, arguments.len(), span)?, arguments)
         };
         let name =

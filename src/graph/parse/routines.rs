@@ -1,7 +1,7 @@
 //! Reads functions, relations and measures. All their heads come first, so that any may call any.
 
-use super::Parser;
-use crate::expr::Scope;
+use super::parser::Parser;
+use crate::expr::TRAILING_TEXT;
 use crate::graph::grammar::{Routine, Statement};
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
 
@@ -18,36 +18,31 @@ impl Parser<'_> {
     /// `function f(a, b) …`, `a -near-> b := …` or `measure name := …`.
     pub(super) fn declare_routine<'t>(&mut self, mut text: Cursor<'t>) -> Parsed<Head<'t>> {
         const HINT: &str = "write `function f(x) := …`, `a -near-> b := …` or `measure name := …`";
-        let name =
-            |text: &mut Cursor| text.name().ok_or_else(|| text.expected("a name").hint(HINT));
-        let mut scope = Scope::new(self.globals);
-        let (name, span) = if text.eat_word("measure") {
+        let name = |text: &mut Cursor| text.expect_name("a name", HINT);
+        let (name, span, formals) = if text.eat_word("measure") {
             let (name, span) = name(&mut text)?;
             let is_new = self.measures.insert(name.clone());
             let head = Head { index: None, name, formals: Vec::new(), body: text };
             return if is_new { Ok(head) } else { Err(defined_twice(span)) };
         } else if text.eat_word("function") {
-            let name = name(&mut text)?;
+            let (name, span) = name(&mut text)?;
             text.expect("(", HINT)?;
-            if !text.eat(")") {
-                scope.declare_formals(&mut text)?;
-            }
-            name
+            (name, span, self.formals(&mut text)?)
         } else {
-            scope.formals.push(name(&mut text)?.0);
+            let (source, _) = name(&mut text)?;
             text.expect("-", HINT)?;
             let (relation, span) = name(&mut text)?;
             text.expect("->", HINT)?;
-            scope.formals.push(name(&mut text)?.0);
-            (format!("-{relation}"), span)
+            let (target, _) = name(&mut text)?;
+            (format!("-{relation}"), span, vec![source, target])
         };
         let index = self.grammar.functions.len();
         if self.routines.contains_key(&name) {
             return Err(defined_twice(span));
         }
         self.routines.insert(name.clone(), index);
-        self.grammar.functions.push(Routine { arity: scope.formals.len(), ..Routine::default() });
-        Ok(Head { index: Some(index), name, formals: scope.formals, body: text })
+        self.grammar.functions.push(Routine { arity: formals.len(), ..Routine::default() });
+        Ok(Head { index: Some(index), name, formals, body: text })
     }
 
     pub(super) fn define_routine(
@@ -62,8 +57,7 @@ impl Parser<'_> {
         } else {
             self.block(&mut body)?
         };
-        body.trim_end_of(&[';'])
-            .expect_end("an operator is missing, or this does not belong here")?;
+        body.trim_end_of(&[';']).expect_end(TRAILING_TEXT)?;
         let routine = Routine { name, arity, locals: self.local_count, body: statements };
         match index {
             Some(index) => self.grammar.functions[index] = routine,

@@ -1,6 +1,6 @@
 //! Reads the schedule, as a flat list of orders with jumps.
 
-use super::Parser;
+use super::parser::Parser;
 use crate::graph::grammar::Order;
 use crate::syntax::{Block, Cursor, Diagnostic, Diagnostics, Outline, Parsed, Span};
 
@@ -23,12 +23,11 @@ impl Parser<'_> {
             diagnostics.keep(self.orders(&mut text).and_then(|()| text.expect_end(HINT)));
         }
         for (index, table) in self.grammar.tables.iter().enumerate() {
-            let is_run = self.grammar.schedule.iter().any(|(order, _)| matches!(order, Order::Rewrite(run) | Order::Exhaust(run) if *run == index));
+            let is_run = self.grammar.schedule.iter().any(|(order, _)| {
+matches!(order, Order::Rewrite(run) | Order::Exhaust(run) if *run == index) });
             if let Some(rule) = table.rules.first().filter(|_| !is_run) {
-                diagnostics.push(
-                    Diagnostic::warning(rule.span, "this rule can never apply")
-                        .hint(format!("the schedule never runs `{}`", table.name)),
-                );
+                let reason = format!("the schedule never runs `{}`", table.name);
+                diagnostics.push(Diagnostic::never_applies(rule.span, reason));
             }
         }
         self.grammar.schedule_locals = self.local_count;
@@ -60,14 +59,12 @@ impl Parser<'_> {
 
     fn braced(&mut self, text: &mut Cursor) -> Parsed<()> {
         text.expect("{", "the orders of a loop or a choice go in braces")?;
-        self.descend(text)?;
-        self.orders(text)?;
-        self.depth -= 1;
+        self.nested(text, Self::orders)?;
         text.expect("}", "close the braces")
     }
 
     fn order(&mut self, text: &mut Cursor) -> Parsed<()> {
-        let (word, span) = text.name().ok_or_else(|| text.expected("an order").hint(HINT))?;
+        let (word, span) = text.expect_name("an order", HINT)?;
         match word.as_str() {
             "show" => _ = self.emit(Order::Show, span),
             "select" => self.select(text, span)?,
@@ -117,11 +114,8 @@ impl Parser<'_> {
     fn run_table(&mut self, name: &str, span: Span, text: &mut Cursor) -> Parsed<()> {
         let names = || self.grammar.tables.iter().map(|table| table.name.as_str());
         let table = names().position(|known| known == name).ok_or_else(|| {
-            Diagnostic::error(span, format!("there is no table called `{name}`")).suggest(
-                name,
-                names(),
-                HINT,
-            )
+            let error = Diagnostic::error(span, format!("there is no table called `{name}`"));
+            error.suggest(name, names(), HINT)
         })?;
         let unit = |text: &mut Cursor| text.eat_word("steps") || text.eat_word("step");
         if !text.eat(":") {

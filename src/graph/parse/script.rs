@@ -1,6 +1,7 @@
 //! Reads the statements of a script or a function.
 
-use super::Parser;
+use super::parser::Parser;
+use crate::expr::bracketed;
 use crate::graph::grammar::{Expr, Local, Statement};
 use crate::syntax::{Cursor, Parsed};
 
@@ -11,14 +12,12 @@ impl Parser<'_> {
     /// `{ … }`
     pub(super) fn block(&mut self, text: &mut Cursor) -> Parsed<Vec<Statement>> {
         text.expect("{", "statements go in braces; a function may instead be `:= expression`")?;
-        self.descend(text)?;
         let mut statements = Vec::new();
         while !text.eat("}") {
             if !text.eat(";") {
-                statements.push(self.statement(text)?);
+                statements.push(self.nested(text, Self::statement)?);
             }
         }
-        self.depth -= 1;
         Ok(statements)
     }
 
@@ -32,7 +31,7 @@ impl Parser<'_> {
     /// `i = 0..14` or `x in list`.
     pub(super) fn iteration(&mut self, text: &mut Cursor) -> Parsed<(Local, Expr)> {
         const HINT: &str = "write `i = 0..9` or `x in list`";
-        let (name, _) = text.name().ok_or_else(|| text.expected("a variable").hint(HINT))?;
+        let (name, _) = text.expect_name("a variable", HINT)?;
         if !text.eat_word("in") {
             text.expect("=", HINT)?;
         }
@@ -52,13 +51,13 @@ impl Parser<'_> {
             Ok(Statement::For(local, list, self.block(text)?))
         } else if text.eat_word("if") {
             let (test, then) = (self.test(text)?, self.block(text)?);
-            self.descend(text)?;
+
             let otherwise = match text.eat_word("else") {
                 true if text.peek() == Some('{') => self.block(text)?,
-                true => vec![self.statement(text)?],
+                true => vec![self.nested(text, Self::statement)?],
                 false => Vec::new(),
             };
-            self.depth -= 1;
+
             Ok(Statement::If(test, then, otherwise))
         } else {
             self.assignment(text)
@@ -70,8 +69,12 @@ impl Parser<'_> {
         if TYPES.iter().any(|word| text.eat_word(word)) {
             while text.eat("[") && text.eat("]") {}
         }
-        let (name, _) = text.name().ok_or_else(|| text.expected("a statement").hint(HINT))?;
-        let index = if text.eat("[") { self.listed(text, "]")?.pop() } else { None };
+        let (name, _) = text.expect_name("a statement", HINT)?;
+        let index = if text.is_at("[") {
+            bracketed(text, |text| self.expression(text))?.pop()
+        } else {
+            None
+        };
         text.expect("=", HINT)?;
         let value = self.expression(text)?;
         let local = self.locals.get(&name).copied().unwrap_or_else(|| self.new_local(Some(name)));

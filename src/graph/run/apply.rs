@@ -3,8 +3,8 @@
 //! A node that is replaced hands its edges to what replaces it, which gives the same graph in any
 //! order. Where that is nothing, or starts with a branch, a hole keeps its place until the end.
 
-use super::Match;
 use super::edit::{Edit, Ref};
+use super::search::Match;
 use crate::graph::grammar::{BRANCH, CONTAINS, HOLE, Kind, SUCCESSOR, is_axial, is_structural};
 use crate::graph::store::{End, Graph, NONE, NodeId, ROOT_NODE};
 use crate::job::Fault;
@@ -46,7 +46,7 @@ impl<'a> Rewriting<'a> {
     }
 
     /// Applies a match, unless an earlier one has replaced a node, or removed an edge, that it would.
-    pub(super) fn apply(&mut self, found: Match, origin: NodeId) -> Result<(), Fault> {
+    pub fn apply(&mut self, found: Match, origin: NodeId) -> Result<(), Fault> {
         let Match { rule, nodes, edges, edit, .. } = found;
         let own = || (0..nodes.len()).filter(|&slot| !rule.slots[slot].is_context);
         let edit = match edit {
@@ -64,22 +64,15 @@ impl<'a> Rewriting<'a> {
         // The first and last of each left part, where what stands there now is to take its edges.
         let handovers = || {
             let parts = rule.ends.iter().enumerate().filter(|_| rule.embeds);
-            parts
-                .flat_map(|(part, slots)| {
-                    [0, 1].map(|end| {
-                        (
-                            part,
-                            end,
-                            slots[end],
-                            edit.ends.get(part).copied().flatten().map(|ends| ends[end]),
-                        )
-                    })
-                })
-                .filter(|&(part, _, slot, heir)| match heir {
-                    _ if goes(slot) => true,
-                    Some(Ref::Old(heir)) => heir != nodes[slot] && is_reordered(part, heir),
-                    other => other.is_some(),
-                })
+            let ends = parts.flat_map(|(part, slots)| {
+                let new_ends = edit.ends.get(part).copied().flatten();
+                [0, 1].map(|end| (part, end, slots[end], new_ends.map(|ends| ends[end])))
+            });
+            ends.filter(|&(part, _, slot, heir)| match heir {
+                _ if goes(slot) => true,
+                Some(Ref::Old(heir)) => heir != nodes[slot] && is_reordered(part, heir),
+                other => other.is_some(),
+            })
         };
         let mut wanted =
             own().filter(|&slot| goes(slot)).chain(handovers().map(|(_, _, slot, _)| slot));

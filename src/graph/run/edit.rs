@@ -86,9 +86,8 @@ impl Edit {
 impl Builder<'_, '_> {
     fn report(&mut self) -> Result<(), Fault> {
         let pieces = self.edit.nodes.len() + self.edit.edges.len();
-        self.evaluator
-            .world
-            .hold((pieces - std::mem::replace(&mut self.reported, pieces)) as u64 * PIECE_BYTES)
+        let unreported = pieces - std::mem::replace(&mut self.reported, pieces);
+        self.evaluator.world.hold(unreported as u64 * PIECE_BYTES)
     }
 
     fn items(&mut self, items: &[Item]) -> Result<(), Fault> {
@@ -99,9 +98,9 @@ impl Builder<'_, '_> {
                         let value = self.evaluator.number(argument)?;
                         self.edit.values.push(finite(value, argument.span)?);
                     }
-                    name.iter().for_each(|&name| {
-                        self.evaluator.set(name, Value::Fresh(self.edit.nodes.len() as u32))
-                    });
+                    if let Some(name) = *name {
+                        self.evaluator.set(name, Value::Fresh(self.edit.nodes.len() as u32));
+                    }
                     self.create(*kind);
                 }
                 Item::Place(expr) => {
@@ -169,11 +168,9 @@ impl Builder<'_, '_> {
                 self.create(NUMBER);
             }
             Value::Node(node) => {
-                self.edit.kept |= self
-                    .matched
-                    .iter()
-                    .enumerate()
-                    .fold(0, |bits, (slot, matched)| bits | u64::from(matched == node) << slot);
+                for (slot, matched) in self.matched.iter().enumerate() {
+                    self.edit.kept |= u64::from(matched == node) << slot;
+                }
                 self.join(Ref::Old(*node));
             }
             Value::Fresh(index) if (*index as usize) < self.edit.nodes.len() => {
@@ -249,11 +246,8 @@ impl Builder<'_, '_> {
             ends.iter().enumerate().filter_map(|(part, ends)| Some((part, ends.as_ref()?)))
         {
             if join(first, Ref::Old(ROOT_NODE)) && part >= embedded {
-                edges.push((
-                    Ref::Old(ROOT_NODE),
-                    first,
-                    if part == 0 && rule.slots.is_empty() { SUCCESSOR } else { CONTAINS },
-                ));
+                let label = if part == 0 && rule.slots.is_empty() { SUCCESSOR } else { CONTAINS };
+                edges.push((Ref::Old(ROOT_NODE), first, label));
             }
         }
     }

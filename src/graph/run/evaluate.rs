@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::World;
+use super::engine::World;
 use super::value::{List, Value};
 use crate::expr::{Function, RandomKey};
 use crate::graph::grammar::{Expr, Local, NUMBER, Statement, Term};
@@ -39,15 +39,8 @@ pub fn mistake(span: Span, wanted: &str, found: &Value) -> Fault {
 
 impl<'a> Evaluator<'a> {
     pub fn new(world: &'a World<'a>, locals: usize, key: RandomKey, span: Span) -> Self {
-        Self {
-            world,
-            locals: vec![Value::Nothing; locals],
-            base: 0,
-            key,
-            depth: 0,
-            unreported: 0,
-            span,
-        }
+        let locals = vec![Value::Nothing; locals];
+        Self { world, locals, base: 0, key, depth: 0, unreported: 0, span }
     }
 
     #[inline]
@@ -174,16 +167,23 @@ impl<'a> Evaluator<'a> {
                 let items = items.iter().map(|item| self.value(item)).collect::<Result<_, _>>()?;
                 self.list(items, expr.span)
             }
-            Term::Each { item, local, list, test } => {
+            Term::Comprehension(local, operands) => {
                 let mut items = Vec::new();
-                for value in &self.items(list)?.items {
+                for value in &self.items(&operands[1])?.items {
                     self.set(*local, value.clone());
                     self.spend(1)?;
-                    if test.as_ref().map_or(Ok(true), |test| self.holds(test))? {
-                        items.push(self.value(item)?);
+                    if operands.get(2).map_or(Ok(true), |test| self.holds(test))? {
+                        items.push(self.value(&operands[0])?);
                     }
                 }
                 self.list(items, expr.span)
+            }
+            Term::Sequence(local, steps) => {
+                for step in steps {
+                    let value = self.value(step)?;
+                    self.set(*local, value);
+                }
+                Ok(std::mem::take(&mut self.locals[self.base + *local as usize]))
             }
             _ => self.value(expr),
         }

@@ -5,8 +5,7 @@ use super::value::Value;
 use crate::graph::grammar::{Expr, KindId, Label, Query, SUCCESSOR, is_axial, is_structural};
 use crate::graph::store::{End, NodeId, ROOT_NODE};
 use crate::job::Fault;
-use crate::syntax::Diagnostic;
-use crate::syntax::Span;
+use crate::syntax::{Diagnostic, Span};
 
 impl Evaluator<'_> {
     pub fn query(&mut self, query: Query, arguments: &[Expr], span: Span) -> Result<Value, Fault> {
@@ -32,20 +31,17 @@ impl Evaluator<'_> {
                 let count = (self.number(&arguments[1])? - least + 1.0) as u64;
                 // Charged first, so that an absurd range is refused before it is made.
                 self.spend(count.min(u32::MAX.into()).saturating_mul(8))?;
-                self.list(
-                    (0..count).map(|offset| Value::Number(least + offset as f64)).collect(),
-                    span,
-                )?
+                let items = (0..count).map(|offset| Value::Number(least + offset as f64));
+                self.list(items.collect(), span)?
             }
-            Query::Among => {
+            Query::In => {
                 let wanted = self.value(first)?;
                 let list = self.items(&arguments[1])?;
-                list.items
-                    .iter()
-                    .try_fold(false, |found, item| {
-                        Ok::<_, Fault>(found || self.are_equal(&wanted, item, span)?)
-                    })?
-                    .into()
+                let mut is_found = false;
+                for item in &list.items {
+                    is_found = is_found || self.are_equal(&wanted, item, span)?;
+                }
+                is_found.into()
             }
             Query::Nth => match (self.value(first)?, self.number(&arguments[1])?) {
                 (Value::List(list), index) => {
@@ -106,11 +102,9 @@ impl Evaluator<'_> {
                         .across(node, end, move |found| label.is_none_or(|label| label == found))
                         .take_while(move |_| is_wanted)
                 };
-                self.nodes(
-                    across(End::Source, query != Query::Sources)
-                        .chain(across(End::Target, query != Query::Targets)),
-                    span,
-                )?
+                let targets = across(End::Source, query != Query::Sources);
+                let sources = across(End::Target, query != Query::Targets);
+                self.nodes(targets.chain(sources), span)?
             }
         })
     }

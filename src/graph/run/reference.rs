@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Engine;
+use super::engine::{Engine, World};
 use super::evaluate::Evaluator;
 use super::value::Value;
 use crate::expr::RandomKey;
@@ -16,7 +16,7 @@ impl Engine<'_> {
         table: &Table,
         graph: &Graph,
     ) -> (Vec<Vec<NodeId>>, BTreeSet<Vec<NodeId>>) {
-        let (rule, world) = (&table.rules[0], self.world(graph));
+        let (rule, world) = (&table.rules[0], World::new(self, graph));
         let mut tuples: Vec<Vec<NodeId>> = vec![Vec::new()];
         for slot in &rule.slots {
             let fitting = || {
@@ -48,13 +48,7 @@ impl Engine<'_> {
             })
         });
         tuples.iter_mut().for_each(|tuple| tuple.sort());
-        (
-            self.matches(table, graph, RandomKey::default())
-                .unwrap()
-                .iter()
-                .map(|found| found.node_set())
-                .collect(),
-            tuples.into_iter().collect(),
-        )
+        let found = self.matches(table, graph, RandomKey::default()).unwrap();
+        (found.iter().map(|found| found.node_set()).collect(), tuples.into_iter().collect())
     }
 }

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 
 use super::edit::Edit;
+use super::engine::World;
 use super::evaluate::Evaluator;
 use super::value::Value;
-use super::{Match, World};
 use crate::expr::RandomKey;
 use crate::graph::grammar::{Link, Probe, Rule, Slot};
 use crate::graph::store::{EdgeId, End, Graph, NONE, NodeId};
@@ -17,6 +17,34 @@ const MATCH_BYTES: u64 = 256;
 
 /// Matches are reported to the shared count of memory this many at a time.
 const BATCH: usize = 256;
+
+/// A rule's left side, found.
+pub struct Match<'a> {
+    pub rule: &'a Rule,
+    /// By slot.
+    pub nodes: Vec<NodeId>,
+    /// The edges that go.
+    pub edges: Vec<u32>,
+    /// Nothing if the guard is false. A fault counts only if the match is applied.
+    pub edit: Option<Result<Edit, Fault>>,
+    /// Among weighted rules for one node, the least wins.
+    pub ticket: Option<f64>,
+}
+
+impl Match<'_> {
+    /// What no two matches of a rule may share.
+    pub fn node_set(&self) -> Vec<NodeId> {
+        let searched =
+            self.nodes.iter().zip(&self.rule.slots).filter(|(_, slot)| !slot.is_computed);
+        let mut nodes: Vec<NodeId> = searched.map(|(&node, _)| node).collect();
+        nodes.sort_unstable();
+        nodes
+    }
+
+    pub fn head(&self) -> NodeId {
+        self.nodes[self.rule.ends.first().map_or(0, |ends| ends[0])]
+    }
+}
 
 fn candidates<'a>(slot: &Slot, graph: &'a Graph) -> Cow<'a, [NodeId]> {
     slot.kind.map_or_else(
@@ -46,7 +74,7 @@ pub struct Search<'a, 'r> {
 }
 
 impl<'a, 'r> Search<'a, 'r> {
-    pub(super) fn new(world: &'a World<'a>, rule: &'r Rule, key: RandomKey) -> Self {
+    pub fn new(world: &'a World<'a>, rule: &'r Rule, key: RandomKey) -> Self {
         let evaluator = Evaluator::new(world, rule.locals, key, rule.span);
         Self {
             evaluator,
@@ -65,7 +93,7 @@ impl<'a, 'r> Search<'a, 'r> {
         self.try_node(slot, start, 1, self.key)
     }
 
-    pub(super) fn finish(mut self) -> Result<Vec<Match<'r>>, Fault> {
+    pub fn finish(mut self) -> Result<Vec<Match<'r>>, Fault> {
         self.evaluator.report().map(|()| self.found)
     }
 
@@ -183,17 +211,11 @@ impl<'a, 'r> Search<'a, 'r> {
         if let Some(Err(fault @ (Fault::Memory | Fault::Cancelled))) = edit {
             return Err(fault);
         }
-        self.found.push(Match {
-            rule,
-            nodes: self.nodes.clone(),
-            edges: self.edges.clone(),
-            edit,
-            ticket,
-        });
+        let nodes = self.nodes.clone();
+        self.found.push(Match { rule, nodes, edges: self.edges.clone(), edit, ticket });
         if self.found.len().is_multiple_of(BATCH) {
-            evaluator.world.hold(BATCH as u64 * MATCH_BYTES)
-        } else {
-            Ok(())
+            evaluator.world.hold(BATCH as u64 * MATCH_BYTES)?;
         }
+        Ok(())
     }
 }

@@ -1,0 +1,159 @@
+//! Reads a graph scene.
+
+use std::collections::HashSet;
+
+use super::parser::Parser;
+use crate::expr::Names;
+use crate::graph::grammar::{Grammar, Kind, Mode, Rule, Table};
+use crate::syntax::{Block, Cursor, Diagnostic, Diagnostics, Key, Outline, Parsed};
+
+impl Grammar {
+    /// Reads the grammar of a scene. It is incomplete if errors were noted.
+    pub fn parse(outline: &Outline, globals: &Names, diagnostics: &mut Diagnostics) -> Self {
+        let mut parser = Parser::new(globals, is_plain(outline));
+        for setting in &outline.settings {
+            diagnostics.keep(match setting.key {
+                Key::Modules => parser.declare_kinds(setting.value),
+                Key::Edges => parser.declare_labels(setting.value),
+                _ => Ok(()),
+            });
+        }
+        let heads: Vec<_> = outline
+            .blocks
+            .iter()
+            .filter_map(
+                |block| if let Block::Definition(text) = block { Some(*text) } else { None },
+            )
+            .filter_map(|text| diagnostics.keep(parser.declare_routine(text)))
+            .collect();
+        for head in heads {
+            diagnostics.keep(parser.define_routine(head));
+        }
+        if let Some(axiom) = outline.setting(Key::Axiom) {
+            parser.grammar.axiom = diagnostics.keep(parser.axiom(axiom.value)).unwrap_or_default();
+        }
+        parser.tables(outline, diagnostics);
+        if !diagnostics.has_errors() {
+            parser.schedule(outline, diagnostics);
+            parser.grammar.lint(diagnostics);
+        }
+        parser.finish(outline, diagnostics)
+    }
+}
+
+fn is_plain(outline: &Outline) -> bool {
+    let is_plain = |block: &Block| match block {
+        Block::Rule(text) => !text.as_str().contains("==>"),
+        other => matches!(other, Block::Section(_)),
+    };
+    !outline.blocks.is_empty()
+        && outline.blocks.iter().all(is_plain)
+        && outline.setting(Key::Modules).or(outline.setting(Key::Edges)).is_none()
+}
+
+impl Parser<'_> {
+    fn axiom(&mut self, text: Cursor) -> Parsed<Rule> {
+        self.begin_scope();
+        Ok(Rule {
+            parts: self.right_side(text, false)?,
+            locals: self.local_count,
+            span: text.span(),
+            ..Rule::default()
+        })
+    }
+
+    fn tables(&mut self, outline: &Outline, diagnostics: &mut Diagnostics) {
+        let mut section = Key::Rules;
+        for block in &outline.blocks {
+            match *block {
+                Block::Table(text) => {
+                    let table = diagnostics.keep(self.table(text)).unwrap_or_default();
+                    self.grammar.tables.push(table);
+                    section = Key::Rules;
+                }
+                Block::Section(key) => section = key,
+                Block::Rule(text) if !diagnostics.is_full() => {
+                    let rule = diagnostics.keep(self.rule(text));
+                    let Grammar { tables, decomposition, interpretation, .. } = &mut self.grammar;
+                    if section == Key::Rules && tables.is_empty() {
+                        tables.push(Table { name: "rules".to_owned(), ..Table::default() });
+                    }
+                    let table = match section {
+                        Key::Decomposition => decomposition,
+                        Key::Interpretation => interpretation,
+                        _ => tables.last_mut().expect("a table was just added"),
+                    };
+                    table.rules.extend(rule);
+                }
+                _ => {}
+            }
+        }
+        if self.grammar.tables.is_empty() && self.has_cut() {
+            self.grammar.tables.push(Table::default());
+        }
+    }
+
+    fn has_cut(&self) -> bool {
+        self.kinds.contains_key(&("%".to_owned(), 0))
+    }
+
+    /// `Grow`, or `React, sequential`.
+    fn table(&mut self, mut text: Cursor) -> Parsed<Table> {
+        const HINT: &str = "write `table Grow:`, or with a mode, `table Grow, sequential:`; the modes are parallel, sequential and single";
+        let (name, span) = text.expect_name("the name of a table", HINT)?;
+        if self.grammar.tables.iter().any(|table| table.name == name) {
+            return Err(Diagnostic::error(span, format!("there are two tables called `{name}`"))
+                .hint("rename one of them"));
+        }
+        text.eat(",");
+        let modes = [
+            ("parallel", Mode::Parallel),
+            ("sequential", Mode::Sequential),
+            ("single", Mode::Single),
+        ];
+        let mode = modes
+            .iter()
+            .find(|(word, _)| text.eat_word(word))
+            .map_or(Mode::Parallel, |&(_, mode)| mode);
+        self.grammar.is_random |= mode == Mode::Single;
+        text.expect_end(HINT).map(|()| Table { name, mode, rules: Vec::new() })
+    }
+
+    fn names(
+        &mut self,
+        outline: &Outline,
+        key: Key,
+        diagnostics: &mut Diagnostics,
+    ) -> HashSet<String> {
+        let mut names = HashSet::new();
+        for mut text in outline.all(key).map(|setting| setting.value) {
+            while let Some((name, _)) =
+                text.peek().and_then(|_| diagnostics.keep(self.type_name(&mut text, true)))
+            {
+                names.insert(name);
+                text.eat(",");
+            }
+        }
+        names
+    }
+
+    fn finish(mut self, outline: &Outline, diagnostics: &mut Diagnostics) -> Grammar {
+        let [ignore, consider, draw, reverse] =
+            [Key::Ignore, Key::Consider, Key::Draw, Key::Reverse]
+                .map(|key| self.names(outline, key, diagnostics));
+        if self.has_cut() {
+            // As in an L-system, `%` takes the rest of its branch with it in the next rewriting.
+            let cut = self.rule(Cursor::new("% ==>>")).expect("this rule is well formed");
+            self.grammar.tables.iter_mut().for_each(|table| table.rules.insert(0, cut.clone()));
+        }
+        let is_ignored = |kind: &Kind| {
+            ignore.contains(&kind.name) || (!consider.is_empty() && !consider.contains(&kind.name))
+        };
+        Grammar {
+            ignored: self.grammar.kinds.iter().map(is_ignored).collect(),
+            draw,
+            reverse,
+            ..self.grammar
+        }
+    }
+}
