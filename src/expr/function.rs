@@ -1,6 +1,6 @@
 //! Operators and functions. Angles are in degrees.
 
-/// Anything that turns one to three numbers into one.
+/// An operator or a built-in function, of one to three numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Function {
     Negate,
@@ -22,7 +22,7 @@ pub enum Function {
     Trunc,
     Round,
     Sign,
-    /// To the nearest 32-bit float.
+    /// Rounds to the nearest 32-bit float.
     Single,
     Add,
     Subtract,
@@ -47,9 +47,9 @@ pub enum Function {
     Min,
     Max,
     Modulo,
-    /// As cpfg divides: by zero, it leaves the number as it is.
+    /// Division that returns the dividend when the divisor is zero.
     GuardedDivide,
-    /// Of the two whole parts, as cpfg takes it.
+    /// The remainder after both operands are truncated to integers.
     WholeRemainder,
     Choose,
     Clamp,
@@ -96,7 +96,7 @@ impl Function {
         }
     }
 
-    /// Arguments past the arity are not read.
+    /// Computes the function. Arguments beyond its arity are ignored.
     #[inline(always)]
     pub fn apply(self, [a, b, c]: [f64; 3]) -> f64 {
         match self {
@@ -175,7 +175,7 @@ pub fn sin_cos_degrees(degrees: f64) -> (f64, f64) {
     let quarters = (degrees / 90.0 + 0.5f64.copysign(degrees)) as i64;
     let rest = degrees - quarters as f64 * 90.0;
     let (sin, cos) = rest.to_radians().sin_cos();
-    // The other angle whose sine is a round number, which conditions compare against.
+    // Exact at 30° too, since conditions compare its sine with 0.5.
     let sin = if rest.abs() == 30.0 { 0.5f64.copysign(rest) } else { sin };
     match quarters & 3 {
         0 => (sin, cos),

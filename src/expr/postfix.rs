@@ -4,7 +4,7 @@ use super::function::Function;
 use super::random::{Distribution, RandomKey};
 use crate::syntax::Span;
 
-/// One step of an expression.
+/// One operation on the evaluator's stack.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Op {
     Number(f64),
@@ -13,13 +13,14 @@ pub enum Op {
     /// A parameter of a matched module.
     Formal(u32),
     Apply(Function),
-    /// A random number. Each draw in a rule has its own number, so evaluation order cannot matter.
+    /// A random number. The index is unique in the scene and keys the draw, so the order of
+    /// evaluation cannot matter.
     Draw(Distribution, u32),
-    /// Something of a script's, such as a variable, by its number; and how many arguments it takes.
+    /// An imported model's variable or function: its index, and its number of arguments.
     Host(u32, u8),
 }
 
-/// A parsed expression.
+/// An expression as operations in postfix order.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Expr {
     pub ops: Vec<Op>,
@@ -31,7 +32,7 @@ impl Expr {
         Self { ops: vec![Op::Number(value)], span: Span::default() }
     }
 
-    /// Where it is written, unless it stands in for something that is not.
+    /// Returns its span, or `None` if it is a default that no text gave.
     pub fn place(&self) -> Option<Span> {
         Some(self.span).filter(|&span| span != Span::default())
     }
@@ -51,25 +52,25 @@ impl Expr {
         stack[0]
     }
 
-    /// This, and then a function of it and of these numbers.
+    /// Returns the expression `function(self, numbers…)`.
     pub fn then(mut self, function: Function, numbers: &[f64]) -> Self {
         self.ops.extend(numbers.iter().copied().map(Op::Number).chain([Op::Apply(function)]));
         self
     }
 
-    /// Whether only a script can evaluate it.
+    /// Whether it has an [`Op::Host`], which [`Self::evaluate`] cannot compute.
     pub fn needs_host(&self) -> bool {
         self.ops.iter().any(|op| matches!(op, Op::Host(..)))
     }
 
-    /// The value, if it is the same wherever the rule applies.
+    /// Returns the value, if it depends only on the scene's parameters.
     pub fn constant(&self, globals: &[f64]) -> Option<f64> {
         let varies =
             self.ops.iter().any(|op| matches!(op, Op::Formal(_) | Op::Draw(..) | Op::Host(..)));
         (!varies).then(|| self.evaluate(globals, &[], RandomKey::default()))
     }
 
-    /// The value, if it is the same whatever the scene's parameters are.
+    /// Returns the value, if it depends on nothing.
     pub fn literal(&self) -> Option<f64> {
         if self.ops.iter().any(|op| matches!(op, Op::Global(_))) {
             None
@@ -83,7 +84,7 @@ impl Expr {
     }
 }
 
-/// Carries out operations on a stack. `ask` gives the value of each that is not arithmetic.
+/// Runs operations on a stack. `ask` supplies variables, random draws and host operations.
 #[inline]
 pub fn run(ops: &[Op], stack: &mut Vec<f64>, mut ask: impl FnMut(Op, &[f64]) -> f64) {
     for &op in ops {

@@ -1,9 +1,9 @@
-//! The fast evaluator: all the expressions of a rule as one straight line of instructions, run
-//! over a batch of modules at a time, so that the cost of dispatch is shared.
+//! The fast evaluator. It compiles all the expressions of a rule to straight-line code, and runs
+//! each instruction over a batch of modules, so that they share the cost of dispatch.
 //!
-//! Each instruction writes its own register, and a register holds one lane for each module.
-//! Constants are folded and repeated work is shared. Compiling to machine code was turned down:
-//! it would cost more than a whole derivation each time a slider moves.
+//! Each instruction writes its own register, which holds one number (a lane) for each module.
+//! Constants are folded, and common subexpressions computed once. Machine code was turned down:
+//! compiling it each time a slider moves would cost more than the derivation.
 
 use std::collections::HashMap;
 
@@ -14,7 +14,7 @@ use super::random::{Distribution, RandomKey};
 /// The most modules in a batch. A lane's number fits in a byte.
 const LANES: usize = 240;
 
-/// The most numbers in all the registers of a batch, which an enormous rule would otherwise pass.
+/// The most numbers in all the registers of a batch. An enormous rule gets fewer lanes.
 const CELLS: usize = 1 << 16;
 
 type Register = u32;
@@ -37,7 +37,7 @@ pub struct Program {
     has_inputs: bool,
 }
 
-/// A value while compiling, which takes a register only once something varying needs it.
+/// A value during compilation. A constant takes a register only when an instruction needs it.
 #[derive(Clone, Copy)]
 enum Value {
     Known(f64),
@@ -134,7 +134,7 @@ impl Program {
         self.has_inputs
     }
 
-    /// Whether an output is only an input or an earlier output again.
+    /// Whether an output is a copy of an input, or of one of the eight outputs before it.
     pub fn repeats(&self, output: usize) -> bool {
         let register = self.outputs[output];
         self.instructions[register as usize] == Instruction::Input
@@ -172,13 +172,13 @@ impl Batch {
         self.lanes = lanes;
     }
 
-    /// The lanes of one input, for the caller to fill.
+    /// Returns the lanes of one input, for the caller to fill.
     #[inline]
     pub fn input(&mut self, input: usize) -> &mut [f64] {
         &mut self.cells[input * self.lanes..][..self.lanes]
     }
 
-    /// Runs the program. `key` names the random stream of each lane.
+    /// Runs the program. `key` gives the random key of each lane.
     #[inline]
     pub fn run(&mut self, program: &Program, key: impl Fn(usize) -> RandomKey) {
         if program.is_random {
@@ -215,7 +215,7 @@ impl Batch {
         }
     }
 
-    /// One output of the last run, lane by lane.
+    /// Returns the lanes of one output of the last run.
     #[inline]
     pub fn output(&self, program: &Program, index: usize) -> &[f64] {
         &self.cells[program.outputs[index] as usize * self.lanes..][..self.lanes]

@@ -3,7 +3,8 @@
 use rand::RngCore;
 use rand_distr::{Beta, Binomial, Distribution as _, Normal};
 
-/// Names one random stream. [`RandomKey::with`] narrows it: by seed, step, position, and draw.
+/// Identifies a stream of random numbers. [`RandomKey::with`] derives a key from another, by mixing
+/// in the seed, the step, a position or the index of a draw.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct RandomKey(u64);
 
@@ -27,13 +28,13 @@ impl RandomKey {
         Self(mix(self.0.wrapping_add(part.wrapping_add(1).wrapping_mul(GOLDEN))))
     }
 
-    /// A number in `0.0..1.0`.
+    /// Returns a number in `0.0..1.0`.
     #[inline]
     pub fn uniform(self) -> f64 {
         (self.0 >> 11) as i64 as f64 / (1u64 << 53) as f64
     }
 
-    /// As many numbers as a sampler needs.
+    /// Returns a generator, for a sampler that needs several numbers.
     pub fn stream(self) -> impl RngCore {
         Stream(self.0)
     }
@@ -81,7 +82,7 @@ impl Distribution {
         if self == Self::Uniform { 1 } else { 2 }
     }
 
-    /// NaN where the arguments describe no distribution.
+    /// Draws a number, or returns NaN if the arguments describe no distribution.
     #[inline]
     pub fn sample(self, a: f64, b: f64, key: RandomKey) -> f64 {
         const MOST_TRIALS: f64 = (1u64 << 53) as f64;
@@ -92,7 +93,7 @@ impl Distribution {
             Self::Normal => {
                 Normal::new(a, b).map_or(f64::NAN, |normal| normal.sample(&mut key.stream()))
             }
-            // The sampler rejects for ever at shapes whose products overflow.
+            // The rejection sampler never ends if products of the shape parameters overflow.
             Self::Beta if a.max(b) > 1e15 || a.min(b) < 1e-15 => f64::NAN,
             Self::Beta => Beta::new(a, b).map_or(f64::NAN, |beta| beta.sample(&mut key.stream())),
             Self::Binomial if !(0.0..=MOST_TRIALS).contains(&a) => f64::NAN,
@@ -102,7 +103,7 @@ impl Distribution {
     }
 }
 
-/// Whether a rule can have this weight, which leaves room to add up many.
+/// Whether a rule may have this weight. The upper bound keeps sums of weights finite.
 #[inline]
 pub fn is_valid_weight(weight: f64) -> bool {
     (0.0..1e300).contains(&weight)

@@ -16,12 +16,12 @@ use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
 #[derive(Debug, Default)]
 pub struct Names {
     indices: HashMap<String, (u32, Cell<bool>)>,
-    /// The random draws read so far. Each has a number of its own, so that none echoes another.
+    /// The number of random draws lowered so far, which is the index of the next.
     draws: Cell<u32>,
 }
 
 impl Names {
-    /// Names a global, unless the name is taken.
+    /// Names the global at `index`. Returns false if the name is taken.
     pub fn declare(&mut self, name: &str, index: usize) -> bool {
         let free = !self.contains(name);
         if free {
@@ -55,10 +55,10 @@ impl Names {
 
 /// Names that an importer resolves itself, in place of the scene's parameters.
 pub trait HostNames {
-    /// A variable, or an element of an array.
+    /// Resolves a variable, or an element of an array.
     fn variable(&self, name: &str, subscripts: usize, span: Span) -> Parsed<Op>;
 
-    /// A function that scenes do not have.
+    /// Resolves a call, or returns `None` to leave it to the built-in functions.
     fn function(&self, name: &str, arguments: usize, span: Span) -> Option<Parsed<Op>>;
 }
 

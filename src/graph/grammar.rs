@@ -7,8 +7,9 @@ use crate::syntax::Span;
 pub type KindId = u16;
 
 pub const ROOT: KindId = 0;
-/// Holds a place in a string while an edit is applied, and never outlasts it.
+/// The kind of a placeholder node, which keeps a string connected during one rewriting.
 pub const HOLE: KindId = 1;
+/// The kind `int`, whose one attribute is a number.
 pub const NUMBER: KindId = 2;
 
 /// A type of node.
@@ -16,7 +17,7 @@ pub const NUMBER: KindId = 2;
 pub struct Kind {
     pub name: String,
     pub arity: usize,
-    /// Empty unless the scene declares them.
+    /// The names of the attributes, if the scene declares them.
     pub attributes: Vec<String>,
 }
 
@@ -27,7 +28,7 @@ pub const SUCCESSOR: Label = 0;
 pub const BRANCH: Label = 1;
 pub const CONTAINS: Label = 2;
 
-/// Whether an edge of this label continues an axis or starts one.
+/// Whether this is a successor or a branch edge.
 pub fn is_axial(label: Label) -> bool {
     label <= BRANCH
 }
@@ -56,17 +57,17 @@ pub enum Term {
     Apply(Function, Vec<Expr>),
     Draw(Distribution, Vec<Expr>),
     Query(Query, Vec<Expr>),
-    /// One of [`Grammar::functions`].
+    /// A call of one of [`Grammar::functions`].
     Call(usize, Vec<Expr>),
     Attribute(Box<Expr>, String),
     List(Vec<Expr>),
-    /// `{item for local in list if test}`
+    /// `{item for x in list if test}`: the variable, then the item, the list and any test.
     Comprehension(Local, Vec<Expr>),
     /// Evaluates each step in turn into the variable, which the next step reads as its first operand.
     Sequence(Local, Vec<Expr>),
 }
 
-/// The functions that know of nodes and lists.
+/// The built-in functions of nodes and lists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Query {
     Index,
@@ -84,20 +85,20 @@ pub enum Query {
     IsSelected,
     Count,
     Sum,
-    Least,
-    Greatest,
-    Chance,
-    WholeBetween,
+    Min,
+    Max,
+    Probability,
+    RandomInteger,
     Nth,
     Range,
     In,
     /// The left and right context of a plain L-system rule.
-    Before,
-    After,
+    LeftContext,
+    RightContext,
 }
 
 impl Query {
-    /// Each with its number of arguments.
+    /// The name and the number of arguments of each query that scenes can call.
     pub const NAMED: &[(&str, usize, Self)] = &[
         ("index", 1, Self::Index),
         ("base", 1, Self::Base),
@@ -117,10 +118,10 @@ impl Query {
         ("isSelected", 1, Self::IsSelected),
         ("count", 1, Self::Count),
         ("sum", 1, Self::Sum),
-        ("min", 1, Self::Least),
-        ("max", 1, Self::Greatest),
-        ("prob", 1, Self::Chance),
-        ("irandom", 2, Self::WholeBetween),
+        ("min", 1, Self::Min),
+        ("max", 1, Self::Max),
+        ("prob", 1, Self::Probability),
+        ("irandom", 2, Self::RandomInteger),
     ];
 }
 
@@ -142,19 +143,20 @@ pub struct Routine {
     pub body: Vec<Statement>,
 }
 
-/// A node of a left side.
+/// A node of a left side. Its index in [`Rule::slots`] is its *slot*, which a match binds to a node
+/// of the graph.
 #[derive(Clone, Debug)]
-pub struct Slot {
+pub struct PatternNode {
     pub local: Local,
     pub kind: Option<KindId>,
     /// The local of its first attribute, if the pattern names them.
     pub formals: Option<Local>,
     pub is_context: bool,
-    /// Whether an expression gives it, so that it may be the same node as another slot's.
+    /// Whether an expression supplies the node. It may then be the same node as another slot's.
     pub is_computed: bool,
 }
 
-impl Slot {
+impl PatternNode {
     pub fn new(local: Local, is_context: bool) -> Self {
         Self { local, kind: None, formals: None, is_context, is_computed: false }
     }
@@ -162,24 +164,26 @@ impl Slot {
 
 /// An edge of a left side, between slots.
 #[derive(Clone, Copy, Debug)]
-pub struct Link {
+pub struct PatternEdge {
     pub from: usize,
     pub to: usize,
     pub label: Label,
     pub is_context: bool,
 }
 
-/// One move of a search.
+/// One operation of a search plan.
 #[derive(Clone, Debug)]
-pub enum Probe {
+pub enum SearchOp {
     /// Tries every node of the slot's kind.
     Scan(usize),
-    /// Follows a link to the end that has no node yet.
+    /// Follows each matching edge from the end that is bound, and binds the other end.
     Follow {
-        link: Link,
+        link: PatternEdge,
         forward: bool,
     },
-    Check(Link),
+    /// Requires an edge between two bound slots.
+    Check(PatternEdge),
+    /// Binds a slot to the value of an expression.
     Compute(usize, Expr),
     Test(Expr),
 }
@@ -192,11 +196,11 @@ pub enum Item {
         arguments: Vec<Expr>,
         name: Option<Local>,
     },
-    /// A node that exists, a number to make a node of, or a list of those.
+    /// Adds an existing node, a new node for a number, or a list of those.
     Place(Expr),
     Copy(Expr),
     Root,
-    /// How the next node joins the last one, and whether the edge points toward it.
+    /// The label of the edge to the next node, and whether the edge points toward that node.
     Edge(Label, bool),
     Open,
     Close,
@@ -206,15 +210,16 @@ pub enum Item {
 
 #[derive(Clone, Debug, Default)]
 pub struct Rule {
-    pub slots: Vec<Slot>,
-    pub probes: Vec<Probe>,
-    /// For each part of the left side, the first and the last slot of the string that it starts with.
+    pub slots: Vec<PatternNode>,
+    pub plan: Vec<SearchOp>,
+    /// For each left part, the first and the last slot of its main string, which the embedding
+    /// uses.
     pub ends: Vec<[usize; 2]>,
-    /// The test before `?`.
+    /// The condition in `==> (test) ? …`.
     pub guard: Option<Expr>,
     pub weight: Option<Expr>,
     pub parts: Vec<Vec<Item>>,
-    /// Whether what is replaced hands its edges on. After `==>>` it does not.
+    /// Whether the right side inherits the edges of the nodes it replaces. `==>>` turns this off.
     pub embeds: bool,
     pub locals: usize,
     pub span: Span,
@@ -238,14 +243,15 @@ pub struct Table {
 
 /// One instruction of a schedule.
 #[derive(Clone, Debug)]
-pub enum Order {
+pub enum Instruction {
     Rewrite(usize),
-    Exhaust(usize),
-    /// Starts a counter, which the following [`Order::Count`] runs down.
-    Times(Expr),
-    /// Leaves the loop for this instruction once the counter is spent.
-    Count(usize),
-    Unless(Expr, usize),
+    /// Rewrites with a table until nothing matches.
+    Fixpoint(usize),
+    /// Pushes a loop counter.
+    StartCounter(Expr),
+    /// Decrements the counter, or if it is zero, pops it and jumps to this instruction.
+    CountDown(usize),
+    JumpUnless(Expr, usize),
     Jump(usize),
     Show,
     Select {
@@ -266,7 +272,7 @@ pub struct Grammar {
     pub tables: Vec<Table>,
     pub decomposition: Table,
     pub interpretation: Table,
-    pub schedule: Vec<(Order, Span)>,
+    pub schedule: Vec<(Instruction, Span)>,
     pub schedule_locals: usize,
     /// By kind, whether the context of a plain L-system rule passes over it.
     pub ignored: Vec<bool>,

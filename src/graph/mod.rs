@@ -1,8 +1,13 @@
 //! Relational growth grammars: rules that rewrite a graph of typed nodes and labelled edges.
 //!
-//! `parse` turns a scene into a [`Grammar`], in which each left side is already a plan of search.
+//! A *string* is a path of successor edges, as in an L-system's word. A *table* is a set of rules,
+//! and the *schedule* is the program that runs the tables. A side of a rule has *parts*, separated
+//! by commas. Each right part replaces the left part in the same position, and inherits its edges
+//! to the rest of the graph; this is the *embedding*.
+//!
+//! `parse` turns a scene into a [`Grammar`], in which each left side is compiled to a search plan.
 //! `run` finds the matches of a table in parallel, builds an edit for each, and applies the edits
-//! in order. A [`State`] is a graph and a place in the scene's schedule.
+//! in order. A [`State`] is a graph and a position in the schedule.
 
 mod grammar;
 mod parse;
@@ -16,4 +21,5 @@ mod walk;
 mod word;
 
 pub use grammar::Grammar;
-pub use state::{Choice, Question, State, System};
+pub type Choice = Selection; // SHIM
+pub use state::{Question, Selection, State, System};

@@ -7,8 +7,8 @@ use super::store::{End, Graph, NONE, NodeId, ROOT_NODE};
 use super::walk::Visit;
 use crate::word::write_number;
 
-/// Each tree of the walk, and then each edge that the trees leave out, apart by commas. The nodes
-/// that those edges join get names.
+/// Prints each tree of the walk, and then each edge that the trees leave out, separated by commas.
+/// The nodes that those edges join are given names.
 pub fn print(grammar: &Grammar, graph: &Graph, visits: &[Visit]) -> Vec<u8> {
     let mut is_walked = vec![false; graph.edges.len()];
     for visit in visits.iter().filter(|visit| visit.edge != NONE) {
@@ -53,7 +53,7 @@ pub fn print(grammar: &Grammar, graph: &Graph, visits: &[Visit]) -> Vec<u8> {
     text
 }
 
-/// A number is written bare, unless it has a name.
+/// Prints a node with its attributes. An unnamed number node is printed as only its value.
 pub fn print_node(
     grammar: &Grammar,
     graph: &Graph,

@@ -1,25 +1,25 @@
-//! A graph on its way through the scene's schedule.
+//! Runs a graph scene's schedule, one step at a time.
 
 use std::sync::Arc;
 
-use super::grammar::{Grammar, KindId, Order, Routine, SUCCESSOR, Table, is_structural};
+use super::grammar::{Grammar, Instruction, KindId, Routine, SUCCESSOR, Table, is_structural};
 use super::print::{print, print_node};
-use super::run::{Effort, Engine};
+use super::run::{Engine, WorkBudget};
 use super::store::{End, Graph, NodeId, ROOT_NODE};
-use super::word::Spelling;
+use super::word::SymbolTable;
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job};
 use crate::limits;
 use crate::syntax::{Diagnostic, Span};
 use crate::word::{Alphabet, CLOSE, OPEN, Word};
 
-/// The places, counted from 0, of the candidates that the user picked.
-pub type Choice = Vec<u32>;
+/// The user's answer to a `select`: indices among its candidates, counted from 0.
+pub type Selection = Vec<u32>;
 
-/// What a schedule is waiting to be told.
+/// A `select` instruction that is waiting for the user to pick nodes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Question {
-    /// How many choices were made before it.
+    /// The number of selections made before it.
     pub number: usize,
     /// The type of node to choose among.
     pub noun: String,
@@ -34,31 +34,30 @@ pub struct System {
     grammar: Arc<Grammar>,
     globals: Vec<f64>,
     interpretation_depth: u32,
-    spelling: Spelling,
-    /// Whether the schedule says where steps end. If not, every rewriting is one.
-    has_marks: bool,
+    symbols: SymbolTable,
+    /// Whether the schedule ends steps with `show` or `select`. If not, every rewriting is a step.
+    has_step_boundaries: bool,
 }
 
 impl System {
     pub fn new(grammar: Arc<Grammar>, globals: Vec<f64>, interpretation_depth: u32) -> Self {
-        let has_marks = grammar
-            .schedule
-            .iter()
-            .any(|(order, _)| matches!(order, Order::Show | Order::Select { .. }));
-        let spelling = Spelling::new(&grammar);
-        Self { spelling, grammar, globals, interpretation_depth, has_marks }
+        let has_step_boundaries = grammar.schedule.iter().any(|(instruction, _)| {
+            matches!(instruction, Instruction::Show | Instruction::Select { .. })
+        });
+        let symbols = SymbolTable::new(&grammar);
+        Self { symbols, grammar, globals, interpretation_depth, has_step_boundaries }
     }
 
     pub fn alphabet(&self) -> &Alphabet {
-        &self.spelling.alphabet
+        &self.symbols.alphabet
     }
 
     pub fn is_random(&self) -> bool {
         self.grammar.is_random
     }
 
-    fn engine<'a>(&'a self, effort: &'a Effort<'a>) -> Engine<'a> {
-        Engine { grammar: &self.grammar, globals: &self.globals, effort }
+    fn engine<'a>(&'a self, budget: &'a WorkBudget<'a>) -> Engine<'a> {
+        Engine { grammar: &self.grammar, globals: &self.globals, budget }
     }
 }
 
@@ -67,27 +66,28 @@ pub struct State {
     system: Arc<System>,
     graph: Arc<Graph>,
     seed: RandomKey,
-    /// The next order of the schedule.
+    /// The index of the next instruction of the schedule.
     next: usize,
-    /// What is left of each loop that is running.
+    /// The rounds that remain in each running loop.
     counters: Vec<u64>,
-    /// The orders carried out so far, which gives each its own random numbers.
+    /// The number of random keys handed out so far.
     clock: u64,
     choices: usize,
 }
 
-/// A graph as the turtle takes it.
-pub struct Drawn {
+/// A graph as a word for the turtle.
+pub struct Interpreted {
     pub word: Word,
-    /// By module, the node of the state's graph that it stems from.
+    /// For each module, the node that it came from, before interpretation.
     pub origins: Vec<NodeId>,
 }
 
 impl State {
-    /// Step 0: the axiom, or what the schedule has made of it by its first `show` or `select`.
+    /// Returns step 0: the axiom, or what the schedule has made of it by its first `show` or
+    /// `select`.
     pub fn start(system: &Arc<System>, seed: RandomKey, job: Job) -> Result<Self, Fault> {
-        let effort = Effort::new(job);
-        let graph = Arc::new(system.engine(&effort).sow(seed.with(0))?);
+        let budget = WorkBudget::new(job);
+        let graph = Arc::new(system.engine(&budget).initial_graph(seed.with(0))?);
         let mut state = Self {
             system: system.clone(),
             graph,
@@ -97,24 +97,25 @@ impl State {
             clock: 0,
             choices: 0,
         };
-        state.decompose(&effort)?;
-        if system.has_marks {
-            state.run(&effort)?;
+        state.decompose(&budget)?;
+        if system.has_step_boundaries {
+            state.run(&budget)?;
         }
         Ok(state)
     }
 
-    /// The next step, or nothing once the schedule has ended. A question takes its answer from `choices`.
-    pub fn step(&self, choices: &[Choice], job: Job) -> Result<Option<Self>, Fault> {
+    /// Returns the next step, or `None` once the schedule has ended. `choices` answers each
+    /// `select`.
+    pub fn step(&self, choices: &[Selection], job: Job) -> Result<Option<Self>, Fault> {
         let mut state = self.clone();
         match self.system.grammar.schedule.get(self.next) {
             None => return Ok(None),
-            Some((Order::Select { kind, .. }, span)) => {
+            Some((Instruction::Select { kind, .. }, span)) => {
                 state.select(*kind, &choices[self.choices], *span)?
             }
             Some(_) => {}
         }
-        state.run(&Effort::new(job))?;
+        state.run(&WorkBudget::new(job))?;
         Ok(Some(state))
     }
 
@@ -123,44 +124,44 @@ impl State {
         self.seed.with(self.clock)
     }
 
-    /// Carries out orders up to the end of a step.
-    fn run(&mut self, effort: &Effort) -> Result<(), Fault> {
+    /// Runs instructions up to the end of a step.
+    fn run(&mut self, budget: &WorkBudget) -> Result<(), Fault> {
         let system = self.system.clone();
         let (schedule, tables) = (&system.grammar.schedule, &system.grammar.tables);
         let mut rounds = 0;
         for _ in 0..limits::SCHEDULE_ORDERS {
-            let Some((order, span)) = schedule.get(self.next) else { return Ok(()) };
+            let Some((instruction, span)) = schedule.get(self.next) else { return Ok(()) };
             let number = |state: &mut Self, expr| {
                 let key = state.key();
-                system.engine(effort).number(&state.graph, expr, key)
+                system.engine(budget).number(&state.graph, expr, key)
             };
             self.next += 1;
-            match order {
-                Order::Rewrite(table) => {
-                    let applied = self.rewrite(&tables[*table], effort)?;
-                    // With nothing to draw at random, a lone table that is stuck stays so.
+            match instruction {
+                Instruction::Rewrite(table) => {
+                    let applied = self.rewrite(&tables[*table], budget)?;
+                    // If the only table is deterministic and does not match, it never will.
                     if !applied
                         && tables.len() == 1
                         && !system.grammar.is_random
-                        && !system.has_marks
+                        && !system.has_step_boundaries
                     {
                         self.next = schedule.len();
                     }
-                    if !system.has_marks {
+                    if !system.has_step_boundaries {
                         return Ok(());
                     }
                 }
-                Order::Exhaust(table) if self.rewrite(&tables[*table], effort)? => {
+                Instruction::Fixpoint(table) if self.rewrite(&tables[*table], budget)? => {
                     self.next -= 1;
                     rounds += 1;
-                    if !system.has_marks {
+                    if !system.has_step_boundaries {
                         return Ok(());
                     } else if rounds > limits::DECOMPOSITION_DEPTH {
                         return Err(endless(&tables[*table], *span));
                     }
                 }
-                Order::Exhaust(_) => rounds = 0,
-                Order::Times(count) => {
+                Instruction::Fixpoint(_) => rounds = 0,
+                Instruction::StartCounter(count) => {
                     let count = number(self, count)?;
                     if count < 0.0 || count.fract() != 0.0 {
                         let error =
@@ -169,15 +170,17 @@ impl State {
                     }
                     self.counters.push(count as u64);
                 }
-                Order::Count(exit) => match self.counters.pop() {
+                Instruction::CountDown(exit) => match self.counters.pop() {
                     Some(left) if left > 0 => self.counters.push(left - 1),
                     _ => self.next = *exit,
                 },
-                Order::Unless(test, target) if number(self, test)? == 0.0 => self.next = *target,
-                Order::Unless(..) => {}
-                Order::Jump(target) => self.next = *target,
-                Order::Show => return Ok(()),
-                Order::Select { .. } => {
+                Instruction::JumpUnless(test, target) if number(self, test)? == 0.0 => {
+                    self.next = *target
+                }
+                Instruction::JumpUnless(..) => {}
+                Instruction::Jump(target) => self.next = *target,
+                Instruction::Show => return Ok(()),
+                Instruction::Select { .. } => {
                     self.next -= 1;
                     return Ok(());
                 }
@@ -192,28 +195,28 @@ impl State {
     }
 
     /// Returns whether any rule applied.
-    fn rewrite(&mut self, table: &Table, effort: &Effort) -> Result<bool, Fault> {
-        let applied = self.apply(table, effort)?;
+    fn rewrite(&mut self, table: &Table, budget: &WorkBudget) -> Result<bool, Fault> {
+        let applied = self.apply(table, budget)?;
         if applied {
-            self.decompose(effort)?;
+            self.decompose(budget)?;
         }
         Ok(applied)
     }
 
-    fn apply(&mut self, table: &Table, effort: &Effort) -> Result<bool, Fault> {
+    fn apply(&mut self, table: &Table, budget: &WorkBudget) -> Result<bool, Fault> {
         if table.rules.is_empty() {
             return Ok(false);
         }
         let key = self.key();
-        let next = self.system.engine(effort).rewrite(table, &self.graph, key)?;
+        let next = self.system.engine(budget).rewrite(table, &self.graph, key)?;
         Ok(next.map(|graph| self.graph = Arc::new(graph)).is_some())
     }
 
-    fn decompose(&mut self, effort: &Effort) -> Result<(), Fault> {
+    fn decompose(&mut self, budget: &WorkBudget) -> Result<(), Fault> {
         let system = self.system.clone();
         let table = &system.grammar.decomposition;
         for _ in 0..=limits::DECOMPOSITION_DEPTH {
-            if !self.apply(table, effort)? {
+            if !self.apply(table, budget)? {
                 return Ok(());
             }
         }
@@ -222,7 +225,8 @@ impl State {
 
     pub fn question(&self) -> Option<Question> {
         let grammar = &self.system.grammar;
-        let (Order::Select { kind, least, most }, _) = *grammar.schedule.get(self.next)? else {
+        let (Instruction::Select { kind, least, most }, _) = *grammar.schedule.get(self.next)?
+        else {
             return None;
         };
         let noun = grammar.kinds[kind as usize].name.clone();
@@ -230,15 +234,15 @@ impl State {
         Some(Question { number: self.choices, noun, candidates, least, most })
     }
 
-    /// The nodes that the question is about, in the turtle's order.
+    /// Returns the nodes that the pending `select` offers, in the turtle's order.
     fn candidates(&self) -> &[NodeId] {
         match self.system.grammar.schedule.get(self.next) {
-            Some((Order::Select { kind, .. }, _)) => self.graph.of_kind(*kind),
+            Some((Instruction::Select { kind, .. }, _)) => self.graph.of_kind(*kind),
             _ => &[],
         }
     }
 
-    /// By node, the candidate that it is part of.
+    /// Returns, for each node, the index of the candidate that it is or descends from.
     pub fn owners(&self) -> Vec<Option<u32>> {
         let mut owners = vec![None; self.graph.nodes.len()];
         (0..).zip(self.candidates()).for_each(|(place, &node)| owners[node as usize] = Some(place));
@@ -250,11 +254,11 @@ impl State {
         owners
     }
 
-    fn select(&mut self, kind: KindId, choice: &Choice, span: Span) -> Result<(), Fault> {
+    fn select(&mut self, kind: KindId, selection: &Selection, span: Span) -> Result<(), Fault> {
         let Some(Question { noun, candidates, least, most, .. }) = self.question() else {
             return Ok(());
         };
-        let mut distinct = choice.clone();
+        let mut distinct = selection.clone();
         distinct.sort_unstable();
         distinct.dedup();
         if !(least..=most).contains(&distinct.len())
@@ -279,12 +283,12 @@ impl State {
         Ok(())
     }
 
-    /// How many choices it took to get here.
+    /// The number of selections made so far.
     pub fn choices(&self) -> usize {
         self.choices
     }
 
-    /// Without the root.
+    /// The number of nodes, not counting the root.
     pub fn nodes(&self) -> usize {
         self.graph.nodes.len() - 1
     }
@@ -302,7 +306,8 @@ impl State {
         print(&self.system.grammar, &self.graph, &self.graph.walk_all())
     }
 
-    /// A candidate with all that hangs from it or is linked to it, but not what holds it.
+    /// Prints one candidate with everything that hangs from it or is linked to it, but not its
+    /// parent.
     pub fn individual(&self, place: u32) -> Option<Vec<u8>> {
         let node = *self.candidates().get(place as usize)?;
         let mut graph = (*self.graph).clone();
@@ -311,12 +316,12 @@ impl State {
         if let Some((edge, _)) = holder {
             graph.edges[edge as usize].is_alive = false;
         }
-        graph.hand_over(ROOT_NODE, End::Source, |_, edge| {
+        graph.redirect_edges(ROOT_NODE, End::Source, |_, edge| {
             edge.is_alive = false;
             ROOT_NODE
         });
         graph.add_edge(ROOT_NODE, node, SUCCESSOR);
-        let graph = graph.tidied();
+        let graph = graph.compacted();
         Some(print(&self.system.grammar, &graph, &graph.walk_all()))
     }
 
@@ -328,17 +333,17 @@ impl State {
 
     /// The name and value of each `measure`.
     pub fn measures(&self, job: Job) -> Result<Vec<(String, f64)>, Fault> {
-        let effort = Effort::new(job);
+        let budget = WorkBudget::new(job);
         let measure = |routine: &Routine| {
-            let value = self.system.engine(&effort).measure(&self.graph, routine, self.seed)?;
+            let value = self.system.engine(&budget).measure(&self.graph, routine, self.seed)?;
             Ok((routine.name.clone(), value))
         };
         self.system.grammar.measures.iter().map(measure).collect()
     }
 
-    /// Applies the interpretation to a copy, and spells that out.
-    pub fn drawn(&self, job: Job) -> Result<Drawn, Fault> {
-        let (system, effort) = (&self.system, Effort::new(job));
+    /// Applies the interpretation rules to a copy of the graph, and returns that as a word.
+    pub fn drawn(&self, job: Job) -> Result<Interpreted, Fault> {
+        let (system, budget) = (&self.system, WorkBudget::new(job));
         let mut copy = Self { seed: self.seed.with(u64::MAX - 1), ..self.clone() };
         let is_interpreted = !system.grammar.interpretation.rules.is_empty();
         if is_interpreted {
@@ -347,14 +352,14 @@ impl State {
             }
         }
         for _ in 0..system.interpretation_depth {
-            if !copy.apply(&system.grammar.interpretation, &effort)? {
+            if !copy.apply(&system.grammar.interpretation, &budget)? {
                 break;
             }
         }
         let (graph, visits) = (&copy.graph, copy.graph.walk_from_root());
         job.reserve(graph.bytes())?;
         let origin = |node: NodeId| if is_interpreted { graph.node(node).origin } else { node };
-        let word = system.spelling.word(graph, &visits);
+        let word = system.symbols.word(graph, &visits);
         let (mut nodes, mut last) = (visits[1..].iter(), 0);
         let origins = word
             .symbols()
@@ -366,7 +371,7 @@ impl State {
                 last
             })
             .collect();
-        Ok(Drawn { word, origins })
+        Ok(Interpreted { word, origins })
     }
 }
 

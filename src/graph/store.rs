@@ -1,7 +1,7 @@
-//! A graph in flat arrays, so that a copy is three block copies.
+//! A graph stored in flat arrays, which are cheap to copy.
 //!
-//! Each node heads two linked lists of edges, in the order that they were made. What is removed
-//! stays as a tombstone until the graph is tidied.
+//! Each node heads two linked lists, of its outgoing and its incoming edges, in order of creation.
+//! Removed nodes and edges stay as tombstones until the graph is compacted.
 
 use super::grammar::{KindId, Label, ROOT};
 
@@ -14,7 +14,8 @@ pub const NONE: u32 = u32::MAX;
 /// The node `^`.
 pub const ROOT_NODE: NodeId = 0;
 
-/// An end of an edge, and the list at a node of the edges that have it at that end.
+/// An end of an edge. A node is the `Source` of its outgoing edges, and the `Target` of its
+/// incoming ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
     Source,
@@ -28,16 +29,16 @@ pub struct Node {
     pub is_alive: bool,
     pub is_selected: bool,
     values: u32,
-    /// The node that it stems from, in the graph that interpretation started from.
+    /// The node that this one came from, in the graph before interpretation.
     pub origin: NodeId,
-    /// By [`End`].
+    /// The first and last edges of the node's two lists, indexed by [`End`].
     first: [EdgeId; 2],
     last: [EdgeId; 2],
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
-    /// By [`End`].
+    /// The source and the target.
     pub ends: [NodeId; 2],
     next: [EdgeId; 2],
     pub label: Label,
@@ -53,7 +54,7 @@ impl Edge {
         self.ends[1]
     }
 
-    /// The node at the end that is not this one.
+    /// Returns the node at the end opposite to `end`.
     pub fn across(&self, end: End) -> NodeId {
         self.ends[1 - end as usize]
     }
@@ -64,7 +65,7 @@ pub struct Graph {
     pub nodes: Vec<Node>,
     pub edges: Vec<Edge>,
     values: Vec<f64>,
-    /// By kind, its nodes in order, living or not.
+    /// For each kind, its nodes in order, tombstones included.
     by_kind: Vec<Vec<NodeId>>,
 }
 
@@ -81,8 +82,8 @@ impl Graph {
         graph
     }
 
-    /// The same, with room for what this one has.
-    pub fn emptied(&self) -> Self {
+    /// Returns a graph of only the root, with room for as much as this one holds.
+    pub fn empty_with_capacity(&self) -> Self {
         let mut graph = Self::new(self.by_kind.len());
         graph.nodes.reserve(self.nodes.len());
         graph.edges.reserve(self.edges.len());
@@ -111,7 +112,7 @@ impl Graph {
         &self.by_kind[kind as usize]
     }
 
-    /// The living edges that have a node at this end.
+    /// Returns the live edges that have `node` at this end.
     #[inline]
     pub fn edges_at(&self, node: NodeId, end: End) -> impl Iterator<Item = (EdgeId, &Edge)> {
         let mut next = self.node(node).first[end as usize];
@@ -122,7 +123,7 @@ impl Graph {
         .filter(|(_, edge)| edge.is_alive)
     }
 
-    /// The nodes across the edges that have a node at this end, and a label that is `wanted`.
+    /// Returns the neighbours of `node` along those of [`Self::edges_at`] whose label is `wanted`.
     #[inline]
     pub fn across(
         &self,
@@ -174,12 +175,13 @@ impl Graph {
         }
     }
 
-    /// Gives each edge that has a node at this end to the node that `heir` names for it.
-    pub fn hand_over(
+    /// Moves this end of each of the node's edges to the node that `replacement` returns for the
+    /// edge.
+    pub fn redirect_edges(
         &mut self,
         node: NodeId,
         end: End,
-        mut heir: impl FnMut(EdgeId, &mut Edge) -> NodeId,
+        mut replacement: impl FnMut(EdgeId, &mut Edge) -> NodeId,
     ) {
         let lists = &mut self.nodes[node as usize];
         lists.last[end as usize] = NONE;
@@ -187,8 +189,8 @@ impl Graph {
         while let Some(edge) = self.edges.get_mut(next as usize) {
             let id = std::mem::replace(&mut next, edge.next[end as usize]);
             if edge.is_alive {
-                let heir = heir(id, edge);
-                self.attach(id, end, heir);
+                let replacement = replacement(id, edge);
+                self.attach(id, end, replacement);
             }
         }
     }
@@ -197,7 +199,7 @@ impl Graph {
     pub fn remove(&mut self, node: NodeId) {
         self.nodes[node as usize].is_alive = false;
         for end in [End::Source, End::Target] {
-            self.hand_over(node, end, |_, edge| {
+            self.redirect_edges(node, end, |_, edge| {
                 edge.is_alive = false;
                 node
             });

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::Grammar;
-use super::run::{Effort, Engine};
+use super::run::{Engine, WorkBudget};
 use crate::expr::{Names, RandomKey};
 use crate::job::Job;
 use crate::syntax::{Diagnostics, Outline};
@@ -79,8 +79,8 @@ proptest! {
         let mut diagnostics = Diagnostics::default();
         let grammar = Grammar::parse(&Outline::read(&text, &mut diagnostics), &Names::default(), &mut diagnostics);
         prop_assert!(!diagnostics.has_errors(), "{diagnostics:?}");
-        let engine = Engine { grammar: &grammar, globals: &[], effort: &Effort::new(Job::for_test()) };
-        let (mut found, truth) = engine.node_sets(&grammar.tables[0], &engine.sow(RandomKey::default()).unwrap());
+        let engine = Engine { grammar: &grammar, globals: &[], budget: &WorkBudget::new(Job::for_test()) };
+        let (mut found, truth) = engine.node_sets(&grammar.tables[0], &engine.initial_graph(RandomKey::default()).unwrap());
         found.sort();
         prop_assert_eq!(found, truth.into_iter().collect::<Vec<_>>());
     }

@@ -1,4 +1,5 @@
-//! The graph as a forest: the order that the turtle takes, and each node's place in its string.
+//! Walks a graph as a forest of spanning trees, in the turtle's order, and indexes each node's
+//! position in it.
 
 use super::grammar::{SUCCESSOR, is_axial, is_structural};
 use super::store::{EdgeId, End, Graph, NONE, NodeId, ROOT_NODE};
@@ -7,9 +8,9 @@ use super::store::{EdgeId, End, Graph, NONE, NodeId, ROOT_NODE};
 #[derive(Clone, Copy, Debug)]
 pub struct Visit {
     pub node: NodeId,
-    /// [`NONE`] at the top of a tree.
+    /// The edge that led here, or [`NONE`] at the top of a tree.
     pub edge: EdgeId,
-    /// The brackets that are open at it.
+    /// The number of brackets that are open at the node.
     pub depth: u32,
     /// Whether a bracket opens just before it.
     pub opens: bool,
@@ -23,14 +24,14 @@ impl Visit {
 }
 
 impl Graph {
-    /// The tree under the root, depth first along successor, branch and containment edges.
+    /// Walks the tree under the root, depth first along successor, branch and containment edges.
     pub fn walk_from_root(&self) -> Vec<Visit> {
         let mut visits = Vec::new();
         self.walk_tree(ROOT_NODE, &mut vec![false; self.nodes.len()], &mut visits);
         visits
     }
 
-    /// The tree under the root, and then every other tree that any edges join to it.
+    /// Walks the tree under the root, and then every other tree that any edges join to it.
     pub fn walk_all(&self) -> Vec<Visit> {
         let (mut visits, mut seen) =
             (Vec::with_capacity(self.nodes.len()), vec![false; self.nodes.len()]);
@@ -52,7 +53,7 @@ impl Graph {
         visits
     }
 
-    /// The highest node not yet seen that leads down to this one.
+    /// Returns the highest ancestor of `node` that can be reached through nodes not yet seen.
     fn top_above(&self, node: NodeId, seen: &mut [bool]) -> NodeId {
         let mut path = vec![node];
         seen[node as usize] = true;
@@ -103,30 +104,31 @@ impl Graph {
         }
     }
 
-    /// A copy in the order of the walk, without tombstones, and without what has no path to the root.
-    pub fn tidied(&self) -> Self {
+    /// Returns a copy in the order of the walk, without tombstones or nodes disconnected from the
+    /// root.
+    pub fn compacted(&self) -> Self {
         let visits = self.walk_all();
-        let mut tidy = self.emptied();
+        let mut compact = self.empty_with_capacity();
         let mut renumbered = vec![ROOT_NODE; self.nodes.len()];
         for visit in &visits[1..] {
             let node = self.node(visit.node);
-            let new = tidy.add_node(node.kind, self.values(visit.node), node.origin);
+            let new = compact.add_node(node.kind, self.values(visit.node), node.origin);
             renumbered[visit.node as usize] = new;
-            tidy.nodes[new as usize].is_selected = node.is_selected;
+            compact.nodes[new as usize].is_selected = node.is_selected;
         }
         for (source, visit) in (0..).zip(&visits) {
             for (_, edge) in self.edges_at(visit.node, End::Source) {
-                tidy.add_edge(source, renumbered[edge.target() as usize], edge.label);
+                compact.add_edge(source, renumbered[edge.target() as usize], edge.label);
             }
         }
-        tidy
+        compact
     }
 }
 
-/// Where a node stands.
+/// A node's position in the spanning forest.
 #[derive(Clone, Copy, Debug)]
-pub struct Place {
-    /// In its string, from 0.
+pub struct Position {
+    /// The index in its string, from 0.
     pub index: u32,
     /// The node that its string branches from or is contained in.
     pub base: NodeId,
@@ -134,20 +136,20 @@ pub struct Place {
     pub root: NodeId,
 }
 
-/// What would take a walk along a string to answer, for every node at once.
+/// The position of every node, computed at once so that no query has to walk a string.
 #[derive(Debug)]
-pub struct Places {
-    pub of: Vec<Place>,
+pub struct Positions {
+    pub of: Vec<Position>,
     /// By node, where its members start in `members`.
     starts: Vec<u32>,
     members: Vec<NodeId>,
 }
 
-impl Places {
+impl Positions {
     pub fn new(graph: &Graph) -> Self {
         let visits = graph.walk_all();
-        let mut of: Vec<Place> = (0..graph.nodes.len() as NodeId)
-            .map(|node| Place { index: 0, base: NONE, root: node })
+        let mut of: Vec<Position> = (0..graph.nodes.len() as NodeId)
+            .map(|node| Position { index: 0, base: NONE, root: node })
             .collect();
         let mut starts = vec![0u32; graph.nodes.len() + 2];
         for visit in &visits {
@@ -160,7 +162,7 @@ impl Places {
             } else {
                 (0, parent)
             };
-            of[visit.node as usize] = Place { index, base, root };
+            of[visit.node as usize] = Position { index, base, root };
             if base != NONE {
                 starts[base as usize + 2] += 1;
             }
@@ -175,7 +177,7 @@ impl Places {
         Self { of, starts, members }
     }
 
-    /// The nodes whose base this is, string by string.
+    /// Returns the nodes whose base is `node`, string by string.
     pub fn members(&self, node: NodeId) -> &[NodeId] {
         &self.members[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
     }

@@ -5,14 +5,14 @@ use super::store::{Graph, NodeId};
 use super::walk::Visit;
 use crate::word::{Alphabet, CLOSE, GRAIN, OPEN, Symbol, Word};
 
-/// The letter of each kind of node.
+/// The turtle symbol of each kind of node.
 #[derive(Debug)]
-pub struct Spelling {
+pub struct SymbolTable {
     pub alphabet: Alphabet,
     symbols: Vec<Symbol>,
 }
 
-impl Spelling {
+impl SymbolTable {
     pub fn new(grammar: &Grammar) -> Self {
         let mut alphabet = Alphabet::default();
         let symbols =
@@ -24,7 +24,7 @@ impl Spelling {
         self.symbols[graph.node(node).kind as usize]
     }
 
-    /// The word of a walk from the root, which itself is no module.
+    /// Returns the word for a walk from the root. The root itself is left out.
     pub fn word(&self, graph: &Graph, visits: &[Visit]) -> Word {
         let (mut symbols, mut values, mut depth) = (Vec::new(), Vec::new(), 0);
         for visit in &visits[1..] {

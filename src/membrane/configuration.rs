@@ -12,13 +12,15 @@ use crate::word::GRAIN;
 #[derive(Debug)]
 pub struct Configuration {
     pub(super) system: Arc<System>,
-    /// Depth first: a membrane's descendants are the deeper ones that directly follow it.
+    /// The membranes, depth first: a membrane's descendants are the deeper ones that directly
+    /// follow it.
     pub(super) nodes: Buffer<Node>,
-    /// The regions after the system's templates. The trees of a census share them.
+    /// The regions whose indices follow the system's templates. The trees of an enumeration share
+    /// them.
     pub(super) regions: Arc<Vec<Region>>,
     /// The memory that is counted for the regions.
     pub(super) region_bytes: u64,
-    /// The membranes that a thread takes at a time.
+    /// The number of membranes in a chunk, which is one thread's unit of work.
     pub(super) grain: usize,
 }
 
@@ -49,20 +51,20 @@ impl Configuration {
             .unwrap_or_else(|| &self.regions[index as usize - templates.len()])
     }
 
-    /// Each membrane's count of an object, depth first.
+    /// Returns each membrane's count of an object, depth first.
     pub fn counts(&self, object: Object) -> impl Iterator<Item = u64> {
         self.nodes.iter().map(move |node| self.region(node.region).objects.count(object))
     }
 
-    /// The depth, the label and the contents of a membrane.
+    /// Returns the depth, the label and the contents of a membrane.
     pub fn describe(&self, membrane: usize) -> (u32, &str, String) {
         let node = self.nodes[membrane];
         let region = self.region(node.region);
         let label = &self.system.labels[region.label as usize].0;
-        (node.depth, label, self.system.spell(&region.objects))
+        (node.depth, label, self.system.format_objects(&region.objects))
     }
 
-    /// The largest membrane around this one that has at most `limit` in it, with all of those.
+    /// Returns the largest subtree that contains `membrane` and has at most `limit` membranes.
     pub fn part_around(&self, membrane: usize, limit: usize) -> std::ops::Range<usize> {
         let mut part = membrane..membrane;
         let mut depth = u32::MAX;
@@ -80,7 +82,7 @@ impl Configuration {
         part
     }
 
-    /// Writes it on one line, as in `[E F*2 [F]'leaf]`.
+    /// Writes the configuration on one line, as in `[E F*2 [F]'leaf]`.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut open: Vec<&str> = Vec::new();
         let mut close_to = |depth: usize, open: &mut Vec<&str>, then: &str| {

@@ -1,4 +1,4 @@
-//! The least memory that steps will need, from counts of objects alone.
+//! Predicts a lower bound on the memory that each step needs, from counts of objects alone.
 //!
 //! An object is followed only while every rule for it needs nothing else, and only what all those
 //! rules make is counted. So a forecast is never too high.
@@ -13,10 +13,10 @@ use crate::job::Need;
 /// A forecast looks this far ahead. Anything that doubles has passed every limit long before.
 const STEPS: usize = 1024;
 
-/// The least that a membrane's branch takes in the turtle's word: `[!(w)F(s)]`.
-const STROKE_BYTES: usize = 24;
+/// The least memory that a membrane's branch takes in the turtle's word: `[!(w)F(s)]`.
+const BRANCH_BYTES: usize = 24;
 
-/// Numbers of membranes, under `None`, and of objects by the label that they are in.
+/// The number of each object in membranes of each label, and under `None`, the number of membranes.
 type Counts = Map<Option<(Label, Object)>, f64>;
 
 impl System {
@@ -34,7 +34,7 @@ impl System {
         counts
     }
 
-    /// The least that one copy of an object becomes.
+    /// Returns what one copy of an object is sure to produce in a step.
     fn least_made(&self, label: Label, object: Object) -> Counts {
         let rules = self.rules_in[label as usize]
             .iter()
@@ -55,7 +55,7 @@ impl System {
         .unwrap_or_default()
     }
 
-    /// What each step from 0 on needs.
+    /// Returns the memory that each step needs, from step 0 on.
     pub fn forecast(&self) -> impl Iterator<Item = Need> {
         let (mut counts, mut previous) = (self.count(&self.axiom, None), 0.0);
         let mut made: Map<(Label, Object), Counts> = Map::default();
@@ -65,7 +65,7 @@ impl System {
             let growing = (previous * (size_of::<Node>() + size_of::<u32>()) as f64
                 + membranes * size_of::<Node>() as f64) as u64;
             let drawing = (membranes
-                * (size_of::<Node>() + STROKE_BYTES + size_of::<Segment>()) as f64)
+                * (size_of::<Node>() + BRANCH_BYTES + size_of::<Segment>()) as f64)
                 as u64;
             previous = membranes;
             let mut next: Counts = [(None, membranes)].into_iter().collect();

@@ -9,7 +9,7 @@ pub type Object = u16;
 /// An index into [`Grammar::labels`].
 pub type Label = u8;
 
-/// How many copies.
+/// The number of copies of an object.
 #[derive(Clone, Debug)]
 pub enum Count {
     Exact(u64),
@@ -17,7 +17,7 @@ pub enum Count {
     Computed(Expr),
 }
 
-/// Objects as they are written, where one may come up twice.
+/// A multiset as it is written, in which an object may appear twice.
 pub type Bag = Vec<(Object, Count)>;
 
 /// One of a list of nested membranes, which is written depth first.
@@ -38,9 +38,11 @@ pub enum Target {
 
 #[derive(Clone, Debug, Default)]
 pub struct Rule {
-    /// The membranes that it applies in, unless that is all of them.
+    /// The labels of the membranes that it applies in, or `None` for all.
     pub labels: Option<Vec<Label>>,
+    /// The objects that it consumes.
     pub needs: Bag,
+    /// The objects that it produces in the same membrane.
     pub here: Bag,
     pub creates: Vec<Membrane>,
     pub sends: Vec<(Bag, Target)>,
@@ -56,11 +58,11 @@ impl Rule {
 
 #[derive(Clone, Debug, Default)]
 pub struct Grammar {
-    /// In alphabetical order, which is how a region prints.
+    /// The names of the objects, in alphabetical order, which is how a region prints.
     pub objects: Vec<String>,
     /// The name and palette index of each. Label 0 is that of an unlabelled membrane.
     pub labels: Vec<(String, i16)>,
-    /// A rule that only creates.
+    /// The initial membranes, as a rule that only creates.
     pub axiom: Rule,
     pub rules: Vec<Rule>,
 }

@@ -1,20 +1,23 @@
 //! P systems with membrane creation: a tree of membranes, each holding a multiset of objects.
 //!
+//! The outermost membrane is the *skin*. A *region* is a membrane's label and objects. A *message*
+//! is a multiset that a rule sends to a target, as in `(N, out)`.
+//!
 //! A [`Configuration`] lists its membranes depth first, each as a depth and the index of its
-//! region. Membranes with equal contents share a region, so a plant of millions has few, and what
-//! the rules make of one is worked out once. A [`Census`] is every configuration that the system
-//! can reach, with its probability.
+//! region. Membranes with equal contents share a region, so a plant of millions has few, and the
+//! rules are matched once for each. An [`Enumeration`] is every configuration that the system can
+//! reach, with its probability.
 
-mod census;
+mod communication;
+mod competition;
 mod configuration;
-mod contest;
-mod drawing;
+mod enumeration;
 mod forecast;
 pub mod grammar;
-mod mail;
-mod odds;
+mod interpretation;
 mod ordered;
 mod parse;
+mod probability;
 #[cfg(test)]
 mod reference;
 mod region;
@@ -23,8 +26,11 @@ mod system;
 #[cfg(test)]
 mod tests;
 
-pub use census::Census;
 pub use configuration::Configuration;
-pub use drawing::{Drawing, Shading};
+pub use enumeration::Enumeration;
 pub use grammar::Grammar;
+pub use interpretation::{Interpretation, Shading};
 pub use system::System;
+
+pub type Census = Enumeration; // SHIM
+pub type Drawing = Interpretation; // SHIM

@@ -53,17 +53,19 @@ impl Grammar {
                 Target::In(label) | Target::Each(label) => label,
                 Target::Out => None,
             });
-            let homes = rule
+            let labels_of_rule = rule
                 .labels
                 .iter()
-                .filter(|homes| !homes.iter().any(|label| labels.contains(label)))
-                .map(|homes| homes[0]);
+                .filter(|labels_of_rule| !labels_of_rule.iter().any(|label| labels.contains(label)))
+                .map(|labels_of_rule| labels_of_rule[0]);
             let hint = if let Some((object, _)) =
                 rule.needs.iter().find(|(object, _)| !objects.contains(object))
             {
                 let name = &self.objects[*object as usize];
                 format!("`{name}` is not in the axiom, and no rule makes one")
-            } else if let Some(label) = homes.chain(targets).find(|label| !labels.contains(label)) {
+            } else if let Some(label) =
+                labels_of_rule.chain(targets).find(|label| !labels.contains(label))
+            {
                 format!("no membrane is labelled `{}`", self.labels[label as usize].0)
             } else {
                 continue;
@@ -107,7 +109,7 @@ impl Parser<'_> {
         }
     }
 
-    /// `stem = 1, leaf = 2`, or only `stem leaf`.
+    /// Reads `stem = 1, leaf = 2`, or only `stem leaf`.
     fn declare_labels(&mut self, mut text: Cursor) -> Parsed<()> {
         while text.peek().is_some() {
             let label = self.label(&mut text)?;
@@ -173,7 +175,7 @@ impl Parser<'_> {
         if is_empty { Ok(rule) } else { self.products(products, rule) }
     }
 
-    /// Reads any mix of objects, membranes and parcels into a rule.
+    /// Reads any mix of objects, membranes and messages into a rule.
     fn products(&mut self, mut text: Cursor, mut rule: Rule) -> Parsed<Rule> {
         let mut open: Vec<(usize, Span)> = Vec::new();
         while let Some(c) = text.peek() {
@@ -205,7 +207,7 @@ impl Parser<'_> {
                     return Err(Diagnostic::error(span, "a new membrane cannot send anything")
                         .hint("move this outside the brackets"));
                 }
-                _ => match self.parcel(&mut text)? {
+                _ => match self.message(&mut text)? {
                     (bag, Some(target)) => rule.sends.push((bag, target)),
                     (bag, None) => rule.here.extend(bag),
                 },
@@ -214,8 +216,9 @@ impl Parser<'_> {
         open.pop().map_or(Ok(rule), |(_, span)| Err(Diagnostic::unclosed(span, '[', ']')))
     }
 
-    /// `N*2 S, in leaf)`. It has no target if it stays `here`.
-    fn parcel(&mut self, text: &mut Cursor) -> Parsed<(Bag, Option<Target>)> {
+    /// Reads a message such as `(N*2 S, in leaf)`, after its parenthesis. The target `here` is
+    /// `None`.
+    fn message(&mut self, text: &mut Cursor) -> Parsed<(Bag, Option<Target>)> {
         const HINT: &str = "write `(N, out)`, `(N, in)`, `(N, in leaf)` or `(N, each)`";
         let mut bag = vec![self.object(text)?];
         while !matches!(text.peek(), None | Some(',' | ')')) {
@@ -237,7 +240,7 @@ impl Parser<'_> {
         Ok((bag, target))
     }
 
-    /// `F`, `F*3`, `F*k` or `F*(2*k)`.
+    /// Reads `F`, `F*3`, `F*k` or `F*(2*k)`.
     fn object(&mut self, text: &mut Cursor) -> Parsed<(Object, Count)> {
         text.skip_space();
         let Some(object) = self.vocabulary.read(text).and_then(|name| self.grammar.object(&name))
@@ -276,7 +279,7 @@ impl Parser<'_> {
     }
 }
 
-/// `r1`, before a colon.
+/// Whether the text before a colon is the name of a rule, such as `r1`.
 fn is_rule_label(mut text: Cursor) -> bool {
     text.name().is_some_and(|(name, _)| name.ends_with(|c: char| c.is_ascii_digit()))
         && text.is_blank()

@@ -1,9 +1,9 @@
-//! The plain, slow meaning of a P system: a tree of boxes, and one application at a time.
+//! The reference P system for tests: a tree of owned nodes, and one rule application at a time.
 
 use rand::RngCore;
 
+use super::competition::uniform;
 use super::configuration::Configuration;
-use super::contest::uniform;
 use super::grammar::Target;
 use super::region::{Multiset, Node, Region};
 use super::system::System;
@@ -36,7 +36,7 @@ impl Tree {
         children.sort();
         format!(
             "[{} {}]{}",
-            system.spell(&self.region.objects),
+            system.format_objects(&self.region.objects),
             children.concat(),
             self.region.label
         )

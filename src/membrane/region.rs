@@ -1,11 +1,11 @@
-//! Multisets, and what a membrane holds.
+//! Multisets, regions and membranes.
 
 use bytemuck::{Pod, Zeroable};
 
 use super::grammar::{Label, Object};
 use crate::syntax::Diagnostic;
 
-/// Objects with their counts: in order, and with no zeros, so that equal multisets are equal.
+/// Objects with their counts, sorted and with no zeros, so that equal multisets compare equal.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Multiset(Vec<(Object, u64)>);
 
@@ -59,7 +59,7 @@ impl Multiset {
         })
     }
 
-    /// How many times `other` can be taken out.
+    /// Returns how many disjoint copies of `other` this contains.
     pub fn capacity(&self, other: &Self) -> u64 {
         other.iter().map(|(object, count)| self.count(object) / count).min().unwrap_or(0)
     }
@@ -88,7 +88,7 @@ pub struct Region {
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 pub struct Node {
-    /// The skin's is zero.
+    /// The number of membranes around this one.
     pub depth: u32,
     pub region: u32,
 }

@@ -1,34 +1,36 @@
-//! One maximally parallel step, a chunk of membranes to a thread.
+//! One maximally parallel step, computed in chunks of membranes on several threads.
 //!
-//! Each chunk applies the rules to its membranes and posts their mail; then each takes delivery;
-//! then each writes its part of the new configuration. New membranes go straight after their parent.
+//! There are three passes: each chunk applies the rules and routes its messages; each receives the
+//! messages sent to it; and each writes its part of the new configuration. New membranes go
+//! straight after their parent.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::slice::ParallelSliceMut;
 
+use super::communication::{Delivery, Hierarchy};
 use super::configuration::Configuration;
-use super::mail::{Family, Letter};
 use super::ordered::{Map, Set};
 use super::region::{Node, Region};
-use super::system::{Applications, Children, System};
+use super::system::{Applications, ChildLabels, System};
 use crate::buffer::Buffer;
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, map_in_order};
 use crate::limits;
 use crate::word::{Change, Lineage};
 
-/// What the rules can make of one region.
-enum Prospect {
-    /// Always this outcome.
+/// The rules that apply in one region, cached for all the membranes that share it.
+enum RegionPlan {
+    /// No rules compete, so the result is always the outcome of this index.
     Certain(u32),
-    Contested(Vec<Vec<u32>>),
+    /// Groups of rules that compete, to be sampled for each membrane.
+    Competing(Vec<Vec<u32>>),
 }
 
-/// What one choice of applications makes of a region.
+/// The result of one multiset of applications in one region.
 struct Outcome {
-    /// Among the chunk's regions.
+    /// The index of the resulting region among the chunk's.
     region: u32,
     created: u64,
     /// The applications that create or send.
@@ -41,17 +43,17 @@ struct Chunk {
     first: usize,
     regions: Set<Region>,
     outcomes: Map<(u32, Applications), Outcome>,
-    /// By membrane.
-    fates: Vec<u32>,
-    letters: Vec<Letter>,
-    /// The membranes that got mail, in order, with their regions once it is in.
+    /// For each membrane, its index in `outcomes`.
+    outcome_of: Vec<u32>,
+    deliveries: Vec<Delivery>,
+    /// The membranes that received messages, in order, each with its resulting region.
     received: Vec<(usize, u32)>,
-    /// Its membranes after the step.
+    /// The number of membranes after the step.
     size: u64,
 }
 
 impl Configuration {
-    /// The next configuration, or nothing if no rule applies anywhere.
+    /// Returns the next configuration, or `None` if no rule applies anywhere.
     pub fn step(
         &self,
         key: RandomKey,
@@ -60,14 +62,14 @@ impl Configuration {
     ) -> Result<Option<Self>, Fault> {
         let communicates = self.system.communicates();
         let per_membrane =
-            size_of::<u32>() as u64 + if communicates { Family::BYTES_PER_MEMBRANE } else { 0 };
+            size_of::<u32>() as u64 + if communicates { Hierarchy::BYTES_PER_MEMBRANE } else { 0 };
         let job = job.reserve(per_membrane * self.membranes() as u64)?;
-        let family = communicates.then(|| Family::new(self));
+        let hierarchy = communicates.then(|| Hierarchy::new(self));
         let used = AtomicU64::new(0);
         let mut chunks =
             map_in_order((0..self.membranes()).step_by(self.grain).collect(), |first| {
-                let chunk = self.evolve(first, family.as_ref(), key)?;
-                let bytes = chunk.region_bytes() + 2 * size_of_val(&chunk.letters[..]) as u64;
+                let chunk = self.evolve(first, hierarchy.as_ref(), key)?;
+                let bytes = chunk.region_bytes() + 2 * size_of_val(&chunk.deliveries[..]) as u64;
                 job.reserve(used.fetch_add(bytes, Relaxed) + bytes).map(|_| chunk)
             })?;
         let mut choices = chunks.iter().flat_map(|chunk| chunk.outcomes.keys());
@@ -75,18 +77,18 @@ impl Configuration {
             return Ok(None);
         }
 
-        let mut letters: Vec<Letter> =
-            chunks.iter_mut().flat_map(|chunk| std::mem::take(&mut chunk.letters)).collect();
-        if !letters.is_empty() {
-            letters.par_sort_unstable_by_key(|letter| letter.to);
+        let mut deliveries: Vec<Delivery> =
+            chunks.iter_mut().flat_map(|chunk| std::mem::take(&mut chunk.deliveries)).collect();
+        if !deliveries.is_empty() {
+            deliveries.par_sort_unstable_by_key(|delivery| delivery.to);
             map_in_order(chunks.iter_mut().collect(), |chunk| {
-                chunk.receive(&self.system, &letters)
+                chunk.receive(&self.system, &deliveries)
             })?;
         }
         let next = self.assemble(&mut chunks, job)?;
-        let outcomes = chunks
-            .iter()
-            .flat_map(|chunk| chunk.fates.iter().map(|&fate| &chunk.outcomes[fate as usize]));
+        let outcomes = chunks.iter().flat_map(|chunk| {
+            chunk.outcome_of.iter().map(|&outcome_index| &chunk.outcomes[outcome_index as usize])
+        });
         let changes = outcomes.enumerate().flat_map(|(at, outcome)| {
             let made = outcome
                 .effects
@@ -108,45 +110,52 @@ impl Configuration {
     fn evolve(
         &self,
         first: usize,
-        family: Option<&Family>,
+        hierarchy: Option<&Hierarchy>,
         key: RandomKey,
     ) -> Result<Chunk, Fault> {
         let system = &*self.system;
         let nodes = &self.nodes[first..(first + self.grain).min(self.membranes())];
-        let mut chunk = Chunk { first, fates: Vec::with_capacity(nodes.len()), ..Chunk::default() };
-        let mut prospects: Map<(u32, Children), Prospect> = Map::default();
+        let mut chunk =
+            Chunk { first, outcome_of: Vec::with_capacity(nodes.len()), ..Chunk::default() };
+        let mut plans: Map<(u32, ChildLabels), RegionPlan> = Map::default();
         let mut choice = (0, Applications::new());
         for (membrane, node) in (first..).zip(nodes) {
-            let children =
-                family.map(|family| family.labels_of_children(membrane)).unwrap_or_default();
+            let children = hierarchy
+                .map(|hierarchy| hierarchy.labels_of_children(membrane))
+                .unwrap_or_default();
             let mut random = key.with(membrane as u64).stream();
-            let prospect = prospects.entry((node.region, children)).or_insert_with(|| {
-                Prospect::Contested(system.contests(self.region(node.region), children))
+            let plan = plans.entry((node.region, children)).or_insert_with(|| {
+                RegionPlan::Competing(system.competing_groups(self.region(node.region), children))
             });
-            let fate = match prospect {
-                Prospect::Certain(fate) => *fate,
-                Prospect::Contested(contests) => {
+            let outcome_index = match plan {
+                RegionPlan::Certain(outcome_index) => *outcome_index,
+                RegionPlan::Competing(groups) => {
                     let region = self.region(node.region);
                     choice.0 = node.region;
                     choice.1.clear();
-                    for rules in contests.iter() {
-                        system.settle(rules, &region.objects, &mut random, &mut choice.1);
+                    for rules in groups.iter() {
+                        system.sample_applications(
+                            rules,
+                            &region.objects,
+                            &mut random,
+                            &mut choice.1,
+                        );
                     }
-                    let fate = chunk.outcome(system, region, &choice)?;
-                    if contests.iter().all(|rules| rules.len() == 1) {
-                        *prospect = Prospect::Certain(fate);
+                    let outcome_index = chunk.outcome(system, region, &choice)?;
+                    if groups.iter().all(|rules| rules.len() == 1) {
+                        *plan = RegionPlan::Certain(outcome_index);
                     }
-                    fate
+                    outcome_index
                 }
             };
-            let outcome = &chunk.outcomes[fate as usize];
+            let outcome = &chunk.outcomes[outcome_index as usize];
             chunk.size = chunk.size.saturating_add(outcome.created).saturating_add(1);
-            chunk.fates.push(fate);
-            let Some(family) = family else { continue };
+            chunk.outcome_of.push(outcome_index);
+            let Some(hierarchy) = hierarchy else { continue };
             for &(rule, times) in &outcome.effects {
-                for (parcel, &(_, target)) in (0..).zip(&system.rule(rule).sends) {
-                    let letter = Letter { to: 0, rule, parcel, times };
-                    family.post(membrane, target, letter, &mut random, &mut chunk.letters);
+                for (message, &(_, target)) in (0..).zip(&system.rule(rule).sends) {
+                    let delivery = Delivery { to: 0, rule, message, times };
+                    hierarchy.route(membrane, target, delivery, &mut random, &mut chunk.deliveries);
                 }
             }
         }
@@ -181,7 +190,7 @@ impl Chunk {
         self.regions.iter().map(|region| region.objects.bytes()).sum()
     }
 
-    /// The number of the outcome of a choice: a region's index, and the applications in it.
+    /// Returns the index of the outcome of `choice`: a region's index, and the applications in it.
     fn outcome(
         &mut self,
         system: &System,
@@ -202,31 +211,36 @@ impl Chunk {
         Ok(self.outcomes.insert_full(choice.clone(), Outcome { region, created, effects }).0 as u32)
     }
 
-    /// Takes this chunk's share of all the letters, which are in order of address.
-    fn receive(&mut self, system: &System, letters: &[Letter]) -> Result<(), Fault> {
-        let before =
-            |membrane: usize| letters.partition_point(|letter| (letter.to as usize) < membrane);
-        for mail in letters[before(self.first)..before(self.first + self.fates.len())]
+    /// Takes this chunk's share of all the `deliveries`, which are sorted by receiver.
+    fn receive(&mut self, system: &System, deliveries: &[Delivery]) -> Result<(), Fault> {
+        let before = |membrane: usize| {
+            deliveries.partition_point(|delivery| (delivery.to as usize) < membrane)
+        };
+        for inbox in deliveries[before(self.first)..before(self.first + self.outcome_of.len())]
             .chunk_by(|a, b| a.to == b.to)
         {
-            let offset = mail[0].to as usize - self.first;
-            let mut region =
-                self.regions[self.outcomes[self.fates[offset] as usize].region as usize].clone();
-            for letter in mail {
-                let (objects, _) = &system.rule(letter.rule).sends[letter.parcel as usize];
-                region.objects.add(objects, letter.times)?;
+            let offset = inbox[0].to as usize - self.first;
+            let mut region = self.regions
+                [self.outcomes[self.outcome_of[offset] as usize].region as usize]
+                .clone();
+            for delivery in inbox {
+                let (objects, _) = &system.rule(delivery.rule).sends[delivery.message as usize];
+                region.objects.add(objects, delivery.times)?;
             }
             self.received.push((offset, self.regions.insert_full(region).0 as u32));
         }
         Ok(())
     }
 
-    /// `base` is the index in the new configuration of this chunk's first region.
+    /// Writes the chunk's membranes. `base` is the index of its first region in the new
+    /// configuration.
     fn write(&self, old: &Configuration, base: u32, part: &mut [Node]) {
         let mut received = self.received.iter().peekable();
         let mut at = 0;
-        for (offset, (node, &fate)) in old.nodes[self.first..].iter().zip(&self.fates).enumerate() {
-            let outcome = &self.outcomes[fate as usize];
+        for (offset, (node, &outcome_index)) in
+            old.nodes[self.first..].iter().zip(&self.outcome_of).enumerate()
+        {
+            let outcome = &self.outcomes[outcome_index as usize];
             let region = received
                 .next_if(|&&(to, _)| to == offset)
                 .map_or(outcome.region, |&(_, region)| region);

@@ -8,9 +8,9 @@ use crate::syntax::{Diagnostic, Parsed, Span};
 
 /// The labels among a membrane's children, one bit each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Children(u128);
+pub struct ChildLabels(u128);
 
-impl Children {
+impl ChildLabels {
     pub fn insert(&mut self, label: Label) {
         self.0 |= 1 << label;
     }
@@ -25,7 +25,7 @@ impl Children {
 }
 
 impl Target {
-    /// Whether a child with this label is one of those meant.
+    /// Whether a child with this label can receive the message.
     pub fn admits(self, child: Label) -> bool {
         matches!(self, Self::In(label) | Self::Each(label) if label.is_none_or(|label| label == child))
     }
@@ -52,7 +52,8 @@ pub struct System {
     pub(super) rules: Vec<Rule>,
     /// By label, the rules that apply there.
     pub(super) rules_in: Vec<Vec<u32>>,
-    /// The regions that the scene spells out. They have the first indices in every configuration.
+    /// The regions that are written in the scene. They have the first indices in every
+    /// configuration.
     pub(super) templates: Vec<Region>,
     pub(super) axiom: Vec<Node>,
 }
@@ -109,21 +110,24 @@ impl System {
         let picks_a_child = sends.any(|(_, target)| matches!(target, Target::In(_)));
         picks_a_child
             || self.rules_in.iter().any(|rules| {
-                self.rivalries(rules.iter().copied()).iter().any(|rivals| rivals.len() > 1)
+                self.group_competitors(rules.iter().copied()).iter().any(|group| group.len() > 1)
             })
     }
 
-    /// The rules that can apply in a region, in groups that compete for no object with another group.
-    pub(super) fn contests(&self, region: &Region, children: Children) -> Vec<Vec<u32>> {
+    /// Returns the rules that can apply in a region, in groups that share no object with one
+    /// another.
+    pub(super) fn competing_groups(&self, region: &Region, children: ChildLabels) -> Vec<Vec<u32>> {
         let can_apply = |&index: &u32| {
             let rule = self.rule(index);
             region.objects.capacity(&rule.needs) > 0
                 && rule.sends.iter().all(|&(_, target)| children.can_receive(target))
         };
-        self.rivalries(self.rules_in[region.label as usize].iter().copied().filter(can_apply))
+        self.group_competitors(
+            self.rules_in[region.label as usize].iter().copied().filter(can_apply),
+        )
     }
 
-    fn rivalries(&self, rules: impl Iterator<Item = u32>) -> Vec<Vec<u32>> {
+    fn group_competitors(&self, rules: impl Iterator<Item = u32>) -> Vec<Vec<u32>> {
         let mut groups: Vec<Vec<u32>> = Vec::new();
         let mut group_of = Map::default();
         for index in rules {
@@ -149,7 +153,7 @@ impl System {
         groups
     }
 
-    /// What is left in a region, and made in it, by these applications.
+    /// Returns the region after these applications have consumed and produced their objects.
     pub(super) fn apply(
         &self,
         region: &Region,
@@ -165,13 +169,13 @@ impl System {
         Ok(next)
     }
 
-    /// The objects of a region, as in `E F*2`.
-    pub(super) fn spell(&self, objects: &Multiset) -> String {
-        let spelt = objects.iter().map(|(object, count)| {
+    /// Formats a multiset, as in `E F*2`.
+    pub(super) fn format_objects(&self, objects: &Multiset) -> String {
+        let terms = objects.iter().map(|(object, count)| {
             let name = &self.objects[object as usize];
             if count == 1 { name.clone() } else { format!("{name}*{count}") }
         });
-        spelt.collect::<Vec<_>>().join(" ")
+        terms.collect::<Vec<_>>().join(" ")
     }
 }
 

@@ -32,23 +32,24 @@ fn grow(system: &Arc<System>, steps: u64, seed: u64, grain: usize) -> Configurat
     })
 }
 
-fn census(system: &Arc<System>, steps: u64) -> Vec<(String, f64)> {
-    let census = (0..steps).fold(Census::start(system).unwrap(), |old, _| {
+fn enumeration(system: &Arc<System>, steps: u64) -> Vec<(String, f64)> {
+    let enumeration = (0..steps).fold(Enumeration::start(system).unwrap(), |old, _| {
         old.step(Job::for_test()).unwrap().unwrap_or(old)
     });
-    census
+    enumeration
         .trees(Job::for_test())
         .unwrap()
         .iter()
-        .map(|(tree, odds)| (Tree::of(tree).canonical(system), *odds))
+        .map(|(tree, probability)| (Tree::of(tree).canonical(system), *probability))
         .collect()
 }
 
-/// Both the engine and the reference give each tree about as often as the census says.
-fn assert_samples_agree_with_census(text: &str, steps: u64, samples: u64) {
+/// Checks that the engine and the reference each give every tree about as often as the enumeration
+/// says.
+fn assert_samples_agree_with_enumeration(text: &str, steps: u64, samples: u64) {
     let system = system(text);
-    let exact = census(&system, steps);
-    assert!((exact.iter().map(|(_, odds)| odds).sum::<f64>() - 1.0).abs() < 1e-9);
+    let exact = enumeration(&system, steps);
+    assert!((exact.iter().map(|(_, probability)| probability).sum::<f64>() - 1.0).abs() < 1e-9);
     let fast = |seed| Tree::of(&grow(&system, steps, seed, 64));
     let plain = |seed| {
         let (mut tree, mut random) =
@@ -60,10 +61,10 @@ fn assert_samples_agree_with_census(text: &str, steps: u64, samples: u64) {
         let mut seen: HashMap<String, f64> = HashMap::new();
         (0..samples)
             .for_each(|seed| *seen.entry(sample(seed).canonical(&system)).or_default() += 1.0);
-        for (tree, odds) in &exact {
-            let (count, mean) = (seen.remove(tree).unwrap_or(0.0), odds * samples as f64);
+        for (tree, probability) in &exact {
+            let (count, mean) = (seen.remove(tree).unwrap_or(0.0), probability * samples as f64);
             assert!(
-                (count - mean).abs() <= 4.5 * (mean * (1.0 - odds)).abs().sqrt() + 3.0,
+                (count - mean).abs() <= 4.5 * (mean * (1.0 - probability)).abs().sqrt() + 3.0,
                 "{count} of {tree}, not {mean}, in\n{text}"
             );
         }
@@ -73,17 +74,17 @@ fn assert_samples_agree_with_census(text: &str, steps: u64, samples: u64) {
 
 #[test]
 fn sampled_specimens_agree_with_the_exact_probabilities() {
-    assert_samples_agree_with_census(
+    assert_samples_agree_with_enumeration(
         "axiom: [A B]\nA -> [A B]\nB -> [X A B] : 2/3\nB -> [Y A B] : 1/3",
         2,
         8000,
     );
-    assert_samples_agree_with_census(
+    assert_samples_agree_with_enumeration(
         "axiom: [A*40 B*15 C*2]\nA B -> X : 2\nA*3 -> Y\nB C -> [] : 0.1",
         1,
         4000,
     );
-    assert_samples_agree_with_census(
+    assert_samples_agree_with_enumeration(
         "axiom: [A*12 B [] [X]'p []'p]\nA -> (A, in p)\nB -> (Y, in)",
         1,
         4000,
@@ -92,13 +93,13 @@ fn sampled_specimens_agree_with_the_exact_probabilities() {
 
 #[test]
 fn equal_outcomes_merge_before_they_multiply() {
-    let exact = census(&system(&format!("axiom: [{}]\nA -> X\nA -> Y", "[A]".repeat(40))), 1);
+    let exact = enumeration(&system(&format!("axiom: [{}]\nA -> X\nA -> Y", "[A]".repeat(40))), 1);
     assert_eq!(exact.len(), 41);
     assert!((exact[0].1 - 137_846_528_820.0 / 2f64.powi(40)).abs() < 1e-12);
 }
 
 #[test]
-fn huge_contests_are_settled_at_once_and_in_proportion() {
+fn huge_competitions_are_sampled_at_once_and_in_proportion() {
     let count =
         |text: &str, object| grow(&system(text), 1, 1, 64).counts(object).next().unwrap() as f64;
     assert!(
@@ -136,8 +137,8 @@ proptest! {
     #![proptest_config(seeded(80))]
 
     #[test]
-    fn any_system_agrees_with_its_census_and_the_reference(text in systems()) {
-        assert_samples_agree_with_census(&text, 2, 300);
+    fn any_system_agrees_with_its_enumeration_and_the_reference(text in systems()) {
+        assert_samples_agree_with_enumeration(&text, 2, 300);
     }
 
     #[test]

@@ -5,7 +5,7 @@ use super::key::Key;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Block<'a> {
-    /// What stands between `table` and the colon.
+    /// The heading of a table: the text between `table` and the colon.
     Table(Cursor<'a>),
     Section(Key),
     Schedule(Cursor<'a>),
@@ -14,7 +14,8 @@ pub enum Block<'a> {
     Rule(Cursor<'a>),
 }
 
-/// The left side, the arrow and the right side. An edge such as `-mate->` is not an arrow.
+/// Splits a graph rule into left side, arrow and right side. An edge such as `-mate->` is not an
+/// arrow.
 pub fn find_rule_arrow(text: Cursor) -> Option<(Cursor, Cursor, Cursor)> {
     let find = |arrow: &str| Some((text.as_str().find(arrow)?, arrow.len()));
     let (at, length) = find("==>>").or_else(|| find("==>")).or_else(|| {
@@ -40,7 +41,7 @@ pub struct Blocks<'a> {
     /// Whether the last block can still be continued.
     is_open: bool,
     indent: usize,
-    /// The braces and parentheses that the last block leaves open.
+    /// The number of braces and parentheses that the last block leaves open.
     unclosed: isize,
     has_arrow: bool,
 }
@@ -110,7 +111,7 @@ impl<'a> Blocks<'a> {
     }
 }
 
-/// The block that a heading starts, and the rest of its line.
+/// Returns the block that a heading starts, and the rest of its line.
 fn heading(line: Cursor) -> Option<(Block, Cursor)> {
     let (mut words, rest) = line.split_once(':')?;
     let (first, _) = words.name()?;

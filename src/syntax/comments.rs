@@ -1,4 +1,5 @@
-//! Comments, which share their characters with turtle symbols.
+//! Removes comments. `#` and `/` are also turtle symbols, so what starts a comment depends on where
+//! they stand.
 
 use super::cursor::is_space;
 use super::diagnostic::{Diagnostic, Diagnostics, nearest};
@@ -8,10 +9,10 @@ use super::source::Span;
 /// The words that make a line starting with `#` a directive rather than a comment.
 const DIRECTIVES: [&str; 4] = ["define", "ignore", "consider", "include"];
 
-/// A copy of `text` with spaces in place of its comments, so that every span holds in both.
+/// Returns `text` with spaces in place of its comments, so that byte offsets are unchanged.
 pub fn blank_comments(text: &str, diagnostics: &mut Diagnostics) -> String {
     let mut code = String::with_capacity(text.len());
-    // In a membrane system, `/*2` is two copies of the object that rolls.
+    // In a membrane system, `/*2` is two copies of the object `/`.
     let has_counts = Formalism::announced(text) == Formalism::Membranes;
     let is_count = |inside: &str| has_counts && inside.starts_with(|c: char| c.is_ascii_digit());
     let mut line_is_blank = true;
@@ -58,7 +59,7 @@ fn starts_line_comment(rest: &str, line_is_blank: bool, after_space: bool) -> bo
     !after.starts_with('(') && !DIRECTIVES.iter().any(|name| name.eq_ignore_ascii_case(word))
 }
 
-/// Warns of a comment such as `#ingore: +`, which starts at the byte `at`.
+/// Warns of a misspelt directive such as `#ingore: +`, which starts at the byte `at`.
 fn check_spelling(comment: &str, at: usize, diagnostics: &mut Diagnostics) {
     let rest = comment[1..].trim_start_matches(|c: char| c.is_ascii_alphabetic());
     let word = &comment[1..comment.len() - rest.len()];

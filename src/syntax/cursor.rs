@@ -1,9 +1,10 @@
-//! A piece of text that knows its place, and reads typography as the ASCII it stands for.
+//! Reads tokens from a slice of the source, keeping track of its offset. Typographic characters
+//! such as `−` and `×` are read as their ASCII equivalents.
 
 use super::diagnostic::{Diagnostic, Parsed};
 use super::source::Span;
 
-/// The unread part of a statement.
+/// The unread part of a statement. It is `Copy`, so a parser looks ahead with a copy.
 #[derive(Clone, Copy, Debug)]
 pub struct Cursor<'a> {
     text: &'a str,
@@ -29,7 +30,7 @@ impl<'a> Cursor<'a> {
         Span::new(self.offset, self.offset)
     }
 
-    /// What has been read since this cursor was equal to `start`.
+    /// Returns the text that has been read since this cursor was equal to `start`.
     pub fn since(self, start: Self) -> Self {
         start.split_at(self.offset - start.offset).0
     }
@@ -50,7 +51,7 @@ impl<'a> Cursor<'a> {
         Self { text: self.text.trim_end_matches(is_space), ..self }
     }
 
-    /// Without white space, and without any of `ends` at the end.
+    /// Trims white space, and also any of `ends` from the end.
     pub fn trim_end_of(self, ends: &[char]) -> Self {
         Self { text: self.text.trim_end_matches(|c| is_space(c) || ends.contains(&c)), ..self }
             .trim()
@@ -60,12 +61,12 @@ impl<'a> Cursor<'a> {
         self.text.chars().all(is_space)
     }
 
-    /// The very next character, even if it is white space.
+    /// Returns the next character, even if it is white space.
     pub fn peek_adjacent(self) -> Option<char> {
         self.text.chars().next().map(plain)
     }
 
-    /// The next character that is not white space.
+    /// Skips white space, and returns the next character.
     pub fn peek(&mut self) -> Option<char> {
         self.skip_space();
         self.peek_adjacent()
@@ -118,12 +119,12 @@ impl<'a> Cursor<'a> {
         found
     }
 
-    /// Reads `token`, or says that it is missing.
+    /// Reads `token`, or reports that it is missing.
     pub fn expect(&mut self, token: &str, hint: &str) -> Parsed<()> {
         if self.eat(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`")).hint(hint)) }
     }
 
-    /// Says that nothing more should follow, unless nothing does.
+    /// Reports an error if any text remains.
     pub fn expect_end(self, hint: &str) -> Parsed<()> {
         let rest = self.trim();
         if rest.is_blank() {
@@ -137,7 +138,7 @@ impl<'a> Cursor<'a> {
         Err(Diagnostic::error(rest.span(), format!("unexpected `{}`", rest.excerpt())).hint(hint))
     }
 
-    /// An error at the next character, which is not `what` it should be.
+    /// Returns the error that `what` was expected at the next character.
     pub fn expected(mut self, what: &str) -> Diagnostic {
         if self.is_blank() {
             return Diagnostic::error(self.here(), format!("expected {what} here"));
@@ -177,7 +178,7 @@ impl<'a> Cursor<'a> {
         self.name().ok_or_else(|| self.expected(what).hint(hint))
     }
 
-    /// The text as a name, in its one spelling.
+    /// Returns the text with subscripts and variant letters made plain.
     pub fn plain_name(self) -> String {
         self.text.chars().map(|c| plain_name_char(plain(c))).collect()
     }
@@ -222,7 +223,7 @@ impl<'a> Cursor<'a> {
         Some(&inside[..length])
     }
 
-    /// The characters outside all parentheses, with their byte offsets.
+    /// Returns the characters outside all parentheses, with their byte offsets.
     pub fn top_level(self) -> impl Iterator<Item = (usize, char)> + 'a {
         let mut depth = 0usize;
         self.text.char_indices().filter_map(move |(at, c)| {
@@ -236,7 +237,7 @@ impl<'a> Cursor<'a> {
         })
     }
 
-    /// The text before and after the first `separator` outside parentheses.
+    /// Splits the text at the first `separator` outside parentheses.
     pub fn split_once(self, separator: char) -> Option<(Self, Self)> {
         let (at, _) = self.top_level().find(|&(_, c)| c == separator)?;
         let (before, mut after) = self.split_at(at);
@@ -249,7 +250,7 @@ impl<'a> Cursor<'a> {
         self.split_once(separator).map_or((self, None), |(before, after)| (before, Some(after)))
     }
 
-    /// The pieces between the `separator`s that are outside parentheses.
+    /// Splits the text at every `separator` outside parentheses.
     pub fn split(self, separator: char) -> impl Iterator<Item = Self> + 'a {
         let mut rest = Some(self);
         std::iter::from_fn(move || {
@@ -265,7 +266,7 @@ pub fn is_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
 }
 
-/// The character that typographic `c` stands for.
+/// Returns the plain equivalent of a typographic character.
 fn plain(c: char) -> char {
     match c {
         '−' | '–' | '‐' | '‑' | '‒' | '－' => '-',
@@ -290,7 +291,7 @@ pub fn is_subscript(c: char) -> bool {
     !c.is_ascii() && SUBSCRIPTS.contains(c)
 }
 
-/// The one spelling of a character that names may spell in several ways.
+/// Returns the canonical form of a character in a name: `1` for `₁`, `φ` for `ϕ`.
 pub fn plain_name_char(c: char) -> char {
     match c {
         _ if c.is_ascii() => c,

@@ -1,4 +1,4 @@
-//! From the bytes of a file to text, whichever editor saved it.
+//! Converts between the bytes of a file and text, in the encodings that editors save.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -33,7 +33,7 @@ pub fn decode(name: &str, bytes: &[u8]) -> Parsed<String> {
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace(line_ends, "\n"))
 }
 
-/// The bytes for a text, with the encoding and the line ends of the file that it replaces.
+/// Encodes `text` with the encoding and the line ends of `old`, the file that it replaces.
 pub fn encode_like(old: &[u8], text: &str) -> Vec<u8> {
     let (encoding, mark) = Encoding::for_bom(old).unwrap_or_else(|| (guess(old), 0));
     let has_returns = encoding.decode_without_bom_handling(&old[mark..]).0.contains("\r\n");
@@ -53,8 +53,8 @@ pub fn encode_like(old: &[u8], text: &str) -> Vec<u8> {
     [&old[..mark], &body].concat()
 }
 
-/// The encoding of a file with no byte-order mark. Most of a scene is ASCII, so in UTF-16 every
-/// other byte is zero.
+/// Guesses the encoding of a file with no byte-order mark. Most of a scene is ASCII, so in UTF-16
+/// every other byte is zero.
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let mostly_zero = |first: usize| {
         let zeros = bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
@@ -69,7 +69,7 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// Reads what is not UTF-8 as Windows-1252, which also serves a file that two editors have saved.
+/// Decodes UTF-8, reading invalid bytes as Windows-1252. A file may mix the two.
 fn utf8_or_western(bytes: &[u8]) -> String {
     bytes
         .utf8_chunks()

@@ -1,4 +1,4 @@
-//! What is wrong, where, and how to mend it.
+//! Errors and warnings, each with a place in the source and a hint.
 
 use std::collections::BTreeSet;
 
@@ -92,7 +92,7 @@ impl Diagnostic {
         self
     }
 
-    /// Hints that the growth asked for goes on too long.
+    /// Hints that an earlier step would succeed.
     pub fn hint_earlier_step(self) -> Self {
         self.hint("ask for an earlier step").command_hint("ask for an earlier --step")
     }
@@ -111,7 +111,7 @@ impl Diagnostic {
     }
 }
 
-/// The candidate that `name` is most likely a slip for, if any is close.
+/// Returns the candidate that `name` most likely misspells, if any is close.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_COMPARED: usize = 64;
     let length = name.chars().count();
@@ -147,7 +147,7 @@ impl Diagnostics {
         }
     }
 
-    /// The value, or nothing once the error is noted.
+    /// Returns the value, or records the error and returns `None`.
     pub fn keep<T>(&mut self, result: Parsed<T>) -> Option<T> {
         result.map_err(|diagnostic| self.push(diagnostic)).ok()
     }
@@ -156,12 +156,12 @@ impl Diagnostics {
         !self.errors.is_empty()
     }
 
-    /// Whether more errors would go unseen, so that a parser may as well stop.
+    /// Whether the limit on errors is reached, so that a parser may as well stop.
     pub fn is_full(&self) -> bool {
         self.errors.len() == limits::REPORTS
     }
 
-    /// The errors if there are any, or else the warnings, in the order of the text.
+    /// Returns the errors, or if there are none the warnings, in the order of the text.
     pub fn into_sorted(self) -> Vec<Diagnostic> {
         let mut list = if self.has_errors() { self.errors } else { self.warnings };
         list.sort_by_key(|diagnostic| diagnostic.span.map_or(usize::MAX, Span::start));

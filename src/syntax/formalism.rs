@@ -22,7 +22,7 @@ impl Formalism {
         NAMES[self as usize].1[0]
     }
 
-    /// The value of a `system:` line.
+    /// Parses the value of a `system:` line.
     pub fn parse(text: Cursor) -> Parsed<Self> {
         let name = text.plain_name().to_lowercase();
         NAMES
@@ -39,7 +39,7 @@ impl Formalism {
             })
     }
 
-    /// What the first line that starts with `system:` says, before anything else is read.
+    /// Finds the first `system:` line in raw text, before comments are removed.
     pub fn announced(text: &str) -> Self {
         let of_line = |line: &str| {
             let mut line = Cursor::new(line);

@@ -1,11 +1,11 @@
-//! The start of a line that could be a setting, and whether it is one.
+//! Recognizes settings, which must be told from rules and titles that look like them.
 
 use super::cursor::{Cursor, is_space, plain_name_char};
 use super::diagnostic::{Diagnostic, Parsed, nearest};
 use super::key::Key;
 use super::rule_line::{Heading, has_arrow, starts_with_arrow};
 
-/// Words, and then `:` or `=`.
+/// A line in the shape of a setting: some words, then `:` or `=`, then a value.
 pub struct Head<'a> {
     pub name: String,
     pub words: Cursor<'a>,
@@ -83,7 +83,7 @@ impl<'a> Head<'a> {
     }
 }
 
-/// `#ignore` or `#consider`, whose colon is optional.
+/// Parses `#ignore` or `#consider`, whose colon is optional, after the `#`.
 pub fn directive(mut text: Cursor) -> Parsed<Head> {
     let start = text;
     let name = text.take_while(|c| c.is_ascii_alphabetic());
@@ -123,7 +123,7 @@ pub fn split_settings(value: Cursor) -> (Cursor, Option<Head>) {
     (value, None)
 }
 
-/// `angel = 30` has the shape of a rule, but nobody rewrites a long name to a number.
+/// Whether a line like `angel = 30` is a misspelt setting, although it has the shape of a rule.
 pub fn is_misspelt_setting(head: &Head) -> bool {
     head.separator == Some('=')
         && head.name.chars().count() > 2
@@ -131,7 +131,8 @@ pub fn is_misspelt_setting(head: &Head) -> bool {
         && (head.has_number() || nearest(&head.name, Key::names()).is_some())
 }
 
-/// `Figure 1: a weed` is a title, while `colour: green` is an attempt at a setting.
+/// Whether a line is a title, like `Figure 1: a weed`, and not an unknown setting, like `colour:
+/// green`.
 pub fn reads_as_title(head: &Head) -> bool {
     head.name.contains(' ') && !head.has_number() && nearest(&head.name, Key::names()).is_none()
 }

@@ -85,7 +85,7 @@ const NAMES: &[(Key, &[&str])] = &[
 ];
 
 impl Key {
-    /// The key called `name`, in any case, with `_`, `-` or spaces between its words.
+    /// Finds the key called `name`, in any case, with `_`, `-` or spaces between its words.
     pub fn named(name: &str) -> Option<Self> {
         let words: Vec<&str> =
             name.split([' ', '_', '-']).filter(|word| !word.is_empty()).collect();
@@ -97,7 +97,7 @@ impl Key {
         NAMES.iter().find(|&&(key, _)| key == self).map_or("", |(_, names)| names[0])
     }
 
-    /// Every name worth suggesting.
+    /// The names that are long enough to suggest for a misspelling.
     pub fn names() -> impl Iterator<Item = &'static str> {
         NAMES.iter().flat_map(|(_, names)| names.iter().copied()).filter(|name| name.len() > 3)
     }

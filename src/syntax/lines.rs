@@ -23,7 +23,7 @@ pub struct Statement {
     pub indent: usize,
 }
 
-/// Joins each line to those that continue it. In a graph scene, `blocks` takes the rules.
+/// Joins each line to those that continue it. In a graph scene, rules go to `blocks` instead.
 pub fn statements<'a>(code: Cursor<'a>, mut blocks: Option<&mut Blocks<'a>>) -> Vec<Statement> {
     const TAB: usize = 8;
     let mut statements: Vec<Statement> = Vec::new();

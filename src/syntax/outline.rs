@@ -19,7 +19,7 @@ pub struct Setting<'a> {
 }
 
 impl Setting<'_> {
-    /// The value, for a type whose error says what to write instead.
+    /// Parses the value. The error string of `T` becomes the hint.
     pub fn parse<T: std::str::FromStr<Err = String>>(&self) -> Parsed<T> {
         let error = || {
             Diagnostic::error(
@@ -49,14 +49,14 @@ pub struct Macro<'a> {
 /// The statements of a scene by kind, each kind in the order of the text.
 #[derive(Debug, Default)]
 pub struct Outline<'a> {
-    /// A line of prose at the top.
+    /// A line of prose at the top of the scene, which serves as its title.
     pub headline: Option<Cursor<'a>>,
     pub settings: Vec<Setting<'a>>,
     pub declarations: Vec<Declaration<'a>>,
     pub presets: Vec<Cursor<'a>>,
     pub headings: Vec<(Heading<'a>, Span)>,
     pub rules: Vec<RuleText<'a>>,
-    /// What a graph scene has in place of `rules`.
+    /// The rules, definitions and schedule of a graph scene, whose `rules` are empty.
     pub blocks: Vec<Block<'a>>,
 }
 
@@ -84,7 +84,7 @@ impl<'a> Outline<'a> {
         reader.outline
     }
 
-    /// The kind of scene. Settings and headings that belong to another kind are errors.
+    /// Returns the kind of scene. Settings and headings that belong to another kind are errors.
     pub fn formalism(&self, diagnostics: &mut Diagnostics) -> Option<Formalism> {
         let formalism = diagnostics.keep(
             self.setting(Key::System)
@@ -176,7 +176,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Books print the axiom with no name, above the rules.
+    /// Whether an unlabelled word may be the axiom, as books print it above the rules.
     fn takes_bare_axiom(&self) -> bool {
         !self.names_axiom
             && self.outline.rules.is_empty()
@@ -230,7 +230,7 @@ fn is_bare_word(text: Cursor) -> bool {
     reads_as_modules(text) && !text.as_str().contains(['>', '?'])
 }
 
-/// The key of a line such as `angle 30`.
+/// Returns the key of a setting that lacks its colon, such as `angle 30`.
 fn missing_colon(mut text: Cursor) -> Option<Key> {
     let key = Key::named(&text.name()?.0)?;
     (key == Key::Axiom || text.number().is_some()).then_some(key)

@@ -5,7 +5,7 @@ use super::diagnostic::{Diagnostic, Parsed};
 use super::key::Key;
 use super::source::Span;
 
-/// What a rule stands under.
+/// The heading that a rule is listed under.
 #[derive(Clone, Copy, Debug, Default)]
 pub enum Heading<'a> {
     #[default]
@@ -45,7 +45,7 @@ pub fn starts_with_arrow(text: Cursor) -> bool {
     arrow_at(text, 0).is_some()
 }
 
-/// The rules of a statement: one, or a list such as `(A → B), (B → A)`. Under `rules:` a
+/// Splits a statement into its rules: one, or a list such as `(A → B), (B → A)`. Under `rules:` a
 /// comma at the end is punctuation rather than a turtle symbol.
 pub fn split_rules<'a>(text: Cursor<'a>, heading: Heading<'a>) -> Parsed<Vec<RuleText<'a>>> {
     let mut rules = Vec::new();
@@ -108,8 +108,8 @@ fn split_list<'a>(
     Ok(())
 }
 
-/// The arrows of a text. `=` counts only where there is no other kind, and only the last one of
-/// each rule, since a condition may compare with `=`.
+/// Finds the arrows. `=` counts only where there is no other kind, and only the last one of each
+/// rule, since a condition may compare with `=`.
 fn arrows(text: Cursor) -> Vec<Span> {
     let mut found: Vec<Span> = Vec::new();
     let base = text.span().start();
@@ -164,7 +164,6 @@ fn group_length(text: Cursor) -> Option<usize> {
         .map(|at| at + 1)
 }
 
-/// The text without a pair of parentheses around the whole of it.
 fn without_parentheses(text: Cursor) -> Cursor {
     let length = text.as_str().len();
     if text.as_str().starts_with('(') && group_length(text) == Some(length) {

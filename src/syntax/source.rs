@@ -31,12 +31,12 @@ impl Span {
 pub struct Source {
     pub name: String,
     pub text: String,
-    /// The files that follow the first in the text: where each starts, and its name.
+    /// Included files, which are appended to the text: the offset and the name of each.
     pub others: Vec<(usize, String)>,
 }
 
 impl Source {
-    /// Where the file that holds a byte starts, and its name.
+    /// Returns the starting offset and the name of the file that holds a byte.
     pub fn file_at(&self, offset: usize) -> (usize, &str) {
         self.others
             .iter()

@@ -7,7 +7,7 @@ use super::diagnostic::{Diagnostic, Parsed};
 use super::source::Span;
 use crate::limits;
 
-/// A set of names, of which the longest that fits wins.
+/// A set of names, read by longest match.
 #[derive(Debug, Default)]
 pub struct Vocabulary {
     names: HashSet<String>,

@@ -156,7 +156,7 @@ impl Parser<'_> {
         if let Some(&(.., query)) =
             Query::NAMED.iter().find(|&&(known, arity, _)| known == name && arity == count)
         {
-            self.grammar.is_random |= matches!(query, Query::Chance | Query::WholeBetween);
+            self.grammar.is_random |= matches!(query, Query::Probability | Query::RandomInteger);
             return Ok(Term::Query(query, arguments));
         }
         match built_in(name, count) {

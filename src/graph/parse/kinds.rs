@@ -7,7 +7,8 @@ use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span, read_short_name};
 
 impl Parser<'_> {
-    /// `genome germ(x) biom(depth, dir)`. A name with no parentheses takes any number of attributes.
+    /// Reads `genome germ(x) biom(depth, dir)`. A name with no parentheses takes any number of
+    /// attributes.
     pub(super) fn declare_kinds(&mut self, mut text: Cursor) -> Parsed<()> {
         while text.peek().is_some() {
             let (name, span) = text.expect_name("a name", "list types such as `genome germ(x)`")?;
@@ -44,7 +45,7 @@ impl Parser<'_> {
         self.declared.contains_key(name) || self.long_names.contains(name)
     }
 
-    /// The type of this name that has this many attributes.
+    /// Returns the type with this name and number of attributes, adding it if it is new.
     pub(super) fn kind(&mut self, name: &str, arity: usize, span: Span) -> Parsed<KindId> {
         let kinds = &mut self.grammar.kinds;
         if let Some(&kind) = self.declared.get(name) {
@@ -65,13 +66,13 @@ impl Parser<'_> {
         }))
     }
 
-    /// The type that a name means with no parentheses after it, in a pattern or an expression.
+    /// Returns the type that a name without parentheses means in a pattern or an expression.
     pub(super) fn bare_kind(&mut self, name: &str, span: Span) -> Parsed<KindId> {
         self.declared.get(name).copied().map_or_else(|| self.kind(name, 0, span), Ok)
     }
 
-    /// Reads the name of a type: a declared one, or one character. In a rule with `==>`, a word
-    /// that is neither is taken for a slip rather than for a string of letters.
+    /// Reads the name of a type: a declared one, or one character. In a rule with `==>`, any other
+    /// word is reported as a misspelling, and not read as a string of letters.
     pub(super) fn type_name(
         &mut self,
         text: &mut Cursor,

@@ -1,9 +1,11 @@
 //! Reads a rule and its left side.
 
 use super::parser::Parser;
-use super::pattern::{Joint, Needing, Pattern};
+use super::pattern::{Connector, Dependent, Pattern};
 use crate::expr::{Goal, TRAILING_TEXT};
-use crate::graph::grammar::{BRANCH, Expr, NUMBER, Query, ROOT, Rule, SUCCESSOR, Slot, Term};
+use crate::graph::grammar::{
+    BRANCH, Expr, NUMBER, PatternNode, Query, ROOT, Rule, SUCCESSOR, Term,
+};
 use crate::syntax::{Cursor, Diagnostic, Key, Parsed, Span, find_rule_arrow};
 
 impl Parser<'_> {
@@ -36,7 +38,7 @@ impl Parser<'_> {
             self.grammar.is_random |= rule.weight.is_some();
             rule.parts = self.right_side(successor, true)?;
         }
-        rule.probes = pattern.plan(left.span())?;
+        rule.plan = pattern.plan(left.span())?;
         Ok(Rule { slots: pattern.slots, ends: pattern.ends, locals: self.local_count, ..rule })
     }
 
@@ -45,7 +47,7 @@ impl Parser<'_> {
         text.expect_end(TRAILING_TEXT).map(|()| expr)
     }
 
-    /// `(prob(p)) ?`, if the right side starts so.
+    /// Reads a guard such as `(prob(p)) ?`, if the right side starts with one.
     fn guard(&mut self, text: &mut Cursor) -> Parsed<Option<Expr>> {
         let is_guard = text.peek() == Some('(')
             && text.top_level().find(|(_, c)| !c.is_whitespace()).is_some_and(|(_, c)| c == '?');
@@ -57,13 +59,13 @@ impl Parser<'_> {
         Ok(Some(guard))
     }
 
-    fn needing(&mut self, read: impl FnOnce(&mut Self) -> Parsed<Expr>) -> Parsed<Needing> {
+    fn dependent(&mut self, read: impl FnOnce(&mut Self) -> Parsed<Expr>) -> Parsed<Dependent> {
         self.used.clear();
-        Ok(Needing { expr: read(self)?, reads: std::mem::take(&mut self.used) })
+        Ok(Dependent { expr: read(self)?, reads: std::mem::take(&mut self.used) })
     }
 
-    /// `-label->` or `<-label-`, if that comes next.
-    pub(super) fn joint(&mut self, text: &mut Cursor) -> Parsed<Option<Joint>> {
+    /// Reads `-label->` or `<-label-`, if that comes next.
+    pub(super) fn connector(&mut self, text: &mut Cursor) -> Parsed<Option<Connector>> {
         let mut ahead = *text;
         let forward = !ahead.eat("<");
         let starts =
@@ -77,9 +79,9 @@ impl Parser<'_> {
         };
         *text = ahead;
         if let Some(label) = self.label(&name) {
-            Ok(Some(Joint::Edge(label, forward)))
+            Ok(Some(Connector::Edge(label, forward)))
         } else if let Some(&function) = self.routines.get(&format!("-{name}")) {
-            Ok(Some(Joint::Relation(function, forward)))
+            Ok(Some(Connector::Relation(function, forward)))
         } else {
             let message = format!("there is no edge or relation called `{name}`");
             let known = self.grammar.labels.iter().map(String::as_str);
@@ -88,7 +90,7 @@ impl Parser<'_> {
         }
     }
 
-    /// Parts and conditions, apart by commas.
+    /// Reads parts and conditions, separated by commas.
     fn pattern(&mut self, mut text: Cursor, pattern: &mut Pattern) -> Parsed<()> {
         while text.peek().is_some() {
             if text.peek() == Some('(') && !text.is_at("(*") {
@@ -103,11 +105,11 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// `(a > b)`, or `(match(pattern) && a > b)`.
+    /// Reads `(a > b)`, or `(match(pattern) && a > b)`.
     fn condition(&mut self, text: &mut Cursor, pattern: &mut Pattern) -> Parsed<()> {
         let mut ahead = *text;
         if !(ahead.eat("(") && ahead.eat_word("match")) {
-            pattern.tests.push(self.needing(|parser| parser.test(text))?);
+            pattern.tests.push(self.dependent(|parser| parser.test(text))?);
             return Ok(());
         }
         text.eat("(");
@@ -117,7 +119,7 @@ impl Parser<'_> {
                 self.part(text, pattern, true)?;
                 text.expect(")", "close the pattern")?;
             } else {
-                pattern.tests.push(self.needing(|parser| parser.read(text, Goal::Conjunct))?);
+                pattern.tests.push(self.dependent(|parser| parser.read(text, Goal::Conjunct))?);
             }
             if !text.eat("&&") {
                 return text.expect(")", "after `match(…)`, conditions are joined by `&&`");
@@ -125,27 +127,27 @@ impl Parser<'_> {
         }
     }
 
-    /// Nodes joined by edges, with branches and contexts.
+    /// Reads nodes joined by edges, with branches and contexts.
     fn part(
         &mut self,
         text: &mut Cursor,
         pattern: &mut Pattern,
         is_all_context: bool,
     ) -> Parsed<()> {
-        let (mut last, mut joint, mut saved) = (None::<usize>, None, Vec::new());
+        let (mut last, mut connector, mut saved) = (None::<usize>, None, Vec::new());
         let (mut in_context, mut ends) = (is_all_context, None::<[usize; 2]>);
-        let mut joint_in_context = false;
+        let mut connector_in_context = false;
         loop {
             if text.eat("(*") || text.eat("*)") {
                 in_context = is_all_context || !in_context;
             } else if in_context && text.eat(",") {
-                (last, joint) = (None, None);
+                (last, connector) = (None, None);
             } else if text.eat("[") {
-                saved.push((last, joint.replace(Joint::Edge(BRANCH, true))));
+                saved.push((last, connector.replace(Connector::Edge(BRANCH, true))));
             } else if !saved.is_empty() && text.eat("]") {
-                (last, joint) = saved.pop().unwrap_or_default();
-            } else if let Some(found) = self.joint(text)? {
-                (joint, joint_in_context) = (Some(found), in_context);
+                (last, connector) = saved.pop().unwrap_or_default();
+            } else if let Some(found) = self.connector(text)? {
+                (connector, connector_in_context) = (Some(found), in_context);
             } else if text.peek() == Some(':') {
                 return Err(text.expected("a node").hint(
                     "before `==>`, a condition follows a comma, as in `A(x), (x > 0) ==> F`",
@@ -156,15 +158,16 @@ impl Parser<'_> {
                 break;
             } else {
                 let (slot, span) = self.node(text, pattern, in_context)?;
-                let how = joint.take().unwrap_or(Joint::Edge(SUCCESSOR, true));
-                let is_context = std::mem::take(&mut joint_in_context)
+                let how = connector.take().unwrap_or(Connector::Edge(SUCCESSOR, true));
+                let is_context = std::mem::take(&mut connector_in_context)
                     || in_context
                     || last.is_some_and(|last| pattern.slots[last].is_context);
                 if let Some(last) = last {
                     pattern.join(last, slot, how, is_context, span);
                 }
                 if !pattern.slots[slot].is_context && !in_context {
-                    let continues = saved.is_empty() && matches!(how, Joint::Edge(SUCCESSOR, true));
+                    let continues =
+                        saved.is_empty() && matches!(how, Connector::Edge(SUCCESSOR, true));
                     ends = Some(ends.map_or([slot; 2], |[first, end]| {
                         [first, if continues && last == Some(end) { slot } else { end }]
                     }));
@@ -172,7 +175,11 @@ impl Parser<'_> {
                 last = Some(slot);
             }
         }
-        if last.is_none() || joint.is_some() || !saved.is_empty() || in_context != is_all_context {
+        if last.is_none()
+            || connector.is_some()
+            || !saved.is_empty()
+            || in_context != is_all_context
+        {
             return Err(text
                 .expected("the rest of this pattern")
                 .hint("an edge needs a node at each end, `[` needs `]`, and `(*` needs `*)`"));
@@ -184,7 +191,8 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// `g:genome`, `biom(depth, dir)`, a name from earlier in the pattern, a number, or a query.
+    /// Reads `g:genome`, `biom(depth, dir)`, an earlier name, a number or a query, and returns its
+    /// slot.
     fn node(
         &mut self,
         text: &mut Cursor,
@@ -207,12 +215,14 @@ impl Parser<'_> {
         } else if word
             .is_some_and(|word| is_called && !self.is_type(&word) && self.is_function(&word))
         {
-            let expr = self.needing(|parser| parser.read(text, Goal::Operand))?;
-            let slot = Slot { is_computed: true, ..Slot::new(self.new_local(None), true) };
+            let expr = self.dependent(|parser| parser.read(text, Goal::Operand))?;
+            let slot =
+                PatternNode { is_computed: true, ..PatternNode::new(self.new_local(None), true) };
             pattern.add(slot, Some(expr), text.since(start).span())?
         } else if text.peek() == Some('^') && !text.is_at("^(") {
             text.bump();
-            let slot = Slot { kind: Some(ROOT), ..Slot::new(self.new_local(None), true) };
+            let slot =
+                PatternNode { kind: Some(ROOT), ..PatternNode::new(self.new_local(None), true) };
             pattern.add(slot, None, text.since(start).span())?
         } else {
             self.typed(text, pattern, None, is_context, false)?
@@ -220,7 +230,7 @@ impl Parser<'_> {
         Ok((slot, text.since(start).span()))
     }
 
-    /// A type, with names for its attributes if it has parentheses. A number matches that number.
+    /// Reads a type, with any names for its attributes, or a number to match. Returns its slot.
     fn typed(
         &mut self,
         text: &mut Cursor,
@@ -229,7 +239,7 @@ impl Parser<'_> {
         is_context: bool,
         is_plain: bool,
     ) -> Parsed<usize> {
-        let mut slot = Slot::new(self.named_local(name, text.here())?, is_context);
+        let mut slot = PatternNode::new(self.named_local(name, text.here())?, is_context);
         let start = *text;
         if let Some(number) = self.number_node(text) {
             pattern.require(Term::Local(slot.local), number, slot.local, text.since(start).span());
@@ -250,7 +260,7 @@ impl Parser<'_> {
         pattern.add(slot, None, text.since(start).span())
     }
 
-    /// `left < predecessor > right : condition`, as in an L-system.
+    /// Reads `left < predecessor > right : condition`, as in an L-system.
     fn plain_pattern(&mut self, text: Cursor, pattern: &mut Pattern) -> Parsed<()> {
         let (matched, condition) = text.split_optional(':');
         let (left, rest) =
@@ -274,26 +284,27 @@ impl Parser<'_> {
         };
         let at = |term: Term| Expr { term, span: text.span() };
         for pair in own.windows(2) {
-            pattern.join(pair[0], pair[1], Joint::Edge(SUCCESSOR, true), false, text.span());
-            // In a word, a branch would stand between the two.
+            pattern.join(pair[0], pair[1], Connector::Edge(SUCCESSOR, true), false, text.span());
+            // In a word, a branch would stand between the two modules, so there must be none.
             let local = pattern.slots[pair[0]].local;
             let branches =
                 Term::Query(Query::Targets, vec![at(Term::Local(local)), at(Term::Label(BRANCH))]);
             pattern.require(Term::Query(Query::Count, vec![at(branches)]), 0.0, local, text.span());
         }
         pattern.ends.push([first, last]);
-        for (query, mut from, slots) in
-            [(Query::Before, first, left.into_iter().rev().collect()), (Query::After, last, right)]
-        {
+        for (query, mut from, slots) in [
+            (Query::LeftContext, first, left.into_iter().rev().collect()),
+            (Query::RightContext, last, right),
+        ] {
             for slot in slots {
                 let local = pattern.slots[std::mem::replace(&mut from, slot)].local;
                 let expr = at(Term::Query(query, vec![at(Term::Local(local))]));
                 pattern.slots[slot].is_computed = true;
-                pattern.computed[slot] = Some(Needing { expr, reads: vec![local] });
+                pattern.computed[slot] = Some(Dependent { expr, reads: vec![local] });
             }
         }
         if let Some(condition) = condition.filter(|condition| condition.as_str() != "*") {
-            pattern.tests.push(self.needing(|parser| parser.whole(condition))?);
+            pattern.tests.push(self.dependent(|parser| parser.whole(condition))?);
         }
         Ok(())
     }

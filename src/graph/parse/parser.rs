@@ -18,7 +18,7 @@ pub struct Parser<'a> {
     /// Functions by name, and relations by name after a `-`.
     pub routines: HashMap<String, usize>,
     pub measures: HashSet<String>,
-    /// Whether the scene is nothing but a plain L-system, in which a digit is a module like any other.
+    /// Whether the scene is a plain L-system, in which a digit is a module and not a number.
     pub is_plain: bool,
     /// The variables of the rule or function being read.
     pub locals: HashMap<String, Local>,
@@ -63,14 +63,14 @@ impl<'a> Parser<'a> {
         self.locals.clear();
     }
 
-    /// A new variable, which need not have a name.
+    /// Adds a variable, which need not have a name.
     pub fn new_local(&mut self, name: Option<String>) -> Local {
         self.local_count += 1;
         self.locals.extend(name.map(|name| (name, self.local_count as Local - 1)));
         self.local_count as Local - 1
     }
 
-    /// A variable for a node or an attribute of a rule, whose name must be its own.
+    /// Adds a variable for a node or an attribute of a rule. Its name must not be taken.
     pub fn named_local(&mut self, name: Option<String>, span: Span) -> Parsed<Local> {
         match name {
             Some(name) if name != "_" && self.locals.contains_key(&name) => {

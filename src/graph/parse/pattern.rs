@@ -1,12 +1,12 @@
-//! A left side's nodes, edges and tests, and the plan of search that they come to.
+//! Collects a left side's nodes, edges and tests, and orders them into a search plan.
 
 use crate::expr::Function;
-use crate::graph::grammar::{Expr, Label, Link, Local, Probe, Slot, Term};
+use crate::graph::grammar::{Expr, Label, Local, PatternEdge, PatternNode, SearchOp, Term};
 use crate::limits;
 use crate::syntax::{Diagnostic, Parsed, Span};
 
 /// An expression, and the variables that it reads.
-pub(super) struct Needing {
+pub(super) struct Dependent {
     pub expr: Expr,
     pub reads: Vec<Local>,
 }
@@ -14,28 +14,28 @@ pub(super) struct Needing {
 /// A left side as it is written.
 #[derive(Default)]
 pub(super) struct Pattern {
-    pub slots: Vec<Slot>,
-    pub links: Vec<Link>,
-    /// By slot.
-    pub computed: Vec<Option<Needing>>,
-    pub tests: Vec<Needing>,
+    pub slots: Vec<PatternNode>,
+    pub links: Vec<PatternEdge>,
+    /// For each slot, the expression that supplies its node, if one does.
+    pub computed: Vec<Option<Dependent>>,
+    pub tests: Vec<Dependent>,
     pub ends: Vec<[usize; 2]>,
 }
 
 /// What joins a node of a pattern to the one before.
 #[derive(Clone, Copy)]
-pub enum Joint {
+pub enum Connector {
     /// The label, and whether the edge points to the later node.
     Edge(Label, bool),
-    /// One of the scene's functions.
+    /// A relation, by its index among the functions, and whether it points to the later node.
     Relation(usize, bool),
 }
 
 impl Pattern {
     pub(super) fn add(
         &mut self,
-        slot: Slot,
-        computed: Option<Needing>,
+        slot: PatternNode,
+        computed: Option<Dependent>,
         span: Span,
     ) -> Parsed<usize> {
         if self.slots.len() == limits::PATTERN_SIZE {
@@ -50,19 +50,21 @@ impl Pattern {
         &mut self,
         earlier: usize,
         later: usize,
-        joint: Joint,
+        connector: Connector,
         is_context: bool,
         span: Span,
     ) {
-        let (Joint::Edge(_, forward) | Joint::Relation(_, forward)) = joint;
+        let (Connector::Edge(_, forward) | Connector::Relation(_, forward)) = connector;
         let [from, to] = if forward { [earlier, later] } else { [later, earlier] };
-        match joint {
-            Joint::Edge(label, _) => self.links.push(Link { from, to, label, is_context }),
-            Joint::Relation(function, _) => {
+        match connector {
+            Connector::Edge(label, _) => {
+                self.links.push(PatternEdge { from, to, label, is_context })
+            }
+            Connector::Relation(function, _) => {
                 let locals = [from, to].map(|slot| self.slots[slot].local);
                 let arguments = locals.map(|local| Expr { term: Term::Local(local), span });
                 let expr = Expr { term: Term::Call(function, arguments.into()), span };
-                self.tests.push(Needing { expr, reads: locals.into() });
+                self.tests.push(Dependent { expr, reads: locals.into() });
             }
         }
     }
@@ -71,59 +73,62 @@ impl Pattern {
     pub(super) fn require(&mut self, term: Term, number: f64, local: Local, span: Span) {
         let operands = [term, Term::Number(number)].map(|term| Expr { term, span });
         let expr = Expr { term: Term::Apply(Function::Equal, operands.into()), span };
-        self.tests.push(Needing { expr, reads: vec![local] });
+        self.tests.push(Dependent { expr, reads: vec![local] });
     }
 
     /// Orders the search so that each test runs as soon as it can, and a node is found by an edge
     /// wherever one leads to it.
-    pub(super) fn plan(&mut self, span: Span) -> Parsed<Vec<Probe>> {
+    pub(super) fn plan(&mut self, span: Span) -> Parsed<Vec<SearchOp>> {
         if self.links.len() + self.tests.len() > 2 * limits::PATTERN_SIZE {
             return Err(too_large(span));
         }
-        let (mut probes, mut is_bound) = (Vec::new(), vec![false; self.slots.len()]);
+        let (mut plan, mut is_bound) = (Vec::new(), vec![false; self.slots.len()]);
         // A slot's variables are its own and those of its attributes, which directly follow it.
         let slots = &self.slots;
         let owner = |local: Local| slots.iter().rposition(|slot| slot.local <= local);
         loop {
-            let is_ready = |Needing { reads, .. }: &Needing| {
-                !probes.is_empty()
+            let is_ready = |Dependent { reads, .. }: &Dependent| {
+                !plan.is_empty()
                     && reads.iter().all(|&local| owner(local).is_none_or(|slot| is_bound[slot]))
             };
-            let (slot, probe) = if let Some(at) =
+            let (slot, advance) = if let Some(at) =
                 self.links.iter().position(|link| is_bound[link.from] && is_bound[link.to])
             {
-                (None, Probe::Check(self.links.remove(at)))
+                (None, SearchOp::Check(self.links.remove(at)))
             } else if self.tests.first().is_some_and(is_ready) {
-                (None, Probe::Test(self.tests.remove(0).expr))
-            } else if let Some((slot, Needing { expr, .. })) = self
+                (None, SearchOp::Test(self.tests.remove(0).expr))
+            } else if let Some((slot, Dependent { expr, .. })) = self
                 .computed
                 .iter_mut()
                 .enumerate()
                 .find_map(|(slot, expr)| Some((slot, expr.take_if(|expr| is_ready(expr))?)))
             {
-                (Some(slot), Probe::Compute(slot, expr))
+                (Some(slot), SearchOp::Compute(slot, expr))
             } else if let Some(at) = self.links.iter().position(|link| {
                 (is_bound[link.from] && !slots[link.to].is_computed)
                     || (is_bound[link.to] && !slots[link.from].is_computed)
             }) {
                 let link = self.links.remove(at);
                 let forward = is_bound[link.from];
-                (Some(if forward { link.to } else { link.from }), Probe::Follow { link, forward })
+                (
+                    Some(if forward { link.to } else { link.from }),
+                    SearchOp::Follow { link, forward },
+                )
             } else if let Some(slot) = (0..slots.len())
                 .filter(|&slot| !is_bound[slot] && !slots[slot].is_computed)
                 .min_by_key(|&slot| slots[slot].is_context)
             {
-                (Some(slot), Probe::Scan(slot))
-            } else if probes.is_empty() {
+                (Some(slot), SearchOp::Scan(slot))
+            } else if plan.is_empty() {
                 return Err(Diagnostic::error(span, "this rule matches no node")
                     .hint("start it with a node, as in `x:int ==> …`"));
             } else {
-                return Ok(probes);
+                return Ok(plan);
             };
             if let Some(slot) = slot {
                 is_bound[slot] = true;
             }
-            probes.push(probe);
+            plan.push(advance);
         }
     }
 }

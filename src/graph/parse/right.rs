@@ -1,13 +1,13 @@
 //! Reads the right side of a rule, and the axiom.
 
 use super::parser::Parser;
-use super::pattern::Joint;
+use super::pattern::Connector;
 use crate::expr::{Goal, bracketed};
 use crate::graph::grammar::{Expr, Item, NUMBER, Term};
 use crate::syntax::{Cursor, Diagnostic, Parsed};
 
 impl Parser<'_> {
-    /// A number with an optional minus, which before anything but a digit is a turn.
+    /// Reads a number with an optional minus. Before anything but a digit, `-` is a turn.
     pub(super) fn number_node(&self, text: &mut Cursor) -> Option<f64> {
         let mut ahead = *text;
         let sign = if ahead.eat("-") { -1.0 } else { 1.0 };
@@ -17,7 +17,8 @@ impl Parser<'_> {
         Some(sign * number)
     }
 
-    /// Parts apart by commas. The successor of a plain L-system rule is one part, of modules only.
+    /// Reads parts separated by commas. The successor of a plain L-system rule is one part, of
+    /// modules only.
     pub(super) fn right_side(
         &mut self,
         mut text: Cursor,
@@ -75,8 +76,8 @@ impl Parser<'_> {
 
     fn item(&mut self, text: &mut Cursor, is_first: bool) -> Parsed<Item> {
         let (start, mut ahead) = (*text, *text);
-        if let Some(joint) = self.joint(text)? {
-            let Joint::Edge(label, forward) = joint else {
+        if let Some(connector) = self.connector(text)? {
+            let Connector::Edge(label, forward) = connector else {
                 let message = "a relation is only tested, and cannot be made";
                 let error = Diagnostic::error(text.since(start).span(), message);
                 return Err(error.hint("list it under `edges:` instead"));
@@ -137,7 +138,7 @@ impl Parser<'_> {
             || text.top_level().map(|(_, c)| c).find(|c| "={}".contains(*c)) == Some('=')
     }
 
-    /// `i = 0..14, nodes)`
+    /// Reads the rest of `&(i = 0..14, nodes)`, after the parenthesis.
     fn repetition(&mut self, text: &mut Cursor) -> Parsed<Item> {
         const HINT: &str = "repetition is written `&(i = 0..9, nodes)`";
 

@@ -1,4 +1,5 @@
-//! Reads functions, relations and measures. All their heads come first, so that any may call any.
+//! Reads functions, relations and measures. All signatures are read before any body, so that any
+//! function may call any other.
 
 use super::parser::Parser;
 use crate::expr::TRAILING_TEXT;
@@ -6,8 +7,8 @@ use crate::graph::grammar::{Routine, Statement};
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
 
 /// A function, a relation or a measure, whose body is still to be read.
-pub(super) struct Head<'a> {
-    /// Nothing for a measure.
+pub(super) struct Signature<'a> {
+    /// The index among the functions, or `None` for a measure.
     index: Option<usize>,
     name: String,
     formals: Vec<String>,
@@ -15,15 +16,15 @@ pub(super) struct Head<'a> {
 }
 
 impl Parser<'_> {
-    /// `function f(a, b) …`, `a -near-> b := …` or `measure name := …`.
-    pub(super) fn declare_routine<'t>(&mut self, mut text: Cursor<'t>) -> Parsed<Head<'t>> {
+    /// Reads the start of `function f(a, b) …`, `a -near-> b := …` or `measure name := …`.
+    pub(super) fn declare_routine<'t>(&mut self, mut text: Cursor<'t>) -> Parsed<Signature<'t>> {
         const HINT: &str = "write `function f(x) := …`, `a -near-> b := …` or `measure name := …`";
         let name = |text: &mut Cursor| text.expect_name("a name", HINT);
         let (name, span, formals) = if text.eat_word("measure") {
             let (name, span) = name(&mut text)?;
             let is_new = self.measures.insert(name.clone());
-            let head = Head { index: None, name, formals: Vec::new(), body: text };
-            return if is_new { Ok(head) } else { Err(defined_twice(span)) };
+            let signature = Signature { index: None, name, formals: Vec::new(), body: text };
+            return if is_new { Ok(signature) } else { Err(defined_twice(span)) };
         } else if text.eat_word("function") {
             let (name, span) = name(&mut text)?;
             text.expect("(", HINT)?;
@@ -42,12 +43,12 @@ impl Parser<'_> {
         }
         self.routines.insert(name.clone(), index);
         self.grammar.functions.push(Routine { arity: formals.len(), ..Routine::default() });
-        Ok(Head { index: Some(index), name, formals, body: text })
+        Ok(Signature { index: Some(index), name, formals, body: text })
     }
 
     pub(super) fn define_routine(
         &mut self,
-        Head { index, name, formals, mut body }: Head,
+        Signature { index, name, formals, mut body }: Signature,
     ) -> Parsed<()> {
         self.begin_scope();
         let arity = formals.len();

@@ -1,4 +1,5 @@
-//! Reads a graph scene.
+//! Reads the statements of a graph scene in order: types, functions, the axiom, tables, the
+//! schedule.
 
 use std::collections::HashSet;
 
@@ -18,7 +19,7 @@ impl Grammar {
                 _ => Ok(()),
             });
         }
-        let heads: Vec<_> = outline
+        let signatures: Vec<_> = outline
             .blocks
             .iter()
             .filter_map(
@@ -26,8 +27,8 @@ impl Grammar {
             )
             .filter_map(|text| diagnostics.keep(parser.declare_routine(text)))
             .collect();
-        for head in heads {
-            diagnostics.keep(parser.define_routine(head));
+        for signature in signatures {
+            diagnostics.keep(parser.define_routine(signature));
         }
         if let Some(axiom) = outline.setting(Key::Axiom) {
             parser.grammar.axiom = diagnostics.keep(parser.axiom(axiom.value)).unwrap_or_default();
@@ -97,7 +98,7 @@ impl Parser<'_> {
         self.kinds.contains_key(&("%".to_owned(), 0))
     }
 
-    /// `Grow`, or `React, sequential`.
+    /// Reads a table's heading: `Grow`, or `React, sequential`.
     fn table(&mut self, mut text: Cursor) -> Parsed<Table> {
         const HINT: &str = "write `table Grow:`, or with a mode, `table Grow, sequential:`; the modes are parallel, sequential and single";
         let (name, span) = text.expect_name("the name of a table", HINT)?;

@@ -9,7 +9,7 @@ use crate::syntax::{Cursor, Parsed};
 const TYPES: [&str; 5] = ["int", "float", "double", "boolean", "var"];
 
 impl Parser<'_> {
-    /// `{ … }`
+    /// Reads statements in braces.
     pub(super) fn block(&mut self, text: &mut Cursor) -> Parsed<Vec<Statement>> {
         text.expect("{", "statements go in braces; a function may instead be `:= expression`")?;
         let mut statements = Vec::new();
@@ -21,14 +21,14 @@ impl Parser<'_> {
         Ok(statements)
     }
 
-    /// `(expression)`
+    /// Reads an expression in parentheses.
     pub(super) fn test(&mut self, text: &mut Cursor) -> Parsed<Expr> {
         text.expect("(", "put the condition in parentheses")?;
         let test = self.expression(text)?;
         text.expect(")", "add the `)`, or an operator before this").map(|()| test)
     }
 
-    /// `i = 0..14` or `x in list`.
+    /// Reads `i = 0..14` or `x in list`, and declares the variable.
     pub(super) fn iteration(&mut self, text: &mut Cursor) -> Parsed<(Local, Expr)> {
         const HINT: &str = "write `i = 0..9` or `x in list`";
         let (name, _) = text.expect_name("a variable", HINT)?;

@@ -1,7 +1,8 @@
 //! Applies edits to a graph, one after another.
 //!
-//! A node that is replaced hands its edges to what replaces it, which gives the same graph in any
-//! order. Where that is nothing, or starts with a branch, a hole keeps its place until the end.
+//! A replaced node's edges move to its replacement, which gives the same graph in any order. If the
+//! replacement is empty or starts with a branch, a placeholder node (a hole) takes the edges. Holes
+//! are spliced out at the end.
 
 use super::edit::{Edit, Ref};
 use super::search::Match;
@@ -12,8 +13,8 @@ use crate::job::Fault;
 pub struct Rewriting<'a> {
     pub graph: Graph,
     kinds: &'a [Kind],
-    /// By node: [`NONE`] while no match has claimed it, and then the node that stands in its place.
-    heirs: Vec<NodeId>,
+    /// For each node, [`NONE`] until a match claims it, and then the node that replaces it.
+    replacements: Vec<NodeId>,
     claimed: Vec<NodeId>,
     holes: Vec<NodeId>,
     has_changed: bool,
@@ -22,7 +23,7 @@ pub struct Rewriting<'a> {
 impl<'a> Rewriting<'a> {
     pub fn new(graph: Graph, kinds: &'a [Kind]) -> Self {
         Self {
-            heirs: vec![NONE; graph.nodes.len()],
+            replacements: vec![NONE; graph.nodes.len()],
             graph,
             kinds,
             claimed: Vec::new(),
@@ -36,12 +37,12 @@ impl<'a> Rewriting<'a> {
     }
 
     fn is_claimed(&self, node: NodeId) -> bool {
-        self.heirs.get(node as usize).is_some_and(|&heir| heir != NONE)
+        self.replacements.get(node as usize).is_some_and(|&replacement| replacement != NONE)
     }
 
-    fn claim(&mut self, node: NodeId, heir: NodeId) {
-        self.heirs.resize(self.heirs.len().max(node as usize + 1), NONE);
-        self.heirs[node as usize] = heir;
+    fn claim(&mut self, node: NodeId, replacement: NodeId) {
+        self.replacements.resize(self.replacements.len().max(node as usize + 1), NONE);
+        self.replacements[node as usize] = replacement;
         self.claimed.push(node);
     }
 
@@ -56,26 +57,31 @@ impl<'a> Rewriting<'a> {
             }
             _ => return Ok(()),
         };
-        let goes = |slot: usize| edit.kept >> slot & 1 == 0;
-        let is_reordered = |part: usize, heir: NodeId| {
+        let is_removed = |slot: usize| edit.kept >> slot & 1 == 0;
+        let is_reordered = |part: usize, replacement: NodeId| {
             let next = rule.ends.get(part + 1).map_or(nodes.len(), |slots| slots[0]);
-            own().any(|slot| (rule.ends[part][0]..next).contains(&slot) && nodes[slot] == heir)
+            own().any(|slot| {
+                (rule.ends[part][0]..next).contains(&slot) && nodes[slot] == replacement
+            })
         };
-        // The first and last of each left part, where what stands there now is to take its edges.
-        let handovers = || {
+        // The ends of left parts whose edges move to another node, as (part, end, slot, new node).
+        // End 0 is the first node, which has the incoming edges, and end 1 is the last.
+        let embeddings = || {
             let parts = rule.ends.iter().enumerate().filter(|_| rule.embeds);
             let ends = parts.flat_map(|(part, slots)| {
                 let new_ends = edit.ends.get(part).copied().flatten();
                 [0, 1].map(|end| (part, end, slots[end], new_ends.map(|ends| ends[end])))
             });
-            ends.filter(|&(part, _, slot, heir)| match heir {
-                _ if goes(slot) => true,
-                Some(Ref::Old(heir)) => heir != nodes[slot] && is_reordered(part, heir),
+            ends.filter(|&(part, _, slot, replacement)| match replacement {
+                _ if is_removed(slot) => true,
+                Some(Ref::Old(replacement)) => {
+                    replacement != nodes[slot] && is_reordered(part, replacement)
+                }
                 other => other.is_some(),
             })
         };
         let mut wanted =
-            own().filter(|&slot| goes(slot)).chain(handovers().map(|(_, _, slot, _)| slot));
+            own().filter(|&slot| is_removed(slot)).chain(embeddings().map(|(_, _, slot, _)| slot));
         if wanted.any(|slot| self.is_claimed(nodes[slot]))
             || edges.iter().any(|&edge| !self.graph.edges[edge as usize].is_alive)
         {
@@ -88,32 +94,38 @@ impl<'a> Rewriting<'a> {
             (self.graph.nodes.len() as NodeId, self.graph.edges.len() as u32);
         self.add(&edit, origin);
         let mut hole = (usize::MAX, NONE);
-        for (part, end, slot, heir) in handovers() {
-            let heir = heir.map(|heir| self.resolve(heir, first_new)).unwrap_or_else(|| {
-                if hole.0 != part {
-                    hole = (part, self.add_node(HOLE, &[], origin));
-                }
-                hole.1
-            });
-            let (node, is_gone) = (nodes[slot], goes(slot));
+        for (part, end, slot, replacement) in embeddings() {
+            let replacement = replacement
+                .map(|replacement| self.resolve(replacement, first_new))
+                .unwrap_or_else(|| {
+                    if hole.0 != part {
+                        hole = (part, self.add_node(HOLE, &[], origin));
+                    }
+                    hole.1
+                });
+            let (node, is_gone) = (nodes[slot], is_removed(slot));
             let to = |id: u32, moves: bool| {
-                if moves && id < old_edges && heir != ROOT_NODE { heir } else { node }
+                if moves && id < old_edges && replacement != ROOT_NODE { replacement } else { node }
             };
             if end == 0 {
-                self.graph.hand_over(node, End::Target, |id, edge| {
+                self.graph.redirect_edges(node, End::Target, |id, edge| {
                     to(id, is_gone || is_structural(edge.label))
                 });
-                self.graph.hand_over(node, End::Source, |id, edge| {
+                self.graph.redirect_edges(node, End::Source, |id, edge| {
                     to(id, is_gone && !is_axial(edge.label))
                 });
             } else {
-                self.graph.hand_over(node, End::Source, |id, edge| to(id, is_axial(edge.label)));
+                self.graph
+                    .redirect_edges(node, End::Source, |id, edge| to(id, is_axial(edge.label)));
             }
             if !self.is_claimed(node) {
-                self.claim(node, if is_gone && heir != ROOT_NODE { heir } else { node });
+                self.claim(
+                    node,
+                    if is_gone && replacement != ROOT_NODE { replacement } else { node },
+                );
             }
         }
-        for node in own().filter(|&slot| goes(slot)).map(|slot| nodes[slot]) {
+        for node in own().filter(|&slot| is_removed(slot)).map(|slot| nodes[slot]) {
             self.graph.remove(node);
             if !self.is_claimed(node) {
                 self.claim(node, node);
@@ -122,11 +134,11 @@ impl<'a> Rewriting<'a> {
         Ok(())
     }
 
-    /// The node that an edit means now. One that an earlier match replaced means its replacement.
+    /// Returns the node that an edit refers to, or its replacement if an earlier match replaced it.
     fn resolve(&self, node: Ref, first_new: NodeId) -> NodeId {
         match node {
             Ref::New(index) => first_new + index,
-            Ref::Old(node) if self.is_claimed(node) => self.heirs[node as usize],
+            Ref::Old(node) if self.is_claimed(node) => self.replacements[node as usize],
             Ref::Old(node) => node,
         }
     }
@@ -160,9 +172,9 @@ impl<'a> Rewriting<'a> {
         }
     }
 
-    /// Closes the holes, and lets later matches have every node again.
-    pub fn settle(&mut self) {
-        self.claimed.drain(..).for_each(|node| self.heirs[node as usize] = NONE);
+    /// Splices out the holes, and releases every claimed node to later matches.
+    pub fn close_holes(&mut self) {
+        self.claimed.drain(..).for_each(|node| self.replacements[node as usize] = NONE);
         for hole in std::mem::take(&mut self.holes) {
             let above = self
                 .graph
@@ -170,7 +182,7 @@ impl<'a> Rewriting<'a> {
                 .find(|(_, edge)| is_structural(edge.label))
                 .map(|(_, edge)| (edge.source(), edge.label));
             if let Some((parent, label)) = above.filter(|&(parent, _)| parent != hole) {
-                self.graph.hand_over(hole, End::Source, |_, edge| {
+                self.graph.redirect_edges(hole, End::Source, |_, edge| {
                     if edge.label == SUCCESSOR || (edge.label == BRANCH && label == CONTAINS) {
                         edge.label = label;
                     }
@@ -182,12 +194,12 @@ impl<'a> Rewriting<'a> {
     }
 
     pub fn finish(mut self) -> Graph {
-        self.settle();
-        // An edge may have been given to a node that a later match removed, or an earlier one had.
+        self.close_holes();
+        // An edge may have been moved to a node that another match removed.
         let Graph { nodes, edges, .. } = &mut self.graph;
         edges.iter_mut().for_each(|edge| {
             edge.is_alive &= edge.ends.iter().all(|&end| nodes[end as usize].is_alive)
         });
-        self.graph.tidied()
+        self.graph.compacted()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::evaluate::{Evaluator, mistake};
+use super::evaluate::{Evaluator, type_error};
 use super::value::Value;
 use crate::graph::grammar::{
     BRANCH, CONTAINS, Expr, HOLE, Item, KindId, Label, NUMBER, Rule, SUCCESSOR, is_structural,
@@ -11,38 +11,38 @@ use crate::graph::store::{End, NodeId, ROOT_NODE};
 use crate::job::Fault;
 use crate::syntax::{Diagnostic, Span};
 
-/// What a new node or edge comes to take, in the edit and in the copies of the graph.
+/// The memory for a new node or edge, in the edit and in the copies of the graph.
 const PIECE_BYTES: u64 = 100;
 
-/// A large edit reports its memory each time that it has this many more pieces.
+/// A large edit reserves memory after this many new nodes and edges.
 const BATCH: usize = 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ref {
     Old(NodeId),
-    /// By its place among the edit's nodes.
+    /// An index into [`Edit::nodes`].
     New(u32),
 }
 
 #[derive(Debug, Default)]
 pub struct Edit {
     pub nodes: Vec<KindId>,
-    /// Their attributes, one node after another.
+    /// The attributes of the new nodes, one node after another.
     pub values: Vec<f64>,
     pub edges: Vec<(Ref, Ref, Label)>,
-    /// For each part, the first and the last node of the string that it starts with.
+    /// For each right part, the first and the last node of its main string.
     pub ends: Vec<Option<[Ref; 2]>>,
-    /// By slot, one bit each: whether the right side has its node.
+    /// A bit for each slot, set if the right side keeps its node.
     pub kept: u64,
 }
 
-/// Where the next node of a part goes.
+/// How the next node of a part will be attached.
 #[derive(Clone, Copy)]
-struct Pen {
+struct Attachment {
     last: Option<Ref>,
-    /// The label of the edge from `last`, and whether it points away from it.
+    /// The label of the edge to the next node, and whether it points from `last` to that node.
     edge: (Label, bool),
-    /// Whether `last` is on the string that the part starts with.
+    /// Whether `last` is on the part's main string.
     is_on_axis: bool,
 }
 
@@ -50,8 +50,8 @@ struct Builder<'b, 'a> {
     evaluator: &'b mut Evaluator<'a>,
     matched: &'b [NodeId],
     edit: Edit,
-    pen: Pen,
-    saved: Vec<Pen>,
+    attachment: Attachment,
+    saved: Vec<Attachment>,
     ends: Option<[Ref; 2]>,
     reported: usize,
 }
@@ -62,18 +62,18 @@ impl Edit {
         rule: &Rule,
         matched: &[NodeId],
     ) -> Result<Self, Fault> {
-        let pen = Pen { last: None, edge: (SUCCESSOR, true), is_on_axis: true };
+        let attachment = Attachment { last: None, edge: (SUCCESSOR, true), is_on_axis: true };
         let mut builder = Builder {
             evaluator,
             matched,
             edit: Self::default(),
-            pen,
+            attachment,
             saved: Vec::new(),
             ends: None,
             reported: 0,
         };
         for part in &rule.parts {
-            builder.pen = pen;
+            builder.attachment = attachment;
             builder.items(part)?;
             builder.edit.ends.push(builder.ends.take());
         }
@@ -87,7 +87,7 @@ impl Builder<'_, '_> {
     fn report(&mut self) -> Result<(), Fault> {
         let pieces = self.edit.nodes.len() + self.edit.edges.len();
         let unreported = pieces - std::mem::replace(&mut self.reported, pieces);
-        self.evaluator.world.hold(unreported as u64 * PIECE_BYTES)
+        self.evaluator.host.hold(unreported as u64 * PIECE_BYTES)
     }
 
     fn items(&mut self, items: &[Item]) -> Result<(), Fault> {
@@ -99,7 +99,7 @@ impl Builder<'_, '_> {
                         self.edit.values.push(finite(value, argument.span)?);
                     }
                     if let Some(name) = *name {
-                        self.evaluator.set(name, Value::Fresh(self.edit.nodes.len() as u32));
+                        self.evaluator.set(name, Value::NewNode(self.edit.nodes.len() as u32));
                     }
                     self.create(*kind);
                 }
@@ -111,14 +111,17 @@ impl Builder<'_, '_> {
                 Item::Root => self.join(Ref::Old(ROOT_NODE)),
                 Item::Edge(label, forward) => {
                     self.anchor();
-                    self.pen.edge = (*label, *forward);
+                    self.attachment.edge = (*label, *forward);
                 }
                 Item::Open => {
                     self.anchor();
-                    self.saved.push(self.pen);
-                    self.pen = Pen { edge: (BRANCH, true), is_on_axis: false, ..self.pen };
+                    self.saved.push(self.attachment);
+                    self.attachment =
+                        Attachment { edge: (BRANCH, true), is_on_axis: false, ..self.attachment };
                 }
-                Item::Close => self.pen = self.saved.pop().expect("the parser pairs brackets"),
+                Item::Close => {
+                    self.attachment = self.saved.pop().expect("the parser pairs brackets")
+                }
                 Item::Repeat(local, list, body) => {
                     for value in &self.evaluator.items(list)?.items {
                         self.evaluator.set(*local, value.clone());
@@ -135,21 +138,21 @@ impl Builder<'_, '_> {
         Ok(())
     }
 
-    /// A part that starts with a branch or an edge hangs it on whatever the part follows.
+    /// Gives a part that starts with a branch or an edge a hole to attach it to.
     fn anchor(&mut self) {
-        if self.pen.last.is_none() {
+        if self.attachment.last.is_none() {
             self.create(HOLE);
         }
     }
 
-    /// The node's values must have been added.
+    /// Adds a node, whose attributes must already be in [`Edit::values`].
     fn create(&mut self, kind: KindId) {
         self.edit.nodes.push(kind);
         self.join(Ref::New(self.edit.nodes.len() as u32 - 1));
     }
 
     fn join(&mut self, node: Ref) {
-        let Pen { last, edge: (label, forward), is_on_axis } = self.pen;
+        let Attachment { last, edge: (label, forward), is_on_axis } = self.attachment;
         self.edit.edges.extend(
             last.map(|last| if forward { (last, node, label) } else { (node, last, label) }),
         );
@@ -157,7 +160,7 @@ impl Builder<'_, '_> {
         if is_on_axis {
             self.ends = Some([self.ends.map_or(node, |[first, _]| first), node]);
         }
-        self.pen = Pen { last: Some(node), edge: (SUCCESSOR, true), is_on_axis };
+        self.attachment = Attachment { last: Some(node), edge: (SUCCESSOR, true), is_on_axis };
     }
 
     fn place(&mut self, value: &Value, span: Span) -> Result<(), Fault> {
@@ -173,7 +176,7 @@ impl Builder<'_, '_> {
                 }
                 self.join(Ref::Old(*node));
             }
-            Value::Fresh(index) if (*index as usize) < self.edit.nodes.len() => {
+            Value::NewNode(index) if (*index as usize) < self.edit.nodes.len() => {
                 self.join(Ref::New(*index))
             }
             Value::List(list) => {
@@ -181,14 +184,14 @@ impl Builder<'_, '_> {
                 list.items.iter().try_for_each(|item| self.place(item, span))?;
                 self.report()?;
             }
-            _ => return Err(mistake(span, "a node or a number", value)),
+            _ => return Err(type_error(span, "a node or a number", value)),
         }
         Ok(())
     }
 
     /// Copies a node, all that hangs from it, and every edge among those.
     fn copy(&mut self, expr: &Expr) -> Result<(), Fault> {
-        let graph = self.evaluator.world.graph;
+        let graph = self.evaluator.host.graph;
         let Some(top) = self.evaluator.node(expr)?.filter(|&node| node != ROOT_NODE) else {
             return Ok(());
         };
@@ -218,27 +221,27 @@ impl Builder<'_, '_> {
         self.evaluator.spend(8 * originals.len() as u64)
     }
 
-    /// New nodes that nothing would join to the graph go under the root: the axiom's first part
-    /// as its successor, and any other part as something that it contains.
+    /// Attaches to the root any new nodes that nothing joins to the graph: the axiom's first part
+    /// by a successor edge, and any other part by a containment edge.
     fn attach_loose_parts(&mut self, rule: &Rule) {
         let Edit { nodes, edges, ends, .. } = &mut self.edit;
         let embedded = if rule.embeds { rule.ends.len() } else { 0 };
         if !ends.iter().skip(embedded).any(|ends| matches!(ends, Some([Ref::New(_), _]))) {
             return;
         }
-        // Sets of joined nodes, in which the last entry stands for the whole of the old graph.
+        // Union-find over the new nodes. The last entry stands for the whole of the old graph.
         let old = nodes.len();
-        let mut leaders: Vec<usize> = (0..=old).collect();
+        let mut parents: Vec<usize> = (0..=old).collect();
         let mut join = |a: Ref, b: Ref| {
             let [a, b] = [a, b].map(|node| {
                 let mut at = if let Ref::New(index) = node { index as usize } else { old };
-                while leaders[at] != at {
-                    leaders[at] = leaders[leaders[at]];
-                    at = leaders[at];
+                while parents[at] != at {
+                    parents[at] = parents[parents[at]];
+                    at = parents[at];
                 }
                 at
             });
-            leaders[a.min(b)] = a.max(b);
+            parents[a.min(b)] = a.max(b);
             a != b
         };
         edges.iter().for_each(|&(source, target, _)| _ = join(source, target));

@@ -5,21 +5,21 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crate::graph::grammar::Grammar;
 use crate::graph::store::Graph;
-use crate::graph::walk::Places;
+use crate::graph::walk::Positions;
 use crate::job::{Fault, Job};
 use crate::limits;
 use crate::syntax::{Diagnostic, Span};
 
-/// A graph is held this many times while it is rewritten: as it was, changed, and tidied.
+/// A graph is held this many times while it is rewritten: as it was, changed, and compacted.
 const COPIES: u64 = 3;
 
 /// The work done in one step, which is bounded so that no scene can run for ever.
-pub struct Effort<'a> {
+pub struct WorkBudget<'a> {
     job: Job<'a>,
     spent: AtomicU64,
 }
 
-impl<'a> Effort<'a> {
+impl<'a> WorkBudget<'a> {
     pub fn new(job: Job<'a>) -> Self {
         Self { job, spent: AtomicU64::new(0) }
     }
@@ -38,29 +38,30 @@ impl<'a> Effort<'a> {
 pub struct Engine<'a> {
     pub grammar: &'a Grammar,
     pub globals: &'a [f64],
-    pub effort: &'a Effort<'a>,
+    pub budget: &'a WorkBudget<'a>,
 }
 
-/// A graph while it is read.
-pub struct World<'a> {
+/// The graph that rules are matched in. It does not change while they are.
+pub struct HostGraph<'a> {
     pub engine: Engine<'a>,
     pub graph: &'a Graph,
-    pub places: OnceLock<Places>,
+    pub positions: OnceLock<Positions>,
     /// The memory that matches and edits hold.
     held: AtomicU64,
 }
 
-impl<'a> World<'a> {
+impl<'a> HostGraph<'a> {
     pub fn new(engine: Engine<'a>, graph: &'a Graph) -> Self {
-        Self { engine, graph, places: OnceLock::new(), held: AtomicU64::new(0) }
+        Self { engine, graph, positions: OnceLock::new(), held: AtomicU64::new(0) }
     }
 
-    pub fn places(&self) -> &Places {
-        self.places.get_or_init(|| Places::new(self.graph))
+    pub fn positions(&self) -> &Positions {
+        self.positions.get_or_init(|| Positions::new(self.graph))
     }
 
+    /// Counts more memory for matches and edits, and fails if that passes the limit.
     pub fn hold(&self, bytes: u64) -> Result<(), Fault> {
         let held = self.held.fetch_add(bytes, Relaxed) + bytes;
-        self.engine.effort.job.reserve(held + COPIES * self.graph.bytes()).map(drop)
+        self.engine.budget.job.reserve(held + COPIES * self.graph.bytes()).map(drop)
     }
 }

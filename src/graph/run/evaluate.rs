@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::engine::World;
+use super::engine::HostGraph;
 use super::value::{List, Value};
 use crate::expr::{Function, RandomKey};
 use crate::graph::grammar::{Expr, Local, NUMBER, Statement, Term};
@@ -18,29 +18,29 @@ const BATCH: u64 = 1 << 14;
 const ITEM_COST: u64 = 4;
 
 pub struct Evaluator<'a> {
-    pub world: &'a World<'a>,
+    pub host: &'a HostGraph<'a>,
     /// The variables of every call in progress.
     locals: Vec<Value>,
-    /// Where those of the innermost start.
+    /// The index in `locals` of the innermost call's first variable.
     base: usize,
-    /// Each draw moves it on.
+    /// The source of random numbers, which each draw advances.
     pub key: RandomKey,
     depth: usize,
     unreported: u64,
-    /// What is blamed for too much work.
+    /// The place to report if the work budget runs out.
     pub span: Span,
 }
 
-pub fn mistake(span: Span, wanted: &str, found: &Value) -> Fault {
+pub fn type_error(span: Span, wanted: &str, found: &Value) -> Fault {
     Diagnostic::error(span, format!("expected {wanted}, but this is {}", found.noun()))
         .hint("check what this name or query stands for")
         .into()
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(world: &'a World<'a>, locals: usize, key: RandomKey, span: Span) -> Self {
+    pub fn new(host: &'a HostGraph<'a>, locals: usize, key: RandomKey, span: Span) -> Self {
         let locals = vec![Value::Nothing; locals];
-        Self { world, locals, base: 0, key, depth: 0, unreported: 0, span }
+        Self { host, locals, base: 0, key, depth: 0, unreported: 0, span }
     }
 
     #[inline]
@@ -55,7 +55,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn report(&mut self) -> Result<(), Fault> {
-        self.world.engine.effort.spend(std::mem::take(&mut self.unreported), self.span)
+        self.host.engine.budget.spend(std::mem::take(&mut self.unreported), self.span)
     }
 
     pub fn draw(&mut self) -> RandomKey {
@@ -63,15 +63,15 @@ impl<'a> Evaluator<'a> {
         self.key.with(1)
     }
 
-    /// A number, or the value of a node that has just one.
+    /// Converts a number, or a node with exactly one attribute, to a number.
     #[inline]
     pub fn as_number(&self, value: &Value, span: Span) -> Result<f64, Fault> {
         match *value {
             Value::Number(number) => Ok(number),
-            Value::Node(node) if self.world.graph.values(node).len() == 1 => {
-                Ok(self.world.graph.values(node)[0])
+            Value::Node(node) if self.host.graph.values(node).len() == 1 => {
+                Ok(self.host.graph.values(node)[0])
             }
-            _ => Err(mistake(span, "a number", value)),
+            _ => Err(type_error(span, "a number", value)),
         }
     }
 
@@ -86,11 +86,12 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Zero and nothing are false. A node that is not a number is true.
+    /// Evaluates a condition. Zero and `Nothing` are false, and a node that is not a number is
+    /// true.
     pub fn holds(&mut self, expr: &Expr) -> Result<bool, Fault> {
         Ok(match self.value(expr)? {
             Value::Nothing => false,
-            Value::Node(node) if self.world.graph.node(node).kind != NUMBER => true,
+            Value::Node(node) if self.host.graph.node(node).kind != NUMBER => true,
             value => self.as_number(&value, expr.span)? != 0.0,
         })
     }
@@ -99,14 +100,14 @@ impl<'a> Evaluator<'a> {
         match self.value(expr)? {
             Value::Node(node) => Ok(Some(node)),
             Value::Nothing => Ok(None),
-            other => Err(mistake(expr.span, "a node", &other)),
+            other => Err(type_error(expr.span, "a node", &other)),
         }
     }
 
     pub fn items(&mut self, expr: &Expr) -> Result<Rc<List>, Fault> {
         match self.value(expr)? {
             Value::List(list) => self.spend(list.items.len() as u64).map(|()| list),
-            other => Err(mistake(expr.span, "a list", &other)),
+            other => Err(type_error(expr.span, "a list", &other)),
         }
     }
 
@@ -120,7 +121,7 @@ impl<'a> Evaluator<'a> {
     /// Numbers compare by value, and other nodes by identity.
     pub fn are_equal(&self, a: &Value, b: &Value, span: Span) -> Result<bool, Fault> {
         Ok(match (a, b) {
-            (Value::Node(a), Value::Node(b)) if self.world.graph.node(*a).kind != NUMBER => a == b,
+            (Value::Node(a), Value::Node(b)) if self.host.graph.node(*a).kind != NUMBER => a == b,
             (Value::Nothing, other) | (other, Value::Nothing) => matches!(other, Value::Nothing),
             _ => self.as_number(a, span)? == self.as_number(b, span)?,
         })
@@ -130,7 +131,7 @@ impl<'a> Evaluator<'a> {
         self.unreported += 1;
         Ok(match &expr.term {
             Term::Number(number) => Value::Number(*number),
-            Term::Global(index) => Value::Number(self.world.engine.globals[*index as usize]),
+            Term::Global(index) => Value::Number(self.host.engine.globals[*index as usize]),
             Term::Local(local) => self.locals[self.base + *local as usize].clone(),
             Term::Label(label) => Value::Label(*label),
             Term::Kind(kind) => Value::Kind(*kind),
@@ -220,7 +221,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn call(&mut self, function: usize, arguments: &[Expr]) -> Result<Value, Fault> {
-        let routine = &self.world.engine.grammar.functions[function];
+        let routine = &self.host.engine.grammar.functions[function];
         self.spend(1 + routine.locals as u64)?;
         let base = self.locals.len();
         for argument in arguments {
@@ -236,14 +237,14 @@ impl<'a> Evaluator<'a> {
     }
 
     fn attribute(&mut self, of: &Expr, name: &str, span: Span) -> Result<Value, Fault> {
-        let node = self.node(of)?.ok_or_else(|| mistake(of.span, "a node", &Value::Nothing))?;
-        let kind = &self.world.engine.grammar.kinds[self.world.graph.node(node).kind as usize];
+        let node = self.node(of)?.ok_or_else(|| type_error(of.span, "a node", &Value::Nothing))?;
+        let kind = &self.host.engine.grammar.kinds[self.host.graph.node(node).kind as usize];
         let index = kind.attributes.iter().position(|known| known == name);
         let missing = || {
             Diagnostic::error(span, format!("a `{}` has no attribute `{name}`", kind.name))
                 .hint("attributes are named on the line `nodes:`")
         };
-        Ok(Value::Number(self.world.graph.values(node)[index.ok_or_else(missing)?]))
+        Ok(Value::Number(self.host.graph.values(node)[index.ok_or_else(missing)?]))
     }
 
     /// Returns the value of a `return`, if one is reached.
@@ -297,7 +298,7 @@ impl<'a> Evaluator<'a> {
         let (place, value) = (self.number(index)?, self.value(value)?);
         let variable = &mut self.locals[self.base + local as usize];
         let Value::List(list) = variable else {
-            return Err(mistake(index.span, "a list before the index", variable));
+            return Err(type_error(index.span, "a list before the index", variable));
         };
         let copied = if Rc::strong_count(list) > 1 { list.items.len() } else { 0 };
         let list = Rc::make_mut(list);
@@ -309,7 +310,7 @@ impl<'a> Evaluator<'a> {
     }
 }
 
-/// An index into something of this length.
+/// Checks that `index` is a whole number below `length`.
 pub fn within(index: f64, length: usize, span: Span) -> Result<usize, Fault> {
     if index.fract() == 0.0 && (0.0..length as f64).contains(&index) {
         return Ok(index as usize);

@@ -12,4 +12,4 @@ mod rewrite;
 mod search;
 mod value;
 
-pub use engine::{Effort, Engine};
+pub use engine::{Engine, WorkBudget};

@@ -1,6 +1,6 @@
 //! The functions that ask about nodes and lists.
 
-use super::evaluate::{Evaluator, mistake, within};
+use super::evaluate::{Evaluator, type_error, within};
 use super::value::Value;
 use crate::graph::grammar::{Expr, KindId, Label, Query, SUCCESSOR, is_axial, is_structural};
 use crate::graph::store::{End, NodeId, ROOT_NODE};
@@ -9,14 +9,14 @@ use crate::syntax::{Diagnostic, Span};
 
 impl Evaluator<'_> {
     pub fn query(&mut self, query: Query, arguments: &[Expr], span: Span) -> Result<Value, Fault> {
-        let (graph, first) = (self.world.graph, &arguments[0]);
+        let (graph, first) = (self.host.graph, &arguments[0]);
         Ok(match query {
             Query::Count => Value::Number(self.items(first)?.items.len() as f64),
             Query::Sum => Value::Number(self.fold(first, 0.0, |a, b| a + b)?),
-            Query::Least => Value::Number(self.fold(first, f64::INFINITY, f64::min)?),
-            Query::Greatest => Value::Number(self.fold(first, f64::NEG_INFINITY, f64::max)?),
-            Query::Chance => (self.number(first)? > self.draw().uniform()).into(),
-            Query::WholeBetween => {
+            Query::Min => Value::Number(self.fold(first, f64::INFINITY, f64::min)?),
+            Query::Max => Value::Number(self.fold(first, f64::NEG_INFINITY, f64::max)?),
+            Query::Probability => (self.number(first)? > self.draw().uniform()).into(),
+            Query::RandomInteger => {
                 let (least, most) =
                     (self.number(first)?.ceil(), self.number(&arguments[1])?.floor());
                 if least > most {
@@ -48,10 +48,10 @@ impl Evaluator<'_> {
                     list.items[within(index, list.items.len(), span)?].clone()
                 }
                 (Value::Node(node), index) => {
-                    let members = self.world.places().members(node);
+                    let members = self.host.positions().members(node);
                     Value::Node(members[within(index, members.len(), span)?])
                 }
-                (other, _) => return Err(mistake(first.span, "a list or a node", &other)),
+                (other, _) => return Err(type_error(first.span, "a list or a node", &other)),
             },
             Query::All => {
                 let nodes = graph.of_kind(self.kind(first)?).iter().copied();
@@ -71,8 +71,8 @@ impl Evaluator<'_> {
         second: Option<&Expr>,
         span: Span,
     ) -> Result<Value, Fault> {
-        let (world, graph) = (self.world, self.world.graph);
-        let place = || world.places().of[node as usize];
+        let (host, graph) = (self.host, self.host.graph);
+        let place = || host.positions().of[node as usize];
         let is_successor = |label: Label| label == SUCCESSOR;
         let in_string = |node: Option<NodeId>| Value::node(node.filter(|&node| node != ROOT_NODE));
         Ok(match query {
@@ -82,15 +82,15 @@ impl Evaluator<'_> {
             Query::Parent => Value::node(graph.across(node, End::Target, is_structural).next()),
             Query::Next => in_string(graph.across(node, End::Source, is_successor).next()),
             Query::Previous => in_string(graph.across(node, End::Target, is_successor).next()),
-            Query::Before => in_string(
+            Query::LeftContext => in_string(
                 self.past_ignored(node, |node| graph.across(node, End::Target, is_axial).next())?,
             ),
-            Query::After => {
+            Query::RightContext => {
                 in_string(self.past_ignored(node, |node| {
                     graph.across(node, End::Source, is_successor).next()
                 })?)
             }
-            Query::Members => self.nodes(world.places().members(node).iter().copied(), span)?,
+            Query::Members => self.nodes(host.positions().members(node).iter().copied(), span)?,
             Query::IsSelected => graph.node(node).is_selected.into(),
             Query::Is => (second.map(|kind| self.kind(kind)).transpose()?
                 == Some(graph.node(node).kind))
@@ -109,7 +109,7 @@ impl Evaluator<'_> {
         })
     }
 
-    /// The first node along a path that contexts do not pass over.
+    /// Follows `next` from `node`, and returns the first node that contexts do not ignore.
     fn past_ignored(
         &mut self,
         mut node: NodeId,
@@ -117,7 +117,7 @@ impl Evaluator<'_> {
     ) -> Result<Option<NodeId>, Fault> {
         while let Some(found) = next(node) {
             self.spend(1)?;
-            if !self.world.engine.grammar.ignored[self.world.graph.node(found).kind as usize] {
+            if !self.host.engine.grammar.ignored[self.host.graph.node(found).kind as usize] {
                 return Ok(Some(found));
             }
             node = found;
@@ -141,14 +141,14 @@ impl Evaluator<'_> {
     fn kind(&mut self, expr: &Expr) -> Result<KindId, Fault> {
         match self.value(expr)? {
             Value::Kind(kind) => Ok(kind),
-            other => Err(mistake(expr.span, "a type of node", &other)),
+            other => Err(type_error(expr.span, "a type of node", &other)),
         }
     }
 
     fn label(&mut self, expr: &Expr) -> Result<Label, Fault> {
         match self.value(expr)? {
             Value::Label(label) => Ok(label),
-            other => Err(mistake(expr.span, "the label of an edge", &other)),
+            other => Err(type_error(expr.span, "the label of an edge", &other)),
         }
     }
 }

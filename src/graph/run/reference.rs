@@ -1,22 +1,23 @@
-//! The plain, slow meaning of a left side: try every node in every slot.
+//! The reference matcher for tests, which tries every node in every slot.
 
 use std::collections::BTreeSet;
 
-use super::engine::{Engine, World};
+use super::engine::{Engine, HostGraph};
 use super::evaluate::Evaluator;
 use super::value::Value;
 use crate::expr::RandomKey;
-use crate::graph::grammar::{Probe, Table};
+use crate::graph::grammar::{SearchOp, Table};
 use crate::graph::store::{Graph, NodeId};
 
 impl Engine<'_> {
-    /// The sets of nodes that the table's first rule matches: as the search finds them, and in truth.
+    /// Returns the sets of nodes that the table's first rule matches: by the search plan, and by
+    /// brute force.
     pub fn node_sets(
         self,
         table: &Table,
         graph: &Graph,
     ) -> (Vec<Vec<NodeId>>, BTreeSet<Vec<NodeId>>) {
-        let (rule, world) = (&table.rules[0], World::new(self, graph));
+        let (rule, host) = (&table.rules[0], HostGraph::new(self, graph));
         let mut tuples: Vec<Vec<NodeId>> = vec![Vec::new()];
         for slot in &rule.slots {
             let fitting = || {
@@ -33,17 +34,18 @@ impl Engine<'_> {
                 .collect();
         }
         tuples.retain(|nodes| {
-            let mut evaluator =
-                Evaluator::new(&world, rule.locals, RandomKey::default(), rule.span);
+            let mut evaluator = Evaluator::new(&host, rule.locals, RandomKey::default(), rule.span);
             rule.slots
                 .iter()
                 .zip(nodes)
                 .for_each(|(slot, &node)| evaluator.set(slot.local, Value::Node(node)));
-            rule.probes.iter().all(|probe| match probe {
-                Probe::Follow { link, .. } | Probe::Check(link) => graph.edges.iter().any(|edge| {
-                    edge.ends == [nodes[link.from], nodes[link.to]] && edge.label == link.label
-                }),
-                Probe::Test(test) => evaluator.holds(test).unwrap(),
+            rule.plan.iter().all(|advance| match advance {
+                SearchOp::Follow { link, .. } | SearchOp::Check(link) => {
+                    graph.edges.iter().any(|edge| {
+                        edge.ends == [nodes[link.from], nodes[link.to]] && edge.label == link.label
+                    })
+                }
+                SearchOp::Test(test) => evaluator.holds(test).unwrap(),
                 _ => true,
             })
         });

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::apply::Rewriting;
 use super::edit::Edit;
-use super::engine::{Engine, World};
+use super::engine::{Engine, HostGraph};
 use super::evaluate::Evaluator;
 use super::search::{self, Match, Search};
 use crate::expr::RandomKey;
@@ -16,46 +16,46 @@ use crate::syntax::Span;
 /// The nodes that one thread starts searches from at a time.
 const STARTS: usize = 256;
 
-/// Copying and tidying a node costs about as much as this many operations.
+/// Copying and compacting a node costs about as much as this many operations.
 const NODE_COST: u64 = 4;
 
-type Numbers = HashSet<Vec<NodeId>, rustc_hash::FxBuildHasher>;
+type NodeSets = HashSet<Vec<NodeId>, rustc_hash::FxBuildHasher>;
 
 impl<'a> Engine<'a> {
-    /// The graph of the axiom.
-    pub fn sow(self, key: RandomKey) -> Result<Graph, Fault> {
+    /// Builds the graph of the axiom.
+    pub fn initial_graph(self, key: RandomKey) -> Result<Graph, Fault> {
         let (graph, rule) = (Graph::new(self.grammar.kinds.len()), &self.grammar.axiom);
-        let world = World::new(self, &graph);
-        let edit = Edit::build(&mut Evaluator::new(&world, rule.locals, key, rule.span), rule, &[]);
+        let host = HostGraph::new(self, &graph);
+        let edit = Edit::build(&mut Evaluator::new(&host, rule.locals, key, rule.span), rule, &[]);
         let mut rewriting = Rewriting::new(graph.clone(), &self.grammar.kinds);
         let found =
-            Match { rule, nodes: Vec::new(), edges: Vec::new(), edit: Some(edit), ticket: None };
+            Match { rule, nodes: Vec::new(), edges: Vec::new(), edit: Some(edit), priority: None };
         rewriting.apply(found, ROOT_NODE)?;
         Ok(rewriting.finish())
     }
 
     pub fn number(self, graph: &Graph, expr: &Expr, key: RandomKey) -> Result<f64, Fault> {
-        Evaluator::new(&World::new(self, graph), self.grammar.schedule_locals, key, expr.span)
+        Evaluator::new(&HostGraph::new(self, graph), self.grammar.schedule_locals, key, expr.span)
             .number(expr)
     }
 
     pub fn measure(self, graph: &Graph, routine: &Routine, key: RandomKey) -> Result<f64, Fault> {
-        let world = World::new(self, graph);
-        let mut evaluator = Evaluator::new(&world, routine.locals, key, Span::default());
+        let host = HostGraph::new(self, graph);
+        let mut evaluator = Evaluator::new(&host, routine.locals, key, Span::default());
         let value = evaluator.run(&routine.body)?.unwrap_or_default();
         evaluator.as_number(&value, evaluator.span)
     }
 
-    /// The graph after one rewriting, or nothing if no rule applied.
+    /// Returns the graph after one rewriting, or `None` if no rule applied.
     pub fn rewrite(
         self,
         table: &Table,
         graph: &Graph,
         key: RandomKey,
     ) -> Result<Option<Graph>, Fault> {
-        self.effort.spend(1, table.rules[0].span)?;
+        self.budget.spend(1, table.rules[0].span)?;
         let rewriting = if table.mode == Mode::Sequential {
-            self.one_by_one(table, graph, key)?
+            self.rewrite_sequentially(table, graph, key)?
         } else {
             let mut matches = self.matches(table, graph, key)?;
             if matches.is_empty() {
@@ -72,40 +72,40 @@ impl<'a> Engine<'a> {
             rewriting
         };
         let size = graph.nodes.len() + graph.edges.len();
-        self.effort.spend(NODE_COST * size as u64, table.rules[0].span)?;
+        self.budget.spend(NODE_COST * size as u64, table.rules[0].span)?;
         Ok(rewriting.has_changed().then(|| rewriting.finish()))
     }
 
-    /// Every match that is to be tried: by rule, and then by the order of the nodes.
+    /// Finds the matches of a table, ordered by rule and then by node.
     pub(super) fn matches<'t>(
         self,
         table: &'t Table,
         graph: &Graph,
         key: RandomKey,
     ) -> Result<Vec<Match<'t>>, Fault> {
-        let world = World::new(self, graph);
+        let host = HostGraph::new(self, graph);
         let mut matches: Vec<Match> = Vec::new();
         for (index, rule) in (0..).zip(&table.rules) {
             let starts = search::starts(rule, graph);
             let found = map_in_order(starts.chunks(STARTS).collect(), |starts: &[NodeId]| {
-                let mut search = Search::new(&world, rule, key.with(index));
+                let mut search = Search::new(&host, rule, key.with(index));
                 starts.iter().try_for_each(|&start| search.from(start, None))?;
                 search.finish()
             })?;
-            let mut seen = Numbers::default();
+            let mut seen = NodeSets::default();
             let is_alone = rule.slots.iter().filter(|slot| !slot.is_computed).count() == 1;
             matches.extend(found.into_iter().flatten().filter(|found| {
                 (is_alone || seen.insert(found.node_set())) && found.edit.is_some()
             }));
         }
-        if matches.iter().any(|found| found.ticket.is_some()) {
-            draw_lots(&mut matches, graph);
+        if matches.iter().any(|found| found.priority.is_some()) {
+            choose_by_weight(&mut matches, graph);
         }
         Ok(matches)
     }
 
-    /// Each match is looked for in the graph as the matches before it have left it.
-    fn one_by_one(
+    /// Looks for each match in the graph as the matches before it have left it.
+    fn rewrite_sequentially(
         self,
         table: &Table,
         graph: &Graph,
@@ -113,20 +113,20 @@ impl<'a> Engine<'a> {
     ) -> Result<Rewriting<'a>, Fault> {
         let mut rewriting = Rewriting::new(graph.clone(), &self.grammar.kinds);
         for (index, rule) in (0..).zip(&table.rules) {
-            let mut seen = Numbers::default();
+            let mut seen = NodeSets::default();
             let search = |current: &Graph, start: NodeId, only: Option<&[NodeId]>| {
-                let world = World::new(self, current);
-                let mut search = Search::new(&world, rule, key.with(index));
+                let host = HostGraph::new(self, current);
+                let mut search = Search::new(&host, rule, key.with(index));
                 search.from(start, only)?;
                 let found = search.finish()?;
-                let indexed = world.places.get().map_or(0, |places| places.of.len());
-                self.effort.spend(NODE_COST * indexed as u64, rule.span)?;
+                let indexed = host.positions.get().map_or(0, |positions| positions.of.len());
+                self.budget.spend(NODE_COST * indexed as u64, rule.span)?;
                 Ok::<_, Fault>(found)
             };
             for &start in search::starts(rule, graph).iter() {
                 let mut is_stale = false;
                 for found in search(&rewriting.graph, start, None)? {
-                    // What this rewriting has made is rewritten in the next, or it might never end.
+                    // New nodes wait for the next rewriting, or this one might never end.
                     let is_old = found.nodes.iter().zip(&rule.slots).all(|(&node, slot)| {
                         slot.is_context || (node as usize) < graph.nodes.len()
                     });
@@ -144,7 +144,7 @@ impl<'a> Engine<'a> {
                     if let Some(found) = found.filter(|found| found.edit.is_some()) {
                         let origin = rewriting.graph.node(found.head()).origin;
                         rewriting.apply(found, origin)?;
-                        rewriting.settle();
+                        rewriting.close_holes();
                         is_stale = true;
                     }
                 }
@@ -154,19 +154,20 @@ impl<'a> Engine<'a> {
     }
 }
 
-/// Where several weighted rules match at a node, the winner takes the turn of the first.
-fn draw_lots(matches: &mut Vec<Match>, graph: &Graph) {
+/// Of the weighted matches at each node, keeps the one of least priority, in the position of the
+/// first.
+fn choose_by_weight(matches: &mut Vec<Match>, graph: &Graph) {
     let mut turns = vec![usize::MAX; graph.nodes.len()];
     for index in 0..matches.len() {
-        let Some(ticket) = matches[index].ticket else { continue };
+        let Some(priority) = matches[index].priority else { continue };
         let turn = &mut turns[matches[index].head() as usize];
         if *turn == usize::MAX {
             *turn = index;
             continue;
-        } else if Some(ticket) < matches[*turn].ticket {
+        } else if Some(priority) < matches[*turn].priority {
             matches.swap(index, *turn);
         }
         matches[index].edit = None;
     }
-    matches.retain(|found| found.edit.is_some() && found.ticket != Some(f64::INFINITY));
+    matches.retain(|found| found.edit.is_some() && found.priority != Some(f64::INFINITY));
 }

@@ -1,38 +1,39 @@
-//! Finds a rule's matches by backtracking through its probes.
+//! Finds a rule's matches by backtracking through its search plan.
 
 use std::borrow::Cow;
 
 use super::edit::Edit;
-use super::engine::World;
+use super::engine::HostGraph;
 use super::evaluate::Evaluator;
 use super::value::Value;
 use crate::expr::RandomKey;
-use crate::graph::grammar::{Link, Probe, Rule, Slot};
+use crate::graph::grammar::{PatternEdge, PatternNode, Rule, SearchOp};
 use crate::graph::store::{EdgeId, End, Graph, NONE, NodeId};
 use crate::job::Fault;
 use crate::syntax::Diagnostic;
 
-/// What a match takes beside its edit.
+/// The memory for a match, apart from its edit.
 const MATCH_BYTES: u64 = 256;
 
 /// Matches are reported to the shared count of memory this many at a time.
 const BATCH: usize = 256;
 
-/// A rule's left side, found.
+/// An occurrence of a rule's left side in the graph.
 pub struct Match<'a> {
     pub rule: &'a Rule,
-    /// By slot.
+    /// The node bound to each slot.
     pub nodes: Vec<NodeId>,
-    /// The edges that go.
+    /// The matched edges that the rule removes.
     pub edges: Vec<u32>,
-    /// Nothing if the guard is false. A fault counts only if the match is applied.
+    /// `None` if the guard is false. An error counts only if the match is applied.
     pub edit: Option<Result<Edit, Fault>>,
-    /// Among weighted rules for one node, the least wins.
-    pub ticket: Option<f64>,
+    /// A random number for a weighted rule. Among the matches at one node, the least wins.
+    pub priority: Option<f64>,
 }
 
 impl Match<'_> {
-    /// What no two matches of a rule may share.
+    /// Returns the nodes found by searching, sorted. Matches of a rule with the same set count as
+    /// one.
     pub fn node_set(&self) -> Vec<NodeId> {
         let searched =
             self.nodes.iter().zip(&self.rule.slots).filter(|(_, slot)| !slot.is_computed);
@@ -46,7 +47,7 @@ impl Match<'_> {
     }
 }
 
-fn candidates<'a>(slot: &Slot, graph: &'a Graph) -> Cow<'a, [NodeId]> {
+fn candidates<'a>(slot: &PatternNode, graph: &'a Graph) -> Cow<'a, [NodeId]> {
     slot.kind.map_or_else(
         || (1..graph.nodes.len() as NodeId).collect(),
         |kind| graph.of_kind(kind).into(),
@@ -55,8 +56,8 @@ fn candidates<'a>(slot: &Slot, graph: &'a Graph) -> Cow<'a, [NodeId]> {
 
 /// The nodes that searches start from. Every plan begins with a scan.
 pub fn starts<'a>(rule: &Rule, graph: &'a Graph) -> Cow<'a, [NodeId]> {
-    match rule.probes.first() {
-        Some(&Probe::Scan(slot)) => candidates(&rule.slots[slot], graph),
+    match rule.plan.first() {
+        Some(&SearchOp::Scan(slot)) => candidates(&rule.slots[slot], graph),
         _ => Cow::default(),
     }
 }
@@ -65,17 +66,17 @@ pub struct Search<'a, 'r> {
     evaluator: Evaluator<'a>,
     rule: &'r Rule,
     key: RandomKey,
-    /// By slot, with [`NONE`] where it is still open.
+    /// The node bound to each slot, or [`NONE`] if it is still unbound.
     nodes: Vec<NodeId>,
     edges: Vec<EdgeId>,
-    /// If there is one, the only match that is looked for.
+    /// If set, the search only checks whether these nodes still match.
     only: Option<Vec<NodeId>>,
     found: Vec<Match<'r>>,
 }
 
 impl<'a, 'r> Search<'a, 'r> {
-    pub fn new(world: &'a World<'a>, rule: &'r Rule, key: RandomKey) -> Self {
-        let evaluator = Evaluator::new(world, rule.locals, key, rule.span);
+    pub fn new(host: &'a HostGraph<'a>, rule: &'r Rule, key: RandomKey) -> Self {
+        let evaluator = Evaluator::new(host, rule.locals, key, rule.span);
         Self {
             evaluator,
             rule,
@@ -89,7 +90,7 @@ impl<'a, 'r> Search<'a, 'r> {
 
     pub fn from(&mut self, start: NodeId, only: Option<&[NodeId]>) -> Result<(), Fault> {
         self.only = only.map(<[NodeId]>::to_vec);
-        let Probe::Scan(slot) = self.rule.probes[0] else { return Ok(()) };
+        let SearchOp::Scan(slot) = self.rule.plan[0] else { return Ok(()) };
         self.try_node(slot, start, 1, self.key)
     }
 
@@ -97,7 +98,7 @@ impl<'a, 'r> Search<'a, 'r> {
         self.evaluator.report().map(|()| self.found)
     }
 
-    /// Puts a node in a slot, if it fits, and goes on with the probe `next`.
+    /// Binds a node to the slot `index`, if it fits, and continues from the operation `next`.
     fn try_node(
         &mut self,
         index: usize,
@@ -105,7 +106,7 @@ impl<'a, 'r> Search<'a, 'r> {
         next: usize,
         key: RandomKey,
     ) -> Result<(), Fault> {
-        let (graph, slots) = (self.evaluator.world.graph, &self.rule.slots);
+        let (graph, slots) = (self.evaluator.host.graph, &self.rule.slots);
         let slot = &slots[index];
         self.evaluator.spend(1)?;
         let is_taken = || {
@@ -125,24 +126,25 @@ impl<'a, 'r> Search<'a, 'r> {
                 .for_each(|(local, &value)| self.evaluator.set(local, Value::Number(value)));
         }
         self.nodes[index] = node;
-        let result = self.probe(next, key.with(node.into()));
+        let result = self.advance(next, key.with(node.into()));
         self.nodes[index] = NONE;
         result
     }
 
-    /// `key` depends only on the nodes bound so far, so no random draw depends on the order of work.
-    fn probe(&mut self, index: usize, key: RandomKey) -> Result<(), Fault> {
-        let (graph, rule, next) = (self.evaluator.world.graph, self.rule, index + 1);
+    /// Runs the plan from the operation `index`. `key` depends only on the nodes bound so far, so
+    /// no random draw depends on the order of work.
+    fn advance(&mut self, index: usize, key: RandomKey) -> Result<(), Fault> {
+        let (graph, rule, next) = (self.evaluator.host.graph, self.rule, index + 1);
         self.evaluator.key = key;
-        match rule.probes.get(index) {
+        match rule.plan.get(index) {
             None => self.record()?,
-            Some(&Probe::Scan(slot)) => match self.only.as_ref().map(|only| only[slot]) {
+            Some(&SearchOp::Scan(slot)) => match self.only.as_ref().map(|only| only[slot]) {
                 Some(node) => self.try_node(slot, node, next, key)?,
                 None => candidates(&rule.slots[slot], graph)
                     .iter()
                     .try_for_each(|&node| self.try_node(slot, node, next, key))?,
             },
-            Some(&Probe::Follow { link, forward }) => {
+            Some(&SearchOp::Follow { link, forward }) => {
                 let (known, open, end) = if forward {
                     (link.from, link.to, End::Source)
                 } else {
@@ -157,7 +159,7 @@ impl<'a, 'r> Search<'a, 'r> {
                     }
                 }
             }
-            Some(&Probe::Check(link)) => {
+            Some(&SearchOp::Check(link)) => {
                 let (target, mut passed) = (self.nodes[link.to], 0);
                 let joining = graph
                     .edges_at(self.nodes[link.from], End::Source)
@@ -165,17 +167,17 @@ impl<'a, 'r> Search<'a, 'r> {
                     .find(|(_, edge)| edge.label == link.label && edge.target() == target);
                 self.evaluator.spend(passed)?;
                 if let Some((id, _)) = joining {
-                    self.along(link, id, |search| search.probe(next, key))?;
+                    self.along(link, id, |search| search.advance(next, key))?;
                 }
             }
-            Some(Probe::Compute(slot, expr)) => {
+            Some(SearchOp::Compute(slot, expr)) => {
                 if let Some(node) = self.evaluator.node(expr)? {
                     self.try_node(*slot, node, next, key)?;
                 }
             }
-            Some(Probe::Test(test)) => {
+            Some(SearchOp::Test(test)) => {
                 if self.evaluator.holds(test)? {
-                    self.probe(next, key.with(u64::MAX - 1))?;
+                    self.advance(next, key.with(u64::MAX - 1))?;
                 }
             }
         }
@@ -184,7 +186,7 @@ impl<'a, 'r> Search<'a, 'r> {
 
     fn along(
         &mut self,
-        link: Link,
+        link: PatternEdge,
         edge: EdgeId,
         then: impl FnOnce(&mut Self) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
@@ -197,24 +199,24 @@ impl<'a, 'r> Search<'a, 'r> {
 
     fn record(&mut self) -> Result<(), Fault> {
         let (rule, evaluator) = (self.rule, &mut self.evaluator);
-        let ticket = rule.weight.as_ref().map(|expr| match evaluator.number(expr)? {
+        let priority = rule.weight.as_ref().map(|expr| match evaluator.number(expr)? {
             0.0 => Ok(f64::INFINITY),
-            // The first of several exponential clocks to ring is each with the share of its rate.
+            // The least of exponential deviates picks each rule in proportion to its rate.
             weight if weight > 0.0 && weight.is_finite() => {
                 Ok(-(-evaluator.draw().uniform()).ln_1p() / weight)
             }
             _ => Err(Fault::from(Diagnostic::bad_weight(expr.span))),
         });
-        let ticket = ticket.transpose()?;
+        let priority = priority.transpose()?;
         let applies = rule.guard.as_ref().map_or(Ok(true), |guard| evaluator.holds(guard))?;
         let edit = applies.then(|| Edit::build(evaluator, rule, &self.nodes));
         if let Some(Err(fault @ (Fault::Memory | Fault::Cancelled))) = edit {
             return Err(fault);
         }
         let nodes = self.nodes.clone();
-        self.found.push(Match { rule, nodes, edges: self.edges.clone(), edit, ticket });
+        self.found.push(Match { rule, nodes, edges: self.edges.clone(), edit, priority });
         if self.found.len().is_multiple_of(BATCH) {
-            evaluator.world.hold(BATCH as u64 * MATCH_BYTES)?;
+            evaluator.host.hold(BATCH as u64 * MATCH_BYTES)?;
         }
         Ok(())
     }

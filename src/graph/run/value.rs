@@ -1,4 +1,4 @@
-//! What an expression in a graph scene can be.
+//! The values of expressions in a graph scene.
 
 use std::rc::Rc;
 
@@ -12,8 +12,8 @@ pub enum Value {
     Nothing,
     Number(f64),
     Node(NodeId),
-    /// A node that the right side being built has made, by its place in the edit.
-    Fresh(u32),
+    /// A node that the current right side has created, by its index in the edit.
+    NewNode(u32),
     List(Rc<List>),
     Label(Label),
     Kind(KindId),
@@ -40,7 +40,7 @@ impl Value {
             Self::Nothing => "nothing",
             Self::Number(_) => "a number",
             Self::Node(_) => "a node",
-            Self::Fresh(_) => "a node that this rule is still making",
+            Self::NewNode(_) => "a node that this rule is still making",
             Self::List(_) => "a list",
             Self::Label(_) => "the label of an edge",
             Self::Kind(_) => "a type of node",

@@ -1,4 +1,5 @@
-//! A configuration as a word for the turtle: each membrane is a branch that starts with one segment.
+//! Turns a configuration into a word for the turtle: each membrane is a branch that starts with one
+//! segment.
 
 use rayon::prelude::*;
 
@@ -15,7 +16,7 @@ use crate::word::{Alphabet, CLOSE, Extent, Mark, OPEN, Part, Symbol, Word};
 /// Where a membrane's palette index comes from.
 #[derive(Clone, Copy)]
 pub enum Shading<'a> {
-    /// Its label, and its count of `;`.
+    /// The colour of its label, plus its count of `;`.
     Scene,
     /// A function of its count of one object.
     Count(Object, &'a (dyn Fn(u64) -> i16 + Sync)),
@@ -26,21 +27,22 @@ pub enum Shading<'a> {
 struct Rotation {
     objects: [Option<Object>; 2],
     angle: f64,
-    /// For one copy of either object, which is so common that it is worth its sine being known.
+    /// The symbols for a single turn either way. They have no parameter, so the turtle knows their
+    /// sines.
     once: [Symbol; 2],
     any: Symbol,
 }
 
-/// How a system's objects draw.
+/// The turtle symbols that a system's objects stand for.
 #[derive(Debug)]
-pub struct Drawing {
+pub struct Interpretation {
     pub alphabet: Alphabet,
     rotations: [Rotation; 3],
-    /// `F`, `W`, `;` and `@O`, as far as the system has them.
+    /// The objects `F`, `W`, `;` and `@O`, where the system has them.
     objects: [Option<Object>; 4],
-    /// `F`, `!`, `;` and `@O`.
+    /// The symbols that those draw with: `F`, `!`, `;` and `@O`.
     symbols: [Symbol; 4],
-    /// The objects that are organs, each with its letter.
+    /// The objects that are organs, each with its symbol.
     organs: Vec<(Object, Symbol)>,
     length: f64,
     width: f64,
@@ -49,13 +51,13 @@ pub struct Drawing {
 
 /// The modules that open a membrane's branch.
 #[derive(Default)]
-struct Stroke {
+struct Prefix {
     symbols: Vec<Symbol>,
     values: Vec<f64>,
     size: Mark,
 }
 
-impl Stroke {
+impl Prefix {
     fn push(&mut self, symbol: Symbol, value: Option<f64>) {
         self.symbols.push(symbol);
         self.values.extend(value);
@@ -63,7 +65,7 @@ impl Stroke {
     }
 }
 
-impl Drawing {
+impl Interpretation {
     pub fn new(system: &System, settings: &Settings) -> Self {
         let mut alphabet = Alphabet::default();
         let object = |name: &str| {
@@ -96,61 +98,62 @@ impl Drawing {
         }
     }
 
-    fn stroke(&self, system: &System, region: &Region, shading: Shading) -> Stroke {
+    fn prefix(&self, system: &System, region: &Region, shading: Shading) -> Prefix {
         let count =
             |object: Option<Object>| object.map_or(0, |object| region.objects.count(object));
-        let mut stroke = Stroke::default();
-        stroke.push(OPEN, None);
+        let mut prefix = Prefix::default();
+        prefix.push(OPEN, None);
         for rotation in &self.rotations {
             match i128::from(count(rotation.objects[0])) - i128::from(count(rotation.objects[1])) {
                 0 => {}
-                1 => stroke.push(rotation.once[0], None),
-                -1 => stroke.push(rotation.once[1], None),
-                turns => stroke.push(rotation.any, Some(turns as f64 * rotation.angle)),
+                1 => prefix.push(rotation.once[0], None),
+                -1 => prefix.push(rotation.once[1], None),
+                turns => prefix.push(rotation.any, Some(turns as f64 * rotation.angle)),
             }
         }
         let [lengths, widths, tints, spheres] = self.objects.map(|object| count(object) as f64);
         let [draw, set_width, set_color, sphere] = self.symbols;
         let width = widths.max(1.0) * self.width;
-        stroke.push(set_width, Some(width));
+        prefix.push(set_width, Some(width));
         match shading {
             Shading::Count(object, shade) => {
-                stroke.push(set_color, Some(shade(count(Some(object))).into()))
+                prefix.push(set_color, Some(shade(count(Some(object))).into()))
             }
-            Shading::Scene if self.has_colors => stroke
+            Shading::Scene if self.has_colors => prefix
                 .push(set_color, Some(f64::from(system.labels[region.label as usize].1) + tints)),
             Shading::Scene => {}
         }
-        stroke.push(draw, Some(lengths * self.length));
+        prefix.push(draw, Some(lengths * self.length));
         if spheres > 0.0 {
-            stroke.push(sphere, Some(width / 2.0 + spheres * self.width));
+            prefix.push(sphere, Some(width / 2.0 + spheres * self.width));
         }
         for &(organ, symbol) in self.organs.iter().filter(|&&(organ, _)| count(Some(organ)) > 0) {
-            stroke.push(OPEN, None);
-            stroke.push(symbol, Some(count(Some(organ)) as f64 * self.length));
-            stroke.push(CLOSE, None);
+            prefix.push(OPEN, None);
+            prefix.push(symbol, Some(count(Some(organ)) as f64 * self.length));
+            prefix.push(CLOSE, None);
         }
-        // So that the values can be copied as a block.
-        stroke.values.resize(stroke.size.value.max(8), 0.0);
-        stroke
+        // Padding lets `copy_run` copy a block of fixed size.
+        prefix.values.resize(prefix.size.value.max(8), 0.0);
+        prefix
     }
 
-    /// Calls `visit` with each membrane's stroke, and the number of branches that close after it.
+    /// For each membrane of the chunk that starts at `first`, calls `visit` with its prefix and the
+    /// number of branches that close after it.
     fn walk(
         &self,
         configuration: &Configuration,
         first: usize,
         shading: Shading,
-        mut visit: impl FnMut(&Stroke, usize),
+        mut visit: impl FnMut(&Prefix, usize),
     ) {
         let nodes: &[Node] = &configuration.nodes[first..];
-        let mut strokes: Map<u32, Stroke> = Map::default();
+        let mut prefixes: Map<u32, Prefix> = Map::default();
         for (index, node) in nodes.iter().take(configuration.grain).enumerate() {
-            let stroke = strokes.entry(node.region).or_insert_with(|| {
-                self.stroke(&configuration.system, configuration.region(node.region), shading)
+            let prefix = prefixes.entry(node.region).or_insert_with(|| {
+                self.prefix(&configuration.system, configuration.region(node.region), shading)
             });
             let next_depth = nodes.get(index + 1).map_or(0, |next| next.depth);
-            visit(stroke, (node.depth + 1 - next_depth) as usize);
+            visit(prefix, (node.depth + 1 - next_depth) as usize);
         }
     }
 
@@ -164,8 +167,8 @@ impl Drawing {
             (configuration.grain, (0..configuration.membranes()).step_by(configuration.grain));
         let extents = map_in_order(firsts.clone().collect(), |first| {
             let mut extent = Extent::default();
-            self.walk(configuration, first, shading, |stroke, closes| {
-                extent.size += stroke.size + Mark { module: closes, value: 0 };
+            self.walk(configuration, first, shading, |prefix, closes| {
+                extent.size += prefix.size + Mark { module: closes, value: 0 };
                 extent.offer_mark(grain);
             });
             job.check_cancelled().map(|()| extent)
@@ -176,13 +179,13 @@ impl Drawing {
             |(first, Part { symbols, values })| {
                 let mut at = Mark::default();
                 symbols.fill(CLOSE);
-                self.walk(configuration, first, shading, |stroke, closes| {
+                self.walk(configuration, first, shading, |prefix, closes| {
                     symbols[at.module..]
                         .iter_mut()
-                        .zip(&stroke.symbols[..stroke.size.module])
+                        .zip(&prefix.symbols[..prefix.size.module])
                         .for_each(|(slot, &symbol)| *slot = symbol);
-                    copy_run::<_, 8>(&stroke.values, &mut values[at.value..], stroke.size.value);
-                    at += stroke.size + Mark { module: closes, value: 0 };
+                    copy_run::<_, 8>(&prefix.values, &mut values[at.value..], prefix.size.value);
+                    at += prefix.size + Mark { module: closes, value: 0 };
                 });
                 job.check_cancelled()
             },
@@ -190,12 +193,12 @@ impl Drawing {
         Ok(word)
     }
 
-    /// By module of the word, the membrane that it draws.
+    /// Returns, for each module of the word, the membrane that it draws.
     pub fn owners(&self, configuration: &Configuration, shading: Shading) -> Vec<u32> {
         let (mut owners, mut membrane) = (Vec::new(), 0);
         for first in (0..configuration.membranes()).step_by(configuration.grain) {
-            self.walk(configuration, first, shading, |stroke, closes| {
-                owners.extend(std::iter::repeat_n(membrane, stroke.size.module + closes));
+            self.walk(configuration, first, shading, |prefix, closes| {
+                owners.extend(std::iter::repeat_n(membrane, prefix.size.module + closes));
                 membrane += 1;
             });
         }
@@ -206,8 +209,8 @@ impl Drawing {
     pub fn modules(&self, configuration: &Configuration) -> usize {
         let of_chunk = |first: usize| {
             let mut modules = 0;
-            self.walk(configuration, first, Shading::Scene, |stroke, closes| {
-                modules += stroke.size.module + closes
+            self.walk(configuration, first, Shading::Scene, |prefix, closes| {
+                modules += prefix.size.module + closes
             });
             modules
         };

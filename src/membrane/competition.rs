@@ -1,8 +1,9 @@
-//! Settles a contest among rules at random, in a time that does not depend on the counts.
+//! Samples how often each rule applies when several compete for the same objects.
 //!
-//! The meaning is one application at a time: draw a rule by weight from those that can still apply,
-//! until none can. Here a great many are drawn at once. If the objects suffice for them all, their
-//! order cannot have mattered; if not, they are dealt into an earlier and a later half.
+//! By definition, rules are drawn by weight, one application at a time, until none can apply. That
+//! would take time in proportion to the counts, so many applications are drawn at once. If the
+//! objects suffice for them all, their order cannot have mattered. If not, the batch is split at
+//! random into an earlier and a later half, which are tried in turn.
 
 use rand::RngCore;
 use rand_distr::{Binomial, Distribution, Normal, Poisson};
@@ -20,7 +21,7 @@ pub fn uniform(random: &mut impl RngCore) -> f64 {
     (random.next_u64() >> 11) as f64 / (1u64 << 53) as f64
 }
 
-/// The successes in `trials` that each succeed with this `chance`.
+/// Samples the number of successes in `trials` that each succeed with this `chance`.
 pub fn binomial(trials: u64, chance: f64, random: &mut impl RngCore) -> u64 {
     let mean = trials as f64 * chance;
     if chance >= 1.0 {
@@ -42,8 +43,8 @@ pub fn binomial(trials: u64, chance: f64, random: &mut impl RngCore) -> u64 {
 }
 
 impl System {
-    /// Adds to `applications` a maximal choice among rival `rules`.
-    pub(super) fn settle(
+    /// Adds to `applications` a random maximal multiset of the competing `rules`.
+    pub(super) fn sample_applications(
         &self,
         rules: &[u32],
         objects: &Multiset,
@@ -53,7 +54,7 @@ impl System {
         if self.have_same_needs(rules) {
             let draws = objects.capacity(&self.rule(rules[0]).needs);
             let weight = |place: usize| self.rule(rules[place]).weight;
-            return deal(draws, rules.len(), weight, random, &mut |place, times| {
+            return multinomial(draws, rules.len(), weight, random, &mut |place, times| {
                 applications.extend((times > 0).then_some((rules[place], times)))
             });
         }
@@ -72,7 +73,9 @@ impl System {
             let mut drawn = vec![0; rules.len()];
             let weight =
                 |place: usize| if room[place] > 0 { self.rule(rules[place]).weight } else { 0.0 };
-            deal(draws, rules.len(), weight, random, &mut |place, times| drawn[place] = times);
+            multinomial(draws, rules.len(), weight, random, &mut |place, times| {
+                drawn[place] = times
+            });
 
             let mut pending = vec![drawn];
             while let Some(mut batch) = pending.pop() {
@@ -99,7 +102,7 @@ impl System {
         applications.extend(rules.iter().copied().zip(totals).filter(|&(_, times)| times > 0));
     }
 
-    /// What is left after applying each rule its number of `times`, if the objects suffice.
+    /// Returns what is left after applying each rule its number of `times`, if the objects suffice.
     pub(super) fn after_taking(
         &self,
         rules: &[u32],
@@ -115,8 +118,8 @@ impl System {
     }
 }
 
-/// Shares `draws` among `places` at random, in proportion to their weights.
-pub fn deal(
+/// Shares `draws` among `places` at random, in proportion to their weights, and records each share.
+pub fn multinomial(
     mut draws: u64,
     places: usize,
     weight: impl Fn(usize) -> f64,

@@ -1,0 +1,314 @@
+//! Enumerates every configuration that a system can reach in some steps, with its exact
+//! probability.
+//!
+//! Each distinct subtree is stored once, with its children sorted, so equal trees have the same
+//! index and their probabilities add. A subtree's successors are computed once, from those of its
+//! children, and merged after each child: twenty equal buds give 21 outcomes, not a million.
+
+use std::sync::Arc;
+
+use super::configuration::Configuration;
+use super::grammar::Target;
+use super::ordered::{Map, Set};
+use super::probability::{OutcomeBudget, binomial_probabilities};
+use super::region::{Multiset, Node, Overflow, Region};
+use super::system::{ChildLabels, System};
+use crate::job::{Fault, Job};
+use crate::word::GRAIN;
+
+/// An index into [`TreePool::trees`].
+type TreeId = u32;
+
+/// A multiset of subtrees: each with its number of copies, sorted by index.
+type Subtrees = Vec<(TreeId, u64)>;
+
+/// Distinct subtrees. Children come before their parents.
+#[derive(Debug, Default)]
+struct TreePool {
+    regions: Set<Region>,
+    trees: Set<(u32, Subtrees)>,
+}
+
+impl TreePool {
+    fn tree(&mut self, region: Region, subtrees: Subtrees) -> TreeId {
+        let region = self.regions.insert_full(region).0 as u32;
+        self.trees.insert_full((region, subtrees)).0 as TreeId
+    }
+
+    fn get(&self, tree: TreeId) -> (&Region, &Subtrees) {
+        let (region, subtrees) = &self.trees[tree as usize];
+        (&self.regions[*region as usize], subtrees)
+    }
+
+    /// Adds a depth-first list of membranes from the scene, and returns the outermost of them.
+    fn add_membranes(&mut self, nodes: &[Node], system: &System) -> Result<Subtrees, Overflow> {
+        let mut by_depth: Vec<Subtrees> = Vec::new();
+        for node in nodes.iter().rev() {
+            let depth = node.depth as usize;
+            by_depth.resize(by_depth.len().max(depth + 2), Subtrees::new());
+            let region = system.templates[node.region as usize].clone();
+            let tree = self.tree(region, std::mem::take(&mut by_depth[depth + 1]));
+            add_subtree(&mut by_depth[depth], tree, 1)?;
+        }
+        Ok(by_depth.into_iter().next().unwrap_or_default())
+    }
+
+    /// Returns the same tree with more objects in its outermost region.
+    fn with_objects(&mut self, tree: TreeId, objects: &Multiset) -> Result<TreeId, Overflow> {
+        if objects.is_empty() {
+            return Ok(tree);
+        }
+        let (mut region, subtrees) = (self.get(tree).0.clone(), self.get(tree).1.clone());
+        region.objects.add(objects, 1)?;
+        Ok(self.tree(region, subtrees))
+    }
+}
+
+fn add_subtree(subtrees: &mut Subtrees, tree: TreeId, copies: u64) -> Result<(), Overflow> {
+    match subtrees.binary_search_by_key(&tree, |&(tree, _)| tree) {
+        Ok(at) => subtrees[at].1 = subtrees[at].1.checked_add(copies).ok_or(Overflow)?,
+        Err(at) => subtrees.insert(at, (tree, copies)),
+    }
+    Ok(())
+}
+
+#[derive(Debug)]
+pub struct Enumeration {
+    system: Arc<System>,
+    pool: TreePool,
+    /// The whole trees with their probabilities, most probable first.
+    skins: Vec<(TreeId, f64)>,
+}
+
+impl Enumeration {
+    pub fn start(system: &Arc<System>) -> Result<Self, Fault> {
+        let mut pool = TreePool::default();
+        let skin = pool.add_membranes(&system.axiom, system)?[0].0;
+        Ok(Self { system: system.clone(), pool, skins: vec![(skin, 1.0)] })
+    }
+
+    /// Returns the enumeration one step later, or `None` if no rule applies in any tree.
+    pub fn step(&self, job: Job) -> Result<Option<Self>, Fault> {
+        let mut step = Step {
+            system: &self.system,
+            old: &self.pool,
+            new: TreePool::default(),
+            successors: Map::default(),
+            budget: OutcomeBudget::new(job),
+            applied: false,
+        };
+        let mut skins: Map<TreeId, f64> = Map::default();
+        for &(skin, probability) in &self.skins {
+            for ((tree, _), chance) in step.successors_of(skin)? {
+                *skins.entry(*tree).or_default() += probability * chance;
+            }
+            step.budget.spend(0, skins.len())?;
+        }
+        let mut skins: Vec<(TreeId, f64)> = skins.into_iter().collect();
+        // Probabilities that differ only by rounding keep the order in which they were found.
+        skins.sort_by_key(|(_, probability)| {
+            std::cmp::Reverse((probability.to_bits() + (1 << 11)) >> 12)
+        });
+        (1..skins.len()).for_each(|at| skins[at].1 = skins[at].1.min(skins[at - 1].1));
+        Ok(step.applied.then(|| Self { system: self.system.clone(), pool: step.new, skins }))
+    }
+
+    /// Returns each tree as a configuration, with its probability.
+    pub fn trees(&self, job: Job) -> Result<Vec<(Configuration, f64)>, Fault> {
+        let mut sizes: Vec<u64> = Vec::with_capacity(self.pool.trees.len());
+        for (_, subtrees) in &self.pool.trees {
+            sizes.push(subtrees.iter().fold(1, |size, &(child, copies)| {
+                size.saturating_add(sizes[child as usize].saturating_mul(copies))
+            }));
+        }
+        let membranes = self
+            .skins
+            .iter()
+            .fold(0u64, |sum, &(skin, _)| sum.saturating_add(sizes[skin as usize]));
+        job.reserve(membranes.saturating_mul(size_of::<Node>() as u64))?;
+
+        let regions: Arc<Vec<Region>> = Arc::new(self.pool.regions.iter().cloned().collect());
+        let unfold = |&(skin, probability): &(TreeId, f64)| {
+            let mut nodes = Vec::with_capacity(sizes[skin as usize] as usize);
+            let mut pending = vec![(skin, 1u64, 0u32)];
+            while let Some((tree, copies, depth)) = pending.pop() {
+                let (region, subtrees) = &self.pool.trees[tree as usize];
+                nodes.push(Node { depth, region: self.system.templates.len() as u32 + region });
+                pending.extend((copies > 1).then(|| (tree, copies - 1, depth)));
+                pending.extend(subtrees.iter().map(|&(child, copies)| (child, copies, depth + 1)));
+            }
+            let configuration = Configuration {
+                system: self.system.clone(),
+                nodes: nodes.into(),
+                regions: regions.clone(),
+                region_bytes: 0,
+                grain: GRAIN,
+            };
+            (configuration, probability)
+        };
+        Ok(self.skins.iter().map(unfold).collect())
+    }
+}
+
+/// The probability of each thing that a subtree can become, paired with the objects that it sends
+/// out.
+type Successors = Map<(TreeId, Multiset), f64>;
+
+/// One outcome of a membrane's step, with only some of its children accounted for.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Partial {
+    region: Region,
+    subtrees: Subtrees,
+    out: Multiset,
+    /// Messages still to be delivered to children: the rule, the index of the message, and the
+    /// copies.
+    messages: Vec<(u32, usize, u64)>,
+}
+
+struct Step<'a> {
+    system: &'a System,
+    old: &'a TreePool,
+    new: TreePool,
+    successors: Map<TreeId, Successors>,
+    budget: OutcomeBudget<'a>,
+    applied: bool,
+}
+
+impl Step<'_> {
+    fn successors_of(&mut self, skin: TreeId) -> Result<&Successors, Fault> {
+        let mut pending = vec![(skin, false)];
+        while let Some((tree, has_children_done)) = pending.pop() {
+            if has_children_done {
+                let successors = self.compute_successors(tree)?;
+                self.successors.insert(tree, successors);
+            } else if !self.successors.contains_key(&tree) {
+                pending.push((tree, true));
+                pending.extend(self.old.get(tree).1.iter().map(|&(child, _)| (child, false)));
+            }
+        }
+        Ok(&self.successors[&skin])
+    }
+
+    fn compute_successors(&mut self, tree: TreeId) -> Result<Successors, Fault> {
+        let old = self.old;
+        let (region, subtrees) = old.get(tree);
+        let mut partials = self.own_choices(region, subtrees)?;
+        for (index, &(child, copies)) in subtrees.iter().enumerate() {
+            let is_certain = self.successors[&child].len() == 1
+                && partials.keys().all(|partial| partial.messages.is_empty());
+            let (rounds, at_once) = if is_certain { (1, copies) } else { (copies, 1) };
+            for served in 0..rounds {
+                // Counts the children, from this one on, that a message could go to.
+                let waiting = |target: Target| {
+                    subtrees[index..]
+                        .iter()
+                        .filter(|&&(child, _)| target.admits(old.get(child).0.label))
+                        .map(|&(_, copies)| copies)
+                        .sum::<u64>()
+                        - served
+                };
+                partials = self.take_child(partials, child, at_once, waiting)?;
+            }
+        }
+        let mut successors = Successors::default();
+        for (partial, probability) in partials {
+            let tree = self.new.tree(partial.region, partial.subtrees);
+            *successors.entry((tree, partial.out)).or_default() += probability;
+        }
+        Ok(successors)
+    }
+
+    fn own_choices(
+        &mut self,
+        region: &Region,
+        subtrees: &Subtrees,
+    ) -> Result<Map<Partial, f64>, Fault> {
+        let mut children = ChildLabels::default();
+        subtrees.iter().for_each(|&(child, _)| children.insert(self.old.get(child).0.label));
+        let mut partials: Map<Partial, f64> = Map::default();
+        for (applications, probability) in
+            self.system.choices(region, children, &mut self.budget)?
+        {
+            self.applied |= !applications.is_empty();
+            let mut partial = Partial {
+                region: self.system.apply(region, &applications)?,
+                subtrees: Subtrees::new(),
+                out: Multiset::default(),
+                messages: Vec::new(),
+            };
+            for (index, times) in applications {
+                let rule = self.system.rule(index);
+                for (tree, copies) in self.new.add_membranes(&rule.creates, self.system)? {
+                    add_subtree(
+                        &mut partial.subtrees,
+                        tree,
+                        copies.checked_mul(times).ok_or(Overflow)?,
+                    )?;
+                }
+                for (message, (objects, target)) in rule.sends.iter().enumerate() {
+                    match target {
+                        Target::Out => partial.out.add(objects, times)?,
+                        _ => partial.messages.push((index, message, times)),
+                    }
+                }
+            }
+            *partials.entry(partial).or_default() += probability;
+        }
+        Ok(partials)
+    }
+
+    /// Extends each partial outcome by one child: by each share of the messages that it may
+    /// receive, and each of its successors.
+    fn take_child(
+        &mut self,
+        partials: Map<Partial, f64>,
+        child: TreeId,
+        copies: u64,
+        waiting: impl Fn(Target) -> u64,
+    ) -> Result<Map<Partial, f64>, Fault> {
+        let label = self.old.get(child).0.label;
+        let mut next: Map<Partial, f64> = Map::default();
+        for (partial, probability) in partials {
+            let mut deliveries = vec![(partial.messages.clone(), Multiset::default(), probability)];
+            for (place, &(rule, message, times)) in partial.messages.iter().enumerate() {
+                let (objects, target) = &self.system.rule(rule).sends[message];
+                let (shares, uses_up) = match target {
+                    _ if !target.admits(label) => continue,
+                    Target::In(_) => (
+                        binomial_probabilities(
+                            times,
+                            1.0 / waiting(*target) as f64,
+                            &mut self.budget,
+                        )?,
+                        true,
+                    ),
+                    _ => (vec![(times, 1.0)], false),
+                };
+                let count = deliveries.len() * shares.len();
+                self.budget.spend(count, count)?;
+                for (messages, inbox, probability) in std::mem::take(&mut deliveries) {
+                    for &(share, chance) in &shares {
+                        let (mut messages, mut inbox) = (messages.clone(), inbox.clone());
+                        messages[place].2 -= if uses_up { share } else { 0 };
+                        inbox.add(objects, share)?;
+                        deliveries.push((messages, inbox, probability * chance));
+                    }
+                }
+            }
+            for (messages, inbox, probability) in deliveries {
+                for ((tree, sent), chance) in &self.successors[&child] {
+                    let mut partial = Partial { messages: messages.clone(), ..partial.clone() };
+                    partial.region.objects.add(sent, copies)?;
+                    add_subtree(
+                        &mut partial.subtrees,
+                        self.new.with_objects(*tree, &inbox)?,
+                        copies,
+                    )?;
+                    self.budget.spend(1 + partial.subtrees.len() / 16, next.len())?;
+                    *next.entry(partial).or_default() += probability * chance;
+                }
+            }
+        }
+        Ok(next)
+    }
+}
