@@ -119,7 +119,7 @@ pub fn bracketed<'t, T>(
 fn close_parenthesis(text: &mut Cursor, open: Cursor) -> Parsed<()> {
     if text.eat(")") {
         Ok(())
-    } else if text.as_str().chars().find(|&c| c == '(' || c == ')') == Some(')') {
+    } else if open.group_length().is_some() {
         Err(text.expected("an operator or `)`").hint("to multiply, write `*` between the two"))
     } else {
         Err(Diagnostic::unclosed(open.split_at(1).0.span(), '(', ')'))
@@ -218,13 +218,17 @@ impl Parser<'_> {
         let start = *text;
         let string_value = self.notation.dialect().string_value.filter(|_| text.string().is_some());
         let syntax = if let Some(value) = string_value.or_else(|| text.number()) {
+            if self.notation.extension() == Extension::Graph {
+                // A member may follow, as in `30°.sin`.
+                text.eat_adjacent("°");
+            }
             Syntax::Number(value)
         } else if let Some(name) = text.raw_name() {
             self.named(text, name)?
         } else if text.eat("(") {
             self.nested(text, None)?;
             close_parenthesis(text, start)?;
-            // The inner node is pushed again, so that its span takes in the parentheses.
+            // The inner node is pushed again, so that its span includes the parentheses.
             self.nodes.pop().expect("an expression has a node").syntax
         } else if self.notation.extension() == Extension::Graph && text.eat("{") {
             self.list(text)?

@@ -56,6 +56,7 @@ fn the_first_mistake_is_reported_unless_it_is_inside_an_unknown_function() {
     for (text, message) in [
         ("y + (1", "unknown name `y`"),
         ("x + (1", "this `(` is never closed"),
+        ("(x sin(1))", "expected an operator or `)`, found `s`"),
         ("sin(y)", "unknown name `y`"),
         ("sine(y)", "unknown function `sine`"),
         ("sine(cosine(1 2))", "unknown function `sine`"),
@@ -124,7 +125,7 @@ proptest! {
         batch.run(&program, |lane| RandomKey::new(lane as u64));
         for (index, expr) in exprs.iter().enumerate() {
             for (lane, row) in rows.iter().enumerate() {
-                let (fast, plain) = (batch.output(&program, index)[lane], expr.evaluate(&[10.0], row, RandomKey::new(lane as u64)));
+                let fast = batch.output(&program, index)[lane]; let plain = expr.evaluate(&[10.0], row, RandomKey::new(lane as u64));
                 prop_assert!(fast == plain || (fast.is_nan() && plain.is_nan()), "{fast} != {plain}");
             }
         }

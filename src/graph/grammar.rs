@@ -212,8 +212,7 @@ pub enum Item {
 pub struct Rule {
     pub slots: Vec<PatternNode>,
     pub plan: Vec<SearchOp>,
-    /// For each left part, the first and the last slot of its main string, which the embedding
-    /// uses.
+    /// For each left part, the first and the last slot of its main string.
     pub ends: Vec<[usize; 2]>,
     /// The condition in `==> (test) ? …`.
     pub guard: Option<Expr>,

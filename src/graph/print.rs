@@ -23,7 +23,8 @@ pub fn print(grammar: &Grammar, graph: &Graph, visits: &[Visit]) -> Vec<u8> {
     others.iter().flat_map(|(_, edge)| edge.ends).for_each(|node| is_named[node as usize] = true);
     let name = |node: NodeId| if node == ROOT_NODE { "(^)".to_owned() } else { format!("_{node}") };
 
-    let (mut text, mut depth) = (Vec::new(), 0);
+    let mut text = Vec::new();
+    let mut depth = 0;
     for visit in visits {
         text.extend(std::iter::repeat_n(b']', visit.closes(depth)));
         depth = visit.depth;
@@ -61,7 +62,8 @@ pub fn print_node(
     is_named: bool,
     text: &mut Vec<u8>,
 ) {
-    let (kind, values) = (graph.node(node).kind, graph.values(node));
+    let kind = graph.node(node).kind;
+    let values = graph.values(node);
     if kind == NUMBER && !is_named {
         return write_number(text, values[0]);
     }

@@ -83,8 +83,7 @@ pub struct Interpreted {
 }
 
 impl State {
-    /// Returns step 0: the axiom, or what the schedule has made of it by its first `show` or
-    /// `select`.
+    /// Returns step 0: the axiom, run up to the schedule's first `show` or `select` if it has one.
     pub fn start(system: &Arc<System>, seed: RandomKey, job: Job) -> Result<Self, Fault> {
         let budget = WorkBudget::new(job);
         let graph = Arc::new(system.engine(&budget).initial_graph(seed.with(0))?);
@@ -104,8 +103,7 @@ impl State {
         Ok(state)
     }
 
-    /// Returns the next step, or `None` once the schedule has ended. `choices` answers each
-    /// `select`.
+    /// Returns the next step, or `None` after the last. `choices` answers each `select`.
     pub fn step(&self, choices: &[Selection], job: Job) -> Result<Option<Self>, Fault> {
         let mut state = self.clone();
         match self.system.grammar.schedule.get(self.next) {
@@ -127,7 +125,8 @@ impl State {
     /// Runs instructions up to the end of a step.
     fn run(&mut self, budget: &WorkBudget) -> Result<(), Fault> {
         let system = self.system.clone();
-        let (schedule, tables) = (&system.grammar.schedule, &system.grammar.tables);
+        let schedule = &system.grammar.schedule;
+        let tables = &system.grammar.tables;
         let mut rounds = 0;
         for _ in 0..limits::SCHEDULE_ORDERS {
             let Some((instruction, span)) = schedule.get(self.next) else { return Ok(()) };
@@ -306,8 +305,7 @@ impl State {
         print(&self.system.grammar, &self.graph, &self.graph.walk_all())
     }
 
-    /// Prints one candidate with everything that hangs from it or is linked to it, but not its
-    /// parent.
+    /// Prints a candidate and all that hangs from it or is linked to it, but not its parent.
     pub fn individual(&self, place: u32) -> Option<Vec<u8>> {
         let node = *self.candidates().get(place as usize)?;
         let mut graph = (*self.graph).clone();
@@ -343,7 +341,8 @@ impl State {
 
     /// Applies the interpretation rules to a copy of the graph, and returns that as a word.
     pub fn drawn(&self, job: Job) -> Result<Interpreted, Fault> {
-        let (system, budget) = (&self.system, WorkBudget::new(job));
+        let system = &self.system;
+        let budget = WorkBudget::new(job);
         let mut copy = Self { seed: self.seed.with(u64::MAX - 1), ..self.clone() };
         let is_interpreted = !system.grammar.interpretation.rules.is_empty();
         if is_interpreted {
@@ -356,11 +355,13 @@ impl State {
                 break;
             }
         }
-        let (graph, visits) = (&copy.graph, copy.graph.walk_from_root());
+        let graph = &copy.graph;
+        let visits = copy.graph.walk_from_root();
         job.reserve(graph.bytes())?;
         let origin = |node: NodeId| if is_interpreted { graph.node(node).origin } else { node };
         let word = system.symbols.word(graph, &visits);
-        let (mut nodes, mut last) = (visits[1..].iter(), 0);
+        let mut nodes = visits[1..].iter();
+        let mut last = 0;
         let origins = word
             .symbols()
             .iter()

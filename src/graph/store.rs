@@ -14,8 +14,7 @@ pub const NONE: u32 = u32::MAX;
 /// The node `^`.
 pub const ROOT_NODE: NodeId = 0;
 
-/// An end of an edge. A node is the `Source` of its outgoing edges, and the `Target` of its
-/// incoming ones.
+/// An end of an edge. A node is the `Source` of its outgoing edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum End {
     Source,
@@ -175,8 +174,7 @@ impl Graph {
         }
     }
 
-    /// Moves this end of each of the node's edges to the node that `replacement` returns for the
-    /// edge.
+    /// Moves this end of each of the node's edges to the node that `replacement` returns.
     pub fn redirect_edges(
         &mut self,
         node: NodeId,

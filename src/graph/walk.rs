@@ -1,5 +1,4 @@
-//! Walks a graph as a forest of spanning trees, in the turtle's order, and indexes each node's
-//! position in it.
+//! Walks a graph's spanning forest in the turtle's order, and indexes each node's position in it.
 
 use super::grammar::{SUCCESSOR, is_axial, is_structural};
 use super::store::{EdgeId, End, Graph, NONE, NodeId, ROOT_NODE};
@@ -73,7 +72,8 @@ impl Graph {
         seen[top as usize] = true;
         while let Some(visit) = pending.pop() {
             visits.push(visit);
-            let (first, mut successor) = (pending.len(), None);
+            let first = pending.len();
+            let mut successor = None;
             for (id, edge) in
                 self.edges_at(visit.node, End::Source).filter(|(_, edge)| is_structural(edge.label))
             {
@@ -104,8 +104,7 @@ impl Graph {
         }
     }
 
-    /// Returns a copy in the order of the walk, without tombstones or nodes disconnected from the
-    /// root.
+    /// Returns a copy in walk order, without tombstones or nodes disconnected from the root.
     pub fn compacted(&self) -> Self {
         let visits = self.walk_all();
         let mut compact = self.empty_with_capacity();
@@ -154,7 +153,8 @@ impl Positions {
         let mut starts = vec![0u32; graph.nodes.len() + 2];
         for visit in &visits {
             let Some(edge) = graph.edges.get(visit.edge as usize) else { continue };
-            let (parent, label) = (edge.source(), edge.label);
+            let parent = edge.source();
+            let label = edge.label;
             let above = of[parent as usize];
             let root = if is_axial(label) && parent != ROOT_NODE { above.root } else { visit.node };
             let (index, base) = if label == SUCCESSOR && parent != ROOT_NODE {

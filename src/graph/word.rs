@@ -26,7 +26,9 @@ impl SymbolTable {
 
     /// Returns the word for a walk from the root. The root itself is left out.
     pub fn word(&self, graph: &Graph, visits: &[Visit]) -> Word {
-        let (mut symbols, mut values, mut depth) = (Vec::new(), Vec::new(), 0);
+        let mut symbols = Vec::new();
+        let mut values = Vec::new();
+        let mut depth = 0;
         for visit in &visits[1..] {
             symbols.extend(std::iter::repeat_n(CLOSE, visit.closes(depth)));
             symbols.extend(visit.opens.then_some(OPEN));

@@ -55,14 +55,13 @@ impl<'a> Hierarchy<'a> {
         children.map(|child| (child, self.configuration.region(nodes[child as usize].region).label))
     }
 
-    pub fn labels_of_children(&self, membrane: usize) -> ChildLabels {
+    pub fn child_labels(&self, membrane: usize) -> ChildLabels {
         let mut labels = ChildLabels::default();
         self.children(membrane).for_each(|(_, label)| labels.insert(label));
         labels
     }
 
-    /// Adds to `deliveries` one copy of `delivery` for each membrane that receives a share of it
-    /// from `membrane`.
+    /// Adds a delivery for each membrane that receives a share of a message from `membrane`.
     pub fn route(
         &self,
         membrane: usize,
@@ -84,7 +83,8 @@ impl<'a> Hierarchy<'a> {
                 deliveries.extend(children.nth(chosen).map(|to| Delivery { to, ..delivery }));
             }
             Target::In(_) => {
-                let (count, mut left) = (children.clone().count(), delivery.times);
+                let count = children.clone().count();
+                let mut left = delivery.times;
                 for (served, to) in children.enumerate() {
                     let times = binomial(left, 1.0 / (count - served) as f64, random);
                     deliveries.extend((times > 0).then_some(Delivery { to, times, ..delivery }));

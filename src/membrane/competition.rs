@@ -8,7 +8,7 @@
 use rand::RngCore;
 use rand_distr::{Binomial, Distribution, Normal, Poisson};
 
-use super::region::Multiset;
+use super::region::{Multiset, Region};
 use super::system::{Applications, System};
 
 /// Up to this many trials are made one by one.
@@ -47,19 +47,19 @@ impl System {
     pub(super) fn sample_applications(
         &self,
         rules: &[u32],
-        objects: &Multiset,
+        region: &Region,
         random: &mut impl RngCore,
         applications: &mut Applications,
     ) {
         if self.have_same_needs(rules) {
-            let draws = objects.capacity(&self.rule(rules[0]).needs);
+            let draws = region.objects.capacity(&self.rule(rules[0]).needs);
             let weight = |place: usize| self.rule(rules[place]).weight;
             return multinomial(draws, rules.len(), weight, random, &mut |place, times| {
                 applications.extend((times > 0).then_some((rules[place], times)))
             });
         }
 
-        let mut left = objects.clone();
+        let mut left = region.objects.clone();
         let mut totals = vec![0u64; rules.len()];
         let capacities = |left: &Multiset| {
             rules.iter().map(|&rule| left.capacity(&self.rule(rule).needs)).collect::<Vec<_>>()

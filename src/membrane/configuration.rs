@@ -12,11 +12,9 @@ use crate::word::GRAIN;
 #[derive(Debug)]
 pub struct Configuration {
     pub(super) system: Arc<System>,
-    /// The membranes, depth first: a membrane's descendants are the deeper ones that directly
-    /// follow it.
+    /// Depth first, so a membrane's descendants are the deeper ones that directly follow it.
     pub(super) nodes: Buffer<Node>,
-    /// The regions whose indices follow the system's templates. The trees of an enumeration share
-    /// them.
+    /// The regions numbered after the system's templates. An enumeration's trees share them.
     pub(super) regions: Arc<Vec<Region>>,
     /// The memory that is counted for the regions.
     pub(super) region_bytes: u64,

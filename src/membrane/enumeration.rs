@@ -58,7 +58,8 @@ impl TreePool {
         if objects.is_empty() {
             return Ok(tree);
         }
-        let (mut region, subtrees) = (self.get(tree).0.clone(), self.get(tree).1.clone());
+        let mut region = self.get(tree).0.clone();
+        let subtrees = self.get(tree).1.clone();
         region.objects.add(objects, 1)?;
         Ok(self.tree(region, subtrees))
     }
@@ -121,10 +122,8 @@ impl Enumeration {
                 size.saturating_add(sizes[child as usize].saturating_mul(copies))
             }));
         }
-        let membranes = self
-            .skins
-            .iter()
-            .fold(0u64, |sum, &(skin, _)| sum.saturating_add(sizes[skin as usize]));
+        let membranes = self.skins.iter().map(|&(skin, _)| sizes[skin as usize]);
+        let membranes = membranes.fold(0, u64::saturating_add);
         job.reserve(membranes.saturating_mul(size_of::<Node>() as u64))?;
 
         let regions: Arc<Vec<Region>> = Arc::new(self.pool.regions.iter().cloned().collect());
@@ -150,8 +149,7 @@ impl Enumeration {
     }
 }
 
-/// The probability of each thing that a subtree can become, paired with the objects that it sends
-/// out.
+/// The probability of each pair of what a subtree becomes and what it sends out.
 type Successors = Map<(TreeId, Multiset), f64>;
 
 /// One outcome of a membrane's step, with only some of its children accounted for.
@@ -160,8 +158,7 @@ struct Partial {
     region: Region,
     subtrees: Subtrees,
     out: Multiset,
-    /// Messages still to be delivered to children: the rule, the index of the message, and the
-    /// copies.
+    /// Messages not yet delivered to children, as (rule, index of the message, copies).
     messages: Vec<(u32, usize, u64)>,
 }
 
@@ -226,9 +223,8 @@ impl Step<'_> {
         let mut children = ChildLabels::default();
         subtrees.iter().for_each(|&(child, _)| children.insert(self.old.get(child).0.label));
         let mut partials: Map<Partial, f64> = Map::default();
-        for (applications, probability) in
-            self.system.choices(region, children, &mut self.budget)?
-        {
+        let choices = self.system.choices(region, children, &mut self.budget)?;
+        for (applications, probability) in choices {
             self.applied |= !applications.is_empty();
             let mut partial = Partial {
                 region: self.system.apply(region, &applications)?,
@@ -239,11 +235,8 @@ impl Step<'_> {
             for (index, times) in applications {
                 let rule = self.system.rule(index);
                 for (tree, copies) in self.new.add_membranes(&rule.creates, self.system)? {
-                    add_subtree(
-                        &mut partial.subtrees,
-                        tree,
-                        copies.checked_mul(times).ok_or(Overflow)?,
-                    )?;
+                    let copies = copies.checked_mul(times).ok_or(Overflow)?;
+                    add_subtree(&mut partial.subtrees, tree, copies)?;
                 }
                 for (message, (objects, target)) in rule.sends.iter().enumerate() {
                     match target {
@@ -272,23 +265,19 @@ impl Step<'_> {
             let mut deliveries = vec![(partial.messages.clone(), Multiset::default(), probability)];
             for (place, &(rule, message, times)) in partial.messages.iter().enumerate() {
                 let (objects, target) = &self.system.rule(rule).sends[message];
-                let (shares, uses_up) = match target {
-                    _ if !target.admits(label) => continue,
-                    Target::In(_) => (
-                        binomial_probabilities(
-                            times,
-                            1.0 / waiting(*target) as f64,
-                            &mut self.budget,
-                        )?,
-                        true,
-                    ),
-                    _ => (vec![(times, 1.0)], false),
-                };
+                if !target.admits(label) {
+                    continue;
+                }
+                // A message for `in` goes to one child at random, and one for `each` to them all.
+                let uses_up = matches!(target, Target::In(_));
+                let chance = if uses_up { 1.0 / waiting(*target) as f64 } else { 1.0 };
+                let shares = binomial_probabilities(times, chance, &mut self.budget)?;
                 let count = deliveries.len() * shares.len();
                 self.budget.spend(count, count)?;
                 for (messages, inbox, probability) in std::mem::take(&mut deliveries) {
                     for &(share, chance) in &shares {
-                        let (mut messages, mut inbox) = (messages.clone(), inbox.clone());
+                        let mut messages = messages.clone();
+                        let mut inbox = inbox.clone();
                         messages[place].2 -= if uses_up { share } else { 0 };
                         inbox.add(objects, share)?;
                         deliveries.push((messages, inbox, probability * chance));
@@ -299,11 +288,8 @@ impl Step<'_> {
                 for ((tree, sent), chance) in &self.successors[&child] {
                     let mut partial = Partial { messages: messages.clone(), ..partial.clone() };
                     partial.region.objects.add(sent, copies)?;
-                    add_subtree(
-                        &mut partial.subtrees,
-                        self.new.with_objects(*tree, &inbox)?,
-                        copies,
-                    )?;
+                    let tree = self.new.with_objects(*tree, &inbox)?;
+                    add_subtree(&mut partial.subtrees, tree, copies)?;
                     self.budget.spend(1 + partial.subtrees.len() / 16, next.len())?;
                     *next.entry(partial).or_default() += probability * chance;
                 }

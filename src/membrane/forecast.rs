@@ -57,7 +57,8 @@ impl System {
 
     /// Returns the memory that each step needs, from step 0 on.
     pub fn forecast(&self) -> impl Iterator<Item = Need> {
-        let (mut counts, mut previous) = (self.count(&self.axiom, None), 0.0);
+        let mut counts = self.count(&self.axiom, None);
+        let mut previous = 0.0;
         let mut made: Map<(Label, Object), Counts> = Map::default();
         let steps = STEPS.min(STEPS * STEPS / (1 + self.rules.len()));
         (0..steps).map(move |_| {

@@ -163,8 +163,8 @@ impl Interpretation {
         shading: Shading,
         job: Job,
     ) -> Result<Word, Fault> {
-        let (grain, firsts) =
-            (configuration.grain, (0..configuration.membranes()).step_by(configuration.grain));
+        let grain = configuration.grain;
+        let firsts = (0..configuration.membranes()).step_by(configuration.grain);
         let extents = map_in_order(firsts.clone().collect(), |first| {
             let mut extent = Extent::default();
             self.walk(configuration, first, shading, |prefix, closes| {
@@ -195,7 +195,8 @@ impl Interpretation {
 
     /// Returns, for each module of the word, the membrane that it draws.
     pub fn owners(&self, configuration: &Configuration, shading: Shading) -> Vec<u32> {
-        let (mut owners, mut membrane) = (Vec::new(), 0);
+        let mut owners = Vec::new();
+        let mut membrane = 0;
         for first in (0..configuration.membranes()).step_by(configuration.grain) {
             self.walk(configuration, first, shading, |prefix, closes| {
                 owners.extend(std::iter::repeat_n(membrane, prefix.size.module + closes));

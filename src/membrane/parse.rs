@@ -130,7 +130,8 @@ impl Parser<'_> {
         if word.is_blank() {
             return Err(text.expected("a label").hint("a label is a name, as in `[F]'leaf`"));
         }
-        let (labels, name) = (&mut self.grammar.labels, word.plain_name());
+        let labels = &mut self.grammar.labels;
+        let name = word.plain_name();
         let index = labels.iter().position(|(known, _)| *known == name).unwrap_or(labels.len());
         if index > limits::LABELS {
             return Err(Diagnostic::too_many(word.span(), limits::LABELS, "labels")
@@ -216,8 +217,7 @@ impl Parser<'_> {
         open.pop().map_or(Ok(rule), |(_, span)| Err(Diagnostic::unclosed(span, '[', ']')))
     }
 
-    /// Reads a message such as `(N*2 S, in leaf)`, after its parenthesis. The target `here` is
-    /// `None`.
+    /// Reads the rest of a message such as `(N*2 S, in leaf)`. The target `here` is `None`.
     fn message(&mut self, text: &mut Cursor) -> Parsed<(Bag, Option<Target>)> {
         const HINT: &str = "write `(N, out)`, `(N, in)`, `(N, in leaf)` or `(N, each)`";
         let mut bag = vec![self.object(text)?];

@@ -88,8 +88,7 @@ impl System {
         Ok(choices)
     }
 
-    /// Returns the distribution of each rule's number of applications, when all need the same
-    /// objects.
+    /// Returns the distribution of applications among rules that all need the same objects.
     fn multinomial_probabilities(
         &self,
         rules: &[u32],

@@ -44,8 +44,9 @@ impl Tree {
 
     /// Takes a step, and returns what is sent out.
     pub fn step(&mut self, system: &System, random: &mut impl RngCore) -> Multiset {
-        let (mut made, mut out, mut created) =
-            (Multiset::default(), Multiset::default(), Vec::new());
+        let mut made = Multiset::default();
+        let mut out = Multiset::default();
+        let mut created = Vec::new();
         for child in &mut self.children {
             made.add(&child.step(system, random), 1).unwrap();
         }

@@ -87,20 +87,15 @@ impl Configuration {
         }
         let next = self.assemble(&mut chunks, job)?;
         let outcomes = chunks.iter().flat_map(|chunk| {
-            chunk.outcome_of.iter().map(|&outcome_index| &chunk.outcomes[outcome_index as usize])
+            chunk.outcome_of.iter().map(|&index| &chunk.outcomes[index as usize])
         });
         let changes = outcomes.enumerate().flat_map(|(at, outcome)| {
-            let made = outcome
-                .effects
-                .iter()
-                .map(|&(rule, times)| (self.system.rule(rule), times as usize));
-            let made = made.map(|(rule, times)| (rule.creates.len() * times, Some(rule.span)));
-            [(1, None)].into_iter().chain(made).map(move |(produced, maker)| Change {
-                at,
-                consumed: 1,
-                produced,
-                maker,
-            })
+            let made = outcome.effects.iter().map(|&(rule, times)| {
+                let rule = self.system.rule(rule);
+                (rule.creates.len() * times as usize, Some(rule.span))
+            });
+            let change = move |(produced, maker)| Change { at, consumed: 1, produced, maker };
+            [(1, None)].into_iter().chain(made).map(change)
         });
         let mut latest = None;
         lineage.follow(next.membranes(), changes, |old, _, _| latest.replace(old) != Some(old));
@@ -120,37 +115,30 @@ impl Configuration {
         let mut plans: Map<(u32, ChildLabels), RegionPlan> = Map::default();
         let mut choice = (0, Applications::new());
         for (membrane, node) in (first..).zip(nodes) {
-            let children = hierarchy
-                .map(|hierarchy| hierarchy.labels_of_children(membrane))
-                .unwrap_or_default();
+            let children = hierarchy.map(|tree| tree.child_labels(membrane)).unwrap_or_default();
             let mut random = key.with(membrane as u64).stream();
             let plan = plans.entry((node.region, children)).or_insert_with(|| {
                 RegionPlan::Competing(system.competing_groups(self.region(node.region), children))
             });
-            let outcome_index = match plan {
-                RegionPlan::Certain(outcome_index) => *outcome_index,
+            let index = match plan {
+                RegionPlan::Certain(index) => *index,
                 RegionPlan::Competing(groups) => {
                     let region = self.region(node.region);
                     choice.0 = node.region;
                     choice.1.clear();
                     for rules in groups.iter() {
-                        system.sample_applications(
-                            rules,
-                            &region.objects,
-                            &mut random,
-                            &mut choice.1,
-                        );
+                        system.sample_applications(rules, region, &mut random, &mut choice.1);
                     }
-                    let outcome_index = chunk.outcome(system, region, &choice)?;
+                    let index = chunk.outcome(system, region, &choice)?;
                     if groups.iter().all(|rules| rules.len() == 1) {
-                        *plan = RegionPlan::Certain(outcome_index);
+                        *plan = RegionPlan::Certain(index);
                     }
-                    outcome_index
+                    index
                 }
             };
-            let outcome = &chunk.outcomes[outcome_index as usize];
+            let outcome = &chunk.outcomes[index as usize];
             chunk.size = chunk.size.saturating_add(outcome.created).saturating_add(1);
-            chunk.outcome_of.push(outcome_index);
+            chunk.outcome_of.push(index);
             let Some(hierarchy) = hierarchy else { continue };
             for &(rule, times) in &outcome.effects {
                 for (message, &(_, target)) in (0..).zip(&system.rule(rule).sends) {
@@ -216,13 +204,11 @@ impl Chunk {
         let before = |membrane: usize| {
             deliveries.partition_point(|delivery| (delivery.to as usize) < membrane)
         };
-        for inbox in deliveries[before(self.first)..before(self.first + self.outcome_of.len())]
-            .chunk_by(|a, b| a.to == b.to)
-        {
+        let own = &deliveries[before(self.first)..before(self.first + self.outcome_of.len())];
+        for inbox in own.chunk_by(|a, b| a.to == b.to) {
             let offset = inbox[0].to as usize - self.first;
-            let mut region = self.regions
-                [self.outcomes[self.outcome_of[offset] as usize].region as usize]
-                .clone();
+            let outcome = &self.outcomes[self.outcome_of[offset] as usize];
+            let mut region = self.regions[outcome.region as usize].clone();
             for delivery in inbox {
                 let (objects, _) = &system.rule(delivery.rule).sends[delivery.message as usize];
                 region.objects.add(objects, delivery.times)?;
@@ -232,15 +218,14 @@ impl Chunk {
         Ok(())
     }
 
-    /// Writes the chunk's membranes. `base` is the index of its first region in the new
-    /// configuration.
+    /// Writes the chunk's membranes. `base` is the new index of its first region.
     fn write(&self, old: &Configuration, base: u32, part: &mut [Node]) {
         let mut received = self.received.iter().peekable();
         let mut at = 0;
-        for (offset, (node, &outcome_index)) in
+        for (offset, (node, &index)) in
             old.nodes[self.first..].iter().zip(&self.outcome_of).enumerate()
         {
-            let outcome = &self.outcomes[outcome_index as usize];
+            let outcome = &self.outcomes[index as usize];
             let region = received
                 .next_if(|&&(to, _)| to == offset)
                 .map_or(outcome.region, |&(_, region)| region);

@@ -52,8 +52,7 @@ pub struct System {
     pub(super) rules: Vec<Rule>,
     /// By label, the rules that apply there.
     pub(super) rules_in: Vec<Vec<u32>>,
-    /// The regions that are written in the scene. They have the first indices in every
-    /// configuration.
+    /// The regions written in the scene, which have the first indices in every configuration.
     pub(super) templates: Vec<Region>,
     pub(super) axiom: Vec<Node>,
 }
@@ -114,17 +113,15 @@ impl System {
             })
     }
 
-    /// Returns the rules that can apply in a region, in groups that share no object with one
-    /// another.
+    /// Returns the rules that can apply in a region, grouped so that no two groups compete.
     pub(super) fn competing_groups(&self, region: &Region, children: ChildLabels) -> Vec<Vec<u32>> {
         let can_apply = |&index: &u32| {
             let rule = self.rule(index);
             region.objects.capacity(&rule.needs) > 0
                 && rule.sends.iter().all(|&(_, target)| children.can_receive(target))
         };
-        self.group_competitors(
-            self.rules_in[region.label as usize].iter().copied().filter(can_apply),
-        )
+        let rules = self.rules_in[region.label as usize].iter().copied();
+        self.group_competitors(rules.filter(can_apply))
     }
 
     fn group_competitors(&self, rules: impl Iterator<Item = u32>) -> Vec<Vec<u32>> {
@@ -132,16 +129,11 @@ impl System {
         let mut group_of = Map::default();
         for index in rules {
             let needed = |index: u32| self.rule(index).needs.iter().map(|(object, _)| object);
-            let group = needed(index)
-                .filter_map(|object| group_of.get(&object).copied())
-                .min()
-                .unwrap_or(groups.len());
+            let rivals = || needed(index).filter_map(|object| group_of.get(&object).copied());
+            let group = rivals().min().unwrap_or(groups.len());
             groups.resize(groups.len().max(group + 1), Vec::new());
             let mut joining = vec![index];
-            for other in needed(index)
-                .filter_map(|object| group_of.get(&object).copied())
-                .filter(|&other| other != group)
-            {
+            for other in rivals().filter(|&other| other != group) {
                 joining.append(&mut groups[other]);
             }
             group_of.extend(
@@ -215,16 +207,13 @@ fn bind(rule: &grammar::Rule, globals: &[f64], templates: &mut Set<Region>) -> P
         let region = Region { label: membrane.label, objects: multiset(&membrane.objects)? };
         Ok(Node { depth: membrane.depth, region: templates.insert_full(region).0 as u32 })
     };
+    let message = |(bag, target): &(Bag, Target)| Ok((multiset(bag)?, *target));
     Ok(Rule {
         needs: multiset(&rule.needs)?,
         here: multiset(&rule.here)?,
         creates: rule.creates.iter().map(node).collect::<Parsed<_>>()?,
-        span: rule.span,
-        sends: rule
-            .sends
-            .iter()
-            .map(|(bag, target)| Ok((multiset(bag)?, *target)))
-            .collect::<Parsed<_>>()?,
+        sends: rule.sends.iter().map(message).collect::<Parsed<_>>()?,
         weight,
+        span: rule.span,
     })
 }

@@ -44,16 +44,15 @@ fn enumeration(system: &Arc<System>, steps: u64) -> Vec<(String, f64)> {
         .collect()
 }
 
-/// Checks that the engine and the reference each give every tree about as often as the enumeration
-/// says.
+/// Checks that the engine and the reference give each tree about as often as is predicted.
 fn assert_samples_agree_with_enumeration(text: &str, steps: u64, samples: u64) {
     let system = system(text);
     let exact = enumeration(&system, steps);
     assert!((exact.iter().map(|(_, probability)| probability).sum::<f64>() - 1.0).abs() < 1e-9);
     let fast = |seed| Tree::of(&grow(&system, steps, seed, 64));
     let plain = |seed| {
-        let (mut tree, mut random) =
-            (Tree::of(&Configuration::start(&system)), RandomKey::new(seed).stream());
+        let mut tree = Tree::of(&Configuration::start(&system));
+        let mut random = RandomKey::new(seed).stream();
         (0..steps).for_each(|_| drop(tree.step(&system, &mut random)));
         tree
     };
@@ -62,7 +61,8 @@ fn assert_samples_agree_with_enumeration(text: &str, steps: u64, samples: u64) {
         (0..samples)
             .for_each(|seed| *seen.entry(sample(seed).canonical(&system)).or_default() += 1.0);
         for (tree, probability) in &exact {
-            let (count, mean) = (seen.remove(tree).unwrap_or(0.0), probability * samples as f64);
+            let count = seen.remove(tree).unwrap_or(0.0);
+            let mean = probability * samples as f64;
             assert!(
                 (count - mean).abs() <= 4.5 * (mean * (1.0 - probability)).abs().sqrt() + 3.0,
                 "{count} of {tree}, not {mean}, in\n{text}"

@@ -14,8 +14,7 @@ pub enum Block<'a> {
     Rule(Cursor<'a>),
 }
 
-/// Splits a graph rule into left side, arrow and right side. An edge such as `-mate->` is not an
-/// arrow.
+/// Splits a graph rule into left side, arrow and right side. The edge `-mate->` is no arrow.
 pub fn find_rule_arrow(text: Cursor) -> Option<(Cursor, Cursor, Cursor)> {
     let find = |arrow: &str| Some((text.as_str().find(arrow)?, arrow.len()));
     let (at, length) = find("==>>").or_else(|| find("==>")).or_else(|| {

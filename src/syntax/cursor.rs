@@ -223,6 +223,16 @@ impl<'a> Cursor<'a> {
         Some(&inside[..length])
     }
 
+    /// Returns the length of the group in parentheses that the text starts with, if it is closed.
+    pub fn group_length(self) -> Option<usize> {
+        let mut depth = 0;
+        let end = self.text.bytes().position(|byte| {
+            depth += i32::from(byte == b'(') - i32::from(byte == b')');
+            depth == 0
+        });
+        end.map(|at| at + 1)
+    }
+
     /// Returns the characters outside all parentheses, with their byte offsets.
     pub fn top_level(self) -> impl Iterator<Item = (usize, char)> + 'a {
         let mut depth = 0usize;

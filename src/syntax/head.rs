@@ -131,8 +131,7 @@ pub fn is_misspelt_setting(head: &Head) -> bool {
         && (head.has_number() || nearest(&head.name, Key::names()).is_some())
 }
 
-/// Whether a line is a title, like `Figure 1: a weed`, and not an unknown setting, like `colour:
-/// green`.
+/// Whether a line is a title (`Figure 1: a weed`) and not an unknown setting (`colour: red`).
 pub fn reads_as_title(head: &Head) -> bool {
     head.name.contains(' ') && !head.has_number() && nearest(&head.name, Key::names()).is_none()
 }

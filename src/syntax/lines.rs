@@ -27,7 +27,8 @@ pub struct Statement {
 pub fn statements<'a>(code: Cursor<'a>, mut blocks: Option<&mut Blocks<'a>>) -> Vec<Statement> {
     const TAB: usize = 8;
     let mut statements: Vec<Statement> = Vec::new();
-    let (mut rest, mut follows_block) = (code, false);
+    let mut rest = code;
+    let mut follows_block = false;
     while !rest.as_str().is_empty() {
         let mut line = rest.take_while(|c| c != '\n');
         rest.bump();

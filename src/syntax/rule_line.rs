@@ -52,7 +52,7 @@ pub fn split_rules<'a>(text: Cursor<'a>, heading: Heading<'a>) -> Parsed<Vec<Rul
     if text.as_str().starts_with('(') {
         let mut rest = text;
         while rest.peek() == Some('(') {
-            let Some(end) = group_length(rest) else {
+            let Some(end) = rest.group_length() else {
                 let error = Diagnostic::unclosed(rest.split_at(1).0.span(), '(', ')');
                 return Err(error.hint("add a `)` at the end of the rule"));
             };
@@ -152,21 +152,9 @@ fn arrow_at(text: Cursor, at: usize) -> Option<Span> {
     ARROWS.iter().any(|arrow| end.eat_adjacent(arrow)).then(|| end.since(start).span())
 }
 
-/// The length of the parenthesised group that the text starts with.
-fn group_length(text: Cursor) -> Option<usize> {
-    let mut depth = 0;
-    text.as_str()
-        .bytes()
-        .position(|byte| {
-            depth += i32::from(byte == b'(') - i32::from(byte == b')');
-            depth == 0
-        })
-        .map(|at| at + 1)
-}
-
 fn without_parentheses(text: Cursor) -> Cursor {
     let length = text.as_str().len();
-    if text.as_str().starts_with('(') && group_length(text) == Some(length) {
+    if text.as_str().starts_with('(') && text.group_length() == Some(length) {
         text.split_at(length - 1).0.split_at(1).1.trim()
     } else {
         text

@@ -37,11 +37,11 @@ impl Notation for Parser<'_> {
 }
 
 impl Parser<'_> {
-    pub(super) fn expression(&mut self, text: &mut Cursor) -> Parsed<Expr> {
+    pub fn expression(&mut self, text: &mut Cursor) -> Parsed<Expr> {
         self.read(text, Goal::Expression)
     }
 
-    pub(super) fn read(&mut self, text: &mut Cursor, goal: Goal) -> Parsed<Expr> {
+    pub fn read(&mut self, text: &mut Cursor, goal: Goal) -> Parsed<Expr> {
         let tree = expr::parse(text, goal, self);
         if let Some(error) = tree.error {
             return Err(error);
@@ -138,11 +138,11 @@ impl Parser<'_> {
         self.grammar.kinds.iter().flat_map(|kind| &kind.attributes).map(String::as_str)
     }
 
-    pub(super) fn is_variable(&self, name: &str) -> bool {
+    pub fn is_variable(&self, name: &str) -> bool {
         self.locals.contains_key(name) || self.globals.contains(name)
     }
 
-    pub(super) fn is_function(&self, name: &str) -> bool {
+    pub fn is_function(&self, name: &str) -> bool {
         self.routines.contains_key(name) || built_in_names().any(|known| known == name)
     }
 

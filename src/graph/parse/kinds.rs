@@ -7,9 +7,8 @@ use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span, read_short_name};
 
 impl Parser<'_> {
-    /// Reads `genome germ(x) biom(depth, dir)`. A name with no parentheses takes any number of
-    /// attributes.
-    pub(super) fn declare_kinds(&mut self, mut text: Cursor) -> Parsed<()> {
+    /// Reads `genome germ(x)`. A name with no parentheses takes any number of attributes.
+    pub fn declare_kinds(&mut self, mut text: Cursor) -> Parsed<()> {
         while text.peek().is_some() {
             let (name, span) = text.expect_name("a name", "list types such as `genome germ(x)`")?;
             self.long_names.insert(&name, span)?;
@@ -24,7 +23,7 @@ impl Parser<'_> {
         Ok(())
     }
 
-    pub(super) fn declare_labels(&mut self, mut text: Cursor) -> Parsed<()> {
+    pub fn declare_labels(&mut self, mut text: Cursor) -> Parsed<()> {
         while text.peek().is_some() {
             let (name, span) = text.expect_name("a name", "list labels such as `encodes mate`")?;
             if self.grammar.labels.len() == limits::PARAMETERS {
@@ -37,16 +36,16 @@ impl Parser<'_> {
         Ok(())
     }
 
-    pub(super) fn label(&self, name: &str) -> Option<Label> {
+    pub fn label(&self, name: &str) -> Option<Label> {
         self.grammar.labels.iter().position(|known| known == name).map(|index| index as Label)
     }
 
-    pub(super) fn is_type(&self, name: &str) -> bool {
+    pub fn is_type(&self, name: &str) -> bool {
         self.declared.contains_key(name) || self.long_names.contains(name)
     }
 
     /// Returns the type with this name and number of attributes, adding it if it is new.
-    pub(super) fn kind(&mut self, name: &str, arity: usize, span: Span) -> Parsed<KindId> {
+    pub fn kind(&mut self, name: &str, arity: usize, span: Span) -> Parsed<KindId> {
         let kinds = &mut self.grammar.kinds;
         if let Some(&kind) = self.declared.get(name) {
             let attributes = &kinds[kind as usize].attributes;
@@ -67,19 +66,16 @@ impl Parser<'_> {
     }
 
     /// Returns the type that a name without parentheses means in a pattern or an expression.
-    pub(super) fn bare_kind(&mut self, name: &str, span: Span) -> Parsed<KindId> {
+    pub fn bare_kind(&mut self, name: &str, span: Span) -> Parsed<KindId> {
         self.declared.get(name).copied().map_or_else(|| self.kind(name, 0, span), Ok)
     }
 
     /// Reads the name of a type: a declared one, or one character. In a rule with `==>`, any other
     /// word is reported as a misspelling, and not read as a string of letters.
-    pub(super) fn type_name(
-        &mut self,
-        text: &mut Cursor,
-        is_plain: bool,
-    ) -> Parsed<(String, Span)> {
+    pub fn type_name(&mut self, text: &mut Cursor, is_plain: bool) -> Parsed<(String, Span)> {
         text.skip_space();
-        let (start, mut ahead) = (*text, *text);
+        let start = *text;
+        let mut ahead = *text;
         let word = ahead.name();
         if let Some((name, span)) = word.clone().filter(|(name, _)| self.is_type(name)) {
             *text = ahead;

@@ -9,19 +9,14 @@ use crate::graph::grammar::{
 use crate::syntax::{Cursor, Diagnostic, Key, Parsed, Span, find_rule_arrow};
 
 impl Parser<'_> {
-    pub(super) fn rule(&mut self, text: Cursor) -> Parsed<Rule> {
+    pub fn rule(&mut self, text: Cursor) -> Parsed<Rule> {
         self.begin_scope();
         let Some((left, arrow, right)) = find_rule_arrow(text) else {
-            let error = Diagnostic::error(
-                text.span(),
-                "this line is not a setting, a definition or a rule",
-            );
+            let message = "this line is not a setting, a definition or a rule";
+            let hint = "a rule is `left ==> right`; indent a line to continue the one above";
             let word = { text }.name().map(|(word, _)| word).unwrap_or_default();
-            return Err(error.suggest(
-                &word,
-                Key::names().filter(|&name| name != word),
-                "a rule is `left ==> right`; indent a line to continue the one above",
-            ));
+            let known = Key::names().filter(|&name| name != word);
+            return Err(Diagnostic::error(text.span(), message).suggest(&word, known, hint));
         };
         let mut rule =
             Rule { embeds: arrow.as_str() != "==>>", span: text.span(), ..Rule::default() };
@@ -65,7 +60,7 @@ impl Parser<'_> {
     }
 
     /// Reads `-label->` or `<-label-`, if that comes next.
-    pub(super) fn connector(&mut self, text: &mut Cursor) -> Parsed<Option<Connector>> {
+    pub fn connector(&mut self, text: &mut Cursor) -> Parsed<Option<Connector>> {
         let mut ahead = *text;
         let forward = !ahead.eat("<");
         let starts =
@@ -134,7 +129,9 @@ impl Parser<'_> {
         pattern: &mut Pattern,
         is_all_context: bool,
     ) -> Parsed<()> {
-        let (mut last, mut connector, mut saved) = (None::<usize>, None, Vec::new());
+        let mut last = None::<usize>;
+        let mut connector = None;
+        let mut saved = Vec::new();
         let (mut in_context, mut ends) = (is_all_context, None::<[usize; 2]>);
         let mut connector_in_context = false;
         loop {
@@ -147,7 +144,8 @@ impl Parser<'_> {
             } else if !saved.is_empty() && text.eat("]") {
                 (last, connector) = saved.pop().unwrap_or_default();
             } else if let Some(found) = self.connector(text)? {
-                (connector, connector_in_context) = (Some(found), in_context);
+                connector = Some(found);
+                connector_in_context = in_context;
             } else if text.peek() == Some(':') {
                 return Err(text.expected("a node").hint(
                     "before `==>`, a condition follows a comma, as in `A(x), (x > 0) ==> F`",
@@ -191,15 +189,15 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// Reads `g:genome`, `biom(depth, dir)`, an earlier name, a number or a query, and returns its
-    /// slot.
+    /// Reads `g:genome`, `germ(x)`, an earlier name, a number or a query, and returns its slot.
     fn node(
         &mut self,
         text: &mut Cursor,
         pattern: &mut Pattern,
         is_context: bool,
     ) -> Parsed<(usize, Span)> {
-        let (start, mut ahead) = (*text, *text);
+        let start = *text;
+        let mut ahead = *text;
         let word = ahead.name().map(|(word, _)| word);
         let known = word
             .as_ref()
@@ -277,8 +275,9 @@ impl Parser<'_> {
             }
             Ok(slots)
         };
-        let (own, left, right) =
-            (read(Some(predecessor), false)?, read(left, true)?, read(right, true)?);
+        let own = read(Some(predecessor), false)?;
+        let left = read(left, true)?;
+        let right = read(right, true)?;
         let (Some(&first), Some(&last)) = (own.first(), own.last()) else {
             return Err(predecessor.expected("a module to rewrite").hint("write `A -> B`"));
         };

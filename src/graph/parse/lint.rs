@@ -4,7 +4,7 @@ use crate::graph::grammar::{Grammar, Item, NUMBER, ROOT, Rule};
 use crate::syntax::{Diagnostic, Diagnostics};
 
 impl Grammar {
-    pub(super) fn lint(&self, diagnostics: &mut Diagnostics) {
+    pub fn lint(&self, diagnostics: &mut Diagnostics) {
         let tables = self.tables.iter().chain([&self.decomposition, &self.interpretation]);
         let rules: Vec<&Rule> = tables.flat_map(|table| &table.rules).collect();
         let mut is_created = vec![false; self.kinds.len()];

@@ -6,14 +6,14 @@ use crate::limits;
 use crate::syntax::{Diagnostic, Parsed, Span};
 
 /// An expression, and the variables that it reads.
-pub(super) struct Dependent {
+pub struct Dependent {
     pub expr: Expr,
     pub reads: Vec<Local>,
 }
 
 /// A left side as it is written.
 #[derive(Default)]
-pub(super) struct Pattern {
+pub struct Pattern {
     pub slots: Vec<PatternNode>,
     pub links: Vec<PatternEdge>,
     /// For each slot, the expression that supplies its node, if one does.
@@ -32,7 +32,7 @@ pub enum Connector {
 }
 
 impl Pattern {
-    pub(super) fn add(
+    pub fn add(
         &mut self,
         slot: PatternNode,
         computed: Option<Dependent>,
@@ -46,7 +46,7 @@ impl Pattern {
         Ok(self.slots.len() - 1)
     }
 
-    pub(super) fn join(
+    pub fn join(
         &mut self,
         earlier: usize,
         later: usize,
@@ -70,7 +70,7 @@ impl Pattern {
     }
 
     /// Adds the test that `term`, which reads the variable `local`, equals `number`.
-    pub(super) fn require(&mut self, term: Term, number: f64, local: Local, span: Span) {
+    pub fn require(&mut self, term: Term, number: f64, local: Local, span: Span) {
         let operands = [term, Term::Number(number)].map(|term| Expr { term, span });
         let expr = Expr { term: Term::Apply(Function::Equal, operands.into()), span };
         self.tests.push(Dependent { expr, reads: vec![local] });
@@ -78,7 +78,7 @@ impl Pattern {
 
     /// Orders the search so that each test runs as soon as it can, and a node is found by an edge
     /// wherever one leads to it.
-    pub(super) fn plan(&mut self, span: Span) -> Parsed<Vec<SearchOp>> {
+    pub fn plan(&mut self, span: Span) -> Parsed<Vec<SearchOp>> {
         if self.links.len() + self.tests.len() > 2 * limits::PATTERN_SIZE {
             return Err(too_large(span));
         }

@@ -8,7 +8,7 @@ use crate::syntax::{Cursor, Diagnostic, Parsed};
 
 impl Parser<'_> {
     /// Reads a number with an optional minus. Before anything but a digit, `-` is a turn.
-    pub(super) fn number_node(&self, text: &mut Cursor) -> Option<f64> {
+    pub fn number_node(&self, text: &mut Cursor) -> Option<f64> {
         let mut ahead = *text;
         let sign = if ahead.eat("-") { -1.0 } else { 1.0 };
         let digit = ahead.peek_adjacent().filter(|c| c.is_ascii_digit() && !self.is_plain);
@@ -19,11 +19,7 @@ impl Parser<'_> {
 
     /// Reads parts separated by commas. The successor of a plain L-system rule is one part, of
     /// modules only.
-    pub(super) fn right_side(
-        &mut self,
-        mut text: Cursor,
-        is_plain: bool,
-    ) -> Parsed<Vec<Vec<Item>>> {
+    pub fn right_side(&mut self, mut text: Cursor, is_plain: bool) -> Parsed<Vec<Vec<Item>>> {
         let mut parts = Vec::new();
         while text.peek().is_some() && !matches!(text.as_str(), "*" | "ε") {
             parts.push(self.items(&mut text, is_plain)?);
@@ -36,7 +32,8 @@ impl Parser<'_> {
 
     /// Reads up to a comma, a `)`, or the end.
     fn items(&mut self, text: &mut Cursor, is_plain: bool) -> Parsed<Vec<Item>> {
-        let (mut items, mut open) = (Vec::new(), Vec::new());
+        let mut items = Vec::new();
+        let mut open = Vec::new();
         while let Some(c) =
             text.peek().filter(|&c| c != ')' && (c != ',' || is_plain || text.is_at(",(")))
         {
@@ -75,7 +72,8 @@ impl Parser<'_> {
     }
 
     fn item(&mut self, text: &mut Cursor, is_first: bool) -> Parsed<Item> {
-        let (start, mut ahead) = (*text, *text);
+        let start = *text;
+        let mut ahead = *text;
         if let Some(connector) = self.connector(text)? {
             let Connector::Edge(label, forward) = connector else {
                 let message = "a relation is only tested, and cannot be made";

@@ -7,7 +7,7 @@ use crate::graph::grammar::{Routine, Statement};
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
 
 /// A function, a relation or a measure, whose body is still to be read.
-pub(super) struct Signature<'a> {
+pub struct Signature<'a> {
     /// The index among the functions, or `None` for a measure.
     index: Option<usize>,
     name: String,
@@ -17,7 +17,7 @@ pub(super) struct Signature<'a> {
 
 impl Parser<'_> {
     /// Reads the start of `function f(a, b) …`, `a -near-> b := …` or `measure name := …`.
-    pub(super) fn declare_routine<'t>(&mut self, mut text: Cursor<'t>) -> Parsed<Signature<'t>> {
+    pub fn declare_routine<'t>(&mut self, mut text: Cursor<'t>) -> Parsed<Signature<'t>> {
         const HINT: &str = "write `function f(x) := …`, `a -near-> b := …` or `measure name := …`";
         let name = |text: &mut Cursor| text.expect_name("a name", HINT);
         let (name, span, formals) = if text.eat_word("measure") {
@@ -46,7 +46,7 @@ impl Parser<'_> {
         Ok(Signature { index: Some(index), name, formals, body: text })
     }
 
-    pub(super) fn define_routine(
+    pub fn define_routine(
         &mut self,
         Signature { index, name, formals, mut body }: Signature,
     ) -> Parsed<()> {

@@ -1,5 +1,4 @@
-//! Reads the statements of a graph scene in order: types, functions, the axiom, tables, the
-//! schedule.
+//! Reads a graph scene in order: types, functions, the axiom, tables, and the schedule.
 
 use std::collections::HashSet;
 

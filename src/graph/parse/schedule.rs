@@ -8,7 +8,7 @@ const HINT: &str = "a schedule has `Table`, `Table: 3 steps`, `Table: until noth
 
 impl Parser<'_> {
     /// With no schedule, the tables take turns for ever.
-    pub(super) fn schedule(&mut self, outline: &Outline, diagnostics: &mut Diagnostics) {
+    pub fn schedule(&mut self, outline: &Outline, diagnostics: &mut Diagnostics) {
         let mut texts = outline
             .blocks
             .iter()

@@ -10,7 +10,7 @@ const TYPES: [&str; 5] = ["int", "float", "double", "boolean", "var"];
 
 impl Parser<'_> {
     /// Reads statements in braces.
-    pub(super) fn block(&mut self, text: &mut Cursor) -> Parsed<Vec<Statement>> {
+    pub fn block(&mut self, text: &mut Cursor) -> Parsed<Vec<Statement>> {
         text.expect("{", "statements go in braces; a function may instead be `:= expression`")?;
         let mut statements = Vec::new();
         while !text.eat("}") {
@@ -22,14 +22,14 @@ impl Parser<'_> {
     }
 
     /// Reads an expression in parentheses.
-    pub(super) fn test(&mut self, text: &mut Cursor) -> Parsed<Expr> {
+    pub fn test(&mut self, text: &mut Cursor) -> Parsed<Expr> {
         text.expect("(", "put the condition in parentheses")?;
         let test = self.expression(text)?;
         text.expect(")", "add the `)`, or an operator before this").map(|()| test)
     }
 
     /// Reads `i = 0..14` or `x in list`, and declares the variable.
-    pub(super) fn iteration(&mut self, text: &mut Cursor) -> Parsed<(Local, Expr)> {
+    pub fn iteration(&mut self, text: &mut Cursor) -> Parsed<(Local, Expr)> {
         const HINT: &str = "write `i = 0..9` or `x in list`";
         let (name, _) = text.expect_name("a variable", HINT)?;
         if !text.eat_word("in") {
@@ -50,7 +50,8 @@ impl Parser<'_> {
             text.expect(")", "write `for (i = 0..9) { … }`")?;
             Ok(Statement::For(local, list, self.block(text)?))
         } else if text.eat_word("if") {
-            let (test, then) = (self.test(text)?, self.block(text)?);
+            let test = self.test(text)?;
+            let then = self.block(text)?;
 
             let otherwise = match text.eat_word("else") {
                 true if text.peek() == Some('{') => self.block(text)?,

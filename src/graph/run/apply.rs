@@ -90,8 +90,8 @@ impl<'a> Rewriting<'a> {
 
         self.has_changed = true;
         edges.iter().for_each(|&edge| self.graph.edges[edge as usize].is_alive = false);
-        let (first_new, old_edges) =
-            (self.graph.nodes.len() as NodeId, self.graph.edges.len() as u32);
+        let first_new = self.graph.nodes.len() as NodeId;
+        let old_edges = self.graph.edges.len() as u32;
         self.add(&edit, origin);
         let mut hole = (usize::MAX, NONE);
         for (part, end, slot, replacement) in embeddings() {
@@ -103,7 +103,8 @@ impl<'a> Rewriting<'a> {
                     }
                     hole.1
                 });
-            let (node, is_gone) = (nodes[slot], is_removed(slot));
+            let node = nodes[slot];
+            let is_gone = is_removed(slot);
             let to = |id: u32, moves: bool| {
                 if moves && id < old_edges && replacement != ROOT_NODE { replacement } else { node }
             };
@@ -150,7 +151,8 @@ impl<'a> Rewriting<'a> {
     }
 
     fn add(&mut self, edit: &Edit, origin: NodeId) {
-        let (first_new, mut values) = (self.graph.nodes.len() as NodeId, &edit.values[..]);
+        let first_new = self.graph.nodes.len() as NodeId;
+        let mut values = &edit.values[..];
         for &kind in &edit.nodes {
             let (own, rest) = values.split_at(self.kinds[kind as usize].arity);
             self.add_node(kind, own, origin);
@@ -158,8 +160,8 @@ impl<'a> Rewriting<'a> {
         }
         for &(source, target, label) in &edit.edges {
             let is_old = matches!((source, target), (Ref::Old(_), Ref::Old(_)));
-            let (source, target) =
-                (self.resolve(source, first_new), self.resolve(target, first_new));
+            let source = self.resolve(source, first_new);
+            let target = self.resolve(target, first_new);
             // Two nodes have at most one edge of each label between them.
             if !(is_old
                 && self

@@ -196,7 +196,8 @@ impl Builder<'_, '_> {
             return Ok(());
         };
         let first = self.edit.nodes.len() as u32;
-        let (mut originals, mut copies) = (vec![top], HashMap::from([(top, first)]));
+        let mut originals = vec![top];
+        let mut copies = HashMap::from([(top, first)]);
         let mut done = 0;
         while let Some(&node) = originals.get(done) {
             for child in

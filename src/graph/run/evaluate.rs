@@ -86,8 +86,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Evaluates a condition. Zero and `Nothing` are false, and a node that is not a number is
-    /// true.
+    /// Evaluates a condition, in which only zero and `Nothing` are false.
     pub fn holds(&mut self, expr: &Expr) -> Result<bool, Fault> {
         Ok(match self.value(expr)? {
             Value::Nothing => false,
@@ -213,7 +212,8 @@ impl<'a> Evaluator<'a> {
                 self.value(&arguments[chosen])?
             }
             Function::Equal | Function::NotEqual => {
-                let (a, b) = (self.value(&arguments[0])?, self.value(&arguments[1])?);
+                let a = self.value(&arguments[0])?;
+                let b = self.value(&arguments[1])?;
                 (self.are_equal(&a, &b, span)? == (function == Function::Equal)).into()
             }
             _ => Value::Number(function.apply(self.numbers(arguments)?)),
@@ -295,7 +295,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn assign_item(&mut self, local: Local, index: &Expr, value: &Expr) -> Result<(), Fault> {
-        let (place, value) = (self.number(index)?, self.value(value)?);
+        let place = self.number(index)?;
+        let value = self.value(value)?;
         let variable = &mut self.locals[self.base + local as usize];
         let Value::List(list) = variable else {
             return Err(type_error(index.span, "a list before the index", variable));

@@ -9,7 +9,8 @@ use crate::syntax::{Diagnostic, Span};
 
 impl Evaluator<'_> {
     pub fn query(&mut self, query: Query, arguments: &[Expr], span: Span) -> Result<Value, Fault> {
-        let (graph, first) = (self.host.graph, &arguments[0]);
+        let graph = self.host.graph;
+        let first = &arguments[0];
         Ok(match query {
             Query::Count => Value::Number(self.items(first)?.items.len() as f64),
             Query::Sum => Value::Number(self.fold(first, 0.0, |a, b| a + b)?),
@@ -17,8 +18,8 @@ impl Evaluator<'_> {
             Query::Max => Value::Number(self.fold(first, f64::NEG_INFINITY, f64::max)?),
             Query::Probability => (self.number(first)? > self.draw().uniform()).into(),
             Query::RandomInteger => {
-                let (least, most) =
-                    (self.number(first)?.ceil(), self.number(&arguments[1])?.floor());
+                let least = self.number(first)?.ceil();
+                let most = self.number(&arguments[1])?.floor();
                 if least > most {
                     return Err(Diagnostic::error(span, "no whole number lies in this range")
                         .hint("write the lesser end first, as in `irandom(1, 6)`")
@@ -71,7 +72,8 @@ impl Evaluator<'_> {
         second: Option<&Expr>,
         span: Span,
     ) -> Result<Value, Fault> {
-        let (host, graph) = (self.host, self.host.graph);
+        let host = self.host;
+        let graph = self.host.graph;
         let place = || host.positions().of[node as usize];
         let is_successor = |label: Label| label == SUCCESSOR;
         let in_string = |node: Option<NodeId>| Value::node(node.filter(|&node| node != ROOT_NODE));

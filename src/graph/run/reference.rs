@@ -10,14 +10,14 @@ use crate::graph::grammar::{SearchOp, Table};
 use crate::graph::store::{Graph, NodeId};
 
 impl Engine<'_> {
-    /// Returns the sets of nodes that the table's first rule matches: by the search plan, and by
-    /// brute force.
+    /// Returns the node sets that the first rule matches: by its plan, and by brute force.
     pub fn node_sets(
         self,
         table: &Table,
         graph: &Graph,
     ) -> (Vec<Vec<NodeId>>, BTreeSet<Vec<NodeId>>) {
-        let (rule, host) = (&table.rules[0], HostGraph::new(self, graph));
+        let rule = &table.rules[0];
+        let host = HostGraph::new(self, graph);
         let mut tuples: Vec<Vec<NodeId>> = vec![Vec::new()];
         for slot in &rule.slots {
             let fitting = || {

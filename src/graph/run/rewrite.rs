@@ -24,7 +24,8 @@ type NodeSets = HashSet<Vec<NodeId>, rustc_hash::FxBuildHasher>;
 impl<'a> Engine<'a> {
     /// Builds the graph of the axiom.
     pub fn initial_graph(self, key: RandomKey) -> Result<Graph, Fault> {
-        let (graph, rule) = (Graph::new(self.grammar.kinds.len()), &self.grammar.axiom);
+        let graph = Graph::new(self.grammar.kinds.len());
+        let rule = &self.grammar.axiom;
         let host = HostGraph::new(self, &graph);
         let edit = Edit::build(&mut Evaluator::new(&host, rule.locals, key, rule.span), rule, &[]);
         let mut rewriting = Rewriting::new(graph.clone(), &self.grammar.kinds);
@@ -154,8 +155,7 @@ impl<'a> Engine<'a> {
     }
 }
 
-/// Of the weighted matches at each node, keeps the one of least priority, in the position of the
-/// first.
+/// Of the weighted matches at each node, keeps the winner, in the position of the first.
 fn choose_by_weight(matches: &mut Vec<Match>, graph: &Graph) {
     let mut turns = vec![usize::MAX; graph.nodes.len()];
     for index in 0..matches.len() {

@@ -32,8 +32,7 @@ pub struct Match<'a> {
 }
 
 impl Match<'_> {
-    /// Returns the nodes found by searching, sorted. Matches of a rule with the same set count as
-    /// one.
+    /// Returns the searched nodes, sorted. Matches of a rule with the same set count as one.
     pub fn node_set(&self) -> Vec<NodeId> {
         let searched =
             self.nodes.iter().zip(&self.rule.slots).filter(|(_, slot)| !slot.is_computed);
@@ -106,7 +105,8 @@ impl<'a, 'r> Search<'a, 'r> {
         next: usize,
         key: RandomKey,
     ) -> Result<(), Fault> {
-        let (graph, slots) = (self.evaluator.host.graph, &self.rule.slots);
+        let graph = self.evaluator.host.graph;
+        let slots = &self.rule.slots;
         let slot = &slots[index];
         self.evaluator.spend(1)?;
         let is_taken = || {
@@ -134,7 +134,9 @@ impl<'a, 'r> Search<'a, 'r> {
     /// Runs the plan from the operation `index`. `key` depends only on the nodes bound so far, so
     /// no random draw depends on the order of work.
     fn advance(&mut self, index: usize, key: RandomKey) -> Result<(), Fault> {
-        let (graph, rule, next) = (self.evaluator.host.graph, self.rule, index + 1);
+        let graph = self.evaluator.host.graph;
+        let rule = self.rule;
+        let next = index + 1;
         self.evaluator.key = key;
         match rule.plan.get(index) {
             None => self.record()?,
@@ -160,7 +162,8 @@ impl<'a, 'r> Search<'a, 'r> {
                 }
             }
             Some(&SearchOp::Check(link)) => {
-                let (target, mut passed) = (self.nodes[link.to], 0);
+                let target = self.nodes[link.to];
+                let mut passed = 0;
                 let joining = graph
                     .edges_at(self.nodes[link.from], End::Source)
                     .inspect(|_| passed += 1)
@@ -198,7 +201,8 @@ impl<'a, 'r> Search<'a, 'r> {
     }
 
     fn record(&mut self) -> Result<(), Fault> {
-        let (rule, evaluator) = (self.rule, &mut self.evaluator);
+        let rule = self.rule;
+        let evaluator = &mut self.evaluator;
         let priority = rule.weight.as_ref().map(|expr| match evaluator.number(expr)? {
             0.0 => Ok(f64::INFINITY),
             // The least of exponential deviates picks each rule in proportion to its rate.
