@@ -9,6 +9,9 @@ pub type Object = u16;
 /// An index into [`Grammar::labels`].
 pub type Label = u8;
 
+/// The label of a membrane that has none.
+pub const UNLABELLED: Label = 0;
+
 /// The number of copies of an object.
 #[derive(Clone, Debug)]
 pub enum Count {
@@ -60,7 +63,7 @@ impl Rule {
 pub struct Grammar {
     /// The names of the objects, in alphabetical order, which is how a region prints.
     pub objects: Vec<String>,
-    /// The name and palette index of each. Label 0 is that of an unlabelled membrane.
+    /// The name and palette index of each. The first is [`UNLABELLED`].
     pub labels: Vec<(String, i16)>,
     /// The initial membranes, as a rule that only creates.
     pub axiom: Rule,

@@ -18,7 +18,7 @@ pub use blocks::{Block, find_rule_arrow};
 pub use comments::blank_comments;
 pub use cursor::{Cursor, is_subscript, plain_name_char};
 pub use decode::{decode, encode_like};
-pub use diagnostic::{Diagnostic, Diagnostics, Parsed, Severity};
+pub use diagnostic::{Diagnostic, Diagnostics, Parsed, Severity, nearest};
 pub use formalism::Formalism;
 pub use key::Key;
 pub use outline::{Macro, Outline};
