@@ -13,6 +13,7 @@ mod peers;
 mod scaling;
 mod symbios;
 mod timing;
+mod viewer;
 mod workloads;
 
 const BENCHMARKS: &[(&str, fn())] = &[
@@ -21,6 +22,7 @@ const BENCHMARKS: &[(&str, fn())] = &[
     ("membranes", membranes::run),
     ("graphs", graphs::run),
     ("handwritten", handwritten::run),
+    ("viewer", viewer::run),
     ("threads", scaling::threads),
     ("sizes", scaling::sizes),
     ("exports", exports::run),

@@ -11,11 +11,12 @@ use super::arguments::{
 use super::console::{self, CommandResult, EarlyExit};
 use crate::buffer::Recycling;
 use crate::export::file::Output;
+use crate::export::save::extension;
 use crate::job::Progress;
 use crate::plant::{Growth, Purpose};
 use crate::render::Model;
 use crate::scene::{BUILT_IN, Origin};
-use crate::studio::{AnimationOptions, OutputSpec, extension, write_text};
+use crate::studio::{AnimationOptions, OutputSpec, write_text};
 use crate::syntax::Diagnostic;
 use crate::{Error, Geometry, Options, Picture, Plant, Renderer, Result, Scene, convert, viewer};
 

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::export::save::extension;
 use crate::graph::Choice;
-use crate::studio::extension;
 use crate::{Color, Error};
 
 fn finite(text: &str) -> Option<f64> {

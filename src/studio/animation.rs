@@ -3,10 +3,10 @@
 use std::io;
 use std::path::Path;
 
-use super::files::extension;
 use super::sequence::GrowthSequence;
 use super::spec::OutputSpec;
 use crate::export::file::{Output, Series};
+use crate::export::save::extension;
 use crate::export::{self, film};
 use crate::job::Progress;
 use crate::plant::Growth;

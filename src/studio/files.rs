@@ -4,18 +4,14 @@ use std::path::Path;
 
 use super::spec::OutputSpec;
 use crate::export::file::Output;
-use crate::export::{self, Detail};
+use crate::export::save::extension;
+use crate::export::{self, Detail, SaveOptions};
 use crate::job::Progress;
 use crate::render::Model;
 use crate::{Geometry, Renderer, Result};
 
 /// The extensions that [`OutputSpec::export`] knows.
 pub const FORMATS: [&str; 5] = ["csv", "glb", "obj", "svg", "xlsx"];
-
-/// Returns the extension of a path, in lower case.
-pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
-}
 
 pub fn write_text(path: &Path, text: &str) -> Result<()> {
     Output::create(path)?.write(|out| out.write_all(text.as_bytes()))
@@ -31,33 +27,14 @@ impl OutputSpec {
         geometry: impl FnOnce() -> Result<Geometry>,
         progress: &Progress,
     ) -> Result<()> {
-        let mut output = Output::create(path)?;
         let title = self.scene.title();
-        match extension(path).as_str() {
-            "xlsx" => {
-                let walks = self.walks(progress)?;
-                output.write(|out| export::xlsx::write(&walks, title, out, progress))
-            }
-            "obj" => {
-                let library = path.with_extension("mtl");
-                let materials = Output::create(&library)?;
-                let geometry = geometry()?;
-                let name = library.file_name().unwrap_or_default().to_string_lossy();
-                let text = output
-                    .fill(|out| export::obj::write(&geometry, detail, &name, out, progress))?;
-                materials.write(|out| out.write_all(text.as_bytes())).and_then(|()| output.commit())
-            }
-            format => {
-                let geometry = geometry()?;
-                output.write(|out| match format {
-                    "glb" => export::gltf::write(&geometry, detail, title, out, progress),
-                    "svg" => {
-                        export::svg::write(&geometry, &self.picture, detail, title, out, progress)
-                    }
-                    _ => export::csv_with_progress(&geometry, out, progress),
-                })
-            }
+        if extension(path) == "xlsx" {
+            let output = Output::create(path)?;
+            let walks = self.walks(progress)?;
+            return output.write(|out| export::xlsx::write(&walks, title, out, progress));
         }
+        let options = SaveOptions::default().detail(detail).picture(self.picture).title(title);
+        export::save::write(geometry, path, &options, progress)
     }
 
     /// Draws the picture, and writes it with a record of how to make it again.

@@ -8,7 +8,7 @@ mod spec;
 mod spreadsheet;
 
 pub use animation::AnimationOptions;
-pub use files::write_text;
 #[cfg(feature = "cli")]
-pub use files::{FORMATS, extension};
+pub use files::FORMATS;
+pub use files::write_text;
 pub use spec::{OutputSpec, Sheet};
