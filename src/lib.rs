@@ -19,7 +19,7 @@
 mod buffer;
 #[cfg(feature = "cli")]
 mod cli;
-mod convert;
+pub mod convert;
 mod error;
 #[cfg(feature = "export")]
 pub mod export;

@@ -55,13 +55,13 @@ pub const LABELS: usize = 127;
 pub const TREES: usize = 100_000;
 
 /// The partial outcomes weighed in one step of listing every tree.
-pub const CENSUS_WORK: usize = 4_000_000;
+pub const ENUMERATION_WORK: usize = 4_000_000;
 
 /// The operations that a graph scene may take for one step.
 pub const GRAPH_WORK: u64 = 500_000_000;
 
 /// The orders that a schedule may carry out in one step.
-pub const SCHEDULE_ORDERS: usize = 1_000_000;
+pub const SCHEDULE_INSTRUCTIONS: usize = 1_000_000;
 
 /// How deep calls, and the expressions and statements in them, may nest as a graph scene runs.
 pub const CALL_DEPTH: usize = 600;

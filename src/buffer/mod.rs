@@ -16,8 +16,6 @@ use self::pages::Pages;
 pub use self::pool::PoolScope;
 use crate::job::Fault;
 
-pub type Recycling = PoolScope; // SHIM
-
 /// Smaller arrays go on the heap, since clearing a huge page would cost more than it saves.
 const SMALLEST_MAPPED: usize = 256 << 10;
 

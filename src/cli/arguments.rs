@@ -7,7 +7,7 @@ use clap::{Args, Parser, Subcommand, value_parser};
 use super::values::{angles, assignment, choice, color, path_ending, point, size, time, within};
 use crate::export::Detail;
 use crate::geometry::Projection;
-use crate::graph::Choice;
+use crate::graph::Selection;
 use crate::import::Companions;
 use crate::scene::{Coloring, Forest, Layout, MemorySize};
 use crate::studio::{FORMATS, Sheet};
@@ -94,7 +94,7 @@ pub struct GrowthOptions {
     color_by: Option<String>,
     /// Answer the next `select` of a graph scene, with numbers from 1; repeats
     #[arg(long, value_name = "N[,N]", value_parser = choice)]
-    select: Vec<Choice>,
+    select: Vec<Selection>,
     /// How many threads to use; never changes a result [default: one for each core]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,

@@ -7,10 +7,11 @@ use serde_json::json;
 use super::arguments::BenchArgs;
 use super::commands::{geometry, grow, start_threads};
 use super::console::{self, CommandResult};
-use crate::buffer::Recycling;
+use crate::buffer::PoolScope;
+use crate::picture::View;
 use crate::plant::Purpose;
-use crate::render::{Canvas, Frame, Model, Pacer, Shot};
-use crate::{Color, Error, Image, Picture, Renderer, Result};
+use crate::render::{Canvas, FrameScheduler, FrameStats, GpuGeometry};
+use crate::{Color, Error, Picture, Renderer, Result};
 
 /// The number of untimed frames, in which the frame budget settles.
 const WARM_FRAMES: usize = 16;
@@ -28,7 +29,7 @@ fn rounded(value: f64, scale: f64) -> f64 {
 
 pub fn run(bench: &BenchArgs) -> CommandResult {
     start_threads(&bench.input.growth)?;
-    let recycling = Recycling::start();
+    let recycling = PoolScope::start();
     let (plant, derive) =
         timed(|| grow(&bench.input.scene, &bench.input.growth, Purpose::Geometry))?;
     let (geometry, turtle) = timed(|| geometry(&plant))?;
@@ -39,32 +40,32 @@ pub fn run(bench: &BenchArgs) -> CommandResult {
         let hint = format!("keep each side within {largest}");
         return Err(Error::new("this size is larger than a window can be", hint).into());
     }
-    let (model, upload) = timed(|| Model::upload(&renderer.gpu, &geometry, || true))?;
+    let (model, upload) = timed(|| GpuGeometry::upload(&renderer.gpu, &geometry, || true))?;
 
-    let mut shot = Picture::new(bench.size[0], bench.size[1]).shot(&model.framing);
+    let mut view = Picture::new(bench.size[0], bench.size[1]).view(&model.framing);
     let canvas = Canvas::new(&renderer, bench.size);
-    let mut pacer = Pacer::new(renderer.clone());
-    let rest = |pacer: &mut Pacer| {
-        while !pacer.is_finished() {
-            pacer.refine(&canvas, &model)?;
+    let mut scheduler = FrameScheduler::new(renderer.clone());
+    let rest = |scheduler: &mut FrameScheduler| {
+        while !scheduler.is_finished() {
+            scheduler.refine(&canvas, &model)?;
         }
         Ok(())
     };
-    let mut frames: Vec<Frame> = Vec::new();
+    let mut frames: Vec<FrameStats> = Vec::new();
     for frame in 0..WARM_FRAMES + TIMED_FRAMES {
-        shot.camera.orbit(glam::DVec2::new(if frame < WARM_FRAMES { -1.5 } else { 1.0 }, 0.0));
-        frames.push(pacer.show(&canvas, &model, &shot)?);
+        view.camera.orbit(glam::DVec2::new(if frame < WARM_FRAMES { -1.5 } else { 1.0 }, 0.0));
+        frames.push(scheduler.show(&canvas, &model, &view)?);
         // Refine once, so that an adapter that is fast enough goes on to draw every frame in full.
         if frame == WARM_FRAMES / 2 {
-            rest(&mut pacer)?;
+            rest(&mut scheduler)?;
         }
     }
-    let ((), rest_time) = timed(|| rest(&mut pacer))?;
+    let ((), rest_time) = timed(|| rest(&mut scheduler))?;
     // Coverage is read from alpha, so the background must be transparent.
-    pacer.show(&canvas, &model, &Shot { background: Color::TRANSPARENT, ..shot })?;
-    let moving = Image::of(&renderer.gpu, &canvas)?;
-    rest(&mut pacer)?;
-    let [mean, worst] = moving.coverage_error(&Image::of(&renderer.gpu, &canvas)?);
+    scheduler.show(&canvas, &model, &View { background: Color::TRANSPARENT, ..view })?;
+    let moving = canvas.read(&renderer.gpu)?;
+    rest(&mut scheduler)?;
+    let [mean, worst] = moving.coverage_error(&canvas.read(&renderer.gpu)?);
     frames[WARM_FRAMES..].sort_by_key(|frame| frame.time);
     let median = frames[WARM_FRAMES + TIMED_FRAMES / 2];
 

@@ -9,12 +9,12 @@ use super::arguments::{
     GrowthOptions, RenderArgs, SceneArgs, ViewArgs,
 };
 use super::console::{self, CommandResult, EarlyExit};
-use crate::buffer::Recycling;
+use crate::buffer::PoolScope;
 use crate::export::file::Output;
 use crate::export::save::extension;
 use crate::job::Progress;
 use crate::plant::{Growth, Purpose};
-use crate::render::Model;
+use crate::render::GpuGeometry;
 use crate::scene::{BUILT_IN, Origin};
 use crate::studio::{AnimationOptions, OutputSpec, write_text};
 use crate::syntax::Diagnostic;
@@ -37,7 +37,7 @@ pub fn render(render: &RenderArgs) -> CommandResult {
         None => {
             let (_, geometry) = build_geometry(&spec.scene, &spec.options, progress)?;
             let renderer = Renderer::new()?;
-            let model = Model::upload(&renderer.gpu, &geometry, || true)?;
+            let model = GpuGeometry::upload(&renderer.gpu, &geometry, || true)?;
             spec.write_png(&renderer, &model, output, progress)
         }
     })?)
@@ -177,7 +177,7 @@ fn build_geometry(
     options: &Options,
     progress: &Progress,
 ) -> Result<(Plant, Geometry)> {
-    let _recycling = Recycling::start();
+    let _pool = PoolScope::start();
     let plant = grow_scene(scene, options, Purpose::Geometry, progress)?;
     geometry(&plant).map(|geometry| (plant, geometry))
 }

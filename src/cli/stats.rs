@@ -16,19 +16,19 @@ pub fn run(stats: &StatsArgs) -> CommandResult {
         "modules": plant.modules(),
         "segments": geometry.segments().len(),
         "spheres": geometry.spheres().len(),
-        "triangles": geometry.surfaces.triangles(0),
+        "triangles": geometry.surfaces.triangle_count(0),
         "bounds": { "min": min, "max": max },
     });
     report[plant.size().unit] = plant.size().count.into();
-    if geometry.surfaces.organs() > 0 {
-        report["organs"] = geometry.surfaces.organs().into();
+    if geometry.surfaces.organ_count() > 0 {
+        report["organs"] = geometry.surfaces.organ_count().into();
     }
-    if !geometry.readings.is_empty() {
+    if !geometry.measures.is_empty() {
         report["measures"] =
-            geometry.readings.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
+            geometry.measures.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
     }
-    if !geometry.stands().is_empty() {
-        let counts = geometry.stands().iter().map(|stand| stand.segments.len());
+    if !geometry.trees().is_empty() {
+        let counts = geometry.trees().iter().map(|tree| tree.segments.len());
         report["trees"] = (plant.probabilities().zip(counts))
             .map(|(probability, count)| json!({"probability": probability, "segments": count}))
             .collect();

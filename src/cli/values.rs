@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::export::save::extension;
-use crate::graph::Choice;
+use crate::graph::Selection;
 use crate::{Color, Error};
 
 fn finite(text: &str) -> Option<f64> {
@@ -17,7 +17,7 @@ pub fn assignment(text: &str) -> Result<(String, f64), &'static str> {
     parsed.ok_or("write a name and a number, such as r1=0.75")
 }
 
-pub fn choice(text: &str) -> Result<Choice, &'static str> {
+pub fn choice(text: &str) -> Result<Selection, &'static str> {
     let place = |number: &str| number.trim().parse::<u32>().ok()?.checked_sub(1);
     text.split(',')
         .map(place)

@@ -4,16 +4,17 @@ use super::text::{code, preamble, title};
 use crate::syntax::{Block, Diagnostic, Diagnostics, Key, Outline};
 use crate::{Options, Plant, Result, Scene};
 
-/// Returns a scene whose axiom is one of the candidates that the plant offers, counted from 0.
+/// Returns the text of a scene whose axiom is one of the candidates that the plant offers, counted
+/// from 0. The plant is one that `scene` grew with `options`.
 pub fn individual(
     scene: &Scene,
     options: &Options,
     plant: &Plant,
     candidate: u32,
 ) -> Result<String> {
-    let number = candidate + 1;
+    let number = u64::from(candidate) + 1;
     let step = plant.step();
-    let Some(axiom) = plant.trees()[0].specimen.individual(candidate) else {
+    let Some(axiom) = plant.individual(candidate) else {
         let offered = plant.question().map_or(0, |question| question.candidates);
         let error =
             Diagnostic::error(None, format!("there is no individual {number} at step {step}"));

@@ -44,8 +44,8 @@ pub fn preamble(scene: &Scene, options: &Options, keeps: impl Fn(Key) -> bool) -
             Cursor::name(&mut declaration.text.clone()).map(|(name, _)| name).unwrap_or_default();
         let text = one_line(declaration.text.as_str());
         let range = text.find(" in ").map_or("", |at| &text[at..]);
-        lines.push(match wanted.named(&name) {
-            Some(value) if Some(value) != own.named(&name) => {
+        lines.push(match wanted.get(&name).ok() {
+            Some(value) if Some(value) != own.get(&name).ok() => {
                 format!("{keyword} {name} = {value}{range}")
             }
             _ => format!("{keyword} {text}"),

@@ -16,9 +16,7 @@ pub(crate) mod xlsx;
 
 pub use self::png::png;
 pub use crate::geometry::Detail;
-pub(crate) use animation as film; // SHIM
 pub use csv::csv;
-pub(crate) use csv::write as csv_with_progress; // SHIM
 pub use gltf::glb;
 pub use obj::obj;
 pub use save::{SaveOptions, save, save_with_progress};

@@ -14,7 +14,7 @@ use rust_xlsxwriter::{
 };
 
 use crate::job::Progress;
-use crate::turtle::{FlatWalk, Pace, Stride};
+use crate::turtle::{PathStep, PlanarPath, StepKind};
 
 /// The number of rows above the first symbol.
 const HEAD: u32 = 6;
@@ -42,13 +42,13 @@ const PLAIN_ROWS: u32 = 1 << 15;
 
 /// Writes a sheet for each walk.
 pub fn write(
-    walks: &[FlatWalk],
+    walks: &[PlanarPath],
     title: &str,
     out: impl Write + Send,
     progress: &Progress,
 ) -> io::Result<()> {
     let mut workbook = Workbook::new();
-    progress.begin("writing", walks.iter().map(|walk| walk.strides.len() as u32 + 1).sum());
+    progress.begin("writing", walks.iter().map(|walk| walk.steps.len() as u32 + 1).sum());
     let mut write = || {
         for (index, walk) in walks.iter().enumerate() {
             let name =
@@ -66,8 +66,8 @@ pub fn write(
     })
 }
 
-fn lifts_pen(walk: &FlatWalk) -> bool {
-    walk.strides.iter().any(|stride| matches!(stride.pace, Pace::Move(_)))
+fn lifts_pen(walk: &PlanarPath) -> bool {
+    walk.steps.iter().any(|stride| matches!(stride.kind, StepKind::Move(_)))
 }
 
 fn formula(text: String, value: f64) -> Formula {
@@ -75,14 +75,14 @@ fn formula(text: String, value: f64) -> Formula {
 }
 
 /// Writes the title, the settings and the column names. A sheet's rows must be written in order.
-fn write_head(sheet: &mut Worksheet, walk: &FlatWalk, title: &str) -> Result<(), XlsxError> {
+fn write_head(sheet: &mut Worksheet, walk: &PlanarPath, title: &str) -> Result<(), XlsxError> {
     let bold = Format::new().set_bold();
     let input = Format::new().set_background_color("#FFF2C0");
     let (low, high) = walk
         .states()
         .fold((DVec2::ZERO, DVec2::ZERO), |(low, high), (_, at)| (low.min(at), high.max(at)));
     let [x, y] = ['D', 'E'].map(|column| {
-        format!("{column}{}:{column}{}", HEAD + 1, HEAD as usize + walk.strides.len() + 1)
+        format!("{column}{}:{column}{}", HEAD + 1, HEAD as usize + walk.steps.len() + 1)
     });
     let side = format!("MAX(MAX({x})-MIN({x}),MAX({y})-MIN({y}))");
     sheet.write_string_with_format(0, 0, title.chars().take(200).collect::<String>(), &bold)?;
@@ -106,14 +106,14 @@ fn write_head(sheet: &mut Worksheet, walk: &FlatWalk, title: &str) -> Result<(),
     sheet.set_freeze_panes(HEAD, 0).map(drop)
 }
 
-fn symbol(walk: &FlatWalk, stride: &Stride) -> String {
+fn symbol(walk: &PlanarPath, stride: &PathStep) -> String {
     let pick = |sign: i8, [on, back]: [&str; 2]| if sign > 0 { on } else { back }.to_owned();
-    match stride.pace {
-        Pace::Draw(sign) => pick(sign, ["F", "R"]),
-        Pace::Move(sign) => pick(sign, ["f", "r"]),
-        Pace::Turn(sign) => pick(sign, ["+", "-"]),
+    match stride.kind {
+        StepKind::Draw(sign) => pick(sign, ["F", "R"]),
+        StepKind::Move(sign) => pick(sign, ["f", "r"]),
+        StepKind::Turn(sign) => pick(sign, ["+", "-"]),
         // A letter that does nothing must not read as one that moves.
-        Pace::Rest(symbol) => match &walk.names[symbol as usize] {
+        StepKind::Other(symbol) => match &walk.names[symbol as usize] {
             name if matches!(name.as_str(), "R" | "r") => format!("{name}′"),
             name => name.clone(),
         },
@@ -122,19 +122,19 @@ fn symbol(walk: &FlatWalk, stride: &Stride) -> String {
 
 fn write_rows(
     sheet: &mut Worksheet,
-    walk: &FlatWalk,
+    walk: &PlanarPath,
     progress: &Progress,
 ) -> Result<(), XlsxError> {
     let text = Format::new().set_num_format("@");
     let number = Format::new().set_num_format("0.000");
-    let is_lifted = |stride: &Stride| matches!(stride.pace, Pace::Move(_));
+    let is_lifted = |stride: &PathStep| matches!(stride.kind, StepKind::Move(_));
     let lifts_pen = lifts_pen(walk);
     let mut strokes = 0;
     let mut stroke_column = None;
     for (index, (heading, at)) in walk.states().enumerate() {
         // Formulas count rows from 1, so inside one this number names the row above.
         let row = HEAD + index as u32;
-        if let Some(stride) = walk.strides.get(index) {
+        if let Some(stride) = walk.steps.get(index) {
             sheet.write_string_with_format(row, 0, symbol(walk, stride), &text)?;
             if !stride.size.is_nan() {
                 sheet.write_number(row, 1, stride.size)?;
@@ -156,11 +156,11 @@ fn write_rows(
                 sheet.write_formula_with_format(row, column, formula(text, value), &number)?;
             }
         }
-        if lifts_pen && (index == 0 || is_lifted(&walk.strides[index - 1])) {
-            let draws = walk.strides[index..]
+        if lifts_pen && (index == 0 || is_lifted(&walk.steps[index - 1])) {
+            let draws = walk.steps[index..]
                 .iter()
                 .take_while(|stride| !is_lifted(stride))
-                .any(|stride| matches!(stride.pace, Pace::Draw(_)));
+                .any(|stride| matches!(stride.kind, StepKind::Draw(_)));
             strokes += usize::from(draws);
             stroke_column = draws.then_some(STROKES[strokes % 2]);
         }
@@ -173,9 +173,9 @@ fn write_rows(
     Ok(())
 }
 
-fn chart(sheet: &str, walk: &FlatWalk, plain_rows: u32) -> Chart {
+fn chart(sheet: &str, walk: &PlanarPath, plain_rows: u32) -> Chart {
     let mut chart = Chart::new(ChartType::ScatterStraight);
-    let last = HEAD + walk.strides.len() as u32;
+    let last = HEAD + walk.steps.len() as u32;
     let column = |column: u16| {
         if last <= plain_rows {
             return ChartRange::new_from_range(sheet, HEAD, column, last, column);

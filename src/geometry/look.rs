@@ -94,7 +94,7 @@ impl Look {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Legend {
     /// The value of the last colour.
-    pub most: u64,
+    pub max: u64,
 }
 
 /// Moss, bark, leaf, straw, orange, red, rose, violet, blue, teal, cream and charcoal.

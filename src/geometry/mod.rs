@@ -13,7 +13,6 @@ mod organs;
 mod outline;
 mod plant;
 mod shapes;
-mod shims; // SHIM
 mod spline;
 mod surfaces;
 pub mod tessellate;
@@ -27,7 +26,6 @@ pub use mesh::{IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh, Vertex};
 pub use outline::plane_normal;
 pub use plant::{CLUSTER, Geometry};
 pub use shapes::{Segment, Shape, Sphere};
-pub use shims::{Level, Mesh}; // SHIM
 pub use spline::Basis;
 pub use surfaces::{InstanceBatch, Organ, Surfaces, Triangle};
 pub use tessellate::Detail;

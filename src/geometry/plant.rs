@@ -36,7 +36,7 @@ pub struct Geometry {
     /// The box around each individual that a graph scene's `select` offers to the user.
     pub(crate) candidates: Vec<Bounds>,
     /// The name and value of each measure of a graph scene.
-    pub(crate) readings: Vec<(String, f64)>,
+    pub(crate) measures: Vec<(String, f64)>,
     pub(crate) forest: Option<Arc<ForestLayout>>,
 }
 
@@ -81,7 +81,7 @@ impl Geometry {
 
     /// The name and value of each measure that a graph scene declares. A forest has none.
     pub fn measures(&self) -> impl Iterator<Item = (&str, f64)> {
-        self.readings.iter().map(|(name, value)| (name.as_str(), *value))
+        self.measures.iter().map(|(name, value)| (name.as_str(), *value))
     }
 
     /// The least and greatest corner of the box around the segments' centre lines and all other

@@ -21,5 +21,4 @@ mod walk;
 mod word;
 
 pub use grammar::Grammar;
-pub type Choice = Selection; // SHIM
 pub use state::{Question, Selection, State, System};

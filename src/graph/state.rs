@@ -128,7 +128,7 @@ impl State {
         let schedule = &system.grammar.schedule;
         let tables = &system.grammar.tables;
         let mut rounds = 0;
-        for _ in 0..limits::SCHEDULE_ORDERS {
+        for _ in 0..limits::SCHEDULE_INSTRUCTIONS {
             let Some((instruction, span)) = schedule.get(self.next) else { return Ok(()) };
             let number = |state: &mut Self, expr| {
                 let key = state.key();
@@ -188,7 +188,7 @@ impl State {
         let span = schedule.get(self.next).map(|(_, span)| *span);
         let error = Diagnostic::error(
             span,
-            format!("the schedule runs {} orders without ending a step", limits::SCHEDULE_ORDERS),
+            format!("the schedule runs {} orders without ending a step", limits::SCHEDULE_INSTRUCTIONS),
         );
         Err(error.hint("put `show` in this loop, or give the loop an end").into())
     }

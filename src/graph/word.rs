@@ -3,7 +3,7 @@
 use super::grammar::Grammar;
 use super::store::{Graph, NodeId};
 use super::walk::Visit;
-use crate::word::{Alphabet, CLOSE, GRAIN, OPEN, Symbol, Word};
+use crate::word::{Alphabet, CHUNK_SIZE, CLOSE, OPEN, Symbol, Word};
 
 /// The turtle symbol of each kind of node.
 #[derive(Debug)]
@@ -37,6 +37,6 @@ impl SymbolTable {
             depth = visit.depth;
         }
         symbols.extend(std::iter::repeat_n(CLOSE, depth as usize));
-        Word::new(symbols, values, &self.alphabet, GRAIN)
+        Word::new(symbols, values, &self.alphabet, CHUNK_SIZE)
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::interpreted::Interpreted;
 use super::state::{BoundGrammar, Description, GraphState, Interpret, Next, Size, State, Step};
 use crate::expr::RandomKey;
-use crate::geometry::{Bounds, Geometry};
+use crate::geometry::{Bounds, Geometry, SegmentBounds};
 use crate::graph::{self, Question, System};
 use crate::job::{Fault, Job, StepFault};
 use crate::turtle::{Settings, Turtle};
@@ -112,12 +112,12 @@ impl GraphState for Rewritten {
             for (module, shape) in drawn.shapes() {
                 if let Some(candidate) = candidate_of[nodes[module] as usize] {
                     let extent = &mut extents[candidate as usize];
-                    *extent = extent.union(Bounds::of_segments(&[geometry.stem(shape)])[1]);
+                    *extent = extent.union(SegmentBounds::of(&[geometry.capsule(shape)]).surfaces);
                 }
             }
             geometry.candidates = extents;
         }
-        geometry.readings = self.state.measures(job)?;
+        geometry.measures = self.state.measures(job)?;
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ use super::state::{
 };
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, Need, StepFault};
-use crate::membrane::{self, Census, Configuration, Shading, System};
+use crate::membrane::{self, Configuration, Enumeration, Shading, System};
 use crate::syntax::Span;
 use crate::turtle::{Settings, Turtle};
 use crate::word::Lineage;
@@ -20,13 +20,13 @@ const MODULES_PER_MEMBRANE: usize = 4;
 
 pub struct BoundMembranes {
     system: Arc<System>,
-    drawing: membrane::Drawing,
+    drawing: membrane::Interpretation,
     turtle: Turtle,
 }
 
 impl BoundMembranes {
     pub fn new(system: System, settings: &Settings) -> Self {
-        let drawing = membrane::Drawing::new(&system, settings);
+        let drawing = membrane::Interpretation::new(&system, settings);
         Self { turtle: Turtle::new(&drawing.alphabet, settings), system: Arc::new(system), drawing }
     }
 
@@ -66,14 +66,14 @@ impl BoundGrammar for BoundMembranes {
     }
 
     fn outcomes(self: Arc<Self>) -> Option<Result<Arc<dyn Outcomes>, Fault>> {
-        let census = Census::start(&self.system);
+        let census = Enumeration::start(&self.system);
         Some(census.map(|census| Arc::new(AllTrees { grammar: self, census }) as _))
     }
 }
 
 struct AllTrees {
     grammar: Arc<BoundMembranes>,
-    census: Census,
+    census: Enumeration,
 }
 
 impl Outcomes for AllTrees {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::interpreted::Interpreted;
 use crate::expr::RandomKey;
 use crate::geometry::Geometry;
-use crate::graph::{Choice, Question};
+use crate::graph::{Question, Selection};
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::syntax::{Parsed, Span};
 use crate::turtle::Turtle;
@@ -142,7 +142,7 @@ pub struct Step<'a> {
     /// If the state has no lineage, one is started from it, for up to this many modules.
     pub traced: usize,
     /// The answers to a graph schedule's questions, in order.
-    pub choices: &'a [Choice],
+    pub choices: &'a [Selection],
     pub job: Job<'a>,
 }
 
@@ -150,7 +150,7 @@ impl Step<'_> {
     /// Returns the lineage for this step to update. The state has `parts`, each drawn with about
     /// `modules_per_part` modules.
     pub fn lineage(&self, own: &Lineage, parts: usize, modules_per_part: usize) -> Lineage {
-        if own.heirs().is_some() {
+        if own.records().is_some() {
             return own.continued(self.number);
         }
         Lineage::new(parts, Span::default(), self.traced / modules_per_part).continued(self.number)
@@ -194,7 +194,7 @@ pub struct Description {
     /// The step at which the part appeared.
     pub birth: Option<u32>,
     /// The rule that wrote it.
-    pub maker: Option<Span>,
+    pub rule: Option<Span>,
 }
 
 /// One membrane in a diagram of nested membranes.

@@ -139,7 +139,7 @@ impl DepthFirst<'_> {
             let ends = piece.starts.iter().skip(1).chain([&piece.layout.size.module]);
             ends.zip(&piece.starts).map(|(end, start)| end - start)
         });
-        let change = |(at, produced)| Change { at, consumed: 1, produced, maker: None };
+        let change = |(at, produced)| Change { at, consumed: 1, produced, rule: None };
         let changes = sizes.enumerate().map(change);
         lineage.follow_words([word.symbols(), whole.symbols()], changes);
         Ok(whole)

@@ -7,7 +7,7 @@ use super::grammar::Object;
 use super::region::{Node, Region};
 use super::system::System;
 use crate::buffer::Buffer;
-use crate::word::GRAIN;
+use crate::word::CHUNK_SIZE;
 
 #[derive(Debug)]
 pub struct Configuration {
@@ -29,7 +29,7 @@ impl Configuration {
             nodes: system.axiom.clone().into(),
             regions: Arc::default(),
             region_bytes: 0,
-            grain: GRAIN,
+            grain: CHUNK_SIZE,
         }
     }
 

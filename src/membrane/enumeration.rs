@@ -14,7 +14,7 @@ use super::probability::{OutcomeBudget, binomial_probabilities};
 use super::region::{Multiset, Node, Overflow, Region};
 use super::system::{ChildLabels, System};
 use crate::job::{Fault, Job};
-use crate::word::GRAIN;
+use crate::word::CHUNK_SIZE;
 
 /// An index into [`TreePool::trees`].
 type TreeId = u32;
@@ -141,7 +141,7 @@ impl Enumeration {
                 nodes: nodes.into(),
                 regions: regions.clone(),
                 region_bytes: 0,
-                grain: GRAIN,
+                grain: CHUNK_SIZE,
             };
             (configuration, probability)
         };

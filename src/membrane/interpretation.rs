@@ -11,7 +11,7 @@ use super::system::System;
 use crate::buffer::copy_run;
 use crate::job::{Fault, Job, map_in_order};
 use crate::turtle::Settings;
-use crate::word::{Alphabet, CLOSE, Extent, Mark, OPEN, Part, Symbol, Word};
+use crate::word::{Alphabet, CLOSE, OPEN, Offset, Part, PartLayout, Symbol, Word};
 
 /// Where a membrane's palette index comes from.
 #[derive(Clone, Copy)]
@@ -54,14 +54,14 @@ pub struct Interpretation {
 struct Prefix {
     symbols: Vec<Symbol>,
     values: Vec<f64>,
-    size: Mark,
+    size: Offset,
 }
 
 impl Prefix {
     fn push(&mut self, symbol: Symbol, value: Option<f64>) {
         self.symbols.push(symbol);
         self.values.extend(value);
-        self.size += Mark { module: 1, value: value.is_some().into() };
+        self.size += Offset { module: 1, value: value.is_some().into() };
     }
 }
 
@@ -166,10 +166,10 @@ impl Interpretation {
         let grain = configuration.grain;
         let firsts = (0..configuration.membranes()).step_by(configuration.grain);
         let extents = map_in_order(firsts.clone().collect(), |first| {
-            let mut extent = Extent::default();
+            let mut extent = PartLayout::default();
             self.walk(configuration, first, shading, |prefix, closes| {
-                extent.size += prefix.size + Mark { module: closes, value: 0 };
-                extent.offer_mark(grain);
+                extent.size += prefix.size + Offset { module: closes, value: 0 };
+                extent.offer_boundary(grain);
             });
             job.check_cancelled().map(|()| extent)
         })?;
@@ -177,7 +177,7 @@ impl Interpretation {
         map_in_order(
             firsts.zip(word.parts(extents.iter())).collect(),
             |(first, Part { symbols, values })| {
-                let mut at = Mark::default();
+                let mut at = Offset::default();
                 symbols.fill(CLOSE);
                 self.walk(configuration, first, shading, |prefix, closes| {
                     symbols[at.module..]
@@ -185,7 +185,7 @@ impl Interpretation {
                         .zip(&prefix.symbols[..prefix.size.module])
                         .for_each(|(slot, &symbol)| *slot = symbol);
                     copy_run::<_, 8>(&prefix.values, &mut values[at.value..], prefix.size.value);
-                    at += prefix.size + Mark { module: closes, value: 0 };
+                    at += prefix.size + Offset { module: closes, value: 0 };
                 });
                 job.check_cancelled()
             },

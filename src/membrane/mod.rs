@@ -31,6 +31,3 @@ pub use enumeration::Enumeration;
 pub use grammar::Grammar;
 pub use interpretation::{Interpretation, Shading};
 pub use system::System;
-
-pub type Census = Enumeration; // SHIM
-pub type Drawing = Interpretation; // SHIM

@@ -21,7 +21,7 @@ impl<'a> OutcomeBudget<'a> {
     /// Counts `more` outcomes, which are held in a list of this `length`.
     pub fn spend(&mut self, more: usize, length: usize) -> Result<(), Fault> {
         self.spent = self.spent.saturating_add(more);
-        if length > limits::TREES || self.spent > limits::CENSUS_WORK {
+        if length > limits::TREES || self.spent > limits::ENUMERATION_WORK {
             let most = limits::TREES;
             let message =
                 format!("there are too many possible trees to list (the limit is {most})");

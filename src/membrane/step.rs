@@ -94,7 +94,7 @@ impl Configuration {
                 let rule = self.system.rule(rule);
                 (rule.creates.len() * times as usize, Some(rule.span))
             });
-            let change = move |(produced, maker)| Change { at, consumed: 1, produced, maker };
+            let change = move |(produced, rule)| Change { at, consumed: 1, produced, rule };
             [(1, None)].into_iter().chain(made).map(change)
         });
         let mut latest = None;

@@ -35,7 +35,7 @@ impl View {
         let font_size = self.font_size();
         let size = Vec2::from(self.size.map(|side| side as f32));
         let mut placed: Vec<Caption> = Vec::new();
-        for stand in geometry.stands() {
+        for stand in geometry.trees() {
             let Some(foot) = self.project(stand.foot) else { continue };
             let at = foot.as_vec2() + Vec2::Y * 0.3 * font_size;
             let caption = Caption { at, text: &stand.caption };

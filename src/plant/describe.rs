@@ -28,11 +28,11 @@ impl Plant {
         let description = state.describe(part, drawn.word.module_text(module, drawn.alphabet))?;
 
         let has_history = replayed.is_some() || self.growth.traced > 0;
-        let heir =
-            part.filter(|_| has_history).and_then(|part| state.lineage()?.heirs()?.get(part));
+        let record =
+            part.filter(|_| has_history).and_then(|part| state.lineage()?.records()?.get(part));
         Some(Description {
-            birth: heir.map(|heir| heir.birth),
-            maker: heir.map(|heir| heir.maker).filter(|&maker| maker != Span::default()),
+            birth: record.map(|record| record.birth),
+            rule: record.map(|record| record.rule).filter(|&rule| rule != Span::default()),
             ..description
         })
     }

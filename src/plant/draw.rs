@@ -8,7 +8,7 @@ use crate::kinds::{Interpret, Interpreted, State};
 use crate::scene::{
     Coloring, Forest, Presentation, format_probability, ramp, ramp_color, ramp_index,
 };
-use crate::turtle::{FlatWalk, Unflat};
+use crate::turtle::{PathError, PlanarPath};
 use crate::word::{CLOSE, OPEN};
 
 /// The number of branch orders, or of ages, that have colours of their own.
@@ -88,11 +88,11 @@ impl Plant {
                 orders.collect()
             }
             Coloring::Age => {
-                let heirs =
-                    state.lineage().and_then(|lineage| lineage.heirs()).ok_or(Fault::Memory)?;
+                let records =
+                    state.lineage().and_then(|lineage| lineage.records()).ok_or(Fault::Memory)?;
                 let owners = interpreted.owners().ok_or(Fault::Memory)?;
                 owners
-                    .map(|part| (heirs[part as usize].birth / scale.steps_per_shade()) as i16)
+                    .map(|part| (records[part as usize].birth / scale.steps_per_shade()) as i16)
                     .collect()
             }
             _ => Vec::new(),
@@ -151,7 +151,7 @@ impl Plant {
             Coloring::Count(_) => look.palette = ramp(),
         }
         look.legend =
-            (*coloring != Coloring::Palette).then_some(Legend { most: greatest.round() as u64 });
+            (*coloring != Coloring::Palette).then_some(Legend { max: greatest.round() as u64 });
         let mut geometry = if self.growth.forest == Forest::Single {
             trees.swap_remove(0)
         } else {
@@ -170,13 +170,17 @@ impl Plant {
     }
 
     /// Returns one tree's word as at most `most` moves in the plane, or the reason that it cannot be.
-    pub(crate) fn flat_walk(&self, tree: usize, most: usize) -> Result<Result<FlatWalk, Unflat>> {
+    pub(crate) fn planar_path(
+        &self,
+        tree: usize,
+        most: usize,
+    ) -> Result<Result<PlanarPath, PathError>> {
         let progress = Progress::new();
         let job = self.growth.job(&progress);
         let request = Interpret { step: self.step(), traced: 0, count_colors: None, job };
         let walk = self.trees[tree].state.interpret(request).and_then(|drawn| {
             let geometry = drawn.geometry(&[], job)?;
-            Ok(drawn.turtle.flat_walk(&drawn.word, drawn.alphabet, &geometry, most))
+            Ok(drawn.turtle.planar_path(&drawn.word, drawn.alphabet, &geometry, most))
         });
         walk.map_err(|fault| self.drawing_error(fault))
     }

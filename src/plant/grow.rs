@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::growth::{Growth, Purpose};
 use super::transition::Transition;
 use super::trees::Plant;
-use crate::buffer::Recycling;
+use crate::buffer::PoolScope;
 use crate::error::Result;
 use crate::geometry::{Bounds, Geometry};
 use crate::job::Progress;
@@ -28,7 +28,7 @@ impl Growth {
     pub fn grow(self: &Arc<Self>, purpose: Purpose, progress: &Progress) -> Result<Plant> {
         self.check_forecast(self.step, purpose)?;
         progress.begin("growing", self.step);
-        let _recycling = Recycling::start();
+        let _pool = PoolScope::start();
         Plant::start(self, self.job(progress))?.grow_until(self.step, progress)
     }
 }

@@ -27,8 +27,8 @@ impl Snapshot {
     /// Describes the part that drew a shape. This may derive a tree again, so it can take a while.
     pub(crate) fn describe(&self, shape: Shape, progress: &Progress) -> Option<Description> {
         let (tree, own) = self.geometry.owner(shape);
-        let root = self.geometry.stands().get(tree).map_or(Vec3::ZERO, |stand| stand.root);
-        let near = Spot::Near(Vec3::from(self.geometry.stem(shape).start()) - root);
+        let root = self.geometry.trees().get(tree).map_or(Vec3::ZERO, |tree| tree.root);
+        let near = Spot::Near(Vec3::from(self.geometry.capsule(shape).start()) - root);
         let Some(transition) = &self.transition else {
             let spot = if matches!(own, Shape::Triangle(_)) { near } else { Spot::Shape(own) };
             return self.plant.describe(tree, spot, progress);
@@ -65,7 +65,7 @@ mod tests {
             let snapshot = timeline.at(time, &Progress::new()).unwrap();
             let found = snapshot.describe(shape, &Progress::new()).unwrap();
             assert_eq!((found.detail.as_str(), found.birth), (detail, Some(birth)), "{text}");
-            assert!(text[found.maker.unwrap().start()..].starts_with(rule), "{found:?} in {text}");
+            assert!(text[found.rule.unwrap().start()..].starts_with(rule), "{found:?} in {text}");
         }
     }
 }

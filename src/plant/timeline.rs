@@ -7,7 +7,7 @@ use super::growth::{Growth, Purpose};
 use super::snapshot::Snapshot;
 use super::transition::Transition;
 use super::trees::Plant;
-use crate::buffer::Recycling;
+use crate::buffer::PoolScope;
 use crate::error::Result;
 use crate::geometry::Bounds;
 use crate::job::{Fault, Job, Progress, StepFault};
@@ -80,7 +80,7 @@ impl Timeline {
 
     /// Returns the plant at a step, or at a time between two steps such as 4.5.
     pub fn at(&mut self, time: f64, progress: &Progress) -> Result<Snapshot> {
-        let _recycling = Recycling::start();
+        let _pool = PoolScope::start();
         let step = time as u32;
         if !self.steps.contains_key(&step) {
             self.origin.check_forecast(step, Purpose::Geometry)?;

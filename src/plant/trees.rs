@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::growth::{Growth, needs_specimens};
 use crate::error::{Error, Report, Result};
-use crate::graph::{Choice, Question};
+use crate::graph::{Question, Selection};
 use crate::job::{Fault, Job, StepFault, map_in_order};
 use crate::kinds::{Next, Outcomes, Size, Step, Tree};
 use crate::scene::{Forest, Scene};
@@ -175,11 +175,6 @@ impl Plant {
         &self.growth.scene
     }
 
-    // SHIM
-    pub(crate) fn trees(&self) -> [Shim<'_>; 1] {
-        [Shim { specimen: self }]
-    }
-
     /// One of the candidates that a graph scene offers, written as an axiom.
     pub(crate) fn individual(&self, candidate: u32) -> Option<String> {
         self.trees[0].state.as_graph()?.individual(candidate)
@@ -206,7 +201,7 @@ impl Plant {
     }
 
     /// Whether it has a question that these choices do not answer.
-    pub(crate) fn waits(&self, choices: &[Choice]) -> bool {
+    pub(crate) fn waits(&self, choices: &[Selection]) -> bool {
         let mut questions = self.trees.iter().filter_map(|tree| tree.state.as_graph()?.question());
         questions.any(|question| question.number >= choices.len())
     }
@@ -249,11 +244,6 @@ impl Plant {
         let message = format!("the scene draws nothing at step {}", self.step);
         scene.warning(Diagnostic::warning(scene.axiom(), message).hint(hint))
     }
-}
-
-// SHIM
-pub(crate) struct Shim<'a> {
-    pub specimen: &'a Plant,
 }
 
 impl fmt::Debug for Plant {

@@ -23,7 +23,6 @@ mod primitives;
 mod progressive;
 mod renderer;
 mod scheduler;
-mod shim; // SHIM
 #[cfg(test)]
 mod tests;
 mod text;
@@ -34,4 +33,3 @@ pub(crate) use gpu::Gpu;
 pub(crate) use gpu_geometry::GpuGeometry;
 pub use renderer::Renderer;
 pub(crate) use scheduler::{FrameScheduler, FrameStats};
-pub use shim::*; // SHIM

@@ -34,13 +34,13 @@ impl View {
         };
 
         let hit = |shape: Shape| {
-            let stem = plant.geometry.stem(shape);
+            let stem = plant.geometry.capsule(shape);
             let [start, end] = [stem.start(), stem.end()].map(|end| Vec3::from(end).as_dvec3());
             let offset = (start - origin).reject_from_normalized(ray);
             let line = (end - start).reject_from_normalized(ray);
             let share =
                 (-offset.dot(line) / line.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-            let width = stem.width() + share as f32 * (stem.tip_width() - stem.width());
+            let width = stem.width() + share as f32 * (stem.end_width() - stem.width());
             let radius = f64::from(width) / 2.0;
             let point = start.lerp(end, share);
             let miss = ((offset + share * line).length() - radius).max(0.0);

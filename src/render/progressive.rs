@@ -41,7 +41,7 @@ pub struct ProgressiveRender {
 }
 
 pub fn pass_count(renderer: &Renderer, plant: &GpuGeometry) -> usize {
-    let shapes = plant.instances() + plant.geometry.surfaces.triangles(LEVELS - 1);
+    let shapes = plant.instances() + plant.geometry.surfaces.triangle_count(LEVELS - 1);
     let is_dense = renderer.gpu.is_software() && shapes > MAX_SUPERSAMPLED_IN_SOFTWARE;
     if is_dense { 1 } else { JITTER.len() }
 }

@@ -25,5 +25,3 @@ pub(crate) use options::MemorySize;
 pub use options::Options;
 pub(crate) use origin::Origin;
 pub(crate) use presentation::Presentation;
-
-pub(crate) use crate::kinds::Rules; // SHIM

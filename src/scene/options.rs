@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::coloring::Coloring;
 use super::forest::{Forest, Layout};
-use crate::graph::Choice;
+use crate::graph::Selection;
 use crate::limits;
 
 /// Which plant to grow from a scene. Whatever is not chosen here is as the scene says.
@@ -20,7 +20,7 @@ pub struct Options {
     pub(crate) forest: Option<Forest>,
     pub(crate) layout: Option<Layout>,
     pub(crate) coloring: Option<Coloring>,
-    pub(crate) choices: Vec<Choice>,
+    pub(crate) choices: Vec<Selection>,
     pub(crate) max_memory: u64,
 }
 

@@ -9,7 +9,7 @@ use super::number::literal;
 use super::options::Options;
 use crate::expr::RandomKey;
 use crate::files::Sources;
-use crate::geometry::{Geometry, Mesh, Triangle};
+use crate::geometry::{Geometry, OrganMesh, Triangle};
 use crate::import;
 use crate::job::{Fault, Job, Progress};
 use crate::kinds::{Interpret, Rules};
@@ -74,7 +74,7 @@ pub fn warn_of_unknown_organs(
             .organs
             .iter()
             .map(|(name, _)| name.as_str())
-            .chain(Mesh::built_in_names().map(|name| -> &str { name }))
+            .chain(OrganMesh::built_in_names().map(|name| -> &str { name }))
             .collect();
         let hint =
             format!("the organs are {}; `organ: {name} = file.s` adds one", known.join(", "));
@@ -98,7 +98,7 @@ fn stems(text: Cursor) -> Parsed<bool> {
 }
 
 /// `blade = leaf.s`, or `blade = {-f+f+f-|-f+f+f}`.
-fn organ(text: Cursor, angle: f64, sources: &mut Sources) -> Parsed<(String, Mesh)> {
+fn organ(text: Cursor, angle: f64, sources: &mut Sources) -> Parsed<(String, OrganMesh)> {
     const HINT: &str =
         "write `organ: name = file.s`, or give a word that draws polygons in place of the file";
     let (mut name, shape) = text
@@ -159,7 +159,7 @@ fn organ(text: Cursor, angle: f64, sources: &mut Sources) -> Parsed<(String, Mes
             Diagnostic::error(shape.span(), "this word draws no polygon, tube or organ").hint(HINT)
         );
     }
-    Ok((own, Mesh::of_triangles(&triangles)))
+    Ok((own, OrganMesh::of_triangles(&triangles)))
 }
 
 /// Draws the axiom of a small L-system scene.

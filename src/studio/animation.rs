@@ -5,12 +5,13 @@ use std::path::Path;
 
 use super::sequence::GrowthSequence;
 use super::spec::OutputSpec;
+use crate::export;
 use crate::export::file::{Output, Series};
 use crate::export::save::extension;
-use crate::export::{self, film};
 use crate::job::Progress;
+use crate::picture::{Framing, View};
 use crate::plant::Growth;
-use crate::render::{Framing, Model, Shot};
+use crate::render::GpuGeometry;
 use crate::{Image, Renderer, Result};
 
 /// The number of frames that a GIF's palette is chosen from.
@@ -31,9 +32,9 @@ struct Animator<'a> {
     renderer: &'a Renderer,
     sequence: GrowthSequence,
     framing: Framing,
-    shot: Shot,
+    view: View,
     /// The plant, if this is a turntable and so has only one.
-    still: Option<Model>,
+    still: Option<GpuGeometry>,
     count: u32,
 }
 
@@ -47,7 +48,7 @@ impl<'a> Animator<'a> {
         let mut sequence = GrowthSequence::new(spec)?;
         let (framing, still, count) = if animation.is_turntable {
             let time = Growth::new(&spec.scene, &spec.options)?.time();
-            let model = Model::upload(&renderer.gpu, &sequence.at(time)?, || true)?;
+            let model = GpuGeometry::upload(&renderer.gpu, &sequence.at(time)?, || true)?;
             let mut framing = model.framing.clone();
             framing.include_turns();
             (framing, Some(model), 4.0 * animation.fps)
@@ -56,15 +57,19 @@ impl<'a> Animator<'a> {
             (sequence.framing(progress)?, None, (0.4 * steps).min(5.0) * animation.fps + 1.0)
         };
         let count = animation.frames.unwrap_or(count.round() as u32).max(1);
-        Ok(Self { shot: spec.picture.shot(&framing), renderer, sequence, framing, still, count })
+        Ok(Self { view: spec.picture.view(&framing), renderer, sequence, framing, still, count })
     }
 
     fn frame(&mut self, index: u32) -> Result<Image> {
         let no_progress = &Progress::default();
         if let Some(model) = &self.still {
             let degrees = 360.0 * f64::from(index) / f64::from(self.count);
-            let camera = self.framing.turned(self.shot.camera, degrees);
-            return self.renderer.photograph(model, &Shot { camera, ..self.shot }, no_progress);
+            let camera = self.framing.turned(self.view.camera, degrees);
+            return self.renderer.render_to_image(
+                model,
+                &View { camera, ..self.view },
+                no_progress,
+            );
         }
         let GrowthSequence { first, last, .. } = self.sequence;
         let time = if index + 1 == self.count {
@@ -75,8 +80,8 @@ impl<'a> Animator<'a> {
         // A cpfg model with a frame stride may be half updated at the steps in between.
         let stride = f64::from(self.sequence.stride);
         let time = if stride > 1.0 && time < last { time - (time - first) % stride } else { time };
-        let model = Model::upload(&self.renderer.gpu, &self.sequence.at(time)?, || true)?;
-        self.renderer.photograph(&model, &self.shot, no_progress)
+        let model = GpuGeometry::upload(&self.renderer.gpu, &self.sequence.at(time)?, || true)?;
+        self.renderer.render_to_image(&model, &self.view, no_progress)
     }
 }
 
@@ -103,7 +108,7 @@ impl OutputSpec {
         let output = Output::create(path)?;
         let mut animator = Animator::new(self, animation, renderer, progress)?;
         let count = animator.count;
-        let shot = animator.shot;
+        let view = animator.view;
         let is_gif = extension(path) == "gif";
         let sampled = (1..=SAMPLES)
             .filter(|_| is_gif)
@@ -119,9 +124,9 @@ impl OutputSpec {
         });
         output.write(|out| {
             if is_gif {
-                film::gif(&samples, shot.background, frames, out)
+                export::animation::gif(&samples, view.background, frames, out)
             } else {
-                film::apng(shot.size, frames, out)
+                export::animation::apng(view.size, frames, out)
             }
         })
     }

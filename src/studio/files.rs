@@ -7,7 +7,7 @@ use crate::export::file::Output;
 use crate::export::save::extension;
 use crate::export::{self, Detail, SaveOptions};
 use crate::job::Progress;
-use crate::render::Model;
+use crate::render::GpuGeometry;
 use crate::{Geometry, Renderer, Result};
 
 /// The extensions that [`OutputSpec::export`] knows.
@@ -41,14 +41,14 @@ impl OutputSpec {
     pub fn write_png(
         &self,
         renderer: &Renderer,
-        model: &Model,
+        model: &GpuGeometry,
         output: Output,
         progress: &Progress,
     ) -> Result<()> {
-        let shot = self.picture.shot(&model.framing);
-        let image = renderer.photograph(model, &shot, progress)?;
+        let view = self.picture.view(&model.framing);
+        let image = renderer.render_to_image(model, &view, progress)?;
         let metadata =
-            Self { picture: self.picture.seen_by(shot.camera), ..self.clone() }.metadata(None)?;
+            Self { picture: self.picture.seen_by(view.camera), ..self.clone() }.metadata(None)?;
         progress.begin("writing", 1);
         output.write(|out| export::png::write(&image, &metadata, out))
     }

@@ -2,8 +2,8 @@
 
 use super::spec::OutputSpec;
 use crate::job::Progress;
+use crate::picture::Framing;
 use crate::plant::{Growth, Timeline};
-use crate::render::Framing;
 use crate::{Geometry, Result};
 
 /// The number of steps that are sampled to place the camera.

@@ -4,8 +4,9 @@ use super::sequence::GrowthSequence;
 use super::spec::{OutputSpec, Sheet};
 use crate::export::file::Output;
 use crate::job::Progress;
+use crate::picture::{Caption, text_color_on};
 use crate::plant::{Growth, Purpose};
-use crate::render::{Caption, Model, ink_on};
+use crate::render::GpuGeometry;
 use crate::syntax::Diagnostic;
 use crate::{Image, Picture, Renderer, Result, export};
 
@@ -89,21 +90,21 @@ impl OutputSpec {
                 }
                 Sheet::Steps => sequence.at(steps[index].into())?,
             };
-            let model = Model::upload(&renderer.gpu, &geometry, || true)?;
-            let shot = picture.shot(shared.as_ref().unwrap_or(&model.framing));
-            image.put(&renderer.photograph(&model, &shot, no_progress)?, grid.corner(index));
+            let model = GpuGeometry::upload(&renderer.gpu, &geometry, || true)?;
+            let view = picture.view(shared.as_ref().unwrap_or(&model.framing));
+            image.put(&renderer.render_to_image(&model, &view, no_progress)?, grid.corner(index));
             progress.advance()?;
         }
         let below = |index: usize| {
             let [left, top] = grid.corner(index);
-            egui::pos2((left + picture.size[0] / 2) as f32, (top + picture.size[1]) as f32)
+            glam::vec2((left + picture.size[0] / 2) as f32, (top + picture.size[1]) as f32)
         };
         let captions: Vec<Caption> = captions
             .iter()
             .enumerate()
             .map(|(index, text)| Caption { at: below(index), text })
             .collect();
-        image.letter(&captions, grid.font_size, ink_on(background));
+        image.draw_captions(&captions, grid.font_size, text_color_on(background));
         let metadata = self.metadata(Some((sheet, grid.columns)))?;
         output.write(|out| export::png::write(&image, &metadata, out))
     }

@@ -5,14 +5,14 @@ use crate::export::xlsx::MOST_SYMBOLS;
 use crate::job::Progress;
 use crate::plant::{Growth, Purpose};
 use crate::syntax::Diagnostic;
-use crate::turtle::{FlatWalk, Unflat};
+use crate::turtle::{PathError, PlanarPath};
 use crate::{Error, Result};
 
 /// The most worksheets in a file. Each tree of a forest takes one.
 const MOST_SHEETS: usize = 255;
 
 impl OutputSpec {
-    pub(super) fn walks(&self, progress: &Progress) -> Result<Vec<FlatWalk>> {
+    pub(super) fn walks(&self, progress: &Progress) -> Result<Vec<PlanarPath>> {
         let step = Growth::new(&self.scene, &self.options)?.step;
         if self.options.fraction > 0.0 {
             return Err(Error::new(
@@ -22,9 +22,9 @@ impl OutputSpec {
         }
         let why = match self.walks_at(step, progress)? {
             Ok(walks) => return Ok(walks),
-            Err(Unflat::LeavesThePlane) => "it is not flat, and a spreadsheet has only x and y".to_owned(),
-            Err(Unflat::Bends) => "a tropism, a scale or smooth stems shape it, and a spreadsheet has only turns and moves".to_owned(),
-            Err(Unflat::TooLong) => format!("with no stack it has more than the {MOST_SYMBOLS} rows that a sheet holds"),
+            Err(PathError::LeavesThePlane) => "it is not flat, and a spreadsheet has only x and y".to_owned(),
+            Err(PathError::Bends) => "a tropism, a scale or smooth stems shape it, and a spreadsheet has only turns and moves".to_owned(),
+            Err(PathError::TooLong) => format!("with no stack it has more than the {MOST_SYMBOLS} rows that a sheet holds"),
         };
         // Bisect for the last step that fits, assuming that all steps before it fit too.
         let mut low = 0_u32;
@@ -47,7 +47,11 @@ impl OutputSpec {
         }))
     }
 
-    fn walks_at(&self, step: u32, progress: &Progress) -> Result<Result<Vec<FlatWalk>, Unflat>> {
+    fn walks_at(
+        &self,
+        step: u32,
+        progress: &Progress,
+    ) -> Result<Result<Vec<PlanarPath>, PathError>> {
         let plant = Growth::new(&self.scene, &self.options.clone().step(step))?
             .grow(Purpose::Geometry, progress)?;
         if plant.tree_count() > MOST_SHEETS {
@@ -57,7 +61,7 @@ impl OutputSpec {
             return Err(error.command_hint("ask for fewer with --forest N").into());
         }
         let walks: Vec<_> = (0..plant.tree_count())
-            .map(|tree| plant.flat_walk(tree, MOST_SYMBOLS))
+            .map(|tree| plant.planar_path(tree, MOST_SYMBOLS))
             .collect::<Result<_>>()?;
         Ok(walks.into_iter().collect())
     }

@@ -22,7 +22,7 @@ use super::state::State;
 use super::summary::ChunkSummary;
 use super::walk::{ChunkOutput, Deferred, Walk};
 use crate::buffer::Buffer;
-use crate::geometry::{Bounds, Geometry, Organ, Segment, Sphere};
+use crate::geometry::{Bounds, Geometry, Organ, Segment, SegmentBounds, Sphere};
 use crate::job::{Fault, Job, map_in_order};
 use crate::syntax::Diagnostic;
 use crate::word::{Imbalance, Symbol, Word};
@@ -65,8 +65,12 @@ impl Turtle {
         let mut bytes = slice_bytes(segment_count, sphere_count) + stack as u64;
         if self.is_extended {
             let of_symbol = |&symbol: &Symbol| deferred_bytes(&self.commands[symbol as usize]);
-            bytes +=
-                word.symbols().par_iter().with_min_len(word.grain()).map(of_symbol).sum::<u64>();
+            bytes += word
+                .symbols()
+                .par_iter()
+                .with_min_len(word.chunk_size())
+                .map(of_symbol)
+                .sum::<u64>();
         }
         let job = job.reserve(bytes)?;
 
@@ -79,16 +83,17 @@ impl Turtle {
         let deferred = draw_chunks(Walk::new(self, word, tints), &summaries, slices, job);
         job.check_cancelled()?;
         for &(parent, width) in deferred.iter().flat_map(|chunk| &chunk.child_widths) {
-            segments[parent as usize].bear(width);
+            segments[parent as usize].taper_to(width);
         }
         let surfaces = self.surfaces(deferred, word.values(), job)?;
         if !self.settings.dialect.tapers_segments || self.settings.dialect.has_widths_in_pixels {
-            let bounds = Bounds::of_segments(&segments)[0]
+            let bounds = SegmentBounds::of(&segments)
+                .center_lines
                 .union(Bounds::of_spheres(&spheres))
                 .union(surfaces.bounds());
             let pixel = bounds.size().max_element() / PLANT_PIXELS;
             let widening = if self.settings.dialect.has_widths_in_pixels { pixel } else { 1.0 };
-            segments.iter_mut().for_each(|segment| *segment = segment.straight(widening));
+            segments.iter_mut().for_each(|segment| *segment = segment.untapered(widening));
         }
 
         let geometry = Geometry::new(segments, spheres, surfaces);

@@ -10,7 +10,7 @@ use super::event::EventKind;
 use super::settings::Settings;
 use super::state::State;
 use super::summary::Counts;
-use crate::geometry::Mesh;
+use crate::geometry::OrganMesh;
 use crate::word::{Alphabet, Symbol};
 
 /// An interpreter for the words of one alphabet.
@@ -21,7 +21,7 @@ pub struct Turtle {
     pub(super) counts: Vec<Counts>,
     fixed: Vec<Option<Vec<f64>>>,
     /// The mesh of each batch of organs.
-    pub(super) meshes: Vec<Arc<Mesh>>,
+    pub(super) meshes: Vec<Arc<OrganMesh>>,
     pub(super) start: State,
     pub(super) settings: Settings,
     /// Whether drawing needs the extended state, and so the slower loop.
@@ -30,10 +30,6 @@ pub struct Turtle {
 
 impl Turtle {
     pub fn new(alphabet: &Alphabet, settings: &Settings) -> Self {
-        // SHIM: goes with `Settings::cpfg`.
-        let dialect = settings.cpfg.as_ref().unwrap_or(&settings.dialect).clone();
-        let settings = &Settings { dialect, ..settings.clone() };
-
         let mut commands = Vec::new();
         let mut meshes = Vec::new();
         let mut batches = HashMap::new();

@@ -32,10 +32,7 @@ pub use action::{Action, ExtendedAction};
 pub use contour::Contour;
 pub use event::EventKind;
 pub use interpreter::Turtle;
-// SHIM: export these under their own names.
-pub use planar::{
-    PathError as Unflat, PathStep as Stride, PlanarPath as FlatWalk, StepKind as Pace,
-};
+pub use planar::{PathError, PathStep, PlanarPath, StepKind};
 pub use settings::{Dialect, MAX_TROPISMS, Settings, ShapeLibrary, Tropism};
 pub use table::{Entry, STANDARD_COMMANDS};
 pub use tween::{Skeleton, Tween};

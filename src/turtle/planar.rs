@@ -18,18 +18,18 @@ pub enum StepKind {
     Move(i8),
     Turn(i8),
     /// A module that neither moves nor turns the turtle in the plane.
-    Rest(Symbol), // SHIM: to be called `Other`.
+    Other(Symbol),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct PathStep {
-    pub pace: StepKind, // SHIM: to be called `kind`.
+    pub kind: StepKind,
     /// The distance or the angle. NaN stands for the scene's default length or angle.
     pub size: f64,
 }
 
 pub struct PlanarPath {
-    pub strides: Vec<PathStep>, // SHIM: to be called `steps`.
+    pub steps: Vec<PathStep>,
     /// The name of each symbol.
     pub names: Vec<String>,
     /// The starting direction, in degrees anticlockwise from +x.
@@ -50,13 +50,13 @@ pub enum PathError {
 impl PathStep {
     /// Returns the step that undoes this one, unless there is nothing to undo.
     fn inverse(self) -> Option<Self> {
-        let pace = match self.pace {
+        let kind = match self.kind {
             StepKind::Draw(sign) => StepKind::Draw(-sign),
             StepKind::Move(sign) => StepKind::Move(-sign),
             StepKind::Turn(sign) => StepKind::Turn(-sign),
-            StepKind::Rest(_) => return None,
+            StepKind::Other(_) => return None,
         };
-        Some(Self { pace, ..self })
+        Some(Self { kind, ..self })
     }
 }
 
@@ -64,17 +64,17 @@ impl PlanarPath {
     /// Returns the heading and the position at the start, and then after each step.
     pub fn states(&self) -> impl Iterator<Item = (f64, DVec2)> {
         let start = (self.heading, DVec2::ZERO);
-        let after = self.strides.iter().scan(start, |(heading, position), step| {
+        let after = self.steps.iter().scan(start, |(heading, position), step| {
             let size = |default: f64, sign: i8| {
                 f64::from(sign) * if step.size.is_nan() { default } else { step.size }
             };
-            match step.pace {
+            match step.kind {
                 StepKind::Draw(sign) | StepKind::Move(sign) => {
                     let (sin, cos) = sin_cos_degrees(*heading);
                     *position += DVec2::new(cos, sin) * size(self.length, sign);
                 }
                 StepKind::Turn(sign) => *heading += size(self.angle, sign),
-                StepKind::Rest(_) => {}
+                StepKind::Other(_) => {}
             }
             Some((*heading, *position))
         });
@@ -84,15 +84,14 @@ impl PlanarPath {
 
 impl Turtle {
     /// Returns the word's path, after checking that it draws the word's `geometry`.
-    // SHIM: to be called `planar_path`.
-    pub fn flat_walk(
+    pub fn planar_path(
         &self,
         word: &Word,
         alphabet: &Alphabet,
         geometry: &Geometry,
         max_steps: usize,
     ) -> Result<PlanarPath, PathError> {
-        const HALF_TURN: PathStep = PathStep { pace: StepKind::Turn(1), size: 180.0 };
+        const HALF_TURN: PathStep = PathStep { kind: StepKind::Turn(1), size: 180.0 };
         let Settings { angle, length, .. } = self.settings;
         let mut steps = Vec::new();
         // For each step that draws a segment for the first time, its index.
@@ -117,7 +116,7 @@ impl Turtle {
                     (amount < 0.0) != (is_default && default < 0.0)
                 };
                 PathStep {
-                    pace: kind(if is_back { -1 } else { 1 }),
+                    kind: kind(if is_back { -1 } else { 1 }),
                     size: if is_default { f64::NAN } else { amount.abs() },
                 }
             };
@@ -144,7 +143,7 @@ impl Turtle {
                 }
                 action => {
                     roll += if action == Action::Roll { amount } else { 0.0 };
-                    PathStep { pace: StepKind::Rest(symbol), size: f64::NAN }
+                    PathStep { kind: StepKind::Other(symbol), size: f64::NAN }
                 }
             };
             if command.draws_segment() {
@@ -158,7 +157,7 @@ impl Turtle {
         }
         let heading = self.start.heading.y.atan2(self.start.heading.x).to_degrees();
         let path = PlanarPath {
-            strides: steps,
+            steps: steps,
             names: alphabet.letters().iter().map(|letter| letter.name.clone()).collect(),
             heading: (heading * 1e9).round() / 1e9,
             angle,
@@ -179,7 +178,7 @@ impl Turtle {
             Err(PathError::LeavesThePlane)
         } else if !agrees || self.settings.library.has_smooth_stems {
             Err(PathError::Bends)
-        } else if path.strides.len() > max_steps {
+        } else if path.steps.len() > max_steps {
             Err(PathError::TooLong)
         } else {
             Ok(path)

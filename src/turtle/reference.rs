@@ -24,7 +24,7 @@ pub fn draw(modules: &[(&str, Vec<f64>)], settings: &Settings) -> (Vec<Segment>,
                 let end = (position + step).as_vec3();
                 segments.push(Segment::new(position.as_vec3(), end, width as f32, color));
                 if let Some(parent) = parent.replace(segments.len() - 1) {
-                    segments[parent].bear(width as f32);
+                    segments[parent].taper_to(width as f32);
                 }
                 position += step;
                 let axis = (frame * DVec3::X).cross(settings.tropism.unwrap_or_default());

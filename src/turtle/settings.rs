@@ -8,7 +8,7 @@ use glam::DVec3;
 use super::action::Action;
 use super::contour::Contour;
 use super::table::{BRACKETS, Entry, FORWARD, Fallback, OFFSETS, STANDARD_COMMANDS};
-use crate::geometry::Mesh;
+use crate::geometry::OrganMesh;
 
 /// The most entries in [`Dialect::tropisms`].
 pub const MAX_TROPISMS: usize = 8;
@@ -33,7 +33,6 @@ pub struct Settings {
     pub reverse: HashSet<String>,
     pub library: ShapeLibrary,
     pub dialect: Dialect,
-    pub cpfg: Option<Dialect>, // SHIM: set `dialect` instead.
 }
 
 impl Settings {
@@ -63,7 +62,7 @@ impl Settings {
 /// The shapes that a scene defines. Of two with one name or number, the later counts.
 #[derive(Clone, Debug, Default)]
 pub struct ShapeLibrary {
-    pub organs: Vec<(String, Arc<Mesh>)>,
+    pub organs: Vec<(String, Arc<OrganMesh>)>,
     /// The cross-sections of tubes, each with its number. Number 0 replaces the circle.
     pub contours: Vec<(i32, Arc<Contour>)>,
     /// Whether stems are drawn as tubes that curve from one into the next, rather than as segments.
@@ -72,9 +71,9 @@ pub struct ShapeLibrary {
 
 impl ShapeLibrary {
     /// Returns the scene's own organ of this name, or else the built-in one.
-    pub fn organ(&self, name: &str) -> Option<Arc<Mesh>> {
+    pub fn organ(&self, name: &str) -> Option<Arc<OrganMesh>> {
         let own = self.organs.iter().rfind(|(known, _)| known == name);
-        own.map(|(_, mesh)| mesh.clone()).or_else(|| Mesh::built_in(name))
+        own.map(|(_, mesh)| mesh.clone()).or_else(|| OrganMesh::built_in(name))
     }
 
     pub fn contour(&self, number: i32) -> Option<&Contour> {

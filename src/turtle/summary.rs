@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::action::Action;
 use super::command::Command;
-use crate::word::{CLOSE, Imbalance, Mark, OPEN, Word};
+use crate::word::{CLOSE, Imbalance, OPEN, Offset, Word};
 
 /// Four 32-bit counts, packed in pairs so that counting a module takes two additions.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,14 +50,14 @@ impl Counts {
 /// Consecutive live modules. A module is live if no `]` in its chunk undoes its effect.
 #[derive(Debug)]
 pub struct LiveRun {
-    pub range: Range<Mark>,
+    pub range: Range<Offset>,
     /// The number of segments that the chunk draws from the start of this run onward.
     pub segments_left: usize,
 }
 
 #[derive(Debug)]
 pub struct ChunkSummary {
-    pub chunk: Range<Mark>,
+    pub chunk: Range<Offset>,
     pub segments: usize,
     pub spheres: usize,
     /// The number of branches that the chunk closes but did not open.
@@ -70,12 +70,12 @@ pub struct ChunkSummary {
 
 impl ChunkSummary {
     /// Reads the chunk backwards: a module is live if every `]` after it has met its `[`.
-    pub fn new(counts: &[Counts], word: &Word, chunk: Range<Mark>) -> Self {
+    pub fn new(counts: &[Counts], word: &Word, chunk: Range<Offset>) -> Self {
         let mut symbols = word.symbols()[chunk.start.module..chunk.end.module].iter();
         let mut sum = Counts::default();
         let mut pushes = 0;
         let mut live_runs = Vec::new();
-        let mark = |unread: usize, sum: Counts| Mark {
+        let mark = |unread: usize, sum: Counts| Offset {
             module: chunk.start.module + unread,
             value: chunk.end.value - sum.values(),
         };

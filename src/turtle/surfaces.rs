@@ -14,7 +14,7 @@ use super::settings::ShapeLibrary;
 use super::tube::{Knot, KnotKind, Span, TubeStyle, resolve_frames};
 use super::walk::Deferred;
 use crate::buffer::split;
-use crate::geometry::{Basis, InstanceBatch, Level, Surfaces, Triangle};
+use crate::geometry::{Basis, IndexedMesh, InstanceBatch, Surfaces, Triangle};
 use crate::job::{Fault, Job, map_in_order};
 use crate::limits;
 use crate::syntax::Diagnostic;
@@ -300,7 +300,7 @@ impl<'a> SurfaceBuilder<'a> {
                 points[first.clamp(0, 3) as usize][second.clamp(0, 3) as usize] = event.position
             }
             _ => {
-                let mut level = Level::default();
+                let mut level = IndexedMesh::default();
                 let cells = [first, second]
                     .map(|cells| cells.clamp(PATCH_CELLS.into(), limits::TUBE_CELLS.into()) as u32);
                 level.add_patch(cells, 0, |at| (basis.surface(points, at), 1.0));

@@ -59,7 +59,7 @@ proptest! {
         prop_assert_eq!((segments.len(), spheres.len()), (whole.segments().len(), whole.spheres().len()));
         for (fast, plain) in whole.segments().iter().zip(&segments) {
             prop_assert!(close(fast.start(), plain.start()) && close(fast.end(), plain.end()), "{fast:?} != {plain:?}");
-            prop_assert_eq!((fast.width(), fast.tip_width(), fast.color()), (plain.width(), plain.tip_width(), plain.color()));
+            prop_assert_eq!((fast.width(), fast.end_width(), fast.color()), (plain.width(), plain.end_width(), plain.color()));
         }
         for (fast, plain) in whole.spheres().iter().zip(&spheres) {
             prop_assert!(close(fast.center(), plain.center()) && fast.radius() == plain.radius());

@@ -16,7 +16,7 @@ use super::interpreter::Turtle;
 use super::state::{NO_PARENT, State};
 use super::summary::ChunkSummary;
 use crate::geometry::{Organ, Segment, Sphere};
-use crate::word::{Mark, Symbol, Word};
+use crate::word::{Offset, Symbol, Word};
 
 /// Where one chunk's shapes go.
 #[derive(Default)]
@@ -48,7 +48,7 @@ impl<'a> ChunkOutput<'a> {
     fn segment(&mut self, index: u32, parent: u32, segment: Segment) {
         self.segments[(index - self.first) as usize] = segment;
         match self.segments.get_mut(parent.wrapping_sub(self.first) as usize) {
-            Some(parent) => parent.bear(segment.width()),
+            Some(parent) => parent.taper_to(segment.width()),
             None if parent != NO_PARENT => {
                 self.deferred.child_widths.push((parent, segment.width()))
             }
@@ -121,7 +121,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    pub fn draw(mut self, chunk: Range<Mark>, mut output: ChunkOutput) -> Deferred {
+    pub fn draw(mut self, chunk: Range<Offset>, mut output: ChunkOutput) -> Deferred {
         let is_extended = self.turtle.is_extended || !self.tints.is_empty();
         let run = if is_extended { Self::run::<true, true> } else { Self::run::<true, false> };
         run(&mut self, chunk, output.first, &mut output);
@@ -142,11 +142,11 @@ impl<'a> Walk<'a> {
     pub fn visit(mut self, mut visit: impl FnMut(usize, Symbol, [&State; 2], &[SurfaceEvent])) {
         let mut scratch = [Segment::zeroed()];
         let mut output = ChunkOutput::new(0, &mut scratch, &mut []);
-        let mut end = Mark::default();
+        let mut end = Offset::default();
         for &symbol in self.word.symbols() {
             let before = self.state;
             let start = end;
-            end += Mark { module: 1, value: self.turtle.commands[symbol as usize].stored.into() };
+            end += Offset { module: 1, value: self.turtle.commands[symbol as usize].stored.into() };
             self.run::<true, true>(start..end, 0, &mut output);
             visit(start.module, symbol, [&before, &self.state], &output.deferred.events);
             output.deferred.events.clear();
@@ -156,7 +156,7 @@ impl<'a> Walk<'a> {
 
     fn run<const DRAWS: bool, const EXTENDED: bool>(
         &mut self,
-        range: Range<Mark>,
+        range: Range<Offset>,
         mut next_segment: u32,
         output: &mut ChunkOutput,
     ) {

@@ -74,7 +74,7 @@ fn legend(ui: &mut Ui, legend: &Legend) {
             let color = egui::Color32::from_rgb(red, green, blue);
             ui.painter().rect_filled(bar.with_min_x(left), 0.0, color);
         }
-        let most = RichText::new(theme::grouped(legend.most as usize)).weak();
+        let most = RichText::new(theme::grouped(legend.max as usize)).weak();
         ui.add(egui::Label::new(most).truncate());
     });
 }

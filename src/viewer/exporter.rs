@@ -13,7 +13,7 @@ use super::workers::Workers;
 use crate::export::Detail;
 use crate::export::file::{Output, unused_path};
 use crate::job::Progress;
-use crate::render::Model;
+use crate::render::GpuGeometry;
 use crate::studio::{AnimationOptions, OutputSpec, Sheet, write_text};
 use crate::{Color, Picture, Renderer, Result, convert};
 
@@ -132,7 +132,7 @@ impl ExportTask {
         stem: String,
         mut spec: OutputSpec,
         renderer: Renderer,
-        model: Arc<Model>,
+        model: Arc<GpuGeometry>,
     ) -> Self {
         let picture = spec.picture;
         // Animations and sheets fit their own camera, and keep only the view's direction.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::workers::{WakingSender, Workers};
 use crate::job::Progress;
 use crate::plant::{Growth, Purpose, Snapshot, Timeline};
-use crate::render::{Gpu, Model};
+use crate::render::{Gpu, GpuGeometry};
 use crate::scene::{Forest, Presentation};
 use crate::{Options, Report, Result, Scene};
 
@@ -28,7 +28,7 @@ pub struct Request {
 
 /// A plant that is ready to draw.
 pub struct GrownPlant {
-    pub model: Arc<Model>,
+    pub model: Arc<GpuGeometry>,
     pub snapshot: Snapshot,
     /// Whether the plant stays the same until the next step, rather than being interpolated.
     pub is_whole: bool,
@@ -138,14 +138,14 @@ fn prepare(
     let mut counts = vec![(size.unit, size.count), ("segments", geometry.segments().len())];
     let others = [
         ("spheres", geometry.spheres().len()),
-        ("organs", geometry.surfaces.organs()),
-        ("triangles", geometry.surfaces.triangles(0)),
-        ("trees", geometry.stands().len()),
+        ("organs", geometry.surfaces.organ_count()),
+        ("triangles", geometry.surfaces.triangle_count(0)),
+        ("trees", geometry.trees().len()),
     ];
     counts.extend(others.into_iter().filter(|&(_, count)| count > 0));
     let is_mature = plant.step() >= growth.steps;
     Ok(GrownPlant {
-        model: Arc::new(Model::upload(gpu, geometry, || !progress.is_cancelled())?),
+        model: Arc::new(GpuGeometry::upload(gpu, geometry, || !progress.is_cancelled())?),
         presentation: growth.presentation.clone(),
         scene: growth.scene.clone(),
         options: growth.options.clone().time(snapshot.time),

@@ -14,7 +14,7 @@ use super::theme;
 use crate::geometry::Shape;
 use crate::job::Progress;
 use crate::kinds::{Description, Nest};
-use crate::render::Shot;
+use crate::picture::View;
 use crate::syntax::Span;
 
 /// The most membranes in a diagram.
@@ -97,15 +97,15 @@ impl Inspection {
     /// Takes in the description, if it has arrived.
     pub fn poll(&mut self, grown: &GrownPlant) {
         if let Ok(description) = self.pending.try_recv() {
-            self.rule = description.maker.and_then(|rule| find_rule(grown, rule));
+            self.rule = description.rule.and_then(|rule| find_rule(grown, rule));
             self.description = Some(description);
         }
     }
 
     /// Shows the card that describes the shape and quotes the rule that made it.
-    pub fn show_card(&self, context: &egui::Context, view: Rect) {
+    pub fn show_card(&self, context: &egui::Context, area: Rect) {
         let Some(Description { title, detail, birth, .. }) = &self.description else { return };
-        float(context, "description", view, Align2::RIGHT_TOP, theme::HIGHLIGHT, |ui| {
+        float(context, "description", area, Align2::RIGHT_TOP, theme::HIGHLIGHT, |ui| {
             ui.set_max_width(ui.available_width().min(380.0));
             ui.weak(birth.map_or(title.clone(), |step| format!("{title}, since step {step}")));
             ui.monospace(detail);
@@ -118,12 +118,12 @@ impl Inspection {
     }
 
     /// Draws a highlight along the shape's axis.
-    pub fn mark(&self, ui: &Ui, view: Rect, grown: &GrownPlant, shot: &Shot) {
+    pub fn mark(&self, ui: &Ui, area: Rect, grown: &GrownPlant, view: &View) {
         let (Some(shape), Some(_)) = (self.shape, &self.description) else { return };
-        let stem = grown.model.geometry.stem(shape);
-        let project = |point: [f32; 3]| Some(on_screen(shot.project(point.into())?, view, shot));
+        let stem = grown.model.geometry.capsule(shape);
+        let project = |point: [f32; 3]| Some(on_screen(view.project(point.into())?, area, view));
         if let (Some(start), Some(end)) = (project(stem.start()), project(stem.end())) {
-            let painter = ui.painter_at(view);
+            let painter = ui.painter_at(area);
             painter.line_segment([start, end], Stroke::new(3.0, theme::HIGHLIGHT));
             for point in [start, end] {
                 painter.circle(point, 4.0, Color32::WHITE, Stroke::new(2.0, theme::HIGHLIGHT));
@@ -134,7 +134,7 @@ impl Inspection {
     /// Shows the panel of nested membranes. Returns the shape of the one that was clicked.
     pub fn show_diagram(&self, ui: &mut Ui, grown: &GrownPlant) -> Option<Shape> {
         let first =
-            grown.model.geometry.stands().get(self.tree).map_or(0, |stand| stand.segments.start);
+            grown.model.geometry.trees().get(self.tree).map_or(0, |tree| tree.segments.start);
         let panel = egui::Panel::right("membranes")
             .default_size(WIDTH.min(ui.available_width() * 0.4))
             .frame(theme::panel(14, 4));

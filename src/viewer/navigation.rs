@@ -3,40 +3,41 @@
 use egui::{Event, MouseWheelUnit, PointerButton, Pos2, Rect, Response, Vec2};
 use glam::DVec2;
 
-use crate::render::{Camera, Model, Shot};
+use crate::picture::{Camera, View};
+use crate::render::GpuGeometry;
 
 const DEGREES_PER_POINT: f64 = 0.4;
 const ZOOM_PER_LINE: f64 = 1.18;
 const POINTS_PER_LINE: f64 = 50.0;
 
-/// Applies this frame's gestures to the camera. `shot` is what the widget `view` shows.
-pub fn navigate(camera: &mut Camera, view: &Response, model: &Model, shot: &Shot) {
+/// Applies this frame's gestures to the camera. `view` is what the widget `view` shows.
+pub fn navigate(camera: &mut Camera, area: &Response, model: &GpuGeometry, view: &View) {
     let zoom = |camera: &mut Camera, factor: f64, around: DVec2| {
         // Zooming in moves the orbit centre to the depth of the shape under the pointer.
         if let Some(hit) =
-            (factor > 1.0).then(|| Shot { camera: *camera, ..*shot }.pick(model, around)).flatten()
+            (factor > 1.0).then(|| View { camera: *camera, ..*view }.pick(model, around)).flatten()
         {
             camera.focus(hit.point);
         }
         camera.zoom(factor, around, model.geometry.extent().radius());
     };
-    let rect = view.rect;
+    let rect = area.rect;
     let orbit = |camera: &mut Camera, by: Vec2| {
         camera.orbit(DVec2::new((-by.x).into(), by.y.into()) * DEGREES_PER_POINT)
     };
     let (events, shift, touch) =
-        view.ctx.input(|input| (input.events.clone(), input.modifiers.shift, input.multi_touch()));
+        area.ctx.input(|input| (input.events.clone(), input.modifiers.shift, input.multi_touch()));
 
     if let Some(touch) = touch {
         camera.pan(on_plane(touch.translation_delta, rect));
         zoom(camera, touch.zoom_delta.into(), on_plane(touch.center_pos - rect.center(), rect));
-    } else if view.dragged_by(PointerButton::Primary) && !shift {
-        orbit(camera, view.drag_delta());
-    } else if view.dragged() {
-        camera.pan(on_plane(view.drag_delta(), rect));
+    } else if area.dragged_by(PointerButton::Primary) && !shift {
+        orbit(camera, area.drag_delta());
+    } else if area.dragged() {
+        camera.pan(on_plane(area.drag_delta(), rect));
     }
 
-    let Some(pointer) = view.hover_pos().map(|pointer| on_plane(pointer - rect.center(), rect))
+    let Some(pointer) = area.hover_pos().map(|pointer| on_plane(pointer - rect.center(), rect))
     else {
         return;
     };
@@ -66,7 +67,7 @@ pub fn on_plane(offset: Vec2, rect: Rect) -> DVec2 {
     DVec2::new(offset.x.into(), (-offset.y).into()) * 2.0 / f64::from(rect.height())
 }
 
-/// Converts a pixel of the image that `shot` describes to a point in `view`, which shows it.
-pub fn on_screen(pixel: DVec2, view: Rect, shot: &Shot) -> Pos2 {
-    view.min + Vec2::new(pixel.x as f32, pixel.y as f32) * (view.height() / shot.size[1] as f32)
+/// Converts a pixel of the image that `view` describes to a point in `view`, which shows it.
+pub fn on_screen(pixel: DVec2, area: Rect, view: &View) -> Pos2 {
+    area.min + Vec2::new(pixel.x as f32, pixel.y as f32) * (area.height() / view.size[1] as f32)
 }

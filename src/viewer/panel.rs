@@ -239,12 +239,12 @@ fn footer(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
         let name = if count == 1 { name.trim_end_matches('s') } else { name };
         format!("{} {name}", theme::grouped(count))
     });
-    let readings = document.grown.iter().flat_map(|grown| &grown.model.geometry.readings);
-    let readings = readings.take(6).map(|(name, value)| format!("{name} {}", brief(*value)));
+    let measures = document.grown.iter().flat_map(|grown| &grown.model.geometry.measures);
+    let measures = measures.take(6).map(|(name, value)| format!("{name} {}", brief(*value)));
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = egui::vec2(10.0, 0.0);
         ui.spacing_mut().interact_size.y = 0.0;
-        for text in readings.chain(counts) {
+        for text in measures.chain(counts) {
             ui.add(egui::Label::new(RichText::new(text).small().weak()).extend());
         }
     });

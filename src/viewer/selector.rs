@@ -9,8 +9,8 @@ use super::grower::GrownPlant;
 use super::navigation::on_screen;
 use super::theme;
 use crate::geometry::Bounds;
-use crate::graph::{Choice, Question};
-use crate::render::Shot;
+use crate::graph::{Question, Selection};
+use crate::picture::View;
 
 /// A click counts for a candidate within this many points of its bounding box.
 const CLICK_DISTANCE: f32 = 24.0;
@@ -18,7 +18,7 @@ const CLICK_DISTANCE: f32 = 24.0;
 #[derive(Default)]
 pub struct Selector {
     /// The indices of the candidates marked so far.
-    pub marked: Choice,
+    pub marked: Selection,
     /// Whether the next click only marks, as it does with Shift.
     pub is_marking: bool,
 }
@@ -29,16 +29,16 @@ impl Selector {
     pub fn show(
         &mut self,
         ui: &Ui,
-        view: &Response,
+        area: &Response,
         grown: &GrownPlant,
-        shot: &Shot,
+        view: &View,
         question: &Question,
-        earlier: Option<&Choice>,
-    ) -> Option<Choice> {
+        earlier: Option<&Selection>,
+    ) -> Option<Selection> {
         let frames: Vec<Rect> = (grown.model.geometry.candidates.iter())
-            .map(|&extent| screen_bounds(extent, view.rect, shot))
+            .map(|&extent| screen_bounds(extent, area.rect, view))
             .collect();
-        let pointer = view.hover_pos().or(view.interact_pointer_pos());
+        let pointer = area.hover_pos().or(area.interact_pointer_pos());
         let hovered = pointer.and_then(|pointer| {
             let near = (0..)
                 .zip(&frames)
@@ -49,7 +49,7 @@ impl Selector {
             .map(|(index, _)| index)
         });
 
-        let painter = ui.painter_at(view.rect);
+        let painter = ui.painter_at(area.rect);
         let outlined = earlier.filter(|_| self.marked.is_empty()).unwrap_or(&self.marked);
         for (index, &frame) in (0..).zip(&frames) {
             let stroke = if outlined.contains(&index) {
@@ -66,7 +66,7 @@ impl Selector {
 
         let index = hovered?;
         ui.ctx().set_cursor_icon(egui::CursorIcon::PointingHand);
-        if !view.clicked() {
+        if !area.clicked() {
             return None;
         }
         let only_marks =
@@ -101,10 +101,10 @@ impl Selector {
     }
 }
 
-fn screen_bounds(extent: Bounds, view: Rect, shot: &Shot) -> Rect {
+fn screen_bounds(extent: Bounds, area: Rect, view: &View) -> Rect {
     if extent.is_empty() {
         return Rect::NOTHING;
     }
-    let pixels = extent.corners().into_iter().filter_map(|(corner, _)| shot.project(corner));
-    Rect::from_points(&pixels.map(|pixel| on_screen(pixel, view, shot)).collect::<Vec<_>>())
+    let pixels = extent.corners().into_iter().filter_map(|(corner, _)| view.project(corner));
+    Rect::from_points(&pixels.map(|pixel| on_screen(pixel, area, view)).collect::<Vec<_>>())
 }

@@ -3,7 +3,8 @@
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-use crate::render::{Canvas, Frame, Model, Pacer, Shot};
+use crate::picture::View;
+use crate::render::{Canvas, FrameScheduler, FrameStats, GpuGeometry};
 use crate::{Renderer, Result};
 
 /// How long the picture must stay the same before it is refined.
@@ -11,22 +12,22 @@ const REST: Duration = Duration::from_millis(100);
 
 pub struct ViewTexture {
     renderer: Renderer,
-    pacer: Pacer,
+    scheduler: FrameScheduler,
     canvas: Option<(Canvas, egui::TextureId)>,
     /// The plant and the view that the texture shows, and when either last changed.
-    showing: Option<(Weak<Model>, Shot, Instant)>,
+    showing: Option<(Weak<GpuGeometry>, View, Instant)>,
     /// The statistics of the last frame in which the view or the plant changed.
-    pub last_move: Frame,
+    pub last_move: FrameStats,
 }
 
 impl ViewTexture {
     pub fn new(renderer: Renderer) -> Self {
         Self {
-            pacer: Pacer::new(renderer.clone()),
+            scheduler: FrameScheduler::new(renderer.clone()),
             renderer,
             canvas: None,
             showing: None,
-            last_move: Frame::default(),
+            last_move: FrameStats::default(),
         }
     }
 
@@ -35,14 +36,14 @@ impl ViewTexture {
         &mut self,
         context: &egui::Context,
         ui_renderer: &mut egui_wgpu::Renderer,
-        model: &Arc<Model>,
-        shot: Shot,
+        model: &Arc<GpuGeometry>,
+        view: View,
     ) -> Result<egui::TextureId> {
-        if let Some((_, texture)) = self.canvas.take_if(|(canvas, _)| canvas.size != shot.size) {
+        if let Some((_, texture)) = self.canvas.take_if(|(canvas, _)| canvas.size != view.size) {
             ui_renderer.free_texture(&texture);
         }
         let (canvas, texture) = self.canvas.get_or_insert_with(|| {
-            let canvas = Canvas::new(&self.renderer, shot.size);
+            let canvas = Canvas::new(&self.renderer, view.size);
             let device = &self.renderer.gpu.device;
             let filter = wgpu::FilterMode::Nearest;
             let texture =
@@ -53,18 +54,18 @@ impl ViewTexture {
         let still = self
             .showing
             .as_ref()
-            .filter(|(shown, same, _)| *same == shot && shown.as_ptr() == Arc::as_ptr(model))
+            .filter(|(shown, same, _)| *same == view && shown.as_ptr() == Arc::as_ptr(model))
             .map(|(.., since)| since.elapsed());
         match still {
-            Some(still) if still >= REST => _ = self.pacer.refine(canvas, model)?,
+            Some(still) if still >= REST => _ = self.scheduler.refine(canvas, model)?,
             Some(_) => {}
             None => {
-                let shown = self.pacer.show(canvas, model, &shot);
-                self.showing = Some((Arc::downgrade(model), shot, Instant::now()));
+                let shown = self.scheduler.show(canvas, model, &view);
+                self.showing = Some((Arc::downgrade(model), view, Instant::now()));
                 self.last_move = shown?;
             }
         }
-        if !self.pacer.is_finished() {
+        if !self.scheduler.is_finished() {
             context.request_repaint_after(REST.saturating_sub(still.unwrap_or_default()));
         }
         Ok(*texture)

@@ -11,8 +11,9 @@ use super::selector::Selector;
 use super::theme;
 use super::view_texture::ViewTexture;
 use crate::geometry::{Projection, Shape, Style};
-use crate::graph::Choice;
-use crate::render::{Camera, Frame, Framing, Model, Shot, ink_on};
+use crate::graph::Selection;
+use crate::picture::{Camera, Framing, View, text_color_on};
+use crate::render::{FrameStats, GpuGeometry};
 use crate::scene::Forest;
 use crate::{Picture, Renderer, Result, Scene};
 
@@ -38,9 +39,9 @@ pub struct Viewport {
     /// The version of the scene that was last seen fully grown.
     scene: Option<Scene>,
     /// What the last frame showed.
-    shot: Option<Shot>,
+    view: Option<View>,
     /// The plant that was clicked, and the inspection of the clicked shape.
-    inspection: Option<(Weak<Model>, Inspection)>,
+    inspection: Option<(Weak<GpuGeometry>, Inspection)>,
     focused_tree: Option<usize>,
     pub selector: Selector,
 }
@@ -61,7 +62,7 @@ impl Viewport {
             refits: false,
             fitted: None,
             scene: None,
-            shot: None,
+            view: None,
             inspection: None,
             focused_tree: None,
             selector: Selector::default(),
@@ -71,7 +72,7 @@ impl Viewport {
     /// Forgets the last scene's view.
     pub fn reset(&mut self) {
         self.scene_view = None;
-        self.shot = None;
+        self.view = None;
     }
 
     /// Fits the camera in the next frame, keeping any angles that the user chose.
@@ -80,12 +81,12 @@ impl Viewport {
     }
 
     /// Fits the camera now, from this azimuth and elevation or else the current ones.
-    pub fn look_from(&mut self, angles: Option<[f64; 2]>, model: &Model) {
+    pub fn look_from(&mut self, angles: Option<[f64; 2]>, model: &GpuGeometry) {
         if let Some(angles) = angles {
             [self.camera.azimuth, self.camera.elevation] = angles;
             self.is_turned = true;
         }
-        self.fit(model.framing.clone(), self.shot.map_or(1.0, |shot| shot.aspect()));
+        self.fit(model.framing.clone(), self.view.map_or(1.0, |view| view.aspect()));
     }
 
     pub fn toggle_projection(&mut self) {
@@ -110,8 +111,8 @@ impl Viewport {
 
     /// Returns the settings of a picture that matches the view.
     pub fn picture(&self) -> Option<Picture> {
-        self.shot.map(|shot| {
-            Picture { style: self.style, ..Picture::new(shot.size[0], shot.size[1]) }
+        self.view.map(|view| {
+            Picture { style: self.style, ..Picture::new(view.size[0], view.size[1]) }
                 .seen_by(self.camera)
                 .labels(self.saves_captions)
         })
@@ -140,19 +141,19 @@ impl Viewport {
     pub fn show(
         &mut self,
         ui: &mut Ui,
-        view: Rect,
+        area: Rect,
         ui_renderer: &mut egui_wgpu::Renderer,
         grown: &GrownPlant,
-        choices: &[Choice],
-    ) -> Result<Option<Choice>> {
+        choices: &[Selection],
+    ) -> Result<Option<Selection>> {
         let question =
             grown.snapshot.plant.question().filter(|_| !grown.model.geometry.candidates.is_empty());
         let model = &grown.model;
         let pixels_per_point = ui.pixels_per_point();
-        let size = [view.width(), view.height()]
+        let size = [area.width(), area.height()]
             .map(|side| ((side * pixels_per_point).round() as u32).clamp(1, self.largest_side));
         let (style, background) = model.geometry.look.styled(self.style);
-        let mut shot = Shot {
+        let mut view = View {
             camera: self.camera,
             size,
             background,
@@ -166,12 +167,12 @@ impl Viewport {
         {
             self.refits |= self.is_fitted();
         }
-        self.update_camera(model, shot.aspect());
-        shot.camera = self.camera;
+        self.update_camera(model, view.aspect());
+        view.camera = self.camera;
 
-        let response = ui.allocate_rect(view, Sense::click_and_drag());
-        navigation::navigate(&mut self.camera, &response, model, &shot);
-        self.is_turned |= (shot.camera.azimuth, shot.camera.elevation)
+        let response = ui.allocate_rect(area, Sense::click_and_drag());
+        navigation::navigate(&mut self.camera, &response, model, &view);
+        self.is_turned |= (view.camera.azimuth, view.camera.elevation)
             != (self.camera.azimuth, self.camera.elevation);
         if question.is_some() {
             // Every click selects a candidate, even the second of a double click.
@@ -179,41 +180,42 @@ impl Viewport {
             self.look_from(None, model);
         } else if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.clicked())
         {
-            let hit = shot.pick(model, on_plane(pointer - view.center(), view));
-            self.click(grown, hit.map(|hit| hit.shape), shot.aspect());
+            let hit = view.pick(model, on_plane(pointer - area.center(), area));
+            self.click(grown, hit.map(|hit| hit.shape), view.aspect());
             ui.ctx().request_repaint();
         }
 
-        let shot = *self.shot.insert(Shot { camera: self.camera, ..shot });
-        let texture = self.texture.draw(ui.ctx(), ui_renderer, model, shot)?;
-        ui.painter().image(texture, view, theme::WHOLE_TEXTURE, Color32::WHITE);
-        let ink = ink_on(shot.background);
+        let view = *self.view.insert(View { camera: self.camera, ..view });
+        let texture = self.texture.draw(ui.ctx(), ui_renderer, model, view)?;
+        ui.painter().image(texture, area, theme::WHOLE_TEXTURE, Color32::WHITE);
+        let ink = Color32::from_gray(text_color_on(view.background).rgba()[0]);
         let has_captions = self.saves_captions || grown.forest == Forest::All;
-        for caption in if has_captions { shot.captions(&model.geometry) } else { Vec::new() } {
-            let font = FontId::proportional(shot.letter_size() / pixels_per_point);
-            let at = view.min + caption.at.to_vec2() / pixels_per_point;
-            ui.painter_at(view).text(at, Align2::CENTER_TOP, caption.text, font, ink);
+        for caption in if has_captions { view.place_captions(&model.geometry) } else { Vec::new() }
+        {
+            let font = FontId::proportional(view.font_size() / pixels_per_point);
+            let at = area.min + egui::Vec2::from(caption.at.to_array()) / pixels_per_point;
+            ui.painter_at(area).text(at, Align2::CENTER_TOP, caption.text, font, ink);
         }
         if self.shows_frame_time {
-            let Frame { time, instances } = self.texture.last_move;
+            let FrameStats { time, instances } = self.texture.last_move;
             let text = format!(
                 "{:.1} ms{} for {} shapes",
                 time.as_secs_f64() * 1e3,
                 if self.is_software { " in software" } else { "" },
                 theme::grouped(instances)
             );
-            let at = view.center_top() + egui::vec2(0.0, 6.0);
+            let at = area.center_top() + egui::vec2(0.0, 6.0);
             ui.painter().text(at, Align2::CENTER_TOP, text, FontId::monospace(12.0), ink);
         }
-        self.inspection(grown).mark(ui, view, grown, &shot);
+        self.inspection(grown).mark(ui, area, grown, &view);
         Ok(question.and_then(|question| {
-            self.selector.show(ui, &response, grown, &shot, &question, choices.get(question.number))
+            self.selector.show(ui, &response, grown, &view, &question, choices.get(question.number))
         }))
     }
 
     /// Applies the scene's camera settings when they change. Fits the camera when that was
     /// requested, or when a fitted view changes its aspect ratio.
-    fn update_camera(&mut self, model: &Model, aspect: f64) {
+    fn update_camera(&mut self, model: &GpuGeometry, aspect: f64) {
         let look = &model.geometry.look;
         let scene_view = (look.camera, look.projection);
         let is_new = self.scene_view.replace(scene_view) != Some(scene_view);
@@ -226,7 +228,7 @@ impl Viewport {
                 [self.camera.azimuth, self.camera.elevation] = model.framing.angles;
             }
             self.fit(model.framing.clone(), aspect);
-        } else if self.shot.is_some_and(|shot| shot.aspect() != aspect)
+        } else if self.view.is_some_and(|view| view.aspect() != aspect)
             && self.is_fitted()
             && let Some((framing, _)) = self.fitted.take()
         {
@@ -237,10 +239,10 @@ impl Viewport {
     fn click(&mut self, grown: &GrownPlant, shape: Option<Shape>, aspect: f64) {
         self.inspect(grown, shape);
         let tree = self.inspection(grown).tree;
-        if let Some(stand) = grown.model.geometry.stands().get(tree).filter(|_| shape.is_some())
+        if let Some(placed) = grown.model.geometry.trees().get(tree).filter(|_| shape.is_some())
             && self.focused_tree.replace(tree) != Some(tree)
         {
-            self.camera.fit(&stand.extent.corners(), aspect);
+            self.camera.fit(&placed.extent.corners(), aspect);
         }
     }
 }

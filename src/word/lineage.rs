@@ -14,7 +14,7 @@ pub struct Provenance {
     /// The step at which it first appeared. A module that a rule rewrites as itself keeps this.
     pub birth: u32,
     /// The rule that wrote it.
-    pub maker: Span,
+    pub rule: Span,
 }
 
 /// One application of a rule in a pass. Several in a row may consume the same part.
@@ -25,7 +25,7 @@ pub struct Change {
     pub consumed: usize,
     pub produced: usize,
     /// The rule to credit, or `None` to keep the consumed part's rule.
-    pub maker: Option<Span>,
+    pub rule: Option<Span>,
 }
 
 /// The provenance of every part. The default records nothing.
@@ -39,8 +39,8 @@ pub struct Lineage {
 
 impl Lineage {
     /// The lineage of an axiom, whose parts have no predecessors.
-    pub fn new(parts: usize, maker: Span, most: usize) -> Self {
-        let records = (0..parts as u32).map(|origin| Provenance { origin, birth: 0, maker });
+    pub fn new(parts: usize, rule: Span, most: usize) -> Self {
+        let records = (0..parts as u32).map(|origin| Provenance { origin, birth: 0, rule });
         Self { records: (parts <= most && most > 0).then(|| records.collect()), step: 0, most }
     }
 
@@ -106,11 +106,11 @@ impl Lineage {
         let Some(old) = self.records.take().filter(|_| parts <= self.most) else { return };
         let mut new = Vec::with_capacity(parts);
         let mut from = 0;
-        for Change { at, consumed, produced, maker } in changes {
+        for Change { at, consumed, produced, rule } in changes {
             new.extend_from_slice(&old[from.min(at)..at]);
             for offset in 0..produced {
                 let birth = if persists(at, new.len(), offset) { old[at].birth } else { self.step };
-                new.push(Provenance { birth, maker: maker.unwrap_or(old[at].maker), ..old[at] });
+                new.push(Provenance { birth, rule: rule.unwrap_or(old[at].rule), ..old[at] });
             }
             from = at + consumed;
         }

@@ -15,7 +15,6 @@ mod in_place;
 mod lineage;
 mod offset;
 mod print;
-mod shims; // SHIM
 
 pub use alphabet::{Alphabet, CLOSE, CUT, Letter, OPEN};
 pub use brackets::Imbalance;
@@ -23,4 +22,3 @@ pub use columns::{CHUNK_SIZE, Part, PartLayout, Word};
 pub use lineage::{Change, Lineage};
 pub use offset::{Offset, Symbol};
 pub use print::write_number;
-pub use shims::{Extent, GRAIN, Mark}; // SHIM

@@ -92,9 +92,9 @@ fn rotation_word(entry: &Entry) -> Option<&'static str> {
 impl<'a> Inverses<'a> {
     pub fn new(grammar: &'a Grammar, code: &'a str, turtle: &'a Settings, is_deep: bool) -> Self {
         let key = |rule: &Rule| (grammar.name(rule.predecessor[0].name), rule.predecessor[0].arity);
-        let growing = grammar.productions.iter().chain(&grammar.decomposition);
+        let growing = grammar.main.productions.iter().chain(&grammar.main.decomposition);
         let mut rewritten: HashMap<_, _> = growing.map(|rule| (key(rule), false)).collect();
-        rewritten.extend(grammar.interpretation.iter().map(|rule| (key(rule), true)));
+        rewritten.extend(grammar.main.interpretation.iter().map(|rule| (key(rule), true)));
         let mut inverses = Self {
             grammar,
             code,
@@ -269,7 +269,7 @@ impl<'a> Inverses<'a> {
         let always_applies =
             |rule: &Rule| rule.predecessor[0] == pattern && rule.condition.is_none();
         match self.inverse_command(pattern, &formals) {
-            _ if self.grammar.interpretation.iter().any(always_applies) => Ok(None),
+            _ if self.grammar.main.interpretation.iter().any(always_applies) => Ok(None),
             Some(command) if self.is_rewritten(&command, true) => {
                 let message = format!(
                     "`{}` is needed to walk back, but deep interpretation rewrites it",

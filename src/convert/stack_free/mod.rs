@@ -15,13 +15,14 @@ use inverses::{Inverses, ModuleText, main_axis};
 use super::text::{code, module_text, preamble, title};
 use super::to_lsystem::to_lsystem;
 use crate::error::Report;
+use crate::kinds::Rules;
 use crate::lsystem::{Grammar, Rule};
-use crate::scene::Rules;
 use crate::syntax::{Diagnostic, Key, Parsed};
 use crate::turtle::Settings;
 use crate::{Options, Result, Scene};
 
-/// Returns a scene with no brackets that draws in the same places, and warnings of other differences.
+/// Returns the text of a scene with no brackets that draws in the same places, and warnings of any
+/// other differences.
 pub fn to_stack_free(scene: &Scene, options: &Options) -> Result<(String, Vec<Report>)> {
     let grammar = match scene.rules() {
         Rules::LSystem(grammar) => grammar,
@@ -103,7 +104,8 @@ fn check(grammar: &Grammar, rule: &Rule) -> Parsed<()> {
 fn write_rules(grammar: &Grammar, inverses: &mut Inverses) -> Parsed<String> {
     const INTERPRETATION: usize = 2;
     let axiom = inverses.without_brackets(&grammar.axiom.successor, false)?;
-    let sections = [&grammar.productions, &grammar.decomposition, &grammar.interpretation];
+    let sections =
+        [&grammar.main.productions, &grammar.main.decomposition, &grammar.main.interpretation];
     let rules =
         || (0..3).flat_map(|section| sections[section].iter().map(move |rule| (section, rule)));
     let mut texts: [String; 3] = Default::default();

@@ -14,12 +14,13 @@ use std::fmt::Write;
 use translator::Translator;
 
 use super::text::{code, preamble, title};
+use crate::kinds::Rules;
 use crate::membrane::grammar::{Count, Rule};
-use crate::scene::{Forest, Rules};
+use crate::scene::Forest;
 use crate::syntax::{Diagnostic, Formalism, Key, Parsed};
 use crate::{Options, Result, Scene};
 
-/// Returns an L-system scene that draws the same segments at every step.
+/// Returns the text of an L-system scene that draws the same segments at every step.
 pub fn to_lsystem(scene: &Scene, options: &Options) -> Result<String> {
     let Rules::Membranes(grammar) = scene.rules() else {
         let error =

@@ -164,14 +164,6 @@ pub struct Grammar {
     pub reverse: HashSet<String>,
 }
 
-// SHIM
-impl std::ops::Deref for Grammar {
-    type Target = RuleSet;
-    fn deref(&self) -> &RuleSet {
-        &self.main
-    }
-}
-
 impl Grammar {
     pub fn name(&self, name: Name) -> &str {
         &self.names[name as usize]

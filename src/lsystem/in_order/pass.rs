@@ -151,7 +151,7 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
                         at: at.module,
                         consumed: consumed.module,
                         produced: self.out.symbols.len() - before,
-                        maker: Some(production.span),
+                        rule: Some(production.span),
                     }));
                     at += consumed;
                     continue 'modules;
@@ -163,7 +163,7 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
                     at: at.module,
                     consumed: (end - at).module,
                     produced: 0,
-                    maker: None,
+                    rule: None,
                 }));
                 at = end;
             } else {

@@ -44,13 +44,13 @@ impl Table {
                         at,
                         consumed: rule.consumed.module,
                         produced: rule.produced.module,
-                        maker: Some(rule.span),
+                        rule: Some(rule.span),
                     },
                     None => Change {
                         at,
                         consumed: cut_ends.next().expect("each cut has an end").module - at,
                         produced: 0,
-                        maker: None,
+                        rule: None,
                     },
                 }
             })

@@ -7,7 +7,7 @@
 
 use glam::Vec3A;
 
-use crate::geometry::{Bounds, CLUSTER, Segment, Shape};
+use crate::geometry::{Bounds, CLUSTER, Segment, SegmentBounds, Shape};
 
 /// The number of tiers. Size halves every two tiers.
 pub const TIERS: usize = 80;
@@ -116,7 +116,7 @@ impl Cluster {
             shape_tiers[index] = tier as u8;
             total_length += Vec3A::from(shape.start()).distance(shape.end().into());
             tier_ends[tier] += 1;
-            let width = shape.width().max(shape.tip_width());
+            let width = shape.width().max(shape.end_width());
             widest[tier] = if width > widest[tier] { width } else { widest[tier] };
             narrowest = if width < narrowest { width } else { narrowest };
         }
@@ -133,7 +133,7 @@ impl Cluster {
         }
         let mut by_width = [0; WIDTH_CLASSES];
         for shape in shapes {
-            by_width[width_class(widest[0], shape.width().max(shape.tip_width()))] += 1;
+            by_width[width_class(widest[0], shape.width().max(shape.end_width()))] += 1;
         }
         (1..WIDTH_CLASSES).for_each(|class| by_width[class] += by_width[class - 1]);
         Self {
@@ -141,7 +141,7 @@ impl Cluster {
             first_shape,
             page,
             first_instance: first_instance as u32,
-            bounds: Bounds::of_segments(shapes)[1],
+            bounds: SegmentBounds::of(shapes).surfaces,
             tier_ends,
             widest,
             narrowest,

@@ -107,7 +107,7 @@ impl Upload<'_> {
                 let start = index * CLUSTER;
                 let first_shape = first_shape.plus(start);
                 // Every shape is measured as a segment; a surface, as its bounding ball.
-                let stem = |offset| geometry.stem(first_shape.plus(offset));
+                let stem = |offset| geometry.capsule(first_shape.plus(offset));
                 let stems: &[Segment] = match first_shape {
                     Shape::Segment(first) => &geometry.segments()[first..][..offsets.len()],
                     _ => &(0..offsets.len()).map(stem).collect::<Vec<_>>(),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::geometry::{LEVELS, Mesh, Shape, Vertex};
+use crate::geometry::{LEVELS, OrganMesh, Shape, Vertex};
 use crate::render::gpu::Gpu;
 
 pub struct Page {
@@ -34,7 +34,7 @@ pub struct MeshBuffers {
 }
 
 impl MeshBuffers {
-    pub fn new(gpu: &Gpu, mesh: &Mesh) -> Self {
+    pub fn new(gpu: &Gpu, mesh: &OrganMesh) -> Self {
         let ball = mesh.center.extend(mesh.radius).into();
         let mut vertices = Vec::new();
         let mut indices: Vec<u32> = Vec::new();

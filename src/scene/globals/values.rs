@@ -108,11 +108,6 @@ impl Values<'_> {
         self.globals.find(name, None).map(|index| self.numbers[index])
     }
 
-    // SHIM
-    pub fn named(&self, name: &str) -> Option<f64> {
-        self.globals.find(name, None).ok().map(|index| self.numbers[index])
-    }
-
     pub fn tropism(&self) -> Parsed<Option<DVec3>> {
         let Some(exprs) = &self.globals.tropism else { return Ok(None) };
         let [strength, x, y, z] =

@@ -97,7 +97,7 @@ impl Tween {
                 Part::Push => stack.push((position, frame)),
                 Part::Stem => {
                     let mut stem = Segment::new(start, position.as_vec3(), size.x, color);
-                    stem.bear(size.y);
+                    stem.taper_to(size.y);
                     segments.push(stem);
                 }
                 Part::Sphere => spheres.push(Sphere::new(start, size.x, color)),

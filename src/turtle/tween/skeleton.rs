@@ -93,7 +93,7 @@ impl Skeleton {
             let (part, size, color) = if command.draws_segment()
                 && let Some(stem) = segments.next()
             {
-                (Part::Stem, Vec3::new(stem.width(), stem.tip_width(), 0.0), stem.color() as i16)
+                (Part::Stem, Vec3::new(stem.width(), stem.end_width(), 0.0), stem.color() as i16)
             } else if command.draws_sphere()
                 && let Some(sphere) = spheres.next()
             {

@@ -10,7 +10,7 @@ use std::time::Instant;
 use super::grower::{self, GrownPlant, Reply, Request, SLOW_GROWTH};
 use super::source_buffer::SourceBuffer;
 use super::workers::Workers;
-use crate::graph::Choice;
+use crate::graph::Selection;
 use crate::job::Progress;
 use crate::render::Gpu;
 use crate::scene::{Coloring, Forest, Origin};
@@ -139,7 +139,7 @@ impl Document {
                 .take_if(|preset| !scene.presets().any(|name| name.eq_ignore_ascii_case(preset)));
             let plain = Options { preset: self.options.preset.clone(), ..Options::default() };
             let value = |scene: &Scene, name: &str| {
-                scene.globals().resolve(&plain).ok().and_then(|values| values.named(name))
+                scene.globals().resolve(&plain).ok().and_then(|values| values.get(name).ok())
             };
             let is_kept =
                 |name: &str| value(&scene, name).is_some_and(|new| Some(new) == value(old, name));
@@ -189,7 +189,7 @@ impl Document {
     }
 
     /// Answers the current plant's `select`, discards any later answers, and goes to the next step.
-    pub fn answer(&mut self, choice: Choice) {
+    pub fn answer(&mut self, choice: Selection) {
         let Some(GrownPlant { snapshot, .. }) = &self.grown else { return };
         let Some(question) = snapshot.plant.question() else { return };
         let step = snapshot.plant.step();

@@ -30,7 +30,7 @@ impl Batch<'_> {
             }
             scratch.extend(offsets.map(|offset| segments[offset]));
         } else {
-            scratch.extend(offsets.map(|offset| geometry.stem(self.first_shape.plus(offset))));
+            scratch.extend(offsets.map(|offset| geometry.capsule(self.first_shape.plus(offset))));
         }
         scratch
     }

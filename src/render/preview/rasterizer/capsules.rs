@@ -18,7 +18,7 @@ pub fn try_draw(view: &ViewUniforms, stem: &Segment, samples: &[AtomicU32]) -> b
     let [a, b] = [stem.start(), stem.end()].map(|end| view.to_view(end.into()));
     let distances = Vec2::ONE - Vec2::new(a.z, b.z) * view.convergence;
     let radii =
-        0.5 * view.scale / view.pixel * Vec2::new(stem.width(), stem.tip_width()) / distances;
+        0.5 * view.scale / view.pixel * Vec2::new(stem.width(), stem.end_width()) / distances;
     let widest = radii.max_element();
     let in_world = Vec3::from(stem.end()) - Vec3::from(stem.start());
     let girth = stem.width().max(view.width_floor);

@@ -34,7 +34,7 @@ pub fn draw(
         };
         let (a_radius, is_a_thin) = measure(stems.a, stems.width);
         let (b_radius, is_b_thin) =
-            measure(stems.b, segments.map(|segment| segment.tip_width()).into());
+            measure(stems.b, segments.map(|segment| segment.end_width()).into());
 
         let Proxies { weight, stretch } = stems.proxies(view, proxy_size);
         let lights = stems.light_levels(view, weight).to_array();

@@ -73,7 +73,7 @@ impl Rasterizer {
             surfaces.for_each(|batch| triangles::draw(view, &geometry.surfaces, batch, samples));
             let skipped = input.capsules.par_iter().map_init(Vec::new, |stems, batch| {
                 let is_skipped = |stem: &Segment| {
-                    stem.width().max(stem.tip_width()) >= batch.min_capsule_width
+                    stem.width().max(stem.end_width()) >= batch.min_capsule_width
                         && !capsules::try_draw(view, stem, samples)
                 };
                 batch.stems(geometry, stems).iter().copied().filter(is_skipped).collect::<Vec<_>>()
