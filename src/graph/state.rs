@@ -188,7 +188,10 @@ impl State {
         let span = schedule.get(self.next).map(|(_, span)| *span);
         let error = Diagnostic::error(
             span,
-            format!("the schedule runs {} orders without ending a step", limits::SCHEDULE_INSTRUCTIONS),
+            format!(
+                "the schedule runs {} orders without ending a step",
+                limits::SCHEDULE_INSTRUCTIONS
+            ),
         );
         Err(error.hint("put `show` in this loop, or give the loop an end").into())
     }

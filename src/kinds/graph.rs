@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::interpreted::Interpreted;
-use super::state::{BoundGrammar, Description, GraphState, Interpret, Next, Size, State, Step};
+use super::state::{BoundGrammar, GraphState, Interpret, Next, Size, State, Step};
 use crate::expr::RandomKey;
 use crate::geometry::{Bounds, Geometry, SegmentBounds};
 use crate::graph::{self, Question, System};
@@ -29,10 +29,8 @@ impl BoundGrammar for BoundGraph {
         _: usize,
         job: Job,
     ) -> Result<Arc<dyn State>, Fault> {
-        Ok(Arc::new(Rewritten {
-            state: graph::State::start(&self.system, seed, job)?,
-            grammar: self,
-        }))
+        let state = graph::State::start(&self.system, seed, job)?;
+        Ok(Arc::new(Rewritten { grammar: self, state }))
     }
 
     fn turtle(&self) -> &Turtle {
@@ -73,9 +71,8 @@ impl State for Rewritten {
         Size { count: self.state.nodes(), unit: "nodes", bytes: self.state.bytes() }
     }
 
-    fn describe(&self, part: Option<usize>, _: String) -> Option<Description> {
-        let detail = self.state.node_text(part? as u32);
-        Some(Description { title: "Node".to_owned(), detail, ..Description::default() })
+    fn describe(&self, part: Option<usize>, _: String) -> Option<(String, String)> {
+        Some(("Node".to_owned(), self.state.node_text(part? as u32)))
     }
 
     fn as_graph(&self) -> Option<&dyn GraphState> {

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::interpreted::{Interpreted, MaybeOwned};
-use super::state::{BoundGrammar, Description, Interpret, Next, Size, State, Step, WordState};
+use super::state::{BoundGrammar, Interpret, Next, Size, State, Step, WordState};
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::lsystem::{self, Context, System};
@@ -81,10 +81,8 @@ impl State for Derived {
         let enters_pool = step.last > step.number && rayon::current_num_threads() > 1;
         let state = if enters_pool { rayon::scope(|_| derive()) } else { derive() }?;
         let step = state.step;
-        Ok(Next::Reached {
-            state: Arc::new(Self { grammar: grammar.clone(), seed: *seed, state }),
-            step,
-        })
+        let state = Arc::new(Self { grammar: grammar.clone(), seed: *seed, state });
+        Ok(Next::Reached { state, step })
     }
 
     fn interpret(&self, request: Interpret) -> Result<Interpreted<'_>, Fault> {
@@ -109,14 +107,14 @@ impl State for Derived {
         Size { count: self.state.word.len(), unit: "modules", bytes: self.state.bytes() }
     }
 
-    fn describe(&self, part: Option<usize>, drawn: String) -> Option<Description> {
+    fn describe(&self, part: Option<usize>, drawn: String) -> Option<(String, String)> {
         let derived =
             part.map(|part| self.state.word.module_text(part, self.grammar.system.alphabet()));
         let detail = match derived {
             Some(derived) if derived != drawn => format!("{derived}, drawn with {drawn}"),
             _ => drawn,
         };
-        Some(Description { title: "Module".to_owned(), detail, ..Description::default() })
+        Some(("Module".to_owned(), detail))
     }
 
     fn lineage(&self) -> Option<&Lineage> {

@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use super::interpreted::Interpreted;
 use super::state::{
-    BoundGrammar, Description, Interpret, MembraneState, Nest, Next, Outcomes, Size, State, Step,
-    Tree,
+    BoundGrammar, Interpret, MembraneState, Nest, Next, Outcomes, Size, State, Step, Tree,
 };
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, Need, StepFault};
-use crate::membrane::{self, Configuration, Enumeration, Shading, System};
+use crate::membrane::{self, Configuration, Enumeration, System};
 use crate::syntax::Span;
 use crate::turtle::{Settings, Turtle};
 use crate::word::Lineage;
@@ -66,20 +65,21 @@ impl BoundGrammar for BoundMembranes {
     }
 
     fn outcomes(self: Arc<Self>) -> Option<Result<Arc<dyn Outcomes>, Fault>> {
-        let census = Enumeration::start(&self.system);
-        Some(census.map(|census| Arc::new(AllTrees { grammar: self, census }) as _))
+        let enumeration = Enumeration::start(&self.system);
+        Some(enumeration.map(|enumeration| Arc::new(AllTrees { grammar: self, enumeration }) as _))
     }
 }
 
 struct AllTrees {
     grammar: Arc<BoundMembranes>,
-    census: Enumeration,
+    enumeration: Enumeration,
 }
 
 impl Outcomes for AllTrees {
     fn step(&self, job: Job) -> Result<Option<Arc<dyn Outcomes>>, Fault> {
-        let next = self.census.step(job)?;
-        Ok(next.map(|census| Arc::new(Self { grammar: self.grammar.clone(), census }) as _))
+        let next = self.enumeration.step(job)?;
+        Ok(next
+            .map(|enumeration| Arc::new(Self { grammar: self.grammar.clone(), enumeration }) as _))
     }
 
     fn trees(&self, job: Job) -> Result<Vec<Tree>, Fault> {
@@ -87,7 +87,7 @@ impl Outcomes for AllTrees {
             state: self.grammar.state(configuration, Lineage::default(), RandomKey::default()),
             probability,
         };
-        Ok(self.census.trees(job)?.into_iter().map(tree).collect())
+        Ok(self.enumeration.trees(job)?.into_iter().map(tree).collect())
     }
 }
 
@@ -112,10 +112,7 @@ impl State for Structure {
 
     fn interpret(&self, request: Interpret) -> Result<Interpreted<'_>, Fault> {
         let BoundMembranes { drawing, turtle, .. } = &*self.grammar;
-        let shading = match request.count_colors {
-            Some((object, color)) => Shading::Count(object as u16, color),
-            None => Shading::Scene,
-        };
+        let shading = request.count_colors;
         let word = drawing.word(&self.configuration, shading, request.job)?;
         let owners = (request.traced > 0).then(|| drawing.owners(&self.configuration, shading));
         Ok(Interpreted::spelt(word, owners, &drawing.alphabet, turtle))
@@ -130,13 +127,13 @@ impl State for Structure {
         Size { count: self.configuration.membranes(), unit: "membranes", bytes }
     }
 
-    fn describe(&self, part: Option<usize>, _: String) -> Option<Description> {
+    fn describe(&self, part: Option<usize>, _: String) -> Option<(String, String)> {
         let (depth, label, contents) = self.configuration.describe(part?);
         let name =
             if label.is_empty() { "Membrane".to_owned() } else { format!("Membrane '{label}") };
         let place = if depth == 0 { ", the skin".to_owned() } else { format!(" at depth {depth}") };
         let detail = if contents.is_empty() { "(empty)".to_owned() } else { contents };
-        Some(Description { title: name + &place, detail, ..Description::default() })
+        Some((name + &place, detail))
     }
 
     fn lineage(&self) -> Option<&Lineage> {
@@ -153,8 +150,8 @@ impl MembraneState for Structure {
         self.grammar.drawing.modules(&self.configuration)
     }
 
-    fn greatest_count(&self, object: usize) -> u64 {
-        self.configuration.counts(object as u16).max().unwrap_or(0)
+    fn greatest_count(&self, object: u16) -> u64 {
+        self.configuration.counts(object).max().unwrap_or(0)
     }
 
     fn nesting(&self, segment: usize, limit: usize) -> Vec<Nest> {

@@ -52,9 +52,9 @@ pub trait State: Send + Sync {
 
     fn size(&self) -> Size;
 
-    /// Describes a clicked part: a module, a membrane or a node. `drawn` is the text of the module that
-    /// drew the shape, and `part` is `None` if the state is too large to trace that module back.
-    fn describe(&self, part: Option<usize>, drawn: String) -> Option<Description>;
+    /// Returns the title and the detail for a clicked module, membrane or node. `drawn` is the text of the
+    /// module that drew the shape, and `part` is `None` if the state is too large to trace that module back.
+    fn describe(&self, part: Option<usize>, drawn: String) -> Option<(String, String)>;
 
     /// Where its parts come from. `None` if this kind of growth never records that.
     fn lineage(&self) -> Option<&Lineage> {
@@ -89,7 +89,7 @@ pub trait MembraneState {
     fn modules(&self) -> usize;
 
     /// The greatest count of an object in any one membrane.
-    fn greatest_count(&self, object: usize) -> u64;
+    fn greatest_count(&self, object: u16) -> u64;
 
     /// Lists, depth first, the largest subtree around a segment that has at most `limit` membranes.
     fn nesting(&self, segment: usize, limit: usize) -> Vec<Nest>;
@@ -172,8 +172,15 @@ pub struct Interpret<'a> {
     /// If not 0, the part that each module draws is recorded, for words of up to this many modules.
     pub traced: usize,
     /// Colours each membrane by its count of this object, which the function turns into a palette index.
-    pub count_colors: Option<(usize, &'a (dyn Fn(u64) -> i16 + Sync))>,
+    pub count_colors: Option<(u16, &'a (dyn Fn(u64) -> i16 + Sync))>,
     pub job: Job<'a>,
+}
+
+impl<'a> Interpret<'a> {
+    /// A request that traces nothing and keeps the scene's colours.
+    pub fn plain(step: u32, job: Job<'a>) -> Self {
+        Self { step, traced: 0, count_colors: None, job }
+    }
 }
 
 /// How large a state is.

@@ -24,13 +24,13 @@ pub struct Configuration {
 
 impl Configuration {
     pub fn start(system: &Arc<System>) -> Self {
-        Self {
-            system: system.clone(),
-            nodes: system.axiom.clone().into(),
-            regions: Arc::default(),
-            region_bytes: 0,
-            grain: CHUNK_SIZE,
-        }
+        Self::new(system, system.axiom.clone(), Arc::default())
+    }
+
+    /// Makes a configuration whose `regions` are not counted in its memory.
+    pub(super) fn new(system: &Arc<System>, nodes: Vec<Node>, regions: Arc<Vec<Region>>) -> Self {
+        let system = system.clone();
+        Self { system, nodes: nodes.into(), regions, region_bytes: 0, grain: CHUNK_SIZE }
     }
 
     pub fn membranes(&self) -> usize {
@@ -69,11 +69,8 @@ impl Configuration {
         for first in (membrane.saturating_sub(limit)..=membrane).rev() {
             if self.nodes[first].depth < depth {
                 depth = self.nodes[first].depth;
-                let inside = self.nodes[first + 1..]
-                    .iter()
-                    .take(limit)
-                    .take_while(|node| node.depth > depth)
-                    .count();
+                let following = self.nodes[first + 1..].iter().take(limit);
+                let inside = following.take_while(|node| node.depth > depth).count();
                 part = if inside < limit { first..first + 1 + inside } else { part };
             }
         }

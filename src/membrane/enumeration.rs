@@ -14,7 +14,6 @@ use super::probability::{OutcomeBudget, binomial_probabilities};
 use super::region::{Multiset, Node, Overflow, Region};
 use super::system::{ChildLabels, System};
 use crate::job::{Fault, Job};
-use crate::word::CHUNK_SIZE;
 
 /// An index into [`TreePool::trees`].
 type TreeId = u32;
@@ -136,14 +135,7 @@ impl Enumeration {
                 pending.extend((copies > 1).then(|| (tree, copies - 1, depth)));
                 pending.extend(subtrees.iter().map(|&(child, copies)| (child, copies, depth + 1)));
             }
-            let configuration = Configuration {
-                system: self.system.clone(),
-                nodes: nodes.into(),
-                regions: regions.clone(),
-                region_bytes: 0,
-                grain: CHUNK_SIZE,
-            };
-            (configuration, probability)
+            (Configuration::new(&self.system, nodes, regions.clone()), probability)
         };
         Ok(self.skins.iter().map(unfold).collect())
     }
@@ -161,6 +153,9 @@ struct Partial {
     /// Messages not yet delivered to children, as (rule, index of the message, copies).
     messages: Vec<(u32, usize, u64)>,
 }
+
+/// The probability of each partial outcome.
+type Partials = Map<Partial, f64>;
 
 struct Step<'a> {
     system: &'a System,
@@ -197,12 +192,9 @@ impl Step<'_> {
             for served in 0..rounds {
                 // Counts the children, from this one on, that a message could go to.
                 let waiting = |target: Target| {
-                    subtrees[index..]
-                        .iter()
-                        .filter(|&&(child, _)| target.admits(old.get(child).0.label))
-                        .map(|&(_, copies)| copies)
-                        .sum::<u64>()
-                        - served
+                    let admits = |child| target.admits(old.get(child).0.label);
+                    let admitted = subtrees[index..].iter().filter(|&&(child, _)| admits(child));
+                    admitted.map(|&(_, copies)| copies).sum::<u64>() - served
                 };
                 partials = self.take_child(partials, child, at_once, waiting)?;
             }
@@ -215,14 +207,11 @@ impl Step<'_> {
         Ok(successors)
     }
 
-    fn own_choices(
-        &mut self,
-        region: &Region,
-        subtrees: &Subtrees,
-    ) -> Result<Map<Partial, f64>, Fault> {
+    /// Returns the outcomes of a membrane's own rules, before any child is accounted for.
+    fn own_choices(&mut self, region: &Region, subtrees: &Subtrees) -> Result<Partials, Fault> {
         let mut children = ChildLabels::default();
         subtrees.iter().for_each(|&(child, _)| children.insert(self.old.get(child).0.label));
-        let mut partials: Map<Partial, f64> = Map::default();
+        let mut partials: Partials = Map::default();
         let choices = self.system.choices(region, children, &mut self.budget)?;
         for (applications, probability) in choices {
             self.applied |= !applications.is_empty();
@@ -254,13 +243,13 @@ impl Step<'_> {
     /// receive, and each of its successors.
     fn take_child(
         &mut self,
-        partials: Map<Partial, f64>,
+        partials: Partials,
         child: TreeId,
         copies: u64,
         waiting: impl Fn(Target) -> u64,
-    ) -> Result<Map<Partial, f64>, Fault> {
+    ) -> Result<Partials, Fault> {
         let label = self.old.get(child).0.label;
-        let mut next: Map<Partial, f64> = Map::default();
+        let mut next: Partials = Map::default();
         for (partial, probability) in partials {
             let mut deliveries = vec![(partial.messages.clone(), Multiset::default(), probability)];
             for (place, &(rule, message, times)) in partial.messages.iter().enumerate() {

@@ -22,10 +22,8 @@ type Counts = Map<Option<(Label, Object)>, f64>;
 impl System {
     fn count(&self, nodes: &[Node], here: Option<(Label, &Multiset)>) -> Counts {
         let mut counts: Counts = [(None, nodes.len() as f64)].into_iter().collect();
-        let regions = nodes
-            .iter()
-            .map(|node| &self.templates[node.region as usize])
-            .map(|region| (region.label, &region.objects));
+        let regions = nodes.iter().map(|node| &self.templates[node.region as usize]);
+        let regions = regions.map(|region| (region.label, &region.objects));
         for (label, objects) in regions.chain(here) {
             for (object, count) in objects.iter() {
                 *counts.entry(Some((label, object))).or_default() += count as f64;
@@ -36,18 +34,12 @@ impl System {
 
     /// Returns what one copy of an object is sure to produce in a step.
     fn least_made(&self, label: Label, object: Object) -> Counts {
-        let rules = self.rules_in[label as usize]
-            .iter()
-            .map(|&index| self.rule(index))
-            .filter(|rule| rule.needs.count(object) > 0);
-        let made = rules.map(|rule| {
+        let rules = self.rules_in[label as usize].iter().map(|&index| self.rule(index));
+        let made = rules.filter(|rule| rule.needs.count(object) > 0).map(|rule| {
             let is_sure = rule.needs.iter().eq([(object, 1)])
                 && rule.sends.iter().all(|(_, target)| *target == Target::Out);
-            if is_sure {
-                self.count(&rule.creates, Some((label, &rule.here)))
-            } else {
-                Counts::default()
-            }
+            let here = Some((label, &rule.here));
+            if is_sure { self.count(&rule.creates, here) } else { Counts::default() }
         });
         made.reduce(|a, b| {
             b.into_iter().filter_map(|(key, count)| Some((key, count.min(*a.get(&key)?)))).collect()
@@ -63,23 +55,22 @@ impl System {
         let steps = STEPS.min(STEPS * STEPS / (1 + self.rules.len()));
         (0..steps).map(move |_| {
             let membranes = counts[&None];
-            let growing = (previous * (size_of::<Node>() + size_of::<u32>()) as f64
-                + membranes * size_of::<Node>() as f64) as u64;
-            let drawing = (membranes
-                * (size_of::<Node>() + BRANCH_BYTES + size_of::<Segment>()) as f64)
-                as u64;
+            let node_bytes = size_of::<Node>() as f64;
+            let growing =
+                previous * (node_bytes + size_of::<u32>() as f64) + membranes * node_bytes;
+            let drawing = membranes * (node_bytes + (BRANCH_BYTES + size_of::<Segment>()) as f64);
             previous = membranes;
             let mut next: Counts = [(None, membranes)].into_iter().collect();
-            for ((label, object), count) in
-                counts.iter().filter_map(|(key, &count)| Some(((*key)?, count.min(1e30))))
-            {
+            for (&key, count) in &counts {
+                let Some((label, object)) = key else { continue };
                 let made =
                     made.entry((label, object)).or_insert_with(|| self.least_made(label, object));
-                made.iter()
-                    .for_each(|(key, times)| *next.entry(*key).or_default() += count * times);
+                for (key, times) in made.iter() {
+                    *next.entry(*key).or_default() += count.min(1e30) * times;
+                }
             }
             counts = next;
-            Need { growing, drawing, is_exact: false }
+            Need { growing: growing as u64, drawing: drawing as u64, is_exact: false }
         })
     }
 }

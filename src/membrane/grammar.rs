@@ -72,9 +72,7 @@ pub struct Grammar {
 
 impl Grammar {
     pub fn object(&self, name: &str) -> Option<Object> {
-        self.objects
-            .binary_search_by(|known| known.as_str().cmp(name))
-            .ok()
-            .map(|index| index as Object)
+        let index = self.objects.binary_search_by(|known| known.as_str().cmp(name));
+        Some(index.ok()? as Object)
     }
 }

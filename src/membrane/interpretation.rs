@@ -13,14 +13,9 @@ use crate::job::{Fault, Job, map_in_order};
 use crate::turtle::Settings;
 use crate::word::{Alphabet, CLOSE, OPEN, Offset, Part, PartLayout, Symbol, Word};
 
-/// Where a membrane's palette index comes from.
-#[derive(Clone, Copy)]
-pub enum Shading<'a> {
-    /// The colour of its label, plus its count of `;`.
-    Scene,
-    /// A function of its count of one object.
-    Count(Object, &'a (dyn Fn(u64) -> i16 + Sync)),
-}
+/// Colours each membrane by its count of an object, which the function turns into a palette index.
+/// With `None`, a membrane has the colour of its label, plus its count of `;`.
+pub type Shading<'a> = Option<(Object, &'a (dyn Fn(u64) -> i16 + Sync))>;
 
 /// One of the three rotations, which two objects drive in opposite directions.
 #[derive(Debug)]
@@ -71,19 +66,17 @@ impl Interpretation {
         let object = |name: &str| {
             system.objects.iter().position(|known| known == name).map(|index| index as Object)
         };
-        let rotations = [
-            (["/", "\\"], settings.roll_angle),
-            (["+", "-"], settings.angle),
-            (["&", "^"], settings.angle),
-        ]
-        .map(|(names, angle)| Rotation {
+        let mut rotation = |names: [&str; 2], angle| Rotation {
             objects: names.map(object),
             angle,
             once: names.map(|name| alphabet.symbol(name, 0)),
             any: alphabet.symbol(names[0], 1),
-        });
+        };
+        let roll = rotation(["/", "\\"], settings.roll_angle);
+        let turn = rotation(["+", "-"], settings.angle);
+        let pitch = rotation(["&", "^"], settings.angle);
         Self {
-            rotations,
+            rotations: [roll, turn, pitch],
             objects: ["F", "W", ";", "@O"].map(object),
             symbols: ["F", "!", ";", "@O"].map(|name| alphabet.symbol(name, 1)),
             organs: (0..)
@@ -115,13 +108,13 @@ impl Interpretation {
         let [draw, set_width, set_color, sphere] = self.symbols;
         let width = widths.max(1.0) * self.width;
         prefix.push(set_width, Some(width));
+        let label_color = f64::from(system.labels[region.label as usize].1);
         match shading {
-            Shading::Count(object, shade) => {
-                prefix.push(set_color, Some(shade(count(Some(object))).into()))
+            Some((object, color)) => {
+                prefix.push(set_color, Some(color(count(Some(object))).into()))
             }
-            Shading::Scene if self.has_colors => prefix
-                .push(set_color, Some(f64::from(system.labels[region.label as usize].1) + tints)),
-            Shading::Scene => {}
+            None if self.has_colors => prefix.push(set_color, Some(label_color + tints)),
+            None => {}
         }
         prefix.push(draw, Some(lengths * self.length));
         if spheres > 0.0 {
@@ -174,22 +167,18 @@ impl Interpretation {
             job.check_cancelled().map(|()| extent)
         })?;
         let mut word = Word::blank(&extents, grain, job)?;
-        map_in_order(
-            firsts.zip(word.parts(extents.iter())).collect(),
-            |(first, Part { symbols, values })| {
-                let mut at = Offset::default();
-                symbols.fill(CLOSE);
-                self.walk(configuration, first, shading, |prefix, closes| {
-                    symbols[at.module..]
-                        .iter_mut()
-                        .zip(&prefix.symbols[..prefix.size.module])
-                        .for_each(|(slot, &symbol)| *slot = symbol);
-                    copy_run::<_, 8>(&prefix.values, &mut values[at.value..], prefix.size.value);
-                    at += prefix.size + Offset { module: closes, value: 0 };
-                });
-                job.check_cancelled()
-            },
-        )?;
+        let parts = firsts.zip(word.parts(extents.iter())).collect();
+        map_in_order(parts, |(first, Part { symbols, values })| {
+            let mut at = Offset::default();
+            symbols.fill(CLOSE);
+            self.walk(configuration, first, shading, |prefix, closes| {
+                let slots = symbols[at.module..].iter_mut();
+                slots.zip(&prefix.symbols).for_each(|(slot, &symbol)| *slot = symbol);
+                copy_run::<_, 8>(&prefix.values, &mut values[at.value..], prefix.size.value);
+                at += prefix.size + Offset { module: closes, value: 0 };
+            });
+            job.check_cancelled()
+        })?;
         Ok(word)
     }
 
@@ -210,15 +199,12 @@ impl Interpretation {
     pub fn modules(&self, configuration: &Configuration) -> usize {
         let of_chunk = |first: usize| {
             let mut modules = 0;
-            self.walk(configuration, first, Shading::Scene, |prefix, closes| {
+            self.walk(configuration, first, None, |prefix, closes| {
                 modules += prefix.size.module + closes
             });
             modules
         };
-        (0..configuration.membranes())
-            .into_par_iter()
-            .step_by(configuration.grain)
-            .map(of_chunk)
-            .sum()
+        let membranes = (0..configuration.membranes()).into_par_iter();
+        membranes.step_by(configuration.grain).map(of_chunk).sum()
     }
 }

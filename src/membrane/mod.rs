@@ -29,5 +29,5 @@ mod tests;
 pub use configuration::Configuration;
 pub use enumeration::Enumeration;
 pub use grammar::Grammar;
-pub use interpretation::{Interpretation, Shading};
+pub use interpretation::Interpretation;
 pub use system::System;

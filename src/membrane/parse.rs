@@ -42,30 +42,22 @@ impl Grammar {
         let membranes = || rules().flat_map(|rule| &rule.creates);
         let bags =
             rules().flat_map(|rule| rule.sends.iter().map(|(bag, _)| bag).chain([&rule.here]));
-        let objects: HashSet<Object> = bags
-            .chain(membranes().map(|membrane| &membrane.objects))
-            .flatten()
-            .map(|&(object, _)| object)
-            .collect();
+        let bags = bags.chain(membranes().map(|membrane| &membrane.objects));
+        let objects: HashSet<Object> = bags.flatten().map(|&(object, _)| object).collect();
         let labels: HashSet<Label> = membranes().map(|membrane| membrane.label).collect();
         for rule in &self.rules {
             let targets = rule.sends.iter().filter_map(|(_, target)| match *target {
                 Target::In(label) | Target::Each(label) => label,
                 Target::Out => None,
             });
-            let labels_of_rule = rule
-                .labels
-                .iter()
-                .filter(|labels_of_rule| !labels_of_rule.iter().any(|label| labels.contains(label)))
-                .map(|labels_of_rule| labels_of_rule[0]);
-            let hint = if let Some((object, _)) =
-                rule.needs.iter().find(|(object, _)| !objects.contains(object))
-            {
+            let is_made = |label: &Label| labels.contains(label);
+            let heading = rule.labels.iter().filter(|heading| !heading.iter().any(is_made));
+            let mut wanted = heading.map(|heading| heading[0]).chain(targets);
+            let missing = rule.needs.iter().find(|(object, _)| !objects.contains(object));
+            let hint = if let Some((object, _)) = missing {
                 let name = &self.objects[*object as usize];
                 format!("`{name}` is not in the axiom, and no rule makes one")
-            } else if let Some(label) =
-                labels_of_rule.chain(targets).find(|label| !labels.contains(label))
-            {
+            } else if let Some(label) = wanted.find(|label| !is_made(label)) {
                 format!("no membrane is labelled `{}`", self.labels[label as usize].0)
             } else {
                 continue;
@@ -101,12 +93,8 @@ impl Parser<'_> {
         objects.sort();
         objects.dedup();
         let place = outline.setting(Key::System).map(|system| system.value.span());
-        if objects.is_empty() {
-            Err(Diagnostic::error(place, "a membrane system needs a list of its objects")
-                .hint(HINT))
-        } else {
-            Ok(())
-        }
+        let error = Diagnostic::error(place, "a membrane system needs a list of its objects");
+        if objects.is_empty() { Err(error.hint(HINT)) } else { Ok(()) }
     }
 
     /// Reads `stem = 1, leaf = 2`, or only `stem leaf`.
@@ -146,7 +134,8 @@ impl Parser<'_> {
         let axiom = self.products(text, Rule { span: text.span(), ..Rule::default() })?;
         let skins = axiom.creates.iter().filter(|membrane| membrane.depth == 0).count();
         if skins != 1 || !axiom.here.is_empty() || !axiom.sends.is_empty() {
-            return Err(Diagnostic::error(text.span(), "the axiom must be one membrane, the skin")
+            return Err(text
+                .error("the axiom must be one membrane, the skin")
                 .hint("put `[` and `]` around all of it"));
         }
         Ok(axiom)
@@ -161,11 +150,8 @@ impl Parser<'_> {
             }
             rule.labels = Some(labels);
         }
-        let mut left = text
-            .left
-            .split_once(':')
-            .filter(|(label, _)| is_rule_label(*label))
-            .map_or(text.left, |(_, rest)| rest);
+        let labelled = text.left.split_once(':').filter(|(label, _)| is_rule_label(*label));
+        let mut left = labelled.map_or(text.left, |(_, rest)| rest);
         while left.peek().is_some() || rule.needs.is_empty() {
             rule.needs.push(self.object(&mut left)?);
         }
@@ -182,22 +168,22 @@ impl Parser<'_> {
         while let Some(c) = text.peek() {
             let start = text;
             if !"[](".contains(c) {
-                let bag = open
-                    .last()
-                    .map_or(&mut rule.here, |&(index, _)| &mut rule.creates[index].objects);
+                let inner = open.last().map(|&(index, _)| &mut rule.creates[index].objects);
+                let bag = inner.unwrap_or(&mut rule.here);
                 bag.push(self.object(&mut text)?);
                 continue;
             }
             text.bump();
-            let span = text.since(start).span();
+            let bracket = text.since(start);
             match c {
                 '[' => {
                     rule.creates.push(Membrane { depth: open.len() as u32, ..Membrane::default() });
-                    open.push((rule.creates.len() - 1, span));
+                    open.push((rule.creates.len() - 1, bracket.span()));
                 }
                 ']' => {
                     let (index, _) = open.pop().ok_or_else(|| {
-                        Diagnostic::error(span, "this `]` closes no membrane")
+                        bracket
+                            .error("this `]` closes no membrane")
                             .hint("remove it, or add the `[`")
                     })?;
                     if text.eat("'") {
@@ -205,8 +191,8 @@ impl Parser<'_> {
                     }
                 }
                 _ if !open.is_empty() => {
-                    return Err(Diagnostic::error(span, "a new membrane cannot send anything")
-                        .hint("move this outside the brackets"));
+                    let error = bracket.error("a new membrane cannot send anything");
+                    return Err(error.hint("move this outside the brackets"));
                 }
                 _ => match self.message(&mut text)? {
                     (bag, Some(target)) => rule.sends.push((bag, target)),
@@ -243,10 +229,8 @@ impl Parser<'_> {
     /// Reads `F`, `F*3`, `F*k` or `F*(2*k)`.
     fn object(&mut self, text: &mut Cursor) -> Parsed<(Object, Count)> {
         text.skip_space();
-        let Some(object) = self.vocabulary.read(text).and_then(|name| self.grammar.object(&name))
-        else {
-            return Err(self.unknown(*text));
-        };
+        let object = self.vocabulary.read(text).and_then(|name| self.grammar.object(&name));
+        let object = object.ok_or_else(|| self.unknown(*text))?;
         if !text.eat("*") {
             return Ok((object, Count::Exact(1)));
         }
@@ -254,11 +238,9 @@ impl Parser<'_> {
         let count = if digits.is_blank() {
             Count::Computed(Scope::new(self.globals).operand(text)?)
         } else {
-            let too_many = |_| {
-                Diagnostic::error(digits.span(), "this count is too large")
-                    .hint(format!("a count is at most {}", u64::MAX))
-            };
-            Count::Exact(digits.as_str().parse().map_err(too_many)?)
+            let hint = || format!("a count is at most {}", u64::MAX);
+            let too_large = |_| digits.error("this count is too large").hint(hint());
+            Count::Exact(digits.as_str().parse().map_err(too_large)?)
         };
         Ok((object, count))
     }
@@ -266,14 +248,11 @@ impl Parser<'_> {
     fn unknown(&self, mut text: Cursor) -> Diagnostic {
         let start = text;
         let word = text.take_while(|c| !c.is_whitespace() && !RESERVED.contains(c));
-        if word.is_blank()
-            || word.as_str().starts_with(['.', '>'])
-            || word.as_str().starts_with("->")
-        {
+        if word.is_blank() || [".", ">", "->"].iter().any(|mark| word.as_str().starts_with(mark)) {
             return start.expected("an object").hint("a rule is `objects -> objects and [membranes] : weight`, and a count follows an object, as in `F*3`");
         }
         let name = word.excerpt();
-        let error = Diagnostic::error(word.span(), format!("`{name}` is not one of the objects"));
+        let error = word.error(format!("`{name}` is not one of the objects"));
         let known = self.grammar.objects.iter().map(String::as_str);
         error.suggest(&name, known, format!("add `{name}` to the line `objects:`"))
     }

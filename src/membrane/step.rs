@@ -66,12 +66,12 @@ impl Configuration {
         let job = job.reserve(per_membrane * self.membranes() as u64)?;
         let hierarchy = communicates.then(|| Hierarchy::new(self));
         let used = AtomicU64::new(0);
-        let mut chunks =
-            map_in_order((0..self.membranes()).step_by(self.grain).collect(), |first| {
-                let chunk = self.evolve(first, hierarchy.as_ref(), key)?;
-                let bytes = chunk.region_bytes() + 2 * size_of_val(&chunk.deliveries[..]) as u64;
-                job.reserve(used.fetch_add(bytes, Relaxed) + bytes).map(|_| chunk)
-            })?;
+        let firsts = (0..self.membranes()).step_by(self.grain).collect();
+        let mut chunks = map_in_order(firsts, |first| {
+            let chunk = self.evolve(first, hierarchy.as_ref(), key)?;
+            let bytes = chunk.region_bytes() + 2 * size_of_val(&chunk.deliveries[..]) as u64;
+            job.reserve(used.fetch_add(bytes, Relaxed) + bytes).map(|_| chunk)
+        })?;
         let mut choices = chunks.iter().flat_map(|chunk| chunk.outcomes.keys());
         if choices.all(|(_, applications)| applications.is_empty()) {
             return Ok(None);
@@ -166,9 +166,8 @@ impl Configuration {
             chunk.write(self, base, part);
             job.check_cancelled()
         })?;
-        let regions = Arc::new(
-            chunks.iter_mut().flat_map(|chunk| std::mem::take(&mut chunk.regions)).collect(),
-        );
+        let regions = chunks.iter_mut().flat_map(|chunk| std::mem::take(&mut chunk.regions));
+        let regions = Arc::new(regions.collect());
         Ok(Self { system: self.system.clone(), nodes, regions, region_bytes, grain: self.grain })
     }
 }
@@ -222,13 +221,11 @@ impl Chunk {
     fn write(&self, old: &Configuration, base: u32, part: &mut [Node]) {
         let mut received = self.received.iter().peekable();
         let mut at = 0;
-        for (offset, (node, &index)) in
-            old.nodes[self.first..].iter().zip(&self.outcome_of).enumerate()
-        {
+        let nodes = &old.nodes[self.first..];
+        for (offset, (node, &index)) in nodes.iter().zip(&self.outcome_of).enumerate() {
             let outcome = &self.outcomes[index as usize];
-            let region = received
-                .next_if(|&&(to, _)| to == offset)
-                .map_or(outcome.region, |&(_, region)| region);
+            let inbox = received.next_if(|&&(to, _)| to == offset);
+            let region = inbox.map_or(outcome.region, |&(_, region)| region);
             part[at] = Node { depth: node.depth, region: base + region };
             at += 1;
             for &(rule, times) in outcome.effects.iter().filter(|_| outcome.created > 0) {

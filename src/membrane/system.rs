@@ -61,25 +61,18 @@ impl System {
     pub fn new(grammar: &Grammar, globals: &[f64]) -> Parsed<Self> {
         let mut templates = Set::default();
         let axiom = bind(&grammar.axiom, globals, &mut templates)?.creates;
-        let rules: Vec<Rule> = grammar
-            .rules
-            .iter()
-            .map(|rule| bind(rule, globals, &mut templates))
-            .collect::<Parsed<_>>()?;
-        if let Some((rule, _)) =
-            grammar.rules.iter().zip(&rules).find(|(_, rule)| rule.needs.is_empty())
-        {
+        let rules = grammar.rules.iter().map(|rule| bind(rule, globals, &mut templates));
+        let rules: Vec<Rule> = rules.collect::<Parsed<_>>()?;
+        if let Some(rule) = rules.iter().find(|rule| rule.needs.is_empty()) {
             let message = "this rule needs nothing, so it would apply without end";
             let error = Diagnostic::error(rule.span, message);
             return Err(error.hint("give an object on its left a count above zero"));
         }
         let rules_in = |label: usize| {
-            (0..rules.len() as u32)
-                .filter(|&index| {
-                    rules[index as usize].weight > 0.0
-                        && grammar.rules[index as usize].applies_in(label as Label)
-                })
-                .collect()
+            let applies = |index: usize| {
+                rules[index].weight > 0.0 && grammar.rules[index].applies_in(label as Label)
+            };
+            (0..rules.len() as u32).filter(|&index| applies(index as usize)).collect()
         };
         Ok(Self {
             objects: grammar.objects.clone(),
@@ -107,10 +100,9 @@ impl System {
     pub fn is_random(&self) -> bool {
         let mut sends = self.rules.iter().flat_map(|rule| &rule.sends);
         let picks_a_child = sends.any(|(_, target)| matches!(target, Target::In(_)));
-        picks_a_child
-            || self.rules_in.iter().any(|rules| {
-                self.group_competitors(rules.iter().copied()).iter().any(|group| group.len() > 1)
-            })
+        let mut groups =
+            self.rules_in.iter().flat_map(|rules| self.group_competitors(rules.iter().copied()));
+        picks_a_child || groups.any(|group| group.len() > 1)
     }
 
     /// Returns the rules that can apply in a region, grouped so that no two groups compete.
@@ -136,9 +128,8 @@ impl System {
             for other in rivals().filter(|&other| other != group) {
                 joining.append(&mut groups[other]);
             }
-            group_of.extend(
-                joining.iter().flat_map(|&index| needed(index)).map(|object| (object, group)),
-            );
+            let objects = joining.iter().flat_map(|&index| needed(index));
+            group_of.extend(objects.map(|object| (object, group)));
             groups[group].extend(joining);
         }
         groups.retain(|group| !group.is_empty());
@@ -178,24 +169,21 @@ fn bind(rule: &grammar::Rule, globals: &[f64], templates: &mut Set<Region>) -> P
                 .hint("let rules with weights make the choice")
         })
     };
-    let multiset = |bag: &Bag| {
+    let copies = |count: &Count| match count {
+        Count::Exact(copies) => Ok(*copies),
+        Count::Computed(expr) => match fixed(expr)? {
+            copies if copies.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&copies) => {
+                Ok(copies as u64)
+            }
+            copies => Err(Diagnostic::error(expr.span, format!("a count cannot be {copies}"))
+                .hint("it must be a whole number, zero or more")),
+        },
+    };
+    let multiset = |bag: &Bag| -> Parsed<Multiset> {
         let mut objects = Multiset::default();
         for (object, count) in bag {
-            let copies = match count {
-                Count::Exact(copies) => *copies,
-                Count::Computed(expr) => {
-                    let copies = fixed(expr)?;
-                    if copies.fract() != 0.0 || !(0.0..u64::MAX as f64).contains(&copies) {
-                        let error =
-                            Diagnostic::error(expr.span, format!("a count cannot be {copies}"));
-                        return Err(error.hint("it must be a whole number, zero or more"));
-                    }
-                    copies as u64
-                }
-            };
-            objects
-                .add_copies(*object, copies)
-                .map_err(|overflow| Diagnostic { span: Some(rule.span), ..overflow.into() })?;
+            let added = objects.add_copies(*object, copies(count)?);
+            added.map_err(|overflow| Diagnostic { span: Some(rule.span), ..overflow.into() })?;
         }
         Ok(objects)
     };

@@ -19,22 +19,19 @@ impl Plant {
         let replayed = self.replay(tree, job);
         let state = replayed.as_ref().unwrap_or(&self.trees[tree].state);
         let traced = self.growth.lineage_limit();
-        let drawn = state
-            .interpret(Interpret { step: self.step(), traced, count_colors: None, job })
-            .ok()?;
+        let drawn =
+            state.interpret(Interpret { traced, ..Interpret::plain(self.step(), job) }).ok()?;
         let module = drawn.module_at(spot)?;
         let part =
             drawn.owners().and_then(|mut owners| owners.nth(module)).map(|part| part as usize);
-        let description = state.describe(part, drawn.word.module_text(module, drawn.alphabet))?;
+        let (title, detail) =
+            state.describe(part, drawn.word.module_text(module, drawn.alphabet))?;
 
         let has_history = replayed.is_some() || self.growth.traced > 0;
         let record =
             part.filter(|_| has_history).and_then(|part| state.lineage()?.records()?.get(part));
-        Some(Description {
-            birth: record.map(|record| record.birth),
-            rule: record.map(|record| record.rule).filter(|&rule| rule != Span::default()),
-            ..description
-        })
+        let rule = record.map(|record| record.rule).filter(|&rule| rule != Span::default());
+        Some(Description { title, detail, birth: record.map(|record| record.birth), rule })
     }
 
     /// Derives one tree again from its axiom, recording its lineage. Returns `None` if it has its lineage
@@ -49,10 +46,8 @@ impl Plant {
             growth.grammar.clone().start(growth.key_of(tree), growth.lineage_limit(), job).ok()?;
         let mut reached = 0;
         while reached < self.step() {
-            match state
-                .advance(Step { number: reached + 1, ..self.toward(self.step(), job) })
-                .ok()?
-            {
+            let step = Step { number: reached + 1, ..self.toward(self.step(), job) };
+            match state.advance(step).ok()? {
                 Next::Reached { state: next, step } => (state, reached) = (next, step),
                 Next::Final => break,
             }

@@ -19,16 +19,14 @@ const SHADES: u32 = 256;
 pub struct ColorScale<'a> {
     coloring: &'a Coloring,
     /// When colouring by a count: the object, and its greatest count in any membrane of the forest.
-    count: Option<(usize, u64)>,
+    count: Option<(u16, u64)>,
     /// When colouring by age: the latest step at which a part can have been born.
     last_birth: u32,
 }
 
-impl ColorScale<'_> {
-    /// The number of steps whose births share one palette index.
-    fn steps_per_shade(self) -> u32 {
-        (self.last_birth / SHADES + 1).next_power_of_two()
-    }
+/// The number of steps whose births share one palette index.
+fn steps_per_shade(last_birth: u32) -> u32 {
+    (last_birth / SHADES + 1).next_power_of_two()
 }
 
 /// One tree, interpreted and drawn.
@@ -51,7 +49,7 @@ impl Plant {
         let objects = self.growth.scene.rules().objects();
         let object =
             objects.iter().position(|name| matches!(coloring, Coloring::Count(own) if own == name));
-        let count = object.map(|object| {
+        let count = object.map(|object| object as u16).map(|object| {
             let greatest = self.each_tree(job, |tree, _| {
                 Ok(tree.state.as_membranes().map_or(0, |state| state.greatest_count(object)))
             });
@@ -91,9 +89,8 @@ impl Plant {
                 let records =
                     state.lineage().and_then(|lineage| lineage.records()).ok_or(Fault::Memory)?;
                 let owners = interpreted.owners().ok_or(Fault::Memory)?;
-                owners
-                    .map(|part| (records[part as usize].birth / scale.steps_per_shade()) as i16)
-                    .collect()
+                let steps = steps_per_shade(scale.last_birth);
+                owners.map(|part| (records[part as usize].birth / steps) as i16).collect()
             }
             _ => Vec::new(),
         };
@@ -142,8 +139,7 @@ impl Plant {
         let shades = |value: &dyn Fn(f64) -> f64| {
             (0..SHADES).map(|index| ramp_color(value(index.into()) / greatest.max(1.0))).collect()
         };
-        let steps_per_shade =
-            f64::from(ColorScale { coloring, count: None, last_birth }.steps_per_shade());
+        let steps_per_shade = f64::from(steps_per_shade(last_birth));
         match coloring {
             Coloring::Palette => {}
             Coloring::Order => look.palette = shades(&|order| order),
@@ -177,11 +173,12 @@ impl Plant {
     ) -> Result<Result<PlanarPath, PathError>> {
         let progress = Progress::new();
         let job = self.growth.job(&progress);
-        let request = Interpret { step: self.step(), traced: 0, count_colors: None, job };
-        let walk = self.trees[tree].state.interpret(request).and_then(|drawn| {
-            let geometry = drawn.geometry(&[], job)?;
-            Ok(drawn.turtle.planar_path(&drawn.word, drawn.alphabet, &geometry, most))
-        });
+        let walk = self.trees[tree].state.interpret(Interpret::plain(self.step(), job)).and_then(
+            |drawn| {
+                let geometry = drawn.geometry(&[], job)?;
+                Ok(drawn.turtle.planar_path(&drawn.word, drawn.alphabet, &geometry, most))
+            },
+        );
         walk.map_err(|fault| self.drawing_error(fault))
     }
 }

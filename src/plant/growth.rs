@@ -145,10 +145,8 @@ impl Growth {
                         }
                         None => "no step fits:".to_owned(),
                     };
-                    format!(
-                        "{fits} raise {limit} (step {step} needs at least {})",
-                        MemorySize(needed)
-                    )
+                    let needed = MemorySize(needed);
+                    format!("{fits} raise {limit} (step {step} needs at least {needed})")
                 }));
             }
         }

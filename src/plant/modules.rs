@@ -34,7 +34,7 @@ impl Plant {
         }
         let progress = Progress::new();
         let job = self.growth.job(&progress);
-        let request = Interpret { step: self.step(), traced: 0, count_colors: None, job };
+        let request = Interpret::plain(self.step(), job);
         let drawn = tree.state.interpret(request).map_err(|fault| self.drawing_error(fault))?;
         Ok(Word { word: drawn.word, alphabet: drawn.alphabet })
     }

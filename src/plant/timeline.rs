@@ -145,14 +145,12 @@ impl Timeline {
             let pauses = &|step: u32, parts| step.is_multiple_of(run) || pauses(parts);
             let advance =
                 |job: Job| plant.advance(Step { pauses, choices, ..plant.toward(target, job) });
+            let first = plant.step() + 1;
+            let is_late_overflow = |at: &StepFault| at.fault == Fault::Memory && at.step > first;
             match self.with_room(&plant, progress, advance) {
                 Ok(next) => plant = next,
                 // A run of steps holds its first word throughout, so single steps may yet fit.
-                Err(StepFault { fault: Fault::Memory, step })
-                    if step > plant.step() + 1 && run > 1 =>
-                {
-                    run = 1
-                }
+                Err(failure) if run > 1 && is_late_overflow(&failure) => run = 1,
                 Err(failure) => return Err(self.origin.derivation_error(failure)),
             }
         }

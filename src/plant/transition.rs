@@ -30,10 +30,8 @@ impl Plant {
     /// Whether these of its trees are of a kind, and of a size, whose lineage can be recorded.
     pub(super) fn can_trace(&self, trees: &[Tree]) -> bool {
         let limit = self.growth.lineage_limit() / trees.len();
-        !self.growth.lists_outcomes()
-            && trees
-                .iter()
-                .all(|tree| tree.state.lineage().is_some() && tree.state.size().count <= limit)
+        let fits = |tree: &Tree| tree.state.lineage().is_some() && tree.state.size().count <= limit;
+        !self.growth.lists_outcomes() && trees.iter().all(fits)
     }
 
     /// Whether it may be drawn between this step and the next. If not, it grows in whole steps.
@@ -52,8 +50,15 @@ impl Transition {
         let growth = &earlier.growth;
         let step =
             Step { traced: growth.lineage_limit(), ..earlier.toward(earlier.step() + 1, job) };
-        let later =
-            earlier.advance(step).map_err(|failure| growth.derivation_error(failure))?.checked()?;
+        let later = match earlier.advance(step) {
+            // The step may well fit in the whole memory limit, when this job has only a part of it.
+            Err(failure)
+                if failure.fault == Fault::Memory && job.memory < growth.options.max_memory =>
+            {
+                return Ok(None);
+            }
+            later => later.map_err(|failure| growth.derivation_error(failure))?.checked()?,
+        };
         match Self::between([earlier.clone(), later], coloring, job) {
             Ok(transition) => Ok(Some(transition)),
             Err(Fault::Memory) => Ok(None),
@@ -104,14 +109,8 @@ impl Transition {
             let trees = map_in_order(tweens.iter().collect(), |tween| {
                 tween.draw(turtle, fraction as f32, blends_colors, job)
             })?;
-            earlier.arrange(
-                trees,
-                old + (new - old) * fraction,
-                later.step(),
-                presentation,
-                plot,
-                job,
-            )
+            let greatest = old + (new - old) * fraction;
+            earlier.arrange(trees, greatest, later.step(), presentation, plot, job)
         };
         draw().map_err(|fault| later.drawing_error(fault))
     }
@@ -132,8 +131,7 @@ fn skeleton(
     let origins: Option<Vec<u32>> =
         interpreted.owners().and_then(|owners| owners.map(origin).collect());
     let origins = origins.ok_or(Fault::Memory)?;
-    Ok((
-        Skeleton::new(interpreted.turtle, &interpreted.word, &colors, &geometry, &origins),
-        greatest,
-    ))
+    let skeleton =
+        Skeleton::new(interpreted.turtle, &interpreted.word, &colors, &geometry, &origins);
+    Ok((skeleton, greatest))
 }

@@ -58,34 +58,29 @@ impl Plant {
 
     /// Writes each tree on a line of its own, in scene notation.
     pub fn write(&self, mut out: impl Write) -> io::Result<()> {
-        self.trees
-            .iter()
-            .try_for_each(|tree| tree.state.write(&mut out).and_then(|()| writeln!(out)))
+        let line = |tree: &Tree| tree.state.write(&mut out).and_then(|()| writeln!(out));
+        self.trees.iter().try_for_each(line)
     }
 
     /// Returns the plant at step 0.
     pub(super) fn start(growth: &Arc<Growth>, job: Job) -> Result<Self> {
-        let seedling =
-            Self { growth: growth.clone(), step: 0, trees: Arc::new([]), outcomes: None };
+        let empty = Self { growth: growth.clone(), step: 0, trees: Arc::new([]), outcomes: None };
         let plant = if growth.lists_outcomes() {
             let refusal =
                 || needs_specimens("only a membrane system can list all its random trees");
             let outcomes =
                 growth.grammar.clone().outcomes().unwrap_or_else(|| Err(refusal().into()));
-            outcomes.and_then(|outcomes| seedling.listing(outcomes, job))
+            outcomes.and_then(|outcomes| empty.listing(outcomes, job))
         } else {
             let count =
                 if let Forest::Specimens(count) = growth.forest { count as usize } else { 1 };
             let job = Job { memory: job.memory / count as u64, ..job };
             let trees = map_in_order((0..count).collect(), |tree| {
-                let state = growth.grammar.clone().start(
-                    growth.key_of(tree),
-                    growth.traced / count,
-                    job,
-                )?;
+                let grammar = growth.grammar.clone();
+                let state = grammar.start(growth.key_of(tree), growth.traced / count, job)?;
                 Ok(Tree { state, probability: 1.0 / count as f64 })
             });
-            trees.map(|trees| Self { trees: trees.into(), ..seedling })
+            trees.map(|trees| Self { trees: trees.into(), ..empty })
         };
         plant.map_err(|fault| growth.derivation_error(fault.at(0)))
     }
@@ -215,7 +210,7 @@ impl Plant {
     /// The warning for growth that stopped short of its step, or that left choices unused.
     pub(crate) fn choice_warning(&self) -> Option<Report> {
         let Growth { scene, options, step, steps, .. } = &*self.growth;
-        let made = self.choices_made();
+        let made = self.trees[0].state.as_graph().map_or(0, |graph| graph.choices_made());
         let warning = if self.step < *step {
             Diagnostic::warning(None, format!("growth waits for a choice at step {}", self.step))
                 .hint("select among the candidates, once for each choice")
@@ -248,9 +243,7 @@ impl Plant {
 
 impl fmt::Debug for Plant {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_struct("Plant")
-            .field("step", &self.step)
-            .field("size", &self.size())
-            .finish_non_exhaustive()
+        let mut plant = out.debug_struct("Plant");
+        plant.field("step", &self.step).field("size", &self.size()).finish_non_exhaustive()
     }
 }

@@ -20,10 +20,8 @@ pub enum Coloring {
 
 impl Coloring {
     pub fn named(name: &str) -> Self {
-        [Self::Palette, Self::Order, Self::Age]
-            .into_iter()
-            .find(|known| known.name() == name)
-            .unwrap_or_else(|| Self::Count(name.to_owned()))
+        let mut fixed = [Self::Palette, Self::Order, Self::Age].into_iter();
+        fixed.find(|known| known.name() == name).unwrap_or_else(|| Self::Count(name.to_owned()))
     }
 
     pub fn name(&self) -> &str {
@@ -38,10 +36,8 @@ impl Coloring {
     /// Every way to colour a scene with these rules.
     pub fn choices(rules: &Rules) -> impl Iterator<Item = Self> {
         let age = (!matches!(rules, Rules::Graph(_))).then_some(Self::Age);
-        [Self::Palette, Self::Order]
-            .into_iter()
-            .chain(age)
-            .chain(rules.objects().iter().cloned().map(Self::Count))
+        let counts = rules.objects().iter().cloned().map(Self::Count);
+        [Self::Palette, Self::Order].into_iter().chain(age).chain(counts)
     }
 
     /// Checks that the rules can be coloured this way.
@@ -62,12 +58,12 @@ impl Coloring {
 
 const RAMP_COLORS: usize = 64;
 
-/// A palette for a quantity. From low to high it grows lighter and warmer.
+/// Returns the palette that shows a quantity, from dark and cool (low) to light and warm (high).
 pub fn ramp() -> Vec<Color> {
     (0..RAMP_COLORS).map(|index| ramp_color(index as f64 / (RAMP_COLORS - 1) as f64)).collect()
 }
 
-/// The colour at a share of the way along the [`ramp`].
+/// Returns the colour at a position from 0 to 1 along the [`ramp`].
 pub fn ramp_color(share: f64) -> Color {
     const STOPS: [Color; 5] = [
         Color::rgb(0x4b, 0x4f, 0x63),
@@ -80,7 +76,8 @@ pub fn ramp_color(share: f64) -> Color {
     STOPS[place as usize].blend(STOPS[place.ceil() as usize], place.fract())
 }
 
-/// The index of a count in the [`ramp`]. The scale is logarithmic, since a flow halves at each fork.
+/// Returns the index in the [`ramp`] of a count from 0 to `most`. The scale is logarithmic, since a
+/// flow of objects halves at each fork of the plant.
 pub fn ramp_index(count: u64, most: u64) -> i16 {
     ((count as f64).ln_1p() / (most.max(1) as f64).ln_1p() * (RAMP_COLORS - 1) as f64).round()
         as i16

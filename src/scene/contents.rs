@@ -39,9 +39,9 @@ pub struct Contents {
     pub rules: Rules,
     pub library: ShapeLibrary,
     pub frames: Frames,
-    /// The other files that it was read from.
+    /// The other files that the scene names, such as includes and surfaces.
     pub files: Vec<PathBuf>,
-    /// Equal for two scenes that differ only in comments and in how they are shown.
+    /// A hash that is equal for two scenes that differ only in comments and in how they are shown.
     pub fingerprint: u64,
     pub axiom: Span,
     pub warnings: Vec<Report>,
@@ -80,7 +80,7 @@ impl Scene {
         value.map_err(|diagnostic| self.error(diagnostic))
     }
 
-    /// What looks like a mistake, but does not stop the scene from growing.
+    /// Reports of likely mistakes that do not stop the scene from growing.
     pub fn warnings(&self) -> &[Report] {
         &self.0.warnings
     }
@@ -90,7 +90,7 @@ impl Scene {
         &self.0.files
     }
 
-    /// Whether the two are clones of one reading of a scene.
+    /// Whether both are clones of the same `Scene`. Two reads of one file are different.
     pub(crate) fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
@@ -128,7 +128,7 @@ impl Scene {
         self.0.axiom
     }
 
-    /// The forest that these options ask for.
+    /// Returns the forest that the options ask for, or else the scene's own.
     pub(crate) fn forest(&self, options: &Options) -> Forest {
         options.forest.unwrap_or(self.0.forest)
     }
@@ -137,7 +137,7 @@ impl Scene {
         Report::new(diagnostic, &self.0.source)
     }
 
-    /// The error for a diagnostic. One that points at no text is about the request, not the scene.
+    /// Converts a diagnostic to an error. One without a span blames the request, not the scene.
     pub(crate) fn error(&self, diagnostic: Diagnostic) -> Error {
         let kind = if diagnostic.span.is_some() { ErrorKind::Scene } else { ErrorKind::Request };
         Error::in_source([diagnostic], &self.0.source).with_kind(kind)

@@ -64,14 +64,12 @@ impl FromStr for Layout {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        Self::ALL
-            .into_iter()
-            .find(|layout| layout.name().eq_ignore_ascii_case(text))
-            .ok_or_else(|| "write `ground`, `sheet` or `row`".to_owned())
+        let known = Self::ALL.into_iter().find(|layout| layout.name().eq_ignore_ascii_case(text));
+        known.ok_or_else(|| "write `ground`, `sheet` or `row`".to_owned())
     }
 }
 
-/// The distance between trees, as a multiple of the room that the largest takes.
+/// The distance between trees, as a multiple of the size of the largest tree.
 const SPACING: f32 = 1.12;
 
 impl Layout {
@@ -81,24 +79,17 @@ impl Layout {
         ["ground", "sheet", "row"][self as usize]
     }
 
-    /// The camera's azimuth and elevation, unless the scene gives its own.
+    /// The default azimuth and elevation of the camera, in degrees.
     pub(crate) fn angles(self) -> [f64; 2] {
         [[12.0, 35.0], [0.0, 0.0], [0.0, 12.0]][self as usize]
     }
 
     /// Returns the roots of `count` trees that each fit in the box `plot`, and the ground under them.
     pub(crate) fn arrange(self, count: usize, plot: Bounds) -> (Vec<Vec3>, Option<Ground>) {
-        let columns = match self {
-            Self::Row => count,
-            // About twice as wide as deep, and with a full last row if that is near.
-            _ => {
-                let wide = ((2 * count) as f64).sqrt().ceil() as usize;
-                (wide * 3 / 4..=wide)
-                    .rev()
-                    .find(|&columns| count.is_multiple_of(columns))
-                    .unwrap_or(wide)
-            }
-        };
+        // A grid is about twice as wide as deep, or a little narrower if that fills its last row.
+        let wide = ((2 * count) as f64).sqrt().ceil() as usize;
+        let full = (wide * 3 / 4..=wide).rev().find(|&columns| count.is_multiple_of(columns));
+        let columns = if self == Self::Row { count } else { full.unwrap_or(wide) };
         let rows = count.div_ceil(columns);
         let size = if plot.size().max_element() > 0.0 { plot.size() } else { Vec3::ONE };
         let across = SPACING * size.x.max(0.6 * size.max_element());
@@ -126,7 +117,7 @@ impl Layout {
     }
 }
 
-/// A probability as a fraction, if it is a simple one, or else as a percentage.
+/// Formats a probability as a fraction, if it is a simple one, or else as a percentage.
 pub fn format_probability(probability: f64) -> String {
     let is_whole = |denominator: u32| {
         let numerator = probability * f64::from(denominator);

@@ -5,7 +5,7 @@ mod coloring;
 mod contents;
 mod forest;
 mod globals;
-mod look;
+
 mod number;
 mod options;
 mod origin;

@@ -1,4 +1,4 @@
-//! The value of a setting or parameter that is one number.
+//! Reads the value of a setting or parameter that is one number.
 
 use crate::expr::{Expr, Names, Scope};
 use crate::syntax::{Cursor, Diagnostic, Parsed};
@@ -9,10 +9,9 @@ pub fn parse(text: Cursor, names: &Names, is_angle: bool) -> Parsed<Expr> {
     let text = without_unit(text.trim_end_of(&[',', ';']));
     if let Some((value, may_group_thousands)) = decimal_comma(text) {
         if may_group_thousands && !is_angle {
-            let (decimal, whole) =
-                (text.as_str().replace(',', "."), text.as_str().replace(',', ""));
-            let error =
-                Diagnostic::error(text.span(), "this comma could mark decimals or thousands");
+            let decimal = text.as_str().replace(',', ".");
+            let whole = text.as_str().replace(',', "");
+            let error = text.error("this comma could mark decimals or thousands");
             return Err(error.hint(format!("write `{decimal}` or `{whole}`")));
         }
         return Ok(Expr { span: text.span(), ..Expr::number(value) });
@@ -27,13 +26,10 @@ pub fn parse(text: Cursor, names: &Names, is_angle: bool) -> Parsed<Expr> {
 
 /// Reads a number that depends on no parameter.
 pub fn literal(text: Cursor) -> Parsed<f64> {
-    let value = parse(text, &Names::default(), false)
-        .map_err(|error| error.hint("write a plain number here"))?
-        .constant(&[]);
-    value.filter(|value| value.is_finite()).ok_or_else(|| {
-        Diagnostic::error(text.span(), "this is not a finite number")
-            .hint("write a plain number here")
-    })
+    const HINT: &str = "write a plain number here";
+    let expr = parse(text, &Names::default(), false).map_err(|error| error.hint(HINT))?;
+    let value = expr.constant(&[]).filter(|value| value.is_finite());
+    value.ok_or_else(|| text.error("this is not a finite number").hint(HINT))
 }
 
 /// Drops a trailing `°` or `degrees`.
@@ -51,7 +47,7 @@ fn without_unit(text: Cursor) -> Cursor {
     }
 }
 
-/// The value of `22,5`, and whether it could also be read as `22,500` is in English.
+/// Reads a decimal such as `22,5`. The bool is true if the comma could group thousands: `22,500`.
 fn decimal_comma(mut text: Cursor) -> Option<(f64, bool)> {
     let sign = if text.eat("-") { "-" } else { "" };
     text.eat("+");

@@ -12,7 +12,7 @@ use crate::limits;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Options {
     pub(crate) step: Option<u32>,
-    /// How far growth has gone from that step toward the next.
+    /// The time past `step`, from 0 up to 1.
     pub(crate) fraction: f64,
     pub(crate) preset: Option<String>,
     pub(crate) values: Vec<(String, f64)>,
@@ -47,13 +47,11 @@ impl Options {
         Self { step: Some(step), fraction: 0.0, ..self }
     }
 
-    /// A step, or a time between two. The word is then the earlier step's, and the geometry is on its
-    /// way to the later one's.
+    /// A step, or a time between two steps such as 4.5. The word is then that of the earlier step,
+    /// and the geometry is interpolated toward the later.
     pub fn time(self, time: f64) -> Self {
-        Self {
-            fraction: if time > 0.0 && time.is_finite() { time.fract() } else { 0.0 },
-            ..self.step(time as u32)
-        }
+        let fraction = if time > 0.0 && time.is_finite() { time.fract() } else { 0.0 };
+        Self { fraction, ..self.step(time as u32) }
     }
 
     /// Takes the values of one of the scene's presets.
@@ -78,7 +76,7 @@ impl Options {
         Self { forest: Some(Forest::Specimens(specimens)), ..self }
     }
 
-    /// Grows every tree that a membrane system can, the most probable first.
+    /// Grows every tree that a membrane system can produce, the most probable first.
     pub fn every_tree(self) -> Self {
         Self { forest: Some(Forest::All), ..self }
     }
@@ -94,7 +92,7 @@ impl Options {
     }
 
     /// Answers the next `select` of a graph scene's schedule, with candidates counted from 0. Unless
-    /// a step is given, each answer adds one to the scene's.
+    /// a step is given, each answer adds one step to the scene's `steps`.
     pub fn select(mut self, candidates: &[u32]) -> Self {
         self.choices.push(candidates.to_vec());
         self
@@ -119,12 +117,9 @@ impl FromStr for MemorySize {
         let (number, unit) = text
             .split_at(text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len()));
         let unit = unit.trim().to_uppercase();
-        let power = UNITS
-            .iter()
-            .position(|known| *known == unit.trim_end_matches("IB").trim_end_matches('B'));
-        let bytes = power
-            .zip(number.parse::<f64>().ok())
-            .map(|(power, number)| (number * 1024f64.powi(power as i32)) as u64);
+        let unit = unit.trim_end_matches("IB").trim_end_matches('B');
+        let scale = UNITS.iter().position(|known| *known == unit).map(|at| 1024f64.powi(at as i32));
+        let bytes = number.parse::<f64>().ok().and_then(|number| Some((number * scale?) as u64));
         bytes.filter(|&bytes| bytes > 0).map(Self).ok_or("write a size such as 500M or 8G")
     }
 }

@@ -6,14 +6,15 @@ use super::contents::Scene;
 use crate::error::{Error, Result};
 use crate::files::{FileSystem, read_stream, unreadable};
 use crate::import::Companions;
+use crate::syntax::Source;
 
-/// The stem of files that are made from a scene on standard input.
+/// The file stem for the exports of a scene that was read from standard input.
 const STANDARD_INPUT: &str = "arbora";
 
 #[derive(Clone, Debug)]
 pub enum Origin {
     File(PathBuf, Companions),
-    /// A built-in scene or one from standard input, and the name for files made from it.
+    /// A built-in scene or one from standard input, with the file stem for its exports.
     Fixed(String, Scene),
 }
 
@@ -44,9 +45,7 @@ impl Origin {
 
     pub fn load(&self) -> Result<Scene> {
         match self {
-            Self::File(path, companions) => {
-                Scene::read(path, &self.bytes()?, companions, &FileSystem)
-            }
+            Self::File(..) => self.read(&self.bytes()?),
             Self::Fixed(_, scene) => Ok(scene.clone()),
         }
     }
@@ -56,10 +55,8 @@ impl Origin {
         match self {
             Self::File(path, _) => FileSystem::read_scene(path),
             Self::Fixed(_, scene) => {
-                let source = scene.source();
-                Ok(source.text
-                    [..source.others.first().map_or(source.text.len(), |&(start, _)| start)]
-                    .into())
+                let Source { text, others, .. } = scene.source();
+                Ok(text[..others.first().map_or(text.len(), |&(start, _)| start)].into())
             }
         }
     }
@@ -68,16 +65,14 @@ impl Origin {
     pub fn read(&self, bytes: &[u8]) -> Result<Scene> {
         match self {
             Self::File(path, companions) => Scene::read(path, bytes, companions, &FileSystem),
-            Self::Fixed(_, scene) => Scene::read(
-                scene.source().name.as_ref(),
-                bytes,
-                &Companions::default(),
-                &FileSystem,
-            ),
+            Self::Fixed(_, scene) => {
+                let path = Path::new(&scene.source().name);
+                Scene::read(path, bytes, &Companions::default(), &FileSystem)
+            }
         }
     }
 
-    /// The argument that names it on a command line.
+    /// Returns the command-line argument that names the scene.
     pub fn argument(&self) -> String {
         match self {
             Self::File(path, _) if path.to_string_lossy().starts_with('-') => {
@@ -91,18 +86,14 @@ impl Origin {
 
     pub fn file_name(&self) -> String {
         match self {
-            Self::File(path, _) => {
-                path.file_name().unwrap_or_default().to_string_lossy().into_owned()
-            }
+            Self::File(path, _) => path.file_name().unwrap_or_default().display().to_string(),
             Self::Fixed(name, _) => name.clone(),
         }
     }
 
     pub fn stem(&self) -> String {
         match self {
-            Self::File(path, _) => {
-                path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-            }
+            Self::File(path, _) => path.file_stem().unwrap_or_default().display().to_string(),
             Self::Fixed(name, _) => name.clone(),
         }
     }

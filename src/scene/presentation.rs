@@ -1,12 +1,14 @@
-//! How a plant is shown. Changing any of it derives nothing.
+//! Reads the settings that change how a plant is shown, but not what grows.
 
 use super::coloring::Coloring;
 use super::forest::Layout;
-use super::look;
+use super::number::literal;
 use super::options::Options;
-use crate::geometry::Look;
+use crate::error::Error;
+use crate::geometry::{Color, Look, Projection, Style};
 use crate::kinds::Rules;
-use crate::syntax::{Diagnostics, Key, Outline, Parsed};
+use crate::limits;
+use crate::syntax::{Cursor, Diagnostics, Key, Outline, Parsed};
 
 #[derive(Clone, Debug, Default)]
 pub struct Presentation {
@@ -17,27 +19,97 @@ pub struct Presentation {
 
 impl Presentation {
     pub(super) fn parse(outline: &Outline, rules: &Rules, diagnostics: &mut Diagnostics) -> Self {
-        let coloring = outline.setting(Key::ColorBy).map(|setting| {
+        let look = look(outline, diagnostics);
+        let layout = outline.parse_setting(Key::Layout, diagnostics, |setting| setting.parse());
+        let coloring = outline.parse_setting(Key::ColorBy, diagnostics, |setting| {
             Coloring::named(&setting.value.plain_name()).checked(rules, Some(setting.value.span()))
         });
-        Self {
-            look: look::parse(outline, diagnostics),
-            layout: outline
-                .setting(Key::Layout)
-                .and_then(|setting| diagnostics.keep(setting.parse()))
-                .unwrap_or_default(),
-            coloring: coloring.and_then(|coloring| diagnostics.keep(coloring)).unwrap_or_default(),
-        }
+        Self { look, layout: layout.unwrap_or_default(), coloring: coloring.unwrap_or_default() }
     }
 
-    /// The scene's presentation, with what the options change.
+    /// Returns this presentation with the layout and the colouring that the options choose.
     pub fn with(&self, options: &Options, rules: &Rules) -> Parsed<Self> {
         let coloring =
             options.coloring.as_ref().unwrap_or(&self.coloring).clone().checked(rules, None)?;
-        Ok(Self {
-            look: self.look.clone(),
-            layout: options.layout.unwrap_or(self.layout),
-            coloring,
-        })
+        let layout = options.layout.unwrap_or(self.layout);
+        Ok(Self { look: self.look.clone(), layout, coloring })
     }
+}
+
+fn look(outline: &Outline, diagnostics: &mut Diagnostics) -> Look {
+    let style = outline.parse_setting(Key::Style, diagnostics, |setting| style(setting.value));
+    let style = style.unwrap_or_default();
+    let mut look = Look { style, background: style.background(), ..Look::default() };
+    for setting in &outline.settings {
+        let text = setting.value;
+        diagnostics.keep(match setting.key {
+            Key::Palette => palette(text).map(|palette| look.palette = palette),
+            Key::Background => color(text).map(|color| look.background = color),
+            Key::Camera => camera(text).map(|camera| look.camera = Some(camera)),
+            Key::Projection => projection(text).map(|projection| look.projection = projection),
+            _ => Ok(()),
+        });
+    }
+    look
+}
+
+fn color(text: Cursor) -> Parsed<Color> {
+    text.as_str().parse().map_err(|error: Error| {
+        let hint = error.reports()[0].hint().unwrap_or_default();
+        text.error(format!("`{}` is not a colour", text.excerpt())).hint(hint)
+    })
+}
+
+/// Reads a palette such as `sienna, 8 steps to #7fb542, gold`
+fn palette(whole: Cursor) -> Parsed<Vec<Color>> {
+    const HINT: &str =
+        "a palette is written `sienna, gold`, or with a blend, `sienna, 8 steps to gold`";
+    let mut colors: Vec<Color> = Vec::new();
+    let mut text = whole;
+    while text.peek().is_some() {
+        let mut ahead = text;
+        let steps = ahead.number().filter(|_| ahead.eat_word("steps") && ahead.eat_word("to"));
+        if steps.is_some() {
+            text = ahead.trim();
+        }
+        let separator = text.top_level().find(|&(_, c)| c == ',' || c.is_whitespace());
+        let (name, rest) = text.split_at(separator.map_or(text.as_str().len(), |(at, _)| at));
+        let last = color(name)?;
+        let steps = steps.unwrap_or(1.0).max(1.0) as usize;
+        if steps > limits::PALETTE_COLORS - colors.len() {
+            let message = format!("a palette has at most {} colours", limits::PALETTE_COLORS);
+            return Err(name.error(message).hint("blend in fewer steps"));
+        }
+        let first = colors.last().copied().unwrap_or(last);
+        colors.extend((1..steps).map(|step| first.blend(last, step as f32 / steps as f32)));
+        colors.push(last);
+        text = rest;
+        text.eat(",");
+    }
+    let is_empty = colors.is_empty();
+    if is_empty { Err(whole.error("the palette is empty").hint(HINT)) } else { Ok(colors) }
+}
+
+fn camera(text: Cursor) -> Parsed<[f64; 2]> {
+    let hint = "give the azimuth and the elevation in degrees, as in `camera: 30, 15`";
+    let (azimuth, elevation) =
+        text.split_once(',').ok_or_else(|| text.error("a camera is two angles").hint(hint))?;
+    Ok([literal(azimuth)?, literal(elevation)?])
+}
+
+fn projection(text: Cursor) -> Parsed<Projection> {
+    match text.as_str().to_lowercase().as_str() {
+        "perspective" => Ok(Projection::Perspective),
+        "parallel" | "orthographic" => Ok(Projection::Parallel),
+        _ => Err(text
+            .error(format!("there is no projection called `{}`", text.excerpt()))
+            .hint("write `perspective` or `parallel`")),
+    }
+}
+
+fn style(text: Cursor) -> Parsed<Style> {
+    text.as_str().parse().map_err(|_| {
+        text.error(format!("there is no style called `{}`", text.excerpt()))
+            .hint("write `studio`, `dark` or `ink`")
+    })
 }

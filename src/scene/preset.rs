@@ -15,10 +15,8 @@ impl Scene {
     ) -> Result<String> {
         let name = name.trim();
         if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || " -_".contains(c)) {
-            return Err(Error::new(
-                format!("a preset cannot be called `{name}`"),
-                "use letters, digits, spaces and dashes",
-            ));
+            let message = format!("a preset cannot be called `{name}`");
+            return Err(Error::new(message, "use letters, digits, spaces and dashes"));
         }
         let values = self.globals().chosen(options).map_err(|diagnostic| self.error(diagnostic))?;
         let values: Vec<String> =
@@ -28,27 +26,17 @@ impl Scene {
         let ignored = &mut Diagnostics::default();
         let code = blank_comments(text, ignored);
         let outline = Outline::read(&code, ignored);
-        let last = outline
-            .presets
-            .last()
-            .or(outline.declarations.last().map(|declaration| &declaration.text));
-        let after_the_others = last.and_then(|last| {
-            text[last.span().end()..].find('\n').map(|end| last.span().end() + end)
-        });
-        let insert = |at: usize| {
+        let last_declaration = outline.declarations.last().map(|declaration| &declaration.text);
+        let last = outline.presets.last().or(last_declaration).map(|last| last.span().end());
+        let line_end = last.and_then(|last| Some(last + text[last..].find('\n')?));
+        // The end of that line may be inside a comment. The preset then goes at the end of the text.
+        for at in line_end.into_iter().chain([text.trim_end().len()]) {
             let edited = [&text[..at], &line, &text[at..]].concat();
-            self.sibling("the scene", &edited)
-                .map(|scene| scene.presets().any(|known| known == name).then_some(edited))
-        };
-        // The end of that line may be inside a comment, and then the preset goes at the end of the text.
-        let inserted = after_the_others.map(insert).transpose()?.flatten();
-        inserted.map_or_else(
-            || {
-                insert(text.trim_end().len())
-                    .map(|edited| edited.unwrap_or_else(|| text.to_owned()))
-            },
-            Ok,
-        )
+            if self.sibling("the scene", &edited)?.presets().any(|known| known == name) {
+                return Ok(edited);
+            }
+        }
+        Ok(text.to_owned())
     }
 }
 

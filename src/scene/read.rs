@@ -1,4 +1,4 @@
-//! From a file to a scene, in Arbora's notation or in another program's.
+//! Reads a scene file, in Arbora's notation or in another program's.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
@@ -55,7 +55,7 @@ impl Scene {
         .into())
     }
 
-    /// Reads a scene that finds its files where this one does.
+    /// Reads `text` as if it were a file called `name` in this scene's folder.
     pub(crate) fn sibling(&self, name: &str, text: &str) -> Result<Self> {
         Self::parse(&Path::new(&self.source().name).with_file_name(name).to_string_lossy(), text)
     }
@@ -134,10 +134,7 @@ fn of_text(text: &str, sources: &mut Sources, diagnostics: &mut Diagnostics) -> 
     let rules =
         Rules::parse(outline.formalism(diagnostics)?, &outline, &macros, &names, diagnostics);
     let presentation = Presentation::parse(&outline, &rules, diagnostics);
-    let forest = outline
-        .setting(Key::Forest)
-        .and_then(|setting| diagnostics.keep(setting.parse()))
-        .unwrap_or_default();
+    let forest = outline.parse_setting(Key::Forest, diagnostics, |setting| setting.parse());
     let angle =
         globals.resolve(&Options::default()).map_or(0.0, |values| values.setting(Key::Angle));
     let library = shapes::parse(&outline, angle, sources, diagnostics);
@@ -147,35 +144,28 @@ fn of_text(text: &str, sources: &mut Sources, diagnostics: &mut Diagnostics) -> 
     if axiom.is_none() && !diagnostics.has_errors() {
         let message =
             if code.trim().is_empty() { "the scene is empty" } else { "the scene has no axiom" };
-        diagnostics.push(
-            Diagnostic::error(Span::default(), message)
-                .hint("give the word to start from, with a line such as `axiom: F`"),
-        );
+        let hint = "give the word to start from, with a line such as `axiom: F`";
+        diagnostics.push(Diagnostic::error(Span::default(), message).hint(hint));
     }
     let title = outline.setting(Key::Title).map(|title| title.value).or(outline.headline);
     Some(Contents {
         title: title.map(|title| title.as_str().split_whitespace().collect::<Vec<_>>().join(" ")),
         fingerprint: fingerprint(&code, &outline),
-        forest,
+        forest: forest.unwrap_or_default(),
         library,
         ..Contents::new(globals, presentation, rules, axiom.unwrap_or_default())
     })
 }
 
-/// Hashes the lines that decide what grows.
+/// Hashes the code, without blank lines, `steps`, and the settings that only change the picture.
 fn fingerprint(code: &str, outline: &Outline) -> u64 {
     let mut hasher = DefaultHasher::new();
-    let cosmetic = outline
-        .settings
-        .iter()
-        .filter(|setting| setting.key.is_cosmetic() || setting.key == Key::Steps);
+    let is_skipped = |key: Key| key.is_cosmetic() || key == Key::Steps;
+    let skipped = outline.settings.iter().filter(|setting| is_skipped(setting.key));
     let mut start = 0;
-    for gap in cosmetic.map(|setting| setting.span).chain([Span::new(code.len(), code.len())]) {
-        code[start..gap.start()]
-            .lines()
-            .map(str::trim_end)
-            .filter(|line| !line.is_empty())
-            .for_each(|line| line.hash(&mut hasher));
+    for gap in skipped.map(|setting| setting.span).chain([Span::new(code.len(), code.len())]) {
+        let lines = code[start..gap.start()].lines().map(str::trim_end);
+        lines.filter(|line| !line.is_empty()).for_each(|line| line.hash(&mut hasher));
         start = gap.end();
     }
     hasher.finish()

@@ -10,11 +10,11 @@ use super::options::Options;
 use crate::expr::RandomKey;
 use crate::files::Sources;
 use crate::geometry::{Geometry, OrganMesh, Triangle};
-use crate::import;
 use crate::job::{Fault, Job, Progress};
 use crate::kinds::{Interpret, Rules};
 use crate::syntax::{Cursor, Diagnostic, Diagnostics, Formalism, Key, Outline, Parsed, Span};
 use crate::turtle::{Contour, ShapeLibrary};
+use crate::{import, limits};
 
 /// The memory that drawing one organ's word may take.
 const ORGAN_MEMORY: u64 = 4 << 20;
@@ -29,15 +29,11 @@ pub fn parse(
     let mut library = ShapeLibrary::default();
     for setting in &outline.settings {
         let text = setting.value;
+        let is_full = library.organs.len() + library.contours.len() == limits::SHAPES;
         diagnostics.keep(match setting.key {
-            Key::Organ | Key::Contour
-                if library.organs.len() + library.contours.len() == crate::limits::SHAPES =>
-            {
-                Err(Diagnostic::error(
-                    setting.span,
-                    "the scene defines too many organs and contours",
-                )
-                .hint("use one at several sizes"))
+            Key::Organ | Key::Contour if is_full => {
+                let message = "the scene defines too many organs and contours";
+                Err(Diagnostic::error(setting.span, message).hint("use one at several sizes"))
             }
             Key::Organ => organ(text, angle, sources)
                 .map(|(name, mesh)| library.organs.push((name, Arc::new(mesh)))),
@@ -56,80 +52,55 @@ pub fn warn_of_unknown_organs(
     code: &str,
     diagnostics: &mut Diagnostics,
 ) {
-    for name in rules
-        .names()
-        .into_iter()
-        .filter_map(|name| name.strip_prefix('~'))
-        .filter(|name| library.organ(name).is_none())
-        .take(crate::limits::REPORTS)
-    {
+    let organs = rules.names().into_iter().filter_map(|name| name.strip_prefix('~'));
+    for name in organs.filter(|name| library.organ(name).is_none()).take(limits::REPORTS) {
         let is_whole = |&(at, found): &(usize, &str)| {
             !code[at + found.len()..].starts_with(|c: char| c.is_alphanumeric() || c == '_')
         };
-        let span = code
-            .match_indices(&format!("~{name}"))
-            .find(is_whole)
-            .map(|(at, found)| Span::new(at, at + found.len()));
-        let known: Vec<&str> = library
-            .organs
-            .iter()
-            .map(|(name, _)| name.as_str())
-            .chain(OrganMesh::built_in_names().map(|name| -> &str { name }))
-            .collect();
+        let found = code.match_indices(&format!("~{name}")).find(is_whole);
+        let span = found.map(|(at, found)| Span::new(at, at + found.len()));
+        let mut known: Vec<&str> = library.organs.iter().map(|(name, _)| name.as_str()).collect();
+        known.extend(OrganMesh::built_in_names().map(|name| -> &str { name }));
+        let message = format!("there is no organ called `{name}`, so it is not drawn");
         let hint =
             format!("the organs are {}; `organ: {name} = file.s` adds one", known.join(", "));
-        diagnostics.push(
-            Diagnostic::warning(
-                span,
-                format!("there is no organ called `{name}`, so it is not drawn"),
-            )
-            .suggest(name, known, hint),
-        );
+        diagnostics.push(Diagnostic::warning(span, message).suggest(name, known, hint));
     }
 }
 
+/// Returns whether the setting asks for smooth stems.
 fn stems(text: Cursor) -> Parsed<bool> {
     match text.as_str().to_lowercase().as_str() {
         "smooth" => Ok(true),
         "straight" => Ok(false),
-        _ => Err(Diagnostic::error(text.span(), format!("stems cannot be `{}`", text.excerpt()))
+        _ => Err(text
+            .error(format!("stems cannot be `{}`", text.excerpt()))
             .hint("write `straight` or `smooth`")),
     }
 }
 
-/// `blade = leaf.s`, or `blade = {-f+f+f-|-f+f+f}`.
+/// Reads an organ's name and mesh from `blade = leaf.s`, or `blade = {-f+f+f-|-f+f+f}`.
 fn organ(text: Cursor, angle: f64, sources: &mut Sources) -> Parsed<(String, OrganMesh)> {
     const HINT: &str =
         "write `organ: name = file.s`, or give a word that draws polygons in place of the file";
-    let (mut name, shape) = text
-        .split_once('=')
-        .ok_or_else(|| Diagnostic::error(text.span(), "this organ has no `=`").hint(HINT))?;
-    name.eat("~");
-    let own = name
-        .name()
-        .filter(|_| name.is_blank())
-        .ok_or_else(|| name.expected("one name").hint(HINT))?
-        .0;
+    let parts = text.split_once('=');
+    let (mut left, shape) = parts.ok_or_else(|| text.error("this organ has no `=`").hint(HINT))?;
+    left.eat("~");
+    let name = left.name().filter(|_| left.is_blank());
+    let (name, _) = name.ok_or_else(|| left.expected("one name").hint(HINT))?;
     if !shape.as_str().contains(['{', '~', '@']) {
-        return Ok((
-            own,
-            sources.data(&sources.beside(0, shape.as_str()), shape.span(), |text| {
-                import::surface(text, 1.0, false)
-            })?,
-        ));
+        let path = sources.beside(0, shape.as_str());
+        let mesh = sources.data(&path, shape.span(), |text| import::surface(text, 1.0, false))?;
+        return Ok((name, mesh));
     }
     if shape.as_str().contains([':', '=']) {
-        return Err(Diagnostic::error(
-            shape.span(),
-            "an organ's word has only modules and numbers",
-        )
-        .hint(HINT));
+        return Err(shape.error("an organ's word has only modules and numbers").hint(HINT));
     }
     let text = format!("angle: {angle}\naxiom: {}", shape.as_str().replace('\n', " "));
     let drawn = draw_axiom(&text).map_err(|fault| {
         let why =
             if let Fault::Scene(error) = &fault { &error.message } else { "too much is drawn" };
-        Diagnostic::error(shape.span(), format!("in this organ, {why}")).hint(HINT)
+        shape.error(format!("in this organ, {why}")).hint(HINT)
     });
     let surfaces = drawn?.surfaces;
     let organs = surfaces.batches.iter().flat_map(|batch| {
@@ -138,28 +109,17 @@ fn organ(text: Cursor, angle: f64, sources: &mut Sources) -> Parsed<(String, Org
             let vertices: Vec<_> = organ.vertices(&level.vertices).collect();
             level.triangles.iter().map(move |triangle| {
                 let corners = triangle.map(|index| vertices[index as usize]);
-                Triangle::new(
-                    corners.map(|corner| corner.position),
-                    corners.map(|corner| corner.normal),
-                    organ.color,
-                )
+                let positions = corners.map(|corner| corner.position);
+                Triangle::new(positions, corners.map(|corner| corner.normal), organ.color)
             })
         })
     });
-    let triangles: Vec<Triangle> = surfaces
-        .triangles
-        .iter()
-        .copied()
-        .chain(organs)
-        .filter(Triangle::has_area)
-        .take(ORGAN_MEMORY as usize / size_of::<Triangle>())
-        .collect();
+    let triangles = surfaces.triangles.iter().copied().chain(organs).filter(Triangle::has_area);
+    let triangles: Vec<_> = triangles.take(ORGAN_MEMORY as usize / size_of::<Triangle>()).collect();
     if triangles.is_empty() {
-        return Err(
-            Diagnostic::error(shape.span(), "this word draws no polygon, tube or organ").hint(HINT)
-        );
+        return Err(shape.error("this word draws no polygon, tube or organ").hint(HINT));
     }
-    Ok((own, OrganMesh::of_triangles(&triangles)))
+    Ok((name, OrganMesh::of_triangles(&triangles)))
 }
 
 /// Draws the axiom of a small L-system scene.
@@ -174,42 +134,34 @@ fn draw_axiom(text: &str) -> Result<Geometry, Fault> {
     let job = Job { memory: ORGAN_MEMORY, progress: &Progress::new() };
     let grammar = globals.resolve(&Options::default())?.bind(&rules, &ShapeLibrary::default())?;
     let state = grammar.start(RandomKey::new(0), 0, job)?;
-    state.interpret(Interpret { step: 0, traced: 0, count_colors: None, job })?.geometry(&[], job)
+    state.interpret(Interpret::plain(0, job))?.geometry(&[], job)
 }
 
-/// `1 = rib.con`, or `open (1, 0) (0, 1) (-1, 0)`.
+/// Reads a contour's number and curve from `1 = rib.con`, or `open (1, 0) (0, 1) (-1, 0)`.
 fn contour(text: Cursor, sources: &mut Sources) -> Parsed<(i32, Contour)> {
     const HINT: &str = "write `contour: 1 = file.con`, or three or more points such as `(1, 0) (0, 0.3) (-1, 0)` in place of the file";
-    let (number, mut shape) = text
-        .split_once('=')
-        .map_or(Ok((0.0, text)), |(number, shape)| literal(number).map(|number| (number, shape)))?;
+    let (number, mut shape) = match text.split_once('=') {
+        Some((number, shape)) => (literal(number)? as i32, shape),
+        None => (0, text),
+    };
     if !shape.as_str().ends_with(')') {
-        return Ok((
-            number as i32,
-            sources.data(&sources.beside(0, shape.as_str()), shape.span(), import::contour)?,
-        ));
+        let path = sources.beside(0, shape.as_str());
+        return Ok((number, sources.data(&path, shape.span(), import::contour)?));
     }
-    let (is_open, mut points) = (shape.eat_word("open"), Vec::new());
-    while shape.peek().is_some() && points.len() < crate::limits::SHAPES {
+    let is_open = shape.eat_word("open");
+    let mut points = Vec::new();
+    while shape.peek().is_some() && points.len() < limits::SHAPES {
         shape.expect("(", HINT)?;
-        let (x, y) = shape
-            .take_while(|c| c != ')')
-            .split_once(',')
-            .ok_or_else(|| shape.expected("two numbers").hint(HINT))?;
-        // As they are seen along a stem: x to the turtle's right, and y its up.
+        let point = shape.take_while(|c| c != ')').split_once(',');
+        let (x, y) = point.ok_or_else(|| shape.expected("two numbers").hint(HINT))?;
+        // Looking along the stem, x points to the turtle's right and y to its up.
         points.push(Vec3::new(-literal(y)? as f32, literal(x)? as f32, 0.0));
         shape.expect(")", HINT)?;
         shape.eat(",");
     }
-    if let Some((&first, &last)) =
-        points.first().zip(points.last()).filter(|_| is_open && points.len() > 1)
-    {
+    if is_open && let [first, .., last] = points[..] {
         points = [&[first; 2], &points[..], &[last; 2]].concat();
     }
     let contour = Contour::new(points, !is_open).filter(|_| shape.is_blank());
-    Ok((
-        number as i32,
-        contour
-            .ok_or_else(|| Diagnostic::error(text.span(), "this is not a contour").hint(HINT))?,
-    ))
+    Ok((number, contour.ok_or_else(|| text.error("this is not a contour").hint(HINT))?))
 }

@@ -74,27 +74,21 @@ impl<'a> Blocks<'a> {
         let is_definition = line.as_str().contains(":=") || { line }.eat_word("function");
         let starts_anew =
             is_definition || (self.has_arrow && arrow.is_some_and(|(left, ..)| !left.is_blank()));
-        let goes_on =
-            self.unclosed > 0 || (!starts_anew && (indent > self.indent || !self.has_arrow));
+        let goes_on = self.unclosed > 0 || (!starts_anew && indent > self.indent);
+        // A left side that has no arrow yet also goes on after a comma or a semicolon.
+        let may_go_on = !starts_anew && !self.has_arrow;
         match self.blocks.last_mut().filter(|_| self.is_open) {
             Some(Block::Schedule(text)) if !is_definition => {
                 *text = code.at(text.span().to(line.span()))
             }
             Some(Block::Rule(text) | Block::Definition(text))
-                if goes_on
-                    && (self.has_arrow
-                        || self.unclosed > 0
-                        || indent > self.indent
-                        || text.as_str().ends_with([',', ';'])) =>
+                if goes_on || (may_go_on && text.as_str().ends_with([',', ';'])) =>
             {
                 *text = code.at(text.span().to(line.span()));
             }
             _ => {
-                self.blocks.push(if is_definition {
-                    Block::Definition(line)
-                } else {
-                    Block::Rule(line)
-                });
+                let block = if is_definition { Block::Definition } else { Block::Rule };
+                self.blocks.push(block(line));
                 self.is_open = true;
                 self.indent = indent;
                 self.unclosed = 0;
@@ -102,11 +96,8 @@ impl<'a> Blocks<'a> {
             }
         }
         self.has_arrow |= is_definition || arrow.is_some();
-        self.unclosed += line
-            .as_str()
-            .bytes()
-            .map(|byte| isize::from(b"({".contains(&byte)) - isize::from(b")}".contains(&byte)))
-            .sum::<isize>();
+        self.unclosed += line.as_str().matches(['(', '{']).count() as isize;
+        self.unclosed -= line.as_str().matches([')', '}']).count() as isize;
     }
 }
 

@@ -19,14 +19,12 @@ pub fn blank_comments(text: &str, diagnostics: &mut Diagnostics) -> String {
     let mut after_space = true;
     while let Some(c) = text[code.len()..].chars().next() {
         let rest = &text[code.len()..];
-        let length = if let Some(inside) =
-            rest.strip_prefix("/*").filter(|inside| !is_count(inside))
-        {
+        let block_comment = rest.strip_prefix("/*").filter(|inside| !is_count(inside));
+        let length = if let Some(inside) = block_comment {
             inside.find("*/").map(|end| end + 4).unwrap_or_else(|| {
                 let span = Span::new(code.len(), code.len() + 2);
-                diagnostics.push(
-                    Diagnostic::error(span, "this comment never ends").hint("close it with `*/`"),
-                );
+                let error = Diagnostic::error(span, "this comment never ends");
+                diagnostics.push(error.hint("close it with `*/`"));
                 rest.len()
             })
         } else if starts_line_comment(rest, line_is_blank, after_space) {
@@ -64,10 +62,8 @@ fn check_spelling(comment: &str, at: usize, diagnostics: &mut Diagnostics) {
     let rest = comment[1..].trim_start_matches(|c: char| c.is_ascii_alphabetic());
     let word = &comment[1..comment.len() - rest.len()];
     if let Some(meant) = rest.starts_with(':').then(|| nearest(word, DIRECTIVES)).flatten() {
-        let warning = Diagnostic::warning(
-            Span::new(at, at + 1 + word.len()),
-            "this line is read as a comment",
-        );
+        let span = Span::new(at, at + 1 + word.len());
+        let warning = Diagnostic::warning(span, "this line is read as a comment");
         diagnostics.push(warning.hint(format!("did you mean `#{meant}`?")));
     }
 }

@@ -135,7 +135,12 @@ impl<'a> Cursor<'a> {
         } else {
             hint
         };
-        Err(Diagnostic::error(rest.span(), format!("unexpected `{}`", rest.excerpt())).hint(hint))
+        Err(rest.error(format!("unexpected `{}`", rest.excerpt())).hint(hint))
+    }
+
+    /// Returns an error that points at this text.
+    pub fn error(self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(self.span(), message)
     }
 
     /// Returns the error that `what` was expected at the next character.
@@ -147,7 +152,7 @@ impl<'a> Cursor<'a> {
         let start = self;
         self.bump();
         let found = self.since(start);
-        Diagnostic::error(found.span(), format!("expected {what}, found `{}`", found.text))
+        found.error(format!("expected {what}, found `{}`", found.text))
     }
 
     /// The start of the text, short enough for a message.
@@ -166,11 +171,9 @@ impl<'a> Cursor<'a> {
     /// Reads a name, and returns it as it was typed.
     pub fn raw_name(&mut self) -> Option<Self> {
         self.peek().filter(|&c| c.is_alphabetic() || c == '_')?;
-        Some(
-            self.take_while(|c| {
-                c.is_alphabetic() || c.is_ascii_digit() || c == '_' || is_subscript(c)
-            }),
-        )
+        let in_name =
+            |c: char| c.is_alphabetic() || c.is_ascii_digit() || c == '_' || is_subscript(c);
+        Some(self.take_while(in_name))
     }
 
     /// Reads a name, or reports that `what` is missing.
@@ -211,14 +214,12 @@ impl<'a> Cursor<'a> {
         self.skip_space();
         let inside = self.text.strip_prefix('"')?;
         let mut is_escaped = false;
-        let length = inside
-            .find(|c: char| {
-                !std::mem::replace(&mut is_escaped, false) && {
-                    is_escaped = c == '\\';
-                    c == '"' || c == '\n'
-                }
-            })
-            .filter(|&at| inside[at..].starts_with('"'))?;
+        let ends_string = |c: char| {
+            let was_escaped = is_escaped;
+            is_escaped = !was_escaped && c == '\\';
+            !was_escaped && (c == '"' || c == '\n')
+        };
+        let length = inside.find(ends_string).filter(|&at| inside[at..].starts_with('"'))?;
         *self = self.split_at(length + 2).1;
         Some(&inside[..length])
     }
@@ -309,10 +310,9 @@ pub fn plain_name_char(c: char) -> char {
         'ϑ' => 'θ',
         'ϵ' => 'ε',
         'µ' => 'μ',
-        _ => SUBSCRIPTS
-            .chars()
-            .zip(SUBSCRIPTS_PLAIN.chars())
-            .find(|&(low, _)| low == c)
-            .map_or(c, |(_, plain)| plain),
+        _ => {
+            let mut pairs = SUBSCRIPTS.chars().zip(SUBSCRIPTS_PLAIN.chars());
+            pairs.find(|&(subscript, _)| subscript == c).map_or(c, |(_, plain)| plain)
+        }
     }
 }

@@ -9,9 +9,8 @@ use crate::limits;
 pub fn decode(name: &str, bytes: &[u8]) -> Parsed<String> {
     if bytes.len() > limits::FILE_BYTES {
         let message = format!("{name} is larger than {} MiB", limits::FILE_BYTES >> 20);
-        return Err(
-            Diagnostic::error(None, message).hint("let rules grow the word from a short axiom")
-        );
+        let error = Diagnostic::error(None, message);
+        return Err(error.hint("let rules grow the word from a short axiom"));
     }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let text = if encoding == UTF_8 {
@@ -39,16 +38,12 @@ pub fn encode_like(old: &[u8], text: &str) -> Vec<u8> {
     let has_returns = encoding.decode_without_bom_handling(&old[mark..]).0.contains("\r\n");
     let text = if has_returns { text.replace('\n', "\r\n") } else { text.to_owned() };
     let body = if encoding != UTF_8 {
-        text.encode_utf16()
-            .flat_map(if encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes })
-            .collect()
+        let unit_bytes = if encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+        text.encode_utf16().flat_map(unit_bytes).collect()
     } else {
-        match WINDOWS_1252.encode(&text) {
-            (western, _, false) if mark == 0 && str::from_utf8(old).is_err() => {
-                western.into_owned()
-            }
-            _ => text.into_bytes(),
-        }
+        let was_western = mark == 0 && str::from_utf8(old).is_err();
+        let (western, _, is_lossy) = WINDOWS_1252.encode(&text);
+        if was_western && !is_lossy { western.into_owned() } else { text.into_bytes() }
     };
     [&old[..mark], &body].concat()
 }
@@ -71,12 +66,8 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 
 /// Decodes UTF-8, reading invalid bytes as Windows-1252. A file may mix the two.
 fn utf8_or_western(bytes: &[u8]) -> String {
-    bytes
-        .utf8_chunks()
-        .flat_map(|chunk| {
-            [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
-        })
-        .collect()
+    let western = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())]).collect()
 }
 
 #[cfg(test)]

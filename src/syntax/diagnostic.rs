@@ -29,13 +29,9 @@ pub type Parsed<T> = Result<T, Diagnostic>;
 
 impl Diagnostic {
     pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
-        Self {
-            severity: Severity::Error,
-            message: message.into(),
-            span: span.into(),
-            hint: None,
-            command_hint: None,
-        }
+        let message = message.into();
+        let span = span.into();
+        Self { severity: Severity::Error, message, span, hint: None, command_hint: None }
     }
 
     pub fn warning(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {

@@ -1,7 +1,7 @@
 //! The kind of scene, which must be known before its comments can be told from its rules.
 
 use super::cursor::Cursor;
-use super::diagnostic::{Diagnostic, Parsed};
+use super::diagnostic::Parsed;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Formalism {
@@ -25,18 +25,12 @@ impl Formalism {
     /// Parses the value of a `system:` line.
     pub fn parse(text: Cursor) -> Parsed<Self> {
         let name = text.plain_name().to_lowercase();
-        NAMES
-            .iter()
-            .find(|(_, names)| names.contains(&name.as_str()))
-            .map(|&(formalism, _)| formalism)
-            .ok_or_else(|| {
-                let names = NAMES.map(|(formalism, _)| formalism.name());
-                Diagnostic::error(
-                    text.span(),
-                    format!("there is no system called `{}`", text.excerpt()),
-                )
-                .suggest(&name, names, format!("there are {}", names.join(", ")))
-            })
+        let known = NAMES.iter().find(|(_, names)| names.contains(&name.as_str()));
+        known.map(|&(formalism, _)| formalism).ok_or_else(|| {
+            let names = NAMES.map(|(formalism, _)| formalism.name());
+            let error = text.error(format!("there is no system called `{}`", text.excerpt()));
+            error.suggest(&name, names, format!("there are {}", names.join(", ")))
+        })
     }
 
     /// Finds the first `system:` line in raw text, before comments are removed.

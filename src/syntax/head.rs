@@ -31,11 +31,8 @@ pub fn head(line: Cursor) -> Option<Head> {
         }
     }
     let words = rest.since(start).trim();
-    let name = words
-        .as_str()
-        .chars()
-        .map(|c| if is_space(c) { ' ' } else { plain_name_char(c) })
-        .collect();
+    let plain = |c| if is_space(c) { ' ' } else { plain_name_char(c) };
+    let name = words.as_str().chars().map(plain).collect();
     let separator = match rest.peek() {
         None => None,
         Some(c @ (':' | '=')) if !starts_with_arrow(rest) => Some(c),
@@ -74,31 +71,23 @@ impl<'a> Head<'a> {
     }
 
     pub fn unknown(&self) -> Diagnostic {
-        Diagnostic::error(self.words.span(), format!("there is no setting called `{}`", self.name))
-            .suggest(
-                &self.name,
-                Key::names(),
-                "start the line with `#` to make it a comment, or with `param` to name a number",
-            )
+        let hint = "start the line with `#` to make it a comment, or with `param` to name a number";
+        let error = self.words.error(format!("there is no setting called `{}`", self.name));
+        error.suggest(&self.name, Key::names(), hint)
     }
 }
 
 /// Parses `#ignore` or `#consider`, whose colon is optional, after the `#`.
 pub fn directive(mut text: Cursor) -> Parsed<Head> {
     let start = text;
-    let name = text.take_while(|c| c.is_ascii_alphabetic());
-    if name.as_str().eq_ignore_ascii_case("include") {
-        let error =
-            Diagnostic::error(start.span(), "a scene is one file, and cannot include another");
+    let words = text.take_while(|c| c.is_ascii_alphabetic());
+    let name = words.as_str().to_owned();
+    if name.eq_ignore_ascii_case("include") {
+        let error = start.error("a scene is one file, and cannot include another");
         return Err(error.hint("paste the other file's lines here"));
     }
     text.eat(":");
-    Ok(Head {
-        name: name.as_str().to_owned(),
-        words: name,
-        separator: Some(':'),
-        value: text.trim(),
-    })
+    Ok(Head { name, words, separator: Some(':'), value: text.trim() })
 }
 
 /// Splits `5, δ=25°` into the first value and the setting that follows it.

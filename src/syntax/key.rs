@@ -109,51 +109,29 @@ impl Key {
 
     /// The kinds of scene that this key has a meaning in.
     pub fn formalisms(self) -> &'static [Formalism] {
+        use Key::*;
         match self {
-            Self::Objects | Self::Labels => &[Formalism::Membranes],
-            Self::Edges => &[Formalism::Graph],
-            Self::Modules
-            | Self::Ignore
-            | Self::Consider
-            | Self::Draw
-            | Self::Reverse
-            | Self::InterpretationDepth
-            | Self::Decomposition
-            | Self::Interpretation => &[Formalism::LSystem, Formalism::Graph],
+            Objects | Labels => &[Formalism::Membranes],
+            Edges => &[Formalism::Graph],
+            Modules | Ignore | Consider | Draw | Reverse | InterpretationDepth | Decomposition
+            | Interpretation => &[Formalism::LSystem, Formalism::Graph],
             _ => &[Formalism::LSystem, Formalism::Membranes, Formalism::Graph],
         }
     }
 
     /// Whether it changes only the picture, so that what has grown can be kept.
     pub fn is_cosmetic(self) -> bool {
+        use Key::*;
         matches!(
             self,
-            Self::Title
-                | Self::Palette
-                | Self::Background
-                | Self::Style
-                | Self::Camera
-                | Self::Projection
-                | Self::Layout
-                | Self::ColorBy
+            Title | Palette | Background | Style | Camera | Projection | Layout | ColorBy
         )
     }
 
     /// Whether a second line adds to the first, rather than contradicting it.
     pub fn repeats(self) -> bool {
-        matches!(
-            self,
-            Self::Organ
-                | Self::Contour
-                | Self::Edges
-                | Self::Objects
-                | Self::Labels
-                | Self::Modules
-                | Self::Ignore
-                | Self::Consider
-                | Self::Draw
-                | Self::Reverse
-                | Self::Alphabet
-        )
+        use Key::*;
+        matches!(self, Organ | Contour | Edges | Objects | Labels | Modules | Alphabet)
+            || matches!(self, Ignore | Consider | Draw | Reverse)
     }
 }

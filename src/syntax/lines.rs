@@ -76,12 +76,11 @@ fn continues(last: &Statement, code: Cursor, kind: LineKind, line: Cursor) -> bo
     let open_list =
         last.kind == LineKind::Preset && code.at(last.span).as_str().ends_with([',', ':']);
     let starts_condition = line.as_str().starts_with(':');
-    open_list
-        || starts_condition
-        || (kind == LineKind::Other
-            && (starts_with_arrow(line)
-                || head(line)
-                    .is_none_or(|head| head.separator.is_none() || last.kind != LineKind::Setting)))
+    let is_next_setting = || {
+        last.kind == LineKind::Setting && head(line).is_some_and(|head| head.separator.is_some())
+    };
+    let is_loose = kind == LineKind::Other && (starts_with_arrow(line) || !is_next_setting());
+    open_list || starts_condition || is_loose
 }
 
 fn classify(line: Cursor) -> LineKind {

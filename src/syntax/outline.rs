@@ -21,13 +21,8 @@ pub struct Setting<'a> {
 impl Setting<'_> {
     /// Parses the value. The error string of `T` becomes the hint.
     pub fn parse<T: std::str::FromStr<Err = String>>(&self) -> Parsed<T> {
-        let error = || {
-            Diagnostic::error(
-                self.value.span(),
-                format!("`{}` cannot be `{}`", self.key.name(), self.value.excerpt()),
-            )
-        };
-        self.value.as_str().parse().map_err(|hint| error().hint(hint))
+        let message = format!("`{}` cannot be `{}`", self.key.name(), self.value.excerpt());
+        self.value.as_str().parse().map_err(|hint| self.value.error(message).hint(hint))
     }
 }
 
@@ -86,44 +81,42 @@ impl<'a> Outline<'a> {
 
     /// Returns the kind of scene. Settings and headings that belong to another kind are errors.
     pub fn formalism(&self, diagnostics: &mut Diagnostics) -> Option<Formalism> {
-        let formalism = diagnostics.keep(
-            self.setting(Key::System)
-                .map_or(Ok(Formalism::default()), |system| Formalism::parse(system.value)),
-        )?;
+        let system = self.setting(Key::System);
+        let named = system.map(|system| Formalism::parse(system.value));
+        let formalism = diagnostics.keep(named.transpose())?.unwrap_or_default();
         let misread =
             if formalism == Formalism::Graph { self.rules.len() } else { self.blocks.len() };
         if misread > 0 {
-            let place = self.setting(Key::System).map(|system| system.span);
-            diagnostics.push(
-                Diagnostic::error(place, "the rules were not read as this kind of scene")
-                    .hint("put `system:` once, at the start of a line"),
-            );
+            let message = "the rules were not read as this kind of scene";
+            let error = Diagnostic::error(system.map(|system| system.span), message);
+            diagnostics.push(error.hint("put `system:` once, at the start of a line"));
             return None;
         }
         let headings = self.headings.iter().map(|&(heading, span)| match heading {
             Heading::Section(key) => (key.formalisms(), span),
             _ => (Key::Labels.formalisms(), span),
         });
-        let mut allowed = self
-            .settings
-            .iter()
-            .map(|setting| (setting.key.formalisms(), setting.span))
-            .chain(headings);
-        let Some(([suggested, ..], span)) =
-            allowed.find(|(allowed, _)| !allowed.contains(&formalism))
-        else {
-            return Some(formalism);
-        };
-        let error = Diagnostic::error(
-            span,
-            format!("this has no meaning in a scene of `system: {}`", formalism.name()),
-        );
+        let settings = self.settings.iter().map(|setting| (setting.key.formalisms(), setting.span));
+        let misfit = settings.chain(headings).find(|(allowed, _)| !allowed.contains(&formalism));
+        let Some(([suggested, ..], span)) = misfit else { return Some(formalism) };
+        let message = format!("this has no meaning in a scene of `system: {}`", formalism.name());
+        let error = Diagnostic::error(span, message);
         diagnostics.push(error.hint(format!("remove it, or write `system: {}`", suggested.name())));
         None
     }
 
     pub fn setting(&self, key: Key) -> Option<Setting<'a>> {
         self.all(key).next()
+    }
+
+    /// Parses a setting. Returns `None` if it is absent, or if its error went to `diagnostics`.
+    pub fn parse_setting<T>(
+        &self,
+        key: Key,
+        diagnostics: &mut Diagnostics,
+        parse: impl FnOnce(Setting<'a>) -> Parsed<T>,
+    ) -> Option<T> {
+        diagnostics.keep(parse(self.setting(key)?))
     }
 
     pub fn all(&self, key: Key) -> impl Iterator<Item = Setting<'a>> {
@@ -145,9 +138,8 @@ impl<'a> Reader<'a> {
             LineKind::Param | LineKind::Define => {
                 text.eat("#");
                 text.name();
-                self.outline
-                    .declarations
-                    .push(Declaration { is_param: kind == LineKind::Param, text: text.trim() });
+                let is_param = kind == LineKind::Param;
+                self.outline.declarations.push(Declaration { is_param, text: text.trim() });
             }
             LineKind::Preset => {
                 text.name();
@@ -159,19 +151,19 @@ impl<'a> Reader<'a> {
                 }
                 self.outline.rules.extend(split_rules(text, self.heading)?);
             }
-            LineKind::Other => match head(text)
-                .filter(|head| head.separator.is_some() || head.has_number())
-            {
-                Some(head) if !(is_first && reads_as_title(&head)) => return Err(head.unknown()),
-                _ if is_bare_word(text) && self.takes_bare_axiom() => self
-                    .outline
-                    .settings
-                    .push(Setting { key: Key::Axiom, span: text.span(), value: text }),
-                _ if is_first && missing_colon(text).is_none() && !reads_as_modules(text) => {
-                    self.outline.headline = Some(text)
+            LineKind::Other => {
+                let head = head(text).filter(|head| head.separator.is_some() || head.has_number());
+                if let Some(head) = head.filter(|head| !(is_first && reads_as_title(head))) {
+                    return Err(head.unknown());
+                } else if is_bare_word(text) && self.takes_bare_axiom() {
+                    let axiom = Setting { key: Key::Axiom, span: text.span(), value: text };
+                    self.outline.settings.push(axiom);
+                } else if is_first && missing_colon(text).is_none() && !reads_as_modules(text) {
+                    self.outline.headline = Some(text);
+                } else {
+                    return Err(unrecognized_line(text));
                 }
-                _ => return Err(unrecognized_line(text)),
-            },
+            }
         }
         Ok(())
     }
@@ -196,23 +188,17 @@ impl<'a> Reader<'a> {
                 break;
             }
             let key = Key::named(&head.name).ok_or_else(|| head.unknown())?;
-            if !(matches!(key, Key::Title | Key::Labels | Key::Organ | Key::Contour)
-                || (key == Key::Axiom && self.is_graph))
-            {
+            let takes_whole_line =
+                matches!(key, Key::Title | Key::Labels | Key::Organ | Key::Contour);
+            if !(takes_whole_line || (key == Key::Axiom && self.is_graph)) {
                 (head.value, next) = split_settings(head.value);
             }
             if !key.repeats() && self.outline.setting(key).is_some() {
-                return Err(Diagnostic::error(
-                    head.words.span(),
-                    format!("`{}` is set twice", key.name()),
-                )
-                .hint("remove one of the two"));
+                let error = head.words.error(format!("`{}` is set twice", key.name()));
+                return Err(error.hint("remove one of the two"));
             }
-            self.outline.settings.push(Setting {
-                key,
-                span: head.words.span().to(head.value.span()),
-                value: head.value,
-            });
+            let span = head.words.span().to(head.value.span());
+            self.outline.settings.push(Setting { key, span, value: head.value });
         }
         Ok(())
     }
@@ -237,7 +223,7 @@ fn missing_colon(mut text: Cursor) -> Option<Key> {
 }
 
 fn unrecognized_line(text: Cursor) -> Diagnostic {
-    let error = Diagnostic::error(text.span(), "this line is not a setting or a rule");
+    let error = text.error("this line is not a setting or a rule");
     match missing_colon(text) {
         Some(key) => error.hint(format!("put a colon after the name: `{}: …`", key.name())),
         None if text.as_str().contains('?') => error.hint("if `?` stands for an arrow, the file was saved in an encoding that has none: type `->`"),

@@ -76,9 +76,7 @@ fn split_list<'a>(
 ) -> Parsed<()> {
     let arrows = arrows(text);
     if arrows.is_empty() {
-        return Err(
-            Diagnostic::error(text.span(), "this rule has no arrow").hint("write it as `A -> B`")
-        );
+        return Err(text.error("this rule has no arrow").hint("write it as `A -> B`"));
     }
     let between = |start: usize, end: usize| text.at(Span::new(start, end));
     let mut start = text.span().start();
@@ -86,10 +84,8 @@ fn split_list<'a>(
         let end = match arrows.get(index + 1) {
             None => text.span().end(),
             Some(next) => {
-                let separator = between(arrow.end(), next.start())
-                    .top_level()
-                    .filter(|&(_, c)| c == ',' || c == ';')
-                    .last();
+                let characters = between(arrow.end(), next.start()).top_level();
+                let separator = characters.filter(|&(_, c)| c == ',' || c == ';').last();
                 let (at, _) = separator.ok_or_else(|| {
                     Diagnostic::error(*next, "this rule has a second arrow")
                         .hint("put each rule on a line of its own, or a comma between two")

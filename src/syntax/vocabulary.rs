@@ -57,41 +57,36 @@ pub fn read_short_name(text: &mut Cursor) -> Parsed<String> {
     let start = *text;
     let first =
         text.bump().ok_or_else(|| start.expected("a module").hint("something is missing here"))?;
-    let refusal = match first {
-        '(' => Some((
+    let character = text.since(start);
+    let refuse = |message: &str, hint: &str| Err(character.error(message).hint(hint));
+    let tail = match first {
+        '(' => refuse(
             "these parameters belong to no module",
             "put them straight after a name, as in `F(2)`",
-        )),
-        ')' => Some(("this `)` closes nothing", "remove it, or add the `(`")),
-        '*' => Some(("`*` is not a module", "alone it means nothing, or any context")),
-        ':' => Some((
+        )?,
+        ')' => refuse("this `)` closes nothing", "remove it, or add the `(`")?,
+        '*' => refuse("`*` is not a module", "alone it means nothing, or any context")?,
+        ':' => refuse(
             "`:` is not a module",
             "a rule is `predecessor : condition -> successor : weight`",
-        )),
+        )?,
         '—' => {
-            Some(("this long dash could stand for `-` or for `--`", "type the hyphens themselves"))
+            refuse("this long dash could stand for `-` or for `--`", "type the hyphens themselves")?
         }
         '"' | '“' | '”' => {
-            Some(("a quotation mark is not a module", "write the modules without quotes"))
+            refuse("a quotation mark is not a module", "write the modules without quotes")?
         }
-        '→' => Some(("an arrow is not a module", "put each rule on a line of its own")),
-        '\u{fffd}' => Some(("this character was damaged when the file was saved", "type it again")),
-        _ => None,
-    };
-    if let Some((message, hint)) = refusal {
-        return Err(Diagnostic::error(text.since(start).span(), message).hint(hint));
-    }
-    let tail = match first {
+        '→' => refuse("an arrow is not a module", "put each rule on a line of its own")?,
+        '\u{fffd}' => {
+            refuse("this character was damaged when the file was saved", "type it again")?
+        }
         '@' => {
             let mut commands = ["Gs", "Gc", "Ge", "Gt", "Gr", "#", "!"].into_iter();
             let command = commands.find(|command| text.eat_adjacent(command)).map(String::from);
-            let letter = || {
-                text.peek_adjacent()
-                    .filter(|c| c.is_alphabetic())
-                    .and_then(|_| text.bump())
-                    .map(String::from)
-            };
-            command.or_else(letter).unwrap_or_default()
+            let has_letter = text.peek_adjacent().is_some_and(char::is_alphabetic);
+            command
+                .or_else(|| has_letter.then(|| text.bump())?.map(String::from))
+                .unwrap_or_default()
         }
         '~' => text.take_while(|c| c.is_alphanumeric() || c == '_').as_str().to_owned(),
         _ => text.take_while(is_subscript).as_str().to_owned(),

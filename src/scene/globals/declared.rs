@@ -88,9 +88,8 @@ impl Globals {
         }
         for (key, fallback) in SETTINGS {
             let given = imported.settings.iter().find(|(known, _)| *known == key);
-            globals
-                .defaults
-                .push(given.map_or_else(|| globals.fall_back(fallback), |(_, expr)| expr.clone()));
+            let given = given.map(|(_, expr)| expr.clone());
+            globals.defaults.push(given.unwrap_or_else(|| globals.fall_back(fallback)));
         }
         globals
     }
@@ -117,7 +116,7 @@ impl Globals {
         self.presets.iter().map(|preset| preset.name.as_str())
     }
 
-    /// Where the scene gives a numeric setting, if it does.
+    /// Returns the span of a numeric setting's value, or `None` if the scene leaves the default.
     pub fn span_of(&self, key: Key) -> Option<Span> {
         self.defaults[self.index_of(key)].place()
     }
@@ -128,36 +127,27 @@ impl Globals {
 
     /// The names of all the numbers, in the order of their values.
     pub(super) fn names(&self) -> Vec<&str> {
-        self.declared
-            .iter()
-            .map(String::as_str)
-            .chain(SETTINGS.map(|(key, _)| key.name()))
-            .collect()
+        let settings = SETTINGS.map(|(key, _)| key.name());
+        self.declared.iter().map(String::as_str).chain(settings).collect()
     }
 
     pub(super) fn index_of(&self, key: Key) -> usize {
-        self.declared.len()
-            + SETTINGS
-                .iter()
-                .position(|&(known, _)| known == key)
-                .expect("the key is a numeric setting")
+        self.find_setting(key).expect("the key is a numeric setting")
     }
 
-    /// The index of the number that a preset or an option means by `name`.
+    fn find_setting(&self, key: Key) -> Option<usize> {
+        Some(self.declared.len() + Self::setting_keys().position(|known| known == key)?)
+    }
+
+    /// Returns the index of the declared number or numeric setting called `name`.
     pub(super) fn find(&self, name: &str, span: Option<Span>) -> Parsed<usize> {
         let plain: String = name.chars().map(plain_name_char).collect();
-        let setting = || {
-            Key::named(&plain)
-                .filter(|key| SETTINGS.iter().any(|(known, _)| known == key))
-                .map(|key| self.index_of(key))
-        };
+        let setting = || self.find_setting(Key::named(&plain)?);
         self.declared.iter().position(|known| *known == plain).or_else(setting).ok_or_else(|| {
             let known = self.names();
-            Diagnostic::error(span, format!("the scene has no parameter called `{name}`")).suggest(
-                name,
-                known.clone(),
-                format!("it has {}", known.join(", ")),
-            )
+            let hint = format!("it has {}", known.join(", "));
+            let message = format!("the scene has no parameter called `{name}`");
+            Diagnostic::error(span, message).suggest(name, known, hint)
         })
     }
 }

@@ -12,7 +12,9 @@ impl Globals {
         outline: &Outline<'a>,
         diagnostics: &mut Diagnostics,
     ) -> (Self, Names, Vec<Macro<'a>>) {
-        let (mut globals, mut names, mut macros) = (Self::default(), Names::default(), Vec::new());
+        let mut globals = Self::default();
+        let mut names = Names::default();
+        let mut macros = Vec::new();
         for declaration in &outline.declarations {
             let declared = if declaration.is_param {
                 globals.parameter(declaration.text, &mut names)
@@ -39,8 +41,7 @@ impl Globals {
             }
         }
         globals.tropism = outline
-            .setting(Key::Tropism)
-            .and_then(|setting| diagnostics.keep(tropism(setting.value, &names)));
+            .parse_setting(Key::Tropism, diagnostics, |setting| tropism(setting.value, &names));
         for &text in &outline.presets {
             let preset = diagnostics.keep(globals.preset(text));
             globals.presets.extend(preset);
@@ -57,11 +58,10 @@ impl Globals {
         names: &mut Names,
     ) -> Parsed<()> {
         if self.declared.len() == limits::PARAMETERS {
-            return Err(Diagnostic::error(
-                span,
-                format!("a scene names at most {} numbers", limits::PARAMETERS),
-            )
-            .hint("write some of them where they are used"));
+            let message = format!("a scene names at most {} numbers", limits::PARAMETERS);
+            return Err(
+                Diagnostic::error(span, message).hint("write some of them where they are used")
+            );
         }
         if !names.declare(name, self.declared.len()) {
             return Err(Diagnostic::error(span, format!("`{name}` is declared twice"))
@@ -72,37 +72,19 @@ impl Globals {
         value.map(drop)
     }
 
-    /// `r = 0.75 in 0..1 step 0.05`
+    /// Reads a parameter such as `r = 0.75 in 0..1 step 0.05`.
     fn parameter(&mut self, mut text: Cursor, names: &mut Names) -> Parsed<()> {
         const HINT: &str = "a parameter is written `param r = 0.75 in 0..1`";
-        let (name, span) = text.name().ok_or_else(|| text.expected("a name").hint(HINT))?;
+        let (name, span) = text.expect_name("a name", HINT)?;
         let has_value = if text.eat(":") { Ok(()) } else { text.expect("=", HINT) };
         let (text, step) = split_at_word(text, "step");
         let (value, range) = split_at_word(text, "in");
         let value = has_value.and_then(|()| number::parse(value, names, false));
         self.declare(&name, span, value, names)?;
 
-        let range = range.map(|range| {
-            let bad = || {
-                Diagnostic::error(range.span(), "this is not a range")
-                    .hint("give the least value, two dots, and the greatest: `0..1`")
-            };
-            let (at, dots) = ["...", "..", "…"]
-                .iter()
-                .find_map(|dots| Some((range.as_str().find(dots)?, dots.len())))
-                .ok_or_else(bad)?;
-            let (low, high) =
-                (literal(range.split_at(at).0)?, literal(range.split_at(at + dots).1)?);
-            if low < high { Ok(low..=high) } else { Err(bad()) }
-        });
         let step = step.map(literal).transpose()?.filter(|&step| step > 0.0);
-        self.parameters.push(Parameter {
-            name,
-            index: self.declared.len() - 1,
-            range: range.transpose()?,
-            step,
-            span,
-        });
+        let range = range.map(slider_range).transpose()?;
+        self.parameters.push(Parameter { name, index: self.declared.len() - 1, range, step, span });
         Ok(())
     }
 
@@ -112,42 +94,33 @@ impl Globals {
         names: &mut Names,
         macros: &mut Vec<Macro<'a>>,
     ) -> Parsed<()> {
-        let (name, span) = text
-            .name()
-            .ok_or_else(|| text.expected("a name").hint("write `#define NAME value`"))?;
+        let (name, span) = text.expect_name("a name", "write `#define NAME value`")?;
         if text.peek_adjacent() == Some('(') {
             return Err(Diagnostic::error(span, "a `#define` cannot take arguments")
                 .hint("make it a rule under `decomposition:`"));
         }
         text.eat("=");
-        match number::parse(text, names, false) {
-            Err(_)
-                if !text.trim().as_str().starts_with(|c: char| c.is_ascii_digit() || c == '(') =>
-            {
-                macros.push(Macro { name, span, text });
-                Ok(())
-            }
-            value => self.declare(&name, span, value, names),
+        let value = number::parse(text, names, false);
+        let looks_numeric =
+            text.trim().as_str().starts_with(|c: char| c.is_ascii_digit() || c == '(');
+        if value.is_ok() || looks_numeric {
+            return self.declare(&name, span, value, names);
         }
+        macros.push(Macro { name, span, text });
+        Ok(())
     }
 
-    /// `slender: r1 = 0.6, steps = 12`
+    /// Reads a preset such as `slender: r1 = 0.6, steps = 12`.
     fn preset(&self, text: Cursor) -> Parsed<Preset> {
         const HINT: &str =
             "a preset is written `preset tall: r = 0.9, steps = 12`, with a point for decimals";
-        let error = |at: Cursor, message: &str| Diagnostic::error(at.span(), message).hint(HINT);
-        let (name, list) = text
-            .split_once(':')
-            .filter(|(name, _)| !name.is_blank())
-            .ok_or_else(|| error(text, "this preset has no name"))?;
-        if self.presets.len() == limits::PARAMETERS
-            || self.preset_names().any(|known| known == name.as_str())
-        {
-            return Err(Diagnostic::error(
-                name.span(),
-                "this preset is one too many, or its name is taken",
-            )
-            .hint("remove or rename it"));
+        let error = |at: Cursor, message: &str| at.error(message).hint(HINT);
+        let parts = text.split_once(':').filter(|(name, _)| !name.is_blank());
+        let (name, list) = parts.ok_or_else(|| error(text, "this preset has no name"))?;
+        let is_taken = self.preset_names().any(|known| known == name.as_str());
+        if is_taken || self.presets.len() == limits::PARAMETERS {
+            let error = name.error("this preset is one too many, or its name is taken");
+            return Err(error.hint("remove or rename it"));
         }
         let values = list.split(',').filter(|item| !item.is_blank()).map(|item| {
             let (target, value) =
@@ -159,19 +132,26 @@ impl Globals {
     }
 
     pub fn warn_of_unused(&self, names: &Names, diagnostics: &mut Diagnostics) {
-        for Parameter { name, span, .. } in
-            self.parameters.iter().filter(|parameter| !names.is_used(&parameter.name))
-        {
+        let unused = self.parameters.iter().filter(|parameter| !names.is_used(&parameter.name));
+        for Parameter { name, span, .. } in unused {
             let hint = match Key::named(name) {
                 Some(key) => format!("to make it the setting, add `{}: {name}`", key.name()),
                 None => "use it in a rule or a setting, or remove it".to_owned(),
             };
-            diagnostics.push(
-                Diagnostic::warning(*span, format!("nothing uses the parameter `{name}`"))
-                    .hint(hint),
-            );
+            let message = format!("nothing uses the parameter `{name}`");
+            diagnostics.push(Diagnostic::warning(*span, message).hint(hint));
         }
     }
+}
+
+fn slider_range(text: Cursor) -> Parsed<std::ops::RangeInclusive<f64>> {
+    let hint = "give the least value, two dots, and the greatest: `0..1`";
+    let bad = || text.error("this is not a range").hint(hint);
+    let find = |dots: &str| Some((text.as_str().find(dots)?, dots.len()));
+    let (at, dots) = ["...", "..", "…"].into_iter().find_map(find).ok_or_else(bad)?;
+    let low = literal(text.split_at(at).0)?;
+    let high = literal(text.split_at(at + dots).1)?;
+    if low < high { Ok(low..=high) } else { Err(bad()) }
 }
 
 fn tropism(text: Cursor, names: &Names) -> Parsed<[Expr; 4]> {
@@ -181,8 +161,7 @@ fn tropism(text: Cursor, names: &Names) -> Parsed<[Expr; 4]> {
     let Some(mut text) = direction else {
         return Ok([strength, Expr::number(0.0), Expr::number(-1.0), Expr::number(0.0)]);
     };
-    let bad = Diagnostic::error(text.span(), "a direction is three numbers in parentheses")
-        .hint(TROPISM_HINT);
+    let bad = text.error("a direction is three numbers in parentheses").hint(TROPISM_HINT);
     let parts =
         if text.peek() == Some('(') { Scope::new(names).arguments(&mut text)? } else { Vec::new() };
     text.expect_end(TROPISM_HINT)?;
@@ -194,10 +173,8 @@ fn tropism(text: Cursor, names: &Names) -> Parsed<[Expr; 4]> {
 fn split_at_word<'a>(text: Cursor<'a>, word: &str) -> (Cursor<'a>, Option<Cursor<'a>>) {
     for (at, _) in text.as_str().match_indices(word) {
         let (before, mut after) = text.split_at(at);
-        let ends_value = before
-            .as_str()
-            .trim_end()
-            .ends_with(|c: char| c.is_alphanumeric() || ")°.".contains(c));
+        let last = before.as_str().trim_end().chars().next_back();
+        let ends_value = last.is_some_and(|c| c.is_alphanumeric() || ")°.".contains(c));
         if ends_value && before.as_str().ends_with(char::is_whitespace) && after.eat_word(word) {
             return (before.trim(), Some(after.trim()));
         }

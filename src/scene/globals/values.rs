@@ -22,7 +22,8 @@ impl Globals {
             options.values.iter().map(|(name, _)| self.find(name, None)).collect::<Parsed<_>>()?;
         indices.extend(self.parameters.iter().map(|parameter| parameter.index));
         indices.extend(preset.iter().flat_map(|preset| &preset.values).map(|&(index, _)| index));
-        let (names, values) = (self.names(), self.resolve(options)?.numbers);
+        let names = self.names();
+        let values = self.resolve(options)?.numbers;
         Ok(indices.into_iter().map(|index| (names[index], values[index])).collect())
     }
 
@@ -31,20 +32,13 @@ impl Globals {
         let mut exprs = self.defaults.clone();
         if let Some(name) = &options.preset {
             let exact = self.presets.iter().find(|preset| preset.name == *name);
-            let preset = exact
-                .or_else(|| {
-                    self.presets.iter().find(|preset| preset.name.eq_ignore_ascii_case(name))
-                })
-                .ok_or_else(|| {
-                    let known = self.preset_names().collect::<Vec<_>>().join(", ");
-                    let hint = if known.is_empty() {
-                        "it has no presets".to_owned()
-                    } else {
-                        format!("it has {known}")
-                    };
-                    Diagnostic::error(None, format!("the scene has no preset called `{name}`"))
-                        .hint(hint)
-                })?;
+            let similar = self.presets.iter().find(|preset| preset.name.eq_ignore_ascii_case(name));
+            let preset = exact.or(similar).ok_or_else(|| {
+                let known = self.preset_names().collect::<Vec<_>>().join(", ");
+                let known = if known.is_empty() { "no presets" } else { &known };
+                let message = format!("the scene has no preset called `{name}`");
+                Diagnostic::error(None, message).hint(format!("it has {known}"))
+            })?;
             preset.values.iter().for_each(|(index, expr)| exprs[*index] = expr.clone());
         }
         for (name, value) in &options.values {
@@ -66,7 +60,7 @@ impl Globals {
     }
 }
 
-/// The value of every global.
+/// The value of every named number, in the order of [`Globals`].
 pub struct Values<'a> {
     globals: &'a Globals,
     pub numbers: Vec<f64>,
@@ -77,14 +71,11 @@ impl Values<'_> {
         self.numbers[self.globals.index_of(key)]
     }
 
-    /// The bits of every value that can change what grows.
+    /// Returns the bits of every value but `steps`, for hashing.
     pub fn fingerprint(&self) -> impl Iterator<Item = u64> {
         let steps = self.globals.index_of(Key::Steps);
-        self.numbers
-            .iter()
-            .enumerate()
-            .filter(move |&(index, _)| index != steps)
-            .map(|(_, value)| value.to_bits())
+        let others = self.numbers[..steps].iter().chain(&self.numbers[steps + 1..]);
+        others.map(|value| value.to_bits())
     }
 
     /// Compiles the rules and the turtle for these values.
@@ -112,14 +103,10 @@ impl Values<'_> {
         let Some(exprs) = &self.globals.tropism else { return Ok(None) };
         let [strength, x, y, z] =
             exprs.each_ref().map(|expr| expr.constant(&self.numbers).unwrap_or(f64::NAN));
-        match DVec3::new(x, y, z).try_normalize().filter(|_| strength.abs() <= 1e6) {
-            Some(direction) => Ok((strength != 0.0).then_some(direction * strength)),
-            None => Err(Diagnostic::error(
-                exprs[0].span,
-                "a tropism needs a fixed strength and a direction",
-            )
-            .hint(TROPISM_HINT)),
-        }
+        let direction = DVec3::new(x, y, z).try_normalize().filter(|_| strength.abs() <= 1e6);
+        let message = "a tropism needs a fixed strength and a direction";
+        let error = || Diagnostic::error(exprs[0].span, message).hint(TROPISM_HINT);
+        Ok(Some(direction.ok_or_else(error)? * strength).filter(|_| strength != 0.0))
     }
 }
 
