@@ -72,7 +72,7 @@ pub const PATTERN_SIZE: usize = 64;
 /// The number of corners of one polygon.
 pub const POLYGON_CORNERS: usize = 1 << 16;
 
-/// The number of a tube's sides, and of its strips between two control points. More are not drawn.
+/// The number of cells along one side of a patch, around a tube, or along one span of it. More are not drawn.
 pub const TUBE_CELLS: u16 = 256;
 
 /// The number of statements that the loops of a cpfg model may execute in one step.

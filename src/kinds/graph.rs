@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::interpreted::Interpreted;
-use super::state::{BoundGrammar, GraphState, Interpret, Next, Size, State, Step};
+use super::state::{BoundGrammar, GraphState, Interpret, Next, Size, Started, State, Step};
 use crate::expr::RandomKey;
 use crate::geometry::{Bounds, Geometry, SegmentBounds};
 use crate::graph::{self, Question, System};
@@ -23,12 +23,7 @@ impl BoundGraph {
 }
 
 impl BoundGrammar for BoundGraph {
-    fn start(
-        self: Arc<Self>,
-        seed: RandomKey,
-        _: usize,
-        job: Job,
-    ) -> Result<Arc<dyn State>, Fault> {
+    fn start(self: Arc<Self>, seed: RandomKey, _: usize, job: Job) -> Started {
         let state = graph::State::start(&self.system, seed, job)?;
         Ok(Arc::new(Rewritten { grammar: self, state }))
     }

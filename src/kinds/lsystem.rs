@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::interpreted::{Interpreted, MaybeOwned};
-use super::state::{BoundGrammar, Interpret, Next, Size, State, Step, WordState};
+use super::state::{BoundGrammar, Interpret, Next, Size, Started, State, Step, WordState};
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::lsystem::{self, Context, System};
@@ -34,12 +34,7 @@ impl BoundLSystem {
 }
 
 impl BoundGrammar for BoundLSystem {
-    fn start(
-        self: Arc<Self>,
-        seed: RandomKey,
-        traced: usize,
-        job: Job,
-    ) -> Result<Arc<dyn State>, Fault> {
+    fn start(self: Arc<Self>, seed: RandomKey, traced: usize, job: Job) -> Started {
         let state = self.with_context(seed, job, |context| self.system.start(traced, context))?;
         Ok(Arc::new(Derived { grammar: self, seed, state }))
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::interpreted::Interpreted;
 use super::state::{
-    BoundGrammar, Interpret, MembraneState, Nest, Next, Outcomes, Size, State, Step, Tree,
+    BoundGrammar, Interpret, MembraneState, Nest, Next, Outcomes, Size, Started, State, Step, Tree,
 };
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, Need, StepFault};
@@ -28,28 +28,14 @@ impl BoundMembranes {
         let drawing = membrane::Interpretation::new(&system, settings);
         Self { turtle: Turtle::new(&drawing.alphabet, settings), system: Arc::new(system), drawing }
     }
-
-    fn state(
-        self: &Arc<Self>,
-        configuration: Configuration,
-        lineage: Lineage,
-        seed: RandomKey,
-    ) -> Arc<dyn State> {
-        Arc::new(Structure { grammar: self.clone(), seed, configuration, lineage })
-    }
 }
 
 impl BoundGrammar for BoundMembranes {
-    fn start(
-        self: Arc<Self>,
-        seed: RandomKey,
-        traced: usize,
-        _: Job,
-    ) -> Result<Arc<dyn State>, Fault> {
+    fn start(self: Arc<Self>, seed: RandomKey, traced: usize, _: Job) -> Started {
         let configuration = Configuration::start(&self.system);
         let traced = traced / MODULES_PER_MEMBRANE;
         let lineage = Lineage::new(configuration.membranes(), Span::default(), traced);
-        Ok(self.state(configuration, lineage, seed))
+        Ok(Arc::new(Structure { grammar: self, seed, configuration, lineage }))
     }
 
     fn turtle(&self) -> &Turtle {
@@ -83,9 +69,11 @@ impl Outcomes for AllTrees {
     }
 
     fn trees(&self, job: Job) -> Result<Vec<Tree>, Fault> {
-        let tree = |(configuration, probability)| Tree {
-            state: self.grammar.state(configuration, Lineage::default(), RandomKey::default()),
-            probability,
+        let tree = |(configuration, probability)| {
+            let grammar = self.grammar.clone();
+            let seed = RandomKey::default();
+            let state = Structure { grammar, seed, configuration, lineage: Lineage::default() };
+            Tree { state: Arc::new(state), probability }
         };
         Ok(self.enumeration.trees(job)?.into_iter().map(tree).collect())
     }
@@ -104,10 +92,11 @@ impl State for Structure {
         let mut lineage = step.lineage(&self.lineage, membranes, MODULES_PER_MEMBRANE);
         let next =
             self.configuration.step(self.seed.with(step.number.into()), &mut lineage, step.job);
-        Ok(next.map_err(|fault| fault.at(step.number))?.map_or(Next::Final, |next| Next::Reached {
-            state: self.grammar.state(next, lineage, self.seed),
-            step: step.number,
-        }))
+        let Some(configuration) = next.map_err(|fault| fault.at(step.number))? else {
+            return Ok(Next::Final);
+        };
+        let state = Self { grammar: self.grammar.clone(), seed: self.seed, configuration, lineage };
+        Ok(Next::Reached { state: Arc::new(state), step: step.number })
     }
 
     fn interpret(&self, request: Interpret) -> Result<Interpreted<'_>, Fault> {

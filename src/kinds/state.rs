@@ -12,16 +12,14 @@ use crate::syntax::{Parsed, Span};
 use crate::turtle::Turtle;
 use crate::word::{Alphabet, Lineage, Word};
 
+/// The state at step 0, or the reason that there is none.
+pub type Started = Result<Arc<dyn State>, Fault>;
+
 /// A scene's rules, compiled for one set of parameter values.
 pub trait BoundGrammar: Send + Sync {
     /// Returns the state at step 0. It and the states after it record their lineage for as long as they
     /// have at most `traced` modules.
-    fn start(
-        self: Arc<Self>,
-        seed: RandomKey,
-        traced: usize,
-        job: Job,
-    ) -> Result<Arc<dyn State>, Fault>;
+    fn start(self: Arc<Self>, seed: RandomKey, traced: usize, job: Job) -> Started;
 
     fn turtle(&self) -> &Turtle;
 

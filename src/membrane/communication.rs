@@ -70,10 +70,8 @@ impl<'a> Hierarchy<'a> {
         random: &mut impl RngCore,
         deliveries: &mut Vec<Delivery>,
     ) {
-        let mut children = self
-            .children(membrane)
-            .filter(|&(_, label)| target.admits(label))
-            .map(|(child, _)| child);
+        let admitted = self.children(membrane).filter(|&(_, label)| target.admits(label));
+        let mut children = admitted.map(|(child, _)| child);
         match target {
             Target::Out if self.parents[membrane] == NONE => {}
             Target::Out => deliveries.push(Delivery { to: self.parents[membrane], ..delivery }),

@@ -75,15 +75,12 @@ impl Interpretation {
         let roll = rotation(["/", "\\"], settings.roll_angle);
         let turn = rotation(["+", "-"], settings.angle);
         let pitch = rotation(["&", "^"], settings.angle);
+        let organs = (0..).zip(&system.objects).filter(|(_, name)| name.starts_with('~'));
         Self {
             rotations: [roll, turn, pitch],
             objects: ["F", "W", ";", "@O"].map(object),
             symbols: ["F", "!", ";", "@O"].map(|name| alphabet.symbol(name, 1)),
-            organs: (0..)
-                .zip(&system.objects)
-                .filter(|(_, name)| name.starts_with('~'))
-                .map(|(object, name)| (object, alphabet.symbol(name, 1)))
-                .collect(),
+            organs: organs.map(|(object, name)| (object, alphabet.symbol(name, 1))).collect(),
             alphabet,
             length: settings.length,
             width: settings.width,

@@ -134,9 +134,8 @@ impl Parser<'_> {
         let axiom = self.products(text, Rule { span: text.span(), ..Rule::default() })?;
         let skins = axiom.creates.iter().filter(|membrane| membrane.depth == 0).count();
         if skins != 1 || !axiom.here.is_empty() || !axiom.sends.is_empty() {
-            return Err(text
-                .error("the axiom must be one membrane, the skin")
-                .hint("put `[` and `]` around all of it"));
+            let error = text.error("the axiom must be one membrane, the skin");
+            return Err(error.hint("put `[` and `]` around all of it"));
         }
         Ok(axiom)
     }
@@ -181,11 +180,9 @@ impl Parser<'_> {
                     open.push((rule.creates.len() - 1, bracket.span()));
                 }
                 ']' => {
-                    let (index, _) = open.pop().ok_or_else(|| {
-                        bracket
-                            .error("this `]` closes no membrane")
-                            .hint("remove it, or add the `[`")
-                    })?;
+                    let error = || bracket.error("this `]` closes no membrane");
+                    let (index, _) =
+                        open.pop().ok_or_else(|| error().hint("remove it, or add the `[`"))?;
                     if text.eat("'") {
                         rule.creates[index].label = self.label(&mut text)?;
                     }

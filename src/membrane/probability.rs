@@ -25,12 +25,9 @@ impl<'a> OutcomeBudget<'a> {
             let most = limits::TREES;
             let message =
                 format!("there are too many possible trees to list (the limit is {most})");
-            let error = Diagnostic::error(None, message)
-                .hint("ask for an earlier step, or for a forest of random specimens")
-                .command_hint(
-                    "ask for an earlier --step, or for N random specimens with --forest N",
-                );
-            return Err(error.into());
+            let flags = "ask for an earlier --step, or for N random specimens with --forest N";
+            let hint = "ask for an earlier step, or for a forest of random specimens";
+            return Err(Diagnostic::error(None, message).hint(hint).command_hint(flags).into());
         }
         self.job.check_cancelled()
     }

@@ -17,11 +17,8 @@ pub struct Tree {
 fn trees(nodes: &[Node], region: &dyn Fn(u32) -> Region) -> Vec<Tree> {
     let Some(first) = nodes.first() else { return Vec::new() };
     let end = 1 + nodes[1..].iter().take_while(|node| node.depth > first.depth).count();
-    [
-        vec![Tree { region: region(first.region), children: trees(&nodes[1..end], region) }],
-        trees(&nodes[end..], region),
-    ]
-    .concat()
+    let tree = Tree { region: region(first.region), children: trees(&nodes[1..end], region) };
+    [vec![tree], trees(&nodes[end..], region)].concat()
 }
 
 impl Tree {
@@ -34,12 +31,8 @@ impl Tree {
         let mut children: Vec<String> =
             self.children.iter().map(|child| child.canonical(system)).collect();
         children.sort();
-        format!(
-            "[{} {}]{}",
-            system.format_objects(&self.region.objects),
-            children.concat(),
-            self.region.label
-        )
+        let objects = system.format_objects(&self.region.objects);
+        format!("[{objects} {}]{}", children.concat(), self.region.label)
     }
 
     /// Takes a step, and returns what is sent out.
@@ -55,14 +48,10 @@ impl Tree {
                 target == Target::Out
                     || self.children.iter().any(|child| target.admits(child.region.label))
             };
-            let rules =
-                system.rules_in[self.region.label as usize].iter().map(|&index| system.rule(index));
-            let rules: Vec<_> = rules
-                .filter(|rule| {
-                    self.region.objects.capacity(&rule.needs) > 0
-                        && rule.sends.iter().all(|&(_, target)| has_target(target))
-                })
-                .collect();
+            let own = &system.rules_in[self.region.label as usize];
+            let mut rules: Vec<_> = own.iter().map(|&index| system.rule(index)).collect();
+            rules.retain(|rule| self.region.objects.capacity(&rule.needs) > 0);
+            rules.retain(|rule| rule.sends.iter().all(|&(_, target)| has_target(target)));
             let mut drawn = uniform(random) * rules.iter().map(|rule| rule.weight).sum::<f64>();
             let Some(rule) = rules.into_iter().find(|rule| {
                 drawn -= rule.weight;
@@ -74,18 +63,14 @@ impl Tree {
             made.add(&rule.here, 1).unwrap();
             created.extend(trees(&rule.creates, &|index| system.templates[index as usize].clone()));
             for (objects, target) in &rule.sends {
-                let mut inboxes: Vec<_> = self
-                    .children
-                    .iter_mut()
-                    .filter(|child| target.admits(child.region.label))
-                    .map(|child| &mut child.region.objects)
-                    .collect();
+                let children = self.children.iter_mut().map(|child| &mut child.region);
+                let admitted = children.filter(|region| target.admits(region.label));
+                let mut inboxes: Vec<_> = admitted.map(|region| &mut region.objects).collect();
                 match target {
                     Target::Out => inboxes = vec![&mut out],
                     Target::In(_) => {
-                        inboxes = vec![
-                            inboxes.swap_remove((uniform(random) * inboxes.len() as f64) as usize),
-                        ]
+                        let chosen = (uniform(random) * inboxes.len() as f64) as usize;
+                        inboxes = vec![inboxes.swap_remove(chosen)];
                     }
                     Target::Each(_) => {}
                 }

@@ -65,12 +65,14 @@ impl Growth {
                 "a forest of every tree has no ages, since a tree can be reached in several ways",
             ));
         }
+        // A fraction is the time past a chosen step, so it means nothing without one.
+        let fraction = options.step.map_or(0.0, |_| options.fraction);
         let mut hasher = DefaultHasher::new();
         (scene.fingerprint(), forest, seed, options.max_memory).hash(&mut hasher);
         values.fingerprint().for_each(|bits| bits.hash(&mut hasher));
         Ok(Self {
             scene: scene.clone(),
-            options: options.clone(),
+            options: Options { fraction, ..options.clone() },
             traced: if has_ages { (options.max_memory / LINEAGE_BYTES) as usize } else { 0 },
             fingerprint: hasher.finish(),
             grammar,

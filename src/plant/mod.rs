@@ -3,7 +3,6 @@
 //! A [`Growth`] is a scene bound to options. A [`Plant`] is what it has grown into at one step: one tree
 //! or a forest. A [`Timeline`] caches plants, and gives a [`Snapshot`] at any time, between steps too.
 
-mod describe;
 mod draw;
 mod grow;
 mod growth;

@@ -92,8 +92,8 @@ fn palette(whole: Cursor) -> Parsed<Vec<Color>> {
 
 fn camera(text: Cursor) -> Parsed<[f64; 2]> {
     let hint = "give the azimuth and the elevation in degrees, as in `camera: 30, 15`";
-    let (azimuth, elevation) =
-        text.split_once(',').ok_or_else(|| text.error("a camera is two angles").hint(hint))?;
+    let error = || text.error("a camera is two angles").hint(hint);
+    let (azimuth, elevation) = text.split_once(',').ok_or_else(error)?;
     Ok([literal(azimuth)?, literal(elevation)?])
 }
 
@@ -108,8 +108,6 @@ fn projection(text: Cursor) -> Parsed<Projection> {
 }
 
 fn style(text: Cursor) -> Parsed<Style> {
-    text.as_str().parse().map_err(|_| {
-        text.error(format!("there is no style called `{}`", text.excerpt()))
-            .hint("write `studio`, `dark` or `ink`")
-    })
+    let message = format!("there is no style called `{}`", text.excerpt());
+    text.as_str().parse().map_err(|_| text.error(message).hint("write `studio`, `dark` or `ink`"))
 }

@@ -122,10 +122,7 @@ impl Key {
     /// Whether it changes only the picture, so that what has grown can be kept.
     pub fn is_cosmetic(self) -> bool {
         use Key::*;
-        matches!(
-            self,
-            Title | Palette | Background | Style | Camera | Projection | Layout | ColorBy
-        )
+        [Title, Palette, Background, Style, Camera, Projection, Layout, ColorBy].contains(&self)
     }
 
     /// Whether a second line adds to the first, rather than contradicting it.

@@ -63,10 +63,9 @@ impl<'a> Outline<'a> {
 
         let mut blocks = is_graph.then(Blocks::default);
         let statements = statements(code, blocks.as_mut());
-        let names_axiom = statements
-            .iter()
-            .filter_map(|statement| head(code.at(statement.span)))
-            .any(|head| head.sets() && Key::named(&head.name) == Some(Key::Axiom));
+        let mut heads = statements.iter().filter_map(|statement| head(code.at(statement.span)));
+        let names_axiom =
+            heads.any(|head| head.sets() && Key::named(&head.name) == Some(Key::Axiom));
         let mut reader =
             Reader { is_graph, names_axiom, outline: Self::default(), heading: Heading::None };
         reader.outline.blocks = blocks.map(|blocks| blocks.blocks).unwrap_or_default();

@@ -38,10 +38,8 @@ pub struct Source {
 impl Source {
     /// Returns the starting offset and the name of the file that holds a byte.
     pub fn file_at(&self, offset: usize) -> (usize, &str) {
-        self.others
-            .iter()
-            .rfind(|&&(start, _)| start <= offset)
-            .map_or((0, &self.name), |(start, name)| (*start, name))
+        let included = self.others.iter().rfind(|&&(start, _)| start <= offset);
+        included.map_or((0, &self.name), |(start, name)| (*start, name))
     }
 
     /// The line and the column of a byte in its file, both counted from 1.

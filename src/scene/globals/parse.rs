@@ -59,9 +59,8 @@ impl Globals {
     ) -> Parsed<()> {
         if self.declared.len() == limits::PARAMETERS {
             let message = format!("a scene names at most {} numbers", limits::PARAMETERS);
-            return Err(
-                Diagnostic::error(span, message).hint("write some of them where they are used")
-            );
+            let hint = "write some of them where they are used";
+            return Err(Diagnostic::error(span, message).hint(hint));
         }
         if !names.declare(name, self.declared.len()) {
             return Err(Diagnostic::error(span, format!("`{name}` is declared twice"))
