@@ -42,11 +42,8 @@ pub fn gif(
     let opaque = |&[red, green, blue, _]: &[u8; 4]| [red, green, blue, u8::MAX];
     let foreground =
         || samples.iter().flat_map(Image::pixels).filter(|pixel| !is_background(pixel));
-    let seen: Vec<[u8; 4]> = foreground()
-        .step_by(foreground().count() / SAMPLED + 1)
-        .chain([&background])
-        .map(opaque)
-        .collect();
+    let sampled = foreground().step_by(foreground().count() / SAMPLED + 1);
+    let seen: Vec<[u8; 4]> = sampled.chain([&background]).map(opaque).collect();
     // NeuQuant needs many examples to train on, even if they repeat.
     let colors = NeuQuant::new(1, 255, seen.repeat(SAMPLED / 4 / seen.len() + 1).as_flattened());
 
@@ -63,11 +60,8 @@ pub fn gif(
     for frame in frames {
         let (image, delay) = frame?;
         let indices: Vec<u8> = image.pixels().par_iter().map(index).collect();
-        let frame = gif::Frame {
-            delay,
-            dispose: gif::DisposalMethod::Background,
-            ..gif::Frame::from_indexed_pixels(width, height, indices, is_clear.then_some(0))
-        };
+        let frame = gif::Frame::from_indexed_pixels(width, height, indices, is_clear.then_some(0));
+        let frame = gif::Frame { delay, dispose: gif::DisposalMethod::Background, ..frame };
         encoder.write_frame(&frame).map_err(io::Error::other)?;
     }
     encoder.into_inner().map(drop).map_err(io::Error::other)

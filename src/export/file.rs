@@ -7,6 +7,9 @@ use atomic_write_file::AtomicWriteFile;
 
 use crate::error::{Error, ErrorKind, Result};
 
+/// Where the contents of a file are written.
+type Sink<'a> = &'a mut (dyn Write + Send);
+
 /// A file that replaces its path only when it is committed. Open it before long work, so that a
 /// bad path is refused at once.
 pub struct Output {
@@ -21,29 +24,20 @@ impl Output {
         }
         // Writing through a link must not replace the link.
         let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        Ok(Self {
-            file: AtomicWriteFile::open(target).map_err(|error| unwritable(path, error))?,
-            path: path.to_owned(),
-        })
+        let file = AtomicWriteFile::open(target).map_err(|error| unwritable(path, error))?;
+        Ok(Self { file, path: path.to_owned() })
     }
 
     /// Writes the contents, and only then puts the file in place.
-    pub fn write(
-        mut self,
-        contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
-    ) -> Result<()> {
+    pub fn write(mut self, contents: impl FnOnce(Sink) -> io::Result<()>) -> Result<()> {
         self.fill(contents).and_then(|()| self.commit())
     }
 
     /// Writes the contents, which do not appear at the path until they are committed.
-    pub fn fill<T>(
-        &mut self,
-        contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<T>,
-    ) -> Result<T> {
+    pub fn fill<T>(&mut self, contents: impl FnOnce(Sink) -> io::Result<T>) -> Result<T> {
         let mut out = BufWriter::with_capacity(1 << 16, &mut self.file);
-        contents(&mut out)
-            .and_then(|result| out.flush().map(|()| result))
-            .map_err(|error| unwritable(&self.path, error))
+        let written = contents(&mut out).and_then(|result| out.flush().map(|()| result));
+        written.map_err(|error| unwritable(&self.path, error))
     }
 
     pub fn commit(self) -> Result<()> {
@@ -72,10 +66,7 @@ impl Series {
         Ok(Self { pattern: pattern.to_owned(), staging, count: 0 })
     }
 
-    pub fn add(
-        &mut self,
-        contents: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>,
-    ) -> Result<()> {
+    pub fn add(&mut self, contents: impl FnOnce(Sink) -> io::Result<()>) -> Result<()> {
         self.count += 1;
         let output = Output::create(&self.staging.path().join(self.count.to_string()))?;
         // An error should name the pattern, not the temporary file.
@@ -88,11 +79,10 @@ impl Series {
         if let Some(folder) = paths.iter().find(|path| path.is_dir()) {
             return Err(unwritable(folder, io::ErrorKind::IsADirectory.into()));
         }
-        let place = |(number, path): (usize, &PathBuf)| {
-            std::fs::rename(self.staging.path().join(number.to_string()), path)
-                .map_err(|error| unwritable(path, error))
-        };
-        (1..).zip(&paths).try_for_each(place)
+        paths.iter().zip(1usize..).try_for_each(|(path, number)| {
+            let staged = self.staging.path().join(number.to_string());
+            std::fs::rename(staged, path).map_err(|error| unwritable(path, error))
+        })
     }
 }
 
@@ -127,11 +117,8 @@ pub fn safe_stem(text: &str) -> String {
     const LONGEST: usize = 48;
     let words: Vec<&str> =
         text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    if words.is_empty() {
-        "arbora".to_owned()
-    } else {
-        words.join("-").chars().take(LONGEST).collect()
-    }
+    let stem: String = words.join("-").chars().take(LONGEST).collect();
+    if stem.is_empty() { "arbora".to_owned() } else { stem }
 }
 
 fn unwritable(path: &Path, error: io::Error) -> Error {

@@ -81,9 +81,8 @@ pub fn write<'a>(
     let prepare = |primitive: &Primitive| {
         let mesh = primitive.run.mesh();
         let vertices = mesh.vertices.iter().map(|vertex| {
-            let [red, green, blue] = vertex
-                .linear_color(&palette)
-                .map(|part| (part * f32::from(u16::MAX)).round() as u16);
+            let quantize = |part: f32| (part * f32::from(u16::MAX)).round() as u16;
+            let [red, green, blue] = vertex.linear_color(&palette).map(quantize);
             let color = [red, green, blue, u16::MAX];
             Vertex { position: vertex.position, normal: vertex.normal, color }
         });

@@ -70,9 +70,8 @@ pub fn write(
     })?;
     let material = |index: usize| {
         let [red, green, blue, _] = geometry.palette()[index].linear();
-        format!(
-            "newmtl color{index}\nKd {red:.5} {green:.5} {blue:.5}\nKs 0.04 0.04 0.04\nNs 90\nillum 2\n\n"
-        )
+        let diffuse = format!("Kd {red:.5} {green:.5} {blue:.5}");
+        format!("newmtl color{index}\n{diffuse}\nKs 0.04 0.04 0.04\nNs 90\nillum 2\n\n")
     };
     Ok(used.into_iter().map(material).collect())
 }

@@ -25,8 +25,8 @@ pub(super) fn encoder<W: Write>(
     encoder.set_color(png::ColorType::Rgba);
     encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     encoder.set_compression(png::Compression::Balanced);
-    notes.iter().try_for_each(|(keyword, text)| {
-        encoder.add_itxt_chunk((*keyword).to_owned(), text.clone())
-    })?;
+    for (keyword, text) in notes {
+        encoder.add_itxt_chunk((*keyword).to_owned(), text.clone())?;
+    }
     Ok(encoder)
 }

@@ -8,9 +8,7 @@ use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::stream::stream;
-use crate::geometry::{
-    Detail, Geometry, IndexedMesh, InstanceBatch, LEVELS, Segment, Shape, Vertex,
-};
+use crate::geometry::{Detail, Geometry, InstanceBatch, LEVELS, Segment, Shape, Vertex};
 use crate::job::Progress;
 use crate::picture::{Framing, MIN_LINE_WIDTH, NEAR, Picture, View, text_color_on};
 
@@ -20,7 +18,7 @@ const RUN: usize = 1024;
 /// An organ with a radius of fewer pixels is drawn at its coarsest, and in one piece.
 const SMALL_ORGAN: f64 = 7.0;
 
-/// The [`Piece::triangle`] of a piece that is a whole shape.
+/// The [`Piece::triangle`] of a piece that is a whole shape. No mesh has such a triangle.
 const WHOLE: u32 = u32::MAX;
 
 /// The direction to the key light in view space: `picture::KEY_LIGHT` in double precision.
@@ -164,14 +162,10 @@ impl Painter<'_> {
             }
             Shape::Organ(batch, index) => {
                 let InstanceBatch { mesh, organs } = &self.geometry.surfaces.batches[batch];
-                let IndexedMesh { vertices, triangles } = &mesh.levels[self.level(batch, index)];
-                let chosen = if triangle == WHOLE {
-                    triangles
-                } else {
-                    &triangles[triangle as usize..][..1]
-                };
-                for corners in chosen {
-                    let corners = corners.map(|corner| vertices[corner as usize]);
+                let mesh = &mesh.levels[self.level(batch, index)];
+                let only = mesh.triangles.get(triangle as usize).map(std::slice::from_ref);
+                for corners in only.unwrap_or(&mesh.triangles) {
+                    let corners = corners.map(|corner| mesh.vertices[corner as usize]);
                     let mut placed = organs[index].vertices(&corners);
                     self.triangle(corners.map(|corner| placed.next().unwrap_or(corner)), text);
                 }
@@ -217,11 +211,8 @@ impl Painter<'_> {
             return;
         }
         _ = if is_sphere {
-            writeln!(
-                text,
-                r#"<circle cx="{:.2}" cy="{:.2}" r="{first:.2}" fill="{color}"/>"#,
-                a.x, a.y
-            )
+            let DVec2 { x, y } = a;
+            writeln!(text, r#"<circle cx="{x:.2}" cy="{y:.2}" r="{first:.2}" fill="{color}"/>"#)
         } else if (first - last).abs() < 0.25 || (first - last).abs() >= length {
             let width = if length > 0.5 { first + last } else { 2.0 * first.max(last) };
             writeln!(
@@ -248,10 +239,8 @@ impl Painter<'_> {
     }
 
     fn triangle(&self, corners: [Vertex; 3], text: &mut String) {
-        let [Some(a), Some(b), Some(c)] = corners.map(|corner| self.view.project(corner.position))
-        else {
-            return;
-        };
+        let projected = corners.map(|corner| self.view.project(corner.position));
+        let [Some(a), Some(b), Some(c)] = projected else { return };
         let normal = corners.iter().map(|corner| corner.normal).sum::<Vec3>().as_dvec3();
         let normal = (self.view.camera.axes().transpose() * normal).normalize_or(DVec3::Z);
         let key = normal.dot(KEY_LIGHT) * normal.z.signum();

@@ -1,6 +1,6 @@
 //! A spreadsheet that draws a flat plant with formulas, after Banks's classroom method.
 //!
-//! The plant is given as a walk with no stack, which retraces each branch to return from it. Each
+//! The plant is given as a path with no stack, which retraces each branch to return from it. Each
 //! row has one symbol, and the turtle's heading and position before that symbol. Those three are
 //! formulas that read only the row above and the angle and length cells. A scatter chart joins the
 //! positions.
@@ -40,23 +40,23 @@ const CORNERS: u16 = 8;
 /// hold, but which fewer programs read.
 const PLAIN_ROWS: u32 = 1 << 15;
 
-/// Writes a sheet for each walk.
+/// Writes a sheet for each path.
 pub fn write(
-    walks: &[PlanarPath],
+    paths: &[PlanarPath],
     title: &str,
     out: impl Write + Send,
     progress: &Progress,
 ) -> io::Result<()> {
     let mut workbook = Workbook::new();
-    progress.begin("writing", walks.iter().map(|walk| walk.steps.len() as u32 + 1).sum());
+    progress.begin("writing", paths.iter().map(|path| path.steps.len() as u32 + 1).sum());
     let mut write = || {
-        for (index, walk) in walks.iter().enumerate() {
+        for (index, path) in paths.iter().enumerate() {
             let name =
-                if walks.len() == 1 { "Plant".to_owned() } else { format!("Tree {}", index + 1) };
+                if paths.len() == 1 { "Plant".to_owned() } else { format!("Tree {}", index + 1) };
             let sheet = workbook.add_worksheet_with_constant_memory()?.set_name(&name)?;
-            write_head(sheet, walk, title)?;
-            write_rows(sheet, walk, progress)?;
-            sheet.insert_chart(HEAD, 7, &chart(&name, walk, PLAIN_ROWS / walks.len() as u32))?;
+            write_head(sheet, path, title)?;
+            write_rows(sheet, path, progress)?;
+            sheet.insert_chart(HEAD, 7, &chart(&name, path, PLAIN_ROWS / paths.len() as u32))?;
         }
         Ok(())
     };
@@ -66,8 +66,8 @@ pub fn write(
     })
 }
 
-fn lifts_pen(walk: &PlanarPath) -> bool {
-    walk.steps.iter().any(|stride| matches!(stride.kind, StepKind::Move(_)))
+fn lifts_pen(step: &PathStep) -> bool {
+    matches!(step.kind, StepKind::Move(_))
 }
 
 fn formula(text: String, value: f64) -> Formula {
@@ -75,23 +75,20 @@ fn formula(text: String, value: f64) -> Formula {
 }
 
 /// Writes the title, the settings and the column names. A sheet's rows must be written in order.
-fn write_head(sheet: &mut Worksheet, walk: &PlanarPath, title: &str) -> Result<(), XlsxError> {
+fn write_head(sheet: &mut Worksheet, path: &PlanarPath, title: &str) -> Result<(), XlsxError> {
     let bold = Format::new().set_bold();
     let input = Format::new().set_background_color("#FFF2C0");
-    let (low, high) = walk
+    let (low, high) = path
         .states()
         .fold((DVec2::ZERO, DVec2::ZERO), |(low, high), (_, at)| (low.min(at), high.max(at)));
-    let [x, y] = ['D', 'E'].map(|column| {
-        format!("{column}{}:{column}{}", HEAD + 1, HEAD as usize + walk.steps.len() + 1)
-    });
+    let last_row = HEAD as usize + path.steps.len() + 1;
+    let [x, y] = ['D', 'E'].map(|column| format!("{column}{}:{column}{last_row}", HEAD + 1));
     let side = format!("MAX(MAX({x})-MIN({x}),MAX({y})-MIN({y}))");
     sheet.write_string_with_format(0, 0, title.chars().take(200).collect::<String>(), &bold)?;
-    for (row, name, value, sign) in [(1, "angle", walk.angle, '-'), (2, "length", walk.length, '+')]
+    for (row, name, value, sign) in [(1, "angle", path.angle, '-'), (2, "length", path.length, '+')]
     {
-        sheet
-            .write_string(row, 0, name)?
-            .write_number_with_format(row, 1, value, &input)?
-            .write_string(row, CORNERS - 1, "frame")?;
+        sheet.write_string(row, 0, name)?.write_number_with_format(row, 1, value, &input)?;
+        sheet.write_string(row, CORNERS - 1, "frame")?;
         let corner =
             (low + high + (high - low).max_element() * if sign == '-' { -1.0 } else { 1.0 }) / 2.0;
         for (column, range, value) in [(CORNERS, &x, corner.x), (CORNERS + 1, &y, corner.y)] {
@@ -101,19 +98,19 @@ fn write_head(sheet: &mut Worksheet, walk: &PlanarPath, title: &str) -> Result<(
     }
     sheet.write_string(3, 0, "F and R draw forward and back, f and r only move, and + and - turn. A size replaces the angle or the length.")?;
     let names = ["symbol", "size", "heading", "x", "y", "stroke", "next stroke"];
-    let columns = if lifts_pen(walk) { 7 } else { 5 };
+    let columns = if path.steps.iter().any(lifts_pen) { 7 } else { 5 };
     sheet.write_row_with_format(HEAD - 1, 0, names.into_iter().take(columns), &bold)?;
     sheet.set_freeze_panes(HEAD, 0).map(drop)
 }
 
-fn symbol(walk: &PlanarPath, stride: &PathStep) -> String {
+fn symbol(path: &PlanarPath, step: &PathStep) -> String {
     let pick = |sign: i8, [on, back]: [&str; 2]| if sign > 0 { on } else { back }.to_owned();
-    match stride.kind {
+    match step.kind {
         StepKind::Draw(sign) => pick(sign, ["F", "R"]),
         StepKind::Move(sign) => pick(sign, ["f", "r"]),
         StepKind::Turn(sign) => pick(sign, ["+", "-"]),
         // A letter that does nothing must not read as one that moves.
-        StepKind::Other(symbol) => match &walk.names[symbol as usize] {
+        StepKind::Other(symbol) => match &path.names[symbol as usize] {
             name if matches!(name.as_str(), "R" | "r") => format!("{name}′"),
             name => name.clone(),
         },
@@ -122,32 +119,31 @@ fn symbol(walk: &PlanarPath, stride: &PathStep) -> String {
 
 fn write_rows(
     sheet: &mut Worksheet,
-    walk: &PlanarPath,
+    path: &PlanarPath,
     progress: &Progress,
 ) -> Result<(), XlsxError> {
     let text = Format::new().set_num_format("@");
     let number = Format::new().set_num_format("0.000");
-    let is_lifted = |stride: &PathStep| matches!(stride.kind, StepKind::Move(_));
-    let lifts_pen = lifts_pen(walk);
+    let has_strokes = path.steps.iter().any(lifts_pen);
     let mut strokes = 0;
     let mut stroke_column = None;
-    for (index, (heading, at)) in walk.states().enumerate() {
+    for (index, (heading, at)) in path.states().enumerate() {
         // Formulas count rows from 1, so inside one this number names the row above.
         let row = HEAD + index as u32;
-        if let Some(stride) = walk.steps.get(index) {
-            sheet.write_string_with_format(row, 0, symbol(walk, stride), &text)?;
-            if !stride.size.is_nan() {
-                sheet.write_number(row, 1, stride.size)?;
+        if let Some(step) = path.steps.get(index) {
+            sheet.write_string_with_format(row, 0, symbol(path, step), &text)?;
+            if !step.size.is_nan() {
+                sheet.write_number(row, 1, step.size)?;
             }
         }
         if index == 0 {
             sheet.write_row_with_format(row, HEADING, [heading, at.x, at.y], &number)?;
         } else {
-            let step = |setting: &str, [on, back]: [&str; 2]| {
+            let signed_size = |setting: &str, [on, back]: [&str; 2]| {
                 format!(r#"IF(B{row}="",{setting},B{row})*((A{row}="{on}")-(A{row}="{back}"))"#)
             };
-            let turn = step("$B$2", ["+", "-"]);
-            let distance = step("$B$3", ["F", "R"]);
+            let turn = signed_size("$B$2", ["+", "-"]);
+            let distance = signed_size("$B$3", ["F", "R"]);
             for (column, text, value) in [
                 (HEADING, format!("=C{row}+{turn}"), heading),
                 (X, format!("=D{row}+{distance}*COS(RADIANS(C{row}))"), at.x),
@@ -156,11 +152,9 @@ fn write_rows(
                 sheet.write_formula_with_format(row, column, formula(text, value), &number)?;
             }
         }
-        if lifts_pen && (index == 0 || is_lifted(&walk.steps[index - 1])) {
-            let draws = walk.steps[index..]
-                .iter()
-                .take_while(|stride| !is_lifted(stride))
-                .any(|stride| matches!(stride.kind, StepKind::Draw(_)));
+        if has_strokes && (index == 0 || lifts_pen(&path.steps[index - 1])) {
+            let mut stroke = path.steps[index..].iter().take_while(|step| !lifts_pen(step));
+            let draws = stroke.any(|step| matches!(step.kind, StepKind::Draw(_)));
             strokes += usize::from(draws);
             stroke_column = draws.then_some(STROKES[strokes % 2]);
         }
@@ -173,9 +167,9 @@ fn write_rows(
     Ok(())
 }
 
-fn chart(sheet: &str, walk: &PlanarPath, plain_rows: u32) -> Chart {
+fn chart(sheet: &str, path: &PlanarPath, plain_rows: u32) -> Chart {
     let mut chart = Chart::new(ChartType::ScatterStraight);
-    let last = HEAD + walk.steps.len() as u32;
+    let last = HEAD + path.steps.len() as u32;
     let column = |column: u16| {
         if last <= plain_rows {
             return ChartRange::new_from_range(sheet, HEAD, column, last, column);
@@ -184,19 +178,13 @@ fn chart(sheet: &str, walk: &PlanarPath, plain_rows: u32) -> Chart {
             .map(|(top, bottom)| cell_range_absolute(top, column, bottom, column));
         ChartRange::new_from_string(&format!("=('{sheet}'!{start},'{sheet}'!{rest})"))
     };
-    for &values in if lifts_pen(walk) { &STROKES[..] } else { &[Y] } {
-        chart
-            .add_series()
-            .set_categories(&column(X))
-            .set_values(&column(values))
-            .set_format(ChartLine::new().set_color("#4A7A3A").set_width(1.0));
+    for &values in if path.steps.iter().any(lifts_pen) { &STROKES[..] } else { &[Y] } {
+        let series = chart.add_series().set_categories(&column(X)).set_values(&column(values));
+        series.set_format(ChartLine::new().set_color("#4A7A3A").set_width(1.0));
     }
     let corners = |column: u16| (sheet, 1, column, 2, column);
-    chart
-        .add_series()
-        .set_categories(corners(CORNERS))
-        .set_values(corners(CORNERS + 1))
-        .set_format(ChartFormat::new().set_no_line());
+    let frame = chart.add_series().set_format(ChartFormat::new().set_no_line());
+    frame.set_categories(corners(CORNERS)).set_values(corners(CORNERS + 1));
     chart.legend().set_hidden();
     chart.x_axis().set_major_gridlines(false).set_hidden(true);
     chart.y_axis().set_major_gridlines(false).set_hidden(true);

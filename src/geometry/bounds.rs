@@ -91,9 +91,7 @@ impl SegmentBounds {
     }
 
     pub fn union(self, other: Self) -> Self {
-        Self {
-            center_lines: self.center_lines.union(other.center_lines),
-            surfaces: self.surfaces.union(other.surfaces),
-        }
+        let center_lines = self.center_lines.union(other.center_lines);
+        Self { center_lines, surfaces: self.surfaces.union(other.surfaces) }
     }
 }

@@ -53,12 +53,9 @@ impl FromStr for Color {
     fn from_str(text: &str) -> Result<Self, Error> {
         // The parser also takes bare hex digits, which would turn a stray `100` into a colour.
         let is_short_number = text.len() < 6 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-        let parsed =
-            (text.is_ascii() && !is_short_number).then(|| csscolorparser::parse(text).ok());
+        let is_allowed = text.is_ascii() && !is_short_number;
+        let parsed = is_allowed.then(|| Some(Self(csscolorparser::parse(text).ok()?.to_rgba8())));
         let hint = "write a CSS colour, such as `olive` or `#5b4030`";
-        parsed
-            .flatten()
-            .map(|color| Self(color.to_rgba8()))
-            .ok_or_else(|| Error::new(format!("`{text}` is not a colour"), hint))
+        parsed.flatten().ok_or_else(|| Error::new(format!("`{text}` is not a colour"), hint))
     }
 }

@@ -60,16 +60,6 @@ impl PlacedTree {
     pub fn label(&self) -> &str {
         &self.caption
     }
-
-    /// The index at which the tree starts in the array that holds `shape`.
-    fn start(&self, shape: Shape) -> usize {
-        match shape {
-            Shape::Segment(_) => self.segments.start,
-            Shape::Sphere(_) => self.spheres.start,
-            Shape::Triangle(_) => self.first_triangle,
-            Shape::Organ(batch, _) => self.first_organs.get(batch).copied().unwrap_or(0),
-        }
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -84,8 +74,15 @@ impl ForestLayout {
     /// Returns the tree that a shape belongs to, and the shape as that tree alone numbers it.
     pub(super) fn owner(&self, mut shape: Shape) -> (usize, Shape) {
         let index = *shape.index_mut();
-        let tree = self.trees.partition_point(|tree| tree.start(shape) <= index) - 1;
-        *shape.index_mut() = index - self.trees[tree].start(shape);
+        // The index at which a tree starts in the array that holds the shape.
+        let start = move |tree: &PlacedTree| match shape {
+            Shape::Segment(_) => tree.segments.start,
+            Shape::Sphere(_) => tree.spheres.start,
+            Shape::Triangle(_) => tree.first_triangle,
+            Shape::Organ(batch, _) => tree.first_organs.get(batch).copied().unwrap_or(0),
+        };
+        let tree = self.trees.partition_point(|tree| start(tree) <= index) - 1;
+        *shape.index_mut() = index - start(&self.trees[tree]);
         (tree, shape)
     }
 }

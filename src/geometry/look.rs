@@ -37,14 +37,12 @@ impl FromStr for Style {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
+        let hint = "write `studio`, `dark` or `ink`";
         match text.to_ascii_lowercase().as_str() {
             "studio" => Ok(Self::Studio),
             "dark" => Ok(Self::Dark),
             "ink" => Ok(Self::Ink),
-            _ => Err(Error::new(
-                format!("`{text}` is not a style"),
-                "write `studio`, `dark` or `ink`",
-            )),
+            _ => Err(Error::new(format!("`{text}` is not a style"), hint)),
         }
     }
 }

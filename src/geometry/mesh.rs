@@ -1,7 +1,7 @@
 //! Indexed triangle meshes, and the mesh that the organs of one kind share.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3};
+use glam::{UVec2, UVec3, Vec2, Vec3};
 
 use super::bounds::Bounds;
 
@@ -23,6 +23,10 @@ pub struct Vertex {
 }
 
 impl Vertex {
+    pub fn new(position: Vec3, normal: Vec3, color: i32) -> Self {
+        Self { position, shade: 1.0, normal, color }
+    }
+
     /// The shaded colour in linear RGB. The vertex's index must lie within the linear `palette`.
     pub fn linear_color(&self, palette: &[[f32; 4]]) -> [f32; 3] {
         let [red, green, blue, _] = palette[self.color as usize];
@@ -52,10 +56,8 @@ impl IndexedMesh {
         let first = self.vertices.len() as u32;
         let [rows, columns] = cells;
         for index in 0..(rows + 1) * (columns + 1) {
-            let at = Vec2::new(
-                (index / (columns + 1)) as f32 / rows as f32,
-                (index % (columns + 1)) as f32 / columns as f32,
-            );
+            let node = UVec2::new(index / (columns + 1), index % (columns + 1));
+            let at = node.as_vec2() / UVec2::from(cells).as_vec2();
             // An edge may shrink to a point with no normal, so normals are taken just inside.
             let inside = at.clamp(Vec2::splat(5.0 * STEP), Vec2::splat(1.0 - 5.0 * STEP));
             let slope = |axis: Vec2| {
@@ -124,9 +126,7 @@ impl OrganMesh {
             Vec3::AXES.iter().flat_map(|&axis| [farthest(axis), farthest(-axis)]).collect();
         // Look toward each point of a 5 by 5 by 5 grid around the origin.
         for index in 0..125 {
-            let point = farthest(
-                Vec3::new((index % 5) as f32, (index / 5 % 5) as f32, (index / 25) as f32) - 2.0,
-            );
+            let point = farthest(UVec3::new(index % 5, index / 5 % 5, index / 25).as_vec3() - 2.0);
             if !outline.contains(&point) {
                 outline.push(point);
             }

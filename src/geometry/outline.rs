@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::bounds::{Ball, Bounds};
 use super::plant::Geometry;
-use super::surfaces::InstanceBatch;
+use super::surfaces::{InstanceBatch, Triangle};
 
 /// The most runs that a long array of shapes is cut into. Each run adds six balls to the outline.
 const RUNS: usize = 4096;
@@ -21,12 +21,9 @@ impl Geometry {
             let ends = [(segment.start(), segment.width()), (segment.end(), segment.end_width())];
             ends.map(|(center, width)| (center.into(), width / 2.0))
         });
-        balls.extend(outermost(self.spheres(), |sphere| {
-            [(sphere.center().into(), sphere.radius())]
-        }));
-        balls.extend(outermost(&self.surfaces.triangles, |triangle| {
-            triangle.corners.map(|corner| (corner, 0.0))
-        }));
+        balls.extend(outermost(self.spheres(), |ball| [(ball.center().into(), ball.radius())]));
+        let corners = |triangle: &Triangle| triangle.corners.map(|corner| (corner, 0.0));
+        balls.extend(outermost(&self.surfaces.triangles, corners));
         for InstanceBatch { mesh, organs } in &self.surfaces.batches {
             balls.extend(outermost(organs, |organ| {
                 std::array::from_fn::<_, 6, _>(|side| (organ.place(mesh.outline[side]), 0.0))
@@ -74,9 +71,7 @@ fn outermost<T: Sync, const N: usize>(
 
 /// Returns the normal of the plane that an outline lies in, facing +z, or `None` if it is not flat.
 pub fn plane_normal(outline: &[Ball]) -> Option<DVec3> {
-    let Some(origin) = outline.first().map(|(center, _)| center.as_dvec3()) else {
-        return Some(DVec3::Z);
-    };
+    let origin = outline.first().map_or(DVec3::ZERO, |(center, _)| center.as_dvec3());
     let points = || outline.iter().map(move |(center, _)| center.as_dvec3() - origin);
     let longest = |vectors: &mut dyn Iterator<Item = DVec3>| {
         vectors.max_by(|a, b| a.length_squared().total_cmp(&b.length_squared())).unwrap_or_default()

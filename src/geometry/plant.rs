@@ -101,15 +101,10 @@ impl Geometry {
         mut surfaces: Surfaces,
     ) -> Self {
         surfaces.number_layers();
-        let stems = segments
-            .par_chunks(8 * CLUSTER)
-            .map(SegmentBounds::of)
-            .reduce(SegmentBounds::default, SegmentBounds::union);
-        let others = spheres
-            .par_chunks(8 * CLUSTER)
-            .map(Bounds::of_spheres)
-            .reduce(Bounds::default, Bounds::union)
-            .union(surfaces.bounds());
+        let stems = segments.par_chunks(8 * CLUSTER).map(SegmentBounds::of);
+        let stems = stems.reduce(SegmentBounds::default, SegmentBounds::union);
+        let balls = spheres.par_chunks(8 * CLUSTER).map(Bounds::of_spheres);
+        let others = balls.reduce(Bounds::default, Bounds::union).union(surfaces.bounds());
         Self {
             segments: segments.into(),
             spheres: spheres.into(),

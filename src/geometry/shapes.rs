@@ -91,11 +91,8 @@ impl Segment {
     }
 
     pub(crate) fn moved(&self, by: Vec3) -> Self {
-        Self {
-            start: (by + Vec3::from(self.start)).into(),
-            end: (by + Vec3::from(self.end)).into(),
-            ..*self
-        }
+        let [start, end] = [self.start, self.end].map(|point| (by + Vec3::from(point)).into());
+        Self { start, end, ..*self }
     }
 
     /// Records that a segment of this width grows from the end. The widest one sets the taper.

@@ -15,19 +15,14 @@ impl Basis {
     /// The weights of the four control points at `t`, which runs from 0 to 1.
     pub fn weights(self, t: f32) -> [f32; 4] {
         let s = 1.0 - t;
+        // The weights of the two inner points mirror each other.
+        let inner = |t: f32, base: f32, bend: f32| base + t * t * (3.0 * t - bend);
         match self {
             Self::Bezier => [s * s * s, 3.0 * s * s * t, 3.0 * s * t * t, t * t * t],
-            Self::BSpline => {
-                [s * s * s, 4.0 + t * t * (3.0 * t - 6.0), 4.0 + s * s * (3.0 * s - 6.0), t * t * t]
-                    .map(|weight| weight / 6.0)
-            }
-            Self::Cardinal => [
-                -s * s * t,
-                2.0 + t * t * (3.0 * t - 5.0),
-                2.0 + s * s * (3.0 * s - 5.0),
-                -s * t * t,
-            ]
-            .map(|weight| weight / 2.0),
+            Self::BSpline => [s * s * s, inner(t, 4.0, 6.0), inner(s, 4.0, 6.0), t * t * t]
+                .map(|weight| weight / 6.0),
+            Self::Cardinal => [-s * s * t, inner(t, 2.0, 5.0), inner(s, 2.0, 5.0), -s * t * t]
+                .map(|weight| weight / 2.0),
         }
     }
 

@@ -47,6 +47,14 @@ pub struct Surfaces {
 }
 
 impl Triangle {
+    pub fn smooth(vertices: [Vertex; 3], color: i16) -> Self {
+        Self::new(
+            vertices.map(|vertex| vertex.position),
+            vertices.map(|vertex| vertex.normal),
+            color,
+        )
+    }
+
     /// Winds the corners anticlockwise about the normals. A zero normal becomes the face's.
     pub fn new(mut corners: [Vec3; 3], mut normals: [Vec3; 3], color: i16) -> Self {
         let [a, b, c] = corners;
@@ -76,7 +84,7 @@ impl Triangle {
         std::array::from_fn(|corner| {
             let [x, y, z, _] = self.normals[corner].map(f32::from);
             let normal = Vec3::new(x, y, z).normalize_or(Vec3::Z);
-            Vertex { position: self.corners[corner], shade: 1.0, normal, color: self.color.into() }
+            Vertex::new(self.corners[corner], normal, self.color.into())
         })
     }
 
@@ -170,11 +178,8 @@ impl Surfaces {
     pub(super) fn colors(&self) -> impl Iterator<Item = i32> {
         let organs = self.batches.iter().flat_map(|InstanceBatch { mesh, organs }| {
             let IndexedMesh { vertices, triangles } = &mesh.levels[0];
-            organs.iter().flat_map(move |organ| {
-                triangles
-                    .iter()
-                    .map(move |&[corner, ..]| organ.color_of(&vertices[corner as usize]))
-            })
+            let firsts = triangles.iter().map(|&[first, ..]| &vertices[first as usize]);
+            organs.iter().flat_map(move |organ| firsts.clone().map(|vertex| organ.color_of(vertex)))
         });
         self.triangles.iter().map(|triangle| triangle.color.into()).chain(organs)
     }
@@ -184,13 +189,10 @@ impl Surfaces {
             // `min` and `max` would ignore a NaN. A huge box makes sure that it is reported.
             bounds.union(Bounds::of_ball(if point.is_nan() { Vec3::MAX } else { point }, 0.0))
         };
-        let triangles = self
-            .triangles
-            .par_iter()
-            .with_min_len(4096)
-            .fold(Bounds::default, |bounds, triangle| {
-                triangle.corners.into_iter().fold(bounds, around)
-            });
+        let triangles = self.triangles.par_iter().with_min_len(4096);
+        let triangles = triangles.fold(Bounds::default, |bounds, triangle| {
+            triangle.corners.into_iter().fold(bounds, around)
+        });
         let organs = self.batches.par_iter().flat_map(|InstanceBatch { mesh, organs }| {
             organs.par_iter().with_min_len(1024).fold(Bounds::default, |bounds, organ| {
                 mesh.outline.iter().map(|&point| organ.place(point)).fold(bounds, around)
@@ -221,9 +223,8 @@ impl Surfaces {
             if index == self.batches.len() {
                 self.batches.push(InstanceBatch { mesh: mesh.clone(), organs: Vec::new() });
             }
-            self.batches[index].organs.extend(
-                organs.iter().map(|organ| Organ { origin: organ.origin + offset, ..*organ }),
-            );
+            let moved = |organ: &Organ| Organ { origin: organ.origin + offset, ..*organ };
+            self.batches[index].organs.extend(organs.iter().map(moved));
         }
     }
 
@@ -234,10 +235,9 @@ impl Surfaces {
             Shape::Triangle(index) => vec![self.triangles[index].corners],
             Shape::Organ(batch, index) => {
                 let InstanceBatch { mesh, organs } = &self.batches[batch];
-                let corner = |vertex: u32| {
-                    organs[index].place(mesh.levels[level].vertices[vertex as usize].position)
-                };
-                mesh.levels[level].triangles.iter().map(|triangle| triangle.map(corner)).collect()
+                let IndexedMesh { vertices, triangles } = &mesh.levels[level];
+                let corner = |vertex: u32| organs[index].place(vertices[vertex as usize].position);
+                triangles.iter().map(|triangle| triangle.map(corner)).collect()
             }
         }
     }

@@ -76,12 +76,8 @@ pub fn runs(geometry: &Geometry, detail: Detail) -> Vec<Run<'_>> {
             move |at| Run { geometry, detail, first: first.plus(at), count: size.min(count - at) };
         (0..count).step_by(size).map(run)
     };
-    geometry
-        .capsule_arrays()
-        .into_iter()
-        .chain(geometry.surfaces.arrays())
-        .flat_map(split)
-        .collect()
+    let arrays = geometry.capsule_arrays().into_iter().chain(geometry.surfaces.arrays());
+    arrays.flat_map(split).collect()
 }
 
 /// A shape that is ready to be added to a mesh.
@@ -95,6 +91,7 @@ impl<'a> Run<'a> {
     /// The run's shapes, leaving out those of no size.
     fn primitives(self) -> impl Iterator<Item = Primitive<'a>> {
         let Self { geometry, detail, .. } = self;
+        let surfaces = &geometry.surfaces;
         let min_width = MIN_WIDTH * geometry.extent().radius() as f32;
         let capsule = |shape, min_width, sides, rings| {
             Capsule::new(&geometry.capsule(shape), min_width, sides, rings).map(Primitive::Capsule)
@@ -102,11 +99,9 @@ impl<'a> Run<'a> {
         Shape::sequence((self.first, self.count)).filter_map(move |shape| match shape {
             Shape::Segment(_) => capsule(shape, min_width, detail.sides(), detail.rings()),
             Shape::Sphere(_) => capsule(shape, 0.0, detail.sides() * 3 / 2, detail.rings() * 2),
-            Shape::Triangle(index) => {
-                Some(Primitive::Triangle(&geometry.surfaces.triangles[index]))
-            }
+            Shape::Triangle(index) => Some(Primitive::Triangle(&surfaces.triangles[index])),
             Shape::Organ(batch, index) => {
-                let InstanceBatch { mesh, organs } = &geometry.surfaces.batches[batch];
+                let InstanceBatch { mesh, organs } = &surfaces.batches[batch];
                 (organs[index].axes != [Vec3::ZERO; 3])
                     .then(|| Primitive::Organ(&organs[index], &mesh.levels[detail.organ_level()]))
             }
@@ -166,14 +161,8 @@ impl Capsule {
         let length = ends[0].distance(ends[1]);
         // A slender stem's ends are too small to be worth rounding.
         let rings = if length > 24.0 * radii[0] { 1 } else { rings };
-        (radii != [0.0; 2]).then(|| Self {
-            ends,
-            radii,
-            length,
-            color: segment.color(),
-            sides,
-            rings,
-        })
+        let color = segment.color();
+        (radii != [0.0; 2]).then_some(Self { ends, radii, length, color, sides, rings })
     }
 
     /// The number of rings that the two balls share: the equator, if the capsule is a sphere.
@@ -199,8 +188,7 @@ impl Capsule {
 
         let start_pole = mesh.vertices.len() as u32;
         let mut add = |end: usize, normal: Vec3| {
-            let position = ends[end] + normal * radii[end];
-            mesh.vertices.push(Vertex { position, shade: 1.0, normal, color });
+            mesh.vertices.push(Vertex::new(ends[end] + normal * radii[end], normal, color));
         };
         add(0, -axis);
         for (end, latitude) in start_rings.chain(end_rings) {

@@ -40,9 +40,7 @@ pub enum Action {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ExtendedAction {
     /// Moves like `Draw` or `DrawOffset`, but draws a span of a tube instead of a segment.
-    SmoothStem {
-        is_offset: bool,
-    },
+    SmoothStem,
     /// Places a mesh, scaled by one parameter or by three.
     Organ,
     /// Like `Organ`, but as wide as the stem if there are no parameters.

@@ -11,6 +11,8 @@ use crate::word::Letter;
 pub struct Command {
     pub action: Action,
     pub extended: Option<ExtendedAction>,
+    /// Whether it moves by three parameters rather than along the heading.
+    pub is_offset: bool,
     /// The number of parameters that the word stores for each such module.
     pub stored: u8,
     /// For an organ, the index of its mesh among the turtle's.
@@ -32,15 +34,15 @@ impl Command {
         let mut command = Self {
             action: entry.action,
             extended: entry.extended,
+            is_offset: matches!(entry.action, Action::DrawOffset | Action::MoveOffset),
             stored,
             batch: 0,
             number,
             sin_cos: sin_cos_degrees(number),
         };
         if settings.library.has_smooth_stems && command.draws_segment() {
-            let is_offset = entry.action == Action::DrawOffset;
             command.action = Action::Nothing;
-            command.extended = Some(ExtendedAction::SmoothStem { is_offset });
+            command.extended = Some(ExtendedAction::SmoothStem);
         }
         command
     }

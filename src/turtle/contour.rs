@@ -75,15 +75,10 @@ impl Contour {
 /// Returns the point and the unit tangent at a fraction of a contour, or else of the unit circle.
 pub fn sample(contour: Option<&Contour>, fraction: f32) -> [Vec2; 2] {
     const STEP: f32 = 0.01;
-    match contour {
-        None => {
-            let point = Vec2::from_angle(TAU * fraction.fract());
-            [point, point.perp()]
-        }
-        Some(contour) => [
-            contour.at(fraction),
-            (contour.at(fraction + STEP) - contour.at(fraction - STEP)).normalize_or_zero(),
-        ]
-        .map(Vec3::truncate),
-    }
+    let Some(contour) = contour else {
+        let point = Vec2::from_angle(TAU * fraction.fract());
+        return [point, point.perp()];
+    };
+    let tangent = (contour.at(fraction + STEP) - contour.at(fraction - STEP)).normalize_or_zero();
+    [contour.at(fraction), tangent].map(Vec3::truncate)
 }

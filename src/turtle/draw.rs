@@ -55,9 +55,9 @@ impl Turtle {
         let summaries = map_in_order(word.chunks(), |chunk| {
             job.check_cancelled().map(|()| ChunkSummary::new(&self.counts, word, chunk))
         })?;
-        let depth =
-            ChunkSummary::max_depth(&summaries, self.settings.dialect.allows_unclosed_branches)
-                .map_err(unbalanced)?;
+        let dialect = &self.settings.dialect;
+        let depth = ChunkSummary::max_depth(&summaries, dialect.allows_unclosed_branches)
+            .map_err(unbalanced)?;
         let segment_count = summaries.iter().map(|summary| summary.segments).sum();
         let sphere_count = summaries.iter().map(|summary| summary.spheres).sum();
         // Only a very deep stack is counted, so that a forecast from counts of symbols is exact.
@@ -65,34 +65,25 @@ impl Turtle {
         let mut bytes = slice_bytes(segment_count, sphere_count) + stack as u64;
         if self.is_extended {
             let of_symbol = |&symbol: &Symbol| deferred_bytes(&self.commands[symbol as usize]);
-            bytes += word
-                .symbols()
-                .par_iter()
-                .with_min_len(word.chunk_size())
-                .map(of_symbol)
-                .sum::<u64>();
+            let symbols = word.symbols().par_iter().with_min_len(word.chunk_size());
+            bytes += symbols.map(of_symbol).sum::<u64>();
         }
         let job = job.reserve(bytes)?;
 
         let mut segments = Buffer::blank(segment_count)?;
         let mut spheres = Buffer::blank(sphere_count)?;
-        let slices: Vec<(&mut [Segment], &mut [Sphere])> = segments
-            .parts(summaries.iter().map(|summary| summary.segments))
-            .zip(spheres.parts(summaries.iter().map(|summary| summary.spheres)))
-            .collect();
-        let deferred = draw_chunks(Walk::new(self, word, tints), &summaries, slices, job);
+        let prepass = Walk::new(self, word, tints);
+        let deferred = draw_chunks(prepass, &summaries, &mut segments, &mut spheres, job);
         job.check_cancelled()?;
         for &(parent, width) in deferred.iter().flat_map(|chunk| &chunk.child_widths) {
             segments[parent as usize].taper_to(width);
         }
         let surfaces = self.surfaces(deferred, word.values(), job)?;
-        if !self.settings.dialect.tapers_segments || self.settings.dialect.has_widths_in_pixels {
-            let bounds = SegmentBounds::of(&segments)
-                .center_lines
-                .union(Bounds::of_spheres(&spheres))
-                .union(surfaces.bounds());
+        if !dialect.tapers_segments || dialect.has_widths_in_pixels {
+            let others = Bounds::of_spheres(&spheres).union(surfaces.bounds());
+            let bounds = SegmentBounds::of(&segments).center_lines.union(others);
             let pixel = bounds.size().max_element() / PLANT_PIXELS;
-            let widening = if self.settings.dialect.has_widths_in_pixels { pixel } else { 1.0 };
+            let widening = if dialect.has_widths_in_pixels { pixel } else { 1.0 };
             segments.iter_mut().for_each(|segment| *segment = segment.untapered(widening));
         }
 
@@ -108,27 +99,28 @@ impl Turtle {
     }
 }
 
-/// Runs the state prepass, and draws each chunk into its slices. The results are in chunk order.
+/// Runs the state prepass, and draws each chunk into its part of the shapes. The results are in chunk order.
 fn draw_chunks(
     mut prepass: Walk,
     summaries: &[ChunkSummary],
-    slices: Vec<(&mut [Segment], &mut [Sphere])>,
+    mut segments: &mut [Segment],
+    mut spheres: &mut [Sphere],
     job: Job,
 ) -> Vec<Deferred> {
     let mut first_segment = 0;
     // The prepass advances as the workers take tasks from this iterator.
-    let tasks = slices.into_iter().enumerate().take_while(|_| job.check_cancelled().is_ok()).map(
-        |(index, (segments, spheres))| {
-            let summary = &summaries[index];
-            let walk = prepass.split_off(summary.pops);
-            if index + 1 < summaries.len() {
-                prepass.skip_chunk(summary, first_segment);
-            }
-            let output = ChunkOutput::new(first_segment, segments, spheres);
-            first_segment += summary.segments as u32;
-            move || (index, walk.draw(summary.chunk.clone(), output))
-        },
-    );
+    let tasks = summaries.iter().enumerate().map_while(|(index, summary)| {
+        job.check_cancelled().ok()?;
+        let walk = prepass.split_off(summary.pops);
+        if index + 1 < summaries.len() {
+            prepass.skip_chunk(summary, first_segment);
+        }
+        let segments = segments.split_off_mut(..summary.segments)?;
+        let spheres = spheres.split_off_mut(..summary.spheres)?;
+        let output = ChunkOutput::new(first_segment, segments, spheres);
+        first_segment += summary.segments as u32;
+        Some(move || (index, walk.draw(summary.chunk.clone(), output)))
+    });
     let mut results: Vec<(usize, Deferred)> = if summaries.len() > 1 {
         tasks.par_bridge().map(|task| task()).collect()
     } else {
@@ -146,7 +138,7 @@ fn deferred_bytes(command: &Command) -> u64 {
     (match command.extended {
         _ if command.draws_organ() => size_of::<Organ>(),
         Some(ExtendedAction::Event(_)) => size_of::<SurfaceEvent>(),
-        Some(ExtendedAction::SmoothStem { .. }) => 2 * size_of::<SurfaceEvent>(),
+        Some(ExtendedAction::SmoothStem) => 2 * size_of::<SurfaceEvent>(),
         _ => 0,
     }) as u64
 }

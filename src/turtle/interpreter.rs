@@ -1,10 +1,10 @@
 //! The table of commands and the settings, compiled for one alphabet.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::action::Action;
-use super::action::ExtendedAction::Event;
+use indexmap::IndexMap;
+
+use super::action::{Action, ExtendedAction::Event};
 use super::command::Command;
 use super::event::EventKind;
 use super::settings::Settings;
@@ -31,34 +31,25 @@ pub struct Turtle {
 impl Turtle {
     pub fn new(alphabet: &Alphabet, settings: &Settings) -> Self {
         let mut commands = Vec::new();
-        let mut meshes = Vec::new();
-        let mut batches = HashMap::new();
-        let mut has_outlines = false;
+        let mut meshes = IndexMap::new();
         let mut has_tubes = settings.library.has_smooth_stems;
         for letter in alphabet.letters() {
             let entry = settings.entry(&letter.name, letter.arity);
             let mut command = Command::new(&entry, letter, settings);
-            if let Some(organ) = entry.organ_name(&letter.name) {
-                match settings.library.organ(organ) {
-                    Some(mesh) => {
-                        command.batch = *batches.entry(organ).or_insert_with(|| {
-                            meshes.push(mesh);
-                            meshes.len() as u16 - 1
-                        });
-                    }
-                    None => command.extended = None,
-                }
+            let organ = entry.organ_name(&letter.name);
+            if let Some(mesh) = organ.and_then(|organ| settings.library.organ(organ)) {
+                command.batch = meshes.insert_full(organ, mesh).0 as u16;
+            } else if organ.is_some() {
+                command.extended = None;
             }
-            match command.extended {
-                Some(Event(EventKind::Open)) => {
-                    has_outlines = true;
-                    has_tubes |= letter.arity > 0;
-                }
-                Some(Event(EventKind::TubeStart | EventKind::TubePoint)) => has_tubes = true,
-                _ => {}
-            }
+            has_tubes |= match command.extended {
+                Some(Event(EventKind::Open)) => letter.arity > 0,
+                other => matches!(other, Some(Event(EventKind::TubeStart | EventKind::TubePoint))),
+            };
             commands.push(command);
         }
+        let opens = |command: &Command| command.extended == Some(Event(EventKind::Open));
+        let has_outlines = commands.iter().any(opens);
         // Moves and brackets record events only if some surface can use them.
         for command in &mut commands {
             command.extended = match (command.action, command.extended) {
@@ -77,20 +68,15 @@ impl Turtle {
                 || dialect.tropism_after_move.elasticity != 0.0
                 || !dialect.tropisms.is_empty(),
             commands,
-            meshes,
+            meshes: meshes.into_values().collect(),
             start: State::new(settings),
             settings: settings.clone(),
         }
     }
 
-    /// Returns the parameters of a module. Those that the word stores start at `values[at]`.
-    pub(super) fn parameters<'a>(
-        &'a self,
-        symbol: Symbol,
-        values: &'a [f64],
-        at: usize,
-    ) -> &'a [f64] {
-        let stored = || &values[at..][..self.commands[symbol as usize].stored.into()];
+    /// Returns the parameters of a module. Those that the word stores are the first `values`.
+    pub(super) fn parameters<'a>(&'a self, symbol: Symbol, values: &'a [f64]) -> &'a [f64] {
+        let stored = || &values[..self.commands[symbol as usize].stored.into()];
         self.fixed[symbol as usize].as_deref().unwrap_or_else(stored)
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! The path has no stack. Where the word closes a branch, the path retraces its steps to the fork.
 
-use glam::{DVec2, Vec3};
+use glam::DVec2;
 
 use super::action::Action;
 use super::interpreter::Turtle;
@@ -115,10 +115,8 @@ impl Turtle {
                 } else {
                     (amount < 0.0) != (is_default && default < 0.0)
                 };
-                PathStep {
-                    kind: kind(if is_back { -1 } else { 1 }),
-                    size: if is_default { f64::NAN } else { amount.abs() },
-                }
+                let size = if is_default { f64::NAN } else { amount.abs() };
+                PathStep { kind: kind(if is_back { -1 } else { 1 }), size }
             };
             let (sin, cos) = sin_cos_degrees(roll);
             let step = match command.action {
@@ -156,24 +154,17 @@ impl Turtle {
             }
         }
         let heading = self.start.heading.y.atan2(self.start.heading.x).to_degrees();
-        let path = PlanarPath {
-            steps: steps,
-            names: alphabet.letters().iter().map(|letter| letter.name.clone()).collect(),
-            heading: (heading * 1e9).round() / 1e9,
-            angle,
-            length,
-        };
+        let heading = (heading * 1e9).round() / 1e9;
+        let names = alphabet.letters().iter().map(|letter| letter.name.clone()).collect();
+        let path = PlanarPath { steps, names, heading, angle, length };
 
         let tolerance = 1e-4 * geometry.extent().radius() as f32;
         let segments = geometry.segments();
-        let agrees = {
-            let mut ends = path.states().skip(1).enumerate();
-            segment_steps.iter().zip(segments).all(|(&step, segment)| {
-                ends.find(|&(index, _)| index == step).is_some_and(|(_, (_, end))| {
-                    end.as_vec2().extend(0.0).distance(Vec3::from(segment.end())) <= tolerance
-                })
-            })
-        };
+        let mut ends = path.states().skip(1).map(|(_, end)| end.as_vec2().extend(0.0)).enumerate();
+        let agrees = segment_steps.iter().zip(segments).all(move |(&step, segment)| {
+            let end = ends.find(|&(index, _)| index == step);
+            end.is_some_and(|(_, end)| end.distance(segment.end().into()) <= tolerance)
+        });
         if segments.iter().any(|segment| segment.end()[2].abs() > tolerance) {
             Err(PathError::LeavesThePlane)
         } else if !agrees || self.settings.library.has_smooth_stems {

@@ -32,22 +32,13 @@ impl Triangulator {
         // Areas are summed with one sign, so that the lobes of a figure of eight do not cancel.
         let areas = offsets().zip(offsets().skip(1)).map(|(a, b)| a.cross(b));
         let sum = areas.fold(DVec3::ZERO, |sum, area| sum + area * 1f64.copysign(sum.dot(area)));
-        let Some((x, y)) = sum.try_normalize().map(|normal| normal.any_orthonormal_pair()) else {
-            return;
-        };
-        self.earcut.earcut(
-            offsets().map(|offset| [offset.dot(x), offset.dot(y)]),
-            &[],
-            &mut self.indices,
-        );
-        let indices = self.indices.as_chunks::<3>().0.iter();
-        triangles.extend(
-            indices
-                .map(|triangle| {
-                    Triangle::flat(triangle.map(|index| corners[index as usize]), color)
-                })
-                .filter(Triangle::has_area),
-        );
+        let Some(normal) = sum.try_normalize() else { return };
+        let (x, y) = normal.any_orthonormal_pair();
+        let projected = offsets().map(|offset| [offset.dot(x), offset.dot(y)]);
+        self.earcut.earcut(projected, &[], &mut self.indices);
+        let flat =
+            |indices: &[u32; 3]| Triangle::flat(indices.map(|at| corners[at as usize]), color);
+        triangles.extend(self.indices.as_chunks().0.iter().map(flat).filter(Triangle::has_area));
     }
 }
 

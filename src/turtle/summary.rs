@@ -98,14 +98,8 @@ impl ChunkSummary {
                 }
             }
         }
-        Self {
-            segments: sum.segments(),
-            spheres: sum.spheres(),
-            pops: sum.pops(),
-            chunk,
-            pushes,
-            live_runs,
-        }
+        let segments = sum.segments();
+        Self { segments, spheres: sum.spheres(), pops: sum.pops(), chunk, pushes, live_runs }
     }
 
     /// Checks that the brackets pair up, and returns the most branches open between two chunks.

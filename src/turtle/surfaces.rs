@@ -16,7 +16,7 @@ use super::walk::Deferred;
 use crate::buffer::split;
 use crate::geometry::{Basis, IndexedMesh, InstanceBatch, Surfaces, Triangle};
 use crate::job::{Fault, Job, map_in_order};
-use crate::limits;
+use crate::limits::{POLYGON_CORNERS, TUBE_CELLS};
 use crate::syntax::Diagnostic;
 
 /// The default number of strips along a span of a tube.
@@ -42,7 +42,7 @@ struct Tube {
 }
 
 /// What `[` saves.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Branch<'a> {
     style: TubeStyle<'a>,
     tube: Option<Tube>,
@@ -57,8 +57,8 @@ struct Polygon {
     color: i16,
 }
 
+#[derive(Default)]
 struct SurfaceBuilder<'a> {
-    library: &'a ShapeLibrary,
     branch: Branch<'a>,
     stack: Vec<Branch<'a>>,
     /// The open polygons. They nest by their own braces, whatever the brackets do.
@@ -78,65 +78,42 @@ impl Turtle {
         values: &[f64],
         job: Job,
     ) -> Result<Surfaces, Fault> {
-        let mut batches: Vec<InstanceBatch> = self
-            .meshes
-            .iter()
-            .map(|mesh| InstanceBatch { mesh: mesh.clone(), organs: Vec::new() })
-            .collect();
-        let mut builder = SurfaceBuilder::new(&self.settings.library);
+        let empty_batch = |mesh| InstanceBatch { mesh, organs: Vec::new() };
+        let mut batches: Vec<_> = self.meshes.iter().cloned().map(empty_batch).collect();
+        let library = &self.settings.library;
+        let mut builder = SurfaceBuilder::default();
+        builder.branch.style.contour = library.contour(0);
+        builder.branch.style.tangents = [if library.has_smooth_stems { 1.0 } else { TANGENT }; 2];
         for chunk in chunks {
             for (batch, organ) in chunk.organs {
                 batches[usize::from(batch)].organs.push(organ);
             }
             for event in chunk.events {
-                builder
-                    .read(&event, self.parameters(event.symbol, values, event.value as usize))?;
+                let parameters = self.parameters(event.symbol, &values[event.value as usize..]);
+                builder.read(&event, parameters, library)?;
                 job.reserve(builder.bytes())?;
             }
         }
-        Ok(Surfaces {
-            triangles: builder.finish(self.settings.dialect.twists_tubes, job)?,
-            batches,
-        })
+        let triangles = builder.finish(self.settings.dialect.twists_tubes, job)?;
+        Ok(Surfaces { triangles, batches })
     }
 }
 
 impl<'a> SurfaceBuilder<'a> {
-    fn new(library: &'a ShapeLibrary) -> Self {
-        let style = TubeStyle {
-            contour: library.contour(0),
-            sides: None,
-            tangents: [if library.has_smooth_stems { 1.0 } else { TANGENT }; 2],
-            slopes: [Vec2::ZERO; 2],
-            scales_slopes: false,
-        };
-        Self {
-            library,
-            branch: Branch { style, tube: None, stem_end: None },
-            stack: Vec::new(),
-            polygons: Vec::new(),
-            patches: HashMap::new(),
-            knots: Vec::new(),
-            triangulator: Triangulator::default(),
-            triangles: Vec::new(),
-        }
-    }
-
     fn bytes(&self) -> u64 {
-        (size_of_val(&self.knots[..])
-            + size_of_val(&self.triangles[..])
-            + size_of_val(&self.stack[..])) as u64
+        (size_of_val(&*self.knots) + size_of_val(&*self.triangles) + size_of_val(&*self.stack))
+            as u64
     }
 
     /// Triangulates the tubes, and returns the triangles of all surfaces.
     fn finish(mut self, twists: bool, job: Job) -> Result<Vec<Triangle>, Fault> {
         resolve_frames(&mut self.knots, twists);
-        let spans: Vec<Span> = self
+        let spans = self
             .knots
             .iter()
-            .filter_map(|end| Some(Span { start: &self.knots[end.previous?], end }))
-            .filter(|span| span.start.event.position != span.end.event.position)
-            .collect();
+            .filter_map(|end| Some(Span { start: &self.knots[end.previous?], end }));
+        let has_length = |span: &Span| span.start.event.position != span.end.event.position;
+        let spans: Vec<Span> = spans.filter(has_length).collect();
         let tasks = || spans.chunks(SPANS_PER_TASK);
         let counts: Vec<usize> =
             tasks().map(|spans| spans.iter().map(Span::triangle_count).sum()).collect();
@@ -145,21 +122,24 @@ impl<'a> SurfaceBuilder<'a> {
         let mut triangles = self.triangles;
         let first = triangles.len();
         triangles.resize(first + count, Triangle::default());
-        map_in_order(
-            tasks().zip(split(&mut triangles[first..], counts)).collect(),
-            |(spans, triangles)| {
-                let slices = split(triangles, spans.iter().map(Span::triangle_count));
-                spans.iter().zip(slices).for_each(|(span, triangles)| span.write(triangles));
-                job.check_cancelled()
-            },
-        )?;
+        let parts = tasks().zip(split(&mut triangles[first..], counts));
+        map_in_order(parts.collect(), |(spans, triangles)| {
+            let slices = split(triangles, spans.iter().map(Span::triangle_count));
+            spans.iter().zip(slices).for_each(|(span, triangles)| span.write(triangles));
+            job.check_cancelled()
+        })?;
         triangles.retain(Triangle::has_area);
         Ok(triangles)
     }
 
-    fn read(&mut self, event: &SurfaceEvent, parameters: &[f64]) -> Result<(), Fault> {
+    fn read(
+        &mut self,
+        event: &SurfaceEvent,
+        parameters: &[f64],
+        library: &'a ShapeLibrary,
+    ) -> Result<(), Fault> {
         let given = |index: usize| parameters.get(index).map(|&value| value as f32);
-        let count = given(0).map(|count| (count as u16).clamp(1, limits::TUBE_CELLS));
+        let count = given(0).map(|count| (count as u16).clamp(1, TUBE_CELLS));
         let strips = count.unwrap_or(STRIPS);
         let style = &mut self.branch.style;
         match event.kind {
@@ -195,9 +175,7 @@ impl<'a> SurfaceBuilder<'a> {
                     |at: usize| Some(Vec2::from_angle(given(at)?.to_radians()) * given(at + 1)?);
                 style.slopes = [slope(0), slope(2).or(slope(0))].map(Option::unwrap_or_default);
             }
-            EventKind::Contour => {
-                style.contour = self.library.contour(given(0).unwrap_or(0.0) as i32)
-            }
+            EventKind::Contour => style.contour = library.contour(given(0).unwrap_or(0.0) as i32),
             EventKind::Sides => style.sides = count,
             EventKind::StemStart => {
                 let ends_here = |&end: &usize| self.knots[end].event.position == event.position;
@@ -229,9 +207,8 @@ impl<'a> SurfaceBuilder<'a> {
             if corners.last() != Some(&event.position) {
                 corners.push(event.position);
             }
-            if corners.len() > limits::POLYGON_CORNERS {
-                let message =
-                    format!("a polygon has more than {} corners", limits::POLYGON_CORNERS);
+            if corners.len() > POLYGON_CORNERS {
+                let message = format!("a polygon has more than {POLYGON_CORNERS} corners");
                 return Err(Diagnostic::error(None, message)
                     .hint("close it with `}`, or ask for an earlier step")
                     .command_hint("close it with `}`, or ask for an earlier --step")
@@ -275,9 +252,8 @@ impl<'a> SurfaceBuilder<'a> {
 
     /// Ends the open tube. A closed curve gets a last span, to a copy of its first knot.
     fn close_tube(&mut self) {
-        if let Some(Tube { form: Some(2 | 4), knots: Some([first, last]) }) =
-            self.branch.tube.take()
-        {
+        let tube = self.branch.tube.take();
+        if let Some(Tube { form: Some(2 | 4), knots: Some([first, last]) }) = tube {
             let Knot { event, kind, next, .. } = self.knots[first];
             let copy = self.push_knot(&event, kind, Some(last), STRIPS);
             self.knots[first].joins = Some(last);
@@ -300,14 +276,12 @@ impl<'a> SurfaceBuilder<'a> {
                 points[first.clamp(0, 3) as usize][second.clamp(0, 3) as usize] = event.position
             }
             _ => {
-                let mut level = IndexedMesh::default();
+                let mut mesh = IndexedMesh::default();
                 let cells = [first, second]
-                    .map(|cells| cells.clamp(PATCH_CELLS.into(), limits::TUBE_CELLS.into()) as u32);
-                level.add_patch(cells, 0, |at| (basis.surface(points, at), 1.0));
-                self.triangles.extend(level.triangles.iter().map(|triangle| {
-                    let vertices = triangle.map(|index| level.vertices[index as usize]);
-                    let positions = vertices.map(|vertex| vertex.position);
-                    Triangle::new(positions, vertices.map(|vertex| vertex.normal), event.color)
+                    .map(|cells| cells.clamp(PATCH_CELLS.into(), TUBE_CELLS.into()) as u32);
+                mesh.add_patch(cells, 0, |at| (basis.surface(points, at), 1.0));
+                self.triangles.extend(mesh.triangles.iter().map(|triangle| {
+                    Triangle::smooth(triangle.map(|at| mesh.vertices[at as usize]), event.color)
                 }));
             }
         }

@@ -3,8 +3,7 @@
 //! A table is a list of entries, and the first that matches a module applies. An importer either
 //! puts its own entries before [`STANDARD_COMMANDS`] or supplies a whole table; see `Dialect`.
 
-use super::action::Action::{self, *};
-use super::action::ExtendedAction;
+use super::action::{Action, Action::*, ExtendedAction};
 use super::event::EventKind;
 use crate::syntax::is_subscript;
 
@@ -129,12 +128,8 @@ impl Entry {
 
     /// Returns the name of the organ that the module called `name` places, if it places one.
     pub fn organ_name<'a>(&self, name: &'a str) -> Option<&'a str> {
-        match self.extended? {
-            ExtendedAction::Organ | ExtendedAction::StemOrgan => {
-                self.organ.or(name.strip_prefix(self.name))
-            }
-            _ => None,
-        }
+        let places = matches!(self.extended?, ExtendedAction::Organ | ExtendedAction::StemOrgan);
+        self.organ.or(name.strip_prefix(self.name)).filter(|_| places)
     }
 
     /// Returns the standard rotation that undoes this entry, if it is a rotation by an angle.

@@ -7,7 +7,7 @@ use glam::{Quat, Vec2, Vec3};
 
 use super::contour::{Contour, sample};
 use super::event::SurfaceEvent;
-use crate::geometry::Triangle;
+use crate::geometry::{Triangle, Vertex};
 
 /// The least number of sides of a round tube, unless it asks for 6 or fewer.
 const ROUND_SIDES: usize = 12;
@@ -19,7 +19,7 @@ const CONTOUR_SIDES: usize = 16;
 const BULGE: f32 = 0.4;
 
 /// The settings for tubes that the modules so far have made.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct TubeStyle<'a> {
     /// The cross-section, if it is not a circle.
     pub contour: Option<&'a Contour>,
@@ -121,10 +121,8 @@ fn join_stems(knots: &mut [Knot]) {
 
 /// Parallel transport: rotates `left` by the shortest rotation from one heading to another.
 fn transport(left: Vec3, from: Vec3, to: Vec3) -> Vec3 {
-    (Quat::from_rotation_arc(from, to) * left)
-        .reject_from_normalized(to)
-        .try_normalize()
-        .unwrap_or_else(|| to.any_orthonormal_vector())
+    let turned = (Quat::from_rotation_arc(from, to) * left).reject_from_normalized(to);
+    turned.try_normalize().unwrap_or_else(|| to.any_orthonormal_vector())
 }
 
 /// Returns the point and the derivative at `t` of the cubic with these ends and tangents.
@@ -156,12 +154,6 @@ struct Section {
     fraction: f32,
 }
 
-#[derive(Clone, Copy)]
-struct Vertex {
-    position: Vec3,
-    normal: Vec3,
-}
-
 impl Span<'_> {
     fn sides(&self) -> usize {
         match (self.end.style.contour, self.end.style.sides.map(usize::from)) {
@@ -174,10 +166,8 @@ impl Span<'_> {
     /// Returns whether its start and its end have caps.
     fn caps(&self) -> [bool; 2] {
         let is_closed = |knot: &Knot| knot.style.contour.is_none_or(|contour| contour.is_closed);
-        [
-            is_closed(self.start) && self.start.previous.or(self.start.joins).is_none(),
-            is_closed(self.end) && self.end.next.is_none(),
-        ]
+        let is_first = self.start.previous.or(self.start.joins).is_none();
+        [is_closed(self.start) && is_first, is_closed(self.end) && self.end.next.is_none()]
     }
 
     /// Returns the number of triangles that `write` makes, of which some may have no area.
@@ -198,22 +188,20 @@ impl Span<'_> {
             _ => Vec3::new(slope.x, slope.y * if style.scales_slopes { chord } else { 1.0 }, 0.0),
         });
         let SurfaceEvent { mut heading, mut left, .. } = from;
-        let mut sections: Vec<Section> = (0..=strips)
-            .map(|strip| {
-                let fraction = f32::from(strip) / f32::from(strips);
-                let [at, rate] = hermite(profile, slopes, fraction);
-                let [center, velocity] = hermite([from.position, to.position], tangents, at.x);
-                let before = std::mem::replace(&mut heading, velocity.normalize_or(to.heading));
-                left = transport(left, before, heading);
-                let flare = rate.y / (rate.x * velocity.length()).max(1e-4 * chord);
-                Section { center, heading, left, radius: at.y, flare, fraction }
-            })
-            .collect();
+        let section = |strip: u16| {
+            let fraction = f32::from(strip) / f32::from(strips);
+            let [at, rate] = hermite(profile, slopes, fraction);
+            let [center, velocity] = hermite([from.position, to.position], tangents, at.x);
+            let before = std::mem::replace(&mut heading, velocity.normalize_or(to.heading));
+            left = transport(left, before, heading);
+            let flare = rate.y / (rate.x * velocity.length()).max(1e-4 * chord);
+            Section { center, heading, left, radius: at.y, flare, fraction }
+        };
+        let mut sections: Vec<Section> = (0..=strips).map(section).collect();
         // The remaining twist is spread along the span, so that it meets the next span exactly.
         let twist = left.cross(to.left).dot(heading).atan2(left.dot(to.left));
-        for section in &mut sections {
-            section.left =
-                Quat::from_axis_angle(section.heading, twist * section.fraction) * section.left;
+        for Section { heading, left, fraction, .. } in &mut sections {
+            *left = Quat::from_axis_angle(*heading, twist * *fraction) * *left;
         }
         sections
     }
@@ -229,7 +217,7 @@ impl Span<'_> {
             let vertex = |(a, b): (&[Vec2; 2], &[Vec2; 2])| {
                 let [offset, tangent] = [0, 1].map(|part| place(a[part].lerp(b[part], fraction)));
                 let normal = tangent.cross(heading + offset * flare).normalize_or_zero();
-                Vertex { position: center + offset * radius, normal }
+                Vertex::new(center + offset * radius, normal, 0)
             };
             first.iter().zip(&last).map(vertex).collect()
         };
@@ -237,9 +225,7 @@ impl Span<'_> {
         let rings: Vec<Vec<Vertex>> = sections.iter().map(ring).collect();
         let mut slots = triangles.iter_mut();
         let mut add = |corners: [Vertex; 3], color: i16| {
-            let positions = corners.map(|corner| corner.position);
-            *slots.next().expect("the triangles were counted") =
-                Triangle::new(positions, corners.map(|corner| corner.normal), color);
+            *slots.next().expect("the triangles were counted") = Triangle::smooth(corners, color);
         };
         let strips = usize::from(self.end.strips);
         for strip in 0..strips {
@@ -256,11 +242,10 @@ impl Span<'_> {
             let outward = heading * sign;
             let offsets = rings[at][..sides].iter().map(|vertex| vertex.position - center);
             let middle = offsets.sum::<Vec3>() / sides as f32 + center;
-            let apex =
-                Vertex { position: middle + outward * BULGE * radius.abs(), normal: outward };
+            let apex = Vertex::new(middle + outward * BULGE * radius.abs(), outward, 0);
             let rim = |side: usize| {
                 let position = rings[at][side].position;
-                Vertex { position, normal: (position - middle).normalize_or_zero() + 0.5 * outward }
+                Vertex::new(position, (position - middle).normalize_or_zero() + 0.5 * outward, 0)
             };
             (0..sides).for_each(|side| add([rim(side), rim(side + 1), apex], knot.event.color));
         }

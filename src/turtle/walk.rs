@@ -47,12 +47,10 @@ impl<'a> ChunkOutput<'a> {
     #[inline]
     fn segment(&mut self, index: u32, parent: u32, segment: Segment) {
         self.segments[(index - self.first) as usize] = segment;
-        match self.segments.get_mut(parent.wrapping_sub(self.first) as usize) {
-            Some(parent) => parent.taper_to(segment.width()),
-            None if parent != NO_PARENT => {
-                self.deferred.child_widths.push((parent, segment.width()))
-            }
-            None => {}
+        if let Some(parent) = self.segments.get_mut(parent.wrapping_sub(self.first) as usize) {
+            parent.taper_to(segment.width());
+        } else if parent != NO_PARENT {
+            self.deferred.child_widths.push((parent, segment.width()));
         }
     }
 
@@ -85,15 +83,9 @@ struct Module<'a> {
 
 impl<'a> Walk<'a> {
     pub fn new(turtle: &'a Turtle, word: &'a Word, tints: &'a [i16]) -> Self {
-        Self {
-            turtle,
-            word,
-            tints,
-            state: turtle.start,
-            stack: Vec::new(),
-            extended: ExtendedState::new(&turtle.settings.dialect, &turtle.start),
-            extended_stack: Vec::new(),
-        }
+        let state = turtle.start;
+        let extended = ExtendedState::new(&turtle.settings.dialect, &state);
+        Self { turtle, word, tints, state, stack: Vec::new(), extended, extended_stack: Vec::new() }
     }
 
     /// Returns the walk that draws the next chunk, which closes `pops` of the open branches. It
@@ -110,11 +102,8 @@ impl<'a> Walk<'a> {
 
     /// Moves to the end of a chunk by running only its live modules.
     pub fn skip_chunk(&mut self, summary: &ChunkSummary, first_segment: u32) {
-        let run = if self.turtle.is_extended {
-            Self::run::<false, true>
-        } else {
-            Self::run::<false, false>
-        };
+        let is_extended = self.turtle.is_extended;
+        let run = if is_extended { Self::run::<false, true> } else { Self::run::<false, false> };
         for live in summary.live_runs.iter().rev() {
             let next_segment = first_segment + (summary.segments - live.segments_left) as u32;
             run(self, live.range.clone(), next_segment, &mut ChunkOutput::default());
@@ -177,8 +166,7 @@ impl<'a> Walk<'a> {
                 Action::Push => self.stack.push(state),
                 Action::Pop => state = self.stack.pop().expect("the brackets have been checked"),
                 Action::Draw | Action::DrawOffset => {
-                    let is_offset = command.action == Action::DrawOffset;
-                    let start = self.advance::<EXTENDED>(&mut state, is_offset, module);
+                    let start = self.advance::<EXTENDED>(&mut state, module);
                     if DRAWS {
                         let width = (state.width * scale.abs()) as f32;
                         let end = state.position.as_vec3();
@@ -192,8 +180,7 @@ impl<'a> Walk<'a> {
                     }
                 }
                 Action::Move | Action::MoveOffset => {
-                    let is_offset = command.action == Action::MoveOffset;
-                    self.advance::<EXTENDED>(&mut state, is_offset, module);
+                    self.advance::<EXTENDED>(&mut state, module);
                     state.parent = NO_PARENT;
                 }
                 Action::Turn => state.turn(command.rotation(values, at)),
@@ -222,17 +209,12 @@ impl<'a> Walk<'a> {
 
     /// Moves the turtle, and returns where it started.
     #[inline(always)]
-    fn advance<const EXTENDED: bool>(
-        &mut self,
-        state: &mut State,
-        is_offset: bool,
-        module: Module,
-    ) -> DVec3 {
+    fn advance<const EXTENDED: bool>(&mut self, state: &mut State, module: Module) -> DVec3 {
         if EXTENDED && !self.turtle.settings.dialect.tropisms.is_empty() {
             self.extended.before_move(&self.turtle.settings.dialect, state);
         }
         let values = self.word.values();
-        let step = if is_offset {
+        let step = if module.command.is_offset {
             state.offset(&values[module.at..])
         } else {
             state.heading * module.command.argument(values, module.at)
@@ -261,16 +243,14 @@ impl<'a> Walk<'a> {
             _ => {}
         }
         let Some(action) = command.extended else { return };
-        let parameters = self.turtle.parameters(symbol, self.word.values(), at);
+        let parameters = self.turtle.parameters(symbol, &self.word.values()[at..]);
         match action {
             // A walk that draws records all but queries, and one that does not records only those.
             ExtendedAction::Event(kind) if DRAWS != (kind == EventKind::Query) => {
                 deferred.events.push(self.event(kind, state, module))
             }
             ExtendedAction::Event(_) => {}
-            ExtendedAction::SmoothStem { is_offset } => {
-                self.smooth_stem::<DRAWS>(state, is_offset, module, deferred)
-            }
+            ExtendedAction::SmoothStem => self.smooth_stem::<DRAWS>(state, module, deferred),
             ExtendedAction::Organ | ExtendedAction::StemOrgan => {
                 let sizes = match *parameters {
                     [x, y, z, ..] => DVec3::new(x, y, z),
@@ -297,17 +277,15 @@ impl<'a> Walk<'a> {
     fn smooth_stem<const DRAWS: bool>(
         &mut self,
         state: &mut State,
-        is_offset: bool,
         module: Module,
         deferred: &mut Deferred,
     ) {
         let first = self.event(EventKind::StemStart, state, module);
-        let start = self.advance::<true>(state, is_offset, module);
+        let start = self.advance::<true>(state, module);
         if DRAWS && let Some(heading) = (state.position - start).try_normalize() {
             let ends = [first, self.event(EventKind::StemEnd, state, module)];
-            deferred
-                .events
-                .extend(ends.map(|end| SurfaceEvent { heading: heading.as_vec3(), ..end }));
+            let heading = heading.as_vec3();
+            deferred.events.extend(ends.map(|end| SurfaceEvent { heading, ..end }));
         }
         if let Some(tropism) = self.turtle.settings.tropism {
             state.bend(tropism);

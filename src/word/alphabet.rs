@@ -1,4 +1,4 @@
-//! What the symbols of a word stand for.
+//! What the symbols of a word stand for, and how its brackets pair up.
 
 use std::collections::HashMap;
 
@@ -8,6 +8,27 @@ use super::offset::{Offset, Symbol};
 pub const OPEN: Symbol = 0;
 pub const CLOSE: Symbol = 1;
 pub const CUT: Symbol = 2;
+
+/// How the brackets of a word fail to pair up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Imbalance {
+    ClosesNothing,
+    NeverClosed,
+}
+
+impl Imbalance {
+    /// Returns `None` if every `]` closes a `[`, and every `[` is closed.
+    pub fn of(symbols: &[Symbol]) -> Option<Self> {
+        let mut depth = 0i64;
+        for &symbol in symbols {
+            depth += i64::from(symbol == OPEN) - i64::from(symbol == CLOSE);
+            if depth < 0 {
+                return Some(Self::ClosesNothing);
+            }
+        }
+        (depth > 0).then_some(Self::NeverClosed)
+    }
+}
 
 /// How many letters may have fixed parameters, so that tables by symbol stay in cache.
 const FIXED_LETTERS: usize = 2048;

@@ -31,9 +31,8 @@ impl PartLayout {
     /// Notes that a chunk could start at the present end, if the last such place is far enough back.
     #[inline]
     pub fn offer_boundary(&mut self, chunk_size: usize) {
-        if self.size.module
-            >= self.boundaries.last().map_or(0, |boundary| boundary.module) + chunk_size
-        {
+        let last = self.boundaries.last().map_or(0, |boundary| boundary.module);
+        if self.size.module >= last + chunk_size {
             self.boundaries.push(self.size);
         }
     }
@@ -94,12 +93,9 @@ impl Word {
 
     pub fn copy(&self, job: Job) -> Result<Self, Fault> {
         job.reserve(self.bytes())?;
-        Ok(Self {
-            symbols: Buffer::copied(&self.symbols)?,
-            values: Buffer::copied(&self.values)?,
-            boundaries: self.boundaries.clone(),
-            chunk_size: self.chunk_size,
-        })
+        let symbols = Buffer::copied(&self.symbols)?;
+        let values = Buffer::copied(&self.values)?;
+        Ok(Self { symbols, values, boundaries: self.boundaries.clone(), ..*self })
     }
 
     pub fn symbols(&self) -> &[Symbol] {

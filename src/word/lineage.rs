@@ -46,14 +46,9 @@ impl Lineage {
 
     /// A copy in which each part is its own origin, ready to follow the passes of `step`.
     pub fn continued(&self, step: u32) -> Self {
-        let renumber = |records: &[Provenance]| {
-            records
-                .iter()
-                .zip(0..)
-                .map(|(&record, origin)| Provenance { origin, ..record })
-                .collect()
-        };
-        Self { records: self.records().map(renumber), step, most: self.most }
+        let mut records = self.records.clone();
+        records.iter_mut().flatten().zip(0..).for_each(|(record, origin)| record.origin = origin);
+        Self { records, step, most: self.most }
     }
 
     /// One record for each part, or `None` if lineage is not being recorded.
@@ -63,8 +58,8 @@ impl Lineage {
 
     /// The index, one step earlier, of the predecessor of a part at `step`.
     pub fn origin(&self, part: u32, step: u32) -> Option<u32> {
-        self.records()
-            .map(|records| if step == self.step { records[part as usize].origin } else { part })
+        let records = self.records()?;
+        Some(if step == self.step { records[part as usize].origin } else { part })
     }
 
     pub fn into_origins(self) -> Option<Vec<u32>> {

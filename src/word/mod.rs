@@ -9,15 +9,13 @@
 //! and the second fills the parts of a word that is allocated at its final size.
 
 mod alphabet;
-mod brackets;
 mod columns;
 mod in_place;
 mod lineage;
 mod offset;
 mod print;
 
-pub use alphabet::{Alphabet, CLOSE, CUT, Letter, OPEN};
-pub use brackets::Imbalance;
+pub use alphabet::{Alphabet, CLOSE, CUT, Imbalance, Letter, OPEN};
 pub use columns::{CHUNK_SIZE, Part, PartLayout, Word};
 pub use lineage::{Change, Lineage};
 pub use offset::{Offset, Symbol};

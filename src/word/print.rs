@@ -72,13 +72,10 @@ pub fn write_number<T>(text: &mut Vec<u8>, value: T)
 where
     T: Copy + Into<f64> + std::fmt::Display + std::fmt::LowerExp,
 {
-    let size = value.into().abs();
-    let written = if size == 0.0 {
-        write!(text, "0")
-    } else if (1e-5..1e16).contains(&size) {
-        write!(text, "{value}")
-    } else {
-        write!(text, "{value:e}")
+    let written = match value.into().abs() {
+        0.0 => write!(text, "0"),
+        1e-5..1e16 => write!(text, "{value}"),
+        _ => write!(text, "{value:e}"),
     };
     written.expect("a vector takes any amount of text");
 }

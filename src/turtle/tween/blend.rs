@@ -33,9 +33,7 @@ pub struct Tween {
 
 impl Tween {
     pub fn bytes(&self) -> u64 {
-        (size_of_val(&self.pairs[..])
-            + size_of_val(&self.events[..])
-            + size_of_val(&self.values[..])) as u64
+        (size_of_val(&*self.pairs) + size_of_val(&*self.events) + size_of_val(&*self.values)) as u64
     }
 
     /// Returns the word that drew a shape, as 0 for the earlier or 1 for the later, and the index

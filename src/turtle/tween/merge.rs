@@ -30,9 +30,8 @@ impl Tween {
                 [Some(_), None] => Some(0),
                 [None, Some(_)] => Some(1),
                 [Some(old), Some(new)] if old.matches(new) => None,
-                [Some(old), Some(new)] => Some(usize::from(
-                    new.ancestor < old.ancestor || has_match_ahead(later, new, old),
-                )),
+                [Some(old), Some(new)] if new.ancestor < old.ancestor => Some(1),
+                [Some(old), Some(new)] => Some(has_match_ahead(later, new, old).into()),
             };
             if let Some(side) = unpaired {
                 let skeleton = &skeletons[side];
@@ -114,9 +113,7 @@ impl Tween {
         let mut stack = Vec::new();
         let mut events = &mut self.events[..];
         for BonePair { part, is_in, poses, event_count, .. } in &mut self.pairs {
-            let own = events
-                .split_off_mut(..usize::from(*event_count))
-                .expect("each pair has its events");
+            let own = events.split_off_mut(..usize::from(*event_count)).expect("they were counted");
             match part {
                 Part::Push => stack.push(widths),
                 Part::Pop => widths = stack.pop().unwrap_or_default(),

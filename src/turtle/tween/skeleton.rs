@@ -90,6 +90,7 @@ impl Skeleton {
         Walk::new(turtle, word, tints).visit(|module, symbol, [before, after], recorded| {
             let command = &turtle.commands[symbol as usize];
             let has_turned = before.heading != after.heading || before.left != after.left;
+            let has_moved = has_turned || before.position != after.position;
             let (part, size, color) = if command.draws_segment()
                 && let Some(stem) = segments.next()
             {
@@ -111,12 +112,7 @@ impl Skeleton {
                     (_, Some(ExtendedAction::Event(kind))) if kind != EventKind::Edge => {
                         Part::Event(symbol)
                     }
-                    _ if !has_turned
-                        && before.position == after.position
-                        && recorded.is_empty() =>
-                    {
-                        return;
-                    }
+                    _ if !has_moved && recorded.is_empty() => return,
                     (Action::TurnAround, _) => Part::Motion(Action::Turn),
                     (action, _) => Part::Motion(action),
                 };
@@ -140,12 +136,10 @@ impl Skeleton {
                 values.extend(&word.values()[event.value as usize..][..command.stored.into()]);
             }
             let next = bones.len() as u32 + 1;
-            if part == Part::Push {
-                open_branches.push(bones.len());
-            } else if part == Part::Pop
-                && let Some(push) = open_branches.pop()
-            {
-                bones[push].next = next;
+            match part {
+                Part::Push => open_branches.push(bones.len()),
+                Part::Pop => bones[open_branches.pop().expect("the word was drawn")].next = next,
+                _ => {}
             }
             bones.push(Bone {
                 part,
