@@ -83,11 +83,8 @@ impl System {
                 let active =
                     batch.iter().zip(&room).filter(|&(&times, &room)| times > 0 && room > 0);
                 let is_alone = active.count() <= 1;
-                for (times, room) in batch.iter_mut().zip(room) {
-                    if is_alone || room == 0 {
-                        *times = room.min(*times);
-                    }
-                }
+                let capped = batch.iter_mut().zip(room).filter(|&(_, room)| is_alone || room == 0);
+                capped.for_each(|(times, room)| *times = room.min(*times));
                 if let Some(rest) = self.after_taking(rules, &batch, &left) {
                     left = rest;
                     totals.iter_mut().zip(batch).for_each(|(total, times)| *total += times);

@@ -44,9 +44,8 @@ impl Configuration {
     #[inline]
     pub(super) fn region(&self, index: u32) -> &Region {
         let templates = &self.system.templates;
-        templates
-            .get(index as usize)
-            .unwrap_or_else(|| &self.regions[index as usize - templates.len()])
+        let index = index as usize;
+        templates.get(index).unwrap_or_else(|| &self.regions[index - templates.len()])
     }
 
     /// Returns each membrane's count of an object, depth first.

@@ -120,9 +120,8 @@ impl System {
         let mut running: Map<Vec<u64>, f64> = [(vec![0; rules.len()], 1.0)].into_iter().collect();
         while !running.is_empty() {
             for (mut times, probability) in std::mem::take(&mut running) {
-                let left = self
-                    .after_taking(rules, &times, objects)
-                    .expect("only rules that can apply are counted");
+                let left = self.after_taking(rules, &times, objects);
+                let left = left.expect("only rules that can apply are counted");
                 let capacity = |place: usize| left.capacity(&self.rule(rules[place]).needs);
                 let open: Vec<usize> =
                     (0..rules.len()).filter(|&place| capacity(place) > 0).collect();

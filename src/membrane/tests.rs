@@ -14,11 +14,8 @@ use crate::testing::seeded;
 fn system(text: &str) -> Arc<System> {
     let mut diagnostics = Diagnostics::default();
     let text = format!("objects: A B C X Y\n{text}");
-    let grammar = Grammar::parse(
-        &Outline::read(&text, &mut diagnostics),
-        &Names::default(),
-        &mut diagnostics,
-    );
+    let outline = Outline::read(&text, &mut diagnostics);
+    let grammar = Grammar::parse(&outline, &Names::default(), &mut diagnostics);
     assert!(!diagnostics.has_errors(), "{text}\n{diagnostics:?}");
     Arc::new(System::new(&grammar, &[]).unwrap())
 }
@@ -26,9 +23,8 @@ fn system(text: &str) -> Arc<System> {
 fn grow(system: &Arc<System>, steps: u64, seed: u64, grain: usize) -> Configuration {
     let start = Configuration { grain, ..Configuration::start(system) };
     (0..steps).fold(start, |old, step| {
-        old.step(RandomKey::new(seed).with(step), &mut Default::default(), Job::for_test())
-            .unwrap()
-            .unwrap_or(old)
+        let key = RandomKey::new(seed).with(step);
+        old.step(key, &mut Default::default(), Job::for_test()).unwrap().unwrap_or(old)
     })
 }
 
@@ -36,12 +32,9 @@ fn enumeration(system: &Arc<System>, steps: u64) -> Vec<(String, f64)> {
     let enumeration = (0..steps).fold(Enumeration::start(system).unwrap(), |old, _| {
         old.step(Job::for_test()).unwrap().unwrap_or(old)
     });
-    enumeration
-        .trees(Job::for_test())
-        .unwrap()
-        .iter()
-        .map(|(tree, probability)| (Tree::of(tree).canonical(system), *probability))
-        .collect()
+    let trees = enumeration.trees(Job::for_test()).unwrap();
+    let text = |tree: &Configuration| Tree::of(tree).canonical(system);
+    trees.iter().map(|(tree, probability)| (text(tree), *probability)).collect()
 }
 
 /// Checks that the engine and the reference give each tree about as often as is predicted.
@@ -74,21 +67,12 @@ fn assert_samples_agree_with_enumeration(text: &str, steps: u64, samples: u64) {
 
 #[test]
 fn sampled_specimens_agree_with_the_exact_probabilities() {
-    assert_samples_agree_with_enumeration(
-        "axiom: [A B]\nA -> [A B]\nB -> [X A B] : 2/3\nB -> [Y A B] : 1/3",
-        2,
-        8000,
-    );
-    assert_samples_agree_with_enumeration(
-        "axiom: [A*40 B*15 C*2]\nA B -> X : 2\nA*3 -> Y\nB C -> [] : 0.1",
-        1,
-        4000,
-    );
-    assert_samples_agree_with_enumeration(
-        "axiom: [A*12 B [] [X]'p []'p]\nA -> (A, in p)\nB -> (Y, in)",
-        1,
-        4000,
-    );
+    let buds = "axiom: [A B]\nA -> [A B]\nB -> [X A B] : 2/3\nB -> [Y A B] : 1/3";
+    assert_samples_agree_with_enumeration(buds, 2, 8000);
+    let competing = "axiom: [A*40 B*15 C*2]\nA B -> X : 2\nA*3 -> Y\nB C -> [] : 0.1";
+    assert_samples_agree_with_enumeration(competing, 1, 4000);
+    let messages = "axiom: [A*12 B [] [X]'p []'p]\nA -> (A, in p)\nB -> (Y, in)";
+    assert_samples_agree_with_enumeration(messages, 1, 4000);
 }
 
 #[test]
@@ -102,15 +86,11 @@ fn equal_outcomes_merge_before_they_multiply() {
 fn huge_competitions_are_sampled_at_once_and_in_proportion() {
     let count =
         |text: &str, object| grow(&system(text), 1, 1, 64).counts(object).next().unwrap() as f64;
-    assert!(
-        (count("axiom: [A*18000000000000000000]\nA -> X : 2\nA -> Y", 3) / 12e18 - 1.0).abs()
-            < 1e-8
-    );
-    assert!(
-        (count("axiom: [A*9000000000000 B*9000000000000]\nA B -> X : 2\nA -> Y", 3) / 6e12 - 1.0)
-            .abs()
-            < 1e-5
-    );
+    let same_needs = count("axiom: [A*18000000000000000000]\nA -> X : 2\nA -> Y", 3);
+    assert!((same_needs / 12e18 - 1.0).abs() < 1e-8);
+    let different_needs =
+        count("axiom: [A*9000000000000 B*9000000000000]\nA B -> X : 2\nA -> Y", 3);
+    assert!((different_needs / 6e12 - 1.0).abs() < 1e-5);
     assert_eq!(count("axiom: [A*9000000000000 C]\nA C -> X : 1e-10\nA -> Y", 3), 1.0);
 }
 

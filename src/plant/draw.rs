@@ -115,12 +115,11 @@ impl Plant {
     ) -> Result<Geometry, Fault> {
         let scale = self.color_scale(&presentation.coloring, self.step(), job)?;
         let drawn = self.each_tree(job, |tree, job| {
-            let DrawnTree { geometry, greatest, .. } =
-                self.draw_tree(&*tree.state, scale, false, job)?;
-            Ok((geometry, greatest))
+            let drawn = self.draw_tree(&*tree.state, scale, false, job)?;
+            Ok((drawn.geometry, drawn.greatest))
         })?;
-        let greatest = drawn.iter().map(|&(_, greatest)| greatest).fold(0.0, f64::max);
-        let trees = drawn.into_iter().map(|(geometry, _)| geometry).collect();
+        let (trees, greatest): (_, Vec<f64>) = drawn.into_iter().unzip();
+        let greatest = greatest.into_iter().fold(0.0, f64::max);
         self.arrange(trees, greatest, self.step(), presentation, plot, job)
     }
 

@@ -137,7 +137,7 @@ impl Growth {
             if needed <= memory {
                 last_fit = Some((step, need.is_exact && self.forest == Forest::Single));
             } else if step == target || growing > memory {
-                return Err(self.too_large(target, |Terms { step: flag, limit }| {
+                return Err(self.too_large(target, |flag, limit| {
                     let fits = match last_fit {
                         Some((last, true)) => {
                             format!("step {last} is the last that fits: use {flag} {last}, or")
@@ -157,7 +157,7 @@ impl Growth {
 
     /// The error for a fault in deriving a step.
     pub fn derivation_error(&self, StepFault { fault, step }: StepFault) -> Error {
-        self.error(fault, step, |Terms { step: flag, limit }| match step.checked_sub(1) {
+        self.error(fault, step, |flag, limit| match step.checked_sub(1) {
             Some(last) => format!("step {last} is the last that can be derived: use an earlier {flag}, or raise {limit}"),
             None => format!("raise {limit}"),
         })
@@ -165,14 +165,13 @@ impl Growth {
 
     /// The error for a fault in making the geometry of a step.
     pub fn drawing_error(&self, fault: Fault, step: u32) -> Error {
-        self.error(fault, step, |Terms { step: flag, limit }| {
-            format!(
-                "the plant fits, but not with its geometry: use an earlier {flag}, or raise {limit}"
-            )
+        let reason = "the plant fits, but not with its geometry";
+        self.error(fault, step, |flag, limit| {
+            format!("{reason}: use an earlier {flag}, or raise {limit}")
         })
     }
 
-    fn error(&self, fault: Fault, step: u32, memory_hint: impl Fn(Terms) -> String) -> Error {
+    fn error(&self, fault: Fault, step: u32, memory_hint: impl Fn(&str, &str) -> String) -> Error {
         match fault {
             Fault::Scene(diagnostic) => self.scene.error(Diagnostic {
                 message: format!("{} at step {step}", diagnostic.message),
@@ -185,21 +184,16 @@ impl Growth {
         }
     }
 
-    fn too_large(&self, step: u32, hint: impl Fn(Terms) -> String) -> Error {
+    /// `hint` is given the names for the step and for the memory limit: plain words, or the flags.
+    fn too_large(&self, step: u32, hint: impl Fn(&str, &str) -> String) -> Error {
         let setting = self.scene.globals().span_of(Key::Steps).filter(|_| self.step == self.steps);
         let limit = MemorySize(self.options.max_memory);
         let message = format!("step {step} does not fit in {limit} of memory");
         let error = Diagnostic::error(setting.unwrap_or(self.scene.axiom()), message)
-            .hint(hint(Terms { step: "step", limit: "the memory limit" }))
-            .command_hint(hint(Terms { step: "--step", limit: "--max-memory" }));
+            .hint(hint("step", "the memory limit"))
+            .command_hint(hint("--step", "--max-memory"));
         self.scene.error(error).with_kind(ErrorKind::Memory)
     }
-}
-
-/// What a hint calls the step and the memory limit: words for any caller, or flags on the command line.
-struct Terms {
-    step: &'static str,
-    limit: &'static str,
 }
 
 fn check_step(step: u32) -> Parsed<()> {

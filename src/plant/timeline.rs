@@ -248,10 +248,8 @@ mod tests {
     fn cancelled_growth_stops() {
         let progress = Progress::new();
         progress.cancel();
-        assert_eq!(
-            timeline(1 << 30).at(20.0, &progress).err().unwrap().kind(),
-            ErrorKind::Cancelled
-        );
+        let error = timeline(1 << 30).at(20.0, &progress).err().unwrap();
+        assert_eq!(error.kind(), ErrorKind::Cancelled);
         assert_eq!(progress.step(), 0);
     }
 }

@@ -37,11 +37,11 @@ impl FromStr for Forest {
 impl Forest {
     pub(crate) fn checked(self) -> Parsed<Self> {
         match self {
-            Self::Specimens(count) if !(1..=limits::TREES).contains(&(count as usize)) => Err(
-                Diagnostic::error(None, format!("a forest has from 1 to {} trees", limits::TREES))
-                    .hint("ask for fewer")
-                    .command_hint("ask for fewer with --forest N"),
-            ),
+            Self::Specimens(count) if !(1..=limits::TREES).contains(&(count as usize)) => {
+                let message = format!("a forest has from 1 to {} trees", limits::TREES);
+                let error = Diagnostic::error(None, message).hint("ask for fewer");
+                Err(error.command_hint("ask for fewer with --forest N"))
+            }
             _ => Ok(self),
         }
     }
@@ -97,11 +97,8 @@ impl Layout {
         let deep = (SPACING * size.z)
             .max(if size.z < 0.1 * size.x.max(size.y) { 1.6 * size.y } else { 0.0 })
             .max(across);
-        let down = if self == Self::Sheet {
-            Vec3::NEG_Y * 1.25 * size.y.max(0.3 * across)
-        } else {
-            Vec3::NEG_Z * deep
-        };
+        let down_page = Vec3::NEG_Y * 1.25 * size.y.max(0.3 * across);
+        let down = if self == Self::Sheet { down_page } else { Vec3::NEG_Z * deep };
 
         let centered = |place: usize, places: usize| place as f32 - (places - 1) as f32 / 2.0;
         let roots = (0..count).map(|tree| {
@@ -138,12 +135,8 @@ mod tests {
     #[test]
     fn eight_trees_stand_two_by_four_on_a_sheet() {
         let (roots, ground) = Layout::Sheet.arrange(8, Bounds::of_ball(Vec3::Y, 1.0));
-        assert!(
-            ground.is_none()
-                && roots[0].y == roots[3].y
-                && roots[0].y > roots[4].y
-                && roots[0].x == roots[4].x
-        );
+        assert!(ground.is_none());
+        assert!(roots[0].y == roots[3].y && roots[0].y > roots[4].y && roots[0].x == roots[4].x);
     }
 
     #[test]

@@ -47,18 +47,14 @@ mod tests {
     #[test]
     fn a_preset_goes_beside_the_others_and_keeps_every_comment() {
         let text = "param a = 1 # one\nparam b = 2\npreset p: steps = 3 # mine\n\naxiom: F(a * b) # stem\n";
-        let (scene, options) =
-            (Scene::parse("a", text).unwrap(), Options::default().preset("p").set("b", -0.25));
+        let scene = Scene::parse("a", text).unwrap();
+        let options = Options::default().preset("p").set("b", -0.25);
         let edited = scene.text_with_preset(text, " tall one ", &options).unwrap();
-        assert_eq!(
-            edited,
-            text.replace("mine\n", "mine\npreset tall one: a = 1, b = -0.25, steps = 3\n")
-        );
-        assert!(
-            ["p", "", "x: a = 1\naxiom"]
-                .iter()
-                .all(|name| scene.text_with_preset(text, name, &options).is_err())
-        );
+        let added = "mine\npreset tall one: a = 1, b = -0.25, steps = 3\n";
+        assert_eq!(edited, text.replace("mine\n", added));
+        for name in ["p", "", "x: a = 1\naxiom"] {
+            assert!(scene.text_with_preset(text, name, &options).is_err());
+        }
 
         let text = "param a = 1 /* one\nor more */\naxiom: F(a)";
         let edited =

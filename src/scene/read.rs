@@ -46,13 +46,11 @@ impl Scene {
         let names: Vec<&str> = Self::built_in_names().collect();
         let error =
             Diagnostic::error(None, format!("there is no file or built-in scene called `{name}`"));
-        Err(match syntax::nearest(name, names.iter().copied()) {
-            Some(near) => error.hint(format!("did you mean `{near}`?")),
-            None => error
-                .hint(format!("the built-in scenes are {}", names.join(", ")))
-                .command_hint("`arbora list` names the built-in scenes"),
+        if let Some(near) = syntax::nearest(name, names.iter().copied()) {
+            return Err(error.hint(format!("did you mean `{near}`?")).into());
         }
-        .into())
+        let error = error.hint(format!("the built-in scenes are {}", names.join(", ")));
+        Err(error.command_hint("`arbora list` names the built-in scenes").into())
     }
 
     /// Reads `text` as if it were a file called `name` in this scene's folder.

@@ -48,32 +48,28 @@ pub fn starts_with_arrow(text: Cursor) -> bool {
 /// Splits a statement into its rules: one, or a list such as `(A → B), (B → A)`. Under `rules:` a
 /// comma at the end is punctuation rather than a turtle symbol.
 pub fn split_rules<'a>(text: Cursor<'a>, heading: Heading<'a>) -> Parsed<Vec<RuleText<'a>>> {
-    let mut rules = Vec::new();
-    if text.as_str().starts_with('(') {
-        let mut rest = text;
-        while rest.peek() == Some('(') {
-            let Some(end) = rest.group_length() else {
-                let error = Diagnostic::unclosed(rest.split_at(1).0.span(), '(', ')');
-                return Err(error.hint("add a `)` at the end of the rule"));
-            };
-            let (rule, after) = rest.split_at(end);
-            split_list(without_parentheses(rule), heading, &mut rules)?;
-            rest = after;
-            let _ = rest.eat(",") || rest.eat(";");
-        }
-        rest.expect_end("put every rule of the list in parentheses, or none")?;
-    } else {
+    if !text.as_str().starts_with('(') {
         let is_listed = matches!(heading, Heading::Section(Key::Rules));
-        split_list(if is_listed { text.trim_end_of(&[',']) } else { text }, heading, &mut rules)?;
+        return split_list(if is_listed { text.trim_end_of(&[',']) } else { text }, heading);
     }
+    let mut rules = Vec::new();
+    let mut rest = text;
+    while rest.peek() == Some('(') {
+        let Some(end) = rest.group_length() else {
+            let error = Diagnostic::unclosed(rest.split_at(1).0.span(), '(', ')');
+            return Err(error.hint("add a `)` at the end of the rule"));
+        };
+        let (rule, after) = rest.split_at(end);
+        rules.extend(split_list(without_parentheses(rule), heading)?);
+        rest = after;
+        let _ = rest.eat(",") || rest.eat(";");
+    }
+    rest.expect_end("put every rule of the list in parentheses, or none")?;
     Ok(rules)
 }
 
-fn split_list<'a>(
-    text: Cursor<'a>,
-    heading: Heading<'a>,
-    rules: &mut Vec<RuleText<'a>>,
-) -> Parsed<()> {
+fn split_list<'a>(text: Cursor<'a>, heading: Heading<'a>) -> Parsed<Vec<RuleText<'a>>> {
+    let mut rules = Vec::new();
     let arrows = arrows(text);
     if arrows.is_empty() {
         return Err(text.error("this rule has no arrow").hint("write it as `A -> B`"));
@@ -101,7 +97,7 @@ fn split_list<'a>(
         });
         start = end + 1;
     }
-    Ok(())
+    Ok(rules)
 }
 
 /// Finds the arrows. `=` counts only where there is no other kind, and only the last one of each
