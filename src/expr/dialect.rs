@@ -32,13 +32,4 @@ impl Dialect {
         string_value: None,
         allows_repeated_formals: false,
     };
-
-    /// Returns what an operator computes in this dialect, given what it computes in scene files.
-    pub(super) fn meaning(&self, function: Function) -> Function {
-        match function {
-            Function::Divide => self.divide,
-            Function::Remainder => self.remainder,
-            _ => function,
-        }
-    }
 }

@@ -118,13 +118,8 @@ impl Function {
             Ceil => a.ceil(),
             Trunc => a.trunc(),
             Round => a.round(),
-            Sign => {
-                if a == 0.0 {
-                    0.0
-                } else {
-                    a.signum()
-                }
-            }
+            Sign if a == 0.0 => 0.0,
+            Sign => a.signum(),
             Single => f64::from(a as f32),
             GuardedDivide => a / if b == 0.0 { 1.0 } else { b },
             WholeRemainder => a.trunc() % b.trunc(),
@@ -133,13 +128,8 @@ impl Function {
             Multiply => a * b,
             Divide => a / b,
             Remainder => a % b,
-            Power => {
-                if b == 2.0 {
-                    a * a
-                } else {
-                    a.powf(b)
-                }
-            }
+            Power if b == 2.0 => a * a,
+            Power => a.powf(b),
             Less => f64::from(a < b),
             LessOrEqual => f64::from(a <= b),
             Greater => f64::from(a > b),
@@ -157,13 +147,8 @@ impl Function {
             Min => a.min(b),
             Max => a.max(b),
             Modulo => a.rem_euclid(b),
-            Choose => {
-                if a != 0.0 {
-                    b
-                } else {
-                    c
-                }
-            }
+            Choose if a != 0.0 => b,
+            Choose => c,
             Clamp => a.max(b).min(c),
         }
     }

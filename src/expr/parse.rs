@@ -184,10 +184,11 @@ impl Parser<'_> {
     fn operator(&self, text: &mut Cursor, lowest: u8) -> Option<(u8, Syntax)> {
         text.peek().filter(|&c| c != ',' && c != ')')?;
         let mut ahead = *text;
+        let Dialect { divide, remainder, .. } = *self.notation.dialect();
         let found = match OPERATORS.iter().find(|(token, ..)| ahead.eat_adjacent(token)) {
-            Some(&(_, precedence, function)) => {
-                (precedence, Syntax::Operator(self.notation.dialect().meaning(function)))
-            }
+            Some(&("/", precedence, _)) => (precedence, Syntax::Operator(divide)),
+            Some(&("%", precedence, _)) => (precedence, Syntax::Operator(remainder)),
+            Some(&(_, precedence, function)) => (precedence, Syntax::Operator(function)),
             None if self.notation.extension() != Extension::Graph => return None,
             None if ahead.eat_word("in") => (6, Syntax::In),
             None if ahead.eat("..") => (7, Syntax::Range),

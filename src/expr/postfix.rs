@@ -42,11 +42,10 @@ impl Expr {
         run(&self.ops, &mut stack, |op, arguments| match op {
             Op::Global(index) => globals[index as usize],
             Op::Formal(index) => formals[index as usize],
-            Op::Draw(distribution, draw) => distribution.sample(
-                arguments[0],
-                arguments[arguments.len() - 1],
-                key.with(draw.into()),
-            ),
+            Op::Draw(distribution, draw) => {
+                let last = arguments[arguments.len() - 1];
+                distribution.sample(arguments[0], last, key.with(draw.into()))
+            }
             _ => f64::NAN,
         });
         stack[0]
@@ -72,11 +71,8 @@ impl Expr {
 
     /// Returns the value, if it depends on nothing.
     pub fn literal(&self) -> Option<f64> {
-        if self.ops.iter().any(|op| matches!(op, Op::Global(_))) {
-            None
-        } else {
-            self.constant(&[])
-        }
+        let reads_globals = self.ops.iter().any(|op| matches!(op, Op::Global(_)));
+        if reads_globals { None } else { self.constant(&[]) }
     }
 
     pub fn is_random(&self) -> bool {

@@ -72,18 +72,15 @@ impl Compiler {
     fn expression(&mut self, expr: &Expr, globals: &[f64]) -> Register {
         let mut stack: Vec<Value> = Vec::new();
         for &op in &expr.ops {
+            let mut pop = |count: usize| stack.split_off(stack.len() - count);
             let value = match op {
                 Op::Number(number) => Value::Known(number),
                 Op::Global(index) => Value::Known(globals[index as usize]),
                 Op::Formal(index) => Value::Held(index),
                 Op::Host(..) => unreachable!("what needs a script is not compiled"),
-                Op::Apply(function) => {
-                    let arguments = stack.split_off(stack.len() - function.arity());
-                    self.apply(function, &arguments)
-                }
+                Op::Apply(function) => self.apply(function, &pop(function.arity())),
                 Op::Draw(distribution, draw) => {
-                    let arguments =
-                        self.hold_all(&stack.split_off(stack.len() - distribution.arity()));
+                    let arguments = self.hold_all(&pop(distribution.arity()));
                     Value::Held(self.add(Instruction::Draw(distribution, draw, arguments)))
                 }
             };
@@ -113,15 +110,11 @@ impl Program {
     ) -> Self {
         let mut compiler =
             Compiler { instructions: vec![Instruction::Input; inputs], ..Compiler::default() };
-        let mut has_inputs = false;
-        let exprs = exprs
-            .into_iter()
-            .inspect(|expr| has_inputs |= expr.ops.iter().any(|op| matches!(op, Op::Formal(_))));
-        let outputs = exprs.map(|expr| compiler.expression(expr, globals)).collect();
-        let is_random = compiler
-            .instructions
-            .iter()
-            .any(|instruction| matches!(instruction, Instruction::Draw(..)));
+        let exprs: Vec<&Expr> = exprs.into_iter().collect();
+        let outputs = exprs.iter().map(|expr| compiler.expression(expr, globals)).collect();
+        let is_random = exprs.iter().any(|expr| expr.is_random());
+        let has_inputs =
+            exprs.iter().flat_map(|expr| &expr.ops).any(|op| matches!(op, Op::Formal(_)));
         Self { instructions: compiler.instructions, outputs, is_random, has_inputs }
     }
 
@@ -204,11 +197,8 @@ impl Batch {
                 Instruction::Draw(distribution, draw, arguments) => {
                     let [a, b, _] = read(arguments);
                     for (lane, slot) in out.iter_mut().enumerate() {
-                        *slot = distribution.sample(
-                            a[lane],
-                            b[lane],
-                            self.keys[lane].with(draw.into()),
-                        );
+                        let key = self.keys[lane].with(draw.into());
+                        *slot = distribution.sample(a[lane], b[lane], key);
                     }
                 }
             }

@@ -93,8 +93,7 @@ impl<'a> Scope<'a> {
     /// Reads an expression that must be the whole of `text`.
     pub fn whole(&mut self, mut text: Cursor) -> Parsed<Expr> {
         let expr = self.expression(&mut text)?;
-        text.expect_end(TRAILING_TEXT)?;
-        Ok(expr)
+        text.expect_end(TRAILING_TEXT).map(|()| expr)
     }
 
     /// Reads `(a, b, …)`, with the cursor at its opening parenthesis.
@@ -230,10 +229,10 @@ pub fn built_in(name: &str, arguments: usize) -> Option<Op> {
 
 /// Returns the first built-in function of this name: its number of arguments, and its operation.
 fn any_built_in(name: &str, span: Span) -> Parsed<(usize, Op)> {
-    let (_, arity, op) = built_ins().find(|&(known, ..)| known == name).ok_or_else(|| {
-        let known = built_ins().map(|(name, ..)| name);
+    let found = built_ins().find(|&(known, ..)| known == name);
+    found.map(|(_, arity, op)| (arity, op)).ok_or_else(|| {
         let error = Diagnostic::error(span, format!("unknown function `{name}`"));
+        let known = built_ins().map(|(name, ..)| name);
         error.suggest(name, known, "to multiply, write `*` before the `(`")
-    })?;
-    Ok((arity, op))
+    })
 }

@@ -1,5 +1,7 @@
 //! A graph scene, parsed.
 
+use std::collections::HashSet;
+
 use crate::expr::{Distribution, Function};
 use crate::syntax::Span;
 
@@ -145,7 +147,7 @@ pub struct Routine {
 
 /// A node of a left side. Its index in [`Rule::slots`] is its *slot*, which a match binds to a node
 /// of the graph.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct PatternNode {
     pub local: Local,
     pub kind: Option<KindId>,
@@ -154,12 +156,6 @@ pub struct PatternNode {
     pub is_context: bool,
     /// Whether an expression supplies the node. It may then be the same node as another slot's.
     pub is_computed: bool,
-}
-
-impl PatternNode {
-    pub fn new(local: Local, is_context: bool) -> Self {
-        Self { local, kind: None, formals: None, is_context, is_computed: false }
-    }
 }
 
 /// An edge of a left side, between slots.
@@ -177,14 +173,12 @@ pub enum SearchOp {
     /// Tries every node of the slot's kind.
     Scan(usize),
     /// Follows each matching edge from the end that is bound, and binds the other end.
-    Follow {
-        link: PatternEdge,
-        forward: bool,
-    },
+    Follow { link: PatternEdge, forward: bool },
     /// Requires an edge between two bound slots.
     Check(PatternEdge),
     /// Binds a slot to the value of an expression.
     Compute(usize, Expr),
+    /// Requires a condition to hold.
     Test(Expr),
 }
 
@@ -243,6 +237,7 @@ pub struct Table {
 /// One instruction of a schedule.
 #[derive(Clone, Debug)]
 pub enum Instruction {
+    /// Rewrites once with the table at this index.
     Rewrite(usize),
     /// Rewrites with a table until nothing matches.
     Fixpoint(usize),
@@ -250,14 +245,14 @@ pub enum Instruction {
     StartCounter(Expr),
     /// Decrements the counter, or if it is zero, pops it and jumps to this instruction.
     CountDown(usize),
+    /// Jumps to this instruction if the expression is zero.
     JumpUnless(Expr, usize),
+    /// Jumps to this instruction.
     Jump(usize),
+    /// Ends a step.
     Show,
-    Select {
-        kind: KindId,
-        least: usize,
-        most: usize,
-    },
+    /// Ends a step, and waits for the user to pick nodes of a kind.
+    Select { kind: KindId, least: usize, most: usize },
 }
 
 #[derive(Clone, Debug, Default)]
@@ -275,8 +270,8 @@ pub struct Grammar {
     pub schedule_locals: usize,
     /// By kind, whether the context of a plain L-system rule passes over it.
     pub ignored: Vec<bool>,
-    pub draw: std::collections::HashSet<String>,
-    pub reverse: std::collections::HashSet<String>,
+    pub draw: HashSet<String>,
+    pub reverse: HashSet<String>,
     /// Whether any expression or mode draws a random number.
     pub is_random: bool,
 }

@@ -4,21 +4,18 @@ use std::io::Write;
 
 use super::grammar::{BRANCH, Grammar, NUMBER, SUCCESSOR};
 use super::store::{End, Graph, NONE, NodeId, ROOT_NODE};
-use super::walk::Visit;
 use crate::word::write_number;
 
-/// Prints each tree of the walk, and then each edge that the trees leave out, separated by commas.
+/// Prints each spanning tree, and then each edge that the trees leave out, separated by commas.
 /// The nodes that those edges join are given names.
-pub fn print(grammar: &Grammar, graph: &Graph, visits: &[Visit]) -> Vec<u8> {
+pub fn print(grammar: &Grammar, graph: &Graph) -> Vec<u8> {
+    let visits = graph.walk_all();
     let mut is_walked = vec![false; graph.edges.len()];
     for visit in visits.iter().filter(|visit| visit.edge != NONE) {
         is_walked[visit.edge as usize] = true;
     }
-    let others: Vec<_> = visits
-        .iter()
-        .flat_map(|visit| graph.edges_at(visit.node, End::Source))
-        .filter(|&(id, _)| !is_walked[id as usize])
-        .collect();
+    let edges = visits.iter().flat_map(|visit| graph.edges_at(visit.node, End::Source));
+    let others: Vec<_> = edges.filter(|&(id, _)| !is_walked[id as usize]).collect();
     let mut is_named = vec![false; graph.nodes.len()];
     others.iter().flat_map(|(_, edge)| edge.ends).for_each(|node| is_named[node as usize] = true);
     let name = |node: NodeId| if node == ROOT_NODE { "(^)".to_owned() } else { format!("_{node}") };
@@ -40,11 +37,14 @@ pub fn print(grammar: &Grammar, graph: &Graph, visits: &[Visit]) -> Vec<u8> {
         }
         if visit.node == ROOT_NODE {
             text.push(b'^');
-            continue;
         } else if is_named[visit.node as usize] {
             _ = write!(text, "{}:", name(visit.node));
+            print_node(grammar, graph, visit.node, &mut text);
+        } else if graph.node(visit.node).kind == NUMBER {
+            write_number(&mut text, graph.values(visit.node)[0]);
+        } else {
+            print_node(grammar, graph, visit.node, &mut text);
         }
-        print_node(grammar, graph, visit.node, is_named[visit.node as usize], &mut text);
     }
     text.extend(std::iter::repeat_n(b']', depth as usize));
     for (_, edge) in others {
@@ -54,20 +54,10 @@ pub fn print(grammar: &Grammar, graph: &Graph, visits: &[Visit]) -> Vec<u8> {
     text
 }
 
-/// Prints a node with its attributes. An unnamed number node is printed as only its value.
-pub fn print_node(
-    grammar: &Grammar,
-    graph: &Graph,
-    node: NodeId,
-    is_named: bool,
-    text: &mut Vec<u8>,
-) {
-    let kind = graph.node(node).kind;
+/// Prints a node's type and attributes.
+pub fn print_node(grammar: &Grammar, graph: &Graph, node: NodeId, text: &mut Vec<u8>) {
     let values = graph.values(node);
-    if kind == NUMBER && !is_named {
-        return write_number(text, values[0]);
-    }
-    let name = &grammar.kinds[kind as usize].name;
+    let name = &grammar.kinds[graph.node(node).kind as usize].name;
     // Alone, these would be punctuation, or the root.
     let needs_parentheses = matches!(name.as_str(), "," | ";" | "^" | "{" | "}");
     text.extend(name.as_bytes());

@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use super::grammar::{Grammar, Instruction, KindId, Routine, SUCCESSOR, Table, is_structural};
+use super::grammar::{Expr, Grammar, Instruction, Routine, SUCCESSOR, Table};
 use super::print::{print, print_node};
 use super::run::{Engine, WorkBudget};
 use super::store::{End, Graph, NodeId, ROOT_NODE};
-use super::word::SymbolTable;
+use super::word::{Interpreted, SymbolTable};
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job};
 use crate::limits;
 use crate::syntax::{Diagnostic, Span};
-use crate::word::{Alphabet, CLOSE, OPEN, Word};
+use crate::word::Alphabet;
 
 /// The user's answer to a `select`: indices among its candidates, counted from 0.
 pub type Selection = Vec<u32>;
@@ -75,29 +75,16 @@ pub struct State {
     choices: usize,
 }
 
-/// A graph as a word for the turtle.
-pub struct Interpreted {
-    pub word: Word,
-    /// For each module, the node that it came from, before interpretation.
-    pub origins: Vec<NodeId>,
-}
-
 impl State {
     /// Returns step 0: the axiom, run up to the schedule's first `show` or `select` if it has one.
     pub fn start(system: &Arc<System>, seed: RandomKey, job: Job) -> Result<Self, Fault> {
+        let system = system.clone();
         let budget = WorkBudget::new(job);
         let graph = Arc::new(system.engine(&budget).initial_graph(seed.with(0))?);
-        let mut state = Self {
-            system: system.clone(),
-            graph,
-            seed,
-            next: 0,
-            counters: Vec::new(),
-            clock: 0,
-            choices: 0,
-        };
+        let counters = Vec::new();
+        let mut state = Self { system, graph, seed, next: 0, counters, clock: 0, choices: 0 };
         state.decompose(&budget)?;
-        if system.has_step_boundaries {
+        if state.system.has_step_boundaries {
             state.run(&budget)?;
         }
         Ok(state)
@@ -105,13 +92,10 @@ impl State {
 
     /// Returns the next step, or `None` after the last. `choices` answers each `select`.
     pub fn step(&self, choices: &[Selection], job: Job) -> Result<Option<Self>, Fault> {
+        let Some(&(_, span)) = self.system.grammar.schedule.get(self.next) else { return Ok(None) };
         let mut state = self.clone();
-        match self.system.grammar.schedule.get(self.next) {
-            None => return Ok(None),
-            Some((Instruction::Select { kind, .. }, span)) => {
-                state.select(*kind, &choices[self.choices], *span)?
-            }
-            Some(_) => {}
+        if let Some(question) = self.question() {
+            state.select(question, &choices[self.choices], span)?;
         }
         state.run(&WorkBudget::new(job))?;
         Ok(Some(state))
@@ -122,6 +106,11 @@ impl State {
         self.seed.with(self.clock)
     }
 
+    fn number(&mut self, expr: &Expr, budget: &WorkBudget) -> Result<f64, Fault> {
+        let key = self.key();
+        self.system.engine(budget).on(&self.graph).number(expr, key)
+    }
+
     /// Runs instructions up to the end of a step.
     fn run(&mut self, budget: &WorkBudget) -> Result<(), Fault> {
         let system = self.system.clone();
@@ -130,25 +119,18 @@ impl State {
         let mut rounds = 0;
         for _ in 0..limits::SCHEDULE_INSTRUCTIONS {
             let Some((instruction, span)) = schedule.get(self.next) else { return Ok(()) };
-            let number = |state: &mut Self, expr| {
-                let key = state.key();
-                system.engine(budget).number(&state.graph, expr, key)
-            };
             self.next += 1;
             match instruction {
+                Instruction::Rewrite(table) if system.has_step_boundaries => {
+                    self.rewrite(&tables[*table], budget)?;
+                }
                 Instruction::Rewrite(table) => {
                     let applied = self.rewrite(&tables[*table], budget)?;
                     // If the only table is deterministic and does not match, it never will.
-                    if !applied
-                        && tables.len() == 1
-                        && !system.grammar.is_random
-                        && !system.has_step_boundaries
-                    {
+                    if !applied && tables.len() == 1 && !system.grammar.is_random {
                         self.next = schedule.len();
                     }
-                    if !system.has_step_boundaries {
-                        return Ok(());
-                    }
+                    return Ok(());
                 }
                 Instruction::Fixpoint(table) if self.rewrite(&tables[*table], budget)? => {
                     self.next -= 1;
@@ -161,11 +143,11 @@ impl State {
                 }
                 Instruction::Fixpoint(_) => rounds = 0,
                 Instruction::StartCounter(count) => {
-                    let count = number(self, count)?;
+                    let count = self.number(count, budget)?;
                     if count < 0.0 || count.fract() != 0.0 {
-                        let error =
-                            Diagnostic::error(*span, format!("this cannot be done {count} times"));
-                        return Err(error.hint("a count is a whole number, zero or more").into());
+                        let message = format!("this cannot be done {count} times");
+                        let hint = "a count is a whole number, zero or more";
+                        return Err(Diagnostic::error(*span, message).hint(hint).into());
                     }
                     self.counters.push(count as u64);
                 }
@@ -173,7 +155,7 @@ impl State {
                     Some(left) if left > 0 => self.counters.push(left - 1),
                     _ => self.next = *exit,
                 },
-                Instruction::JumpUnless(test, target) if number(self, test)? == 0.0 => {
+                Instruction::JumpUnless(test, target) if self.number(test, budget)? == 0.0 => {
                     self.next = *target
                 }
                 Instruction::JumpUnless(..) => {}
@@ -186,14 +168,10 @@ impl State {
             }
         }
         let span = schedule.get(self.next).map(|(_, span)| *span);
-        let error = Diagnostic::error(
-            span,
-            format!(
-                "the schedule runs {} orders without ending a step",
-                limits::SCHEDULE_INSTRUCTIONS
-            ),
-        );
-        Err(error.hint("put `show` in this loop, or give the loop an end").into())
+        let most = limits::SCHEDULE_INSTRUCTIONS;
+        let message = format!("the schedule runs {most} orders without ending a step");
+        let hint = "put `show` in this loop, or give the loop an end";
+        Err(Diagnostic::error(span, message).hint(hint).into())
     }
 
     /// Returns whether any rule applied.
@@ -210,7 +188,7 @@ impl State {
             return Ok(false);
         }
         let key = self.key();
-        let next = self.system.engine(budget).rewrite(table, &self.graph, key)?;
+        let next = self.system.engine(budget).on(&self.graph).rewrite(table, key)?;
         Ok(next.map(|graph| self.graph = Arc::new(graph)).is_some())
     }
 
@@ -227,10 +205,8 @@ impl State {
 
     pub fn question(&self) -> Option<Question> {
         let grammar = &self.system.grammar;
-        let (Instruction::Select { kind, least, most }, _) = *grammar.schedule.get(self.next)?
-        else {
-            return None;
-        };
+        let (instruction, _) = grammar.schedule.get(self.next)?;
+        let Instruction::Select { kind, least, most } = *instruction else { return None };
         let noun = grammar.kinds[kind as usize].name.clone();
         let candidates = self.graph.of_kind(kind).len();
         Some(Question { number: self.choices, noun, candidates, least, most })
@@ -256,29 +232,25 @@ impl State {
         owners
     }
 
-    fn select(&mut self, kind: KindId, selection: &Selection, span: Span) -> Result<(), Fault> {
-        let Some(Question { noun, candidates, least, most, .. }) = self.question() else {
-            return Ok(());
-        };
+    fn select(&mut self, asked: Question, selection: &Selection, span: Span) -> Result<(), Fault> {
+        let Question { number, noun, candidates, least, most } = asked;
         let mut distinct = selection.clone();
         distinct.sort_unstable();
         distinct.dedup();
-        if !(least..=most).contains(&distinct.len())
-            || distinct.iter().any(|&place| place as usize >= candidates)
-        {
+        let are_candidates = distinct.iter().all(|&place| (place as usize) < candidates);
+        if !are_candidates || !(least..=most).contains(&distinct.len()) {
             let count =
                 if least == most { least.to_string() } else { format!("{least} to {most}") };
-            let error =
-                Diagnostic::error(span, format!("choice {} does not fit", self.choices + 1));
+            let error = Diagnostic::error(span, format!("choice {} does not fit", number + 1));
             let wanted = format!("{count} of the {candidates} `{noun}` nodes");
             let flag = format!("--select takes {wanted}, numbered from 1, with commas between");
             return Err(error.hint(format!("select {wanted}")).command_hint(flag).into());
         }
-        let graph = Arc::make_mut(&mut self.graph);
-        graph.nodes.iter_mut().for_each(|node| node.is_selected = false);
+        let offered = self.candidates().to_vec();
+        let nodes = &mut Arc::make_mut(&mut self.graph).nodes;
+        nodes.iter_mut().for_each(|node| node.is_selected = false);
         for place in distinct {
-            let node = graph.of_kind(kind)[place as usize];
-            graph.nodes[node as usize].is_selected = true;
+            nodes[offered[place as usize] as usize].is_selected = true;
         }
         self.next += 1;
         self.choices += 1;
@@ -305,30 +277,24 @@ impl State {
     }
 
     pub fn text(&self) -> Vec<u8> {
-        print(&self.system.grammar, &self.graph, &self.graph.walk_all())
+        print(&self.system.grammar, &self.graph)
     }
 
     /// Prints a candidate and all that hangs from it or is linked to it, but not its parent.
     pub fn individual(&self, place: u32) -> Option<Vec<u8>> {
         let node = *self.candidates().get(place as usize)?;
         let mut graph = (*self.graph).clone();
-        let holder =
-            self.graph.edges_at(node, End::Target).find(|(_, edge)| is_structural(edge.label));
-        if let Some((edge, _)) = holder {
+        if let Some((edge, _)) = self.graph.parent_edge(node) {
             graph.edges[edge as usize].is_alive = false;
         }
-        graph.redirect_edges(ROOT_NODE, End::Source, |_, edge| {
-            edge.is_alive = false;
-            ROOT_NODE
-        });
+        graph.remove_edges(ROOT_NODE, End::Source);
         graph.add_edge(ROOT_NODE, node, SUCCESSOR);
-        let graph = graph.compacted();
-        Some(print(&self.system.grammar, &graph, &graph.walk_all()))
+        Some(print(&self.system.grammar, &graph.compacted()))
     }
 
     pub fn node_text(&self, node: NodeId) -> String {
         let mut text = Vec::new();
-        print_node(&self.system.grammar, &self.graph, node, true, &mut text);
+        print_node(&self.system.grammar, &self.graph, node, &mut text);
         String::from_utf8_lossy(&text).into_owned()
     }
 
@@ -336,7 +302,7 @@ impl State {
     pub fn measures(&self, job: Job) -> Result<Vec<(String, f64)>, Fault> {
         let budget = WorkBudget::new(job);
         let measure = |routine: &Routine| {
-            let value = self.system.engine(&budget).measure(&self.graph, routine, self.seed)?;
+            let value = self.system.engine(&budget).on(&self.graph).measure(routine, self.seed)?;
             Ok((routine.name.clone(), value))
         };
         self.system.grammar.measures.iter().map(measure).collect()
@@ -358,24 +324,9 @@ impl State {
                 break;
             }
         }
-        let graph = &copy.graph;
-        let visits = copy.graph.walk_from_root();
-        job.reserve(graph.bytes())?;
-        let origin = |node: NodeId| if is_interpreted { graph.node(node).origin } else { node };
-        let word = system.symbols.word(graph, &visits);
-        let mut nodes = visits[1..].iter();
-        let mut last = 0;
-        let origins = word
-            .symbols()
-            .iter()
-            .map(|symbol| {
-                if ![OPEN, CLOSE].contains(symbol) {
-                    last = nodes.next().map_or(last, |visit| origin(visit.node));
-                }
-                last
-            })
-            .collect();
-        Ok(Interpreted { word, origins })
+        job.reserve(copy.bytes())?;
+        let origin = |node| if is_interpreted { copy.graph.node(node).origin } else { node };
+        Ok(system.symbols.word(&copy.graph, origin))
     }
 }
 

@@ -3,7 +3,7 @@
 //! Each node heads two linked lists, of its outgoing and its incoming edges, in order of creation.
 //! Removed nodes and edges stay as tombstones until the graph is compacted.
 
-use super::grammar::{KindId, Label, ROOT};
+use super::grammar::{KindId, Label, ROOT, is_structural};
 
 pub type NodeId = u32;
 pub type EdgeId = u32;
@@ -59,7 +59,7 @@ impl Edge {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Graph {
     pub nodes: Vec<Node>,
     pub edges: Vec<Edge>,
@@ -71,12 +71,7 @@ pub struct Graph {
 impl Graph {
     /// A graph of only the root.
     pub fn new(kinds: usize) -> Self {
-        let mut graph = Self {
-            nodes: Vec::new(),
-            edges: Vec::new(),
-            values: Vec::new(),
-            by_kind: vec![Vec::new(); kinds],
-        };
+        let mut graph = Self { by_kind: vec![Vec::new(); kinds], ..Self::default() };
         graph.add_node(ROOT, &[], ROOT_NODE);
         graph
     }
@@ -120,6 +115,11 @@ impl Graph {
             Some((std::mem::replace(&mut next, edge.next[end as usize]), edge))
         })
         .filter(|(_, edge)| edge.is_alive)
+    }
+
+    /// Returns the first successor, branch or containment edge that leads to `node`.
+    pub fn parent_edge(&self, node: NodeId) -> Option<(EdgeId, &Edge)> {
+        self.edges_at(node, End::Target).find(|(_, edge)| is_structural(edge.label))
     }
 
     /// Returns the neighbours of `node` along those of [`Self::edges_at`] whose label is `wanted`.
@@ -196,11 +196,15 @@ impl Graph {
     /// Removes a node and the edges that it still has.
     pub fn remove(&mut self, node: NodeId) {
         self.nodes[node as usize].is_alive = false;
-        for end in [End::Source, End::Target] {
-            self.redirect_edges(node, end, |_, edge| {
-                edge.is_alive = false;
-                node
-            });
-        }
+        self.remove_edges(node, End::Source);
+        self.remove_edges(node, End::Target);
+    }
+
+    /// Removes the edges that have `node` at this end.
+    pub fn remove_edges(&mut self, node: NodeId, end: End) {
+        self.redirect_edges(node, end, |_, edge| {
+            edge.is_alive = false;
+            node
+        });
     }
 }

@@ -1,6 +1,6 @@
 //! Walks a graph's spanning forest in the turtle's order, and indexes each node's position in it.
 
-use super::grammar::{SUCCESSOR, is_axial, is_structural};
+use super::grammar::{BRANCH, CONTAINS, SUCCESSOR, is_axial, is_structural};
 use super::store::{EdgeId, End, Graph, NONE, NodeId, ROOT_NODE};
 
 /// A node, and how the walk came to it.
@@ -32,19 +32,18 @@ impl Graph {
 
     /// Walks the tree under the root, and then every other tree that any edges join to it.
     pub fn walk_all(&self) -> Vec<Visit> {
-        let (mut visits, mut seen) =
-            (Vec::with_capacity(self.nodes.len()), vec![false; self.nodes.len()]);
+        let mut visits = Vec::with_capacity(self.nodes.len());
+        let mut seen = vec![false; self.nodes.len()];
         self.walk_tree(ROOT_NODE, &mut seen, &mut visits);
         let living = self.nodes.iter().filter(|node| node.is_alive).count();
         let mut done = 0;
         while done < visits.len() && visits.len() < living {
             let node = visits[done].node;
-            for end in [End::Source, End::Target] {
-                for (_, edge) in self.edges_at(node, end) {
-                    if !seen[edge.across(end) as usize] {
-                        let top = self.top_above(edge.across(end), &mut seen);
-                        self.walk_tree(top, &mut seen, &mut visits);
-                    }
+            let neighbours = |end| self.across(node, end, |_| true);
+            for neighbour in neighbours(End::Source).chain(neighbours(End::Target)) {
+                if !seen[neighbour as usize] {
+                    let top = self.top_above(neighbour, &mut seen);
+                    self.walk_tree(top, &mut seen, &mut visits);
                 }
             }
             done += 1;
@@ -54,14 +53,12 @@ impl Graph {
 
     /// Returns the highest ancestor of `node` that can be reached through nodes not yet seen.
     fn top_above(&self, node: NodeId, seen: &mut [bool]) -> NodeId {
-        let mut path = vec![node];
-        seen[node as usize] = true;
-        while let Some(parent) = self
-            .across(path[path.len() - 1], End::Target, is_structural)
-            .find(|&parent| !seen[parent as usize])
-        {
-            seen[parent as usize] = true;
-            path.push(parent);
+        let mut path = Vec::new();
+        let mut next = Some(node);
+        while let Some(node) = next {
+            seen[node as usize] = true;
+            path.push(node);
+            next = self.across(node, End::Target, is_structural).find(|&up| !seen[up as usize]);
         }
         path.iter().for_each(|&node| seen[node as usize] = false);
         path[path.len() - 1]
@@ -74,28 +71,23 @@ impl Graph {
             visits.push(visit);
             let first = pending.len();
             let mut successor = None;
-            for (id, edge) in
-                self.edges_at(visit.node, End::Source).filter(|(_, edge)| is_structural(edge.label))
-            {
+            for (id, edge) in self.edges_at(visit.node, End::Source) {
                 let node = edge.target();
                 // A container may hold every node of a string, which is walked from its start.
                 let is_in_string = || {
-                    !is_axial(edge.label)
-                        && self.across(node, End::Target, |label| label == SUCCESSOR).any(
-                            |before| {
-                                self.across(before, End::Target, |label| label == edge.label)
-                                    .any(|holder| holder == visit.node)
-                            },
-                        )
+                    let holders = |node| self.across(node, End::Target, |label| label == CONTAINS);
+                    let before = self.across(node, End::Target, |label| label == SUCCESSOR);
+                    before.flat_map(holders).any(|holder| holder == visit.node)
                 };
-                if !seen[node as usize] && !is_in_string() {
+                let is_child =
+                    || is_axial(edge.label) || (edge.label == CONTAINS && !is_in_string());
+                if !seen[node as usize] && is_child() {
                     seen[node as usize] = true;
                     let child = Visit { node, edge: id, depth: visit.depth + 1, opens: true };
-                    pending.extend(if edge.label == SUCCESSOR {
-                        successor.replace(child)
-                    } else {
-                        Some(child)
-                    });
+                    match edge.label {
+                        SUCCESSOR => pending.extend(successor.replace(child)),
+                        _ => pending.push(child),
+                    }
                 }
             }
             let depth = visit.depth;
@@ -154,17 +146,15 @@ impl Positions {
         for visit in &visits {
             let Some(edge) = graph.edges.get(visit.edge as usize) else { continue };
             let parent = edge.source();
-            let label = edge.label;
             let above = of[parent as usize];
-            let root = if is_axial(label) && parent != ROOT_NODE { above.root } else { visit.node };
-            let (index, base) = if label == SUCCESSOR && parent != ROOT_NODE {
-                (above.index + 1, above.base)
-            } else {
-                (0, parent)
+            let position = match edge.label {
+                SUCCESSOR if parent != ROOT_NODE => Position { index: above.index + 1, ..above },
+                BRANCH if parent != ROOT_NODE => Position { index: 0, base: parent, ..above },
+                _ => Position { index: 0, base: parent, root: visit.node },
             };
-            of[visit.node as usize] = Position { index, base, root };
-            if base != NONE {
-                starts[base as usize + 2] += 1;
+            of[visit.node as usize] = position;
+            if position.base != NONE {
+                starts[position.base as usize + 2] += 1;
             }
         }
         (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);

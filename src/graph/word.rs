@@ -1,9 +1,15 @@
 //! A graph as a word for the turtle.
 
 use super::grammar::Grammar;
-use super::store::{Graph, NodeId};
-use super::walk::Visit;
+use super::store::{Graph, NodeId, ROOT_NODE};
 use crate::word::{Alphabet, CHUNK_SIZE, CLOSE, OPEN, Symbol, Word};
+
+/// A graph's word, and where its modules came from.
+pub struct Interpreted {
+    pub word: Word,
+    /// For each module, its node before interpretation. A bracket repeats the entry before it.
+    pub origins: Vec<NodeId>,
+}
 
 /// The turtle symbol of each kind of node.
 #[derive(Debug)]
@@ -20,23 +26,23 @@ impl SymbolTable {
         Self { alphabet, symbols }
     }
 
-    pub fn symbol(&self, graph: &Graph, node: NodeId) -> Symbol {
-        self.symbols[graph.node(node).kind as usize]
-    }
-
-    /// Returns the word for a walk from the root. The root itself is left out.
-    pub fn word(&self, graph: &Graph, visits: &[Visit]) -> Word {
+    /// Returns the word of the tree under the root. The root itself is left out.
+    pub fn word(&self, graph: &Graph, origin: impl Fn(NodeId) -> NodeId) -> Interpreted {
         let mut symbols = Vec::new();
         let mut values = Vec::new();
+        let mut origins = Vec::new();
         let mut depth = 0;
-        for visit in &visits[1..] {
+        for visit in &graph.walk_from_root()[1..] {
             symbols.extend(std::iter::repeat_n(CLOSE, visit.closes(depth)));
             symbols.extend(visit.opens.then_some(OPEN));
-            symbols.push(self.symbol(graph, visit.node));
+            origins.resize(symbols.len(), *origins.last().unwrap_or(&ROOT_NODE));
+            origins.push(origin(visit.node));
+            symbols.push(self.symbols[graph.node(visit.node).kind as usize]);
             values.extend_from_slice(graph.values(visit.node));
             depth = visit.depth;
         }
         symbols.extend(std::iter::repeat_n(CLOSE, depth as usize));
-        Word::new(symbols, values, &self.alphabet, CHUNK_SIZE)
+        origins.resize(symbols.len(), *origins.last().unwrap_or(&ROOT_NODE));
+        Interpreted { word: Word::new(symbols, values, &self.alphabet, CHUNK_SIZE), origins }
     }
 }

@@ -41,6 +41,11 @@ impl Parser<'_> {
         self.read(text, Goal::Expression)
     }
 
+    /// Reads `(a, b)` or `[a, b]`, with the cursor at the opening bracket.
+    pub fn arguments(&mut self, text: &mut Cursor) -> Parsed<Vec<Expr>> {
+        expr::bracketed(text, |text| self.expression(text))
+    }
+
     pub fn read(&mut self, text: &mut Cursor, goal: Goal) -> Parsed<Expr> {
         let tree = expr::parse(text, goal, self);
         if let Some(error) = tree.error {
@@ -61,7 +66,7 @@ impl Parser<'_> {
                 sequence = Some(self.start_sequence(&mut operands[0]));
                 heights[first] -= 1;
             }
-            let term = match syntax {
+            let mut term = match syntax {
                 Syntax::Callee(_) => continue,
                 Syntax::Bind(name) => {
                     let name = tree.name(name);
@@ -93,13 +98,11 @@ impl Parser<'_> {
                 return Err(expr::too_deep(span, Extension::Graph));
             }
             heights.push(height);
-            stack.push(match sequence {
-                Some((local, mut steps)) => {
-                    steps.push(Expr { term, span });
-                    Expr { term: Term::Sequence(local, steps), span }
-                }
-                None => Expr { term, span },
-            });
+            if let Some((local, mut steps)) = sequence {
+                steps.push(Expr { term, span });
+                term = Term::Sequence(local, steps);
+            }
+            stack.push(Expr { term, span });
         }
         Ok(stack.remove(0))
     }
@@ -153,9 +156,8 @@ impl Parser<'_> {
         {
             return Ok(Term::Call(index, arguments));
         }
-        if let Some(&(.., query)) =
-            Query::NAMED.iter().find(|&&(known, arity, _)| known == name && arity == count)
-        {
+        let query = Query::NAMED.iter().find(|&&(known, arity, _)| known == name && arity == count);
+        if let Some(&(.., query)) = query {
             self.grammar.is_random |= matches!(query, Query::Probability | Query::RandomInteger);
             return Ok(Term::Query(query, arguments));
         }

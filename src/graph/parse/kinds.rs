@@ -1,7 +1,6 @@
 //! Reads the types of nodes and the labels of edges.
 
 use super::parser::Parser;
-
 use crate::graph::grammar::{Kind, KindId, Label};
 use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span, read_short_name};
@@ -82,12 +81,11 @@ impl Parser<'_> {
             return Ok((name, span));
         }
         let name = self.long_names.read(text);
-        let is_wordlike = |word: &str| {
-            word.chars().filter(|&c| c.is_lowercase() && c != 'f' && c != 'g').count() >= 2
-        };
-        if let Some((word, span)) =
-            word.filter(|(word, _)| !is_plain && name.is_none() && is_wordlike(word))
-        {
+        // A word has at least two lowercase letters, other than the turtle's `f` and `g`.
+        let is_letter = |c: char| c.is_lowercase() && c != 'f' && c != 'g';
+        let is_misspelt =
+            |word: &str| !is_plain && name.is_none() && word.matches(is_letter).count() >= 2;
+        if let Some((word, span)) = word.filter(|(word, _)| is_misspelt(word)) {
             let known = self.long_names.names().chain(self.locals.keys().map(String::as_str));
             let hint = format!("for a type of node, add `{word}` to the line `nodes:`");
             return Err(Diagnostic::unknown(span, "name", &word, known, hint));

@@ -6,7 +6,7 @@ use crate::expr::{Goal, TRAILING_TEXT};
 use crate::graph::grammar::{
     BRANCH, Expr, NUMBER, PatternNode, Query, ROOT, Rule, SUCCESSOR, Term,
 };
-use crate::syntax::{Cursor, Diagnostic, Key, Parsed, Span, find_rule_arrow};
+use crate::syntax::{Cursor, Diagnostic, Key, Parsed, find_rule_arrow};
 
 impl Parser<'_> {
     pub fn rule(&mut self, text: Cursor) -> Parsed<Rule> {
@@ -18,23 +18,25 @@ impl Parser<'_> {
             let known = Key::names().filter(|&name| name != word);
             return Err(Diagnostic::error(text.span(), message).suggest(&word, known, hint));
         };
-        let mut rule =
-            Rule { embeds: arrow.as_str() != "==>>", span: text.span(), ..Rule::default() };
-        let mut pattern = Pattern::default();
-        if arrow.as_str().starts_with("==>") {
-            self.pattern(left, &mut pattern)?;
-            let mut right = right.trim_end_of(&[';']);
-            rule.guard = self.guard(&mut right)?;
-            rule.parts = self.right_side(right, false)?;
-        } else {
-            self.plain_pattern(left, &mut pattern)?;
+        let mut rule = Rule { span: text.span(), ..Rule::default() };
+        rule.embeds = arrow.as_str() != "==>>";
+        self.pattern = Pattern::default();
+        self.is_plain_rule = !arrow.as_str().starts_with("==>");
+        if self.is_plain_rule {
+            self.plain_left_side(left)?;
             let (successor, weight) = right.split_optional(':');
             rule.weight = weight.map(|weight| self.whole(weight)).transpose()?;
             self.grammar.is_random |= rule.weight.is_some();
-            rule.parts = self.right_side(successor, true)?;
+            rule.parts = self.right_side(successor)?;
+        } else {
+            self.left_side(left)?;
+            let mut right = right.trim_end_of(&[';']);
+            rule.guard = self.guard(&mut right)?;
+            rule.parts = self.right_side(right)?;
         }
-        rule.plan = pattern.plan(left.span())?;
-        Ok(Rule { slots: pattern.slots, ends: pattern.ends, locals: self.local_count, ..rule })
+        rule.plan = self.pattern.plan(left.span())?;
+        let Pattern { slots, ends, .. } = std::mem::take(&mut self.pattern);
+        Ok(Rule { slots, ends, locals: self.local_count, ..rule })
     }
 
     fn whole(&mut self, mut text: Cursor) -> Parsed<Expr> {
@@ -59,19 +61,21 @@ impl Parser<'_> {
         Ok(Dependent { expr: read(self)?, reads: std::mem::take(&mut self.used) })
     }
 
+    /// Reads a condition, and adds it to the pattern.
+    fn add_test(&mut self, read: impl FnOnce(&mut Self) -> Parsed<Expr>) -> Parsed<()> {
+        self.dependent(read).map(|test| self.pattern.tests.push(test))
+    }
+
     /// Reads `-label->` or `<-label-`, if that comes next.
     pub fn connector(&mut self, text: &mut Cursor) -> Parsed<Option<Connector>> {
         let mut ahead = *text;
         let forward = !ahead.eat("<");
         let starts =
             ahead.eat_adjacent("-") && ahead.peek_adjacent().is_some_and(char::is_alphabetic);
-        let Some((name, span)) = starts
-            .then(|| ahead.name())
-            .flatten()
-            .filter(|_| ahead.eat_adjacent(if forward { "->" } else { "-" }))
-        else {
+        let Some((name, span)) = ahead.name().filter(|_| starts) else { return Ok(None) };
+        if !ahead.eat_adjacent(if forward { "->" } else { "-" }) {
             return Ok(None);
-        };
+        }
         *text = ahead;
         if let Some(label) = self.label(&name) {
             Ok(Some(Connector::Edge(label, forward)))
@@ -86,12 +90,12 @@ impl Parser<'_> {
     }
 
     /// Reads parts and conditions, separated by commas.
-    fn pattern(&mut self, mut text: Cursor, pattern: &mut Pattern) -> Parsed<()> {
+    fn left_side(&mut self, mut text: Cursor) -> Parsed<()> {
         while text.peek().is_some() {
             if text.peek() == Some('(') && !text.is_at("(*") {
-                self.condition(&mut text, pattern)?;
+                self.condition(&mut text)?;
             } else {
-                self.part(&mut text, pattern, false)?;
+                self.part(&mut text, false)?;
             }
             if !text.eat(",") && !text.eat(";") {
                 text.expect_end("parts of a pattern, and conditions, are set apart by commas")?;
@@ -101,20 +105,19 @@ impl Parser<'_> {
     }
 
     /// Reads `(a > b)`, or `(match(pattern) && a > b)`.
-    fn condition(&mut self, text: &mut Cursor, pattern: &mut Pattern) -> Parsed<()> {
+    fn condition(&mut self, text: &mut Cursor) -> Parsed<()> {
         let mut ahead = *text;
         if !(ahead.eat("(") && ahead.eat_word("match")) {
-            pattern.tests.push(self.dependent(|parser| parser.test(text))?);
-            return Ok(());
+            return self.add_test(|parser| parser.test(text));
         }
         text.eat("(");
         loop {
             if text.eat_word("match") {
                 text.expect("(", "write `match(a -edge-> b)`")?;
-                self.part(text, pattern, true)?;
+                self.part(text, true)?;
                 text.expect(")", "close the pattern")?;
             } else {
-                pattern.tests.push(self.dependent(|parser| parser.read(text, Goal::Conjunct))?);
+                self.add_test(|parser| parser.read(text, Goal::Conjunct))?;
             }
             if !text.eat("&&") {
                 return text.expect(")", "after `match(…)`, conditions are joined by `&&`");
@@ -123,16 +126,12 @@ impl Parser<'_> {
     }
 
     /// Reads nodes joined by edges, with branches and contexts.
-    fn part(
-        &mut self,
-        text: &mut Cursor,
-        pattern: &mut Pattern,
-        is_all_context: bool,
-    ) -> Parsed<()> {
+    fn part(&mut self, text: &mut Cursor, is_all_context: bool) -> Parsed<()> {
         let mut last = None::<usize>;
         let mut connector = None;
         let mut saved = Vec::new();
-        let (mut in_context, mut ends) = (is_all_context, None::<[usize; 2]>);
+        let mut ends = None::<[usize; 2]>;
+        let mut in_context = is_all_context;
         let mut connector_in_context = false;
         loop {
             if text.eat("(*") || text.eat("*)") {
@@ -147,23 +146,23 @@ impl Parser<'_> {
                 connector = Some(found);
                 connector_in_context = in_context;
             } else if text.peek() == Some(':') {
-                return Err(text.expected("a node").hint(
-                    "before `==>`, a condition follows a comma, as in `A(x), (x > 0) ==> F`",
-                ));
+                let hint = "before `==>`, a condition follows a comma, as in `A(x), (x > 0) ==> F`";
+                return Err(text.expected("a node").hint(hint));
             } else if matches!(text.peek(), None | Some(',' | '(' | ')' | ']'))
                 || (text.peek() == Some(';') && !text.is_at(";("))
             {
                 break;
             } else {
-                let (slot, span) = self.node(text, pattern, in_context)?;
+                let start = *text;
+                let slot = self.node(text, in_context)?;
                 let how = connector.take().unwrap_or(Connector::Edge(SUCCESSOR, true));
                 let is_context = std::mem::take(&mut connector_in_context)
                     || in_context
-                    || last.is_some_and(|last| pattern.slots[last].is_context);
+                    || last.is_some_and(|last| self.pattern.slots[last].is_context);
                 if let Some(last) = last {
-                    pattern.join(last, slot, how, is_context, span);
+                    self.pattern.join([last, slot], how, is_context, text.since(start).span());
                 }
-                if !pattern.slots[slot].is_context && !in_context {
+                if !self.pattern.slots[slot].is_context && !in_context {
                     let continues =
                         saved.is_empty() && matches!(how, Connector::Edge(SUCCESSOR, true));
                     ends = Some(ends.map_or([slot; 2], |[first, end]| {
@@ -173,77 +172,62 @@ impl Parser<'_> {
                 last = Some(slot);
             }
         }
-        if last.is_none()
-            || connector.is_some()
-            || !saved.is_empty()
-            || in_context != is_all_context
-        {
-            return Err(text
-                .expected("the rest of this pattern")
-                .hint("an edge needs a node at each end, `[` needs `]`, and `(*` needs `*)`"));
+        let is_closed = saved.is_empty() && in_context == is_all_context;
+        if last.is_none() || connector.is_some() || !is_closed {
+            let hint = "an edge needs a node at each end, `[` needs `]`, and `(*` needs `*)`";
+            return Err(text.expected("the rest of this pattern").hint(hint));
         }
         // A part that only adds an edge between nodes of earlier parts replaces nothing of its own.
-        pattern.ends.extend(
-            ends.filter(|&[first, _]| pattern.ends.iter().flatten().all(|&known| known != first)),
-        );
+        let earlier = &mut self.pattern.ends;
+        earlier.extend(ends.filter(|[first, _]| !earlier.as_flattened().contains(first)));
         Ok(())
     }
 
     /// Reads `g:genome`, `germ(x)`, an earlier name, a number or a query, and returns its slot.
-    fn node(
-        &mut self,
-        text: &mut Cursor,
-        pattern: &mut Pattern,
-        is_context: bool,
-    ) -> Parsed<(usize, Span)> {
+    fn node(&mut self, text: &mut Cursor, is_context: bool) -> Parsed<usize> {
         let start = *text;
         let mut ahead = *text;
         let word = ahead.name().map(|(word, _)| word);
-        let known = word
-            .as_ref()
-            .and_then(|word| self.locals.get(word))
-            .and_then(|&local| pattern.slots.iter().position(|slot| slot.local == local));
+        let local = word.as_ref().and_then(|word| self.locals.get(word));
+        let known = self.pattern.slots.iter().position(|slot| Some(&slot.local) == local);
         let is_called = ahead.peek_adjacent() == Some('(');
-        let slot = if let Some(name) = word.clone().filter(|_| ahead.eat_adjacent(":")) {
+        let is_query = |word: String| is_called && !self.is_type(&word) && self.is_function(&word);
+        let context = |local| PatternNode { local, is_context: true, ..PatternNode::default() };
+        if word.is_some() && ahead.eat_adjacent(":") {
             *text = ahead;
-            self.typed(text, pattern, Some(name), is_context, false)?
+            self.typed(text, word, is_context)
         } else if let Some(slot) = known.filter(|_| !is_called) {
             *text = ahead;
-            slot
-        } else if word
-            .is_some_and(|word| is_called && !self.is_type(&word) && self.is_function(&word))
-        {
+            Ok(slot)
+        } else if word.is_some_and(is_query) {
             let expr = self.dependent(|parser| parser.read(text, Goal::Operand))?;
-            let slot =
-                PatternNode { is_computed: true, ..PatternNode::new(self.new_local(None), true) };
-            pattern.add(slot, Some(expr), text.since(start).span())?
-        } else if text.peek() == Some('^') && !text.is_at("^(") {
-            text.bump();
-            let slot =
-                PatternNode { kind: Some(ROOT), ..PatternNode::new(self.new_local(None), true) };
-            pattern.add(slot, None, text.since(start).span())?
+            let node = context(self.new_local(None));
+            let slot = self.pattern.add(node, text.since(start).span())?;
+            self.pattern.compute(slot, expr);
+            Ok(slot)
+        } else if !text.is_at("^(") && text.eat("^") {
+            let node = PatternNode { kind: Some(ROOT), ..context(self.new_local(None)) };
+            self.pattern.add(node, text.since(start).span())
         } else {
-            self.typed(text, pattern, None, is_context, false)?
-        };
-        Ok((slot, text.since(start).span()))
+            self.typed(text, None, is_context)
+        }
     }
 
     /// Reads a type, with any names for its attributes, or a number to match. Returns its slot.
     fn typed(
         &mut self,
         text: &mut Cursor,
-        pattern: &mut Pattern,
         name: Option<String>,
         is_context: bool,
-        is_plain: bool,
     ) -> Parsed<usize> {
-        let mut slot = PatternNode::new(self.named_local(name, text.here())?, is_context);
+        let local = self.named_local(name, text.here())?;
+        let mut slot = PatternNode { local, is_context, ..PatternNode::default() };
         let start = *text;
         if let Some(number) = self.number_node(text) {
-            pattern.require(Term::Local(slot.local), number, slot.local, text.since(start).span());
+            self.pattern.require(Term::Local(local), number, local, text.since(start).span());
             slot.kind = Some(NUMBER);
-        } else if is_plain || !text.eat_word("node") {
-            let (name, span) = self.type_name(text, is_plain)?;
+        } else if self.is_plain_rule || !text.eat_word("node") {
+            let (name, span) = self.type_name(text, self.is_plain_rule)?;
             if !text.is_at("(*") && text.eat_adjacent("(") {
                 let formals = self.formals(text)?;
                 slot.kind = Some(self.kind(&name, formals.len(), span)?);
@@ -255,11 +239,11 @@ impl Parser<'_> {
                 slot.kind = Some(self.bare_kind(&name, span)?);
             }
         }
-        pattern.add(slot, None, text.since(start).span())
+        self.pattern.add(slot, text.since(start).span())
     }
 
     /// Reads `left < predecessor > right : condition`, as in an L-system.
-    fn plain_pattern(&mut self, text: Cursor, pattern: &mut Pattern) -> Parsed<()> {
+    fn plain_left_side(&mut self, text: Cursor) -> Parsed<()> {
         let (matched, condition) = text.split_optional(':');
         let (left, rest) =
             matched.split_once('<').map_or((None, matched), |(left, rest)| (Some(left), rest));
@@ -271,7 +255,7 @@ impl Parser<'_> {
                 if c == '[' || c == ']' {
                     return Err(text.expected("a module").hint("for a branch on the left side, write a graph rule, as in `A (* [B] *) ==> C`"));
                 }
-                slots.push(self.typed(&mut text, pattern, None, is_context, true)?);
+                slots.push(self.typed(&mut text, None, is_context)?);
             }
             Ok(slots)
         };
@@ -281,9 +265,10 @@ impl Parser<'_> {
         let (Some(&first), Some(&last)) = (own.first(), own.last()) else {
             return Err(predecessor.expected("a module to rewrite").hint("write `A -> B`"));
         };
+        let pattern = &mut self.pattern;
         let at = |term: Term| Expr { term, span: text.span() };
         for pair in own.windows(2) {
-            pattern.join(pair[0], pair[1], Connector::Edge(SUCCESSOR, true), false, text.span());
+            pattern.join([pair[0], pair[1]], Connector::Edge(SUCCESSOR, true), false, text.span());
             // In a word, a branch would stand between the two modules, so there must be none.
             let local = pattern.slots[pair[0]].local;
             let branches =
@@ -298,12 +283,11 @@ impl Parser<'_> {
             for slot in slots {
                 let local = pattern.slots[std::mem::replace(&mut from, slot)].local;
                 let expr = at(Term::Query(query, vec![at(Term::Local(local))]));
-                pattern.slots[slot].is_computed = true;
-                pattern.computed[slot] = Some(Dependent { expr, reads: vec![local] });
+                pattern.compute(slot, Dependent { expr, reads: vec![local] });
             }
         }
         if let Some(condition) = condition.filter(|condition| condition.as_str() != "*") {
-            pattern.tests.push(self.dependent(|parser| parser.whole(condition))?);
+            self.add_test(|parser| parser.whole(condition))?;
         }
         Ok(())
     }

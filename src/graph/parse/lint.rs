@@ -1,6 +1,6 @@
 //! Warns of rules that can never apply.
 
-use crate::graph::grammar::{Grammar, Item, NUMBER, ROOT, Rule};
+use crate::graph::grammar::{Grammar, Item, Kind, NUMBER, ROOT, Rule};
 use crate::syntax::{Diagnostic, Diagnostics};
 
 impl Grammar {
@@ -10,12 +10,8 @@ impl Grammar {
         let mut is_created = vec![false; self.kinds.len()];
         is_created[ROOT as usize] = true;
         is_created[NUMBER as usize] = true;
-        let mut pending: Vec<&Item> = rules
-            .iter()
-            .copied()
-            .chain([&self.axiom])
-            .flat_map(|rule| rule.parts.iter().flatten())
-            .collect();
+        let parts = rules.iter().flat_map(|rule| &rule.parts).chain(&self.axiom.parts);
+        let mut pending: Vec<&Item> = parts.flatten().collect();
         while let Some(item) = pending.pop() {
             match item {
                 Item::Create { kind, .. } => is_created[*kind as usize] = true,
@@ -26,11 +22,9 @@ impl Grammar {
         for rule in rules {
             let mut kinds = rule.slots.iter().filter_map(|slot| slot.kind);
             if let Some(kind) = kinds.find(|&kind| !is_created[kind as usize]) {
-                let kind = &self.kinds[kind as usize];
-                let hint = format!(
-                    "neither the axiom nor any rule makes `{}` with {} attributes",
-                    kind.name, kind.arity
-                );
+                let Kind { name, arity, .. } = &self.kinds[kind as usize];
+                let made = format!("`{name}` with {arity} attributes");
+                let hint = format!("neither the axiom nor any rule makes {made}");
                 diagnostics.push(Diagnostic::never_applies(rule.span, hint));
             }
         }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::pattern::Pattern;
 use crate::expr::{Names, Scope};
 use crate::graph::grammar::{Grammar, Kind, KindId, Local, NUMBER, Table};
 use crate::limits;
@@ -20,6 +21,10 @@ pub struct Parser<'a> {
     pub measures: HashSet<String>,
     /// Whether the scene is a plain L-system, in which a digit is a module and not a number.
     pub is_plain: bool,
+    /// Whether the rule being read is written as in an L-system, with `->`.
+    pub is_plain_rule: bool,
+    /// The left side being read.
+    pub pattern: Pattern,
     /// The variables of the rule or function being read.
     pub locals: HashMap<String, Local>,
     pub local_count: usize,
@@ -51,6 +56,8 @@ impl<'a> Parser<'a> {
             routines: HashMap::new(),
             measures: HashSet::new(),
             is_plain,
+            is_plain_rule: false,
+            pattern: Pattern::default(),
             locals: HashMap::new(),
             local_count: 0,
             used: Vec::new(),
@@ -59,6 +66,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn begin_scope(&mut self) {
+        self.is_plain_rule = false;
         self.local_count = 0;
         self.locals.clear();
     }
@@ -72,14 +80,14 @@ impl<'a> Parser<'a> {
 
     /// Adds a variable for a node or an attribute of a rule. Its name must not be taken.
     pub fn named_local(&mut self, name: Option<String>, span: Span) -> Parsed<Local> {
-        match name {
-            Some(name) if name != "_" && self.locals.contains_key(&name) => {
-                Err(Diagnostic::error(span, format!("two things here are called `{name}`")).hint(
-                    "rename one of them; to match equal values, add a condition such as `(x == y)`",
-                ))
-            }
-            _ => Ok(self.new_local(name)),
+        let is_taken = |name: &&String| *name != "_" && self.locals.contains_key(*name);
+        if let Some(name) = name.as_ref().filter(is_taken) {
+            let hint =
+                "rename one of them; to match equal values, add a condition such as `(x == y)`";
+            let error = Diagnostic::error(span, format!("two things here are called `{name}`"));
+            return Err(error.hint(hint));
         }
+        Ok(self.new_local(name))
     }
 
     /// Reads the names in `(x, y)`, with the cursor after the opening parenthesis.

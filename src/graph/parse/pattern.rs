@@ -16,8 +16,8 @@ pub struct Dependent {
 pub struct Pattern {
     pub slots: Vec<PatternNode>,
     pub links: Vec<PatternEdge>,
-    /// For each slot, the expression that supplies its node, if one does.
-    pub computed: Vec<Option<Dependent>>,
+    /// The slots whose node an expression supplies, each with that expression.
+    pub computed: Vec<(usize, Dependent)>,
     pub tests: Vec<Dependent>,
     pub ends: Vec<[usize; 2]>,
 }
@@ -32,30 +32,25 @@ pub enum Connector {
 }
 
 impl Pattern {
-    pub fn add(
-        &mut self,
-        slot: PatternNode,
-        computed: Option<Dependent>,
-        span: Span,
-    ) -> Parsed<usize> {
+    /// Adds a node, and returns its slot.
+    pub fn add(&mut self, slot: PatternNode, span: Span) -> Parsed<usize> {
         if self.slots.len() == limits::PATTERN_SIZE {
             return Err(too_large(span));
         }
         self.slots.push(slot);
-        self.computed.push(computed);
         Ok(self.slots.len() - 1)
     }
 
-    pub fn join(
-        &mut self,
-        earlier: usize,
-        later: usize,
-        connector: Connector,
-        is_context: bool,
-        span: Span,
-    ) {
+    /// Makes `expr` supply the node of a slot, in place of a search.
+    pub fn compute(&mut self, slot: usize, expr: Dependent) {
+        self.slots[slot].is_computed = true;
+        self.computed.push((slot, expr));
+    }
+
+    /// Joins two slots, which are given in the order that they are written.
+    pub fn join(&mut self, slots: [usize; 2], connector: Connector, is_context: bool, span: Span) {
         let (Connector::Edge(_, forward) | Connector::Relation(_, forward)) = connector;
-        let [from, to] = if forward { [earlier, later] } else { [later, earlier] };
+        let [from, to] = if forward { slots } else { [slots[1], slots[0]] };
         match connector {
             Connector::Edge(label, _) => {
                 self.links.push(PatternEdge { from, to, label, is_context })
@@ -82,7 +77,8 @@ impl Pattern {
         if self.links.len() + self.tests.len() > 2 * limits::PATTERN_SIZE {
             return Err(too_large(span));
         }
-        let (mut plan, mut is_bound) = (Vec::new(), vec![false; self.slots.len()]);
+        let mut plan = Vec::new();
+        let mut is_bound = vec![false; self.slots.len()];
         // A slot's variables are its own and those of its attributes, which directly follow it.
         let slots = &self.slots;
         let owner = |local: Local| slots.iter().rposition(|slot| slot.local <= local);
@@ -91,44 +87,36 @@ impl Pattern {
                 !plan.is_empty()
                     && reads.iter().all(|&local| owner(local).is_none_or(|slot| is_bound[slot]))
             };
-            let (slot, advance) = if let Some(at) =
-                self.links.iter().position(|link| is_bound[link.from] && is_bound[link.to])
-            {
-                (None, SearchOp::Check(self.links.remove(at)))
+            let is_closed = |link: &PatternEdge| is_bound[link.from] && is_bound[link.to];
+            let is_searched = |slot: usize| !is_bound[slot] && !slots[slot].is_computed;
+            let can_follow = |link: &PatternEdge| {
+                (is_bound[link.from] && is_searched(link.to))
+                    || (is_bound[link.to] && is_searched(link.from))
+            };
+            let searched = (0..slots.len()).filter(|&slot| is_searched(slot));
+            let op = if let Some(at) = self.links.iter().position(is_closed) {
+                SearchOp::Check(self.links.remove(at))
             } else if self.tests.first().is_some_and(is_ready) {
-                (None, SearchOp::Test(self.tests.remove(0).expr))
-            } else if let Some((slot, Dependent { expr, .. })) = self
-                .computed
-                .iter_mut()
-                .enumerate()
-                .find_map(|(slot, expr)| Some((slot, expr.take_if(|expr| is_ready(expr))?)))
-            {
-                (Some(slot), SearchOp::Compute(slot, expr))
-            } else if let Some(at) = self.links.iter().position(|link| {
-                (is_bound[link.from] && !slots[link.to].is_computed)
-                    || (is_bound[link.to] && !slots[link.from].is_computed)
-            }) {
+                SearchOp::Test(self.tests.remove(0).expr)
+            } else if let Some(at) = self.computed.iter().position(|(_, expr)| is_ready(expr)) {
+                let (slot, Dependent { expr, .. }) = self.computed.remove(at);
+                is_bound[slot] = true;
+                SearchOp::Compute(slot, expr)
+            } else if let Some(at) = self.links.iter().position(can_follow) {
                 let link = self.links.remove(at);
                 let forward = is_bound[link.from];
-                (
-                    Some(if forward { link.to } else { link.from }),
-                    SearchOp::Follow { link, forward },
-                )
-            } else if let Some(slot) = (0..slots.len())
-                .filter(|&slot| !is_bound[slot] && !slots[slot].is_computed)
-                .min_by_key(|&slot| slots[slot].is_context)
-            {
-                (Some(slot), SearchOp::Scan(slot))
+                is_bound[if forward { link.to } else { link.from }] = true;
+                SearchOp::Follow { link, forward }
+            } else if let Some(slot) = searched.min_by_key(|&slot| slots[slot].is_context) {
+                is_bound[slot] = true;
+                SearchOp::Scan(slot)
             } else if plan.is_empty() {
                 return Err(Diagnostic::error(span, "this rule matches no node")
                     .hint("start it with a node, as in `x:int ==> …`"));
             } else {
                 return Ok(plan);
             };
-            if let Some(slot) = slot {
-                is_bound[slot] = true;
-            }
-            plan.push(advance);
+            plan.push(op);
         }
     }
 }

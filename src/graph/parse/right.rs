@@ -2,7 +2,7 @@
 
 use super::parser::Parser;
 use super::pattern::Connector;
-use crate::expr::{Goal, bracketed};
+use crate::expr::Goal;
 use crate::graph::grammar::{Expr, Item, NUMBER, Term};
 use crate::syntax::{Cursor, Diagnostic, Parsed};
 
@@ -19,10 +19,10 @@ impl Parser<'_> {
 
     /// Reads parts separated by commas. The successor of a plain L-system rule is one part, of
     /// modules only.
-    pub fn right_side(&mut self, mut text: Cursor, is_plain: bool) -> Parsed<Vec<Vec<Item>>> {
+    pub fn right_side(&mut self, mut text: Cursor) -> Parsed<Vec<Vec<Item>>> {
         let mut parts = Vec::new();
         while text.peek().is_some() && !matches!(text.as_str(), "*" | "ε") {
-            parts.push(self.items(&mut text, is_plain)?);
+            parts.push(self.items(&mut text)?);
             if !text.eat(",") {
                 text.expect_end("this closes nothing")?;
             }
@@ -31,40 +31,31 @@ impl Parser<'_> {
     }
 
     /// Reads up to a comma, a `)`, or the end.
-    fn items(&mut self, text: &mut Cursor, is_plain: bool) -> Parsed<Vec<Item>> {
+    fn items(&mut self, text: &mut Cursor) -> Parsed<Vec<Item>> {
         let mut items = Vec::new();
         let mut open = Vec::new();
-        while let Some(c) =
-            text.peek().filter(|&c| c != ')' && (c != ',' || is_plain || text.is_at(",(")))
-        {
+        while let Some(c) = text.peek() {
             let start = *text;
-            let item = match c {
-                '[' => {
-                    text.bump();
-                    open.push(text.since(start).span());
-                    Item::Open
+            let item = if c == ')' || (c == ',' && !self.is_plain_rule && !text.is_at(",(")) {
+                break;
+            } else if text.eat("[") {
+                open.push(text.since(start).span());
+                Item::Open
+            } else if text.eat("]") {
+                if open.pop().is_none() {
+                    let error =
+                        Diagnostic::error(text.since(start).span(), "this `]` closes no branch");
+                    return Err(error.hint("in a graph scene, each rule pairs its own brackets"));
                 }
-                ']' => {
-                    text.bump();
-                    if open.pop().is_none() {
-                        let error = Diagnostic::error(
-                            text.since(start).span(),
-                            "this `]` closes no branch",
-                        );
-                        return Err(
-                            error.hint("in a graph scene, each rule pairs its own brackets")
-                        );
-                    }
-                    Item::Close
-                }
-                _ if is_plain => self.created(text, None, true)?,
-                _ => self.item(text, items.iter().all(|item| matches!(item, Item::Script(_))))?,
+                Item::Close
+            } else if self.is_plain_rule {
+                self.created(text, None)?
+            } else {
+                self.item(text, items.iter().all(|item| matches!(item, Item::Script(_))))?
             };
+            let is_edge = matches!(item, Item::Edge(..));
             items.push(item);
-            let next = { *text }.peek();
-            if matches!(items.last(), Some(Item::Edge(..)))
-                && matches!(next, None | Some(',' | ']' | ')'))
-            {
+            if is_edge && matches!({ *text }.peek(), None | Some(',' | ']' | ')')) {
                 return Err(text.expected("a node").hint("an edge needs a node at each end"));
             }
         }
@@ -87,22 +78,18 @@ impl Parser<'_> {
             return self.block(text).map(Item::Script);
         } else if text.peek() == Some('(') {
             return self.test(text).map(Item::Place);
-        } else if ahead.eat("&")
-            && ahead.eat("(")
-            && { ahead }.name().is_some()
-            && is_iteration(ahead)
-        {
+        } else if ahead.eat("&") && ahead.eat("(") && is_iteration(ahead) {
             *text = ahead;
             return self.nested(text, Self::repetition);
         }
 
         let mut ahead = start;
-        let Some((word, span)) = ahead.name() else { return self.created(text, None, false) };
+        let Some((word, span)) = ahead.name() else { return self.created(text, None) };
         let is_called = ahead.peek_adjacent() == Some('(');
         let is_value = if is_called { self.is_function(&word) } else { self.is_variable(&word) };
         if ahead.eat_adjacent(":") {
             *text = ahead;
-            self.created(text, Some(word), false)
+            self.created(text, Some(word))
         } else if is_value && (!self.is_type(&word) || self.locals.contains_key(&word)) {
             // `a[B]` is a branch on `a`, so an index needs parentheses: `(a[2])`.
             let expr = if ahead.peek_adjacent() == Some('[') {
@@ -116,12 +103,12 @@ impl Parser<'_> {
             text.eat_adjacent("()");
             Ok(Item::Copy(expr))
         } else {
-            self.created(text, None, false)
+            self.created(text, None)
         }
     }
 
-    /// Whether the text starts with the braces of a script, rather than those of a polygon. It looks no further
-    /// than the next brace, so that a run of them is read in linear time.
+    /// Whether the text starts with the braces of a script, rather than those of a polygon. It looks
+    /// no further than the next brace, so that a run of them is read in linear time.
     fn is_script(&self, mut text: Cursor) -> bool {
         if text.eat("{(") || !text.eat("{") {
             return false;
@@ -139,37 +126,29 @@ impl Parser<'_> {
     /// Reads the rest of `&(i = 0..14, nodes)`, after the parenthesis.
     fn repetition(&mut self, text: &mut Cursor) -> Parsed<Item> {
         const HINT: &str = "repetition is written `&(i = 0..9, nodes)`";
-
         let (local, list) = self.iteration(text)?;
         text.expect(",", HINT)?;
-        let body = self.items(text, false)?;
-
+        let body = self.items(text)?;
         text.expect(")", HINT).map(|()| Item::Repeat(local, list, body))
     }
 
-    fn created(&mut self, text: &mut Cursor, name: Option<String>, is_plain: bool) -> Parsed<Item> {
+    fn created(&mut self, text: &mut Cursor, name: Option<String>) -> Parsed<Item> {
         let start = *text;
         let (kind, arguments) = if let Some(number) = self.number_node(text) {
             (NUMBER, vec![Expr { term: Term::Number(number), span: text.since(start).span() }])
         } else {
-            let (type_name, span) = self.type_name(text, is_plain)?;
-            let has_arguments =
-                text.peek_adjacent() == Some('(') || (is_plain && text.peek() == Some('('));
-            let arguments = if has_arguments {
-                bracketed(text, |text| self.expression(text))?
-            } else {
-                Vec::new()
-            };
+            let (type_name, span) = self.type_name(text, self.is_plain_rule)?;
+            let next = if self.is_plain_rule { text.peek() } else { text.peek_adjacent() };
+            let arguments = if next == Some('(') { self.arguments(text)? } else { Vec::new() };
             (self.kind(&type_name, arguments.len(), span)?, arguments)
         };
-        let name =
-            name.map(|name| self.named_local(Some(name), text.since(start).span())).transpose()?;
+        let span = text.since(start).span();
+        let name = name.map(|name| self.named_local(Some(name), span)).transpose()?;
         Ok(Item::Create { kind, arguments, name })
     }
 }
 
 /// Whether the text starts as `i = ` or `x in ` do. Otherwise `&(…)` is a pitch.
 fn is_iteration(mut text: Cursor) -> bool {
-    text.name();
-    text.eat_word("in") || (text.eat("=") && !text.eat_adjacent("="))
+    text.name().is_some() && (text.eat_word("in") || (text.eat("=") && !text.eat_adjacent("=")))
 }

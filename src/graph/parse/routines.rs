@@ -46,10 +46,8 @@ impl Parser<'_> {
         Ok(Signature { index: Some(index), name, formals, body: text })
     }
 
-    pub fn define_routine(
-        &mut self,
-        Signature { index, name, formals, mut body }: Signature,
-    ) -> Parsed<()> {
+    pub fn define_routine(&mut self, signature: Signature) -> Parsed<()> {
+        let Signature { index, name, formals, mut body } = signature;
         self.begin_scope();
         let arity = formals.len();
         formals.into_iter().for_each(|formal| _ = self.new_local(Some(formal)));

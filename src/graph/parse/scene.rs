@@ -18,14 +18,12 @@ impl Grammar {
                 _ => Ok(()),
             });
         }
-        let signatures: Vec<_> = outline
-            .blocks
-            .iter()
-            .filter_map(
-                |block| if let Block::Definition(text) = block { Some(*text) } else { None },
-            )
-            .filter_map(|text| diagnostics.keep(parser.declare_routine(text)))
-            .collect();
+        let mut signatures = Vec::new();
+        for block in &outline.blocks {
+            if let Block::Definition(text) = *block {
+                signatures.extend(diagnostics.keep(parser.declare_routine(text)));
+            }
+        }
         for signature in signatures {
             diagnostics.keep(parser.define_routine(signature));
         }
@@ -54,12 +52,8 @@ fn is_plain(outline: &Outline) -> bool {
 impl Parser<'_> {
     fn axiom(&mut self, text: Cursor) -> Parsed<Rule> {
         self.begin_scope();
-        Ok(Rule {
-            parts: self.right_side(text, false)?,
-            locals: self.local_count,
-            span: text.span(),
-            ..Rule::default()
-        })
+        let parts = self.right_side(text)?;
+        Ok(Rule { parts, locals: self.local_count, span: text.span(), ..Rule::default() })
     }
 
     fn tables(&mut self, outline: &Outline, diagnostics: &mut Diagnostics) {
@@ -111,36 +105,29 @@ impl Parser<'_> {
             ("sequential", Mode::Sequential),
             ("single", Mode::Single),
         ];
-        let mode = modes
-            .iter()
-            .find(|(word, _)| text.eat_word(word))
-            .map_or(Mode::Parallel, |&(_, mode)| mode);
+        let named = modes.into_iter().find(|(word, _)| text.eat_word(word));
+        let mode = named.map_or(Mode::Parallel, |(_, mode)| mode);
         self.grammar.is_random |= mode == Mode::Single;
         text.expect_end(HINT).map(|()| Table { name, mode, rules: Vec::new() })
     }
 
-    fn names(
-        &mut self,
-        outline: &Outline,
-        key: Key,
-        diagnostics: &mut Diagnostics,
-    ) -> HashSet<String> {
-        let mut names = HashSet::new();
-        for mut text in outline.all(key).map(|setting| setting.value) {
-            while let Some((name, _)) =
-                text.peek().and_then(|_| diagnostics.keep(self.type_name(&mut text, true)))
-            {
-                names.insert(name);
-                text.eat(",");
-            }
-        }
-        names
-    }
-
     fn finish(mut self, outline: &Outline, diagnostics: &mut Diagnostics) -> Grammar {
-        let [ignore, consider, draw, reverse] =
-            [Key::Ignore, Key::Consider, Key::Draw, Key::Reverse]
-                .map(|key| self.names(outline, key, diagnostics));
+        let mut names = |key: Key| {
+            let mut names = HashSet::new();
+            for mut text in outline.all(key).map(|setting| setting.value) {
+                while text.peek().is_some() {
+                    let name = diagnostics.keep(self.type_name(&mut text, true));
+                    let Some((name, _)) = name else { break };
+                    names.insert(name);
+                    text.eat(",");
+                }
+            }
+            names
+        };
+        let ignore = names(Key::Ignore);
+        let consider = names(Key::Consider);
+        let draw = names(Key::Draw);
+        let reverse = names(Key::Reverse);
         if self.has_cut() {
             // As in an L-system, `%` takes the rest of its branch with it in the next rewriting.
             let cut = self.rule(Cursor::new("% ==>>")).expect("this rule is well formed");
@@ -149,11 +136,7 @@ impl Parser<'_> {
         let is_ignored = |kind: &Kind| {
             ignore.contains(&kind.name) || (!consider.is_empty() && !consider.contains(&kind.name))
         };
-        Grammar {
-            ignored: self.grammar.kinds.iter().map(is_ignored).collect(),
-            draw,
-            reverse,
-            ..self.grammar
-        }
+        let ignored = self.grammar.kinds.iter().map(is_ignored).collect();
+        Grammar { ignored, draw, reverse, ..self.grammar }
     }
 }

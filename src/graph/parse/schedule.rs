@@ -9,25 +9,25 @@ const HINT: &str = "a schedule has `Table`, `Table: 3 steps`, `Table: until noth
 impl Parser<'_> {
     /// With no schedule, the tables take turns for ever.
     pub fn schedule(&mut self, outline: &Outline, diagnostics: &mut Diagnostics) {
-        let mut texts = outline
-            .blocks
-            .iter()
-            .filter_map(|block| if let Block::Schedule(text) = block { Some(*text) } else { None })
-            .peekable();
-        if texts.peek().is_none() && !self.grammar.tables.is_empty() {
-            let instructions = (0..self.grammar.tables.len())
-                .map(Instruction::Rewrite)
-                .chain([Instruction::Jump(0)]);
-            self.grammar.schedule =
-                instructions.map(|instruction| (instruction, Span::default())).collect();
-        }
         self.begin_scope();
-        for mut text in texts {
-            diagnostics.keep(self.instructions(&mut text).and_then(|()| text.expect_end(HINT)));
+        let mut has_schedule = false;
+        for block in &outline.blocks {
+            if let Block::Schedule(mut text) = *block {
+                has_schedule = true;
+                diagnostics.keep(self.instructions(&mut text).and_then(|()| text.expect_end(HINT)));
+            }
+        }
+        if !has_schedule && !self.grammar.tables.is_empty() {
+            let turns = (0..self.grammar.tables.len()).map(Instruction::Rewrite);
+            for instruction in turns.chain([Instruction::Jump(0)]) {
+                self.emit(instruction, Span::default());
+            }
         }
         for (index, table) in self.grammar.tables.iter().enumerate() {
-            let is_run = self.grammar.schedule.iter().any(|(instruction, _)| {
-matches!(instruction, Instruction::Rewrite(run) | Instruction::Fixpoint(run) if *run == index) });
+            let is_run = self.grammar.schedule.iter().any(|(instruction, _)| match instruction {
+                Instruction::Rewrite(run) | Instruction::Fixpoint(run) => *run == index,
+                _ => false,
+            });
             if let Some(rule) = table.rules.first().filter(|_| !is_run) {
                 let reason = format!("the schedule never runs `{}`", table.name);
                 diagnostics.push(Diagnostic::never_applies(rule.span, reason));
@@ -73,18 +73,21 @@ matches!(instruction, Instruction::Rewrite(run) | Instruction::Fixpoint(run) if 
             "show" => _ = self.emit(Instruction::Show, span),
             "select" => self.select(text, span)?,
             "repeat" if text.peek() == Some('{') => {
-                self.repeat(None, span, |parser| parser.braced(text))?
+                let start = self.grammar.schedule.len();
+                self.braced(text)?;
+                self.emit(Instruction::Jump(start), span);
             }
-            "repeat" => {
-                let count = self.expression(text)?;
-                self.emit(Instruction::StartCounter(count), span);
-                self.repeat(Some(Instruction::CountDown(0)), span, |parser| parser.braced(text))?;
-            }
-            "while" => {
-                let test = self.test(text)?;
-                self.repeat(Some(Instruction::JumpUnless(test, 0)), span, |parser| {
-                    parser.braced(text)
-                })?;
+            "repeat" | "while" => {
+                let exit = if word == "while" {
+                    Instruction::JumpUnless(self.test(text)?, 0)
+                } else {
+                    let count = self.expression(text)?;
+                    self.emit(Instruction::StartCounter(count), span);
+                    Instruction::CountDown(0)
+                };
+                let start = self.emit(exit, span);
+                self.braced(text)?;
+                self.end_loop(start, span);
             }
             "if" => {
                 let test = self.test(text)?;
@@ -102,19 +105,10 @@ matches!(instruction, Instruction::Rewrite(run) | Instruction::Fixpoint(run) if 
         Ok(())
     }
 
-    /// Emits a loop. `exit`, if any, is a conditional jump that starts each round.
-    fn repeat(
-        &mut self,
-        exit: Option<Instruction>,
-        span: Span,
-        body: impl FnOnce(&mut Self) -> Parsed<()>,
-    ) -> Parsed<()> {
-        let start = self.grammar.schedule.len();
-        let exit = exit.map(|instruction| self.emit(instruction, span));
-        body(self)?;
+    /// Ends a loop whose first instruction, at `start`, is the conditional jump that leaves it.
+    fn end_loop(&mut self, start: usize, span: Span) {
         self.emit(Instruction::Jump(start), span);
-        exit.into_iter().for_each(|exit| self.patch_jump(exit));
-        Ok(())
+        self.patch_jump(start);
     }
 
     fn run_table(&mut self, name: &str, span: Span, text: &mut Cursor) -> Parsed<()> {
@@ -134,9 +128,9 @@ matches!(instruction, Instruction::Rewrite(run) | Instruction::Fixpoint(run) if 
             let count = self.expression(text).map_err(|error| error.hint(HINT))?;
             unit(text);
             self.emit(Instruction::StartCounter(count), span);
-            self.repeat(Some(Instruction::CountDown(0)), span, |parser| {
-                Ok(_ = parser.emit(Instruction::Rewrite(table), span))
-            })?;
+            let start = self.emit(Instruction::CountDown(0), span);
+            self.emit(Instruction::Rewrite(table), span);
+            self.end_loop(start, span);
         }
         Ok(())
     }

@@ -1,7 +1,6 @@
 //! Reads the statements of a script or a function.
 
 use super::parser::Parser;
-use crate::expr::bracketed;
 use crate::graph::grammar::{Expr, Local, Statement};
 use crate::syntax::{Cursor, Parsed};
 
@@ -52,13 +51,11 @@ impl Parser<'_> {
         } else if text.eat_word("if") {
             let test = self.test(text)?;
             let then = self.block(text)?;
-
             let otherwise = match text.eat_word("else") {
                 true if text.peek() == Some('{') => self.block(text)?,
                 true => vec![self.nested(text, Self::statement)?],
                 false => Vec::new(),
             };
-
             Ok(Statement::If(test, then, otherwise))
         } else {
             self.assignment(text)
@@ -71,11 +68,7 @@ impl Parser<'_> {
             while text.eat("[") && text.eat("]") {}
         }
         let (name, _) = text.expect_name("a statement", HINT)?;
-        let index = if text.is_at("[") {
-            bracketed(text, |text| self.expression(text))?.pop()
-        } else {
-            None
-        };
+        let index = if text.is_at("[") { self.arguments(text)?.pop() } else { None };
         text.expect("=", HINT)?;
         let value = self.expression(text)?;
         let local = self.locals.get(&name).copied().unwrap_or_else(|| self.new_local(Some(name)));

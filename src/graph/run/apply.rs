@@ -17,37 +17,31 @@ pub struct Rewriting<'a> {
     replacements: Vec<NodeId>,
     claimed: Vec<NodeId>,
     holes: Vec<NodeId>,
-    has_changed: bool,
+    pub has_changed: bool,
 }
 
 impl<'a> Rewriting<'a> {
     pub fn new(graph: Graph, kinds: &'a [Kind]) -> Self {
-        Self {
-            replacements: vec![NONE; graph.nodes.len()],
-            graph,
-            kinds,
-            claimed: Vec::new(),
-            holes: Vec::new(),
-            has_changed: false,
-        }
-    }
-
-    pub fn has_changed(&self) -> bool {
-        self.has_changed
+        let replacements = vec![NONE; graph.nodes.len()];
+        Self { graph, kinds, replacements, claimed: vec![], holes: vec![], has_changed: false }
     }
 
     fn is_claimed(&self, node: NodeId) -> bool {
         self.replacements.get(node as usize).is_some_and(|&replacement| replacement != NONE)
     }
 
+    /// Records the node's replacement, unless it has one already.
     fn claim(&mut self, node: NodeId, replacement: NodeId) {
-        self.replacements.resize(self.replacements.len().max(node as usize + 1), NONE);
-        self.replacements[node as usize] = replacement;
-        self.claimed.push(node);
+        if !self.is_claimed(node) {
+            self.replacements.resize(self.replacements.len().max(node as usize + 1), NONE);
+            self.replacements[node as usize] = replacement;
+            self.claimed.push(node);
+        }
     }
 
     /// Applies a match, unless an earlier one has replaced a node, or removed an edge, that it would.
-    pub fn apply(&mut self, found: Match, origin: NodeId) -> Result<(), Fault> {
+    pub fn apply(&mut self, found: Match) -> Result<(), Fault> {
+        let origin = self.graph.node(found.head()).origin;
         let Match { rule, nodes, edges, edit, .. } = found;
         let own = || (0..nodes.len()).filter(|&slot| !rule.slots[slot].is_context);
         let edit = match edit {
@@ -60,9 +54,8 @@ impl<'a> Rewriting<'a> {
         let is_removed = |slot: usize| edit.kept >> slot & 1 == 0;
         let is_reordered = |part: usize, replacement: NodeId| {
             let next = rule.ends.get(part + 1).map_or(nodes.len(), |slots| slots[0]);
-            own().any(|slot| {
-                (rule.ends[part][0]..next).contains(&slot) && nodes[slot] == replacement
-            })
+            let slots = rule.ends[part][0]..next;
+            own().any(|slot| slots.contains(&slot) && nodes[slot] == replacement)
         };
         // The ends of left parts whose edges move to another node, as (part, end, slot, new node).
         // End 0 is the first node, which has the incoming edges, and end 1 is the last.
@@ -93,44 +86,32 @@ impl<'a> Rewriting<'a> {
         let first_new = self.graph.nodes.len() as NodeId;
         let old_edges = self.graph.edges.len() as u32;
         self.add(&edit, origin);
+        // The latest left part that nothing replaces, and the hole that takes its edges.
         let mut hole = (usize::MAX, NONE);
         for (part, end, slot, replacement) in embeddings() {
-            let replacement = replacement
-                .map(|replacement| self.resolve(replacement, first_new))
-                .unwrap_or_else(|| {
-                    if hole.0 != part {
-                        hole = (part, self.add_node(HOLE, &[], origin));
-                    }
-                    hole.1
-                });
+            if replacement.is_none() && hole.0 != part {
+                hole = (part, self.add_node(HOLE, &[], origin));
+            }
+            let replacement = replacement.map_or(hole.1, |node| self.resolve(node, first_new));
             let node = nodes[slot];
             let is_gone = is_removed(slot);
-            let to = |id: u32, moves: bool| {
-                if moves && id < old_edges && replacement != ROOT_NODE { replacement } else { node }
-            };
+            let replacement = if replacement == ROOT_NODE { node } else { replacement };
+            let to =
+                |id: u32, moves: bool| if moves && id < old_edges { replacement } else { node };
+            let graph = &mut self.graph;
             if end == 0 {
-                self.graph.redirect_edges(node, End::Target, |id, edge| {
-                    to(id, is_gone || is_structural(edge.label))
-                });
-                self.graph.redirect_edges(node, End::Source, |id, edge| {
-                    to(id, is_gone && !is_axial(edge.label))
-                });
+                let moves_in = |label| is_gone || is_structural(label);
+                let moves_out = |label| is_gone && !is_axial(label);
+                graph.redirect_edges(node, End::Target, |id, edge| to(id, moves_in(edge.label)));
+                graph.redirect_edges(node, End::Source, |id, edge| to(id, moves_out(edge.label)));
             } else {
-                self.graph
-                    .redirect_edges(node, End::Source, |id, edge| to(id, is_axial(edge.label)));
+                graph.redirect_edges(node, End::Source, |id, edge| to(id, is_axial(edge.label)));
             }
-            if !self.is_claimed(node) {
-                self.claim(
-                    node,
-                    if is_gone && replacement != ROOT_NODE { replacement } else { node },
-                );
-            }
+            self.claim(node, if is_gone { replacement } else { node });
         }
         for node in own().filter(|&slot| is_removed(slot)).map(|slot| nodes[slot]) {
             self.graph.remove(node);
-            if !self.is_claimed(node) {
-                self.claim(node, node);
-            }
+            self.claim(node, node);
         }
         Ok(())
     }
@@ -163,12 +144,8 @@ impl<'a> Rewriting<'a> {
             let source = self.resolve(source, first_new);
             let target = self.resolve(target, first_new);
             // Two nodes have at most one edge of each label between them.
-            if !(is_old
-                && self
-                    .graph
-                    .across(target, End::Target, |known| known == label)
-                    .any(|known| known == source))
-            {
+            let sources = || self.graph.across(target, End::Target, |known| known == label);
+            if !(is_old && sources().any(|known| known == source)) {
                 self.graph.add_edge(source, target, label);
             }
         }
@@ -178,11 +155,7 @@ impl<'a> Rewriting<'a> {
     pub fn close_holes(&mut self) {
         self.claimed.drain(..).for_each(|node| self.replacements[node as usize] = NONE);
         for hole in std::mem::take(&mut self.holes) {
-            let above = self
-                .graph
-                .edges_at(hole, End::Target)
-                .find(|(_, edge)| is_structural(edge.label))
-                .map(|(_, edge)| (edge.source(), edge.label));
+            let above = self.graph.parent_edge(hole).map(|(_, edge)| (edge.source(), edge.label));
             if let Some((parent, label)) = above.filter(|&(parent, _)| parent != hole) {
                 self.graph.redirect_edges(hole, End::Source, |_, edge| {
                     if edge.label == SUCCESSOR || (edge.label == BRANCH && label == CONTAINS) {

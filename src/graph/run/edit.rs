@@ -52,35 +52,22 @@ struct Builder<'b, 'a> {
     edit: Edit,
     attachment: Attachment,
     saved: Vec<Attachment>,
-    ends: Option<[Ref; 2]>,
     reported: usize,
 }
 
-impl Edit {
-    pub fn build(
-        evaluator: &mut Evaluator,
-        rule: &Rule,
-        matched: &[NodeId],
-    ) -> Result<Self, Fault> {
-        let attachment = Attachment { last: None, edge: (SUCCESSOR, true), is_on_axis: true };
-        let mut builder = Builder {
-            evaluator,
-            matched,
-            edit: Self::default(),
-            attachment,
-            saved: Vec::new(),
-            ends: None,
-            reported: 0,
-        };
-        for part in &rule.parts {
-            builder.attachment = attachment;
-            builder.items(part)?;
-            builder.edit.ends.push(builder.ends.take());
-        }
-        builder.attach_loose_parts(rule);
-        builder.report()?;
-        Ok(builder.edit)
+/// Builds the right side of `rule`, for the nodes that its left side has `matched`.
+pub fn build(evaluator: &mut Evaluator, rule: &Rule, matched: &[NodeId]) -> Result<Edit, Fault> {
+    let attachment = Attachment { last: None, edge: (SUCCESSOR, true), is_on_axis: true };
+    let edit = Edit::default();
+    let mut builder = Builder { evaluator, matched, edit, attachment, saved: vec![], reported: 0 };
+    for part in &rule.parts {
+        builder.attachment = attachment;
+        builder.edit.ends.push(None);
+        builder.items(part)?;
     }
+    builder.attach_loose_parts(rule);
+    builder.report()?;
+    Ok(builder.edit)
 }
 
 impl Builder<'_, '_> {
@@ -116,12 +103,10 @@ impl Builder<'_, '_> {
                 Item::Open => {
                     self.anchor();
                     self.saved.push(self.attachment);
-                    self.attachment =
-                        Attachment { edge: (BRANCH, true), is_on_axis: false, ..self.attachment };
+                    self.attachment.edge = (BRANCH, true);
+                    self.attachment.is_on_axis = false;
                 }
-                Item::Close => {
-                    self.attachment = self.saved.pop().expect("the parser pairs brackets")
-                }
+                Item::Close => self.attachment = self.saved.pop().expect("brackets are paired"),
                 Item::Repeat(local, list, body) => {
                     for value in &self.evaluator.items(list)?.items {
                         self.evaluator.set(*local, value.clone());
@@ -153,12 +138,11 @@ impl Builder<'_, '_> {
 
     fn join(&mut self, node: Ref) {
         let Attachment { last, edge: (label, forward), is_on_axis } = self.attachment;
-        self.edit.edges.extend(
-            last.map(|last| if forward { (last, node, label) } else { (node, last, label) }),
-        );
+        let edge = |last| if forward { (last, node, label) } else { (node, last, label) };
+        self.edit.edges.extend(last.map(edge));
         let is_on_axis = is_on_axis && (label, forward) == (SUCCESSOR, true);
-        if is_on_axis {
-            self.ends = Some([self.ends.map_or(node, |[first, _]| first), node]);
+        if is_on_axis && let Some(ends) = self.edit.ends.last_mut() {
+            *ends = Some([ends.map_or(node, |[first, _]| first), node]);
         }
         self.attachment = Attachment { last: Some(node), edge: (SUCCESSOR, true), is_on_axis };
     }
@@ -200,9 +184,8 @@ impl Builder<'_, '_> {
         let mut copies = HashMap::from([(top, first)]);
         let mut done = 0;
         while let Some(&node) = originals.get(done) {
-            for child in
-                graph.across(node, End::Source, is_structural).filter(|&child| child != ROOT_NODE)
-            {
+            let children = graph.across(node, End::Source, is_structural);
+            for child in children.filter(|&child| child != ROOT_NODE) {
                 copies.entry(child).or_insert_with(|| {
                     originals.push(child);
                     first + originals.len() as u32 - 1
@@ -246,9 +229,8 @@ impl Builder<'_, '_> {
             a != b
         };
         edges.iter().for_each(|&(source, target, _)| _ = join(source, target));
-        for (part, &[first, _]) in
-            ends.iter().enumerate().filter_map(|(part, ends)| Some((part, ends.as_ref()?)))
-        {
+        for (part, ends) in ends.iter().enumerate() {
+            let Some([first, _]) = *ends else { continue };
             if join(first, Ref::Old(ROOT_NODE)) && part >= embedded {
                 let label = if part == 0 && rule.slots.is_empty() { SUCCESSOR } else { CONTAINS };
                 edges.push((Ref::Old(ROOT_NODE), first, label));
@@ -258,9 +240,6 @@ impl Builder<'_, '_> {
 }
 
 fn finite(value: f64, span: Span) -> Result<f64, Fault> {
-    if value.is_finite() {
-        Ok(value)
-    } else {
-        Err(Diagnostic::not_finite(span, "this value", value).into())
-    }
+    let error = || Diagnostic::not_finite(span, "this value", value).into();
+    if value.is_finite() { Ok(value) } else { Err(error()) }
 }

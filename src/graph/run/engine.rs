@@ -50,11 +50,13 @@ pub struct HostGraph<'a> {
     held: AtomicU64,
 }
 
-impl<'a> HostGraph<'a> {
-    pub fn new(engine: Engine<'a>, graph: &'a Graph) -> Self {
-        Self { engine, graph, positions: OnceLock::new(), held: AtomicU64::new(0) }
+impl<'a> Engine<'a> {
+    pub fn on(self, graph: &'a Graph) -> HostGraph<'a> {
+        HostGraph { engine: self, graph, positions: OnceLock::new(), held: AtomicU64::new(0) }
     }
+}
 
+impl HostGraph<'_> {
     pub fn positions(&self) -> &Positions {
         self.positions.get_or_init(|| Positions::new(self.graph))
     }

@@ -32,9 +32,8 @@ pub struct Evaluator<'a> {
 }
 
 pub fn type_error(span: Span, wanted: &str, found: &Value) -> Fault {
-    Diagnostic::error(span, format!("expected {wanted}, but this is {}", found.noun()))
-        .hint("check what this name or query stands for")
-        .into()
+    let error = Diagnostic::error(span, format!("expected {wanted}, but this is {}", found.noun()));
+    error.hint("check what this name or query stands for").into()
 }
 
 impl<'a> Evaluator<'a> {
@@ -66,11 +65,10 @@ impl<'a> Evaluator<'a> {
     /// Converts a number, or a node with exactly one attribute, to a number.
     #[inline]
     pub fn as_number(&self, value: &Value, span: Span) -> Result<f64, Fault> {
+        let graph = self.host.graph;
         match *value {
             Value::Number(number) => Ok(number),
-            Value::Node(node) if self.host.graph.values(node).len() == 1 => {
-                Ok(self.host.graph.values(node)[0])
-            }
+            Value::Node(node) if graph.values(node).len() == 1 => Ok(graph.values(node)[0]),
             _ => Err(type_error(span, "a number", value)),
         }
     }
@@ -197,26 +195,19 @@ impl<'a> Evaluator<'a> {
         Ok(numbers)
     }
 
-    fn apply(
-        &mut self,
-        function: Function,
-        arguments: &[Expr],
-        span: Span,
-    ) -> Result<Value, Fault> {
+    fn apply(&mut self, function: Function, operands: &[Expr], span: Span) -> Result<Value, Fault> {
         Ok(match function {
-            Function::And => (self.holds(&arguments[0])? && self.holds(&arguments[1])?).into(),
-            Function::Or => (self.holds(&arguments[0])? || self.holds(&arguments[1])?).into(),
-            Function::Not => (!self.holds(&arguments[0])?).into(),
-            Function::Choose => {
-                let chosen = if self.holds(&arguments[0])? { 1 } else { 2 };
-                self.value(&arguments[chosen])?
-            }
+            Function::And => (self.holds(&operands[0])? && self.holds(&operands[1])?).into(),
+            Function::Or => (self.holds(&operands[0])? || self.holds(&operands[1])?).into(),
+            Function::Not => (!self.holds(&operands[0])?).into(),
+            Function::Choose if self.holds(&operands[0])? => self.value(&operands[1])?,
+            Function::Choose => self.value(&operands[2])?,
             Function::Equal | Function::NotEqual => {
-                let a = self.value(&arguments[0])?;
-                let b = self.value(&arguments[1])?;
+                let a = self.value(&operands[0])?;
+                let b = self.value(&operands[1])?;
                 (self.are_equal(&a, &b, span)? == (function == Function::Equal)).into()
             }
-            _ => Value::Number(function.apply(self.numbers(arguments)?)),
+            _ => Value::Number(function.apply(self.numbers(operands)?)),
         })
     }
 
@@ -267,11 +258,8 @@ impl<'a> Evaluator<'a> {
             Statement::Assign { local, index: Some(index), value } => {
                 self.assign_item(*local, index, value)?
             }
-            Statement::If(test, then, otherwise) => {
-                return self
-                    .holds(test)
-                    .and_then(|holds| self.run(if holds { then } else { otherwise }));
-            }
+            Statement::If(test, then, _) if self.holds(test)? => return self.run(then),
+            Statement::If(_, _, otherwise) => return self.run(otherwise),
             Statement::While(test, body) => {
                 while self.holds(test)? {
                     self.spend(1)?;
@@ -316,9 +304,8 @@ pub fn within(index: f64, length: usize, span: Span) -> Result<usize, Fault> {
     if index.fract() == 0.0 && (0.0..length as f64).contains(&index) {
         return Ok(index as usize);
     }
-    Err(Diagnostic::error(span, format!("there is no item {index} among {length}"))
-        .hint("items are counted from 0")
-        .into())
+    let error = Diagnostic::error(span, format!("there is no item {index} among {length}"));
+    Err(error.hint("items are counted from 0").into())
 }
 
 fn check_depth(depth: usize, span: Span) -> Result<(), Fault> {
@@ -327,7 +314,6 @@ fn check_depth(depth: usize, span: Span) -> Result<(), Fault> {
 
 #[cold]
 fn too_deep(span: Span) -> Fault {
-    Diagnostic::error(span, "calls or lists nest too deep")
-        .hint("give the function a case that does not call it again, or use a loop")
-        .into()
+    let error = Diagnostic::error(span, "calls or lists nest too deep");
+    error.hint("give the function a case that does not call it again, or use a loop").into()
 }

@@ -2,7 +2,7 @@
 
 use super::evaluate::{Evaluator, type_error, within};
 use super::value::Value;
-use crate::graph::grammar::{Expr, KindId, Label, Query, SUCCESSOR, is_axial, is_structural};
+use crate::graph::grammar::{Expr, KindId, Label, Query, SUCCESSOR, is_axial};
 use crate::graph::store::{End, NodeId, ROOT_NODE};
 use crate::job::Fault;
 use crate::syntax::{Diagnostic, Span};
@@ -21,9 +21,9 @@ impl Evaluator<'_> {
                 let least = self.number(first)?.ceil();
                 let most = self.number(&arguments[1])?.floor();
                 if least > most {
-                    return Err(Diagnostic::error(span, "no whole number lies in this range")
-                        .hint("write the lesser end first, as in `irandom(1, 6)`")
-                        .into());
+                    let hint = "write the lesser end first, as in `irandom(1, 6)`";
+                    let error = Diagnostic::error(span, "no whole number lies in this range");
+                    return Err(error.hint(hint).into());
                 }
                 Value::Number(least + (self.draw().uniform() * (most - least + 1.0)).floor())
             }
@@ -58,22 +58,15 @@ impl Evaluator<'_> {
                 let nodes = graph.of_kind(self.kind(first)?).iter().copied();
                 self.nodes(nodes.filter(|&node| graph.node(node).is_alive), span)?
             }
-            _ => match self.node(first)? {
-                Some(node) => self.ask_of_node(query, node, arguments.get(1), span)?,
-                None => Value::Nothing,
-            },
+            _ => self.node_query(query, arguments, span)?,
         })
     }
 
-    fn ask_of_node(
-        &mut self,
-        query: Query,
-        node: NodeId,
-        second: Option<&Expr>,
-        span: Span,
-    ) -> Result<Value, Fault> {
+    /// Answers a query about the node that is its first argument.
+    fn node_query(&mut self, query: Query, arguments: &[Expr], span: Span) -> Result<Value, Fault> {
+        let Some(node) = self.node(&arguments[0])? else { return Ok(Value::Nothing) };
         let host = self.host;
-        let graph = self.host.graph;
+        let graph = host.graph;
         let place = || host.positions().of[node as usize];
         let is_successor = |label: Label| label == SUCCESSOR;
         let in_string = |node: Option<NodeId>| Value::node(node.filter(|&node| node != ROOT_NODE));
@@ -81,45 +74,33 @@ impl Evaluator<'_> {
             Query::Index => Value::Number(place().index.into()),
             Query::Base => Value::node(Some(place().base)),
             Query::Root => Value::Node(place().root),
-            Query::Parent => Value::node(graph.across(node, End::Target, is_structural).next()),
+            Query::Parent => Value::node(graph.parent_edge(node).map(|(_, edge)| edge.source())),
             Query::Next => in_string(graph.across(node, End::Source, is_successor).next()),
             Query::Previous => in_string(graph.across(node, End::Target, is_successor).next()),
-            Query::LeftContext => in_string(
-                self.past_ignored(node, |node| graph.across(node, End::Target, is_axial).next())?,
-            ),
-            Query::RightContext => {
-                in_string(self.past_ignored(node, |node| {
-                    graph.across(node, End::Source, is_successor).next()
-                })?)
-            }
+            Query::LeftContext => in_string(self.context(node, End::Target)?),
+            Query::RightContext => in_string(self.context(node, End::Source)?),
             Query::Members => self.nodes(host.positions().members(node).iter().copied(), span)?,
             Query::IsSelected => graph.node(node).is_selected.into(),
-            Query::Is => (second.map(|kind| self.kind(kind)).transpose()?
-                == Some(graph.node(node).kind))
-            .into(),
+            Query::Is => (self.kind(&arguments[1])? == graph.node(node).kind).into(),
             _ => {
-                let label = second.map(|label| self.label(label)).transpose()?;
-                let across = |end: End, is_wanted: bool| {
-                    graph
-                        .across(node, end, move |found| label.is_none_or(|label| label == found))
-                        .take_while(move |_| is_wanted)
-                };
-                let targets = across(End::Source, query != Query::Sources);
-                let sources = across(End::Target, query != Query::Targets);
+                let label = arguments.get(1).map(|label| self.label(label)).transpose()?;
+                let has_label = |found| label.is_none_or(|label| label == found);
+                let across = |end| graph.across(node, end, has_label);
+                let targets = across(End::Source).take_while(|_| query != Query::Sources);
+                let sources = across(End::Target).take_while(|_| query != Query::Targets);
                 self.nodes(targets.chain(sources), span)?
             }
         })
     }
 
-    /// Follows `next` from `node`, and returns the first node that contexts do not ignore.
-    fn past_ignored(
-        &mut self,
-        mut node: NodeId,
-        next: impl Fn(NodeId) -> Option<NodeId>,
-    ) -> Result<Option<NodeId>, Fault> {
-        while let Some(found) = next(node) {
+    /// Returns the nearest node that contexts do not ignore, along the edges that have `node` at this
+    /// end. Only a left context continues past the start of a branch.
+    fn context(&mut self, mut node: NodeId, end: End) -> Result<Option<NodeId>, Fault> {
+        let is_followed = |label| label == SUCCESSOR || (end == End::Target && is_axial(label));
+        let graph = self.host.graph;
+        while let Some(found) = graph.across(node, end, is_followed).next() {
             self.spend(1)?;
-            if !self.host.engine.grammar.ignored[self.host.graph.node(found).kind as usize] {
+            if !self.host.engine.grammar.ignored[graph.node(found).kind as usize] {
                 return Ok(Some(found));
             }
             node = found;
@@ -134,10 +115,8 @@ impl Evaluator<'_> {
     }
 
     fn fold(&mut self, list: &Expr, start: f64, join: fn(f64, f64) -> f64) -> Result<f64, Fault> {
-        self.items(list)?
-            .items
-            .iter()
-            .try_fold(start, |result, item| Ok(join(result, self.as_number(item, list.span)?)))
+        let items = &self.items(list)?.items;
+        items.iter().try_fold(start, |all, item| Ok(join(all, self.as_number(item, list.span)?)))
     }
 
     fn kind(&mut self, expr: &Expr) -> Result<KindId, Fault> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::engine::{Engine, HostGraph};
+use super::engine::Engine;
 use super::evaluate::Evaluator;
 use super::value::Value;
 use crate::expr::RandomKey;
@@ -17,40 +17,33 @@ impl Engine<'_> {
         graph: &Graph,
     ) -> (Vec<Vec<NodeId>>, BTreeSet<Vec<NodeId>>) {
         let rule = &table.rules[0];
-        let host = HostGraph::new(self, graph);
+        let host = self.on(graph);
         let mut tuples: Vec<Vec<NodeId>> = vec![Vec::new()];
         for slot in &rule.slots {
-            let fitting = || {
-                (1..graph.nodes.len() as NodeId)
-                    .filter(|&node| slot.kind.is_none_or(|kind| kind == graph.node(node).kind))
-            };
-            tuples = tuples
-                .iter()
-                .flat_map(|tuple| {
-                    fitting()
-                        .filter(|node| !tuple.contains(node))
-                        .map(|node| [&tuple[..], &[node]].concat())
-                })
-                .collect();
+            let fits = |&node: &NodeId| slot.kind.is_none_or(|kind| kind == graph.node(node).kind);
+            let mut longer = Vec::new();
+            for tuple in &tuples {
+                let unused = (1..graph.nodes.len() as NodeId).filter(|node| !tuple.contains(node));
+                longer.extend(unused.filter(fits).map(|node| [&tuple[..], &[node]].concat()));
+            }
+            tuples = longer;
         }
         tuples.retain(|nodes| {
             let mut evaluator = Evaluator::new(&host, rule.locals, RandomKey::default(), rule.span);
-            rule.slots
-                .iter()
-                .zip(nodes)
-                .for_each(|(slot, &node)| evaluator.set(slot.local, Value::Node(node)));
-            rule.plan.iter().all(|advance| match advance {
+            for (slot, &node) in rule.slots.iter().zip(nodes) {
+                evaluator.set(slot.local, Value::Node(node));
+            }
+            rule.plan.iter().all(|op| match op {
                 SearchOp::Follow { link, .. } | SearchOp::Check(link) => {
-                    graph.edges.iter().any(|edge| {
-                        edge.ends == [nodes[link.from], nodes[link.to]] && edge.label == link.label
-                    })
+                    let ends = [nodes[link.from], nodes[link.to]];
+                    graph.edges.iter().any(|edge| edge.ends == ends && edge.label == link.label)
                 }
                 SearchOp::Test(test) => evaluator.holds(test).unwrap(),
                 _ => true,
             })
         });
         tuples.iter_mut().for_each(|tuple| tuple.sort());
-        let found = self.matches(table, graph, RandomKey::default()).unwrap();
+        let found = self.on(graph).matches(table, RandomKey::default()).unwrap();
         (found.iter().map(|found| found.node_set()).collect(), tuples.into_iter().collect())
     }
 }

@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 
 use super::apply::Rewriting;
-use super::edit::Edit;
+use super::edit;
 use super::engine::{Engine, HostGraph};
 use super::evaluate::Evaluator;
 use super::search::{self, Match, Search};
 use crate::expr::RandomKey;
 use crate::graph::grammar::{Expr, Mode, Routine, Table};
-use crate::graph::store::{Graph, NodeId, ROOT_NODE};
+use crate::graph::store::{Graph, NodeId};
 use crate::job::{Fault, map_in_order};
 use crate::syntax::Span;
 
@@ -21,78 +21,62 @@ const NODE_COST: u64 = 4;
 
 type NodeSets = HashSet<Vec<NodeId>, rustc_hash::FxBuildHasher>;
 
-impl<'a> Engine<'a> {
+impl Engine<'_> {
     /// Builds the graph of the axiom.
     pub fn initial_graph(self, key: RandomKey) -> Result<Graph, Fault> {
         let graph = Graph::new(self.grammar.kinds.len());
         let rule = &self.grammar.axiom;
-        let host = HostGraph::new(self, &graph);
-        let edit = Edit::build(&mut Evaluator::new(&host, rule.locals, key, rule.span), rule, &[]);
+        let host = self.on(&graph);
+        let mut evaluator = Evaluator::new(&host, rule.locals, key, rule.span);
+        let edit = Some(edit::build(&mut evaluator, rule, &[]));
         let mut rewriting = Rewriting::new(graph.clone(), &self.grammar.kinds);
-        let found =
-            Match { rule, nodes: Vec::new(), edges: Vec::new(), edit: Some(edit), priority: None };
-        rewriting.apply(found, ROOT_NODE)?;
+        rewriting.apply(Match { rule, nodes: vec![], edges: vec![], edit, priority: None })?;
         Ok(rewriting.finish())
     }
+}
 
-    pub fn number(self, graph: &Graph, expr: &Expr, key: RandomKey) -> Result<f64, Fault> {
-        Evaluator::new(&HostGraph::new(self, graph), self.grammar.schedule_locals, key, expr.span)
-            .number(expr)
+impl<'a> HostGraph<'a> {
+    /// Evaluates an expression of the schedule.
+    pub fn number(&self, expr: &Expr, key: RandomKey) -> Result<f64, Fault> {
+        Evaluator::new(self, self.engine.grammar.schedule_locals, key, expr.span).number(expr)
     }
 
-    pub fn measure(self, graph: &Graph, routine: &Routine, key: RandomKey) -> Result<f64, Fault> {
-        let host = HostGraph::new(self, graph);
-        let mut evaluator = Evaluator::new(&host, routine.locals, key, Span::default());
+    pub fn measure(&self, routine: &Routine, key: RandomKey) -> Result<f64, Fault> {
+        let mut evaluator = Evaluator::new(self, routine.locals, key, Span::default());
         let value = evaluator.run(&routine.body)?.unwrap_or_default();
         evaluator.as_number(&value, evaluator.span)
     }
 
     /// Returns the graph after one rewriting, or `None` if no rule applied.
-    pub fn rewrite(
-        self,
-        table: &Table,
-        graph: &Graph,
-        key: RandomKey,
-    ) -> Result<Option<Graph>, Fault> {
-        self.budget.spend(1, table.rules[0].span)?;
+    pub fn rewrite(self, table: &Table, key: RandomKey) -> Result<Option<Graph>, Fault> {
+        let Self { engine, graph, .. } = self;
+        engine.budget.spend(1, table.rules[0].span)?;
         let rewriting = if table.mode == Mode::Sequential {
-            self.rewrite_sequentially(table, graph, key)?
+            self.rewrite_in_turn(table, key)?
         } else {
-            let mut matches = self.matches(table, graph, key)?;
+            let mut matches = self.matches(table, key)?;
             if matches.is_empty() {
                 return Ok(None);
             } else if table.mode == Mode::Single {
-                matches =
-                    vec![matches.swap_remove((key.uniform() * matches.len() as f64) as usize)];
+                let chosen = (key.uniform() * matches.len() as f64) as usize;
+                matches = vec![matches.swap_remove(chosen)];
             }
-            let mut rewriting = Rewriting::new(graph.clone(), &self.grammar.kinds);
-            for found in matches {
-                let origin = graph.node(found.head()).origin;
-                rewriting.apply(found, origin)?;
-            }
+            let mut rewriting = Rewriting::new(graph.clone(), &engine.grammar.kinds);
+            matches.into_iter().try_for_each(|found| rewriting.apply(found))?;
             rewriting
         };
         let size = graph.nodes.len() + graph.edges.len();
-        self.budget.spend(NODE_COST * size as u64, table.rules[0].span)?;
-        Ok(rewriting.has_changed().then(|| rewriting.finish()))
+        engine.budget.spend(NODE_COST * size as u64, table.rules[0].span)?;
+        Ok(rewriting.has_changed.then(|| rewriting.finish()))
     }
 
     /// Finds the matches of a table, ordered by rule and then by node.
-    pub(super) fn matches<'t>(
-        self,
-        table: &'t Table,
-        graph: &Graph,
-        key: RandomKey,
-    ) -> Result<Vec<Match<'t>>, Fault> {
-        let host = HostGraph::new(self, graph);
+    pub fn matches(self, table: &Table, key: RandomKey) -> Result<Vec<Match<'_>>, Fault> {
         let mut matches: Vec<Match> = Vec::new();
         for (index, rule) in (0..).zip(&table.rules) {
-            let starts = search::starts(rule, graph);
-            let found = map_in_order(starts.chunks(STARTS).collect(), |starts: &[NodeId]| {
-                let mut search = Search::new(&host, rule, key.with(index));
-                starts.iter().try_for_each(|&start| search.from(start, None))?;
-                search.finish()
-            })?;
+            let starts = search::starts(rule, self.graph);
+            let search = |starts| Search::new(&self, rule, key.with(index)).run(starts);
+            let found = map_in_order(starts.chunks(STARTS).collect(), search)?;
             let mut seen = NodeSets::default();
             let is_alone = rule.slots.iter().filter(|slot| !slot.is_computed).count() == 1;
             matches.extend(found.into_iter().flatten().filter(|found| {
@@ -100,29 +84,24 @@ impl<'a> Engine<'a> {
             }));
         }
         if matches.iter().any(|found| found.priority.is_some()) {
-            choose_by_weight(&mut matches, graph);
+            choose_by_weight(&mut matches, self.graph);
         }
         Ok(matches)
     }
 
-    /// Looks for each match in the graph as the matches before it have left it.
-    fn rewrite_sequentially(
-        self,
-        table: &Table,
-        graph: &Graph,
-        key: RandomKey,
-    ) -> Result<Rewriting<'a>, Fault> {
-        let mut rewriting = Rewriting::new(graph.clone(), &self.grammar.kinds);
+    /// The sequential mode: looks for each match in the graph as the matches before it have left it.
+    fn rewrite_in_turn(self, table: &Table, key: RandomKey) -> Result<Rewriting<'a>, Fault> {
+        let Self { engine, graph, .. } = self;
+        let mut rewriting = Rewriting::new(graph.clone(), &engine.grammar.kinds);
         for (index, rule) in (0..).zip(&table.rules) {
             let mut seen = NodeSets::default();
             let search = |current: &Graph, start: NodeId, only: Option<&[NodeId]>| {
-                let host = HostGraph::new(self, current);
+                let host = engine.on(current);
                 let mut search = Search::new(&host, rule, key.with(index));
-                search.from(start, only)?;
-                let found = search.finish()?;
+                search.only = only;
+                let found = search.run(&[start])?;
                 let indexed = host.positions.get().map_or(0, |positions| positions.of.len());
-                self.budget.spend(NODE_COST * indexed as u64, rule.span)?;
-                Ok::<_, Fault>(found)
+                engine.budget.spend(NODE_COST * indexed as u64, rule.span).map(|()| found)
             };
             for &start in search::starts(rule, graph).iter() {
                 let mut is_stale = false;
@@ -131,10 +110,7 @@ impl<'a> Engine<'a> {
                     let is_old = found.nodes.iter().zip(&rule.slots).all(|(&node, slot)| {
                         slot.is_context || (node as usize) < graph.nodes.len()
                     });
-                    if !is_old
-                        || !seen.insert(found.node_set())
-                        || (found.edit.is_none() && !is_stale)
-                    {
+                    if !is_old || !seen.insert(found.node_set()) {
                         continue;
                     }
                     let found = if is_stale {
@@ -143,8 +119,7 @@ impl<'a> Engine<'a> {
                         Some(found)
                     };
                     if let Some(found) = found.filter(|found| found.edit.is_some()) {
-                        let origin = rewriting.graph.node(found.head()).origin;
-                        rewriting.apply(found, origin)?;
+                        rewriting.apply(found)?;
                         rewriting.close_holes();
                         is_stale = true;
                     }

@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 
-use super::edit::Edit;
+use super::edit::{self, Edit};
 use super::engine::HostGraph;
 use super::evaluate::Evaluator;
 use super::value::Value;
 use crate::expr::RandomKey;
-use crate::graph::grammar::{PatternEdge, PatternNode, Rule, SearchOp};
-use crate::graph::store::{EdgeId, End, Graph, NONE, NodeId};
+use crate::graph::grammar::{PatternNode, Rule, SearchOp};
+use crate::graph::store::{EdgeId, End, Graph, NONE, NodeId, ROOT_NODE};
 use crate::job::Fault;
 use crate::syntax::Diagnostic;
 
@@ -41,16 +41,16 @@ impl Match<'_> {
         nodes
     }
 
+    /// Returns the first node of the first left part. For the axiom, that is the root.
     pub fn head(&self) -> NodeId {
-        self.nodes[self.rule.ends.first().map_or(0, |ends| ends[0])]
+        let slot = self.rule.ends.first().map_or(0, |ends| ends[0]);
+        self.nodes.get(slot).copied().unwrap_or(ROOT_NODE)
     }
 }
 
 fn candidates<'a>(slot: &PatternNode, graph: &'a Graph) -> Cow<'a, [NodeId]> {
-    slot.kind.map_or_else(
-        || (1..graph.nodes.len() as NodeId).collect(),
-        |kind| graph.of_kind(kind).into(),
-    )
+    let all = || (1..graph.nodes.len() as NodeId).collect();
+    slot.kind.map_or_else(all, |kind| graph.of_kind(kind).into())
 }
 
 /// The nodes that searches start from. Every plan begins with a scan.
@@ -69,31 +69,21 @@ pub struct Search<'a, 'r> {
     nodes: Vec<NodeId>,
     edges: Vec<EdgeId>,
     /// If set, the search only checks whether these nodes still match.
-    only: Option<Vec<NodeId>>,
+    pub only: Option<&'a [NodeId]>,
     found: Vec<Match<'r>>,
 }
 
 impl<'a, 'r> Search<'a, 'r> {
     pub fn new(host: &'a HostGraph<'a>, rule: &'r Rule, key: RandomKey) -> Self {
         let evaluator = Evaluator::new(host, rule.locals, key, rule.span);
-        Self {
-            evaluator,
-            rule,
-            key,
-            nodes: vec![NONE; rule.slots.len()],
-            edges: Vec::new(),
-            only: None,
-            found: Vec::new(),
-        }
+        let nodes = vec![NONE; rule.slots.len()];
+        Self { evaluator, rule, key, nodes, edges: Vec::new(), only: None, found: Vec::new() }
     }
 
-    pub fn from(&mut self, start: NodeId, only: Option<&[NodeId]>) -> Result<(), Fault> {
-        self.only = only.map(<[NodeId]>::to_vec);
-        let SearchOp::Scan(slot) = self.rule.plan[0] else { return Ok(()) };
-        self.try_node(slot, start, 1, self.key)
-    }
-
-    pub fn finish(mut self) -> Result<Vec<Match<'r>>, Fault> {
+    /// Returns the matches whose first searched node is one of `starts`.
+    pub fn run(mut self, starts: &[NodeId]) -> Result<Vec<Match<'r>>, Fault> {
+        let SearchOp::Scan(slot) = self.rule.plan[0] else { return Ok(self.found) };
+        starts.iter().try_for_each(|&start| self.try_node(slot, start, 1, self.key))?;
         self.evaluator.report().map(|()| self.found)
     }
 
@@ -115,20 +105,20 @@ impl<'a, 'r> Search<'a, 'r> {
         let fits = graph.node(node).is_alive
             && slot.kind.is_none_or(|kind| kind == graph.node(node).kind)
             && (slot.is_computed || !is_taken())
-            && self.only.as_ref().is_none_or(|only| only[index] == node);
+            && self.only.is_none_or(|only| only[index] == node);
         if !fits {
             return Ok(());
         }
         self.evaluator.set(slot.local, Value::Node(node));
         if let Some(first) = slot.formals {
-            (first..)
-                .zip(graph.values(node))
-                .for_each(|(local, &value)| self.evaluator.set(local, Value::Number(value)));
+            for (local, &value) in (first..).zip(graph.values(node)) {
+                self.evaluator.set(local, Value::Number(value));
+            }
         }
         self.nodes[index] = node;
-        let result = self.advance(next, key.with(node.into()));
+        self.advance(next, key.with(node.into()))?;
         self.nodes[index] = NONE;
-        result
+        Ok(())
     }
 
     /// Runs the plan from the operation `index`. `key` depends only on the nodes bound so far, so
@@ -137,27 +127,26 @@ impl<'a, 'r> Search<'a, 'r> {
         let graph = self.evaluator.host.graph;
         let rule = self.rule;
         let next = index + 1;
+        let edge_count = self.edges.len();
         self.evaluator.key = key;
         match rule.plan.get(index) {
             None => self.record()?,
-            Some(&SearchOp::Scan(slot)) => match self.only.as_ref().map(|only| only[slot]) {
+            Some(&SearchOp::Scan(slot)) => match self.only.map(|only| only[slot]) {
                 Some(node) => self.try_node(slot, node, next, key)?,
                 None => candidates(&rule.slots[slot], graph)
                     .iter()
                     .try_for_each(|&node| self.try_node(slot, node, next, key))?,
             },
             Some(&SearchOp::Follow { link, forward }) => {
-                let (known, open, end) = if forward {
-                    (link.from, link.to, End::Source)
-                } else {
-                    (link.to, link.from, End::Target)
-                };
+                let end = if forward { End::Source } else { End::Target };
+                let [known, open] =
+                    if forward { [link.from, link.to] } else { [link.to, link.from] };
                 for (id, edge) in graph.edges_at(self.nodes[known], end) {
                     self.evaluator.spend(1)?;
                     if edge.label == link.label {
-                        self.along(link, id, |search| {
-                            search.try_node(open, edge.across(end), next, key)
-                        })?;
+                        self.edges.extend((!link.is_context).then_some(id));
+                        self.try_node(open, edge.across(end), next, key)?;
+                        self.edges.truncate(edge_count);
                     }
                 }
             }
@@ -170,7 +159,9 @@ impl<'a, 'r> Search<'a, 'r> {
                     .find(|(_, edge)| edge.label == link.label && edge.target() == target);
                 self.evaluator.spend(passed)?;
                 if let Some((id, _)) = joining {
-                    self.along(link, id, |search| search.advance(next, key))?;
+                    self.edges.extend((!link.is_context).then_some(id));
+                    self.advance(next, key)?;
+                    self.edges.truncate(edge_count);
                 }
             }
             Some(SearchOp::Compute(slot, expr)) => {
@@ -178,26 +169,10 @@ impl<'a, 'r> Search<'a, 'r> {
                     self.try_node(*slot, node, next, key)?;
                 }
             }
-            Some(SearchOp::Test(test)) => {
-                if self.evaluator.holds(test)? {
-                    self.advance(next, key.with(u64::MAX - 1))?;
-                }
-            }
+            Some(SearchOp::Test(test)) if !self.evaluator.holds(test)? => {}
+            Some(SearchOp::Test(_)) => self.advance(next, key.with(u64::MAX - 1))?,
         }
         Ok(())
-    }
-
-    fn along(
-        &mut self,
-        link: PatternEdge,
-        edge: EdgeId,
-        then: impl FnOnce(&mut Self) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
-        let before = self.edges.len();
-        self.edges.extend((!link.is_context).then_some(edge));
-        let result = then(self);
-        self.edges.truncate(before);
-        result
     }
 
     fn record(&mut self) -> Result<(), Fault> {
@@ -213,7 +188,7 @@ impl<'a, 'r> Search<'a, 'r> {
         });
         let priority = priority.transpose()?;
         let applies = rule.guard.as_ref().map_or(Ok(true), |guard| evaluator.holds(guard))?;
-        let edit = applies.then(|| Edit::build(evaluator, rule, &self.nodes));
+        let edit = applies.then(|| edit::build(evaluator, rule, &self.nodes));
         if let Some(Err(fault @ (Fault::Memory | Fault::Cancelled))) = edit {
             return Err(fault);
         }
