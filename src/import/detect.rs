@@ -27,10 +27,9 @@ pub fn reader_for(name: &str, text: &str) -> Parsed<Option<Reader>> {
     }
     let has_l = name.to_lowercase().ends_with(".l");
     let is_lpfg = |line: &str| {
-        (line.starts_with("#include") && line.contains("lpfgall"))
-            || (has_l
-                && (line.starts_with("module ") || line.contains("produce "))
-                && line.contains(';'))
+        let is_statement =
+            (line.starts_with("module ") || line.contains("produce ")) && line.contains(';');
+        (line.starts_with("#include") && line.contains("lpfgall")) || (has_l && is_statement)
     };
     if let Some(span) = find(&is_lpfg) {
         let error =
@@ -38,13 +37,11 @@ pub fn reader_for(name: &str, text: &str) -> Parsed<Option<Reader>> {
         return Err(error.hint("open a cpfg model, or write its productions as a scene"));
     }
     let is_entry = |line: &str| {
-        line.split(';')
-            .next()
-            .is_some_and(|code| code.trim_end().ends_with('{') && !code.contains([':', '=', '>']))
+        let code = line.split(';').next().unwrap_or_default();
+        code.trim_end().ends_with('{') && !code.contains([':', '=', '>'])
     };
-    if let Some(span) = find(&is_entry).filter(|_| {
-        find(&|line| line.starts_with("axiom ") && !line.contains([':', '='])).is_some()
-    }) {
+    let is_bare_axiom = |line: &str| line.starts_with("axiom ") && !line.contains([':', '=']);
+    if let Some(span) = find(&is_entry).filter(|_| find(&is_bare_axiom).is_some()) {
         let message = "this is a Fractint library of L-systems, which Arbora does not read";
         return Err(Diagnostic::error(span, message).hint("copy one entry's rules into a scene, with `axiom:`, and `angle:` as 360 divided by its Angle"));
     }

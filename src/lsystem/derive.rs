@@ -93,7 +93,7 @@ impl System {
         let mut state =
             State { word: from.word.clone(), lineage, store: from.store.clone(), ..*from };
         let composed = (self.is_d0l() && state.lineage.records().is_none())
-            .then(|| ComposedProductions::new(&self.main().productions, last - from.step));
+            .then(|| ComposedProductions::new(self.table(Phase::Production), last - from.step));
         let mut cache = PlanCache::default();
         loop {
             state.step += 1;
@@ -125,8 +125,8 @@ impl System {
     fn is_d0l(&self) -> bool {
         self.growth == Strategy::Parallel
             && self.is_pure()
-            && self.main().productions.is_d0l()
-            && self.main().decomposition.is_empty()
+            && self.table(Phase::Production).is_d0l()
+            && self.table(Phase::Decomposition).is_empty()
     }
 
     /// Turns the word of the step before into that of `state.step`.
@@ -144,19 +144,18 @@ impl System {
 
         let is_changed = match self.growth {
             Strategy::InOrder => {
-                let word = InOrderPass::new(self, &mut machine, &state.word)
-                    .grow(key, &mut state.lineage)?;
+                let word =
+                    InOrderPass::new(&mut machine, &state.word).grow(key, &mut state.lineage)?;
                 state.replace(Some(word))
             }
             Strategy::Parallel => {
-                let table = &self.main().productions;
+                let table = self.table(Phase::Production);
                 let is_rewritten = match Arc::get_mut(&mut state.word) {
                     Some(word) if state.lineage.records().is_none() => {
                         table.rewrite_in_place(word, key, cache, job)?
                     }
                     _ => {
-                        let word =
-                            table.rewrite_traced(&state.word, key, &mut state.lineage, job)?;
+                        let word = table.rewrite(&state.word, key, &mut state.lineage, job)?;
                         state.replace(word)
                     }
                 };
@@ -178,13 +177,10 @@ impl System {
 
     /// Applies the decomposition rules in parallel passes, and returns whether any applied.
     fn decompose(&self, state: &mut State, context: Context) -> Result<bool, Fault> {
-        let word = self.main().decomposition.expand(
-            &state.word,
-            self.main().decomposition_depth,
-            Phase::Decomposition.key(context.seed, state.step),
-            &mut state.lineage,
-            context.job.reserve(state.word.bytes())?,
-        )?;
+        let key = Phase::Decomposition.key(context.seed, state.step);
+        let job = context.job.reserve(state.word.bytes())?;
+        let word =
+            self.table(Phase::Decomposition).expand(&state.word, key, &mut state.lineage, job)?;
         Ok(state.replace(word))
     }
 
@@ -201,17 +197,16 @@ impl System {
         let key = Phase::Interpretation.key(seed, step);
         let word = match self.drawing {
             Strategy::Parallel => {
-                let depth = self.main().interpretation_depth;
-                self.main().interpretation.expand(&state.word, depth, key, lineage, job)?
+                self.table(Phase::Interpretation).expand(&state.word, key, lineage, job)?
             }
             Strategy::InOrder => {
                 let mut machine = Machine::new(self, state.store.clone(), seed, job);
-                Some(InOrderPass::new(self, &mut machine, &state.word).interpret(key, lineage)?)
+                Some(InOrderPass::new(&mut machine, &state.word).interpret(key, lineage)?)
             }
         };
         let job = job.reserve(word.as_ref().map_or(0, Word::bytes))?;
         let interpreted = word.as_ref().unwrap_or(&state.word);
-        Ok(self.joining.rewrite_traced(interpreted, key, lineage, job)?.or(word))
+        Ok(self.joining.rewrite(interpreted, key, lineage, job)?.or(word))
     }
 
     /// Overwrites the parameters of each query module with the turtle's state there.
@@ -222,10 +217,14 @@ impl System {
         let key = Phase::Interpretation.key(context.seed, state.step);
         let job = context.job.reserve(state.bytes())?;
         let mut machine = Machine::new(self, std::mem::take(&mut state.store), context.seed, job);
-        let (marked, queries) =
-            InOrderPass::new(self, &mut machine, &state.word).mark_queries(key)?;
+        let (marked, queries) = InOrderPass::new(&mut machine, &state.word).mark_queries(key)?;
         state.store = machine.store;
-        let joined = self.joining.rewrite(&marked, key, job.reserve(marked.bytes())?)?;
+        let joined = self.joining.rewrite(
+            &marked,
+            key,
+            &mut Lineage::default(),
+            job.reserve(marked.bytes())?,
+        )?;
         let answers = (context.probe)(&joined.unwrap_or(marked))?;
 
         if Arc::get_mut(&mut state.word).is_none() {

@@ -20,48 +20,28 @@ const PASSES_BEFORE_DEPTH_FIRST: u32 = 4;
 /// A module expanded depth first costs about as much as this many in a pass.
 const DEPTH_FIRST_COST: u64 = 16;
 
-/// How many rounds of rules to apply.
-#[derive(Clone, Copy, Debug)]
-pub enum Depth {
-    AtMost(u32),
-    UntilNoneMatches,
-}
-
-impl Depth {
-    pub fn rounds(self) -> u32 {
-        match self {
-            Self::AtMost(rounds) => rounds,
-            Self::UntilNoneMatches => limits::DECOMPOSITION_DEPTH,
-        }
-    }
-}
-
 impl Table {
     /// Returns the expanded word, or `None` if no rule applies.
     pub fn expand(
         &self,
         word: &Word,
-        depth: Depth,
+
         key: RandomKey,
         lineage: &mut Lineage,
         job: Job,
     ) -> Result<Option<Word>, Fault> {
-        let passes = depth.rounds();
-        let must_end = matches!(depth, Depth::UntilNoneMatches);
+        let passes = self.rounds();
+        let is_local = || !self.has_context() && !self.has_overlaps() && !self.is_random();
         let mut latest: Option<Word> = None;
         let mut work = 0;
-        for pass in 0..passes + u32::from(must_end) {
+        // With no depth of its own, one more pass checks that no rule still matches.
+        for pass in 0..passes + u32::from(self.depth.is_none()) {
             let current = latest.as_ref().unwrap_or(word);
             let job = job.reserve(latest.as_ref().map_or(0, Word::bytes))?;
-            if pass == PASSES_BEFORE_DEPTH_FIRST
-                && !self.has_context()
-                && !self.has_overlaps()
-                && !self.is_random()
-            {
+            if pass == PASSES_BEFORE_DEPTH_FIRST && is_local() {
                 let depth_first = DepthFirst {
                     table: self,
                     depth: passes - pass,
-                    must_end,
                     traces: lineage.records().is_some(),
                     job,
                     work: AtomicU64::new(0),
@@ -69,8 +49,7 @@ impl Table {
                 };
                 return depth_first.expand(current, lineage).map(Some);
             }
-            let Some(next) = self.rewrite_traced(current, key.with(pass.into()), lineage, job)?
-            else {
+            let Some(next) = self.rewrite(current, key.with(pass.into()), lineage, job)? else {
                 break;
             };
             work += current.len() as u64;
@@ -108,7 +87,7 @@ pub(super) fn overworked(rule: Span) -> Fault {
 struct DepthFirst<'a> {
     table: &'a Table,
     depth: u32,
-    must_end: bool,
+
     traces: bool,
     job: Job<'a>,
     work: AtomicU64,
@@ -153,8 +132,8 @@ impl DepthFirst<'_> {
         let values = &word.values()[chunk.start.value..chunk.end.value];
         self.push(symbols, values, 0, &mut pending, &mut stack);
         let (links, mut made) = (Links::default(), Vec::new());
-        let (mut chooser, mut batch, mut out) =
-            (Chooser::default(), Batch::default(), Expansion::default());
+        let (mut chooser, mut batch) = (Chooser::default(), Batch::default());
+        let mut out = Expansion::default();
         let (mut unchecked, mut charged) = (0, 0);
 
         while let Some((symbol, depth)) = pending.pop() {
@@ -164,9 +143,8 @@ impl DepthFirst<'_> {
             let entry = self.table.entries[symbol as usize];
             let below = stack.len() - entry.stored as usize;
             let matcher = Matcher::new(&[], &stack[below..], &links);
-            let Some(production) =
-                self.production(entry.decision, depth, &mut chooser, &matcher)?
-            else {
+            let chosen = self.production(entry.decision, depth, &mut chooser, &matcher)?;
+            let Some(production) = chosen else {
                 out.symbols.push(symbol);
                 out.values.extend(&stack[below..]);
                 out.layout.size = Offset { module: out.symbols.len(), value: out.values.len() };
@@ -192,9 +170,8 @@ impl DepthFirst<'_> {
                 let more = held.saturating_sub(charged);
                 charged += more;
                 self.job.reserve(self.bytes.fetch_add(more, Relaxed) + more)?;
-                if self.work.fetch_add(std::mem::take(&mut unchecked) * DEPTH_FIRST_COST, Relaxed)
-                    > limits::DECOMPOSITION_WORK
-                {
+                let work = std::mem::take(&mut unchecked) * DEPTH_FIRST_COST;
+                if self.work.fetch_add(work, Relaxed) > limits::DECOMPOSITION_WORK {
                     return Err(overworked(production.span));
                 }
             }
@@ -232,10 +209,9 @@ impl DepthFirst<'_> {
             let site = [Link::default()];
             chooser.choose(matcher, productions, &groups[group], &site, RandomKey::default())[0]
         });
+        let must_end = self.table.depth.is_none();
         match productions.get(decision.0 as usize) {
-            Some(production) if depth == self.depth && self.must_end => {
-                Err(endless(production.span))
-            }
+            Some(production) if depth == self.depth && must_end => Err(endless(production.span)),
             production => Ok(production.filter(|_| depth < self.depth)),
         }
     }

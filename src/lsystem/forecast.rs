@@ -6,7 +6,6 @@
 
 use std::collections::BTreeMap;
 
-use super::grammar::Phase;
 use super::grammar::script::Host;
 use super::rewrite::{Links, Site};
 use super::system::{Strategy, System};
@@ -43,9 +42,9 @@ impl<'a> Matrix<'a> {
                 .map(|production| tally(production.successor()))
                 .chain(may_stay.then(|| tally(&[symbol as Symbol])));
             let common = outcomes.reduce(|a, b| {
-                b.into_iter()
-                    .filter_map(|(symbol, count)| Some((symbol, count.min(*a.get(&symbol)?))))
-                    .collect()
+                let least =
+                    |(symbol, count): (usize, f64)| Some((symbol, count.min(*a.get(&symbol)?)));
+                b.into_iter().filter_map(least).collect()
             });
             common.unwrap_or_default().into_iter().collect()
         };
@@ -75,13 +74,9 @@ impl<'a> Matrix<'a> {
 
     /// Advances the counts by one pass, and returns the memory that the pass adds to its input.
     fn pass(&self, counts: &mut Vec<f64>) -> f64 {
-        let scratch = if self.is_d0l {
-            0.0
-        } else {
-            let (_, sure) = self.sites(counts);
-            Links::bytes_per_module(self.table) as f64 * counts.iter().sum::<f64>()
-                + size_of::<Site>() as f64 * sure
-        };
+        let (_, sure) = self.sites(counts);
+        let links = Links::bytes_per_module(self.table) as f64 * counts.iter().sum::<f64>();
+        let scratch = if self.is_d0l { 0.0 } else { links + size_of::<Site>() as f64 * sure };
         let mut next = vec![0.0; counts.len()];
         for (row, count) in self.rows.iter().zip(counts.iter()) {
             row.iter().for_each(|&(symbol, times)| next[symbol] += count * times);
@@ -90,20 +85,18 @@ impl<'a> Matrix<'a> {
         scratch + self.bytes(counts)
     }
 
-    /// Advances the counts by up to `depth` passes, and returns the most memory that they add.
-    fn expand(&self, counts: &mut Vec<f64>, depth: u32, is_exact: &mut bool) -> f64 {
+    /// Advances the counts by as many passes as the table takes, and returns the most memory that they add.
+    fn expand(&self, counts: &mut Vec<f64>, is_exact: &mut bool) -> f64 {
         let (mut peak, mut held) = (0.0f64, 0.0);
-        for round in 0..depth {
+        for round in 0..self.table.rounds() {
             let (may, sure) = self.sites(counts);
             *is_exact &= may == sure && (may == 0.0 || round < 4);
             if may == 0.0 {
                 break;
             } else if sure == 0.0 || round == ROUNDS {
-                for (count, entry) in counts.iter_mut().zip(&self.table.entries) {
-                    if entry.decision != Decision::COPY {
-                        *count = 0.0;
-                    }
-                }
+                let symbols = counts.iter_mut().zip(&self.table.entries);
+                let active = symbols.filter(|(_, entry)| entry.decision != Decision::COPY);
+                active.for_each(|(count, _)| *count = 0.0);
                 break;
             }
             peak = peak.max(held + self.pass(counts));
@@ -117,8 +110,7 @@ impl System {
     /// Returns the needs of each step from 0, as far as they can be predicted. `shape_bytes` has
     /// the size of the geometry that each symbol draws.
     pub fn forecast<'a>(&'a self, shape_bytes: &'a [u64]) -> impl Iterator<Item = Need> + 'a {
-        let main = self.main();
-        let tables = Phase::ALL.map(|phase| main.table(phase));
+        let tables = self.tables[0].each_ref();
         let [productions, decomposition, interpretation] = tables.map(Matrix::new);
         let rounds = |matrix: &Matrix| {
             if matrix.table.is_empty() { 0 } else { matrix.effort() * ROUNDS as usize }
@@ -149,9 +141,7 @@ impl System {
                 }
             }
             if step > 0 || !self.grammar.conventions.keeps_axiom {
-                let rounds = main.decomposition_depth.rounds();
-                growing =
-                    growing.max(held + decomposition.expand(&mut counts, rounds, &mut is_exact));
+                growing = growing.max(held + decomposition.expand(&mut counts, &mut is_exact));
             }
             if !knows_drawing {
                 let drawing = productions.bytes(&counts) as u64;
@@ -159,8 +149,8 @@ impl System {
             }
 
             let (mut drawn, mut drawing_is_exact) = (counts.clone(), is_exact);
-            let rounds = main.interpretation_depth.rounds();
-            let interpreting = interpretation.expand(&mut drawn, rounds, &mut drawing_is_exact);
+
+            let interpreting = interpretation.expand(&mut drawn, &mut drawing_is_exact);
             let interpreted = if interpreting > 0.0 { productions.bytes(&drawn) } else { 0.0 };
             let shapes: f64 =
                 drawn.iter().zip(shape_bytes).map(|(count, &bytes)| count * bytes as f64).sum();

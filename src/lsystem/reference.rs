@@ -17,33 +17,33 @@ impl Reference<'_> {
 
     pub fn step(&self, word: Modules, step: u32) -> Modules {
         let key = Phase::Production.key(self.seed, step);
-        let next = self.pass(&self.grammar.main.productions, &word, key, true);
+        let next = self.pass(Phase::Production, &word, key);
         self.decompose(next.unwrap_or(word), step)
     }
 
     pub fn interpret(&self, word: Modules, step: u32, depth: u32) -> Modules {
-        let key = Phase::Interpretation.key(self.seed, step);
-        self.repeat(&self.grammar.main.interpretation, word, key, depth)
+        self.repeat(Phase::Interpretation, word, step, depth)
     }
 
     fn decompose(&self, word: Modules, step: u32) -> Modules {
-        let key = Phase::Decomposition.key(self.seed, step);
-        self.repeat(&self.grammar.main.decomposition, word, key, u32::MAX)
+        self.repeat(Phase::Decomposition, word, step, u32::MAX)
     }
 
-    fn repeat(&self, rules: &[Rule], mut word: Modules, key: RandomKey, depth: u32) -> Modules {
+    fn repeat(&self, phase: Phase, mut word: Modules, step: u32, depth: u32) -> Modules {
+        let key = phase.key(self.seed, step);
         for pass in 0..depth {
-            let Some(next) = self.pass(rules, &word, key.with(pass.into()), false) else { break };
+            let Some(next) = self.pass(phase, &word, key.with(pass.into())) else { break };
             word = next;
         }
         word
     }
 
-    fn pass(&self, rules: &[Rule], word: &Modules, key: RandomKey, cuts: bool) -> Option<Modules> {
+    fn pass(&self, phase: Phase, word: &Modules, key: RandomKey) -> Option<Modules> {
+        let rules = &self.grammar.main.rules[phase as usize];
         let (mut next, mut at, mut changed) = (Modules::new(), 0, false);
         while at < word.len() {
             let key = key.with(at as u64);
-            if cuts && self.name(word, at) == "%" {
+            if phase == Phase::Production && self.name(word, at) == "%" {
                 (at, changed) = (self.branch_end(word, at), true);
             } else if let Some((rule, formals)) = self.choose(rules, word, at, key) {
                 next.extend(successor(rule, &formals, key));

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use super::expand::Depth;
 use super::grammar::script::Event;
-use super::grammar::{Grammar, Module, Phase, Rule, RuleSet};
+use super::grammar::{Grammar, Module, Phase, Rule};
 use super::table::{Binder, Production, Table};
-use crate::syntax::{Diagnostic, Parsed, Span};
+use crate::syntax::{Diagnostic, Parsed};
 use crate::word::{Alphabet, CHUNK_SIZE, CLOSE, CUT, Imbalance, OPEN, Symbol, Word};
 
 /// The modules that, after the query prefix, ask for the turtle's position, heading, left and up.
@@ -25,22 +24,6 @@ pub enum Strategy {
     Parallel,
     /// One module after another, on one thread.
     InOrder,
-}
-
-/// The compiled rules of one [`RuleSet`].
-#[derive(Debug)]
-pub struct Tables {
-    pub productions: Table,
-    pub decomposition: Table,
-    pub interpretation: Table,
-    pub decomposition_depth: Depth,
-    pub interpretation_depth: Depth,
-}
-
-impl Tables {
-    pub fn table(&self, phase: Phase) -> &Table {
-        [&self.productions, &self.decomposition, &self.interpretation][phase as usize]
-    }
 }
 
 /// The symbols that call a sub-L-system, and the one that returns from it.
@@ -64,8 +47,8 @@ pub struct System {
     pub(super) globals: Vec<f64>,
     pub(super) alphabet: Alphabet,
     pub(super) axiom: Production,
-    /// In the order of [`Grammar::rule_sets`], so the main one is first.
-    pub(super) tables: Vec<Tables>,
+    /// A table for each [`Phase`] of each of [`Grammar::rule_sets`].
+    pub(super) tables: Vec<[Table; 3]>,
     pub(super) joining: Table,
     /// Whether the word can contain `%`.
     pub(super) has_cut: bool,
@@ -103,9 +86,9 @@ impl System {
         let mut binder = Binder::new(&grammar.names, matched.collect(), globals);
         let mut compiled = Vec::new();
         for set in grammar.rule_sets() {
-            let productions = binder.all(&set.productions)?;
-            let decomposition = binder.all(&set.decomposition)?;
-            compiled.push([productions, decomposition, binder.all(&set.interpretation)?]);
+            let [productions, decomposition, interpretation] =
+                set.rules.each_ref().map(|rules| binder.all(rules));
+            compiled.push([productions?, decomposition?, interpretation?]);
         }
         let axiom = binder.production(&grammar.axiom)?;
         let joining = binder.all(&grammar.joining)?;
@@ -118,16 +101,12 @@ impl System {
         });
         let calls = conventions.call_and_return.and_then(|(call, leave)| {
             let letters = (0..).zip(alphabet.letters());
-            let enter: Vec<Symbol> = letters
-                .filter(|(_, letter)| letter.name == call && letter.arity > 0)
-                .map(|(symbol, _)| symbol)
-                .collect();
+            let calling = letters.filter(|(_, letter)| letter.name == call && letter.arity > 0);
+            let enter: Vec<Symbol> = calling.map(|(symbol, _)| symbol).collect();
             (!enter.is_empty()).then(|| Calls { enter, leave: alphabet.symbol(leave, 0) })
         });
 
-        let derived = compiled
-            .iter()
-            .flat_map(|[productions, decomposition, _]| productions.iter().chain(decomposition));
+        let derived = compiled.iter().flat_map(|[growth @ .., _]| growth).flatten();
         let has_cut = derived.chain([&axiom]).any(|rule| rule.successor().contains(&CUT));
         let strategy = |phases: &[Phase]| {
             let is_parallel = !conventions.is_in_order
@@ -137,22 +116,16 @@ impl System {
         let growth = strategy(&[Phase::Production, Phase::Decomposition]);
         let drawing = strategy(&[Phase::Interpretation]);
 
-        let tables = |(rules, set): ([Vec<Production>; 3], &RuleSet)| {
-            let [productions, decomposition, interpretation] = rules;
-            let table = |rules, cuts| Table::new(rules, &alphabet, &|name| set.ignores(name), cuts);
-            Tables {
-                productions: table(productions, has_cut && growth == Strategy::Parallel),
-                decomposition: table(decomposition, false),
-                interpretation: table(interpretation, false),
-                decomposition_depth: set
-                    .decomposition_depth
-                    .map_or(Depth::UntilNoneMatches, Depth::AtMost),
-                interpretation_depth: Depth::AtMost(
-                    set.interpretation_depth.unwrap_or(interpretation_depth),
-                ),
-            }
-        };
-        let tables = compiled.into_iter().zip(grammar.rule_sets()).map(tables).collect();
+        let mut tables = Vec::new();
+        for (mut rules, set) in compiled.into_iter().zip(grammar.rule_sets()) {
+            tables.push(Phase::ALL.map(|phase| {
+                let rules = std::mem::take(&mut rules[phase as usize]);
+                let cuts = has_cut && phase == Phase::Production && growth == Strategy::Parallel;
+                let default = (phase == Phase::Interpretation).then_some(interpretation_depth);
+                let depth = set.depths[phase as usize].or(default);
+                Table { depth, ..Table::new(rules, &alphabet, &|name| set.ignores(name), cuts) }
+            }));
+        }
         Ok(Self {
             joining: Table::new(joining, &alphabet, &|_| false, false),
             globals: globals.to_vec(),
@@ -180,24 +153,21 @@ impl System {
         &self.alphabet
     }
 
-    pub(super) fn main(&self) -> &Tables {
-        &self.tables[0]
-    }
-
-    fn all_tables(&self) -> impl Iterator<Item = &Table> {
-        self.tables.iter().flat_map(|tables| Phase::ALL.map(|phase| tables.table(phase)))
+    /// Returns one of the main rule set's tables.
+    pub(super) fn table(&self, phase: Phase) -> &Table {
+        &self.tables[0][phase as usize]
     }
 
     /// Whether the seed can change anything.
     pub fn is_random(&self) -> bool {
         self.grammar.script.is_random
             || self.axiom.values.is_random()
-            || self.all_tables().any(Table::is_random)
+            || self.tables.iter().flatten().any(Table::is_random)
     }
 
     /// Whether a word that one step leaves unchanged stays unchanged for ever.
     pub(super) fn has_fixed_points(&self) -> bool {
-        let Tables { productions, decomposition, .. } = self.main();
+        let [productions, decomposition, _] = &self.tables[0];
         let mut rules = productions.productions.iter().chain(&decomposition.productions);
         self.growth == Strategy::Parallel
             && self.is_pure()
@@ -220,7 +190,7 @@ impl System {
         let can_unpair = |table: &Table| {
             table.productions.iter().any(|production| imbalance_from(production).is_some())
         };
-        let Tables { productions, decomposition, interpretation, .. } = self.main();
+        let [productions, decomposition, interpretation] = &self.tables[0];
         let is_at_risk = imbalance_from(&self.axiom).is_some()
             || can_unpair(productions)
             || can_unpair(decomposition);
@@ -232,13 +202,10 @@ impl System {
 
     /// The error for a word whose brackets do not pair up, at the rule most likely to blame.
     pub fn unbalanced(&self, imbalance: Imbalance) -> Diagnostic {
-        let rules = self.all_tables().flat_map(|table| &table.productions);
-        let culprit: Option<Span> = [&self.axiom]
-            .into_iter()
-            .chain(rules)
-            .filter_map(|rule| Some((imbalance_from(rule)? != imbalance, rule.span)))
-            .min_by_key(|&(is_other_way, _)| is_other_way)
-            .map(|(_, span)| span);
+        let rules = self.tables.iter().flatten().flat_map(|table| &table.productions);
+        let rules = [&self.axiom].into_iter().chain(rules);
+        let suspects = rules.filter_map(|rule| Some((imbalance_from(rule)?, rule.span)));
+        let culprit = suspects.min_by_key(|&(own, _)| own != imbalance).map(|(_, span)| span);
         let (message, hint) = match imbalance {
             Imbalance::ClosesNothing => ("a `]` closes no branch", "remove it, or add the `[`"),
             Imbalance::NeverClosed => ("a `[` is never closed", "add the `]`"),
@@ -250,18 +217,13 @@ impl System {
 /// Whether whole passes of this phase give the same word as going from left to right does.
 fn is_order_free(grammar: &Grammar, phase: Phase) -> bool {
     let main = &grammar.main;
-    let is_local = |rule: &Rule, depth: Option<u32>| {
-        !rule.has_context()
-            && rule.predecessor.len() == 1
-            && depth.is_some_and(|depth| depth <= MOST_PARALLEL_ROUNDS)
-    };
+    let is_shallow = main.depths[phase as usize].is_some_and(|depth| depth <= MOST_PARALLEL_ROUNDS);
     let is_free = |rule: &Rule| match phase {
         Phase::Production => !main.is_ring && grammar.name(rule.predecessor[0].name) != "%",
-        Phase::Decomposition => is_local(rule, main.decomposition_depth),
-        Phase::Interpretation => is_local(rule, main.interpretation_depth),
+        _ => is_shallow && !rule.has_context() && rule.predecessor.len() == 1,
     };
     !(phase == Phase::Interpretation && grammar.conventions.cuts_drawing)
-        && main.rules(phase).iter().all(|rule| !rule.needs_host() && is_free(rule))
+        && main.rules[phase as usize].iter().all(|rule| !rule.needs_host() && is_free(rule))
 }
 
 /// How a rule could unpair the brackets of a word, if it could.

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::grammar::{Module, Pattern, Rule};
 use crate::expr::{Batch, Expr, Program, is_valid_weight};
+use crate::limits;
 use crate::syntax::{Diagnostic, Parsed, Span};
 use crate::word::{Alphabet, CLOSE, CUT, OPEN, Offset, Symbol};
 
@@ -53,7 +54,7 @@ pub struct Production {
     pub consumed: Offset,
     pub produced: Offset,
     pub span: Span,
-    weight_span: Span,
+    pub weight_span: Span,
     value_spans: Vec<Span>,
 }
 
@@ -74,13 +75,9 @@ impl Production {
     #[inline]
     pub fn checked<'a>(&self, batch: &'a Batch, output: usize) -> Parsed<&'a [f64]> {
         let values = batch.output(&self.values, output);
-        if self.values.repeats(output)
-            || values.iter().fold(true, |all, value| all & value.is_finite())
-        {
-            Ok(values)
-        } else {
-            Err(self.bad_value(output, values))
-        }
+        let is_finite = self.values.repeats(output)
+            || values.iter().fold(true, |all, value| all & value.is_finite());
+        if is_finite { Ok(values) } else { Err(self.bad_value(output, values)) }
     }
 
     #[cold]
@@ -89,10 +86,6 @@ impl Production {
         let what = format!("this parameter of the {owner}");
         let value = values.iter().copied().find(|value| !value.is_finite()).unwrap_or_default();
         Diagnostic::not_finite(self.value_spans[output], &what, value)
-    }
-
-    pub fn bad_weight(&self) -> Diagnostic {
-        Diagnostic::bad_weight(self.weight_span)
     }
 }
 
@@ -130,7 +123,7 @@ impl Decision {
 
 /// A symbol's number of stored values, and what becomes of it.
 #[derive(Clone, Copy, Debug)]
-pub struct Entry {
+pub struct SymbolInfo {
     pub stored: u32,
     pub decision: Decision,
 }
@@ -140,7 +133,7 @@ pub struct Entry {
 pub struct Table {
     pub productions: Vec<Production>,
     /// Indexed by symbol.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<SymbolInfo>,
     /// `entries` packed for the search for sites, and sized to need no bounds check. Byte 0 is 1 if
     /// the symbol has a rule, byte 1 is always 1, and the upper half is its number of values.
     pub strides: Box<[u32; 1 << Symbol::BITS]>,
@@ -149,6 +142,8 @@ pub struct Table {
     /// By symbol, whether context search passes over it.
     pub ignored: Vec<bool>,
     pub has_cut: bool,
+    /// The most rounds of decomposition or interpretation. `None` means until no rule matches.
+    pub depth: Option<u32>,
 }
 
 impl Table {
@@ -166,11 +161,10 @@ impl Table {
         let mut groups = Vec::new();
         let mut entries = Vec::new();
         for (candidates, &stored) in candidates.into_iter().zip(alphabet.stored()) {
+            let is_sole = candidates.len() == 1;
             let decision = match candidates.first().map(|&first| &productions[first as usize]) {
                 None => Decision::COPY,
-                Some(first)
-                    if first.is_certain && (!first.is_weighted || candidates.len() == 1) =>
-                {
+                Some(first) if first.is_certain && (is_sole || !first.is_weighted) => {
                     Decision(candidates[0])
                 }
                 Some(_) => {
@@ -178,7 +172,7 @@ impl Table {
                     Decision::pending(groups.len() - 1)
                 }
             };
-            entries.push(Entry { stored: stored.into(), decision });
+            entries.push(SymbolInfo { stored: stored.into(), decision });
         }
         if has_cut {
             entries[CUT as usize].decision = Decision::CUT;
@@ -188,7 +182,11 @@ impl Table {
         for (stride, entry) in strides.iter_mut().zip(&entries) {
             *stride = u32::from(entry.decision != Decision::COPY) | 1 << 8 | entry.stored << 16;
         }
-        Self { productions, entries, strides, groups, ignored, has_cut }
+        Self { productions, entries, strides, groups, ignored, has_cut, depth: None }
+    }
+
+    pub fn rounds(&self) -> u32 {
+        self.depth.unwrap_or(limits::DECOMPOSITION_DEPTH)
     }
 
     /// Returns the position of the `]` that ends the branch around `at`, or the word's end.
@@ -265,10 +263,9 @@ impl<'a> Binder<'a> {
     }
 
     pub fn production(&mut self, rule: &Rule) -> Parsed<Production> {
-        let [left, predecessor, right] =
-            [&rule.left, &rule.predecessor, &rule.right].map(|patterns| {
-                patterns.iter().map(|&pattern| self.symbol(pattern)).collect::<Vec<_>>()
-            });
+        let sides = [&rule.left, &rule.predecessor, &rule.right];
+        let [left, predecessor, right]: [Vec<Symbol>; 3] =
+            sides.map(|side| side.iter().map(|&pattern| self.symbol(pattern)).collect());
         let mut symbols = Vec::with_capacity(rule.successor.len() + BLOCK);
         let mut stored: Vec<&Expr> = Vec::new();
         for module in &rule.successor {
@@ -294,7 +291,11 @@ impl<'a> Binder<'a> {
             CLOSE if !rule.tight_ends.contains(&at) => Column::End,
             _ => Column::Axial,
         });
-        let production = Production {
+        let weight_span = rule.weight.as_ref().map_or(rule.span, |weight| weight.span);
+        if !weight.is_none_or(is_valid_weight) {
+            return Err(Diagnostic::bad_weight(weight_span));
+        }
+        Ok(Production {
             left_inputs,
             guard: compile(&mut [condition].into_iter().chain(&rule.weight)),
             is_weighted: rule.weight.is_some(),
@@ -307,18 +308,13 @@ impl<'a> Binder<'a> {
             consumed,
             produced: Offset { module: rule.successor.len(), value: stored.len() },
             span: rule.span,
-            weight_span: rule.weight.as_ref().map_or(rule.span, |weight| weight.span),
+            weight_span,
             value_spans: stored.iter().map(|expr| expr.span).collect(),
             left,
             predecessor,
             right,
             symbols,
-        };
-        if weight.is_none_or(is_valid_weight) {
-            Ok(production)
-        } else {
-            Err(production.bad_weight())
-        }
+        })
     }
 
     /// Compiles a context whose formal parameters start at index `input`.
@@ -348,11 +344,8 @@ impl<'a> Binder<'a> {
         if module.arguments.is_empty() || self.matched.contains(&module.pattern()) {
             return None;
         }
-        let values = module
-            .arguments
-            .iter()
-            .map(|argument| argument.constant(self.globals).filter(|value| value.is_finite()));
-        self.alphabet
-            .fixed_symbol(&self.names[module.name as usize], values.collect::<Option<_>>()?)
+        let finite = |expr: &Expr| expr.constant(self.globals).filter(|value| value.is_finite());
+        let values = module.arguments.iter().map(finite).collect::<Option<_>>()?;
+        self.alphabet.fixed_symbol(&self.names[module.name as usize], values)
     }
 }

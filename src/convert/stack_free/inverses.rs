@@ -6,7 +6,7 @@
 use std::collections::{HashMap, HashSet};
 
 use glam::Vec3;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use crate::convert::text::one_line;
 use crate::expr::Expr;
@@ -49,10 +49,10 @@ pub struct Inverses<'a> {
     is_deep: bool,
     /// The kinds of module that move the turtle, or can grow into one that does.
     moving: HashSet<Pattern>,
-    /// The kinds of module whose inverse is a new module, with its name, in order of first use.
-    new_modules: IndexMap<Pattern, String>,
-    /// The same names by the original's name alone, since modules of any arity share one.
-    new_names: IndexMap<u32, String>,
+    /// The kinds of module whose inverse is a new module, in order of first use.
+    pub inverted: IndexSet<Pattern>,
+    /// The name of each new module, by the original's name. Modules of any arity share one.
+    pub new_names: IndexMap<u32, String>,
     /// Has the name and arity of each module that a rule rewrites. True if an interpretation rule does.
     rewritten: HashMap<(&'a str, usize), bool>,
 }
@@ -72,9 +72,8 @@ pub fn with_is_on_axis<'m>(
 
 /// Returns the modules outside all brackets.
 pub fn main_axis<'m>(grammar: &Grammar, word: &'m [Module]) -> Vec<&'m Module> {
-    with_is_on_axis(grammar, word)
-        .filter_map(|(module, is_on_axis)| is_on_axis.then_some(module))
-        .collect()
+    let modules = with_is_on_axis(grammar, word);
+    modules.filter_map(|(module, is_on_axis)| is_on_axis.then_some(module)).collect()
 }
 
 /// Returns a word for a rotation, from which to name its inverse.
@@ -92,9 +91,10 @@ fn rotation_word(entry: &Entry) -> Option<&'static str> {
 impl<'a> Inverses<'a> {
     pub fn new(grammar: &'a Grammar, code: &'a str, turtle: &'a Settings, is_deep: bool) -> Self {
         let key = |rule: &Rule| (grammar.name(rule.predecessor[0].name), rule.predecessor[0].arity);
-        let growing = grammar.main.productions.iter().chain(&grammar.main.decomposition);
-        let mut rewritten: HashMap<_, _> = growing.map(|rule| (key(rule), false)).collect();
-        rewritten.extend(grammar.main.interpretation.iter().map(|rule| (key(rule), true)));
+        let [growing @ .., interpretation] = &grammar.main.rules;
+        let mut rewritten: HashMap<_, _> =
+            growing.iter().flatten().map(|rule| (key(rule), false)).collect();
+        rewritten.extend(interpretation.iter().map(|rule| (key(rule), true)));
         let mut inverses = Self {
             grammar,
             code,
@@ -102,7 +102,7 @@ impl<'a> Inverses<'a> {
             is_deep,
             rewritten,
             moving: HashSet::new(),
-            new_modules: IndexMap::new(),
+            inverted: IndexSet::new(),
             new_names: IndexMap::new(),
         };
         // For each kind of module, the kinds that have it on the main axis of a successor.
@@ -188,10 +188,8 @@ impl<'a> Inverses<'a> {
                 Err(Diagnostic::error(module.span, message).hint("keep it out of branches"))
             };
             let command = self.inverse_command(pattern, &original.arguments);
-            let is_rewritten = self.is_rewritten(&original, is_interpreted)
-                || command
-                    .as_ref()
-                    .is_some_and(|command| self.is_rewritten(command, is_interpreted));
+            let mut both = std::iter::once(&original).chain(&command);
+            let is_rewritten = both.any(|module| self.is_rewritten(module, is_interpreted));
             match (self.motion(pattern), command) {
                 (Motion::Irreversible, _) => {
                     return refuse("what it does depends on where the turtle points");
@@ -199,9 +197,8 @@ impl<'a> Inverses<'a> {
                 (Motion::Still, _) if !is_rewritten => {}
                 (_, Some(command)) if !is_rewritten => modules.push(command),
                 (_, Some(_)) if is_interpreted => {
-                    return refuse(
-                        "it moves the turtle itself, and deep interpretation rewrites it too",
-                    );
+                    let why = "it moves the turtle itself, and deep interpretation rewrites it too";
+                    return refuse(why);
                 }
                 _ => modules.push(ModuleText { name: self.new_name(pattern), ..original }),
             }
@@ -212,18 +209,14 @@ impl<'a> Inverses<'a> {
     /// Returns whether any rule can still apply to a module, given whether interpretation made it.
     fn is_rewritten(&self, module: &ModuleText, is_interpreted: bool) -> bool {
         let found = self.rewritten.get(&(module.name.as_str(), module.arguments.len()));
-        found.is_some_and(|&by_interpretation| {
-            !is_interpreted || (by_interpretation && self.is_deep)
-        })
+        if is_interpreted { self.is_deep && found == Some(&true) } else { found.is_some() }
     }
 
     /// Returns the turtle command that undoes a rotation, or a move that draws nothing.
     fn inverse_command(&self, pattern: Pattern, arguments: &[String]) -> Option<ModuleText> {
-        let first = arguments.first();
+        let first = arguments.first().cloned();
         match self.motion(pattern) {
-            Motion::Rotates { inverse } => {
-                Some(ModuleText::new(inverse, Vec::from_iter(first.cloned())))
-            }
+            Motion::Rotates { inverse } => Some(ModuleText::new(inverse, Vec::from_iter(first))),
             Motion::Moves => {
                 let back = first.map_or("-length".to_owned(), |distance| format!("-({distance})"));
                 Some(ModuleText::new("g", vec![back]))
@@ -249,13 +242,8 @@ impl<'a> Inverses<'a> {
             preferred.chain(numbered).find(is_free).expect("numbers do not run out")
         });
         self.new_names.insert(pattern.name, name.clone());
-        self.new_modules.insert(pattern, name.clone());
+        self.inverted.insert(pattern);
         name
-    }
-
-    /// Returns an entry of the list of new modules: the pattern that it undoes, and its name.
-    pub fn new_module(&self, index: usize) -> Option<(Pattern, String)> {
-        self.new_modules.get_index(index).map(|(&pattern, name)| (pattern, name.clone()))
     }
 
     /// Returns the two sides of the interpretation rule that turns the new module `name` into a
@@ -268,13 +256,13 @@ impl<'a> Inverses<'a> {
         let formals: Vec<String> = (1..=pattern.arity).map(|number| format!("p{number}")).collect();
         let always_applies =
             |rule: &Rule| rule.predecessor[0] == pattern && rule.condition.is_none();
+        let [.., interpretation] = &self.grammar.main.rules;
         match self.inverse_command(pattern, &formals) {
-            _ if self.grammar.main.interpretation.iter().any(always_applies) => Ok(None),
+            _ if interpretation.iter().any(always_applies) => Ok(None),
             Some(command) if self.is_rewritten(&command, true) => {
-                let message = format!(
-                    "`{}` is needed to walk back, but deep interpretation rewrites it",
-                    command.name
-                );
+                let name = command.name;
+                let message =
+                    format!("`{name}` is needed to walk back, but deep interpretation rewrites it");
                 Err(Diagnostic::error(None, message).hint("give that rule a module of its own"))
             }
             command => Ok(command.map(|command| [ModuleText::new(name, formals), command])),
@@ -292,14 +280,10 @@ impl<'a> Inverses<'a> {
     /// Returns the settings that declare the new modules, and make those that undo a segment draw.
     pub fn declarations(&self) -> String {
         let line = |key: &str, is_listed: &dyn Fn(Motion, &str) -> bool| {
-            let names: Vec<&str> = self
-                .new_names
-                .iter()
-                .filter(|&(&name, inverse)| {
-                    is_listed(self.motion(Pattern { name, arity: 0 }), inverse)
-                })
-                .map(|(_, inverse)| inverse.as_str())
-                .collect();
+            let motion = |name| self.motion(Pattern { name, arity: 0 });
+            let listed =
+                self.new_names.iter().filter(|&(&name, inverse)| is_listed(motion(name), inverse));
+            let names: Vec<&str> = listed.map(|(_, inverse)| inverse.as_str()).collect();
             if names.is_empty() { String::new() } else { format!("{key}: {}\n", names.join(" ")) }
         };
         line("modules", &|_, inverse| inverse.len() > 1)

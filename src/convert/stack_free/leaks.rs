@@ -49,9 +49,8 @@ pub fn warnings(grammar: &Grammar, turtle: &Settings) -> Vec<Diagnostic> {
     };
     if let Some((module, _)) = modules().find(|(module, _)| starts_surface(module)) {
         let message = "a polygon or a tube that has a branch in it will differ";
-        warnings.push(
-            Diagnostic::warning(module.span, message).hint("the stems are in the same places"),
-        );
+        let hint = "the stems are in the same places";
+        warnings.push(Diagnostic::warning(module.span, message).hint(hint));
     }
     warnings.truncate(crate::limits::REPORTS);
     warnings

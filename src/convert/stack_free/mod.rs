@@ -8,15 +8,13 @@
 mod inverses;
 mod leaks;
 
-use std::fmt::Write;
-
 use inverses::{Inverses, ModuleText, main_axis};
 
 use super::text::{code, module_text, preamble, title};
 use super::to_lsystem::to_lsystem;
 use crate::error::Report;
 use crate::kinds::Rules;
-use crate::lsystem::{Grammar, Rule};
+use crate::lsystem::{Grammar, Phase, Rule};
 use crate::syntax::{Diagnostic, Key, Parsed};
 use crate::turtle::Settings;
 use crate::{Options, Result, Scene};
@@ -102,10 +100,9 @@ fn check(grammar: &Grammar, rule: &Rule) -> Parsed<()> {
 
 /// Returns the axiom and the rules, with those of the inverses.
 fn write_rules(grammar: &Grammar, inverses: &mut Inverses) -> Parsed<String> {
-    const INTERPRETATION: usize = 2;
+    const INTERPRETATION: usize = Phase::Interpretation as usize;
     let axiom = inverses.without_brackets(&grammar.axiom.successor, false)?;
-    let sections =
-        [&grammar.main.productions, &grammar.main.decomposition, &grammar.main.interpretation];
+    let sections = &grammar.main.rules;
     let rules =
         || (0..3).flat_map(|section| sections[section].iter().map(move |rule| (section, rule)));
     let mut texts: [String; 3] = Default::default();
@@ -116,30 +113,23 @@ fn write_rules(grammar: &Grammar, inverses: &mut Inverses) -> Parsed<String> {
     }
     // Writing the rules of one inverse may add more inverses to the list.
     let mut done = 0;
-    while let Some((pattern, name)) = inverses.new_module(done) {
+    while let Some(&pattern) = inverses.inverted.get_index(done) {
+        let name = inverses.new_names[&pattern.name].clone();
         for (section, rule) in rules().filter(|(_, rule)| rule.predecessor[0] == pattern) {
             let axis = main_axis(grammar, &rule.successor);
             let successor = inverses.way_back(&axis, section == INTERPRETATION)?;
             texts[section] += &rule_text(inverses, &name, rule, &successor);
         }
         if let Some([inverse, command]) = inverses.final_interpretation(pattern, &name)? {
-            _ = writeln!(
-                texts[INTERPRETATION],
-                "{} -> {}",
-                word_text(&[inverse]),
-                word_text(&[command])
-            );
+            texts[INTERPRETATION] +=
+                &format!("{} -> {}\n", word_text(&[inverse]), word_text(&[command]));
         }
         done += 1;
     }
-    let mut text = format!("axiom: {}\n", word_text(&axiom));
-    for (heading, rules) in ["", "\ndecomposition:\n", "\ninterpretation:\n"].into_iter().zip(texts)
-    {
-        if !rules.is_empty() {
-            _ = write!(text, "{heading}{rules}");
-        }
-    }
-    Ok(text)
+    let headings = ["", "\ndecomposition:\n", "\ninterpretation:\n"];
+    let used = headings.into_iter().zip(texts).filter(|(_, rules)| !rules.is_empty());
+    let body: String = used.map(|(heading, rules)| format!("{heading}{rules}")).collect();
+    Ok(format!("axiom: {}\n{body}", word_text(&axiom)))
 }
 
 /// Returns a line for a rule that has `rule`'s formals and condition, but this name and successor.

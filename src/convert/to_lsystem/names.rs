@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 #[derive(Clone)]
 pub struct Names {
-    taken: HashSet<String>,
+    pub taken: HashSet<String>,
     /// The modules that the scene must declare.
     pub modules: Vec<String>,
 }
@@ -27,11 +27,6 @@ impl Names {
         let numbered = (2..).map(|number: u32| format!("{base}_{number}"));
         let mut names = [base.clone()].into_iter().chain(numbered);
         names.find(|name| self.taken.insert(name.clone())).expect("numbers do not run out")
-    }
-
-    /// Marks a name as taken.
-    pub fn reserve(&mut self, name: &str) {
-        self.taken.insert(name.to_owned());
     }
 
     /// Declares a module. Its name starts with a capital, so that it is never the command `f` or `g`.

@@ -142,7 +142,7 @@ impl<'a> Translator<'a> {
         let roles = &self.roles[&label];
         let mut formals = roles.formals();
         let mut local_names = self.names.clone();
-        formals.iter().for_each(|formal| local_names.reserve(formal));
+        local_names.taken.extend(formals.clone());
         let mut predecessor = module_text(&roles.stem, formals.clone());
         let mut chain = Vec::new();
         // Each rule, with an expression for the number of times that it applies.

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use super::lines;
-use super::numbers::numbers;
+use super::lines::{self, numbers};
 use crate::files::Sources;
 use crate::import::Frames;
 use crate::limits;

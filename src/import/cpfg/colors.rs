@@ -28,12 +28,9 @@ pub fn read(files: &[(usize, PathBuf)], sources: &mut Sources) -> Parsed<(Look, 
         let bytes = sources.bytes(path)?;
         look.palette.resize(look.palette.len().max((block + 1) * BLOCK), UNDEFINED);
         let palette = &mut look.palette[block * BLOCK..][..BLOCK];
-        let is_named_materials = path
-            .extension()
-            .is_some_and(|extension| extension.to_string_lossy().to_lowercase().starts_with("mat"));
-        let background = if bytes.len() == 3 * BLOCK
-            || (!is_named_materials && (3..=4 * BLOCK).contains(&bytes.len()))
-        {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let may_be_map = !extension.starts_with("mat") && (3..=4 * BLOCK).contains(&bytes.len());
+        let background = if may_be_map || bytes.len() == 3 * BLOCK {
             for (slot, &[red, green, blue]) in palette.iter_mut().zip(bytes.as_chunks().0) {
                 *slot = Color::rgb(red, green, blue);
             }

@@ -53,14 +53,11 @@ fn specified(model: &Path, sources: &mut Sources) -> Parsed<Companions> {
         .find(|words| words.iter().any(|word| word.contains("cpfg")) && words.iter().any(is_model))
         .unwrap_or_default();
     if words.contains(&"-e") {
-        let error = Diagnostic::error(
-            None,
-            format!(
-                "{} runs with an environment program, which Arbora does not run",
-                model.display()
-            ),
+        let message = format!(
+            "{} runs with an environment program, which Arbora does not run",
+            model.display()
         );
-        return Err(error.hint("this model needs cpfg"));
+        return Err(Diagnostic::error(None, message).hint("this model needs cpfg"));
     }
     let existing =
         |name: &&str| Some(sources.beside(0, name)).filter(|path| sources.files.exists(path));
@@ -69,12 +66,8 @@ fn specified(model: &Path, sources: &mut Sources) -> Parsed<Companions> {
         if number.is_empty() { Some(0) } else { number.parse::<usize>().ok()?.checked_sub(1) }
     };
     let mut after = words.iter().skip_while(|word| !is_model(word)).skip(1);
-    Ok(Companions {
-        view: after.next().and_then(existing),
-        animation: after.next().and_then(existing),
-        colors: words
-            .windows(2)
-            .filter_map(|pair| Some((block(pair[0])?, existing(&pair[1])?)))
-            .collect(),
-    })
+    let view = after.next().and_then(existing);
+    let animation = after.next().and_then(existing);
+    let colors = words.windows(2).filter_map(|pair| Some((block(pair[0])?, existing(&pair[1])?)));
+    Ok(Companions { view, animation, colors: colors.collect() })
 }

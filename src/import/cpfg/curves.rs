@@ -1,8 +1,8 @@
 //! Reads function files and contour files, in all their versions.
 
-use glam::{DVec2, Vec3};
+use glam::{DVec2, DVec3};
 
-use super::numbers::numbers;
+use super::lines::numbers;
 use crate::turtle::Contour;
 
 /// The most control points of a curve, and the most samples of a function.
@@ -47,9 +47,8 @@ impl SplineFunction {
         let points: Vec<_> = rows(listed).map(|row| DVec2::new(row[0], row[1])).collect();
         let count = points.len();
         if !(4..=MOST_POINTS).contains(&count) {
-            return Err(format!(
-                "a function has from 4 to {MOST_POINTS} control points, not {count}"
-            ));
+            let why = format!("a function has from 4 to {MOST_POINTS} control points, not {count}");
+            return Err(why);
         }
         let name = field(text, "name").unwrap_or_default().to_owned();
         let mut function = Self { name, is_in_set, points, samples: Vec::new() };
@@ -105,9 +104,7 @@ pub fn contour(text: &str) -> Result<Contour, String> {
     let is_closed = kind.contains("closed") || matches!(kind, "cr" | "ce");
     let mut controls = Vec::new();
     for row in rows(text).take(MOST_POINTS) {
-        let point = Vec3::from_array(std::array::from_fn(|axis| {
-            row.get(axis).map_or(0.0, |&value| value as f32)
-        }));
+        let point = DVec3::new(row[0], row[1], row.get(2).copied().unwrap_or(0.0)).as_vec3();
         let multiplicity = row.get(3).map_or(1, |&times| (times as usize).clamp(1, 4));
         controls.extend(std::iter::repeat_n(point, multiplicity));
     }

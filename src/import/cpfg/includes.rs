@@ -33,10 +33,12 @@ impl Includes {
             let (start, written) = sources.text(text);
             let code = blank_comments(written);
             let mut included = HashMap::new();
-            for name in included_names(&code) {
-                included
-                    .entry(name.to_owned())
-                    .or_insert_with(|| sources.add(&sources.beside(text, name)));
+            for (_, rest) in
+                code.lines().filter_map(directive).filter(|&(name, _)| name == "include")
+            {
+                let name = included_name(rest);
+                let read = || sources.add(&sources.beside(text, name));
+                included.entry(name.to_owned()).or_insert_with(read);
             }
             pending.extend(included.values().flatten());
             files.insert(text, File { start, code, included });
@@ -46,11 +48,10 @@ impl Includes {
 
     /// The code at a span of the scene's joined text.
     pub fn code_at(&self, span: Span) -> &str {
-        let mut found = self.files.values().filter_map(|file| {
-            file.code
-                .get(span.start().checked_sub(file.start)?..span.end().checked_sub(file.start)?)
+        let found = self.files.values().find_map(|File { start, code, .. }| {
+            code.get(span.start().checked_sub(*start)?..span.end() - start)
         });
-        found.next().unwrap_or_default()
+        found.unwrap_or_default()
     }
 }
 
@@ -63,13 +64,10 @@ fn blank_comments(text: &str) -> String {
         is_directive = (is_directive && c != '\n') || (is_line_start && c == '#');
         is_line_start = c == '\n' || (is_line_start && c.is_whitespace());
         // Some models end the lines of a long `#define` with two backslashes.
-        let joint = if is_directive {
-            rest.strip_prefix("\\\\")
-                .or(rest.strip_prefix('\\'))
-                .map(|after| after.trim_start_matches([' ', '\t']))
-        } else {
-            rest.strip_prefix('\\')
-        };
+        let joint = rest.strip_prefix('\\').map(|after| match is_directive {
+            true => after.strip_prefix('\\').unwrap_or(after).trim_start_matches([' ', '\t']),
+            false => after,
+        });
         if let Some(after) = joint.and_then(|after| after.strip_prefix('\n')) {
             code.extend(std::iter::repeat_n(' ', rest.len() - after.len()));
         } else if let Some(length) = comment_length(rest) {
@@ -104,11 +102,4 @@ pub fn directive(line: &str) -> Option<(&str, &str)> {
 
 pub fn included_name(rest: &str) -> &str {
     rest.trim_matches(['"', '<', '>'])
-}
-
-fn included_names(code: &str) -> impl Iterator<Item = &str> {
-    code.lines()
-        .filter_map(directive)
-        .filter(|&(name, _)| name == "include")
-        .map(|(_, rest)| included_name(rest))
 }

@@ -4,34 +4,27 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::commands::{UNSUPPORTED, compound_names};
 use super::rules::RuleReader;
-use super::view_file::ViewFile;
+
 use crate::expr::{Expr, Op};
 use crate::lsystem::{Module, Name, Pattern, Rule};
 use crate::syntax::{Diagnostic, Parsed, Span};
 
 /// Returns a rule for every command that the successors of `written` have the characters for.
-pub fn joining_rules(
-    written: &[&Rule],
-    rules: &mut RuleReader,
-    view: &ViewFile,
-) -> Parsed<Vec<Rule>> {
+pub fn joining_rules(written: &[&Rule], rules: &mut RuleReader) -> Parsed<Vec<Rule>> {
     let mut arities: BTreeMap<String, BTreeSet<usize>> = BTreeMap::new();
     for module in written.iter().flat_map(|rule| &rule.successor) {
         let name = rules.names[module.name as usize].clone();
         arities.entry(name).or_default().insert(module.arguments.len());
     }
     let commands = compound_names();
-    written.iter().try_for_each(|rule| check(&rule.successor, &commands, rules, view))?;
+    written.iter().try_for_each(|rule| check(&rule.successor, &commands, rules))?;
 
     // Whatever follows `~` is a surface's name, and never a command of its own.
-    let surfaces = arities
-        .keys()
-        .filter(|name| !matches!(name.as_str(), "[" | "]"))
-        .map(|name| (format!("~{name}"), format!("@~{name}")));
+    let names = arities.keys().filter(|name| !matches!(name.as_str(), "[" | "]"));
+    let surfaces = names.map(|name| (format!("~{name}"), format!("@~{name}")));
+    let compounds = commands.iter().map(|&name| (name.to_owned(), name.to_owned()));
     let mut joining = Vec::new();
-    for (letters, command) in
-        commands.iter().map(|&name| (name.to_owned(), name.to_owned())).chain(surfaces)
-    {
+    for (letters, command) in compounds.chain(surfaces) {
         let letters: Vec<String> = letters.chars().map(String::from).collect();
         let Some((last, bare)) = letters.split_last() else { continue };
         if bare.iter().all(|letter| arities.get(letter).is_some_and(|arities| arities.contains(&0)))
@@ -46,23 +39,21 @@ pub fn joining_rules(
 }
 
 fn rule_for(letters: &[Name], arity: usize, command: Name) -> Rule {
-    let pattern = |(at, &name): (usize, &Name)| Pattern {
-        name,
-        arity: if at + 1 == letters.len() { arity } else { 0 },
-    };
-    let arguments = (0..arity as u32)
-        .map(|index| Expr { ops: vec![Op::Formal(index)], span: Span::default() })
-        .collect();
+    let mut predecessor: Vec<_> = letters.iter().map(|&name| Pattern { name, arity: 0 }).collect();
+    predecessor[letters.len() - 1].arity = arity;
+    let formal = |index| Expr { ops: vec![Op::Formal(index)], span: Span::default() };
+    let arguments = (0..arity as u32).map(formal).collect();
     Rule {
-        predecessor: letters.iter().enumerate().map(pattern).collect(),
+        predecessor,
         formals: vec![String::new(); arity],
         successor: vec![Module { name: command, arguments, span: Span::default() }],
         ..Rule::default()
     }
 }
 
-fn check(word: &[Module], commands: &[&str], rules: &RuleReader, view: &ViewFile) -> Parsed<()> {
+fn check(word: &[Module], commands: &[&str], rules: &RuleReader) -> Parsed<()> {
     let name = |module: &Module| rules.names[module.name as usize].as_str();
+    let organs = &rules.variables.view.library.organs;
     for (at, pair) in word.windows(2).enumerate().filter(|(_, pair)| pair[0].arguments.is_empty()) {
         let span = pair[0].span.to(pair[1].span);
         match (name(&pair[0]), name(&pair[1])) {
@@ -71,7 +62,7 @@ fn check(word: &[Module], commands: &[&str], rules: &RuleReader, view: &ViewFile
                 let hint = "this model needs cpfg; `?P`, `?H`, `?L` and `?U` work here";
                 return Err(Diagnostic::error(span, message).hint(hint));
             }
-            ("~", surface) if !view.library.organs.iter().any(|(known, _)| known == surface) => {
+            ("~", surface) if !organs.iter().any(|(known, _)| known == surface) => {
                 let message = format!("no surface is called `{surface}`, so it is not drawn");
                 let hint = "name its file in the view file, with `surface:`";
                 rules.variables.warn(span, &message, hint);

@@ -1,4 +1,4 @@
-//! Reads a view or an animation file as lines of `name: value`.
+//! Reads the lines of cpfg's data files: `name: value` pairs, and numbers.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -14,6 +14,7 @@ pub struct Line {
     pub span: Span,
 }
 
+/// Reads a view or an animation file.
 pub fn read(path: &Path, sources: &mut Sources) -> Parsed<Vec<Line>> {
     let text = sources.add(path)?;
     let code = preprocess::run(&Includes::read(sources, text), &HashMap::new())?;
@@ -27,4 +28,12 @@ pub fn read(path: &Path, sources: &mut Sources) -> Parsed<Vec<Line>> {
         (!name.is_empty()).then(|| Line { name, value: value.trim().to_owned(), span })
     };
     Ok(code.text.split_inclusive('\n').filter_map(command).collect())
+}
+
+/// Returns the numbers in a line, and skips its other words.
+pub fn numbers(text: &str) -> Vec<f64> {
+    text.split(|c: char| c.is_whitespace() || matches!(c, ',' | ':' | ';'))
+        .filter_map(|word| word.parse().ok())
+        .filter(|number: &f64| number.is_finite())
+        .collect()
 }

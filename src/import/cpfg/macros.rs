@@ -11,14 +11,14 @@ use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
 
 #[derive(Debug)]
-struct Macro {
+pub struct Macro {
     parameters: Option<Vec<String>>,
     body: String,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Macros {
-    defined: HashMap<String, Arc<Macro>>,
+    pub defined: HashMap<String, Arc<Macro>>,
     /// For every name ever defined: its slider, if it was defined once as a number, and whether it
     /// is used.
     history: IndexMap<String, (Option<Slider>, bool)>,
@@ -75,50 +75,30 @@ impl Macros {
         };
         let (name, true) = token(text) else { return Err(bad()) };
         let rest = &text[name.len()..];
-        let (parameters, body) = match rest.starts_with('(') {
-            true => {
-                let (names, body) = arguments(rest).ok_or_else(bad)?;
-                (Some(names.into_iter().map(str::to_owned).collect()), body.trim())
-            }
-            false => (None, rest.trim()),
-        };
+        let (names, after) =
+            rest.starts_with('(').then(|| arguments(rest).ok_or_else(bad)).transpose()?.unzip();
+        let parameters = names.map(|names| names.into_iter().map(str::to_owned).collect());
+        let body = after.unwrap_or(rest).trim();
         let number =
             body.parse::<f64>().ok().filter(|value| value.is_finite() && parameters.is_none());
-        let slider = number.map(|value| Slider {
-            name: name.to_owned(),
-            value,
-            is_whole: !body.contains(['.', 'e', 'E']),
-            span,
-        });
-        self.history
-            .entry(name.to_owned())
-            .and_modify(|(slider, _)| *slider = None)
-            .or_insert((slider, false));
+        let is_whole = !body.contains(['.', 'e', 'E']);
+        let slider = number.map(|value| Slider { name: name.to_owned(), value, is_whole, span });
+        let entry = self.history.entry(name.to_owned());
+        entry.and_modify(|(slider, _)| *slider = None).or_insert((slider, false));
         let body = moved.get(name).map_or_else(|| body.to_owned(), f64::to_string);
         self.defined.insert(name.to_owned(), Arc::new(Macro { parameters, body }));
         Ok(())
     }
 
-    pub fn undefine(&mut self, name: &str) {
-        self.defined.remove(name);
-    }
-
-    pub fn is_defined(&self, name: &str) -> bool {
-        self.defined.contains_key(name)
-    }
-
     /// Returns a slider for each numeric macro that is used.
     pub fn sliders(&self) -> Vec<Slider> {
-        self.history
-            .values()
-            .filter_map(|(slider, is_used)| slider.clone().filter(|_| *is_used))
-            .take(limits::PARAMETERS)
-            .collect()
+        let used = self.history.values().filter(|(_, is_used)| *is_used);
+        used.filter_map(|(slider, _)| slider.clone()).take(limits::PARAMETERS).collect()
     }
 
     /// Expands every macro in a text except the sliders.
     pub fn with_sliders(mut self, text: &str) -> Option<String> {
-        self.sliders().iter().for_each(|slider| self.undefine(&slider.name));
+        self.sliders().iter().for_each(|slider| _ = self.defined.remove(&slider.name));
         self.expanded(text, Span::default()).ok()
     }
 
@@ -168,7 +148,7 @@ impl Macros {
             if word == "defined" {
                 let (bare, after) = text.trim_start().split_at(token(text.trim_start()).0.len());
                 let (names, rest) = arguments(text).unwrap_or((vec![bare], after));
-                tested += if self.is_defined(names[0]) { "1" } else { "0" };
+                tested += if self.defined.contains_key(names[0]) { "1" } else { "0" };
                 text = rest;
             } else {
                 tested += word;
@@ -184,12 +164,11 @@ impl Macros {
         while !text.is_empty() {
             let (word, is_name) = token(text);
             text = &text[word.len()..];
-            match if is_name { self.apply(word, text, span)? } else { None } {
-                Some((expansion, rest)) => {
-                    out += &expansion;
-                    text = rest;
-                }
-                None => out += word,
+            if is_name && let Some((expansion, rest)) = self.apply(word, text, span)? {
+                out += &expansion;
+                text = rest;
+            } else {
+                out += word;
             }
         }
         self.depth -= 1;

@@ -18,7 +18,7 @@ mod lines;
 mod macros;
 mod model;
 mod names;
-mod numbers;
+
 mod preprocess;
 mod rules;
 mod sections;

@@ -10,7 +10,7 @@ use super::view_file::ViewFile;
 use super::{animation, colors, companions};
 use crate::expr::{Expr, Function, Names, Scope};
 use crate::files::Sources;
-use crate::import::{Companions, Imported, Slider};
+use crate::import::{Companions, Imported};
 use crate::limits;
 use crate::syntax::{Cursor, Diagnostics, Key, Span};
 
@@ -37,7 +37,7 @@ pub fn read(
     sources.add_to_fingerprint(code.text.split_whitespace().collect::<Vec<_>>());
     let (grammar, [steps, seed]) = sections::lower(&code, &view, diagnostics)?;
     let sliders = code.macros.sliders();
-    let whole = |given, most| whole_number(given, most, &sliders, &code, &includes);
+    let whole = |given, most| whole_number(given, most, &code, &includes);
     let settings = vec![
         (Key::Steps, whole(steps, limits::STEPS)),
         (Key::Seed, whole(seed, u32::MAX)),
@@ -73,15 +73,9 @@ pub fn read(
 }
 
 /// Returns the derivation length or the seed as an expression of the sliders, so that it follows them.
-fn whole_number(
-    (span, value): Given,
-    most: u32,
-    sliders: &[Slider],
-    code: &Code,
-    includes: &Includes,
-) -> Expr {
+fn whole_number((span, value): Given, most: u32, code: &Code, includes: &Includes) -> Expr {
     let mut names = Names::default();
-    for (index, slider) in sliders.iter().enumerate() {
+    for (index, slider) in code.macros.sliders().iter().enumerate() {
         names.declare(&slider.name, index);
     }
     let span: Option<Span> = span.map(|span| code.source_map.span(span));

@@ -28,7 +28,7 @@ pub struct SymbolTable {
 
 pub struct Variables<'a> {
     pub table: RefCell<SymbolTable>,
-    view: &'a ViewFile,
+    pub view: &'a ViewFile,
 }
 
 impl SymbolTable {
@@ -51,11 +51,7 @@ impl SymbolTable {
     }
 }
 
-impl<'a> Variables<'a> {
-    pub fn new(view: &'a ViewFile) -> Self {
-        Self { table: RefCell::default(), view }
-    }
-
+impl Variables<'_> {
     pub fn warn(&self, span: Span, message: &str, hint: &str) {
         let warnings = &mut self.table.borrow_mut().warnings;
         if warnings.len() < limits::REPORTS
@@ -103,22 +99,16 @@ impl HostNames for Variables<'_> {
         let table = &mut *self.table.borrow_mut();
         let found =
             table.globals.get(name).or_else(|| Some(&table.locals.as_ref()?.get(name)?.0)).copied();
-        if let Some(number) =
-            self.view.function_number(name).filter(|_| found.is_none() && subscripts == 0)
-        {
+        let function = self.view.function_number(name);
+        if let (Some(number), None, 0) = (function, found, subscripts) {
             return Ok(Op::Number(number as f64));
         }
-        let host = match found {
-            Some(host) => host,
-            None => {
-                let host = table.allocate(Vec::new(), &[], span)?;
-                match &mut table.locals {
-                    Some(locals) => _ = locals.insert(name.to_owned(), (host, Some(span))),
-                    None => _ = table.globals.insert(name.to_owned(), host),
-                }
-                host
-            }
-        };
+        let host = found.map_or_else(|| table.allocate(Vec::new(), &[], span), Ok)?;
+        match &mut table.locals {
+            _ if found.is_some() => {}
+            Some(locals) => _ = locals.insert(name.to_owned(), (host, Some(span))),
+            None => _ = table.globals.insert(name.to_owned(), host),
+        }
         match &table.hosts[host as usize] {
             Host::Variable { dimensions, .. } if dimensions.len() == subscripts => {
                 Ok(Op::Host(host, subscripts as u8))
@@ -129,6 +119,7 @@ impl HostNames for Variables<'_> {
 
     fn function(&self, name: &str, arguments: usize, span: Span) -> Option<Parsed<Op>> {
         let (functions, curves) = (self.view.functions.clone(), self.view.curves.clone());
+        let is_about_view = name.starts_with("vv") || name == "display";
         let (host, arity) = match name {
             "func" if functions.is_empty() => {
                 let error = Diagnostic::error(span, "`func` has no functions to call");
@@ -162,10 +153,7 @@ impl HostNames for Variables<'_> {
                 self.warn(span, message, "`printf` prints to standard error");
                 (pure(|_| 0.0), arguments.min(u8::MAX.into()))
             }
-            _ if name.starts_with("vv")
-                || name.ends_with("DerivationLength")
-                || name == "display" =>
-            {
+            _ if is_about_view || name.ends_with("DerivationLength") => {
                 let message = format!("`{name}` is not supported, and is always 0");
                 self.warn(span, &message, "use a `#define` in its place");
                 (pure(|_| 0.0), arguments.min(u8::MAX.into()))

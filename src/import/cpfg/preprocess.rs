@@ -11,6 +11,7 @@ use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
 
 /// Text that has been preprocessed.
+#[derive(Default)]
 pub struct Code {
     pub text: String,
     pub source_map: SourceMap,
@@ -35,9 +36,8 @@ struct Preprocessor<'a> {
 
 /// Preprocesses a file. `moved` has new values for numeric macros whose sliders have moved.
 pub fn run(includes: &Includes, moved: &HashMap<&str, f64>) -> Parsed<Code> {
-    let code =
-        Code { text: String::new(), source_map: SourceMap::default(), macros: Macros::default() };
-    let mut preprocessor = Preprocessor { includes, code, moved, open: Vec::new() };
+    let mut preprocessor =
+        Preprocessor { includes, code: Code::default(), moved, open: Vec::new() };
     preprocessor.read(includes.root).map(|()| preprocessor.code)
 }
 
@@ -87,23 +87,18 @@ impl Preprocessor<'_> {
         };
         match name {
             "if" | "ifdef" | "ifndef" => {
-                let holds = is_active
-                    && if name == "if" {
-                        self.holds(rest, span)?
-                    } else {
-                        self.code.macros.is_defined(rest) == (name == "ifdef")
-                    };
+                let holds = is_active && self.holds(name, rest, span)?;
                 conditions.push(Condition { span, holds, is_settled: holds || !is_active });
             }
             "elif" | "else" => {
                 let condition = conditions.last_mut().ok_or_else(stray)?;
                 condition.holds =
-                    !condition.is_settled && (name == "else" || self.holds(rest, span)?);
+                    !condition.is_settled && (name == "else" || self.holds(name, rest, span)?);
                 condition.is_settled |= condition.holds;
             }
             "endif" => _ = conditions.pop().ok_or_else(stray)?,
             "define" if is_active => self.code.macros.define(rest, span, self.moved)?,
-            "undef" if is_active => self.code.macros.undefine(rest),
+            "undef" if is_active => _ = self.code.macros.defined.remove(rest),
             "include" if is_active => self.include(included_name(rest), span)?,
             "error" if is_active => {
                 return Err(Diagnostic::error(span, "the model stops itself here")
@@ -127,12 +122,14 @@ impl Preprocessor<'_> {
         self.read(text)
     }
 
-    fn holds(&mut self, condition: &str, span: Span) -> Parsed<bool> {
+    fn holds(&mut self, directive: &str, condition: &str, span: Span) -> Parsed<bool> {
+        if matches!(directive, "ifdef" | "ifndef") {
+            return Ok(self.code.macros.defined.contains_key(condition) == (directive == "ifdef"));
+        }
         let (text, names) = (self.code.macros.expand_condition(condition, span)?, Names::default());
         let mut scope = Scope::in_dialect(&names, &EXPRESSIONS, &NoNames);
-        let expr = scope
-            .whole(Cursor::new(&text))
-            .map_err(|error| Diagnostic { span: Some(span), ..error })?;
+        let expr = scope.whole(Cursor::new(&text));
+        let expr = expr.map_err(|error| Diagnostic { span: Some(span), ..error })?;
         Ok(expr.constant(&[]).is_some_and(|value| value != 0.0))
     }
 }

@@ -43,16 +43,13 @@ impl<'a> RuleReader<'a> {
         Ok(Rule { successor, span: text.span(), ..Rule::default() })
     }
 
+    /// Reads a production. The caller wraps it in [`Variables::in_rule`].
     pub fn rule(&mut self, text: Cursor) -> Parsed<Rule> {
-        self.variables.in_rule(|| self.read_rule(text))
-    }
-
-    fn read_rule(&mut self, text: Cursor) -> Parsed<Rule> {
         let arrow = find_arrow(text.as_str()).ok_or_else(|| {
             let message = "this line is not a production, or anything else that cpfg knows";
-            Diagnostic::error(text.span(), message).hint(
-                "a production has the arrow `-->`, and a line that continues one starts with a tab",
-            )
+            let hint =
+                "a production has the arrow `-->`, and a line that continues one starts with a tab";
+            Diagnostic::error(text.span(), message).hint(hint)
         })?;
         let RuleParts { left, predecessor, right, condition, successor, weight } =
             RuleParts::split(text.split_at(arrow).0, text.split_at(arrow + 3).1);
@@ -88,9 +85,8 @@ impl<'a> RuleReader<'a> {
                 rule.condition = Some(scope.expression(&mut guard)?);
             }
             rule.after = block(&mut guard, &mut scope)?;
-            guard.expect_end(
-                "between `:` and the arrow stand `{ statements } condition { statements }`",
-            )?;
+            let hint = "between `:` and the arrow stand `{ statements } condition { statements }`";
+            guard.expect_end(hint)?;
         }
 
         rule.successor = self.word(successor, &mut scope)?;
@@ -103,9 +99,8 @@ impl<'a> RuleReader<'a> {
     fn module<'t>(&mut self, text: &mut Cursor<'t>) -> Parsed<(Name, Cursor<'t>)> {
         let start = *text;
         if matches!(text.bump(), Some('(' | ')' | '*' | '"')) {
-            return Err(start
-                .expected("a module")
-                .hint("a module is one character, and may have parameters in parentheses"));
+            let hint = "a module is one character, and may have parameters in parentheses";
+            return Err(start.expected("a module").hint(hint));
         }
         let letter = text.since(start);
         Ok((self.name(letter.as_str()), letter))

@@ -31,33 +31,30 @@ enum Keyword {
     EndLsystem,
 }
 
-/// The keywords, in lower case and without spaces or hyphens.
-const KEYWORDS: [(&str, Keyword); 17] = [
-    ("lsystem", Keyword::Lsystem),
-    ("derivationlength", Keyword::Length),
-    ("axiom", Keyword::Axiom),
-    ("seed", Keyword::Seed),
-    ("ignore", Keyword::Ignore),
-    ("consider", Keyword::Consider),
-    ("define", Keyword::Define),
-    ("start", Keyword::Block(Event::Start)),
-    ("starteach", Keyword::Block(Event::StartEach)),
-    ("endeach", Keyword::Block(Event::EndEach)),
-    ("end", Keyword::Block(Event::End)),
-    ("maximumdepth", Keyword::Depth),
-    ("maxdepth", Keyword::Depth),
-    ("ringlsystem", Keyword::Ring),
-    ("decomposition", Keyword::Heading(Phase::Decomposition)),
-    ("homomorphism", Keyword::Heading(Phase::Interpretation)),
-    ("endlsystem", Keyword::EndLsystem),
-];
-
 /// The keyword that a line starts with, and what follows it and its colon.
 fn keyword(mut line: Cursor) -> Option<(Keyword, Cursor)> {
     let words =
         line.take_while(|c| c.is_ascii_alphabetic() || matches!(c, ' ' | '\t' | '-' | '\u{a0}'));
     let name = words.as_str().replace(|c: char| !c.is_ascii_alphabetic(), "").to_lowercase();
-    let &(_, keyword) = KEYWORDS.iter().find(|(known, _)| *known == name)?;
+    let keyword = match name.as_str() {
+        "lsystem" => Keyword::Lsystem,
+        "derivationlength" => Keyword::Length,
+        "axiom" => Keyword::Axiom,
+        "seed" => Keyword::Seed,
+        "ignore" => Keyword::Ignore,
+        "consider" => Keyword::Consider,
+        "define" => Keyword::Define,
+        "start" => Keyword::Block(Event::Start),
+        "starteach" => Keyword::Block(Event::StartEach),
+        "endeach" => Keyword::Block(Event::EndEach),
+        "end" => Keyword::Block(Event::End),
+        "maximumdepth" | "maxdepth" => Keyword::Depth,
+        "ringlsystem" => Keyword::Ring,
+        "decomposition" => Keyword::Heading(Phase::Decomposition),
+        "homomorphism" => Keyword::Heading(Phase::Interpretation),
+        "endlsystem" => Keyword::EndLsystem,
+        _ => return None,
+    };
     let is_ended = line.eat_adjacent(":") || matches!(line.peek_adjacent(), None | Some('\n'));
     // `AXIOM : n > 0 --> A` is a production.
     let has_arrow = || line.as_str().lines().next().and_then(find_arrow).is_some();
@@ -127,7 +124,8 @@ pub fn lower(
     view: &ViewFile,
     diagnostics: &mut Diagnostics,
 ) -> Option<(Grammar, [Given; 2])> {
-    let (variables, draws) = (Variables::new(view), Names::default());
+    let variables = Variables { table: Default::default(), view };
+    let draws = Names::default();
     let conventions = Conventions {
         is_in_order: true,
         keeps_axiom: true,
@@ -154,12 +152,15 @@ pub fn lower(
         lowering.rule_set(lsystem, &mut unmapped);
     }
     if !unmapped.has_errors() {
-        unmapped.keep(lowering.finish(view));
+        unmapped.keep(lowering.finish());
     }
     let Lowering { mut grammar, length, seed, .. } = lowering;
     let table = variables.table.take();
     table.warnings.into_iter().for_each(|warning| unmapped.push(warning));
-    code.source_map.report(unmapped, diagnostics);
+    for diagnostic in unmapped.into_sorted() {
+        let span = diagnostic.span.map(|span| code.source_map.span(span));
+        diagnostics.push(Diagnostic { span, ..diagnostic });
+    }
     grammar.script.hosts = table.hosts;
     grammar.script.variables = table.variables;
     grammar.script.is_random = draws.has_draws();
@@ -174,11 +175,7 @@ impl Lowering<'_> {
             let error = Diagnostic::error(statements[0].span(), message);
             return diagnostics.push(error.hint("join some of them"));
         }
-        let mut set = RuleSet {
-            decomposition_depth: Some(1),
-            interpretation_depth: Some(1),
-            ..RuleSet::default()
-        };
+        let mut set = RuleSet { depths: [Some(1); 3], ..RuleSet::default() };
         self.section = Phase::Production;
         self.is_seeded = [false; 3];
         // Declarations and blocks are read first, since they decide which names are global.
@@ -192,11 +189,14 @@ impl Lowering<'_> {
         for text in statements {
             diagnostics.keep(match keyword(text) {
                 Some((keyword, value)) => self.setting(keyword, value.trim(), &mut set),
-                None => self.rules.rule(text).map(|rule| set.rules_mut(self.section).push(rule)),
+                None => {
+                    let rule = self.rules.variables.in_rule(|| self.rules.rule(text));
+                    rule.map(|rule| set.rules[self.section as usize].push(rule))
+                }
             });
         }
         for phase in Phase::ALL {
-            self.weigh(set.rules_mut(phase), phase);
+            self.weigh(&mut set.rules[phase as usize], phase);
         }
         self.shared.extend(self.rules.variables.table.borrow_mut().globals.drain());
         self.rule_sets.push(set);
@@ -218,12 +218,8 @@ impl Lowering<'_> {
             Keyword::Ignore => set.ignore.extend(letters()),
             Keyword::Consider => set.consider.get_or_insert_default().extend(letters()),
             Keyword::Depth => {
-                let depth = Some((constant(&mut text)? as u32).clamp(1, limits::STEPS));
-                match self.section {
-                    Phase::Production => {}
-                    Phase::Decomposition => set.decomposition_depth = depth,
-                    Phase::Interpretation => set.interpretation_depth = depth,
-                }
+                let depth = (constant(&mut text)? as u32).clamp(1, limits::STEPS);
+                set.depths[self.section as usize] = Some(depth);
             }
             Keyword::Ring => set.is_ring = !text.as_str().starts_with('0'),
             Keyword::Heading(section) => self.section = section,
@@ -262,7 +258,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn finish(&mut self, view: &ViewFile) -> Parsed<()> {
+    fn finish(&mut self) -> Parsed<()> {
         if self.grammar.axiom.successor.is_empty() {
             return Err(Diagnostic::error(Span::default(), "the model has no axiom")
                 .hint("give the word to start from, with a line such as `axiom: F`"));
@@ -270,7 +266,7 @@ impl Lowering<'_> {
         self.grammar.subsystems = self.rule_sets.split_off(1);
         self.grammar.main = self.rule_sets.remove(0);
         let written: Vec<&Rule> = self.grammar.rules().collect();
-        self.grammar.joining = joining_rules(&written, &mut self.rules, view)?;
+        self.grammar.joining = joining_rules(&written, &mut self.rules)?;
         self.grammar.names = self.rules.names.drain(..).collect();
         self.grammar.script.last_step = self.length.1.abs() as u32;
         self.grammar.check_size()

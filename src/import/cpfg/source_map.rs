@@ -1,6 +1,6 @@
 //! The map from preprocessed text back to the files that it came from.
 
-use crate::syntax::{Diagnostic, Diagnostics, Span};
+use crate::syntax::Span;
 
 #[derive(Clone, Debug, Default)]
 pub struct SourceMap(Vec<Piece>);
@@ -32,12 +32,5 @@ impl SourceMap {
         };
         let start = place(span.start(), false);
         Span::new(start, place(span.end(), true).max(start))
-    }
-
-    /// Moves diagnostics about the preprocessed text into `to`, with their spans mapped.
-    pub fn report(&self, from: Diagnostics, to: &mut Diagnostics) {
-        for diagnostic in from.into_sorted() {
-            to.push(Diagnostic { span: diagnostic.span.map(|span| self.span(span)), ..diagnostic });
-        }
     }
 }

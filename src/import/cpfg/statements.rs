@@ -24,8 +24,9 @@ impl BlockReader<'_, '_> {
     fn nested(&mut self, text: &mut Cursor, depth: usize) -> Parsed<Vec<Statement>> {
         if depth == limits::NESTING {
             let message = format!("blocks nest more than {} deep", limits::NESTING);
-            return Err(Diagnostic::error(text.split_at(0).0.span(), message)
-                .hint("join some conditions with `&&`"));
+            return Err(
+                Diagnostic::error(text.here(), message).hint("join some conditions with `&&`")
+            );
         }
         if depth > 0 && text.peek() != Some('{') {
             return Ok(vec![self.statement(text, depth + 1)?]);
@@ -54,11 +55,8 @@ impl BlockReader<'_, '_> {
             Some("if") => {
                 let condition = self.condition(&mut after)?;
                 let then = self.nested(&mut after, depth)?;
-                let otherwise = if after.eat_word("else") {
-                    self.nested(&mut after, depth)?
-                } else {
-                    Vec::new()
-                };
+                let otherwise = after.eat_word("else").then(|| self.nested(&mut after, depth));
+                let otherwise = otherwise.transpose()?.unwrap_or_default();
                 Statement::If { condition, then, otherwise }
             }
             Some("while") => Statement::Loop {
@@ -89,10 +87,8 @@ impl BlockReader<'_, '_> {
                 inside.expected("text in quotes").hint("write `printf(\"%f\\n\", x);`")
             })?;
             text.name();
-            return Ok(Statement::Print {
-                format: pattern.to_owned(),
-                arguments: self.scope.arguments(text)?.split_off(1),
-            });
+            let arguments = self.scope.arguments(text)?.split_off(1);
+            return Ok(Statement::Print { format: pattern.to_owned(), arguments });
         }
         let start = *text;
         let place = self.scope.operand(text)?;
@@ -137,8 +133,7 @@ pub fn declare(
     let mut is_external = false;
     while !text.eat("}") {
         is_external = !text.eat_word("array") && (text.eat_word("external") || is_external);
-        let (name, span) =
-            text.name().ok_or_else(|| text.expected("the name of an array").hint(HINT))?;
+        let (name, span) = text.expect_name("the name of an array", HINT)?;
         let (mut dimensions, mut values) = (Vec::new(), Vec::new());
         while text.eat("[") {
             list(text, "]", &mut dimensions, HINT)?;
@@ -149,9 +144,8 @@ pub fn declare(
         }
         let table = &mut *variables.table.borrow_mut();
         let dimensions = dimensions.into_iter().map(|length| length as usize).collect();
-        let host = shared(&name)
-            .filter(|_| is_external)
-            .map_or_else(|| table.allocate(dimensions, &values, span), Ok)?;
+        let external = shared(&name).filter(|_| is_external);
+        let host = external.map_or_else(|| table.allocate(dimensions, &values, span), Ok)?;
         table.globals.insert(name, host);
         while text.eat(",") || text.eat(";") {}
     }

@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Mat3, Vec3};
 
-use super::numbers::numbers;
+use super::lines::numbers;
 use crate::geometry::{Basis, IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh, Triangle};
 
 /// The cells along each side of a patch, at each level of detail.
@@ -12,11 +12,8 @@ const MOST_PATCHES: usize = 1024;
 
 /// Reads a surface and scales it. Without `has_colors`, every patch takes the turtle's colour.
 pub fn surface(text: &str, scale: f32, has_colors: bool) -> Result<OrganMesh, String> {
-    let mesh = if text.contains("CONTACT POINT") {
-        patches(text, scale, has_colors)?
-    } else {
-        triangles(text, scale)
-    };
+    let has_patches = text.contains("CONTACT POINT");
+    let mesh = if has_patches { patches(text, scale, has_colors)? } else { triangles(text, scale) };
     let is_finite = mesh.radius.is_finite() && mesh.center.is_finite() && mesh.tip.is_finite();
     if !is_finite || (scale != 0.0 && mesh.levels[0].triangles.is_empty()) {
         return Err("it has no Bézier patch or triangle of any size".to_owned());

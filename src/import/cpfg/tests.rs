@@ -191,7 +191,7 @@ fn the_turtle_goes_where_cpfg_s_does() {
             &open(&[("a.l", text.as_bytes()), ("a.v", view.as_bytes())]).unwrap(),
             &Options::default(),
         );
-        let found = numbers::numbers(&word[word.find("?P").unwrap()..].replace(['(', ')'], " "));
+        let found = lines::numbers(&word[word.find("?P").unwrap()..].replace(['(', ')'], " "));
         assert!(
             found.len() == 9 && found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-5),
             "{word}"
@@ -219,7 +219,7 @@ fn functions_and_curves_have_cpfg_s_values() {
         &open(&files.map(|(name, text)| (name, text.as_bytes()))).unwrap(),
         &Options::default(),
     );
-    let found = numbers::numbers(&word.replace(['(', ')'], " "));
+    let found = lines::numbers(&word.replace(['(', ')'], " "));
     assert!(
         found.len() == 5
             && found

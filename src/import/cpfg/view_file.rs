@@ -7,8 +7,7 @@ use glam::DVec3;
 
 use super::commands;
 use super::curves::{SplineFunction, contour};
-use super::lines::{self, Line};
-use super::numbers::numbers;
+use super::lines::{self, Line, numbers};
 use super::surface::surface;
 use crate::files::Sources;
 use crate::geometry::Projection;
@@ -16,40 +15,14 @@ use crate::syntax::{Diagnostic, Diagnostics, Parsed};
 use crate::turtle::{Contour, Dialect, MAX_TROPISMS, ShapeLibrary, Tropism};
 
 /// Commands for cpfg's own window and lighting, which are ignored without a warning.
-const NOT_NEEDED: &[&str] = &[
-    "ambient light",
-    "antialiasing",
-    "back distance",
-    "background",
-    "background color",
-    "box",
-    "concave polygons",
-    "contour sides",
-    "cue range",
-    "diffuse reflection",
-    "font",
-    "front distance",
-    "generate on view change",
-    "interpretation step",
-    "light",
-    "light direction",
-    "max zoom",
-    "min zoom",
-    "polygonization level",
-    "rayshade objects",
-    "rayshade scale",
-    "render mode",
-    "scale factor",
-    "shade mode",
-    "shadow map",
-    "surface ambient",
-    "surface diffuse",
-    "viewing angle",
-    "winfont",
-    "z buffer",
-];
+const NOT_NEEDED: &str = "\
+    ambient light, antialiasing, back distance, background, background color, box, \
+    concave polygons, contour sides, cue range, diffuse reflection, font, front distance, \
+    generate on view change, interpretation step, light, light direction, max zoom, min zoom, \
+    polygonization level, rayshade objects, rayshade scale, render mode, scale factor, \
+    shade mode, shadow map, surface ambient, surface diffuse, viewing angle, winfont, z buffer";
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct ViewFile {
     pub angle: f64,
     pub width: f64,
@@ -75,15 +48,12 @@ impl ViewFile {
         let mut view = Self {
             angle: 45.0,
             width: 1.0,
-            width_step: 0.0,
+
             dialect: commands::dialect(),
-            library: ShapeLibrary::default(),
-            camera: None,
+
             projection: Projection::Parallel,
-            cuts_drawing: false,
             has_map,
-            functions: Vec::new(),
-            curves: Vec::new(),
+            ..Self::default()
         };
         let Some(path) = path else {
             let message = "the model has no view file, so it has cpfg's default angle and width";
@@ -103,7 +73,7 @@ impl ViewFile {
                     view.projection = Projection::Perspective
                 }
                 ("projection", _) => view.projection = Projection::Parallel,
-                (name, _) if NOT_NEEDED.contains(&name) => {}
+                (name, _) if NOT_NEEDED.split(", ").any(|known| known == name) => {}
                 _ => {
                     sources.add_to_fingerprint((&command.name, &command.value));
                     diagnostics.keep(view.apply(&command, path, sources));
@@ -133,6 +103,7 @@ impl ViewFile {
             Err(Diagnostic::warning(*span, message).hint("the model is drawn without it"))
         };
         let dialect = &mut self.dialect;
+        let after_move = &mut dialect.tropism_after_move;
         let is_on = value.to_lowercase().starts_with("on");
         let file = |name: &str| path.with_file_name("").join(name);
         match (name.as_str(), &given[..], &words[..]) {
@@ -156,12 +127,10 @@ impl ViewFile {
             ("tapered lines", ..) => dialect.tapers_segments = is_on,
             ("twist of cylinders", ..) => dialect.twists_tubes = is_on,
             ("tropism direction", &[x, y, z, ..], _) => {
-                dialect.tropism_after_move.direction = DVec3::new(x, y, z).normalize_or_zero()
+                after_move.direction = DVec3::new(x, y, z).normalize_or_zero()
             }
-            ("initial elasticity", &[elasticity, ..], _) => {
-                dialect.tropism_after_move.elasticity = elasticity
-            }
-            ("elasticity increment", &[step, ..], _) => dialect.tropism_after_move.step = step,
+            ("initial elasticity", &[elasticity, ..], _) => after_move.elasticity = elasticity,
+            ("elasticity increment", &[step, ..], _) => after_move.step = step,
             ("tropism" | "torque", ..) if dialect.tropisms.len() == MAX_TROPISMS => {
                 return unsupported(&format!("a model has at most {MAX_TROPISMS} tropisms"));
             }

@@ -2,19 +2,19 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::rules::{Grammar, Module, Name, Pattern, Phase, Rule};
+use super::rules::{Grammar, Module, Name, Pattern, Rule};
 use crate::syntax::{Diagnostic, Diagnostics, Key, Outline};
 
 impl Grammar {
     pub(super) fn lint(&self, outline: &Outline, diagnostics: &mut Diagnostics) {
         let occurring = self.occurring();
-        for rules in Phase::ALL.map(|phase| self.main.rules(phase)) {
+        for rules in &self.main.rules {
             let mut earlier = Earlier::default();
             for rule in rules {
-                let why = earlier.hides(rule).or_else(|| self.never_matches(rule, &occurring));
-                if let Some(hint) = why {
-                    let warning = Diagnostic::warning(rule.span, "this rule can never apply");
-                    diagnostics.push(warning.hint(hint));
+                if let Some(why) =
+                    earlier.hides(rule).or_else(|| self.never_matches(rule, &occurring))
+                {
+                    diagnostics.push(Diagnostic::never_applies(rule.span, why));
                 }
             }
         }
@@ -29,9 +29,8 @@ impl Grammar {
                 || self.reverse.contains(name)
                 || described.contains(name)
         }));
-        for rule in self.rules() {
-            self.find_prose(&rule.successor, &meaningful, diagnostics);
-        }
+        let prose = self.rules().filter_map(|rule| self.find_prose(&rule.successor, &meaningful));
+        prose.for_each(|warning| diagnostics.push(warning));
     }
 
     /// Every kind of module that growth from the axiom could make.
@@ -74,12 +73,7 @@ impl Grammar {
     }
 
     /// Warns of the first run of letters that looks like prose: mostly lower case, with no rules.
-    fn find_prose(
-        &self,
-        word: &[Module],
-        meaningful: &HashSet<Name>,
-        diagnostics: &mut Diagnostics,
-    ) {
+    fn find_prose(&self, word: &[Module], meaningful: &HashSet<Name>) -> Option<Diagnostic> {
         let is_letter = |module: &Module| {
             let name = self.name(module.name);
             name.chars().count() == 1 && name.starts_with(char::is_alphabetic)
@@ -91,19 +85,14 @@ impl Grammar {
         let strays = |run: &[Module]| -> HashSet<Name> {
             run.iter().filter(is_stray).map(|module| module.name).collect()
         };
-        let prose = word
+        let run = word
             .chunk_by(|a, b| is_letter(a) && is_letter(b) && a.span.end() == b.span.start())
-            .find(|run| run.len() >= 3 && strays(run).len() >= 2);
-        if let Some(run) = prose {
-            let text: String = run.iter().take(32).map(|module| self.name(module.name)).collect();
-            let warning = Diagnostic::warning(
-                run[0].span.to(run[run.len() - 1].span),
-                format!("`{text}` is read as {} modules, one for each letter", run.len()),
-            );
-            diagnostics.push(warning.hint(format!(
-                "start a comment with ` # `, or make it one module with `modules: {text}`"
-            )));
-        }
+            .find(|run| run.len() >= 3 && strays(run).len() >= 2)?;
+        let text: String = run.iter().take(32).map(|module| self.name(module.name)).collect();
+        let message = format!("`{text}` is read as {} modules, one for each letter", run.len());
+        let hint =
+            format!("start a comment with ` # `, or make it one module with `modules: {text}`");
+        Some(Diagnostic::warning(run[0].span.to(run[run.len() - 1].span), message).hint(hint))
     }
 }
 

@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::lexicon::Lexicon;
 use super::parts::{RuleParts, is_star};
-use super::rules::{Grammar, Module, Name, Pattern, Rule};
-use crate::expr::{Expr, Names, Scope};
+use super::rules::{Grammar, Module, Name, Pattern, Phase, Rule};
+use crate::expr::{Names, Scope};
 use crate::limits;
 use crate::syntax::{
     Cursor, Diagnostic, Diagnostics, Heading, Key, Macro, Outline, Parsed, RuleText, Span,
@@ -33,22 +33,19 @@ impl Grammar {
             grammar.axiom = diagnostics.keep(parser.axiom(axiom.value)).unwrap_or_default();
         }
         for text in &outline.rules {
-            let section = match text.heading {
-                Heading::Section(Key::Decomposition) => &mut grammar.main.decomposition,
-                Heading::Section(Key::Interpretation) => &mut grammar.main.interpretation,
-                _ => &mut grammar.main.productions,
+            let phase = match text.heading {
+                Heading::Section(Key::Decomposition) => Phase::Decomposition,
+                Heading::Section(Key::Interpretation) => Phase::Interpretation,
+                _ => Phase::Production,
             };
-            section.extend(diagnostics.keep(parser.rule(text)));
+            grammar.main.rules[phase as usize].extend(diagnostics.keep(parser.rule(text)));
             if diagnostics.is_full() {
                 break;
             }
         }
         let mut listed = |key: Key| -> HashSet<String> {
-            outline
-                .all(key)
-                .filter_map(|setting| diagnostics.keep(parser.list(key, setting.value)))
-                .flatten()
-                .collect()
+            let lists = outline.all(key).map(|setting| parser.list(key, setting.value));
+            lists.filter_map(|list| diagnostics.keep(list)).flatten().collect()
         };
         grammar.main.ignore = listed(Key::Ignore);
         grammar.draw = listed(Key::Draw);
@@ -59,7 +56,7 @@ impl Grammar {
             grammar.main.ignore.remove(bracket);
             grammar.main.consider.iter_mut().for_each(|names| _ = names.insert(bracket.to_owned()));
         }
-        grammar.names = parser.lexicon.into_names();
+        grammar.names = parser.lexicon.names.into_iter().collect();
 
         diagnostics.keep(grammar.check_size());
         if !diagnostics.has_errors() {
@@ -81,7 +78,7 @@ impl Parser<'_> {
     fn define(&mut self, definition: &Macro) -> Parsed<()> {
         let word = self.word(definition.text, &mut Scope::new(self.globals))?;
         self.macros.insert(definition.name.clone(), word);
-        self.lexicon.declare(&definition.name, definition.span)
+        self.lexicon.long_names.insert(&definition.name, definition.span)
     }
 
     fn axiom(&mut self, text: Cursor) -> Parsed<Rule> {
@@ -138,26 +135,21 @@ impl Parser<'_> {
     /// condition follows the colon.
     fn without_label<'t>(&self, text: Cursor<'t>) -> Cursor<'t> {
         let Some((mut label, rest)) = text.split_once(':') else { return text };
-        let name = if label.eat_word("rule") {
-            Some("rule1".to_owned())
-        } else {
-            label.name().map(|(name, _)| name)
-        };
+        let is_rule = label.eat_word("rule");
+        let name =
+            if is_rule { Some("rule1".to_owned()) } else { label.name().map(|(name, _)| name) };
         let numbered = label.number().is_some();
-        let is_label = |name: Option<String>| {
-            let lacks_condition =
-                || !is_star(rest) && Scope::new(self.globals).whole(rest).is_err();
-            match name {
-                Some(name) if self.lexicon.is_declared(&name) => false,
-                Some(name) if name.ends_with(|c: char| c.is_ascii_digit()) => {
-                    text.as_str().starts_with(char::is_lowercase)
-                        || (name.len() > 1 && lacks_condition())
-                }
-                Some(name) => name == "p" && lacks_condition(),
-                None => numbered && lacks_condition(),
+        let lacks_condition = || !is_star(rest) && Scope::new(self.globals).whole(rest).is_err();
+        let is_label = || match name {
+            Some(name) if self.lexicon.long_names.contains(&name) => false,
+            Some(name) if name.ends_with(|c: char| c.is_ascii_digit()) => {
+                text.as_str().starts_with(char::is_lowercase)
+                    || (name.len() > 1 && lacks_condition())
             }
+            Some(name) => name == "p" && lacks_condition(),
+            None => numbered && lacks_condition(),
         };
-        if label.is_blank() && is_label(name) { rest } else { text }
+        if label.is_blank() && is_label() { rest } else { text }
     }
 
     fn predecessor(&mut self, text: Cursor, scope: &mut Scope) -> Parsed<Vec<Pattern>> {
@@ -166,8 +158,8 @@ impl Parser<'_> {
             return Err(Diagnostic::error(text.span(), "this rule has no predecessor")
                 .hint("name the module to rewrite, as in `A -> B`"));
         }
-        if let Some((_, weight)) =
-            text.as_str().split_once('.').filter(|(_, digits)| digits.parse::<u64>().is_ok())
+        let around_point = text.as_str().split_once('.');
+        if let Some((_, weight)) = around_point.filter(|(_, digits)| digits.parse::<u64>().is_ok())
         {
             let error = Diagnostic::error(text.span(), "a weight cannot stand before the arrow");
             return Err(error.hint(format!("put it at the end, as in `F -> FF : 0.{weight}`")));
@@ -198,9 +190,8 @@ impl Parser<'_> {
         let mut patterns = Vec::new();
         while let Some(c) = text.peek() {
             if c == '<' || c == '>' {
-                return Err(text
-                    .expected("a module")
-                    .hint("contexts are written `left < predecessor > right`"));
+                let hint = "contexts are written `left < predecessor > right`";
+                return Err(text.expected("a module").hint(hint));
             }
             let (name, span) = self.lexicon.read(&mut text)?;
             let before = scope.formals.len();
@@ -223,7 +214,7 @@ impl Parser<'_> {
             if let Some(expansion) = self.macros.get(self.lexicon.name(name)) {
                 word.extend_from_slice(expansion);
             } else {
-                let arguments: Vec<Expr> =
+                let arguments =
                     if text.peek() == Some('(') { scope.arguments(&mut text)? } else { Vec::new() };
                 self.check_arity(name, arguments.len(), span)?;
                 word.push(Module { name, arguments: arguments.into(), span });

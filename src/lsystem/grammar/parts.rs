@@ -14,13 +14,10 @@ pub struct RuleParts<'t> {
 
 impl<'t> RuleParts<'t> {
     pub fn split(before_arrow: Cursor<'t>, after_arrow: Cursor<'t>) -> Self {
-        let split = |text: Cursor<'t>, separator| {
-            text.split_once(separator).map_or((text, None), |(head, tail)| (head, Some(tail)))
-        };
-        let (matched, condition) = split(before_arrow, ':');
+        let (matched, condition) = before_arrow.split_optional(':');
         let (left, rest) = matched.split_once('<').unzip();
-        let (predecessor, right) = split(rest.unwrap_or(matched), '>');
-        let (successor, weight) = split(after_arrow, ':');
+        let (predecessor, right) = rest.unwrap_or(matched).split_optional('>');
+        let (successor, weight) = after_arrow.split_optional(':');
         Self { left, predecessor, right, condition, successor, weight }
     }
 }

@@ -92,13 +92,11 @@ impl Phase {
 pub struct RuleSet {
     /// The number by which it is called.
     pub number: f64,
-    pub productions: Vec<Rule>,
-    pub decomposition: Vec<Rule>,
-    pub interpretation: Vec<Rule>,
-    /// The most rounds of decomposition in a step. `None` means until no rule matches.
-    pub decomposition_depth: Option<u32>,
-    /// The most rounds of interpretation. `None` means the scene's `interpretation depth`.
-    pub interpretation_depth: Option<u32>,
+    /// The rules of each [`Phase`].
+    pub rules: [Vec<Rule>; 3],
+    /// The most rounds of each phase. `None` means until no rule matches for decomposition, and the
+    /// scene's `interpretation depth` for interpretation. Productions always have one round.
+    pub depths: [Option<u32>; 3],
     pub ignore: HashSet<String>,
     pub consider: Option<HashSet<String>>,
     /// Whether the two ends of the word are each other's context.
@@ -106,18 +104,6 @@ pub struct RuleSet {
 }
 
 impl RuleSet {
-    pub fn rules(&self, phase: Phase) -> &[Rule] {
-        [&self.productions, &self.decomposition, &self.interpretation][phase as usize]
-    }
-
-    pub fn rules_mut(&mut self, phase: Phase) -> &mut Vec<Rule> {
-        match phase {
-            Phase::Production => &mut self.productions,
-            Phase::Decomposition => &mut self.decomposition,
-            Phase::Interpretation => &mut self.interpretation,
-        }
-    }
-
     /// Whether context search passes over modules of this name.
     pub fn ignores(&self, name: &str) -> bool {
         self.ignore.contains(name)
@@ -176,8 +162,8 @@ impl Grammar {
 
     /// Every rule of every rule set, then the axiom, then the joining rules.
     pub fn rules(&self) -> impl Iterator<Item = &Rule> {
-        let sets = self.rule_sets().flat_map(|set| Phase::ALL.map(|phase| set.rules(phase)));
-        sets.flatten().chain([&self.axiom]).chain(&self.joining)
+        let rules = self.rule_sets().flat_map(|set| &set.rules).flatten();
+        rules.chain([&self.axiom]).chain(&self.joining)
     }
 
     /// Checks that every kind of module can have a symbol.
@@ -199,10 +185,7 @@ impl Grammar {
     pub fn map_spans(&mut self, map: impl Fn(Span) -> Span) {
         let mut map_expr = |expr: &mut Expr| expr.span = map(expr.span);
         let sets = [&mut self.main].into_iter().chain(&mut self.subsystems);
-        let rules = sets
-            .flat_map(|set| [&mut set.productions, &mut set.decomposition, &mut set.interpretation])
-            .flatten();
-        for rule in rules.chain([&mut self.axiom]) {
+        for rule in sets.flat_map(|set| &mut set.rules).flatten().chain([&mut self.axiom]) {
             rule.span = map(rule.span);
             rule.condition.iter_mut().chain(&mut rule.weight).for_each(map_expr);
             for module in &mut rule.successor {

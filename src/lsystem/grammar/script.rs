@@ -8,27 +8,15 @@ use crate::expr::Expr;
 #[derive(Clone, Debug)]
 pub enum Statement {
     /// The last operation of `target` names a formal parameter, a variable or an array element.
-    Assign {
-        target: Expr,
-        value: Expr,
-    },
-    If {
-        condition: Expr,
-        then: Vec<Statement>,
-        otherwise: Vec<Statement>,
-    },
+    Assign { target: Expr, value: Expr },
+    /// An `if`, with its `else` block if it has one.
+    If { condition: Expr, then: Vec<Statement>, otherwise: Vec<Statement> },
     /// A `while` loop if it `tests_first`, or else a `do … while` loop.
-    Loop {
-        condition: Expr,
-        body: Vec<Statement>,
-        tests_first: bool,
-    },
+    Loop { condition: Expr, body: Vec<Statement>, tests_first: bool },
+    /// An expression that is evaluated for its side effects.
     Evaluate(Expr),
     /// C's `printf`, to standard error.
-    Print {
-        format: String,
-        arguments: Vec<Expr>,
-    },
+    Print { format: String, arguments: Vec<Expr> },
 }
 
 impl Statement {
@@ -50,7 +38,7 @@ impl Statement {
 #[derive(Clone)]
 pub struct HostFunction(pub Arc<Formula>);
 
-pub type Formula = dyn Fn(&[f64]) -> f64 + Send + Sync;
+type Formula = dyn Fn(&[f64]) -> f64 + Send + Sync;
 
 impl fmt::Debug for HostFunction {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
@@ -62,10 +50,8 @@ impl fmt::Debug for HostFunction {
 #[derive(Clone, Debug)]
 pub enum Host {
     /// An array, or with no dimensions a single variable. It starts at `first` in [`Script::variables`].
-    Variable {
-        first: usize,
-        dimensions: Vec<usize>,
-    },
+    Variable { first: usize, dimensions: Vec<usize> },
+    /// A function that the importer supplies.
     Function(HostFunction),
     /// `srand`: from here on, random numbers form one stream from the given seed.
     Reseed,

@@ -33,7 +33,7 @@ impl Store {
 }
 
 pub struct Machine<'a> {
-    system: &'a System,
+    pub system: &'a System,
     pub store: Store,
     seed: RandomKey,
     /// The random key of the module that is being rewritten.
@@ -174,9 +174,8 @@ impl<'a> Machine<'a> {
             Some((&Op::Formal(index), _)) => self.formals[index as usize] = value,
             Some((&Op::Host(index, _), subscripts)) => {
                 self.push(subscripts);
-                if let Host::Variable { first, dimensions } =
-                    &self.system.grammar.script.hosts[index as usize]
-                {
+                let hosts = &self.system.grammar.script.hosts;
+                if let Host::Variable { first, dimensions } = &hosts[index as usize] {
                     self.store.variables[offset(*first, dimensions, &self.stack)] = value;
                 }
             }
@@ -190,9 +189,8 @@ impl<'a> Machine<'a> {
         self.rounds += 1 + statements as u64;
         if self.rounds > limits::LOOP_ROUNDS {
             let message = format!("loops are still going after {} statements", limits::LOOP_ROUNDS);
-            return Err(Diagnostic::error(condition.span, message)
-                .hint("make this condition come to be false")
-                .into());
+            let error = Diagnostic::error(condition.span, message);
+            return Err(error.hint("make this condition come to be false").into());
         }
         self.job.check_cancelled()
     }

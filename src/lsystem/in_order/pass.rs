@@ -73,10 +73,10 @@ pub struct InOrderPass<'a, 'm> {
 }
 
 impl<'a, 'm> InOrderPass<'a, 'm> {
-    pub fn new(system: &'a System, machine: &'a mut Machine<'m>, word: &'a Word) -> Self {
+    pub fn new(machine: &'a mut Machine<'m>, word: &'a Word) -> Self {
         Self {
-            links: system.tables.iter().map(|_| Default::default()).collect(),
-            system,
+            links: machine.system.tables.iter().map(|_| Default::default()).collect(),
+            system: machine.system,
             machine,
             word,
             callers: Vec::new(),
@@ -116,7 +116,7 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
     }
 
     fn table(&self, phase: Phase) -> &'a Table {
-        self.system.tables[self.active_set].table(phase)
+        &self.system.tables[self.active_set][phase as usize]
     }
 
     /// Rewrites each module by the first of `phases` that has a rule for it, and expands the
@@ -145,23 +145,26 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
                 }
                 let key = key.with(at.module as u64);
                 if let Some(production) = self.apply(phase, at, None, key)? {
-                    let (before, consumed) = (self.out.symbols.len(), production.consumed);
+                    let (before, consumed) = (self.out.symbols.len(), production.consumed.module);
                     self.expand(phases[phases.len() - 1])?;
-                    changes.extend(traces.then(|| Change {
+                    let produced = self.out.symbols.len() - before;
+                    let rule = Some(production.span);
+                    changes.extend(traces.then_some(Change {
                         at: at.module,
-                        consumed: consumed.module,
-                        produced: self.out.symbols.len() - before,
-                        rule: Some(production.span),
+                        consumed,
+                        produced,
+                        rule,
                     }));
-                    at += consumed;
+                    at += production.consumed;
                     continue 'modules;
                 }
             }
             if symbol == CUT && cuts {
-                let end = system.main().productions.branch_end(symbols, at);
-                changes.extend(traces.then(|| Change {
+                let end = system.table(Phase::Production).branch_end(symbols, at);
+                let consumed = (end - at).module;
+                changes.extend(traces.then_some(Change {
                     at: at.module,
-                    consumed: (end - at).module,
+                    consumed,
                     produced: 0,
                     rule: None,
                 }));
@@ -184,18 +187,11 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
                 self.stack.values.truncate(start.value);
                 continue;
             }
-            let tables = &self.system.tables[self.active_set];
-            let limit = match phase {
-                Phase::Interpretation => tables.interpretation_depth,
-                _ => tables.decomposition_depth,
-            };
-            let may_apply = depth < limit.rounds()
-                && !self.table(phase).candidates(self.stack.symbols[next.module]).is_empty();
-            let applied = if may_apply {
-                self.apply(phase, next, Some(depth), key.with((next - start).module as u64))?
-            } else {
-                None
-            };
+            let table = self.table(phase);
+            let may_apply = depth < table.rounds()
+                && !table.candidates(self.stack.symbols[next.module]).is_empty();
+            let key = key.with((next - start).module as u64);
+            let applied = if may_apply { self.apply(phase, next, Some(depth), key)? } else { None };
             let taken = match applied {
                 Some(production) => production.consumed,
                 None => self.emit(next, false)?,
@@ -207,11 +203,8 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
 
     /// Outputs a module of the old word if `is_old`, or else of the stack. Returns its size.
     fn emit(&mut self, at: Offset, is_old: bool) -> Result<Offset, Fault> {
-        let (symbols, values) = if is_old {
-            (self.word.symbols(), self.word.values())
-        } else {
-            (&self.stack.symbols[..], &self.stack.values[..])
-        };
+        let symbols = if is_old { self.word.symbols() } else { &self.stack.symbols };
+        let values = if is_old { self.word.values() } else { &self.stack.values };
         let symbol = symbols[at.module];
         let values = &values[at.value..][..self.system.alphabet().stored()[symbol as usize].into()];
         self.out.symbols.push(symbol);
@@ -258,7 +251,7 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
         self.machine.key = key;
         let Some(index) = self.choose(phase, at, depth.is_none())? else { return Ok(None) };
         let production = &self.table(phase).productions[index];
-        let rule = &self.rule_set().rules(phase)[index];
+        let rule = &self.rule_set().rules[phase as usize][index];
         if depth.is_none() {
             self.origin = [at.module, at.module + production.consumed.module - 1];
         }
@@ -280,16 +273,14 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
     fn choose(&mut self, phase: Phase, at: Offset, is_old: bool) -> Result<Option<usize>, Fault> {
         let table = self.table(phase);
         let rule_set = self.rule_set();
-        let (symbols, values) = if is_old {
-            (self.word.symbols(), self.word.values())
-        } else {
-            (&self.stack.symbols[..], &self.stack.values[..])
-        };
+        let symbols = if is_old { self.word.symbols() } else { &self.stack.symbols };
+        let values = if is_old { self.word.values() } else { &self.stack.values };
         let (machine, links) =
             (&mut *self.machine, &mut self.links[self.active_set][phase as usize]);
         self.weighted.clear();
         for index in table.candidates(symbols[at.module]).iter().map(|&index| index as usize) {
-            let (production, rule) = (&table.productions[index], &rule_set.rules(phase)[index]);
+            let (production, rule) =
+                (&table.productions[index], &rule_set.rules[phase as usize][index]);
             if (rule.weight.is_none() && !self.weighted.is_empty())
                 || !symbols[at.module..].starts_with(&production.predecessor)
             {
@@ -300,24 +291,16 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
             machine.formals[production.left_inputs..][..own]
                 .copy_from_slice(&values[at.value..][..own]);
             if production.has_context() {
-                let (links, beyond) = match links {
-                    Some(links) => links,
-                    None => {
-                        let bytes = Links::bytes_per_module(table) * self.word.len() as u64;
-                        let job = machine.job.reserve(bytes)?;
-                        let beyond = if rule_set.is_ring {
-                            ring_ends(self.word, self.system, &table.ignored)
-                        } else {
-                            [NONE; 2]
-                        };
-                        links.insert((Links::new(table, self.word, job)?, beyond))
-                    }
-                };
-                let ends = if is_old {
-                    [at.module, at.module + production.consumed.module - 1]
-                } else {
-                    self.origin
-                };
+                if links.is_none() {
+                    let bytes = Links::bytes_per_module(table) * self.word.len() as u64;
+                    let job = machine.job.reserve(bytes)?;
+                    let ring = rule_set.is_ring.then(|| ring_ends(self.word, table));
+                    let beyond = ring.flatten().unwrap_or([NONE; 2]);
+                    *links = Some((Links::new(table, self.word, job)?, beyond));
+                }
+                let (links, beyond) = links.as_ref().expect("the links have been made");
+                let last = at.module + production.consumed.module - 1;
+                let ends = if is_old { [at.module, last] } else { self.origin };
                 let matcher = Matcher::new(self.word.symbols(), self.word.values(), links);
                 if !matcher.bind(production, ends, *beyond, &mut machine.formals) {
                     continue;
@@ -331,7 +314,7 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
                 return Ok(Some(index));
             };
             if !is_valid_weight(weight) {
-                return Err(production.bad_weight().into());
+                return Err(Diagnostic::bad_weight(production.weight_span).into());
             }
             let sum = self.weighted.last().map_or(0.0, |last| last.sum) + weight;
             self.weighted.push(Candidate { index, sum, formals: machine.formals.clone() });
@@ -346,14 +329,14 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
 }
 
 /// The last and the first module of the main axis that context does not ignore.
-fn ring_ends(word: &Word, system: &System, ignored: &[bool]) -> [Link; 2] {
+fn ring_ends(word: &Word, table: &Table) -> Option<[Link; 2]> {
     let (mut depth, mut at, mut ends) = (0, Offset::default(), None);
     for &symbol in word.symbols() {
         depth += i64::from(symbol == OPEN) - i64::from(symbol == CLOSE);
-        if depth == 0 && symbol != CLOSE && !ignored[symbol as usize] {
+        if depth == 0 && symbol != CLOSE && !table.ignored[symbol as usize] {
             ends.get_or_insert([Link::at(at); 2])[0] = Link::at(at);
         }
-        at += system.alphabet().measure(&[symbol]);
+        at += Offset { module: 1, value: table.entries[symbol as usize].stored as usize };
     }
-    ends.unwrap_or([NONE; 2])
+    ends
 }

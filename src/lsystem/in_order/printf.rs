@@ -9,11 +9,8 @@ pub fn format(pattern: &str, mut values: impl Iterator<Item = f64>) -> String {
     while let Some(at) = rest.find(['%', '\\']) {
         text += &rest[..at];
         let (is_escape, after) = (rest[at..].starts_with('\\'), &rest[at + 1..]);
-        let length = if is_escape {
-            0
-        } else {
-            after.find(|c| !"0123456789.+-# lL".contains(c)).unwrap_or(after.len())
-        };
+        let length =
+            after.find(|c| is_escape || !"0123456789.+-# lL".contains(c)).unwrap_or(after.len());
         let mut tail = after[length..].chars();
         match tail.next() {
             Some('n') if is_escape => text.push('\n'),

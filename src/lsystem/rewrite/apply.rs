@@ -3,6 +3,7 @@
 use super::cache::PlanCache;
 use super::d0l;
 use super::links::Links;
+use super::matcher::Matcher;
 use super::plan::{ParallelPass, Plans, Site};
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, map_in_order};
@@ -10,26 +11,16 @@ use crate::lsystem::table::Table;
 use crate::word::{Change, Lineage, Offset, Word};
 
 impl Table {
-    /// Returns the next word, or `None` if no rule applies anywhere.
-    pub fn rewrite(&self, word: &Word, key: RandomKey, job: Job) -> Result<Option<Word>, Fault> {
-        if self.is_d0l() {
-            return d0l::rewrite(self, word, job);
-        }
-        self.plan(word, key, PlanCache::default(), job)?
-            .map(|(plans, job)| self.fill_new(word, &plans, key, job))
-            .transpose()
-    }
-
-    /// Like [`rewrite`](Self::rewrite), and also updates the lineage.
-    pub fn rewrite_traced(
+    /// Returns the next word and updates the lineage, or returns `None` if no rule applies anywhere.
+    pub fn rewrite(
         &self,
         word: &Word,
         key: RandomKey,
         lineage: &mut Lineage,
         job: Job,
     ) -> Result<Option<Word>, Fault> {
-        if lineage.records().is_none() {
-            return self.rewrite(word, key, job);
+        if lineage.records().is_none() && self.is_d0l() {
+            return d0l::rewrite(self, word, job);
         }
         let Some((plans, job)) = self.plan(word, key, PlanCache::default(), job)? else {
             return Ok(None);
@@ -39,20 +30,11 @@ impl Table {
             let mut cut_ends = plan.cut_ends.iter();
             plans.sites[plan.sites.clone()].iter().map(move |site| {
                 let at = site.offset().module;
-                match self.productions.get(site.decision.0 as usize) {
-                    Some(rule) => Change {
-                        at,
-                        consumed: rule.consumed.module,
-                        produced: rule.produced.module,
-                        rule: Some(rule.span),
-                    },
-                    None => Change {
-                        at,
-                        consumed: cut_ends.next().expect("each cut has an end").module - at,
-                        produced: 0,
-                        rule: None,
-                    },
-                }
+                let rule = self.productions.get(site.decision.0 as usize);
+                let cut = || cut_ends.next().expect("each cut has an end").module - at;
+                let consumed = rule.map_or_else(cut, |rule| rule.consumed.module);
+                let produced = rule.map_or(0, |rule| rule.produced.module);
+                Change { at, consumed, produced, rule: rule.map(|rule| rule.span) }
             })
         });
         lineage.follow_words([word.symbols(), next.symbols()], changes);
@@ -69,7 +51,7 @@ impl Table {
         job: Job,
     ) -> Result<bool, Fault> {
         if self.is_d0l() {
-            return Ok(self.rewrite(word, key, job)?.map(|next| *word = next).is_some());
+            return Ok(d0l::rewrite(self, word, job)?.map(|next| *word = next).is_some());
         }
         let length = word.len();
         let is_repeat = matches!(cache, PlanCache::Plans(_));
@@ -80,7 +62,8 @@ impl Table {
         let layouts: Vec<_> = plans.layouts().collect();
         let is_done = !self.has_context()
             && word.rewrite_in_place(&layouts, &sources, job, |symbols, values, parts| {
-                let pass = ParallelPass::new(self, symbols, values, &plans.links, key);
+                let matcher = Matcher::new(symbols, values, &plans.links);
+                let pass = ParallelPass { table: self, matcher, key };
                 map_in_order(parts, |(chunk, part)| pass.fill(&plans, chunk, part, job)).map(drop)
             })?;
         if !is_done {
@@ -121,7 +104,8 @@ impl Table {
         key: RandomKey,
         job: Job,
     ) -> Result<Word, Fault> {
-        let pass = ParallelPass::new(self, word.symbols(), word.values(), &plans.links, key);
+        let matcher = Matcher::new(word.symbols(), word.values(), &plans.links);
+        let pass = ParallelPass { table: self, matcher, key };
         let mut next = Word::blank(plans.layouts(), word.chunk_size(), job)?;
         let parts = next.parts(plans.layouts()).into_iter().enumerate();
         map_in_order(parts.collect(), |(chunk, part)| pass.fill(plans, chunk, part, job))?;

@@ -52,9 +52,8 @@ impl ComposedProductions {
         let once = if most > 1 { composed.successors.clone() } else { Vec::new() };
         while composed.steps < most.min(MOST_STEPS) {
             let successor = |&symbol: &Symbol| &composed.successors[symbol as usize];
-            if once.iter().flatten().map(|symbol| successor(symbol).len()).sum::<usize>()
-                > MOST_SYMBOLS
-            {
+            let size: usize = once.iter().flatten().map(|symbol| successor(symbol).len()).sum();
+            if size > MOST_SYMBOLS {
                 break;
             }
             let further =

@@ -68,9 +68,8 @@ impl ParallelPass<'_> {
             Some(site.decision.0 as usize).filter(|&index| index < productions.len())
         });
         let (mut batch, mut places, mut starts) = (Batch::default(), Vec::new(), Vec::new());
-        for (index, members) in
-            groups.iter().filter(|&(index, _)| productions[index].produced.value > 0)
-        {
+        let with_values = groups.iter().filter(|&(index, _)| productions[index].produced.value > 0);
+        for (index, members) in with_values {
             let (production, program) = (&productions[index], &productions[index].values);
             for members in members.chunks(program.lanes()) {
                 places.clear();

@@ -158,13 +158,10 @@ fn link(word: &Word, roles: &[Role], backwards: bool, job: Job) -> Result<Buffer
             } else {
                 scan::<false>(roles, start, modules)
             };
-            let unresolved: Vec<&mut [Link]> = part
-                .chunks_mut(RUN)
-                .filter(|run| {
-                    run.iter().fold(0, |all, link| all | link.0) & u64::from(PLACEHOLDER) != 0
-                })
-                .collect();
-            Ok((state, unresolved))
+            let bits = |run: &[Link]| run.iter().fold(0, |all, link| all | link.0);
+            let unresolved =
+                part.chunks_mut(RUN).filter(|run| bits(run) & u64::from(PLACEHOLDER) != 0);
+            Ok((state, unresolved.collect::<Vec<_>>()))
         })?;
     if backwards {
         scans.reverse();
@@ -172,10 +169,8 @@ fn link(word: &Word, roles: &[Role], backwards: bool, job: Job) -> Result<Buffer
 
     let (mut link, mut stack) = (NONE, Vec::new());
     for (state, runs) in scans {
-        let answers: Vec<Link> = [link]
-            .into_iter()
-            .chain((0..state.unpaired).map(|_| stack.pop().unwrap_or(NONE)))
-            .collect();
+        let mut answers = vec![link];
+        answers.extend((0..state.unpaired).map(|_| stack.pop().unwrap_or(NONE)));
         let resolve = |link: Link| {
             answers.get(link.module().wrapping_sub(PLACEHOLDER as usize)).copied().unwrap_or(link)
         };

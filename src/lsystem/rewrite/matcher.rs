@@ -22,21 +22,16 @@ fn sides(production: &Production) -> [(usize, &[ContextModule]); 2] {
 
 impl<'a> Matcher<'a> {
     #[inline]
-    pub fn new(
-        symbols: &'a [Symbol],
-        values: &'a [f64],
-        Links([left, axial, next, end]): &'a Links,
-    ) -> Self {
+    pub fn new(symbols: &'a [Symbol], values: &'a [f64], links: &'a Links) -> Self {
+        let Links([left, axial, next, end]) = links;
         Self { symbols, values, links: [left, axial, next, end] }
     }
 
     /// Keeps the `lanes`, which index `sites`, where all patterns match. The first symbol is known to.
     pub fn select(&self, production: &Production, sites: &[Link], lanes: &mut Vec<u8>) {
         if production.predecessor.len() > 1 {
-            lanes.retain(|&lane| {
-                self.symbols[sites[usize::from(lane)].module()..]
-                    .starts_with(&production.predecessor)
-            });
+            let rest = |lane: u8| &self.symbols[sites[usize::from(lane)].module()..];
+            lanes.retain(|&lane| rest(lane).starts_with(&production.predecessor));
         }
         if !production.has_context() {
             return;

@@ -17,7 +17,8 @@ use crate::buffer::Buffer;
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::table::{Decision, Table};
-use crate::word::{Offset, PartLayout, Symbol, Word};
+use crate::syntax::Diagnostic;
+use crate::word::{Offset, PartLayout, Word};
 
 /// A module that is rewritten or cut, rather than copied.
 #[repr(C)]
@@ -41,6 +42,7 @@ impl Site {
 }
 
 /// What becomes of one chunk.
+#[derive(Default)]
 pub struct Plan {
     pub range: Range<Offset>,
     /// A range of [`Plans::sites`].
@@ -73,7 +75,8 @@ impl Plans {
         key: RandomKey,
         job: Job,
     ) -> Result<Self, Fault> {
-        let pass = ParallelPass::new(table, word.symbols(), word.values(), &links, key);
+        let matcher = Matcher::new(word.symbols(), word.values(), &links);
+        let pass = ParallelPass { table, matcher, key };
         let has_overlaps = table.has_overlaps();
         let mut all_sites = Buffer::blank(word.len())?;
         let unused = Mutex::new(&mut all_sites[..]);
@@ -86,12 +89,7 @@ impl Plans {
             drop(unused);
             job.reserve((end * size_of::<Site>()) as u64)?;
             part.copy_from_slice(&sites);
-            let plan = Plan {
-                range,
-                sites: end - sites.len()..end,
-                cut_ends: Vec::new(),
-                layout: PartLayout::default(),
-            };
+            let plan = Plan { range, sites: end - sites.len()..end, ..Plan::default() };
             if has_overlaps { Ok(plan) } else { pass.measure(plan, &sites, word.chunk_size()) }
         })?;
         if has_overlaps {
@@ -109,17 +107,7 @@ impl Plans {
     }
 }
 
-impl<'a> ParallelPass<'a> {
-    pub fn new(
-        table: &'a Table,
-        symbols: &'a [Symbol],
-        values: &'a [f64],
-        links: &'a Links,
-        key: RandomKey,
-    ) -> Self {
-        Self { table, matcher: Matcher::new(symbols, values, links), key }
-    }
-
+impl ParallelPass<'_> {
     /// Lists the modules that have a rule. To avoid an unpredictable branch, it writes every
     /// module's position, and advances the output only after a site. See [`Table::strides`].
     fn find_sites(&self, range: Range<Offset>) -> Vec<Site> {
@@ -155,9 +143,8 @@ impl<'a> ParallelPass<'a> {
         }
         let mut chooser = Chooser::default();
         let mut places = Vec::new();
-        for (group, members) in
-            Groups::new(groups.len(), sites, |site| site.decision.group()).iter()
-        {
+        let pending = Groups::new(groups.len(), sites, |site| site.decision.group());
+        for (group, members) in pending.iter() {
             let rules = &groups[group];
             for members in members.chunks(Chooser::capacity(productions, rules)) {
                 places.clear();
@@ -180,6 +167,7 @@ impl<'a> ParallelPass<'a> {
     /// Drops the sites that a cut or a longer predecessor to their left swallows, and moves the
     /// chunks' boundaries past what is swallowed. Only this part of a pass runs in order.
     fn settle_overlaps(&self, plans: &mut [Plan], sites: &mut [Site]) {
+        let productions = &self.table.productions;
         let later = |a: Offset, b: Offset| if a.module < b.module { b } else { a };
         let mut resume = Offset::default();
         for plan in plans {
@@ -192,9 +180,7 @@ impl<'a> ParallelPass<'a> {
                 } else if site.decision == Decision::CUT {
                     resume = self.table.branch_end(self.matcher.symbols, site.offset());
                     plan.cut_ends.push(resume);
-                } else if let Some(production) =
-                    self.table.productions.get(site.decision.0 as usize)
-                {
+                } else if let Some(production) = productions.get(site.decision.0 as usize) {
                     resume = site.offset() + production.consumed;
                 }
                 sites[kept] = site;
@@ -217,7 +203,7 @@ impl<'a> ParallelPass<'a> {
                     size += production.produced;
                     from = site.offset() + production.consumed;
                 } else if let Some(faulty) = site.decision.faulty() {
-                    return Err(productions[faulty].bad_weight().into());
+                    return Err(Diagnostic::bad_weight(productions[faulty].weight_span).into());
                 } else {
                     from = *cut_ends.next().expect("each cut has an end");
                 }
