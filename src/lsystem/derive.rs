@@ -92,8 +92,10 @@ impl System {
     ) -> Result<State, StepFault> {
         let mut state =
             State { word: from.word.clone(), lineage, store: from.store.clone(), ..*from };
-        let composed = (self.is_d0l() && state.lineage.records().is_none())
-            .then(|| ComposedProductions::new(self.table(Phase::Production), last - from.step));
+        let [productions, decomposition, _] = &self.tables[0];
+        let is_d0l = self.is_pure() && productions.is_d0l() && decomposition.is_empty();
+        let composed = (is_d0l && state.lineage.records().is_none())
+            .then(|| ComposedProductions::new(productions, last - from.step));
         let mut cache = PlanCache::default();
         loop {
             state.step += 1;
@@ -119,14 +121,6 @@ impl System {
             }
             state.lineage = state.lineage.continued(step + 1);
         }
-    }
-
-    /// Whether a step does nothing but replace each symbol by the same symbols every time.
-    fn is_d0l(&self) -> bool {
-        self.growth == Strategy::Parallel
-            && self.is_pure()
-            && self.table(Phase::Production).is_d0l()
-            && self.table(Phase::Decomposition).is_empty()
     }
 
     /// Turns the word of the step before into that of `state.step`.

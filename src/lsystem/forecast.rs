@@ -52,10 +52,6 @@ impl<'a> Matrix<'a> {
         Self { table, rows, is_d0l: table.is_d0l() }
     }
 
-    fn effort(&self) -> usize {
-        self.rows.iter().map(|row| 4 + row.len()).sum()
-    }
-
     /// The memory that a word with these counts takes.
     fn bytes(&self, counts: &[f64]) -> f64 {
         let size = |stored: u32| (size_of::<Symbol>() + stored as usize * size_of::<f64>()) as f64;
@@ -112,10 +108,11 @@ impl System {
     pub fn forecast<'a>(&'a self, shape_bytes: &'a [u64]) -> impl Iterator<Item = Need> + 'a {
         let tables = self.tables[0].each_ref();
         let [productions, decomposition, interpretation] = tables.map(Matrix::new);
+        let pass = |matrix: &Matrix| matrix.rows.iter().map(|row| 4 + row.len()).sum::<usize>();
         let rounds = |matrix: &Matrix| {
-            if matrix.table.is_empty() { 0 } else { matrix.effort() * ROUNDS as usize }
+            if matrix.table.is_empty() { 0 } else { pass(matrix) * ROUNDS as usize }
         };
-        let effort = productions.effort() + rounds(&decomposition) + rounds(&interpretation);
+        let effort = pass(&productions) + rounds(&decomposition) + rounds(&interpretation);
         let may_stop = self.grammar.script.hosts.iter().any(|host| matches!(host, Host::Stop));
         let is_foreseeable = self.growth == Strategy::Parallel
             && !may_stop

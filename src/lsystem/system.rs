@@ -169,14 +169,13 @@ impl System {
     pub(super) fn has_fixed_points(&self) -> bool {
         let [productions, decomposition, _] = &self.tables[0];
         let mut rules = productions.productions.iter().chain(&decomposition.productions);
-        self.growth == Strategy::Parallel
-            && self.is_pure()
-            && !rules.any(|production| production.guard.is_random())
+        self.is_pure() && !rules.any(|production| production.guard.is_random())
     }
 
-    /// Whether a step does nothing but apply rules: it runs no block, and answers no query.
+    /// Whether a step does nothing but apply rules in parallel, with no block or query.
     pub(super) fn is_pure(&self) -> bool {
-        self.queries.is_none()
+        self.growth == Strategy::Parallel
+            && self.queries.is_none()
             && self.grammar.script.blocks.iter().all(|(event, _)| *event == Event::Start)
     }
 

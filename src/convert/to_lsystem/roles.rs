@@ -50,10 +50,8 @@ impl Roles {
         let creators = rules().filter(|rule| !rule.creates.is_empty());
         let buds = with_precursors(creators.map(|rule| rule.needs[0].0).collect());
 
-        let suffix = match label {
-            UNLABELLED => String::new(),
-            _ => format!("_{}", grammar.labels[label as usize].0),
-        };
+        let labelled = || format!("_{}", grammar.labels[label as usize].0);
+        let suffix = if label == UNLABELLED { String::new() } else { labelled() };
         let mut formals = names.clone();
         let formal = |&object: &Object| match parameter(object) {
             Some((_, formal)) => (object, formals.fresh(formal)),

@@ -151,10 +151,8 @@ impl<'a> Translator<'a> {
         let mut kept = Vec::new();
         for (object, formal) in &roles.counted {
             let rules = self.rules_for(label, *object);
-            let weight = |rule: &&Rule| match &rule.weight {
-                Some(weight) => format!("({})", self.text(weight)),
-                None => "1".to_owned(),
-            };
+            let bracketed = |weight: &Expr| format!("({})", self.text(weight));
+            let weight = |rule: &&Rule| rule.weight.as_ref().map_or("1".to_owned(), bracketed);
             let weights: Vec<String> = rules.iter().map(weight).collect();
             // A weight that is a parameter may be zero. If all are, no rule applies.
             let may_be_zero = |weight: &Expr| weight.literal().is_none_or(|weight| weight == 0.0);

@@ -9,15 +9,13 @@ use crate::syntax::{Diagnostic, Parsed};
 
 const BLOCK: usize = 256;
 
-/// The size of a material: its index, transparency, and ambient, diffuse, emitted and specular
-/// colours.
+/// The bytes of a material: index, transparency, ambient, diffuse, emitted and specular colour.
 const RECORD: usize = 15;
 
 /// The colour of an index that no file defines.
 const UNDEFINED: Color = Color::rgb(200, 200, 200);
 
-/// Also returns whether any file is a colour map. Only then do surface patches have their own
-/// colours.
+/// Also returns whether any file is a colour map, which gives surface patches their own colours.
 pub fn read(files: &[(usize, PathBuf)], sources: &mut Sources) -> Parsed<(Look, bool)> {
     let (mut look, mut has_map) = (Look::default(), false);
     if !files.is_empty() {

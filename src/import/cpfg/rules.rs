@@ -77,7 +77,7 @@ impl<'a> RuleReader<'a> {
 
         if let Some(mut guard) = condition {
             let block = |guard: &mut Cursor, scope: &mut Scope| match guard.peek() {
-                Some('{') => BlockReader { scope, variables: self.variables }.block(guard),
+                Some('{') => BlockReader { scope, variables: self.variables }.block(guard, 0),
                 _ => Ok(Vec::new()),
             };
             rule.before = block(&mut guard, &mut scope)?;

@@ -227,9 +227,9 @@ impl Lowering<'_> {
                 declare(&mut text, self.rules.variables, &|name| self.shared.get(name).copied())?
             }
             Keyword::Block(event) => {
+                let scope = &mut self.rules.scope();
                 let block =
-                    BlockReader { scope: &mut self.rules.scope(), variables: self.rules.variables }
-                        .block(&mut text)?;
+                    BlockReader { scope, variables: self.rules.variables }.block(&mut text, 0)?;
                 self.grammar.script.blocks.push((event, block));
                 text.trim_end_of(&[';']).expect_end("a block ends at its `}`")?;
             }

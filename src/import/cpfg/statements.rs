@@ -16,12 +16,8 @@ pub struct BlockReader<'a, 'n> {
 }
 
 impl BlockReader<'_, '_> {
-    /// Reads `{ … }`.
-    pub fn block(&mut self, text: &mut Cursor) -> Parsed<Vec<Statement>> {
-        self.nested(text, 0)
-    }
-
-    fn nested(&mut self, text: &mut Cursor, depth: usize) -> Parsed<Vec<Statement>> {
+    /// Reads `{ … }`, inside `depth` other blocks. An inner block may be one bare statement.
+    pub fn block(&mut self, text: &mut Cursor, depth: usize) -> Parsed<Vec<Statement>> {
         if depth == limits::NESTING {
             let message = format!("blocks nest more than {} deep", limits::NESTING);
             return Err(
@@ -54,18 +50,18 @@ impl BlockReader<'_, '_> {
         let statement = match after.name().as_ref().map(|(name, _)| name.as_str()) {
             Some("if") => {
                 let condition = self.condition(&mut after)?;
-                let then = self.nested(&mut after, depth)?;
-                let otherwise = after.eat_word("else").then(|| self.nested(&mut after, depth));
+                let then = self.block(&mut after, depth)?;
+                let otherwise = after.eat_word("else").then(|| self.block(&mut after, depth));
                 let otherwise = otherwise.transpose()?.unwrap_or_default();
                 Statement::If { condition, then, otherwise }
             }
             Some("while") => Statement::Loop {
                 condition: self.condition(&mut after)?,
-                body: self.nested(&mut after, depth)?,
+                body: self.block(&mut after, depth)?,
                 tests_first: true,
             },
             Some("do") => {
-                let body = self.nested(&mut after, depth)?;
+                let body = self.block(&mut after, depth)?;
                 after.expect("while", HINT)?;
                 Statement::Loop { condition: self.condition(&mut after)?, body, tests_first: false }
             }

@@ -113,12 +113,10 @@ impl<'a> Earlier<'a> {
     fn hides(&mut self, rule: &'a Rule) -> Option<String> {
         let condition = rule.condition.as_ref().map(|condition| format!("{:?}", condition.ops));
         let same: Match = (&rule.left, &rule.predecessor, &rule.right, condition);
-        let wider: [Match; 2] = [
-            (&rule.left, &rule.predecessor, &rule.right, None),
-            (&[], &rule.predecessor[..1], &[], None),
-        ];
-        let hider_has_weight =
-            wider.iter().chain([&same]).find_map(|hider| self.first.get(hider)).copied();
+        let unconditional: Match = (&rule.left, &rule.predecessor, &rule.right, None);
+        let bare: Match = (&[], &rule.predecessor[..1], &[], None);
+        let hiders = [&unconditional, &bare, &same];
+        let hider_has_weight = hiders.into_iter().find_map(|hider| self.first.get(hider)).copied();
         self.first.entry(same).or_insert(rule.weight.is_some());
 
         let head = rule.predecessor[0];

@@ -52,16 +52,7 @@ fn offset(first: usize, dimensions: &[usize], subscripts: &[f64]) -> usize {
 
 impl<'a> Machine<'a> {
     pub fn new(system: &'a System, store: Store, seed: RandomKey, job: Job<'a>) -> Self {
-        Self {
-            system,
-            store,
-            seed,
-            key: seed,
-            formals: Vec::new(),
-            stack: Vec::new(),
-            rounds: 0,
-            job,
-        }
+        Self { system, store, seed, key: seed, formals: vec![], stack: vec![], rounds: 0, job }
     }
 
     /// Draws a number from 0 to 1, to choose among weighted rules.
