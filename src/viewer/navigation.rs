@@ -10,7 +10,7 @@ const DEGREES_PER_POINT: f64 = 0.4;
 const ZOOM_PER_LINE: f64 = 1.18;
 const POINTS_PER_LINE: f64 = 50.0;
 
-/// Applies this frame's gestures to the camera. `view` is what the widget `view` shows.
+/// Applies this frame's gestures to the camera. `view` is what the widget `area` shows.
 pub fn navigate(camera: &mut Camera, area: &Response, model: &GpuGeometry, view: &View) {
     let zoom = |camera: &mut Camera, factor: f64, around: DVec2| {
         // Zooming in moves the orbit centre to the depth of the shape under the pointer.
@@ -67,7 +67,7 @@ pub fn on_plane(offset: Vec2, rect: Rect) -> DVec2 {
     DVec2::new(offset.x.into(), (-offset.y).into()) * 2.0 / f64::from(rect.height())
 }
 
-/// Converts a pixel of the image that `view` describes to a point in `view`, which shows it.
+/// Converts a pixel of the image that `view` describes to a point in `area`, which shows it.
 pub fn on_screen(pixel: DVec2, area: Rect, view: &View) -> Pos2 {
     area.min + Vec2::new(pixel.x as f32, pixel.y as f32) * (area.height() / view.size[1] as f32)
 }
