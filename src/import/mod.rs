@@ -1,7 +1,7 @@
 //! Readers for the files of other programs.
 //!
 //! Each reader is a folder that lowers its format to an [`Imported`]: an ordinary L-system grammar, a
-//! table of turtle commands, and settings. Nothing outside this module knows a format by name.
+//! table of turtle commands, and settings. No later stage asks which format they came from.
 
 mod cpfg;
 mod detect;
