@@ -2,6 +2,8 @@
 
 mod commands;
 mod convert;
+#[cfg(target_os = "linux")]
+mod desktop;
 mod docs;
 mod exports;
 mod forests;
@@ -13,6 +15,9 @@ mod pictures;
 mod program;
 mod released;
 mod scenes;
+#[cfg(target_os = "linux")]
+mod screen;
 mod smooth;
 mod stack_free;
+#[cfg(target_os = "linux")]
 mod window;

@@ -3,6 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+/// The subfolder that holds the program's own `state`, `data` and `config` folders.
+pub const HOME: &str = ".home";
+
 pub struct Folder(tempfile::TempDir);
 
 pub struct Ran {
@@ -50,17 +53,22 @@ impl Folder {
             .read_dir()
             .unwrap()
             .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .filter(|name| name != HOME)
             .collect();
         names.sort();
         names
     }
 
-    /// The program with these arguments, and no display.
+    /// The program with these arguments, kept from the user's display, desktop and settings.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_arbora"));
         command
             .args(arguments.split_whitespace())
             .current_dir(self.0.path())
+            .env("XDG_STATE_HOME", self.path(HOME).join("state"))
+            .env("XDG_DATA_HOME", self.path(HOME).join("data"))
+            .env("XDG_CONFIG_HOME", self.path(HOME).join("config"))
+            .env("DBUS_SESSION_BUS_ADDRESS", "disabled:")
             .env_remove("DISPLAY")
             .env_remove("WAYLAND_DISPLAY");
         command

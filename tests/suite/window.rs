@@ -1,129 +1,7 @@
-//! The real window, on a virtual display of its own, driven by xdotool.
-#![cfg(target_os = "linux")]
+//! The real window: navigating, editing and surviving.
 
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
-use std::sync::mpsc::{Receiver, channel};
-use std::time::{Duration, Instant};
-
-use crate::program::{Folder, Png, Ran};
-
-/// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(90);
-
-/// The width of the side panel, which pictures leave out.
-const PANEL: usize = 264;
-
-/// A process that ends with the test.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        _ = Command::new("kill").arg(self.0.id().to_string()).stderr(Stdio::null()).status();
-        _ = self.0.wait();
-    }
-}
-
-struct Viewer {
-    program: Running,
-    display: String,
-    saved: Receiver<String>,
-    _server: Running,
-}
-
-impl Viewer {
-    fn open(folder: &Folder, arguments: &str) -> Self {
-        let mut server = Command::new("Xvfb");
-        server
-            .args([
-                "-displayfd",
-                "1",
-                "-screen",
-                "0",
-                "1200x780x24",
-                "-nolisten",
-                "tcp",
-                "-noreset",
-            ])
-            .stdout(Stdio::piped());
-        let mut server = Running(server.spawn().expect("this test needs Xvfb"));
-        let display = format!(
-            ":{}",
-            BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap()
-        );
-
-        let mut program = Running(
-            folder
-                .command(arguments)
-                .env("DISPLAY", &display)
-                .stdout(Stdio::piped())
-                .spawn()
-                .unwrap(),
-        );
-        let (sender, saved) = channel();
-        let lines = BufReader::new(program.0.stdout.take().unwrap()).lines();
-        std::thread::spawn(move || {
-            lines.map_while(Result::ok).try_for_each(|line| sender.send(line))
-        });
-        let viewer = Self { program, display, saved, _server: server };
-        viewer.wait_for_title("Arbora");
-        viewer.input("search --name Arbora windowfocus --sync");
-        viewer
-    }
-
-    fn xdotool(&self, arguments: &str) -> Ran {
-        Ran::of(Command::new("xdotool").args(arguments.split(' ')).env("DISPLAY", &self.display))
-    }
-
-    fn input(&self, arguments: &str) {
-        let ran = self.xdotool(arguments);
-        assert_eq!(ran.code, 0, "xdotool {arguments}: {}", ran.err);
-    }
-
-    fn click(&self, [x, y]: [usize; 2]) {
-        self.input(&format!("mousemove {x} {y} sleep 0.3 click 1"));
-    }
-
-    /// A picture after each move makes sure that the window has seen it, however slow it is.
-    fn drag(&self, button: u8, [x, y]: [usize; 2], [to_x, to_y]: [usize; 2]) {
-        for input in [
-            format!("mousemove {x} {y}"),
-            format!("mousedown {button}"),
-            format!("mousemove {to_x} {to_y}"),
-            format!("mouseup {button}"),
-        ] {
-            self.input(&input);
-            self.screenshot();
-        }
-    }
-
-    #[track_caller]
-    fn wait_for_title(&self, expected: &str) {
-        let started = Instant::now();
-        loop {
-            let title = self.xdotool("search --onlyvisible --name Arbora getwindowname").out;
-            if title.contains(expected) {
-                return;
-            }
-            assert!(started.elapsed() < PATIENCE, "the title is {title:?}, not {expected:?}");
-            std::thread::sleep(Duration::from_millis(50));
-        }
-    }
-
-    fn screenshot(&self) -> Png {
-        self.input("key s");
-        Png::open(self.saved.recv_timeout(PATIENCE).expect("a picture is saved").as_ref())
-    }
-
-    fn quit(self) {
-        self.leave_by("q");
-    }
-
-    fn leave_by(mut self, key: &str) {
-        self.input(&format!("key {key}"));
-        assert!(self.program.0.wait().unwrap().success());
-    }
-}
+use crate::program::{Folder, Png};
+use crate::screen::{PANEL, Viewer};
 
 const TREE: &str = "title: Test\nsteps: 6\nparam turn = 35 in 0..90\npalette: blue\naxiom: A(10)\n\
     A(s) -> !(s/6) F(s) [+(turn) A(s*0.7)] [-(turn) A(s*0.7)]\n";
@@ -261,7 +139,7 @@ fn two_generations_are_bred_by_clicking() {
     viewer.input("key Left");
     viewer.wait_for_title("step 1 -");
     viewer.input("key i");
-    let saved = std::fs::read_to_string(viewer.saved.recv_timeout(PATIENCE).unwrap()).unwrap();
+    let saved = std::fs::read_to_string(viewer.next_saved()).unwrap();
     assert_eq!(
         saved,
         folder.ask("convert watchmaker --select 8 --select 2,14 --step 1 --to individual --pick 2")

@@ -1,0 +1,1 @@
+//! The real window as a desktop program: dialogs, recent files and recovery.
