@@ -1,23 +1,9 @@
 //! The actions that the user can request, and their key bindings.
 
-use egui::{Event, Key};
+use egui::{Event, Key, Modifiers};
 
-use crate::studio::Sheet;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ExportKind {
-    Picture,
-    LargePicture,
-    /// A large picture with a transparent background.
-    TransparentPicture,
-    /// The geometry, in the format with this extension.
-    File(&'static str),
-    Animation {
-        is_turntable: bool,
-    },
-    Sheet(Sheet),
-    StackFree,
-}
+/// The name of the key that shortcuts are held with.
+const COMMAND: &str = if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -36,11 +22,18 @@ pub enum Action {
     Projection,
     Membranes,
     FrameTime,
-    Export(ExportKind),
+    Word,
+    Screenshot,
+    Export,
     CopyCommand,
     SaveIndividual,
     Editor,
+    Find,
+    Open,
+    /// Opens the recent file with this index.
+    OpenRecent(usize),
     Save,
+    SaveAs,
     SavePreset,
     Reload,
     Gallery,
@@ -49,33 +42,58 @@ pub enum Action {
     Quit,
 }
 
-/// Each row has the keys, their name in the help, the action, and its description.
-pub const BINDINGS: &[(&[Key], &str, Action, &str)] = &[
-    (&[Key::Space], "Space", Action::Play, "Play or pause"),
-    (&[Key::ArrowLeft], "Left", Action::StepBack, "One step back"),
-    (&[Key::ArrowRight], "Right", Action::StepForward, "One step on, even past the last"),
-    (&[Key::Home], "Home", Action::FirstStep, "The axiom"),
-    (&[Key::End], "End", Action::LastStep, "The scene's last step"),
-    (&[Key::ArrowUp], "Up", Action::PreviousPreset, "Previous preset"),
-    (&[Key::ArrowDown], "Down", Action::NextPreset, "Next preset"),
-    (&[Key::N], "N", Action::NewSeed, "New seed"),
-    (&[Key::F], "F", Action::Fit, "Fit the plant to the view"),
-    (&[Key::Num1], "1", Action::Front, "Look from the front"),
-    (&[Key::Num2], "2", Action::Side, "Look from the side"),
-    (&[Key::Num3], "3", Action::Top, "Look from the top"),
-    (&[Key::P], "P", Action::Projection, "Perspective or parallel"),
-    (&[Key::M], "M", Action::Membranes, "The diagram of membranes"),
-    (&[Key::T], "T", Action::FrameTime, "The time of a frame"),
-    (&[Key::S, Key::F12], "S", Action::Export(ExportKind::Picture), "Save a picture"),
-    (&[Key::C], "C", Action::CopyCommand, "Copy the command that draws this view"),
-    (&[Key::I], "I", Action::SaveIndividual, "Save the marked individual"),
-    (&[Key::E], "E", Action::Editor, "Edit the scene"),
-    (&[], "Ctrl S", Action::Save, "Save the scene"),
-    (&[Key::R, Key::F5], "R", Action::Reload, "Read the file again"),
-    (&[Key::G], "G", Action::Gallery, "Gallery"),
-    (&[Key::H, Key::F1, Key::Questionmark], "H", Action::Help, "Help"),
-    (&[Key::Escape], "Esc", Action::Dismiss, "Close the help or the gallery"),
-    (&[Key::Q], "Q", Action::Quit, "Quit"),
+pub struct Binding {
+    /// The keys that are held.
+    modifiers: Modifiers,
+    /// Any of these will do. The help names the first.
+    keys: &'static [Key],
+    action: Action,
+    pub description: &'static str,
+}
+
+const fn key(keys: &'static [Key], action: Action, description: &'static str) -> Binding {
+    Binding { modifiers: Modifiers::NONE, keys, action, description }
+}
+
+/// A binding with Ctrl, or with Cmd on macOS. These work while text is being typed too.
+const fn command(keys: &'static [Key], action: Action, description: &'static str) -> Binding {
+    Binding { modifiers: Modifiers::COMMAND, keys, action, description }
+}
+
+pub const BINDINGS: &[Binding] = &[
+    key(&[Key::Space], Action::Play, "Play or pause"),
+    key(&[Key::ArrowLeft], Action::StepBack, "One step back"),
+    key(&[Key::ArrowRight], Action::StepForward, "One step on, even past the last"),
+    key(&[Key::Home], Action::FirstStep, "The axiom"),
+    key(&[Key::End], Action::LastStep, "The scene's last step"),
+    key(&[Key::ArrowUp], Action::PreviousPreset, "Previous preset"),
+    key(&[Key::ArrowDown], Action::NextPreset, "Next preset"),
+    key(&[Key::N], Action::NewSeed, "New seed"),
+    key(&[Key::F], Action::Fit, "Fit the plant to the view"),
+    key(&[Key::Num1], Action::Front, "Look from the front"),
+    key(&[Key::Num2], Action::Side, "Look from the side"),
+    key(&[Key::Num3], Action::Top, "Look from the top"),
+    key(&[Key::P], Action::Projection, "Perspective or parallel"),
+    key(&[Key::W], Action::Word, "The derived word"),
+    key(&[Key::M], Action::Membranes, "The diagram of membranes"),
+    key(&[Key::T], Action::FrameTime, "The time of a frame"),
+    key(&[Key::S, Key::F12], Action::Screenshot, "Save a picture"),
+    command(&[Key::E], Action::Export, "Export a picture, a mesh or an animation"),
+    key(&[Key::C], Action::CopyCommand, "Copy the command that draws this view"),
+    key(&[Key::I], Action::SaveIndividual, "Save the marked individual"),
+    key(&[Key::E], Action::Editor, "Edit the scene"),
+    command(&[Key::F], Action::Find, "Find in the scene, or search the gallery"),
+    command(&[Key::O], Action::Open, "Open a file"),
+    command(&[Key::S], Action::Save, "Save the scene"),
+    Binding {
+        modifiers: Modifiers::COMMAND.plus(Modifiers::SHIFT),
+        ..key(&[Key::S], Action::SaveAs, "Save the scene under another name")
+    },
+    key(&[Key::R, Key::F5], Action::Reload, "Read the file again"),
+    key(&[Key::G], Action::Gallery, "Gallery"),
+    key(&[Key::H, Key::F1, Key::Questionmark], Action::Help, "Help"),
+    key(&[Key::Escape], Action::Dismiss, "Close the help or the gallery"),
+    key(&[Key::Q], Action::Quit, "Quit"),
 ];
 
 pub const GESTURES: &[(&str, &str)] = &[
@@ -90,41 +108,94 @@ pub const GESTURES: &[(&str, &str)] = &[
     ("Drop a file", "Open it"),
 ];
 
-impl Action {
-    /// Returns the action's description and its key.
-    pub fn tooltip(self) -> String {
-        let binding = BINDINGS.iter().find(|&&(_, _, action, _)| action == self);
-        binding.map(|(_, key, _, text)| format!("{text} ({key})")).unwrap_or_default()
+impl Binding {
+    /// Returns its keys as the help names them on this system, such as `Ctrl S`.
+    pub fn keys_text(&self) -> String {
+        let command = self.modifiers.command.then_some(COMMAND);
+        let shift = self.modifiers.shift.then_some("Shift");
+        [command, shift, Some(self.keys[0].name())]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+
+    fn matches(&self, key: Key, held: Modifiers, is_typing: bool) -> bool {
+        // On macOS, Ctrl is not the command key, and with it a key is no shortcut at all.
+        let fits = if held.command && self.modifiers.command {
+            held.shift == self.modifiers.shift
+        } else if held.command {
+            self.action == Action::Quit || (self.action == Action::Reload && !is_typing)
+        } else {
+            !self.modifiers.command && !held.ctrl && !is_typing
+        };
+        self.keys.contains(&key) && fits && !held.alt
     }
 }
 
-/// Returns the actions of this frame's key presses, and hides those presses from the widgets. While
-/// text is being typed, only Ctrl S and Ctrl Q count.
-pub fn take_actions(context: &egui::Context) -> Vec<Action> {
-    let shortcuts = [(Key::S, Action::Save), (Key::Q, Action::Quit)].into_iter();
-    let is_pressed =
-        |key: Key| context.input_mut(|input| input.consume_key(egui::Modifiers::COMMAND, key));
-    let mut actions: Vec<Action> =
-        shortcuts.filter(|&(key, _)| is_pressed(key)).map(|(_, action)| action).collect();
-    if !context.text_edit_focused() {
-        context.input_mut(|input| {
-            input.events.retain(|event| {
-                let Event::Key { key, pressed: true, repeat, modifiers, .. } = event else {
-                    return true;
-                };
-                let Some(&(_, _, action, _)) =
-                    BINDINGS.iter().find(|(keys, ..)| keys.contains(key))
-                else {
-                    return true;
-                };
-                let is_meant = !modifiers.alt && (!modifiers.command || action == Action::Reload);
-                if is_meant && (!repeat || matches!(action, Action::StepBack | Action::StepForward))
-                {
-                    actions.push(action);
-                }
-                !is_meant || action == Action::Dismiss
-            });
-        });
+impl Action {
+    fn binding(self) -> Option<&'static Binding> {
+        BINDINGS.iter().find(|binding| binding.action == self)
     }
+
+    pub fn keys_text(self) -> String {
+        self.binding().map(Binding::keys_text).unwrap_or_default()
+    }
+
+    /// Returns the action's description and its key.
+    pub fn tooltip(self) -> String {
+        let text = |binding: &Binding| format!("{} ({})", binding.description, binding.keys_text());
+        self.binding().map(text).unwrap_or_default()
+    }
+}
+
+fn action_for(key: Key, held: Modifiers, is_typing: bool) -> Option<Action> {
+    BINDINGS
+        .iter()
+        .find(|binding| binding.matches(key, held, is_typing))
+        .map(|binding| binding.action)
+}
+
+/// Returns the actions of this frame's key presses, and hides those presses from the widgets.
+pub fn take_actions(context: &egui::Context) -> Vec<Action> {
+    let is_typing = context.text_edit_focused();
+    let mut actions = Vec::new();
+    context.input_mut(|input| {
+        input.events.retain(|event| {
+            let &Event::Key { key, pressed: true, repeat, modifiers, .. } = event else {
+                return true;
+            };
+            let Some(action) = action_for(key, modifiers, is_typing) else { return true };
+            if !repeat || matches!(action, Action::StepBack | Action::StepForward) {
+                actions.push(action);
+            }
+            action == Action::Dismiss
+        });
+    });
     actions
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_systems_command_key_makes_a_shortcut() {
+        let ctrl_on_a_pc = Modifiers::CTRL.plus(Modifiers::COMMAND);
+        let cmd_on_a_mac = Modifiers::MAC_CMD.plus(Modifiers::COMMAND);
+        for held in [ctrl_on_a_pc, cmd_on_a_mac] {
+            assert_eq!(action_for(Key::S, held, true), Some(Action::Save));
+            assert_eq!(action_for(Key::S, held.plus(Modifiers::SHIFT), true), Some(Action::SaveAs));
+            assert_eq!(action_for(Key::Q, held, true), Some(Action::Quit));
+            assert_eq!(action_for(Key::N, held, false), None);
+        }
+        let ctrl_on_a_mac = Modifiers::CTRL;
+        assert!(
+            BINDINGS
+                .iter()
+                .all(|binding| action_for(binding.keys[0], ctrl_on_a_mac, false).is_none())
+        );
+        assert_eq!(action_for(Key::S, Modifiers::NONE, false), Some(Action::Screenshot));
+        assert_eq!(action_for(Key::S, Modifiers::NONE, true), None);
+    }
 }

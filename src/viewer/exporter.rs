@@ -1,4 +1,4 @@
-//! The export menu, and the thread that writes the exported files one at a time.
+//! The kinds of export, and the thread that writes the exported files one at a time.
 
 use std::collections::VecDeque;
 use std::io::Write;
@@ -6,9 +6,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use egui::Ui;
-
-use super::actions::{Action, ExportKind};
 use super::workers::Workers;
 use crate::export::Detail;
 use crate::export::file::{Output, unused_path};
@@ -17,53 +14,64 @@ use crate::render::GpuGeometry;
 use crate::studio::{AnimationOptions, OutputSpec, Sheet, write_text};
 use crate::{Color, Picture, Renderer, Result, convert};
 
-/// A large picture is this many times as wide and as high as the view.
-const ENLARGEMENT: u32 = 4;
-/// The longest side of an animation, in pixels.
-const ANIMATION_SIDE: u32 = 720;
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ExportKind {
+    Picture,
+    /// The geometry, in the format with this extension.
+    File(&'static str),
+    Animation {
+        is_turntable: bool,
+    },
+    Sheet(Sheet),
+    StackFree,
+}
 
-const MENU: [&[(&str, ExportKind)]; 4] = [
-    &[
-        ("Large picture (PNG)", ExportKind::LargePicture),
-        ("Large picture, no background", ExportKind::TransparentPicture),
-        ("Drawing (SVG)", ExportKind::File("svg")),
-    ],
-    &[
-        ("Mesh (glTF)", ExportKind::File("glb")),
-        ("Mesh (OBJ)", ExportKind::File("obj")),
-        ("Segments (CSV)", ExportKind::File("csv")),
-    ],
-    &[
-        ("Growth (GIF)", ExportKind::Animation { is_turntable: false }),
-        ("Turntable (GIF)", ExportKind::Animation { is_turntable: true }),
-        ("Sheet of presets", ExportKind::Sheet(Sheet::Presets)),
-        ("Sheet of steps", ExportKind::Sheet(Sheet::Steps)),
-    ],
-    &[
-        ("Spreadsheet (XLSX)", ExportKind::File("xlsx")),
-        ("Scene with no stack", ExportKind::StackFree),
-    ],
-];
-
-pub fn menu(ui: &mut Ui, actions: &mut Vec<Action>) {
-    ui.menu_button("Export", |ui| {
-        for group in MENU {
-            for &(text, kind) in group {
-                actions.extend(ui.button(text).clicked().then_some(Action::Export(kind)));
-            }
-            ui.separator();
+impl ExportKind {
+    /// The file's extension, then those of any files written beside it.
+    pub fn extensions(self) -> Vec<&'static str> {
+        match self {
+            Self::Picture | Self::Sheet(_) => vec!["png"],
+            Self::File("obj") => vec!["obj", "mtl"],
+            Self::File(extension) => vec![extension],
+            Self::Animation { .. } => vec!["gif"],
+            Self::StackFree => vec!["grow"],
         }
-        super::theme::button(ui, "Copy the render command", Action::CopyCommand, actions);
-    });
+    }
+
+    /// Whether it has a size and a background.
+    pub fn is_picture(self) -> bool {
+        matches!(self.extensions()[0], "png" | "gif" | "svg")
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct ExportSettings {
+    pub kind: ExportKind,
+    pub size: [u32; 2],
+    pub detail: Detail,
+    pub is_transparent: bool,
+}
+
+impl ExportSettings {
+    pub fn screenshot(size: [u32; 2]) -> Self {
+        Self { kind: ExportKind::Picture, size, detail: Detail::default(), is_transparent: false }
+    }
 }
 
 type Work = Box<dyn FnOnce(&Path, &Progress) -> Result<()> + Send>;
 
-/// A file to write in the working folder.
+/// Where to write a file.
+pub enum Place {
+    Path(PathBuf),
+    /// In the working folder, under a name that no file has when its turn comes.
+    Unused {
+        stem: String,
+        extension: &'static str,
+    },
+}
+
 pub struct ExportTask {
-    pub stem: String,
-    /// The file's extension, then those of any files written beside it.
-    pub extensions: Vec<&'static str>,
+    pub place: Place,
     pub write: Work,
 }
 
@@ -80,8 +88,14 @@ impl Exporter {
         let (sender, saved) = workers.channel();
         workers.spawn(move || {
             for (task, progress) in queue {
-                let folder = std::env::current_dir().unwrap_or_default();
-                let path = unused_path(&folder, &task.stem, &task.extensions);
+                let path = match task.place {
+                    Place::Path(path) => path,
+                    Place::Unused { stem, extension } => unused_path(
+                        &std::env::current_dir().unwrap_or_default(),
+                        &stem,
+                        &[extension],
+                    ),
+                };
                 let written = (task.write)(&path, &progress);
                 if written.is_ok() {
                     // The window shows the path too, so a closed pipe loses nothing.
@@ -128,36 +142,32 @@ impl Exporter {
 impl ExportTask {
     /// `model` is the plant of `spec`, already on the GPU.
     pub fn new(
-        kind: ExportKind,
-        stem: String,
+        settings: ExportSettings,
+        place: Place,
         mut spec: OutputSpec,
         renderer: Renderer,
         model: Arc<GpuGeometry>,
     ) -> Self {
-        let picture = spec.picture;
-        // Animations and sheets fit their own camera, and keep only the view's direction.
-        let refitted = |size: [u32; 2]| Picture { size, target: None, reach: None, ..picture };
-        let large = Picture { size: picture.size.map(|side| side * ENLARGEMENT), ..picture };
-        let longest = picture.size[0].max(picture.size[1]).max(ANIMATION_SIDE);
-        let small = picture.size.map(|side| (side * ANIMATION_SIDE).div_ceil(longest));
-        let extensions;
-        (spec.picture, extensions) = match kind {
-            ExportKind::Picture => (picture, vec!["png"]),
-            ExportKind::LargePicture => (large, vec!["png"]),
-            ExportKind::TransparentPicture => (large.background(Color::TRANSPARENT), vec!["png"]),
-            ExportKind::File("obj") => (picture, vec!["obj", "mtl"]),
-            ExportKind::File(extension) => (picture, vec![extension]),
-            ExportKind::Animation { .. } => (refitted(small), vec!["gif"]),
-            ExportKind::Sheet(Sheet::Presets) => (Picture::new(1800, 1800), vec!["png"]),
-            ExportKind::Sheet(Sheet::Steps) => (refitted([1800; 2]), vec!["png"]),
-            ExportKind::StackFree => (picture, vec!["grow"]),
+        let ExportSettings { kind, size, detail, is_transparent } = settings;
+        let picture = Picture { size, ..spec.picture };
+        spec.picture = match kind {
+            // Each preset has a camera of its own.
+            ExportKind::Sheet(Sheet::Presets) => Picture::new(size[0], size[1]),
+            // These fit their own camera, and keep only the view's direction.
+            ExportKind::Sheet(_) | ExportKind::Animation { .. } => {
+                Picture { target: None, reach: None, ..picture }
+            }
+            _ => picture,
         };
+        if is_transparent {
+            spec.picture = spec.picture.background(Color::TRANSPARENT);
+        }
         let write = move |path: &Path, progress: &Progress| match kind {
-            ExportKind::Picture | ExportKind::LargePicture | ExportKind::TransparentPicture => {
+            ExportKind::Picture => {
                 spec.write_png(&renderer, &model, Output::create(path)?, progress)
             }
             ExportKind::File(_) => {
-                spec.export(path, Detail::default(), || Ok(model.geometry.clone()), progress)
+                spec.export(path, detail, || Ok(model.geometry.clone()), progress)
             }
             ExportKind::Animation { is_turntable } => {
                 let animation = AnimationOptions { is_turntable, frames: None, fps: 20.0 };
@@ -171,6 +181,6 @@ impl ExportTask {
                 write_text(path, &convert::to_stack_free(&spec.scene, &spec.options)?.0)
             }
         };
-        Self { stem, extensions, write: Box::new(write) }
+        Self { place, write: Box::new(write) }
     }
 }

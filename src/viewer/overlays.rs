@@ -105,6 +105,13 @@ fn bar(
     });
 }
 
+/// Shows that the picture is still being refined.
+pub fn refining(ui: &Ui, area: Rect, color: Color32) {
+    let font = egui::TextStyle::Small.resolve(ui.style());
+    let at = area.right_bottom() - egui::vec2(MARGIN, 8.0);
+    ui.painter().text(at, Align2::RIGHT_BOTTOM, "Refining…", font, color.gamma_multiply(0.6));
+}
+
 /// A message that is shown for a few seconds.
 pub struct Notice {
     pub text: String,
@@ -120,13 +127,13 @@ pub fn notices(context: &Context, view: Rect, notices: &[Notice]) {
     });
 }
 
-fn dialog(name: &str) -> egui::Modal {
+pub fn dialog(name: &str) -> egui::Modal {
     egui::Modal::new(egui::Id::unique(name)).frame(theme::card(theme::RULE).inner_margin(22))
 }
 
 /// Shows the help. Returns whether the user closed it.
 pub fn help(context: &Context) -> bool {
-    let table = |ui: &mut Ui, title: &str, rows: &mut dyn Iterator<Item = (&str, &str)>| {
+    let table = |ui: &mut Ui, title: &str, rows: &mut dyn Iterator<Item = (String, &str)>| {
         ui.vertical(|ui| {
             theme::section(ui, title);
             egui::Grid::new(title).spacing([16.0, 1.0]).min_row_height(16.0).show(ui, |ui| {
@@ -148,10 +155,16 @@ pub fn help(context: &Context) -> bool {
                     table(
                         ui,
                         "Keys",
-                        &mut BINDINGS.iter().map(|&(_, key, _, effect)| (key, effect)),
+                        &mut BINDINGS
+                            .iter()
+                            .map(|binding| (binding.keys_text(), binding.description)),
                     );
                     ui.add_space(24.0);
-                    table(ui, "Mouse and trackpad", &mut GESTURES.iter().copied());
+                    table(
+                        ui,
+                        "Mouse and trackpad",
+                        &mut GESTURES.iter().map(|&(input, effect)| (input.to_owned(), effect)),
+                    );
                 })
             },
         );
@@ -159,28 +172,21 @@ pub fn help(context: &Context) -> bool {
     modal.should_close()
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum SaveAnswer {
-    Save,
-    Discard,
-    Cancel,
-}
-
-/// Asks what to do with unsaved edits.
-pub fn ask_to_save(context: &Context, name: &str) -> Option<SaveAnswer> {
-    let modal = dialog("save").show(context, |ui| {
-        ui.heading("Save your edits?");
-        ui.label(format!("The changes to {name} have not been saved."));
+/// Asks a question, whose answers each have a label and a key. Dismissing it gives the last answer.
+pub fn ask<T: Copy>(
+    context: &Context,
+    heading: &str,
+    text: &str,
+    answers: [(&str, Key, T); 3],
+) -> Option<T> {
+    let modal = dialog(heading).show(context, |ui| {
+        ui.heading(heading);
+        ui.label(text);
         ui.add_space(8.0);
-        let answers = [
-            ("Save", Key::Enter, SaveAnswer::Save),
-            ("Discard", Key::D, SaveAnswer::Discard),
-            ("Cancel", Key::Escape, SaveAnswer::Cancel),
-        ];
         let mut given = None;
         ui.horizontal(|ui| {
-            for (text, key, answer) in answers {
-                let button = ui.add(egui::Button::new(text).shortcut_text(key.name()));
+            for (label, key, answer) in answers {
+                let button = ui.add(egui::Button::new(label).shortcut_text(key.name()));
                 if button.clicked() || ui.input(|input| input.key_pressed(key)) {
                     given = Some(answer);
                 }
@@ -188,5 +194,6 @@ pub fn ask_to_save(context: &Context, name: &str) -> Option<SaveAnswer> {
         });
         given
     });
-    modal.inner.or(modal.should_close().then_some(SaveAnswer::Cancel))
+    let [.., (_, _, last)] = answers;
+    modal.inner.or(modal.should_close().then_some(last))
 }

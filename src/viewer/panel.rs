@@ -1,15 +1,15 @@
 //! The side panel: presets, parameters, the seed, the view, and counts.
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
 use egui::{Align, Layout, RichText, Ui};
 
-use super::actions::{Action, ExportKind};
+use super::actions::Action;
 use super::appearance;
 use super::document::Document;
-use super::exporter;
 use super::selector::Selector;
-use super::theme::{self, button, section};
+use super::theme::{self, brief, button, section};
 use super::viewport::Viewport;
 use crate::kinds::Rules;
 use crate::scene::{Forest, Layout as Arrangement, Parameter};
@@ -25,6 +25,7 @@ pub fn show(
     document: &mut Document,
     viewport: &mut Viewport,
     preset_name: &mut Option<String>,
+    recent_files: &[PathBuf],
     actions: &mut Vec<Action>,
 ) {
     let frame = theme::panel(14, 14);
@@ -32,7 +33,7 @@ pub fn show(
         egui::Panel::bottom("footer")
             .frame(egui::Frame::new())
             .show_separator_line(false)
-            .show(ui, |ui| footer(ui, document, actions));
+            .show(ui, |ui| footer(ui, document, recent_files, actions));
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             match document.scene.clone() {
                 Some(scene) => {
@@ -174,11 +175,6 @@ fn slider(
     *value != before && value.is_finite()
 }
 
-/// Formats a number to four significant figures, which fit its box.
-fn brief(value: f64) -> String {
-    format!("{value:.3e}").parse().unwrap_or(value).to_string()
-}
-
 /// Returns the slider range for a parameter that declares none.
 fn range_around(default: f64) -> RangeInclusive<f64> {
     if default == 0.0 { -1.0..=1.0 } else { (2.0 * default).min(0.0)..=(2.0 * default).max(0.0) }
@@ -233,7 +229,7 @@ fn forest(ui: &mut Ui, document: &mut Document, viewport: &mut Viewport) {
     }
 }
 
-fn footer(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
+fn footer(ui: &mut Ui, document: &Document, recent_files: &[PathBuf], actions: &mut Vec<Action>) {
     ui.separator();
     let counts = document.grown.iter().flat_map(|grown| &grown.counts).map(|&(name, count)| {
         let name = if count == 1 { name.trim_end_matches('s') } else { name };
@@ -250,12 +246,30 @@ fn footer(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
     });
     ui.add_space(4.0);
     ui.horizontal(|ui| {
-        button(ui, "Save picture", Action::Export(ExportKind::Picture), actions);
-        exporter::menu(ui, actions);
+        ui.menu_button("File", |ui| file_menu(ui, recent_files, actions));
+        button(ui, "Save picture", Action::Screenshot, actions);
+        button(ui, "Export…", Action::Export, actions);
     });
     ui.horizontal(|ui| {
         button(ui, "Edit", Action::Editor, actions);
+        button(ui, "Word", Action::Word, actions);
         button(ui, "Gallery", Action::Gallery, actions);
         button(ui, "Help", Action::Help, actions);
     });
+}
+
+fn file_menu(ui: &mut Ui, recent_files: &[PathBuf], actions: &mut Vec<Action>) {
+    for (text, action) in [
+        ("Open…", Action::Open),
+        ("Save", Action::Save),
+        ("Save as…", Action::SaveAs),
+        ("Copy the render command", Action::CopyCommand),
+    ] {
+        let item = egui::Button::new(text).shortcut_text(action.keys_text());
+        actions.extend(ui.add(item).clicked().then_some(action));
+    }
+    if !recent_files.is_empty() {
+        section(ui, "Recent");
+        theme::recent_files(ui, recent_files, actions);
+    }
 }

@@ -1,6 +1,6 @@
 //! The editable text of the open scene, kept in step with its file.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::Receiver;
 
 use super::watcher::{Edits, Reload, Watcher};
@@ -29,6 +29,13 @@ pub struct SourceBuffer {
     workers: Workers,
 }
 
+impl Origin {
+    /// The scene's file, if it has one.
+    pub fn path(&self) -> Option<&Path> {
+        if let Self::File(path, _) = self { Some(path) } else { None }
+    }
+}
+
 impl SourceBuffer {
     pub fn open(workers: &Workers, origin: Origin) -> Self {
         let (sender, reloads) = workers.channel();
@@ -54,6 +61,18 @@ impl SourceBuffer {
         self.saved.as_ref().is_some_and(|saved| saved.text != self.text)
     }
 
+    /// The text as it was last read or saved.
+    pub fn saved_text(&self) -> &str {
+        self.saved.as_ref().map_or("", |saved| &saved.text)
+    }
+
+    /// Puts back edits that were never saved. They were made to the text `saved`.
+    pub fn restore(&mut self, saved: &str, edited: &str) {
+        self.saved = Some(FileContents { text: saved.to_owned(), bytes: saved.into() });
+        self.text = edited.to_owned();
+        self.reparse();
+    }
+
     pub fn watch_failure(&self) -> Option<&Error> {
         self.watcher.failure.as_ref()
     }
@@ -72,7 +91,8 @@ impl SourceBuffer {
             } else if self.text == text {
                 self.watcher.reload(Edits { text: None, saves: self.saves });
             }
-            self.has_conflict = self.text != text;
+            self.has_conflict =
+                self.text != text && (self.has_conflict || self.saved_text() != text);
             self.saved = Some(FileContents { text, bytes });
         }
         Some(scene)
@@ -86,19 +106,23 @@ impl SourceBuffer {
     }
 
     pub fn revert(&mut self) {
-        self.text = self.saved.as_ref().map(|saved| saved.text.clone()).unwrap_or_default();
+        self.text = self.saved_text().to_owned();
         self.reparse();
     }
 
     /// Writes the text to its file. A scene with no file gets a new one in the working folder.
     pub fn save(&mut self) -> Result<PathBuf> {
+        self.save_as(match &self.origin {
+            Origin::File(path, _) => path.clone(),
+            Origin::Fixed(name, _) => unused_path("".as_ref(), &safe_stem(name), &["grow"]),
+        })
+    }
+
+    /// Writes the text to a file, which is the scene's file from then on.
+    pub fn save_as(&mut self, path: PathBuf) -> Result<PathBuf> {
         let Some(old) = &self.saved else {
             let hint = "the file has not been read as text";
             return Err(Error::new("there is nothing to save", hint));
-        };
-        let path = match &self.origin {
-            Origin::File(path, _) => path.clone(),
-            Origin::Fixed(name, _) => unused_path("".as_ref(), &safe_stem(name), &["grow"]),
         };
         if path.metadata().is_ok_and(|file| file.permissions().readonly()) {
             let message = format!("cannot write {}: it is read-only", path.display());
@@ -106,9 +130,13 @@ impl SourceBuffer {
         }
         let bytes = syntax::encode_like(&old.bytes, &self.text);
         Output::create(&path)?.write(|out| out.write_all(&bytes))?;
-        if matches!(self.origin, Origin::Fixed(..)) {
+        if self.origin.path() != Some(&path) {
             let text = std::mem::take(&mut self.text);
-            *self = Self::open(&self.workers, Origin::File(path.clone(), Default::default()));
+            let companions = match &self.origin {
+                Origin::File(_, companions) => companions.clone(),
+                Origin::Fixed(..) => Default::default(),
+            };
+            *self = Self::open(&self.workers, Origin::File(path.clone(), companions));
             self.text = text;
         }
         self.saved = Some(FileContents { text: self.text.clone(), bytes });

@@ -1,5 +1,9 @@
 //! The colours, spacing and small widgets that the panels share.
 
+use std::path::PathBuf;
+
+use egui::text::CCursorRange;
+use egui::text_edit::TextEditOutput;
 use egui::{Color32, CornerRadius, FontId, Margin, Pos2, Rect, RichText, Stroke, TextStyle, Ui};
 
 use super::actions::Action;
@@ -93,6 +97,16 @@ pub fn button(ui: &mut Ui, text: &str, action: Action, actions: &mut Vec<Action>
     }
 }
 
+/// Shows a button for each recent file.
+pub fn recent_files(ui: &mut Ui, paths: &[PathBuf], actions: &mut Vec<Action>) {
+    for (index, path) in paths.iter().enumerate() {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        if ui.button(name).on_hover_text(path.to_string_lossy()).clicked() {
+            actions.push(Action::OpenRecent(index));
+        }
+    }
+}
+
 pub fn toggle(ui: &mut Ui, text: &str, is_selected: bool) -> egui::Response {
     ui.add(egui::Button::new(text).selected(is_selected))
 }
@@ -108,6 +122,20 @@ pub fn choice<'a, T: PartialEq>(
             *chosen = choice;
         }
     }
+}
+
+/// Gives a text field the keyboard with all its text selected, so that typing replaces the text.
+pub fn focus_and_select(ui: &Ui, field: &mut TextEditOutput) {
+    let all = CCursorRange::select_all(&field.galley);
+    field.state.cursor.set_char_range(Some(all));
+    field.state.clone().store(ui.ctx(), field.response.id);
+    field.response.request_focus();
+    ui.ctx().request_repaint();
+}
+
+/// Formats a number to four significant figures.
+pub fn brief(value: f64) -> String {
+    format!("{value:.3e}").parse().unwrap_or(value).to_string()
 }
 
 /// Formats a count with commas between the thousands.

@@ -18,6 +18,8 @@ pub struct ViewTexture {
     showing: Option<(Weak<GpuGeometry>, View, Instant)>,
     /// The statistics of the last frame in which the view or the plant changed.
     pub last_move: FrameStats,
+    /// Whether the view has been at rest for a while, and its picture is not finished yet.
+    pub is_refining: bool,
 }
 
 impl ViewTexture {
@@ -28,6 +30,7 @@ impl ViewTexture {
             canvas: None,
             showing: None,
             last_move: FrameStats::default(),
+            is_refining: false,
         }
     }
 
@@ -65,6 +68,8 @@ impl ViewTexture {
                 self.last_move = shown?;
             }
         }
+        self.is_refining =
+            !self.scheduler.is_finished() && still.is_some_and(|still| still > 2 * REST);
         if !self.scheduler.is_finished() {
             context.request_repaint_after(REST.saturating_sub(still.unwrap_or_default()));
         }

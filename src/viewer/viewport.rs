@@ -7,6 +7,7 @@ use egui::{Align2, Color32, FontId, Rect, Sense, Ui};
 use super::grower::GrownPlant;
 use super::inspector::Inspection;
 use super::navigation::{self, on_plane};
+use super::overlays;
 use super::selector::Selector;
 use super::theme;
 use super::view_texture::ViewTexture;
@@ -67,6 +68,19 @@ impl Viewport {
             focused_tree: None,
             selector: Selector::default(),
         }
+    }
+
+    /// Draws on a new device from now on, with the camera where it is.
+    pub fn replace_renderer(&mut self, renderer: &Renderer) {
+        let Self { is_software, texture, largest_side, .. } = Self::new(renderer, &self.context);
+        self.is_software = is_software;
+        self.texture = texture;
+        self.largest_side = largest_side;
+    }
+
+    /// What the last frame showed.
+    pub fn view(&self) -> Option<View> {
+        self.view
     }
 
     /// Forgets the last scene's view.
@@ -195,6 +209,9 @@ impl Viewport {
             let font = FontId::proportional(view.font_size() / pixels_per_point);
             let at = area.min + egui::Vec2::from(caption.at.to_array()) / pixels_per_point;
             ui.painter_at(area).text(at, Align2::CENTER_TOP, caption.text, font, ink);
+        }
+        if self.texture.is_refining {
+            overlays::refining(ui, area, ink);
         }
         if self.shows_frame_time {
             let FrameStats { time, instances } = self.texture.last_move;

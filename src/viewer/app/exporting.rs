@@ -1,12 +1,13 @@
 //! Exports the current view as a file, or copies the command that renders it.
 
 use super::App;
-use crate::convert;
+use super::export_dialog::Answer;
+use super::file_dialog::{FileDialog, Purpose};
 use crate::export::file::safe_stem;
 use crate::studio::{OutputSpec, Sheet, write_text};
-use crate::viewer::actions::ExportKind;
-use crate::viewer::exporter::ExportTask;
+use crate::viewer::exporter::{ExportKind, ExportSettings, ExportTask, Place};
 use crate::viewer::theme;
+use crate::{Options, convert};
 
 impl App {
     /// Saves one candidate of a graph scene as a scene file: the marked one, or else the one that
@@ -26,8 +27,10 @@ impl App {
         let name = safe_stem(&document.buffer.origin.stem());
         let text = convert::individual(scene, document.options(), plant, candidate);
         self.exporter.enqueue(ExportTask {
-            stem: format!("{name}-step{}-{}", plant.step(), candidate + 1),
-            extensions: vec!["grow"],
+            place: Place::Unused {
+                stem: format!("{name}-step{}-{}", plant.step(), candidate + 1),
+                extension: "grow",
+            },
             write: Box::new(|path, _| write_text(path, &text?)),
         });
     }
@@ -44,24 +47,59 @@ impl App {
         })
     }
 
-    pub(super) fn export(&mut self, kind: ExportKind) {
+    fn export(&mut self, settings: ExportSettings, place: Place) {
         let Some((spec, grown)) = self.spec().zip(self.grown()) else { return };
-        let preset = spec.options.preset.as_deref().unwrap_or_default();
-        let name = format!("{} {preset}", spec.origin.stem());
-        let stem = match kind {
-            ExportKind::Sheet(Sheet::Presets) => {
-                format!("{}-presets", safe_stem(&spec.origin.stem()))
-            }
-            ExportKind::Sheet(Sheet::Steps) => format!("{}-steps", safe_stem(&name)),
-            _ => format!("{}-step{}", safe_stem(&name), theme::time(grown.snapshot.time)),
-        };
-        let task = ExportTask::new(kind, stem, spec, self.renderer.clone(), grown.model.clone());
+        let task =
+            ExportTask::new(settings, place, spec, self.renderer.clone(), grown.model.clone());
         self.exporter.enqueue(task);
+    }
+
+    /// Saves the view as it is, in the working folder.
+    pub(super) fn save_screenshot(&mut self) {
+        let Some(spec) = self.spec() else { return };
+        let place = Place::Unused { stem: stem_for(&spec, ExportKind::Picture), extension: "png" };
+        self.export(ExportSettings::screenshot(spec.picture.size), place);
+    }
+
+    pub(super) fn open_export_dialog(&mut self) {
+        if let Some(spec) = self.spec() {
+            let stem = stem_for(&spec, self.export_dialog.settings.kind);
+            self.export_dialog.open(&stem, spec.picture.size);
+        }
+    }
+
+    pub(super) fn show_export_dialog(&mut self) {
+        let Some(spec) = self.spec() else { return self.export_dialog.is_open = false };
+        let Some(answer) = self.export_dialog.show(&self.context, |kind| stem_for(&spec, kind))
+        else {
+            return;
+        };
+        self.export_dialog.is_open = matches!(answer, Answer::Browse(_));
+        self.context.request_repaint();
+        match answer {
+            Answer::Export(path) => self.export(self.export_dialog.settings, Place::Path(path)),
+            Answer::Browse(path) => {
+                self.file_dialog = Some(FileDialog::new(Purpose::Export, &path, &self.context));
+            }
+            Answer::Cancel => {}
+        }
     }
 
     pub(super) fn copy_command(&mut self) {
         let Some(command) = self.spec().map(|spec| spec.command(None)) else { return };
         let copied = command.inspect(|command| self.context.copy_text(command.clone()));
         self.notify(copied.map(|command| format!("Copied {command}")));
+    }
+}
+
+/// Suggests a file name, without its extension.
+fn stem_for(spec: &OutputSpec, kind: ExportKind) -> String {
+    let Options { preset, step, fraction, .. } = &spec.options;
+    let name =
+        safe_stem(&format!("{} {}", spec.origin.stem(), preset.as_deref().unwrap_or_default()));
+    match kind {
+        ExportKind::Sheet(Sheet::Presets) => format!("{}-presets", safe_stem(&spec.origin.stem())),
+        ExportKind::Sheet(Sheet::Steps) => format!("{name}-steps"),
+        _ => format!("{name}-step{}", theme::time(f64::from(step.unwrap_or(0)) + fraction)),
     }
 }

@@ -1,14 +1,27 @@
 //! The viewer's state, and its work in each frame: read the input, lay out the window, and carry
 //! out the requested actions.
 
+mod export_dialog;
 mod exporting;
+mod file_dialog;
+mod files;
+mod listing;
+mod recovery;
 mod saving;
+mod state_folder;
+mod word_pane;
 
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use egui::emath::GuiRounding;
 use egui::{Rect, Ui};
 
+use self::export_dialog::ExportDialog;
+use self::file_dialog::{FileDialog, Purpose};
+use self::recovery::{Abandoned, Recovery};
+use self::state_folder::{recent_files, state_path};
+use self::word_pane::WordPane;
 use super::actions::{Action, take_actions};
 use super::document::Document;
 use super::editor::Editor;
@@ -19,7 +32,6 @@ use super::overlays::{self, Notice};
 use super::viewport::Viewport;
 use super::workers::Workers;
 use super::{panel, theme, timeline_bar};
-
 use crate::scene::Origin;
 use crate::{Options, Renderer, Report, Result};
 
@@ -32,6 +44,7 @@ const WIDTH_FOR_BOTH_PANELS: f32 = 1000.0;
 pub enum CloseRequest {
     Quit,
     Open(Origin),
+    Recover(Box<Abandoned>),
 }
 
 pub struct App {
@@ -47,6 +60,13 @@ pub struct App {
     shows_membranes: bool,
     viewport: Viewport,
     editor: Editor,
+    word_pane: WordPane,
+    export_dialog: ExportDialog,
+    file_dialog: Option<FileDialog>,
+    recent_files: Vec<PathBuf>,
+    recovery: Recovery,
+    /// The edits from earlier runs that have yet to be offered.
+    abandoned: Vec<Abandoned>,
     /// The name of a new preset, while the user is typing it.
     preset_name: Option<String>,
     /// The request that is on hold until the user says whether to save.
@@ -65,7 +85,8 @@ impl App {
         options: Options,
     ) -> Self {
         let workers = Workers::new(context);
-        Self {
+        let recovery_folder = state_path("recovery");
+        let mut app = Self {
             is_closing: false,
             context: context.clone(),
             max_memory: options.max_memory,
@@ -76,16 +97,39 @@ impl App {
             shows_membranes: true,
             viewport: Viewport::new(&renderer, context),
             editor: Editor::default(),
+            word_pane: WordPane::default(),
+            export_dialog: ExportDialog::new(),
+            file_dialog: None,
+            recent_files: recent_files(),
+            abandoned: recovery_folder.as_deref().map(Abandoned::find).unwrap_or_default(),
+            recovery: Recovery::new(&workers, recovery_folder),
             preset_name: None,
             close_request: None,
             notices: Vec::new(),
             exporter: Exporter::new(&workers),
             workers,
             renderer,
+        };
+        app.remember_file();
+        app
+    }
+
+    /// Carries on with a new device, after the last one was lost.
+    pub fn replace_renderer(&mut self, renderer: Renderer) {
+        self.viewport.replace_renderer(&renderer);
+        self.gallery = None;
+        if let Some(document) = &mut self.document {
+            document.replace_gpu(&self.workers, &renderer.gpu);
         }
+        self.renderer = renderer;
+        self.notices.clear();
+        self.notify(Ok("The graphics adapter failed, and has been opened again.".to_owned()));
     }
 
     pub fn title(&self) -> String {
+        if !self.abandoned.is_empty() {
+            return "Unsaved edits (recover?) - Arbora".to_owned();
+        }
         let Some(document) = self.document.as_ref().filter(|_| !self.shows_gallery) else {
             return "Arbora".to_owned();
         };
@@ -105,22 +149,29 @@ impl App {
     }
 
     pub fn show(&mut self, ui: &mut Ui, ui_renderer: &mut egui_wgpu::Renderer) {
-        let is_asking = self.close_request.is_some();
+        let is_asking = self.close_request.is_some()
+            || self.file_dialog.is_some()
+            || self.export_dialog.is_open
+            || !self.abandoned.is_empty();
         let mut actions = if is_asking { Vec::new() } else { take_actions(&self.context) };
         if let Some(dropped) =
             ui.input(|input| input.raw.dropped_files.last().map(|file| file.path().to_owned()))
         {
-            self.request_close(CloseRequest::Open(Origin::File(dropped, Default::default())));
+            self.open_file(dropped);
         }
         while let Some(message) = self.exporter.finished() {
             self.notify(message);
+        }
+        if let Ok(error) = self.recovery.failures.try_recv() {
+            self.notify(Err(error));
         }
 
         let view = if self.shows_gallery {
             let gallery = self.gallery.get_or_insert_with(|| {
                 Gallery::new(&self.workers, &self.renderer, ui.pixels_per_point())
             });
-            if let Some((origin, is_new)) = gallery.show(ui) {
+            gallery.starts_search |= actions.contains(&Action::Find);
+            if let Some((origin, is_new)) = gallery.show(ui, &self.recent_files, &mut actions) {
                 self.editor.is_open |= is_new;
                 self.editor.takes_focus = is_new;
                 match origin {
@@ -129,7 +180,8 @@ impl App {
                 }
             }
             actions.retain(|action| {
-                matches!(action, Action::Gallery | Action::Help | Action::Dismiss | Action::Quit)
+                use Action::{Dismiss, Gallery, Help, Open, OpenRecent, Quit};
+                matches!(action, Gallery | Help | Dismiss | Quit | Open | OpenRecent(_))
             });
             ui.max_rect()
         } else {
@@ -150,12 +202,21 @@ impl App {
             actions = vec![Action::Help];
         }
 
-        self.ask_to_save();
+        if self.close_request.is_some() {
+            self.ask_to_save();
+        } else if self.file_dialog.is_some() {
+            self.show_file_dialog();
+        } else if self.export_dialog.is_open {
+            self.show_export_dialog();
+        } else {
+            self.offer_recovery();
+        }
         for action in actions {
             self.act(action);
             self.context.request_repaint();
         }
-        if let Some(document) = &mut self.document {
+        if let Some(document) = self.document.as_mut().filter(|_| !self.is_closing) {
+            self.recovery.keep(Some(&document.buffer));
             document.request(&self.context);
         }
     }
@@ -178,7 +239,7 @@ impl App {
             self.editor.takes_focus = true;
         }
         if !self.editor.is_open || ui.available_width() >= WIDTH_FOR_BOTH_PANELS {
-            panel::show(ui, document, viewport, &mut self.preset_name, actions);
+            panel::show(ui, document, viewport, &mut self.preset_name, &self.recent_files, actions);
         }
         timeline_bar::show(ui, document, actions);
         if self.editor.is_open {
@@ -199,6 +260,10 @@ impl App {
             viewport.inspect(grown, Some(clicked));
         }
 
+        if let Some(grown) = &document.grown {
+            self.word_pane.show(ui, grown, viewport.inspection(grown).tree, actions);
+        }
+
         let view = ui.available_rect_before_wrap().round_to_pixels(ui.pixels_per_point());
         if !self.editor.is_open {
             overlays::reports(&self.context, view, document);
@@ -209,6 +274,9 @@ impl App {
             return view;
         };
         let shown = viewport.show(ui, view, ui_renderer, grown, &document.options().choices);
+        if let Some(shown) = viewport.view() {
+            self.word_pane.paint_mark(ui, view, grown, &shown);
+        }
         viewport.inspection(grown).show_card(&self.context, view);
         match shown {
             Ok(Some(choice)) => document.answer(choice),
@@ -232,9 +300,12 @@ impl App {
     }
 
     fn act(&mut self, action: Action) {
-        self.shows_help ^= action == Action::Help;
-        if action == Action::Quit {
-            self.request_close(CloseRequest::Quit);
+        match action {
+            Action::Help => self.shows_help ^= true,
+            Action::Quit => self.request_close(CloseRequest::Quit),
+            Action::Open => self.ask_for_file(Purpose::Open),
+            Action::OpenRecent(index) => self.open_file(self.recent_files[index].clone()),
+            _ => {}
         }
         let Some(document) = &mut self.document else { return };
         match action {
@@ -254,18 +325,25 @@ impl App {
                 self.editor.takes_focus = true;
             }
             Action::Save => _ = self.save(),
+            Action::SaveAs => self.ask_for_file(Purpose::SaveAs),
+            Action::Find => {
+                self.editor.is_open = true;
+                self.editor.find.open();
+            }
+            Action::Word => self.word_pane.toggle(),
             Action::SavePreset => self.save_preset(),
             Action::Fit => self.look_from(None),
             Action::Front => self.look_from(Some([0.0, 0.0])),
             Action::Side => self.look_from(Some([90.0, 0.0])),
             Action::Top => self.look_from(Some([0.0, 90.0])),
             Action::Projection => self.viewport.toggle_projection(),
-            Action::Export(kind) => self.export(kind),
+            Action::Screenshot => self.save_screenshot(),
+            Action::Export => self.open_export_dialog(),
             Action::CopyCommand => self.copy_command(),
             Action::SaveIndividual => self.save_individual(),
             Action::Gallery => self.shows_gallery ^= true,
             Action::Dismiss => self.shows_gallery = false,
-            Action::Help | Action::Quit => {}
+            Action::Help | Action::Quit | Action::Open | Action::OpenRecent(_) => {}
         }
     }
 

@@ -1,9 +1,22 @@
 //! Saves the open scene, and asks about unsaved edits before closing it.
 
+use std::path::PathBuf;
+
+use egui::Key;
+
 use super::{App, CloseRequest};
+use crate::scene::Origin;
+use crate::viewer::actions::Action;
 use crate::viewer::document::Document;
-use crate::viewer::overlays::{self, SaveAnswer};
-use crate::{Error, Options};
+use crate::viewer::overlays;
+use crate::{Error, Options, Result};
+
+#[derive(Clone, Copy, PartialEq)]
+enum SaveAnswer {
+    Save,
+    Discard,
+    Cancel,
+}
 
 impl App {
     /// Closes the scene at once, or first asks the user if there are unsaved edits.
@@ -18,17 +31,41 @@ impl App {
     }
 
     fn close(&mut self, request: CloseRequest) {
-        let CloseRequest::Open(origin) = request else { return self.is_closing = true };
+        self.recovery.keep(None);
+        match request {
+            CloseRequest::Quit => self.is_closing = true,
+            CloseRequest::Open(origin) => _ = self.open(origin),
+            CloseRequest::Recover(abandoned) => {
+                self.open(abandoned.origin.clone())
+                    .buffer
+                    .restore(&abandoned.saved, &abandoned.edited);
+                self.recovery.adopt(*abandoned);
+                self.editor.is_open = true;
+            }
+        }
+    }
+
+    fn open(&mut self, origin: Origin) -> &mut Document {
         let options = Options::default().max_memory(self.max_memory);
         self.document = Some(Document::open(&self.workers, &self.renderer.gpu, origin, options));
         self.shows_gallery = false;
         self.viewport.reset();
+        self.remember_file();
+        self.document.as_mut().expect("it has just been opened")
     }
 
     pub(super) fn ask_to_save(&mut self) {
         let (Some(document), Some(_)) = (&self.document, &self.close_request) else { return };
         let name = document.buffer.origin.file_name();
-        let Some(answer) = overlays::ask_to_save(&self.context, &name) else { return };
+        let text = format!("The changes to {name} have not been saved.");
+        let answers = [
+            ("Save", Key::Enter, SaveAnswer::Save),
+            ("Discard", Key::D, SaveAnswer::Discard),
+            ("Cancel", Key::Escape, SaveAnswer::Cancel),
+        ];
+        let Some(answer) = overlays::ask(&self.context, "Save your edits?", &text, answers) else {
+            return;
+        };
         let proceeds = answer == SaveAnswer::Discard || (answer == SaveAnswer::Save && self.save());
         if let Some(request) = self.close_request.take().filter(|_| proceeds) {
             self.close(request);
@@ -47,7 +84,18 @@ impl App {
         } else {
             buffer.save()
         };
+        self.report_saved(saved)
+    }
+
+    pub(super) fn save_as(&mut self, path: PathBuf) {
+        if let Some(saved) = self.document.as_mut().map(|document| document.buffer.save_as(path)) {
+            self.report_saved(saved);
+        }
+    }
+
+    fn report_saved(&mut self, saved: Result<PathBuf>) -> bool {
         let is_saved = saved.is_ok();
+        self.remember_file();
         self.notify(saved.map(|path| format!("Saved {}", path.display())));
         is_saved
     }
@@ -58,7 +106,10 @@ impl App {
         };
         let message = document.add_preset(&name).map(|saved| match saved {
             Some(path) => format!("Saved the preset in {}", path.display()),
-            None => "Added the preset. Ctrl S saves it with your other edits.".to_owned(),
+            None => format!(
+                "Added the preset. {} saves it with your other edits.",
+                Action::Save.keys_text()
+            ),
         });
         self.notify(message);
     }

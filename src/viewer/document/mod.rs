@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::Instant;
 
+use super::actions::Action;
 use super::grower::{self, GrownPlant, Reply, Request, SLOW_GROWTH};
 use super::source_buffer::SourceBuffer;
 use super::workers::Workers;
@@ -37,6 +38,8 @@ pub struct Document {
     /// Whether the scene or the options have changed since the last request.
     is_stale: bool,
     refits: bool,
+    /// Whether the device has been lost since the scene or the options last changed.
+    has_lost_device: bool,
     running: Option<RunningRequest>,
     /// When playback last advanced, or `None` while paused.
     played_at: Option<Instant>,
@@ -59,11 +62,34 @@ impl Document {
             growth_error: None,
             is_stale: false,
             refits: true,
+            has_lost_device: false,
             running: None,
             played_at: None,
             new_preset: None,
             replies,
         }
+    }
+
+    /// Grows the plant again on a new device. If the same request loses the device twice, it is taken
+    /// to be the cause, and is not made a third time.
+    pub fn replace_gpu(&mut self, workers: &Workers, gpu: &Gpu) {
+        let (reply_sender, replies) = workers.channel();
+        self.requests = grower::spawn(workers, gpu.clone(), reply_sender);
+        self.replies = replies;
+        self.grown = None;
+        if let Some(running) = self.running.take() {
+            running.progress.cancel();
+            self.refits |= running.refits;
+        }
+        let is_repeated = std::mem::replace(&mut self.has_lost_device, true);
+        self.is_stale = !is_repeated;
+        self.growth_error = is_repeated.then(|| {
+            let hint = format!(
+                "try an earlier step, or press {} to try again",
+                Action::Reload.keys_text()
+            );
+            Error::new("the graphics adapter keeps failing on this plant", hint)
+        });
     }
 
     /// Handles the threads' messages. Returns whether to fit the camera to a plant that arrived.
@@ -159,6 +185,7 @@ impl Document {
         }
         self.scene = Some(scene);
         self.is_stale = true;
+        self.has_lost_device = false;
     }
 
     pub fn options(&self) -> &Options {
@@ -168,6 +195,7 @@ impl Document {
     pub fn change(&mut self, change: impl FnOnce(Options) -> Options) {
         let options = change(self.options.clone());
         self.is_stale |= options != self.options;
+        self.has_lost_device &= options == self.options;
         self.options = options;
     }
 

@@ -1,18 +1,17 @@
 //! Describes the clicked shape with a highlight, a card, and a diagram of the membranes around it.
 
-use std::sync::Arc;
-use std::sync::mpsc::{Receiver, channel};
+pub mod task;
 
 use egui::{
     Align2, Color32, FontId, Pos2, Rect, RichText, Sense, Stroke, StrokeKind, Ui, Vec2, vec2,
 };
 
+use self::task::Task;
 use super::grower::GrownPlant;
 use super::navigation::on_screen;
 use super::overlays::float;
 use super::theme;
 use crate::geometry::Shape;
-use crate::job::Progress;
 use crate::kinds::{Description, Nest};
 use crate::picture::View;
 use crate::syntax::Span;
@@ -58,14 +57,7 @@ pub struct Inspection {
     pub rule: Option<RuleSource>,
     nests: Vec<Nest>,
     /// The description arrives here from another thread, since finding it may derive the tree again.
-    pending: Receiver<Description>,
-    progress: Arc<Progress>,
-}
-
-impl Drop for Inspection {
-    fn drop(&mut self) {
-        self.progress.cancel();
-    }
+    pending: Option<Task<Description>>,
 }
 
 impl Inspection {
@@ -73,30 +65,21 @@ impl Inspection {
     pub fn new(grown: &GrownPlant, shape: Option<Shape>, context: &egui::Context) -> Self {
         let (tree, own) =
             shape.map_or((0, Shape::Segment(0)), |shape| grown.model.geometry.owner(shape));
-        let (sender, pending) = channel();
-        let progress = Arc::new(Progress::new());
-        if let Some(shape) = shape {
-            let snapshot = grown.snapshot.clone();
-            let progress = progress.clone();
-            let context = context.clone();
-            std::thread::spawn(move || {
-                if let Some(description) = snapshot.describe(shape, &progress) {
-                    _ = sender.send(description);
-                    context.request_repaint();
-                }
-            });
-        }
+        let snapshot = grown.snapshot.clone();
+        let describe =
+            |shape| Task::spawn(context, move |progress| snapshot.describe(shape, progress));
+        let pending = shape.map(describe);
         // Between steps, segment indices do not match the earlier step's membranes.
         let is_whole = grown.snapshot.time.fract() == 0.0;
         let segment = if let (Shape::Segment(index), true) = (own, is_whole) { index } else { 0 };
         let membranes = grown.snapshot.plant.trees[tree].state.as_membranes();
         let nests = membranes.map_or(Vec::new(), |state| state.nesting(segment, MAX_MEMBRANES));
-        Self { shape, tree, description: None, rule: None, nests, pending, progress }
+        Self { shape, tree, description: None, rule: None, nests, pending }
     }
 
     /// Takes in the description, if it has arrived.
     pub fn poll(&mut self, grown: &GrownPlant) {
-        if let Ok(description) = self.pending.try_recv() {
+        if let Some(description) = self.pending.as_ref().and_then(Task::poll) {
             self.rule = description.rule.and_then(|rule| find_rule(grown, rule));
             self.description = Some(description);
         }
