@@ -105,7 +105,7 @@ impl Canvas {
         gpu.finish(encoder)?;
         mapped.recv().map_err(Gpu::failed)?.map_err(Gpu::failed)?;
 
-        let bytes = buffer.get_mapped_range(..).map_err(Gpu::failed)?;
+        let bytes = gpu.guard(|| buffer.get_mapped_range(..))?.map_err(Gpu::failed)?;
         for (row, source) in image.rows_from(origin).zip(bytes.chunks(stride as usize)) {
             for (pixel, &drawn) in row.iter_mut().zip(&source.as_chunks().0[..width as usize]) {
                 *pixel = unpremultiplied(drawn);

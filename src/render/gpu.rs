@@ -2,8 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use wgpu::util::DeviceExt;
-
+use super::failure::{Failure, SMALLER_HINT, catch_quietly};
 use crate::error::{Error, ErrorKind, Result};
 
 const DRIVER_HINT: &str = if cfg!(target_os = "linux") {
@@ -18,10 +17,21 @@ pub struct Gpu {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    /// The first error since the last wait. wgpu would otherwise panic on it.
-    failure: Arc<Mutex<Option<String>>>,
-    /// Held while submitting or configuring a surface, which must not happen at once.
-    queue_lock: Arc<Mutex<()>>,
+    is_software: bool,
+    failure: Failure,
+    /// Held while submitting or configuring a surface, which must not happen at once. It is declared
+    /// after `queue`, so that it is dropped later.
+    queue_lock: Arc<Mutex<LastQueue>>,
+}
+
+/// The last handle to a queue. Dropping it waits for the device, and panics if that fails.
+#[derive(Debug)]
+struct LastQueue(Option<wgpu::Queue>);
+
+impl Drop for LastQueue {
+    fn drop(&mut self) {
+        catch_quietly(|| drop(self.0.take())).ok();
+    }
 }
 
 impl Gpu {
@@ -47,12 +57,14 @@ impl Gpu {
                 .with_kind(ErrorKind::Graphics)
         })?;
 
-        let failure = Arc::new(Mutex::new(None));
-        let noted = failure.clone();
-        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
-            noted.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error.to_string());
-        }));
-        Ok(Self { adapter, device, queue, failure, queue_lock: Arc::default() })
+        Ok(Self {
+            is_software: adapter.get_info().device_type == wgpu::DeviceType::Cpu,
+            failure: Failure::watch(&device),
+            queue_lock: Arc::new(Mutex::new(LastQueue(Some(queue.clone())))),
+            adapter,
+            device,
+            queue,
+        })
     }
 
     pub fn missing() -> Error {
@@ -62,7 +74,23 @@ impl Gpu {
 
     /// Whether the adapter runs on the CPU.
     pub fn is_software(&self) -> bool {
-        self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+        self.is_software
+    }
+
+    /// Whether the device is lost, or an allocation or any other call on it has failed. All work on
+    /// it then ends in an error, and only a newly opened `Gpu` can draw.
+    pub fn is_lost(&self) -> bool {
+        self.failure.has_happened()
+    }
+
+    /// Makes calls that panic on a lost device, such as egui's uploads, and returns an error instead.
+    /// It makes none once the device [is lost](Self::is_lost).
+    pub fn guard<T>(&self, work: impl FnOnce() -> T) -> Result<T> {
+        self.failure.guard(work).map_err(|error| {
+            // A destroyed device reports its loss only when it is polled.
+            catch_quietly(|| self.device.poll(wgpu::PollType::Poll)).ok();
+            self.failure.check().err().unwrap_or(error)
+        })
     }
 
     pub fn encoder(&self) -> wgpu::CommandEncoder {
@@ -74,12 +102,11 @@ impl Gpu {
         items: &[T],
         usage: wgpu::BufferUsages,
     ) -> wgpu::Buffer {
-        let contents = bytemuck::cast_slice(items);
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: None,
-            contents,
-            usage,
-        })
+        // `create_buffer_init` would panic if the allocation failed.
+        let contents: &[u8] = bytemuck::cast_slice(items);
+        let buffer = self.empty_buffer(contents.len() as u64, usage);
+        self.queue.write_buffer(&buffer, 0, contents);
+        buffer
     }
 
     /// Returns a buffer that can be copied to.
@@ -112,22 +139,31 @@ impl Gpu {
         surface: &wgpu::Surface,
         configuration: &wgpu::SurfaceConfiguration,
     ) -> bool {
-        let scope = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
-        self.with_queue_lock(|| surface.configure(&self.device, configuration));
-        pollster::block_on(scope.pop()).is_none()
+        let configure = || {
+            let scope = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
+            self.with_queue_lock(|| surface.configure(&self.device, configuration));
+            pollster::block_on(scope.pop()).is_none()
+        };
+        self.guard(configure).unwrap_or(false)
+    }
+
+    /// Submits commands without waiting for them.
+    pub fn submit(
+        &self,
+        commands: impl IntoIterator<Item = wgpu::CommandBuffer>,
+    ) -> Result<wgpu::SubmissionIndex> {
+        self.guard(|| self.with_queue_lock(|| self.queue.submit(commands)))
     }
 
     /// Submits the commands, and waits until they are done.
     pub fn finish(&self, encoder: wgpu::CommandEncoder) -> Result<()> {
-        let commands = encoder.finish();
-        let submission = self.with_queue_lock(|| self.queue.submit([commands]));
-        let polled = self
-            .device
-            .poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None });
-        let noted = self.failure.lock().unwrap_or_else(PoisonError::into_inner).take();
-        noted
-            .or(polled.err().map(|error| error.to_string()))
-            .map_or(Ok(()), |why| Err(Self::failed(why)))
+        let submission_index = Some(self.submit([self.guard(|| encoder.finish())?])?);
+        self.guard(|| {
+            // With no timeout, a wait fails only if the device refused the submission.
+            if self.device.poll(wgpu::PollType::Wait { submission_index, timeout: None }).is_err() {
+                self.failure.note_loss();
+            }
+        })
     }
 
     pub(super) fn cancelled() -> Error {
@@ -135,11 +171,8 @@ impl Gpu {
     }
 
     pub fn failed(why: impl std::fmt::Display) -> Error {
-        Error::new(
-            format!("the graphics adapter failed: {why}"),
-            "try an earlier step or a smaller picture",
-        )
-        .with_kind(ErrorKind::Graphics)
+        Error::new(format!("the graphics adapter failed: {why}"), SMALLER_HINT)
+            .with_kind(ErrorKind::Graphics)
     }
 }
 

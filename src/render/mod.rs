@@ -11,6 +11,7 @@
 
 mod canvas;
 mod constants;
+mod failure;
 mod gpu;
 mod gpu_geometry;
 mod lighting;

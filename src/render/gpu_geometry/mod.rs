@@ -75,6 +75,10 @@ impl GpuGeometry {
                 upload.add(organs, Shape::Organ(index, 0), Clone::clone, Some(mesh))?;
             }
         }
+        // A plant with no shapes has had no wait yet, which is what reports a failure.
+        if upload.plant.pages.is_empty() {
+            gpu.finish(gpu.encoder())?;
+        }
         Ok(upload.plant)
     }
 
@@ -120,10 +124,7 @@ impl Upload<'_> {
                 cluster
             }));
 
-            let bytes: &[u8] = bytemuck::cast_slice(&instances);
-            let usage = BufferUsages::VERTEX | BufferUsages::STORAGE;
-            let buffer = self.gpu.empty_buffer(bytes.len() as u64, usage);
-            self.gpu.queue.write_buffer(&buffer, 0, bytes);
+            let buffer = self.gpu.buffer(&instances, BufferUsages::VERTEX | BufferUsages::STORAGE);
             pages.push(Page { buffer, first_shape, offsets, mesh: mesh.clone() });
             // Waiting frees the staging copy before the next page makes one.
             self.gpu.finish(self.gpu.encoder())?;

@@ -1,3 +1,5 @@
+mod failures;
+
 use std::sync::LazyLock;
 
 use super::plan::{Draw, Primitive, Tile};
