@@ -69,7 +69,10 @@ impl App {
     }
 
     pub(super) fn show_export_dialog(&mut self) {
-        let Some(spec) = self.spec() else { return self.export_dialog.is_open = false };
+        let Some(spec) = self.spec() else {
+            self.export_dialog.is_open = false;
+            return;
+        };
         let Some(answer) = self.export_dialog.show(&self.context, |kind| stem_for(&spec, kind))
         else {
             return;

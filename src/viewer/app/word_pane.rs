@@ -72,8 +72,12 @@ impl WordPane {
             self.task = None;
         }
 
-        let panel = egui::Panel::bottom("word").resizable(true).default_size(HEIGHT);
-        let panel = panel.size_range(60.0..=(0.7 * ui.available_height()).max(60.0));
+        // With no plant to look at, the word takes most of the room, in larger type.
+        let is_alone = is_blank && self.is_open.is_none();
+        let tallest = (0.75 * ui.available_height()).max(60.0);
+        let (name, height) = if is_alone { ("word alone", tallest) } else { ("word", HEIGHT) };
+        let panel = egui::Panel::bottom(name).resizable(true).default_size(height);
+        let panel = panel.size_range(60.0..=tallest);
         panel.frame(theme::panel(14, 8).fill(theme::PAGE)).show(ui, |ui| {
             let size = plant.trees[tree].state.size();
             let which = if plant.tree_count() > 1 {
@@ -90,8 +94,10 @@ impl WordPane {
                 |ui| ui.weak(heading),
                 |ui| theme::button(ui, "Close", Action::Word, actions),
             );
-            let clicked =
-                egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.text(ui)).inner;
+            let clicked = egui::ScrollArea::vertical()
+                .auto_shrink(false)
+                .show(ui, |ui| self.text(ui, is_alone))
+                .inner;
             if let Some(byte) = clicked.filter(|_| self.task.is_none()) {
                 let tokens = self.listing.branch_at(byte);
                 let tokens =
@@ -103,12 +109,14 @@ impl WordPane {
     }
 
     /// Paints the listing, and returns the byte that was clicked.
-    fn text(&self, ui: &mut Ui) -> Option<usize> {
+    fn text(&self, ui: &mut Ui, is_large: bool) -> Option<usize> {
         let Listing { text, tokens, .. } = &self.listing;
         let marked = self.mark.as_ref().map_or(0..0, |Mark { tokens: range, .. }| {
             tokens[range.start].range.start..tokens[range.end - 1].range.end
         });
-        let plain = TextFormat::simple(TextStyle::Monospace.resolve(ui.style()), theme::INK);
+        let mut font = TextStyle::Monospace.resolve(ui.style());
+        font.size *= if is_large { 1.8 } else { 1.0 };
+        let plain = TextFormat::simple(font, theme::INK);
         let lit = TextFormat { background: theme::HIGHLIGHT.gamma_multiply(0.3), ..plain.clone() };
         let mut job = LayoutJob::default();
         job.append(&text[..marked.start], 0.0, plain.clone());
