@@ -48,8 +48,18 @@ impl Gpu {
         };
         let adapter =
             pollster::block_on(instance.request_adapter(&options)).map_err(|_| Self::missing())?;
-        let descriptor =
-            wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
+        let limits = adapter.limits();
+        let is_software = adapter.get_info().device_type == wgpu::DeviceType::Cpu;
+        Self::on(adapter, limits, is_software)
+    }
+
+    /// Opens a device on an adapter. Tests claim lower limits, or hardware, to reach those branches.
+    pub(super) fn on(
+        adapter: wgpu::Adapter,
+        required_limits: wgpu::Limits,
+        is_software: bool,
+    ) -> Result<Self> {
+        let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
         let opened = pollster::block_on(adapter.request_device(&descriptor));
         let (device, queue) = opened.map_err(|error| {
             let name = adapter.get_info().name;
@@ -58,7 +68,7 @@ impl Gpu {
         })?;
 
         Ok(Self {
-            is_software: adapter.get_info().device_type == wgpu::DeviceType::Cpu,
+            is_software,
             failure: Failure::watch(&device),
             queue_lock: Arc::new(Mutex::new(LastQueue(Some(queue.clone())))),
             adapter,

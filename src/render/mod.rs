@@ -7,7 +7,7 @@
 //!
 //! A [`progressive`] render draws every shape, antialiased, in many short submissions. A [`preview`]
 //! draws what fits in one frame. The [`FrameScheduler`] chooses between them for a window, and
-//! [`offscreen`] renders to an image.
+//! [`offscreen`] renders to an image. A [`pacer`] keeps every submission short.
 
 mod canvas;
 mod constants;
@@ -16,6 +16,7 @@ mod gpu;
 mod gpu_geometry;
 mod lighting;
 mod offscreen;
+mod pacer;
 mod pick;
 mod pipelines;
 mod plan;

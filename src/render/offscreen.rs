@@ -3,6 +3,7 @@
 use super::canvas::Canvas;
 use super::gpu::Gpu;
 use super::gpu_geometry::GpuGeometry;
+use super::pacer::{Pacer, SUBMISSION_TIME};
 use super::plan::Tile;
 use super::progressive::{ProgressiveRender, pass_count};
 use super::renderer::Renderer;
@@ -13,9 +14,6 @@ use crate::picture::{Image, Picture, View, text_color_on};
 
 /// The greatest side of a tile, in pixels. Every adapter supports textures this large.
 const TILE_SIDE: u32 = 2048;
-
-/// The cost of one submission. A driver gives up on a long one, and a window may be waiting.
-const SUBMISSION_BUDGET: usize = 2_000_000;
 
 impl Renderer {
     /// Draws the geometry, fitted to the picture.
@@ -57,6 +55,7 @@ impl Renderer {
         let [columns, rows] = [0, 1].map(|axis| view.size[axis].div_ceil(size[axis]));
         let canvas = Canvas::new(self, size);
         progress.begin("drawing", columns * rows * pass_count(self, plant) as u32);
+        let mut pacer = Pacer::new(SUBMISSION_TIME);
         for index in 0..columns * rows {
             let origin = [index % columns * size[0], index / columns * size[1]];
             let mut render = ProgressiveRender::new(self, plant, view, Tile { origin, size });
@@ -65,7 +64,8 @@ impl Renderer {
                     return Err(Gpu::cancelled());
                 }
                 let passes = render.finished_passes;
-                render.advance(self, &canvas, plant, SUBMISSION_BUDGET)?;
+                let part = render.next_part(plant, pacer.budget());
+                render.advance(self, &canvas, plant, &part, &mut pacer)?;
                 if render.finished_passes > passes {
                     progress.advance()?;
                 }

@@ -24,6 +24,11 @@ const PRELUDE: &str = concat!(
     include_str!("../../shaders/samples.wgsl"),
 );
 
+/// Returns the whole text of a shader.
+pub fn with_prelude(underlay: &str, source: &str) -> String {
+    [&constants::wgsl(), PRELUDE, underlay, source].concat()
+}
+
 /// How a pipeline's fragments combine with the target.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Output {
@@ -113,7 +118,7 @@ impl Pipelines {
     }
 
     fn shader(&self, source: &str) -> wgpu::ShaderModule {
-        let text = [&constants::wgsl(), PRELUDE, self.underlay, source].concat();
+        let text = with_prelude(self.underlay, source);
         let source = wgpu::ShaderSource::Wgsl(text.into());
         self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source })
     }

@@ -7,8 +7,9 @@ use glam::DVec2;
 
 use super::canvas::Canvas;
 use super::gpu_geometry::GpuGeometry;
-use super::pipelines::{Output, PipelineSpec};
-use super::plan::{Plan, Tile, Workload};
+use super::pacer::Pacer;
+use super::pipelines::{MSAA_SAMPLES, Output, PipelineSpec};
+use super::plan::{Cursor, Part, Plan, Tile};
 use super::primitives::{self, Submission, color_attachment};
 use super::renderer::Renderer;
 use crate::error::Result;
@@ -23,7 +24,7 @@ const JITTER: [[f64; 2]; 4] =
 /// so dense that their edges cannot be told apart.
 const MAX_SUPERSAMPLED_IN_SOFTWARE: usize = 300_000;
 
-const ACCUMULATE: PipelineSpec = PipelineSpec {
+pub const ACCUMULATE: PipelineSpec = PipelineSpec {
     source: include_str!("../../shaders/accumulate.wgsl"),
     vertex: "accumulate_vertex",
     fragment: "accumulate_fragment",
@@ -34,8 +35,8 @@ const ACCUMULATE: PipelineSpec = PipelineSpec {
 
 pub struct ProgressiveRender {
     pub plan: Plan,
-    /// The index of the next draw of the plan.
-    next: usize,
+    /// Where the next submission starts.
+    next: Cursor,
     pub finished_passes: usize,
     passes: usize,
 }
@@ -49,29 +50,34 @@ pub fn pass_count(renderer: &Renderer, plant: &GpuGeometry) -> usize {
 impl ProgressiveRender {
     pub fn new(renderer: &Renderer, plant: &GpuGeometry, view: &View, tile: Tile) -> Self {
         let plan = Plan::new(plant, view, tile, usize::MAX);
-        Self { plan, next: 0, finished_passes: 0, passes: pass_count(renderer, plant) }
+        Self {
+            plan,
+            next: Cursor::default(),
+            finished_passes: 0,
+            passes: pass_count(renderer, plant),
+        }
     }
 
     pub fn is_finished(&self) -> bool {
         self.finished_passes == self.passes
     }
 
-    /// Submits draws that cost about `budget`. The canvas's picture changes only if they end a pass.
+    /// Returns the draws that come next and fit the budget.
+    pub fn next_part(&self, plant: &GpuGeometry, budget: usize) -> Part {
+        self.plan.part(plant, self.next, MSAA_SAMPLES, budget)
+    }
+
+    /// Submits the [next part](Self::next_part). The canvas's picture changes only if it ends a pass.
     pub fn advance(
         &mut self,
         renderer: &Renderer,
         canvas: &Canvas,
         plant: &GpuGeometry,
-        budget: usize,
-    ) -> Result<Workload> {
+        part: &Part,
+        pacer: &mut Pacer,
+    ) -> Result<()> {
         let plan = &self.plan;
-        let mut range = self.next..self.next;
-        let mut cost = 0;
-        while range.end < plan.draws.len() && cost < budget {
-            cost += plan.draws[range.end].cost;
-            range.end += 1;
-        }
-        let ends_pass = range.end == plan.draws.len();
+        let ends_pass = part.is_last();
         let is_first_pass = self.finished_passes == 0;
         let resolved = if is_first_pass { &canvas.picture.color } else { &canvas.resolved };
         let submission = Submission {
@@ -81,17 +87,16 @@ impl ProgressiveRender {
             target: &canvas.pass,
             plant,
             plan,
-            range: range.clone(),
+            part,
             jitter: if self.passes > 1 { JITTER[self.finished_passes].into() } else { DVec2::ZERO },
         };
         let mut encoder = primitives::encode(&submission, ends_pass.then_some(resolved));
         if ends_pass && !is_first_pass {
             accumulate(renderer, &mut encoder, canvas, 1.0 / (self.finished_passes + 1) as f64);
         }
-        self.next = if ends_pass { 0 } else { range.end };
+        self.next = part.next.unwrap_or_default();
         self.finished_passes += usize::from(ends_pass);
-        renderer.gpu.finish(encoder)?;
-        Ok(Workload::of(&plan.draws[range]))
+        pacer.finish(&renderer.gpu, encoder, part.cost)
     }
 }
 

@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::canvas::Canvas;
 use super::gpu_geometry::GpuGeometry;
-use super::plan::{Tile, Workload};
+use super::pacer::Pacer;
+use super::plan::{Part, Tile, Workload};
 use super::preview::{self, Previewer};
 use super::progressive::ProgressiveRender;
 use super::renderer::Renderer;
@@ -13,6 +14,9 @@ use crate::picture::View;
 
 /// The time that a preview aims to take. It leaves the interface its part of a sixtieth of a second.
 const FRAME_TIME: Duration = Duration::from_millis(12);
+
+/// A view is drawn in full while it moves, if a pass takes the time of at most this many frames.
+const QUICK_FRAMES: u32 = 2;
 
 /// The budget never falls below this, so a plant that costs no more is always drawn whole.
 const MIN_BUDGET: f64 = 70_000.0;
@@ -31,14 +35,16 @@ pub struct FrameStats {
 pub struct FrameScheduler {
     renderer: Renderer,
     previewer: Box<dyn Previewer>,
-    /// The cost that fits in a frame, as measured on this adapter.
+    /// The cost of the instances that a preview can draw in a frame, as measured on this adapter.
     budget: f64,
+    /// Sizes the progressive render's submissions, of which there is one in a frame.
+    pacer: Pacer,
     /// The view on the canvas, and its progressive render once that has begun.
     view: Option<View>,
     render: Option<ProgressiveRender>,
     /// The time spent so far on the first pass of `render`.
     first_pass_time: Duration,
-    /// Whether the latest first pass was finished within the time of two frames.
+    /// Whether the latest first pass was finished within [`QUICK_FRAMES`].
     is_quick: bool,
 }
 
@@ -47,6 +53,7 @@ impl FrameScheduler {
         Self {
             previewer: preview::for_adapter(&renderer.gpu),
             budget: if renderer.gpu.is_software() { MIN_BUDGET } else { 20_000_000.0 },
+            pacer: Pacer::new(FRAME_TIME),
             renderer,
             view: None,
             render: None,
@@ -69,8 +76,10 @@ impl FrameScheduler {
         self.first_pass_time = Duration::ZERO;
         if let Some(render) = &self.render
             && Workload::of(&render.plan.draws).cost as f64 <= self.budget
+            && let part = render.next_part(plant, QUICK_FRAMES as usize * self.pacer.budget())
+            && part.is_last()
         {
-            return self.refine(canvas, plant);
+            return self.advance(canvas, plant, &part);
         }
         let has_few = plant.instances() <= FEW_STEMS && plant.geometry.surfaces.is_empty();
         let budget = self.budget.max(if has_few { FEW_STEMS_BUDGET } else { 0.0 }) as usize;
@@ -87,14 +96,21 @@ impl FrameScheduler {
         };
         let begin = || ProgressiveRender::new(&self.renderer, plant, &view, Tile::whole(&view));
         let render = self.render.get_or_insert_with(begin);
+        let part = render.next_part(plant, self.pacer.budget());
+        self.advance(canvas, plant, &part)
+    }
+
+    fn advance(&mut self, canvas: &Canvas, plant: &GpuGeometry, part: &Part) -> Result<FrameStats> {
+        let render = self.render.as_mut().expect("a part comes from a render");
         let is_first_pass = render.finished_passes == 0;
         let started = Instant::now();
-        let drawn = render.advance(&self.renderer, canvas, plant, self.budget as usize)?;
+        render.advance(&self.renderer, canvas, plant, part, &mut self.pacer)?;
         if is_first_pass {
             self.first_pass_time += started.elapsed();
-            self.is_quick = render.finished_passes > 0 && self.first_pass_time <= 2 * FRAME_TIME;
+            self.is_quick =
+                render.finished_passes > 0 && self.first_pass_time <= QUICK_FRAMES * FRAME_TIME;
         }
-        Ok(FrameStats { time: started.elapsed(), instances: drawn.instances })
+        Ok(FrameStats { time: started.elapsed(), instances: Workload::of(&part.draws).instances })
     }
 
     pub fn is_finished(&self) -> bool {

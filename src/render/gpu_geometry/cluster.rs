@@ -28,6 +28,8 @@ pub struct Cluster {
     by_width: [u16; WIDTH_CLASSES],
     pub narrowest: f32,
     pub total_length: f32,
+    /// The sum of the sizes, each at its shape's greatest width.
+    pub total_size: f32,
 }
 
 /// The range of sizes that the tiers of one plant cover.
@@ -111,12 +113,15 @@ impl Cluster {
         let mut shape_tiers = [0u8; CLUSTER];
         let mut narrowest = f32::MAX;
         let mut total_length = 0.0;
+        let mut total_size = 0.0;
         for (index, shape) in shapes.iter().enumerate() {
             let tier = tiers.tier(shape, first_instance + index);
             shape_tiers[index] = tier as u8;
-            total_length += Vec3A::from(shape.start()).distance(shape.end().into());
+            let length = Vec3A::from(shape.start()).distance(shape.end().into());
+            total_length += length;
             tier_ends[tier] += 1;
             let width = shape.width().max(shape.end_width());
+            total_size += (length + width) * width;
             widest[tier] = if width > widest[tier] { width } else { widest[tier] };
             narrowest = if width < narrowest { width } else { narrowest };
         }
@@ -146,6 +151,7 @@ impl Cluster {
             widest,
             narrowest,
             total_length,
+            total_size,
         }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::geometry::{LEVELS, OrganMesh, Shape, Vertex};
+use crate::geometry::{CLUSTER, LEVELS, OrganMesh, Shape, Vertex};
 use crate::render::gpu::Gpu;
 
 pub struct Page {
@@ -15,6 +15,14 @@ pub struct Page {
     pub offsets: Vec<u16>,
     /// The mesh of a page of organs.
     pub mesh: Option<MeshBuffers>,
+}
+
+impl Page {
+    /// Returns the shape that an instance draws.
+    pub fn shape(&self, instance: u32) -> Shape {
+        let index = instance as usize;
+        self.first_shape.plus(index - index % CLUSTER + usize::from(self.offsets[index]))
+    }
 }
 
 #[repr(C)]

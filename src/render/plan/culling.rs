@@ -8,6 +8,9 @@ use crate::picture::{MIN_LINE_WIDTH, NEAR, View};
 use crate::render::constants::MAX_LINE_WIDTH;
 use crate::render::gpu_geometry::{Cluster, GpuGeometry};
 
+/// The sign of the direction out of the left, bottom, right and top of a rectangle.
+pub const OUTWARD: DVec4 = DVec4::new(-1.0, -1.0, 1.0, 1.0);
+
 /// A rectangle of pixels, from the top left of the picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tile {
@@ -18,6 +21,14 @@ pub struct Tile {
 impl Tile {
     pub fn whole(view: &View) -> Self {
         Self { origin: [0; 2], size: view.size }
+    }
+
+    pub fn pixels(self) -> f64 {
+        f64::from(self.size[0]) * f64::from(self.size[1])
+    }
+
+    pub fn diagonal(self) -> f64 {
+        DVec2::from(self.size.map(f64::from)).length()
     }
 
     /// Returns its left, bottom, right and top on the picture plane.
@@ -41,6 +52,9 @@ pub struct Visible<'a> {
     pub has_lines: bool,
     /// The width in pixels of its widest instance.
     pub pixels: f32,
+    /// Rough upper bounds on its fill in pixels: as capsules or surfaces, and as lines.
+    pub fill: f64,
+    pub line_fill: f64,
     pub footprint: Footprint,
     /// Its left, bottom, right and top on the picture plane.
     rectangle: DVec4,
@@ -51,7 +65,6 @@ pub struct Visible<'a> {
 
 /// Returns the clusters that the tile shows, in the order that the turtle drew them.
 pub fn cull<'a>(plant: &'a GpuGeometry, view: &View, tile: Tile) -> Vec<Visible<'a>> {
-    const OUTWARD: DVec4 = DVec4::new(-1.0, -1.0, 1.0, 1.0);
     let camera = view.camera;
     let to_view = camera.axes().transpose() / camera.reach;
     let convergence = camera.convergence();
@@ -85,6 +98,18 @@ pub fn cull<'a>(plant: &'a GpuGeometry, view: &View, tile: Tile) -> Vec<Visible<
         let length = f64::from(cluster.total_length) * scale + cluster.count() as f64 * width;
         let stem_area = if cluster.has_stems() { length * width } else { 0.0 };
         let min_capsule_width = 0.98 * max_line_width_at(nearest);
+        // The pixels in a world unit where the cluster is nearest.
+        let magnification = (nearest.max(NEAR) * camera.reach * view.pixel_size()).recip();
+        let count = cluster.count() as f64;
+        let fill = if nearest > NEAR {
+            f64::from(cluster.total_size) * magnification * magnification
+        } else {
+            f64::INFINITY
+        };
+        let line_width = (f64::from(cluster.widest[0]) * magnification)
+            .min(MAX_LINE_WIDTH.into())
+            .max(MIN_LINE_WIDTH * view.density);
+        let line_length = f64::from(cluster.total_length) * magnification + count * line_width;
         Some(Visible {
             cluster,
             min_capsule_width,
@@ -93,6 +118,8 @@ pub fn cull<'a>(plant: &'a GpuGeometry, view: &View, tile: Tile) -> Vec<Visible<
             has_lines: cluster.has_stems()
                 && cluster.narrowest <= 1.01 * max_line_width_at(farthest),
             pixels: cluster.widest[0] / max_line_width_at(nearest) * MAX_LINE_WIDTH,
+            fill: fill.min(count * tile.pixels()),
+            line_fill: line_length.min(count * tile.diagonal()) * line_width,
             footprint: Footprint {
                 center: (center.truncate() / distance.max(NEAR) - window.xy()) / window_size,
                 half_size: 0.5 * cluster.bounds.radius() * scale / window_size,

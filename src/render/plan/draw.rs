@@ -13,6 +13,19 @@ pub enum Primitive {
     Lines,
 }
 
+impl Primitive {
+    /// Returns the cost of filling pixels that have this many samples, in the unit of [`Costs`].
+    pub fn fill_cost(self, pixels: f64, samples: u32) -> usize {
+        // A capsule casts a ray at every sample. Triangles are shaded once for a whole pixel.
+        let samples_per_unit = match self {
+            Self::Capsules => 8.0,
+            Self::Lines => 16.0,
+            Self::Ground | Self::Triangles | Self::Organs => 24.0,
+        };
+        (pixels * f64::from(samples) / samples_per_unit) as usize
+    }
+}
+
 /// The first few instances of one cluster, drawn as one primitive.
 #[derive(Clone, Debug, Default)]
 pub struct Draw {
@@ -25,7 +38,11 @@ pub struct Draw {
     pub min_capsule_width: f32,
     /// The level of detail of an organ's mesh.
     pub mesh_level: usize,
+    /// The cost of its instances, apart from their fill. A level of detail lowers only this, since
+    /// LOD proxies fill as much as the shapes that they stand for.
     pub cost: usize,
+    /// A rough upper bound on its fill.
+    pub pixels: f64,
 }
 
 /// Estimates of the time that a draw takes. The unit is the time that the shaders take for one line.

@@ -94,7 +94,8 @@ impl Plan {
         let mut draws: Vec<Draw> = planner.draws(detail).collect();
         let has_shadow = view.has_shadow() && plant.lighting.shadow.is_some();
         if (has_shadow || plant.geometry.ground().is_some()) && !plant.pages.is_empty() {
-            draws.push(Draw { instances: 0..1, cost: Costs::OVERHEAD, ..Draw::default() });
+            let pixels = tile.pixels();
+            draws.push(Draw { instances: 0..1, cost: Costs::OVERHEAD, pixels, ..Draw::default() });
         }
         let page = |draw: &Draw| (draw.primitive != Primitive::Capsules).then_some(draw.page);
         draws.sort_by_key(|draw| (draw.primitive, page(draw)));
@@ -159,6 +160,7 @@ impl Planner<'_> {
             min_capsule_width: 0.0,
             mesh_level,
             cost: (self.costs.triangles)(triangles_each * usize::from(tier_ends[tier])),
+            pixels: visible.fill,
         }
     }
 
@@ -177,6 +179,7 @@ impl Planner<'_> {
             min_capsule_width: visible.min_capsule_width,
             mesh_level: 0,
             cost,
+            pixels: if primitive == Primitive::Lines { visible.line_fill } else { visible.fill },
         };
         [
             draw(Primitive::Capsules, capsules, (self.costs.capsules)(capsules, visible.capsules)),

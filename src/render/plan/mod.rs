@@ -2,9 +2,13 @@
 
 mod culling;
 mod draw;
+mod fill;
 mod lod;
 mod overdraw;
+mod split;
 
 pub use culling::{Tile, cull};
 pub use draw::{Costs, Draw, Primitive, Workload};
+pub use fill::FillMeter;
 pub use lod::Plan;
+pub use split::{Cursor, Part, take_fitting};

@@ -11,11 +11,13 @@ pub use previewer::{Previewer, ShaderPreviewer};
 pub use software::SoftwarePreviewer;
 
 use super::gpu::Gpu;
+use super::pacer::{Pacer, SUBMISSION_TIME};
 
 pub fn for_adapter(gpu: &Gpu) -> Box<dyn Previewer> {
+    let pacer = Pacer::new(SUBMISSION_TIME);
     if gpu.is_software() {
-        Box::new(SoftwarePreviewer::new(gpu))
+        Box::new(SoftwarePreviewer::new(gpu, pacer))
     } else {
-        Box::new(ShaderPreviewer)
+        Box::new(ShaderPreviewer { pacer })
     }
 }

@@ -4,12 +4,14 @@ use crate::error::Result;
 use crate::picture::View;
 use crate::render::canvas::Canvas;
 use crate::render::gpu_geometry::GpuGeometry;
-use crate::render::plan::{Plan, Tile, Workload};
+use crate::render::pacer::Pacer;
+use crate::render::plan::{Cursor, Plan, Tile, Workload};
 use crate::render::primitives::{self, Submission};
 use crate::render::renderer::Renderer;
 
 pub trait Previewer {
-    /// Replaces the canvas's picture with what can be drawn at a cost of about `budget`.
+    /// Replaces the canvas's picture with what can be drawn at a cost of about `budget`. That leaves
+    /// out fill, so a view that is filled many times over takes several submissions.
     fn draw(
         &mut self,
         renderer: &Renderer,
@@ -21,7 +23,9 @@ pub trait Previewer {
 }
 
 /// Draws one pass with no antialiasing, at the level of detail that fits.
-pub struct ShaderPreviewer;
+pub struct ShaderPreviewer {
+    pub pacer: Pacer,
+}
 
 impl Previewer for ShaderPreviewer {
     fn draw(
@@ -34,8 +38,13 @@ impl Previewer for ShaderPreviewer {
     ) -> Result<Workload> {
         let Renderer { gpu, single_sampled, .. } = renderer;
         let plan = Plan::new(plant, view, Tile::whole(view), budget);
-        let submission = Submission::whole(gpu, single_sampled, canvas, plant, &plan);
-        gpu.finish(primitives::encode(&submission, None))?;
+        let mut next = Some(Cursor::default());
+        while let Some(start) = next {
+            let part = plan.part(plant, start, 1, self.pacer.budget());
+            let submission = Submission::direct(gpu, single_sampled, canvas, plant, &plan, &part);
+            self.pacer.finish(gpu, primitives::encode(&submission, None), part.cost)?;
+            next = part.next;
+        }
         Ok(Workload::of(&plan.draws))
     }
 }

@@ -17,8 +17,11 @@ use crate::picture::View;
 use crate::render::canvas::Canvas;
 use crate::render::gpu::Gpu;
 use crate::render::gpu_geometry::GpuGeometry;
+use crate::render::pacer::Pacer;
 use crate::render::pipelines::Pipelines;
-use crate::render::plan::{Costs, Plan, Primitive, Tile, Workload, cull};
+use crate::render::plan::{
+    Costs, Cursor, FillMeter, Plan, Primitive, Tile, Workload, cull, take_fitting,
+};
 use crate::render::primitives::{self, Submission, capsules};
 use crate::render::renderer::Renderer;
 use crate::render::uniforms::Uniforms;
@@ -33,14 +36,17 @@ pub struct SoftwarePreviewer {
     rasterizer: Rasterizer,
     /// For drawing over what the rasterizer has drawn.
     pipelines: Pipelines,
+    /// For views that leave the rasterizer nothing to do. Its pacer serves all views.
+    shaders: ShaderPreviewer,
 }
 
 impl SoftwarePreviewer {
-    pub fn new(gpu: &Gpu) -> Self {
+    pub fn new(gpu: &Gpu, pacer: Pacer) -> Self {
         let underlay = include_str!("../../../shaders/software_underlay.wgsl");
         Self {
             rasterizer: Rasterizer::default(),
             pipelines: Pipelines::new(&gpu.device, 1, underlay),
+            shaders: ShaderPreviewer { pacer },
         }
     }
 }
@@ -63,7 +69,7 @@ impl Previewer for SoftwarePreviewer {
         if takes_surfaces {
             costs.triangles = RASTERIZER_COSTS.triangles;
         } else if !takes_stems {
-            return ShaderPreviewer.draw(renderer, canvas, plant, view, budget);
+            return self.shaders.draw(renderer, canvas, plant, view, budget);
         }
         let mut plan = Plan::with_costs(plant, view, Tile::whole(view), &visible, costs, budget);
         let workload = Workload::of(&plan.draws);
@@ -110,19 +116,43 @@ impl Previewer for SoftwarePreviewer {
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
         let pixels = output.pixels.as_flattened();
         gpu.queue.write_texture(texture.as_image_copy(), pixels, layout, texture.size());
-        let mut encoder = gpu.encoder();
-        if !plan.draws.is_empty() || !output.skipped.is_empty() {
-            gpu.queue.write_buffer(&canvas.samples, 0, bytemuck::cast_slice(output.samples));
-            let submission = Submission::whole(gpu, &self.pipelines, canvas, plant, &plan);
+        if plan.draws.is_empty() && output.skipped.is_empty() {
+            return gpu.finish(gpu.encoder()).map(|()| workload);
+        }
+        gpu.queue.write_buffer(&canvas.samples, 0, bytemuck::cast_slice(output.samples));
+
+        // The shaders draw the rest of the plan, and then the capsules that the rasterizer skipped.
+        let pacer = &mut self.shaders.pacer;
+        let meter = FillMeter::new(view, plan.tile, plant.tiers.width_floor);
+        let capsule_cost = |stem| {
+            let pixels = meter.pixels(Primitive::Capsules, stem, plan.proxy_size);
+            (Costs::SHADERS.capsules)(1, 1) + Primitive::Capsules.fill_cost(pixels, 1)
+        };
+        let mut skipped = &output.skipped[..];
+        let mut start = Cursor::default();
+        loop {
+            let part = plan.part(plant, start, 1, pacer.budget());
+            let mut cost = part.cost;
+            let mut encoder = gpu.encoder();
+            let submission = Submission::direct(gpu, &self.pipelines, canvas, plant, &plan, &part);
             let mut pass = submission.begin(&mut encoder, None, None);
             primitives::draw(&submission, &mut pass);
-            if !output.skipped.is_empty() {
-                let segments = gpu.buffer(&output.skipped, wgpu::BufferUsages::VERTEX);
-                let all = std::iter::once(0..output.skipped.len() as u32);
-                capsules::draw(&self.pipelines, &mut pass, &segments, all);
+            if part.is_last()
+                && let count @ 1.. =
+                    take_fitting(skipped.iter().map(capsule_cost), &mut cost, pacer.budget())
+            {
+                let segments = gpu.buffer(&skipped[..count as usize], wgpu::BufferUsages::VERTEX);
+                capsules::draw(&self.pipelines, &mut pass, &segments, std::iter::once(0..count));
+                skipped = &skipped[count as usize..];
             }
+            drop(pass);
+            pacer.finish(gpu, encoder, cost)?;
+            if part.is_last() && skipped.is_empty() {
+                break;
+            }
+            // A start past the plan's end is not its first, even if the plan is empty.
+            start = part.next.unwrap_or(Cursor { draw: plan.draws.len() + 1, instances: 0 });
         }
-        gpu.finish(encoder)?;
         Ok(workload)
     }
 }

@@ -16,7 +16,7 @@ use std::ops::Range;
 use crate::geometry::Segment;
 use crate::render::pipelines::{Output, PipelineSpec, Pipelines, buffer_of};
 
-const PIPELINE: PipelineSpec = PipelineSpec {
+pub const PIPELINE: PipelineSpec = PipelineSpec {
     source: concat!(
         include_str!("../../../shaders/stem.wgsl"),
         include_str!("../../../shaders/capsules.wgsl")

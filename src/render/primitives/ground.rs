@@ -12,7 +12,7 @@
 
 use crate::render::pipelines::{Output, PipelineSpec, Pipelines};
 
-const PIPELINE: PipelineSpec = PipelineSpec {
+pub const PIPELINE: PipelineSpec = PipelineSpec {
     source: include_str!("../../../shaders/ground.wgsl"),
     vertex: "ground_vertex",
     fragment: "ground_fragment",

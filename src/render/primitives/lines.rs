@@ -19,12 +19,12 @@ use super::submission::Submission;
 use crate::render::canvas::sample_bytes;
 use crate::render::constants::TEAMS_PER_WORKGROUP;
 use crate::render::pipelines::{Output, PipelineSpec};
-use crate::render::plan::{Draw, Primitive, Tile};
+use crate::render::plan::{Cursor, Draw, Primitive, Tile};
 
 /// The most instances in a run.
 const RUN: u32 = 128;
 
-const PIPELINE: PipelineSpec = PipelineSpec {
+pub const PIPELINE: PipelineSpec = PipelineSpec {
     source: concat!(
         include_str!("../../../shaders/stem.wgsl"),
         include_str!("../../../shaders/lines.wgsl")
@@ -38,12 +38,14 @@ const PIPELINE: PipelineSpec = PipelineSpec {
 
 /// Adds the submission's lines to the sample buffer, with one dispatch for each page.
 pub fn rasterize(submission: &Submission, encoder: &mut wgpu::CommandEncoder) {
-    let Submission { gpu, canvas, plan, range, .. } = submission;
-    let first_line = plan.draws.partition_point(|draw| draw.primitive < Primitive::Lines);
-    if range.end <= first_line {
+    let Submission { gpu, canvas, plan, part, .. } = submission;
+    let first_line =
+        |draws: &[Draw]| draws.partition_point(|draw| draw.primitive < Primitive::Lines);
+    let lines = &part.draws[first_line(&part.draws)..];
+    if lines.is_empty() {
         return;
     }
-    if range.start <= first_line {
+    if part.start <= (Cursor { draw: first_line(&plan.draws), instances: 0 }) {
         let bytes = sample_bytes(plan.tile.size, submission.target.samples_per_pixel);
         encoder.clear_buffer(&canvas.samples, 0, Some(bytes));
     }
@@ -52,9 +54,7 @@ pub fn rasterize(submission: &Submission, encoder: &mut wgpu::CommandEncoder) {
     pass.set_pipeline(&pipeline);
     let uniforms = [canvas.uniforms.as_entire_binding()];
     pass.set_bind_group(0, &gpu.bind_group(&pipeline.get_bind_group_layout(0), uniforms), &[]);
-    for draws in
-        plan.draws[first_line.max(range.start)..range.end].chunk_by(|a, b| a.page == b.page)
-    {
+    for draws in lines.chunk_by(|a, b| a.page == b.page) {
         let mut runs: Vec<[u32; 3]> = draws.iter().flat_map(runs_of).collect();
         let workgroups = (runs.len() as u32).div_ceil(TEAMS_PER_WORKGROUP);
         runs.resize((workgroups * TEAMS_PER_WORKGROUP) as usize, [0; 3]);
@@ -73,10 +73,9 @@ fn runs_of(draw: &Draw) -> impl Iterator<Item = [u32; 3]> {
 
 /// Shades the sample buffer, if the submission has the plan's last lines.
 pub fn shade(submission: &Submission, pass: &mut wgpu::RenderPass) {
-    let Submission { plan, range, .. } = submission;
-    let has_lines =
-        submission.draws().last().is_some_and(|draw| draw.primitive == Primitive::Lines);
-    if has_lines && range.end == plan.draws.len() {
+    let Submission { plan, part, .. } = submission;
+    let has_lines = part.draws.last().is_some_and(|draw| draw.primitive == Primitive::Lines);
+    if has_lines && part.is_last() {
         pass.set_pipeline(&submission.pipelines.render(&PIPELINE));
         for &Tile { origin: [left, top], size: [width, height] } in &plan.line_bands {
             pass.set_scissor_rect(left, top, width, height);

@@ -3,7 +3,8 @@
 //! To add a primitive:
 //! 1. Write its shader, which can call whatever the prelude in [`pipelines`](super::pipelines) declares.
 //! 2. Add a file here with a `PipelineSpec` and a `draw` function. `ground.rs` is the smallest.
-//! 3. Add a variant to [`Primitive`], in drawing order, and an arm to [`draw`].
+//! 3. Add a variant to [`Primitive`], in drawing order, and an arm to [`draw`]. List its
+//!    pipeline in `PIPELINES`.
 //! 4. Upload its instances in `GpuGeometry::upload_in_pages`, and plan their draws in `Planner::draws`.
 //!
 //! A software preview leaves to the shaders every primitive that it does not know.
@@ -18,6 +19,11 @@ pub use submission::{Submission, color_attachment};
 
 use super::plan::Primitive;
 
+/// The pipeline of every primitive.
+#[cfg(test)]
+pub const PIPELINES: [super::pipelines::PipelineSpec; 5] =
+    [ground::PIPELINE, capsules::PIPELINE, surfaces::TRIANGLES, surfaces::ORGANS, lines::PIPELINE];
+
 /// Encodes a submission. The first of a pass clears the target. `resolved` receives the mean of each
 /// pixel's samples.
 pub fn encode(
@@ -26,14 +32,15 @@ pub fn encode(
 ) -> wgpu::CommandEncoder {
     let mut encoder = submission.gpu.encoder();
     lines::rasterize(submission, &mut encoder);
-    let background = (submission.range.start == 0).then_some(submission.plan.view.background);
+    let background = submission.part.is_first().then_some(submission.plan.view.background);
     draw(submission, &mut submission.begin(&mut encoder, background, resolved));
     encoder
 }
 
 /// Hands each run of draws from one page to the renderer of its primitive.
 pub fn draw(submission: &Submission, pass: &mut wgpu::RenderPass) {
-    for draws in submission.draws().chunk_by(|a, b| (a.primitive, a.page) == (b.primitive, b.page))
+    for draws in
+        submission.part.draws.chunk_by(|a, b| (a.primitive, a.page) == (b.primitive, b.page))
     {
         let page = &submission.plant.pages[draws[0].page];
         let pipelines = submission.pipelines;

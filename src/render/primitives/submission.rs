@@ -1,7 +1,5 @@
 //! The draws that go to the adapter together, and what they are drawn on.
 
-use std::ops::Range;
-
 use glam::DVec2;
 use wgpu::{BindingResource, LoadOp, StoreOp};
 
@@ -10,7 +8,7 @@ use crate::render::canvas::{Canvas, Target};
 use crate::render::gpu::Gpu;
 use crate::render::gpu_geometry::GpuGeometry;
 use crate::render::pipelines::Pipelines;
-use crate::render::plan::{Draw, Plan};
+use crate::render::plan::{Part, Plan};
 use crate::render::uniforms::Uniforms;
 
 pub struct Submission<'a> {
@@ -22,27 +20,23 @@ pub struct Submission<'a> {
     pub plant: &'a GpuGeometry,
     pub plan: &'a Plan,
     /// Which of the plan's draws to make.
-    pub range: Range<usize>,
+    pub part: &'a Part,
     /// How far to shift the picture, in pixels.
     pub jitter: DVec2,
 }
 
 impl<'a> Submission<'a> {
-    /// Returns all the draws of a plan, to go straight on the canvas's picture.
-    pub fn whole(
+    /// Returns a submission that goes straight on the canvas's picture.
+    pub fn direct(
         gpu: &'a Gpu,
         pipelines: &'a Pipelines,
         canvas: &'a Canvas,
         plant: &'a GpuGeometry,
         plan: &'a Plan,
+        part: &'a Part,
     ) -> Self {
-        let range = 0..plan.draws.len();
         let target = &canvas.picture;
-        Self { gpu, pipelines, canvas, target, plant, plan, range, jitter: DVec2::ZERO }
-    }
-
-    pub fn draws(&self) -> &[Draw] {
-        &self.plan.draws[self.range.clone()]
+        Self { gpu, pipelines, canvas, target, plant, plan, part, jitter: DVec2::ZERO }
     }
 
     /// Writes the uniforms, and starts a render pass with the prelude's bindings set. It clears the
@@ -60,7 +54,7 @@ impl<'a> Submission<'a> {
             let [r, g, b, a] = color.linear().map(f64::from);
             LoadOp::Clear(wgpu::Color { r: r * a, g: g * a, b: b * a, a })
         });
-        let depth = if self.range.start == 0 { LoadOp::Clear(0.0) } else { LoadOp::Load };
+        let depth = if self.part.is_first() { LoadOp::Clear(0.0) } else { LoadOp::Load };
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[color_attachment(&target.color, color, resolved)],
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {

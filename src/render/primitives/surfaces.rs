@@ -30,7 +30,7 @@ const ORGAN: [wgpu::VertexAttribute; 5] = vertex_attr_array![
 const MESH_VERTEX: [wgpu::VertexAttribute; 4] =
     vertex_attr_array![5 => Float32x4, 6 => Float32x3, 7 => Sint32, 8 => Float32x4];
 
-const TRIANGLES: PipelineSpec = PipelineSpec {
+pub const TRIANGLES: PipelineSpec = PipelineSpec {
     source: include_str!("../../../shaders/surfaces.wgsl"),
     vertex: "triangle_vertex",
     fragment: "surface_fragment",
@@ -39,7 +39,7 @@ const TRIANGLES: PipelineSpec = PipelineSpec {
     output: Output::Opaque,
 };
 
-const ORGANS: PipelineSpec = PipelineSpec {
+pub const ORGANS: PipelineSpec = PipelineSpec {
     vertex: "organ_vertex",
     buffers: &[
         buffer_of::<Organ>(VertexStepMode::Instance, &ORGAN),

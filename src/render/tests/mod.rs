@@ -1,7 +1,11 @@
 mod failures;
+mod hardware;
+mod shaders;
+mod submissions;
 
 use std::sync::LazyLock;
 
+use super::pacer::Pacer;
 use super::plan::{Draw, Primitive, Tile};
 use super::preview::{Previewer, ShaderPreviewer, SoftwarePreviewer};
 use super::progressive::ProgressiveRender;
@@ -42,7 +46,15 @@ fn render(plant: &GpuGeometry, view: &View) -> Image {
 
 /// Returns the previewer for a GPU, and the one for a software adapter.
 fn previewers() -> [Box<dyn Previewer>; 2] {
-    [Box::new(ShaderPreviewer), Box::new(SoftwarePreviewer::new(&RENDERER.gpu))]
+    previewers_within(usize::MAX)
+}
+
+/// As [`previewers`], with this budget for each submission.
+fn previewers_within(budget: usize) -> [Box<dyn Previewer>; 2] {
+    [
+        Box::new(ShaderPreviewer { pacer: Pacer::fixed(budget) }),
+        Box::new(SoftwarePreviewer::new(&RENDERER.gpu, Pacer::fixed(budget))),
+    ]
 }
 
 /// Returns a preview with no limit on its cost.
@@ -203,7 +215,8 @@ fn culling_and_lines_agree_with_the_reference() {
             })
             .collect();
         while !reference.is_finished() {
-            reference.advance(&RENDERER, &canvas, &plant, 1000).unwrap();
+            let part = reference.next_part(&plant, 4000);
+            reference.advance(&RENDERER, &canvas, &plant, &part, &mut Pacer::fixed(4000)).unwrap();
         }
         let large: Vec<f64> = opacities(&read(&canvas)).collect();
         let mean_at = |at: usize| {

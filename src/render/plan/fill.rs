@@ -1,0 +1,78 @@
+//! Estimates *fill*: the pixels that a shape's fragments take, counted again wherever shapes overlap.
+
+use glam::{DMat3, DVec3, DVec4, Vec3, Vec3Swizzles};
+
+use super::culling::{OUTWARD, Tile};
+use super::draw::Primitive;
+use crate::geometry::Segment;
+use crate::picture::{MIN_LINE_WIDTH, NEAR, View};
+use crate::render::constants::{MAX_LINE_WIDTH, MAX_PROXY_WIDENING};
+
+/// Measures single shapes on one tile, as the vertex shaders place them.
+pub struct FillMeter {
+    view: View,
+    to_view: DMat3,
+    window: DVec4,
+    /// The secant of the angle of each side of the frustum.
+    secants: DVec4,
+    tile: Tile,
+    width_floor: f32,
+}
+
+impl FillMeter {
+    pub fn new(view: &View, tile: Tile, width_floor: f32) -> Self {
+        let window = tile.window(view);
+        let slopes = window * view.camera.convergence();
+        Self {
+            view: *view,
+            to_view: view.camera.axes().transpose() / view.camera.reach,
+            window,
+            secants: (1.0 + slopes * slopes).map(f64::sqrt),
+            tile,
+            width_floor,
+        }
+    }
+
+    /// Returns the fill of a stem, or of a surface that is given as its bounding ball.
+    pub fn pixels(&self, primitive: Primitive, shape: &Segment, proxy_size: f32) -> f64 {
+        let camera = self.view.camera;
+        let convergence = camera.convergence();
+        let ball = |center: Vec3, width: f32| {
+            let center = self.to_view * (center.as_dvec3() - camera.target);
+            (center, 0.5 * f64::from(width) / camera.reach, 1.0 - center.z * convergence)
+        };
+        let [start, end] = [shape.start(), shape.end()].map(Vec3::from);
+        let ends = [ball(start, shape.width()), ball(end, shape.end_width())];
+        let outside = |(center, radius, distance): (DVec3, f64, f64)| {
+            let beyond = OUTWARD * (center.xyxy() - self.window * distance);
+            let is_behind = distance + radius * convergence < NEAR;
+            beyond.cmpgt(self.secants * radius).bitmask() << 1 | u32::from(is_behind)
+        };
+        if outside(ends[0]) & outside(ends[1]) != 0 {
+            return 0.0;
+        }
+
+        let pixel = self.view.pixel_size();
+        let [(a, a_width), (b, b_width)] = ends.map(|(center, radius, distance)| {
+            let per_unit = (distance.max(NEAR) * pixel).recip();
+            (center.truncate() * per_unit, 2.0 * radius * per_unit)
+        });
+        let width = a_width.max(b_width);
+        let is_line = width <= f64::from(MAX_LINE_WIDTH);
+        let nearest = ends.map(|(_, radius, distance)| distance - radius * convergence);
+        let crosses_near_plane = nearest[0].min(nearest[1]) < NEAR;
+        match primitive {
+            Primitive::Lines if !is_line => return 0.0,
+            Primitive::Capsules if is_line => return 0.0,
+            Primitive::Lines => {}
+            _ if crosses_near_plane => return self.tile.pixels(),
+            _ => {}
+        }
+        let width = width.max(MIN_LINE_WIDTH * self.view.density);
+        let length = (a.distance(b) + width).min(self.tile.diagonal());
+        let girth = shape.width().max(self.width_floor);
+        let weight = proxy_size / ((start.distance(end) + girth) * girth);
+        let growth = weight.clamp(1.0, MAX_PROXY_WIDENING.powi(2));
+        (length * width * f64::from(growth)).min(self.tile.pixels())
+    }
+}
