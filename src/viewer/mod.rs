@@ -8,7 +8,6 @@
 mod actions;
 mod app;
 mod appearance;
-mod clipboard;
 mod document;
 mod editor;
 mod exporter;
@@ -19,15 +18,14 @@ mod inspector;
 mod navigation;
 mod overlays;
 mod panel;
+mod platform;
 mod selector;
 mod source_buffer;
-mod swapchain;
 mod theme;
 mod timeline_bar;
 mod view_texture;
 mod viewport;
 mod watcher;
-mod window;
 mod workers;
 
-pub use window::run;
+pub use platform::run;

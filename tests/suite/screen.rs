@@ -40,11 +40,52 @@ impl Drop for Running {
     }
 }
 
+/// An X server with no window manager, so a window opens at its top left corner.
+pub struct Screen {
+    pub display: String,
+    _server: Running,
+    /// Where the server keeps its framebuffer.
+    memory: Folder,
+}
+
+impl Screen {
+    pub fn new([width, height]: [usize; 2]) -> Self {
+        let memory = Folder::new();
+        let mut server = Command::new("Xvfb");
+        let arguments =
+            format!("-displayfd 1 -screen 0 {width}x{height}x24 -nolisten tcp -noreset");
+        server.args(arguments.split(' ')).arg("-fbdir").arg(memory.path(""));
+        let server = server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+        let mut server = Running(server.expect("this test needs Xvfb"));
+        let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next();
+        Self { display: format!(":{}", number.unwrap().unwrap()), _server: server, memory }
+    }
+
+    /// Another program on this display. Its name and arguments are separated by spaces.
+    pub fn command(&self, line: &str) -> Command {
+        let mut words = line.split(' ');
+        let mut command = Command::new(words.next().unwrap());
+        command.args(words).env("DISPLAY", &self.display).env_remove("WAYLAND_DISPLAY");
+        command
+    }
+
+    /// What the screen shows between these left, top, right and bottom edges.
+    pub fn capture(&self, [left, top, right, bottom]: [usize; 4]) -> Png {
+        // An XWD file has a header of big-endian numbers, a colour table, and then BGRX pixels.
+        let file = std::fs::read(self.memory.path("Xvfb_screen0")).unwrap();
+        let field = |index: usize| u32::from_be_bytes(file.as_chunks().0[index]) as usize;
+        let rows = file[field(0) + 12 * field(19)..].chunks(field(12));
+        let pixels = rows.take(bottom).skip(top).flat_map(|row| &row.as_chunks().0[left..right]);
+        let pixels = pixels.map(|&[blue, green, red, _]| [red, green, blue, 255]).collect();
+        Png { width: right - left, height: bottom - top, pixels }
+    }
+}
+
 pub struct Viewer {
     pub program: Running,
     pub display: String,
     saved: Receiver<String>,
-    _server: Running,
+    pub screen: Screen,
 }
 
 impl Viewer {
@@ -52,31 +93,47 @@ impl Viewer {
         Self::open_with(folder, arguments, &[])
     }
 
-    /// Opens the viewer with more environment variables.
+    /// Opens the viewer with more environment variables. Its window is 1200 by 780.
     pub fn open_with(folder: &Folder, arguments: &str, variables: &[(&str, &str)]) -> Self {
-        let mut server = Command::new("Xvfb");
-        server.args("-displayfd 1 -screen 0 1200x780x24 -nolisten tcp -noreset".split(' '));
-        let server = server.stdout(Stdio::piped()).spawn();
-        let mut server = Running(server.expect("this test needs Xvfb"));
-        let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next();
-        let display = format!(":{}", number.unwrap().unwrap());
+        let screen = Screen::new([1400, 1000]);
+        Self::open_on(screen, folder.command(arguments).envs(variables.iter().copied()))
+    }
 
-        let mut program = folder.command(arguments);
-        program.env("DISPLAY", &display).envs(variables.iter().copied());
+    /// Returns once the window has painted a frame, and has the keyboard.
+    pub fn open_on(screen: Screen, program: &mut Command) -> Self {
+        let viewer = Self::start(program.env("DISPLAY", &screen.display), screen);
+        viewer.wait_for_title("Arbora");
+        let is_painted = || viewer.screen.capture([4, 4, 5, 5]).pixels != [[0, 0, 0, 255]];
+        assert!(eventually(is_painted), "the window stays black");
+        viewer.input("search --name Arbora windowfocus --sync");
+        viewer
+    }
+
+    /// Starts the program, and does not wait for its window.
+    pub fn start(program: &mut Command, screen: Screen) -> Self {
         let mut program = Running(program.stdout(Stdio::piped()).spawn().unwrap());
         let (sender, saved) = channel();
         let lines = BufReader::new(program.0.stdout.take().unwrap()).lines();
         std::thread::spawn(move || {
             lines.map_while(Result::ok).try_for_each(|line| sender.send(line))
         });
-        let viewer = Self { program, display, saved, _server: server };
-        viewer.wait_for_title("Arbora");
-        viewer.input("search --name Arbora windowfocus --sync");
-        viewer
+        Self { program, display: screen.display.clone(), saved, screen }
+    }
+
+    /// Sends these inputs while the viewer is stopped, so that they all arrive before one frame.
+    pub fn input_at_once(&self, inputs: &[&str]) {
+        let signal = |name: &str| {
+            let line = format!("kill -{name} {}", self.program.0.id());
+            assert_eq!(Ran::of(&mut self.screen.command(&line)).code, 0);
+        };
+        signal("STOP");
+        let codes: Vec<i32> = inputs.iter().map(|input| self.xdotool(input).code).collect();
+        signal("CONT");
+        assert!(codes.iter().all(|&code| code == 0), "xdotool {inputs:?}");
     }
 
     pub fn xdotool(&self, arguments: &str) -> Ran {
-        Ran::of(Command::new("xdotool").args(arguments.split(' ')).env("DISPLAY", &self.display))
+        Ran::of(&mut self.screen.command(&format!("xdotool {arguments}")))
     }
 
     pub fn input(&self, arguments: &str) {
@@ -85,7 +142,7 @@ impl Viewer {
     }
 
     pub fn click(&self, [x, y]: [usize; 2]) {
-        self.input(&format!("mousemove {x} {y} sleep 0.3 click 1"));
+        self.input(&format!("mousemove {x} {y} click 1"));
     }
 
     /// A picture after each move makes sure that the window has seen it, however slow it is.
@@ -133,6 +190,7 @@ impl Viewer {
 
     pub fn leave_by(mut self, key: &str) {
         self.input(&format!("key {key}"));
+        assert!(eventually(|| self.program.0.try_wait().unwrap().is_some()), "it is still open");
         assert!(self.program.0.wait().unwrap().success());
     }
 }

@@ -1,7 +1,11 @@
 //! The real window: navigating, editing and surviving.
 
+mod keyboard;
+mod lost_device;
+mod wayland;
+
 use crate::program::{Folder, Png};
-use crate::screen::{PANEL, Viewer};
+use crate::screen::{PANEL, Screen, Viewer, eventually};
 
 const TREE: &str = "title: Test\nsteps: 6\nparam turn = 35 in 0..90\npalette: blue\naxiom: A(10)\n\
     A(s) -> !(s/6) F(s) [+(turn) A(s*0.7)] [-(turn) A(s*0.7)]\n";
@@ -56,16 +60,14 @@ fn orbit_scrub_edit_and_screenshot() {
     viewer.wait_for_title("Edited, step 6 -");
     let is_red =
         |picture: &Png| picture.pixels.iter().any(|&[red, _, blue, _]| red > 150 && blue < 50);
-    let edited = std::iter::repeat_with(|| viewer.screenshot()).take(20).find(is_red);
-    assert!(edited.is_some() && !is_red(&first));
+    assert!(eventually(|| is_red(&viewer.screenshot())) && !is_red(&first));
 
     // The slider's left end folds the tree shut.
     viewer.drag(1, [120, 88], [60, 88]);
-    assert!(
-        std::iter::repeat_with(|| viewer.screenshot().ink_box())
-            .take(20)
-            .any(|[left, _, right, _]| right - left < 200)
-    );
+    assert!(eventually(|| {
+        let [left, _, right, _] = viewer.screenshot().ink_box();
+        right - left < 200
+    }));
     viewer.quit();
 }
 
@@ -104,10 +106,9 @@ fn clicking_a_tree_of_a_forest_goes_to_it() {
     let forest = viewer.screenshot();
     let [left, top, right, bottom] = forest.ink_box();
     viewer.click([PANEL + left + 8, (top + bottom) / 2]);
-    let focused = std::iter::repeat_with(|| viewer.screenshot().ink_box())
-        .take(20)
-        .find(|found| *found != [left, top, right, bottom]);
-    assert!(focused.is_some_and(|[_, top, _, bottom]| bottom - top > forest.height * 4 / 5));
+    assert!(eventually(|| viewer.screenshot().ink_box() != [left, top, right, bottom]));
+    let [_, top, _, bottom] = viewer.screenshot().ink_box();
+    assert!(bottom - top > forest.height * 4 / 5);
     viewer.quit();
 }
 
@@ -129,7 +130,7 @@ fn two_generations_are_bred_by_clicking() {
     viewer.wait_for_title("step 1 -");
     viewer.input("keydown shift");
     viewer.click(cell(2));
-    viewer.input("sleep 1 keyup shift");
+    viewer.input("keyup shift");
     viewer.screenshot();
     viewer.click(cell(14));
     viewer.wait_for_title("step 2 -");
@@ -156,7 +157,7 @@ fn edits_show_at_once_survive_the_disk_and_are_saved_as_the_file_was_written() {
     let folder = Folder::with("a.grow", text);
     let viewer = Viewer::open(&folder, "a.grow");
     viewer.wait_for_title("Stem, step 2 -");
-    viewer.input("key e sleep 1 key ctrl+End");
+    viewer.input("key e key ctrl+End");
     viewer.input("type F->F(");
     viewer.wait_for_title("(edited) (error)");
     viewer.input("type 2)F");
@@ -167,15 +168,23 @@ fn edits_show_at_once_survive_the_disk_and_are_saved_as_the_file_was_written() {
     viewer.wait_for_title("(edited) -");
 
     std::fs::remove_file(folder.path("a.grow")).unwrap();
-    viewer.input("sleep 1 key ctrl+s");
+    viewer.input("key ctrl+s");
     viewer.wait_for_title("step 2 -");
     assert_eq!(folder.read("a.grow"), format!("{text}F->F(2)F"));
 
     viewer.click([1000, 600]);
     viewer.input("type +");
     viewer.wait_for_title("(edited) -");
+    let shows_conflict = || {
+        let is_orange = |&[red, green, blue, _]: &[u8; 4]| {
+            red > green.saturating_add(40) && green > blue.saturating_add(40)
+        };
+        viewer.screen.capture([740, 28, 1200, 48]).pixels.iter().any(is_orange)
+    };
+    assert!(!shows_conflict());
     folder.write("a.grow", "title: Other\naxiom: G");
-    viewer.input("sleep 2 key ctrl+s sleep 1 key ctrl+q");
+    assert!(eventually(shows_conflict));
+    viewer.input("key ctrl+s key ctrl+q");
     viewer.wait_for_title("Stem, step 2 (edited) (save?)");
     assert_eq!(folder.read("a.grow"), "title: Other\naxiom: G");
     viewer.leave_by("d");
@@ -188,8 +197,12 @@ fn the_viewer_survives_a_tiny_window_a_lost_file_and_a_plant_too_large() {
     viewer.wait_for_title("(error)");
     viewer.input("mousemove 600 758 mousedown 1");
     (0..40).for_each(|hop| viewer.input(&format!("mousemove {} 758", 400 + hop * 277 % 650)));
-    viewer.input("mouseup 1 search --name Arbora windowsize 1 1 sleep 1 windowunmap sleep 0.5 windowmap windowsize 900 600 sleep 1 windowfocus --sync");
-    viewer.input("key Home key Right");
+    viewer.input("mouseup 1 search --name Arbora windowsize --sync 1 1");
+    viewer.input("key Home");
+    viewer.wait_for_title("Vast, step 0 -");
+    viewer.input("search --name Arbora windowunmap --sync windowmap --sync");
+    viewer.input("search --name Arbora windowsize --sync 900 600 windowfocus --sync");
+    viewer.input("key Right");
     viewer.wait_for_title("Vast, step 1 -");
     std::fs::remove_file(folder.path("a.grow")).unwrap();
     viewer.wait_for_title("step 1 (error)");
@@ -197,4 +210,22 @@ fn the_viewer_survives_a_tiny_window_a_lost_file_and_a_plant_too_large() {
     folder.write("a.grow", "title: Back\naxiom: F");
     viewer.wait_for_title("Back, step 4 -");
     viewer.quit();
+}
+
+#[test]
+fn the_first_window_fits_a_small_laptop_at_any_scale() {
+    // A taskbar and a title bar take this many points on Windows 11.
+    const BARS: f64 = 48.0 + 32.0;
+    for scale in [1.0, 1.25, 2.0] {
+        let folder = Folder::new();
+        let mut program = folder.command("koch");
+        program.env("WINIT_X11_SCALE_FACTOR", scale.to_string());
+        let viewer = Viewer::open_on(Screen::new([1366, 768]), &mut program);
+        let geometry = viewer.xdotool("search --class arbora getwindowgeometry").out;
+        let size = geometry.split_whitespace().last().unwrap().split_once('x').unwrap();
+        let [width, height] = [size.0, size.1].map(|side| side.parse::<f64>().unwrap());
+        assert!((1100.0..1366.0).contains(&width), "{geometry}");
+        assert!((450.0..768.0 - BARS * scale).contains(&height), "{geometry}");
+        viewer.quit();
+    }
 }
