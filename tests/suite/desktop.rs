@@ -10,6 +10,11 @@ fn open(folder: &Folder, arguments: &str) -> Viewer {
     Viewer::open_with(folder, arguments, &[("ARBORA_PLAIN_DIALOGS", "1")])
 }
 
+fn enter(viewer: &Viewer, text: &str) {
+    viewer.input(&format!("type {text}"));
+    viewer.input("key Return");
+}
+
 /// The texts of the recovery copies that are on disk.
 fn recovery_copies(folder: &Folder) -> Vec<String> {
     let entries = folder.path(HOME).join("state/arbora/recovery").read_dir().into_iter().flatten();
@@ -70,21 +75,21 @@ fn a_scene_is_opened_searched_saved_under_another_name_and_remembered() {
     folder.write("taken.grow", "precious");
     let viewer = open(&folder, "");
     viewer.input("key ctrl+o");
-    viewer.input("type a.grow\n");
+    enter(&viewer, "a.grow");
     viewer.wait_for_title("Stem, step 4 -");
 
     // The second match is selected when the bar closes, so typing replaces it.
     viewer.input("key ctrl+f");
-    viewer.input("type f(\n");
+    enter(&viewer, "f(");
     viewer.input("key Escape");
     viewer.input("type G(");
     viewer.wait_for_title("(edited) -");
 
     // One Enter only warns of a file that exists.
     viewer.input("key ctrl+shift+s");
-    viewer.input("type taken.grow\n");
+    enter(&viewer, "taken.grow");
     viewer.input("key ctrl+a");
-    viewer.input("type b.grow\n");
+    enter(&viewer, "b.grow");
     viewer.wait_for_title("Stem, step 4 -");
     viewer.leave_by("ctrl+q");
     assert_eq!(folder.read("b.grow"), "title: Stem\naxiom: F(1) f G(2)\n");
@@ -102,12 +107,12 @@ fn the_gallery_is_searched_and_a_picture_exported_where_it_is_asked_for() {
     let folder = Folder::new();
     let viewer = open(&folder, "");
     viewer.input("key ctrl+f");
-    viewer.input("type KOCH\n");
+    enter(&viewer, "KOCH");
     viewer.wait_for_title("Koch");
     viewer.wait_for_title(", step");
     let view = viewer.screenshot();
     viewer.input("key ctrl+e");
-    viewer.input("type curve\n");
+    enter(&viewer, "curve");
     viewer.next_saved();
     let exported = Png::open(&folder.path("curve.png"));
     assert_eq!([exported.width, exported.height], [2 * view.width, 2 * view.height]);
