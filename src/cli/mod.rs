@@ -4,6 +4,7 @@ mod arguments;
 mod bench;
 mod commands;
 mod console;
+mod interrupt;
 mod stats;
 mod values;
 
@@ -17,6 +18,7 @@ use console::EarlyExit;
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
+    interrupt::install();
     let outcome = match arguments.command.unwrap_or(Command::View(arguments.view)) {
         Command::View(view) => commands::view(&view),
         Command::Render(render) => commands::render(&render),

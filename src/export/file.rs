@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use atomic_write_file::AtomicWriteFile;
 
+use super::temporary::Temporary;
 use crate::error::{Error, ErrorKind, Result};
 
 /// Where the contents of a file are written.
@@ -14,7 +15,7 @@ type Sink<'a> = &'a mut (dyn Write + Send);
 /// bad path is refused at once.
 pub struct Output {
     path: PathBuf,
-    file: AtomicWriteFile,
+    file: Temporary<AtomicWriteFile>,
 }
 
 impl Output {
@@ -24,7 +25,8 @@ impl Output {
         }
         // Writing through a link must not replace the link.
         let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let file = AtomicWriteFile::open(target).map_err(|error| unwritable(path, error))?;
+        let file = Temporary::new(|| AtomicWriteFile::open(target))
+            .map_err(|error| unwritable(path, error))?;
         Ok(Self { file, path: path.to_owned() })
     }
 
@@ -41,14 +43,14 @@ impl Output {
     }
 
     pub fn commit(self) -> Result<()> {
-        self.file.commit().map_err(|error| unwritable(&self.path, error))
+        self.file.finish(AtomicWriteFile::commit).map_err(|error| unwritable(&self.path, error))
     }
 }
 
 /// Numbered files that wait in a temporary folder, and all appear when they are committed.
 pub struct Series {
     pattern: PathBuf,
-    staging: tempfile::TempDir,
+    staging: Temporary<tempfile::TempDir>,
     count: usize,
 }
 
@@ -61,14 +63,15 @@ impl Series {
     pub fn create(pattern: &Path) -> Result<Self> {
         // If the folder is missing, this gives a clearer error than making the temporary one would.
         drop(Output::create(pattern)?);
-        let staging = tempfile::tempdir_in(pattern.with_file_name("."))
+        let staging = Temporary::new(|| tempfile::tempdir_in(pattern.with_file_name(".")))
             .map_err(|error| unwritable(pattern, error.kind().into()))?;
         Ok(Self { pattern: pattern.to_owned(), staging, count: 0 })
     }
 
     pub fn add(&mut self, contents: impl FnOnce(Sink) -> io::Result<()>) -> Result<()> {
         self.count += 1;
-        let output = Output::create(&self.staging.path().join(self.count.to_string()))?;
+        let staged = self.staging.with(|folder| folder.path().join(self.count.to_string()));
+        let output = Output::create(&staged)?;
         // An error should name the pattern, not the temporary file.
         Output { path: self.pattern.clone(), ..output }.write(contents)
     }
@@ -79,9 +82,11 @@ impl Series {
         if let Some(folder) = paths.iter().find(|path| path.is_dir()) {
             return Err(unwritable(folder, io::ErrorKind::IsADirectory.into()));
         }
-        paths.iter().zip(1usize..).try_for_each(|(path, number)| {
-            let staged = self.staging.path().join(number.to_string());
-            std::fs::rename(staged, path).map_err(|error| unwritable(path, error))
+        self.staging.finish(|folder| {
+            paths.iter().zip(1usize..).try_for_each(|(path, number)| {
+                let staged = folder.path().join(number.to_string());
+                std::fs::rename(staged, path).map_err(|error| unwritable(path, error))
+            })
         })
     }
 }

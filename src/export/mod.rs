@@ -12,6 +12,7 @@ pub(crate) mod png;
 pub(crate) mod save;
 mod stream;
 pub(crate) mod svg;
+pub(crate) mod temporary;
 pub(crate) mod xlsx;
 
 pub use self::png::png;
