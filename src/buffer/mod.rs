@@ -4,14 +4,17 @@
 //! map of its own, which asks for huge pages and reserves room to grow. While a [`PoolScope`] lives,
 //! a dropped array passes its pages on to the next one.
 
+mod heap;
 mod pages;
 mod pool;
+mod slack;
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
+pub use self::heap::trim_heap;
 use self::pages::Pages;
 pub use self::pool::PoolScope;
 use crate::job::Fault;
@@ -35,7 +38,7 @@ impl<T: Pod> Buffer<T> {
             return Ok(bytemuck::zeroed_vec(len).into());
         }
         let mut pages = pool::take(bytes).map_or_else(|| Pages::new(bytes), Ok)?;
-        pages.touched = pages.touched.max(bytes);
+        pages.hold(bytes);
         Ok(Self(Storage::Mapped { pages, bytes }))
     }
 
@@ -62,7 +65,7 @@ impl<T: Pod> Buffer<T> {
         let wanted = len * size_of::<T>();
         match &mut self.0 {
             Storage::Mapped { pages, bytes } if pages.capacity() >= wanted => {
-                pages.touched = pages.touched.max(wanted);
+                pages.hold(wanted);
                 *bytes = wanted;
             }
             _ => {

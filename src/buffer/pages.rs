@@ -2,6 +2,7 @@
 
 use memmap2::{MmapMut, MmapOptions};
 
+use super::slack::Slack;
 use crate::job::Fault;
 use crate::syntax::Diagnostic;
 
@@ -21,6 +22,9 @@ pub struct Pages {
     pub start: usize,
     /// The most bytes that have been in use at once, and so are backed by real memory.
     pub touched: usize,
+    /// Whether the array's last bytes may take a whole huge page.
+    is_all_huge: bool,
+    slack: Slack,
 }
 
 impl Pages {
@@ -40,9 +44,25 @@ impl Pages {
                     .hint("ask for an earlier step, or lower the memory limit to what this computer has")
                     .command_hint("ask for an earlier --step, or set --max-memory to what this computer has")
             })?;
+        // A forest has thousands of maps, so only as many as there is slack for end in a huge page.
+        let mut slack = Slack::default();
+        let is_all_huge = cfg!(target_os = "linux") && slack.resize(HUGE_PAGE);
+        let start = map.as_ptr().align_offset(HUGE_PAGE);
         // The kernel may refuse the advice, and the map works all the same.
         #[cfg(target_os = "linux")]
-        let _ = map.advise(memmap2::Advice::HugePage);
-        Ok(Self { start: map.as_ptr().align_offset(HUGE_PAGE), map, touched: 0 })
+        if is_all_huge {
+            let _ = map.advise(memmap2::Advice::HugePage);
+        } else {
+            let _ = map.advise(memmap2::Advice::NoHugePage);
+            let _ = map.advise_range(memmap2::Advice::HugePage, start, bytes - bytes % HUGE_PAGE);
+        }
+        Ok(Self { start, map, touched: 0, is_all_huge, slack })
+    }
+
+    /// Records that an array of `bytes` is in the map. Returns whether there is slack for the rest of
+    /// its resident pages, which there always is unless the array has shrunk.
+    pub fn hold(&mut self, bytes: usize) -> bool {
+        self.touched = self.touched.max(bytes);
+        self.slack.resize(self.touched - bytes + if self.is_all_huge { HUGE_PAGE } else { 0 })
     }
 }

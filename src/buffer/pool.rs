@@ -4,6 +4,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::pages::{HUGE_PAGE, Pages};
+use super::slack::Slack;
 
 /// The most maps that wait to be used again.
 const MAX_SPARES: usize = 8;
@@ -35,9 +36,9 @@ pub fn take(bytes: usize) -> Option<Pages> {
 }
 
 /// Keeps a map as a spare if a scope is live and the pool has room, and frees it otherwise.
-pub fn give_back(pages: Pages) {
+pub fn give_back(mut pages: Pages) {
     let mut pool = pool();
-    if pool.scopes > 0 && pool.spares.len() < MAX_SPARES {
+    if pool.scopes > 0 && pool.spares.len() < MAX_SPARES && pages.hold(0) {
         pool.spares.push(pages);
     }
 }
@@ -46,7 +47,9 @@ pub fn give_back(pages: Pages) {
 pub struct PoolScope(());
 
 impl PoolScope {
-    pub fn start() -> Self {
+    /// `limit` is the memory limit of the work, a small share of which the pool may hold.
+    pub fn start(limit: u64) -> Self {
+        Slack::allow_for(limit);
         pool().scopes += 1;
         Self(())
     }

@@ -29,7 +29,7 @@ fn rounded(value: f64, scale: f64) -> f64 {
 
 pub fn run(bench: &BenchArgs) -> CommandResult {
     start_threads(&bench.input.growth)?;
-    let recycling = PoolScope::start();
+    let recycling = PoolScope::start(bench.input.growth.options().max_memory);
     let (plant, derive) =
         timed(|| grow(&bench.input.scene, &bench.input.growth, Purpose::Geometry))?;
     let (geometry, turtle) = timed(|| geometry(&plant))?;

@@ -78,7 +78,7 @@ pub fn export(export: &ExportArgs) -> CommandResult {
     let is_csv = extension(&export.output) == "csv";
     let geometry = |progress: &Progress| {
         let (_, geometry) = build_geometry(&spec.scene, &spec.options, progress)?;
-        if is_csv && geometry.segments().is_empty() && !geometry.is_empty() {
+        if is_csv && geometry.stem_count() == 0 && !geometry.is_empty() {
             let message = "a CSV has a row for each segment, and this plant has none";
             let warning = Diagnostic::warning(None, message)
                 .hint("its spheres and surfaces are in a .glb or an .obj");
@@ -126,8 +126,12 @@ pub fn check(check: &CheckArgs) -> CommandResult {
     start_threads(&check.growth)?;
     let mut outcome = Ok(());
     for scene in &check.scenes {
-        match grow(scene, &check.growth, Purpose::Geometry).and_then(|plant| geometry(&plant)) {
-            Ok(_) => console::print(|out| writeln!(out, "{}: ok", scene.display()))?,
+        let warnings = |plant: Plant| Ok(plant.warnings(&plant.geometry()?, &Progress::new()));
+        match grow(scene, &check.growth, Purpose::Geometry).and_then(warnings) {
+            Ok(warnings) => {
+                console::report(&warnings);
+                console::print(|out| writeln!(out, "{}: ok", scene.display()))?
+            }
             Err(error) => {
                 console::report(error.reports());
                 outcome = Err(EarlyExit::Reported);
@@ -177,7 +181,7 @@ fn build_geometry(
     options: &Options,
     progress: &Progress,
 ) -> Result<(Plant, Geometry)> {
-    let _pool = PoolScope::start();
+    let _pool = PoolScope::start(options.max_memory);
     let plant = grow_scene(scene, options, Purpose::Geometry, progress)?;
     geometry(&plant).map(|geometry| (plant, geometry))
 }

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::arguments::StatsArgs;
 use super::commands::draw;
 use super::console::{self, CommandResult};
+use crate::geometry::PlacedTree;
 
 pub fn run(stats: &StatsArgs) -> CommandResult {
     let (plant, geometry) = draw(&stats.input)?;
@@ -20,6 +21,10 @@ pub fn run(stats: &StatsArgs) -> CommandResult {
         "bounds": { "min": min, "max": max },
     });
     report[plant.size().unit] = plant.size().count.into();
+    let spans = geometry.surfaces.stems().count();
+    if spans > 0 {
+        report["spans"] = spans.into();
+    }
     if geometry.surfaces.organ_count() > 0 {
         report["organs"] = geometry.surfaces.organ_count().into();
     }
@@ -28,10 +33,14 @@ pub fn run(stats: &StatsArgs) -> CommandResult {
             geometry.measures.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
     }
     if !geometry.trees().is_empty() {
-        let counts = geometry.trees().iter().map(|tree| tree.segments.len());
-        report["trees"] = (plant.probabilities().zip(counts))
-            .map(|(probability, count)| json!({"probability": probability, "segments": count}))
-            .collect();
+        let describe = |(probability, tree): (f64, &PlacedTree)| {
+            let mut counts = json!({"probability": probability, "segments": tree.segments.len()});
+            if spans > 0 {
+                counts["spans"] = tree.stem_spans.into();
+            }
+            counts
+        };
+        report["trees"] = plant.probabilities().zip(geometry.trees()).map(describe).collect();
     }
     console::print(|out| {
         if stats.json {

@@ -65,6 +65,9 @@ pub fn write<'a>(
         primitives.extend((primitive.indices > 0).then_some(primitive));
         Ok(())
     })?;
+    // The JSON of a plant that is far too large would itself take much memory.
+    let size = |part: &Primitive| (part.vertices * size_of::<Vertex>() + part.indices * 4) as u64;
+    u32::try_from(primitives.iter().map(size).sum::<u64>()).map_err(|_| too_large())?;
     let (document, data) = document(&primitives, name);
     let mut text = document.to_string().into_bytes();
     text.resize(text.len().next_multiple_of(4), b' ');

@@ -13,7 +13,7 @@ use crate::word::write_number;
 ///
 /// The OBJ file finds its materials by `mtl_name`, such as `tree.mtl`, so save what is written to
 /// `mtl_out` under that name beside it. Each palette colour in use becomes a material, whose `Kd`
-/// is in linear RGB.
+/// is in linear RGB, as Blender reads it. three.js reads it as sRGB, and so shows it darker.
 pub fn obj(
     geometry: &Geometry,
     detail: Detail,

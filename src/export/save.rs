@@ -7,6 +7,7 @@ use super::{csv, gltf, obj, svg};
 use crate::error::{Error, Result};
 use crate::geometry::{Detail, Geometry};
 use crate::job::Progress;
+use crate::limits;
 use crate::picture::Picture;
 
 /// The settings of [`save`]. Each format ignores those that mean nothing to it.
@@ -15,11 +16,17 @@ pub struct SaveOptions {
     detail: Detail,
     picture: Picture,
     title: String,
+    max_memory: u64,
 }
 
 impl Default for SaveOptions {
     fn default() -> Self {
-        Self { detail: Detail::default(), picture: Picture::new(1280, 720), title: "plant".into() }
+        Self {
+            detail: Detail::default(),
+            picture: Picture::new(1280, 720),
+            title: "plant".into(),
+            max_memory: limits::DEFAULT_MEMORY,
+        }
     }
 }
 
@@ -37,6 +44,11 @@ impl SaveOptions {
     /// The title of an SVG, and the name of a glTF's mesh. The default is `plant`.
     pub fn title(self, title: impl Into<String>) -> Self {
         Self { title: title.into(), ..self }
+    }
+
+    /// The memory limit that the geometry was made under, which writing it keeps to as well.
+    pub(crate) fn max_memory(self, max_memory: u64) -> Self {
+        Self { max_memory, ..self }
     }
 }
 
@@ -67,16 +79,16 @@ pub fn write(
     options: &SaveOptions,
     progress: &Progress,
 ) -> Result<()> {
-    let &SaveOptions { detail, ref picture, ref title } = options;
+    let &SaveOptions { detail, ref picture, ref title, max_memory } = options;
     let mut output = Output::create(path)?;
     // `Output` passes an `Error` on unchanged.
     let geometry = || geometry().map_err(std::io::Error::other);
     match extension(path).as_str() {
         "csv" => output.write(|out| csv::write(&geometry()?, out, progress)),
         "glb" => output.write(|out| gltf::write(&geometry()?, detail, title, out, progress)),
-        "svg" => {
-            output.write(|out| svg::write(&geometry()?, picture, detail, title, out, progress))
-        }
+        "svg" => output.write(|out| {
+            svg::write(&geometry()?, picture, detail, title, max_memory, out, progress)
+        }),
         "obj" => {
             let mtl_path = path.with_extension("mtl");
             let mtl = Output::create(&mtl_path)?;

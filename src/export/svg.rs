@@ -1,6 +1,7 @@
 //! A picture as SVG, by the painter's algorithm: shapes are sorted by depth and written farthest
 //! first. A stem of even width is a stroke, which a pen plotter can follow.
 
+use std::cmp::Ordering;
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
@@ -10,10 +11,14 @@ use rayon::prelude::*;
 use super::stream::stream;
 use crate::geometry::{Detail, Geometry, InstanceBatch, LEVELS, Segment, Shape, Vertex};
 use crate::job::Progress;
+use crate::limits;
 use crate::picture::{Framing, MIN_LINE_WIDTH, NEAR, Picture, View, text_color_on};
 
 /// The pieces that a thread formats at a time.
 const RUN: usize = 1024;
+
+/// The bytes that sorting may take under any memory limit.
+const LEAST_ROOM: u64 = 4 << 20;
 
 /// An organ with a radius of fewer pixels is drawn at its coarsest, and in one piece.
 const SMALL_ORGAN: f64 = 7.0;
@@ -26,7 +31,15 @@ const KEY_LIGHT: DVec3 = DVec3::new(-0.50, 0.62, 0.60);
 
 /// Writes the picture as SVG. It needs no graphics adapter.
 pub fn svg(geometry: &Geometry, picture: &Picture, out: impl Write) -> io::Result<()> {
-    write(geometry, picture, Detail::default(), "", out, &Progress::default())
+    write(
+        geometry,
+        picture,
+        Detail::default(),
+        "",
+        limits::DEFAULT_MEMORY,
+        out,
+        &Progress::default(),
+    )
 }
 
 /// Escapes text for XML, and replaces the characters that XML forbids with spaces.
@@ -36,6 +49,7 @@ fn escaped(text: &str) -> String {
 }
 
 /// What is sorted by depth: a whole shape, or one triangle of a large organ.
+#[derive(Clone, Copy)]
 struct Piece {
     depth: f32,
     /// The shape's number when all the arrays of shapes are laid end to end.
@@ -43,11 +57,52 @@ struct Piece {
     triangle: u32,
 }
 
+impl Piece {
+    fn order(&self, other: &Self) -> Ordering {
+        let place = |piece: &Self| (piece.number, piece.triangle);
+        self.depth.total_cmp(&other.depth).then(place(self).cmp(&place(other)))
+    }
+}
+
+/// Passes all the `pieces` to `write` in order, holding at most `most` at once. If there are more, they
+/// are listed several times, and each time the farthest of those still to be written are kept.
+fn in_order<I: Iterator<Item = Piece>>(
+    pieces: impl Fn() -> I,
+    most: usize,
+    mut write: impl FnMut(&[Piece]) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut kept: Vec<Piece> = Vec::new();
+    // The first piece that has not been written, and the first that must wait for another pass.
+    let mut first: Option<Piece> = None;
+    loop {
+        let mut end: Option<Piece> = None;
+        for piece in pieces() {
+            let is_before = |bound: Piece| piece.order(&bound).is_lt();
+            if !first.is_some_and(is_before) && end.is_none_or(is_before) {
+                kept.push(piece);
+            }
+            if kept.len() == most {
+                end = Some(*kept.select_nth_unstable_by(most * 3 / 4, Piece::order).1);
+                kept.truncate(most * 3 / 4);
+            }
+        }
+        kept.par_sort_unstable_by(Piece::order);
+        write(&kept)?;
+        if end.is_none() {
+            return Ok(());
+        }
+        kept.clear();
+        first = end;
+    }
+}
+
+/// `memory` is the limit for the geometry and the sorting of its shapes together.
 pub fn write(
     geometry: &Geometry,
     picture: &Picture,
     detail: Detail,
     title: &str,
+    memory: u64,
     mut out: impl Write,
     progress: &Progress,
 ) -> io::Result<()> {
@@ -79,16 +134,17 @@ pub fn write(
         }
         unreachable!("every number comes from these arrays")
     };
-    let mut pieces = Vec::with_capacity(arrays.iter().map(|&(_, count)| count).sum());
-    for (shape, number) in arrays.iter().copied().flat_map(Shape::sequence).zip(0..) {
-        for (middle, triangle) in painter.pieces(shape) {
-            let depth = if framing.is_flat { 0.0 } else { view.camera.to_view(middle).z as f32 };
-            pieces.push(Piece { depth, number, triangle });
-        }
-    }
-    pieces.par_sort_unstable_by(|a, b| {
-        a.depth.total_cmp(&b.depth).then((a.number, a.triangle).cmp(&(b.number, b.triangle)))
-    });
+    let pieces = || {
+        let shapes = arrays.iter().copied().flat_map(Shape::sequence).zip(0..);
+        let depth = |at| if framing.is_flat { 0.0 } else { view.camera.to_view(at).z as f32 };
+        shapes.flat_map({
+            let painter = &painter;
+            move |(shape, number)| {
+                let piece = move |(at, triangle)| Piece { depth: depth(at), number, triangle };
+                painter.pieces(shape).into_iter().map(piece)
+            }
+        })
+    };
     let paint = |run: &&[Piece]| {
         let mut text = String::new();
         for piece in *run {
@@ -96,8 +152,11 @@ pub fn write(
         }
         text
     };
-    let runs: Vec<_> = pieces.chunks(RUN).collect();
-    stream(&runs, progress, paint, |text| out.write_all(text.as_bytes()))?;
+    let room = memory.saturating_sub(geometry.bytes()) / 4 + memory / 32 + LEAST_ROOM;
+    in_order(pieces, room as usize / size_of::<Piece>(), |pieces| {
+        let runs: Vec<_> = pieces.chunks(RUN).collect();
+        stream(&runs, progress, paint, |text| out.write_all(text.as_bytes()))
+    })?;
 
     let size = view.font_size();
     let fill = text_color_on(view.background).hex();
@@ -255,6 +314,28 @@ impl Painter<'_> {
                 r#"<polygon points="{:.2},{:.2} {:.2},{:.2} {:.2},{:.2}" fill="{color}" stroke="{color}" stroke-width="0.4"/>"#,
                 a.x, a.y, b.x, b.y, c.x, c.y
             );
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pieces_come_in_one_order_however_few_are_held() {
+        let piece = |number: u32| Piece { depth: (number * 37 % 11) as f32, number, triangle: 0 };
+        let mut expected: Vec<u32> = (0..100).collect();
+        expected.sort_by_key(|number| number * 37 % 11);
+        for most in [2, 7, 100, 101] {
+            let mut numbers = Vec::new();
+            let write = |pieces: &[Piece]| {
+                assert!(pieces.len() <= most);
+                numbers.extend(pieces.iter().map(|piece| piece.number));
+                Ok(())
+            };
+            in_order(|| (0..100).map(piece), most, write).unwrap();
+            assert_eq!(numbers, expected);
         }
     }
 }

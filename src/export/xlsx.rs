@@ -5,6 +5,7 @@
 //! formulas that read only the row above and the angle and length cells. A scatter chart joins the
 //! positions.
 
+use std::cmp::Reverse;
 use std::io::{self, Write};
 
 use glam::DVec2;
@@ -13,7 +14,9 @@ use rust_xlsxwriter::{
     XlsxError, cell_range_absolute,
 };
 
+use crate::error::{Error, ErrorKind};
 use crate::job::Progress;
+use crate::syntax::Diagnostic;
 use crate::turtle::{PathStep, PlanarPath, StepKind};
 
 /// The number of rows above the first symbol.
@@ -40,20 +43,73 @@ const CORNERS: u16 = 8;
 /// hold, but which fewer programs read.
 const PLAIN_ROWS: u32 = 1 << 15;
 
-/// Writes a sheet for each path.
+/// The most sheets that wait in temporary files, each of which stays open until the end.
+const MOST_FILES: usize = 512;
+
+/// The number of files that the rest of the program must still be able to open.
+const SPARE_FILES: usize = 16;
+
+/// About the bytes that rust_xlsxwriter holds for any sheet with its chart, and for each row of a
+/// sheet that has no temporary file.
+const SHEET_BYTES: u64 = 64 << 10;
+const ROW_BYTES: u64 = 2 << 10;
+
+/// The bytes that sheets may take under any memory limit.
+const LEAST_ROOM: u64 = 20 << 20;
+
+/// The least memory that a path takes until its sheet has been written.
+pub fn bytes(path: &PlanarPath) -> u64 {
+    (size_of_val(&*path.steps) + size_of_val(&*path.names)) as u64 + SHEET_BYTES
+}
+
+/// Fails if sheets that take this many bytes do not fit under a memory limit.
+pub fn check_room(bytes: u64, memory: u64) -> Result<(), Error> {
+    if bytes <= memory.saturating_add(LEAST_ROOM) {
+        return Ok(());
+    }
+    let error = Diagnostic::error(None, "the spreadsheet's sheets do not fit in memory")
+        .hint("ask for fewer trees or an earlier step, or raise the memory limit")
+        .command_hint("ask for a smaller --forest or an earlier --step, or raise --max-memory");
+    Err(Error::from(error).with_kind(ErrorKind::Memory))
+}
+
+/// Returns whether each sheet waits in a temporary file. The longest do, for as many files as the
+/// system lets the program open, and the others must fit in memory.
+fn choose_files(paths: &[PlanarPath], memory: u64) -> Result<Vec<bool>, Error> {
+    let wanted = paths.len().min(MOST_FILES) + SPARE_FILES;
+    let opened: Vec<_> = (0..wanted).map_while(|_| tempfile::tempfile().ok()).collect();
+    let mut longest_first: Vec<usize> = (0..paths.len()).collect();
+    longest_first.sort_by_key(|&sheet| Reverse(paths[sheet].steps.len()));
+    let mut has_file = vec![true; paths.len()];
+    let mut held: u64 = paths.iter().map(bytes).sum();
+    for &sheet in &longest_first[opened.len().saturating_sub(SPARE_FILES)..] {
+        has_file[sheet] = false;
+        held += paths[sheet].steps.len() as u64 * ROW_BYTES;
+    }
+    check_room(held, memory).map(|()| has_file)
+}
+
+/// Writes a sheet for each path, within a memory limit.
 pub fn write(
     paths: &[PlanarPath],
     title: &str,
+    memory: u64,
     out: impl Write + Send,
     progress: &Progress,
 ) -> io::Result<()> {
+    let has_file = choose_files(paths, memory).map_err(io::Error::other)?;
     let mut workbook = Workbook::new();
     progress.begin("writing", paths.iter().map(|path| path.steps.len() as u32 + 1).sum());
     let mut write = || {
         for (index, path) in paths.iter().enumerate() {
             let name =
                 if paths.len() == 1 { "Plant".to_owned() } else { format!("Tree {}", index + 1) };
-            let sheet = workbook.add_worksheet_with_constant_memory()?.set_name(&name)?;
+            let sheet = if has_file[index] {
+                workbook.add_worksheet_with_constant_memory()?
+            } else {
+                workbook.add_worksheet()
+            };
+            sheet.set_name(&name)?;
             write_head(sheet, path, title)?;
             write_rows(sheet, path, progress)?;
             sheet.insert_chart(HEAD, 7, &chart(&name, path, PLAIN_ROWS / paths.len() as u32))?;

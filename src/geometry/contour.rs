@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use glam::{Vec2, Vec3};
 
-use crate::geometry::Basis;
+use super::spline::Basis;
 
 /// Arc length is measured along at least this many straight pieces.
 const PIECES: usize = 99;

@@ -35,6 +35,10 @@ pub struct PlacedTree {
     pub(crate) root: Vec3,
     /// The box around the tree where it stands, widths included.
     pub(crate) extent: Bounds,
+    /// The radius of the tree as it would be alone.
+    pub(super) radius: f32,
+    /// The number of its smooth stems.
+    pub(crate) stem_spans: usize,
     pub(crate) caption: String,
     /// The point that the caption is written below.
     pub(crate) foot: Vec3,

@@ -6,6 +6,7 @@
 
 mod bounds;
 mod color;
+mod contour;
 mod forest;
 mod look;
 mod mesh;
@@ -13,6 +14,7 @@ mod organs;
 mod outline;
 mod plant;
 mod shapes;
+mod span;
 mod spline;
 mod surfaces;
 pub mod tessellate;
@@ -20,12 +22,14 @@ mod triangle_mesh;
 
 pub use bounds::{Ball, Bounds, SegmentBounds};
 pub use color::Color;
+pub use contour::Contour;
 pub use forest::{Ground, PlacedTree};
 pub use look::{Legend, Look, Projection, Style};
 pub use mesh::{IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh, Vertex};
 pub use outline::plane_normal;
 pub use plant::{CLUSTER, Geometry};
 pub use shapes::{Segment, Shape, Sphere};
+pub use span::{Span, SpanEnd, transport};
 pub use spline::Basis;
 pub use surfaces::{InstanceBatch, Organ, Surfaces, Triangle};
 pub use tessellate::Detail;

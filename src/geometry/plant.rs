@@ -122,8 +122,8 @@ impl Geometry {
         plot: Bounds,
         ground: Option<Ground>,
     ) -> Result<Self, Fault> {
-        let mut placed = Vec::new();
-        let mut surfaces = Surfaces::default();
+        let mut placed = Vec::with_capacity(trees.len());
+        let mut surfaces = Surfaces::with_room_for(trees.iter().map(|tree| &*tree.surfaces));
         let mut segment_count = 0;
         let mut sphere_count = 0;
         for (tree, (root, caption)) in trees.iter().zip(places) {
@@ -133,6 +133,8 @@ impl Geometry {
                 first_triangle: surfaces.triangles.len(),
                 first_organs: surfaces.batches.iter().map(|batch| batch.organs.len()).collect(),
                 extent: Bounds { min: tree.extent.min + root, max: tree.extent.max + root },
+                radius: tree.extent.radius() as f32,
+                stem_spans: tree.surfaces.stems().count(),
                 root,
                 caption,
                 foot: root + Vec3::Y * tree.extent.min.y.min(0.0),
@@ -163,6 +165,17 @@ impl Geometry {
     /// Returns the tree that a shape belongs to, and the shape as that tree alone numbers it.
     pub(crate) fn owner(&self, shape: Shape) -> (usize, Shape) {
         self.forest.as_ref().map_or((0, shape), |forest| forest.owner(shape))
+    }
+
+    /// The radius of the tree that a shape belongs to.
+    pub(super) fn radius_around(&self, shape: Shape) -> f32 {
+        let tree = self.trees().get(self.owner(shape).0);
+        tree.map_or_else(|| self.extent.radius() as f32, |tree| tree.radius)
+    }
+
+    /// The number of pieces of stem: the segments, and the spans of smooth stems.
+    pub(crate) fn stem_count(&self) -> usize {
+        self.segments.len() + self.surfaces.stems().count()
     }
 
     pub(crate) fn ground(&self) -> Option<Ground> {

@@ -1,6 +1,7 @@
 //! The shapes that are made of triangles: polygons and tubes, which store their own, and organs,
 //! which are instances of a shared mesh.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
@@ -10,6 +11,7 @@ use rayon::prelude::*;
 use super::bounds::{Ball, Bounds};
 use super::mesh::{IndexedMesh, ORGAN_COLOR, OrganMesh, Vertex};
 use super::shapes::Shape;
+use super::span::Span;
 
 /// One triangle, with a normal at each corner. It is lit from both sides.
 #[repr(C)]
@@ -44,6 +46,10 @@ pub struct InstanceBatch {
 pub struct Surfaces {
     pub triangles: Vec<Triangle>,
     pub batches: Vec<InstanceBatch>,
+    /// The spans of all tubes, from which a mesh of any detail can be made.
+    pub spans: Vec<Span>,
+    /// The parts of `triangles` that draw those spans, in order.
+    pub tube_triangles: Vec<Range<usize>>,
 }
 
 impl Triangle {
@@ -163,8 +169,34 @@ impl Surfaces {
     }
 
     pub fn bytes(&self) -> u64 {
-        (self.triangles.len() * size_of::<Triangle>() + self.organ_count() * size_of::<Organ>())
-            as u64
+        let organs = self.organ_count() * size_of::<Organ>();
+        (size_of_val(&*self.triangles) + size_of_val(&*self.spans) + organs) as u64
+    }
+
+    /// The spans that are smooth stems.
+    pub fn stems(&self) -> impl Iterator<Item = &Span> {
+        self.spans.iter().filter(|span| span.is_stem)
+    }
+
+    pub(super) fn is_in_tube(&self, triangle: usize) -> bool {
+        let run = self.tube_triangles.partition_point(|run| run.end <= triangle);
+        self.tube_triangles.get(run).is_some_and(|run| run.contains(&triangle))
+    }
+
+    /// Returns no surfaces, with exactly the room to [`append`](Self::append) those of these trees.
+    pub(super) fn with_room_for<'a>(trees: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let total = |count: &dyn Fn(&Self) -> usize| trees.clone().map(count).sum();
+        let batches = trees.clone().take(1).flat_map(|tree| tree.batches.iter().enumerate());
+        let empty_batch = |(index, batch): (usize, &InstanceBatch)| InstanceBatch {
+            mesh: batch.mesh.clone(),
+            organs: Vec::with_capacity(total(&|tree| tree.batches[index].organs.len())),
+        };
+        Self {
+            triangles: Vec::with_capacity(total(&|tree| tree.triangles.len())),
+            batches: batches.map(empty_batch).collect(),
+            spans: Vec::with_capacity(total(&|tree| tree.spans.len())),
+            tube_triangles: Vec::new(),
+        }
     }
 
     /// The first shape and the length of the array of triangles, and then of each batch of organs.
@@ -215,16 +247,17 @@ impl Surfaces {
 
     /// Adds the surfaces of another tree of the same species, moved by `offset`.
     pub(super) fn append(&mut self, other: &Self, offset: Vec3) {
+        let first = self.triangles.len();
+        let tubes = other.tube_triangles.iter().map(|run| first + run.start..first + run.end);
+        self.tube_triangles.extend(tubes);
+        self.spans.extend(other.spans.iter().map(|span| span.moved(offset)));
         self.triangles.extend(other.triangles.iter().map(|triangle| Triangle {
             corners: triangle.corners.map(|corner| corner + offset),
             ..*triangle
         }));
-        for (index, InstanceBatch { mesh, organs }) in other.batches.iter().enumerate() {
-            if index == self.batches.len() {
-                self.batches.push(InstanceBatch { mesh: mesh.clone(), organs: Vec::new() });
-            }
+        for (own, added) in self.batches.iter_mut().zip(&other.batches) {
             let moved = |organ: &Organ| Organ { origin: organ.origin + offset, ..*organ };
-            self.batches[index].organs.extend(organs.iter().map(moved));
+            own.organs.extend(added.organs.iter().map(moved));
         }
     }
 

@@ -10,26 +10,27 @@ use glam::Vec3;
 use super::mesh::{IndexedMesh, Vertex};
 use super::plant::Geometry;
 use super::shapes::{Segment, Shape};
+use super::span::Span;
 use super::surfaces::{InstanceBatch, Organ, Triangle};
 
 /// About how many vertices a run has.
 const RUN_VERTICES: usize = 1 << 14;
 
-/// The least width of a stem, as a share of the plant's radius. It keeps twigs visible, as the
+/// The least width of a stem, as a share of its own tree's radius. It keeps twigs visible, as the
 /// renderer does by drawing them at least a pixel wide.
 const MIN_WIDTH: f32 = 1.5e-3;
 
-/// How finely stems, spheres and organs are cut into triangles.
+/// How finely stems, spheres, tubes and organs are cut into triangles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Detail {
-    /// Stems have 4 sides
+    /// Stems and round tubes have 4 sides
     Low,
-    /// Stems have 8 sides
+    /// Stems have 8 sides, and round tubes 12
     #[default]
     Medium,
-    /// Stems have 16 sides
+    /// Stems and round tubes have 16 sides
     High,
 }
 
@@ -44,6 +45,18 @@ impl Detail {
         self.sides() / 4
     }
 
+    /// Returns a span with the sides and strips for this detail. A prism keeps its sides.
+    fn resample(self, span: &Span) -> Span {
+        let has_contour = span.ends.iter().any(|end| end.contour.is_some());
+        let sixths = if has_contour { [3, 6, 9] } else { [2, 6, 8] }[self as usize];
+        let is_prism = span.sides <= Span::MOST_FLAT_SIDES;
+        Span {
+            sides: if is_prism { span.sides } else { span.sides * sixths / 6 },
+            strips: if self == Self::Low { span.strips.div_ceil(2) } else { span.strips },
+            ..span.clone()
+        }
+    }
+
     /// The level of detail of the organs' meshes.
     pub(crate) fn organ_level(self) -> usize {
         [2, 1, 0][self as usize]
@@ -55,11 +68,17 @@ impl Detail {
 pub struct Run<'a> {
     geometry: &'a Geometry,
     detail: Detail,
-    first: Shape,
-    count: usize,
+    part: Part<'a>,
 }
 
-/// Splits a geometry into runs: its segments, then its spheres, triangles and organs.
+#[derive(Clone, Copy)]
+enum Part<'a> {
+    /// The first shape, and the number of shapes.
+    Shapes(Shape, usize),
+    Spans(&'a [Span]),
+}
+
+/// Splits a geometry into runs: its segments, then its spheres, polygons, organs and tubes.
 pub fn runs(geometry: &Geometry, detail: Detail) -> Vec<Run<'_>> {
     let stem_vertices = (2 * detail.sides() * detail.rings()) as usize;
     let split = |(first, count): (Shape, usize)| {
@@ -72,12 +91,16 @@ pub fn runs(geometry: &Geometry, detail: Detail) -> Vec<Run<'_>> {
             }
         };
         let size = RUN_VERTICES.div_ceil(vertices.max(1));
-        let run =
-            move |at| Run { geometry, detail, first: first.plus(at), count: size.min(count - at) };
-        (0..count).step_by(size).map(run)
+        (0..count).step_by(size).map(move |at| Part::Shapes(first.plus(at), size.min(count - at)))
     };
     let arrays = geometry.capsule_arrays().into_iter().chain(geometry.surfaces.arrays());
-    arrays.flat_map(split).collect()
+    let mut triangles = 0;
+    let tubes = geometry.surfaces.spans.split_inclusive(|span| {
+        triangles = if triangles < RUN_VERTICES { triangles } else { 0 } + span.triangle_count();
+        triangles >= RUN_VERTICES
+    });
+    let parts = arrays.flat_map(split).chain(tubes.map(Part::Spans));
+    parts.map(|part| Run { geometry, detail, part }).collect()
 }
 
 /// A shape that is ready to be added to a mesh.
@@ -87,18 +110,32 @@ enum Primitive<'a> {
     Organ(&'a Organ, &'a IndexedMesh),
 }
 
+impl Primitive<'_> {
+    fn add_to(&self, mesh: &mut IndexedMesh) {
+        match self {
+            Self::Capsule(capsule) => capsule.add_to(mesh),
+            Self::Triangle(triangle) => mesh.add(triangle.vertices(), &[[0, 1, 2]]),
+            // Mirroring an organ flips its normals with its winding, so the two still agree.
+            Self::Organ(organ, shared) => {
+                mesh.add(organ.vertices(&shared.vertices), &shared.triangles)
+            }
+        }
+    }
+}
+
 impl<'a> Run<'a> {
-    /// The run's shapes, leaving out those of no size.
-    fn primitives(self) -> impl Iterator<Item = Primitive<'a>> {
+    /// Some shapes, leaving out those of no size, and the triangles that only draw a span.
+    fn primitives(self, first: Shape, count: usize) -> impl Iterator<Item = Primitive<'a>> {
         let Self { geometry, detail, .. } = self;
         let surfaces = &geometry.surfaces;
-        let min_width = MIN_WIDTH * geometry.extent().radius() as f32;
+        let min_width = |shape| MIN_WIDTH * geometry.radius_around(shape);
         let capsule = |shape, min_width, sides, rings| {
             Capsule::new(&geometry.capsule(shape), min_width, sides, rings).map(Primitive::Capsule)
         };
-        Shape::sequence((self.first, self.count)).filter_map(move |shape| match shape {
-            Shape::Segment(_) => capsule(shape, min_width, detail.sides(), detail.rings()),
+        Shape::sequence((first, count)).filter_map(move |shape| match shape {
+            Shape::Segment(_) => capsule(shape, min_width(shape), detail.sides(), detail.rings()),
             Shape::Sphere(_) => capsule(shape, 0.0, detail.sides() * 3 / 2, detail.rings() * 2),
+            Shape::Triangle(index) if surfaces.is_in_tube(index) => None,
             Shape::Triangle(index) => Some(Primitive::Triangle(&surfaces.triangles[index])),
             Shape::Organ(batch, index) => {
                 let InstanceBatch { mesh, organs } = &surfaces.batches[batch];
@@ -110,14 +147,20 @@ impl<'a> Run<'a> {
 
     /// The numbers of vertices and of triangles that [`mesh`](Self::mesh) makes.
     pub fn size(self) -> [usize; 2] {
-        self.primitives().fold([0, 0], |[vertices, triangles], primitive| match primitive {
-            Primitive::Capsule(capsule) => {
-                let in_rings = capsule.ring_vertices() as usize;
-                [vertices + in_rings + 2, triangles + 2 * in_rings]
-            }
-            Primitive::Triangle(_) => [vertices + 3, triangles + 1],
-            Primitive::Organ(_, mesh) => {
-                [vertices + mesh.vertices.len(), triangles + mesh.triangles.len()]
+        let Part::Shapes(first, count) = self.part else {
+            let mesh = self.mesh();
+            return [mesh.vertices.len(), mesh.triangles.len()];
+        };
+        self.primitives(first, count).fold([0, 0], |[vertices, triangles], primitive| {
+            match primitive {
+                Primitive::Capsule(capsule) => {
+                    let in_rings = capsule.ring_vertices() as usize;
+                    [vertices + in_rings + 2, triangles + 2 * in_rings]
+                }
+                Primitive::Triangle(_) => [vertices + 3, triangles + 1],
+                Primitive::Organ(_, mesh) => {
+                    [vertices + mesh.vertices.len(), triangles + mesh.triangles.len()]
+                }
             }
         })
     }
@@ -125,14 +168,12 @@ impl<'a> Run<'a> {
     /// Tessellates the run. Each vertex's colour index lies within the palette.
     pub fn mesh(self) -> IndexedMesh {
         let mut mesh = IndexedMesh::default();
-        for primitive in self.primitives() {
-            match primitive {
-                Primitive::Capsule(capsule) => capsule.add_to(&mut mesh),
-                Primitive::Triangle(triangle) => mesh.add(triangle.vertices(), &[[0, 1, 2]]),
-                // Mirroring an organ flips its normals with its winding, so the two still agree.
-                Primitive::Organ(organ, shared) => {
-                    mesh.add(organ.vertices(&shared.vertices), &shared.triangles)
-                }
+        match self.part {
+            Part::Shapes(first, count) => {
+                self.primitives(first, count).for_each(|primitive| primitive.add_to(&mut mesh))
+            }
+            Part::Spans(spans) => {
+                spans.iter().for_each(|span| self.detail.resample(span).add_to(&mut mesh))
             }
         }
         for vertex in &mut mesh.vertices {
@@ -223,12 +264,12 @@ mod tests {
 
     #[test]
     fn a_run_knows_its_size_before_it_is_made() {
-        let scene =
-            Scene::parse("a", "axiom: F(0)F(90)!(3)F@O(1)@O(0)~leaf~bud(0){.f.+f.}").unwrap();
+        let scene = Scene::parse("a", "axiom: F(0)F(90)!(3)F@O(1)@O(0)~leaf~bud(0){.f.+f.}@GsG@Ge")
+            .unwrap();
         let geometry = scene.grow(&Options::default()).unwrap().geometry().unwrap();
         for detail in [Detail::Low, Detail::Medium, Detail::High] {
             let runs = runs(&geometry, detail);
-            assert_eq!(runs.len(), 5);
+            assert_eq!(runs.len(), 6);
             for run in runs {
                 let mesh = run.mesh();
                 assert_eq!(run.size(), [mesh.vertices.len(), mesh.triangles.len()]);

@@ -12,7 +12,7 @@ use crate::limits;
 ///
 /// It has the triangles that a glTF or OBJ file of the plant has. Each stem and each sphere is a
 /// closed surface of its own. Polygons and leaves are sheets, to be drawn from both sides. So that
-/// twigs stay visible, stems are widened to at least 0.15% of the plant's radius.
+/// twigs stay visible, stems are widened to at least 0.15% of their own tree's radius.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct TriangleMesh {
     positions: Vec<[f32; 3]>,

@@ -275,3 +275,12 @@ pub struct Grammar {
     /// Whether any expression or mode draws a random number.
     pub is_random: bool,
 }
+
+impl Grammar {
+    /// Whether a node of one kind has the type that an expression names by the `other`. In an
+    /// expression, a name stands for every kind of that name, whatever its number of attributes.
+    pub fn is_named_by(&self, kind: KindId, other: KindId) -> bool {
+        let name = |kind: KindId| &self.kinds[kind as usize].name;
+        kind == other || (kind > NUMBER && name(kind) == name(other))
+    }
+}

@@ -11,7 +11,7 @@ use crate::expr::RandomKey;
 use crate::job::{Fault, Job};
 use crate::limits;
 use crate::syntax::{Diagnostic, Span};
-use crate::word::Alphabet;
+use crate::word::{Alphabet, Symbol};
 
 /// The user's answer to a `select`: indices among its candidates, counted from 0.
 pub type Selection = Vec<u32>;
@@ -308,23 +308,57 @@ impl State {
         self.system.grammar.measures.iter().map(measure).collect()
     }
 
-    /// Applies the interpretation rules to a copy of the graph, and returns that as a word.
-    pub fn drawn(&self, job: Job) -> Result<Interpreted, Fault> {
+    /// Applies the interpretation rules to a copy of the graph.
+    fn interpreted(&self, budget: &WorkBudget) -> Result<Self, Fault> {
         let system = &self.system;
-        let budget = WorkBudget::new(job);
         let mut copy = Self { seed: self.seed.with(u64::MAX - 1), ..self.clone() };
-        let is_interpreted = !system.grammar.interpretation.rules.is_empty();
-        if is_interpreted {
+        if !system.grammar.interpretation.rules.is_empty() {
             for (id, node) in (0..).zip(&mut Arc::make_mut(&mut copy.graph).nodes) {
                 node.origin = id;
             }
         }
         for _ in 0..system.interpretation_depth {
-            if !copy.apply(&system.grammar.interpretation, &budget)? {
+            if !copy.apply(&system.grammar.interpretation, budget)? {
                 break;
             }
         }
+        Ok(copy)
+    }
+
+    /// Calls `visit` with the interpreted word, and again after each round past the interpretation
+    /// depth, for as long as it returns true. Does nothing if there are no such rules.
+    pub fn interpret_deeper(
+        &self,
+        job: Job,
+        mut visit: impl FnMut(&[Symbol]) -> bool,
+    ) -> Result<(), Fault> {
+        let System { grammar, symbols, .. } = &*self.system;
+        if !grammar.interpretation.rules.is_empty() {
+            let budget = WorkBudget::new(job);
+            let mut copy = self.interpreted(&budget)?;
+            job.reserve(copy.bytes())?;
+            while visit(symbols.word(&copy.graph, |node| node).word.symbols())
+                && copy.apply(&grammar.interpretation, &budget)?
+            {}
+        }
+        Ok(())
+    }
+
+    /// Returns the number of interpreted nodes whose symbol `draws`, and the number of those that are
+    /// in the tree under the root.
+    pub fn reach(&self, draws: &[bool], job: Job) -> Result<[usize; 2], Fault> {
+        let graph = self.interpreted(&WorkBudget::new(job))?.graph;
+        let draws = |&node: &NodeId| draws[self.system.symbols.symbol(&graph, node) as usize];
+        let reached = graph.walk_from_root().into_iter().skip(1).map(|visit| visit.node);
+        Ok([(1..graph.nodes.len() as NodeId).filter(draws).count(), reached.filter(draws).count()])
+    }
+
+    /// Returns the interpreted graph as a word.
+    pub fn drawn(&self, job: Job) -> Result<Interpreted, Fault> {
+        let system = &self.system;
+        let copy = self.interpreted(&WorkBudget::new(job))?;
         job.reserve(copy.bytes())?;
+        let is_interpreted = !system.grammar.interpretation.rules.is_empty();
         let origin = |node| if is_interpreted { copy.graph.node(node).origin } else { node };
         Ok(system.symbols.word(&copy.graph, origin))
     }

@@ -26,6 +26,10 @@ impl SymbolTable {
         Self { alphabet, symbols }
     }
 
+    pub fn symbol(&self, graph: &Graph, node: NodeId) -> Symbol {
+        self.symbols[graph.node(node).kind as usize]
+    }
+
     /// Returns the word of the tree under the root. The root itself is left out.
     pub fn word(&self, graph: &Graph, origin: impl Fn(NodeId) -> NodeId) -> Interpreted {
         let mut symbols = Vec::new();
@@ -37,7 +41,7 @@ impl SymbolTable {
             symbols.extend(visit.opens.then_some(OPEN));
             origins.resize(symbols.len(), *origins.last().unwrap_or(&ROOT_NODE));
             origins.push(origin(visit.node));
-            symbols.push(self.symbols[graph.node(visit.node).kind as usize]);
+            symbols.push(self.symbol(graph, visit.node));
             values.extend_from_slice(graph.values(visit.node));
             depth = visit.depth;
         }

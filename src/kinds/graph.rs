@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::interpreted::Interpreted;
-use super::state::{BoundGrammar, GraphState, Interpret, Next, Size, Started, State, Step};
+use super::state::{BoundGrammar, GraphState, Interpret, Next, Size, Started, State, Step, Visit};
 use crate::expr::RandomKey;
 use crate::geometry::{Bounds, Geometry, SegmentBounds};
 use crate::graph::{self, Question, System};
@@ -58,6 +58,10 @@ impl State for Rewritten {
         Ok(Interpreted::spelt(drawn.word, Some(drawn.origins), system.alphabet(), turtle))
     }
 
+    fn interpret_deeper(&self, request: Interpret, visit: Visit) -> Result<(), Fault> {
+        self.state.interpret_deeper(request.job, visit)
+    }
+
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         out.write_all(&self.state.text())
     }
@@ -78,6 +82,10 @@ impl State for Rewritten {
 impl GraphState for Rewritten {
     fn modules(&self) -> usize {
         self.state.modules()
+    }
+
+    fn reach(&self, job: Job) -> Result<[usize; 2], Fault> {
+        self.state.reach(&self.grammar.turtle.drawing_symbols(), job)
     }
 
     fn question(&self) -> Option<Question> {

@@ -86,7 +86,8 @@ impl<'a> Interpreted<'a> {
     /// Runs the turtle. `colors` is empty, or gives each module a palette index in place of the turtle's own.
     pub fn geometry(&self, colors: &[i16], job: Job) -> Result<Geometry, Fault> {
         let held = if let MaybeOwned::Owned(word) = &self.word { word.bytes() } else { 0 };
-        let job = job.reserve(held + size_of_val(colors) as u64)?;
+        let owners = self.owners.as_deref().map_or(0, size_of_val);
+        let job = job.reserve(held + (size_of_val(colors) + owners) as u64)?;
         self.turtle.draw(&self.word, colors, job, &self.unbalanced)
     }
 }

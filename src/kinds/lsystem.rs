@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::interpreted::{Interpreted, MaybeOwned};
-use super::state::{BoundGrammar, Interpret, Next, Size, Started, State, Step, WordState};
+use super::state::{BoundGrammar, Interpret, Next, Size, Started, State, Step, Visit, WordState};
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::lsystem::{self, Context, System};
@@ -92,6 +92,11 @@ impl State for Derived {
             owners: lineage.into_origins(),
             unbalanced: Box::new(|imbalance| system.unbalanced(imbalance)),
         })
+    }
+
+    fn interpret_deeper(&self, request: Interpret, visit: Visit) -> Result<(), Fault> {
+        let Interpret { step, job, .. } = request;
+        self.grammar.system.interpret_deeper(&self.state, step, self.seed, job, visit)
     }
 
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {

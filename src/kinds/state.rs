@@ -10,10 +10,13 @@ use crate::graph::{Question, Selection};
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::syntax::{Parsed, Span};
 use crate::turtle::Turtle;
-use crate::word::{Alphabet, Lineage, Word};
+use crate::word::{Alphabet, Lineage, Symbol, Word};
 
 /// The state at step 0, or the reason that there is none.
 pub type Started = Result<Arc<dyn State>, Fault>;
+
+/// Looks at the symbols of a word, and returns whether to go on.
+pub type Visit<'a> = &'a mut dyn FnMut(&[Symbol]) -> bool;
 
 /// A scene's rules, compiled for one set of parameter values.
 pub trait BoundGrammar: Send + Sync {
@@ -44,6 +47,13 @@ pub trait State: Send + Sync {
 
     /// Returns the word that the turtle draws.
     fn interpret(&self, request: Interpret) -> Result<Interpreted<'_>, Fault>;
+
+    /// Calls `visit` with the symbols that the turtle draws, and then with those after each further round
+    /// of interpretation, until it returns false or no rule applies. It need not be called at all if no
+    /// further round can apply.
+    fn interpret_deeper(&self, _request: Interpret, _visit: Visit) -> Result<(), Fault> {
+        Ok(())
+    }
 
     /// Writes it on one line, in scene notation.
     fn write(&self, out: &mut dyn Write) -> io::Result<()>;
@@ -97,6 +107,10 @@ pub trait MembraneState {
 pub trait GraphState {
     /// The length of the word that its nodes spell.
     fn modules(&self) -> usize;
+
+    /// Returns how many of its interpreted nodes would draw something, and how many of those the turtle
+    /// reaches.
+    fn reach(&self, job: Job) -> Result<[usize; 2], Fault>;
 
     /// The choice that its schedule is waiting for, if any.
     fn question(&self) -> Option<Question>;

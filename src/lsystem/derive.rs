@@ -16,7 +16,7 @@ use super::rewrite::{ComposedProductions, PlanCache};
 use super::system::{Strategy, System};
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, StepFault};
-use crate::word::{Lineage, Word};
+use crate::word::{Lineage, Symbol, Word};
 
 /// The turtle's position, heading, left and up at one query.
 type Answer = [[f32; 3]; 4];
@@ -201,6 +201,39 @@ impl System {
         let job = job.reserve(word.as_ref().map_or(0, Word::bytes))?;
         let interpreted = word.as_ref().unwrap_or(&state.word);
         Ok(self.joining.rewrite(interpreted, key, lineage, job)?.or(word))
+    }
+
+    /// Calls `visit` with the interpreted word, and again after each round past the interpretation
+    /// depth, for as long as it returns true. Does nothing if no rule writes what another matches.
+    pub fn interpret_deeper(
+        &self,
+        state: &State,
+        step: u32,
+        seed: RandomKey,
+        job: Job,
+        mut visit: impl FnMut(&[Symbol]) -> bool,
+    ) -> Result<(), Fault> {
+        let table = self.table(Phase::Interpretation);
+        let mut written = table.productions.iter().flat_map(|production| production.successor());
+        let is_chained = written.any(|&symbol| !table.candidates(symbol).is_empty());
+        if self.drawing == Strategy::InOrder || (!is_chained && table.rounds() > 0) {
+            return Ok(());
+        }
+        let key = Phase::Interpretation.key(seed, step);
+        let lineage = &mut Lineage::default();
+        let mut latest = table.expand(&state.word, key, lineage, job)?;
+        for round in u64::from(table.rounds()).. {
+            let word = latest.as_ref().unwrap_or(&state.word);
+            if !visit(word.symbols()) {
+                break;
+            }
+            let job = job.reserve(latest.as_ref().map_or(0, Word::bytes))?;
+            latest = table.rewrite(word, key.with(round), lineage, job)?;
+            if latest.is_none() {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Overwrites the parameters of each query module with the turtle's state there.

@@ -14,6 +14,12 @@ use crate::word::{CLOSE, OPEN};
 /// The number of branch orders, or of ages, that have colours of their own.
 const SHADES: u32 = 256;
 
+/// The bytes that drawing and placing a tree take beside its shapes.
+const PLACEMENT_BYTES: u64 = 1400;
+
+/// The number of trees whose placement is too little to count.
+const FEW_TREES: usize = 10_000;
+
 /// A way of colouring, with what it needs to know of the whole plant.
 #[derive(Clone, Copy)]
 pub struct ColorScale<'a> {
@@ -40,6 +46,11 @@ pub struct DrawnTree<'a> {
 }
 
 impl Plant {
+    /// The bytes that drawing and placing the trees take beside their shapes.
+    pub(super) fn layout_bytes(&self) -> u64 {
+        self.trees.len().saturating_sub(FEW_TREES) as u64 * PLACEMENT_BYTES
+    }
+
     pub(super) fn color_scale<'a>(
         &self,
         coloring: &'a Coloring,
@@ -114,7 +125,7 @@ impl Plant {
         job: Job,
     ) -> Result<Geometry, Fault> {
         let scale = self.color_scale(&presentation.coloring, self.step(), job)?;
-        let drawn = self.each_tree(job, |tree, job| {
+        let drawn = self.each_tree(job.reserve(self.layout_bytes())?, |tree, job| {
             let drawn = self.draw_tree(&*tree.state, scale, false, job)?;
             Ok((drawn.geometry, drawn.greatest))
         })?;
@@ -150,7 +161,9 @@ impl Plant {
         let mut geometry = if self.growth.forest == Forest::Single {
             trees.swap_remove(0)
         } else {
-            job.reserve(self.bytes() + 2 * trees.iter().map(Geometry::bytes).sum::<u64>())?;
+            let shapes: u64 = trees.iter().map(Geometry::bytes).sum();
+            job.reserve(self.bytes() + self.layout_bytes() + 2 * shapes)?;
+            self.trim_if_large(self.bytes() + shapes);
             let plot = trees.iter().fold(plot, |plot, tree| plot.union(tree.extent()));
             let (roots, ground) = layout.arrange(trees.len(), plot);
             look.camera = look.camera.or(Some(layout.angles()));

@@ -28,7 +28,7 @@ impl Growth {
     pub fn grow(self: &Arc<Self>, purpose: Purpose, progress: &Progress) -> Result<Plant> {
         self.check_forecast(self.step, purpose)?;
         progress.begin("growing", self.step);
-        let _pool = PoolScope::start();
+        let _pool = PoolScope::start(self.options.max_memory);
         Plant::start(self, self.job(progress))?.grow_until(self.step, progress)
     }
 }

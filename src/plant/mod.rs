@@ -11,6 +11,7 @@ mod snapshot;
 mod timeline;
 mod transition;
 mod trees;
+mod warnings;
 
 pub(crate) use growth::{Growth, Purpose};
 pub use modules::{Module, Word};

@@ -80,7 +80,7 @@ impl Timeline {
 
     /// Returns the plant at a step, or at a time between two steps such as 4.5.
     pub fn at(&mut self, time: f64, progress: &Progress) -> Result<Snapshot> {
-        let _pool = PoolScope::start();
+        let _pool = PoolScope::start(self.origin.options.max_memory);
         let step = time as u32;
         if !self.steps.contains_key(&step) {
             self.origin.check_forecast(step, Purpose::Geometry)?;

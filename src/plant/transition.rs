@@ -103,11 +103,14 @@ impl Transition {
     ) -> Result<Geometry> {
         let Self { plants: [earlier, later], greatest: [old, new], tweens } = self;
         let draw = || {
-            let job = job.reserve(tweens.iter().map(Tween::bytes).sum())?;
+            let held: u64 = tweens.iter().map(Tween::bytes).sum();
+            let job = job.reserve(held + later.bytes())?;
+            let free = u128::from(job.reserve(earlier.bytes() + earlier.layout_bytes())?.memory);
             let turtle = earlier.growth.grammar.turtle();
             let blends_colors = matches!(presentation.coloring, Coloring::Count(_));
             let trees = map_in_order(tweens.iter().collect(), |tween| {
-                tween.draw(turtle, fraction as f32, blends_colors, job)
+                let memory = (free * u128::from(tween.bytes()) / u128::from(held.max(1))) as u64;
+                tween.draw(turtle, fraction as f32, blends_colors, Job { memory, ..job })
             })?;
             let greatest = old + (new - old) * fraction;
             earlier.arrange(trees, greatest, later.step(), presentation, plot, job)
@@ -127,7 +130,8 @@ fn skeleton(
 ) -> Result<(Skeleton, f64), Fault> {
     let DrawnTree { interpreted, colors, geometry, greatest } =
         plant.draw_tree(&*plant.trees[tree].state, scale, true, *job)?;
-    *job = job.reserve(interpreted.word.len() as u64 * Skeleton::BYTES_PER_MODULE)?;
+    *job = job.reserve(Tween::bytes_for(interpreted.turtle, &interpreted.word))?;
+    job.reserve(geometry.bytes())?;
     let origins: Option<Vec<u32>> =
         interpreted.owners().and_then(|owners| owners.map(origin).collect());
     let origins = origins.ok_or(Fault::Memory)?;

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::growth::{Growth, needs_specimens};
+use crate::buffer::trim_heap;
 use crate::error::{Error, Report, Result};
 use crate::graph::{Question, Selection};
 use crate::job::{Fault, Job, StepFault, map_in_order};
@@ -144,6 +145,7 @@ impl Plant {
         work: impl Fn(&Tree, Job) -> Result<T, Fault> + Sync,
     ) -> Result<Vec<T>, Fault> {
         let free = u128::from(job.reserve(self.bytes())?.memory);
+        self.trim_if_large(self.bytes());
         let whole = u128::from(self.bytes() + TREE_BYTES);
         let work = |tree: &Tree| {
             let share = free * u128::from(tree.state.size().bytes + TREE_BYTES) / whole;
@@ -152,6 +154,13 @@ impl Plant {
         let batches = self.trees.chunks(self.trees.len().div_ceil(256)).collect();
         let results = map_in_order(batches, |trees: &[Tree]| trees.iter().map(&work).collect())?;
         Ok(results.into_iter().flat_map(|batch: Vec<T>| batch).collect())
+    }
+
+    /// Gives freed memory back to the system, if what is `held` is enough for that to matter to the limit.
+    pub(super) fn trim_if_large(&self, held: u64) {
+        if held > (self.growth.options.max_memory / 32).max(4 << 20) {
+            trim_heap();
+        }
     }
 
     /// Checks what must hold at a step that a caller asks for, but need not on the way there.

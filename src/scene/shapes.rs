@@ -9,11 +9,11 @@ use super::number::literal;
 use super::options::Options;
 use crate::expr::RandomKey;
 use crate::files::Sources;
-use crate::geometry::{Geometry, OrganMesh, Triangle};
+use crate::geometry::{Contour, Geometry, OrganMesh, Triangle};
 use crate::job::{Fault, Job, Progress};
 use crate::kinds::{Interpret, Rules};
 use crate::syntax::{Cursor, Diagnostic, Diagnostics, Formalism, Key, Outline, Parsed, Span};
-use crate::turtle::{Contour, ShapeLibrary};
+use crate::turtle::ShapeLibrary;
 use crate::{import, limits};
 
 /// The memory that drawing one organ's word may take.

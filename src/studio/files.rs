@@ -31,9 +31,15 @@ impl OutputSpec {
         if extension(path) == "xlsx" {
             let output = Output::create(path)?;
             let walks = self.walks(progress)?;
-            return output.write(|out| export::xlsx::write(&walks, title, out, progress));
+            return output.write(|out| {
+                export::xlsx::write(&walks, title, self.options.max_memory, out, progress)
+            });
         }
-        let options = SaveOptions::default().detail(detail).picture(self.picture).title(title);
+        let options = SaveOptions::default()
+            .detail(detail)
+            .picture(self.picture)
+            .title(title)
+            .max_memory(self.options.max_memory);
         export::save::write(geometry, path, &options, progress)
     }
 

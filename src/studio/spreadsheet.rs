@@ -1,15 +1,12 @@
 //! Finds the 2D turtle paths for a spreadsheet. If there are none, suggests a step that has them.
 
 use super::spec::OutputSpec;
-use crate::export::xlsx::MOST_SYMBOLS;
+use crate::export::xlsx::{self, MOST_SYMBOLS};
 use crate::job::Progress;
 use crate::plant::{Growth, Purpose};
 use crate::syntax::Diagnostic;
 use crate::turtle::{PathError, PlanarPath};
 use crate::{Error, Result};
-
-/// The most worksheets in a file. Each tree of a forest takes one.
-const MOST_SHEETS: usize = 255;
 
 impl OutputSpec {
     pub(super) fn walks(&self, progress: &Progress) -> Result<Vec<PlanarPath>> {
@@ -54,15 +51,17 @@ impl OutputSpec {
     ) -> Result<Result<Vec<PlanarPath>, PathError>> {
         let plant = Growth::new(&self.scene, &self.options.clone().step(step))?
             .grow(Purpose::Geometry, progress)?;
-        if plant.tree_count() > MOST_SHEETS {
-            let message =
-                format!("a spreadsheet has a sheet for each tree, and at most {MOST_SHEETS}");
-            let error = Diagnostic::error(None, message).hint("ask for fewer trees");
-            return Err(error.command_hint("ask for fewer with --forest N").into());
+        let mut walks = Vec::new();
+        let mut held = plant.size().bytes;
+        for tree in 0..plant.tree_count() {
+            let path = match plant.planar_path(tree, MOST_SYMBOLS)? {
+                Ok(path) => path,
+                Err(error) => return Ok(Err(error)),
+            };
+            held += xlsx::bytes(&path);
+            xlsx::check_room(held, self.options.max_memory)?;
+            walks.push(path);
         }
-        let walks: Vec<_> = (0..plant.tree_count())
-            .map(|tree| plant.planar_path(tree, MOST_SYMBOLS))
-            .collect::<Result<_>>()?;
-        Ok(walks.into_iter().collect())
+        Ok(Ok(walks))
     }
 }

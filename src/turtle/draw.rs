@@ -16,10 +16,12 @@ use rayon::prelude::*;
 
 use super::action::ExtendedAction;
 use super::command::Command;
-use super::event::SurfaceEvent;
+use super::event::{EventKind, SurfaceEvent};
+use super::extended::ExtendedState;
 use super::interpreter::Turtle;
 use super::state::State;
-use super::summary::ChunkSummary;
+use super::summary::{ChunkSummary, LiveRun};
+use super::surfaces::SurfaceBuilder;
 use super::walk::{ChunkOutput, Deferred, Walk};
 use crate::buffer::Buffer;
 use crate::geometry::{Bounds, Geometry, Organ, Segment, SegmentBounds, Sphere};
@@ -33,6 +35,10 @@ const MAX_COORDINATE: f32 = 1e18;
 /// Widths in pixels are converted as if the plant were this many pixels across.
 const PLANT_PIXELS: f32 = 480.0;
 
+/// Summaries may take the job's memory divided by this, without being charged. So may the surface
+/// events and organs of the chunks that wait to be merged.
+const SCRATCH_SHARE: u64 = 64;
+
 impl Turtle {
     /// Returns, for each symbol, the least memory that drawing one such module takes.
     pub fn shape_bytes(&self) -> Vec<u64> {
@@ -41,6 +47,26 @@ impl Turtle {
                 + deferred_bytes(command)
         };
         self.commands.iter().map(bytes).collect()
+    }
+
+    /// Returns, for each symbol, whether it draws a shape or starts a surface.
+    pub fn drawing_symbols(&self) -> Vec<bool> {
+        use EventKind::{Open, PatchEnd, Ring, TubeEnd, TubePoint};
+        let draws = |command: &Command| match command.extended {
+            Some(ExtendedAction::Event(Open | TubePoint | TubeEnd | Ring | PatchEnd)) => true,
+            Some(ExtendedAction::SmoothStem) => true,
+            _ => command.draws_segment() || command.draws_sphere() || command.draws_organ(),
+        };
+        self.commands.iter().map(draws).collect()
+    }
+
+    /// The size of the organs and the surface events that drawing a word makes.
+    pub(super) fn deferred_bytes(&self, word: &Word) -> u64 {
+        if !self.is_extended {
+            return 0;
+        }
+        let of_symbol = |&symbol: &Symbol| deferred_bytes(&self.commands[symbol as usize]);
+        word.symbols().par_iter().with_min_len(word.chunk_size()).map(of_symbol).sum()
     }
 
     /// Draws a word. `tints` is empty, or gives each module a palette index in place of the word's.
@@ -52,8 +78,11 @@ impl Turtle {
         job: Job,
         unbalanced: impl Fn(Imbalance) -> Diagnostic,
     ) -> Result<Geometry, Fault> {
-        let summaries = map_in_order(word.chunks(), |chunk| {
-            job.check_cancelled().map(|()| ChunkSummary::new(&self.counts, word, chunk))
+        let chunks = word.chunks();
+        let scratch = usize::try_from(job.memory / SCRATCH_SHARE).unwrap_or(usize::MAX);
+        let most_runs = scratch / size_of::<LiveRun>() / chunks.len().max(1);
+        let summaries = map_in_order(chunks, |chunk| {
+            job.check_cancelled().map(|()| ChunkSummary::new(&self.counts, word, chunk, most_runs))
         })?;
         let dialect = &self.settings.dialect;
         let depth = ChunkSummary::max_depth(&summaries, dialect.allows_unclosed_branches)
@@ -61,24 +90,28 @@ impl Turtle {
         let segment_count = summaries.iter().map(|summary| summary.segments).sum();
         let sphere_count = summaries.iter().map(|summary| summary.spheres).sum();
         // Only a very deep stack is counted, so that a forecast from counts of symbols is exact.
-        let stack = depth.saturating_sub(1 << 16) * 2 * size_of::<State>();
-        let mut bytes = slice_bytes(segment_count, sphere_count) + stack as u64;
-        if self.is_extended {
-            let of_symbol = |&symbol: &Symbol| deferred_bytes(&self.commands[symbol as usize]);
-            let symbols = word.symbols().par_iter().with_min_len(word.chunk_size());
-            bytes += symbols.map(of_symbol).sum::<u64>();
-        }
-        let job = job.reserve(bytes)?;
+        let extended = if self.is_extended { size_of::<ExtendedState>() } else { 0 };
+        let stack = depth.saturating_sub(1 << 16) * 2 * (size_of::<State>() + extended);
+        let deferred = self.deferred_bytes(word);
+        let job =
+            job.reserve(slice_bytes(segment_count, sphere_count) + stack as u64 + deferred)?;
+        // Organs are copied as they are merged, so only so many chunks are drawn at a time.
+        let waves = deferred.div_ceil(scratch.max(1) as u64).max(1) as usize;
+        let wave = summaries.len().div_ceil(waves).max(rayon::current_num_threads());
 
         let mut segments = Buffer::blank(segment_count)?;
         let mut spheres = Buffer::blank(sphere_count)?;
         let prepass = Walk::new(self, word, tints);
-        let deferred = draw_chunks(prepass, &summaries, &mut segments, &mut spheres, job);
-        job.check_cancelled()?;
-        for &(parent, width) in deferred.iter().flat_map(|chunk| &chunk.child_widths) {
+        let mut surfaces = SurfaceBuilder::new(self);
+        let mut child_widths = Vec::new();
+        draw_chunks(prepass, &summaries, wave, &mut segments, &mut spheres, job, |mut chunk| {
+            child_widths.append(&mut chunk.child_widths);
+            surfaces.add(chunk, word.values(), job)
+        })?;
+        for (parent, width) in child_widths {
             segments[parent as usize].taper_to(width);
         }
-        let surfaces = self.surfaces(deferred, word.values(), job)?;
+        let surfaces = surfaces.finish(job)?;
         if !dialect.tapers_segments || dialect.has_widths_in_pixels {
             let others = Bounds::of_spheres(&spheres).union(surfaces.bounds());
             let bounds = SegmentBounds::of(&segments).center_lines.union(others);
@@ -99,17 +132,20 @@ impl Turtle {
     }
 }
 
-/// Runs the state prepass, and draws each chunk into its part of the shapes. The results are in chunk order.
+/// Runs the state prepass, and draws each chunk into its part of the shapes. After each `wave` of
+/// chunks, `merge` gets their other output, in order.
 fn draw_chunks(
     mut prepass: Walk,
     summaries: &[ChunkSummary],
+    wave: usize,
     mut segments: &mut [Segment],
     mut spheres: &mut [Sphere],
     job: Job,
-) -> Vec<Deferred> {
+    mut merge: impl FnMut(Deferred) -> Result<(), Fault>,
+) -> Result<(), Fault> {
     let mut first_segment = 0;
     // The prepass advances as the workers take tasks from this iterator.
-    let tasks = summaries.iter().enumerate().map_while(|(index, summary)| {
+    let mut tasks = summaries.iter().enumerate().map_while(|(index, summary)| {
         job.check_cancelled().ok()?;
         let walk = prepass.split_off(summary.pops);
         if index + 1 < summaries.len() {
@@ -121,13 +157,18 @@ fn draw_chunks(
         first_segment += summary.segments as u32;
         Some(move || (index, walk.draw(summary.chunk.clone(), output)))
     });
-    let mut results: Vec<(usize, Deferred)> = if summaries.len() > 1 {
-        tasks.par_bridge().map(|task| task()).collect()
-    } else {
-        tasks.map(|task| task()).collect()
-    };
-    results.sort_unstable_by_key(|&(index, _)| index);
-    results.into_iter().map(|(_, deferred)| deferred).collect()
+    for chunks in summaries.chunks(wave) {
+        let tasks = tasks.by_ref().take(chunks.len());
+        let mut results: Vec<(usize, Deferred)> = if chunks.len() > 1 {
+            tasks.par_bridge().map(|task| task()).collect()
+        } else {
+            tasks.map(|task| task()).collect()
+        };
+        job.check_cancelled()?;
+        results.sort_unstable_by_key(|&(index, _)| index);
+        results.into_iter().try_for_each(|(_, deferred)| merge(deferred))?;
+    }
+    Ok(())
 }
 
 fn slice_bytes(segments: usize, spheres: usize) -> u64 {

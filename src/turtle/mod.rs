@@ -7,7 +7,6 @@
 
 mod action;
 mod command;
-mod contour;
 mod draw;
 mod event;
 mod extended;
@@ -29,7 +28,6 @@ mod tween;
 mod walk;
 
 pub use action::{Action, ExtendedAction};
-pub use contour::Contour;
 pub use event::EventKind;
 pub use interpreter::Turtle;
 pub use planar::{PathError, PathStep, PlanarPath, StepKind};

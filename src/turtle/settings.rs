@@ -6,9 +6,8 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::action::Action;
-use super::contour::Contour;
 use super::table::{BRACKETS, Entry, FORWARD, Fallback, OFFSETS, STANDARD_COMMANDS};
-use crate::geometry::OrganMesh;
+use crate::geometry::{Contour, OrganMesh};
 
 /// The most entries in [`Dialect::tropisms`].
 pub const MAX_TROPISMS: usize = 8;
@@ -76,8 +75,8 @@ impl ShapeLibrary {
         own.map(|(_, mesh)| mesh.clone()).or_else(|| OrganMesh::built_in(name))
     }
 
-    pub fn contour(&self, number: i32) -> Option<&Contour> {
-        self.contours.iter().rfind(|&&(known, _)| known == number).map(|(_, contour)| &**contour)
+    pub fn contour(&self, number: i32) -> Option<&Arc<Contour>> {
+        self.contours.iter().rfind(|&&(known, _)| known == number).map(|(_, contour)| contour)
     }
 }
 

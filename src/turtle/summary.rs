@@ -70,11 +70,12 @@ pub struct ChunkSummary {
 
 impl ChunkSummary {
     /// Reads the chunk backwards: a module is live if every `]` after it has met its `[`.
-    pub fn new(counts: &[Counts], word: &Word, chunk: Range<Offset>) -> Self {
+    /// Past `most_runs` live runs, the last one also takes in the closed branches between the rest.
+    pub fn new(counts: &[Counts], word: &Word, chunk: Range<Offset>, most_runs: usize) -> Self {
         let mut symbols = word.symbols()[chunk.start.module..chunk.end.module].iter();
         let mut sum = Counts::default();
         let mut pushes = 0;
-        let mut live_runs = Vec::new();
+        let mut live_runs: Vec<LiveRun> = Vec::new();
         let mark = |unread: usize, sum: Counts| Offset {
             module: chunk.start.module + unread,
             value: chunk.end.value - sum.values(),
@@ -88,7 +89,9 @@ impl ChunkSummary {
             }
             let range = mark(symbols.len(), sum)..run_end;
             if range.start != range.end {
-                live_runs.push(LiveRun { range, segments_left: sum.segments() });
+                let is_full = live_runs.len() >= most_runs;
+                let end = live_runs.pop_if(|_| is_full).map_or(range.end, |run| run.range.end);
+                live_runs.push(LiveRun { range: range.start..end, segments_left: sum.segments() });
             }
             // Count the branch that ends here, back to its `[` or to the start of the chunk.
             while let Some(&symbol) = symbols.next_back() {

@@ -11,10 +11,10 @@ use super::event::{EventKind, SurfaceEvent};
 use super::interpreter::Turtle;
 use super::polygon::{Triangulator, ring};
 use super::settings::ShapeLibrary;
-use super::tube::{Knot, KnotKind, Span, TubeStyle, resolve_frames};
+use super::tube::{Knot, KnotKind, TubeStyle, resolve_frames, span_to};
 use super::walk::Deferred;
 use crate::buffer::split;
-use crate::geometry::{Basis, IndexedMesh, InstanceBatch, Surfaces, Triangle};
+use crate::geometry::{Basis, IndexedMesh, InstanceBatch, Span, Surfaces, Triangle};
 use crate::job::{Fault, Job, map_in_order};
 use crate::limits::{POLYGON_CORNERS, TUBE_CELLS};
 use crate::syntax::Diagnostic;
@@ -57,12 +57,16 @@ struct Polygon {
     color: i16,
 }
 
-#[derive(Default)]
-struct SurfaceBuilder<'a> {
+/// Merges the organs and the events of a word's chunks, which it must be given in order.
+pub(super) struct SurfaceBuilder<'a> {
+    turtle: &'a Turtle,
+    batches: Vec<InstanceBatch>,
     branch: Branch<'a>,
     stack: Vec<Branch<'a>>,
     /// The open polygons. They nest by their own braces, whatever the brackets do.
     polygons: Vec<Polygon>,
+    /// The number of corners that they have together.
+    open_corners: usize,
     /// The basis and the control points of each numbered patch.
     patches: HashMap<i64, (Basis, [[Vec3; 4]; 4])>,
     knots: Vec<Knot<'a>>,
@@ -70,66 +74,87 @@ struct SurfaceBuilder<'a> {
     triangles: Vec<Triangle>,
 }
 
-impl Turtle {
-    /// Merges the organs and the events of all chunks. `values` holds the events' parameters.
-    pub(super) fn surfaces(
-        &self,
-        chunks: Vec<Deferred>,
-        values: &[f64],
-        job: Job,
-    ) -> Result<Surfaces, Fault> {
-        let empty_batch = |mesh| InstanceBatch { mesh, organs: Vec::new() };
-        let mut batches: Vec<_> = self.meshes.iter().cloned().map(empty_batch).collect();
-        let library = &self.settings.library;
-        let mut builder = SurfaceBuilder::default();
-        builder.branch.style.contour = library.contour(0);
-        builder.branch.style.tangents = [if library.has_smooth_stems { 1.0 } else { TANGENT }; 2];
-        for chunk in chunks {
-            for (batch, organ) in chunk.organs {
-                batches[usize::from(batch)].organs.push(organ);
-            }
-            for event in chunk.events {
-                let parameters = self.parameters(event.symbol, &values[event.value as usize..]);
-                builder.read(&event, parameters, library)?;
-                job.reserve(builder.bytes())?;
-            }
-        }
-        let triangles = builder.finish(self.settings.dialect.twists_tubes, job)?;
-        Ok(Surfaces { triangles, batches })
-    }
-}
-
 impl<'a> SurfaceBuilder<'a> {
-    fn bytes(&self) -> u64 {
-        (size_of_val(&*self.knots) + size_of_val(&*self.triangles) + size_of_val(&*self.stack))
-            as u64
+    pub fn new(turtle: &'a Turtle) -> Self {
+        let empty_batch = |mesh| InstanceBatch { mesh, organs: Vec::new() };
+        let library = &turtle.settings.library;
+        let style = TubeStyle {
+            contour: library.contour(0),
+            tangents: [if library.has_smooth_stems { 1.0 } else { TANGENT }; 2],
+            ..TubeStyle::default()
+        };
+        Self {
+            turtle,
+            batches: turtle.meshes.iter().cloned().map(empty_batch).collect(),
+            branch: Branch { style, ..Branch::default() },
+            stack: Vec::new(),
+            polygons: Vec::new(),
+            open_corners: 0,
+            patches: HashMap::new(),
+            knots: Vec::new(),
+            triangulator: Triangulator::default(),
+            triangles: Vec::new(),
+        }
     }
 
-    /// Triangulates the tubes, and returns the triangles of all surfaces.
-    fn finish(mut self, twists: bool, job: Job) -> Result<Vec<Triangle>, Fault> {
-        resolve_frames(&mut self.knots, twists);
-        let spans = self
-            .knots
-            .iter()
-            .filter_map(|end| Some(Span { start: &self.knots[end.previous?], end }));
-        let has_length = |span: &Span| span.start.event.position != span.end.event.position;
-        let spans: Vec<Span> = spans.filter(has_length).collect();
+    /// Takes in the next chunk. `values` holds the events' parameters.
+    pub fn add(&mut self, chunk: Deferred, values: &[f64], job: Job) -> Result<(), Fault> {
+        let turtle = self.turtle;
+        for (batch, organ) in chunk.organs {
+            self.batches[usize::from(batch)].organs.push(organ);
+        }
+        for event in chunk.events {
+            let parameters = turtle.parameters(event.symbol, &values[event.value as usize..]);
+            self.read(&event, parameters, &turtle.settings.library)?;
+            job.reserve(self.bytes())?;
+        }
+        Ok(())
+    }
+
+    /// The memory that it holds, beside the organs.
+    fn bytes(&self) -> u64 {
+        let arrays =
+            size_of_val(&*self.knots) + size_of_val(&*self.triangles) + size_of_val(&*self.stack);
+        let patches = self.patches.capacity() * size_of::<(i64, Basis, [[Vec3; 4]; 4])>();
+        (arrays + patches + self.open_corners * size_of::<Vec3>()) as u64
+    }
+
+    /// Triangulates the tubes, and returns all the surfaces.
+    pub fn finish(self, job: Job) -> Result<Surfaces, Fault> {
+        let held = self.bytes();
+        let Self { turtle, mut batches, mut knots, mut triangles, .. } = self;
+        resolve_frames(&mut knots, turtle.settings.dialect.twists_tubes);
+        let most_spans = knots.iter().filter(|knot| knot.previous.is_some()).count();
+        job.reserve(held + (most_spans * size_of::<Span>()) as u64)?;
+        let mut spans = Vec::with_capacity(most_spans);
+        spans.extend(knots.iter().filter_map(|end| span_to(end, &knots)));
+        drop(knots);
+
+        triangles.retain(Triangle::has_area);
         let tasks = || spans.chunks(SPANS_PER_TASK);
         let counts: Vec<usize> =
             tasks().map(|spans| spans.iter().map(Span::triangle_count).sum()).collect();
         let count: usize = counts.iter().sum();
-        job.reserve(self.bytes() + (count * size_of::<Triangle>()) as u64)?;
-        let mut triangles = self.triangles;
+        job.reserve(held + (count * size_of::<Triangle>()) as u64)?;
         let first = triangles.len();
+        triangles.reserve_exact(count);
         triangles.resize(first + count, Triangle::default());
         let parts = tasks().zip(split(&mut triangles[first..], counts));
         map_in_order(parts.collect(), |(spans, triangles)| {
-            let slices = split(triangles, spans.iter().map(Span::triangle_count));
-            spans.iter().zip(slices).for_each(|(span, triangles)| span.write(triangles));
+            let mut slots = triangles.iter_mut();
+            for span in spans {
+                span.faces(|vertices, corners, color| {
+                    *slots.next().expect("the triangles were counted") =
+                        Triangle::smooth(corners.map(|corner| vertices[corner]), color);
+                });
+            }
             job.check_cancelled()
         })?;
         triangles.retain(Triangle::has_area);
-        Ok(triangles)
+        triangles.shrink_to_fit();
+        batches.iter_mut().for_each(|batch| batch.organs.shrink_to_fit());
+        let tubes = Some(first..triangles.len()).into_iter().filter(|run| !run.is_empty());
+        Ok(Surfaces { tube_triangles: tubes.collect(), triangles, batches, spans })
     }
 
     fn read(
@@ -156,6 +181,7 @@ impl<'a> SurfaceBuilder<'a> {
             EventKind::Close if given(0).is_some_and(|form| form >= 1.0) => self.close_tube(),
             EventKind::Close => {
                 let Polygon { corners, color } = self.polygons.pop().unwrap_or_default();
+                self.open_corners -= corners.len();
                 self.triangulator.fill(&corners, color, &mut self.triangles);
             }
             EventKind::TubeStart | EventKind::TubePoint | EventKind::TubeEnd => {
@@ -206,6 +232,7 @@ impl<'a> SurfaceBuilder<'a> {
             }
             if corners.last() != Some(&event.position) {
                 corners.push(event.position);
+                self.open_corners += 1;
             }
             if corners.len() > POLYGON_CORNERS {
                 let message = format!("a polygon has more than {POLYGON_CORNERS} corners");

@@ -1,3 +1,8 @@
+#[cfg(target_os = "linux")]
+mod memory;
+#[cfg(unix)]
+mod signals;
+
 use std::io::{Read, Write};
 use std::process::Stdio;
 
@@ -119,6 +124,37 @@ fn check_goes_through_every_scene() {
         ran.err.contains("error: a `]` closes no branch")
             && ran.err.contains("warning: the scene draws nothing")
     );
+}
+
+#[test]
+fn check_warns_of_an_interpretation_depth_that_drops_shapes() {
+    let warnings = |text: &str| {
+        let ran = Folder::with("a.grow", text).run("check a.grow");
+        assert_eq!((ran.code, ran.out.as_str()), (0, "a.grow: ok\n"), "{}", ran.err);
+        ran.err
+    };
+    for kind in ["", "system: graph\n"] {
+        let chain = format!("{kind}axiom: F A\ninterpretation:\nA -> F B\nB -> C\nC -> ~leaf");
+        assert!(warnings(&chain).contains("write `interpretation depth: 3`"), "{chain}");
+        assert_eq!(warnings(&format!("interpretation depth: 3\n{chain}")), "");
+        // The depth is what ends this recursion, so only the missing leaves are a mistake.
+        let endless = format!("{kind}axiom: A\ninterpretation:\nA -> F [B] A\nB -> ~leaf");
+        assert!(warnings(&endless).contains("write `interpretation depth: 2`"), "{endless}");
+        assert_eq!(warnings(&format!("interpretation depth: 2\n{endless}")), "");
+    }
+}
+
+#[test]
+fn check_warns_of_a_graph_that_is_mostly_out_of_reach() {
+    let warnings = |axiom: &str| {
+        let text = format!("system: graph\nedges: feeds\naxiom: {axiom}");
+        let ran = Folder::with("a.grow", &text).run("check a.grow");
+        assert_eq!(ran.code, 0, "{}", ran.err);
+        ran.err
+    };
+    assert!(warnings("F -feeds-> F F F").contains("reaches only 1 of the 4 nodes"));
+    assert_eq!(warnings("F F F -feeds-> F"), "");
+    assert_eq!(warnings("F -feeds-> A A A"), "");
 }
 
 #[test]

@@ -368,3 +368,93 @@ fn every_kind_of_scene_exports_and_so_does_an_empty_one() {
         assert!(roxmltree::Document::parse(&folder.read("a.svg")).is_ok());
     }
 }
+
+#[test]
+fn detail_sets_the_sides_of_smooth_stems_and_of_other_tubes() {
+    let details = [Detail::Low, Detail::Medium, Detail::High];
+    for text in
+        ["stems: smooth\naxiom: !(1)F(5)", "axiom: !(1)@Gs f(5) @Ge", "axiom: !(1){(1).f(5)}(1)"]
+    {
+        let plant = geometry(text);
+        for (detail, [sides, strips]) in details.into_iter().zip([[4, 2], [12, 4], [16, 4]]) {
+            let mesh = plant.mesh(detail).unwrap();
+            assert_eq!(mesh.triangles().len(), sides * (2 * strips + 2), "{text}");
+            assert_eq!(mesh.positions().len(), (sides + 1) * (strips + 3) + 2, "{text}");
+            let tetrahedra = mesh.triangles().iter().map(|corners| {
+                let [a, b, c] = corners.map(|at| Vec3::from(mesh.positions()[at as usize]));
+                a.dot(b.cross(c)) / 6.0
+            });
+            // It is a prism, with a pyramid 0.2 high on each end.
+            let base = sides as f32 / 8.0 * (2.0 * PI / sides as f32).sin();
+            assert!((tetrahedra.sum::<f32>() - base * (5.0 + 0.4 / 3.0)).abs() < 1e-3, "{text}");
+        }
+    }
+    let prism = geometry("axiom: @!(5)@Gs f @Ge(1)");
+    assert_eq!(details.map(|detail| prism.mesh(detail).unwrap().triangles().len()), [20; 3]);
+}
+
+#[test]
+fn smooth_stems_have_the_rows_and_the_count_that_segments_would() {
+    let text = "axiom: !(0.5)F(2)[+;(3)!(0.25)F]F{.f.+f.}@Gs f @Ge";
+    let folder = Folder::with("plain.grow", text);
+    folder.write("smooth.grow", &format!("stems: smooth\n{text}"));
+    let [plain, smooth] = ["plain", "smooth"].map(|name| {
+        folder.ask(&format!("export {name}.grow -o a.csv"));
+        folder.segments("a.csv")
+    });
+    assert!(plain.len() == 3 && plain == smooth, "{smooth:?}");
+    let stats = folder.stats("smooth.grow --forest 2");
+    assert_eq!([&stats["spans"], &stats["trees"][1]["spans"]], [6, 3]);
+    folder.ask("export smooth.grow --forest 2 -o a.csv");
+    let rows = folder.segments("a.csv");
+    assert!(rows.len() == 6 && rows[0][..3] != rows[3][..3]);
+}
+
+#[test]
+fn a_tree_has_the_same_mesh_alone_and_in_a_forest() {
+    let text = "axiom: !(0.0001)F(ran(5, 50))[+F]{.f.+f.}@Gs f @Ge";
+    let scene = Scene::parse("a", text).unwrap();
+    let grow = |options: Options| scene.grow(&options).unwrap().geometry().unwrap();
+    let forest = grow(Options::default().forest(30));
+    let whole = forest.mesh(Detail::Low).unwrap();
+    let mut triangles = 0;
+    for (seed, tree) in (0..).zip(forest.trees()) {
+        let alone = grow(Options::default().seed(seed)).mesh(Detail::Low).unwrap();
+        triangles += alone.triangles().len();
+        for &position in alone.positions() {
+            let placed = Vec3::from(position) + Vec3::from(tree.root());
+            assert!(whole.positions().iter().any(|&at| placed.distance(at.into()) < 1e-4));
+        }
+    }
+    assert_eq!(triangles, whole.triangles().len());
+}
+
+#[test]
+fn an_obj_material_is_in_linear_light() {
+    let mut mtl = Vec::new();
+    let plant = geometry("palette: #ff8000\naxiom: F");
+    export::obj(&plant, Detail::Low, "a.mtl", std::io::sink(), &mut mtl).unwrap();
+    assert!(String::from_utf8(mtl).unwrap().contains("Kd 1.00000 0.21586 0.00000\n"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_spreadsheet_has_more_sheets_than_the_program_may_open_files() {
+    let folder = Folder::with("a.grow", "axiom: F+F");
+    let export = |options: &str| {
+        let script = format!("ulimit -n 256; exec \"$0\" export a.grow -o a.xlsx {options}");
+        let mut shell = std::process::Command::new("sh");
+        let shell = shell.args(["-c", &script, env!("CARGO_BIN_EXE_arbora")]);
+        crate::program::Ran::of(shell.current_dir(folder.path("")))
+    };
+    let ran = export("--forest 600");
+    assert_eq!(ran.code, 0, "{}", ran.err);
+    let formulas = |sheet: usize| {
+        let text = part(&folder, &format!("xl/worksheets/sheet{sheet}.xml"));
+        let document = roxmltree::Document::parse(&text).unwrap();
+        let formulas = document.descendants().filter(|node| node.has_tag_name("f"));
+        formulas.map(|node| node.text().unwrap().to_owned()).collect::<Vec<_>>()
+    };
+    assert!(formulas(1).len() == 13 && formulas(1) == formulas(600));
+    export("--forest 2000 --max-memory 10M").assert_fails(1, &["do not fit", "--forest"]);
+}

@@ -56,7 +56,7 @@ impl Parser<'_> {
         let mut heights: Vec<usize> = Vec::new();
         // For each open comprehension: its variable's name and local, and the local that it hides.
         let mut bindings = Vec::new();
-        for &SyntaxNode { syntax, span } in &tree.nodes {
+        for (index, &SyntaxNode { syntax, span }) in tree.nodes.iter().enumerate() {
             let first = stack.len() - syntax.operands();
             let mut operands = stack.split_off(first);
             let mut sequence = None;
@@ -81,7 +81,16 @@ impl Parser<'_> {
                     Term::Comprehension(local, operands)
                 }
                 Syntax::Number(number) => Term::Number(number),
-                Syntax::Name(name) => self.variable(&tree.name(name), name)?,
+                Syntax::Name(name) => {
+                    // The last argument of a call comes just before it.
+                    let names_type = match tree.nodes.get(index + 1).map(|node| node.syntax) {
+                        Some(Syntax::Call(function, count)) => {
+                            matches!((tree.name(function).as_str(), count), ("all", 1) | ("is", 2))
+                        }
+                        _ => false,
+                    };
+                    self.variable(&tree.name(name), names_type, name)?
+                }
                 Syntax::Operator(function) => Term::Apply(function, operands),
                 Syntax::Call(name, _) => self.call(&tree.name(name), operands, name)?,
                 Syntax::In => Term::Query(Query::In, operands),
@@ -117,7 +126,8 @@ impl Parser<'_> {
         (local, steps)
     }
 
-    fn variable(&mut self, name: &str, span: Span) -> Parsed<Term> {
+    /// Where only a type can stand, a letter `names_type` even if the scene has not yet used it.
+    fn variable(&mut self, name: &str, names_type: bool, span: Span) -> Parsed<Term> {
         if let Some(&local) = self.locals.get(name) {
             self.used.push(local);
             return Ok(Term::Local(local));
@@ -125,7 +135,11 @@ impl Parser<'_> {
         match Scope::new(self.globals).resolve(name, span) {
             Ok(Op::Global(index)) => Ok(Term::Global(index)),
             Ok(Op::Number(number)) => Ok(Term::Number(number)),
-            _ if self.is_type(name) || self.kinds.contains_key(&(name.to_owned(), 0)) => {
+            _ if self.is_type(name)
+                || self.kinds.contains_key(&(name.to_owned(), 0))
+                || (names_type && name.chars().count() == 1) =>
+            {
+                self.named_types.push((name.to_owned(), span));
                 self.bare_kind(name, span).map(Term::Kind)
             }
             _ => self.label(name).map(Term::Label).ok_or_else(|| {

@@ -1,10 +1,12 @@
-//! Warns of rules that can never apply.
+//! Warns of rules that can never apply, and of types that nothing makes.
+
+use std::collections::HashSet;
 
 use crate::graph::grammar::{Grammar, Item, Kind, NUMBER, ROOT, Rule};
-use crate::syntax::{Diagnostic, Diagnostics};
+use crate::syntax::{Diagnostic, Diagnostics, Span};
 
 impl Grammar {
-    pub fn lint(&self, diagnostics: &mut Diagnostics) {
+    pub fn lint(&self, named_types: &[(String, Span)], diagnostics: &mut Diagnostics) {
         let tables = self.tables.iter().chain([&self.decomposition, &self.interpretation]);
         let rules: Vec<&Rule> = tables.flat_map(|table| &table.rules).collect();
         let mut is_created = vec![false; self.kinds.len()];
@@ -17,6 +19,14 @@ impl Grammar {
                 Item::Create { kind, .. } => is_created[*kind as usize] = true,
                 Item::Repeat(_, _, body) => pending.extend(body),
                 _ => {}
+            }
+        }
+        let created = self.kinds.iter().zip(&is_created).filter(|&(_, &is_created)| is_created);
+        let mut known: HashSet<&str> = created.map(|(kind, _)| kind.name.as_str()).collect();
+        for (name, span) in named_types {
+            if name != "number" && known.insert(name) {
+                let warning = Diagnostic::warning(*span, format!("no node is ever a `{name}`"));
+                diagnostics.push(warning.hint("neither the axiom nor any rule makes one"));
             }
         }
         for rule in rules {

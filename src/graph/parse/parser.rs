@@ -16,6 +16,8 @@ pub struct Parser<'a> {
     pub long_names: Vocabulary,
     /// Every type, by name and number of attributes.
     pub kinds: HashMap<(String, usize), KindId>,
+    /// The types that expressions name, and where they do.
+    pub named_types: Vec<(String, Span)>,
     /// Functions by name, and relations by name after a `-`.
     pub routines: HashMap<String, usize>,
     pub measures: HashSet<String>,
@@ -53,6 +55,7 @@ impl<'a> Parser<'a> {
             declared: [("int".to_owned(), NUMBER), ("number".to_owned(), NUMBER)].into(),
             long_names: Vocabulary::default(),
             kinds: HashMap::new(),
+            named_types: Vec::new(),
             routines: HashMap::new(),
             measures: HashSet::new(),
             is_plain,

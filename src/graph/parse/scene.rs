@@ -33,7 +33,7 @@ impl Grammar {
         parser.tables(outline, diagnostics);
         if !diagnostics.has_errors() {
             parser.schedule(outline, diagnostics);
-            parser.grammar.lint(diagnostics);
+            parser.grammar.lint(&parser.named_types, diagnostics);
         }
         parser.finish(outline, diagnostics)
     }

@@ -14,6 +14,9 @@ use crate::syntax::{Diagnostic, Span};
 /// The memory for a new node or edge, in the edit and in the copies of the graph.
 const PIECE_BYTES: u64 = 100;
 
+/// The number of attributes that those bytes have room for.
+const PIECE_VALUES: usize = 3;
+
 /// A large edit reserves memory after this many new nodes and edges.
 const BATCH: usize = 1024;
 
@@ -34,6 +37,13 @@ pub struct Edit {
     pub ends: Vec<Option<[Ref; 2]>>,
     /// A bit for each slot, set if the right side keeps its node.
     pub kept: u64,
+}
+
+impl Edit {
+    /// Its size in nodes and edges. A node with many attributes counts as several.
+    fn pieces(&self) -> usize {
+        self.nodes.len().max(self.values.len() / PIECE_VALUES) + self.edges.len()
+    }
 }
 
 /// How the next node of a part will be attached.
@@ -72,7 +82,7 @@ pub fn build(evaluator: &mut Evaluator, rule: &Rule, matched: &[NodeId]) -> Resu
 
 impl Builder<'_, '_> {
     fn report(&mut self) -> Result<(), Fault> {
-        let pieces = self.edit.nodes.len() + self.edit.edges.len();
+        let pieces = self.edit.pieces();
         let unreported = pieces - std::mem::replace(&mut self.reported, pieces);
         self.evaluator.host.hold(unreported as u64 * PIECE_BYTES)
     }
@@ -116,7 +126,7 @@ impl Builder<'_, '_> {
                 Item::Script(statements) => drop(self.evaluator.run(statements)?),
             }
             self.evaluator.spend(1)?;
-            if self.edit.nodes.len() + self.edit.edges.len() >= self.reported + BATCH {
+            if self.edit.pieces() >= self.reported + BATCH {
                 self.report()?;
             }
         }

@@ -13,6 +13,9 @@ use crate::syntax::{Diagnostic, Span};
 /// A graph is held this many times while it is rewritten: as it was, changed, and compacted.
 const COPIES: u64 = 3;
 
+/// The bytes of lists that are too few to count.
+const FEW_LIST_BYTES: u64 = 8 << 20;
+
 /// The work done in one step, which is bounded so that no scene can run for ever.
 pub struct WorkBudget<'a> {
     job: Job<'a>,
@@ -48,11 +51,19 @@ pub struct HostGraph<'a> {
     pub positions: OnceLock<Positions>,
     /// The memory that matches and edits hold.
     held: AtomicU64,
+    /// The memory that the evaluators' lists hold.
+    lists: AtomicU64,
 }
 
 impl<'a> Engine<'a> {
     pub fn on(self, graph: &'a Graph) -> HostGraph<'a> {
-        HostGraph { engine: self, graph, positions: OnceLock::new(), held: AtomicU64::new(0) }
+        HostGraph {
+            engine: self,
+            graph,
+            positions: OnceLock::new(),
+            held: AtomicU64::new(0),
+            lists: AtomicU64::new(0),
+        }
     }
 }
 
@@ -65,5 +76,21 @@ impl HostGraph<'_> {
     pub fn hold(&self, bytes: u64) -> Result<(), Fault> {
         let held = self.held.fetch_add(bytes, Relaxed) + bytes;
         self.engine.budget.job.reserve(held + COPIES * self.graph.bytes()).map(drop)
+    }
+
+    /// Records that one evaluator's lists have changed in size.
+    pub fn count_lists(&self, before: u64, now: u64) {
+        self.lists.fetch_add(now.wrapping_sub(before), Relaxed);
+    }
+
+    /// Fails unless the lists, with this many more bytes, fit beside the matches and edits.
+    pub fn check_room(&self, more: u64) -> Result<(), Fault> {
+        let lists = self.lists.load(Relaxed).saturating_add(more);
+        match lists.checked_sub(FEW_LIST_BYTES) {
+            Some(lists) => {
+                self.engine.budget.job.reserve(lists)?.reserve(self.held.load(Relaxed)).map(drop)
+            }
+            None => Ok(()),
+        }
     }
 }

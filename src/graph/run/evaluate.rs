@@ -14,7 +14,7 @@ use crate::syntax::{Diagnostic, Span};
 /// Operations are reported to the shared count this many at a time.
 const BATCH: u64 = 1 << 14;
 
-/// An item of a list counts as this many operations, so that the bound on work also bounds memory.
+/// An item of a list counts as this many operations, since making it costs more than reading it.
 const ITEM_COST: u64 = 4;
 
 pub struct Evaluator<'a> {
@@ -27,6 +27,8 @@ pub struct Evaluator<'a> {
     pub key: RandomKey,
     depth: usize,
     unreported: u64,
+    /// The bytes of lists that the host has been told of.
+    list_bytes: u64,
     /// The place to report if the work budget runs out.
     pub span: Span,
 }
@@ -36,10 +38,18 @@ pub fn type_error(span: Span, wanted: &str, found: &Value) -> Fault {
     error.hint("check what this name or query stands for").into()
 }
 
+impl Drop for Evaluator<'_> {
+    fn drop(&mut self) {
+        if self.list_bytes > 0 {
+            self.host.count_lists(self.list_bytes, 0);
+        }
+    }
+}
+
 impl<'a> Evaluator<'a> {
     pub fn new(host: &'a HostGraph<'a>, locals: usize, key: RandomKey, span: Span) -> Self {
         let locals = vec![Value::Nothing; locals];
-        Self { host, locals, base: 0, key, depth: 0, unreported: 0, span }
+        Self { host, locals, base: 0, key, depth: 0, unreported: 0, list_bytes: 0, span }
     }
 
     #[inline]
@@ -54,6 +64,11 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn report(&mut self) -> Result<(), Fault> {
+        let before = std::mem::replace(&mut self.list_bytes, List::live_bytes());
+        if before != self.list_bytes {
+            self.host.count_lists(before, self.list_bytes);
+            self.host.check_room(0)?;
+        }
         self.host.engine.budget.spend(std::mem::take(&mut self.unreported), self.span)
     }
 
@@ -109,10 +124,12 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn list(&mut self, items: Vec<Value>, span: Span) -> Result<Value, Fault> {
-        self.spend(ITEM_COST * items.len() as u64)?;
+        let cost = ITEM_COST * items.len() as u64;
         let depth = 1 + items.iter().map(Value::depth).max().unwrap_or(0);
         check_depth(depth, span)?;
-        Ok(Value::List(Rc::new(List { items, depth })))
+        let list = List::new(items, depth);
+        self.spend(cost)?;
+        Ok(Value::List(Rc::new(list)))
     }
 
     /// Numbers compare by value, and other nodes by identity.
@@ -167,7 +184,11 @@ impl<'a> Evaluator<'a> {
             }
             Term::Comprehension(local, operands) => {
                 let mut items = Vec::new();
-                for value in &self.items(&operands[1])?.items {
+                let source = self.items(&operands[1])?;
+                if operands.len() == 2 && source.items.len() as u64 > BATCH {
+                    self.host.check_room(size_of_val(&*source.items) as u64)?;
+                }
+                for value in &source.items {
                     self.set(*local, value.clone());
                     self.spend(1)?;
                     if operands.get(2).map_or(Ok(true), |test| self.holds(test))? {

@@ -32,6 +32,7 @@ impl Evaluator<'_> {
                 let count = (self.number(&arguments[1])? - least + 1.0) as u64;
                 // Charged first, so that an absurd range is refused before it is made.
                 self.spend(count.min(u32::MAX.into()).saturating_mul(8))?;
+                self.host.check_room(count.saturating_mul(size_of::<Value>() as u64))?;
                 let items = (0..count).map(|offset| Value::Number(least + offset as f64));
                 self.list(items.collect(), span)?
             }
@@ -55,8 +56,15 @@ impl Evaluator<'_> {
                 (other, _) => return Err(type_error(first.span, "a list or a node", &other)),
             },
             Query::All => {
-                let nodes = graph.of_kind(self.kind(first)?).iter().copied();
-                self.nodes(nodes.filter(|&node| graph.node(node).is_alive), span)?
+                let grammar = self.host.engine.grammar;
+                let named = self.kind(first)?;
+                let kinds = 0..grammar.kinds.len() as KindId;
+                self.spend(kinds.len() as u64 / 8)?;
+                let kinds = kinds.filter(|&kind| grammar.is_named_by(kind, named));
+                let mut nodes: Vec<NodeId> =
+                    kinds.flat_map(|kind| graph.of_kind(kind)).copied().collect();
+                nodes.sort_unstable();
+                self.nodes(nodes.into_iter().filter(|&node| graph.node(node).is_alive), span)?
             }
             _ => self.node_query(query, arguments, span)?,
         })
@@ -81,7 +89,10 @@ impl Evaluator<'_> {
             Query::RightContext => in_string(self.context(node, End::Source)?),
             Query::Members => self.nodes(host.positions().members(node).iter().copied(), span)?,
             Query::IsSelected => graph.node(node).is_selected.into(),
-            Query::Is => (self.kind(&arguments[1])? == graph.node(node).kind).into(),
+            Query::Is => {
+                let named = self.kind(&arguments[1])?;
+                host.engine.grammar.is_named_by(graph.node(node).kind, named).into()
+            }
             _ => {
                 let label = arguments.get(1).map(|label| self.label(label)).transpose()?;
                 let has_label = |found| label.is_none_or(|label| label == found);

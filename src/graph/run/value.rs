@@ -1,5 +1,6 @@
 //! The values of expressions in a graph scene.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use crate::graph::grammar::{KindId, Label};
@@ -19,11 +20,51 @@ pub enum Value {
     Kind(KindId),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct List {
     pub items: Vec<Value>,
     /// How deep lists nest in it. That is bounded, since dropping one recurses.
     pub depth: usize,
+}
+
+thread_local! {
+    /// The bytes in this thread's live lists. A list never leaves the thread that made it.
+    static LIST_BYTES: Cell<u64> = const { Cell::new(0) };
+}
+
+impl List {
+    /// About the bytes that a list takes beside its items.
+    const OVERHEAD: usize = 80;
+
+    /// The number of its items must not change afterwards.
+    pub fn new(items: Vec<Value>, depth: usize) -> Self {
+        let list = Self { items, depth };
+        LIST_BYTES.set(LIST_BYTES.get() + list.bytes());
+        list
+    }
+
+    /// The bytes in all the lists that the calling thread holds.
+    pub fn live_bytes() -> u64 {
+        LIST_BYTES.get()
+    }
+
+    fn bytes(&self) -> u64 {
+        // The spare room of a long list is never touched, while that of a short one lies among others.
+        let slots = self.items.capacity().min(self.items.len() + 256);
+        (slots * size_of::<Value>() + Self::OVERHEAD) as u64
+    }
+}
+
+impl Clone for List {
+    fn clone(&self) -> Self {
+        Self::new(self.items.clone(), self.depth)
+    }
+}
+
+impl Drop for List {
+    fn drop(&mut self) {
+        LIST_BYTES.set(LIST_BYTES.get() - self.bytes());
+    }
 }
 
 impl Value {

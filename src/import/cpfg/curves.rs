@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::lines::numbers;
-use crate::turtle::Contour;
+use crate::geometry::Contour;
 
 /// The most control points of a curve, and the most samples of a function.
 const MOST_POINTS: usize = 4096;

@@ -10,9 +10,9 @@ use super::curves::{SplineFunction, contour};
 use super::lines::{self, Line, numbers};
 use super::surface::surface;
 use crate::files::Sources;
-use crate::geometry::Projection;
+use crate::geometry::{Contour, Projection};
 use crate::syntax::{Diagnostic, Diagnostics, Parsed};
-use crate::turtle::{Contour, Dialect, MAX_TROPISMS, ShapeLibrary, Tropism};
+use crate::turtle::{Dialect, MAX_TROPISMS, ShapeLibrary, Tropism};
 
 /// Commands for cpfg's own window and lighting, which are ignored without a warning.
 const NOT_NEEDED: &str = "\

@@ -2,12 +2,20 @@
 
 use glam::{DVec3, FloatExt, Vec3};
 
-use super::skeleton::{Part, Pose};
+use super::skeleton::{Bone, Part, Pose};
 use crate::geometry::{Geometry, Organ, Segment, Shape, Sphere};
 use crate::job::{Fault, Job};
 use crate::turtle::event::SurfaceEvent;
 use crate::turtle::interpreter::Turtle;
+use crate::turtle::surfaces::SurfaceBuilder;
 use crate::turtle::walk::Deferred;
+use crate::word::Word;
+
+/// The number of events and organs that are collected before they are merged into the surfaces.
+const MERGED_AT_ONCE: usize = 1024;
+
+/// The bytes that one module takes in a skeleton and a tween, unless it has many events.
+const MODULE_BYTES: u64 = 256;
 
 /// A bone in both steps. Here and in [`Tween`], an array of two is the earlier step, then the later.
 #[derive(Clone, Copy)]
@@ -32,6 +40,14 @@ pub struct Tween {
 }
 
 impl Tween {
+    /// The most memory that a word's skeleton and its part of a tween take. An event is held once in
+    /// the skeleton and twice in the tween.
+    pub fn bytes_for(turtle: &Turtle, word: &Word) -> u64 {
+        let modules = word.len() as u64;
+        let bones = modules * (size_of::<Bone>() + size_of::<BonePair>()) as u64;
+        (bones + 3 * turtle.deferred_bytes(word)).max(modules * MODULE_BYTES)
+    }
+
     pub fn bytes(&self) -> u64 {
         (size_of_val(&*self.pairs) + size_of_val(&*self.events) + size_of_val(&*self.values)) as u64
     }
@@ -59,14 +75,30 @@ impl Tween {
     ) -> Result<Geometry, Fault> {
         let color_time = if blends_colors { time } else { time.round() };
         let color = |old: i16, new: i16| f32::from(old).lerp(new.into(), color_time).round() as i16;
-        let mut segments = Vec::new();
-        let mut spheres = Vec::new();
+        let [mut stems, mut balls, mut organs] = [0; 3];
+        for pair in &self.pairs {
+            stems += usize::from(pair.part == Part::Stem);
+            balls += usize::from(pair.part == Part::Sphere);
+            organs += usize::from(matches!(pair.part, Part::Organ(_)));
+        }
+        let shapes = stems * size_of::<Segment>()
+            + balls * size_of::<Sphere>()
+            + organs * size_of::<Organ>();
+        let job = job.reserve((shapes + self.values.len() * size_of::<f64>()) as u64)?;
+        let values: Vec<f64> =
+            self.values.iter().map(|[old, new]| old + (new - old) * f64::from(time)).collect();
+        let mut segments = Vec::with_capacity(stems);
+        let mut spheres = Vec::with_capacity(balls);
+        let mut surfaces = SurfaceBuilder::new(turtle);
         let mut deferred = Deferred::default();
         let mut position = DVec3::ZERO;
         let mut frame = turtle.start.frame();
         let mut stack = Vec::new();
         let mut events = self.events.iter();
         for &BonePair { part, event_count, poses: [old, new], .. } in &self.pairs {
+            if deferred.events.len() + deferred.organs.len() >= MERGED_AT_ONCE {
+                surfaces.add(std::mem::take(&mut deferred), &values, job)?;
+            }
             let start = position.as_vec3();
             let rotation = frame.as_quat();
             deferred.events.extend(events.by_ref().take(event_count.into()).map(|[old, new]| {
@@ -107,9 +139,7 @@ impl Tween {
                 Part::Pop | Part::Event(_) | Part::Motion(_) => {}
             }
         }
-        let values: Vec<f64> =
-            self.values.iter().map(|[old, new]| old + (new - old) * f64::from(time)).collect();
-        let surfaces = turtle.surfaces(vec![deferred], &values, job)?;
-        Ok(Geometry::new(segments.into(), spheres.into(), surfaces))
+        surfaces.add(deferred, &values, job)?;
+        Ok(Geometry::new(segments.into(), spheres.into(), surfaces.finish(job)?))
     }
 }

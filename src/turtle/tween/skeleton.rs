@@ -69,9 +69,6 @@ impl Bone {
 }
 
 impl Skeleton {
-    /// The most memory that one module takes, in a skeleton and in the tween made from it.
-    pub const BYTES_PER_MODULE: u64 = 256;
-
     /// `geometry` is the word's drawing, and `ancestors` has an entry for each module.
     pub fn new(
         turtle: &Turtle,

@@ -105,12 +105,15 @@ fn summarise(program: &OsStr, case: &str) -> Value {
     // In one array, a coordinate near zero is compared at the scale of the whole plant.
     let corners = ["min", "max"].map(|name| stats_json["bounds"][name].as_array().unwrap().clone());
     stats_json["bounds"] = corners.concat().into();
+    // The release wrote no rows for smooth stems, which follow those of the segments.
+    let mut rows = folder.segments("plant.csv");
+    rows.truncate(rows.len() - stats_json["spans"].as_u64().unwrap_or(0) as usize);
     let mut summary = json!({
         "case": case,
         "warnings": stats.err.lines().filter(|line| line.starts_with("warning")).count(),
         "stats": stats_json,
         "word": summarise_word(&run(&["derive"]).out),
-        "segments": summarise_segments(&folder.segments("plant.csv")),
+        "segments": summarise_segments(&rows),
     });
     // The meshes of the built-in scenes, and of long words, are too large for a quick test.
     if !case.starts_with("built-in/") && summary["stats"]["modules"].as_u64().unwrap() < 10_000 {
