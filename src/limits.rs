@@ -42,6 +42,9 @@ pub const PALETTE_COLORS: usize = 512;
 /// The number of pixels in a picture.
 pub const PICTURE_PIXELS: u64 = 1 << 30;
 
+/// The scale factor of a picture's thinnest lines.
+pub const SCALE: f64 = 64.0;
+
 /// The default memory limit for growth, in bytes.
 pub const DEFAULT_MEMORY: u64 = 4 << 30;
 

@@ -11,7 +11,7 @@ use crate::graph::Selection;
 use crate::import::Companions;
 use crate::scene::{Coloring, Forest, Layout, MemorySize};
 use crate::studio::{FORMATS, Sheet};
-use crate::{Color, Options, Picture, Style};
+use crate::{Color, Options, Picture, Style, limits};
 
 /// A fast 3D viewer for growth grammars.
 ///
@@ -200,11 +200,15 @@ pub struct PictureOptions {
     /// Write its probability, or its seed, below each tree of a forest
     #[arg(long)]
     labels: bool,
+    /// Draw the thinnest lines as a screen with this scale factor does
+    #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = |text: &str| within(text, 1.0..=limits::SCALE))]
+    scale: f64,
 }
 
 impl PictureOptions {
     pub fn picture(&self, usual_size: [u32; 2]) -> Picture {
-        let Self { size, camera, target, reach, projection, style, background, labels } = *self;
+        let Self { size, camera, target, reach, projection, style, background, labels, scale } =
+            *self;
         Picture {
             size: size.unwrap_or(usual_size),
             angles: camera,
@@ -214,6 +218,7 @@ impl PictureOptions {
             style,
             background,
             has_captions: labels,
+            scale,
         }
     }
 }

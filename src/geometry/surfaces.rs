@@ -245,7 +245,7 @@ impl Surfaces {
         organs.enumerate().for_each(|(index, organ)| organ.layer = (1 << 15) + layer(index, count));
     }
 
-    /// Adds the surfaces of another tree of the same species, moved by `offset`.
+    /// Adds the surfaces of another tree of the same scene, moved by `offset`.
     pub(super) fn append(&mut self, other: &Self, offset: Vec3) {
         let first = self.triangles.len();
         let tubes = other.tube_triangles.iter().map(|run| first + run.start..first + run.end);

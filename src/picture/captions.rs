@@ -35,10 +35,10 @@ impl View {
         let font_size = self.font_size();
         let size = Vec2::from(self.size.map(|side| side as f32));
         let mut placed: Vec<Caption> = Vec::new();
-        for stand in geometry.trees() {
-            let Some(foot) = self.project(stand.foot) else { continue };
+        for tree in geometry.trees() {
+            let Some(foot) = self.project(tree.foot) else { continue };
             let at = foot.as_vec2() + Vec2::Y * 0.3 * font_size;
-            let caption = Caption { at, text: &stand.caption };
+            let caption = Caption { at, text: &tree.caption };
             let is_inside = at.cmpge(Vec2::ZERO).all() && at.cmple(size).all();
             if is_inside && !placed.iter().any(|other| caption.overlaps(other, font_size)) {
                 placed.push(caption);

@@ -18,4 +18,5 @@ pub(crate) use framing::Framing;
 pub use image::Image;
 pub(crate) use light::{KEY_LIGHT, SHADOW_SLANT, shadow_bounds};
 pub use settings::Picture;
+pub(crate) use settings::density;
 pub(crate) use view::{MIN_LINE_WIDTH, NEAR, View};

@@ -11,6 +11,11 @@ use crate::geometry::{Color, Projection, Style};
 /// Once a picture's shorter side has more pixels than this, its thinnest lines grow in proportion.
 const STANDARD_SIDE: f64 = 1440.0;
 
+/// Returns how many pixels the thinnest lines are scaled by, in a window or a picture of this size.
+pub fn density([width, height]: [u32; 2], scale: f64) -> f64 {
+    (f64::from(width.min(height)) / STANDARD_SIDE).max(scale)
+}
+
 /// What picture to draw. Whatever is not chosen here is as the scene says, and the camera fits
 /// the whole plant.
 ///
@@ -30,6 +35,8 @@ pub struct Picture {
     pub(crate) background: Option<Color>,
     pub(crate) style: Option<Style>,
     pub(crate) has_captions: bool,
+    /// The scale factor of the screen that the picture is taken from.
+    pub(crate) scale: f64,
 }
 
 impl Picture {
@@ -44,6 +51,7 @@ impl Picture {
             background: None,
             style: None,
             has_captions: false,
+            scale: 1.0,
         }
     }
 
@@ -131,7 +139,7 @@ impl Picture {
             has_captions: self.has_captions,
             background: self.background.unwrap_or(background),
             style,
-            density: (width.min(height) / STANDARD_SIDE).max(1.0),
+            density: density(self.size, self.scale),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Turns a scene into a finished file. The commands and the viewer's export menu share this code.
+//! Turns a scene into a finished file. The commands and the viewer's export dialog share this code.
 
 mod animation;
 mod files;

@@ -91,6 +91,7 @@ impl OutputSpec {
             given.extend(files.map(|(name, path)| (name, path.display().to_string())));
         }
         given.push(("size", format!("{}x{}", picture.size[0], picture.size[1])));
+        given.extend((picture.scale > 1.0).then(|| ("scale", picture.scale.to_string())));
         given.extend(self.camera_options());
         given.extend(picture.style.map(|style| ("style", name_of(style))));
         given.extend(picture.background.map(|color| ("background", color.hex())));

@@ -1,8 +1,10 @@
 //! Relates a word's modules to its drawing: where a module is, and which module drew a shape.
 
+use std::ops::Range;
+
 use glam::Vec3;
 
-use super::event::SurfaceEvent;
+use super::event::{EventKind, SurfaceEvent};
 use super::interpreter::Turtle;
 use super::walk::Walk;
 use crate::geometry::Shape;
@@ -45,6 +47,20 @@ impl Turtle {
             };
             Some((module, shape))
         })
+    }
+
+    /// Returns the ends of each smooth stem that these modules draw.
+    pub fn smooth_stems(&self, word: &Word, modules: &Range<usize>) -> Vec<[Vec3; 2]> {
+        let mut stems = Vec::new();
+        Walk::new(self, word, &[]).visit(|module, _, _, events| {
+            if let [.., start, end] = events
+                && matches!(end.kind, EventKind::StemEnd)
+                && modules.contains(&module)
+            {
+                stems.push([start.position, end.position]);
+            }
+        });
+        stems
     }
 
     /// Returns the index of the module nearest to a point, of those that make polygons and tubes.

@@ -12,7 +12,7 @@ use crate::export::file::{Output, unused_path};
 use crate::job::Progress;
 use crate::render::GpuGeometry;
 use crate::studio::{AnimationOptions, OutputSpec, Sheet, write_text};
-use crate::{Color, Picture, Renderer, Result, convert};
+use crate::{Color, Picture, Renderer, Result, convert, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ExportKind {
@@ -149,13 +149,15 @@ impl ExportTask {
         model: Arc<GpuGeometry>,
     ) -> Self {
         let ExportSettings { kind, size, detail, is_transparent } = settings;
-        let picture = Picture { size, ..spec.picture };
+        // The thinnest lines keep their share of the picture's height.
+        let scale = spec.picture.scale * f64::from(size[1]) / f64::from(spec.picture.size[1]);
+        let picture = Picture { size, scale: scale.clamp(1.0, limits::SCALE), ..spec.picture };
         spec.picture = match kind {
             // Each preset has a camera of its own.
             ExportKind::Sheet(Sheet::Presets) => Picture::new(size[0], size[1]),
             // These fit their own camera, and keep only the view's direction.
             ExportKind::Sheet(_) | ExportKind::Animation { .. } => {
-                Picture { target: None, reach: None, ..picture }
+                Picture { target: None, reach: None, scale: 1.0, ..picture }
             }
             _ => picture,
         };

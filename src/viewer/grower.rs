@@ -135,7 +135,7 @@ fn prepare(
     let snapshot = timeline.at(time, progress)?;
     let Snapshot { plant, geometry, .. } = &snapshot;
     let size = plant.size();
-    let mut counts = vec![(size.unit, size.count), ("segments", geometry.segments().len())];
+    let mut counts = vec![(size.unit, size.count), ("segments", geometry.stem_count())];
     let others = [
         ("spheres", geometry.spheres().len()),
         ("organs", geometry.surfaces.organ_count()),

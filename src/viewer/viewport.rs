@@ -13,7 +13,7 @@ use super::theme;
 use super::view_texture::ViewTexture;
 use crate::geometry::{Projection, Shape, Style};
 use crate::graph::Selection;
-use crate::picture::{Camera, Framing, View, text_color_on};
+use crate::picture::{Camera, Framing, View, density, text_color_on};
 use crate::render::{FrameStats, GpuGeometry};
 use crate::scene::Forest;
 use crate::{Picture, Renderer, Result, Scene};
@@ -126,9 +126,13 @@ impl Viewport {
     /// Returns the settings of a picture that matches the view.
     pub fn picture(&self) -> Option<Picture> {
         self.view.map(|view| {
-            Picture { style: self.style, ..Picture::new(view.size[0], view.size[1]) }
-                .seen_by(self.camera)
-                .labels(self.saves_captions)
+            Picture {
+                style: self.style,
+                scale: view.density,
+                ..Picture::new(view.size[0], view.size[1])
+            }
+            .seen_by(self.camera)
+            .labels(self.saves_captions)
         })
     }
 
@@ -172,7 +176,7 @@ impl Viewport {
             size,
             background,
             style,
-            density: pixels_per_point.into(),
+            density: density(size, pixels_per_point.into()),
             has_captions: false,
         };
         // An edit may change the plant's size, so refit unless the user has panned or zoomed.

@@ -129,3 +129,20 @@ fn the_word_pane_opens_by_itself_for_a_scene_that_draws_nothing() {
     assert!(eventually(|| viewer.screenshot().height > beside_the_pane + 100));
     viewer.quit();
 }
+
+#[test]
+fn a_picture_has_the_ink_of_the_window_at_any_scale_factor() {
+    let folder = Folder::with("a.grow", "width: 0\nangle: 60\naxiom: F\nF -> F+F--F+F");
+    let [single, double] = ["1", "2"].map(|scale| {
+        let viewer = Viewer::open_with(&folder, "a.grow", &[("WINIT_X11_SCALE_FACTOR", scale)]);
+        viewer.wait_for_title("step 4 -");
+        let picture = viewer.screenshot();
+        viewer.quit();
+        // The ink for each pixel of the curve's breadth is in proportion to the width of its line.
+        let [left, _, right, _] = picture.ink_box();
+        let paper = f64::from(picture.pixels[0][0]);
+        let ink: f64 = picture.pixels.iter().map(|pixel| paper - f64::from(pixel[0])).sum();
+        ink / (right - left) as f64
+    });
+    assert!((1.6..2.6).contains(&(double / single)), "{single} and {double}");
+}

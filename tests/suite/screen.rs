@@ -1,5 +1,4 @@
 //! Runs the viewer on a virtual X display of its own, driven by xdotool.
-#![allow(dead_code)]
 
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
@@ -83,7 +82,6 @@ impl Screen {
 
 pub struct Viewer {
     pub program: Running,
-    pub display: String,
     saved: Receiver<String>,
     pub screen: Screen,
 }
@@ -117,7 +115,7 @@ impl Viewer {
         std::thread::spawn(move || {
             lines.map_while(Result::ok).try_for_each(|line| sender.send(line))
         });
-        Self { program, display: screen.display.clone(), saved, screen }
+        Self { program, saved, screen }
     }
 
     /// Sends these inputs while the viewer is stopped, so that they all arrive before one frame.

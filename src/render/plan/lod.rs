@@ -1,6 +1,7 @@
 //! Chooses the level of detail (LOD) that fits a budget.
 //!
-//! Any prefix of a cluster is a fair sample of it, so a level of detail is the number of tiers to draw.
+//! Any prefix of a cluster holds its large shapes and a fair sample of its small ones, so a level of
+//! detail is the number of tiers to draw.
 //! The small shapes in a prefix are *LOD proxies*: each is enlarged to make up for the shapes that are
 //! left out. A binary search finds the greatest level whose cost fits. Lines are then thinned more
 //! where overdraw is deep, since no hole can show there, and less where each twig can be seen.

@@ -1,13 +1,5 @@
 //! A renderer for each primitive. Each has a file here and a shader in shaders/.
-//!
-//! To add a primitive:
-//! 1. Write its shader, which can call whatever the prelude in [`pipelines`](super::pipelines) declares.
-//! 2. Add a file here with a `PipelineSpec` and a `draw` function. `ground.rs` is the smallest.
-//! 3. Add a variant to [`Primitive`], in drawing order, and an arm to [`draw`]. List its
-//!    pipeline in `PIPELINES`.
-//! 4. Upload its instances in `GpuGeometry::upload_in_pages`, and plan their draws in `Planner::draws`.
-//!
-//! A software preview leaves to the shaders every primitive that it does not know.
+//! docs/architecture.md says how to add one.
 
 pub mod capsules;
 mod ground;

@@ -6,7 +6,6 @@ use std::ops::Range;
 use glam::Vec3;
 
 use crate::Plant;
-use crate::geometry::Segment;
 use crate::job::Job;
 use crate::kinds::Interpret;
 use crate::word::{CLOSE, OPEN};
@@ -166,9 +165,10 @@ pub fn branch_lines(
 
     let geometry = drawn.geometry(&[], job).ok()?;
     let shapes = drawn.shapes().filter(|(module, _)| modules.contains(module));
-    let stems: Vec<Segment> = shapes.map(|(_, shape)| geometry.capsule(shape)).collect();
-    let sample = stems.iter().step_by(stems.len().div_ceil(MOST_MARKED).max(1));
-    Some(sample.map(|stem| [stem.start().into(), stem.end().into()]).collect())
+    let capsules = shapes.map(|(_, shape)| geometry.capsule(shape));
+    let mut stems = drawn.turtle.smooth_stems(&drawn.word, &modules);
+    stems.extend(capsules.map(|stem| [stem.start(), stem.end()].map(Vec3::from)));
+    Some(stems.iter().step_by(stems.len().div_ceil(MOST_MARKED).max(1)).copied().collect())
 }
 
 #[cfg(test)]
@@ -207,6 +207,9 @@ mod tests {
         assert_eq!(click(&word, "]"), ("[+F(2)AF(3)]".to_owned(), vec![2.0, 9.0, 3.0]));
         assert_eq!(click(&word, "A"), ("AF(3)".to_owned(), vec![9.0, 3.0]));
         assert_eq!(click(&word, "4"), ("F(4)".to_owned(), vec![4.0]));
+
+        let smooth = plant("stems: smooth\naxiom: F(1)[+F(2)F(3)]F(4)");
+        assert_eq!(click(&smooth, "]"), ("[+F(2)F(3)]".to_owned(), vec![2.0, 3.0]));
 
         let membranes = plant("system: membranes\nobjects: F\naxiom: [F [F*2 [F*3]] [F*4]]");
         assert_eq!(click(&membranes, "2"), ("[F*2 [F*3]]".to_owned(), vec![2.0, 3.0]));
