@@ -73,8 +73,10 @@ impl Swapchain {
         mut output: egui::FullOutput,
         size: [u32; 2],
     ) {
-        // A failure is recorded in the device, and shows in `is_lost`.
-        _ = self.renderer.gpu.clone().guard(|| self.paint(context, &mut output, size));
+        if !self.is_lost() {
+            // A failure is recorded in the device, and shows in `is_lost`.
+            _ = self.renderer.gpu.clone().guard(|| self.paint(context, &mut output, size));
+        }
         output.textures_delta.clear();
     }
 

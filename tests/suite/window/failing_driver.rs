@@ -17,6 +17,7 @@ type Call = unsafe extern "C" fn(usize, usize, usize, usize) -> i32;
 static DEVICE_LOOKUP: AtomicUsize = AtomicUsize::new(0);
 static CREATE_DEVICE: AtomicUsize = AtomicUsize::new(0);
 static SUBMIT: AtomicUsize = AtomicUsize::new(0);
+static WAIT_IDLE: AtomicUsize = AtomicUsize::new(0);
 
 unsafe extern "C" {
     fn dlopen(name: *const c_char, flags: c_int) -> usize;
@@ -38,10 +39,15 @@ unsafe extern "C" fn create_device(a: usize, b: usize, c: usize, d: usize) -> i3
     if refuses("create") { INITIALIZATION_FAILED } else { real(a, b, c, d) }
 }
 
-/// The work is still submitted, since a lost device must not leave a wait hanging.
+/// A lost device leaves no wait hanging, and touches no memory that is freed afterwards. So the
+/// work is still submitted, and is finished before the loss is reported.
 unsafe extern "C" fn submit(a: usize, b: usize, c: usize, d: usize) -> i32 {
     let result = transmute::<usize, Call>(SUBMIT.load(SeqCst))(a, b, c, d);
-    if refuses("submit") { DEVICE_LOST } else { result }
+    if !refuses("submit") {
+        return result;
+    }
+    transmute::<usize, unsafe extern "C" fn(usize) -> i32>(WAIT_IDLE.load(SeqCst))(a);
+    DEVICE_LOST
 }
 
 unsafe extern "C" fn device_lookup(device: usize, name: *const c_char) -> usize {
@@ -54,6 +60,7 @@ unsafe fn wrap(name: *const c_char, real: usize) -> usize {
         b"vkGetDeviceProcAddr" => (&DEVICE_LOOKUP, device_lookup as Lookup as usize),
         b"vkCreateDevice" => (&CREATE_DEVICE, create_device as Call as usize),
         b"vkQueueSubmit" => (&SUBMIT, submit as Call as usize),
+        b"vkQueueWaitIdle" => (&WAIT_IDLE, real),
         _ => return real,
     };
     slot.store(real, SeqCst);
