@@ -72,6 +72,10 @@ impl Failure {
         self.0.loss.get().or(self.0.first_error.get())
     }
 
+    pub fn is_loss(&self) -> bool {
+        self.0.loss.get().is_some()
+    }
+
     pub fn has_happened(&self) -> bool {
         self.cause().is_some()
     }

@@ -97,8 +97,11 @@ impl Gpu {
     /// It makes none once the device [is lost](Self::is_lost).
     pub fn guard<T>(&self, work: impl FnOnce() -> T) -> Result<T> {
         self.failure.guard(work).map_err(|error| {
-            // A destroyed device reports its loss only when it is polled.
-            catch_quietly(|| self.device.poll(wgpu::PollType::Poll)).ok();
+            // A destroyed device reports its loss only when it is polled. A device that has
+            // reported it is left alone, since wgpu can deadlock with another thread's upload.
+            if !self.failure.is_loss() {
+                catch_quietly(|| self.device.poll(wgpu::PollType::Poll)).ok();
+            }
             self.failure.check().err().unwrap_or(error)
         })
     }
