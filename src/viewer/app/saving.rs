@@ -30,6 +30,12 @@ impl App {
         self.context.request_repaint();
     }
 
+    #[cfg(target_os = "macos")]
+    pub fn has_unfinished_work(&self) -> bool {
+        self.exporter.progress().is_some()
+            || self.document.as_ref().is_some_and(|document| document.buffer.is_edited())
+    }
+
     fn close(&mut self, request: CloseRequest) {
         self.recovery.keep(None);
         match request {

@@ -100,6 +100,8 @@ impl OpenWindow {
             self.window.set_minimized(false);
             self.window.focus_window();
         }
+        #[cfg(target_os = "macos")]
+        super::macos::set_has_work(self.queue.has_presses() || self.app.has_unfinished_work());
         Ok(())
     }
 
