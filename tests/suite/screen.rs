@@ -31,11 +31,17 @@ pub fn eventually(mut is_true: impl FnMut() -> bool) -> bool {
 pub struct Running(pub Child);
 
 impl Drop for Running {
+    /// Asks first, so that Xvfb removes its files. Weston never answers once its display has gone.
     fn drop(&mut self) {
         if let Ok(None) = self.0.try_wait() {
-            _ = Command::new("kill").arg(self.0.id().to_string()).stderr(Stdio::null()).status();
-            _ = self.0.wait();
+            _ = Command::new("kill").arg(self.0.id().to_string()).status();
         }
+        for _ in 0..40 {
+            let Ok(None) = self.0.try_wait() else { return };
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        _ = self.0.kill();
+        _ = self.0.wait();
     }
 }
 

@@ -19,7 +19,9 @@ use smithay_client_toolkit::reexports::client::{
     Connection, Dispatch, Proxy, QueueHandle, event_created_child,
 };
 use smithay_client_toolkit::reexports::protocols::xdg::shell::client::{
-    xdg_surface, xdg_toplevel::XdgToplevel, xdg_wm_base::XdgWmBase,
+    xdg_surface,
+    xdg_toplevel::XdgToplevel,
+    xdg_wm_base::{self, XdgWmBase},
 };
 
 use crate::program::{Folder, Ran};
@@ -87,7 +89,7 @@ fn the_window_has_a_title_bar_a_clipboard_and_takes_dropped_files() {
 }
 
 /// What the compositor has told the program that a file is dragged from.
-#[derive(Default)]
+#[derive(Debug, Default)]
 struct Dragger {
     uri: String,
     is_configured: bool,
@@ -109,7 +111,7 @@ fn drop_on(viewer: &Viewer, socket: &Path, uri: String) {
             viewer.input(input);
             is_done(&dragger)
         });
-        assert!(is_done, "{input}");
+        assert!(is_done, "after {input}: {dragger:?}");
         dragger.press_serial
     };
     let wiggle = "mousemove 670 380 mousemove 680 380";
@@ -166,7 +168,13 @@ macro_rules! handle {
 
 handle! {
     WlBuffer; WlCompositor; WlDataDevice; WlDataOffer; WlSeat; WlShmPool; WlSurface; XdgToplevel;
-    XdgWmBase; manager::WlDataDeviceManager; wl_shm::WlShm;
+    manager::WlDataDeviceManager; wl_shm::WlShm;
+    // Weston takes the pointer from a program that does not answer.
+    XdgWmBase: |_, shell, event| {
+        if let xdg_wm_base::Event::Ping { serial } = event {
+            shell.pong(serial);
+        }
+    };
     xdg_surface::XdgSurface: |dragger, surface, event| {
         if let xdg_surface::Event::Configure { serial } = event {
             surface.ack_configure(serial);
