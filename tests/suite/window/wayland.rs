@@ -60,7 +60,8 @@ fn the_window_has_a_title_bar_a_clipboard_and_takes_dropped_files() {
     wait_for("set_title(\"Stem, step 4 -");
     // The parts of the frame that winit draws are subsurfaces.
     wait_for("get_subsurface(");
-    viewer.input("mousemove 680 380");
+    // Weston follows only the pointer's motion, so a sweep into a corner is what aligns the two.
+    viewer.input(&format!("mousemove {} {} mousemove 0 0 mousemove 680 380", SIZE[0], SIZE[1]));
     let has_keyboard = |line: &str| line.contains("wl_keyboard") && line.contains(".enter(");
     assert!(eventually(|| runtime.read("log").lines().any(has_keyboard)));
 
@@ -83,7 +84,9 @@ fn the_window_has_a_title_bar_a_clipboard_and_takes_dropped_files() {
 
     folder.write("дуб 1.grow", "title: Dropped\naxiom: F");
     let uri = format!("file://{}%D0%B4%D1%83%D0%B1%201.grow\r\n", folder.path("").display());
+    let before = entries();
     drop_on(&viewer, &socket, uri);
+    assert!(eventually(|| entries() > before));
     wait_for("set_title(\"Dropped, step 4 -");
     viewer.leave_by("ctrl+q");
 }
