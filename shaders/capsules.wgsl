@@ -52,7 +52,7 @@ fn capsule_vertex(@builtin(vertex_index) corner: u32, segment: Segment) -> Capsu
         point = a.xy + line_axes(a.xy, b.xy) * select(least, greatest, side);
     }
     let end = select(stem.a, stem.b, side.x);
-    let visibility = visibility_at(end.xyz + vec3f(0.0, 0.0, end.w));
+    let visibility = stem.light * visibility_at(end.xyz + vec3f(0.0, 0.0, end.w));
     let rise = segment.end - segment.start_width.xyz;
     let is_planted = view.ground_size.x > 0.0 && segment.start_width.y == view.ground_corner.y && rise.y > MIN_UPRIGHTNESS * length(rise);
     return Capsule(vec4f(plane_to_clip(point), 0.5, 1.0), point, stem.a, stem.b, uniforms.palette[stem.color].rgb, visibility, f32(is_planted));
@@ -116,5 +116,5 @@ fn capsule_fragment(capsule: Capsule) -> Fragment {
     if hit.w == MISS || is_buried || eye_distance(point) < NEAR || underlay_depth(capsule.position) > depth_of(point) {
         discard;
     }
-    return Fragment(vec4f(shade(capsule.color, normalize(hit.xyz), point.z, vec3f(0.0), capsule.visibility), 1.0), depth_of(point));
+    return Fragment(vec4f(shade(capsule.color, normalize(hit.xyz), point, vec3f(0.0), capsule.visibility), 1.0), depth_of(point));
 }

@@ -6,6 +6,7 @@ struct Ground {
     @location(0) place: vec2f,
     // Positive if it is seen from above.
     @location(1) facing: f32,
+    @location(2) point: vec3f,
 }
 
 @vertex
@@ -13,7 +14,7 @@ fn ground_vertex(@builtin(vertex_index) corner: u32) -> Ground {
     view = uniforms.view;
     let side = vec2f(f32(corner >> 1u), f32(corner & 1u));
     let point = to_view(view.ground_corner + vec3f(side.x * view.ground_size.x, 0.0, side.y * view.ground_size.y));
-    return Ground(to_clip(point), side, dot(view.up, toward_eye(point)));
+    return Ground(to_clip(point), side, dot(view.up, toward_eye(point)), point);
 }
 
 // Returns how much of a pixel is on a plot, and not in a gap between plots. `place` is in plots.
@@ -34,5 +35,5 @@ fn ground_fragment(ground: Ground) -> @location(0) vec4f {
     let glow = view.ground_glow * (1.0 - smoothstep(0.1, 0.5, distance(ground.place, vec2f(0.5))));
     let dark = view.shadow_strength * textureSampleLevel(ground_shadow, linear_sampler, ground.place, 0.0).r * f32(ground.facing > 0.0);
     let lit = vec4f(plot.rgb + glow * (1.0 - dark), plot.a) * (1.0 - dark) + vec4f(0.0, 0.0, 0.0, dark);
-    return lit * f32(underlay_depth(ground.position) == 0.0);
+    return lit * clarity_at(ground.point) * f32(underlay_depth(ground.position) == 0.0);
 }

@@ -1,5 +1,5 @@
 // The lighting that every primitive shares: a key light, a fill light, hemispheric ambient light,
-// ambient occlusion and a little fog. Positions and normals are in view space.
+// ambient occlusion and a little fog or else haze. Positions and normals are in view space.
 
 @group(0) @binding(2) var occlusion_volume: texture_3d<f32>;
 @group(0) @binding(3) var ground_shadow: texture_2d<f32>;
@@ -17,22 +17,28 @@ fn visibility_at(p: vec3f) -> f32 {
     return textureSampleLevel(occlusion_volume, linear_sampler, (view.to_occlusion * vec4f(p, 1.0)).xyz, 0.0).r;
 }
 
+// Returns the share of its contrast that haze leaves to this point.
+fn clarity_at(p: vec3f) -> f32 {
+    return exp(-view.haze_rate * length(toward_eye(p)));
+}
+
 // Turns a lit colour grey in the ink style, and fades it with distance.
-fn apply_fog(color: vec3f, z: f32) -> vec3f {
+fn apply_fog(color: vec3f, p: vec3f) -> vec3f {
     let inked = mix(color, color.ggg, f32(view.ink));
-    return mix(inked, view.fog_color, MAX_FOG * saturate((view.fog_start - z) * view.fog_rate));
+    let fog = MAX_FOG * saturate((view.fog_start - p.z) * view.fog_rate);
+    return mix(view.fog_color, inked, clarity_at(p) - fog);
 }
 
 // Halfway between the key light and the eye.
 const KEY_HALFWAY: vec3f = vec3f(-0.28, 0.347, 0.895);
 
 // Returns the final colour of a surface. `transmitted` is light that comes through it from behind.
-fn shade(color: vec3f, normal: vec3f, z: f32, transmitted: vec3f, visibility: f32) -> vec3f {
+fn shade(color: vec3f, normal: vec3f, p: vec3f, transmitted: vec3f, visibility: f32) -> vec3f {
     // A Blinn-Phong highlight, with an exponent of 32.
     var highlight = max(dot(normal, KEY_HALFWAY), 0.0);
     highlight *= highlight;
     highlight *= highlight;
     highlight *= highlight;
     highlight *= highlight;
-    return apply_fog(visibility * (color * (diffuse_light(normal) + transmitted) + 0.05 * highlight * highlight), z);
+    return apply_fog(visibility * (color * (diffuse_light(normal) + transmitted) + 0.05 * highlight * highlight), p);
 }

@@ -20,12 +20,17 @@ fn coarse_size() -> vec2u {
     return (view.grid_size + 1u) / 2u;
 }
 
-// Returns a ball's column, row, depth level and radius, on a grid with `grid` samples along a pixel.
+// Returns a ball's column, row, depth and radius, on a grid with `grid` samples along a pixel.
 fn on_grid(ball: vec4f, grid: f32) -> vec4f {
     let per_unit = grid / (view.pixel * eye_distance(ball.xyz));
     let corner = view.window.xw * eye_distance(ball.xyz);
-    let depth = (depth_of(ball.xyz) - view.depth_range.x) / (view.depth_range.y - view.depth_range.x);
-    return vec4f((ball.xy - corner) * vec2f(per_unit, -per_unit), depth * MAX_DEPTH_LEVEL, ball.w * per_unit);
+    return vec4f((ball.xy - corner) * vec2f(per_unit, -per_unit), depth_of(ball.xyz), ball.w * per_unit);
+}
+
+// Returns the level of a depth. `sample_depth` is the inverse.
+fn depth_level(depth: f32) -> u32 {
+    let ulps = bitcast<u32>(max(depth, view.least_depth)) - bitcast<u32>(view.least_depth);
+    return u32(min(f32(ulps) * view.levels_per_ulp, MAX_DEPTH_LEVEL));
 }
 
 // Returns the light level of a stem: the mean over its width, estimated from one normal on each side.
@@ -35,7 +40,7 @@ fn light_level(stem: Stem) -> u32 {
     let facing = LINE_NORMAL_FRONT * normalize(cross(line, side) + vec3f(0.0, 0.0, 1e-12));
     let light = 0.5 * (diffuse_light(facing + LINE_NORMAL_SIDE * side).g + diffuse_light(facing - LINE_NORMAL_SIDE * side).g);
     // An LOD proxy has the mean light of the stems that it represents, which varies less.
-    return u32(saturate(mix(MEAN_LIGHT, light, inverseSqrt(stem.weight)) / MAX_LIGHT) * MAX_LIGHT_LEVEL + 0.5);
+    return u32(saturate(stem.light * mix(MEAN_LIGHT, light, inverseSqrt(stem.weight)) / MAX_LIGHT) * MAX_LIGHT_LEVEL + 0.5);
 }
 
 fn rasterize_line(stem: Stem) {
@@ -60,18 +65,28 @@ fn rasterize_line(stem: Stem) {
 
     let slope = line.yz / max(line.x, 1e-6);
     let secant = sqrt(1.0 + slope.x * slope.x);
-    // A long line that is thinner than a sample could miss them all.
-    let radius = max(first.w + 0.5 * line.w, min(0.125 * line.x, 0.5) / secant);
+    let radius = first.w + 0.5 * line.w;
     let cap = CAP_LENGTH * radius / secant;
     let columns = vec2u(clamp(ceil(first.x + vec2f(-cap, line.x + cap) - 0.5), vec2f(0.0), vec2f(f32(size.x))));
     let color_light = (stem.color << COLOR_SHIFT) | light_level(stem);
     let is_drawn = stem.pixels <= MAX_LINE_WIDTH && any(distances >= vec2f(NEAR));
 
+    // A line that is thinner than a sample takes one sample in this share of its columns.
+    let height = 2.0 * radius * secant;
+    let coverage = max(height, select(0.0, 0.25 * line.x, 2.0 * radius >= MIN_SOLID_WIDTH * grid));
+    let half_height = 0.5 * max(height, 1.0);
+    // The dither is fixed to the picture, not to the tile.
+    let corner = view.window.xw * vec2f(grid, -grid) / view.pixel;
+    let origin = select(corner, corner.yx, is_steep);
+    let shear = GOLDEN_RATIO - round(slope.x * DITHER_SLOPES) / DITHER_SLOPES;
+
     for (var x = columns.x; x < select(0u, columns.y, is_drawn); x++) {
         let along = f32(x) + 0.5 - first.x;
-        let rows = vec2u(clamp(ceil(first.y + along * slope.x + vec2f(-radius, radius) * secant - 0.5), vec2f(0.0), vec2f(f32(size.y))));
-        let packed = ((u32(clamp(first.z + clamp(along, 0.0, line.x) * slope.y, 0.0, MAX_DEPTH_LEVEL)) + 1u) << DEPTH_SHIFT) | color_light;
-        for (var y = rows.x; y < rows.y; y++) {
+        let middle = first.y + along * slope.x;
+        let rows = vec2u(clamp(ceil(middle + vec2f(-half_height, half_height) - 0.5), vec2f(0.0), vec2f(f32(size.y))));
+        let threshold = fract(middle + origin.y + (f32(x) + 0.5 + origin.x) * shear);
+        let packed = ((depth_level(first.z + clamp(along, 0.0, line.x) * slope.y) + 1u) << DEPTH_SHIFT) | color_light;
+        for (var y = rows.x; y < select(0u, rows.y, threshold < coverage); y++) {
             atomicMax(&writable_samples[grid_start + x * stride.x + y * stride.y], packed);
         }
     }
@@ -105,6 +120,6 @@ fn line_fragment(@builtin(position) position: vec4f, @builtin(sample_index) inde
     let light = f32(packed & u32(MAX_LIGHT_LEVEL)) * (MAX_LIGHT / MAX_LIGHT_LEVEL);
     let tint = mix(SHADED_TINT, LIT_TINT, saturate(light));
     let on_plane = view.window.xw + position.xy * vec2f(view.pixel, -view.pixel);
-    let visibility = visibility_at(vec3f(on_plane * (1.0 - z * view.convergence), z));
-    return Fragment(vec4f(apply_fog(uniforms.palette[(packed >> COLOR_SHIFT) % PALETTE_COLORS].rgb * tint * light * visibility, z), 1.0), depth);
+    let point = vec3f(on_plane * (1.0 - z * view.convergence), z);
+    return Fragment(vec4f(apply_fog(uniforms.palette[(packed >> COLOR_SHIFT) % PALETTE_COLORS].rgb * tint * light * visibility_at(point), point), 1.0), depth);
 }

@@ -4,5 +4,5 @@
 
 // Returns the depth buffer's value for a sample that is not empty.
 fn sample_depth(packed: u32) -> f32 {
-    return mix(view.depth_range.x, view.depth_range.y, f32((packed >> DEPTH_SHIFT) - 1u) / MAX_DEPTH_LEVEL);
+    return bitcast<f32>(bitcast<u32>(view.least_depth) + u32(f32((packed >> DEPTH_SHIFT) - 1u) / view.levels_per_ulp));
 }

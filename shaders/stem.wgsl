@@ -15,6 +15,8 @@ struct Stem {
     b: vec4f,
     // An index into the palette.
     color: u32,
+    // The share of its light that baked shade leaves to it.
+    light: f32,
     // Its greatest width in pixels, which decides whether it is a capsule or a line.
     pixels: f32,
     // The number of stems that it represents: more than 1 for an LOD proxy.
@@ -22,6 +24,18 @@ struct Stem {
 }
 
 const PI: f32 = 3.14159;
+
+// These two follow `StemScale` in src/geometry/stem_scale.rs, and work in world units.
+fn lod_size(span: f32, width: f32) -> f32 {
+    let girth = max(width, view.finest);
+    let borne = select(0.0, view.limb * girth * girth, span > 0.0);
+    return (span + girth) * girth + borne * borne;
+}
+
+fn drawn_widths(widths: vec2f, lines: vec2f) -> vec2f {
+    let widening = max(lines * view.per_widest_bare, vec2f(1.0));
+    return max(widths, min(max(widths, vec2f(view.finest)) * widening, lines));
+}
 
 // A segment smaller than `proxy_size` is an LOD proxy, and is enlarged to cover as much of the
 // picture as the segments that it represents.
@@ -32,26 +46,29 @@ fn stem_of(segment: Segment, proxy_size: f32) -> Stem {
     var a = to_view(segment.start_width.xyz);
     var b = to_view(segment.end);
     let distances = max(vec2f(eye_distance(a), eye_distance(b)), vec2f(NEAR));
-    var radii = max(0.5 * view.scale * vec2f(width, tip), view.min_radius * distances);
+    let line_radii = view.min_radius * distances;
+    var radii = 0.5 * view.scale * drawn_widths(vec2f(width, tip), line_radii * (2.0 / view.scale));
     let pixels = view.scale * vec2f(width, tip) / (view.pixel * distances);
 
     let span = distance(segment.start_width.xyz, segment.end);
-    let girth = max(width, view.width_floor);
-    let weight = proxy_size / ((span + girth) * girth);
+    let weight = proxy_size / lod_size(span, width);
     // Not `proxy_size > 0.0`: where a branch depends on uniforms alone, Mesa's software adapter
     // compiles the shader again for every frame.
     if weight > 1.0 {
         // The proxy is first lengthened, which suits a chain of short segments, and then widened.
-        let stretch = clamp(MAX_PROXY_LENGTH * view.pixel * distances.x / max(span * view.scale, 1e-20), 1.0, weight);
+        // A ball can only be widened.
+        let stretch = clamp(MAX_PROXY_LENGTH * view.pixel * distances.x / max(span * view.scale, 1e-20), 1.0, select(1.0, weight, span > 0.0));
         let more = 0.5 * (stretch - 1.0) * (b - a);
         a -= more;
         b += more;
         // Solves for the radius of a capsule with this outline area, in units of the old radius.
         let drawn = distance(a, b) / radii.x;
         let area = (2.0 * drawn + PI) * weight / stretch;
-        radii *= min((sqrt(drawn * drawn + PI * area) - drawn) / PI, MAX_PROXY_WIDENING);
+        let widening = area / (sqrt(drawn * drawn + PI * area) + drawn);
+        radii = min(radii * widening, MAX_PROXY_WIDENING * max(radii, line_radii));
     }
-    return Stem(vec4f(a, radii.x), vec4f(b, radii.y), palette_index(bitcast<i32>(segment.tip_color) >> 16u), max(pixels.x, pixels.y), max(weight, 1.0));
+    let color = bitcast<i32>(segment.tip_color) >> 16u;
+    return Stem(vec4f(a, radii.x), vec4f(b, radii.y), palette_index(color_index(color)), baked_light(color), max(pixels.x, pixels.y), max(weight, 1.0));
 }
 
 // Returns unit vectors along and across the line between two points of the picture plane.

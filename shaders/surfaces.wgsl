@@ -5,6 +5,7 @@ struct Triangle {
     @location(0) a: vec3f,
     @location(1) b: vec3f,
     @location(2) c: vec3f,
+    // The w of a normal is the darkness at its corner, divided by 127.
     @location(3) a_normal: vec4f,
     @location(4) b_normal: vec4f,
     @location(5) c_normal: vec4f,
@@ -39,17 +40,19 @@ struct Surface {
 
 // Enlarges an LOD proxy about the centre of its bounding ball. Other shapes are left as they are.
 fn enlarged(point: vec3f, ball: vec4f) -> vec3f {
-    let growth = clamp(sqrt(view.proxy_size) / max(2.0 * ball.w, view.width_floor), 1.0, MAX_PROXY_GROWTH);
+    let width = max(2.0 * ball.w, view.finest);
+    let speck = MAX_LINE_WIDTH * view.pixel * eye_distance(to_view(ball.xyz)) / view.scale;
+    let growth = max(min(sqrt(view.proxy_size), MAX_PROXY_GROWTH * max(width, speck)) / width, 1.0);
     return point + (point - ball.xyz) * (growth - 1.0);
 }
 
-// Takes a corner from the world to view space.
-fn surface_of(point: vec3f, normal: vec3f, color: vec4f, layer: i32) -> Surface {
+// Takes a corner from the world to view space. `light` is the share that baked shade leaves to it.
+fn surface_of(point: vec3f, normal: vec3f, color: vec4f, light: f32, layer: i32) -> Surface {
     let in_view = to_view(point);
     let turned = view.rotation * normal;
     // In a flat figure, earlier shapes are pushed back so that later ones hide them.
     let bias = 1.0 - view.layer_bias * (1.0 - f32(layer & 0xffff) / 65535.0);
-    return Surface(to_clip(in_view) * vec4f(1.0, 1.0, bias, 1.0), in_view, turned / view.scale, color, visibility_at(in_view));
+    return Surface(to_clip(in_view) * vec4f(1.0, 1.0, bias, 1.0), in_view, turned / view.scale, color, light * visibility_at(in_view));
 }
 
 @vertex
@@ -60,9 +63,10 @@ fn triangle_vertex(@builtin(vertex_index) corner: u32, triangle: Triangle) -> Su
     let point = select(select(triangle.a, triangle.b, corner == 1u), triangle.c, corner == 2u);
     let normal = select(select(triangle.a_normal, triangle.b_normal, corner == 1u), triangle.c_normal, corner == 2u);
     // A triangle whose normals differ is part of a tube.
-    let translucency = select(TUBE_TRANSLUCENCY, 1.0, all(triangle.a_normal == triangle.b_normal) && all(triangle.a_normal == triangle.c_normal));
-    let color = uniforms.palette[palette_index(triangle.color_layer.x) + view.ink].rgb;
-    return surface_of(enlarged(point, vec4f(center, radius)), normal.xyz, vec4f(color, translucency), triangle.color_layer.y);
+    let translucency = select(TUBE_TRANSLUCENCY, 1.0, all(triangle.a_normal.xyz == triangle.b_normal.xyz) && all(triangle.a_normal.xyz == triangle.c_normal.xyz));
+    let color = uniforms.palette[palette_index(color_index(triangle.color_layer.x)) + view.ink].rgb;
+    let light = baked_light(triangle.color_layer.x) * (1.0 - normal.w * (127.0 / 128.0));
+    return surface_of(enlarged(point, vec4f(center, radius)), normal.xyz, vec4f(color, translucency), light, triangle.color_layer.y);
 }
 
 @vertex
@@ -75,10 +79,10 @@ fn organ_vertex(organ: Organ, vertex: MeshVertex) -> Surface {
     let normal = mat3x3f(cross(unit[1], unit[2]), cross(unit[2], unit[0]), cross(unit[0], unit[1])) * vertex.normal;
     let ball = vec4f(organ.origin + axes * vertex.ball.xyz, scale * vertex.ball.w);
     // `ORGAN_COLOR`, which is below every colour index, selects the organ's own colour.
-    let index = select(vertex.color, organ.color_layer.x, vertex.color < -0x8000);
+    let index = select(vertex.color, color_index(organ.color_layer.x), vertex.color < -0x8000);
     let color = uniforms.palette[palette_index(index) + view.ink].rgb * vertex.position_shade.w;
     let point = enlarged(organ.origin + axes * vertex.position_shade.xyz, ball);
-    return surface_of(point, normal / max(length(normal), 1e-20), vec4f(color, 1.0), organ.color_layer.y);
+    return surface_of(point, normal / max(length(normal), 1e-20), vec4f(color, 1.0), baked_light(organ.color_layer.x), organ.color_layer.y);
 }
 
 @fragment
@@ -90,5 +94,5 @@ fn surface_fragment(surface: Surface) -> @location(0) vec4f {
     let normal = normalize(surface.normal + vec3f(0.0, 0.0, 1e-6));
     let facing = select(normal, -normal, dot(normal, toward_eye(surface.point)) < 0.0);
     let transmitted = TRANSMITTED_COLOR * surface.color.a * max(-dot(facing, KEY_LIGHT), 0.0);
-    return vec4f(shade(surface.color.rgb, facing, surface.point.z, transmitted, surface.visibility), 1.0);
+    return vec4f(shade(surface.color.rgb, facing, surface.point, transmitted, surface.visibility), 1.0);
 }

@@ -18,15 +18,20 @@ struct ViewUniforms {
     pixel: f32,
     min_radius: f32,
     proxy_size: f32,
-    width_floor: f32,
+    finest: f32,
+    per_widest_bare: f32,
+    limb: f32,
+    has_baked_shade: u32,
     palette_size: i32,
     ink: u32,
     layer_bias: f32,
     samples_per_pixel: u32,
     grid_size: vec2u,
-    depth_range: vec2f,
+    least_depth: f32,
+    levels_per_ulp: f32,
     fog_start: f32,
     fog_rate: f32,
+    haze_rate: f32,
     fog_color: vec3f,
     to_occlusion: mat4x4f,
     ground_corner: vec3f,
@@ -87,6 +92,17 @@ fn to_clip(p: vec3f) -> vec4f {
 // Returns a corner of a triangle strip that covers the whole target.
 fn full_screen(corner: u32) -> vec4f {
     return vec4f(select(-1.0, 1.0, corner >= 2u), select(-1.0, 1.0, (corner & 1u) == 1u), 0.5, 1.0);
+}
+
+// Returns the colour index in a shape's colour.
+fn color_index(color: i32) -> i32 {
+    return select(color, color & ((1i << DARKNESS_SHIFT) - 1), view.has_baked_shade == 1u);
+}
+
+// Returns the share of its light that baked shade leaves to a shape of this colour.
+fn baked_light(color: i32) -> f32 {
+    let darkness = (color >> DARKNESS_SHIFT) & (DARKNESS_STEPS - 1);
+    return 1.0 - f32(darkness) * f32(view.has_baked_shade) / f32(DARKNESS_STEPS);
 }
 
 // Wraps any colour index, negative ones too, into the palette.

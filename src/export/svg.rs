@@ -9,7 +9,7 @@ use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::stream::stream;
-use crate::geometry::{Detail, Geometry, InstanceBatch, LEVELS, Segment, Shape, Vertex};
+use crate::geometry::{Detail, Geometry, InstanceBatch, LEVELS, Segment, Shape, StemScale, Vertex};
 use crate::job::Progress;
 use crate::limits;
 use crate::picture::{Framing, MIN_LINE_WIDTH, NEAR, Picture, View, text_color_on};
@@ -111,7 +111,8 @@ pub fn write(
     let view = picture.view(&framing);
     let stem_color = |&color| view.style.inks().map_or(color, |[stems, _]| stems).hex();
     let stem_colors = geometry.palette().iter().map(stem_color).collect();
-    let painter = Painter { geometry, view, level: detail.organ_level(), stem_colors };
+    let stem_scale = StemScale::of(geometry);
+    let painter = Painter { geometry, view, level: detail.organ_level(), stem_colors, stem_scale };
     let [width, height] = view.size;
     writeln!(
         out,
@@ -178,6 +179,7 @@ struct Painter<'a> {
     level: usize,
     /// The CSS colour of a stem with each palette index.
     stem_colors: Vec<String>,
+    stem_scale: StemScale,
 }
 
 impl Painter<'_> {
@@ -260,7 +262,9 @@ impl Painter<'_> {
         let ends = [0, 1].map(|end| if distances[end] <= NEAR { cut } else { ends[end] });
         let [Some(a), Some(b)] = ends.map(|end| self.view.project(end)) else { return };
         let radius = |width: f32, end: Vec3| {
-            0.5 * self.pixels(width, end).max(MIN_LINE_WIDTH * self.view.density)
+            let in_pixels = self.stem_scale.scaled(self.pixels(1.0, end) as f32);
+            let line = (MIN_LINE_WIDTH * self.view.density) as f32;
+            0.5 * f64::from(in_pixels.drawn_width(self.pixels(width, end) as f32, line))
         };
         let first = radius(stem.width(), ends[0]);
         let last = radius(stem.end_width(), ends[1]);

@@ -70,6 +70,12 @@ pub struct Look {
     pub camera: Option<[f64; 2]>,
     pub projection: Projection,
     pub legend: Option<Legend>,
+    /// Whether a shape's colour holds its palette index in the low 9 bits, and a darkness from 0 to 63
+    /// in the next 6. The renderer multiplies the shape's light by `1 - darkness / 64`.
+    pub(crate) has_baked_shade: bool,
+    /// The distance from the eye, in world units, over which contrast with the background falls to 1/e.
+    /// It has no effect in a parallel projection or in the ink style.
+    pub(crate) haze: Option<f64>,
 }
 
 impl Look {
@@ -111,6 +117,8 @@ impl Default for Look {
             style: Style::default(),
             camera: None,
             legend: None,
+            has_baked_shade: false,
+            haze: None,
             projection: Projection::default(),
         }
     }

@@ -18,6 +18,7 @@ use super::span::Span;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 pub struct Triangle {
     pub corners: [Vec3; 3],
+    /// The fourth byte of each is the darkness at its corner.
     normals: [[i8; 4]; 3],
     pub color: i16,
     /// Orders surfaces that lie in one plane: a higher layer hides a lower one.
@@ -81,6 +82,16 @@ impl Triangle {
         Self::new(corners, [Vec3::ZERO; 3], color)
     }
 
+    /// Gives each corner the darkness at its position, from 0 to 127. The light there is multiplied
+    /// by `1 - darkness / 128`.
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub(crate) fn darkened(mut self, darkness_at: impl Fn(Vec3) -> u8) -> Self {
+        for (normal, corner) in self.normals.iter_mut().zip(self.corners) {
+            normal[3] = darkness_at(corner).try_into().unwrap_or(i8::MAX);
+        }
+        self
+    }
+
     pub fn has_area(&self) -> bool {
         let [a, b, c] = self.corners.map(Vec3::as_dvec3);
         (b - a).cross(c - a) != glam::DVec3::ZERO
@@ -88,9 +99,10 @@ impl Triangle {
 
     pub fn vertices(&self) -> [Vertex; 3] {
         std::array::from_fn(|corner| {
-            let [x, y, z, _] = self.normals[corner].map(f32::from);
+            let [x, y, z, darkness] = self.normals[corner].map(f32::from);
             let normal = Vec3::new(x, y, z).normalize_or(Vec3::Z);
-            Vertex::new(self.corners[corner], normal, self.color.into())
+            let shade = 1.0 - darkness / 128.0;
+            Vertex { position: self.corners[corner], shade, normal, color: self.color.into() }
         })
     }
 

@@ -5,7 +5,8 @@ use glam::{DVec2, Vec3};
 use super::camera::Camera;
 use crate::geometry::{Color, Style};
 
-/// Stems are drawn at least this many points wide, so that thin twigs never vanish.
+/// The width in points of the thinnest line that shows well. `StemScale::drawn_width` says which stems
+/// are widened to it.
 pub const MIN_LINE_WIDTH: f64 = 0.8;
 
 /// The near plane: points whose `w` is less than this are not drawn. [`Camera`] defines `w`.

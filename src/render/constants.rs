@@ -36,6 +36,10 @@ shared! {
     pub const TUBE_TRANSLUCENCY: f32 = 0.3;
     /// The share of fog in the colour of the farthest shapes.
     pub const MAX_FOG: f32 = 0.09;
+    /// With baked shade, a shape's colour has a darkness above this many bits of palette index. Light
+    /// falls by one of these steps for each unit of darkness.
+    pub const DARKNESS_SHIFT: u32 = 9;
+    pub const DARKNESS_STEPS: i32 = 64;
     /// A stem that starts at ground level is planted there if it rises by this share of its length.
     pub const MIN_UPRIGHTNESS: f32 = 0.7;
 
@@ -43,6 +47,12 @@ shared! {
     pub const MAX_LINE_WIDTH: f32 = 2.0;
     /// The length, in radii, of a square cap that covers as much as a round one.
     pub const CAP_LENGTH: f32 = 0.785;
+    /// A line at least this many pixels wide is not dithered if it is long, so a line figure has no gaps.
+    pub const MIN_SOLID_WIDTH: f32 = 0.99 * picture::MIN_LINE_WIDTH as f32;
+    /// A threshold that advances by this, and wraps at 1, spreads the error of rounding evenly.
+    pub const GOLDEN_RATIO: f32 = 0.618_034;
+    /// Lines whose slopes round to the same multiple of one over this share a dither.
+    pub const DITHER_SLOPES: f32 = 256.0;
     /// A line is lit by two normals, with these components toward the eye and to either side.
     pub const LINE_NORMAL_FRONT: f32 = 0.82;
     pub const LINE_NORMAL_SIDE: f32 = 0.57;
@@ -53,13 +63,15 @@ shared! {
     pub const TEAMS_PER_WORKGROUP: u32 = 8;
 
     /// An LOD proxy for stems is lengthened up to this many pixels, and then widened up to this
-    /// many times. One for surfaces is scaled up to this many times.
+    /// many times its own width, or the thinnest line's. One for surfaces is scaled up to this many
+    /// times its own width, or the widest line's.
     pub const MAX_PROXY_LENGTH: f32 = 4.0;
     pub const MAX_PROXY_WIDENING: f32 = 8.5;
     pub const MAX_PROXY_GROWTH: f32 = 5.0;
 
     /// A *sample* is a `u32` that holds, from the top, 17 bits of depth level plus one, 9 of palette
     /// index and 6 of light level. So the greater of two samples is the nearer, and zero is empty.
+    /// Depth levels are evenly spaced in the bits of a float, so they are nearly logarithmic.
     pub const DEPTH_SHIFT: u32 = 15;
     pub const COLOR_SHIFT: u32 = 6;
     pub const MAX_DEPTH_LEVEL: f32 = 131_070.0;

@@ -3,14 +3,18 @@
 use encase::ShaderType;
 use glam::{DMat4, DVec2, DVec3, Mat3, Mat4, UVec2, Vec2, Vec2Swizzles, Vec3, Vec3Swizzles, Vec4};
 
+use super::constants::MAX_DEPTH_LEVEL;
 use super::gpu_geometry::GpuGeometry;
 use super::plan::Plan;
-use crate::geometry::{Projection, Style};
+use crate::geometry::Style;
 use crate::limits::PALETTE_COLORS;
 use crate::picture::{MIN_LINE_WIDTH, NEAR};
 
 /// Enough depth bias to tell thousands of layers apart, and too little to see.
 const LAYER_BIAS: f32 = 2e-3;
+
+/// The range of the depths that samples can have. It must be positive, for its bits to be in order.
+const DEPTHS: [f64; 2] = [1e-30, 1.0];
 
 const SHADOW_STRENGTH: f32 = 0.5;
 const DARK_STYLE_GLOW: Vec3 = Vec3::new(0.05, 0.056, 0.06);
@@ -31,13 +35,17 @@ pub struct ViewUniforms {
     /// A point's depth is `(z * depth_slope + depth_offset) / w`. Greater is nearer.
     pub depth_slope: f32,
     pub depth_offset: f32,
-    /// The side of a pixel, and the least radius that is drawn, on the picture plane.
+    /// The side of a pixel, and the radius of the thinnest line that shows well, on the picture plane.
     pub pixel: f32,
     pub min_radius: f32,
     /// A capsule or a surface of less than this size is an LOD proxy.
     pub proxy_size: f32,
-    /// The least width that counts toward a shape's size.
-    pub width_floor: f32,
+    /// The plant's `StemScale`, in world units.
+    pub finest: f32,
+    pub per_widest_bare: f32,
+    pub limb: f32,
+    /// 1 if the colours of shapes hold a darkness.
+    pub has_baked_shade: u32,
     pub palette_size: i32,
     /// 1 in the ink style, where stems have the palette's first colour and surfaces its second.
     pub ink: u32,
@@ -46,11 +54,14 @@ pub struct ViewUniforms {
     /// The sample buffer's samples along the side of a pixel, and along the sides of the canvas.
     pub samples_per_pixel: u32,
     pub grid_size: UVec2,
-    /// The depths of a sample's least and greatest depth levels.
-    pub depth_range: Vec2,
+    /// The depth at depth level 0, and the levels for each step from one float to the next.
+    pub least_depth: f32,
+    pub levels_per_ulp: f32,
     /// Fog begins at this z, and thickens by `fog_rate` for each unit behind it.
     pub fog_start: f32,
     pub fog_rate: f32,
+    /// The optical depth of the haze over a unit of w, along the camera's axis.
+    pub haze_rate: f32,
     pub fog_color: Vec3,
     /// From view space to the texture coordinates of the ambient-occlusion volume.
     pub to_occlusion: Mat4,
@@ -83,16 +94,18 @@ impl Uniforms {
         let axes = camera.axes();
         let middle = camera.to_view(geometry.extent().center()).z;
         let radius = (geometry.extent().radius() / camera.reach).max(1e-6);
-        let (depth_slope, depth_offset) = match camera.projection {
-            Projection::Perspective => (0.0, NEAR),
-            Projection::Parallel => {
-                let range = 2.0 * radius + 1.0;
-                (0.5 / range, 0.5 - 0.5 * middle / range)
-            }
+        let has_perspective = camera.convergence() > 0.0;
+        let (depth_slope, depth_offset) = if has_perspective {
+            (0.0, NEAR)
+        } else {
+            let range = 2.0 * radius + 1.0;
+            (0.5 / range, 0.5 - 0.5 * middle / range)
         };
         let [far, near] = plan.z_range.map(|z| {
-            ((z * depth_slope + depth_offset) / (1.0 - z * camera.convergence()).max(NEAR)) as f32
+            let w = (1.0 - z * camera.convergence()).max(NEAR);
+            ((z * depth_slope + depth_offset) / w).clamp(DEPTHS[0], DEPTHS[1]) as f32
         });
+        let ulps = (near.max(far) * 1.0001).to_bits() - far.to_bits();
         // A transparent picture fades toward the background that it would otherwise have.
         let (_, usual_background) =
             geometry.look.styled(Some(view.style).filter(|&style| style != geometry.look.style));
@@ -108,6 +121,7 @@ impl Uniforms {
         let has_glow = view.style == Style::Dark && view.has_shadow();
 
         let inks = view.style.inks();
+        let haze = geometry.look.haze.filter(|_| has_perspective && inks.is_none());
         let colors = inks.as_ref().map_or(&geometry.look.palette[..], |inks| inks);
         let mut palette = [Vec4::ZERO; PALETTE_COLORS];
         palette.iter_mut().zip(colors).for_each(|(slot, color)| *slot = color.linear().into());
@@ -123,15 +137,20 @@ impl Uniforms {
             pixel: view.pixel_size() as f32,
             min_radius: (0.5 * MIN_LINE_WIDTH * view.density * view.pixel_size()) as f32,
             proxy_size: plan.proxy_size,
-            width_floor: plant.tiers.width_floor,
+            finest: plant.stem_scale.finest,
+            per_widest_bare: plant.stem_scale.per_widest_bare(),
+            limb: plant.stem_scale.limb,
+            has_baked_shade: geometry.look.has_baked_shade.into(),
             palette_size: if inks.is_some() { 1 } else { colors.len() as i32 },
             ink: inks.is_some().into(),
             layer_bias: if plant.framing.is_flat { LAYER_BIAS } else { 0.0 },
             samples_per_pixel,
             grid_size: UVec2::from(tile.size) * samples_per_pixel,
-            depth_range: Vec2::new(far, near * 1.0001),
+            least_depth: far,
+            levels_per_ulp: MAX_DEPTH_LEVEL / ulps as f32,
             fog_start: middle as f32,
-            fog_rate: if inks.is_some() { 0.0 } else { (1.6 / radius) as f32 },
+            fog_rate: if inks.is_some() || haze.is_some() { 0.0 } else { (1.6 / radius) as f32 },
+            haze_rate: haze.map_or(0.0, |haze| (camera.reach / camera.convergence() / haze) as f32),
             fog_color: Vec3::from_slice(&fog.linear()),
             to_occlusion: to_occlusion.as_mat4(),
             ground_corner: ground.min,

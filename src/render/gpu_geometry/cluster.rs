@@ -1,13 +1,14 @@
 //! A cluster: a few thousand shapes that lie close together, which are culled and thinned as one.
 //!
-//! A shape's *size* is about the area of its silhouette. Each size is divided by a fraction, evenly spread
-//! between 0 and 1, and the instances are sorted by the result into *tiers*, largest first. So the first
-//! few tiers hold all the large shapes and a fair sample of the small ones, which is what a preview draws.
+//! A shape's *size* is about the area of its silhouette, and more for a limb: see [`StemScale::lod_size`].
+//! Each size is divided by a fraction, evenly spread between 0 and 1, and the instances are sorted by
+//! the result into *tiers*, largest first. So the first few tiers hold all the large shapes and a fair
+//! sample of the small ones, which is what a preview draws.
 //! Wide shapes come early too, so only a short prefix need be tried as capsules.
 
 use glam::Vec3A;
 
-use crate::geometry::{Bounds, CLUSTER, Segment, SegmentBounds, Shape};
+use crate::geometry::{Bounds, CLUSTER, Segment, SegmentBounds, Shape, StemScale};
 
 /// The number of tiers. Size halves every two tiers.
 pub const TIERS: usize = 80;
@@ -28,15 +29,13 @@ pub struct Cluster {
     by_width: [u16; WIDTH_CLASSES],
     pub narrowest: f32,
     pub total_length: f32,
-    /// The sum of the sizes, each at its shape's greatest width.
+    /// The sum of the areas of the silhouettes, each at its shape's greatest width.
     pub total_size: f32,
 }
 
 /// The range of sizes that the tiers of one plant cover.
 #[derive(Clone, Copy)]
 pub struct Tiers {
-    /// A stem counts as at least this wide, since even one of no width is drawn.
-    pub width_floor: f32,
     /// The size above which a shape is in the first tier, in [`half_octaves`].
     top: u32,
 }
@@ -53,14 +52,11 @@ fn width_class(widest: f32, width: f32) -> usize {
 impl Tiers {
     pub fn new(extent: Bounds) -> Self {
         let radius = extent.radius().max(1e-15) as f32;
-        Self { width_floor: radius * 1e-5, top: half_octaves(radius * radius).max(TIERS as u32) }
+        Self { top: half_octaves(radius * radius).max(TIERS as u32) }
     }
 
-    /// `stem_of` in shaders/stem.wgsl measures size in the same way.
     #[inline]
-    fn tier(self, shape: &Segment, index: usize) -> usize {
-        let girth = shape.width().max(self.width_floor);
-        let size = (Vec3A::from(shape.start()).distance(shape.end().into()) + girth) * girth;
+    fn tier(self, size: f32, index: usize) -> usize {
         let golden = (index as u32).wrapping_mul(0x9e37_79b9) | 1;
         let fraction = golden as f32 / u32::MAX as f32;
         (self.top.saturating_sub(half_octaves(size / fraction)) as usize).min(TIERS - 1)
@@ -104,6 +100,7 @@ impl Cluster {
         shapes: &[Segment],
         offsets: &mut [u16],
         tiers: Tiers,
+        stem_scale: StemScale,
         first_shape: Shape,
         page: usize,
         first_instance: usize,
@@ -115,9 +112,10 @@ impl Cluster {
         let mut total_length = 0.0;
         let mut total_size = 0.0;
         for (index, shape) in shapes.iter().enumerate() {
-            let tier = tiers.tier(shape, first_instance + index);
-            shape_tiers[index] = tier as u8;
             let length = Vec3A::from(shape.start()).distance(shape.end().into());
+            let tier =
+                tiers.tier(stem_scale.lod_size(length, shape.width()), first_instance + index);
+            shape_tiers[index] = tier as u8;
             total_length += length;
             tier_ends[tier] += 1;
             let width = shape.width().max(shape.end_width());

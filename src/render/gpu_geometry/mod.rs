@@ -15,7 +15,7 @@ use self::page::MeshBuffers;
 use super::gpu::Gpu;
 use super::lighting::BakedLighting;
 use crate::error::Result;
-use crate::geometry::{CLUSTER, Geometry, InstanceBatch, Segment, Shape, Sphere};
+use crate::geometry::{CLUSTER, Geometry, InstanceBatch, Segment, Shape, Sphere, StemScale};
 use crate::picture::Framing;
 
 /// The instances in a page: 16 MiB of segments, well within any adapter's limit on a buffer.
@@ -26,6 +26,7 @@ pub struct GpuGeometry {
     pub(super) pages: Vec<Page>,
     pub(super) clusters: Vec<Cluster>,
     pub(super) tiers: Tiers,
+    pub(super) stem_scale: StemScale,
     pub(super) lighting: BakedLighting,
     pub geometry: Geometry,
     pub framing: Framing,
@@ -55,6 +56,7 @@ impl GpuGeometry {
             pages: Vec::new(),
             clusters: Vec::new(),
             tiers: Tiers::new(geometry.extent()),
+            stem_scale: StemScale::of(geometry),
             geometry: geometry.clone(),
             lighting: BakedLighting::new(gpu, geometry, &framing),
             framing,
@@ -96,7 +98,7 @@ impl Upload<'_> {
         to_instance: impl Fn(&T) -> I + Sync,
         mesh: Option<MeshBuffers>,
     ) -> Result<()> {
-        let GpuGeometry { pages, clusters, tiers, geometry, .. } = &mut self.plant;
+        let GpuGeometry { pages, clusters, tiers, stem_scale, geometry, .. } = &mut self.plant;
         let mut instances = Vec::new();
         for (index, shapes) in shapes.chunks(self.page_size).enumerate() {
             if !(self.is_wanted)() {
@@ -116,8 +118,15 @@ impl Upload<'_> {
                     Shape::Segment(first) => &geometry.segments()[first..][..offsets.len()],
                     _ => &(0..offsets.len()).map(stem).collect::<Vec<_>>(),
                 };
-                let cluster =
-                    Cluster::sort(stems, offsets, *tiers, first_shape, pages.len(), start);
+                let cluster = Cluster::sort(
+                    stems,
+                    offsets,
+                    *tiers,
+                    *stem_scale,
+                    first_shape,
+                    pages.len(),
+                    start,
+                );
                 for (instance, offset) in instances.iter_mut().zip(offsets) {
                     *instance = to_instance(&shapes[start + usize::from(*offset)]);
                 }

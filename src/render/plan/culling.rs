@@ -94,7 +94,8 @@ pub fn cull<'a>(plant: &'a GpuGeometry, view: &View, tile: Tile) -> Vec<Visible<
         let sides = if nearest > NEAR { near.max(far) + margin } else { DVec4::INFINITY };
         // From the world's units to those of the picture plane.
         let scale = (distance.max(NEAR) * camera.reach).recip();
-        let width = (f64::from(cluster.narrowest) * scale).max(MIN_LINE_WIDTH * point_size);
+        let line = (MIN_LINE_WIDTH * point_size / scale) as f32;
+        let width = f64::from(plant.stem_scale.drawn_width(cluster.narrowest, line)) * scale;
         let length = f64::from(cluster.total_length) * scale + cluster.count() as f64 * width;
         let stem_area = if cluster.has_stems() { length * width } else { 0.0 };
         let min_capsule_width = 0.98 * max_line_width_at(nearest);

@@ -4,7 +4,7 @@ use glam::{DMat3, DVec3, DVec4, Vec3, Vec3Swizzles};
 
 use super::culling::{OUTWARD, Tile};
 use super::draw::Primitive;
-use crate::geometry::Segment;
+use crate::geometry::{Segment, StemScale};
 use crate::picture::{MIN_LINE_WIDTH, NEAR, View};
 use crate::render::constants::{MAX_LINE_WIDTH, MAX_PROXY_WIDENING};
 
@@ -16,11 +16,11 @@ pub struct FillMeter {
     /// The secant of the angle of each side of the frustum.
     secants: DVec4,
     tile: Tile,
-    width_floor: f32,
+    stem_scale: StemScale,
 }
 
 impl FillMeter {
-    pub fn new(view: &View, tile: Tile, width_floor: f32) -> Self {
+    pub fn new(view: &View, tile: Tile, stem_scale: StemScale) -> Self {
         let window = tile.window(view);
         let slopes = window * view.camera.convergence();
         Self {
@@ -29,7 +29,7 @@ impl FillMeter {
             window,
             secants: (1.0 + slopes * slopes).map(f64::sqrt),
             tile,
-            width_floor,
+            stem_scale,
         }
     }
 
@@ -70,8 +70,7 @@ impl FillMeter {
         }
         let width = width.max(MIN_LINE_WIDTH * self.view.density);
         let length = (a.distance(b) + width).min(self.tile.diagonal());
-        let girth = shape.width().max(self.width_floor);
-        let weight = proxy_size / ((start.distance(end) + girth) * girth);
+        let weight = proxy_size / self.stem_scale.lod_size(start.distance(end), shape.width());
         let growth = weight.clamp(1.0, MAX_PROXY_WIDENING.powi(2));
         (length * width * f64::from(growth)).min(self.tile.pixels())
     }

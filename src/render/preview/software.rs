@@ -85,7 +85,9 @@ impl Previewer for SoftwarePreviewer {
             capsules: Vec::new(),
             surfaces: Vec::new(),
         };
-        let is_ground_plain = plant.geometry.ground().is_none() && view.style != Style::Dark;
+        let is_ground_plain = plant.geometry.ground().is_none()
+            && view.style != Style::Dark
+            && input.uniforms.view.haze_rate == 0.0;
         plan.draws.retain(|draw| {
             let batches = match draw.primitive {
                 Primitive::Lines => &mut input.lines,
@@ -123,7 +125,7 @@ impl Previewer for SoftwarePreviewer {
 
         // The shaders draw the rest of the plan, and then the capsules that the rasterizer skipped.
         let pacer = &mut self.shaders.pacer;
-        let meter = FillMeter::new(view, plan.tile, plant.tiers.width_floor);
+        let meter = FillMeter::new(view, plan.tile, plant.stem_scale);
         let capsule_cost = |stem| {
             let pixels = meter.pixels(Primitive::Capsules, stem, plan.proxy_size);
             (Costs::SHADERS.capsules)(1, 1) + Primitive::Capsules.fill_cost(pixels, 1)

@@ -5,6 +5,11 @@
 //! sample with an atomic maximum. Once all the lines of a pass are in, one quad shades the samples and
 //! tests their depth against the other primitives.
 //!
+//! A line that is thinner than a sample is dithered: it takes a sample in as many of its columns as its
+//! width calls for. The threshold is the line's place within the sample, plus a shear that makes it advance
+//! by about the golden ratio from column to column. So stems that coincide, as at a joint, take the same
+//! samples, and the coverage of those that do not adds up.
+//!
 //! # Data layout
 //! The shader reads the same pages of segments as the capsules do, and a list of *runs*: first instance,
 //! count and proxy size. Each run goes to a small team of invocations, since a preview takes too few

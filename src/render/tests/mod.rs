@@ -1,3 +1,4 @@
+mod distance;
 mod failures;
 mod hardware;
 mod shaders;
@@ -274,7 +275,8 @@ fn blurred_difference(a: &Image, b: &Image) -> f64 {
     sums.as_flattened().iter().fold(0.0, |most, sum| sum.abs().max(most)) / (100.0 * 255.0)
 }
 
-/// Long lines and capsules take the same pixels. Short ones are dots, which agree in each neighbourhood.
+/// Long lines and capsules take the same pixels. Short ones are dots, which agree in each neighbourhood
+/// to within the noise of two dithers, and closely in all.
 #[test]
 fn the_cpu_rasterizer_agrees_with_the_shaders() {
     let tree = TREE.replace("!(w)", "; !(w)");
@@ -284,7 +286,7 @@ fn the_cpu_rasterizer_agrees_with_the_shaders() {
         difference as fn(&Image, &Image) -> f64,
         0.02,
     );
-    for (text, measure, bound) in [long, (tree.replace("12", "15"), blurred_difference, 0.15)] {
+    for (text, measure, bound) in [long, (tree.replace("12", "15"), blurred_difference, 0.2)] {
         let plant = upload(&text);
         for seed in 0..8 {
             let random = |draw| crate::expr::RandomKey::new(seed).with(draw).uniform();
@@ -298,7 +300,11 @@ fn the_cpu_rasterizer_agrees_with_the_shaders() {
             );
             let [on_gpu, on_cpu] = previewers.each_mut().map(|each| preview(each, &plant, &view));
             let found = measure(&on_gpu, &on_cpu);
-            assert!(found < bound, "seed {seed}: {found} for {text}");
+            let ink = opacities(&on_cpu).sum::<f64>() / opacities(&on_gpu).sum::<f64>();
+            assert!(
+                found < bound && (ink - 1.0).abs() < 0.05,
+                "seed {seed}: {found} and {ink} for {text}"
+            );
         }
     }
 }

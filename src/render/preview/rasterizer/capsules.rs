@@ -21,8 +21,7 @@ pub fn try_draw(view: &ViewUniforms, stem: &Segment, samples: &[AtomicU32]) -> b
         0.5 * view.scale / view.pixel * Vec2::new(stem.width(), stem.end_width()) / distances;
     let widest = radii.max_element();
     let in_world = Vec3::from(stem.end()) - Vec3::from(stem.start());
-    let girth = stem.width().max(view.width_floor);
-    let is_proxy = view.proxy_size > (in_world.length() + girth) * girth;
+    let is_proxy = view.proxy_size > view.lod_size(in_world.length(), stem.width());
     let is_deep = distances.max_element() > MAX_DISTANCE_RATIO * distances.min_element();
     if distances.min_element() < 4.0 * NEAR {
         return false;
@@ -40,13 +39,14 @@ pub fn try_draw(view: &ViewUniforms, stem: &Segment, samples: &[AtomicU32]) -> b
     let rise = (b.z - a.z) / unit;
     let tilt = rise / length.hypot(rise);
     let taper = (radii.x - radii.y) / length.max(widest);
-    // Over so short a range, the depth level is nearly linear in z.
+    // Over so short a range, depth is nearly linear in z.
     let [low, high] = [a.z.min(b.z), a.z.max(b.z) + widest * unit];
-    let [lowest, highest] = [low, high].map(|z| view.depth_level(z).clamp(0.0, MAX_DEPTH_LEVEL));
+    let [lowest, highest] = [low, high].map(|z| view.depth_of(z));
     let per_z = (highest - lowest) / (high - low);
     // Any sample from this one up hides the whole capsule. It wraps to zero at the greatest depth.
-    let in_front = pack(highest as u32 + 1, 0, 0);
-    let color = view.palette_index(stem.color());
+    let in_front = pack(view.depth_level(highest) + 1, 0, 0);
+    let color = view.palette_index(view.color_index(stem.color()));
+    let levels_per_light = LEVELS_PER_LIGHT * view.baked_light(stem.color());
     // The ground hides the round end of a planted stem that is seen from above.
     let up = Vec3A::from(view.up);
     let is_planted = view.ground_size.x > 0.0
@@ -82,8 +82,8 @@ pub fn try_draw(view: &ViewUniforms, stem: &Segment, samples: &[AtomicU32]) -> b
                 continue;
             }
             let depth = lowest + (a.z + (b.z - a.z) * share + outward.z * unit - low) * per_z;
-            let depth = depth.min(MAX_DEPTH_LEVEL) as u32;
-            let light = view.diffuse_light(outward / radius) * LEVELS_PER_LIGHT + 0.5;
+            let depth = view.depth_level(depth);
+            let light = view.diffuse_light(outward / radius) * levels_per_light + 0.5;
             keep_nearer(slot, pack(depth, color, light.min(MAX_LIGHT_LEVEL) as u32));
         }
     }

@@ -8,9 +8,9 @@ use std::sync::atomic::AtomicU32;
 use wide::f32x4;
 
 use super::sample::{keep_nearer, pack};
-use super::simd::{Proxies, Stems, limit, splat};
+use super::simd::{Proxies, Stems, splat};
 use crate::geometry::Segment;
-use crate::render::constants::{CAP_LENGTH, MAX_DEPTH_LEVEL, NEAR};
+use crate::render::constants::{CAP_LENGTH, GOLDEN_RATIO, NEAR};
 use crate::render::uniforms::ViewUniforms;
 
 /// The greatest length, width and area of a line that is drawn as dots, in pixels.
@@ -20,9 +20,6 @@ const MAX_AREA: f32 = 16.0;
 
 /// The number of dots that are queued before any is written.
 const QUEUE: usize = 512;
-
-/// A fraction of a dot is rounded by a threshold that advances by this, which spreads the error evenly.
-const GOLDEN_RATIO: f32 = 0.618_034;
 
 /// The offsets of an LOD proxy's dots, in pixels: rings around the first.
 const SCATTER: [[f32; 2]; MAX_AREA as usize] = [
@@ -56,7 +53,7 @@ pub fn draw(
     others.clear();
     others.extend(rest);
     let size = view.grid_size.as_vec2();
-    let min_width = splat(2.0 * view.min_radius / view.pixel);
+    // A fraction of a dot is rounded by this threshold.
     let mut threshold = f32x4::new([0.1, 0.35, 0.6, 0.85]);
     // The index and the sample of each dot.
     let mut queue = [[0; 2]; QUEUE];
@@ -70,7 +67,10 @@ pub fn draw(
         let to = view.on_grid(stems.b);
         let [run, rise] = [to.x - from.x, to.y - from.y];
         let length = (run * run + rise * rise).sqrt();
-        let width = (stems.width * view.scale * from.scale).fast_max(min_width);
+        let width = view
+            .drawn_widths(0.5 * (stems.width + stems.end_width), view.eye_distances(stems.a))
+            * view.scale
+            * from.scale;
         let Proxies { weight, stretch } = stems.proxies(view, proxy_size);
         let capped_length = length * stretch + CAP_LENGTH * width;
         let widening = weight / stretch;
@@ -89,13 +89,12 @@ pub fn draw(
 
         threshold += GOLDEN_RATIO;
         threshold -= threshold.simd_ge(f32x4::ONE) & f32x4::ONE;
-        let depths = limit(0.5 * (from.depth_level + to.depth_level), splat(MAX_DEPTH_LEVEL));
-        let depths = depths.fast_round_int().to_array();
+        let depths = view.depth_levels(0.5 * (from.depth + to.depth)).to_array();
+        let colors = stems.palette_indices(view);
         let lights = stems.light_levels(view, weight).to_array();
         let mut packed = [0; 4];
         for lane in 0..4 {
-            let color = view.palette_index(segments[lane].color());
-            packed[lane] = pack(depths[lane] as u32, color, lights[lane] as u32);
+            packed[lane] = pack(depths[lane] as u32, colors[lane], lights[lane] as u32);
         }
         // The dots span this multiple of the segment, about its middle.
         let span = capped_length / length.fast_max(splat(1e-6));

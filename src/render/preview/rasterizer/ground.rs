@@ -1,4 +1,4 @@
-//! Paints the background and the shadow, as shaders/ground.wgsl does where there are no plots or glow.
+//! Paints the background and the shadow, as shaders/ground.wgsl does with no plots, glow or haze.
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 

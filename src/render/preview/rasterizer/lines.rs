@@ -11,9 +11,9 @@ use crate::geometry::Segment;
 use crate::render::constants::*;
 use crate::render::uniforms::ViewUniforms;
 
-/// The fraction bits of a row, and of a depth level, while they are stepped along a line.
+/// The fraction bits of a row, and of a dither threshold, while they are stepped along a line.
 const ROW_BITS: i32 = 14;
-const DEPTH_BITS: i32 = 3;
+const DITHER_BITS: i32 = 24;
 
 /// Draws those of `segments` that are thin enough to be lines. It pads `segments` to a multiple of four.
 pub fn draw(
@@ -30,33 +30,39 @@ pub fn draw(
         let measure = |end: Points, width: f32x4| {
             let distance = view.eye_distances(end).fast_max(splat(NEAR));
             let is_thin = (width * view.scale).simd_le(distance * (MAX_LINE_WIDTH * view.pixel));
-            ((0.5 * view.scale * width).fast_max(view.min_radius * distance), is_thin)
+            (
+                0.5 * view.scale * view.drawn_widths(width, distance),
+                view.min_radius * distance,
+                is_thin,
+            )
         };
-        let (a_radius, is_a_thin) = measure(stems.a, stems.width);
-        let (b_radius, is_b_thin) =
-            measure(stems.b, segments.map(|segment| segment.end_width()).into());
+        let (mut a_radius, a_line_radius, is_a_thin) = measure(stems.a, stems.width);
+        let (mut b_radius, b_line_radius, is_b_thin) = measure(stems.b, stems.end_width);
 
         let Proxies { weight, stretch } = stems.proxies(view, proxy_size);
         let lights = stems.light_levels(view, weight).to_array();
-        let mut widening = f32x4::ONE;
+        let colors = stems.palette_indices(view);
         if proxy_size > 0.0 {
             // Solves for the radius of a capsule with this outline area, in units of the old radius.
             let length = stems.length() * stretch / a_radius;
             let area = (2.0 * length + PI) * weight / stretch;
-            widening = area / ((length * length + PI * area).sqrt() + length);
-            widening = widening.fast_min(splat(MAX_PROXY_WIDENING));
+            let widening = area / ((length * length + PI * area).sqrt() + length);
+            let widened = |radius: f32x4, line_radius: f32x4| {
+                (radius * widening).fast_min(MAX_PROXY_WIDENING * radius.fast_max(line_radius))
+            };
+            a_radius = widened(a_radius, a_line_radius);
+            b_radius = widened(b_radius, b_line_radius);
             let Stems { a, b, .. } = stems;
             stems.a = mix(a, b, 0.5 - 0.5 * stretch);
             stems.b = mix(a, b, 0.5 + 0.5 * stretch);
         }
         let is_behind = clip_to_near_plane(view, &mut stems);
         let [a, b] = [view.on_grid(stems.a), view.on_grid(stems.b)];
-        let radius = 0.5 * widening * (a_radius * a.scale + b_radius * b.scale);
+        let radius = 0.5 * (a_radius * a.scale + b_radius * b.scale);
         let steppers = Steppers::new(view, a, b, radius);
         let lanes = (is_a_thin & is_b_thin & !is_behind).to_bitmask();
         for lane in (0..4).filter(|lane| lanes >> lane & 1 == 1) {
-            let color = view.palette_index(segments[lane].color());
-            steppers.draw(lane, color, lights[lane] as u32, samples);
+            steppers.draw(view, lane, colors[lane], lights[lane] as u32, samples);
         }
     }
 }
@@ -91,8 +97,12 @@ struct Steppers {
     low_edge: [i32; 4],
     high_edge: [i32; 4],
     slope: [i32; 4],
-    depth: [i32; 4],
-    depth_slope: [i32; 4],
+    /// A column is drawn if the fraction of its threshold is less than the coverage.
+    coverage: [i32; 4],
+    threshold: [i32; 4],
+    threshold_step: [i32; 4],
+    depth: [f32; 4],
+    depth_slope: [f32; 4],
 }
 
 impl Steppers {
@@ -111,18 +121,17 @@ impl Steppers {
         let per_column = 1.0 / span.fast_max(splat(1e-6)).copysign(b_x - a_x);
         let slope = (b_y - a_y) * per_column;
         let secant = (1.0 + slope * slope).sqrt();
-        // A long line that is thinner than a sample could miss them all.
-        let half_height = (radius * secant).fast_max((0.125 * span).fast_min(f32x4::HALF));
-        let cap = CAP_LENGTH * half_height / (secant * secant);
+        let height = 2.0 * radius * secant;
+        let is_solid = (2.0 * radius).simd_ge(splat(MIN_SOLID_WIDTH));
+        let coverage = height.fast_max(is_solid & (0.25 * span));
+        let half_height = 0.5 * height.fast_max(f32x4::ONE);
+        let cap = CAP_LENGTH * radius / secant;
         let column_at = |x: f32x4| limit(x, grid_columns).fast_round_int().round_float();
         let first = column_at(left - cap);
         let end = column_at(left + span + cap);
 
-        let depth_at = |x: f32x4| {
-            let share = limit((x - a_x) * per_column, f32x4::ONE);
-            let level = a.depth_level + (b.depth_level - a.depth_level) * share;
-            limit(level, splat(MAX_DEPTH_LEVEL)) * (1 << DEPTH_BITS) as f32
-        };
+        let depth_at =
+            |x: f32x4| a.depth + (b.depth - a.depth) * limit((x - a_x) * per_column, f32x4::ONE);
         let depth = depth_at(first + 0.5);
         let whole = |value: f32x4| value.fast_round_int().to_array();
         let fixed = |rows: f32x4| {
@@ -130,7 +139,13 @@ impl Steppers {
                 rows.fast_max(splat(-65_000.0)).fast_min(splat(65_000.0)) * (1 << ROW_BITS) as f32,
             )
         };
+        let finely = |share: f32x4| whole(share * (1 << DITHER_BITS) as f32);
+        let wrapped = |turns: f32x4| finely(turns - turns.fast_round_int().round_float());
         let middle = a_y + (first + 0.5 - a_x) * slope;
+        let [origin_x, origin_y] =
+            swapped(splat(view.window.x / view.pixel), splat(-view.window.w / view.pixel));
+        let shear = GOLDEN_RATIO
+            - (slope * DITHER_SLOPES).fast_round_int().round_float() * DITHER_SLOPES.recip();
         Self {
             first_column: whole(first),
             columns: whole(end - first),
@@ -140,25 +155,35 @@ impl Steppers {
             low_edge: fixed(middle - half_height + 0.5),
             high_edge: fixed(middle + half_height + 0.5),
             slope: fixed(slope),
-            depth: whole(depth),
-            depth_slope: whole(
-                (depth_at(end - 0.5) - depth) / (end - first - 1.0).fast_max(f32x4::ONE),
-            ),
+            coverage: finely(coverage.fast_min(f32x4::ONE)),
+            threshold: wrapped(middle + origin_y + (first + 0.5 + origin_x) * shear),
+            threshold_step: wrapped(slope + shear),
+            depth: depth.to_array(),
+            depth_slope: ((depth_at(end - 0.5) - depth) / (end - first - 1.0).fast_max(f32x4::ONE))
+                .to_array(),
         }
     }
 
     #[inline(always)]
-    fn draw(&self, lane: usize, color: u32, light: u32, samples: &[AtomicU32]) {
+    fn draw(
+        &self,
+        view: &ViewUniforms,
+        lane: usize,
+        color: u32,
+        light: u32,
+        samples: &[AtomicU32],
+    ) {
         let column_stride = self.column_stride[lane] as usize;
         let row_stride = self.row_stride[lane] as usize;
         let mut edges = [self.low_edge[lane], self.high_edge[lane]];
-        let mut depth = self.depth[lane];
+        let mut threshold = self.threshold[lane];
         let mut start = self.first_column[lane] as usize * column_stride;
-        for _ in 0..self.columns[lane] {
+        for column in 0..self.columns[lane] {
             let first = (edges[0] >> ROW_BITS).max(0);
             let end = (edges[1] >> ROW_BITS).min(self.rows[lane]);
-            let level = (depth >> DEPTH_BITS).clamp(0, MAX_DEPTH_LEVEL as i32);
-            let sample = pack(level as u32, color, light);
+            let level = view.depth_level(self.depth[lane] + column as f32 * self.depth_slope[lane]);
+            let is_covered = threshold & ((1 << DITHER_BITS) - 1) < self.coverage[lane];
+            let sample = pack(level, color, light) * u32::from(is_covered);
             // Most columns have one sample or none, which a branch could not predict.
             if let Some(slot) = samples.get(start + first as usize * row_stride) {
                 keep_nearer(slot, sample * u32::from(first < end));
@@ -168,7 +193,7 @@ impl Steppers {
             }
             edges = edges.map(|edge| edge + self.slope[lane]);
             start += column_stride;
-            depth += self.depth_slope[lane];
+            threshold = threshold.wrapping_add(self.threshold_step[lane]);
         }
     }
 }

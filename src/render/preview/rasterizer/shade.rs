@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 use std::sync::atomic::AtomicU32;
 
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 use wide::f32x4;
 
@@ -20,11 +20,21 @@ const PIXELS_PER_TASK: usize = 16 << 10;
 const BLOCK: usize = 64;
 
 /// The entries in the table of depths, and in the table from linear light to sRGB.
-const SLICES: usize = 256;
+const SLICES: usize = 1024;
 const LEVELS: usize = 4096;
 
 static SRGB: LazyLock<[u8; LEVELS]> = LazyLock::new(|| {
     std::array::from_fn(|level| to_srgb([level as f32 / (LEVELS - 1) as f32; 4])[0])
+});
+
+/// Haze is total from this optical depth on.
+const MAX_OPTICAL_DEPTH: f32 = 8.0;
+
+/// The share of fog for each level of optical depth.
+static HAZE: LazyLock<[f32; LEVELS]> = LazyLock::new(|| {
+    std::array::from_fn(|level| {
+        1.0 - (-MAX_OPTICAL_DEPTH * (level as f32 + 0.5) / LEVELS as f32).exp()
+    })
 });
 
 /// Each pixel reads only the nearest cell of the occlusion volume. Offsets by these eighths of a cell
@@ -66,8 +76,7 @@ pub fn shade(
     let cells = Vec3::from(occlusion.size.map(|side| side as f32)).extend(1.0);
     let [across, up, out, origin] = std::array::from_fn(|axis| view.to_occlusion.col(axis) * cells);
     let slices: [DepthSlice; SLICES] = std::array::from_fn(|slice| {
-        let [far, near] = view.depth_range.into();
-        let depth = far + (near - far) * (slice as f32 + 0.5) / SLICES as f32;
+        let depth = view.depth_at_level(MAX_DEPTH_LEVEL * (slice as f32 + 0.5) / SLICES as f32);
         let z = (depth - view.depth_offset) / (view.depth_slope + depth * view.convergence);
         DepthSlice {
             fog: MAX_FOG * ((view.fog_start - z) * view.fog_rate).clamp(0.0, 1.0),
@@ -75,10 +84,11 @@ pub fn shade(
             middle: origin + out * z - 0.5,
         }
     });
-    let srgb = &*SRGB;
+    let (srgb, haze) = (&*SRGB, &*HAZE);
+    let haze_levels = view.haze_rate * LEVELS as f32 / MAX_OPTICAL_DEPTH;
     let fog_color = view.fog_color.extend(0.0);
     let [columns, rows, _] = occlusion.size;
-    let color_of = |sample: u32, ray: Vec4, dither: Vec4| {
+    let color_of = |sample: u32, on_plane: Vec2, ray: Vec4, dither: Vec4| {
         let slice =
             slices[(sample >> DEPTH_SHIFT) as usize * SLICES / (MAX_DEPTH_LEVEL as usize + 2)];
         let place = slice.middle + ray * slice.eye_distance + dither;
@@ -86,8 +96,13 @@ pub fn shade(
         let visibility = f32::from(occlusion.cells[x + columns * (y + rows * z)]) * (1.0 / 255.0);
         let color = palette[(sample >> COLOR_SHIFT) as usize % palette.len()];
         let lit = color * lights[sample as usize % lights.len()] * visibility;
+        let mut fog = slice.fog;
+        if haze_levels > 0.0 {
+            let distance = slice.eye_distance * (on_plane * view.convergence).extend(1.0).length();
+            fog = haze.get((distance * haze_levels) as u32 as usize).copied().unwrap_or(1.0);
+        }
         let [red, green, blue] =
-            rounded(lit.lerp(fog_color, slice.fog).min(Vec4::ONE) * (LEVELS - 1) as f32);
+            rounded(lit.lerp(fog_color, fog).min(Vec4::ONE) * (LEVELS - 1) as f32);
         [srgb[red % LEVELS], srgb[green % LEVELS], srgb[blue % LEVELS], u8::MAX]
     };
     let width = view.grid_size.x as usize;
@@ -102,8 +117,9 @@ pub fn shade(
         for (slot, sample) in finished.iter_mut().zip(samples) {
             *slot = std::mem::take(sample.get_mut());
         }
-        let start = across * (view.window.x + 0.5 * view.pixel)
-            + up * (view.window.w - (row as f32 + 0.5) * view.pixel);
+        let left = view.window.x + 0.5 * view.pixel;
+        let y = view.window.w - (row as f32 + 0.5) * view.pixel;
+        let start = up * y;
         for (block, (samples, pixels)) in
             finished.chunks(BLOCK).zip(pixels.chunks_mut(BLOCK)).enumerate()
         {
@@ -113,8 +129,9 @@ pub fn shade(
             for (column, (pixel, &sample)) in (block * BLOCK..).zip(pixels.iter_mut().zip(samples))
             {
                 if sample != 0 {
-                    let ray = start + across * (column as i32 as f32 * view.pixel);
-                    *pixel = color_of(sample, ray, dithers[(column + 3 * row) % dithers.len()]);
+                    let x = left + column as i32 as f32 * view.pixel;
+                    let dither = dithers[(column + 3 * row) % dithers.len()];
+                    *pixel = color_of(sample, Vec2::new(x, y), start + across * x, dither);
                 }
             }
         }

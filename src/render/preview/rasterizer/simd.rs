@@ -9,6 +9,9 @@ use crate::geometry::Segment;
 use crate::render::constants::*;
 use crate::render::uniforms::ViewUniforms;
 
+/// The length that a ball is given, so that it can be divided by.
+const MIN_LENGTH: f32 = 1e-20;
+
 /// The x, y and z of four points, one in each lane.
 pub type Points = [f32x4; 3];
 
@@ -33,7 +36,7 @@ fn dot([x, y, z]: Points, with: Vec3) -> f32x4 {
 pub struct OnGrid {
     pub x: f32x4,
     pub y: f32x4,
-    pub depth_level: f32x4,
+    pub depth: f32x4,
     /// The samples in a unit of view space there.
     pub scale: f32x4,
 }
@@ -42,8 +45,11 @@ pub struct OnGrid {
 pub struct Stems {
     pub a: Points,
     pub b: Points,
-    /// The width at `a`, in world units.
+    /// The widths at `a` and at `b`, in world units.
     pub width: f32x4,
+    pub end_width: f32x4,
+    /// The 16 bits of each one's colour, with their sign extended.
+    color: i32x4,
 }
 
 /// How four stems are enlarged as LOD proxies.
@@ -64,10 +70,16 @@ impl Stems {
             [along(0), along(1), along(2)]
         };
         let starts = f32x4::transpose([a0, a1, a2, a3]);
+        let ends = f32x4::transpose([b0, b1, b2, b3]);
+        // `Segment` in shaders/stem.wgsl describes these bits.
+        let tip_color: i32x4 = bytemuck::cast(ends[3]);
+        let tip: f32x4 = bytemuck::cast((tip_color & i32x4::splat(0xffff)) << 15);
         Self {
             a: to_view(starts),
-            b: to_view(f32x4::transpose([b0, b1, b2, b3])),
+            b: to_view(ends),
+            color: tip_color >> 16,
             width: starts[3],
+            end_width: tip.simd_gt(f32x4::ZERO).select(tip, starts[3]),
         }
     }
 
@@ -78,7 +90,7 @@ impl Stems {
     #[inline(always)]
     pub fn length(&self) -> f32x4 {
         let [x, y, z] = self.direction();
-        (x * x + y * y + z * z).sqrt().fast_max(splat(1e-20))
+        (x * x + y * y + z * z).sqrt().fast_max(splat(MIN_LENGTH))
     }
 
     #[inline(always)]
@@ -87,12 +99,25 @@ impl Stems {
             return Proxies { weight: f32x4::ONE, stretch: f32x4::ONE };
         }
         let length = self.length();
-        let girth = self.width.fast_max(splat(view.width_floor));
-        let size = (length * view.scale.recip() + girth) * girth;
+        let girth = self.width.fast_max(splat(view.finest));
+        let has_length = length.simd_gt(splat(MIN_LENGTH));
+        let borne = has_length & (view.limb * girth * girth);
+        let size = (length * view.scale.recip() + girth) * girth + borne * borne;
         let weight = (proxy_size / size).fast_max(f32x4::ONE);
         let longest =
             MAX_PROXY_LENGTH * view.pixel * view.eye_distances(self.a).fast_max(splat(NEAR));
-        Proxies { weight, stretch: (longest / length).fast_max(f32x4::ONE).fast_min(weight) }
+        Proxies {
+            weight,
+            stretch: (has_length & (longest / length)).fast_max(f32x4::ONE).fast_min(weight),
+        }
+    }
+
+    #[inline(always)]
+    pub fn palette_indices(&self, view: &ViewUniforms) -> [u32; 4] {
+        let indices = self.color & i32x4::splat(view.color_index(-1));
+        let [a, b, c, d] = indices.to_array();
+        let wrap = |index| view.palette_index(index);
+        [wrap(a), wrap(b), wrap(c), wrap(d)]
     }
 
     /// Returns the light level of each: the mean for one normal on either side of it.
@@ -115,7 +140,11 @@ impl Stems {
         let light = both_sides(KEY_LIGHT, KEY_WRAP) * (0.5 * KEY_COLOR.y / (1.0 + KEY_WRAP))
             + both_sides(FILL_LIGHT, 0.0) * (0.5 * FILL_COLOR.y)
             + (AMBIENT_MEAN + AMBIENT_RISE * dot(front, view.up));
-        let light = MEAN_LIGHT + (light - MEAN_LIGHT) / weight.sqrt();
+        let mut light = MEAN_LIGHT + (light - MEAN_LIGHT) / weight.sqrt();
+        if view.has_baked_shade == 1 {
+            let darkness = self.color >> DARKNESS_SHIFT & i32x4::splat(DARKNESS_STEPS - 1);
+            light *= 1.0 - darkness.round_float() * (DARKNESS_STEPS as f32).recip();
+        }
         limit(light * LEVELS_PER_LIGHT, splat(MAX_LIGHT_LEVEL)).fast_round_int()
     }
 }
@@ -125,16 +154,29 @@ impl ViewUniforms {
         1.0 - z * self.convergence
     }
 
+    /// Returns the widths to draw stems at, in world units, at these distances from the eye.
+    #[inline(always)]
+    pub(super) fn drawn_widths(&self, widths: f32x4, distances: f32x4) -> f32x4 {
+        let lines = distances * (2.0 * self.min_radius / self.scale);
+        let widening = (lines * self.per_widest_bare).fast_max(f32x4::ONE);
+        widths.fast_max((widths.fast_max(splat(self.finest)) * widening).fast_min(lines))
+    }
+
+    #[inline(always)]
+    pub(super) fn depth_levels(&self, depths: f32x4) -> i32x4 {
+        let bits: i32x4 = bytemuck::cast(depths.fast_max(splat(self.least_depth)));
+        let ulps = (bits - i32x4::splat(self.least_depth.to_bits() as i32)).round_float();
+        (ulps * self.levels_per_ulp).fast_min(splat(MAX_DEPTH_LEVEL)).fast_round_int()
+    }
+
     #[inline(always)]
     pub(super) fn on_grid(&self, [x, y, z]: Points) -> OnGrid {
         let nearness = 1.0 / self.eye_distances([x, y, z]);
         let scale = nearness * self.pixel.recip();
-        let [far, near] = self.depth_range.into();
-        let depth = (z * self.depth_slope + self.depth_offset) * nearness;
         OnGrid {
             x: x * scale - self.window.x / self.pixel,
             y: self.window.w / self.pixel - y * scale,
-            depth_level: (depth - far) * (MAX_DEPTH_LEVEL / (near - far)),
+            depth: (z * self.depth_slope + self.depth_offset) * nearness,
             scale,
         }
     }

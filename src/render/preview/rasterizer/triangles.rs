@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicU32;
 
-use glam::{Mat3A, Vec2, Vec3A};
+use glam::{Mat3A, Vec2, Vec3, Vec3A};
 
 use super::batch::Batch;
 use super::sample::{LEVELS_PER_LIGHT, keep_nearer, pack};
@@ -15,7 +15,7 @@ use crate::render::uniforms::ViewUniforms;
 struct Corner {
     /// In pixels.
     at: Vec2,
-    /// Its depth level and its light level, or NaN if it is behind the near plane.
+    /// Its depth and its light level, or NaN if it is behind the near plane.
     levels: Vec2,
     color: u32,
 }
@@ -23,9 +23,18 @@ struct Corner {
 pub fn draw(view: &ViewUniforms, surfaces: &Surfaces, batch: &Batch, samples: &[AtomicU32]) {
     let rotation = Mat3A::from(view.rotation);
     let look_at = Vec3A::from(view.look_at);
-    let corner = |vertex: Vertex, (center, radius): Ball, translucency: f32| {
-        let growth = batch.proxy_size.sqrt() / (2.0 * radius).max(view.width_floor);
-        let enlarged = center.lerp(vertex.position, growth.clamp(1.0, MAX_PROXY_GROWTH));
+    // An LOD proxy is enlarged about the centre of its bounding ball.
+    let enlargement = |(center, radius): Ball| {
+        let width = (2.0 * radius).max(view.finest);
+        let speck =
+            MAX_LINE_WIDTH * view.pixel * view.toward_eye(view.to_view(center)).z / view.scale;
+        (
+            center,
+            (batch.proxy_size.sqrt().min(MAX_PROXY_GROWTH * width.max(speck)) / width).max(1.0),
+        )
+    };
+    let corner = |vertex: Vertex, (center, growth): (Vec3, f32), translucency: f32| {
+        let enlarged = center.lerp(vertex.position, growth);
         let point = rotation * (Vec3A::from(enlarged) - look_at);
         let toward_eye = view.toward_eye(point);
         let normal = rotation * Vec3A::from(vertex.normal) / view.scale;
@@ -33,14 +42,13 @@ pub fn draw(view: &ViewUniforms, surfaces: &Surfaces, batch: &Batch, samples: &[
         let backlight = (-facing.dot(KEY_LIGHT.into())).max(0.0);
         let light = view.diffuse_light(facing) + translucency * TRANSMITTED_COLOR.y * backlight;
         let light_level = light * vertex.shade * LEVELS_PER_LIGHT + 0.5;
-        let levels = Vec2::new(view.depth_level(point.z), light_level);
+        let levels = Vec2::new(view.depth_of(point.z), light_level);
         Corner {
             at: view.pixel_of(point),
             levels: if toward_eye.z < NEAR { Vec2::NAN } else { levels },
             color: view.palette_index(vertex.color) + view.ink,
         }
     };
-    let size = view.grid_size.into();
     let offsets = batch.offsets.iter().map(|&offset| usize::from(offset));
     match batch.first_shape {
         Shape::Organ(index, first) => {
@@ -48,13 +56,18 @@ pub fn draw(view: &ViewUniforms, surfaces: &Surfaces, batch: &Batch, samples: &[
             let level = &mesh.levels[batch.mesh_level];
             let mut corners = Vec::new();
             for organ in offsets.map(|offset| &organs[first + offset]) {
-                let ball = organ.ball(mesh);
+                let proxy = enlargement(organ.ball(mesh));
                 corners.clear();
-                corners.extend(organ.vertices(&level.vertices).map(|at| corner(at, ball, 1.0)));
+                let light = view.baked_light(organ.color.into());
+                let mut organ = *organ;
+                organ.color = view.color_index(organ.color.into()) as i16;
+                let corner =
+                    |at: Vertex| corner(Vertex { shade: at.shade * light, ..at }, proxy, 1.0);
+                corners.extend(organ.vertices(&level.vertices).map(corner));
                 for &[a, b, c] in &level.triangles {
                     fill(
                         [corners[a as usize], corners[b as usize], corners[c as usize]],
-                        size,
+                        view,
                         samples,
                     );
                 }
@@ -63,10 +76,14 @@ pub fn draw(view: &ViewUniforms, surfaces: &Surfaces, batch: &Batch, samples: &[
         Shape::Triangle(first) => {
             for triangle in offsets.map(|offset| &surfaces.triangles[first + offset]) {
                 let [a, b, c] = triangle.vertices();
-                let ball = triangle.ball();
+                let proxy = enlargement(triangle.ball());
                 let is_flat = a.normal == b.normal && a.normal == c.normal;
-                let corner = |at| corner(at, ball, if is_flat { 1.0 } else { TUBE_TRANSLUCENCY });
-                fill([corner(a), corner(b), corner(c)], size, samples);
+                let translucency = if is_flat { 1.0 } else { TUBE_TRANSLUCENCY };
+                let (color, light) = (view.color_index(a.color), view.baked_light(a.color));
+                let corner = |at: Vertex| {
+                    corner(Vertex { color, shade: at.shade * light, ..at }, proxy, translucency)
+                };
+                fill([corner(a), corner(b), corner(c)], view, samples);
             }
         }
         _ => {}
@@ -74,7 +91,8 @@ pub fn draw(view: &ViewUniforms, surfaces: &Surfaces, batch: &Batch, samples: &[
 }
 
 #[inline]
-fn fill([a, b, c]: [Corner; 3], [width, height]: [u32; 2], samples: &[AtomicU32]) {
+fn fill([a, b, c]: [Corner; 3], view: &ViewUniforms, samples: &[AtomicU32]) {
+    let [width, height] = view.grid_size.into();
     let low = a.at.min(b.at).min(c.at) + 0.5;
     let high = a.at.max(b.at).max(c.at) + 0.5;
     let columns = low.x as u32..(high.x as u32).min(width);
@@ -96,8 +114,8 @@ fn fill([a, b, c]: [Corner; 3], [width, height]: [u32; 2], samples: &[AtomicU32]
                 let levels = a.levels
                     + (b.levels - a.levels) * weights.x
                     + (c.levels - a.levels) * weights.y;
-                let levels = levels.min(Vec2::new(MAX_DEPTH_LEVEL, MAX_LIGHT_LEVEL));
-                keep_nearer(slot, pack(levels.x as u32, a.color, levels.y as u32));
+                let light = levels.y.min(MAX_LIGHT_LEVEL) as u32;
+                keep_nearer(slot, pack(view.depth_level(levels.x), a.color, light));
             }
             weights += step;
         }

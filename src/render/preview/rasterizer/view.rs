@@ -2,6 +2,7 @@
 
 use glam::{Mat3A, Vec2, Vec3, Vec3A};
 
+use crate::geometry::StemScale;
 use crate::render::constants::*;
 use crate::render::uniforms::ViewUniforms;
 
@@ -29,10 +30,23 @@ impl ViewUniforms {
     }
 
     #[inline]
-    pub(super) fn depth_level(&self, z: f32) -> f32 {
-        let [far, near] = self.depth_range.into();
-        let depth = (z * self.depth_slope + self.depth_offset) / (1.0 - z * self.convergence);
-        (depth - far) / (near - far) * MAX_DEPTH_LEVEL
+    pub(super) fn depth_of(&self, z: f32) -> f32 {
+        (z * self.depth_slope + self.depth_offset) / (1.0 - z * self.convergence)
+    }
+
+    #[inline]
+    pub(super) fn depth_level(&self, depth: f32) -> u32 {
+        let ulps = (depth.to_bits() as i32).saturating_sub(self.least_depth.to_bits() as i32);
+        (ulps as f32 * self.levels_per_ulp).min(MAX_DEPTH_LEVEL) as u32
+    }
+
+    pub(super) fn depth_at_level(&self, level: f32) -> f32 {
+        f32::from_bits(self.least_depth.to_bits() + (level / self.levels_per_ulp) as u32)
+    }
+
+    #[inline]
+    pub(super) fn lod_size(&self, length: f32, width: f32) -> f32 {
+        StemScale { finest: self.finest, widest_bare: 0.0, limb: self.limb }.lod_size(length, width)
     }
 
     /// Returns the green of the diffuse light on a surface with this normal.
@@ -41,6 +55,19 @@ impl ViewUniforms {
         (normal.dot(KEY_LIGHT.into()) + KEY_WRAP).max(0.0) * (KEY_COLOR.y / (1.0 + KEY_WRAP))
             + normal.dot(FILL_LIGHT.into()).max(0.0) * FILL_COLOR.y
             + (AMBIENT_MEAN + AMBIENT_RISE * normal.dot(self.up.into()))
+    }
+
+    /// Returns the colour index in a shape's colour.
+    #[inline]
+    pub(super) fn color_index(&self, color: i32) -> i32 {
+        if self.has_baked_shade == 1 { color & ((1 << DARKNESS_SHIFT) - 1) } else { color }
+    }
+
+    /// Returns the share of its light that baked shade leaves to a shape of this colour.
+    #[inline]
+    pub(super) fn baked_light(&self, color: i32) -> f32 {
+        let darkness = color >> DARKNESS_SHIFT & (DARKNESS_STEPS - 1);
+        1.0 - (darkness * self.has_baked_shade as i32) as f32 / DARKNESS_STEPS as f32
     }
 
     /// Wraps any colour index into the palette.
