@@ -3,16 +3,17 @@
 //! A step runs the script's `StartEach` blocks, applies productions and decomposition by the system's
 //! [`Strategy`], runs the `EndEach` blocks, and answers queries.
 //!
-//! Three shortcuts apply when no lineage is recorded. A word that nothing else holds grows in place.
-//! A pass that changes no symbol hands its plan to the next. And a D0L-system takes its last steps at
-//! once, by composed productions. So asking for many steps in one call is quicker than one at a time.
+//! Four shortcuts apply when no lineage is recorded. A word that nothing else holds grows in place.
+//! A pass that changes no symbol hands its plan to the next. Context-free steps that would mostly
+//! copy are taken on a sparse word. And a D0L-system takes its last steps at once, by composed
+//! productions. So asking for many steps in one call is quicker than one at a time.
 
 use std::sync::Arc;
 
 use super::grammar::Phase;
 use super::grammar::script::Event;
 use super::in_order::{InOrderPass, Machine, Store};
-use super::rewrite::{ComposedProductions, PlanCache};
+use super::rewrite::{ComposedProductions, PlanCache, SparseWord};
 use super::system::{Strategy, System};
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, StepFault};
@@ -96,10 +97,14 @@ impl System {
         let is_d0l = self.is_pure() && productions.is_d0l() && decomposition.is_empty();
         let composed = (is_d0l && state.lineage.records().is_none())
             .then(|| ComposedProductions::new(productions, last - from.step));
+        let mut may_be_sparse = self.is_pure()
+            && productions.is_context_free()
+            && decomposition.is_context_free()
+            && !productions.is_d0l();
         let mut cache = PlanCache::default();
+        let is_done = |step, length| step == last || pauses(step, length);
         loop {
-            state.step += 1;
-            let step = state.step;
+            let step = state.step + 1;
             // The caller still holds the first word.
             let held = if Arc::ptr_eq(&state.word, &from.word) { 0 } else { from.word.bytes() };
             let job = context.job.reserve(held).map_err(|fault| fault.at(step))?;
@@ -113,14 +118,63 @@ impl System {
             {
                 return Ok(State { step: last, word: Arc::new(word), ..state });
             }
-            self.step(&mut state, &mut cache, Context { job, ..context })
-                .map_err(|fault| fault.at(step))?;
-            job.progress.reach(step);
-            if step == last || state.is_final || pauses(step, state.word.len()) {
+
+            // If sparse steps fail, whole passes either find the error or need less memory.
+            let context = Context { job, ..context };
+            if may_be_sparse
+                && step < last
+                && state.lineage.records().is_none()
+                && SparseWord::suits(&state.word, [productions, decomposition])
+            {
+                may_be_sparse = self.sparse_steps(&mut state, &is_done, context).is_ok();
+                cache = PlanCache::default();
+            }
+            if state.step < step {
+                state.step = step;
+                self.step(&mut state, &mut cache, context).map_err(|fault| fault.at(step))?;
+                job.progress.reach(step);
+            }
+            if state.is_final || is_done(state.step, state.word.len()) {
                 return Ok(state);
             }
-            state.lineage = state.lineage.continued(step + 1);
+            state.lineage = state.lineage.continued(state.step + 1);
         }
+    }
+
+    /// Takes steps on a sparse word until `is_done` says so, given the step and the length, or until
+    /// whole passes would be quicker. If it fails, the state is unchanged.
+    pub(super) fn sparse_steps(
+        &self,
+        state: &mut State,
+        is_done: &dyn Fn(u32, usize) -> bool,
+        context: Context,
+    ) -> Result<(), Fault> {
+        let Context { seed, job, .. } = context;
+        let [productions, decomposition, _] = &self.tables[0];
+        let job = job.reserve(state.word.bytes())?;
+        let mut sparse = SparseWord::new(&state.word, [productions, decomposition], job)?;
+        let has_fixed_points = self.has_fixed_points();
+        let mut step = state.step;
+        let is_final = loop {
+            step += 1;
+            let sites = sparse.rewrite(productions, Phase::Production.key(seed, step))?;
+            let is_decomposed = decomposition.expand_sparse(
+                &mut sparse,
+                Phase::Decomposition.key(seed, step),
+                0,
+            )?;
+            job.check_cancelled()?;
+            job.progress.reach(step);
+            let is_final = sites == 0 && !is_decomposed && has_fixed_points;
+            if is_final || sparse.is_crowded() || is_done(step, sparse.len()) {
+                break is_final;
+            }
+        };
+        let word = sparse.finish()?;
+        state.replace(word);
+        state.step = step;
+        state.is_final = is_final;
+        Ok(())
     }
 
     /// Turns the word of the step before into that of `state.step`.
@@ -214,9 +268,7 @@ impl System {
         mut visit: impl FnMut(&[Symbol]) -> bool,
     ) -> Result<(), Fault> {
         let table = self.table(Phase::Interpretation);
-        let mut written = table.productions.iter().flat_map(|production| production.successor());
-        let is_chained = written.any(|&symbol| !table.candidates(symbol).is_empty());
-        if self.drawing == Strategy::InOrder || (!is_chained && table.rounds() > 0) {
+        if self.drawing == Strategy::InOrder || (!table.is_chained() && table.rounds() > 0) {
             return Ok(());
         }
         let key = Phase::Interpretation.key(seed, step);

@@ -1,13 +1,15 @@
 //! Applies a table repeatedly, for decomposition and interpretation.
 //!
-//! How it works: the first few rounds are parallel passes. Each copies the whole word, which is
-//! quadratic for deep recursion. So rules that are deterministic and read only their own module are
-//! then finished depth first, which is linear and soon detects a rule that never ends.
+//! How it works: each round is a parallel pass. A pass copies the whole word, which is quadratic for
+//! deep recursion. So once few modules have a rule, context-free rules are finished on a
+//! [`SparseWord`]. That records no lineage, and may fail. Then, after the first few passes, rules
+//! that are deterministic and read only their own module are finished depth first, which is linear
+//! and soon detects a rule that never ends.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::rewrite::{Chooser, Link, Links, Matcher};
+use super::rewrite::{Chooser, Link, Links, Matcher, SparseWord};
 use super::table::{Decision, Production, Table};
 use crate::expr::{Batch, RandomKey};
 use crate::job::{Fault, Job, map_in_order};
@@ -20,25 +22,42 @@ const PASSES_BEFORE_DEPTH_FIRST: u32 = 4;
 /// A module expanded depth first costs about as much as this many in a pass.
 const DEPTH_FIRST_COST: u64 = 16;
 
+/// Rules that could be finished depth first are left to that once sparse passes have written this
+/// many modules, and [`DEPTH_FIRST_COST`] for each in the word, since they may never end.
+const MOST_SPARSE_WORK: u64 = 1 << 22;
+
 impl Table {
     /// Returns the expanded word, or `None` if no rule applies.
     pub fn expand(
         &self,
         word: &Word,
-
         key: RandomKey,
         lineage: &mut Lineage,
         job: Job,
     ) -> Result<Option<Word>, Fault> {
         let passes = self.rounds();
-        let is_local = || !self.has_context() && !self.has_overlaps() && !self.is_random();
+        let mut may_be_sparse = self.is_context_free() && !self.is_d0l() && self.is_chained();
         let mut latest: Option<Word> = None;
         let mut work = 0;
         // With no depth of its own, one more pass checks that no rule still matches.
         for pass in 0..passes + u32::from(self.depth.is_none()) {
             let current = latest.as_ref().unwrap_or(word);
             let job = job.reserve(latest.as_ref().map_or(0, Word::bytes))?;
-            if pass == PASSES_BEFORE_DEPTH_FIRST && is_local() {
+            if may_be_sparse
+                && pass + 1 < passes
+                && lineage.records().is_none()
+                && SparseWord::suits(current, [self; 2])
+            {
+                let expanded = SparseWord::new(current, [self; 2], job).and_then(|mut sparse| {
+                    self.expand_sparse(&mut sparse, key, pass)?;
+                    sparse.finish()
+                });
+                match expanded {
+                    Ok(expanded) => return Ok(expanded.or(latest)),
+                    Err(_) => may_be_sparse = false,
+                }
+            }
+            if pass == PASSES_BEFORE_DEPTH_FIRST && self.is_local() {
                 let depth_first = DepthFirst {
                     table: self,
                     depth: passes - pass,
@@ -61,6 +80,43 @@ impl Table {
             latest = Some(next);
         }
         Ok(latest)
+    }
+
+    /// Takes the passes from `first` on, and returns whether any rule applied. It may give up where
+    /// whole passes would not, so only their error is fit to be shown.
+    pub(super) fn expand_sparse(
+        &self,
+        word: &mut SparseWord,
+        key: RandomKey,
+        first: u32,
+    ) -> Result<bool, Fault> {
+        let passes = self.rounds();
+        let is_local = self.is_local();
+        let most_work = if is_local {
+            let most = MOST_SPARSE_WORK + DEPTH_FIRST_COST * word.len() as u64;
+            most.min(limits::DECOMPOSITION_WORK / DEPTH_FIRST_COST)
+        } else {
+            limits::DECOMPOSITION_WORK
+        };
+        let mut work = 0;
+        for pass in first..passes + u32::from(self.depth.is_none()) {
+            let length = word.len();
+            let sites = word.rewrite(self, key.with(pass.into()))?;
+            if sites == 0 {
+                return Ok(pass > first);
+            }
+            // Depth first, the work is the modules that are rewritten and written.
+            work += if is_local { word.len() + 2 * sites - length } else { length } as u64;
+            if pass == passes || (pass >= PASSES_BEFORE_DEPTH_FIRST && work > most_work) {
+                return Err(overworked(self.productions[0].span));
+            }
+        }
+        Ok(passes > first)
+    }
+
+    /// Whether what becomes of a module depends on that module alone.
+    fn is_local(&self) -> bool {
+        self.is_context_free() && !self.is_random()
     }
 
     /// Returns the rule to blame for not finishing: the first of the first module that has any.
@@ -87,7 +143,6 @@ pub(super) fn overworked(rule: Span) -> Fault {
 struct DepthFirst<'a> {
     table: &'a Table,
     depth: u32,
-
     traces: bool,
     job: Job<'a>,
     work: AtomicU64,

@@ -215,6 +215,12 @@ impl Table {
         }
     }
 
+    /// Whether any production or cut may apply to a symbol.
+    #[inline]
+    pub fn has_rule(&self, symbol: Symbol) -> bool {
+        self.entries[symbol as usize].decision != Decision::COPY
+    }
+
     /// Whether it leaves every word as it is.
     pub fn is_empty(&self) -> bool {
         self.productions.is_empty() && !self.has_cut
@@ -227,6 +233,23 @@ impl Table {
 
     pub fn has_context(&self) -> bool {
         self.productions.iter().any(Production::has_context)
+    }
+
+    /// Whether each rule reads and replaces one module alone.
+    pub fn is_context_free(&self) -> bool {
+        !self.has_context() && !self.has_overlaps()
+    }
+
+    /// Whether a rule writes a module that a rule may match.
+    pub fn is_chained(&self) -> bool {
+        let mut written = self.productions.iter().flat_map(Production::successor);
+        written.any(|&symbol| self.has_rule(symbol))
+    }
+
+    /// The error for a [faulty](Decision::fault) decision.
+    #[cold]
+    pub fn bad_weight(&self, decision: Decision) -> Diagnostic {
+        Diagnostic::bad_weight(self.productions[decision.faulty().unwrap_or(0)].weight_span)
     }
 
     pub fn is_random(&self) -> bool {

@@ -34,17 +34,16 @@ fn spelt(system: &System, word: &Word) -> Vec<(String, Vec<f64>)> {
     modules.map(|(letter, values)| (letter.name.clone(), values.to_vec())).collect()
 }
 
+fn named(grammar: &Grammar, modules: &Modules) -> Vec<(String, Vec<f64>)> {
+    modules.iter().map(|(name, values)| (grammar.name(*name).to_owned(), values.clone())).collect()
+}
+
 fn assert_agrees_with_reference(text: &str, chunk_size: usize, depth: u32) {
     let grammar = grammar(text);
     let system = System { chunk_size, ..System::new(grammar.clone(), &[], depth).unwrap() };
     let context = context(chunk_size as u64, Job::for_test());
     let reference = Reference { grammar: &grammar, seed: context.seed };
-    let named = |modules: &Modules| -> Vec<_> {
-        modules
-            .iter()
-            .map(|(name, values)| (grammar.name(*name).to_owned(), values.clone()))
-            .collect()
-    };
+    let named = |modules: &Modules| named(&grammar, modules);
 
     // One derivation records its lineage a step at a time. The other takes every shortcut.
     let mut traced = system.start(usize::MAX, context).unwrap();
@@ -71,6 +70,35 @@ fn assert_agrees_with_reference(text: &str, chunk_size: usize, depth: u32) {
         expected = reference.step(expected, step + 1);
         let direct = advance(&system, &untraced, step + 1, context).unwrap();
         assert_eq!(spelt(&system, &direct.word), named(&expected), "step {} of\n{text}", step + 1);
+    }
+}
+
+/// Takes context-free steps on a sparse word, whether or not that suits them, and then by whichever
+/// way the driver chooses. The words must have chunks of the usual sizes.
+fn assert_sparse_steps_agree(text: &str, chunk_size: usize) {
+    let grammar = grammar(text);
+    let system = System { chunk_size, ..System::new(grammar.clone(), &[], 1).unwrap() };
+    let context = context(chunk_size as u64, Job::for_test());
+    let reference = Reference { grammar: &grammar, seed: context.seed };
+    let mut expected = reference.start();
+    let mut last = 0;
+    while last < 30 && expected.len() < 1500 {
+        last += 1;
+        expected = reference.step(expected, last);
+    }
+    let expected = named(&grammar, &expected);
+
+    let mut forced = system.start(0, context).unwrap();
+    let chosen = advance(&system, &forced, last, context).unwrap();
+    while forced.step < last && !forced.is_final {
+        system.sparse_steps(&mut forced, &|step, _| step == last, context).unwrap();
+    }
+    assert_eq!((forced.step, forced.is_final), (chosen.step, chosen.is_final), "{text}");
+    for state in [forced, chosen] {
+        assert_eq!(spelt(&system, &state.word), expected, "{text}");
+        let longest =
+            state.word.chunks().iter().map(|chunk| (chunk.end - chunk.start).module).max();
+        assert!(longest.unwrap_or(0) < 4 * chunk_size + 200, "{text}");
     }
 }
 
@@ -124,6 +152,37 @@ fn rules() -> impl Strategy<Value = String> {
     )
 }
 
+/// A context-free rule for one of `predecessors`, each of which binds `x`.
+fn context_free_rule(
+    predecessors: &'static [&'static str],
+    modules: &'static [&'static str],
+) -> impl Strategy<Value = String> {
+    let condition = select(&["", "", ": x > 1", ": ran(1) < 0.4"][..]);
+    let weight = select(&["", "", ": 1", ": 0.3", ": abs(x)"][..]);
+    (select(predecessors), condition, words(modules, 0..5), weight).prop_map(
+        |(predecessor, condition, successor, weight)| {
+            format!("{predecessor} {condition} -> {successor} {weight}")
+        },
+    )
+}
+
+/// What productions write: modules with a production, with a decomposition, and with neither.
+const GROWN: &[&str] = &[
+    "A(x + 1)",
+    "[A(ran(3))]",
+    "B(nran(x, 1), x)",
+    "K(x)",
+    "S(3)",
+    "F(ran(1))",
+    "E(1,x,3,4,5,6,7,8,9)",
+    "+(30)",
+    "CCCCCCCCCCCCCCCCC",
+    "CCCCCCCC F(x) CCCCCCCCCCCCCCCCCCCCCCCCCCCCCCCCC",
+];
+
+/// What decompositions write. None leads back to the module that wrote it.
+const DECOMPOSED: &[&str] = &["A(x)", "B(ran(2), 1)", "[S(2)]", "F(nran(0, x))", "CCCCCCCCC"];
+
 const AXIOM: &[&str] = &["A", "C", "B(1)", "B(3)", "D(0,2)", "+", "[A]", "[C B(2)]", "[[A]A]"];
 
 proptest! {
@@ -152,15 +211,33 @@ proptest! {
         assert_agrees_with_reference(&format!("axiom: {axiom}\nB(x) : x < 5 -> B(x) B(x / 2) {successor}\nD(x, y) -> B(y) D(y, x)\nA C -> %"), chunk_size, 1);
     }
 
+    #[test]
+    fn sparse_steps_agree_with_the_reference(
+        axiom in words(GROWN, 1..12),
+        productions in prop::collection::vec(context_free_rule(&["A(x)", "A(x)", "B(x, y)"], GROWN), 1..5),
+        update in select(&["", "B(x, y) -> B(y, x + ran(1))", "F(x) : x < 0.7 -> F(x + 0.2)"][..]),
+        decomposition in prop::collection::vec(context_free_rule(&["K(x)"], DECOMPOSED), 0..3),
+        recursion in select(&["", "S(n) : n > 0 -> F(n) S(n - 1) C", "S(n) : n > 0 -> S(n - 1)", "S(n) : n > 0 -> [S(n - 0.5 - ran(2))] S(n - 1)\nS(n) ->"][..]),
+        chunk_size in 1usize..12,
+    ) {
+        let axiom = axiom.replace('x', "2");
+        let [productions, decomposition] = [productions, decomposition].map(|rules| rules.join("\n"));
+        let text = format!("axiom: {axiom}\n{update}\n{productions}\ndecomposition:\n{decomposition}\n{recursion}");
+        assert_sparse_steps_agree(&text, chunk_size);
+    }
+
     #[test] fn deep_expansion_agrees_with_the_reference(
         axiom in words(&["A(9)", "A(2)", "B(7, 1)", "F(2)"], 1..5),
         around in [(); 3].map(|_| words(&["F(n)", "+", "[B(n - 5, n)]"], 0..3)),
         section in select(&["decomposition", "interpretation"][..]),
         weight in select(&["", "", ": 1"][..]),
+        padding in select(&[0, 100][..]),
         (chunk_size, depth) in (1usize..12, 3u32..9),
     ) {
         let [before, after, bud] = around;
         let rules = format!("A(n) : n > 0 -> {before} A(n - 1) {after} {weight}\nB(n, m) : n > 0 -> {bud} F(m)\nA(n) ->");
+        // Among many modules with no rule, the expansion is sparse.
+        let axiom = axiom + &"C".repeat(padding);
         assert_agrees_with_reference(&format!("axiom: {axiom}\nF(x) : x == 2 -> A(6)\n{section}:\n{rules}"), chunk_size, depth);
     }
 }
@@ -181,6 +258,43 @@ fn an_exact_forecast_is_what_growth_takes() {
             state = within(need.growing).unwrap();
             assert_eq!(need.drawing, state.word.bytes());
         }
+    }
+}
+
+/// The sparse path serves these rules unless lineage is recorded.
+fn sparse_and_traced(rules: &str, memory: u64) -> [Result<usize, StepFault>; 2] {
+    let text = format!("axiom: A(0) {}\n{rules}", "C".repeat(100));
+    let system = System::new(grammar(&text), &[], 1).unwrap();
+    let context = context(0, Job { memory, ..Job::for_test() });
+    [0, usize::MAX].map(|traced| {
+        let start = system.start(traced, context).unwrap();
+        advance(&system, &start, 40, context).map(|state| state.word.len())
+    })
+}
+
+#[test]
+fn sparse_steps_report_the_errors_of_whole_passes() {
+    for rules in [
+        "A(x) -> F(1 / (x - 7)) A(x + 1)",
+        "A(x) -> F A(x + 1) : 6.5 - x",
+        "A(x) : x < 7 -> A(x + 1)\nA(x) -> K(x)\ndecomposition:\nK(x) -> K(x + ran(1))",
+        "A(x) : x < 7 -> A(x + 1)\nA(x) -> K(x)\ndecomposition:\nK(x) -> K(x) K(x)",
+    ] {
+        let [sparse, traced] = sparse_and_traced(rules, 1 << 30);
+        assert!(matches!(sparse, Err(StepFault { fault: Fault::Scene(_), step: 8.. })), "{rules}");
+        assert_eq!(sparse, traced, "{rules}");
+    }
+}
+
+#[test]
+fn sparse_steps_keep_to_the_memory_limit_and_need_no_more_than_whole_passes() {
+    let rules = format!("A(x) -> F(ran(1)) {} K(x)\ndecomposition:\nK(x) -> A(x)", "C".repeat(50));
+    assert!(sparse_and_traced(&rules, 1 << 20)[0].is_ok());
+    for memory in (1000..20_000).step_by(500) {
+        let [sparse, traced] = sparse_and_traced(&rules, memory);
+        assert!(sparse.is_ok() || traced.is_err(), "{memory} bytes");
+        // The last word has 2,141 modules and 41 values.
+        assert!(sparse.is_err() || memory >= 2 * 2141 + 8 * 41, "{memory} bytes");
     }
 }
 

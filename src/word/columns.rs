@@ -28,6 +28,11 @@ pub struct PartLayout {
 }
 
 impl PartLayout {
+    /// A part of this size, with no boundary inside it.
+    pub fn whole(size: Offset) -> Self {
+        Self { size, boundaries: Vec::new() }
+    }
+
     /// Notes that a chunk could start at the present end, if the last such place is far enough back.
     #[inline]
     pub fn offer_boundary(&mut self, chunk_size: usize) {
@@ -89,6 +94,12 @@ impl Word {
         layouts: impl Iterator<Item = &'a PartLayout> + Clone,
     ) -> Vec<Part<'_>> {
         Part { symbols: &mut self.symbols, values: &mut self.values }.split(layouts).collect()
+    }
+
+    /// Chooses the chunks again, for parts whose boundaries were found only as they were filled.
+    pub fn cut_into_chunks(&mut self, layouts: &[PartLayout], job: Job) -> Result<(), Fault> {
+        self.boundaries = chunk_boundaries(layouts, self.chunk_size, job)?;
+        Ok(())
     }
 
     pub fn copy(&self, job: Job) -> Result<Self, Fault> {

@@ -5,16 +5,17 @@
 //! at once.
 
 use super::groups::Groups;
+use super::links::Link;
 use super::matcher::Matcher;
 use super::plan::{ParallelPass, Plan, Plans, Site};
 use crate::buffer::copy_run;
-use crate::expr::Batch;
+use crate::expr::{Batch, RandomKey};
 use crate::job::{Fault, Job};
-use crate::lsystem::table::BLOCK;
+use crate::lsystem::table::{BLOCK, Production, Table};
 use crate::word::{Offset, Part, Symbol};
 
 /// Short runs of values are copied as one block of this many.
-const VALUE_BLOCK: usize = 8;
+pub const VALUE_BLOCK: usize = 8;
 
 impl ParallelPass<'_> {
     pub fn fill(&self, plans: &Plans, chunk: usize, part: Part, job: Job) -> Result<(), Fault> {
@@ -22,7 +23,9 @@ impl ParallelPass<'_> {
         let plan = &plans.chunks[chunk];
         let sites = &plans.sites[plan.sites.clone()];
         let targets = self.copy(plan, sites, part.symbols, part.values);
-        if part.values.is_empty() { Ok(()) } else { self.compute(sites, &targets, part.values) }
+        compute(self.table, self.key, sites, &targets, part.values, |rule, places, _, batch| {
+            self.matcher.load(rule, places, batch);
+        })
     }
 
     /// Writes everything but the successors' values. Returns where each site's values go.
@@ -61,31 +64,43 @@ impl ParallelPass<'_> {
         out_values[to.value..].copy_from_slice(&values[from.value..plan.range.end.value]);
         targets
     }
+}
 
-    fn compute(&self, sites: &[Site], targets: &[u32], values: &mut [f64]) -> Result<(), Fault> {
-        let productions = &self.table.productions;
-        let groups = Groups::new(productions.len(), sites, |site| {
-            Some(site.decision.0 as usize).filter(|&index| index < productions.len())
-        });
-        let (mut batch, mut places, mut starts) = (Batch::default(), Vec::new(), Vec::new());
-        let with_values = groups.iter().filter(|&(index, _)| productions[index].produced.value > 0);
-        for (index, members) in with_values {
-            let (production, program) = (&productions[index], &productions[index].values);
-            for members in members.chunks(program.lanes()) {
-                places.clear();
-                places.extend(members.iter().map(|&member| sites[member as usize].place()));
-                starts.clear();
-                starts.extend(members.iter().map(|&member| targets[member as usize] as usize));
-                batch.start(program, members.len());
-                self.matcher.load(production, &places, &mut batch);
-                batch.run(program, |lane| self.key.with(places[lane].module() as u64));
-                for output in 0..program.outputs() {
-                    for (start, &value) in starts.iter().zip(production.checked(&batch, output)?) {
-                        values[start + output] = value;
-                    }
+/// Computes the successors' values, and writes each site's at its target. `load` fills the inputs of a
+/// batch, and is given the values written so far.
+pub fn compute(
+    table: &Table,
+    key: RandomKey,
+    sites: &[Site],
+    targets: &[u32],
+    values: &mut [f64],
+    load: impl Fn(&Production, &[Link], &[f64], &mut Batch),
+) -> Result<(), Fault> {
+    if values.is_empty() {
+        return Ok(());
+    }
+    let productions = &table.productions;
+    let groups = Groups::new(productions.len(), sites, |site| {
+        Some(site.decision.0 as usize).filter(|&index| index < productions.len())
+    });
+    let (mut batch, mut places, mut starts) = (Batch::default(), Vec::new(), Vec::new());
+    let with_values = groups.iter().filter(|&(index, _)| productions[index].produced.value > 0);
+    for (index, members) in with_values {
+        let (production, program) = (&productions[index], &productions[index].values);
+        for members in members.chunks(program.lanes()) {
+            places.clear();
+            places.extend(members.iter().map(|&member| sites[member as usize].place()));
+            starts.clear();
+            starts.extend(members.iter().map(|&member| targets[member as usize] as usize));
+            batch.start(program, members.len());
+            load(production, &places, values, &mut batch);
+            batch.run(program, |lane| key.with(places[lane].module() as u64));
+            for output in 0..program.outputs() {
+                for (start, &value) in starts.iter().zip(production.checked(&batch, output)?) {
+                    values[start + output] = value;
                 }
             }
         }
-        Ok(())
     }
+    Ok(())
 }

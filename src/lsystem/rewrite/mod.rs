@@ -3,6 +3,8 @@
 //! Each chunk first plans: it finds where rules apply, chooses among them, and adds up the size of
 //! its output. The new word is then allocated once, and each chunk fills its own part. The result
 //! does not depend on where the chunks meet, nor therefore on the number of threads.
+//!
+//! `sparse` takes a series of context-free passes, and writes only the last word.
 
 mod apply;
 mod cache;
@@ -13,6 +15,7 @@ mod groups;
 mod links;
 mod matcher;
 mod plan;
+mod sparse;
 
 pub use cache::PlanCache;
 pub use choose::Chooser;
@@ -20,3 +23,4 @@ pub use d0l::ComposedProductions;
 pub use links::{Link, Links, NONE};
 pub use matcher::Matcher;
 pub use plan::Site;
+pub use sparse::SparseWord;

@@ -17,8 +17,7 @@ use crate::buffer::Buffer;
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::table::{Decision, Table};
-use crate::syntax::Diagnostic;
-use crate::word::{Offset, PartLayout, Word};
+use crate::word::{Offset, PartLayout, Symbol, Word};
 
 /// A module that is rewritten or cut, rather than copied.
 #[repr(C)]
@@ -30,6 +29,11 @@ pub struct Site {
 }
 
 impl Site {
+    #[inline]
+    pub fn new(place: Link, decision: Decision) -> Self {
+        Self { module: place.module() as u32, value: place.value() as u32, decision }
+    }
+
     #[inline]
     pub fn offset(self) -> Offset {
         Offset { module: self.module as usize, value: self.value as usize }
@@ -107,36 +111,44 @@ impl Plans {
     }
 }
 
-impl ParallelPass<'_> {
-    /// Lists the modules that have a rule. To avoid an unpredictable branch, it writes every
-    /// module's position, and advances the output only after a site. See [`Table::strides`].
-    fn find_sites(&self, range: Range<Offset>) -> Vec<Site> {
-        /// Short enough that no field of the summed strides overflows into the next.
-        const RUN: usize = 240;
-        let (entries, strides) = (&self.table.entries[..], &*self.table.strides);
-        let (mut found, mut at) = ([0u32; 256], range.start);
-        let mut sites = Vec::with_capacity((range.end - range.start).module / 8);
-        for run in self.matcher.symbols[range.start.module..range.end.module].chunks(RUN) {
-            let mut sum = 0;
-            for &symbol in run {
-                found[sum as u8 as usize] = sum;
-                sum += strides[symbol as usize];
-            }
-            sites.extend(found[..sum as u8 as usize].iter().map(|&before| {
-                let module = (before >> 8) as u8 as usize;
-                Site {
-                    module: (at.module + module) as u32,
-                    value: at.value as u32 + (before >> 16),
-                    decision: entries[run[module] as usize].decision,
-                }
-            }));
-            at += Offset { module: run.len(), value: (sum >> 16) as usize };
+/// Lists the modules that `stride` marks, as in [`Table::strides`]. To avoid an unpredictable branch,
+/// it writes every module's position, and advances the output only after a marked one.
+pub fn scan<T>(
+    symbols: &[Symbol],
+    range: Range<Offset>,
+    stride: impl Fn(Symbol) -> u32,
+    item: impl Fn(Link, Symbol) -> T,
+) -> Vec<T> {
+    /// Short enough that no field of the summed strides overflows into the next.
+    const RUN: usize = 240;
+    let (mut found, mut at) = ([0u32; 256], range.start);
+    let mut items = Vec::with_capacity((range.end - range.start).module / 8);
+    for run in symbols[range.start.module..range.end.module].chunks(RUN) {
+        let mut sum = 0;
+        for &symbol in run {
+            found[sum as u8 as usize] = sum;
+            sum += stride(symbol);
         }
-        sites
+        items.extend(found[..sum as u8 as usize].iter().map(|&before| {
+            let module = (before >> 8) as u8 as usize;
+            let place = Link::new((at.module + module) as u32, at.value as u32 + (before >> 16));
+            item(place, run[module])
+        }));
+        at += Offset { module: run.len(), value: (sum >> 16) as usize };
+    }
+    items
+}
+
+impl ParallelPass<'_> {
+    /// Lists the modules that have a rule.
+    fn find_sites(&self, range: Range<Offset>) -> Vec<Site> {
+        let (entries, strides) = (&self.table.entries[..], &*self.table.strides);
+        let site = |place, symbol| Site::new(place, entries[usize::from(symbol)].decision);
+        scan(self.matcher.symbols, range, |symbol| strides[usize::from(symbol)], site)
     }
 
     /// Settles the pending decisions, and drops the sites where no rule matched.
-    fn choose(&self, sites: &mut Vec<Site>) {
+    pub fn choose(&self, sites: &mut Vec<Site>) {
         let Table { productions, groups, .. } = self.table;
         if groups.is_empty() {
             return;
@@ -202,8 +214,8 @@ impl ParallelPass<'_> {
                 if let Some(production) = productions.get(site.decision.0 as usize) {
                     size += production.produced;
                     from = site.offset() + production.consumed;
-                } else if let Some(faulty) = site.decision.faulty() {
-                    return Err(Diagnostic::bad_weight(productions[faulty].weight_span).into());
+                } else if site.decision.faulty().is_some() {
+                    return Err(self.table.bad_weight(site.decision).into());
                 } else {
                     from = *cut_ends.next().expect("each cut has an end");
                 }

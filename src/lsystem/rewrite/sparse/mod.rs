@@ -1,0 +1,206 @@
+//! Takes many context-free passes without copying the modules that they leave alone.
+//!
+//! Most modules of a plant are never rewritten, yet a pass over the whole word searches and copies
+//! them all. A [`SparseWord`] visits only its frontier: the modules that have a rule.
+//!
+//! How it works: each chunk of a base word keeps its own frontier, and the derivation tree that has
+//! grown from it. A pass adds a node to the tree for each successor, and moves the frontier on. Each
+//! module of the frontier knows the position that it would have in the whole word, so it draws the
+//! same random numbers. The word itself is written at the end, by one walk of the trees. It is also
+//! written, and becomes the base, whenever a chunk grows too large for one thread or its tree
+//! fills with modules that are gone.
+
+mod assemble;
+mod chunk;
+mod template;
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use self::chunk::{Budget, Node, SparseChunk};
+use self::template::{Templates, is_live};
+use crate::buffer::trim_heap;
+use crate::expr::RandomKey;
+use crate::job::{Fault, Job, map_in_order};
+use crate::lsystem::table::Table;
+use crate::word::{Offset, PartLayout, Word};
+
+/// A module costs more in the frontier than in a whole pass. It pays if the frontier is less than one
+/// module in this many, or in half as many where one step takes several passes.
+const SPARSENESS: usize = 16;
+
+/// A chunk is too large once it has grown to this many times the word's chunk size.
+const MOST_GROWTH: usize = 16;
+
+/// The trees may grow by this many times the memory of the word that they stand for.
+const MOST_OVERHEAD: u64 = 3;
+
+/// A frontier of less than a chunk divided by this is not worth waking the threads for.
+const SERIAL_DIVISOR: usize = 8;
+
+/// A word, as a base word and the rewritings since.
+pub struct SparseWord<'a> {
+    templates: Templates<'a>,
+    first: &'a Word,
+    /// The base, once it is no longer `first`.
+    rebased: Option<Word>,
+    chunks: Vec<SparseChunk>,
+    size: Offset,
+    /// The number of passes that have changed the base, which bounds the depth of the trees.
+    passes: usize,
+    /// The memory of the trees before those passes.
+    root_bytes: u64,
+    /// The memory that the chunks have been charged.
+    charged: AtomicU64,
+    /// Its memory is for the chunks and for every word but `first`.
+    job: Job<'a>,
+}
+
+impl<'a> SparseWord<'a> {
+    /// Whether few enough of a word's modules have a rule, judging by some evenly spaced runs of it.
+    pub fn suits(word: &Word, tables: [&Table; 2]) -> bool {
+        const RUNS: usize = 16;
+        const RUN: usize = 64;
+        let runs = word.symbols().chunks(word.len().div_ceil(RUNS).max(1));
+        let sample = runs.flat_map(|run| run.iter().take(RUN));
+        let live = sample.clone().filter(|&&symbol| is_live(tables, symbol)).count();
+        live * sparseness(tables) < sample.count()
+    }
+
+    /// Whether the frontier has grown to twice what [suits](Self::suits) a sparse word.
+    pub fn is_crowded(&self) -> bool {
+        self.frontier_len() * sparseness(self.templates.tables) > 2 * self.len()
+    }
+
+    /// Prepares to apply two [context-free](Table::is_context_free) tables, which may be the same. A
+    /// step applies the second repeatedly.
+    pub fn new(word: &'a Word, tables: [&'a Table; 2], job: Job<'a>) -> Result<Self, Fault> {
+        let (templates, job) = Templates::new(tables, job)?;
+        let mut sparse = Self {
+            templates,
+            first: word,
+            rebased: None,
+            chunks: Vec::new(),
+            size: Offset { module: word.len(), value: word.values().len() },
+            passes: 0,
+            root_bytes: 0,
+            charged: AtomicU64::new(0),
+            job,
+        };
+        sparse.find_frontier()?;
+        Ok(sparse)
+    }
+
+    /// The number of modules.
+    pub fn len(&self) -> usize {
+        self.size.module
+    }
+
+    /// Takes one pass of one of its tables, and returns the number of modules rewritten.
+    pub fn rewrite(&mut self, table: &Table, key: RandomKey) -> Result<usize, Fault> {
+        if table.is_empty() {
+            return Ok(0);
+        }
+        if self.is_overgrown() {
+            self.rebased = Some(self.assemble()?);
+            self.release();
+            self.find_frontier()?;
+        }
+        let which = usize::from(!std::ptr::eq(table, self.templates.tables[0]));
+        let budget = Budget { job: self.free()?, charged: &self.charged };
+        let is_serial = self.frontier_len() < self.first.chunk_size() / SERIAL_DIVISOR;
+        let mut end = 0;
+        let placed = self.chunks.iter_mut().map(|chunk| {
+            let start = end;
+            end += chunk.size.module;
+            (chunk, start as u32)
+        });
+        let live = placed.filter(|(chunk, _)| chunk.candidates[which] > 0);
+        let rewrite = |(chunk, start): (&mut SparseChunk, u32)| {
+            chunk.rewrite(&self.templates, which, start, key, budget)
+        };
+        let sites = if is_serial {
+            live.map(rewrite).sum::<Result<usize, Fault>>()?
+        } else {
+            map_in_order(live.collect(), rewrite)?.iter().sum()
+        };
+        self.size = self.chunks.iter().fold(Offset::default(), |sum, chunk| sum + chunk.size);
+        self.size.check_length()?;
+        self.passes += usize::from(sites > 0);
+        Ok(sites)
+    }
+
+    /// Returns the whole word, or `None` if no rule has applied.
+    pub fn finish(mut self) -> Result<Option<Word>, Fault> {
+        if self.passes == 0 { Ok(self.rebased.take()) } else { self.assemble().map(Some) }
+    }
+
+    fn base(&self) -> &Word {
+        self.rebased.as_ref().unwrap_or(self.first)
+    }
+
+    /// The job, with the base reserved.
+    fn free(&self) -> Result<Job<'a>, Fault> {
+        self.job.reserve(self.rebased.as_ref().map_or(0, Word::bytes))
+    }
+
+    fn frontier_len(&self) -> usize {
+        self.chunks.iter().map(|chunk| chunk.frontier.len()).sum()
+    }
+
+    fn tree_bytes(&self) -> u64 {
+        self.chunks.iter().map(SparseChunk::tree_bytes).sum()
+    }
+
+    /// Whether a new base is needed, and enough has happened since the last to pay for it.
+    fn is_overgrown(&self) -> bool {
+        let large = MOST_GROWTH * self.first.chunk_size();
+        let is_lumpy = 2 * self.len() > 3 * self.base().len()
+            && self.chunks.iter().any(|chunk| chunk.size.module > large);
+        let allowed = 2 * self.root_bytes + MOST_OVERHEAD * self.size.bytes() + large as u64;
+        is_lumpy || self.tree_bytes() > allowed
+    }
+
+    fn find_frontier(&mut self) -> Result<(), Fault> {
+        let budget = Budget { job: self.free()?, charged: &self.charged };
+        let (base, templates) = (self.base(), &self.templates);
+        self.chunks =
+            map_in_order(base.chunks(), |range| SparseChunk::new(base, range, templates, budget))?;
+        self.passes = 0;
+        self.root_bytes = self.tree_bytes();
+        Ok(())
+    }
+
+    fn assemble(&mut self) -> Result<Word, Fault> {
+        let stacks =
+            self.passes * size_of::<Node>() * self.chunks.len().min(rayon::current_num_threads());
+        let job = self.free()?.reserve(self.charged.load(Relaxed) + stacks as u64)?;
+        let base = self.rebased.as_ref().unwrap_or(self.first);
+        let sizes: Vec<_> = self.chunks.iter().map(|chunk| PartLayout::whole(chunk.size)).collect();
+        let mut word = Word::blank(&sizes, base.chunk_size(), job)?;
+        let parts = self.chunks.drain(..).zip(word.parts(sizes.iter()));
+        let layouts = map_in_order(parts.collect(), |(chunk, part)| {
+            job.check_cancelled()?;
+            Ok(chunk.assemble(base, &self.templates, part))
+        })?;
+        word.cut_into_chunks(&layouts, job)?;
+        Ok(word)
+    }
+
+    /// Frees the chunks. Their pages go back to the system if they matter to the memory limit.
+    fn release(&mut self) {
+        self.chunks.clear();
+        if std::mem::take(self.charged.get_mut()) > (self.job.memory / 8).max(4 << 20) {
+            trim_heap();
+        }
+    }
+}
+
+fn sparseness([_, repeated]: [&Table; 2]) -> usize {
+    if repeated.is_empty() { SPARSENESS } else { SPARSENESS / 2 }
+}
+
+impl Drop for SparseWord<'_> {
+    fn drop(&mut self) {
+        self.release();
+    }
+}
