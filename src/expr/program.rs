@@ -195,11 +195,7 @@ impl Batch {
                     apply_to_lanes(function, read(arguments), out)
                 }
                 Instruction::Draw(distribution, draw, arguments) => {
-                    let [a, b, _] = read(arguments);
-                    for (lane, slot) in out.iter_mut().enumerate() {
-                        let key = self.keys[lane].with(draw.into());
-                        *slot = distribution.sample(a[lane], b[lane], key);
-                    }
+                    draw_in_lanes(distribution, draw, &self.keys, read(arguments), out)
                 }
             }
         }
@@ -209,6 +205,29 @@ impl Batch {
     #[inline]
     pub fn output(&self, program: &Program, index: usize) -> &[f64] {
         &self.cells[program.outputs[index] as usize * self.lanes..][..self.lanes]
+    }
+}
+
+/// Gives each common distribution a loop of its own, with its sampler inlined.
+fn draw_in_lanes(
+    distribution: Distribution,
+    draw: u32,
+    keys: &[RandomKey],
+    [a, b, _]: [&[f64]; 3],
+    out: &mut [f64],
+) {
+    macro_rules! each_lane {
+        ($distribution:expr) => {
+            for (((slot, &a), &b), key) in out.iter_mut().zip(a).zip(b).zip(keys) {
+                *slot = $distribution.sample(a, b, key.with(draw.into()));
+            }
+        };
+    }
+    match distribution {
+        Distribution::Uniform => each_lane!(Distribution::Uniform),
+        Distribution::Between => each_lane!(Distribution::Between),
+        Distribution::Normal => each_lane!(Distribution::Normal),
+        _ => each_lane!(distribution),
     }
 }
 
@@ -229,5 +248,5 @@ fn apply_to_lanes(function: Function, [a, b, c]: [&[f64]; 3], out: &mut [f64]) {
             }
         };
     }
-    dispatch!(Single GuardedDivide Add Subtract Multiply Divide Negate Sqrt Min Max Choose Less LessOrEqual Greater GreaterOrEqual Equal NotEqual And Or)
+    dispatch!(Single GuardedDivide Add Subtract Multiply Divide Power Negate Sqrt Min Max Choose Less LessOrEqual Greater GreaterOrEqual Equal NotEqual And Or)
 }

@@ -35,6 +35,7 @@ impl RandomKey {
     }
 
     /// Returns a generator, for a sampler that needs several numbers.
+    #[inline]
     pub fn stream(self) -> impl RngCore {
         Stream(self.0)
     }
@@ -47,6 +48,7 @@ impl RngCore for Stream {
         (self.next_u64() >> 32) as u32
     }
 
+    #[inline]
     fn next_u64(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(GOLDEN);
         mix(self.0)
@@ -83,7 +85,7 @@ impl Distribution {
     }
 
     /// Draws a number, or returns NaN if the arguments describe no distribution.
-    #[inline]
+    #[inline(always)]
     pub fn sample(self, a: f64, b: f64, key: RandomKey) -> f64 {
         const MOST_TRIALS: f64 = (1u64 << 53) as f64;
         match self {

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use super::grammar::Phase;
 use super::grammar::script::Event;
 use super::in_order::{InOrderPass, Machine, Store};
-use super::rewrite::{ComposedProductions, PlanCache, SparseWord};
+use super::rewrite::{ComposedProductions, Payoff, PlanCache, SparseWord};
 use super::system::{Strategy, System};
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, StepFault};
@@ -101,6 +101,9 @@ impl System {
             && productions.is_context_free()
             && decomposition.is_context_free()
             && !productions.is_d0l();
+        let payoff = Payoff::of_steps(decomposition);
+        // The length of the word before the last whole step.
+        let mut before = 0;
         let mut cache = PlanCache::default();
         let is_done = |step, length| step == last || pauses(step, length);
         loop {
@@ -124,12 +127,14 @@ impl System {
             if may_be_sparse
                 && step < last
                 && state.lineage.records().is_none()
-                && SparseWord::suits(&state.word, [productions, decomposition])
+                && payoff.suits(&state.word, before, [productions, decomposition])
             {
                 may_be_sparse = self.sparse_steps(&mut state, &is_done, context).is_ok();
                 cache = PlanCache::default();
+                before = 0;
             }
             if state.step < step {
+                before = state.word.len();
                 state.step = step;
                 self.step(&mut state, &mut cache, context).map_err(|fault| fault.at(step))?;
                 job.progress.reach(step);
@@ -157,6 +162,7 @@ impl System {
         let mut step = state.step;
         let is_final = loop {
             step += 1;
+            let before = sparse.len();
             let sites = sparse.rewrite(productions, Phase::Production.key(seed, step))?;
             let is_decomposed = decomposition.expand_sparse(
                 &mut sparse,
@@ -166,7 +172,7 @@ impl System {
             job.check_cancelled()?;
             job.progress.reach(step);
             let is_final = sites == 0 && !is_decomposed && has_fixed_points;
-            if is_final || sparse.is_crowded() || is_done(step, sparse.len()) {
+            if is_final || !sparse.pays(before) || is_done(step, sparse.len()) {
                 break is_final;
             }
         };

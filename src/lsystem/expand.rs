@@ -1,15 +1,15 @@
 //! Applies a table repeatedly, for decomposition and interpretation.
 //!
 //! How it works: each round is a parallel pass. A pass copies the whole word, which is quadratic for
-//! deep recursion. So once few modules have a rule, context-free rules are finished on a
-//! [`SparseWord`]. That records no lineage, and may fail. Then, after the first few passes, rules
-//! that are deterministic and read only their own module are finished depth first, which is linear
-//! and soon detects a rule that never ends.
+//! deep recursion. So once a pass adds little, context-free rules are finished on a [`SparseWord`].
+//! Rules that are also deterministic take only a few whole passes in any case. Where a sparse word
+//! cannot serve them, because lineage is recorded or it fails, they are finished depth first, which
+//! is linear and soon detects a rule that never ends.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::rewrite::{Chooser, Link, Links, Matcher, SparseWord};
+use super::rewrite::{Chooser, Link, Links, Matcher, Payoff, SparseWord};
 use super::table::{Decision, Production, Table};
 use crate::expr::{Batch, RandomKey};
 use crate::job::{Fault, Job, map_in_order};
@@ -38,15 +38,17 @@ impl Table {
         let passes = self.rounds();
         let mut may_be_sparse = self.is_context_free() && !self.is_d0l() && self.is_chained();
         let mut latest: Option<Word> = None;
+        // The length of the word before the last pass.
+        let mut before = 0;
         let mut work = 0;
-        // With no depth of its own, one more pass checks that no rule still matches.
-        for pass in 0..passes + u32::from(self.depth.is_none()) {
+        for pass in 0..self.most_passes() {
             let current = latest.as_ref().unwrap_or(word);
             let job = job.reserve(latest.as_ref().map_or(0, Word::bytes))?;
+            let is_deep = pass == PASSES_BEFORE_DEPTH_FIRST && self.is_local();
             if may_be_sparse
-                && pass + 1 < passes
+                && pass + 1 < self.most_passes()
                 && lineage.records().is_none()
-                && SparseWord::suits(current, [self; 2])
+                && (is_deep || Payoff::OF_PASSES.suits(current, before, [self; 2]))
             {
                 let expanded = SparseWord::new(current, [self; 2], job).and_then(|mut sparse| {
                     self.expand_sparse(&mut sparse, key, pass)?;
@@ -57,7 +59,7 @@ impl Table {
                     Err(_) => may_be_sparse = false,
                 }
             }
-            if pass == PASSES_BEFORE_DEPTH_FIRST && self.is_local() {
+            if is_deep {
                 let depth_first = DepthFirst {
                     table: self,
                     depth: passes - pass,
@@ -71,7 +73,8 @@ impl Table {
             let Some(next) = self.rewrite(current, key.with(pass.into()), lineage, job)? else {
                 break;
             };
-            work += current.len() as u64;
+            before = current.len();
+            work += before as u64;
             if pass == passes {
                 return Err(endless(self.culprit(current)));
             } else if pass > PASSES_BEFORE_DEPTH_FIRST && work > limits::DECOMPOSITION_WORK {
@@ -99,7 +102,7 @@ impl Table {
             limits::DECOMPOSITION_WORK
         };
         let mut work = 0;
-        for pass in first..passes + u32::from(self.depth.is_none()) {
+        for pass in first..self.most_passes() {
             let length = word.len();
             let sites = word.rewrite(self, key.with(pass.into()))?;
             if sites == 0 {
@@ -111,7 +114,13 @@ impl Table {
                 return Err(overworked(self.productions[0].span));
             }
         }
-        Ok(passes > first)
+        Ok(self.most_passes() > first)
+    }
+
+    /// With no depth of its own, one more pass checks that no rule still matches, unless none can.
+    fn most_passes(&self) -> u32 {
+        let passes = self.rounds() + u32::from(self.depth.is_none());
+        self.exhausted_after.map_or(passes, |rounds| rounds.min(passes))
     }
 
     /// Whether what becomes of a module depends on that module alone.

@@ -47,6 +47,8 @@ pub struct Production {
     pub is_weighted: bool,
     /// Whether it matches wherever its first symbol stands, with a weight above zero if it has one.
     pub is_certain: bool,
+    /// Whether the successor has the predecessor's symbols, so that only values change.
+    pub is_update: bool,
     /// The successor, padded so that a [`BLOCK`] can be read from its start.
     pub symbols: Vec<Symbol>,
     /// Its outputs are the successor's stored values.
@@ -144,6 +146,8 @@ pub struct Table {
     pub has_cut: bool,
     /// The most rounds of decomposition or interpretation. `None` means until no rule matches.
     pub depth: Option<u32>,
+    /// A number of rounds after which no rule can match, if the symbols alone show that a few suffice.
+    pub exhausted_after: Option<u32>,
 }
 
 impl Table {
@@ -182,7 +186,48 @@ impl Table {
         for (stride, entry) in strides.iter_mut().zip(&entries) {
             *stride = u32::from(entry.decision != Decision::COPY) | 1 << 8 | entry.stored << 16;
         }
-        Self { productions, entries, strides, groups, ignored, has_cut, depth: None }
+        let (depth, exhausted_after) = (None, None);
+        let table = Self {
+            productions,
+            entries,
+            strides,
+            groups,
+            ignored,
+            has_cut,
+            depth,
+            exhausted_after,
+        };
+        Self { exhausted_after: table.rounds_to_exhaust(), ..table }
+    }
+
+    /// Follows which symbols with a rule may be left after each round, until there is none.
+    fn rounds_to_exhaust(&self) -> Option<u32> {
+        const MOST: u32 = 8;
+        if !self.is_context_free() {
+            return None;
+        }
+        let mut left: Vec<Symbol> =
+            self.productions.iter().map(|rule| rule.predecessor[0]).collect();
+        for round in 0..=MOST {
+            left.sort_unstable();
+            left.dedup();
+            if left.is_empty() {
+                return Some(round);
+            }
+            for symbol in std::mem::take(&mut left) {
+                let rules =
+                    self.candidates(symbol).iter().map(|&at| &self.productions[at as usize]);
+                // Once a weighted rule has matched, a later rule may not be tried.
+                let mut tried = rules.clone().take_while(|rule| !rule.is_weighted);
+                if !tried.any(|rule| rule.is_certain) {
+                    return None;
+                }
+                left.extend(
+                    rules.flat_map(Production::successor).filter(|&&symbol| self.has_rule(symbol)),
+                );
+            }
+        }
+        None
     }
 
     pub fn rounds(&self) -> u32 {
@@ -297,6 +342,7 @@ impl<'a> Binder<'a> {
                 self.symbol(module.pattern())
             }));
         }
+        let is_update = symbols == predecessor;
         symbols.resize(symbols.len().max(BLOCK), 0);
 
         let (always, needs_host) = (Expr::number(1.0), rule.needs_host());
@@ -327,6 +373,7 @@ impl<'a> Binder<'a> {
                 && predecessor.len() == 1
                 && condition.constant(self.globals).is_some_and(|holds| holds != 0.0)
                 && weight.is_some_and(|weight| weight > 0.0),
+            is_update,
             values: compile(&mut stored.iter().copied()),
             consumed,
             produced: Offset { module: rule.successor.len(), value: stored.len() },

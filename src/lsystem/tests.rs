@@ -74,7 +74,7 @@ fn assert_agrees_with_reference(text: &str, chunk_size: usize, depth: u32) {
 }
 
 /// Takes context-free steps on a sparse word, whether or not that suits them, and then by whichever
-/// way the driver chooses. The words must have chunks of the usual sizes.
+/// way the driver chooses.
 fn assert_sparse_steps_agree(text: &str, chunk_size: usize) {
     let grammar = grammar(text);
     let system = System { chunk_size, ..System::new(grammar.clone(), &[], 1).unwrap() };
@@ -96,9 +96,6 @@ fn assert_sparse_steps_agree(text: &str, chunk_size: usize) {
     assert_eq!((forced.step, forced.is_final), (chosen.step, chosen.is_final), "{text}");
     for state in [forced, chosen] {
         assert_eq!(spelt(&system, &state.word), expected, "{text}");
-        let longest =
-            state.word.chunks().iter().map(|chunk| (chunk.end - chunk.start).module).max();
-        assert!(longest.unwrap_or(0) < 4 * chunk_size + 200, "{text}");
     }
 }
 
@@ -226,6 +223,17 @@ proptest! {
         assert_sparse_steps_agree(&text, chunk_size);
     }
 
+    #[test]
+    fn a_decomposition_that_must_end_agrees_with_the_reference(
+        outer in prop::collection::vec(context_free_rule(&["K(x)"], &["S(x)", "[S(ran(3))]", "A(x)", "C"]), 1..4),
+        inner in prop::collection::vec(context_free_rule(&["S(x)"], &["A(x)", "F(ran(1))"]), 1..4),
+        chunk_size in 1usize..12,
+    ) {
+        let [outer, inner] = [outer, inner].map(|rules| rules.join("\n"));
+        let text = format!("axiom: K(0) K(2) S(1)\nA(x) -> K(x) S(0)\ndecomposition:\n{outer}\n{inner}");
+        assert_agrees_with_reference(&text, chunk_size, 1);
+    }
+
     #[test] fn deep_expansion_agrees_with_the_reference(
         axiom in words(&["A(9)", "A(2)", "B(7, 1)", "F(2)"], 1..5),
         around in [(); 3].map(|_| words(&["F(n)", "+", "[B(n - 5, n)]"], 0..3)),
@@ -261,7 +269,7 @@ fn an_exact_forecast_is_what_growth_takes() {
     }
 }
 
-/// The sparse path serves these rules unless lineage is recorded.
+/// Returns the length at step 40 without lineage, which is sparse for these rules, and with it.
 fn sparse_and_traced(rules: &str, memory: u64) -> [Result<usize, StepFault>; 2] {
     let text = format!("axiom: A(0) {}\n{rules}", "C".repeat(100));
     let system = System::new(grammar(&text), &[], 1).unwrap();
@@ -296,6 +304,16 @@ fn sparse_steps_keep_to_the_memory_limit_and_need_no_more_than_whole_passes() {
         // The last word has 2,141 modules and 41 values.
         assert!(sparse.is_err() || memory >= 2 * 2141 + 8 * 41, "{memory} bytes");
     }
+}
+
+#[test]
+fn a_word_that_grew_at_one_tip_is_cut_into_chunks() {
+    let text = "axiom: A(0)\nA(x) -> F(ran(1)) [+F] A(x + 1)";
+    let system = System { chunk_size: 64, ..System::new(grammar(text), &[], 1).unwrap() };
+    let context = context(0, Job::for_test());
+    let state = advance(&system, &system.start(0, context).unwrap(), 2000, context).unwrap();
+    assert_eq!(state.word.len(), 10_001);
+    assert!(state.word.chunks().iter().all(|chunk| (chunk.end - chunk.start).module <= 3 * 64));
 }
 
 #[test]

@@ -29,7 +29,7 @@ impl PlanCache {
         }
         let mut is_rewritten = vec![false; table.entries.len()];
         for (rule, _) in table.productions.iter().zip(is_used).filter(|&(_, is_used)| is_used) {
-            if rule.successor() != rule.predecessor {
+            if !rule.is_update {
                 return Self::Empty;
             }
             rule.predecessor.iter().for_each(|&symbol| is_rewritten[symbol as usize] = true);

@@ -1,5 +1,7 @@
 //! Chooses the production that applies, for a batch of modules with the same symbol.
 
+use std::hint::select_unpredictable;
+
 use super::links::Link;
 use super::matcher::Matcher;
 use crate::expr::{Batch, RandomKey, is_valid_weight};
@@ -47,10 +49,13 @@ impl Chooser {
             lanes.clear();
             lanes.extend(0..sites.len() as u8);
             if index != candidates[0] {
-                lanes.retain(|&lane| {
-                    decisions[usize::from(lane)] == Decision::COPY
-                        && (production.is_weighted || totals[usize::from(lane)] < 0.0)
-                });
+                let mut kept = 0;
+                for (lane, (&decision, &total)) in (0..).zip(decisions.iter().zip(totals.iter())) {
+                    lanes[kept] = lane;
+                    let is_open = production.is_weighted | (total < 0.0);
+                    kept += usize::from((decision == Decision::COPY) & is_open);
+                }
+                lanes.truncate(kept);
             }
             matcher.select(production, sites, lanes);
             batch.start(&production.guard, lanes.len());
@@ -66,14 +71,15 @@ impl Chooser {
                 lanes.iter().map(|&lane| usize::from(lane)).zip(batch.output(&production.guard, 0));
             if !production.is_weighted {
                 tried.for_each(|(module, &holds)| {
-                    decisions[module] = if holds != 0.0 { Decision(index) } else { Decision::COPY }
+                    decisions[module] =
+                        select_unpredictable(holds != 0.0, Decision(index), Decision::COPY)
                 });
                 continue;
             }
             for ((module, &holds), &weight) in tried.zip(batch.output(&production.guard, 1)) {
-                if holds != 0.0 && is_valid_weight(weight) {
-                    totals[module] = totals[module].max(0.0) + weight;
-                } else if holds != 0.0 {
+                let total = &mut totals[module];
+                *total = select_unpredictable(holds != 0.0, total.max(0.0) + weight, *total);
+                if !is_valid_weight(weight) && holds != 0.0 {
                     decisions[module] = Decision::fault(index);
                 }
             }
@@ -91,7 +97,7 @@ impl Chooser {
         for (&index, sums) in weighted.zip(history.chunks(sites.len())) {
             for ((decision, &drawn), &sum) in decisions.iter_mut().zip(totals.iter()).zip(sums) {
                 let wins = (*decision == Decision::COPY) & (drawn < sum);
-                *decision = if wins { Decision(index) } else { *decision };
+                *decision = select_unpredictable(wins, Decision(index), *decision);
             }
         }
         decisions

@@ -43,6 +43,12 @@ impl ParallelPass<'_> {
         let (mut from, mut to) = (plan.range.start, Offset::default());
         for (site, target) in sites.iter().zip(&mut targets) {
             let unchanged = site.offset() - from;
+            let production = productions.get(site.decision.0 as usize);
+            *target = (to.value + unchanged.value) as u32;
+            // A module that keeps its symbol is copied with the run around it.
+            if production.is_some_and(|production| production.is_update) {
+                continue;
+            }
             let room = &mut out_symbols[to.module..];
             copy_run::<_, BLOCK>(&symbols[from.module..], room, unchanged.module);
             if !values.is_empty() {
@@ -50,8 +56,7 @@ impl ParallelPass<'_> {
                 copy_run::<_, VALUE_BLOCK>(&values[from.value..], room, unchanged.value);
             }
             to += unchanged;
-            *target = to.value as u32;
-            if let Some(production) = productions.get(site.decision.0 as usize) {
+            if let Some(production) = production {
                 let room = &mut out_symbols[to.module..];
                 copy_run::<_, BLOCK>(&production.symbols, room, production.produced.module);
                 to += production.produced;

@@ -23,4 +23,4 @@ pub use d0l::ComposedProductions;
 pub use links::{Link, Links, NONE};
 pub use matcher::Matcher;
 pub use plan::Site;
-pub use sparse::SparseWord;
+pub use sparse::{Payoff, SparseWord};

@@ -159,6 +159,7 @@ impl SparseChunk {
 
     /// Replaces the frontier's modules at these positions by their successors' live modules, and
     /// makes room for the successors' values. Each target is set to where those values go.
+    #[inline(never)]
     fn replace<'t>(
         &mut self,
         sites: impl Iterator<Item = (u32, &'t Template, &'t mut u32)>,
@@ -166,6 +167,7 @@ impl SparseChunk {
         mut next: Vec<Live>,
     ) {
         let mut old = self.frontier.iter();
+        let mut candidates = self.candidates;
         let mut value = self.values.len() as u32;
         let mut child = self.nodes.len() as u32;
         // How far the modules have moved. It wraps, since a successor may be empty.
@@ -181,22 +183,22 @@ impl SparseChunk {
                 next.push(moved(live, shift));
             }
             let module = position.wrapping_add(shift);
-            for live in &all.children[template.children.clone()] {
-                next.push(Live {
-                    module: module + live.module,
-                    value: value + live.value,
-                    node: child + live.node,
-                    symbol: live.symbol,
-                });
-            }
+            next.extend(all.children[template.children.clone()].iter().map(|live| Live {
+                module: module + live.module,
+                value: value + live.value,
+                node: child + live.node,
+                symbol: live.symbol,
+            }));
             *target = value;
-            self.candidates = [0, 1].map(|at| self.candidates[at] + template.candidates[at]);
+            candidates[0] += template.candidates[0];
+            candidates[1] += template.candidates[1];
             value += template.size.value as u32;
             child += template.children.len() as u32;
             shift = shift.wrapping_add(template.size.module as u32).wrapping_sub(1);
         }
         next.extend(old.map(|live| moved(live, shift)));
         self.frontier = next;
+        self.candidates = candidates;
         self.nodes.resize(child as usize, Node::default());
         self.values.resize(value as usize, 0.0);
     }

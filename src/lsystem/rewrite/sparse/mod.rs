@@ -12,21 +12,19 @@
 
 mod assemble;
 mod chunk;
+mod payoff;
 mod template;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use self::chunk::{Budget, Node, SparseChunk};
-use self::template::{Templates, is_live};
+pub use self::payoff::Payoff;
+use self::template::Templates;
 use crate::buffer::trim_heap;
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::table::Table;
 use crate::word::{Offset, PartLayout, Word};
-
-/// A module costs more in the frontier than in a whole pass. It pays if the frontier is less than one
-/// module in this many, or in half as many where one step takes several passes.
-const SPARSENESS: usize = 16;
 
 /// A chunk is too large once it has grown to this many times the word's chunk size.
 const MOST_GROWTH: usize = 16;
@@ -56,23 +54,17 @@ pub struct SparseWord<'a> {
 }
 
 impl<'a> SparseWord<'a> {
-    /// Whether few enough of a word's modules have a rule, judging by some evenly spaced runs of it.
-    pub fn suits(word: &Word, tables: [&Table; 2]) -> bool {
-        const RUNS: usize = 16;
-        const RUN: usize = 64;
-        let runs = word.symbols().chunks(word.len().div_ceil(RUNS).max(1));
-        let sample = runs.flat_map(|run| run.iter().take(RUN));
-        let live = sample.clone().filter(|&&symbol| is_live(tables, symbol)).count();
-        live * sparseness(tables) < sample.count()
+    /// Whether the next step is likely to be quicker on it than in whole passes, if the last step
+    /// began with `before` modules.
+    pub fn pays(&self, before: usize) -> bool {
+        let payoff = Payoff::of_steps(self.templates.tables[1]);
+        // The margin keeps a word on the edge from changing its form at every step.
+        payoff.grows_slowly(before, self.len())
+            && payoff.is_sparse(self.frontier_len() / 2, self.len())
     }
 
-    /// Whether the frontier has grown to twice what [suits](Self::suits) a sparse word.
-    pub fn is_crowded(&self) -> bool {
-        self.frontier_len() * sparseness(self.templates.tables) > 2 * self.len()
-    }
-
-    /// Prepares to apply two [context-free](Table::is_context_free) tables, which may be the same. A
-    /// step applies the second repeatedly.
+    /// Prepares to apply two [context-free](Table::is_context_free) tables, which may be the same.
+    /// For steps, they are the productions and the decomposition.
     pub fn new(word: &'a Word, tables: [&'a Table; 2], job: Job<'a>) -> Result<Self, Fault> {
         let (templates, job) = Templates::new(tables, job)?;
         let mut sparse = Self {
@@ -193,10 +185,6 @@ impl<'a> SparseWord<'a> {
             trim_heap();
         }
     }
-}
-
-fn sparseness([_, repeated]: [&Table; 2]) -> usize {
-    if repeated.is_empty() { SPARSENESS } else { SPARSENESS / 2 }
 }
 
 impl Drop for SparseWord<'_> {

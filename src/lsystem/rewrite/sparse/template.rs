@@ -55,7 +55,7 @@ pub struct Template {
     pub consumed: usize,
     /// For each table, the change in the number of modules that have a rule in it.
     pub candidates: [isize; 2],
-    /// Whether the successor has the predecessor's one symbol, so that only its values change.
+    /// See [`Production::is_update`]. Such a rule overwrites its values, and adds no node.
     pub is_update: bool,
 }
 
@@ -134,7 +134,7 @@ impl<'a> Templates<'a> {
             children: first_child..self.children.len(),
             size: production.produced,
             consumed: production.consumed.value,
-            is_update: production.successor() == production.predecessor,
+            is_update: production.is_update,
         }
     }
 }
