@@ -13,7 +13,10 @@ use std::process::Command;
 use crate::timing::{median, milliseconds};
 use crate::workloads::arbora;
 
-const WORKLOADS: [&str; 3] = ["tree", "bush", "signal"];
+/// Each workload's name, and the share by which a peer's count of modules may differ from Arbora's.
+/// The programs draw different random numbers, so a random grammar's counts only come close.
+const WORKLOADS: [(&str, f64); 4] =
+    [("tree", 0.0), ("bush", 0.0), ("signal", 0.0), ("thicket", 0.03)];
 
 /// Fewer than usual, since a peer takes seconds.
 const ROUNDS: usize = 5;
@@ -58,7 +61,7 @@ fn count_cpfg_modules(word: &str) -> usize {
 /// lpfg writes only the names of the modules, with nothing between them.
 fn count_lpfg_modules(mut word: &str) -> usize {
     /// The names in the workloads that have more than one letter.
-    const LONG_NAMES: [&str; 5] = ["SB", "EB", "SetWidth", "Left", "RollR"];
+    const LONG_NAMES: [&str; 7] = ["SB", "EB", "SetWidth", "Left", "Right", "Down", "RollR"];
     let mut count = 0;
     while !word.is_empty() {
         word = LONG_NAMES.iter().find_map(|name| word.strip_prefix(name)).unwrap_or(&word[1..]);
@@ -75,8 +78,8 @@ impl Peer {
     }
 
     /// Puts `model` and the files that it needs in `folder`, and checks that its word has this many
-    /// `modules`. Returns the command to time.
-    fn prepare(&self, model: &Path, folder: &Path, modules: usize) -> Command {
+    /// `modules`, within a share of `tolerance`. Returns the command to time.
+    fn prepare(&self, model: &Path, folder: &Path, modules: usize, tolerance: f64) -> Command {
         let command = |arguments: &[&str]| {
             let mut command = Command::new(self.program);
             command.args(arguments).current_dir(folder);
@@ -97,7 +100,12 @@ impl Peer {
         execute(command(&[self.word_option, WORD_FILE]).args(self.derive));
         let word = std::fs::read_to_string(folder.join(WORD_FILE))
             .unwrap_or_else(|error| panic!("{} wrote no word: {error}", self.program));
-        assert_eq!((self.count_modules)(&word), modules, "the modules of {}", model.display());
+        let derived = (self.count_modules)(&word);
+        assert!(
+            derived.abs_diff(modules) as f64 <= tolerance * modules as f64,
+            "{} has {derived} modules, against Arbora's {modules}",
+            model.display()
+        );
         command(self.derive)
     }
 }
@@ -110,7 +118,7 @@ fn execute(command: &mut Command) -> String {
     String::from_utf8_lossy(&output.stdout).into_owned()
 }
 
-fn compare(workload: &str, peers: &[&Peer]) {
+fn compare(workload: &str, tolerance: f64, peers: &[&Peer]) {
     let sources = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/speed/workloads");
     let scratch = tempfile::tempdir().unwrap();
     let [mut derive, stats] = [["derive", "--quiet"], ["stats", "--json"]].map(|arguments| {
@@ -123,7 +131,7 @@ fn compare(workload: &str, peers: &[&Peer]) {
     let mut commands = vec![derive, stats];
     for peer in peers {
         let model = sources.join(format!("{workload}.{}.l", peer.program));
-        commands.push(peer.prepare(&model, &scratch.path().join(peer.program), modules));
+        commands.push(peer.prepare(&model, &scratch.path().join(peer.program), modules, tolerance));
     }
     let mut times = vec![Vec::new(); commands.len()];
     for _ in 0..ROUNDS {
@@ -152,6 +160,6 @@ pub fn run() {
         println!("  {} is skipped, because it is not on PATH", peer.program);
     }
     if !peers.is_empty() {
-        WORKLOADS.iter().for_each(|workload| compare(workload, &peers));
+        WORKLOADS.iter().for_each(|&(name, tolerance)| compare(name, tolerance, &peers));
     }
 }
