@@ -25,7 +25,7 @@ fn clarity_at(p: vec3f) -> f32 {
 // Turns a lit colour grey in the ink style, and fades it with distance.
 fn apply_fog(color: vec3f, p: vec3f) -> vec3f {
     let inked = mix(color, color.ggg, f32(view.ink));
-    let fog = MAX_FOG * saturate((view.fog_start - p.z) * view.fog_rate);
+    let fog = view.max_fog * saturate((view.fog_start - p.z) * view.fog_rate);
     return mix(view.fog_color, inked, clarity_at(p) - fog);
 }
 

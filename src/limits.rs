@@ -57,6 +57,12 @@ pub const LABELS: usize = 127;
 /// The number of trees in a forest.
 pub const TREES: usize = 100_000;
 
+/// The number of `species` and `cover` lines in a scene.
+pub const SPECIES: usize = 64;
+
+/// The share of one species in a forest, or the plants of ground cover for each tree.
+pub const SHARE: f64 = 1e6;
+
 /// The number of partial outcomes that one step may consider when it enumerates every possible tree.
 pub const ENUMERATION_WORK: usize = 4_000_000;
 

@@ -10,6 +10,7 @@ mod handwritten;
 mod membranes;
 mod memory;
 mod peers;
+mod scale;
 mod scaling;
 mod symbios;
 mod timing;
@@ -27,6 +28,7 @@ const BENCHMARKS: &[(&str, fn())] = &[
     ("sizes", scaling::sizes),
     ("exports", exports::run),
     ("frames", frames::run),
+    ("scale", scale::run),
 ];
 
 fn main() {

@@ -9,7 +9,7 @@ use crate::export::Detail;
 use crate::geometry::Projection;
 use crate::graph::Selection;
 use crate::import::Companions;
-use crate::scene::{Coloring, Forest, Layout, MemorySize};
+use crate::scene::{Coloring, Forest, Layout, MemorySize, Variants};
 use crate::studio::{FORMATS, Sheet};
 use crate::{Color, Options, Picture, Style, limits};
 
@@ -86,8 +86,11 @@ pub struct GrowthOptions {
     /// Grow every possible tree, the most probable first, or N random specimens
     #[arg(long, value_name = "all|N")]
     forest: Option<Forest>,
+    /// Grow only K specimens, and fill the forest with copies of them
+    #[arg(long, value_name = "K")]
+    variants: Option<Variants>,
     /// Where the trees of a forest stand
-    #[arg(long, value_name = "ground|sheet|row")]
+    #[arg(long, value_name = "ground|sheet|row|natural")]
     layout: Option<Layout>,
     /// Colour by the `palette`, branch `order`, `age`, or the count of an object
     #[arg(long, value_name = "WHAT", alias = "colour-by", allow_hyphen_values = true)]
@@ -128,6 +131,7 @@ impl GrowthOptions {
             seed: self.seed,
             choices: self.select.clone(),
             forest: self.forest,
+            variants: self.variants,
             layout: self.layout,
             coloring: self.color_by.as_deref().map(Coloring::named),
             max_memory: self.max_memory.0,

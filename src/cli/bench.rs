@@ -76,7 +76,7 @@ pub fn run(bench: &BenchArgs) -> CommandResult {
         "size": bench.size,
         "step": plant.step(),
         "modules": plant.modules(),
-        "segments": geometry.segments().len(),
+        "segments": u64::try_from(geometry.counts().segments).unwrap_or(u64::MAX),
         "derive_ms": derive,
         "turtle_ms": turtle,
         "upload_ms": upload,

@@ -77,7 +77,8 @@ pub fn export(export: &ExportArgs) -> CommandResult {
     let spec = spec(&export.input, export.picture.picture(PICTURE_SIZE))?;
     let is_csv = extension(&export.output) == "csv";
     let geometry = |progress: &Progress| {
-        let (_, geometry) = build_geometry(&spec.scene, &spec.options, progress)?;
+        let (_, geometry) =
+            build_geometry(&spec.scene, &spec.options.clone().instanced(false), progress)?;
         if is_csv && geometry.stem_count() == 0 && !geometry.is_empty() {
             let message = "a CSV has a row for each segment, and this plant has none";
             let warning = Diagnostic::warning(None, message)
@@ -166,14 +167,16 @@ fn load(scene: &Path, options: &GrowthOptions) -> Result<(Origin, Scene)> {
 fn spec(input: &SceneArgs, picture: Picture) -> Result<OutputSpec> {
     start_threads(&input.growth)?;
     let (origin, scene) = load(&input.scene, &input.growth)?;
-    Ok(OutputSpec { origin, scene, options: input.growth.options(), picture })
+    Ok(OutputSpec { origin, scene, options: input.growth.options().instanced(true), picture })
 }
 
 /// Loads a scene, grows it, and builds its geometry.
 pub fn draw(input: &SceneArgs) -> Result<(Plant, Geometry)> {
     start_threads(&input.growth)?;
     let (_, scene) = load(&input.scene, &input.growth)?;
-    console::with_progress(|progress| build_geometry(&scene, &input.growth.options(), progress))
+    console::with_progress(|progress| {
+        build_geometry(&scene, &input.growth.options().instanced(true), progress)
+    })
 }
 
 fn build_geometry(
@@ -188,7 +191,8 @@ fn build_geometry(
 
 pub fn grow(scene: &Path, options: &GrowthOptions, purpose: Purpose) -> Result<Plant> {
     let (_, scene) = load(scene, options)?;
-    console::with_progress(|progress| grow_scene(&scene, &options.options(), purpose, progress))
+    let options = options.options().instanced(purpose == Purpose::Geometry);
+    console::with_progress(|progress| grow_scene(&scene, &options, purpose, progress))
 }
 
 fn grow_scene(

@@ -1,6 +1,6 @@
 //! Axis-aligned bounding boxes.
 
-use glam::{BVec3, Vec3, Vec3A};
+use glam::{Affine3A, BVec3, Vec3, Vec3A};
 
 use super::shapes::{Segment, Sphere};
 
@@ -56,6 +56,12 @@ impl Bounds {
             let is_high = BVec3::new(corner & 1 > 0, corner & 2 > 0, corner & 4 > 0);
             (Vec3::select(is_high, self.max, self.min), 0.0)
         })
+    }
+
+    /// The box around this one after a transform.
+    pub fn transformed(self, by: &Affine3A) -> Self {
+        let corners = self.corners().into_iter().filter(|_| !self.is_empty());
+        Self::of_balls(corners.map(|(corner, _)| (by.transform_point3(corner), 0.0)))
     }
 
     /// Half the length of the diagonal.

@@ -4,6 +4,15 @@ use std::str::FromStr;
 
 use super::color::Color;
 use crate::error::Error;
+use crate::limits::PALETTE_COLORS;
+
+/// The bits of a shape's colour that hold its palette index, if the look [has baked shade](Look::has_baked_shade).
+pub const PALETTE_MASK: i16 = PALETTE_COLORS as i16 - 1;
+
+/// Returns the colour of a shape with this palette index, which loses this share of its light.
+pub fn with_darkness(index: i16, darkness: f32) -> i16 {
+    index + ((64.0 * darkness).round() as i16).clamp(0, 63) * PALETTE_COLORS as i16
+}
 
 /// How the camera projects the plant onto the picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,6 +26,9 @@ pub enum Projection {
     /// Orthographic: things keep their size at any distance.
     #[cfg_attr(feature = "cli", value(help = None))]
     Parallel,
+    /// Perspective through a wide-angle lens, as landscapes are seen.
+    #[cfg_attr(feature = "cli", value(help = None))]
+    Wide,
 }
 
 /// The lighting and background of a picture. It parses from its name, in any letter case.
@@ -76,6 +88,8 @@ pub struct Look {
     /// The distance from the eye, in world units, over which contrast with the background falls to 1/e.
     /// It has no effect in a parallel projection or in the ink style.
     pub(crate) haze: Option<f64>,
+    /// The depth behind the camera's target at which shapes have faded into the background.
+    pub(crate) fade: Option<f64>,
 }
 
 impl Look {
@@ -87,6 +101,19 @@ impl Look {
     /// Wraps any index into the palette's range.
     pub fn wrap(&self, index: i32) -> usize {
         index.rem_euclid(self.palette.len() as i32) as usize
+    }
+
+    /// Returns the index of a colour, which is added to the palette if it is new. Once the palette is
+    /// full, it is that of the nearest colour.
+    pub fn index_of(&mut self, color: Color) -> i16 {
+        if !self.palette.contains(&color) && self.palette.len() < PALETTE_COLORS {
+            self.palette.push(color);
+        }
+        let distance = |&index: &usize| {
+            let pairs = self.palette[index].rgba().into_iter().zip(color.rgba());
+            pairs.map(|(own, wanted)| u32::from(own.abs_diff(wanted)).pow(2)).sum::<u32>()
+        };
+        (0..self.palette.len()).min_by_key(distance).unwrap_or(0) as i16
     }
 
     pub fn linear_palette(&self) -> Vec<[f32; 4]> {
@@ -119,6 +146,7 @@ impl Default for Look {
             legend: None,
             has_baked_shade: false,
             haze: None,
+            fade: None,
             projection: Projection::default(),
         }
     }

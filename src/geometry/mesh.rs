@@ -80,7 +80,7 @@ impl IndexedMesh {
         }
     }
 
-    fn area_of(&self, triangle: [u32; 3]) -> f32 {
+    pub fn area_of(&self, triangle: [u32; 3]) -> f32 {
         let [a, b, c] = triangle.map(|index| self.vertices[index as usize].position);
         0.5 * (b - a).cross(c - a).length()
     }
@@ -101,6 +101,8 @@ pub struct OrganMesh {
     /// The centre and radius of a bounding ball.
     pub center: Vec3,
     pub radius: f32,
+    /// The area of the finest level.
+    pub area: f32,
     /// The outermost vertices. The first six are the farthest along +x, -x, +y, -y, +z and -z.
     pub outline: Vec<Vec3>,
     /// The point that the turtle goes on from after drawing the organ.
@@ -132,6 +134,22 @@ impl OrganMesh {
             }
         }
         let radius = points().map(|point| point.distance(center)).fold(0.0, f32::max);
-        Self { levels, center, radius, outline, tip: Vec3::ZERO }
+        Self { levels, center, radius, area, outline, tip: Vec3::ZERO }
+    }
+
+    /// Whether every level has triangles.
+    pub fn is_drawn(&self) -> bool {
+        self.levels.iter().all(|level| !level.triangles.is_empty())
+    }
+
+    /// Returns it with other palette indices for the vertices that have their own.
+    pub fn recolored(&self, color: impl Fn(i32) -> i16) -> Self {
+        let mut mesh = self.clone();
+        for vertex in mesh.levels.iter_mut().flat_map(|level| &mut level.vertices) {
+            if vertex.color != ORGAN_COLOR {
+                vertex.color = color(vertex.color).into();
+            }
+        }
+        mesh
     }
 }

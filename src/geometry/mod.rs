@@ -3,36 +3,59 @@
 //! A [`Geometry`] has four kinds of primitive, each in a flat array: stem segments, spheres,
 //! triangles, and organs, which are instances of a shared mesh. A shape stores a palette index in
 //! place of a colour. [`tessellate`] turns all four kinds into indexed triangle meshes.
+//!
+//! A plant or forest with too many shapes to list has [`parts`] instead, which are placed many times.
 
 mod bounds;
 mod color;
 mod contour;
+mod counts;
 mod forest;
+mod instances;
+mod landscape;
 mod look;
 mod mesh;
+mod mixture;
+mod occlusion;
 mod organs;
 mod outline;
+mod parts;
 mod plant;
 mod shapes;
+mod site;
 mod span;
+mod specimen;
 mod spline;
+mod stand;
 mod stem_scale;
+mod stem_totals;
+mod surface_samples;
 mod surfaces;
+mod terrain;
 pub mod tessellate;
 mod triangle_mesh;
 
 pub use bounds::{Ball, Bounds, SegmentBounds};
 pub use color::Color;
 pub use contour::Contour;
-pub use forest::{Ground, PlacedTree};
+pub use counts::Counts;
+pub use forest::{ForestLayout, PlacedTree};
+pub use instances::Instances;
 pub use look::{Legend, Look, Projection, Style};
 pub use mesh::{IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh, Vertex};
+pub use occlusion::OcclusionVolume;
 pub use outline::plane_normal;
+pub use parts::{Form, Label, Meshes, Part, Placement, Posed, Ranked, SAMPLES, StemLimits};
 pub use plant::{CLUSTER, Geometry};
 pub use shapes::{Segment, Shape, Sphere};
+pub use site::Site;
 pub use span::{Span, SpanEnd, transport};
+pub use specimen::Specimen;
 pub use spline::Basis;
+pub use stand::{Cover, Ground, Planting, Stand};
 pub use stem_scale::StemScale;
+pub use surface_samples::SurfaceSamples;
 pub use surfaces::{InstanceBatch, Organ, Surfaces, Triangle};
+pub use terrain::{Hills, Terrain, noise};
 pub use tessellate::Detail;
 pub use triangle_mesh::TriangleMesh;

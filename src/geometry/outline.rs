@@ -29,11 +29,17 @@ impl Geometry {
                 std::array::from_fn::<_, 6, _>(|side| (organ.place(mesh.outline[side]), 0.0))
             }));
         }
+        if let (Some(instances), None) = (&self.instances, &self.forest) {
+            balls = instances.root.outline(&instances.meshes);
+        } else if self.instances.is_some() {
+            balls = outermost(self.trees(), |tree| tree.extent.corners());
+            balls.retain(|(center, _)| center.is_finite());
+        }
         // The captions and the ground belong in the picture too.
         if let Some(forest) = &self.forest {
-            let margin = 0.08 * forest.plot.size().max_element();
-            let feet = Bounds::of_balls(forest.trees.iter().map(|tree| (tree.foot, margin)));
-            balls.extend(forest.ground.map_or(feet, |ground| ground.bounds()).corners());
+            let margin = 0.08 * forest.stand.plot.size().max_element();
+            let feet = Bounds::of_balls(forest.trees.iter().map(|tree| (tree.foot(), margin)));
+            balls.extend(forest.stand.ground.map_or(feet, |ground| ground.bounds()).corners());
         }
         balls
     }

@@ -2,17 +2,20 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
 use rayon::prelude::*;
 
 use super::bounds::{Bounds, SegmentBounds};
 use super::color::Color;
-use super::forest::{ForestLayout, Ground, PlacedTree};
+use super::counts::Counts;
+use super::forest::{ForestLayout, PlacedTree};
+use super::instances::Instances;
 use super::look::Look;
+use super::parts::{Form, Meshes};
 use super::shapes::{Segment, Shape, Sphere};
+use super::stand::{Ground, Stand};
 use super::surfaces::{InstanceBatch, Surfaces};
+use super::terrain::Terrain;
 use crate::buffer::Buffer;
-use crate::job::Fault;
 
 /// The number of consecutive shapes that the renderer culls as one. The turtle draws a branch at a
 /// time, so shapes that are close in order are close in space.
@@ -28,6 +31,8 @@ pub struct Geometry {
     segments: Arc<Buffer<Segment>>,
     spheres: Arc<Buffer<Sphere>>,
     pub(crate) surfaces: Arc<Surfaces>,
+    /// Its parts, if it has those in place of the three lists. Only the commands and the viewer ask for that.
+    pub(crate) instances: Option<Arc<Instances>>,
     /// The box around the segments' centre lines and all other shapes.
     bounds: Bounds,
     /// The same with the segments' widths.
@@ -92,7 +97,7 @@ impl Geometry {
 
     /// Whether nothing is drawn.
     pub fn is_empty(&self) -> bool {
-        self.segments.is_empty() && self.spheres.is_empty() && self.surfaces.is_empty()
+        self.instances.is_none() && self.listed_shapes() == 0
     }
 
     pub(crate) fn new(
@@ -115,51 +120,49 @@ impl Geometry {
         }
     }
 
-    /// Joins trees into one geometry. `places` gives the root and the caption of each.
-    pub(crate) fn forest(
-        trees: &[Self],
-        places: impl Iterator<Item = (Vec3, String)>,
-        plot: Bounds,
-        ground: Option<Ground>,
-    ) -> Result<Self, Fault> {
-        let mut placed = Vec::with_capacity(trees.len());
-        let mut surfaces = Surfaces::with_room_for(trees.iter().map(|tree| &*tree.surfaces));
-        let mut segment_count = 0;
-        let mut sphere_count = 0;
-        for (tree, (root, caption)) in trees.iter().zip(places) {
-            placed.push(PlacedTree {
-                segments: segment_count..segment_count + tree.segments.len(),
-                spheres: sphere_count..sphere_count + tree.spheres.len(),
-                first_triangle: surfaces.triangles.len(),
-                first_organs: surfaces.batches.iter().map(|batch| batch.organs.len()).collect(),
-                extent: Bounds { min: tree.extent.min + root, max: tree.extent.max + root },
-                radius: tree.extent.radius() as f32,
-                stem_spans: tree.surfaces.stems().count(),
-                root,
-                caption,
-                foot: root + Vec3::Y * tree.extent.min.y.min(0.0),
-            });
-            segment_count += tree.segments.len();
-            sphere_count += tree.spheres.len();
-            surfaces.append(&tree.surfaces, root);
-        }
+    /// Returns geometry that lists no shapes, and has parts instead.
+    pub(crate) fn of_instances(instances: Instances) -> Self {
+        let [bounds, extent] =
+            [false, true].map(|widths| instances.root.bounds(widths, &instances.meshes));
+        Self { bounds, extent, instances: Some(instances.into()), ..Self::default() }
+    }
 
-        let mut segments = Buffer::blank(segment_count)?;
-        let mut spheres = Buffer::blank(sphere_count)?;
-        let parts: Vec<(&mut [Segment], &mut [Sphere])> = segments
-            .parts(placed.iter().map(|tree| tree.segments.len()))
-            .zip(spheres.parts(placed.iter().map(|tree| tree.spheres.len())))
-            .collect();
-        (parts, trees, &placed).into_par_iter().for_each(|((segments, spheres), tree, place)| {
-            for (slot, segment) in segments.iter_mut().zip(tree.segments()) {
-                *slot = segment.moved(place.root);
+    /// Returns geometry that lists these shapes. Spheres become segments of no length.
+    pub(crate) fn of_forms(forms: impl Iterator<Item = Form>, meshes: &Meshes) -> Self {
+        let mut segments = Vec::new();
+        let batches =
+            meshes.iter().map(|mesh| InstanceBatch { mesh: mesh.clone(), organs: vec![] });
+        let mut surfaces = Surfaces { batches: batches.collect(), ..Surfaces::default() };
+        for form in forms {
+            match form {
+                Form::Segment(stem) | Form::Sphere(stem) => segments.push(stem),
+                Form::Triangle(triangle) => surfaces.triangles.push(triangle),
+                Form::Organ(batch, organ) => {
+                    surfaces.batches[usize::from(batch)].organs.push(organ)
+                }
             }
-            for (slot, sphere) in spheres.iter_mut().zip(tree.spheres()) {
-                *slot = sphere.moved(place.root);
-            }
-        });
-        let forest = Some(ForestLayout { trees: placed, plot, ground }.into());
-        Ok(Self { forest, ..Self::new(segments, spheres, surfaces) })
+        }
+        Self::new(segments.into(), Buffer::default(), surfaces)
+    }
+
+    pub(crate) fn counts(&self) -> Counts {
+        let listed = || Counts::of(&self.segments, &self.spheres, &self.surfaces);
+        self.instances.as_ref().map_or_else(listed, |instances| instances.counts.clone())
+    }
+
+    /// The number of segments, spheres, loose triangles and organs that it lists.
+    pub(crate) fn listed_shapes(&self) -> usize {
+        self.capsule_arrays()
+            .into_iter()
+            .chain(self.surfaces.arrays())
+            .map(|(_, count)| count)
+            .sum()
+    }
+
+    /// The mesh of each batch of organs.
+    pub(crate) fn meshes(&self) -> Arc<Meshes> {
+        let listed = || self.surfaces.batches.iter().map(|batch| batch.mesh.clone()).collect();
+        self.instances.as_ref().map_or_else(listed, |instances| instances.meshes.clone())
     }
 
     /// Returns the tree that a shape belongs to, and the shape as that tree alone numbers it.
@@ -173,13 +176,33 @@ impl Geometry {
         tree.map_or_else(|| self.extent.radius() as f32, |tree| tree.radius)
     }
 
+    /// The least and the greatest reach of a camera that can show it. Listed shapes are in `f32`.
+    pub(crate) fn reaches(&self) -> [f64; 2] {
+        let least = if self.instances.is_some() { 1e-12 } else { 1e-5 };
+        [least, 1e3].map(|share| share * self.extent.radius())
+    }
+
+    /// Widens its extent to hold a box.
+    pub(crate) fn include(&mut self, extent: Bounds) {
+        self.extent = self.extent.union(extent);
+    }
+
+    /// Makes it a forest that has this ground, and lists no trees.
+    pub(crate) fn set_stand(&mut self, stand: Stand) {
+        self.forest = Some(ForestLayout { stand: stand.into(), ..ForestLayout::default() }.into());
+    }
+
     /// The number of pieces of stem: the segments, and the spans of smooth stems.
     pub(crate) fn stem_count(&self) -> usize {
         self.segments.len() + self.surfaces.stems().count()
     }
 
     pub(crate) fn ground(&self) -> Option<Ground> {
-        self.forest.as_ref()?.ground
+        self.forest.as_ref()?.stand.ground
+    }
+
+    pub(crate) fn terrain(&self) -> Option<&Terrain> {
+        self.forest.as_ref()?.terrain.as_ref()
     }
 
     pub(crate) fn bytes(&self) -> u64 {
@@ -189,6 +212,17 @@ impl Geometry {
     /// The first shape and the length of the array of segments, and of the array of spheres.
     pub(crate) fn capsule_arrays(&self) -> [(Shape, usize); 2] {
         [(Shape::Segment(0), self.segments.len()), (Shape::Sphere(0), self.spheres.len())]
+    }
+
+    pub(crate) fn form(&self, shape: Shape) -> Form {
+        match shape {
+            Shape::Segment(index) => Form::Segment(self.segments[index]),
+            Shape::Sphere(index) => Form::Sphere(self.spheres[index].as_segment()),
+            Shape::Triangle(index) => Form::Triangle(self.surfaces.triangles[index]),
+            Shape::Organ(batch, index) => {
+                Form::Organ(batch as u16, self.surfaces.batches[batch].organs[index])
+            }
+        }
     }
 
     /// A segment as it is, a sphere as a segment of no length, and a surface as its bounding ball.

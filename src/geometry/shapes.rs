@@ -1,7 +1,7 @@
 //! Segments and spheres, packed as the GPU reads them, and a handle to a shape of any kind.
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec3;
+use glam::{Affine3A, Vec3};
 
 /// One primitive of a geometry, by its index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,9 +90,19 @@ impl Segment {
         if self.tip == 0 { self.width } else { f32::from_bits(u32::from(self.tip) << TIP_SHIFT) }
     }
 
-    pub(crate) fn moved(&self, by: Vec3) -> Self {
-        let [start, end] = [self.start, self.end].map(|point| (by + Vec3::from(point)).into());
-        Self { start, end, ..*self }
+    /// Returns it under a rigid motion that also magnifies by `scale`.
+    #[inline]
+    pub(crate) fn transformed(&self, by: &Affine3A, scale: f32) -> Self {
+        let [start, end] = [self.start, self.end].map(|point| by.transform_point3(point.into()));
+        let mut segment = Self::new(start, end, self.width * scale, self.color);
+        if self.tip != 0 {
+            segment.taper_to(self.end_width() * scale);
+        }
+        segment
+    }
+
+    pub(crate) fn recolored(self, color: impl FnOnce(i16) -> i16) -> Self {
+        Self { color: color(self.color), ..self }
     }
 
     /// Records that a segment of this width grows from the end. The widest one sets the taper.
@@ -132,8 +142,17 @@ impl Sphere {
         self.color
     }
 
-    pub(crate) fn moved(&self, by: Vec3) -> Self {
-        Self { center: (by + Vec3::from(self.center)).into(), ..*self }
+    /// Returns it under a rigid motion that also magnifies by `scale`.
+    pub(crate) fn transformed(&self, by: &Affine3A, scale: f32) -> Self {
+        Self {
+            center: by.transform_point3(self.center.into()).into(),
+            radius: self.radius * scale,
+            ..*self
+        }
+    }
+
+    pub(crate) fn recolored(self, color: impl FnOnce(i16) -> i16) -> Self {
+        Self { color: color(self.color as i16).into(), ..self }
     }
 
     /// The segment of no length that has the same shape.

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use glam::{Quat, Vec2, Vec3};
+use glam::{Affine3A, Quat, Vec2, Vec3};
 
 use super::contour::{Contour, sample};
 use super::mesh::{IndexedMesh, Vertex};
@@ -79,10 +79,17 @@ impl Span {
         Segment::new(start.position, end.position, 2.0 * start.radius, start.color)
     }
 
-    pub(super) fn moved(&self, by: Vec3) -> Self {
-        let mut moved = self.clone();
-        moved.ends.iter_mut().for_each(|end| end.position += by);
-        moved
+    /// Returns it under a rigid motion that also magnifies by `scale`.
+    pub(super) fn transformed(&self, by: &Affine3A, scale: f32) -> Self {
+        let mut span = self.clone();
+        for end in &mut span.ends {
+            end.position = by.transform_point3(end.position);
+            end.heading = by.transform_vector3(end.heading) / scale;
+            end.left = by.transform_vector3(end.left) / scale;
+            end.radius *= scale;
+            end.slope.y *= scale;
+        }
+        span
     }
 
     /// Returns the number of its [`faces`](Self::faces), of which some may have no area.

@@ -1,20 +1,8 @@
 //! The few numbers of a plant that decide how wide its thin stems are drawn, and which stems a level of
 //! detail (LOD) keeps. shaders/stem.wgsl repeats the arithmetic.
 
-use std::f32::consts::{FRAC_PI_4, PI};
-
-use glam::{DVec4, Vec3A, Vec4};
-use rayon::prelude::*;
-
-use super::plant::{CLUSTER, Geometry};
-use super::shapes::{Segment, Sphere};
-use super::surfaces::{InstanceBatch, Organ, Triangle};
-
-/// The width of the finest twig, as a share of its own tree's radius.
-const MIN_WIDTH: f32 = 1e-3;
-
 /// What the pipe-model terms of all stems add to the total size of a plant, as a share of it.
-const LIMB_SHARE: f64 = 0.25;
+pub const LIMB_SHARE: f64 = 0.25;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct StemScale {
@@ -27,72 +15,18 @@ pub struct StemScale {
     pub limb: f32,
 }
 
-/// Sums over some shapes. Lengths are in units of the finest width, which keeps fourth powers in range.
-#[derive(Default)]
-struct Totals {
-    /// The mean projected area of stems and of other shapes, the size of all without the pipe-model
-    /// term, and the fourth power of the stems' widths.
-    sums: DVec4,
-    widest: f32,
-}
-
-impl Totals {
-    /// Adds what `measure` gives for each shape: its terms of the sums, and its width if it is a stem.
-    fn add<T: Sync>(&mut self, shapes: &[T], measure: impl Fn(&T) -> (Vec4, f32) + Sync) {
-        let of_chunk = |shapes: &[T]| {
-            shapes.iter().map(&measure).fold((Vec4::ZERO, 0.0), |(sums, widest), (terms, width)| {
-                (sums + terms, if width > widest { width } else { widest })
-            })
-        };
-        // The chunks are added in order, so that the result does not depend on threads.
-        for (sums, widest) in shapes.par_chunks(CLUSTER).map(of_chunk).collect::<Vec<_>>() {
-            self.sums += sums.as_dvec4();
-            self.widest = self.widest.max(widest);
-        }
-    }
-}
-
 impl StemScale {
-    pub fn of(geometry: &Geometry) -> Self {
-        let radius = match geometry.trees() {
-            [] => geometry.extent().radius(),
-            trees => trees.iter().map(|at| f64::from(at.radius)).sum::<f64>() / trees.len() as f64,
-        };
-        let finest = MIN_WIDTH * radius.max(1e-15) as f32;
-        let unit = finest.recip();
-        let other = |area: f32, radius: f32| {
-            (Vec4::new(0.0, area, (2.0 * radius * unit).max(1.0).powi(2), 0.0), 0.0)
-        };
-
-        let mut totals = Totals::default();
-        totals.add(geometry.segments(), |stem: &Segment| {
-            let length = ((Vec3A::from(stem.end()) - Vec3A::from(stem.start())) * unit).length();
-            let width = (stem.width() * unit).max(1.0);
-            let size = (length + width) * width;
-            let pipe = if length > 0.0 { (width * width) * (width * width) } else { 0.0 };
-            (Vec4::new(FRAC_PI_4 * size, 0.0, size, pipe), width)
-        });
-        totals.add(geometry.spheres(), |sphere: &Sphere| {
-            other(PI * (sphere.radius() * unit).powi(2), sphere.radius())
-        });
-        totals.add(&geometry.surfaces.triangles, |triangle: &Triangle| {
-            let [a, b, c] = triangle.corners;
-            other(0.25 * ((b - a) * unit).cross((c - a) * unit).length(), triangle.ball().1)
-        });
-        for InstanceBatch { mesh, organs } in &geometry.surfaces.batches {
-            let mesh_area = mesh.levels[0].area();
-            totals.add(organs, |organ: &Organ| {
-                let [x, y, _] = organ.axes.map(|axis| (axis * unit).length());
-                other(0.5 * mesh_area * x * y, organ.ball(mesh).1)
-            });
-        }
-
-        let [stem_area, other_area, size, pipes] = totals.sums.to_array();
-        Self {
-            finest,
-            widest_bare: if stem_area > other_area { totals.widest * finest } else { 0.0 },
-            limb: if pipes > 0.0 { (LIMB_SHARE * size / pipes).sqrt() as f32 * unit } else { 0.0 },
-        }
+    /// Returns numbers that suit all the plants of a forest, or `None` if it has none.
+    pub fn common(plants: impl Iterator<Item = Self>) -> Option<Self> {
+        plants.reduce(|a, b| Self {
+            finest: a.finest.min(b.finest),
+            widest_bare: if a.widest_bare.min(b.widest_bare) > 0.0 {
+                a.widest_bare.max(b.widest_bare)
+            } else {
+                0.0
+            },
+            limb: a.limb.min(b.limb),
+        })
     }
 
     /// Returns the numbers of the same plant, `factor` times as large.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat3, Vec3};
+use glam::{Affine3A, Mat3, Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::bounds::{Ball, Bounds};
@@ -53,6 +53,12 @@ pub struct Surfaces {
     pub tube_triangles: Vec<Range<usize>>,
 }
 
+/// Rounds a normal of length 127. Adding before truncating spares the call that `round` would be.
+#[inline]
+fn packed(normal: Vec3A) -> [i8; 3] {
+    (normal + 128.5).to_array().map(|part| (part as i32 - 128).clamp(-127, 127) as i8)
+}
+
 impl Triangle {
     pub fn smooth(vertices: [Vertex; 3], color: i16) -> Self {
         Self::new(
@@ -82,14 +88,30 @@ impl Triangle {
         Self::new(corners, [Vec3::ZERO; 3], color)
     }
 
-    /// Gives each corner the darkness at its position, from 0 to 127. The light there is multiplied
-    /// by `1 - darkness / 128`.
-    #[cfg_attr(not(test), expect(dead_code))]
-    pub(crate) fn darkened(mut self, darkness_at: impl Fn(Vec3) -> u8) -> Self {
-        for (normal, corner) in self.normals.iter_mut().zip(self.corners) {
-            normal[3] = darkness_at(corner).try_into().unwrap_or(i8::MAX);
-        }
-        self
+    /// Returns it under a rigid motion that also magnifies by `scale`.
+    #[inline]
+    pub fn transformed(&self, by: &Affine3A, scale: f32) -> Self {
+        let turned = |[x, y, z, darkness]: [i8; 4]| {
+            let [x, y, z] = packed(by.matrix3 * Vec3A::new(x.into(), y.into(), z.into()) / scale);
+            [x, y, z, darkness]
+        };
+        let [a, b, c] = self.normals;
+        let normals = if a == b && a == c { [turned(a); 3] } else { self.normals.map(turned) };
+        Self { corners: self.corners.map(|corner| by.transform_point3(corner)), normals, ..*self }
+    }
+
+    pub fn recolored(self, color: impl FnOnce(i16) -> i16) -> Self {
+        Self { color: color(self.color), ..self }
+    }
+
+    /// Makes a triangle from the position, the unit normal and the darkness of each corner. The light
+    /// there is multiplied by one less the darkness.
+    pub fn shaded(corners: [(Vec3, Vec3, f32); 3], color: i16) -> Self {
+        let normals = corners.map(|(_, normal, darkness)| {
+            let [x, y, z] = packed(127.0 * Vec3A::from(normal));
+            [x, y, z, (128.0 * darkness + 0.5) as i8]
+        });
+        Self { corners: corners.map(|(position, ..)| position), normals, color, layer: 0 }
     }
 
     pub fn has_area(&self) -> bool {
@@ -129,6 +151,22 @@ impl OrganMesh {
 impl Organ {
     pub fn new(origin: Vec3, axes: [Vec3; 3], color: i16) -> Self {
         Self { origin, axes, color, layer: 0 }
+    }
+
+    #[inline]
+    pub fn transformed(&self, by: &Affine3A) -> Self {
+        let axes = self.axes.map(|axis| by.transform_vector3(axis));
+        Self { origin: by.transform_point3(self.origin), axes, ..*self }
+    }
+
+    pub fn recolored(self, color: impl FnOnce(i16) -> i16) -> Self {
+        Self { color: color(self.color), ..self }
+    }
+
+    /// The corners of the triangles of one level of its mesh.
+    pub fn triangles(&self, level: &IndexedMesh) -> Vec<[Vec3; 3]> {
+        let corner = |vertex: u32| self.place(level.vertices[vertex as usize].position);
+        level.triangles.iter().map(|triangle| triangle.map(corner)).collect()
     }
 
     /// Transforms a point from the mesh's frame to the world.
@@ -257,19 +295,16 @@ impl Surfaces {
         organs.enumerate().for_each(|(index, organ)| organ.layer = (1 << 15) + layer(index, count));
     }
 
-    /// Adds the surfaces of another tree of the same scene, moved by `offset`.
-    pub(super) fn append(&mut self, other: &Self, offset: Vec3) {
+    /// Adds the surfaces of another tree with the same batches, under a rigid motion that also
+    /// magnifies by `scale`.
+    pub(super) fn append(&mut self, other: &Self, by: &Affine3A, scale: f32) {
         let first = self.triangles.len();
         let tubes = other.tube_triangles.iter().map(|run| first + run.start..first + run.end);
         self.tube_triangles.extend(tubes);
-        self.spans.extend(other.spans.iter().map(|span| span.moved(offset)));
-        self.triangles.extend(other.triangles.iter().map(|triangle| Triangle {
-            corners: triangle.corners.map(|corner| corner + offset),
-            ..*triangle
-        }));
+        self.spans.extend(other.spans.iter().map(|span| span.transformed(by, scale)));
+        self.triangles.extend(other.triangles.iter().map(|own| own.transformed(by, scale)));
         for (own, added) in self.batches.iter_mut().zip(&other.batches) {
-            let moved = |organ: &Organ| Organ { origin: organ.origin + offset, ..*organ };
-            own.organs.extend(added.organs.iter().map(moved));
+            own.organs.extend(added.organs.iter().map(|organ| organ.transformed(by)));
         }
     }
 
@@ -280,9 +315,7 @@ impl Surfaces {
             Shape::Triangle(index) => vec![self.triangles[index].corners],
             Shape::Organ(batch, index) => {
                 let InstanceBatch { mesh, organs } = &self.batches[batch];
-                let IndexedMesh { vertices, triangles } = &mesh.levels[level];
-                let corner = |vertex: u32| organs[index].place(vertices[vertex as usize].position);
-                triangles.iter().map(|triangle| triangle.map(corner)).collect()
+                organs[index].triangles(&mesh.levels[level])
             }
         }
     }

@@ -17,7 +17,7 @@ use super::surfaces::{InstanceBatch, Organ, Triangle};
 const RUN_VERTICES: usize = 1 << 14;
 
 /// The least width of a stem, as a share of its own tree's radius. It keeps twigs visible, as the
-/// renderer does by drawing them at least a pixel wide.
+/// renderer does by widening the finest.
 const MIN_WIDTH: f32 = 1.5e-3;
 
 /// How finely stems, spheres, tubes and organs are cut into triangles.

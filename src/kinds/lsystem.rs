@@ -4,13 +4,16 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::interpreted::{Interpreted, MaybeOwned};
-use super::state::{BoundGrammar, Interpret, Next, Size, Started, State, Step, Visit, WordState};
+use super::state::{
+    BoundGrammar, CountColors, Description, Interpret, Next, SharedTree, SharedTrees, Size,
+    Started, State, Step, Visit, WordState,
+};
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::lsystem::{self, Context, System};
 use crate::syntax::{Parsed, Span};
 use crate::turtle::{Settings, Turtle};
-use crate::word::{Alphabet, Lineage, Word};
+use crate::word::{Alphabet, Lineage, SharedWord, Word};
 
 pub struct BoundLSystem {
     system: System,
@@ -50,6 +53,47 @@ impl BoundGrammar for BoundLSystem {
     fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_> {
         Box::new(self.system.forecast(&self.shape_bytes))
     }
+
+    fn shared(self: Arc<Self>, step: u32, job: Job) -> Result<Option<SharedTree>, StepFault> {
+        let share = |context: Context| self.system.shared(step, context);
+        let shared = self.with_context(RandomKey::default(), job, share)?;
+        Ok(shared.filter(|shared| self.turtle.can_assemble(&shared.word)).map(|shared| {
+            let modules = shared.length.clone();
+            let all = Arc::new(Phrases { grammar: self, shared });
+            SharedTree { all, index: 0, parts: modules.clone(), unit: "modules", modules }
+        }))
+    }
+}
+
+struct Phrases {
+    grammar: Arc<BoundLSystem>,
+    shared: lsystem::Shared,
+}
+
+impl SharedTrees for Phrases {
+    fn word(&self, _: CountColors) -> Arc<SharedWord> {
+        self.shared.word.clone()
+    }
+
+    fn alphabet(&self) -> &Alphabet {
+        self.grammar.system.alphabet()
+    }
+
+    fn describe(&self, path: &[u32]) -> Option<Description> {
+        let text = |module: usize| self.shared.word.modules.module_text(module, self.alphabet());
+        let traced = self.shared.trace(path);
+        let (title, detail) = description(Some(text(traced.module)), text(*path.last()? as usize));
+        Some(Description { title, detail, birth: Some(traced.birth), rule: traced.rule })
+    }
+}
+
+/// Returns the title and the detail for a shape, given the derived module and the one that drew it.
+fn description(derived: Option<String>, drawn: String) -> (String, String) {
+    let detail = match derived {
+        Some(derived) if derived != drawn => format!("{derived}, drawn with {drawn}"),
+        _ => drawn,
+    };
+    ("Module".to_owned(), detail)
 }
 
 struct Derived {
@@ -110,11 +154,7 @@ impl State for Derived {
     fn describe(&self, part: Option<usize>, drawn: String) -> Option<(String, String)> {
         let derived =
             part.map(|part| self.state.word.module_text(part, self.grammar.system.alphabet()));
-        let detail = match derived {
-            Some(derived) if derived != drawn => format!("{derived}, drawn with {drawn}"),
-            _ => drawn,
-        };
-        Some(("Module".to_owned(), detail))
+        Some(description(derived, drawn))
     }
 
     fn lineage(&self) -> Option<&Lineage> {

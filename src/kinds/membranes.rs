@@ -4,18 +4,24 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::interpreted::Interpreted;
+use super::shared::is_large;
 use super::state::{
-    BoundGrammar, Interpret, MembraneState, Nest, Next, Outcomes, Size, Started, State, Step, Tree,
+    BoundGrammar, CountColors, Description, Interpret, MembraneState, Nest, Next, Outcomes,
+    SharedTree, SharedTrees, Size, Started, State, Step, Tree,
 };
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::membrane::{self, Configuration, Enumeration, System};
 use crate::syntax::Span;
 use crate::turtle::{Settings, Turtle};
-use crate::word::Lineage;
+use crate::word::{Alphabet, Lineage, SharedWord};
 
 /// About how many modules it takes to draw one membrane.
 const MODULES_PER_MEMBRANE: usize = 4;
+
+/// Sharing is given up once there are this many distinct subtrees, unless each stands for `LEAST_GAIN`.
+const TRIAL_SUBTREES: usize = 1 << 10;
+const LEAST_GAIN: u64 = 32;
 
 pub struct BoundMembranes {
     system: Arc<System>,
@@ -50,6 +56,31 @@ impl BoundGrammar for BoundMembranes {
         Box::new(self.system.forecast())
     }
 
+    /// A system that makes no random choice has one outcome, whose subtrees an enumeration shares.
+    fn shared(self: Arc<Self>, last: u32, job: Job) -> Result<Option<SharedTree>, StepFault> {
+        if self.system.is_random() {
+            return Ok(None);
+        }
+        let mut enumeration = Enumeration::start(&self.system).map_err(|fault| fault.at(0))?;
+        for step in 1..=last {
+            // Its limit on outcomes is none of the user's concern here, and plain growth finds any other fault.
+            match enumeration.step(job) {
+                Ok(Some(next)) => enumeration = next,
+                Ok(None) => break,
+                Err(Fault::Scene(_)) => return Ok(None),
+                Err(fault) => return Err(fault.at(step)),
+            }
+            let distinct = enumeration.distinct();
+            let gains = distinct < TRIAL_SUBTREES
+                || enumeration.membranes() >= LEAST_GAIN * distinct as u64;
+            if !gains || step as usize > SharedWord::DEPTH {
+                return Ok(None);
+            }
+        }
+        let trees = Arc::new(AllTrees { grammar: self, enumeration }).shared();
+        Ok(trees.into_iter().flatten().next().map(|(tree, _)| tree))
+    }
+
     fn outcomes(self: Arc<Self>) -> Option<Result<Arc<dyn Outcomes>, Fault>> {
         let enumeration = Enumeration::start(&self.system);
         Some(enumeration.map(|enumeration| Arc::new(AllTrees { grammar: self, enumeration }) as _))
@@ -61,6 +92,50 @@ struct AllTrees {
     enumeration: Enumeration,
 }
 
+impl AllTrees {
+    /// Returns each tree with its probability, or `None` if the turtle cannot draw them shared.
+    fn shared(self: Arc<Self>) -> Option<Vec<(SharedTree, f64)>> {
+        let BoundMembranes { drawing, turtle, .. } = &*self.grammar;
+        let sizes = self.enumeration.sizes(drawing).into_iter().enumerate();
+        let trees = sizes.map(|(index, (size, probability))| {
+            let membrane::TreeSize { membranes: parts, modules } = size;
+            (
+                SharedTree { all: self.clone(), index, parts, unit: "membranes", modules },
+                probability,
+            )
+        });
+        turtle.can_assemble(&self.word(None)).then(|| trees.collect())
+    }
+}
+
+impl SharedTrees for AllTrees {
+    fn word(&self, count_colors: CountColors) -> Arc<SharedWord> {
+        self.enumeration.word(&self.grammar.drawing, count_colors).into()
+    }
+
+    fn alphabet(&self) -> &Alphabet {
+        &self.grammar.drawing.alphabet
+    }
+
+    fn greatest_count(&self, object: u16) -> u64 {
+        self.enumeration.greatest_count(object)
+    }
+
+    fn describe(&self, path: &[u32]) -> Option<Description> {
+        let (label, contents) = self.enumeration.describe(*path.last()?)?;
+        let (title, detail) = description(path.len() as u32 - 1, label, contents);
+        Some(Description { title, detail, birth: None, rule: None })
+    }
+}
+
+/// Returns the title and the detail for a membrane.
+fn description(depth: u32, label: &str, contents: String) -> (String, String) {
+    let name = if label.is_empty() { "Membrane".to_owned() } else { format!("Membrane '{label}") };
+    let place = if depth == 0 { ", the skin".to_owned() } else { format!(" at depth {depth}") };
+    let detail = if contents.is_empty() { "(empty)".to_owned() } else { contents };
+    (name + &place, detail)
+}
+
 impl Outcomes for AllTrees {
     fn step(&self, job: Job) -> Result<Option<Arc<dyn Outcomes>>, Fault> {
         let next = self.enumeration.step(job)?;
@@ -68,7 +143,14 @@ impl Outcomes for AllTrees {
             .map(|enumeration| Arc::new(Self { grammar: self.grammar.clone(), enumeration }) as _))
     }
 
-    fn trees(&self, job: Job) -> Result<Vec<Tree>, Fault> {
+    fn trees(self: Arc<Self>, may_share: bool, job: Job) -> Result<Vec<Tree>, Fault> {
+        let modules = self.enumeration.membranes().saturating_mul(MODULES_PER_MEMBRANE as u64);
+        if may_share
+            && is_large(&modules.into(), job.memory)
+            && let Some(trees) = self.clone().shared()
+        {
+            return Ok(trees.into_iter().map(|(tree, chance)| tree.into_tree(chance)).collect());
+        }
         let tree = |(configuration, probability)| {
             let grammar = self.grammar.clone();
             let seed = RandomKey::default();
@@ -118,11 +200,7 @@ impl State for Structure {
 
     fn describe(&self, part: Option<usize>, _: String) -> Option<(String, String)> {
         let (depth, label, contents) = self.configuration.describe(part?);
-        let name =
-            if label.is_empty() { "Membrane".to_owned() } else { format!("Membrane '{label}") };
-        let place = if depth == 0 { ", the skin".to_owned() } else { format!(" at depth {depth}") };
-        let detail = if contents.is_empty() { "(empty)".to_owned() } else { contents };
-        Some((name + &place, detail))
+        Some(description(depth, label, contents))
     }
 
     fn lineage(&self) -> Option<&Lineage> {

@@ -8,10 +8,12 @@ mod interpreted;
 mod lsystem;
 mod membranes;
 mod rules;
+mod shared;
 mod state;
 
 pub use interpreted::{Interpreted, MaybeOwned, Spot};
 pub use rules::Rules;
+pub use shared::is_large;
 pub use state::{
-    BoundGrammar, Description, Interpret, Nest, Next, Outcomes, Size, State, Step, Tree,
+    BoundGrammar, Description, Interpret, Nest, Next, Outcomes, SharedTree, Size, State, Step, Tree,
 };

@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use num_bigint::BigUint;
+
 use super::interpreted::Interpreted;
 use crate::expr::RandomKey;
 use crate::geometry::Geometry;
@@ -10,7 +12,7 @@ use crate::graph::{Question, Selection};
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::syntax::{Parsed, Span};
 use crate::turtle::Turtle;
-use crate::word::{Alphabet, Lineage, Symbol, Word};
+use crate::word::{Alphabet, Lineage, SharedWord, Symbol, Word};
 
 /// The state at step 0, or the reason that there is none.
 pub type Started = Result<Arc<dyn State>, Fault>;
@@ -32,6 +34,12 @@ pub trait BoundGrammar: Send + Sync {
     /// The memory that each step from 0 on needs, for as many steps as that can be foreseen.
     fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_> {
         Box::new(std::iter::empty())
+    }
+
+    /// Returns the tree at a step with its equal subtrees shared, if the rules allow that and it gains
+    /// enough. The turtle must be rigid.
+    fn shared(self: Arc<Self>, _step: u32, _job: Job) -> Result<Option<SharedTree>, StepFault> {
+        Ok(None)
     }
 
     /// Every possible state at step 0, if this kind of growth can list its random outcomes.
@@ -78,6 +86,10 @@ pub trait State: Send + Sync {
     }
 
     fn as_graph(&self) -> Option<&dyn GraphState> {
+        None
+    }
+
+    fn as_shared(&self) -> Option<&SharedTree> {
         None
     }
 }
@@ -130,8 +142,35 @@ pub trait Outcomes: Send + Sync {
     /// Returns the outcomes one step on, or `None` if they will never change again.
     fn step(&self, job: Job) -> Result<Option<Arc<dyn Outcomes>>, Fault>;
 
-    /// Returns the trees, the most probable first.
-    fn trees(&self, job: Job) -> Result<Vec<Tree>, Fault>;
+    /// Returns the trees, the most probable first. If they are large and it `may_share`, they are shared.
+    fn trees(self: Arc<Self>, may_share: bool, job: Job) -> Result<Vec<Tree>, Fault>;
+}
+
+/// The trees of one step, with all their subtrees in common.
+pub trait SharedTrees: Send + Sync {
+    /// Returns the word that the turtle draws, with a root for each tree.
+    fn word(&self, count_colors: CountColors) -> Arc<SharedWord>;
+
+    fn alphabet(&self) -> &Alphabet;
+
+    /// The greatest count of an object in any one membrane.
+    fn greatest_count(&self, _object: u16) -> u64 {
+        0
+    }
+
+    /// Describes the shape that these labels of the word lead to, from the outermost in.
+    fn describe(&self, path: &[u32]) -> Option<Description>;
+}
+
+/// One of some shared trees. It takes no further step, since sharing afresh is as quick.
+pub struct SharedTree {
+    pub all: Arc<dyn SharedTrees>,
+    /// The index of its root in their word.
+    pub index: usize,
+    /// The number of its parts, and what they are called.
+    pub parts: BigUint,
+    pub unit: &'static str,
+    pub modules: BigUint,
 }
 
 /// One tree of a forest.
@@ -140,6 +179,25 @@ pub struct Tree {
     pub state: Arc<dyn State>,
     /// Exact in a forest of every outcome. Among random specimens, each has an equal share.
     pub probability: f64,
+}
+
+impl Tree {
+    /// The length of its word: the derived one, or the one that its membranes or nodes spell.
+    pub fn modules(&self) -> BigUint {
+        let state = &self.state;
+        let spelt = state.as_membranes().map(|state| state.modules());
+        let listed = || {
+            spelt.or(state.as_graph().map(|state| state.modules())).unwrap_or(state.size().count)
+        };
+        state.as_shared().map_or_else(|| listed().into(), |shared| shared.modules.clone())
+    }
+
+    /// The number of its parts, even if [`Size::count`] cannot hold it.
+    pub fn parts(&self) -> BigUint {
+        self.state
+            .as_shared()
+            .map_or_else(|| self.state.size().count.into(), |own| own.parts.clone())
+    }
 }
 
 /// The context of a derivation step. Each kind of growth reads the fields that concern it.
@@ -177,14 +235,16 @@ pub enum Next {
     Final,
 }
 
+/// Colours each membrane by its count of this object, which the function turns into a palette index.
+pub type CountColors<'a> = Option<(u16, &'a (dyn Fn(u64) -> i16 + Sync))>;
+
 /// How to interpret a state.
 #[derive(Clone, Copy)]
 pub struct Interpret<'a> {
     pub step: u32,
     /// If not 0, the part that each module draws is recorded, for words of up to this many modules.
     pub traced: usize,
-    /// Colours each membrane by its count of this object, which the function turns into a palette index.
-    pub count_colors: Option<(u16, &'a (dyn Fn(u64) -> i16 + Sync))>,
+    pub count_colors: CountColors<'a>,
     pub job: Job<'a>,
 }
 

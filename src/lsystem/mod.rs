@@ -15,6 +15,7 @@ mod in_order;
 #[cfg(test)]
 mod reference;
 mod rewrite;
+mod shared;
 mod system;
 mod table;
 #[cfg(test)]
@@ -24,4 +25,5 @@ pub use derive::{Context, State};
 pub use grammar::{
     Conventions, Grammar, Module, Name, Pattern, Phase, Rule, RuleParts, RuleSet, is_star, script,
 };
+pub use shared::Shared;
 pub use system::System;

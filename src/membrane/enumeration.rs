@@ -74,10 +74,10 @@ fn add_subtree(subtrees: &mut Subtrees, tree: TreeId, copies: u64) -> Result<(),
 
 #[derive(Debug)]
 pub struct Enumeration {
-    system: Arc<System>,
+    pub(super) system: Arc<System>,
     pool: TreePool,
     /// The whole trees with their probabilities, most probable first.
-    skins: Vec<(TreeId, f64)>,
+    pub(super) skins: Vec<(TreeId, f64)>,
 }
 
 impl Enumeration {
@@ -113,18 +113,39 @@ impl Enumeration {
         Ok(step.applied.then(|| Self { system: self.system.clone(), pool: step.new, skins }))
     }
 
-    /// Returns each tree as a configuration, with its probability.
-    pub fn trees(&self, job: Job) -> Result<Vec<(Configuration, f64)>, Fault> {
+    /// Each distinct subtree, as its outermost region and its children, which come before it.
+    pub(super) fn subtrees(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (&Region, &Subtrees)> + ExactSizeIterator {
+        (0..self.pool.trees.len() as TreeId).map(|tree| self.pool.get(tree))
+    }
+
+    /// The number of distinct subtrees.
+    pub fn distinct(&self) -> usize {
+        self.pool.trees.len()
+    }
+
+    /// The number of membranes in each distinct subtree, or `u64::MAX` if it has more.
+    fn membranes_of_each(&self) -> Vec<u64> {
         let mut sizes: Vec<u64> = Vec::with_capacity(self.pool.trees.len());
         for (_, subtrees) in &self.pool.trees {
             sizes.push(subtrees.iter().fold(1, |size, &(child, copies)| {
                 size.saturating_add(sizes[child as usize].saturating_mul(copies))
             }));
         }
-        let membranes = self.skins.iter().map(|&(skin, _)| sizes[skin as usize]);
-        let membranes = membranes.fold(0, u64::saturating_add);
-        job.reserve(membranes.saturating_mul(size_of::<Node>() as u64))?;
+        sizes
+    }
 
+    /// The number of membranes in all the trees, or `u64::MAX` if they have more.
+    pub fn membranes(&self) -> u64 {
+        let sizes = self.membranes_of_each();
+        self.skins.iter().map(|&(skin, _)| sizes[skin as usize]).fold(0, u64::saturating_add)
+    }
+
+    /// Returns each tree as a configuration, with its probability.
+    pub fn trees(&self, job: Job) -> Result<Vec<(Configuration, f64)>, Fault> {
+        job.reserve(self.membranes().saturating_mul(size_of::<Node>() as u64))?;
+        let sizes = self.membranes_of_each();
         let regions: Arc<Vec<Region>> = Arc::new(self.pool.regions.iter().cloned().collect());
         let unfold = |&(skin, probability): &(TreeId, f64)| {
             let mut nodes = Vec::with_capacity(sizes[skin as usize] as usize);

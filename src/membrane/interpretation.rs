@@ -46,9 +46,9 @@ pub struct Interpretation {
 
 /// The modules that open a membrane's branch.
 #[derive(Default)]
-struct Prefix {
-    symbols: Vec<Symbol>,
-    values: Vec<f64>,
+pub(super) struct Prefix {
+    pub symbols: Vec<Symbol>,
+    pub values: Vec<f64>,
     size: Offset,
 }
 
@@ -88,7 +88,7 @@ impl Interpretation {
         }
     }
 
-    fn prefix(&self, system: &System, region: &Region, shading: Shading) -> Prefix {
+    pub(super) fn prefix(&self, system: &System, region: &Region, shading: Shading) -> Prefix {
         let count =
             |object: Option<Object>| object.map_or(0, |object| region.objects.count(object));
         let mut prefix = Prefix::default();

@@ -21,6 +21,7 @@ mod probability;
 #[cfg(test)]
 mod reference;
 mod region;
+mod shared;
 mod step;
 mod system;
 #[cfg(test)]
@@ -30,4 +31,5 @@ pub use configuration::Configuration;
 pub use enumeration::Enumeration;
 pub use grammar::Grammar;
 pub use interpretation::Interpretation;
+pub use shared::TreeSize;
 pub use system::System;

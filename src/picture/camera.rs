@@ -1,11 +1,14 @@
 //! A camera that orbits a target, and the coordinates that it defines.
 
-use glam::{DMat3, DVec2, DVec3, Vec3};
+use glam::{DMat3, DVec2, DVec3};
 
 use crate::geometry::{Ball, Bounds, Projection};
 
 /// The tangent of half the vertical field of view: about 28°, a portrait lens.
 const CONVERGENCE: f64 = 0.25;
+
+/// The same for a wide-angle lens: about 58°.
+const WIDE_CONVERGENCE: f64 = 0.55;
 
 /// The share of the picture's height or width that a fitted plant fills.
 const FILL: f64 = 0.9;
@@ -61,13 +64,20 @@ impl Camera {
     pub fn convergence(&self) -> f64 {
         match self.projection {
             Projection::Perspective => CONVERGENCE,
+            Projection::Wide => WIDE_CONVERGENCE,
             Projection::Parallel => 0.0,
         }
     }
 
+    /// Returns where it sees from. A parallel projection has no eye, and gives its target.
+    pub fn eye(&self) -> DVec3 {
+        let distance = if self.convergence() > 0.0 { self.reach / self.convergence() } else { 0.0 };
+        self.target + self.axes().z_axis * distance
+    }
+
     /// Transforms a point from the world to view space.
-    pub fn to_view(self, point: Vec3) -> DVec3 {
-        self.axes().transpose() * (point.as_dvec3() - self.target) / self.reach
+    pub fn to_view(self, point: impl Into<DVec3>) -> DVec3 {
+        self.axes().transpose() * (point.into() - self.target) / self.reach
     }
 
     /// Moves and zooms, without turning, until the balls just fill a picture of this aspect.
@@ -125,10 +135,9 @@ impl Camera {
         }
     }
 
-    /// Magnifies around a point of the picture plane, within limits set by the plant's `radius`.
-    pub fn zoom(&mut self, factor: f64, around: DVec2, radius: f64) {
-        let reach = (self.reach / factor)
-            .clamp((radius * 1e-5).min(self.reach), (radius * 1e3).max(self.reach));
+    /// Magnifies around a point of the picture plane, unless the reach would leave a range.
+    pub fn zoom(&mut self, factor: f64, around: DVec2, [least, most]: [f64; 2]) {
+        let reach = (self.reach / factor).clamp(least.min(self.reach), most.max(self.reach));
         self.pan(-around * (1.0 - reach / self.reach));
         self.reach = reach;
     }

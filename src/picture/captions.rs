@@ -3,7 +3,7 @@
 use glam::Vec2;
 
 use super::view::View;
-use crate::geometry::{Color, Geometry};
+use crate::geometry::{Color, Geometry, PlacedTree};
 
 /// More captions than this would hide the trees.
 const MAX_CAPTIONS: usize = 200;
@@ -35,8 +35,15 @@ impl View {
         let font_size = self.font_size();
         let size = Vec2::from(self.size.map(|side| side as f32));
         let mut placed: Vec<Caption> = Vec::new();
-        for tree in geometry.trees() {
-            let Some(foot) = self.project(tree.foot) else { continue };
+        let is_vast = geometry.forest.as_ref().is_some_and(|forest| forest.stand.is_vast());
+        let eye = self.camera.eye().as_vec3();
+        // In a vast forest, a tree is labelled only if it is near enough to be larger than its caption.
+        let least_size = 4.0 * font_size * (self.pixel_size() * self.camera.convergence()) as f32;
+        let is_large = |tree: &&PlacedTree| {
+            !is_vast || tree.extent.size().max_element() > least_size * tree.foot().distance(eye)
+        };
+        for tree in geometry.trees().iter().filter(is_large) {
+            let Some(foot) = self.project(tree.foot()) else { continue };
             let at = foot.as_vec2() + Vec2::Y * 0.3 * font_size;
             let caption = Caption { at, text: &tree.caption };
             let is_inside = at.cmpge(Vec2::ZERO).all() && at.cmple(size).all();

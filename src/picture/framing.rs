@@ -29,7 +29,8 @@ pub struct Framing {
 impl Framing {
     pub fn of(geometry: &Geometry) -> Self {
         let mut outline = geometry.outline();
-        let normal = plane_normal(&outline);
+        let is_landscape = geometry.terrain().is_some();
+        let normal = plane_normal(&outline).filter(|_| !is_landscape);
         let angles = geometry.look.camera.unwrap_or_else(|| Camera::angles_facing(normal));
         let stands_alone = normal.is_none() && geometry.forest.is_none();
         let mut floor = geometry.ground().map(|ground| ground.center.y);
@@ -38,6 +39,9 @@ impl Framing {
             let shadow = shadow_bounds(geometry.extent(), *floor.get_or_insert(own_floor));
             let radii = SHADOW_SHOWN * 0.5 * shadow.size();
             outline.extend(circle(16).map(|out| (shadow.center() + radii * out, 0.0)));
+        }
+        if let Some(focus) = geometry.forest.as_ref().and_then(|forest| forest.stand.focus) {
+            outline = vec![focus];
         }
         Self { outline, floor, angles, is_flat: normal.is_some(), look: geometry.look.clone() }
     }

@@ -1,6 +1,6 @@
 //! One view of a plant, with every choice settled.
 
-use glam::{DVec2, Vec3};
+use glam::{DVec2, DVec3};
 
 use super::camera::Camera;
 use crate::geometry::{Color, Style};
@@ -43,7 +43,7 @@ impl View {
     }
 
     /// Returns where a point appears, in pixels from the top left, unless it is behind the eye.
-    pub fn project(&self, point: Vec3) -> Option<DVec2> {
+    pub fn project(&self, point: impl Into<DVec3>) -> Option<DVec2> {
         let point = self.camera.to_view(point);
         let w = 1.0 - point.z * self.camera.convergence();
         (w > NEAR)

@@ -1,14 +1,14 @@
 //! From a plant at one step to its geometry: each tree is drawn and coloured, and a forest is laid out.
 
+use std::sync::Arc;
+
 use super::trees::Plant;
 use crate::error::Result;
-use crate::geometry::{Bounds, Geometry, Legend};
+use crate::geometry::{Geometry, Legend, Look, Stand};
 use crate::job::{Fault, Job, Progress};
-use crate::kinds::{Interpret, Interpreted, State};
-use crate::scene::{
-    Coloring, Forest, Presentation, format_probability, ramp, ramp_color, ramp_index,
-};
-use crate::turtle::{PathError, PlanarPath};
+use crate::kinds::{Interpret, Interpreted, SharedTree, State};
+use crate::scene::{Coloring, Forest, Kind, Presentation, ramp, ramp_color, ramp_index};
+use crate::turtle::{PathError, PlanarPath, Tinting};
 use crate::word::{CLOSE, OPEN};
 
 /// The number of branch orders, or of ages, that have colours of their own.
@@ -28,6 +28,13 @@ pub struct ColorScale<'a> {
     count: Option<(u16, u64)>,
     /// When colouring by age: the latest step at which a part can have been born.
     last_birth: u32,
+}
+
+impl ColorScale<'_> {
+    /// The palette index of a membrane with this count.
+    fn color_of(self, count: u64) -> i16 {
+        ramp_index(count, self.count.map_or(0, |(_, greatest)| greatest))
+    }
 }
 
 /// The number of steps whose births share one palette index.
@@ -61,6 +68,9 @@ impl Plant {
         let object =
             objects.iter().position(|name| matches!(coloring, Coloring::Count(own) if own == name));
         let count = object.map(|object| object as u16).map(|object| {
+            if let Some(shared) = self.trees[0].state.as_shared() {
+                return Ok((object, shared.all.greatest_count(object)));
+            }
             let greatest = self.each_tree(job, |tree, _| {
                 Ok(tree.state.as_membranes().map_or(0, |state| state.greatest_count(object)))
             });
@@ -78,8 +88,7 @@ impl Plant {
         job: Job,
     ) -> Result<DrawnTree<'a>, Fault> {
         let traces = traces || *scale.coloring == Coloring::Age;
-        let count_color =
-            |count| ramp_index(count, scale.count.map_or(0, |(_, greatest)| greatest));
+        let count_color = |count| scale.color_of(count);
         let interpreted = state.interpret(Interpret {
             step: self.step(),
             traced: if traces { self.growth.lineage_limit() / self.trees.len() } else { 0 },
@@ -88,8 +97,7 @@ impl Plant {
         })?;
         let colors: Vec<i16> = match scale.coloring {
             Coloring::Order => {
-                // The skin of a membrane system is drawn as a branch, but has order 0.
-                let base = -i64::from(state.as_membranes().is_some());
+                let base = self.first_order();
                 let orders = interpreted.word.symbols().iter().scan(base, |depth, &symbol| {
                     *depth += i64::from(symbol == OPEN) - i64::from(symbol == CLOSE);
                     Some((*depth).clamp(0, i64::from(SHADES) - 1) as i16)
@@ -117,64 +125,89 @@ impl Plant {
         Ok(DrawnTree { interpreted, colors, geometry, greatest })
     }
 
-    /// Draws every tree. Each tree of a forest gets at least the room of `plot`.
+    /// Draws every tree. The trees of a forest get at least the room that they had in an `earlier` stand.
     pub(super) fn draw(
         &self,
         presentation: &Presentation,
-        plot: Bounds,
+        earlier: Option<&Arc<Stand>>,
         job: Job,
     ) -> Result<Geometry, Fault> {
-        let scale = self.color_scale(&presentation.coloring, self.step(), job)?;
-        let drawn = self.each_tree(job.reserve(self.layout_bytes())?, |tree, job| {
-            let drawn = self.draw_tree(&*tree.state, scale, false, job)?;
-            Ok((drawn.geometry, drawn.greatest))
-        })?;
-        let (trees, greatest): (_, Vec<f64>) = drawn.into_iter().unzip();
-        let greatest = greatest.into_iter().fold(0.0, f64::max);
-        self.arrange(trees, greatest, self.step(), presentation, plot, job)
+        let (trees, look) = self.draw_specimens(presentation, job)?;
+        self.arrange(trees, look, presentation, earlier, job)
     }
 
-    /// Stands the drawn trees side by side, and gives them their palette.
+    /// Draws the scene's own trees, and returns them with their look.
+    fn draw_specimens(
+        &self,
+        presentation: &Presentation,
+        job: Job,
+    ) -> Result<(Vec<Geometry>, Look), Fault> {
+        let scale = self.color_scale(&presentation.coloring, self.step(), job)?;
+        let job = job.reserve(self.layout_bytes())?;
+        let (trees, greatest) = if let Some(shared) = self.trees[0].state.as_shared() {
+            self.assemble(shared, scale, look(presentation, 0.0, 0).palette.len(), job)?
+        } else {
+            let drawn = self.each_tree(job, |tree, job| {
+                let drawn = self.draw_tree(&*tree.state, scale, false, job)?;
+                Ok((drawn.geometry, drawn.greatest))
+            })?;
+            let (trees, greatest): (_, Vec<f64>) = drawn.into_iter().unzip();
+            (trees, greatest.into_iter().fold(0.0, f64::max))
+        };
+        Ok((trees, look(presentation, greatest, self.step())))
+    }
+
+    /// Draws trees that share their subtrees, of which `first` is the first, for a palette of this many
+    /// `colors`. Also returns the count or the order that gets the last colour.
+    fn assemble(
+        &self,
+        first: &SharedTree,
+        scale: ColorScale,
+        colors: usize,
+        job: Job,
+    ) -> Result<(Vec<Geometry>, f64), Fault> {
+        let count_color = |count| scale.color_of(count);
+        let word = first.all.word(scale.count.map(|(object, _)| (object, &count_color as _)));
+        let tinting = if *scale.coloring == Coloring::Order {
+            Tinting::Order { first: self.first_order() as i16, last: SHADES as i16 - 1 }
+        } else {
+            Tinting::Palette(colors)
+        };
+        let (drawn, order) = self.growth.grammar.turtle().assemble(&word, tinting, job)?;
+        let trees =
+            self.trees.iter().filter_map(|tree| Some(drawn[tree.state.as_shared()?.index].clone()));
+        Ok((trees.collect(), scale.count.map_or(order.into(), |(_, greatest)| greatest as f64)))
+    }
+
+    /// The branch order outside all brackets. The skin of a membrane system is drawn as a branch, but
+    /// has order 0.
+    fn first_order(&self) -> i64 {
+        -i64::from(self.growth.scene.kind() == Kind::Membranes)
+    }
+
+    /// Gives the drawn trees their look. In a forest, also draws the other species and stands them all.
     pub(super) fn arrange(
         &self,
         mut trees: Vec<Geometry>,
-        greatest: f64,
-        last_birth: u32,
+        look: Look,
         presentation: &Presentation,
-        plot: Bounds,
+        earlier: Option<&Arc<Stand>>,
         job: Job,
     ) -> Result<Geometry, Fault> {
-        let Presentation { coloring, layout, .. } = presentation;
-        let mut look = presentation.look.clone();
-        let shades = |value: &dyn Fn(f64) -> f64| {
-            (0..SHADES).map(|index| ramp_color(value(index.into()) / greatest.max(1.0))).collect()
-        };
-        let steps_per_shade = f64::from(steps_per_shade(last_birth));
-        match coloring {
-            Coloring::Palette => {}
-            Coloring::Order => look.palette = shades(&|order| order),
-            Coloring::Age => look.palette = shades(&|birth| greatest - birth * steps_per_shade),
-            Coloring::Count(_) => look.palette = ramp(),
+        if self.growth.forest == Forest::Single {
+            let mut geometry = trees.swap_remove(0);
+            geometry.look = look;
+            return Ok(geometry);
         }
-        look.legend =
-            (*coloring != Coloring::Palette).then_some(Legend { max: greatest.round() as u64 });
-        let mut geometry = if self.growth.forest == Forest::Single {
-            trees.swap_remove(0)
-        } else {
-            let shapes: u64 = trees.iter().map(Geometry::bytes).sum();
-            job.reserve(self.bytes() + self.layout_bytes() + 2 * shapes)?;
-            self.trim_if_large(self.bytes() + shapes);
-            let plot = trees.iter().fold(plot, |plot, tree| plot.union(tree.extent()));
-            let (roots, ground) = layout.arrange(trees.len(), plot);
-            look.camera = look.camera.or(Some(layout.angles()));
-            let captions = (0..trees.len()).map(|tree| match self.growth.forest {
-                Forest::All => format_probability(self.trees[tree].probability),
-                _ => format!("seed {}", self.growth.seed_of(tree)),
-            });
-            Geometry::forest(&trees, roots.into_iter().zip(captions), plot, ground)?
-        };
-        geometry.look = look;
-        Ok(geometry)
+        let mut species = vec![(trees, look.clone())];
+        for (index, plant) in self.species.iter().enumerate() {
+            let drawn =
+                species.iter().flat_map(|(trees, _)| trees).map(Geometry::bytes).sum::<u64>();
+            let job = job.reserve(self.bytes() - plant.bytes() + drawn)?;
+            let drawn = plant.draw_specimens(&plant.growth.presentation, job);
+            species.push(drawn.map_err(|fault| self.growth.blame(index, fault))?);
+        }
+        self.join(species, look, presentation, earlier, job)
     }
 
     /// Returns one tree's word as at most `most` moves in the plane, or the reason that it cannot be.
@@ -185,14 +218,32 @@ impl Plant {
     ) -> Result<Result<PlanarPath, PathError>> {
         let progress = Progress::new();
         let job = self.growth.job(&progress);
-        let walk = self.trees[tree].state.interpret(Interpret::plain(self.step(), job)).and_then(
+        let (plant, tree) = self.specimen(tree + usize::from(!self.growth.scene.has_axiom()));
+        let walk = plant.trees[tree].state.interpret(Interpret::plain(plant.step(), job)).and_then(
             |drawn| {
                 let geometry = drawn.geometry(&[], job)?;
                 Ok(drawn.turtle.planar_path(&drawn.word, drawn.alphabet, &geometry, most))
             },
         );
-        walk.map_err(|fault| self.drawing_error(fault))
+        walk.map_err(|fault| plant.drawing_error(fault))
     }
+}
+
+/// Returns the scene's look, with the palette that its colouring needs. `greatest` is the count, the order
+/// or the age that gets the last colour, and `last_birth` the latest step at which a part can be born.
+pub fn look(presentation: &Presentation, greatest: f64, last_birth: u32) -> Look {
+    let mut look = presentation.look.clone();
+    let shades = |value: &dyn Fn(f64) -> f64| {
+        (0..SHADES).map(|index| ramp_color(value(index.into()) / greatest.max(1.0))).collect()
+    };
+    let steps_per_shade = f64::from(steps_per_shade(last_birth));
+    match presentation.coloring {
+        Coloring::Palette => return look,
+        Coloring::Order => look.palette = shades(&|order| order),
+        Coloring::Age => look.palette = shades(&|birth| greatest - birth * steps_per_shade),
+        Coloring::Count(_) => look.palette = ramp(),
+    }
+    Look { legend: Some(Legend { max: greatest.round() as u64 }), ..look }
 }
 
 /// The greatest branch order of any segment or triangle, or else of any module.

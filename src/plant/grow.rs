@@ -7,7 +7,7 @@ use super::transition::Transition;
 use super::trees::Plant;
 use crate::buffer::PoolScope;
 use crate::error::Result;
-use crate::geometry::{Bounds, Geometry};
+use crate::geometry::Geometry;
 use crate::job::Progress;
 use crate::scene::{Options, Scene};
 
@@ -26,10 +26,34 @@ impl Scene {
 impl Growth {
     /// Returns the plant at the step that was asked for.
     pub fn grow(self: &Arc<Self>, purpose: Purpose, progress: &Progress) -> Result<Plant> {
-        self.check_forecast(self.step, purpose)?;
         progress.begin("growing", self.step);
+        if let Some(plant) = Plant::shared(self, self.step, self.job(progress))? {
+            return Ok(plant);
+        }
+        self.check_forecast(self.step, purpose)?;
+        if !self.options.is_instanced {
+            self.check_length(purpose, progress)?;
+        }
         let _pool = PoolScope::start(self.options.max_memory);
         Plant::start(self, self.job(progress))?.grow_until(self.step, progress)
+    }
+
+    /// Refuses a word that is too long to spell out, if sharing can count it without deriving it.
+    fn check_length(&self, purpose: Purpose, progress: &Progress) -> Result<()> {
+        let memory = self.options.max_memory;
+        let is_too_long = |step: u32| {
+            let shared = self.grammar.clone().shared(step, self.job(progress)).ok().flatten();
+            // No part takes less than the two bytes of a symbol.
+            shared.is_some_and(|tree| tree.parts * self.specimens() > (memory / 2).into())
+        };
+        if purpose == Purpose::Word || !is_too_long(self.step) {
+            return Ok(());
+        }
+        let steps: Vec<u32> = (0..self.step).collect();
+        let last = steps.partition_point(|&step| !is_too_long(step)).saturating_sub(1);
+        Err(self.too_large(self.step, |flag, limit| {
+            format!("no step after {last} can fit: use an earlier {flag}, or raise {limit}")
+        }))
     }
 }
 
@@ -67,8 +91,8 @@ impl Plant {
         if options.fraction > 0.0
             && let Some(transition) = Transition::new(self, &presentation.coloring, job)?
         {
-            return transition.draw(options.fraction, presentation, Bounds::default(), job);
+            return transition.draw(options.fraction, presentation, None, job);
         }
-        self.draw(presentation, Bounds::default(), job).map_err(|fault| self.drawing_error(fault))
+        self.draw(presentation, None, job).map_err(|fault| self.drawing_error(fault))
     }
 }

@@ -27,6 +27,10 @@ pub struct Growth {
     pub options: Options,
     pub grammar: Arc<dyn BoundGrammar>,
     pub forest: Forest,
+    /// The specimens of each species that the trees are copies of, or `None` if each is grown for itself.
+    pub variants: Option<u32>,
+    /// The growth of the specimens of each of the scene's other species.
+    pub species: Vec<Arc<Self>>,
     pub presentation: Presentation,
     /// Equal for two growths whose plants are the same at every step, given the same choices.
     pub fingerprint: u64,
@@ -42,7 +46,29 @@ pub struct Growth {
 
 impl Growth {
     pub fn new(scene: &Scene, options: &Options) -> Result<Arc<Self>> {
-        Self::bind(scene, options).map(Arc::new).map_err(|diagnostic| scene.error(diagnostic))
+        let mut growth =
+            Self::bind(scene, options).map_err(|diagnostic| scene.error(diagnostic))?;
+        let coloring = &growth.presentation.coloring;
+        let mixed = growth
+            .variants
+            .into_iter()
+            .flat_map(|count| scene.species().iter().zip(1..).map(move |own| (own, count)));
+        for ((species, number), count) in mixed {
+            let is_chosen = *coloring != Coloring::Palette
+                && Coloring::choices(species.scene.rules()).any(|known| known == *coloring);
+            let options = Options {
+                coloring: is_chosen.then(|| coloring.clone()),
+                ..species
+                    .options
+                    .clone()
+                    .forest(count)
+                    .variants(count)
+                    .max_memory(options.max_memory)
+            };
+            let seed = growth.seed.wrapping_add(number * u64::from(count));
+            growth.species.push(Self::new(&species.scene, &options.seed(seed))?);
+        }
+        Ok(growth.into())
     }
 
     fn bind(scene: &Scene, options: &Options) -> Parsed<Self> {
@@ -57,6 +83,14 @@ impl Growth {
         let step = options.step.unwrap_or(steps);
         check_step(step)?;
         let forest = scene.forest(options).checked()?;
+        let variants = scene.variants(options);
+        if variants == Some(0) {
+            return Err(
+                Diagnostic::error(None, "a forest needs a variant").hint("ask for one or more")
+            );
+        } else if forest == Forest::All && !scene.species().is_empty() {
+            return Err(needs_specimens("a scene with several species cannot list all its trees"));
+        }
         let seed = options.seed.unwrap_or(values.setting(Key::Seed) as u64);
         let presentation = scene.presentation().with(options, scene.rules())?;
         let has_ages = presentation.coloring == Coloring::Age;
@@ -68,7 +102,11 @@ impl Growth {
         // A fraction is the time past a chosen step, so it means nothing without one.
         let fraction = options.step.map_or(0.0, |_| options.fraction);
         let mut hasher = DefaultHasher::new();
-        (scene.fingerprint(), forest, seed, options.max_memory).hash(&mut hasher);
+        (scene.fingerprint(), forest, variants, seed, options.max_memory).hash(&mut hasher);
+        // The other species are bound with the colouring, and keep pace with the scene's steps.
+        (!scene.species().is_empty())
+            .then(|| (presentation.coloring.name(), steps))
+            .hash(&mut hasher);
         values.fingerprint().for_each(|bits| bits.hash(&mut hasher));
         Ok(Self {
             scene: scene.clone(),
@@ -77,6 +115,8 @@ impl Growth {
             fingerprint: hasher.finish(),
             grammar,
             forest,
+            variants,
+            species: Vec::new(),
             presentation,
             steps,
             step,
@@ -92,6 +132,42 @@ impl Growth {
     /// Whether the forest is the list of every outcome of a random grammar.
     pub fn lists_outcomes(&self) -> bool {
         self.forest == Forest::All && self.grammar.is_random()
+    }
+
+    /// The number of the scene's own trees that are grown, unless it [lists outcomes](Self::lists_outcomes).
+    pub fn specimens(&self) -> usize {
+        match self.forest {
+            Forest::Specimens(trees) if self.scene.has_axiom() => {
+                self.variants.unwrap_or(trees) as usize
+            }
+            _ => 1,
+        }
+    }
+
+    /// Whether the seed can change anything.
+    pub fn is_random(&self) -> bool {
+        self.grammar.is_random() || self.variants.is_some()
+    }
+
+    /// Whether equal subtrees may be shared. That records no ages, and mixes with no other species.
+    pub fn may_share(&self) -> bool {
+        self.options.is_instanced
+            && self.traced == 0
+            && self.species.is_empty()
+            && self.grammar.turtle().is_rigid()
+    }
+
+    /// The step that another species is at, at a step of this growth. Both reach their last together.
+    pub fn step_of(&self, species: &Self, step: u32) -> u32 {
+        let share = f64::from(step) / f64::from(self.steps);
+        if share < 1.0 { (share * f64::from(species.steps)).round() as u32 } else { species.steps }
+    }
+
+    /// Returns a fault of one of the other species, as a fault at the line that names it.
+    pub fn blame(&self, species: usize, fault: Fault) -> Fault {
+        let Fault::Scene(diagnostic) = fault else { return fault };
+        let message = format!("in this species, {}", diagnostic.message);
+        Diagnostic { span: Some(self.scene.species()[species].span), message, ..diagnostic }.into()
     }
 
     /// The seed of one tree of the forest.
@@ -126,7 +202,7 @@ impl Growth {
         if self.lists_outcomes() {
             return Ok(());
         }
-        let trees = if let Forest::Specimens(trees) = self.forest { trees.into() } else { 1 };
+        let trees = self.specimens() as u64;
         let memory = self.options.max_memory;
         // The last step that fits, and whether that is certain.
         let mut last_fit = None;
@@ -166,8 +242,9 @@ impl Growth {
     /// The error for a fault in making the geometry of a step.
     pub fn drawing_error(&self, fault: Fault, step: u32) -> Error {
         let reason = "the plant fits, but not with its geometry";
+        let fewer = if self.variants.is_some() { "fewer trees or " } else { "" };
         self.error(fault, step, |flag, limit| {
-            format!("{reason}: use an earlier {flag}, or raise {limit}")
+            format!("{reason}: use {fewer}an earlier {flag}, or raise {limit}")
         })
     }
 
@@ -185,7 +262,7 @@ impl Growth {
     }
 
     /// `hint` is given the names for the step and for the memory limit: plain words, or the flags.
-    fn too_large(&self, step: u32, hint: impl Fn(&str, &str) -> String) -> Error {
+    pub fn too_large(&self, step: u32, hint: impl Fn(&str, &str) -> String) -> Error {
         let setting = self.scene.globals().span_of(Key::Steps).filter(|_| self.step == self.steps);
         let limit = MemorySize(self.options.max_memory);
         let message = format!("step {step} does not fit in {limit} of memory");

@@ -4,10 +4,13 @@
 //! or a forest. A [`Timeline`] caches plants, and gives a [`Snapshot`] at any time, between steps too.
 
 mod draw;
+mod forest;
 mod grow;
 mod growth;
 mod modules;
 mod snapshot;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod transition;
 mod trees;

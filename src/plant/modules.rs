@@ -5,8 +5,11 @@ use std::fmt;
 use super::trees::Plant;
 use crate::error::{Error, Result};
 use crate::job::Progress;
-use crate::kinds::{Interpret, MaybeOwned};
+use crate::kinds::{Interpret, MaybeOwned, SharedTree};
 use crate::word::Alphabet;
+
+/// The viewer gets only this many modules of a tree whose subtrees are shared.
+const SHARED_PREFIX: usize = 4096;
 
 /// The string of modules of one tree. See [`Plant::word`].
 pub struct Word<'a> {
@@ -25,12 +28,16 @@ impl Plant {
     /// Returns the word of a tree, counted from 0. For an L-system it is the derived word, before
     /// interpretation. For a membrane system or a graph it is the word that the turtle draws.
     pub fn word(&self, tree: usize) -> Result<Word<'_>> {
-        let Some(tree) = self.trees.get(tree) else {
-            let hint = format!("the trees are numbered from 0 to {}", self.trees.len() - 1);
+        let Some(tree) = self.grown().nth(tree) else {
+            let hint = format!("the trees are numbered from 0 to {}", self.tree_count() - 1);
             return Err(Error::new(format!("there is no tree {tree}"), hint));
         };
         if let Some((word, alphabet)) = tree.state.as_word().map(|state| state.word()) {
             return Ok(Word { word: MaybeOwned::Borrowed(word), alphabet });
+        }
+        if let Some(SharedTree { all, index, .. }) = tree.state.as_shared() {
+            let word = all.word(None).prefix(*index, SHARED_PREFIX, all.alphabet());
+            return Ok(Word { word: MaybeOwned::Owned(word), alphabet: all.alphabet() });
         }
         let progress = Progress::new();
         let job = self.growth.job(&progress);

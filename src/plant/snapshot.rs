@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
-
 use super::transition::Transition;
 use super::trees::Plant;
-use crate::geometry::{Geometry, Shape};
+use crate::geometry::{Geometry, Shape, Site};
 use crate::job::{Job, Progress};
 use crate::kinds::{Description, Interpret, Next, Spot, State, Step};
 use crate::syntax::Span;
@@ -26,15 +24,23 @@ pub struct Snapshot {
 
 impl Snapshot {
     /// Describes the part that drew a shape. This may derive a tree again, so it can take a while.
-    pub(crate) fn describe(&self, shape: Shape, progress: &Progress) -> Option<Description> {
-        let (tree, own) = self.geometry.owner(shape);
-        let root = self.geometry.trees().get(tree).map_or(Vec3::ZERO, |tree| tree.root);
-        let near = Spot::Near(Vec3::from(self.geometry.capsule(shape).start()) - root);
+    pub(crate) fn describe(&self, site: &Site, progress: &Progress) -> Option<Description> {
+        let (plant, tree) = self.plant.specimen(site.specimen);
+        if let Some(shared) = plant.trees[tree].state.as_shared() {
+            return shared.all.describe(&site.path);
+        }
+        let near = Spot::Near(site.own_start);
         let Some(transition) = &self.transition else {
-            let spot = if matches!(own, Shape::Triangle(_)) { near } else { Spot::Shape(own) };
-            return self.plant.describe(tree, spot, progress);
+            let earlier = self.plant.all_species().take_while(|&own| !std::ptr::eq(own, plant));
+            let batches: usize = earlier.map(|own| own.growth.grammar.turtle().batch_count()).sum();
+            let spot = match site.shape {
+                Shape::Triangle(_) => near,
+                Shape::Organ(batch, index) => Spot::Shape(Shape::Organ(batch - batches, index)),
+                shape => Spot::Shape(shape),
+            };
+            return plant.describe(tree, spot, progress);
         };
-        let (side, spot) = match transition.tweens[tree].source(own) {
+        let (side, spot) = match transition.tweens[tree].source(site.shape) {
             Some((side, module)) => (side, Spot::Module(module)),
             None => (self.time.fract().round() as usize, near),
         };
@@ -108,7 +114,8 @@ mod tests {
             let scene = Scene::parse("a", text).unwrap();
             let mut timeline = Timeline::new(&scene, &Options::default()).unwrap();
             let snapshot = timeline.at(time, &Progress::new()).unwrap();
-            let found = snapshot.describe(shape, &Progress::new()).unwrap();
+            let found =
+                snapshot.describe(&snapshot.geometry.site(shape), &Progress::new()).unwrap();
             assert_eq!((found.detail.as_str(), found.birth), (detail, Some(birth)), "{text}");
             assert!(text[found.rule.unwrap().start()..].starts_with(rule), "{found:?} in {text}");
         }

@@ -9,7 +9,7 @@ use super::transition::Transition;
 use super::trees::Plant;
 use crate::buffer::PoolScope;
 use crate::error::Result;
-use crate::geometry::Bounds;
+use crate::geometry::Stand;
 use crate::job::{Fault, Job, Progress, StepFault};
 use crate::kinds::Step;
 use crate::scene::{Options, Scene};
@@ -34,8 +34,10 @@ pub struct Timeline {
     current: Arc<Growth>,
     steps: BTreeMap<u32, Plant>,
     bytes: u64,
-    /// The most room that a tree of the forest has needed, so that scrubbing moves no tree.
-    plot: Bounds,
+    /// The latest step that sharing was tried for, and the plant if it is shared. It is in no other cache.
+    shared: Option<(u32, Option<Plant>)>,
+    /// The stand with the most room that the trees have needed, so that scrubbing moves no tree.
+    stand: Option<Arc<Stand>>,
     /// The last step that was drawn with a fraction, and its transition if it has one.
     transition: Option<(u32, Option<Arc<Transition>>)>,
 }
@@ -52,7 +54,8 @@ impl Timeline {
             current: growth,
             steps: BTreeMap::new(),
             bytes: 0,
-            plot: Bounds::default(),
+            shared: None,
+            stand: None,
             transition: None,
         }
     }
@@ -74,6 +77,7 @@ impl Timeline {
         self.bytes = self.steps.values().map(cost).sum();
         self.transition
             .take_if(|_| self.current.presentation.coloring != growth.presentation.coloring);
+        self.shared.take_if(|_| self.current.may_share() != growth.may_share());
         self.current = growth.clone();
         true
     }
@@ -82,9 +86,7 @@ impl Timeline {
     pub fn at(&mut self, time: f64, progress: &Progress) -> Result<Snapshot> {
         let _pool = PoolScope::start(self.origin.options.max_memory);
         let step = time as u32;
-        if !self.steps.contains_key(&step) {
-            self.origin.check_forecast(step, Purpose::Geometry)?;
-        }
+        self.check_room(step, progress)?;
         let plant = self.advance(step, progress, |_| false)?.checked()?;
         let current = self.current.clone();
         let presentation = &current.presentation;
@@ -100,19 +102,40 @@ impl Timeline {
         let transition =
             self.transition.as_ref().filter(|_| is_between).and_then(|(_, known)| known.clone());
 
-        let plot = self.plot;
+        let stand = self.stand.clone();
+        let stand = stand.as_ref();
         let geometry = match &transition {
-            Some(transition) => transition.draw(time.fract(), presentation, plot, job)?,
+            Some(transition) => transition.draw(time.fract(), presentation, stand, job)?,
             None => {
                 let draw =
-                    |job: Job| plant.draw(presentation, plot, job).map_err(|fault| fault.at(step));
+                    |job: Job| plant.draw(presentation, stand, job).map_err(|fault| fault.at(step));
                 let drawn = self.with_room(&plant, progress, draw);
                 drawn.map_err(|failure| plant.drawing_error(failure.fault))?
             }
         };
-        self.plot = geometry.forest.as_ref().map_or(plot, |forest| forest.plot);
+        self.stand = geometry.forest.as_ref().map(|forest| forest.stand.clone());
         let time = if transition.is_some() { time } else { plant.step().into() };
         Ok(Snapshot { plant, geometry, time, transition })
+    }
+
+    /// Refuses a step that is known not to fit in memory, before any work on it.
+    pub(crate) fn check_room(&mut self, step: u32, progress: &Progress) -> Result<()> {
+        if self.steps.contains_key(&step) || self.shared(step, progress)?.is_some() {
+            return Ok(());
+        }
+        self.origin.check_forecast(step, Purpose::Geometry)
+    }
+
+    /// Returns the plant at a step, if it is one whose subtrees are shared.
+    fn shared(&mut self, step: u32, progress: &Progress) -> Result<Option<Plant>> {
+        if self.steps.contains_key(&step) {
+            return Ok(None);
+        }
+        if self.shared.as_ref().is_none_or(|&(tried, _)| tried != step) {
+            let growth = &self.current;
+            self.shared = Some((step, Plant::shared(growth, step, growth.job(progress))?));
+        }
+        Ok(self.shared.as_ref().and_then(|(_, plant)| plant.clone()))
     }
 
     /// Grows toward `target`, and stops early if `pauses` says so, given the plant's number of parts.
@@ -122,6 +145,9 @@ impl Timeline {
         progress: &Progress,
         pauses: impl Fn(usize) -> bool + Sync,
     ) -> Result<Plant> {
+        if let Some(plant) = self.shared(target, progress)? {
+            return Ok(plant);
+        }
         let current = self.current.clone();
         let choices = &current.options.choices;
         let mut plant = match self.steps.range(..=target).next_back() {

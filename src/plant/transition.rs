@@ -1,9 +1,11 @@
 //! Growth between two steps.
 
-use super::draw::{ColorScale, DrawnTree};
+use std::sync::Arc;
+
+use super::draw::{ColorScale, DrawnTree, look};
 use super::trees::Plant;
 use crate::error::Result;
-use crate::geometry::{Bounds, Geometry};
+use crate::geometry::{Geometry, Stand};
 use crate::job::{Fault, Job, map_in_order};
 use crate::kinds::{Step, Tree};
 use crate::limits;
@@ -36,7 +38,7 @@ impl Plant {
 
     /// Whether it may be drawn between this step and the next. If not, it grows in whole steps.
     pub(crate) fn grows_smoothly(&self) -> bool {
-        self.step() < limits::STEPS && self.can_trace(&self.trees)
+        self.step() < limits::STEPS && self.species.is_empty() && self.can_trace(&self.trees)
     }
 }
 
@@ -74,7 +76,7 @@ impl Transition {
         let job = Job { memory: job.memory / earlier.trees.len() as u64, ..job };
         let tween = |tree: usize| {
             let state = &later.trees[tree].state;
-            let is_final = std::sync::Arc::ptr_eq(state, &earlier.trees[tree].state);
+            let is_final = Arc::ptr_eq(state, &earlier.trees[tree].state);
             let origin = |part| {
                 if is_final { Some(part) } else { state.lineage()?.origin(part, later.step()) }
             };
@@ -98,7 +100,7 @@ impl Transition {
         &self,
         fraction: f64,
         presentation: &Presentation,
-        plot: Bounds,
+        stand: Option<&Arc<Stand>>,
         job: Job,
     ) -> Result<Geometry> {
         let Self { plants: [earlier, later], greatest: [old, new], tweens } = self;
@@ -113,7 +115,8 @@ impl Transition {
                 tween.draw(turtle, fraction as f32, blends_colors, Job { memory, ..job })
             })?;
             let greatest = old + (new - old) * fraction;
-            earlier.arrange(trees, greatest, later.step(), presentation, plot, job)
+            let look = look(presentation, greatest, later.step());
+            earlier.arrange(trees, look, presentation, stand, job)
         };
         draw().map_err(|fault| later.drawing_error(fault))
     }

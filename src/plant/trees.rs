@@ -4,17 +4,22 @@ use std::fmt;
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use num_bigint::BigUint;
+
 use super::growth::{Growth, needs_specimens};
 use crate::buffer::trim_heap;
 use crate::error::{Error, Report, Result};
 use crate::graph::{Question, Selection};
 use crate::job::{Fault, Job, StepFault, map_in_order};
-use crate::kinds::{Next, Outcomes, Size, Step, Tree};
-use crate::scene::{Forest, Scene};
+use crate::kinds::{Next, Outcomes, Size, State, Step, Tree, is_large};
+use crate::scene::Scene;
 use crate::syntax::Diagnostic;
 
 /// The bytes that each tree of a forest takes beside its state.
 const TREE_BYTES: u64 = 200;
+
+/// Each tree of a forest takes up to this many steps in a row, while its word is in the cache.
+const FOREST_RUN: u32 = 8;
 
 /// One plant, or a forest of them, at one step. Cloning it is cheap.
 #[derive(Clone)]
@@ -22,6 +27,8 @@ pub struct Plant {
     pub(super) growth: Arc<Growth>,
     step: u32,
     pub(crate) trees: Arc<[Tree]>,
+    /// The specimens of each of the scene's other species.
+    pub(super) species: Arc<[Self]>,
     /// In a forest of every outcome, what the trees were listed from.
     outcomes: Option<Arc<dyn Outcomes>>,
 }
@@ -34,21 +41,31 @@ impl Plant {
 
     /// The length of the word, brackets included; for a forest, of all the words.
     pub fn modules(&self) -> usize {
-        let modules = |Tree { state, .. }: &Tree| {
-            let spelt = state.as_membranes().map(|state| state.modules());
-            spelt.or(state.as_graph().map(|state| state.modules())).unwrap_or(state.size().count)
-        };
-        self.trees.iter().map(modules).sum()
+        let modules: BigUint = self.specimens().map(Tree::modules).sum();
+        modules.try_into().unwrap_or(usize::MAX)
     }
 
-    /// The number of trees, which is 1 unless it is a forest.
+    /// The trees that have been grown, the scene's own first.
+    pub(crate) fn specimens(&self) -> impl Iterator<Item = &Tree> {
+        self.trees.iter().chain(self.species.iter().flat_map(|plant| &*plant.trees))
+    }
+
+    /// The same, without the empty tree of a scene that has no axiom.
+    pub(super) fn grown(&self) -> impl Iterator<Item = &Tree> {
+        self.specimens().skip((!self.growth.scene.has_axiom()).into())
+    }
+
+    /// The number of trees, which is 1 unless it is a forest. With [variants](crate::Options::variants),
+    /// it is the number of specimens that were grown.
     pub fn tree_count(&self) -> usize {
-        self.trees.len()
+        self.grown().count()
     }
 
     /// The probability of each tree. A plant that is not a forest is one tree, of probability 1.
     pub fn probabilities(&self) -> impl Iterator<Item = f64> {
-        self.trees.iter().map(|tree| tree.probability)
+        let count = self.tree_count() as f64;
+        self.grown()
+            .map(move |tree| if self.species.is_empty() { tree.probability } else { 1.0 / count })
     }
 
     /// How many candidates a graph scene offers to [select](crate::Options::select) from, if its
@@ -60,12 +77,15 @@ impl Plant {
     /// Writes each tree on a line of its own, in scene notation.
     pub fn write(&self, mut out: impl Write) -> io::Result<()> {
         let line = |tree: &Tree| tree.state.write(&mut out).and_then(|()| writeln!(out));
-        self.trees.iter().try_for_each(line)
+        self.grown().try_for_each(line)
     }
 
     /// Returns the plant at step 0.
     pub(super) fn start(growth: &Arc<Growth>, job: Job) -> Result<Self> {
-        let empty = Self { growth: growth.clone(), step: 0, trees: Arc::new([]), outcomes: None };
+        let species = growth.species.iter().map(|species| Self::start(species, job));
+        let species = species.collect::<Result<_>>()?;
+        let empty =
+            Self { growth: growth.clone(), step: 0, trees: Arc::new([]), species, outcomes: None };
         let plant = if growth.lists_outcomes() {
             let refusal =
                 || needs_specimens("only a membrane system can list all its random trees");
@@ -73,8 +93,7 @@ impl Plant {
                 growth.grammar.clone().outcomes().unwrap_or_else(|| Err(refusal().into()));
             outcomes.and_then(|outcomes| empty.listing(outcomes, job))
         } else {
-            let count =
-                if let Forest::Specimens(count) = growth.forest { count as usize } else { 1 };
+            let count = growth.specimens();
             let job = Job { memory: job.memory / count as u64, ..job };
             let trees = map_in_order((0..count).collect(), |tree| {
                 let grammar = growth.grammar.clone();
@@ -83,11 +102,50 @@ impl Plant {
             });
             trees.map(|trees| Self { trees: trees.into(), ..empty })
         };
-        plant.map_err(|fault| growth.derivation_error(fault.at(0)))
+        let plant = plant.map_err(|fault| fault.at(0));
+        plant
+            .and_then(|plant| plant.with_species_in_step(job))
+            .map_err(|at| growth.derivation_error(at))
+    }
+
+    /// Returns the plant at a step with its equal subtrees shared, if that is possible and it is large.
+    pub(super) fn shared(growth: &Arc<Growth>, step: u32, job: Job) -> Result<Option<Self>> {
+        growth.check_limit(step)?;
+        let tree = match growth.may_share().then(|| growth.grammar.clone().shared(step, job)) {
+            None | Some(Ok(None) | Err(StepFault { fault: Fault::Memory, .. })) => return Ok(None),
+            Some(Ok(Some(tree))) => tree,
+            Some(Err(failure)) => return Err(growth.derivation_error(failure)),
+        };
+        let count = growth.specimens();
+        Ok(is_large(&(&tree.modules * count), job.memory).then(|| Self {
+            growth: growth.clone(),
+            step,
+            trees: vec![tree.into_tree(1.0 / count as f64); count].into(),
+            species: Arc::new([]),
+            outcomes: None,
+        }))
+    }
+
+    /// Grows the other species on to where they are at this plant's step.
+    fn with_species_in_step(mut self, job: Job) -> Result<Self, StepFault> {
+        let mut species = self.species.to_vec();
+        for index in 0..species.len() {
+            let last = self.growth.step_of(&species[index].growth, self.step);
+            let others = species.iter().map(Self::bytes).sum::<u64>() - species[index].bytes();
+            let blamed = |fault| self.growth.blame(index, fault).at(self.step);
+            let job = job.reserve(self.own_size().bytes + others).map_err(blamed)?;
+            let plant = &mut species[index];
+            while plant.step < last && !plant.waits(&[]) {
+                *plant = plant.advance(plant.toward(last, job)).map_err(|at| blamed(at.fault))?;
+            }
+        }
+        self.species = species.into();
+        Ok(self)
     }
 
     fn listing(&self, outcomes: Arc<dyn Outcomes>, job: Job) -> Result<Self, Fault> {
-        Ok(Self { trees: outcomes.trees(job)?.into(), outcomes: Some(outcomes), ..self.clone() })
+        let trees = outcomes.clone().trees(self.growth.may_share(), job)?.into();
+        Ok(Self { trees, outcomes: Some(outcomes), ..self.clone() })
     }
 
     /// The context for growing toward step `last` with the options' choices, pausing nowhere.
@@ -108,22 +166,31 @@ impl Plant {
             None => self.advance_trees(step)?,
         };
         let next = next.unwrap_or_else(|| Self { step: step.last, ..self.clone() });
+        let next = next.with_species_in_step(step.job)?;
         step.job.progress.reach(next.step);
         Ok(next)
     }
 
     /// Returns `None` if every tree is final.
     fn advance_trees(&self, step: Step) -> Result<Option<Self>, StepFault> {
-        let free = |bytes| step.job.reserve(bytes).map_err(|fault| fault.at(step.number));
         let nexts = if let [tree] = &*self.trees {
-            vec![tree.state.advance(Step { job: free(self.bytes())?, ..step })?]
+            let job = step.job.reserve(self.bytes()).map_err(|fault| fault.at(step.number))?;
+            vec![tree.state.advance(Step { job, ..step })?]
         } else {
-            // The trees of a forest keep in step, so that memory is shared out afresh at each.
-            let step = Step { last: step.number, traced: step.traced / self.trees.len(), ..step };
-            let advance = |tree: &Tree, job: Job| {
-                tree.state.advance(Step { job, ..step }).map_err(|failure| failure.fault)
+            let step = Step { traced: step.traced / self.trees.len(), ..step };
+            // A graph may stop to ask for a choice, so its trees keep in step.
+            let run = if self.trees[0].state.as_graph().is_some() { 1 } else { FOREST_RUN };
+            let end = step.last.min(step.number + run - 1);
+            let parts = self.size().count;
+            let last = (step.number..end).find(|&at| (step.pauses)(at, parts)).unwrap_or(end);
+            let nexts = match self.run_trees(Step { last, ..step }) {
+                // Single steps share out the memory afresh, and find the first step that fails.
+                Err(Fault::Memory | Fault::Scene(_)) if last > step.number => {
+                    self.run_trees(Step { last: step.number, ..step })
+                }
+                nexts => nexts,
             };
-            self.each_tree(step.job, advance).map_err(|fault| fault.at(step.number))?
+            nexts.map_err(|fault| fault.at(step.number))?
         };
         let mut reached = None;
         let trees = self.trees.iter().zip(nexts).map(|(tree, next)| match next {
@@ -134,7 +201,24 @@ impl Plant {
             Next::Final => tree.clone(),
         });
         let trees = trees.collect();
-        Ok(reached.map(|step| Self { growth: self.growth.clone(), step, trees, outcomes: None }))
+        Ok(reached.map(|step| Self { step, trees, ..self.clone() }))
+    }
+
+    /// Takes each tree all the way to `step.last`, side by side.
+    fn run_trees(&self, step: Step) -> Result<Vec<Next>, Fault> {
+        self.each_tree(step.job, |tree, job| {
+            let mut latest: Option<Arc<dyn State>> = None;
+            let mut number = step.number;
+            while number <= step.last {
+                let job = job.reserve(latest.as_ref().map_or(0, |state| state.size().bytes))?;
+                let own = Step { number, pauses: &|_, _| false, job, ..step };
+                match latest.as_ref().unwrap_or(&tree.state).advance(own).map_err(|at| at.fault)? {
+                    Next::Reached { state, step } => (latest, number) = (Some(state), step + 1),
+                    Next::Final => break,
+                }
+            }
+            Ok(latest.map_or(Next::Final, |state| Next::Reached { state, step: step.last }))
+        })
     }
 
     /// Works on the trees in parallel. Each may use free memory in proportion to its size, so that
@@ -144,9 +228,10 @@ impl Plant {
         job: Job,
         work: impl Fn(&Tree, Job) -> Result<T, Fault> + Sync,
     ) -> Result<Vec<T>, Fault> {
-        let free = u128::from(job.reserve(self.bytes())?.memory);
-        self.trim_if_large(self.bytes());
-        let whole = u128::from(self.bytes() + TREE_BYTES);
+        let held = self.bytes();
+        let free = u128::from(job.reserve(held)?.memory);
+        self.trim_if_large(held);
+        let whole = u128::from(self.own_size().bytes + TREE_BYTES);
         let work = |tree: &Tree| {
             let share = free * u128::from(tree.state.size().bytes + TREE_BYTES) / whole;
             work(tree, Job { memory: share as u64, ..job })
@@ -184,11 +269,21 @@ impl Plant {
         self.trees[0].state.as_graph()?.individual(candidate)
     }
 
-    /// The total size of the trees.
+    /// The total size of the trees. Those of other species add their bytes, and their parts if those
+    /// have the same name.
     pub(crate) fn size(&self) -> Size {
+        let add = |sum: Size, size: Size| Size {
+            count: sum.count + if size.unit == sum.unit { size.count } else { 0 },
+            bytes: sum.bytes + size.bytes,
+            ..sum
+        };
+        self.species.iter().map(Self::size).fold(self.own_size(), add)
+    }
+
+    fn own_size(&self) -> Size {
         let sizes = self.trees.iter().map(|tree| tree.state.size());
         let add = |sum: Size, size: Size| Size {
-            count: sum.count + size.count,
+            count: sum.count.saturating_add(size.count),
             bytes: sum.bytes + size.bytes + TREE_BYTES,
             ..sum
         };

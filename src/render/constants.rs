@@ -34,8 +34,7 @@ shared! {
     /// The key light that comes through a thin surface, and the share of that which a tube passes.
     pub const TRANSMITTED_COLOR: Vec3 = Vec3::new(0.50, 0.48, 0.24);
     pub const TUBE_TRANSLUCENCY: f32 = 0.3;
-    /// The share of fog in the colour of the farthest shapes.
-    pub const MAX_FOG: f32 = 0.09;
+
     /// With baked shade, a shape's colour has a darkness above this many bits of palette index. Light
     /// falls by one of these steps for each unit of darkness.
     pub const DARKNESS_SHIFT: u32 = 9;

@@ -1,6 +1,7 @@
 //! Draws geometry with wgpu, to a texture that a window can show or an image can be read from.
 //!
 //! 1. [`GpuGeometry`] uploads a plant's shapes once, in clusters, and bakes its [`lighting`].
+//!    A plant that is made of parts uploads only a [`cut`] through them, for each view.
 //! 2. For each view, a [`plan`] culls the clusters and chooses a level of detail.
 //! 3. The [`primitives`] draw the plan on a [`Canvas`]: wide stems as capsule impostors, thin ones as
 //!    subpixel lines, and the rest as triangles.
@@ -11,6 +12,7 @@
 
 mod canvas;
 mod constants;
+mod cut;
 mod failure;
 mod gpu;
 mod gpu_geometry;

@@ -15,6 +15,9 @@ use crate::picture::{Image, Picture, View, text_color_on};
 /// The greatest side of a tile, in pixels. Every adapter supports textures this large.
 const TILE_SIDE: u32 = 2048;
 
+/// Each tile of a forest of parts has a cut of its own, so smaller ones give more detail in less memory.
+const FOREST_TILE_SIDE: u32 = 640;
+
 impl Renderer {
     /// Draws the geometry, fitted to the picture.
     pub fn render(&self, geometry: &Geometry, picture: &Picture) -> Result<Image> {
@@ -40,7 +43,10 @@ impl Renderer {
         view: &View,
         progress: &Progress,
     ) -> Result<Image> {
-        self.render_in_tiles(plant, view, TILE_SIDE, progress)
+        let Geometry { instances, forest, .. } = &plant.geometry;
+        let side =
+            if instances.is_some() && forest.is_some() { FOREST_TILE_SIDE } else { TILE_SIDE };
+        self.render_in_tiles(plant, view, side, progress)
     }
 
     pub(super) fn render_in_tiles(
@@ -58,7 +64,7 @@ impl Renderer {
         let mut pacer = Pacer::new(SUBMISSION_TIME);
         for index in 0..columns * rows {
             let origin = [index % columns * size[0], index / columns * size[1]];
-            let mut render = ProgressiveRender::new(self, plant, view, Tile { origin, size });
+            let mut render = ProgressiveRender::new(self, plant, view, Tile { origin, size })?;
             while !render.is_finished() {
                 if progress.is_cancelled() {
                     return Err(Gpu::cancelled());

@@ -6,12 +6,14 @@
 use glam::DVec2;
 
 use super::canvas::Canvas;
+use super::cut::{Cut, full_budget};
 use super::gpu_geometry::GpuGeometry;
 use super::pacer::Pacer;
 use super::pipelines::{MSAA_SAMPLES, Output, PipelineSpec};
 use super::plan::{Cursor, Part, Plan, Tile};
 use super::primitives::{self, Submission, color_attachment};
 use super::renderer::Renderer;
+use crate::buffer::trim_heap;
 use crate::error::Result;
 use crate::geometry::LEVELS;
 use crate::picture::View;
@@ -34,6 +36,8 @@ pub const ACCUMULATE: PipelineSpec = PipelineSpec {
 };
 
 pub struct ProgressiveRender {
+    /// What the plan draws, if the plant is made of parts.
+    cut: Option<GpuGeometry>,
     pub plan: Plan,
     /// Where the next submission starts.
     next: Cursor,
@@ -42,20 +46,27 @@ pub struct ProgressiveRender {
 }
 
 pub fn pass_count(renderer: &Renderer, plant: &GpuGeometry) -> usize {
-    let shapes = plant.instances() + plant.geometry.surfaces.triangle_count(LEVELS - 1);
+    let listed = plant.instances() + plant.geometry.surfaces.triangle_count(LEVELS - 1);
+    let shapes =
+        plant.geometry.instances.as_ref().map_or(listed, |parts| parts.root.totals.count as usize);
     let is_dense = renderer.gpu.is_software() && shapes > MAX_SUPERSAMPLED_IN_SOFTWARE;
     if is_dense { 1 } else { JITTER.len() }
 }
 
 impl ProgressiveRender {
-    pub fn new(renderer: &Renderer, plant: &GpuGeometry, view: &View, tile: Tile) -> Self {
-        let plan = Plan::new(plant, view, tile, usize::MAX);
-        Self {
-            plan,
+    pub fn new(renderer: &Renderer, plant: &GpuGeometry, view: &View, tile: Tile) -> Result<Self> {
+        let cut = Cut::new(&renderer.gpu, plant, view, tile, full_budget(view, tile))?;
+        if cut.is_some() {
+            trim_heap();
+        }
+        let (drawn, view) = cut.as_ref().map_or((plant, view), |cut| (&cut.plant, &cut.view));
+        Ok(Self {
+            plan: Plan::new(drawn, view, tile, usize::MAX),
+            cut: cut.map(|cut| cut.plant),
             next: Cursor::default(),
             finished_passes: 0,
             passes: pass_count(renderer, plant),
-        }
+        })
     }
 
     pub fn is_finished(&self) -> bool {
@@ -64,7 +75,7 @@ impl ProgressiveRender {
 
     /// Returns the draws that come next and fit the budget.
     pub fn next_part(&self, plant: &GpuGeometry, budget: usize) -> Part {
-        self.plan.part(plant, self.next, MSAA_SAMPLES, budget)
+        self.plan.part(self.cut.as_ref().unwrap_or(plant), self.next, MSAA_SAMPLES, budget)
     }
 
     /// Submits the [next part](Self::next_part). The canvas's picture changes only if it ends a pass.
@@ -85,7 +96,7 @@ impl ProgressiveRender {
             pipelines: &renderer.multisampled,
             canvas,
             target: &canvas.pass,
-            plant,
+            plant: self.cut.as_ref().unwrap_or(plant),
             plan,
             part,
             jitter: if self.passes > 1 { JITTER[self.finished_passes].into() } else { DVec2::ZERO },

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::canvas::Canvas;
+use super::cut::Cut;
 use super::gpu_geometry::GpuGeometry;
 use super::pacer::Pacer;
 use super::plan::{Part, Tile, Workload};
@@ -25,6 +26,10 @@ const MIN_BUDGET: f64 = 70_000.0;
 const FEW_STEMS: usize = 25_000;
 const FEW_STEMS_BUDGET: f64 = 320_000.0;
 
+/// The shapes in a preview's cut: at first on a GPU, and at least on any adapter.
+const FIRST_CUT: f64 = 300_000.0;
+const MIN_CUT: f64 = 30_000.0;
+
 /// The time that a frame took, and the instances that it drew.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FrameStats {
@@ -37,6 +42,8 @@ pub struct FrameScheduler {
     previewer: Box<dyn Previewer>,
     /// The cost of the instances that a preview can draw in a frame, as measured on this adapter.
     budget: f64,
+    /// The shapes that a cut can have, if it is to be made and drawn in a frame.
+    cut_budget: f64,
     /// Sizes the progressive render's submissions, of which there is one in a frame.
     pacer: Pacer,
     /// The view on the canvas, and its progressive render once that has begun.
@@ -53,6 +60,7 @@ impl FrameScheduler {
         Self {
             previewer: preview::for_adapter(&renderer.gpu),
             budget: if renderer.gpu.is_software() { MIN_BUDGET } else { 20_000_000.0 },
+            cut_budget: if renderer.gpu.is_software() { MIN_CUT } else { FIRST_CUT },
             pacer: Pacer::new(FRAME_TIME),
             renderer,
             view: None,
@@ -71,9 +79,9 @@ impl FrameScheduler {
     ) -> Result<FrameStats> {
         let started = Instant::now();
         let begin = || ProgressiveRender::new(&self.renderer, plant, view, Tile::whole(view));
-        self.render = self.is_quick.then(begin);
+        self.render = self.is_quick.then(begin).transpose()?;
         self.view = Some(*view);
-        self.first_pass_time = Duration::ZERO;
+        self.first_pass_time = started.elapsed();
         if let Some(render) = &self.render
             && Workload::of(&render.plan.draws).cost as f64 <= self.budget
             && let part = render.next_part(plant, QUICK_FRAMES as usize * self.pacer.budget())
@@ -81,11 +89,24 @@ impl FrameScheduler {
         {
             return self.advance(canvas, plant, &part);
         }
+        let reduced = self.previewer.view_for_cut(view);
+        let tile = Tile::whole(&reduced);
+        let cut = Cut::new(&self.renderer.gpu, plant, &reduced, tile, self.cut_budget as usize)?;
+        if let Some(Cut { plant, view }) = &cut {
+            let drawn = self.previewer.draw(&self.renderer, canvas, plant, view, 0)?;
+            let time = started.elapsed();
+            let headroom = FRAME_TIME.div_duration_f64(time);
+            // Patches have fewer shapes than they are allowed, so a cut is judged by its budget.
+            let allowed = (self.cut_budget as usize).min(4 * plant.instances());
+            self.cut_budget = next_budget(self.cut_budget, allowed, headroom).max(MIN_CUT);
+            return Ok(FrameStats { time, instances: drawn.instances });
+        }
         let has_few = plant.instances() <= FEW_STEMS && plant.geometry.surfaces.is_empty();
         let budget = self.budget.max(if has_few { FEW_STEMS_BUDGET } else { 0.0 }) as usize;
         let drawn = self.previewer.draw(&self.renderer, canvas, plant, view, budget)?;
         let time = started.elapsed();
-        self.budget = next_budget(self.budget, drawn.cost, FRAME_TIME.div_duration_f64(time));
+        self.budget =
+            next_budget(self.budget, drawn.cost, FRAME_TIME.div_duration_f64(time)).max(MIN_BUDGET);
         Ok(FrameStats { time, instances: drawn.instances })
     }
 
@@ -94,8 +115,16 @@ impl FrameScheduler {
         let Some(view) = self.view.filter(|_| !self.is_finished()) else {
             return Ok(FrameStats::default());
         };
-        let begin = || ProgressiveRender::new(&self.renderer, plant, &view, Tile::whole(&view));
-        let render = self.render.get_or_insert_with(begin);
+        let render = match &self.render {
+            Some(render) => render,
+            None => {
+                let started = Instant::now();
+                let render =
+                    ProgressiveRender::new(&self.renderer, plant, &view, Tile::whole(&view))?;
+                self.first_pass_time = started.elapsed();
+                self.render.insert(render)
+            }
+        };
         let part = render.next_part(plant, self.pacer.budget());
         self.advance(canvas, plant, &part)
     }
@@ -123,7 +152,7 @@ impl FrameScheduler {
 fn next_budget(budget: f64, cost: usize, headroom: f64) -> f64 {
     let fitting = cost as f64 * headroom;
     if headroom < 0.8 {
-        fitting.max(budget / 2.0).min(budget).max(MIN_BUDGET)
+        fitting.max(budget / 2.0).min(budget)
     } else if headroom > 1.5 {
         fitting.min(budget * 2.0).max(budget)
     } else {

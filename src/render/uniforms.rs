@@ -16,6 +16,9 @@ const LAYER_BIAS: f32 = 2e-3;
 /// The range of the depths that samples can have. It must be positive, for its bits to be in order.
 const DEPTHS: [f64; 2] = [1e-30, 1.0];
 
+/// The share of fog in the colour of the farthest shapes.
+const MAX_FOG: f64 = 0.09;
+
 const SHADOW_STRENGTH: f32 = 0.5;
 const DARK_STYLE_GLOW: Vec3 = Vec3::new(0.05, 0.056, 0.06);
 
@@ -54,12 +57,15 @@ pub struct ViewUniforms {
     /// The sample buffer's samples along the side of a pixel, and along the sides of the canvas.
     pub samples_per_pixel: u32,
     pub grid_size: UVec2,
+    /// The side of the tile over that of the canvas, which is 1 unless a preview was drawn smaller.
+    pub tile_per_canvas: f32,
     /// The depth at depth level 0, and the levels for each step from one float to the next.
     pub least_depth: f32,
     pub levels_per_ulp: f32,
-    /// Fog begins at this z, and thickens by `fog_rate` for each unit behind it.
+    /// Fog begins at this z, and thickens by `fog_rate` of `max_fog` for each unit behind it.
     pub fog_start: f32,
     pub fog_rate: f32,
+    pub max_fog: f32,
     /// The optical depth of the haze over a unit of w, along the camera's axis.
     pub haze_rate: f32,
     pub fog_color: Vec3,
@@ -122,6 +128,10 @@ impl Uniforms {
 
         let inks = view.style.inks();
         let haze = geometry.look.haze.filter(|_| has_perspective && inks.is_none());
+        let [fog_start, fog_depth, max_fog] = match geometry.look.fade {
+            Some(depth) => [0.0, depth / camera.reach, 1.0],
+            None => [middle, radius / 1.6, MAX_FOG],
+        };
         let colors = inks.as_ref().map_or(&geometry.look.palette[..], |inks| inks);
         let mut palette = [Vec4::ZERO; PALETTE_COLORS];
         palette.iter_mut().zip(colors).for_each(|(slot, color)| *slot = color.linear().into());
@@ -146,10 +156,12 @@ impl Uniforms {
             layer_bias: if plant.framing.is_flat { LAYER_BIAS } else { 0.0 },
             samples_per_pixel,
             grid_size: UVec2::from(tile.size) * samples_per_pixel,
+            tile_per_canvas: 1.0,
             least_depth: far,
             levels_per_ulp: MAX_DEPTH_LEVEL / ulps as f32,
-            fog_start: middle as f32,
-            fog_rate: if inks.is_some() || haze.is_some() { 0.0 } else { (1.6 / radius) as f32 },
+            fog_start: fog_start as f32,
+            fog_rate: if inks.is_some() || haze.is_some() { 0.0 } else { fog_depth.recip() as f32 },
+            max_fog: max_fog as f32,
             haze_rate: haze.map_or(0.0, |haze| (camera.reach / camera.convergence() / haze) as f32),
             fog_color: Vec3::from_slice(&fog.linear()),
             to_occlusion: to_occlusion.as_mat4(),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::forest::Forest;
+use super::forest::{Forest, Variants};
 use super::globals::{Globals, Parameter};
 use super::options::Options;
 use super::presentation::Presentation;
@@ -35,7 +35,10 @@ pub struct Contents {
     pub title: Option<String>,
     pub globals: Globals,
     pub presentation: Presentation,
-    pub forest: Forest,
+    /// `None` if the scene does not say.
+    pub forest: Option<Forest>,
+    pub variants: Option<Variants>,
+    pub species: Vec<Species>,
     pub rules: Rules,
     pub library: ShapeLibrary,
     pub frames: Frames,
@@ -43,9 +46,28 @@ pub struct Contents {
     pub files: Vec<PathBuf>,
     /// A hash that is equal for two scenes that differ only in comments and in how they are shown.
     pub fingerprint: u64,
-    pub axiom: Span,
+    /// `None` in a scene that only mixes other species.
+    pub axiom: Option<Span>,
     pub warnings: Vec<Report>,
 }
+
+/// Another scene, whose plants are mixed into a forest.
+#[derive(Debug)]
+pub struct Species {
+    pub scene: Scene,
+    /// Its preset and its values.
+    pub options: Options,
+    /// For trees, its weight among them. For ground cover, its plants for each tree.
+    pub share: f64,
+    pub scale: f64,
+    pub is_cover: bool,
+    /// Where it is named.
+    pub span: Span,
+}
+
+/// The trees of a scene that has species, and the specimens of each, if it does not say.
+const MIXED_TREES: u32 = 500;
+const MIXED_VARIANTS: u32 = 4;
 
 impl Scene {
     /// The scene's title, or else the name of its file.
@@ -125,12 +147,43 @@ impl Scene {
 
     /// Where the axiom is written. Errors about the plant as a whole point here.
     pub(crate) fn axiom(&self) -> Span {
-        self.0.axiom
+        self.0.axiom.or(self.species().first().map(|species| species.span)).unwrap_or_default()
+    }
+
+    pub(crate) fn has_axiom(&self) -> bool {
+        self.0.axiom.is_some()
+    }
+
+    pub(crate) fn species(&self) -> &[Species] {
+        &self.0.species
+    }
+
+    /// Whether it is a forest with no options.
+    pub(crate) fn has_forest(&self) -> bool {
+        self.forest(&Options::default()) != Forest::Single
+    }
+
+    /// Returns the specimens of each species that a forest's trees are copies of, or `None` if each
+    /// tree is grown for itself.
+    pub(crate) fn variants(&self, options: &Options) -> Option<u32> {
+        let Forest::Specimens(trees) = self.forest(options) else { return None };
+        let chosen = options.variants.or(self.0.variants).map(|Variants(count)| count);
+        let variants = chosen.or((!self.species().is_empty()).then_some(MIXED_VARIANTS));
+        variants.map(|count| count.min(trees))
     }
 
     /// Returns the forest that the options ask for, or else the scene's own.
     pub(crate) fn forest(&self, options: &Options) -> Forest {
-        options.forest.unwrap_or(self.0.forest)
+        let is_mixed = !self.species().is_empty();
+        let variants = options.variants.or(self.0.variants);
+        match options.forest.or(self.0.forest) {
+            Some(Forest::Single) if !self.has_axiom() => Forest::Specimens(1),
+            Some(forest) => forest,
+            None if is_mixed => Forest::Specimens(MIXED_TREES),
+            None => {
+                variants.map_or(Forest::Single, |Variants(count)| Forest::Specimens(count.max(1)))
+            }
+        }
     }
 
     pub(crate) fn warning(&self, diagnostic: Diagnostic) -> Report {

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use glam::Vec3;
 
-use crate::geometry::{Bounds, Ground};
+use crate::geometry::{Bounds, Ground, Planting, Stand};
 use crate::limits;
 use crate::syntax::{Diagnostic, Parsed};
 
@@ -47,6 +47,20 @@ impl Forest {
     }
 }
 
+/// The number of specimens of each species that the trees of a forest are copies of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Variants(pub u32);
+
+impl FromStr for Variants {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let count =
+            text.parse().ok().filter(|&count| (1..=limits::TREES).contains(&(count as usize)));
+        count.map(Self).ok_or_else(|| format!("write a number from 1 to {}", limits::TREES))
+    }
+}
+
 /// Where the trees of a forest stand.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -58,6 +72,8 @@ pub enum Layout {
     Sheet,
     /// Side by side in one row.
     Row,
+    /// Scattered in clumps and clearings, on rolling ground, with no two crowns overlapping.
+    Natural,
 }
 
 impl FromStr for Layout {
@@ -65,27 +81,29 @@ impl FromStr for Layout {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let known = Self::ALL.into_iter().find(|layout| layout.name().eq_ignore_ascii_case(text));
-        known.ok_or_else(|| "write `ground`, `sheet` or `row`".to_owned())
+        known.ok_or_else(|| "write `ground`, `sheet`, `row` or `natural`".to_owned())
     }
 }
 
 /// The distance between trees, as a multiple of the size of the largest tree.
 const SPACING: f32 = 1.12;
 
+/// More trees than this on the ground are first seen from among the front ones.
+const MANY_TREES: usize = 400;
+
+/// The width over the height of a typical window, which the first view of a forest aims to fill.
+const ASPECT: f32 = 1.6;
+
 impl Layout {
-    pub(crate) const ALL: [Self; 3] = [Self::Ground, Self::Sheet, Self::Row];
+    pub(crate) const ALL: [Self; 4] = [Self::Ground, Self::Sheet, Self::Row, Self::Natural];
 
     pub(crate) fn name(self) -> &'static str {
-        ["ground", "sheet", "row"][self as usize]
+        ["ground", "sheet", "row", "natural"][self as usize]
     }
 
-    /// The default azimuth and elevation of the camera, in degrees.
-    pub(crate) fn angles(self) -> [f64; 2] {
-        [[12.0, 35.0], [0.0, 0.0], [0.0, 12.0]][self as usize]
-    }
-
-    /// Returns the roots of `count` trees that each fit in the box `plot`, and the ground under them.
-    pub(crate) fn arrange(self, count: usize, plot: Bounds) -> (Vec<Vec3>, Option<Ground>) {
+    /// Stands trees in rows, where each fits in the box `plot`.
+    pub(super) fn arrange(self, mut trees: Vec<Planting>, plot: Bounds) -> Stand {
+        let count = trees.len().max(1);
         // A grid is about twice as wide as deep, or a little narrower if that fills its last row.
         let wide = ((2 * count) as f64).sqrt().ceil() as usize;
         let full = (wide * 3 / 4..=wide).rev().find(|&columns| count.is_multiple_of(columns));
@@ -101,16 +119,30 @@ impl Layout {
         let down = if self == Self::Sheet { down_page } else { Vec3::NEG_Z * deep };
 
         let centered = |place: usize, places: usize| place as f32 - (places - 1) as f32 / 2.0;
-        let roots = (0..count).map(|tree| {
-            Vec3::X * across * centered(tree % columns, columns)
-                + down * centered(tree / columns, rows)
-        });
+        let root = |column: usize, row: usize| {
+            Vec3::X * across * centered(column, columns) + down * centered(row, rows)
+        };
+        for (index, tree) in trees.iter_mut().enumerate() {
+            tree.root = root(index % columns, index / columns);
+        }
         let ground = Ground {
             center: plot.center().with_y(0.0),
             tile: [across, if self == Self::Row { across.max(size.z) } else { deep }],
             tiles: [columns as f32, rows as f32],
         };
-        (roots.collect(), (self != Self::Sheet).then_some(ground))
+        let is_crowded = self == Self::Ground && count > MANY_TREES;
+        let focus = is_crowded.then(|| (plot.center() + root(9, 3), 1.5 * deep));
+        // From this high, the rows take up as much of the window's height as the columns do of its width.
+        let sine = (across * columns as f32 / ASPECT - 0.8 * size.y) / (deep * rows as f32);
+        let elevation = f64::from(sine.clamp(0.4, 0.66).asin().to_degrees().round());
+        let angles = match self {
+            Self::Sheet => [0.0, 0.0],
+            Self::Row => [0.0, 12.0],
+            _ if focus.is_some() => [-24.0, 19.0],
+            _ => [12.0, elevation],
+        };
+        let ground = (self != Self::Sheet).then_some(ground);
+        Stand { trees, plot, ground, angles, focus, ..Stand::default() }
     }
 }
 
@@ -134,8 +166,10 @@ mod tests {
 
     #[test]
     fn eight_trees_stand_two_by_four_on_a_sheet() {
-        let (roots, ground) = Layout::Sheet.arrange(8, Bounds::of_ball(Vec3::Y, 1.0));
-        assert!(ground.is_none());
+        let tree = Planting { specimen: 0, root: Vec3::ZERO, turn: 0.0, scale: 1.0 };
+        let stand = Layout::Sheet.arrange(vec![tree; 8], Bounds::of_ball(Vec3::Y, 1.0));
+        let roots: Vec<Vec3> = stand.trees.iter().map(|tree| tree.root).collect();
+        assert!(stand.ground.is_none());
         assert!(roots[0].y == roots[3].y && roots[0].y > roots[4].y && roots[0].x == roots[4].x);
     }
 

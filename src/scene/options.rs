@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::coloring::Coloring;
-use super::forest::{Forest, Layout};
+use super::forest::{Forest, Layout, Variants};
 use crate::graph::Selection;
 use crate::limits;
 
@@ -18,10 +18,14 @@ pub struct Options {
     pub(crate) values: Vec<(String, f64)>,
     pub(crate) seed: Option<u64>,
     pub(crate) forest: Option<Forest>,
+    pub(crate) variants: Option<Variants>,
     pub(crate) layout: Option<Layout>,
     pub(crate) coloring: Option<Coloring>,
     pub(crate) choices: Vec<Selection>,
     pub(crate) max_memory: u64,
+    /// Whether the plant is only to be pictured or counted. Its geometry may then have parts in place
+    /// of lists of shapes, and its word may never be spelt out.
+    pub(crate) is_instanced: bool,
 }
 
 impl Default for Options {
@@ -33,10 +37,12 @@ impl Default for Options {
             values: Vec::new(),
             seed: None,
             forest: None,
+            variants: None,
             layout: None,
             coloring: None,
             choices: Vec::new(),
             max_memory: limits::DEFAULT_MEMORY,
+            is_instanced: false,
         }
     }
 }
@@ -74,6 +80,17 @@ impl Options {
     /// Grows this many specimens side by side, from consecutive seeds.
     pub fn forest(self, specimens: u32) -> Self {
         Self { forest: Some(Forest::Specimens(specimens)), ..self }
+    }
+
+    /// Grows only this many specimens of each species, and fills the forest with copies of them, each
+    /// turned and scaled a little. The [`Plant`](crate::Plant) has the specimens as its trees, and its
+    /// geometry has all the copies.
+    pub fn variants(self, specimens: u32) -> Self {
+        Self { variants: Some(Variants(specimens)), ..self }
+    }
+
+    pub(crate) fn instanced(self, is_instanced: bool) -> Self {
+        Self { is_instanced, ..self }
     }
 
     /// Grows every tree that a membrane system can produce, the most probable first.

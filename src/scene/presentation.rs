@@ -24,7 +24,9 @@ impl Presentation {
         let coloring = outline.parse_setting(Key::ColorBy, diagnostics, |setting| {
             Coloring::named(&setting.value.plain_name()).checked(rules, Some(setting.value.span()))
         });
-        Self { look, layout: layout.unwrap_or_default(), coloring: coloring.unwrap_or_default() }
+        let is_mixed = outline.setting(Key::Species).or(outline.setting(Key::Cover)).is_some();
+        let usual = if is_mixed { Layout::Natural } else { Layout::Ground };
+        Self { look, layout: layout.unwrap_or(usual), coloring: coloring.unwrap_or_default() }
     }
 
     /// Returns this presentation with the layout and the colouring that the options choose.
@@ -100,10 +102,11 @@ fn camera(text: Cursor) -> Parsed<[f64; 2]> {
 fn projection(text: Cursor) -> Parsed<Projection> {
     match text.as_str().to_lowercase().as_str() {
         "perspective" => Ok(Projection::Perspective),
+        "wide" => Ok(Projection::Wide),
         "parallel" | "orthographic" => Ok(Projection::Parallel),
         _ => Err(text
             .error(format!("there is no projection called `{}`", text.excerpt()))
-            .hint("write `perspective` or `parallel`")),
+            .hint("write `perspective`, `wide` or `parallel`")),
     }
 }
 

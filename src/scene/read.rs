@@ -9,7 +9,8 @@ use super::contents::{Contents, Scene};
 use super::globals::Globals;
 use super::options::Options;
 use super::presentation::Presentation;
-use super::shapes;
+use super::species::Reader;
+use super::{shapes, species};
 use crate::error::{Error, Report, Result};
 use crate::files::{FileSystem, Files, Sources};
 use crate::import::{self, Companions, Imported};
@@ -64,6 +65,18 @@ impl Scene {
         companions: &Companions,
         files: &dyn Files,
     ) -> Result<Self> {
+        let read_species: Reader =
+            |path, bytes, files| Self::read_with(path, bytes, &Companions::default(), files, None);
+        Self::read_with(path, bytes, companions, files, Some(read_species))
+    }
+
+    fn read_with(
+        path: &Path,
+        bytes: &[u8],
+        companions: &Companions,
+        files: &dyn Files,
+        read_species: Option<Reader>,
+    ) -> Result<Self> {
         let name = path.display().to_string();
         let text = syntax::decode(&name, bytes)
             .map_err(|error| Error::in_source([error], &Arc::default()))?;
@@ -71,7 +84,9 @@ impl Scene {
         let mut diagnostics = Diagnostics::default();
         let contents = match diagnostics.keep(import::reader_for(&name, &text)) {
             Some(Some(read)) => read(&mut sources, companions, &mut diagnostics).map(of_imported),
-            Some(None) if companions.is_empty() => of_text(&text, &mut sources, &mut diagnostics),
+            Some(None) if companions.is_empty() => {
+                of_text(&text, read_species, &mut sources, &mut diagnostics)
+            }
             // Only the command line can name companions.
             Some(None) => {
                 let message = "--view, --colors and --animation are for cpfg models";
@@ -95,13 +110,20 @@ impl Scene {
 }
 
 impl Contents {
-    fn new(globals: Globals, presentation: Presentation, rules: Rules, axiom: Span) -> Self {
+    fn new(
+        globals: Globals,
+        presentation: Presentation,
+        rules: Rules,
+        axiom: Option<Span>,
+    ) -> Self {
         Self {
             source: Arc::default(),
             title: None,
             globals,
             presentation,
-            forest: Default::default(),
+            forest: None,
+            variants: None,
+            species: Vec::new(),
             rules,
             library: Default::default(),
             frames: Default::default(),
@@ -116,7 +138,7 @@ impl Contents {
 fn of_imported(imported: Imported) -> Contents {
     let presentation = Presentation { look: imported.look.clone(), ..Presentation::default() };
     let globals = Globals::imported(&imported);
-    let axiom = imported.axiom;
+    let axiom = Some(imported.axiom);
     Contents {
         library: imported.library.clone(),
         frames: imported.frames,
@@ -125,7 +147,12 @@ fn of_imported(imported: Imported) -> Contents {
 }
 
 /// Reads Arbora's own notation. The result is incomplete if errors were added to the diagnostics.
-fn of_text(text: &str, sources: &mut Sources, diagnostics: &mut Diagnostics) -> Option<Contents> {
+fn of_text(
+    text: &str,
+    read_species: Option<Reader>,
+    sources: &mut Sources,
+    diagnostics: &mut Diagnostics,
+) -> Option<Contents> {
     let code = syntax::blank_comments(text, diagnostics);
     let outline = Outline::read(&code, diagnostics);
     let (globals, names, macros) = Globals::parse(&outline, diagnostics);
@@ -133,13 +160,16 @@ fn of_text(text: &str, sources: &mut Sources, diagnostics: &mut Diagnostics) -> 
         Rules::parse(outline.formalism(diagnostics)?, &outline, &macros, &names, diagnostics);
     let presentation = Presentation::parse(&outline, &rules, diagnostics);
     let forest = outline.parse_setting(Key::Forest, diagnostics, |setting| setting.parse());
+    let variants = outline.parse_setting(Key::Variants, diagnostics, |setting| setting.parse());
+    let species = species::parse(&outline, read_species, sources, diagnostics);
     let angle =
         globals.resolve(&Options::default()).map_or(0.0, |values| values.setting(Key::Angle));
     let library = shapes::parse(&outline, angle, sources, diagnostics);
     shapes::warn_of_unknown_organs(&library, &rules, &code, diagnostics);
     globals.warn_of_unused(&names, diagnostics);
     let axiom = outline.setting(Key::Axiom).map(|axiom| axiom.value.span());
-    if axiom.is_none() && !diagnostics.has_errors() {
+    let has_trees = species.iter().any(|species| !species.is_cover && species.share > 0.0);
+    if axiom.is_none() && !has_trees && !diagnostics.has_errors() {
         let message =
             if code.trim().is_empty() { "the scene is empty" } else { "the scene has no axiom" };
         let hint = "give the word to start from, with a line such as `axiom: F`";
@@ -149,9 +179,11 @@ fn of_text(text: &str, sources: &mut Sources, diagnostics: &mut Diagnostics) -> 
     Some(Contents {
         title: title.map(|title| title.as_str().split_whitespace().collect::<Vec<_>>().join(" ")),
         fingerprint: fingerprint(&code, &outline),
-        forest: forest.unwrap_or_default(),
+        forest,
+        variants,
+        species,
         library,
-        ..Contents::new(globals, presentation, rules, axiom.unwrap_or_default())
+        ..Contents::new(globals, presentation, rules, axiom)
     })
 }
 

@@ -7,6 +7,7 @@ use crate::export::file::Output;
 use crate::export::save::extension;
 use crate::export::{self, Detail, SaveOptions};
 use crate::job::Progress;
+use crate::plant::{Growth, Purpose};
 use crate::render::GpuGeometry;
 use crate::{Geometry, Renderer, Result};
 
@@ -18,6 +19,12 @@ pub fn write_text(path: &Path, text: &str) -> Result<()> {
 }
 
 impl OutputSpec {
+    /// Grows the plant and lists all its shapes, as a file needs them.
+    pub fn listed_geometry(&self, progress: &Progress) -> Result<Geometry> {
+        let growth = Growth::new(&self.scene, &self.options.clone().instanced(false))?;
+        growth.grow(Purpose::Geometry, progress)?.geometry_with(progress)
+    }
+
     /// Writes a file in the format of its extension. Calls `geometry` only after the file has been
     /// opened, so that a bad path fails before any growth.
     pub fn export(

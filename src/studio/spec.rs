@@ -79,6 +79,7 @@ impl OutputSpec {
             ("select", joined(&choice.iter().map(|&at| f64::from(at + 1)).collect::<Vec<_>>()))
         }));
         given.extend(options.forest.map(|chosen| ("forest", forest(chosen))));
+        given.extend(options.variants.map(|chosen| ("variants", chosen.0.to_string())));
         given.extend(options.layout.map(|layout| ("layout", layout.name().to_owned())));
         given.extend(options.coloring.iter().map(|by| ("color-by", by.name().to_owned())));
         if options.max_memory > Options::default().max_memory {

@@ -49,7 +49,7 @@ impl OutputSpec {
         step: u32,
         progress: &Progress,
     ) -> Result<Result<Vec<PlanarPath>, PathError>> {
-        let plant = Growth::new(&self.scene, &self.options.clone().step(step))?
+        let plant = Growth::new(&self.scene, &self.options.clone().step(step).instanced(false))?
             .grow(Purpose::Geometry, progress)?;
         let mut walks = Vec::new();
         let mut held = plant.size().bytes;

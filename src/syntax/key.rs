@@ -21,6 +21,9 @@ pub enum Key {
     Stems,
     Forest,
     Layout,
+    Variants,
+    Species,
+    Cover,
     ColorBy,
     Objects,
     Labels,
@@ -54,6 +57,9 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::RollAngle, &["roll angle"]),
     (Key::Forest, &["forest"]),
     (Key::Layout, &["layout"]),
+    (Key::Variants, &["variants"]),
+    (Key::Species, &["species"]),
+    (Key::Cover, &["cover", "ground cover"]),
     (Key::ColorBy, &["color by", "colour by"]),
     (Key::Objects, &["objects"]),
     (Key::Labels, &["labels"]),
@@ -129,6 +135,6 @@ impl Key {
     pub fn repeats(self) -> bool {
         use Key::*;
         matches!(self, Organ | Contour | Edges | Objects | Labels | Modules | Alphabet)
-            || matches!(self, Ignore | Consider | Draw | Reverse)
+            || matches!(self, Ignore | Consider | Draw | Reverse | Species | Cover)
     }
 }

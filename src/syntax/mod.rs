@@ -21,7 +21,7 @@ pub use decode::{decode, encode_like};
 pub use diagnostic::{Diagnostic, Diagnostics, Parsed, Severity, nearest};
 pub use formalism::Formalism;
 pub use key::Key;
-pub use outline::{Macro, Outline};
+pub use outline::{Macro, Outline, Setting};
 pub use rule_line::{Heading, RuleText};
 pub use source::{Source, Span};
 pub use vocabulary::{Vocabulary, read_short_name};

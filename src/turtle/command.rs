@@ -1,6 +1,7 @@
 //! A table entry compiled for one letter of an alphabet, in the form that the turtle's loop reads.
 
 use super::action::{Action, ExtendedAction};
+use super::event::EventKind;
 use super::settings::Settings;
 use super::table::Entry;
 use crate::expr::sin_cos_degrees;
@@ -57,6 +58,16 @@ impl Command {
     #[inline]
     pub fn rotation(&self, values: &[f64], at: usize) -> (f64, f64) {
         if self.stored == 0 { self.sin_cos } else { sin_cos_degrees(self.number * values[at]) }
+    }
+
+    /// Whether it draws a shape or starts a surface.
+    pub fn draws(&self) -> bool {
+        use EventKind::{Open, PatchEnd, Ring, TubeEnd, TubePoint};
+        match self.extended {
+            Some(ExtendedAction::Event(Open | TubePoint | TubeEnd | Ring | PatchEnd)) => true,
+            Some(ExtendedAction::SmoothStem) => true,
+            _ => self.draws_segment() || self.draws_sphere() || self.draws_organ(),
+        }
     }
 
     pub fn draws_segment(&self) -> bool {

@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 use super::action::ExtendedAction;
 use super::command::Command;
-use super::event::{EventKind, SurfaceEvent};
+use super::event::SurfaceEvent;
 use super::extended::ExtendedState;
 use super::interpreter::Turtle;
 use super::state::State;
@@ -51,13 +51,12 @@ impl Turtle {
 
     /// Returns, for each symbol, whether it draws a shape or starts a surface.
     pub fn drawing_symbols(&self) -> Vec<bool> {
-        use EventKind::{Open, PatchEnd, Ring, TubeEnd, TubePoint};
-        let draws = |command: &Command| match command.extended {
-            Some(ExtendedAction::Event(Open | TubePoint | TubeEnd | Ring | PatchEnd)) => true,
-            Some(ExtendedAction::SmoothStem) => true,
-            _ => command.draws_segment() || command.draws_sphere() || command.draws_organ(),
-        };
-        self.commands.iter().map(draws).collect()
+        self.commands.iter().map(Command::draws).collect()
+    }
+
+    /// The number of batches of organs in what it draws.
+    pub fn batch_count(&self) -> usize {
+        self.meshes.len()
     }
 
     /// The size of the organs and the surface events that drawing a word makes.

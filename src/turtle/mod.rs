@@ -3,9 +3,10 @@
 //! `table.rs` says what each module does, and `interpreter.rs` compiles that table for one
 //! alphabet. `walk.rs` is the loop that carries out the commands, and `draw.rs` runs it on the
 //! chunks of a word in parallel. Polygons and tubes are built afterwards, in `surfaces.rs`.
-//! `reference.rs` is the plain turtle that the tests compare with.
+//! `assemble.rs` draws a shared word as parts. `reference.rs` is the plain turtle that the tests compare with.
 
 mod action;
+mod assemble;
 mod command;
 mod draw;
 mod event;
@@ -28,6 +29,7 @@ mod tween;
 mod walk;
 
 pub use action::{Action, ExtendedAction};
+pub use assemble::Tinting;
 pub use event::EventKind;
 pub use interpreter::Turtle;
 pub use planar::{PathError, PathStep, PlanarPath, StepKind};

@@ -2,7 +2,7 @@
 //!
 //! H, L and U are its heading, left and up vectors. A rotation takes the sine and cosine of its angle.
 
-use glam::{DQuat, DVec3};
+use glam::{DAffine3, DQuat, DVec3};
 
 use super::settings::Settings;
 use crate::expr::sin_cos_degrees;
@@ -40,6 +40,17 @@ impl State {
     /// Returns the rotation that takes x, y and z to H, L and U.
     pub fn frame(&self) -> DQuat {
         DQuat::from_rotation_axes(self.heading, self.left, self.up).normalize()
+    }
+
+    /// Returns the rigid motion that takes the origin to the turtle, and x, y and z to H, L and U.
+    pub fn pose(&self) -> DAffine3 {
+        DAffine3::from_cols(self.heading, self.left, self.up, self.position)
+    }
+
+    /// Returns it with another [`pose`](Self::pose).
+    pub fn posed(self, pose: DAffine3) -> Self {
+        let glam::DMat3 { x_axis: heading, y_axis: left, z_axis: up } = pose.matrix3;
+        Self { position: pose.translation, heading, left, up, ..self }
     }
 
     /// Returns the displacement of `F(x, y, z)`.

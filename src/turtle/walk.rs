@@ -25,7 +25,7 @@ pub struct ChunkOutput<'a> {
     first: u32,
     segments: &'a mut [Segment],
     spheres: std::slice::IterMut<'a, Sphere>,
-    deferred: Deferred,
+    pub deferred: Deferred,
 }
 
 /// The output of a chunk that is merged into the geometry once all chunks are drawn.
@@ -67,7 +67,7 @@ pub struct Walk<'a> {
     word: &'a Word,
     /// Empty, or for each module the palette index that replaces the word's own.
     tints: &'a [i16],
-    state: State,
+    pub state: State,
     stack: Vec<State>,
     extended: ExtendedState,
     extended_stack: Vec<ExtendedState>,
@@ -115,6 +115,16 @@ impl<'a> Walk<'a> {
         let run = if is_extended { Self::run::<true, true> } else { Self::run::<true, false> };
         run(&mut self, chunk, output.first, &mut output);
         output.deferred
+    }
+
+    /// Draws a run of modules, and stays where it ends. `next_segment` is the index of its first segment.
+    pub fn draw_range(
+        &mut self,
+        range: Range<Offset>,
+        next_segment: u32,
+        output: &mut ChunkOutput,
+    ) {
+        self.run::<true, true>(range, next_segment, output);
     }
 
     /// Returns an event for each query module of the word. Every `]` must have its `[`.

@@ -2,6 +2,8 @@
 
 use egui::{Event, Key, Modifiers};
 
+use super::travel::Travel;
+
 /// The name of the key that shortcuts are held with.
 const COMMAND: &str = if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" };
 
@@ -20,6 +22,7 @@ pub enum Action {
     Side,
     Top,
     Projection,
+    Travel,
     Membranes,
     FrameTime,
     Word,
@@ -74,6 +77,7 @@ pub const BINDINGS: &[Binding] = &[
     key(&[Key::Num2], Action::Side, "Look from the side"),
     key(&[Key::Num3], Action::Top, "Look from the top"),
     key(&[Key::P], Action::Projection, "Perspective or parallel"),
+    key(&[Key::V], Action::Travel, "Orbit, fly or walk"),
     key(&[Key::W], Action::Word, "The derived word"),
     key(&[Key::M], Action::Membranes, "The diagram of membranes"),
     key(&[Key::T], Action::FrameTime, "The time of a frame"),
@@ -105,6 +109,7 @@ pub const GESTURES: &[(&str, &str)] = &[
     ("Two fingers", "Orbit"),
     ("with Shift", "Pan"),
     ("with Ctrl, or pinch", "Zoom"),
+    ("W A S D", "Move, when flying or walking"),
     ("Drop a file", "Open it"),
 ];
 
@@ -157,7 +162,8 @@ fn action_for(key: Key, held: Modifiers, is_typing: bool) -> Option<Action> {
 }
 
 /// Returns the actions of this frame's key presses, and hides those presses from the widgets.
-pub fn take_actions(context: &egui::Context) -> Vec<Action> {
+/// The keys that `travel` moves by are left alone.
+pub fn take_actions(context: &egui::Context, travel: Travel) -> Vec<Action> {
     let is_typing = context.text_edit_focused();
     let mut actions = Vec::new();
     context.input_mut(|input| {
@@ -165,7 +171,10 @@ pub fn take_actions(context: &egui::Context) -> Vec<Action> {
             let &Event::Key { key, pressed: true, repeat, modifiers, .. } = event else {
                 return true;
             };
-            let Some(action) = action_for(key, modifiers, is_typing) else { return true };
+            let is_moving = travel.takes(key) && !modifiers.command;
+            let Some(action) = action_for(key, modifiers, is_typing).filter(|_| !is_moving) else {
+                return true;
+            };
             if !repeat || matches!(action, Action::StepBack | Action::StepForward) {
                 actions.push(action);
             }

@@ -5,9 +5,11 @@ use egui::{RichText, Ui};
 use super::actions::Action;
 use super::document::Document;
 use super::theme::{self, button, section};
+use super::travel::Travel;
 use super::viewport::Viewport;
 use crate::Options;
 use crate::geometry::{Legend, Projection, Style};
+use crate::scene::Forest;
 use crate::scene::{Coloring, ramp};
 
 pub fn show(
@@ -24,10 +26,23 @@ pub fn show(
         button(ui, "Top", Action::Top, actions);
     });
     ui.horizontal(|ui| {
-        let choices =
-            [("Perspective", Projection::Perspective), ("Parallel", Projection::Parallel)];
+        let choices = [("Perspective", viewport.perspective()), ("Parallel", Projection::Parallel)];
         theme::choice(ui, &mut viewport.camera.projection, choices);
     });
+    if document.forest() != Forest::Single || viewport.travel != Travel::Orbit {
+        let mut travel = viewport.travel;
+        let choices = [("Orbit", Travel::Orbit), ("Fly", Travel::Fly), ("Walk", Travel::Walk)];
+        let choices = choices.into_iter().take(if viewport.is_landscape { 3 } else { 2 });
+        ui.horizontal(|ui| theme::choice(ui, &mut travel, choices))
+            .response
+            .on_hover_text(Action::Travel.tooltip());
+        if travel != viewport.travel {
+            viewport.travel_by(travel);
+        }
+        if travel != Travel::Orbit {
+            ui.weak("W A S D move, Shift hurries, a drag looks");
+        }
+    }
 
     let (Some(grown), Some(scene)) = (&document.grown, &document.scene) else { return };
     section(ui, "Look");

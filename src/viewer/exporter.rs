@@ -169,7 +169,11 @@ impl ExportTask {
                 spec.write_png(&renderer, &model, Output::create(path)?, progress)
             }
             ExportKind::File(_) => {
-                spec.export(path, detail, || Ok(model.geometry.clone()), progress)
+                let listed = || match model.geometry.instances {
+                    None => Ok(model.geometry.clone()),
+                    Some(_) => spec.listed_geometry(progress),
+                };
+                spec.export(path, detail, listed, progress)
             }
             ExportKind::Animation { is_turntable } => {
                 let animation = AnimationOptions { is_turntable, frames: None, fps: 20.0 };

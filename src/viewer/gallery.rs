@@ -53,7 +53,8 @@ impl Gallery {
         workers.spawn(move || {
             let draw = |scene: &Scene| -> Result<Image> {
                 let picture = Picture::new(size.x as u32, size.y as u32);
-                renderer.render(&scene.grow(&Options::default())?.geometry()?, &picture)
+                renderer
+                    .render(&scene.grow(&Options::default().instanced(true))?.geometry()?, &picture)
             };
             // A card whose thumbnail fails can still be opened, which shows the error.
             scenes

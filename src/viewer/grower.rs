@@ -4,9 +4,12 @@ use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 use std::time::{Duration, Instant};
 
+use num_bigint::BigUint;
+
 use super::workers::{WakingSender, Workers};
+use crate::geometry::Counts;
 use crate::job::Progress;
-use crate::plant::{Growth, Purpose, Snapshot, Timeline};
+use crate::plant::{Growth, Snapshot, Timeline};
 use crate::render::{Gpu, GpuGeometry};
 use crate::scene::{Forest, Presentation};
 use crate::{Options, Report, Result, Scene};
@@ -19,6 +22,9 @@ pub const SLOW_GROWTH: Duration = Duration::from_millis(120);
 const PREVIEW_MODULES: usize = 100_000;
 const FIRST_PREVIEW: Duration = Duration::from_millis(30);
 const NEXT_PREVIEW: Duration = Duration::from_millis(400);
+
+/// A forest of copies waits longer, since an early step of it takes nearly the time and memory of the last.
+const FOREST_PREVIEW: Duration = Duration::from_secs(3);
 
 pub struct Request {
     pub scene: Scene,
@@ -39,7 +45,7 @@ pub struct GrownPlant {
     pub options: Options,
     pub forest: Forest,
     pub presentation: Presentation,
-    pub counts: Vec<(&'static str, usize)>,
+    pub counts: Vec<(&'static str, BigUint)>,
     pub is_random: bool,
     pub warning: Option<Report>,
 }
@@ -73,7 +79,7 @@ struct Grower {
 
 impl Grower {
     fn answer(&mut self, request: &Request) -> Result<GrownPlant> {
-        let growth = Growth::new(&request.scene, &request.options)?;
+        let growth = Growth::new(&request.scene, &request.options.clone().instanced(true))?;
         let progress = &request.progress;
         if let Some(timeline) = &mut self.timeline
             && timeline.adopt(&growth)
@@ -90,13 +96,15 @@ impl Grower {
         let started = Instant::now();
         let timeline = self.timeline.insert(Timeline::of(growth.clone()));
         let target = growth.step;
-        let (mut wait, mut enough) = if self.is_slow {
+        let (mut wait, mut enough) = if growth.variants.is_some() {
+            (FOREST_PREVIEW, usize::MAX)
+        } else if self.is_slow {
             (FIRST_PREVIEW, PREVIEW_MODULES)
         } else {
             (NEXT_PREVIEW, usize::MAX)
         };
         // A step that would exceed the memory limit is refused, but only after one preview.
-        let fits = growth.check_forecast(target, Purpose::Geometry).is_ok();
+        let fits = timeline.check_room(target, progress).is_ok();
         loop {
             let due = Instant::now() + wait;
             let most = if fits { enough } else { PREVIEW_MODULES };
@@ -134,15 +142,14 @@ fn prepare(
 ) -> Result<GrownPlant> {
     let snapshot = timeline.at(time, progress)?;
     let Snapshot { plant, geometry, .. } = &snapshot;
-    let size = plant.size();
-    let mut counts = vec![(size.unit, size.count), ("segments", geometry.stem_count())];
-    let others = [
-        ("spheres", geometry.spheres().len()),
-        ("organs", geometry.surfaces.organ_count()),
-        ("triangles", geometry.surfaces.triangle_count(0)),
-        ("trees", geometry.trees().len()),
-    ];
-    counts.extend(others.into_iter().filter(|&(_, count)| count > 0));
+    let totals = plant.totals(geometry);
+    let unit = if plant.scene().species().is_empty() { plant.size().unit } else { "modules" };
+    let Counts { segments, spans, spheres, organs, triangles } = geometry.counts();
+    let mut counts = vec![(unit, totals[unit].clone()), ("segments", segments + spans)];
+    let trees = geometry.trees().len().into();
+    let others =
+        [("spheres", spheres), ("organs", organs), ("triangles", triangles), ("trees", trees)];
+    counts.extend(others.into_iter().filter(|(_, count)| *count > BigUint::ZERO));
     let is_mature = plant.step() >= growth.steps;
     Ok(GrownPlant {
         model: Arc::new(GpuGeometry::upload(gpu, geometry, || !progress.is_cancelled())?),
@@ -153,7 +160,7 @@ fn prepare(
         counts,
         is_mature,
         forest: growth.forest,
-        is_random: growth.grammar.is_random(),
+        is_random: growth.is_random(),
         // Only a mature plant is warned about, since many axioms draw nothing.
         warning: (geometry.is_empty() && is_mature).then(|| plant.draws_nothing()),
         snapshot,

@@ -23,6 +23,7 @@ mod selector;
 mod source_buffer;
 mod theme;
 mod timeline_bar;
+mod travel;
 mod view_texture;
 mod viewport;
 mod watcher;

@@ -3,6 +3,7 @@
 use egui::{Event, MouseWheelUnit, PointerButton, Pos2, Rect, Response, Vec2};
 use glam::DVec2;
 
+use super::travel::Travel;
 use crate::picture::{Camera, View};
 use crate::render::GpuGeometry;
 
@@ -10,8 +11,25 @@ const DEGREES_PER_POINT: f64 = 0.4;
 const ZOOM_PER_LINE: f64 = 1.18;
 const POINTS_PER_LINE: f64 = 50.0;
 
-/// Applies this frame's gestures to the camera. `view` is what the widget `area` shows.
-pub fn navigate(camera: &mut Camera, area: &Response, model: &GpuGeometry, view: &View) {
+/// Applies this frame's gestures and held keys to the camera. `view` is what the widget `area` shows.
+pub fn navigate(
+    camera: &mut Camera,
+    travel: Travel,
+    area: &Response,
+    model: &GpuGeometry,
+    view: &View,
+) {
+    gestures(camera, travel, area, model, view);
+    travel.apply(camera, area, model.geometry.terrain().map(|land| &land.hills));
+}
+
+fn gestures(
+    camera: &mut Camera,
+    travel: Travel,
+    area: &Response,
+    model: &GpuGeometry,
+    view: &View,
+) {
     let zoom = |camera: &mut Camera, factor: f64, around: DVec2| {
         // Zooming in moves the orbit centre to the depth of the shape under the pointer.
         if let Some(hit) =
@@ -19,11 +37,12 @@ pub fn navigate(camera: &mut Camera, area: &Response, model: &GpuGeometry, view:
         {
             camera.focus(hit.point);
         }
-        camera.zoom(factor, around, model.geometry.extent().radius());
+        camera.zoom(factor, around, model.geometry.reaches());
     };
     let rect = area.rect;
-    let orbit = |camera: &mut Camera, by: Vec2| {
-        camera.orbit(DVec2::new((-by.x).into(), by.y.into()) * DEGREES_PER_POINT)
+    let orbit = |camera: &mut Camera, by: Vec2| match travel {
+        Travel::Orbit => camera.orbit(DVec2::new((-by.x).into(), by.y.into()) * DEGREES_PER_POINT),
+        _ => Travel::look(camera, by),
     };
     let (events, shift, touch) =
         area.ctx.input(|input| (input.events.clone(), input.modifiers.shift, input.multi_touch()));
@@ -31,7 +50,7 @@ pub fn navigate(camera: &mut Camera, area: &Response, model: &GpuGeometry, view:
     if let Some(touch) = touch {
         camera.pan(on_plane(touch.translation_delta, rect));
         zoom(camera, touch.zoom_delta.into(), on_plane(touch.center_pos - rect.center(), rect));
-    } else if area.dragged_by(PointerButton::Primary) && !shift {
+    } else if area.dragged_by(PointerButton::Primary) && (!shift || travel != Travel::Orbit) {
         orbit(camera, area.drag_delta());
     } else if area.dragged() {
         camera.pan(on_plane(area.drag_delta(), rect));

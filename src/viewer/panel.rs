@@ -12,7 +12,7 @@ use super::selector::Selector;
 use super::theme::{self, brief, button, section};
 use super::viewport::Viewport;
 use crate::kinds::Rules;
-use crate::scene::{Forest, Layout as Arrangement, Parameter};
+use crate::scene::{Forest, Layout as Arrangement, Parameter, Variants};
 use crate::{Options, Scene};
 
 const WIDTH: f32 = 264.0;
@@ -214,16 +214,36 @@ fn forest(ui: &mut Ui, document: &mut Document, viewport: &mut Viewport) {
             ui.add(egui::DragValue::new(count).range(1..=crate::limits::TREES).speed(0.2));
         }
     });
-    let was = (document.forest(), layout);
+    let mut variants = scene.variants(document.options());
+    let was = (document.forest(), layout, variants);
+    if let Forest::Specimens(trees) = forest {
+        let mut count = variants.unwrap_or(trees);
+        ui.horizontal(|ui| {
+            ui.label("Variants")
+                .on_hover_text("Grow only this many, and fill the forest with copies");
+            if ui
+                .add(
+                    egui::DragValue::new(&mut count)
+                        .range(1..=trees)
+                        .clamp_existing_to_range(false)
+                        .speed(0.1),
+                )
+                .changed()
+            {
+                variants = Some(count);
+            }
+        });
+    }
     if forest != Forest::Single {
-        let choices = ["Ground", "Sheet", "Row"].into_iter().zip(Arrangement::ALL);
-        ui.horizontal(|ui| theme::choice(ui, &mut layout, choices));
+        let choices = ["Ground", "Sheet", "Row", "Natural"].into_iter().zip(Arrangement::ALL);
+        ui.horizontal_wrapped(|ui| theme::choice(ui, &mut layout, choices));
         ui.checkbox(&mut viewport.saves_captions, "Labels, also in pictures");
     }
-    if (forest, layout) != was {
+    if (forest, layout, variants) != was {
         document.change_and_refit(|options| Options {
             forest: Some(forest),
             layout: Some(layout),
+            variants: if variants == was.2 { options.variants } else { variants.map(Variants) },
             ..options
         });
     }
@@ -231,8 +251,8 @@ fn forest(ui: &mut Ui, document: &mut Document, viewport: &mut Viewport) {
 
 fn footer(ui: &mut Ui, document: &Document, recent_files: &[PathBuf], actions: &mut Vec<Action>) {
     ui.separator();
-    let counts = document.grown.iter().flat_map(|grown| &grown.counts).map(|&(name, count)| {
-        let name = if count == 1 { name.trim_end_matches('s') } else { name };
+    let counts = document.grown.iter().flat_map(|grown| &grown.counts).map(|(name, count)| {
+        let name = if *count == 1u8.into() { name.trim_end_matches('s') } else { name };
         format!("{} {name}", theme::grouped(count))
     });
     let measures = document.grown.iter().flat_map(|grown| &grown.model.geometry.measures);

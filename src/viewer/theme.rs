@@ -139,7 +139,7 @@ pub fn brief(value: f64) -> String {
 }
 
 /// Formats a count with commas between the thousands.
-pub fn grouped(count: usize) -> String {
+pub fn grouped(count: impl ToString) -> String {
     let digits = count.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     groups.join(",")

@@ -10,16 +10,23 @@ use super::navigation::{self, on_plane};
 use super::overlays;
 use super::selector::Selector;
 use super::theme;
+use super::travel::Travel;
 use super::view_texture::ViewTexture;
-use crate::geometry::{Projection, Shape, Style};
+use crate::geometry::{Projection, Site, Style};
 use crate::graph::Selection;
 use crate::picture::{Camera, Framing, View, density, text_color_on};
 use crate::render::{FrameStats, GpuGeometry};
 use crate::scene::Forest;
 use crate::{Picture, Renderer, Result, Scene};
 
+/// A walker starts at this share of the camera's distance from its target.
+const WALKER_START: f64 = 0.1;
+
 pub struct Viewport {
     pub camera: Camera,
+    pub travel: Travel,
+    /// Whether the plant that was last shown stands on terrain.
+    pub is_landscape: bool,
     /// Whether saved pictures have captions. Probabilities show in the window either way.
     pub saves_captions: bool,
     pub shows_frame_time: bool,
@@ -51,6 +58,8 @@ impl Viewport {
     pub fn new(renderer: &Renderer, context: &egui::Context) -> Self {
         Self {
             camera: Camera::default(),
+            travel: Travel::default(),
+            is_landscape: false,
             saves_captions: false,
             shows_frame_time: false,
             style: None,
@@ -86,6 +95,8 @@ impl Viewport {
     /// Forgets the last scene's view.
     pub fn reset(&mut self) {
         self.scene_view = None;
+        self.travel = Travel::Orbit;
+        self.is_landscape = false;
         self.view = None;
     }
 
@@ -104,10 +115,27 @@ impl Viewport {
     }
 
     pub fn toggle_projection(&mut self) {
-        self.camera.projection = match self.camera.projection {
-            Projection::Parallel => Projection::Perspective,
-            _ => Projection::Parallel,
-        };
+        let is_parallel = self.camera.projection == Projection::Parallel;
+        self.camera.projection =
+            if is_parallel { self.perspective() } else { Projection::Parallel };
+    }
+
+    /// The projection with perspective that suits the scene.
+    pub fn perspective(&self) -> Projection {
+        let own = self.scene_view.map(|(_, projection)| projection);
+        own.filter(|&own| own == Projection::Wide).unwrap_or_default()
+    }
+
+    /// Changes how the camera is moved. A walker starts by looking straight ahead.
+    pub fn travel_by(&mut self, travel: Travel) {
+        if travel != Travel::Orbit && self.camera.projection == Projection::Parallel {
+            self.toggle_projection();
+        }
+        if travel == Travel::Walk {
+            self.camera.elevation = 0.0;
+            self.camera.reach *= WALKER_START;
+        }
+        self.travel = travel;
     }
 
     /// Whether the user has neither panned nor zoomed since the last fit.
@@ -119,6 +147,9 @@ impl Viewport {
 
     fn fit(&mut self, framing: Framing, aspect: f64) {
         framing.fit(&mut self.camera, aspect);
+        if self.travel == Travel::Walk {
+            self.travel = Travel::Fly;
+        }
         self.fitted = Some((framing, self.camera));
         self.focused_tree = None;
     }
@@ -149,9 +180,9 @@ impl Viewport {
         inspection
     }
 
-    pub fn inspect(&mut self, grown: &GrownPlant, shape: Option<Shape>) {
+    pub fn inspect(&mut self, grown: &GrownPlant, site: Option<Site>) {
         self.inspection =
-            Some((Arc::downgrade(&grown.model), Inspection::new(grown, shape, &self.context)));
+            Some((Arc::downgrade(&grown.model), Inspection::new(grown, site, &self.context)));
     }
 
     /// Draws the plant and handles input over it. Returns the answer to the plant's `select`, if a
@@ -189,7 +220,7 @@ impl Viewport {
         view.camera = self.camera;
 
         let response = ui.allocate_rect(area, Sense::click_and_drag());
-        navigation::navigate(&mut self.camera, &response, model, &view);
+        navigation::navigate(&mut self.camera, self.travel, &response, model, &view);
         self.is_turned |= (view.camera.azimuth, view.camera.elevation)
             != (self.camera.azimuth, self.camera.elevation);
         if question.is_some() {
@@ -199,7 +230,7 @@ impl Viewport {
         } else if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.clicked())
         {
             let hit = view.pick(model, on_plane(pointer - area.center(), area));
-            self.click(grown, hit.map(|hit| hit.shape), view.aspect());
+            self.click(grown, hit.map(|hit| hit.site), view.aspect());
             ui.ctx().request_repaint();
         }
 
@@ -228,7 +259,7 @@ impl Viewport {
             let at = area.center_top() + egui::vec2(0.0, 6.0);
             ui.painter().text(at, Align2::CENTER_TOP, text, FontId::monospace(12.0), ink);
         }
-        self.inspection(grown).mark(ui, area, grown, &view);
+        self.inspection(grown).mark(ui, area, &view);
         Ok(question.and_then(|question| {
             self.selector.show(ui, &response, grown, &view, &question, choices.get(question.number))
         }))
@@ -240,6 +271,10 @@ impl Viewport {
         let look = &model.geometry.look;
         let scene_view = (look.camera, look.projection);
         let is_new = self.scene_view.replace(scene_view) != Some(scene_view);
+        let is_landscape = model.geometry.terrain().is_some();
+        if std::mem::replace(&mut self.is_landscape, is_landscape) != is_landscape {
+            self.travel = if is_landscape { Travel::Fly } else { Travel::Orbit };
+        }
         if is_new {
             self.camera.projection = look.projection;
             self.is_turned = false;
@@ -257,13 +292,15 @@ impl Viewport {
         }
     }
 
-    fn click(&mut self, grown: &GrownPlant, shape: Option<Shape>, aspect: f64) {
-        self.inspect(grown, shape);
-        let tree = self.inspection(grown).tree;
-        if let Some(placed) = grown.model.geometry.trees().get(tree).filter(|_| shape.is_some())
+    fn click(&mut self, grown: &GrownPlant, site: Option<Site>, aspect: f64) {
+        // Whoever flies or walks stays where they are.
+        let tree =
+            site.as_ref().and_then(|site| site.tree).filter(|_| self.travel == Travel::Orbit);
+        self.inspect(grown, site);
+        if let Some(tree) = tree
             && self.focused_tree.replace(tree) != Some(tree)
         {
-            self.camera.fit(&placed.extent.corners(), aspect);
+            self.camera.fit(&grown.model.geometry.trees()[tree].extent.corners(), aspect);
         }
     }
 }

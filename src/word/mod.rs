@@ -14,9 +14,11 @@ mod in_place;
 mod lineage;
 mod offset;
 mod print;
+mod shared;
 
 pub use alphabet::{Alphabet, CLOSE, CUT, Imbalance, Letter, OPEN};
 pub use columns::{CHUNK_SIZE, Part, PartLayout, Word};
 pub use lineage::{Change, Lineage};
 pub use offset::{Offset, Symbol};
 pub use print::write_number;
+pub use shared::{Entry, Phrase, PhraseBook, SharedWord};

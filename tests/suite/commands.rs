@@ -159,7 +159,7 @@ fn check_warns_of_a_graph_that_is_mostly_out_of_reach() {
 
 #[test]
 fn the_step_that_is_said_to_fit_does_and_the_next_does_not() {
-    let folder = Folder::with("a.grow", "steps: 50\naxiom: X\nX -> F(2)[+X]X\nF(s) -> F(s)F(s/2)");
+    let folder = Folder::with("a.grow", "steps: 50\naxiom: X\nX -> F(2)[+X]$X\nF(s) -> F(s)F(s/2)");
     for command in ["derive --quiet", "stats"] {
         let run =
             |step: u32| folder.run(&format!("{command} a.grow --max-memory 3M --step {step}"));

@@ -14,6 +14,7 @@ mod mutants;
 mod pictures;
 mod program;
 mod released;
+mod scale;
 mod scenes;
 #[cfg(target_os = "linux")]
 mod screen;

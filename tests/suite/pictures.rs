@@ -97,7 +97,7 @@ fn a_turntable_shows_the_plant_from_behind_half_way() {
 
 #[test]
 fn an_animation_that_fails_leaves_nothing() {
-    let folder = Folder::with("a.grow", "steps: 40\naxiom: F\nF -> FF");
+    let folder = Folder::with("a.grow", "steps: 40\naxiom: F\nF -> F$F");
     for name in ["a.gif", "a#.png"] {
         folder.run(&format!("animate a.grow -o {name}")).assert_fails(1, &["memory"]);
     }

@@ -28,6 +28,9 @@ pub struct GpuGeometry {
     pub(super) tiers: Tiers,
     pub(super) stem_scale: StemScale,
     pub(super) lighting: BakedLighting,
+    /// Whether it is a cut, whose level of detail is chosen already. It has a batch of organs for each
+    /// level of each mesh.
+    pub(super) is_cut: bool,
     pub geometry: Geometry,
     pub framing: Framing,
 }
@@ -52,16 +55,45 @@ impl GpuGeometry {
         is_wanted: &dyn Fn() -> bool,
     ) -> Result<Self> {
         let framing = Framing::of(geometry);
-        let plant = Self {
+        let lighting = BakedLighting::new(gpu, geometry, &framing);
+        let plant = Self::empty(geometry.clone(), framing, lighting, StemScale::of(geometry));
+        plant.with_pages(gpu, page_size, is_wanted)
+    }
+
+    /// Copies a cut to the GPU. It takes the rest from the whole plant.
+    pub(super) fn upload_cut(
+        gpu: &Gpu,
+        geometry: Geometry,
+        framing: Framing,
+        lighting: BakedLighting,
+        stem_scale: StemScale,
+    ) -> Result<Self> {
+        let plant = Self { is_cut: true, ..Self::empty(geometry, framing, lighting, stem_scale) };
+        plant.with_pages(gpu, PAGE_SIZE / 4, &|| true)
+    }
+
+    fn empty(
+        geometry: Geometry,
+        framing: Framing,
+        lighting: BakedLighting,
+        stem_scale: StemScale,
+    ) -> Self {
+        let tiers = Tiers::new(geometry.extent());
+        Self {
             pages: Vec::new(),
             clusters: Vec::new(),
-            tiers: Tiers::new(geometry.extent()),
-            stem_scale: StemScale::of(geometry),
-            geometry: geometry.clone(),
-            lighting: BakedLighting::new(gpu, geometry, &framing),
+            is_cut: false,
+            tiers,
+            stem_scale,
+            geometry,
+            lighting,
             framing,
-        };
-        let mut upload = Upload { gpu, plant, page_size, is_wanted };
+        }
+    }
+
+    fn with_pages(self, gpu: &Gpu, page_size: usize, is_wanted: &dyn Fn() -> bool) -> Result<Self> {
+        let geometry = self.geometry.clone();
+        let mut upload = Upload { gpu, plant: self, page_size, is_wanted };
         upload.add(geometry.segments(), Shape::Segment(0), Clone::clone, None)?;
         upload.add(
             geometry.spheres(),
@@ -72,13 +104,13 @@ impl GpuGeometry {
         upload.add(&geometry.surfaces.triangles, Shape::Triangle(0), Clone::clone, None)?;
         for (index, InstanceBatch { mesh, organs }) in geometry.surfaces.batches.iter().enumerate()
         {
-            if !organs.is_empty() && mesh.levels.iter().all(|level| !level.triangles.is_empty()) {
+            if !organs.is_empty() && mesh.is_drawn() {
                 let mesh = MeshBuffers::new(gpu, mesh);
                 upload.add(organs, Shape::Organ(index, 0), Clone::clone, Some(mesh))?;
             }
         }
-        // A plant with no shapes has had no wait yet, which is what reports a failure.
-        if upload.plant.pages.is_empty() {
+        // A wait is what reports a failure. A cut is drawn at once, and that waits.
+        if !upload.plant.is_cut {
             gpu.finish(gpu.encoder())?;
         }
         Ok(upload.plant)
@@ -136,7 +168,9 @@ impl Upload<'_> {
             let buffer = self.gpu.buffer(&instances, BufferUsages::VERTEX | BufferUsages::STORAGE);
             pages.push(Page { buffer, first_shape, offsets, mesh: mesh.clone() });
             // Waiting frees the staging copy before the next page makes one.
-            self.gpu.finish(self.gpu.encoder())?;
+            if shapes.len() == self.page_size {
+                self.gpu.finish(self.gpu.encoder())?;
+            }
         }
         Ok(())
     }

@@ -4,21 +4,20 @@
 //! frame pays one texture look-up for each, they do not swim as the plant turns, and tiles have no seams.
 //! Screen-space occlusion was turned down: twigs thinner than a pixel leave no surface in the depth buffer.
 
-mod occlusion;
 mod shadow;
-mod surface_samples;
 
+use glam::Vec3;
 use wgpu::util::DeviceExt;
 use wgpu::{FilterMode, TextureDimension, TextureFormat, TextureUsages};
 
-pub use occlusion::OcclusionVolume;
 pub use shadow::GroundShadow;
 
-use self::surface_samples::SurfaceSamples;
 use super::gpu::{Gpu, texture_descriptor};
-use crate::geometry::Geometry;
+pub use crate::geometry::OcclusionVolume;
+use crate::geometry::{Bounds, Geometry, SurfaceSamples};
 use crate::picture::Framing;
 
+#[derive(Clone)]
 pub struct BakedLighting {
     pub occlusion: OcclusionVolume,
     pub shadow: Option<GroundShadow>,
@@ -29,9 +28,13 @@ pub struct BakedLighting {
 
 impl BakedLighting {
     pub fn new(gpu: &Gpu, geometry: &Geometry, framing: &Framing) -> Self {
-        let samples =
-            if framing.is_flat { Default::default() } else { SurfaceSamples::of(geometry) };
-        let occlusion = OcclusionVolume::new(&samples, geometry.extent());
+        let none = SurfaceSamples::default;
+        // One grid over a landscape, or over thousands of trees, would be too coarse to show anything.
+        let is_vast = geometry.forest.as_ref().is_some_and(|forest| forest.stand.is_vast());
+        let is_lit = !framing.is_flat && !is_vast;
+        let samples = if is_lit { SurfaceSamples::of(geometry) } else { none() };
+        let occluders = if geometry.look.has_baked_shade { &none() } else { &samples };
+        let occlusion = OcclusionVolume::new(occluders, geometry.extent());
         let shadow = framing.floor.map(|floor| GroundShadow::new(&samples, geometry, floor));
         let texture = |dimension: TextureDimension, size: [usize; 3], texels: &[u8]| {
             let size = size.map(|side| side as u32);
@@ -55,5 +58,16 @@ impl BakedLighting {
             occlusion,
             shadow,
         }
+    }
+
+    /// Returns it in another frame, which `point` takes points to, and in which lengths are `scale` times as long.
+    pub fn moved(&self, point: impl Fn(Vec3) -> Vec3, scale: f32) -> Self {
+        let mut moved = self.clone();
+        moved.occlusion.corner = point(self.occlusion.corner);
+        moved.occlusion.cell *= scale;
+        if let Some(GroundShadow { bounds, .. }) = &mut moved.shadow {
+            *bounds = Bounds { min: point(bounds.min), max: point(bounds.max) };
+        }
+        moved
     }
 }

@@ -4,8 +4,7 @@
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
-use super::surface_samples::SurfaceSamples;
-use crate::geometry::{Bounds, Geometry};
+use crate::geometry::{Bounds, Geometry, SurfaceSamples};
 use crate::picture::{SHADOW_SLANT, shadow_bounds};
 
 /// About how many texels the shadow has.
@@ -14,6 +13,7 @@ const TEXELS: f32 = 160.0 * 160.0;
 /// The top of each band and the radius of its blur, both as shares of the plant's height.
 const BANDS: [(f32, f32); 3] = [(0.07, 0.008), (0.3, 0.018), (f32::INFINITY, 0.032)];
 
+#[derive(Clone)]
 pub struct GroundShadow {
     /// The horizontal rectangle that the texels cover.
     pub bounds: Bounds,

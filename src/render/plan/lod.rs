@@ -9,12 +9,12 @@
 use super::culling::{Tile, Visible, cull, line_bands};
 use super::draw::{Costs, Draw, Primitive};
 use super::overdraw::overdraw;
-use crate::geometry::Shape;
+use crate::geometry::{LEVELS, Shape};
 use crate::picture::View;
 use crate::render::gpu_geometry::{Cluster, GpuGeometry, TIERS};
 
 /// An organ less than this many pixels across takes the next coarser mesh.
-const MESH_PIXELS: [f32; 2] = [70.0, 16.0];
+pub const MESH_PIXELS: [f32; 2] = [70.0, 16.0];
 
 /// When full detail is over the budget, those thresholds are this many times as large.
 const MESH_BIAS: f32 = 2.5;
@@ -86,7 +86,7 @@ impl Plan {
     ) -> Self {
         let mut planner = Planner { plant, visible, costs, biases: Vec::new() };
         let mut detail = FULL_DETAIL;
-        if planner.cost(FULL_DETAIL) > budget {
+        if !plant.is_cut && planner.cost(FULL_DETAIL) > budget {
             planner.biases = line_biases(visible);
             let levels: [usize; FULL_DETAIL + 1] = std::array::from_fn(|level| level);
             detail =
@@ -144,7 +144,10 @@ impl Planner<'_> {
     fn surfaces(&self, visible: &Visible, tier: usize) -> Draw {
         let Cluster { first_shape, page, first_instance, ref tier_ends, .. } = *visible.cluster;
         let pixels = visible.pixels / if self.biases.is_empty() { 1.0 } else { MESH_BIAS };
-        let mesh_level = MESH_PIXELS.partition_point(|&least| pixels < least);
+        let mesh_level = match first_shape {
+            Shape::Organ(batch, _) if self.plant.is_cut => batch % LEVELS,
+            _ => MESH_PIXELS.partition_point(|&least| pixels < least),
+        };
         let (primitive, triangles_each) = match first_shape {
             Shape::Organ(batch, _) => {
                 let mesh = &self.plant.geometry.surfaces.batches[batch].mesh;

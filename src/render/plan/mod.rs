@@ -7,8 +7,8 @@ mod lod;
 mod overdraw;
 mod split;
 
-pub use culling::{Tile, cull};
+pub use culling::{OUTWARD, Tile, cull};
 pub use draw::{Costs, Draw, Primitive, Workload};
 pub use fill::FillMeter;
-pub use lod::Plan;
+pub use lod::{MESH_PIXELS, Plan};
 pub use split::{Cursor, Part, take_fitting};

@@ -10,6 +10,12 @@ use crate::render::primitives::{self, Submission};
 use crate::render::renderer::Renderer;
 
 pub trait Previewer {
+    /// Returns the view to make a cut for, and to [`draw`](Self::draw) it with. It may have fewer pixels
+    /// than the canvas.
+    fn view_for_cut(&self, view: &View) -> View {
+        *view
+    }
+
     /// Replaces the canvas's picture with what can be drawn at a cost of about `budget`. That leaves
     /// out fill, so a view that is filled many times over takes several submissions.
     fn draw(

@@ -34,6 +34,8 @@ const RASTERIZER_COSTS: Costs = Costs {
 
 pub struct SoftwarePreviewer {
     rasterizer: Rasterizer,
+    /// The pixels of the canvas, when the rasterizer draws at half its size.
+    doubled: Vec<[u8; 4]>,
     /// For drawing over what the rasterizer has drawn.
     pipelines: Pipelines,
     /// For views that leave the rasterizer nothing to do. Its pacer serves all views.
@@ -45,13 +47,38 @@ impl SoftwarePreviewer {
         let underlay = include_str!("../../../shaders/software_underlay.wgsl");
         Self {
             rasterizer: Rasterizer::default(),
+            doubled: Vec::new(),
             pipelines: Pipelines::new(&gpu.device, 1, underlay),
             shaders: ShaderPreviewer { pacer },
         }
     }
 }
 
+/// Returns an image with rows of this width at twice its size, cropped to `size`.
+fn double<'a>(
+    pixels: &[[u8; 4]],
+    width: usize,
+    size: [u32; 2],
+    doubled: &'a mut Vec<[u8; 4]>,
+) -> &'a [[u8; 4]] {
+    let [columns, rows] = size.map(|side| side as usize);
+    doubled.resize(columns * rows, [0; 4]);
+    for (pair, source) in doubled.chunks_mut(2 * columns).zip(pixels.chunks(width)) {
+        let (first, second) = pair.split_at_mut(columns);
+        let (twos, odd) = first.as_chunks_mut();
+        twos.iter_mut().zip(source).for_each(|(two, &pixel)| *two = [pixel; 2]);
+        odd.fill(source[width - 1]);
+        second.copy_from_slice(&first[..second.len()]);
+    }
+    doubled
+}
+
 impl Previewer for SoftwarePreviewer {
+    /// A cut may fill the picture many times over, with proxies that are several pixels across.
+    fn view_for_cut(&self, view: &View) -> View {
+        View { size: view.size.map(|side| side.div_ceil(2)), density: 0.5 * view.density, ..*view }
+    }
+
     fn draw(
         &mut self,
         renderer: &Renderer,
@@ -116,7 +143,12 @@ impl Previewer for SoftwarePreviewer {
         let texture = canvas.picture.color.texture();
         let bytes_per_row = Some(4 * texture.width());
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
-        let pixels = output.pixels.as_flattened();
+        let pixels = if view.size == canvas.size {
+            output.pixels
+        } else {
+            double(output.pixels, view.size[0] as usize, canvas.size, &mut self.doubled)
+        };
+        let pixels = pixels.as_flattened();
         gpu.queue.write_texture(texture.as_image_copy(), pixels, layout, texture.size());
         if plan.draws.is_empty() && output.skipped.is_empty() {
             return gpu.finish(gpu.encoder()).map(|()| workload);

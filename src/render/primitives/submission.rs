@@ -48,7 +48,10 @@ impl<'a> Submission<'a> {
         resolved: Option<&wgpu::TextureView>,
     ) -> wgpu::RenderPass<'e> {
         let Self { gpu, canvas, target, plant, .. } = self;
-        let uniforms = Uniforms::new(plant, self.plan, self.jitter, target.samples_per_pixel);
+        let mut uniforms = Uniforms::new(plant, self.plan, self.jitter, target.samples_per_pixel);
+        if self.plan.tile.size != canvas.size {
+            uniforms.view.tile_per_canvas = 0.5;
+        }
         gpu.queue.write_buffer(&canvas.uniforms, 0, &uniforms.to_bytes());
         let color = background.map_or(LoadOp::Load, |color| {
             let [r, g, b, a] = color.linear().map(f64::from);

@@ -127,7 +127,7 @@ fn a_preview_keeps_every_trunk_whole() {
         let image = read(&canvas);
         for tree in plant.geometry.trees() {
             for height in 1..15 {
-                let at = view.project(tree.root + Vec3::Y * height as f32).unwrap();
+                let at = view.project(tree.planting.root + Vec3::Y * height as f32).unwrap();
                 let first = at.y as usize * 640 + at.x as usize - 6;
                 let ink = |image: &Image| opacities(image).skip(first).take(13).sum::<f64>();
                 assert!(ink(&whole) > 0.0 && ink(&image) == ink(&whole), "at {at} in {drawn:?}");
@@ -182,7 +182,7 @@ fn baked_shade_darkens_every_primitive_and_keeps_its_colour() {
             let mut geometry = geometry(&format!(
                 "projection: parallel\npalette: red, #30b040, blue\naxiom: ;({color}) {shape}"
             ));
-            geometry.look.has_baked_shade = darkness > 0;
+            geometry.look.has_baked_shade = true;
             if let Some(mesh) = &mesh {
                 Arc::make_mut(&mut geometry.surfaces).batches[0].mesh = mesh.clone();
             }
@@ -218,7 +218,7 @@ fn the_darkness_of_corners_is_interpolated_across_a_triangle() {
         // The normals are against the winding, which puts the corners in another order.
         let corners = [Vec3::ZERO, Vec3::X * 127.0, Vec3::Y * 127.0];
         let triangle =
-            Triangle::new(corners, [Vec3::NEG_Z; 3], 2).darkened(|at| (at.x * rate) as u8);
+            Triangle::shaded(corners.map(|at| (at, Vec3::NEG_Z, at.x * rate / 128.0)), 2);
         let plant = uploaded(&geometry_of(&[], vec![triangle]));
         let view = picture(128).camera(0.0, 0.0).look_at([64.0, 64.0, 0.0]).view_height(128.0);
         every_way(&plant, &view.view(&plant.framing))

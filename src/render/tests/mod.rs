@@ -1,3 +1,4 @@
+mod cuts;
 mod distance;
 mod failures;
 mod hardware;
@@ -127,7 +128,7 @@ fn picking_meets_a_surface_and_not_the_ball_around_it() {
     let view = picture(100).camera(0.0, 0.0).view(&plant.framing);
     let pick = |x, y| {
         view.pick(&plant, view.camera.to_view(glam::Vec3::new(x, y, 0.0)).truncate())
-            .map(|hit| hit.shape)
+            .map(|hit| hit.site.shape)
     };
     assert_eq!(
         [pick(0.3, 1.5), pick(1.9, 1.95), pick(1.2, 0.8)],
@@ -203,9 +204,14 @@ fn culling_and_lines_agree_with_the_reference() {
         let random = |draw| crate::expr::RandomKey::new(seed).with(draw).uniform();
         let mut view =
             picture(128).camera(360.0 * random(0), 120.0 * random(1) - 60.0).view(&plant.framing);
-        view.camera.zoom(1.2 + 0.4 * seed as f64, glam::DVec2::new(random(2) - 0.5, 0.3), 300.0);
+        view.camera.zoom(
+            1.2 + 0.4 * seed as f64,
+            glam::DVec2::new(random(2) - 0.5, 0.3),
+            plant.geometry.reaches(),
+        );
         let large = View { size: [512, 512], ..view };
-        let mut reference = ProgressiveRender::new(&RENDERER, &plant, &large, Tile::whole(&large));
+        let mut reference =
+            ProgressiveRender::new(&RENDERER, &plant, &large, Tile::whole(&large)).unwrap();
         reference.plan.draws = (0..8)
             .map(|page| Draw {
                 primitive: Primitive::Capsules,
@@ -296,7 +302,7 @@ fn the_cpu_rasterizer_agrees_with_the_shaders() {
             view.camera.zoom(
                 1.0 + (seed * seed) as f64 / 16.0,
                 glam::DVec2::new(random(2) - 0.5, 0.3),
-                300.0,
+                plant.geometry.reaches(),
             );
             let [on_gpu, on_cpu] = previewers.each_mut().map(|each| preview(each, &plant, &view));
             let found = measure(&on_gpu, &on_cpu);

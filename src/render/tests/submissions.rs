@@ -94,7 +94,8 @@ fn splitting_changes_no_pixel() {
 
     let progressive = |budget| {
         let canvas = Canvas::new(&RENDERER, view.size);
-        let mut render = ProgressiveRender::new(&RENDERER, &plant, &view, Tile::whole(&view));
+        let mut render =
+            ProgressiveRender::new(&RENDERER, &plant, &view, Tile::whole(&view)).unwrap();
         let mut with_lines = 0;
         while !render.is_finished() {
             let part = render.next_part(&plant, budget);

@@ -55,7 +55,7 @@ impl Listing {
         let state = &plant.trees.get(tree)?.state;
         let mut listing = Self::default();
         let mut printed = Prefix(Vec::new());
-        if state.as_word().is_none() {
+        if state.as_word().is_none() && state.as_shared().is_none() {
             listing.is_cut = state.write(&mut printed).is_err();
         }
         let printed = String::from_utf8_lossy(&printed.0);

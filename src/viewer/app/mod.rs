@@ -153,7 +153,8 @@ impl App {
             || self.file_dialog.is_some()
             || self.export_dialog.is_open
             || !self.abandoned.is_empty();
-        let mut actions = if is_asking { Vec::new() } else { take_actions(&self.context) };
+        let mut actions =
+            if is_asking { Vec::new() } else { take_actions(&self.context, self.viewport.travel) };
         if let Some(dropped) =
             ui.input(|input| input.raw.dropped_files.last().map(|file| file.path().to_owned()))
         {
@@ -257,11 +258,11 @@ impl App {
             && let Some(grown) = &document.grown
             && let Some(clicked) = viewport.inspection(grown).show_diagram(ui, grown)
         {
-            viewport.inspect(grown, Some(clicked));
+            viewport.inspect(grown, Some(grown.model.geometry.site(clicked)));
         }
 
         if let Some(grown) = &document.grown {
-            self.word_pane.show(ui, grown, viewport.inspection(grown).tree, actions);
+            self.word_pane.show(ui, grown, viewport.inspection(grown), actions);
         }
 
         let view = ui.available_rect_before_wrap().round_to_pixels(ui.pixels_per_point());
@@ -337,6 +338,9 @@ impl App {
             Action::Side => self.look_from(Some([90.0, 0.0])),
             Action::Top => self.look_from(Some([0.0, 90.0])),
             Action::Projection => self.viewport.toggle_projection(),
+            Action::Travel => {
+                self.viewport.travel_by(self.viewport.travel.next(self.viewport.is_landscape))
+            }
             Action::Screenshot => self.save_screenshot(),
             Action::Export => self.open_export_dialog(),
             Action::CopyCommand => self.copy_command(),

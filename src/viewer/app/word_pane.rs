@@ -8,16 +8,21 @@ use egui::{Color32, Rect, Sense, Stroke, TextFormat, TextStyle, Ui};
 use glam::Vec3;
 
 use super::listing::{Listing, branch_lines};
+use crate::Plant;
 use crate::job::Job;
 use crate::picture::View;
 use crate::render::GpuGeometry;
 use crate::viewer::actions::Action;
 use crate::viewer::grower::GrownPlant;
+use crate::viewer::inspector::Inspection;
 use crate::viewer::inspector::task::Task;
 use crate::viewer::navigation::on_screen;
 use crate::viewer::theme;
 
 const HEIGHT: f32 = 130.0;
+
+/// A specimen, and which of its copies in a forest.
+type WhichTree = (usize, Option<usize>);
 
 /// The branch of the module that was clicked.
 struct Mark {
@@ -32,7 +37,7 @@ pub struct WordPane {
     is_open: Option<bool>,
     is_shown: bool,
     /// The plant and the tree that the listing is of, or will be once `task` has ended.
-    subject: Option<(Weak<GpuGeometry>, usize)>,
+    subject: Option<(Weak<GpuGeometry>, WhichTree)>,
     task: Option<Task<Listing>>,
     listing: Listing,
     mark: Option<Mark>,
@@ -48,7 +53,7 @@ impl WordPane {
         &mut self,
         ui: &mut Ui,
         grown: &GrownPlant,
-        tree: usize,
+        inspection: &Inspection,
         actions: &mut Vec<Action>,
     ) {
         let is_blank = grown.model.geometry.is_empty();
@@ -57,14 +62,15 @@ impl WordPane {
             self.mark = None;
             return;
         }
-        let plant = &grown.snapshot.plant;
-        let is_current = |(model, listed): &(Weak<_>, usize)| {
-            model.as_ptr() == Arc::as_ptr(&grown.model) && *listed == tree
+        let (plant, tree) = grown.snapshot.plant.specimen(inspection.specimen);
+        let subject = (inspection.specimen, inspection.tree);
+        let is_current = |(model, listed): &(Weak<_>, _)| {
+            model.as_ptr() == Arc::as_ptr(&grown.model) && *listed == subject
         };
         if !self.subject.as_ref().is_some_and(is_current) {
             let plant = plant.clone();
             self.task = Some(Task::spawn(ui.ctx(), move |_| Listing::of(&plant, tree)));
-            self.subject = Some((Arc::downgrade(&grown.model), tree));
+            self.subject = Some((Arc::downgrade(&grown.model), subject));
             self.mark = None;
         }
         if let Some(listing) = self.task.as_ref().and_then(Task::poll) {
@@ -80,15 +86,17 @@ impl WordPane {
         let panel = panel.size_range(60.0..=tallest);
         panel.frame(theme::panel(14, 8).fill(theme::PAGE)).show(ui, |ui| {
             let size = plant.trees[tree].state.size();
-            let which = if plant.tree_count() > 1 {
-                format!("Tree {}, step", tree + 1)
-            } else {
-                "Step".to_owned()
+            let which = match inspection.tree.filter(|_| grown.model.geometry.trees().len() > 1) {
+                Some(tree) => format!("Tree {}, step", tree + 1),
+                None => "Step".to_owned(),
             };
             let unit = if size.count == 1 { size.unit.trim_end_matches('s') } else { size.unit };
             let cut = if self.listing.is_cut { ", of which the first are shown" } else { "" };
-            let heading =
-                format!("{which} {}: {} {unit}{cut}", plant.step(), theme::grouped(size.count));
+            let heading = format!(
+                "{which} {}: {} {unit}{cut}",
+                plant.step(),
+                theme::grouped(plant.trees[tree].parts())
+            );
             egui::Sides::new().show(
                 ui,
                 |ui| ui.weak(heading),
@@ -102,7 +110,9 @@ impl WordPane {
                 let tokens = self.listing.branch_at(byte);
                 let tokens =
                     tokens.filter(|new| self.mark.as_ref().is_none_or(|old| old.tokens != *new));
-                self.mark = tokens.map(|tokens| self.start_mark(ui, grown, tree, tokens));
+                self.mark = tokens.map(|tokens| {
+                    self.start_mark(ui, plant.clone(), tree, tokens, grown.options.max_memory)
+                });
                 ui.ctx().request_repaint();
             }
         });
@@ -137,11 +147,17 @@ impl WordPane {
         text.char_indices().nth(character).map(|(byte, _)| byte)
     }
 
-    fn start_mark(&self, ui: &Ui, grown: &GrownPlant, tree: usize, tokens: Range<usize>) -> Mark {
-        let plant = grown.snapshot.plant.clone();
+    fn start_mark(
+        &self,
+        ui: &Ui,
+        plant: Plant,
+        tree: usize,
+        tokens: Range<usize>,
+        max_memory: u64,
+    ) -> Mark {
         let part = self.listing.tokens[tokens.start].part;
         let is_bracket = self.listing.opens_branch(tokens.start);
-        let memory = grown.options.max_memory / 2;
+        let memory = max_memory / 2;
         let task = Task::spawn(ui.ctx(), move |progress| {
             branch_lines(&plant, tree, part, is_bracket, Job { memory, progress })
         });
@@ -150,20 +166,23 @@ impl WordPane {
 
     /// Draws the marked branch over the plant. Between steps the plant is elsewhere, so nothing is drawn.
     pub fn paint_mark(&mut self, ui: &Ui, area: Rect, grown: &GrownPlant, view: &View) {
-        let (Some(mark), Some((_, tree))) = (&mut self.mark, &self.subject) else { return };
+        let (Some(mark), Some((_, (_, tree)))) = (&mut self.mark, &self.subject) else { return };
         if let Some(lines) = mark.task.poll() {
             mark.lines = lines;
         }
         if grown.snapshot.time.fract() > 0.0 {
             return;
         }
-        let root = grown
-            .model
-            .geometry
-            .trees()
-            .get(*tree)
-            .map_or(Vec3::ZERO, |placed| placed.root().into());
-        let project = |point: Vec3| Some(on_screen(view.project(root + point)?, area, view));
+        let transform = match (grown.model.geometry.trees(), *tree) {
+            ([], _) => glam::Affine3A::IDENTITY,
+            (trees, tree) => match tree.and_then(|tree| trees.get(tree)) {
+                Some(placed) => placed.planting.transform(),
+                None => return,
+            },
+        };
+        let project = |point: Vec3| {
+            Some(on_screen(view.project(transform.transform_point3(point))?, area, view))
+        };
         let painter = ui.painter_at(area);
         let lines =
             mark.lines.iter().filter_map(|&[start, end]| Some([project(start)?, project(end)?]));

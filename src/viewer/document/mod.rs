@@ -171,6 +171,7 @@ impl Document {
                 |name: &str| value(&scene, name).is_some_and(|new| Some(new) == value(old, name));
             self.options.values.retain(|(name, _)| is_kept(name));
             self.options.forest.take_if(|_| scene.forest(&plain) != old.forest(&plain));
+            self.options.variants.take_if(|_| scene.variants(&plain) != old.variants(&plain));
             self.options
                 .coloring
                 .take_if(|chosen| !Coloring::choices(scene.rules()).any(|known| known == *chosen));

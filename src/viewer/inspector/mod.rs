@@ -11,7 +11,7 @@ use super::grower::GrownPlant;
 use super::navigation::on_screen;
 use super::overlays::float;
 use super::theme;
-use crate::geometry::Shape;
+use crate::geometry::{Shape, Site};
 use crate::kinds::{Description, Nest};
 use crate::picture::View;
 use crate::syntax::Span;
@@ -35,9 +35,11 @@ pub struct RuleSource {
 
 /// Finds a rule in the current text. The plant may have grown from an earlier version with other
 /// comments, so this takes the match that is nearest to the rule's old position.
-fn find_rule(grown: &GrownPlant, rule: Span) -> Option<RuleSource> {
-    let source = grown.scene.source();
-    let text = grown.snapshot.plant.scene().source().text.get(rule.start()..rule.end())?;
+fn find_rule(grown: &GrownPlant, specimen: usize, rule: Span) -> Option<RuleSource> {
+    let (plant, _) = grown.snapshot.plant.specimen(specimen);
+    let is_own = std::ptr::eq(plant, &grown.snapshot.plant);
+    let source = if is_own { grown.scene.source() } else { plant.scene().source() };
+    let text = plant.scene().source().text.get(rule.start()..rule.end())?;
     let matches = source.text.match_indices(text).map(|(at, _)| at);
     let at = matches.min_by_key(|at| at.abs_diff(rule.start()))?;
     let (start, file) = source.file_at(at);
@@ -45,14 +47,16 @@ fn find_rule(grown: &GrownPlant, rule: Span) -> Option<RuleSource> {
     Some(RuleSource {
         text: lines.join("\n  ").chars().take(MAX_RULE_CHARS).collect(),
         line: source.locate(at).0,
-        file: (start > 0).then(|| file.to_owned()),
+        file: (start > 0 || !is_own).then(|| file.to_owned()),
     })
 }
 
 /// The clicked shape, and what the viewer shows about it.
 pub struct Inspection {
-    shape: Option<Shape>,
-    pub tree: usize,
+    site: Option<Site>,
+    /// The tree that it is in, unless it is ground cover, and the specimen that that is a copy of.
+    pub tree: Option<usize>,
+    pub specimen: usize,
     description: Option<Description>,
     pub rule: Option<RuleSource>,
     nests: Vec<Nest>,
@@ -62,25 +66,28 @@ pub struct Inspection {
 
 impl Inspection {
     /// With no shape, inspects the first tree as a whole.
-    pub fn new(grown: &GrownPlant, shape: Option<Shape>, context: &egui::Context) -> Self {
-        let (tree, own) =
-            shape.map_or((0, Shape::Segment(0)), |shape| grown.model.geometry.owner(shape));
+    pub fn new(grown: &GrownPlant, site: Option<Site>, context: &egui::Context) -> Self {
+        let first = grown.model.geometry.trees().first().map_or(0, |tree| tree.planting.specimen);
+        let (tree, specimen) =
+            site.as_ref().map_or((Some(0), first as usize), |site| (site.tree, site.specimen));
         let snapshot = grown.snapshot.clone();
         let describe =
-            |shape| Task::spawn(context, move |progress| snapshot.describe(shape, progress));
-        let pending = shape.map(describe);
+            |site| Task::spawn(context, move |progress| snapshot.describe(&site, progress));
+        let pending = site.clone().map(describe);
         // Between steps, segment indices do not match the earlier step's membranes.
-        let is_whole = grown.snapshot.time.fract() == 0.0;
-        let segment = if let (Shape::Segment(index), true) = (own, is_whole) { index } else { 0 };
-        let membranes = grown.snapshot.plant.trees[tree].state.as_membranes();
+        let shape =
+            site.as_ref().map(|site| site.shape).filter(|_| grown.snapshot.time.fract() == 0.0);
+        let segment = if let Some(Shape::Segment(index)) = shape { index } else { 0 };
+        let (plant, own) = grown.snapshot.plant.specimen(specimen);
+        let membranes = plant.trees[own].state.as_membranes();
         let nests = membranes.map_or(Vec::new(), |state| state.nesting(segment, MAX_MEMBRANES));
-        Self { shape, tree, description: None, rule: None, nests, pending }
+        Self { site, tree, specimen, description: None, rule: None, nests, pending }
     }
 
     /// Takes in the description, if it has arrived.
     pub fn poll(&mut self, grown: &GrownPlant) {
         if let Some(description) = self.pending.as_ref().and_then(Task::poll) {
-            self.rule = description.rule.and_then(|rule| find_rule(grown, rule));
+            self.rule = description.rule.and_then(|rule| find_rule(grown, self.specimen, rule));
             self.description = Some(description);
         }
     }
@@ -101,11 +108,10 @@ impl Inspection {
     }
 
     /// Draws a highlight along the shape's axis.
-    pub fn mark(&self, ui: &Ui, area: Rect, grown: &GrownPlant, view: &View) {
-        let (Some(shape), Some(_)) = (self.shape, &self.description) else { return };
-        let stem = grown.model.geometry.capsule(shape);
-        let project = |point: [f32; 3]| Some(on_screen(view.project(point.into())?, area, view));
-        if let (Some(start), Some(end)) = (project(stem.start()), project(stem.end())) {
+    pub fn mark(&self, ui: &Ui, area: Rect, view: &View) {
+        let (Some(site), Some(_)) = (&self.site, &self.description) else { return };
+        let project = |point| Some(on_screen(view.project(point)?, area, view));
+        if let [Some(start), Some(end)] = site.ends.map(project) {
             let painter = ui.painter_at(area);
             painter.line_segment([start, end], Stroke::new(3.0, theme::HIGHLIGHT));
             for point in [start, end] {
@@ -116,8 +122,11 @@ impl Inspection {
 
     /// Shows the panel of nested membranes. Returns the shape of the one that was clicked.
     pub fn show_diagram(&self, ui: &mut Ui, grown: &GrownPlant) -> Option<Shape> {
-        let first =
-            grown.model.geometry.trees().get(self.tree).map_or(0, |tree| tree.segments.start);
+        let geometry = &grown.model.geometry;
+        let first = self
+            .tree
+            .and_then(|tree| geometry.trees().get(tree))
+            .map_or(0, |tree| tree.segments.start);
         let panel = egui::Panel::right("membranes")
             .default_size(WIDTH.min(ui.available_width() * 0.4))
             .frame(theme::panel(14, 4));
@@ -142,8 +151,17 @@ impl Inspection {
                 for (nest, frame) in self.nests.iter().zip(boxes) {
                     let frame = frame.translate(rect.min.to_vec2());
                     let shape = Shape::Segment(first + nest.segment);
-                    paint(ui, nest, frame, self.shape == Some(shape));
+                    paint(
+                        ui,
+                        nest,
+                        frame,
+                        self.site
+                            .as_ref()
+                            .is_some_and(|site| site.shape == Shape::Segment(nest.segment)),
+                    );
+                    // Only a listed shape can be found by its index.
                     if response.clicked()
+                        && geometry.instances.is_none()
                         && response.interact_pointer_pos().is_some_and(|at| frame.contains(at))
                     {
                         clicked = Some(shape);

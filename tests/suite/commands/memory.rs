@@ -35,7 +35,8 @@ fn a_forest_keeps_to_the_limit() {
     for command in ["stats", "check", "export -o a.csv"] {
         assert!(fits(&folder, &format!("{command} a.grow --forest 80"), 50));
     }
-    assert!(!fits(&folder, "stats a.grow --forest 150", 50));
+    assert!(fits(&folder, "stats a.grow --forest 150", 50));
+    assert!(!fits(&folder, "export -o a.csv a.grow --forest 150", 50));
     fits(&folder, "stats koch --step 0 --forest 100000", 30);
 }
 

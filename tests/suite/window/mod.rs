@@ -113,6 +113,23 @@ fn clicking_a_tree_of_a_forest_goes_to_it() {
 }
 
 #[test]
+fn a_landscape_is_flown_and_walked_through() {
+    let folder = Folder::with("tree.grow", TREE);
+    let viewer = Viewer::open(&folder, "tree.grow --forest 30 --variants 2 --layout natural");
+    viewer.wait_for_title("Test, step 6 -");
+    let picture = || {
+        viewer.input("key F12");
+        Png::open(&viewer.next_saved())
+    };
+    let mut before = picture();
+    for keys in ["key s", "key v"] {
+        viewer.input(keys);
+        assert!(eventually(|| std::mem::replace(&mut before, picture()) != before), "{keys}");
+    }
+    viewer.quit();
+}
+
+#[test]
 fn two_generations_are_bred_by_clicking() {
     let folder = Folder::new();
     let viewer = Viewer::open(&folder, "watchmaker");
@@ -192,7 +209,7 @@ fn edits_show_at_once_survive_the_disk_and_are_saved_as_the_file_was_written() {
 
 #[test]
 fn the_viewer_survives_a_tiny_window_a_lost_file_and_a_plant_too_large() {
-    let folder = Folder::with("a.grow", "title: Vast\nsteps: 40\naxiom: F\nF -> F[+F]F");
+    let folder = Folder::with("a.grow", "title: Vast\nsteps: 40\naxiom: F\nF -> F[+$F]F");
     let viewer = Viewer::open(&folder, "a.grow --max-memory 20M");
     viewer.wait_for_title("(error)");
     viewer.input("mousemove 600 758 mousedown 1");

@@ -23,6 +23,9 @@ const BLOCK: usize = 64;
 const SLICES: usize = 1024;
 const LEVELS: usize = 4096;
 
+/// The bits of a sample that tell apart the depths within one slice.
+const WITHIN_SLICE: u32 = ((MAX_DEPTH_LEVEL as u32 + 2) / SLICES as u32 - 1) << DEPTH_SHIFT;
+
 static SRGB: LazyLock<[u8; LEVELS]> = LazyLock::new(|| {
     std::array::from_fn(|level| to_srgb([level as f32 / (LEVELS - 1) as f32; 4])[0])
 });
@@ -79,7 +82,7 @@ pub fn shade(
         let depth = view.depth_at_level(MAX_DEPTH_LEVEL * (slice as f32 + 0.5) / SLICES as f32);
         let z = (depth - view.depth_offset) / (view.depth_slope + depth * view.convergence);
         DepthSlice {
-            fog: MAX_FOG * ((view.fog_start - z) * view.fog_rate).clamp(0.0, 1.0),
+            fog: view.max_fog * ((view.fog_start - z) * view.fog_rate).clamp(0.0, 1.0),
             eye_distance: 1.0 - z * view.convergence,
             middle: origin + out * z - 0.5,
         }
@@ -105,6 +108,8 @@ pub fn shade(
             rounded(lit.lerp(fog_color, fog).min(Vec4::ONE) * (LEVELS - 1) as f32);
         [srgb[red % LEVELS], srgb[green % LEVELS], srgb[blue % LEVELS], u8::MAX]
     };
+    // With no ambient occlusion, a run of samples of one colour, light and slice is shaded once.
+    let is_unoccluded = occlusion.cells.len() == 1;
     let width = view.grid_size.x as usize;
     let rows = (
         samples.par_chunks_mut(width),
@@ -126,13 +131,18 @@ pub fn shade(
             if samples.iter().fold(0, |any, sample| any | sample) == 0 {
                 continue;
             }
+            let mut latest = (0, [0; 4]);
             for (column, (pixel, &sample)) in (block * BLOCK..).zip(pixels.iter_mut().zip(samples))
             {
-                if sample != 0 {
+                if sample == 0 {
+                    continue;
+                } else if !is_unoccluded || sample | WITHIN_SLICE != latest.0 {
                     let x = left + column as i32 as f32 * view.pixel;
                     let dither = dithers[(column + 3 * row) % dithers.len()];
-                    *pixel = color_of(sample, Vec2::new(x, y), start + across * x, dither);
+                    let color = color_of(sample, Vec2::new(x, y), start + across * x, dither);
+                    latest = (sample | WITHIN_SLICE, color);
                 }
+                *pixel = latest.1;
             }
         }
     });

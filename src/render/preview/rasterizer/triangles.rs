@@ -76,7 +76,11 @@ pub fn draw(view: &ViewUniforms, surfaces: &Surfaces, batch: &Batch, samples: &[
         Shape::Triangle(first) => {
             for triangle in offsets.map(|offset| &surfaces.triangles[first + offset]) {
                 let [a, b, c] = triangle.vertices();
-                let proxy = enlargement(triangle.ball());
+                let proxy = if batch.proxy_size > 0.0 {
+                    enlargement(triangle.ball())
+                } else {
+                    (Vec3::ZERO, 1.0)
+                };
                 let is_flat = a.normal == b.normal && a.normal == c.normal;
                 let translucency = if is_flat { 1.0 } else { TUBE_TRANSLUCENCY };
                 let (color, light) = (view.color_index(a.color), view.baked_light(a.color));
@@ -103,21 +107,33 @@ fn fill([a, b, c]: [Corner; 3], view: &ViewUniforms, samples: &[AtomicU32]) {
     if is_empty || (a.levels + b.levels + c.levels).is_nan() {
         return;
     }
-    // The gradients of the barycentric weights of b and c.
+    // The gradients of the barycentric weights, and of the levels.
     let [per_b, per_c] = [-to_c.perp() / area, to_b.perp() / area];
-    let step = Vec2::new(per_b.x, per_c.x);
+    let across = Vec3A::new(-per_b.x - per_c.x, per_b.x, per_c.x);
+    let down = Vec3A::new(-per_b.y - per_c.y, per_b.y, per_c.y);
+    let change =
+        |weights: Vec3A| (b.levels - a.levels) * weights.y + (c.levels - a.levels) * weights.z;
+    let step = change(across);
+    let per_column = (across + 1e-20).recip();
+    let rises = per_column.cmpgt(Vec3A::ZERO);
     for row in rows {
+        // The row's span is where no weight is negative. Columns count from the first of the box.
         let offset = Vec2::new(columns.start as f32, row as f32) + 0.5 - a.at;
-        let mut weights = Vec2::new(offset.dot(per_b), offset.dot(per_c));
-        for slot in &samples[(row * width + columns.start) as usize..][..columns.len()] {
-            if weights.min_element().min(1.0 - weights.element_sum()) >= -1e-4 {
-                let levels = a.levels
-                    + (b.levels - a.levels) * weights.x
-                    + (c.levels - a.levels) * weights.y;
-                let light = levels.y.min(MAX_LIGHT_LEVEL) as u32;
-                keep_nearer(slot, pack(view.depth_level(levels.x), a.color, light));
-            }
-            weights += step;
+        let weights = Vec3A::X + across * offset.x + down * offset.y;
+        let zeros = -(weights + 1e-4) * per_column;
+        let enters = Vec3A::select(rises, zeros, Vec3A::NEG_ONE).max_element();
+        let leaves = Vec3A::select(rises, Vec3A::INFINITY, zeros).min_element();
+        let first = (enters + 1.0) as i32;
+        let end = ((leaves + 1.0) as i32).min(columns.len() as i32);
+        if first >= end {
+            continue;
+        }
+        let mut levels = a.levels + change(weights + across * first as f32);
+        let start = (row * width + columns.start) as usize + first as usize;
+        for slot in &samples[start..][..(end - first) as usize] {
+            let light = (levels.y as i32).clamp(0, MAX_LIGHT_LEVEL as i32) as u32;
+            keep_nearer(slot, pack(view.depth_level(levels.x), a.color, light));
+            levels += step;
         }
     }
 }

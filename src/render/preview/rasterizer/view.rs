@@ -37,7 +37,10 @@ impl ViewUniforms {
     #[inline]
     pub(super) fn depth_level(&self, depth: f32) -> u32 {
         let ulps = (depth.to_bits() as i32).saturating_sub(self.least_depth.to_bits() as i32);
-        (ulps as f32 * self.levels_per_ulp).min(MAX_DEPTH_LEVEL) as u32
+        // Integers spare the saturating conversions of floats, in the innermost loops.
+        let levels_per_ulp = (self.levels_per_ulp * 65_536.0 * 65_536.0) as i64;
+        ((i64::from(ulps).wrapping_mul(levels_per_ulp)) >> 32).clamp(0, MAX_DEPTH_LEVEL as i64)
+            as u32
     }
 
     pub(super) fn depth_at_level(&self, level: f32) -> f32 {

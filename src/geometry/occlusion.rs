@@ -3,11 +3,13 @@
 //! The surface samples in a cell lower its transmittance. Light is then swept through the grid from
 //! each of a few directions of the sky, and the results are averaged.
 
+use std::sync::Arc;
+
 use glam::Vec3;
 use rayon::prelude::*;
 
+use super::bounds::Bounds;
 use super::surface_samples::SurfaceSamples;
-use crate::geometry::Bounds;
 
 /// About how many cells the grid has, and the most along one side.
 const CELLS: f32 = 90_000.0;
@@ -34,19 +36,25 @@ const SKY: [[isize; 3]; 13] = [
     [0, 0, -1],
 ];
 
+#[derive(Clone)]
 pub struct OcclusionVolume {
     /// The least corner of the grid, and the side of a cell.
     pub corner: Vec3,
     pub cell: f32,
     pub size: [usize; 3],
     /// The share of its light that a surface in each cell keeps, out of 255. x varies fastest, then y.
-    pub cells: Vec<u8>,
+    pub cells: Arc<[u8]>,
 }
 
 impl OcclusionVolume {
     pub fn new(samples: &SurfaceSamples, extent: Bounds) -> Self {
         if samples.points.is_empty() {
-            return Self { corner: extent.center(), cell: 1.0, size: [1; 3], cells: vec![u8::MAX] };
+            return Self {
+                corner: extent.center(),
+                cell: 1.0,
+                size: [1; 3],
+                cells: [u8::MAX].into(),
+            };
         }
         let longest = extent.size().max_element();
         let cell = longest
@@ -93,6 +101,21 @@ impl OcclusionVolume {
             (255.0 * (DARKEST + (1.0 - DARKEST) * seen) + 0.5) as u8
         };
         Self { corner, cell, size, cells: (0..transmittance.len()).map(kept).collect() }
+    }
+
+    /// Returns the share of its light that a surface keeps, blended from the cells around it.
+    pub fn visibility_at(&self, point: Vec3) -> f32 {
+        let last = Vec3::from(self.size.map(|side| side as f32 - 1.0));
+        let place = ((point - self.corner) / self.cell - 0.5).clamp(Vec3::ZERO, last);
+        let around = Bounds { min: place.floor(), max: (place.floor() + 1.0).min(last) };
+        let shares = Bounds { min: 1.0 - place.fract(), max: place.fract() };
+        let cells =
+            around.corners().into_iter().zip(shares.corners()).map(|((cell, _), (share, _))| {
+                let [x, y, z] = cell.to_array().map(|at| at as usize);
+                f32::from(self.cells[x + self.size[0] * (y + self.size[1] * z)])
+                    * share.element_product()
+            });
+        cells.sum::<f32>() / 255.0
     }
 }
 

@@ -5,12 +5,14 @@ use std::f32::consts::{FRAC_PI_4, PI, TAU};
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
-use crate::geometry::{CLUSTER, Geometry, InstanceBatch, Organ, Segment, Sphere, Triangle};
+use super::plant::{CLUSTER, Geometry};
+use super::shapes::{Segment, Sphere};
+use super::surfaces::{InstanceBatch, Organ, Triangle};
 
 /// About how many points are taken.
 const POINTS: f64 = 48_000.0;
 
-/// Thin twigs are drawn wider than they are, so each counts as at least this share of the plant's radius.
+/// A stem counts as at least this share of the plant's radius wide, so that a line figure casts a shadow.
 const MIN_WIDTH: f32 = 1.5e-3;
 
 /// The step of the R3 low-discrepancy sequence, which fills the unit cube evenly.
@@ -74,6 +76,16 @@ fn on_triangle([a, b, c]: [Vec3; 3], at: Vec3) -> Vec3 {
 
 impl SurfaceSamples {
     pub fn of(geometry: &Geometry) -> Self {
+        let Some(instances) = &geometry.instances else { return Self::of_listed(geometry) };
+        let root = &instances.root;
+        let samples = root.sampled(POINTS as usize, &instances.meshes).shapes.into_iter();
+        let proxies = Geometry::of_forms(samples.map(|sample| sample.form), &instances.meshes);
+        let Self { points, area } = Self::of_listed(&proxies);
+        let hairlines = FRAC_PI_4 * instances.stems.finest * root.totals.length as f32;
+        Self { area: area.max(hairlines / points.len() as f32).min(f32::MAX), points }
+    }
+
+    fn of_listed(geometry: &Geometry) -> Self {
         let min_width = MIN_WIDTH * geometry.extent().radius() as f32;
         let stems = Shapes {
             shapes: geometry.segments(),
@@ -103,7 +115,7 @@ impl SurfaceSamples {
         for InstanceBatch { mesh, organs } in &geometry.surfaces.batches {
             let level = &mesh.levels[0];
             let count = level.triangles.len();
-            let mesh_area = level.area();
+            let mesh_area = mesh.area;
             let area = move |organ: &Organ| {
                 0.5 * mesh_area * organ.axes[0].length() * organ.axes[1].length()
             };

@@ -1,0 +1,19 @@
+//! A whole plant or forest as parts.
+
+use std::sync::Arc;
+
+use super::counts::Counts;
+use super::mesh::OrganMesh;
+use super::parts::Part;
+use super::stem_scale::StemScale;
+
+#[derive(Debug)]
+pub struct Instances {
+    /// The part that holds everything, in the world's frame.
+    pub root: Arc<Part>,
+    /// The child of the root that holds the ground cover of a landscape.
+    pub cover: Option<Arc<Part>>,
+    pub meshes: Arc<[Arc<OrganMesh>]>,
+    pub counts: Counts,
+    pub stems: StemScale,
+}

@@ -1,0 +1,142 @@
+//! Turns geometry that is made of parts into a *cut*: a list of shapes for one view, of bounded length.
+//!
+//! # How it works
+//! 1. `patches.rs` opens the hierarchy of parts from front to back, until each part that is left covers a
+//!    small patch of the picture. It skips what is outside the view or hidden.
+//! 2. The budget is shared among the patches by the ink that each would put on the picture.
+//! 3. `sampling.rs` takes that many shapes from each: all of them, or the large ones and LOD proxies for
+//!    the rest. `terrain.rs` adds the ground.
+//!
+//! The cut is then uploaded and drawn like any other geometry. Its origin is the camera's target and its
+//! unit the camera's reach, and all that leads to it is in `f64`, so no zoom makes it jitter.
+//!
+//! # The option turned down
+//! Instanced draws on the GPU would spare the upload, but a plant with a billion distinct twigs in view has
+//! no mesh to instance, and every primitive and the CPU rasterizer would need a second path.
+
+mod lens;
+mod occlusion;
+mod patches;
+mod sampling;
+mod terrain;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use self::lens::Lens;
+use self::patches::Patch;
+use self::sampling::Sampler;
+use super::gpu::Gpu;
+use super::gpu_geometry::GpuGeometry;
+use super::plan::Tile;
+use crate::error::Result;
+use crate::geometry::{Form, Geometry, Ground, Instances, LEVELS, Meshes, Stand, StemScale};
+use crate::picture::{Camera, View};
+
+/// No sample stands for less than this many pixels of ink, since more could not be told apart.
+const LEAST_INK: f64 = 0.12;
+
+/// A cut for a picture at rest has this many shapes for each pixel, or more if it then has few enough.
+const SHAPES_PER_PIXEL: f64 = 0.55;
+const FEW_SHAPES: f64 = 500_000.0;
+
+/// The most for each pixel of a tile of a larger picture, and the most in all.
+const MOST_PER_PIXEL: f64 = 2.0;
+const MOST_SHAPES: f64 = 2_500_000.0;
+
+/// The patches that a thread samples at a time, and those whose samples are held twice at once.
+const PATCHES_PER_TASK: usize = 24;
+const PATCHES_PER_WAVE: usize = 64 * PATCHES_PER_TASK;
+
+/// The shapes of one view, with that view in their own frame.
+pub struct Cut {
+    pub plant: GpuGeometry,
+    pub view: View,
+}
+
+/// The most shapes in a cut for a picture at rest.
+pub fn full_budget(view: &View, tile: Tile) -> usize {
+    let share = FEW_SHAPES * tile.pixels() / Tile::whole(view).pixels();
+    let least = (MOST_PER_PIXEL * tile.pixels()).max(share).min(FEW_SHAPES);
+    (SHAPES_PER_PIXEL * tile.pixels()).clamp(least, MOST_SHAPES) as usize
+}
+
+impl Cut {
+    /// Returns a cut of at most about `budget` shapes, or `None` if the plant lists its shapes already.
+    pub fn new(
+        gpu: &Gpu,
+        plant: &GpuGeometry,
+        view: &View,
+        tile: Tile,
+        budget: usize,
+    ) -> Result<Option<Self>> {
+        let whole = &plant.geometry;
+        let Some(instances) = &whole.instances else { return Ok(None) };
+        let lens = Lens::new(whole, view, tile);
+        let thinning = full_budget(view, tile) as f64 / budget as f64;
+        let scale = view.camera.reach.recip();
+        let stems = instances.stems.close_up(&instances.root, lens.closeness).scaled(scale as f32);
+        let mut geometry = shapes(whole, instances, &lens, stems, budget, thinning.max(1.0));
+        geometry.include(lens.bounds_in_cut(whole.extent()));
+        geometry.look = whole.look.clone();
+        geometry.look.haze = lens.haze;
+        geometry.look.fade = lens.fade;
+        if let Some(Ground { center, tile, tiles }) = whole.ground() {
+            let tile = tile.map(|side| side * scale as f32);
+            let ground = Some(Ground { center: lens.point_in_cut(center), tile, tiles });
+            geometry.set_stand(Stand { ground, ..Stand::default() });
+        }
+        let lighting = plant.lighting.moved(|point| lens.point_in_cut(point), scale as f32);
+        let camera = Camera { target: glam::DVec3::ZERO, reach: 1.0, ..view.camera };
+        let plant = GpuGeometry::upload_cut(gpu, geometry, plant.framing.clone(), lighting, stems)?;
+        Ok(Some(Self { plant, view: View { camera, ..*view } }))
+    }
+}
+
+/// `thinning` is how many times as many shapes a picture at rest would have.
+fn shapes(
+    whole: &Geometry,
+    instances: &Instances,
+    lens: &Lens,
+    stems: StemScale,
+    budget: usize,
+    thinning: f64,
+) -> Geometry {
+    let meshes = &instances.meshes;
+    let pixels_per_shape = lens.pixels / budget as f64;
+    let (patches, ground) = rayon::join(
+        || patches::find(instances, lens, stems, thinning),
+        || whole.terrain().map(|land| terrain::triangles(land, lens, pixels_per_shape)),
+    );
+    let ink_each = ink_for_each(&patches, budget as f64);
+    let sample = |patches: &[Patch]| {
+        let mut sampler = Sampler::new(meshes, pixels_per_shape);
+        patches.iter().for_each(|patch| sampler.add(patch, patch.quota(ink_each)));
+        sampler.forms
+    };
+    let waves = patches.chunks(PATCHES_PER_WAVE);
+    let tasks =
+        waves.flat_map(|wave| wave.par_chunks(PATCHES_PER_TASK).map(sample).collect::<Vec<_>>());
+    // Each level of detail of each mesh is a batch of its own.
+    let batches: Arc<Meshes> = meshes.iter().flat_map(|mesh| [mesh; LEVELS]).cloned().collect();
+    Geometry::of_forms(
+        tasks.flatten().chain(ground.into_iter().flatten().map(Form::Triangle)),
+        &batches,
+    )
+}
+
+/// Returns the least ink that each sample can stand for, if they are to fit the budget.
+fn ink_for_each(patches: &[Patch], budget: f64) -> f64 {
+    let count = |ink: f64| patches.iter().map(|patch| patch.samples(ink)).sum::<f64>();
+    if count(LEAST_INK) <= budget {
+        return LEAST_INK;
+    }
+    let mut low = LEAST_INK;
+    let mut high = patches.iter().map(|patch| patch.ink).sum::<f64>() / budget;
+    while high > 1.02 * low {
+        let middle = (low * high).sqrt();
+        if count(middle) <= budget { high = middle } else { low = middle }
+    }
+    high
+}
