@@ -201,6 +201,11 @@ impl Geometry {
         self.forest.as_ref()?.stand.ground
     }
 
+    /// Whether it is a forest that reaches far beyond its first view.
+    pub(crate) fn is_vast(&self) -> bool {
+        self.forest.as_ref().is_some_and(|forest| forest.stand.is_vast())
+    }
+
     pub(crate) fn terrain(&self) -> Option<&Terrain> {
         self.forest.as_ref()?.terrain.as_ref()
     }

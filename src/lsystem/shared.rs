@@ -85,9 +85,8 @@ impl System {
     fn is_shareable(&self) -> bool {
         let is_local = |table: &Table| {
             let mut successors = table.productions.iter().map(|rule| rule.successor());
-            !table.has_context()
-                && !table.has_overlaps()
-                && [OPEN, CLOSE].iter().all(|&bracket| table.candidates(bracket).is_empty())
+            table.is_context_free()
+                && [OPEN, CLOSE].iter().all(|&bracket| !table.has_rule(bracket))
                 && successors.all(|successor| Imbalance::of(successor).is_none())
         };
         self.is_pure()
@@ -205,15 +204,16 @@ impl Sharer<'_> {
             (values, rest) = rest.split_at(self.system.alphabet.stored()[symbol as usize].into());
             let (predecessor, origin) = source(module);
             let (phrase, copies) = &phrases[predecessor];
-            let has_rule = |table: &Table| !table.candidates(symbol).is_empty();
             let distinct = match origin {
                 Origin::Interpreted => None,
-                _ if goes_on && (has_rule(productions) || has_rule(decomposition)) => {
+                _ if goes_on
+                    && (productions.has_rule(symbol) || decomposition.has_rule(symbol)) =>
+                {
                     Some(&mut self.growing)
                 }
                 _ => {
                     self.settled += copies;
-                    has_rule(interpretation).then_some(&mut self.drawn)
+                    interpretation.has_rule(symbol).then_some(&mut self.drawn)
                 }
             };
             let refers_to = distinct.map(|distinct| {

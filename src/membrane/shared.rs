@@ -8,6 +8,7 @@ use super::interpretation::{Interpretation, Shading};
 use crate::word::{CLOSE, CUT, Entry, Phrase, PhraseBook, SharedWord};
 
 /// The size of one tree.
+#[derive(Clone)]
 pub struct TreeSize {
     pub membranes: BigUint,
     /// The length of the word that draws it.
@@ -27,11 +28,7 @@ impl Enumeration {
             }
             sizes.push(size);
         }
-        let of_skin = |&(skin, probability): &(u32, f64)| {
-            let TreeSize { membranes, modules } = &sizes[skin as usize];
-            (TreeSize { membranes: membranes.clone(), modules: modules.clone() }, probability)
-        };
-        self.skins.iter().map(of_skin).collect()
+        self.skins.iter().map(|&(skin, chance)| (sizes[skin as usize].clone(), chance)).collect()
     }
 
     /// Whether each distinct subtree is part of some tree. Others were only passed on the way.

@@ -35,12 +35,12 @@ impl View {
         let font_size = self.font_size();
         let size = Vec2::from(self.size.map(|side| side as f32));
         let mut placed: Vec<Caption> = Vec::new();
-        let is_vast = geometry.forest.as_ref().is_some_and(|forest| forest.stand.is_vast());
         let eye = self.camera.eye().as_vec3();
         // In a vast forest, a tree is labelled only if it is near enough to be larger than its caption.
         let least_size = 4.0 * font_size * (self.pixel_size() * self.camera.convergence()) as f32;
         let is_large = |tree: &&PlacedTree| {
-            !is_vast || tree.extent.size().max_element() > least_size * tree.foot().distance(eye)
+            !geometry.is_vast()
+                || tree.extent.size().max_element() > least_size * tree.foot().distance(eye)
         };
         for tree in geometry.trees().iter().filter(is_large) {
             let Some(foot) = self.project(tree.foot()) else { continue };

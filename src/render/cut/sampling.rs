@@ -6,14 +6,11 @@
 use super::patches::Patch;
 use crate::expr::RandomKey;
 use crate::geometry::{Form, LEVELS, Meshes, Posed, SAMPLES, StemLimits};
-use crate::render::constants::MAX_LINE_WIDTH;
+use crate::render::constants::{MAX_LINE_WIDTH, MAX_PROXY_LENGTH};
 use crate::render::plan::MESH_PIXELS;
 
 /// An organ less than this many pixels across is drawn as one triangle.
 const FACET_PIXELS: f32 = 3.0;
-
-/// The LOD proxy of some segments is lengthened to this many pixels before it is widened.
-const PROXY_LENGTH: f64 = 4.0;
 
 /// No LOD proxy reaches farther than this share of its part, or it would stand out of the crown.
 const PROXY_REACH: f64 = 0.6;
@@ -55,7 +52,7 @@ impl<'a> Sampler<'a> {
         let magnification = patch.disc.magnification;
         let line = 0.9 * f64::from(MAX_LINE_WIDTH) / magnification;
         let limits = StemLimits {
-            length: PROXY_LENGTH / magnification,
+            length: f64::from(MAX_PROXY_LENGTH) / magnification,
             width: line.max(posed.scale * posed.part.greatest_width()),
             hairline: patch.hairline,
         };

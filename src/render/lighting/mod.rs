@@ -30,8 +30,7 @@ impl BakedLighting {
     pub fn new(gpu: &Gpu, geometry: &Geometry, framing: &Framing) -> Self {
         let none = SurfaceSamples::default;
         // One grid over a landscape, or over thousands of trees, would be too coarse to show anything.
-        let is_vast = geometry.forest.as_ref().is_some_and(|forest| forest.stand.is_vast());
-        let is_lit = !framing.is_flat && !is_vast;
+        let is_lit = !framing.is_flat && !geometry.is_vast();
         let samples = if is_lit { SurfaceSamples::of(geometry) } else { none() };
         let occluders = if geometry.look.has_baked_shade { &none() } else { &samples };
         let occlusion = OcclusionVolume::new(occluders, geometry.extent());
