@@ -127,7 +127,7 @@ impl System {
             if may_be_sparse
                 && step < last
                 && state.lineage.records().is_none()
-                && payoff.suits(&state.word, before, [productions, decomposition])
+                && payoff.suits(before, state.word.len())
             {
                 may_be_sparse = self.sparse_steps(&mut state, &is_done, context).is_ok();
                 cache = PlanCache::default();

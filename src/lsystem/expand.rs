@@ -1,10 +1,9 @@
 //! Applies a table repeatedly, for decomposition and interpretation.
 //!
 //! How it works: each round is a parallel pass. A pass copies the whole word, which is quadratic for
-//! deep recursion. So once a pass adds little, context-free rules are finished on a [`SparseWord`].
-//! Rules that are also deterministic take only a few whole passes in any case. Where a sparse word
-//! cannot serve them, because lineage is recorded or it fails, they are finished depth first, which
-//! is linear and soon detects a rule that never ends.
+//! deep recursion. So after a few passes, or once one adds little, context-free rules are finished
+//! on a [`SparseWord`]. Where that cannot serve, because lineage is recorded or it fails, deterministic
+//! rules are finished depth first, which is linear and soon detects a rule that never ends.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -17,7 +16,7 @@ use crate::limits;
 use crate::syntax::{Diagnostic, Span};
 use crate::word::{Change, Lineage, Offset, PartLayout, Symbol, Word};
 
-const PASSES_BEFORE_DEPTH_FIRST: u32 = 4;
+const WHOLE_PASSES: u32 = 4;
 
 /// A module expanded depth first costs about as much as this many in a pass.
 const DEPTH_FIRST_COST: u64 = 16;
@@ -44,11 +43,11 @@ impl Table {
         for pass in 0..self.most_passes() {
             let current = latest.as_ref().unwrap_or(word);
             let job = job.reserve(latest.as_ref().map_or(0, Word::bytes))?;
-            let is_deep = pass == PASSES_BEFORE_DEPTH_FIRST && self.is_local();
+            let is_deep = pass == WHOLE_PASSES && self.is_local();
             if may_be_sparse
                 && pass + 1 < self.most_passes()
                 && lineage.records().is_none()
-                && (is_deep || Payoff::OF_PASSES.suits(current, before, [self; 2]))
+                && (pass == WHOLE_PASSES || Payoff::OF_PASSES.suits(before, current.len()))
             {
                 let expanded = SparseWord::new(current, [self; 2], job).and_then(|mut sparse| {
                     self.expand_sparse(&mut sparse, key, pass)?;
@@ -77,7 +76,7 @@ impl Table {
             work += before as u64;
             if pass == passes {
                 return Err(endless(self.culprit(current)));
-            } else if pass > PASSES_BEFORE_DEPTH_FIRST && work > limits::DECOMPOSITION_WORK {
+            } else if pass > WHOLE_PASSES && work > limits::DECOMPOSITION_WORK {
                 return Err(overworked(self.culprit(current)));
             }
             latest = Some(next);
@@ -110,7 +109,7 @@ impl Table {
             }
             // Depth first, the work is the modules that are rewritten and written.
             work += if is_local { word.len() + 2 * sites - length } else { length } as u64;
-            if pass == passes || (pass >= PASSES_BEFORE_DEPTH_FIRST && work > most_work) {
+            if pass == passes || (pass >= WHOLE_PASSES && work > most_work) {
                 return Err(overworked(self.productions[0].span));
             }
         }

@@ -7,10 +7,7 @@ use super::grammar::{Module, Pattern, Rule};
 use crate::expr::{Batch, Expr, Program, is_valid_weight};
 use crate::limits;
 use crate::syntax::{Diagnostic, Parsed, Span};
-use crate::word::{Alphabet, CLOSE, CUT, OPEN, Offset, Symbol};
-
-/// Short runs are copied as one block of this many symbols, whatever their length.
-pub const BLOCK: usize = 16;
+use crate::word::{Alphabet, BLOCK, CLOSE, CUT, OPEN, Offset, Symbol};
 
 /// A kind of link from a module to a neighbour, which context search follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,11 +4,17 @@ use std::ops::Range;
 
 use super::alphabet::{Alphabet, Letter};
 use super::offset::{Offset, Symbol};
-use crate::buffer::{Buffer, split};
+use crate::buffer::{Buffer, copy_run, split};
 use crate::job::{Fault, Job};
 
 /// The modules that a thread takes at a time: few enough for their working set to stay in cache.
 pub const CHUNK_SIZE: usize = 16 << 10;
+
+/// Short runs are copied as one block of this many symbols, whatever their length.
+pub const BLOCK: usize = 16;
+
+/// Short runs of values are copied as one block of this many.
+const VALUE_BLOCK: usize = 8;
 
 /// A string of modules. Its symbols mean something only with the [`Alphabet`] they came from.
 #[derive(Debug)]
@@ -50,6 +56,18 @@ pub struct Part<'a> {
 }
 
 impl<'a> Part<'a> {
+    /// Copies a range of a word's columns to `to`. It may also overwrite a few modules after them.
+    #[inline(always)]
+    pub fn copy_run(&mut self, to: Offset, symbols: &[Symbol], values: &[f64], run: Range<Offset>) {
+        let Range { start, end } = run;
+        let room = &mut self.symbols[to.module..];
+        copy_run::<_, BLOCK>(&symbols[start.module..], room, end.module - start.module);
+        if !values.is_empty() {
+            let room = &mut self.values[to.value..];
+            copy_run::<_, VALUE_BLOCK>(&values[start.value..], room, end.value - start.value);
+        }
+    }
+
     /// Splits the part into consecutive parts with these layouts.
     pub(super) fn split<'b>(
         self,

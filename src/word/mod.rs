@@ -17,7 +17,7 @@ mod print;
 mod shared;
 
 pub use alphabet::{Alphabet, CLOSE, CUT, Imbalance, Letter, OPEN};
-pub use columns::{CHUNK_SIZE, Part, PartLayout, Word};
+pub use columns::{BLOCK, CHUNK_SIZE, Part, PartLayout, Word};
 pub use lineage::{Change, Lineage};
 pub use offset::{Offset, Symbol};
 pub use print::write_number;

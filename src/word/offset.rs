@@ -1,6 +1,6 @@
 //! Positions and sizes in a word.
 
-use std::ops::{Add, AddAssign, Sub};
+use std::ops::{Add, AddAssign, Mul, Sub};
 
 use crate::limits::WORD_LENGTH;
 use crate::syntax::{Diagnostic, Parsed};
@@ -47,6 +47,15 @@ impl AddAssign for Offset {
     #[inline]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
+    }
+}
+
+impl Mul<usize> for Offset {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, count: usize) -> Self {
+        Self { module: self.module * count, value: self.value * count }
     }
 }
 

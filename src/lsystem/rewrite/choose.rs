@@ -44,7 +44,22 @@ impl Chooser {
         totals.resize(sites.len(), NO_WEIGHT);
         history.clear();
 
-        for &index in candidates {
+        // Leading rules that have constant weights and always match give every module the same sums.
+        let mut others = candidates;
+        let mut sum = 0.0;
+        while let Some((&index, rest)) = others.split_first()
+            && let Production { is_certain: true, is_weighted: true, guard, .. } =
+                &productions[index as usize]
+        {
+            batch.start(guard, 1);
+            batch.run(guard, |_| key);
+            sum += batch.output(guard, 1)[0];
+            totals.fill(sum);
+            history.extend_from_slice(totals);
+            others = rest;
+        }
+
+        for &index in others {
             let production = &productions[index as usize];
             lanes.clear();
             lanes.extend(0..sites.len() as u8);

@@ -6,8 +6,8 @@
 
 use crate::buffer::copy_long_run;
 use crate::job::{Fault, Job, map_in_order};
-use crate::lsystem::table::{BLOCK, Decision, Table};
-use crate::word::{PartLayout, Symbol, Word};
+use crate::lsystem::table::{Decision, Table};
+use crate::word::{BLOCK, PartLayout, Symbol, Word};
 
 /// Limits on composition, so that all the successors stay in the CPU's cache.
 const MOST_STEPS: u32 = 16;

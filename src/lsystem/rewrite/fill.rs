@@ -5,37 +5,24 @@
 //! at once.
 
 use super::groups::Groups;
-use super::links::Link;
 use super::matcher::Matcher;
 use super::plan::{ParallelPass, Plan, Plans, Site};
 use crate::buffer::copy_run;
-use crate::expr::{Batch, RandomKey};
+use crate::expr::Batch;
 use crate::job::{Fault, Job};
-use crate::lsystem::table::{BLOCK, Production, Table};
-use crate::word::{Offset, Part, Symbol};
-
-/// Short runs of values are copied as one block of this many.
-pub const VALUE_BLOCK: usize = 8;
+use crate::word::{BLOCK, Offset, Part};
 
 impl ParallelPass<'_> {
-    pub fn fill(&self, plans: &Plans, chunk: usize, part: Part, job: Job) -> Result<(), Fault> {
+    pub fn fill(&self, plans: &Plans, chunk: usize, mut part: Part, job: Job) -> Result<(), Fault> {
         job.check_cancelled()?;
         let plan = &plans.chunks[chunk];
         let sites = &plans.sites[plan.sites.clone()];
-        let targets = self.copy(plan, sites, part.symbols, part.values);
-        compute(self.table, self.key, sites, &targets, part.values, |rule, places, _, batch| {
-            self.matcher.load(rule, places, batch);
-        })
+        let targets = self.copy(plan, sites, &mut part);
+        self.compute(sites, &targets, part.values)
     }
 
     /// Writes everything but the successors' values. Returns where each site's values go.
-    fn copy(
-        &self,
-        plan: &Plan,
-        sites: &[Site],
-        out_symbols: &mut [Symbol],
-        out_values: &mut [f64],
-    ) -> Vec<u32> {
+    fn copy(&self, plan: &Plan, sites: &[Site], out: &mut Part) -> Vec<u32> {
         let Matcher { symbols, values, .. } = self.matcher;
         let productions = &self.table.productions[..];
         let mut targets = vec![0; sites.len()];
@@ -49,15 +36,10 @@ impl ParallelPass<'_> {
             if production.is_some_and(|production| production.is_update) {
                 continue;
             }
-            let room = &mut out_symbols[to.module..];
-            copy_run::<_, BLOCK>(&symbols[from.module..], room, unchanged.module);
-            if !values.is_empty() {
-                let room = &mut out_values[to.value..];
-                copy_run::<_, VALUE_BLOCK>(&values[from.value..], room, unchanged.value);
-            }
+            out.copy_run(to, symbols, values, from..site.offset());
             to += unchanged;
             if let Some(production) = production {
-                let room = &mut out_symbols[to.module..];
+                let room = &mut out.symbols[to.module..];
                 copy_run::<_, BLOCK>(&production.symbols, room, production.produced.module);
                 to += production.produced;
                 from = site.offset() + production.consumed;
@@ -65,47 +47,39 @@ impl ParallelPass<'_> {
                 from = *cut_ends.next().expect("each cut has an end");
             }
         }
-        out_symbols[to.module..].copy_from_slice(&symbols[from.module..plan.range.end.module]);
-        out_values[to.value..].copy_from_slice(&values[from.value..plan.range.end.value]);
+        out.symbols[to.module..].copy_from_slice(&symbols[from.module..plan.range.end.module]);
+        out.values[to.value..].copy_from_slice(&values[from.value..plan.range.end.value]);
         targets
     }
-}
 
-/// Computes the successors' values, and writes each site's at its target. `load` fills the inputs of a
-/// batch, and is given the values written so far.
-pub fn compute(
-    table: &Table,
-    key: RandomKey,
-    sites: &[Site],
-    targets: &[u32],
-    values: &mut [f64],
-    load: impl Fn(&Production, &[Link], &[f64], &mut Batch),
-) -> Result<(), Fault> {
-    if values.is_empty() {
-        return Ok(());
-    }
-    let productions = &table.productions;
-    let groups = Groups::new(productions.len(), sites, |site| {
-        Some(site.decision.0 as usize).filter(|&index| index < productions.len())
-    });
-    let (mut batch, mut places, mut starts) = (Batch::default(), Vec::new(), Vec::new());
-    let with_values = groups.iter().filter(|&(index, _)| productions[index].produced.value > 0);
-    for (index, members) in with_values {
-        let (production, program) = (&productions[index], &productions[index].values);
-        for members in members.chunks(program.lanes()) {
-            places.clear();
-            places.extend(members.iter().map(|&member| sites[member as usize].place()));
-            starts.clear();
-            starts.extend(members.iter().map(|&member| targets[member as usize] as usize));
-            batch.start(program, members.len());
-            load(production, &places, values, &mut batch);
-            batch.run(program, |lane| key.with(places[lane].module() as u64));
-            for output in 0..program.outputs() {
-                for (start, &value) in starts.iter().zip(production.checked(&batch, output)?) {
-                    values[start + output] = value;
+    /// Computes the successors' values, and writes each site's at its target.
+    fn compute(&self, sites: &[Site], targets: &[u32], values: &mut [f64]) -> Result<(), Fault> {
+        if values.is_empty() {
+            return Ok(());
+        }
+        let productions = &self.table.productions;
+        let groups = Groups::new(productions.len(), sites, |site| {
+            Some(site.decision.0 as usize).filter(|&index| index < productions.len())
+        });
+        let (mut batch, mut places, mut starts) = (Batch::default(), Vec::new(), Vec::new());
+        let with_values = groups.iter().filter(|&(index, _)| productions[index].produced.value > 0);
+        for (index, members) in with_values {
+            let (production, program) = (&productions[index], &productions[index].values);
+            for members in members.chunks(program.lanes()) {
+                places.clear();
+                places.extend(members.iter().map(|&member| sites[member as usize].place()));
+                starts.clear();
+                starts.extend(members.iter().map(|&member| targets[member as usize] as usize));
+                batch.start(program, members.len());
+                self.matcher.load(production, &places, &mut batch);
+                batch.run(program, |lane| self.key.with(places[lane].module() as u64));
+                for output in 0..program.outputs() {
+                    for (start, &value) in starts.iter().zip(production.checked(&batch, output)?) {
+                        values[start + output] = value;
+                    }
                 }
             }
         }
+        Ok(())
     }
-    Ok(())
 }

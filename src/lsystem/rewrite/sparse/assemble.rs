@@ -1,77 +1,146 @@
-//! Writes the modules that a chunk stands for, by walking its derivation tree depth first.
+//! Writes the modules that a chunk stands for.
+//!
+//! How it works: going back through the rewritings adds up the size of each node. Going forward then
+//! gives each child its position, and writes the pieces between the children. A walk of the tree
+//! would do both at once, but mispredicts a branch at every node.
 
-use super::chunk::{Node, SparseChunk};
-use super::template::{Sequel, Templates};
-use crate::buffer::copy_run;
-use crate::lsystem::rewrite::fill::VALUE_BLOCK;
-use crate::lsystem::table::BLOCK;
-use crate::word::{Offset, Part, PartLayout, Symbol, Word};
+use std::ops::Range;
 
-/// A part of a word, and how much of it is written.
-struct Writer<'a> {
-    part: Part<'a>,
-    at: Offset,
+use glam::UVec2;
+
+use super::chunk::SparseChunk;
+use super::template::{Template, Templates};
+use super::tree::{Journal, Rewriting};
+use crate::word::{Offset, Part, PartLayout, Word};
+
+/// A longer piece is written for one node at a time, and a shorter one a symbol at a time.
+const LONG_PIECE: usize = 6;
+
+/// The memory that assembly takes for each node.
+pub const NODE_BYTES: usize = size_of::<UVec2>();
+
+/// Modules in `x`, and values in `y`.
+fn packed(offset: Offset) -> UVec2 {
+    UVec2::new(offset.module as u32, offset.value as u32)
 }
 
-impl Writer<'_> {
-    /// Appends a run of this size from the start of both columns.
-    #[inline(always)]
-    fn append(&mut self, symbols: &[Symbol], values: &[f64], size: Offset) {
-        copy_run::<_, BLOCK>(symbols, &mut self.part.symbols[self.at.module..], size.module);
-        if !values.is_empty() {
-            copy_run::<_, VALUE_BLOCK>(values, &mut self.part.values[self.at.value..], size.value);
-        }
-        self.at += size;
-    }
-
-    /// Appends the modules of `word` from one position to another.
-    #[inline(always)]
-    fn append_from(&mut self, word: &Word, from: Offset, to: Offset) {
-        self.append(&word.symbols()[from.module..], &word.values()[from.value..], to - from);
-    }
+/// What the chunks' trees refer to.
+pub struct Assembly<'a> {
+    pub base: &'a Word,
+    pub templates: &'a Templates<'a>,
+    pub journals: &'a [Journal],
 }
 
-impl SparseChunk {
+impl Assembly<'_> {
     /// Fills `part`, and returns where chunks could start in it.
-    pub fn assemble(mut self, base: &Word, templates: &Templates, part: Part) -> PartLayout {
-        for live in &self.frontier {
-            let leaf = Node { piece: live.symbol.into(), value: live.value, child: 0 };
-            self.nodes[live.node as usize] = leaf;
+    pub fn write(&self, chunk: &SparseChunk, mut part: Part) -> PartLayout {
+        // Each node's size, until its position is known, and then that.
+        let mut extents = self.sizes(chunk);
+        self.write_base(chunk, &mut extents, &mut part);
+        let mut cursors = Vec::new();
+        for rewriting in &chunk.rewritings {
+            self.write_pieces(rewriting, &mut extents, &mut cursors, &mut part);
         }
-        let Templates { pieces, symbols, tables, .. } = templates;
-        let mut out = Writer { part, at: Offset::default() };
-        let mut layout = PartLayout::default();
-        // What is left of each successor on the way from the root.
-        let mut stack: Vec<Node> = Vec::new();
-        let mut from = self.range.start;
-        for (root, &(mut node)) in self.roots.iter().zip(&self.nodes) {
-            let root = Offset { module: root.module(), value: root.value() };
-            out.append_from(base, from, root);
-            let stored = tables[0].entries[usize::from(base.symbols()[root.module])].stored;
-            from = root + Offset { module: 1, value: stored as usize };
-            loop {
-                let piece = &pieces[node.piece as usize];
-                let size = Offset { module: piece.modules as usize, value: piece.values as usize };
-                let values = &self.values[node.value as usize..];
-                out.append(&symbols[piece.start as usize..], values, size);
-                layout.size = out.at;
-                layout.offer_boundary(base.chunk_size());
-                node = match piece.sequel {
-                    Sequel::Child => {
-                        let value = node.value + piece.values + u32::from(piece.child_values);
-                        stack.push(Node { piece: node.piece + 1, value, child: node.child + 1 });
-                        self.nodes[node.child as usize]
-                    }
-                    Sequel::LastChild => self.nodes[node.child as usize],
-                    Sequel::End => match stack.pop() {
-                        Some(rest) => rest,
-                        None => break,
-                    },
-                };
+        for (&symbol, cohort) in &chunk.frontier {
+            let stored = self.templates.stored(symbol);
+            for (index, live) in cohort.modules.iter().enumerate() {
+                let at = extents[live.node as usize];
+                part.symbols[at.x as usize] = symbol;
+                for offset in 0..stored {
+                    part.values[at.y as usize + offset] = cohort.values[index * stored + offset];
+                }
             }
         }
-        out.append_from(base, from, self.range.end);
-        layout.size = out.at;
+
+        let mut layout = PartLayout::default();
+        for symbols in part.symbols.chunks(self.base.chunk_size()) {
+            layout.size += self.templates.measure(symbols);
+            layout.offer_boundary(self.base.chunk_size());
+        }
         layout
+    }
+
+    /// Returns a rewriting's template, and the nodes that it rewrote.
+    fn look_up(&self, rewriting: &Rewriting) -> (&Template<'_>, &[u32]) {
+        let templates = &self.templates.templates[usize::from(rewriting.table)];
+        let nodes = self.journals[usize::from(rewriting.journal)].nodes.items();
+        let nodes = &nodes[rewriting.first_node..][..rewriting.lanes.into()];
+        (&templates[rewriting.production as usize], nodes)
+    }
+
+    fn sizes(&self, chunk: &SparseChunk) -> Vec<UVec2> {
+        let mut sizes = vec![UVec2::ZERO; chunk.tree.module];
+        for (&symbol, cohort) in &chunk.frontier {
+            let size = packed(Offset { module: 1, value: self.templates.stored(symbol) });
+            cohort.modules.iter().for_each(|live| sizes[live.node as usize] = size);
+        }
+        let mut sums = Vec::new();
+        for rewriting in chunk.rewritings.iter().rev() {
+            let (template, nodes) = self.look_up(rewriting);
+            sums.clear();
+            sums.resize(nodes.len(), packed(template.settled));
+            let children = sizes[rewriting.first_child as usize..].chunks(nodes.len());
+            for children in children.take(template.children()) {
+                sums.iter_mut().zip(children).for_each(|(sum, size)| *sum += size);
+            }
+            nodes.iter().zip(&sums).for_each(|(&node, &sum)| sizes[node as usize] = sum);
+        }
+        sizes
+    }
+
+    /// Copies the modules between the roots, and gives each root its position.
+    fn write_base(&self, chunk: &SparseChunk, extents: &mut [UVec2], part: &mut Part) {
+        let mut from = chunk.range.start;
+        let mut to = Offset::default();
+        for (root, extent) in chunk.roots.iter().zip(extents) {
+            let root = Offset { module: root.module(), value: root.value() };
+            part.copy_run(to, self.base.symbols(), self.base.values(), from..root);
+            to += root - from;
+            let size = std::mem::replace(extent, packed(to));
+            to += Offset { module: size.x as usize, value: size.y as usize };
+            let value = self.templates.stored(self.base.symbols()[root.module]);
+            from = root + Offset { module: 1, value };
+        }
+        part.copy_run(to, self.base.symbols(), self.base.values(), from..chunk.range.end);
+    }
+
+    /// Writes the pieces of one rewriting, and gives each child its position.
+    fn write_pieces(
+        &self,
+        rewriting: &Rewriting,
+        extents: &mut [UVec2],
+        cursors: &mut Vec<UVec2>,
+        part: &mut Part,
+    ) {
+        let (template, nodes) = self.look_up(rewriting);
+        cursors.clear();
+        cursors.extend(nodes.iter().map(|&node| extents[node as usize]));
+        let journal = &self.journals[usize::from(rewriting.journal)];
+        let mut columns = journal.values.items()[rewriting.first_value..].chunks(nodes.len());
+        let mut children = extents[rewriting.first_child as usize..].chunks_mut(nodes.len());
+        let Part { symbols, values } = part;
+        for piece in &template.pieces {
+            let Range { start, end } = piece.range;
+            let run = &template.production.successor()[start.module..end.module];
+            if run.len() > LONG_PIECE {
+                for at in cursors.iter() {
+                    symbols[at.x as usize..][..run.len()].copy_from_slice(run);
+                }
+            } else {
+                for (offset, &symbol) in run.iter().enumerate() {
+                    cursors.iter().for_each(|at| symbols[at.x as usize + offset] = symbol);
+                }
+            }
+            for (offset, column) in columns.by_ref().take(end.value - start.value).enumerate() {
+                for (at, &value) in cursors.iter().zip(column) {
+                    values[at.y as usize + offset] = value;
+                }
+            }
+            let Some(children) = piece.child.and_then(|_| children.next()) else { break };
+            for (at, child) in cursors.iter_mut().zip(children) {
+                let position = *at + packed(end - start);
+                *at = position + std::mem::replace(child, position);
+            }
+        }
     }
 }

@@ -4,20 +4,25 @@
 //! them all. A [`SparseWord`] visits only its frontier: the modules that have a rule.
 //!
 //! How it works: each chunk of a base word keeps its own frontier, and the derivation tree that has
-//! grown from it. A pass adds a node to the tree for each successor, and moves the frontier on. Each
-//! module of the frontier knows the position that it would have in the whole word, so it draws the
-//! same random numbers. The word itself is written at the end, by one walk of the trees. It is also
-//! written, and becomes the base, whenever a chunk grows too large for one thread or its tree
+//! grown from it. The frontier is held as a cohort for each symbol, so that a rule finds its modules
+//! side by side. Each of them knows the position that it would have in the whole word, so it draws
+//! the same random numbers. The word itself is written from the trees at the end. It is also
+//! written, and becomes the base, whenever a chunk grows too large for one thread, or its tree
 //! fills with modules that are gone.
 
 mod assemble;
 mod chunk;
+mod pass;
 mod payoff;
 mod template;
+mod tree;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
-use self::chunk::{Budget, Node, SparseChunk};
+use self::assemble::{Assembly, NODE_BYTES};
+use self::chunk::{Budget, SparseChunk};
+use self::pass::{SparsePass, Worker};
 pub use self::payoff::Payoff;
 use self::template::Templates;
 use crate::buffer::trim_heap;
@@ -26,8 +31,11 @@ use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::table::Table;
 use crate::word::{Offset, PartLayout, Word};
 
-/// A chunk is too large once it has grown to this many times the word's chunk size.
-const MOST_GROWTH: usize = 16;
+/// A chunk is too large for the cache once it has grown to this many times the word's chunk size.
+const MOST_GROWTH: usize = 64;
+
+/// A short base is cut into this many chunks, if they are not too small, so that each has room to grow.
+const LEAST_CHUNKS: usize = 64;
 
 /// The trees may grow by this many times the memory of the word that they stand for.
 const MOST_OVERHEAD: u64 = 3;
@@ -42,9 +50,11 @@ pub struct SparseWord<'a> {
     /// The base, once it is no longer `first`.
     rebased: Option<Word>,
     chunks: Vec<SparseChunk>,
+    /// One for each thread.
+    workers: Vec<Mutex<Worker>>,
     size: Offset,
-    /// The number of passes that have changed the base, which bounds the depth of the trees.
-    passes: usize,
+    /// Whether a pass has changed the base.
+    is_changed: bool,
     /// The memory of the trees before those passes.
     root_bytes: u64,
     /// The memory that the chunks have been charged.
@@ -57,10 +67,8 @@ impl<'a> SparseWord<'a> {
     /// Whether the next step is likely to be quicker on it than in whole passes, if the last step
     /// began with `before` modules.
     pub fn pays(&self, before: usize) -> bool {
-        let payoff = Payoff::of_steps(self.templates.tables[1]);
         // The margin keeps a word on the edge from changing its form at every step.
-        payoff.grows_slowly(before, self.len())
-            && payoff.is_sparse(self.frontier_len() / 2, self.len())
+        Payoff::of_steps(self.templates.tables[1]).suits(before + before / 8, self.len())
     }
 
     /// Prepares to apply two [context-free](Table::is_context_free) tables, which may be the same.
@@ -73,7 +81,8 @@ impl<'a> SparseWord<'a> {
             rebased: None,
             chunks: Vec::new(),
             size: Offset { module: word.len(), value: word.values().len() },
-            passes: 0,
+            workers: (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect(),
+            is_changed: false,
             root_bytes: 0,
             charged: AtomicU64::new(0),
             job,
@@ -106,9 +115,13 @@ impl<'a> SparseWord<'a> {
             end += chunk.size.module;
             (chunk, start as u32)
         });
-        let live = placed.filter(|(chunk, _)| chunk.candidates[which] > 0);
+        let live = placed.filter(|(chunk, _)| chunk.has_candidates[which]);
         let rewrite = |(chunk, start): (&mut SparseChunk, u32)| {
-            chunk.rewrite(&self.templates, which, start, key, budget)
+            let index = rayon::current_thread_index().unwrap_or(0) % self.workers.len();
+            let worker = &mut self.workers[index].lock().unwrap_or_else(PoisonError::into_inner);
+            let templates = &self.templates;
+            SparsePass { templates, table: which, key, start, worker, worker_index: index as u16 }
+                .run(chunk, budget)
         };
         let sites = if is_serial {
             live.map(rewrite).sum::<Result<usize, Fault>>()?
@@ -117,13 +130,13 @@ impl<'a> SparseWord<'a> {
         };
         self.size = self.chunks.iter().fold(Offset::default(), |sum, chunk| sum + chunk.size);
         self.size.check_length()?;
-        self.passes += usize::from(sites > 0);
+        self.is_changed |= sites > 0;
         Ok(sites)
     }
 
     /// Returns the whole word, or `None` if no rule has applied.
     pub fn finish(mut self) -> Result<Option<Word>, Fault> {
-        if self.passes == 0 { Ok(self.rebased.take()) } else { self.assemble().map(Some) }
+        if self.is_changed { self.assemble().map(Some) } else { Ok(self.rebased.take()) }
     }
 
     fn base(&self) -> &Word {
@@ -136,7 +149,7 @@ impl<'a> SparseWord<'a> {
     }
 
     fn frontier_len(&self) -> usize {
-        self.chunks.iter().map(|chunk| chunk.frontier.len()).sum()
+        self.chunks.iter().map(|chunk| chunk.live.module).sum()
     }
 
     fn tree_bytes(&self) -> u64 {
@@ -146,8 +159,13 @@ impl<'a> SparseWord<'a> {
     /// Whether a new base is needed, and enough has happened since the last to pay for it.
     fn is_overgrown(&self) -> bool {
         let large = MOST_GROWTH * self.first.chunk_size();
+        let share =
+            (self.frontier_len() / (2 * self.workers.len())).max(self.first.chunk_size() / 2);
         let is_lumpy = 2 * self.len() > 3 * self.base().len()
-            && self.chunks.iter().any(|chunk| chunk.size.module > large);
+            && self
+                .chunks
+                .iter()
+                .any(|chunk| chunk.size.module > large || chunk.live.module > share);
         let allowed = 2 * self.root_bytes + MOST_OVERHEAD * self.size.bytes() + large as u64;
         is_lumpy || self.tree_bytes() > allowed
     }
@@ -155,24 +173,39 @@ impl<'a> SparseWord<'a> {
     fn find_frontier(&mut self) -> Result<(), Fault> {
         let budget = Budget { job: self.free()?, charged: &self.charged };
         let (base, templates) = (self.base(), &self.templates);
+        let length = (base.len() / LEAST_CHUNKS).max(base.chunk_size().div_ceil(LEAST_CHUNKS / 4));
+        let mut ranges = base.chunks();
+        if length < base.chunk_size() {
+            let mut end = Offset::default();
+            let runs = base.symbols().chunks(length).map(|symbols| {
+                let start = end;
+                end += templates.measure(symbols);
+                start..end
+            });
+            ranges = runs.collect();
+        }
         self.chunks =
-            map_in_order(base.chunks(), |range| SparseChunk::new(base, range, templates, budget))?;
-        self.passes = 0;
+            map_in_order(ranges, |range| SparseChunk::new(base, range, templates, budget))?;
+        self.is_changed = false;
         self.root_bytes = self.tree_bytes();
         Ok(())
     }
 
     fn assemble(&mut self) -> Result<Word, Fault> {
-        let stacks =
-            self.passes * size_of::<Node>() * self.chunks.len().min(rayon::current_num_threads());
-        let job = self.free()?.reserve(self.charged.load(Relaxed) + stacks as u64)?;
+        let nodes = self.chunks.iter().map(|chunk| chunk.tree.module).max().unwrap_or(0);
+        let extents = nodes * NODE_BYTES * self.chunks.len().min(self.workers.len());
+        let job = self.free()?.reserve(self.charged.load(Relaxed) + extents as u64)?;
         let base = self.rebased.as_ref().unwrap_or(self.first);
+        let workers = self.workers.iter_mut().map(|worker| std::mem::take(worker).into_inner());
+        let journals: Vec<_> =
+            workers.map(|worker| worker.unwrap_or_else(PoisonError::into_inner).journal).collect();
+        let assembly = Assembly { base, templates: &self.templates, journals: &journals };
         let sizes: Vec<_> = self.chunks.iter().map(|chunk| PartLayout::whole(chunk.size)).collect();
         let mut word = Word::blank(&sizes, base.chunk_size(), job)?;
         let parts = self.chunks.drain(..).zip(word.parts(sizes.iter()));
         let layouts = map_in_order(parts.collect(), |(chunk, part)| {
             job.check_cancelled()?;
-            Ok(chunk.assemble(base, &self.templates, part))
+            Ok(assembly.write(&chunk, part))
         })?;
         word.cut_into_chunks(&layouts, job)?;
         Ok(word)
