@@ -20,6 +20,7 @@ mod buffer;
 #[cfg(feature = "cli")]
 mod cli;
 pub mod convert;
+mod environment;
 mod error;
 #[cfg(feature = "export")]
 pub mod export;
@@ -52,6 +53,7 @@ mod word;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_program;
+pub use environment::Reading;
 pub use error::{Error, ErrorKind, Report, Result};
 pub use files::{FileSystem, Files};
 pub use geometry::{

@@ -62,6 +62,10 @@ impl State for Rewritten {
         self.state.interpret_deeper(request.job, visit)
     }
 
+    fn receive(self: Arc<Self>, _: &[f64], _: Job) -> Started {
+        Ok(self)
+    }
+
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         out.write_all(&self.state.text())
     }

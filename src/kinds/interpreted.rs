@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use glam::Vec3;
 
+use crate::environment::{Pose, Probe, Survey};
 use crate::geometry::{Geometry, Shape};
 use crate::job::{Fault, Job};
 use crate::syntax::Diagnostic;
@@ -85,9 +86,26 @@ impl<'a> Interpreted<'a> {
 
     /// Runs the turtle. `colors` is empty, or gives each module a palette index in place of the turtle's own.
     pub fn geometry(&self, colors: &[i16], job: Job) -> Result<Geometry, Fault> {
-        let held = if let MaybeOwned::Owned(word) = &self.word { word.bytes() } else { 0 };
-        let owners = self.owners.as_deref().map_or(0, size_of_val);
-        let job = job.reserve(held + (size_of_val(colors) + owners) as u64)?;
+        let job = job.reserve(self.bytes() + size_of_val(colors) as u64)?;
         self.turtle.draw(&self.word, colors, job, &self.unbalanced)
+    }
+
+    /// Runs the turtle. Returns a survey with no probe yet, and the turtle's pose at each probe's module.
+    pub fn survey(&self, job: Job) -> Result<(Survey, Vec<Pose>), Fault> {
+        let job = job.reserve(self.bytes())?;
+        let mut poses = Vec::new();
+        let geometry =
+            self.turtle.draw_and_probe(&self.word, &[], Some(&mut poses), job, &self.unbalanced)?;
+        job.reserve(
+            geometry.bytes() + (poses.len() * (size_of::<Pose>() + size_of::<Probe>())) as u64,
+        )?;
+        let probes = Vec::with_capacity(poses.len());
+        Ok((Survey { geometry, probes, ..Survey::default() }, poses))
+    }
+
+    /// The memory that it holds beside the state.
+    fn bytes(&self) -> u64 {
+        let word = if let MaybeOwned::Owned(word) = &self.word { word.bytes() } else { 0 };
+        word + self.owners.as_deref().map_or(0, size_of_val) as u64
     }
 }

@@ -8,6 +8,7 @@ use super::state::{
     BoundGrammar, CountColors, Description, Interpret, Next, SharedTree, SharedTrees, Size,
     Started, State, Step, Visit, WordState,
 };
+use crate::environment::{Sensor, Survey};
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::lsystem::{self, Context, System};
@@ -48,6 +49,10 @@ impl BoundGrammar for BoundLSystem {
 
     fn is_random(&self) -> bool {
         self.system.is_random()
+    }
+
+    fn sensors(&self) -> Vec<Sensor> {
+        self.system.sensors().collect()
     }
 
     fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_> {
@@ -96,6 +101,7 @@ fn description(derived: Option<String>, drawn: String) -> (String, String) {
     ("Module".to_owned(), detail)
 }
 
+#[derive(Clone)]
 struct Derived {
     grammar: Arc<BoundLSystem>,
     seed: RandomKey,
@@ -141,6 +147,20 @@ impl State for Derived {
     fn interpret_deeper(&self, request: Interpret, visit: Visit) -> Result<(), Fault> {
         let Interpret { step, job, .. } = request;
         self.grammar.system.interpret_deeper(&self.state, step, self.seed, job, visit)
+    }
+
+    fn survey(&self, step: u32, job: Job) -> Result<Survey, Fault> {
+        let (mut survey, poses) = self.interpret(Interpret::plain(step, job))?.survey(job)?;
+        self.grammar.system.ask(&self.state.word, poses, &mut survey);
+        Ok(survey)
+    }
+
+    fn receive(self: Arc<Self>, answers: &[f64], job: Job) -> Started {
+        let Self { grammar, seed, mut state } = Arc::unwrap_or_clone(self);
+        grammar.with_context(seed, job, |context| {
+            grammar.system.receive(&mut state, answers, context)
+        })?;
+        Ok(Arc::new(Self { grammar, seed, state }))
     }
 
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -189,6 +189,10 @@ impl State for Structure {
         Ok(Interpreted::spelt(word, owners, &drawing.alphabet, turtle))
     }
 
+    fn receive(self: Arc<Self>, _: &[f64], _: Job) -> Started {
+        Ok(self)
+    }
+
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         self.configuration.write(out)
     }

@@ -27,12 +27,13 @@ impl Rules {
         outline: &Outline,
         macros: &[Macro],
         names: &Names,
+        supplied: &[&str],
         diagnostics: &mut Diagnostics,
     ) -> Self {
         match formalism {
-            Formalism::LSystem => {
-                Self::LSystem(lsystem::Grammar::parse(outline, macros, names, diagnostics).into())
-            }
+            Formalism::LSystem => Self::LSystem(
+                lsystem::Grammar::parse(outline, macros, names, supplied, diagnostics).into(),
+            ),
             Formalism::Graph => {
                 Self::Graph(graph::Grammar::parse(outline, names, diagnostics).into())
             }
@@ -70,6 +71,7 @@ impl Rules {
         };
         settings.draw = grammar.draw.clone();
         settings.reverse = grammar.reverse.clone();
+        settings.probes = grammar.sensors.keys().cloned().collect();
         let system = lsystem::System::new(grammar, globals, interpretation_depth)?;
         Ok(Arc::new(BoundLSystem::new(system, &settings)))
     }

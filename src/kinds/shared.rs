@@ -6,8 +6,8 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::interpreted::Interpreted;
-use super::state::{Interpret, Next, SharedTree, Size, State, Step, Tree};
-use crate::job::{Fault, StepFault};
+use super::state::{Interpret, Next, SharedTree, Size, Started, State, Step, Tree};
+use crate::job::{Fault, Job, StepFault};
 
 /// A plant of more modules than this is shared, if it can be. A smaller one is quick enough as it is.
 const MANY_MODULES: u64 = 1 << 24;
@@ -33,6 +33,10 @@ impl State for SharedTree {
 
     fn interpret(&self, _: Interpret) -> Result<Interpreted<'_>, Fault> {
         Err(Fault::Memory)
+    }
+
+    fn receive(self: Arc<Self>, _: &[f64], _: Job) -> Started {
+        Ok(self)
     }
 
     fn write(&self, _: &mut dyn Write) -> io::Result<()> {

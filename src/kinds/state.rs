@@ -6,6 +6,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 
 use super::interpreted::Interpreted;
+use crate::environment::{Sensor, Survey};
 use crate::expr::RandomKey;
 use crate::geometry::Geometry;
 use crate::graph::{Question, Selection};
@@ -30,6 +31,12 @@ pub trait BoundGrammar: Send + Sync {
 
     /// Whether the seed can change anything.
     fn is_random(&self) -> bool;
+
+    /// What its trees sense. If they sense anything, a state takes one step at a time, and must then be
+    /// [surveyed](State::survey) and [receive](State::receive) the answers.
+    fn sensors(&self) -> Vec<Sensor> {
+        Vec::new()
+    }
 
     /// The memory that each step from 0 on needs, for as many steps as that can be foreseen.
     fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_> {
@@ -62,6 +69,14 @@ pub trait State: Send + Sync {
     fn interpret_deeper(&self, _request: Interpret, _visit: Visit) -> Result<(), Fault> {
         Ok(())
     }
+
+    /// Draws it, and lists what it asks of the environment.
+    fn survey(&self, step: u32, job: Job) -> Result<Survey, Fault> {
+        Ok(self.interpret(Interpret::plain(step, job))?.survey(job)?.0)
+    }
+
+    /// Returns it with the values of its survey, as the environment has answered them.
+    fn receive(self: Arc<Self>, answers: &[f64], job: Job) -> Started;
 
     /// Writes it on one line, in scene notation.
     fn write(&self, out: &mut dyn Write) -> io::Result<()>;

@@ -15,12 +15,10 @@ use super::grammar::script::Event;
 use super::in_order::{InOrderPass, Machine, Store};
 use super::rewrite::{ComposedProductions, Payoff, PlanCache, SparseWord};
 use super::system::{Strategy, System};
+use crate::environment::Pose;
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, StepFault};
 use crate::word::{Lineage, Symbol, Word};
-
-/// The turtle's position, heading, left and up at one query.
-type Answer = [[f32; 3]; 4];
 
 /// What a derivation needs from outside the L-system.
 #[derive(Clone, Copy)]
@@ -29,10 +27,11 @@ pub struct Context<'a> {
     /// Its memory is for all that a step holds, the old word included.
     pub job: Job<'a>,
     /// Runs the turtle over an interpreted word, and returns its state at each query mark.
-    pub probe: &'a dyn Fn(&Word) -> Result<Vec<Answer>, Fault>,
+    pub probe: &'a dyn Fn(&Word) -> Result<Vec<Pose>, Fault>,
 }
 
 /// An L-system at one step.
+#[derive(Clone)]
 pub struct State {
     pub step: u32,
     pub word: Arc<Word>,
@@ -312,15 +311,13 @@ impl System {
         )?;
         let answers = (context.probe)(&joined.unwrap_or(marked))?;
 
-        if Arc::get_mut(&mut state.word).is_none() {
-            state.word = Arc::new(state.word.copy(job)?);
-        }
-        let word = Arc::get_mut(&mut state.word).expect("nothing else holds a fresh copy");
-        for (at, answer) in queries.into_iter().zip(answers) {
-            let symbol = word.symbols()[at.module];
+        let (symbols, values) = state.word_mut(job)?.columns_mut();
+        for (at, pose) in queries.into_iter().zip(answers) {
+            let symbol = symbols[at.module];
             let count = self.alphabet.stored()[symbol as usize].into();
-            let parameters = &mut word.values_mut()[at.value..][..count];
-            let vector = answer[self.query_index(symbol).unwrap_or(0)];
+            let parameters = &mut values[at.value..][..count];
+            let vectors = [pose.position, pose.heading, pose.left, pose.up()];
+            let vector = vectors[self.query_index(symbol).unwrap_or(0)].as_vec3().to_array();
             parameters.iter_mut().zip(vector).for_each(|(slot, value)| *slot = value.into());
         }
         Ok(())

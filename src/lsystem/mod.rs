@@ -15,6 +15,7 @@ mod in_order;
 #[cfg(test)]
 mod reference;
 mod rewrite;
+mod sense;
 mod shared;
 mod system;
 mod table;

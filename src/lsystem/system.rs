@@ -3,16 +3,14 @@
 use std::sync::Arc;
 
 use super::grammar::script::Event;
-use super::grammar::{Grammar, Module, Phase, Rule};
+use super::grammar::{Grammar, Module, PROBE_MARK, Phase, Rule};
 use super::table::{Binder, Production, Table};
+use crate::environment::Sensor;
 use crate::syntax::{Diagnostic, Parsed};
 use crate::word::{Alphabet, CHUNK_SIZE, CLOSE, CUT, Imbalance, OPEN, Symbol, Word};
 
 /// The modules that, after the query prefix, ask for the turtle's position, heading, left and up.
 const QUERIES: [&str; 4] = ["P", "H", "L", "U"];
-
-/// The turtle command that records the turtle's state for a query.
-const QUERY_MARK: &str = "@?";
 
 /// Rules that may be applied more rounds than this are quicker in order than in whole passes.
 const MOST_PARALLEL_ROUNDS: u32 = 4;
@@ -56,6 +54,8 @@ pub struct System {
     pub(super) calls: Option<Calls>,
     /// `None` if the grammar makes no query.
     pub(super) queries: Option<Queries>,
+    /// By symbol, the sensor that a module is.
+    pub(super) sensors: Vec<Option<Sensor>>,
     /// The strategy for productions and decomposition.
     pub(super) growth: Strategy,
     /// The strategy for interpretation.
@@ -76,10 +76,11 @@ impl System {
         };
         let has_queries = grammar.rules().any(|rule| rule.successor.windows(2).any(is_query));
 
-        // Calls and queries need their parameters stored in the word, as matched modules do.
+        // Calls, queries and sensors need their parameters stored in the word, as matched modules do.
         let is_read = |module: &&Module| {
             conventions.call_and_return.is_some_and(|(call, _)| name(module) == call)
                 || (has_queries && QUERIES.contains(&name(module)))
+                || grammar.sensors.contains_key(name(module))
         };
         let read = grammar.rules().flat_map(|rule| &rule.successor).filter(is_read);
         let matched = grammar.rules().flat_map(Rule::patterns).chain(read.map(Module::pattern));
@@ -97,7 +98,7 @@ impl System {
         alphabet.is_single = conventions.is_single_precision;
         let queries = conventions.query_prefix.filter(|_| has_queries).map(|prefix| Queries {
             prefix: alphabet.symbol(prefix, 0),
-            mark: alphabet.symbol(QUERY_MARK, 0),
+            mark: alphabet.symbol(PROBE_MARK, 0),
         });
         let calls = conventions.call_and_return.and_then(|(call, leave)| {
             let letters = (0..).zip(alphabet.letters());
@@ -126,7 +127,10 @@ impl System {
                 Table { depth, ..Table::new(rules, &alphabet, &|name| set.ignores(name), cuts) }
             }));
         }
+        let sensors =
+            alphabet.letters().iter().map(|letter| grammar.sensors.get(&letter.name).copied());
         Ok(Self {
+            sensors: sensors.collect(),
             joining: Table::new(joining, &alphabet, &|_| false, false),
             globals: globals.to_vec(),
             chunk_size: CHUNK_SIZE,
@@ -172,10 +176,11 @@ impl System {
         self.is_pure() && !rules.any(|production| production.guard.is_random())
     }
 
-    /// Whether a step does nothing but apply rules in parallel, with no block or query.
+    /// Whether a step does nothing but apply rules in parallel, with no block, query or sensor.
     pub(super) fn is_pure(&self) -> bool {
         self.growth == Strategy::Parallel
             && self.queries.is_none()
+            && self.grammar.sensors.is_empty()
             && self.grammar.script.blocks.iter().all(|(event, _)| *event == Event::Start)
     }
 

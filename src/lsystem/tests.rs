@@ -23,7 +23,7 @@ fn advance(system: &System, from: &State, last: u32, context: Context) -> Result
 fn grammar(text: &str) -> Arc<Grammar> {
     let mut diagnostics = Diagnostics::default();
     let outline = Outline::read(text, &mut diagnostics);
-    let grammar = Grammar::parse(&outline, &[], &Names::default(), &mut diagnostics);
+    let grammar = Grammar::parse(&outline, &[], &Names::default(), &[], &mut diagnostics);
     assert!(!diagnostics.has_errors(), "{text}\n{diagnostics:?}");
     Arc::new(grammar)
 }

@@ -50,7 +50,7 @@ impl Plant {
         totals
     }
 
-    fn plan(&self, layout: Layout) -> Plan {
+    pub(super) fn plan(&self, layout: Layout) -> Plan {
         let growth = &self.growth;
         let own = (f64::from(growth.scene.has_axiom()), 1.0, false);
         let others = growth.scene.species().iter().map(|own| (own.share, own.scale, own.is_cover));
@@ -69,6 +69,7 @@ impl Plant {
             },
             stocks: stocks.filter(|_| growth.variants.is_some()).collect(),
             key: RandomKey::new(growth.seed).with(u64::MAX),
+            spacing: self.spacing,
             layout,
         }
     }

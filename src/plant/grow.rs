@@ -71,7 +71,7 @@ impl Plant {
         self.clone().grow_until(step, progress)
     }
 
-    fn grow_until(mut self, step: u32, progress: &Progress) -> Result<Self> {
+    pub(super) fn grow_until(mut self, step: u32, progress: &Progress) -> Result<Self> {
         while self.step() < step && !self.waits(&self.growth.options.choices) {
             let next = self.advance(self.toward(step, self.growth.job(progress)));
             self = next.map_err(|failure| self.growth.derivation_error(failure))?;

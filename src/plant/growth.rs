@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
+use crate::environment::Environment;
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, Progress, StepFault};
@@ -26,7 +27,10 @@ pub struct Growth {
     pub scene: Scene,
     pub options: Options,
     pub grammar: Arc<dyn BoundGrammar>,
+    pub environment: Environment,
     pub forest: Forest,
+    /// The distance between the trees of a forest, if the scene gives it.
+    pub spacing: Option<f32>,
     /// The specimens of each species that the trees are copies of, or `None` if each is grown for itself.
     pub variants: Option<u32>,
     /// The growth of the specimens of each of the scene's other species.
@@ -108,11 +112,14 @@ impl Growth {
             .then(|| (presentation.coloring.name(), steps))
             .hash(&mut hasher);
         values.fingerprint().for_each(|bits| bits.hash(&mut hasher));
-        Ok(Self {
+        let spacing = Some(values.setting(Key::Spacing) as f32).filter(|&spacing| spacing > 0.0);
+        let mut growth = Self {
+            environment: Environment { suppliers: scene.sensors().bind(options)? },
+            spacing,
             scene: scene.clone(),
             options: Options { fraction, ..options.clone() },
             traced: if has_ages { (options.max_memory / LINEAGE_BYTES) as usize } else { 0 },
-            fingerprint: hasher.finish(),
+            fingerprint: 0,
             grammar,
             forest,
             variants,
@@ -121,7 +128,33 @@ impl Growth {
             steps,
             step,
             seed,
-        })
+        };
+        if growth.senses() && growth.lists_outcomes() {
+            return Err(needs_specimens("a scene that senses cannot list all its trees"));
+        }
+        growth.senses_neighbors().then_some(growth.presentation.layout.name()).hash(&mut hasher);
+        growth.needs_trial().then_some(steps).hash(&mut hasher);
+        growth.fingerprint = hasher.finish();
+        Ok(growth)
+    }
+
+    /// Whether the environment has a part in each step.
+    pub fn senses(&self) -> bool {
+        !self.grammar.sensors().is_empty()
+    }
+
+    /// Whether it is a forest whose trees each grow where they stand, and so share an environment.
+    pub fn is_stand(&self) -> bool {
+        matches!(self.forest, Forest::Specimens(2..)) && self.variants.is_none()
+    }
+
+    fn senses_neighbors(&self) -> bool {
+        self.is_stand() && self.grammar.sensors().iter().any(|sensor| !sensor.is_local())
+    }
+
+    /// Whether one tree must be grown alone first, to find how far apart the trees should stand.
+    pub fn needs_trial(&self) -> bool {
+        self.spacing.is_none() && self.senses_neighbors()
     }
 
     /// The time that was asked for, which may lie between two steps.
@@ -152,6 +185,7 @@ impl Growth {
     /// Whether equal subtrees may be shared. That records no ages, and mixes with no other species.
     pub fn may_share(&self) -> bool {
         self.options.is_instanced
+            && !self.senses()
             && self.traced == 0
             && self.species.is_empty()
             && self.grammar.turtle().is_rigid()

@@ -8,6 +8,7 @@ mod forest;
 mod grow;
 mod growth;
 mod modules;
+mod sense;
 mod snapshot;
 #[cfg(test)]
 mod tests;

@@ -31,6 +31,8 @@ pub struct Plant {
     pub(super) species: Arc<[Self]>,
     /// In a forest of every outcome, what the trees were listed from.
     outcomes: Option<Arc<dyn Outcomes>>,
+    /// The distance between the trees, unless their sizes decide it.
+    pub(super) spacing: Option<f32>,
 }
 
 impl Plant {
@@ -84,8 +86,15 @@ impl Plant {
     pub(super) fn start(growth: &Arc<Growth>, job: Job) -> Result<Self> {
         let species = growth.species.iter().map(|species| Self::start(species, job));
         let species = species.collect::<Result<_>>()?;
-        let empty =
-            Self { growth: growth.clone(), step: 0, trees: Arc::new([]), species, outcomes: None };
+        let spacing = Self::spacing_for(growth, job)?;
+        let empty = Self {
+            growth: growth.clone(),
+            step: 0,
+            trees: Arc::new([]),
+            species,
+            outcomes: None,
+            spacing,
+        };
         let plant = if growth.lists_outcomes() {
             let refusal =
                 || needs_specimens("only a membrane system can list all its random trees");
@@ -102,7 +111,7 @@ impl Plant {
             });
             trees.map(|trees| Self { trees: trees.into(), ..empty })
         };
-        let plant = plant.map_err(|fault| fault.at(0));
+        let plant = plant.and_then(|plant| plant.sensed(job)).map_err(|fault| fault.at(0));
         plant
             .and_then(|plant| plant.with_species_in_step(job))
             .map_err(|at| growth.derivation_error(at))
@@ -123,6 +132,7 @@ impl Plant {
             trees: vec![tree.into_tree(1.0 / count as f64); count].into(),
             species: Arc::new([]),
             outcomes: None,
+            spacing: growth.spacing,
         }))
     }
 
@@ -162,6 +172,11 @@ impl Plant {
                 let next = outcomes.step(step.job).and_then(|next| next.map(list).transpose());
                 next.map_err(|fault| fault.at(step.number))?
                     .map(|next| Self { step: step.number, ..next })
+            }
+            None if self.growth.senses() => {
+                let next = self.advance_trees(Step { last: step.number, ..step })?;
+                let sensed = next.map(|next| next.sensed(step.job.reserve(self.bytes())?));
+                sensed.transpose().map_err(|fault| fault.at(step.number))?
             }
             None => self.advance_trees(step)?,
         };

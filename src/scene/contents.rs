@@ -7,6 +7,7 @@ use super::forest::{Forest, Variants};
 use super::globals::{Globals, Parameter};
 use super::options::Options;
 use super::presentation::Presentation;
+use super::sensors::SuppliedSensors;
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::import::Frames;
 use crate::kinds::Rules;
@@ -41,6 +42,7 @@ pub struct Contents {
     pub species: Vec<Species>,
     pub rules: Rules,
     pub library: ShapeLibrary,
+    pub sensors: SuppliedSensors,
     pub frames: Frames,
     /// The other files that the scene names, such as includes and surfaces.
     pub files: Vec<PathBuf>,
@@ -135,6 +137,10 @@ impl Scene {
 
     pub(crate) fn library(&self) -> &ShapeLibrary {
         &self.0.library
+    }
+
+    pub(crate) fn sensors(&self) -> &SuppliedSensors {
+        &self.0.sensors
     }
 
     pub(crate) fn source(&self) -> &Source {

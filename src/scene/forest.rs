@@ -101,8 +101,14 @@ impl Layout {
         ["ground", "sheet", "row", "natural"][self as usize]
     }
 
-    /// Stands trees in rows, where each fits in the box `plot`.
-    pub(super) fn arrange(self, mut trees: Vec<Planting>, plot: Bounds) -> Stand {
+    /// Stands trees in rows, where each fits in the box `plot`. They are `spacing` apart, or else clear of
+    /// each other.
+    pub(super) fn arrange(
+        self,
+        mut trees: Vec<Planting>,
+        plot: Bounds,
+        spacing: Option<f32>,
+    ) -> Stand {
         let count = trees.len().max(1);
         // A grid is about twice as wide as deep, or a little narrower if that fills its last row.
         let wide = ((2 * count) as f64).sqrt().ceil() as usize;
@@ -110,12 +116,13 @@ impl Layout {
         let columns = if self == Self::Row { count } else { full.unwrap_or(wide) };
         let rows = count.div_ceil(columns);
         let size = if plot.size().max_element() > 0.0 { plot.size() } else { Vec3::ONE };
-        let across = SPACING * size.x.max(0.6 * size.max_element());
+        let across = spacing.unwrap_or(SPACING * size.x.max(0.6 * size.max_element()));
         // Flat trees have no depth, but a row must not hide the one behind it.
         let deep = (SPACING * size.z)
             .max(if size.z < 0.1 * size.x.max(size.y) { 1.6 * size.y } else { 0.0 })
             .max(across);
-        let down_page = Vec3::NEG_Y * 1.25 * size.y.max(0.3 * across);
+        let deep = spacing.unwrap_or(deep);
+        let down_page = Vec3::NEG_Y * spacing.unwrap_or(1.25 * size.y.max(0.3 * across));
         let down = if self == Self::Sheet { down_page } else { Vec3::NEG_Z * deep };
 
         let centered = |place: usize, places: usize| place as f32 - (places - 1) as f32 / 2.0;
@@ -125,10 +132,13 @@ impl Layout {
         for (index, tree) in trees.iter_mut().enumerate() {
             tree.root = root(index % columns, index / columns);
         }
+        // Close trees overhang their tiles, so the ground goes on for a few more.
+        let margin =
+            spacing.map_or(0.0, |spacing| 2.0 * (0.5 * size.x.max(size.z) / spacing).round());
         let ground = Ground {
-            center: plot.center().with_y(0.0),
+            center: if spacing.is_some() { Vec3::ZERO } else { plot.center().with_y(0.0) },
             tile: [across, if self == Self::Row { across.max(size.z) } else { deep }],
-            tiles: [columns as f32, rows as f32],
+            tiles: [columns as f32 + margin, rows as f32 + margin],
         };
         let is_crowded = self == Self::Ground && count > MANY_TREES;
         let focus = is_crowded.then(|| (plot.center() + root(9, 3), 1.5 * deep));
@@ -167,7 +177,7 @@ mod tests {
     #[test]
     fn eight_trees_stand_two_by_four_on_a_sheet() {
         let tree = Planting { specimen: 0, root: Vec3::ZERO, turn: 0.0, scale: 1.0 };
-        let stand = Layout::Sheet.arrange(vec![tree; 8], Bounds::of_ball(Vec3::Y, 1.0));
+        let stand = Layout::Sheet.arrange(vec![tree; 8], Bounds::of_ball(Vec3::Y, 1.0), None);
         let roots: Vec<Vec3> = stand.trees.iter().map(|tree| tree.root).collect();
         assert!(stand.ground.is_none());
         assert!(roots[0].y == roots[3].y && roots[0].y > roots[4].y && roots[0].x == roots[4].x);

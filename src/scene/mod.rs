@@ -13,6 +13,7 @@ mod presentation;
 mod preset;
 mod read;
 mod scatter;
+mod sensors;
 mod shapes;
 mod species;
 mod stock;

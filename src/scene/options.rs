@@ -2,9 +2,11 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use super::coloring::Coloring;
 use super::forest::{Forest, Layout, Variants};
+use crate::environment::{Reading, Supplier};
 use crate::graph::Selection;
 use crate::limits;
 
@@ -22,6 +24,7 @@ pub struct Options {
     pub(crate) layout: Option<Layout>,
     pub(crate) coloring: Option<Coloring>,
     pub(crate) choices: Vec<Selection>,
+    pub(crate) suppliers: Vec<Supplier>,
     pub(crate) max_memory: u64,
     /// Whether the plant is only to be pictured or counted. Its geometry may then have parts in place
     /// of lists of shapes, and its word may never be spelt out.
@@ -41,6 +44,7 @@ impl Default for Options {
             layout: None,
             coloring: None,
             choices: Vec::new(),
+            suppliers: Vec::new(),
             max_memory: limits::DEFAULT_MEMORY,
             is_instanced: false,
         }
@@ -112,6 +116,19 @@ impl Options {
     /// a step is given, each answer adds one step to the scene's `steps`.
     pub fn select(mut self, candidates: &[u32]) -> Self {
         self.choices.push(candidates.to_vec());
+        self
+    }
+
+    /// Supplies a sensor that the scene names in `sensors:`. After each step, `answer` gets the number of
+    /// the step and all the sensor's modules, and overwrites their values. An `Err` stops growth, with
+    /// that reason. A step may be taken again, so equal readings should get equal answers.
+    pub fn sensor(
+        mut self,
+        name: &str,
+        answer: impl Fn(u32, &mut [Reading]) -> Result<(), String> + Send + Sync + 'static,
+    ) -> Self {
+        self.suppliers.retain(|known| known.name != name);
+        self.suppliers.push(Supplier { name: name.to_owned(), answer: Arc::new(answer) });
         self
     }
 

@@ -12,10 +12,15 @@ use super::stock::Stock;
 use crate::expr::RandomKey;
 use crate::geometry::{Bounds, Hills, Planting, Specimen, Stand};
 
+/// The hills under trees with a given spacing suit trees this many times as tall.
+const HEIGHT_PER_SPACING: f64 = 3.0;
+
 /// Everything that decides a stand, apart from the sizes of the specimens.
 pub struct Plan {
     pub trees: usize,
     pub layout: Layout,
+    /// The distance between trees, if their sizes do not decide it.
+    pub spacing: Option<f32>,
     /// With no stocks, each tree is the specimen of its own index, just as it grew.
     pub stocks: Vec<Stock>,
     pub key: RandomKey,
@@ -28,6 +33,26 @@ fn crown_radius(specimen: &Specimen) -> f32 {
 }
 
 impl Plan {
+    /// Returns the root of each tree, if the spacing decides that before any has grown.
+    pub fn roots(&self) -> Option<Vec<Vec3>> {
+        let trees = match self.layout {
+            Layout::Natural => self.spaced_landscape(self.spacing?).trees,
+            rows => rows.arrange(self.copies(), Bounds::default(), Some(self.spacing?)).trees,
+        };
+        Some(trees.iter().map(|tree| tree.root).collect())
+    }
+
+    fn spaced_landscape(&self, spacing: f32) -> Stand {
+        let specimens = self.stocks.last().map_or(self.trees, |stock| stock.specimens.end as usize);
+        let height = HEIGHT_PER_SPACING * f64::from(spacing);
+        self.landscape(self.copies(), vec![spacing / 2.0; specimens], height)
+    }
+
+    fn landscape(&self, trees: Vec<Planting>, radii: Vec<f32>, height: f64) -> Stand {
+        let hills = Hills::new(if height > 0.0 { height } else { 1.0 }, self.key.with(1));
+        scatter::landscape(trees, radii, &self.stocks, hills, self.key.with(2))
+    }
+
     /// Returns where the trees stand. Each gets at least the room that it had in an `earlier` stand of
     /// the same forest, so that scrubbing moves no tree.
     pub fn stand(&self, specimens: &[Specimen], earlier: Option<&Arc<Stand>>) -> Arc<Stand> {
@@ -36,6 +61,9 @@ impl Plan {
             return self
                 .rows(specimens, earlier.map(|stand| stand.plot).unwrap_or_default())
                 .into();
+        }
+        if let Some(spacing) = self.spacing {
+            return self.spaced_landscape(spacing).into();
         }
         let mut radii: Vec<f32> = specimens.par_iter().map(crown_radius).collect();
         if let Some(earlier) = earlier.filter(|stand| stand.radii.len() == radii.len()) {
@@ -50,8 +78,7 @@ impl Plan {
             f64::from(tree.scale * specimens[index].geometry.extent().size().y.max(radii[index]))
         };
         let height = trees.iter().map(size).sum::<f64>() / trees.len().max(1) as f64;
-        let hills = Hills::new(if height > 0.0 { height } else { 1.0 }, self.key.with(1));
-        scatter::landscape(trees, radii, &self.stocks, hills, self.key.with(2)).into()
+        self.landscape(trees, radii, height).into()
     }
 
     /// Returns all the trees, still at the origin. Each stock has its share, to within a few trees.
@@ -93,6 +120,6 @@ impl Plan {
             }
             plot = plot.union(Bounds { min: room.min * tree.scale, max: room.max * tree.scale });
         }
-        self.layout.arrange(trees, plot)
+        self.layout.arrange(trees, plot, self.spacing)
     }
 }

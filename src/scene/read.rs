@@ -9,6 +9,7 @@ use super::contents::{Contents, Scene};
 use super::globals::Globals;
 use super::options::Options;
 use super::presentation::Presentation;
+use super::sensors::SuppliedSensors;
 use super::species::Reader;
 use super::{shapes, species};
 use crate::error::{Error, Report, Result};
@@ -126,6 +127,7 @@ impl Contents {
             species: Vec::new(),
             rules,
             library: Default::default(),
+            sensors: Default::default(),
             frames: Default::default(),
             files: Vec::new(),
             fingerprint: 0,
@@ -156,8 +158,10 @@ fn of_text(
     let code = syntax::blank_comments(text, diagnostics);
     let outline = Outline::read(&code, diagnostics);
     let (globals, names, macros) = Globals::parse(&outline, diagnostics);
-    let rules =
-        Rules::parse(outline.formalism(diagnostics)?, &outline, &macros, &names, diagnostics);
+    let formalism = outline.formalism(diagnostics)?;
+    let sensors = SuppliedSensors::parse(&outline, diagnostics);
+    let supplied: Vec<&str> = sensors.names().collect();
+    let rules = Rules::parse(formalism, &outline, &macros, &names, &supplied, diagnostics);
     let presentation = Presentation::parse(&outline, &rules, diagnostics);
     let forest = outline.parse_setting(Key::Forest, diagnostics, |setting| setting.parse());
     let variants = outline.parse_setting(Key::Variants, diagnostics, |setting| setting.parse());
@@ -183,6 +187,7 @@ fn of_text(
         variants,
         species,
         library,
+        sensors,
         ..Contents::new(globals, presentation, rules, axiom)
     })
 }

@@ -127,7 +127,7 @@ fn draw_axiom(text: &str) -> Result<Geometry, Fault> {
     let mut diagnostics = Diagnostics::default();
     let outline = Outline::read(text, &mut diagnostics);
     let (globals, names, macros) = Globals::parse(&outline, &mut diagnostics);
-    let rules = Rules::parse(Formalism::LSystem, &outline, &macros, &names, &mut diagnostics);
+    let rules = Rules::parse(Formalism::LSystem, &outline, &macros, &names, &[], &mut diagnostics);
     if diagnostics.has_errors() {
         return Err(diagnostics.into_sorted().swap_remove(0).into());
     }

@@ -21,6 +21,7 @@ pub enum Key {
     Stems,
     Forest,
     Layout,
+    Spacing,
     Variants,
     Species,
     Cover,
@@ -28,6 +29,7 @@ pub enum Key {
     Objects,
     Labels,
     Edges,
+    Sensors,
     Palette,
     Background,
     Style,
@@ -57,6 +59,7 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::RollAngle, &["roll angle"]),
     (Key::Forest, &["forest"]),
     (Key::Layout, &["layout"]),
+    (Key::Spacing, &["spacing"]),
     (Key::Variants, &["variants"]),
     (Key::Species, &["species"]),
     (Key::Cover, &["cover", "ground cover"]),
@@ -79,6 +82,7 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::Axiom, &["axiom", "start", "premise", "ω", "omega", "ω0", "w0", "w 0", "w"]),
     (Key::Modules, &["modules", "nodes"]),
     (Key::Edges, &["edges"]),
+    (Key::Sensors, &["sensors"]),
     (Key::Ignore, &["ignore"]),
     (Key::Consider, &["consider"]),
     (Key::Draw, &["draw"]),
@@ -119,6 +123,7 @@ impl Key {
         match self {
             Objects | Labels => &[Formalism::Membranes],
             Edges => &[Formalism::Graph],
+            Sensors => &[Formalism::LSystem],
             Modules | Ignore | Consider | Draw | Reverse | InterpretationDepth | Decomposition
             | Interpretation => &[Formalism::LSystem, Formalism::Graph],
             _ => &[Formalism::LSystem, Formalism::Membranes, Formalism::Graph],
@@ -135,6 +140,6 @@ impl Key {
     pub fn repeats(self) -> bool {
         use Key::*;
         matches!(self, Organ | Contour | Edges | Objects | Labels | Modules | Alphabet)
-            || matches!(self, Ignore | Consider | Draw | Reverse | Species | Cover)
+            || matches!(self, Ignore | Consider | Draw | Reverse | Species | Cover | Sensors)
     }
 }

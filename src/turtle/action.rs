@@ -47,6 +47,8 @@ pub enum ExtendedAction {
     StemOrgan,
     /// Records the turtle's state for the pass that builds polygons, tubes and patches.
     Event(EventKind),
+    /// Records the turtle's pose, for a sensor or a query.
+    Probe,
     /// Jumps to a position in world coordinates.
     MoveTo,
     /// Turns to a direction in world coordinates, with the least twist.

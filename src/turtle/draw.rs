@@ -24,6 +24,7 @@ use super::summary::{ChunkSummary, LiveRun};
 use super::surfaces::SurfaceBuilder;
 use super::walk::{ChunkOutput, Deferred, Walk};
 use crate::buffer::Buffer;
+use crate::environment::Pose;
 use crate::geometry::{Bounds, Geometry, Organ, Segment, SegmentBounds, Sphere};
 use crate::job::{Fault, Job, map_in_order};
 use crate::syntax::Diagnostic;
@@ -77,6 +78,18 @@ impl Turtle {
         job: Job,
         unbalanced: impl Fn(Imbalance) -> Diagnostic,
     ) -> Result<Geometry, Fault> {
+        self.draw_and_probe(word, tints, None, job, unbalanced)
+    }
+
+    /// Like [`draw`](Self::draw), and adds the turtle's pose at each probe to `poses`.
+    pub fn draw_and_probe(
+        &self,
+        word: &Word,
+        tints: &[i16],
+        mut poses: Option<&mut Vec<Pose>>,
+        job: Job,
+        unbalanced: impl Fn(Imbalance) -> Diagnostic,
+    ) -> Result<Geometry, Fault> {
         let chunks = word.chunks();
         let scratch = usize::try_from(job.memory / SCRATCH_SHARE).unwrap_or(usize::MAX);
         let most_runs = scratch / size_of::<LiveRun>() / chunks.len().max(1);
@@ -103,8 +116,10 @@ impl Turtle {
         let prepass = Walk::new(self, word, tints);
         let mut surfaces = SurfaceBuilder::new(self);
         let mut child_widths = Vec::new();
-        draw_chunks(prepass, &summaries, wave, &mut segments, &mut spheres, job, |mut chunk| {
+        let output = (&mut segments[..], &mut spheres[..], poses.is_some());
+        draw_chunks(prepass, &summaries, wave, output, job, |mut chunk| {
             child_widths.append(&mut chunk.child_widths);
+            poses.iter_mut().zip(&mut chunk.poses).for_each(|(all, own)| all.append(own));
             surfaces.add(chunk, word.values(), job)
         })?;
         for (parent, width) in child_widths {
@@ -132,13 +147,12 @@ impl Turtle {
 }
 
 /// Runs the state prepass, and draws each chunk into its part of the shapes. After each `wave` of
-/// chunks, `merge` gets their other output, in order.
+/// chunks, `merge` gets their other output, in order. That includes poses if it `probes`.
 fn draw_chunks(
     mut prepass: Walk,
     summaries: &[ChunkSummary],
     wave: usize,
-    mut segments: &mut [Segment],
-    mut spheres: &mut [Sphere],
+    (mut segments, mut spheres, probes): (&mut [Segment], &mut [Sphere], bool),
     job: Job,
     mut merge: impl FnMut(Deferred) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
@@ -152,7 +166,8 @@ fn draw_chunks(
         }
         let segments = segments.split_off_mut(..summary.segments)?;
         let spheres = spheres.split_off_mut(..summary.spheres)?;
-        let output = ChunkOutput::new(first_segment, segments, spheres);
+        let mut output = ChunkOutput::new(first_segment, segments, spheres);
+        output.deferred.poses = probes.then(Vec::new);
         first_segment += summary.segments as u32;
         Some(move || (index, walk.draw(summary.chunk.clone(), output)))
     });
@@ -178,6 +193,7 @@ fn deferred_bytes(command: &Command) -> u64 {
     (match command.extended {
         _ if command.draws_organ() => size_of::<Organ>(),
         Some(ExtendedAction::Event(_)) => size_of::<SurfaceEvent>(),
+        Some(ExtendedAction::Probe) => size_of::<Pose>(),
         Some(ExtendedAction::SmoothStem) => 2 * size_of::<SurfaceEvent>(),
         _ => 0,
     }) as u64

@@ -41,8 +41,6 @@ pub enum EventKind {
     PatchPoint,
     /// Draws a patch.
     PatchEnd,
-    /// Draws nothing: the grammar asks where the turtle is.
-    Query,
 }
 
 /// The turtle's state at one module.
@@ -58,10 +56,4 @@ pub struct SurfaceEvent {
     pub radius: f32,
     pub scale: f32,
     pub color: i16,
-}
-
-impl SurfaceEvent {
-    pub fn up(&self) -> Vec3 {
-        self.heading.cross(self.left)
-    }
 }

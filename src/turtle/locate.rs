@@ -4,28 +4,26 @@ use std::ops::Range;
 
 use glam::Vec3;
 
-use super::event::{EventKind, SurfaceEvent};
+use super::event::EventKind;
 use super::interpreter::Turtle;
 use super::walk::Walk;
+use crate::environment::Pose;
 use crate::geometry::Shape;
 use crate::job::Fault;
 use crate::syntax::Diagnostic;
 use crate::word::{CLOSE, Imbalance, Symbol, Word};
 
 impl Turtle {
-    /// Returns the turtle's position, heading, left and up at each query module of a word.
+    /// Returns the turtle's pose at each probe of a word, without drawing it.
     pub fn queries(
         &self,
         word: &Word,
         unbalanced: impl Fn(Imbalance) -> Diagnostic,
-    ) -> Result<Vec<[[f32; 3]; 4]>, Fault> {
+    ) -> Result<Vec<Pose>, Fault> {
         if let Some(imbalance @ Imbalance::ClosesNothing) = Imbalance::of(word.symbols()) {
             return Err(unbalanced(imbalance).into());
         }
-        let vectors = |event: &SurfaceEvent| {
-            [event.position, event.heading, event.left, event.up()].map(Into::into)
-        };
-        Ok(Walk::new(self, word, &[]).queries().iter().map(vectors).collect())
+        Ok(Walk::new(self, word, &[]).poses())
     }
 
     /// Returns the segments, spheres and organs that a word draws, each with its module's index.

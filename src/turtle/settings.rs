@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::action::Action;
-use super::table::{BRACKETS, Entry, FORWARD, Fallback, OFFSETS, STANDARD_COMMANDS};
+use super::table::{BRACKETS, Entry, FORWARD, Fallback, OFFSETS, PROBE, STANDARD_COMMANDS};
 use crate::geometry::{Contour, OrganMesh};
 
 /// The most entries in [`Dialect::tropisms`].
@@ -30,6 +30,8 @@ pub struct Settings {
     pub draw: HashSet<String>,
     /// The names of modules that draw like `F`, but backwards.
     pub reverse: HashSet<String>,
+    /// The names of modules at which the turtle records its pose.
+    pub probes: HashSet<String>,
     pub library: ShapeLibrary,
     pub dialect: Dialect,
 }
@@ -39,6 +41,7 @@ impl Settings {
     pub fn entry(&self, name: &str, arity: usize) -> Entry {
         let find = |table: &[Entry]| table.iter().find(|entry| entry.matches(name, arity)).copied();
         find(BRACKETS)
+            .or(self.probes.contains(name).then_some(PROBE))
             .or(self.reverse.contains(name).then_some(FORWARD.times(-1.0)))
             .or(self.draw.contains(name).then_some(FORWARD))
             .or(find(OFFSETS).filter(|_| self.has_offsets))

@@ -220,7 +220,6 @@ impl<'a> SurfaceBuilder<'a> {
             EventKind::PatchStart | EventKind::PatchPoint | EventKind::PatchEnd => {
                 self.patch(event, parameters)
             }
-            EventKind::Query => {}
         }
         Ok(())
     }

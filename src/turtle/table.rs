@@ -44,7 +44,13 @@ pub const STANDARD_COMMANDS: &[Entry] = &[
     Entry::event("@#", EventKind::Contour),
     Entry::event("@!", EventKind::Sides),
     Entry::extended("~", ExtendedAction::Organ),
+    Entry::extended("@M", ExtendedAction::MoveTo).arity(3),
+    Entry::extended("@R", ExtendedAction::SetHeading).arity(3),
+    PROBE,
 ];
+
+/// The entry for the mark of a sensor's place, which the sensors themselves have too.
+pub const PROBE: Entry = Entry::extended("@?", ExtendedAction::Probe);
 
 /// The entry for `F`, which a scene's `draw:` and `reverse:` give to other letters too.
 pub const FORWARD: Entry = Entry::new("F", Draw).or(Fallback::Length).and_event(EventKind::Edge);

@@ -15,6 +15,7 @@ use super::extended::ExtendedState;
 use super::interpreter::Turtle;
 use super::state::{NO_PARENT, State};
 use super::summary::ChunkSummary;
+use crate::environment::Pose;
 use crate::geometry::{Organ, Segment, Sphere};
 use crate::word::{Offset, Symbol, Word};
 
@@ -36,6 +37,8 @@ pub struct Deferred {
     /// Each organ with the index of its batch.
     pub organs: Vec<(u16, Organ)>,
     pub events: Vec<SurfaceEvent>,
+    /// The pose at each probe, if poses are wanted.
+    pub poses: Option<Vec<Pose>>,
 }
 
 impl<'a> ChunkOutput<'a> {
@@ -127,13 +130,14 @@ impl<'a> Walk<'a> {
         self.run::<true, true>(range, next_segment, output);
     }
 
-    /// Returns an event for each query module of the word. Every `]` must have its `[`.
-    pub fn queries(mut self) -> Vec<SurfaceEvent> {
+    /// Returns the pose at each probe of the word. Every `]` must have its `[`.
+    pub fn poses(mut self) -> Vec<Pose> {
         let mut output = ChunkOutput::default();
+        output.deferred.poses = Some(Vec::new());
         for chunk in self.word.chunks() {
             self.run::<false, true>(chunk, 0, &mut output);
         }
-        output.deferred.events
+        output.deferred.poses.unwrap_or_default()
     }
 
     /// Calls `visit` for each module, with its index, its symbol, the states before and after it,
@@ -255,11 +259,17 @@ impl<'a> Walk<'a> {
         let Some(action) = command.extended else { return };
         let parameters = self.turtle.parameters(symbol, &self.word.values()[at..]);
         match action {
-            // A walk that draws records all but queries, and one that does not records only those.
-            ExtendedAction::Event(kind) if DRAWS != (kind == EventKind::Query) => {
+            ExtendedAction::Event(kind) if DRAWS => {
                 deferred.events.push(self.event(kind, state, module))
             }
             ExtendedAction::Event(_) => {}
+            ExtendedAction::Probe => {
+                let State { position, heading, left, .. } = *state;
+                deferred
+                    .poses
+                    .iter_mut()
+                    .for_each(|poses| poses.push(Pose { position, heading, left }));
+            }
             ExtendedAction::SmoothStem => self.smooth_stem::<DRAWS>(state, module, deferred),
             ExtendedAction::Organ | ExtendedAction::StemOrgan => {
                 let sizes = match *parameters {

@@ -135,8 +135,9 @@ impl Word {
         &self.values
     }
 
-    pub fn values_mut(&mut self) -> &mut [f64] {
-        &mut self.values
+    /// The symbols, and the values to change.
+    pub fn columns_mut(&mut self) -> (&[Symbol], &mut [f64]) {
+        (&self.symbols, &mut self.values)
     }
 
     /// The number of modules, brackets included.

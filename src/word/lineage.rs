@@ -29,7 +29,7 @@ pub struct Change {
 }
 
 /// The provenance of every part. The default records nothing.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Lineage {
     records: Option<Vec<Provenance>>,
     step: u32,

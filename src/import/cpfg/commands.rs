@@ -21,7 +21,7 @@ const OVERRIDES: &[Entry] = &[
     Entry::event("@PS", EventKind::PatchStart),
     Entry::event("@PC", EventKind::PatchPoint),
     Entry::event("@PD", EventKind::PatchEnd),
-    Entry::event("@?", EventKind::Query),
+    Entry::extended("@?", Probe),
     Entry::extended("@M", MoveTo),
     Entry::extended("@R", SetHeading),
     Entry::extended("@Tp", Untwist),

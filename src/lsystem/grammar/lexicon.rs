@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 
 use super::rules::Name;
+use super::sensors::SensorNames;
 use crate::syntax::{Cursor, Parsed, Span, Vocabulary, read_short_name};
 
 /// The names of a grammar's modules.
@@ -10,6 +11,7 @@ use crate::syntax::{Cursor, Parsed, Span, Vocabulary, read_short_name};
 pub struct Lexicon {
     /// The names that are one module rather than several.
     pub long_names: Vocabulary,
+    pub sensors: SensorNames,
     pub names: IndexSet<String>,
 }
 
@@ -28,11 +30,17 @@ impl Lexicon {
         Ok(())
     }
 
-    /// Reads the name of a module, with the cursor at its first character.
-    pub fn read(&mut self, text: &mut Cursor) -> Parsed<(Name, Span)> {
+    /// Reads the name of a module, with the cursor at its first character. In a list, a name has no
+    /// parameters after it.
+    pub fn read(&mut self, text: &mut Cursor, is_listed: bool) -> Parsed<(Name, Span)> {
         let start = *text;
-        let name = self.long_names.read(text).map_or_else(|| read_short_name(text), Ok)?;
-        Ok((self.names.insert_full(name).0 as Name, text.since(start).span()))
+        let long = self.sensors.read(text, is_listed).or_else(|| self.long_names.read(text));
+        let name = long.map_or_else(|| read_short_name(text), Ok)?;
+        Ok((self.add(name), text.since(start).span()))
+    }
+
+    pub fn add(&mut self, name: String) -> Name {
+        self.names.insert_full(name).0 as Name
     }
 
     pub fn name(&self, name: Name) -> &str {

@@ -6,6 +6,8 @@ mod parse;
 mod parts;
 mod rules;
 pub mod script;
+mod sensors;
 
 pub use parts::{RuleParts, is_star};
 pub use rules::{Conventions, Grammar, Module, Name, Pattern, Phase, Rule, RuleSet};
+pub use sensors::PROBE_MARK;

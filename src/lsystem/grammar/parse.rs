@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::lexicon::Lexicon;
 use super::parts::{RuleParts, is_star};
 use super::rules::{Grammar, Module, Name, Pattern, Phase, Rule};
+use super::sensors::{PROBE_MARK, SensorNames, mark_sensors};
 use crate::expr::{Names, Scope};
 use crate::limits;
 use crate::syntax::{
@@ -17,10 +18,11 @@ impl Grammar {
         outline: &Outline,
         macros: &[Macro],
         globals: &Names,
+        supplied: &[&str],
         diagnostics: &mut Diagnostics,
     ) -> Self {
-        let mut parser =
-            Parser { lexicon: Lexicon::default(), macros: HashMap::new(), globals, written: 0 };
+        let lexicon = Lexicon { sensors: SensorNames::new(supplied), ..Lexicon::default() };
+        let mut parser = Parser { lexicon, macros: HashMap::new(), globals, written: 0 };
         for setting in outline.all(Key::Modules) {
             diagnostics.keep(parser.lexicon.declare_all(setting.value));
         }
@@ -43,6 +45,7 @@ impl Grammar {
                 break;
             }
         }
+        diagnostics.keep(parser.find_sensors(&mut grammar));
         let mut listed = |key: Key| -> HashSet<String> {
             let lists = outline.all(key).map(|setting| parser.list(key, setting.value));
             lists.filter_map(|list| diagnostics.keep(list)).flatten().collect()
@@ -56,6 +59,8 @@ impl Grammar {
             grammar.main.ignore.remove(bracket);
             grammar.main.consider.iter_mut().for_each(|names| _ = names.insert(bracket.to_owned()));
         }
+        grammar.main.ignore.insert(PROBE_MARK.to_owned());
+        parser.lexicon.sensors.warnings.into_iter().for_each(|warning| diagnostics.push(warning));
         grammar.names = parser.lexicon.names.into_iter().collect();
 
         diagnostics.keep(grammar.check_size());
@@ -81,6 +86,22 @@ impl Parser<'_> {
         self.lexicon.long_names.insert(&definition.name, definition.span)
     }
 
+    /// Notes the sensors that the grammar writes, and keeps their places through interpretation.
+    fn find_sensors(&mut self, grammar: &mut Grammar) -> Parsed<()> {
+        let written = grammar.rules().flat_map(|rule| &rule.successor);
+        let names = written.map(|module| self.lexicon.name(module.name));
+        let sensors =
+            names.filter_map(|name| Some((name.to_owned(), self.lexicon.sensors.find(name)?)));
+        grammar.sensors = sensors.collect();
+        if grammar.sensors.is_empty() {
+            return Ok(());
+        }
+        let mark = self.lexicon.add(PROBE_MARK.to_owned());
+        let is_sensor = |name| grammar.sensors.contains_key(self.lexicon.name(name));
+        let rules = &mut grammar.main.rules[Phase::Interpretation as usize];
+        rules.iter_mut().try_for_each(|rule| mark_sensors(rule, mark, is_sensor))
+    }
+
     fn axiom(&mut self, text: Cursor) -> Parsed<Rule> {
         if text.is_blank() {
             return Err(Diagnostic::error(text.span(), "the axiom is empty")
@@ -93,7 +114,7 @@ impl Parser<'_> {
     fn list(&mut self, key: Key, mut text: Cursor) -> Parsed<Vec<String>> {
         let mut names = Vec::new();
         while text.peek().is_some() {
-            let (name, _) = self.lexicon.read(&mut text)?;
+            let (name, _) = self.lexicon.read(&mut text, true)?;
             names.push(self.lexicon.name(name).to_owned());
         }
         if matches!(key, Key::Draw | Key::Reverse) {
@@ -193,7 +214,7 @@ impl Parser<'_> {
                 let hint = "contexts are written `left < predecessor > right`";
                 return Err(text.expected("a module").hint(hint));
             }
-            let (name, span) = self.lexicon.read(&mut text)?;
+            let (name, span) = self.lexicon.read(&mut text, false)?;
             let before = scope.formals.len();
             if text.eat("(") && !text.eat(")") {
                 scope.declare_formals(&mut text)?;
@@ -209,7 +230,7 @@ impl Parser<'_> {
     fn word(&mut self, mut text: Cursor, scope: &mut Scope) -> Parsed<Vec<Module>> {
         let mut word = Vec::new();
         while text.peek().is_some() {
-            let (name, span) = self.lexicon.read(&mut text)?;
+            let (name, span) = self.lexicon.read(&mut text, false)?;
             let before = word.len();
             if let Some(expansion) = self.macros.get(self.lexicon.name(name)) {
                 word.extend_from_slice(expansion);
@@ -240,7 +261,7 @@ impl Parser<'_> {
             let message = format!("a module has at most {} parameters", limits::MODULE_PARAMETERS);
             Err(Diagnostic::error(span, message).hint("share them between two modules"))
         } else {
-            Ok(())
+            self.lexicon.sensors.check_arity(name, arity, span)
         }
     }
 }

@@ -1,8 +1,9 @@
 //! The rules of an L-system, before the scene's parameters have values.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::script::{Script, Statement};
+use crate::environment::Sensor;
 use crate::expr::{Expr, RandomKey};
 use crate::limits;
 use crate::syntax::{Diagnostic, Parsed, Span};
@@ -148,6 +149,8 @@ pub struct Grammar {
     pub draw: HashSet<String>,
     /// The modules that draw backwards.
     pub reverse: HashSet<String>,
+    /// The modules whose parameters the environment overwrites.
+    pub sensors: HashMap<String, Sensor>,
 }
 
 impl Grammar {

@@ -7,7 +7,7 @@ use crate::import::{Imported, Slider};
 use crate::syntax::{Diagnostic, Key, Parsed, Span, plain_name_char};
 
 /// The numeric settings, with their defaults. One that depends on another comes after it.
-pub(super) const SETTINGS: [(Key, Fallback); 9] = [
+pub(super) const SETTINGS: [(Key, Fallback); 10] = [
     (Key::Steps, Fallback::Number(4.0)),
     (Key::Seed, Fallback::Number(0.0)),
     (Key::Angle, Fallback::Number(90.0)),
@@ -17,6 +17,7 @@ pub(super) const SETTINGS: [(Key, Fallback); 9] = [
     (Key::WidthStep, Fallback::Share(0.1, Key::Width)),
     (Key::Heading, Fallback::Number(90.0)),
     (Key::InterpretationDepth, Fallback::Number(1.0)),
+    (Key::Spacing, Fallback::Number(0.0)),
 ];
 
 pub(super) const TROPISM_HINT: &str =

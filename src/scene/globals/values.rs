@@ -120,6 +120,9 @@ fn check(key: Option<Key>, value: f64) -> Result<(), String> {
         Some(Key::Steps) => whole(0, limits::STEPS.into()),
         Some(Key::Seed) => whole(0, 1 << 53),
         Some(Key::InterpretationDepth) => whole(1, limits::DECOMPOSITION_DEPTH.into()),
+        Some(Key::Spacing) if !(0.0..=1e9).contains(&value) => {
+            Err("from 0 to a billion".to_owned())
+        }
         Some(Key::Width) if value < 0.0 => Err("zero or more".to_owned()),
         _ if value.is_finite() => Ok(()),
         _ => Err("a finite number".to_owned()),
