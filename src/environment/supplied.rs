@@ -1,6 +1,7 @@
 //! Sensors that the calling program answers.
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use super::sensor::Sensor;
@@ -77,6 +78,10 @@ impl Supplier {
         }
     }
 }
+
+// Options can cross `catch_unwind`, and a supplier must not take that from them.
+impl UnwindSafe for Supplier {}
+impl RefUnwindSafe for Supplier {}
 
 impl PartialEq for Supplier {
     fn eq(&self, other: &Self) -> bool {

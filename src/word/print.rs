@@ -13,7 +13,7 @@ impl Word {
     /// Writes the word on one line, without a line end.
     pub fn write(&self, alphabet: &Alphabet, out: &mut dyn Write) -> io::Result<()> {
         // If any name has several characters, `A B` must not run together into `AB`.
-        let is_long = |name: &str| name.chars().count() > 1 && !name.starts_with('@');
+        let is_long = |name: &str| name.chars().count() > 1 && !name.starts_with(['@', '?']);
         let spaced = alphabet.letters().iter().any(|letter| is_long(&letter.name));
         for wave in self.chunks().chunks(4 * rayon::current_num_threads()) {
             let texts: Vec<Vec<u8>> =

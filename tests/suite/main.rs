@@ -18,6 +18,7 @@ mod scale;
 mod scenes;
 #[cfg(target_os = "linux")]
 mod screen;
+mod sensing;
 mod smooth;
 mod stack_free;
 #[cfg(target_os = "linux")]
