@@ -6,6 +6,15 @@ pub const FILE_BYTES: usize = 16 << 20;
 /// How deep parentheses, calls and signs may nest in an expression.
 pub const EXPRESSION_DEPTH: usize = 256;
 
+/// The bytes in the bodies of a scene's functions, counted again for each call that is inlined.
+pub const INLINED_BYTES: usize = 1 << 20;
+
+/// The number of points in one curve.
+pub const CURVE_POINTS: usize = 4096;
+
+/// The magnitude of a coordinate of a curve's point, which keeps the differences between points finite.
+pub const CURVE_COORDINATE: f64 = 1e100;
+
 /// How deep decomposition or interpretation rules may call one another.
 pub const DECOMPOSITION_DEPTH: u32 = 10_000;
 
@@ -90,7 +99,7 @@ pub const LOOP_ROUNDS: u64 = 100_000_000;
 /// The number of variables in a cpfg model, counting every element of its arrays.
 pub const VARIABLES: usize = 1 << 22;
 
-/// How deep `#include`s, macros, and blocks of statements may nest.
+/// How deep `#include`s, macros, inlined calls, and blocks of statements may nest.
 pub const NESTING: usize = 64;
 
 /// The number of files that one scene reads.

@@ -1,6 +1,7 @@
 //! Writes one individual of a graph scene as a scene of its own.
 
 use super::text::{code, preamble, title};
+use crate::kinds::Rules;
 use crate::syntax::{Block, Diagnostic, Diagnostics, Key, Outline};
 use crate::{Options, Plant, Result, Scene};
 
@@ -33,14 +34,19 @@ pub fn individual(
             text += &format!("{line}\n");
         }
     }
-    Ok(format!("{text}\naxiom: {axiom}\n{}", interpretation(&code(scene))))
+    if matches!(scene.rules(), Rules::Graph(grammar) if grammar.reads_step) {
+        text += &format!("#define step {step}\n");
+    }
+    Ok(format!("{text}\naxiom: {axiom}\n{}", interpretation(scene)))
 }
 
-/// Returns a scene's interpretation rules with the definitions that they may use, or else nothing.
-fn interpretation(code: &str) -> String {
+/// Returns a scene's interpretation rules with the definitions that they may use, or else nothing
+/// unless its numbers call a function.
+fn interpretation(scene: &Scene) -> String {
+    let code = code(scene);
     let mut lines = Vec::new();
     let mut section = Key::Rules;
-    for block in Outline::read(code, &mut Diagnostics::default()).blocks {
+    for block in Outline::read(&code, &mut Diagnostics::default()).blocks {
         match block {
             Block::Definition(text) => lines.push(text.as_str()),
             Block::Rule(text) if section == Key::Interpretation => lines.push(text.as_str()),
@@ -53,5 +59,6 @@ fn interpretation(code: &str) -> String {
         }
     }
     lines.retain(|line| !line.is_empty() && !line.starts_with("measure"));
-    if lines.contains(&"interpretation:") { lines.join("\n") + "\n" } else { String::new() }
+    let is_needed = lines.contains(&"interpretation:") || !scene.globals().inlined.is_empty();
+    if is_needed { lines.join("\n") + "\n" } else { String::new() }
 }

@@ -4,7 +4,8 @@ use crate::scene::Globals;
 use crate::syntax::{self, Cursor, Diagnostics, Key, Outline};
 use crate::{Options, Result, Scene};
 
-/// Returns the lines for a scene's parameters, its presets, and the settings that `keeps` accepts.
+/// Returns the lines for a scene's parameters, its presets, its curves, the functions that are inlined, and the
+/// settings that `keeps` accepts.
 /// A value that `options` changes is written with its new value.
 pub fn preamble(scene: &Scene, options: &Options, keeps: impl Fn(Key) -> bool) -> Result<String> {
     let code = code(scene);
@@ -50,6 +51,15 @@ pub fn preamble(scene: &Scene, options: &Options, keeps: impl Fn(Key) -> bool) -
             }
             _ => format!("{keyword} {text}"),
         });
+    }
+    lines.extend(outline.curves.iter().map(|curve| format!("curve {}", curve.as_str())));
+    // A graph's definitions are written with the rules that use them.
+    if outline.blocks.is_empty() {
+        let inlined = scene.globals().inlined.iter();
+        lines.extend(inlined.map(|&span| Cursor::new(&code).at(span).as_str().to_owned()));
+        if outline.definitions().any(|mut text| text.eat_word("measure")) {
+            lines.push("# The original has measures, which are left out here.".to_owned());
+        }
     }
     lines.extend(outline.presets.iter().map(|preset| format!("preset {}", preset.as_str())));
     Ok(lines.iter().map(|line| one_line(line) + "\n").collect())

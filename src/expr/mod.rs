@@ -3,9 +3,13 @@
 //! One parser serves every kind of scene, and makes a syntax tree. [`Scope`] lowers the tree to a
 //! postfix [`Expr`], whose values are numbers. Graph scenes lower it to their own terms, whose values
 //! may also be nodes and lists. [`Expr::evaluate`] is the plain evaluator; [`Program`] is the fast one.
+//!
+//! [`Scope`] inlines each call of a scene's function, so it costs nothing as the rules run.
 
+mod curve;
 mod dialect;
 mod function;
+mod names;
 mod parse;
 mod postfix;
 mod program;
@@ -15,11 +19,13 @@ mod scope;
 mod tests;
 mod tree;
 
+pub use curve::Curve;
 pub use dialect::{Dialect, POWER};
 pub use function::{Function, sin_cos_degrees};
+pub use names::{Definition, Names};
 pub use parse::{Extension, Goal, Member, Notation, TRAILING_TEXT, bracketed, parse, too_deep};
 pub use postfix::{Expr, Op, run};
 pub use program::{Batch, Program};
-pub use random::{Distribution, RandomKey, is_valid_weight};
-pub use scope::{HostNames, Names, Scope, built_in, built_ins};
+pub use random::{Distribution, PassKey, RandomKey, is_valid_weight};
+pub use scope::{HostNames, Scope, built_in, built_ins};
 pub use tree::{Syntax, SyntaxNode};

@@ -6,7 +6,9 @@
 //! compiling it each time a slider moves would cost more than the derivation.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
+use super::curve::Curve;
 use super::function::Function;
 use super::postfix::{Expr, Op};
 use super::random::{Distribution, RandomKey};
@@ -24,7 +26,10 @@ enum Instruction {
     /// Filled by the caller.
     Input,
     Constant(u64),
+    Step,
     Apply(Function, [Register; 3]),
+    /// One of the program's curves, by its index.
+    Curve(u32, Register),
     Draw(Distribution, u32, [Register; 3]),
 }
 
@@ -32,9 +37,11 @@ enum Instruction {
 #[derive(Clone, Debug)]
 pub struct Program {
     instructions: Vec<Instruction>,
+    curves: Vec<Arc<Curve>>,
     outputs: Vec<Register>,
     is_random: bool,
     has_inputs: bool,
+    reads_step: bool,
 }
 
 /// A value during compilation. A constant takes a register only when an instruction needs it.
@@ -48,6 +55,7 @@ enum Value {
 struct Compiler {
     instructions: Vec<Instruction>,
     seen: HashMap<Instruction, Register>,
+    curves: Vec<Arc<Curve>>,
 }
 
 impl Compiler {
@@ -71,12 +79,16 @@ impl Compiler {
 
     fn expression(&mut self, expr: &Expr, globals: &[f64]) -> Register {
         let mut stack: Vec<Value> = Vec::new();
-        for &op in &expr.ops {
+        for op in &expr.ops {
             let mut pop = |count: usize| stack.split_off(stack.len() - count);
-            let value = match op {
+            let value = match *op {
                 Op::Number(number) => Value::Known(number),
                 Op::Global(index) => Value::Known(globals[index as usize]),
                 Op::Formal(index) => Value::Held(index),
+                Op::Step => Value::Held(self.add(Instruction::Step)),
+                Op::Curve(ref curve) => self.curve(curve, pop(1)[0]),
+                Op::Argument(above) => stack[stack.len() - 1 - above as usize],
+                Op::Return(arguments) => pop(arguments as usize + 1)[arguments as usize],
                 Op::Host(..) => unreachable!("what needs a script is not compiled"),
                 Op::Apply(function) => self.apply(function, &pop(function.arity())),
                 Op::Draw(distribution, draw) => {
@@ -87,6 +99,18 @@ impl Compiler {
             stack.push(value);
         }
         self.hold(stack[0])
+    }
+
+    fn curve(&mut self, curve: &Arc<Curve>, argument: Value) -> Value {
+        match argument {
+            Value::Known(x) => Value::Known(curve.at(x)),
+            Value::Held(register) => {
+                let known = self.curves.iter().position(|known| Arc::ptr_eq(known, curve));
+                let index = known.unwrap_or(self.curves.len());
+                self.curves.extend(known.is_none().then(|| curve.clone()));
+                Value::Held(self.add(Instruction::Curve(index as u32, register)))
+            }
+        }
     }
 
     fn apply(&mut self, function: Function, arguments: &[Value]) -> Value {
@@ -115,11 +139,18 @@ impl Program {
         let is_random = exprs.iter().any(|expr| expr.is_random());
         let has_inputs =
             exprs.iter().flat_map(|expr| &expr.ops).any(|op| matches!(op, Op::Formal(_)));
-        Self { instructions: compiler.instructions, outputs, is_random, has_inputs }
+        let reads_step = exprs.iter().any(|expr| expr.reads_step());
+        let Compiler { instructions, curves, .. } = compiler;
+        Self { instructions, curves, outputs, is_random, has_inputs, reads_step }
     }
 
     pub fn is_random(&self) -> bool {
         self.is_random
+    }
+
+    /// Whether the same inputs may give other outputs at another step.
+    pub fn varies(&self) -> bool {
+        self.is_random || self.reads_step
     }
 
     /// Whether it reads any of its inputs.
@@ -171,16 +202,18 @@ impl Batch {
         &mut self.cells[input * self.lanes..][..self.lanes]
     }
 
-    /// Runs the program. `key` gives the random key of each lane.
+    /// Runs the program. The random numbers of a lane come from `key` and its `place` in the word.
     #[inline]
     pub fn run(&mut self, program: &Program, key: impl Fn(usize) -> RandomKey) {
         if program.is_random {
-            self.keys.iter_mut().enumerate().for_each(|(lane, slot)| *slot = key(lane));
+            for (lane, slot) in self.keys.iter_mut().enumerate() {
+                *slot = key(lane);
+            }
         }
-        self.execute(program);
+        self.execute(program, 0);
     }
 
-    fn execute(&mut self, program: &Program) {
+    fn execute(&mut self, program: &Program, step: u32) {
         let lanes = self.lanes;
         for (register, &instruction) in program.instructions.iter().enumerate() {
             let (earlier, rest) = self.cells.split_at_mut(register * lanes);
@@ -190,6 +223,12 @@ impl Batch {
             };
             match instruction {
                 Instruction::Input => {}
+                Instruction::Step => out.fill(step.into()),
+                Instruction::Curve(curve, argument) => {
+                    let curve = &program.curves[curve as usize];
+                    let [xs, ..] = read([argument; 3]);
+                    out.iter_mut().zip(xs).for_each(|(slot, &x)| *slot = curve.at(x));
+                }
                 Instruction::Constant(bits) => out.fill(f64::from_bits(bits)),
                 Instruction::Apply(function, arguments) => {
                     apply_to_lanes(function, read(arguments), out)

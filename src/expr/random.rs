@@ -41,6 +41,33 @@ impl RandomKey {
     }
 }
 
+/// All that an expression knows of when and where it is evaluated: the step, and the key of its draws.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PassKey {
+    pub step: u32,
+    pub random: RandomKey,
+}
+
+impl From<RandomKey> for PassKey {
+    fn from(random: RandomKey) -> Self {
+        Self { step: 0, random }
+    }
+}
+
+impl PassKey {
+    /// Derives the key of a part of the pass, such as a round or a module.
+    #[inline]
+    pub fn with(self, part: u64) -> Self {
+        Self { random: self.random.with(part), ..self }
+    }
+
+    /// Returns a number in `0.0..1.0`.
+    #[inline]
+    pub fn uniform(self) -> f64 {
+        self.random.uniform()
+    }
+}
+
 struct Stream(u64);
 
 impl RngCore for Stream {

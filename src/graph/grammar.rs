@@ -1,8 +1,9 @@
 //! A graph scene, parsed.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
-use crate::expr::{Distribution, Function};
+use crate::expr::{Curve, Distribution, Function};
 use crate::syntax::Span;
 
 /// An index into [`Grammar::kinds`].
@@ -53,10 +54,12 @@ pub struct Expr {
 pub enum Term {
     Number(f64),
     Global(u32),
+    Step,
     Local(Local),
     Label(Label),
     Kind(KindId),
     Apply(Function, Vec<Expr>),
+    Curve(Arc<Curve>, Box<Expr>),
     Draw(Distribution, Vec<Expr>),
     Query(Query, Vec<Expr>),
     /// A call of one of [`Grammar::functions`].
@@ -274,6 +277,7 @@ pub struct Grammar {
     pub reverse: HashSet<String>,
     /// Whether any expression or mode draws a random number.
     pub is_random: bool,
+    pub reads_step: bool,
 }
 
 impl Grammar {

@@ -56,8 +56,8 @@ impl System {
         self.grammar.is_random
     }
 
-    fn engine<'a>(&'a self, budget: &'a WorkBudget<'a>) -> Engine<'a> {
-        Engine { grammar: &self.grammar, globals: &self.globals, budget }
+    fn engine<'a>(&'a self, step: u32, budget: &'a WorkBudget<'a>) -> Engine<'a> {
+        Engine { grammar: &self.grammar, globals: &self.globals, step, budget }
     }
 }
 
@@ -66,6 +66,7 @@ pub struct State {
     system: Arc<System>,
     graph: Arc<Graph>,
     seed: RandomKey,
+    step: u32,
     /// The index of the next instruction of the schedule.
     next: usize,
     /// The rounds that remain in each running loop.
@@ -80,9 +81,10 @@ impl State {
     pub fn start(system: &Arc<System>, seed: RandomKey, job: Job) -> Result<Self, Fault> {
         let system = system.clone();
         let budget = WorkBudget::new(job);
-        let graph = Arc::new(system.engine(&budget).initial_graph(seed.with(0))?);
+        let graph = Arc::new(system.engine(0, &budget).initial_graph(seed.with(0))?);
         let counters = Vec::new();
-        let mut state = Self { system, graph, seed, next: 0, counters, clock: 0, choices: 0 };
+        let mut state =
+            Self { system, graph, seed, step: 0, next: 0, counters, clock: 0, choices: 0 };
         state.decompose(&budget)?;
         if state.system.has_step_boundaries {
             state.run(&budget)?;
@@ -93,12 +95,17 @@ impl State {
     /// Returns the next step, or `None` after the last. `choices` answers each `select`.
     pub fn step(&self, choices: &[Selection], job: Job) -> Result<Option<Self>, Fault> {
         let Some(&(_, span)) = self.system.grammar.schedule.get(self.next) else { return Ok(None) };
-        let mut state = self.clone();
+        let mut state = self.at(self.step + 1);
         if let Some(question) = self.question() {
             state.select(question, &choices[self.choices], span)?;
         }
         state.run(&WorkBudget::new(job))?;
         Ok(Some(state))
+    }
+
+    /// Returns the same graph at another step. After the last step of the schedule, only that changes.
+    pub fn at(&self, step: u32) -> Self {
+        Self { step, ..self.clone() }
     }
 
     fn key(&mut self) -> RandomKey {
@@ -108,7 +115,7 @@ impl State {
 
     fn number(&mut self, expr: &Expr, budget: &WorkBudget) -> Result<f64, Fault> {
         let key = self.key();
-        self.system.engine(budget).on(&self.graph).number(expr, key)
+        self.system.engine(self.step, budget).on(&self.graph).number(expr, key)
     }
 
     /// Runs instructions up to the end of a step.
@@ -126,8 +133,9 @@ impl State {
                 }
                 Instruction::Rewrite(table) => {
                     let applied = self.rewrite(&tables[*table], budget)?;
-                    // If the only table is deterministic and does not match, it never will.
-                    if !applied && tables.len() == 1 && !system.grammar.is_random {
+                    // If the only table is the same at every step and does not match, it never will.
+                    let varies = system.grammar.is_random || system.grammar.reads_step;
+                    if !applied && tables.len() == 1 && !varies {
                         self.next = schedule.len();
                     }
                     return Ok(());
@@ -188,7 +196,7 @@ impl State {
             return Ok(false);
         }
         let key = self.key();
-        let next = self.system.engine(budget).on(&self.graph).rewrite(table, key)?;
+        let next = self.system.engine(self.step, budget).on(&self.graph).rewrite(table, key)?;
         Ok(next.map(|graph| self.graph = Arc::new(graph)).is_some())
     }
 
@@ -302,7 +310,11 @@ impl State {
     pub fn measures(&self, job: Job) -> Result<Vec<(String, f64)>, Fault> {
         let budget = WorkBudget::new(job);
         let measure = |routine: &Routine| {
-            let value = self.system.engine(&budget).on(&self.graph).measure(routine, self.seed)?;
+            let value = self
+                .system
+                .engine(self.step, &budget)
+                .on(&self.graph)
+                .measure(routine, self.seed)?;
             Ok((routine.name.clone(), value))
         };
         self.system.grammar.measures.iter().map(measure).collect()

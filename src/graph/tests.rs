@@ -79,7 +79,7 @@ proptest! {
         let mut diagnostics = Diagnostics::default();
         let grammar = Grammar::parse(&Outline::read(&text, &mut diagnostics), &Names::default(), &mut diagnostics);
         prop_assert!(!diagnostics.has_errors(), "{diagnostics:?}");
-        let engine = Engine { grammar: &grammar, globals: &[], budget: &WorkBudget::new(Job::for_test()) };
+        let engine = Engine { grammar: &grammar, globals: &[], step: 0, budget: &WorkBudget::new(Job::for_test()) };
         let (mut found, truth) = engine.node_sets(&grammar.tables[0], &engine.initial_graph(RandomKey::default()).unwrap());
         found.sort();
         prop_assert_eq!(found, truth.into_iter().collect::<Vec<_>>());

@@ -54,12 +54,12 @@ impl State for Rewritten {
 
     fn interpret(&self, request: Interpret) -> Result<Interpreted<'_>, Fault> {
         let BoundGraph { system, turtle } = &*self.grammar;
-        let drawn = self.state.drawn(request.job)?;
+        let drawn = self.state.at(request.step).drawn(request.job)?;
         Ok(Interpreted::spelt(drawn.word, Some(drawn.origins), system.alphabet(), turtle))
     }
 
     fn interpret_deeper(&self, request: Interpret, visit: Visit) -> Result<(), Fault> {
-        self.state.interpret_deeper(request.job, visit)
+        self.state.at(request.step).interpret_deeper(request.job, visit)
     }
 
     fn receive(self: Arc<Self>, _: &[f64], _: Job) -> Started {

@@ -87,15 +87,16 @@ impl Enumeration {
         Ok(Self { system: system.clone(), pool, skins: vec![(skin, 1.0)] })
     }
 
-    /// Returns the enumeration one step later, or `None` if no rule applies in any tree.
+    /// Returns the enumeration one step later, or `None` if no rule will ever apply again in any tree.
     pub fn step(&self, job: Job) -> Result<Option<Self>, Fault> {
+        let system = self.system.next()?;
         let mut step = Step {
-            system: &self.system,
+            system: &system,
             old: &self.pool,
             new: TreePool::default(),
             successors: Map::default(),
             budget: OutcomeBudget::new(job),
-            applied: false,
+            applied: system.varies(),
         };
         let mut skins: Map<TreeId, f64> = Map::default();
         for &(skin, probability) in &self.skins {
@@ -110,7 +111,7 @@ impl Enumeration {
             std::cmp::Reverse((probability.to_bits() + (1 << 11)) >> 12)
         });
         (1..skins.len()).for_each(|at| skins[at].1 = skins[at].1.min(skins[at - 1].1));
-        Ok(step.applied.then(|| Self { system: self.system.clone(), pool: step.new, skins }))
+        Ok(step.applied.then(|| Self { system: system.clone(), pool: step.new, skins }))
     }
 
     /// Each distinct subtree, as its outermost region and its children, which come before it.
@@ -184,6 +185,7 @@ struct Step<'a> {
     new: TreePool,
     successors: Map<TreeId, Successors>,
     budget: OutcomeBudget<'a>,
+    /// Whether a rule has applied, or may yet at a later step.
     applied: bool,
 }
 

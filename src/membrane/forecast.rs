@@ -52,7 +52,8 @@ impl System {
         let mut counts = self.count(&self.axiom, None);
         let mut previous = 0.0;
         let mut made: Map<(Label, Object), Counts> = Map::default();
-        let steps = STEPS.min(STEPS * STEPS / (1 + self.rules.len()));
+        let steps =
+            if self.varies() { 1 } else { STEPS.min(STEPS * STEPS / (1 + self.rules.len())) };
         (0..steps).map(move |_| {
             let membranes = counts[&None];
             let node_bytes = size_of::<Node>() as f64;

@@ -16,7 +16,7 @@ pub const UNLABELLED: Label = 0;
 #[derive(Clone, Debug)]
 pub enum Count {
     Exact(u64),
-    /// An expression of the scene's parameters.
+    /// An expression of the scene's parameters and the step.
     Computed(Expr),
 }
 
@@ -54,6 +54,16 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// Whether a count or the weight depends on `step`.
+    pub fn reads_step(&self) -> bool {
+        let bags =
+            [&self.needs, &self.here].into_iter().chain(self.sends.iter().map(|(bag, _)| bag));
+        let mut counts =
+            bags.chain(self.creates.iter().map(|membrane| &membrane.objects)).flatten();
+        self.weight.as_ref().is_some_and(Expr::reads_step)
+            || counts.any(|(_, count)| matches!(count, Count::Computed(expr) if expr.reads_step()))
+    }
+
     pub fn applies_in(&self, label: Label) -> bool {
         self.labels.as_ref().is_none_or(|labels| labels.contains(&label))
     }

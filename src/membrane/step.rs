@@ -53,14 +53,15 @@ struct Chunk {
 }
 
 impl Configuration {
-    /// Returns the next configuration, or `None` if no rule applies anywhere.
+    /// Returns the next configuration, or `None` if no rule will ever apply again.
     pub fn step(
         &self,
         key: RandomKey,
         lineage: &mut Lineage,
         job: Job,
     ) -> Result<Option<Self>, Fault> {
-        let communicates = self.system.communicates();
+        let system = self.system.next()?;
+        let communicates = system.communicates();
         let per_membrane =
             size_of::<u32>() as u64 + if communicates { Hierarchy::BYTES_PER_MEMBRANE } else { 0 };
         let job = job.reserve(per_membrane * self.membranes() as u64)?;
@@ -68,12 +69,12 @@ impl Configuration {
         let used = AtomicU64::new(0);
         let firsts = (0..self.membranes()).step_by(self.grain).collect();
         let mut chunks = map_in_order(firsts, |first| {
-            let chunk = self.evolve(first, hierarchy.as_ref(), key)?;
+            let chunk = self.evolve(&system, first, hierarchy.as_ref(), key)?;
             let bytes = chunk.region_bytes() + 2 * size_of_val(&chunk.deliveries[..]) as u64;
             job.reserve(used.fetch_add(bytes, Relaxed) + bytes).map(|_| chunk)
         })?;
         let mut choices = chunks.iter().flat_map(|chunk| chunk.outcomes.keys());
-        if choices.all(|(_, applications)| applications.is_empty()) {
+        if !system.varies() && choices.all(|(_, applications)| applications.is_empty()) {
             return Ok(None);
         }
 
@@ -81,17 +82,15 @@ impl Configuration {
             chunks.iter_mut().flat_map(|chunk| std::mem::take(&mut chunk.deliveries)).collect();
         if !deliveries.is_empty() {
             deliveries.par_sort_unstable_by_key(|delivery| delivery.to);
-            map_in_order(chunks.iter_mut().collect(), |chunk| {
-                chunk.receive(&self.system, &deliveries)
-            })?;
+            map_in_order(chunks.iter_mut().collect(), |chunk| chunk.receive(&system, &deliveries))?;
         }
-        let next = self.assemble(&mut chunks, job)?;
+        let next = self.assemble(&system, &mut chunks, job)?;
         let outcomes = chunks.iter().flat_map(|chunk| {
             chunk.outcome_of.iter().map(|&index| &chunk.outcomes[index as usize])
         });
         let changes = outcomes.enumerate().flat_map(|(at, outcome)| {
             let made = outcome.effects.iter().map(|&(rule, times)| {
-                let rule = self.system.rule(rule);
+                let rule = system.rule(rule);
                 (rule.creates.len() * times as usize, Some(rule.span))
             });
             let change = move |(produced, rule)| Change { at, consumed: 1, produced, rule };
@@ -104,11 +103,11 @@ impl Configuration {
 
     fn evolve(
         &self,
+        system: &System,
         first: usize,
         hierarchy: Option<&Hierarchy>,
         key: RandomKey,
     ) -> Result<Chunk, Fault> {
-        let system = &*self.system;
         let nodes = &self.nodes[first..(first + self.grain).min(self.membranes())];
         let mut chunk =
             Chunk { first, outcome_of: Vec::with_capacity(nodes.len()), ..Chunk::default() };
@@ -150,7 +149,12 @@ impl Configuration {
         Ok(chunk)
     }
 
-    fn assemble(&self, chunks: &mut [Chunk], job: Job) -> Result<Self, Fault> {
+    fn assemble(
+        &self,
+        system: &Arc<System>,
+        chunks: &mut [Chunk],
+        job: Job,
+    ) -> Result<Self, Fault> {
         let size = chunks.iter().fold(0u64, |size, chunk| size.saturating_add(chunk.size));
         let region_bytes = chunks.iter().map(Chunk::region_bytes).sum();
         job.reserve(size.saturating_mul(size_of::<Node>() as u64).saturating_add(region_bytes))?;
@@ -158,17 +162,17 @@ impl Configuration {
             return Err(Fault::Memory);
         }
         let mut nodes = Buffer::blank(size as usize)?;
-        let bases = chunks.iter().scan(self.system.templates.len(), |next, chunk| {
+        let bases = chunks.iter().scan(system.templates.len(), |next, chunk| {
             Some(std::mem::replace(next, *next + chunk.regions.len()) as u32)
         });
         let parts = nodes.parts(chunks.iter().map(|chunk| chunk.size as usize));
         map_in_order(chunks.iter().zip(bases).zip(parts).collect(), |((chunk, base), part)| {
-            chunk.write(self, base, part);
+            chunk.write(system, self, base, part);
             job.check_cancelled()
         })?;
         let regions = chunks.iter_mut().flat_map(|chunk| std::mem::take(&mut chunk.regions));
         let regions = Arc::new(regions.collect());
-        Ok(Self { system: self.system.clone(), nodes, regions, region_bytes, grain: self.grain })
+        Ok(Self { system: system.clone(), nodes, regions, region_bytes, grain: self.grain })
     }
 }
 
@@ -218,7 +222,7 @@ impl Chunk {
     }
 
     /// Writes the chunk's membranes. `base` is the new index of its first region.
-    fn write(&self, old: &Configuration, base: u32, part: &mut [Node]) {
+    fn write(&self, system: &System, old: &Configuration, base: u32, part: &mut [Node]) {
         let mut received = self.received.iter().peekable();
         let mut at = 0;
         let nodes = &old.nodes[self.first..];
@@ -229,7 +233,7 @@ impl Chunk {
             part[at] = Node { depth: node.depth, region: base + region };
             at += 1;
             for &(rule, times) in outcome.effects.iter().filter(|_| outcome.created > 0) {
-                let creates = &old.system.rule(rule).creates;
+                let creates = &system.rule(rule).creates;
                 for child in creates.iter().cycle().take(creates.len() * times as usize) {
                     part[at] = Node { depth: node.depth + 1 + child.depth, region: child.region };
                     at += 1;

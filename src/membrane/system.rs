@@ -1,9 +1,11 @@
 //! A P system with its parameters bound.
 
+use std::sync::Arc;
+
 use super::grammar::{self, Bag, Count, Grammar, Label, Target};
 use super::ordered::{Map, Set};
 use super::region::{Multiset, Node, Overflow, Region};
-use crate::expr::{Expr, is_valid_weight};
+use crate::expr::{Expr, PassKey, is_valid_weight};
 use crate::syntax::{Diagnostic, Parsed, Span};
 
 /// The labels among a membrane's children, one bit each.
@@ -55,13 +57,52 @@ pub struct System {
     /// The regions written in the scene, which have the first indices in every configuration.
     pub(super) templates: Vec<Region>,
     pub(super) axiom: Vec<Node>,
+    /// If a rule reads `step`, what is needed to bind the rules again for each step.
+    source: Option<Source>,
+}
+
+#[derive(Clone, Debug)]
+struct Source {
+    grammar: Arc<Grammar>,
+    globals: Arc<[f64]>,
+    /// The step that the system is bound for.
+    step: u32,
 }
 
 impl System {
+    /// Binds it for step 0. No rule is applied then, so each count or weight that reads `step` is taken
+    /// to be 1, which shows all that the rules may come to do.
     pub fn new(grammar: &Grammar, globals: &[f64]) -> Parsed<Self> {
+        let varies = grammar.rules.iter().any(grammar::Rule::reads_step);
+        let source = varies.then(|| Source {
+            grammar: grammar.clone().into(),
+            globals: globals.into(),
+            step: 0,
+        });
+        Ok(Self { source, ..Self::bound(grammar, globals, 0)? })
+    }
+
+    /// Returns the system that makes the next step.
+    pub(super) fn next(self: &Arc<Self>) -> Parsed<Arc<Self>> {
+        let Some(source) = &self.source else { return Ok(self.clone()) };
+        let step = source.step + 1;
+        let system = Self::bound(&source.grammar, &source.globals, step)?;
+        Ok(Arc::new(Self { source: Some(Source { step, ..source.clone() }), ..system }))
+    }
+
+    /// Whether the rules differ from step to step.
+    pub(super) fn varies(&self) -> bool {
+        self.source.is_some()
+    }
+
+    fn bound(grammar: &Grammar, globals: &[f64], step: u32) -> Parsed<Self> {
+        let key = PassKey { step, ..PassKey::default() };
+        let at_step = |expr: &Expr| expr.evaluate(globals, &[], key);
+        let in_rule =
+            |expr: &Expr| if step == 0 && expr.reads_step() { 1.0 } else { at_step(expr) };
         let mut templates = Set::default();
-        let axiom = bind(&grammar.axiom, globals, &mut templates)?.creates;
-        let rules = grammar.rules.iter().map(|rule| bind(rule, globals, &mut templates));
+        let axiom = bind(&grammar.axiom, &at_step, &mut templates)?.creates;
+        let rules = grammar.rules.iter().map(|rule| bind(rule, &in_rule, &mut templates));
         let rules: Vec<Rule> = rules.collect::<Parsed<_>>()?;
         if let Some(rule) = rules.iter().find(|rule| rule.needs.is_empty()) {
             let message = "this rule needs nothing, so it would apply without end";
@@ -81,6 +122,7 @@ impl System {
             rules,
             templates: templates.into_iter().collect(),
             axiom,
+            source: None,
         })
     }
 
@@ -162,14 +204,24 @@ impl System {
     }
 }
 
-fn bind(rule: &grammar::Rule, globals: &[f64], templates: &mut Set<Region>) -> Parsed<Rule> {
+fn bind(
+    rule: &grammar::Rule,
+    value: &dyn Fn(&Expr) -> f64,
+    templates: &mut Set<Region>,
+) -> Parsed<Rule> {
     let fixed = |expr: &Expr| {
-        expr.constant(globals).ok_or_else(|| {
+        (!expr.is_random()).then(|| value(expr)).ok_or_else(|| {
             Diagnostic::error(expr.span, "this value cannot be random")
                 .hint("let rules with weights make the choice")
         })
     };
+    let weight = rule.weight.as_ref().map_or(Ok(1.0), |expr| match fixed(expr)? {
+        weight if is_valid_weight(weight) => Ok(weight),
+        _ => Err(Diagnostic::bad_weight(expr.span).hint("a weight is zero or more, as in `: 2/3`")),
+    })?;
     let copies = |count: &Count| match count {
+        // A count need not make sense at a step when its rule is turned off.
+        Count::Computed(expr) if weight == 0.0 && expr.reads_step() => Ok(1),
         Count::Exact(copies) => Ok(*copies),
         Count::Computed(expr) => match fixed(expr)? {
             copies if copies.fract() == 0.0 && (0.0..u64::MAX as f64).contains(&copies) => {
@@ -187,10 +239,6 @@ fn bind(rule: &grammar::Rule, globals: &[f64], templates: &mut Set<Region>) -> P
         }
         Ok(objects)
     };
-    let weight = rule.weight.as_ref().map_or(Ok(1.0), |expr| match fixed(expr)? {
-        weight if is_valid_weight(weight) => Ok(weight),
-        _ => Err(Diagnostic::bad_weight(expr.span).hint("a weight is zero or more, as in `: 2/3`")),
-    })?;
     let node = |membrane: &grammar::Membrane| {
         let region = Region { label: membrane.label, objects: multiset(&membrane.objects)? };
         Ok(Node { depth: membrane.depth, region: templates.insert_full(region).0 as u32 })

@@ -9,6 +9,7 @@ use super::options::Options;
 use super::presentation::Presentation;
 use super::sensors::SuppliedSensors;
 use crate::error::{Error, ErrorKind, Report, Result};
+use crate::expr::Curve;
 use crate::import::Frames;
 use crate::kinds::Rules;
 use crate::syntax::{Diagnostic, Source, Span};
@@ -121,6 +122,11 @@ impl Scene {
 
     pub(crate) fn globals(&self) -> &Globals {
         &self.0.globals
+    }
+
+    /// The curves, in the order of the text.
+    pub(crate) fn curves(&self) -> &[Arc<Curve>] {
+        &self.0.globals.curves
     }
 
     pub(crate) fn presentation(&self) -> &Presentation {

@@ -16,7 +16,7 @@ pub fn parse(text: Cursor, names: &Names, is_angle: bool) -> Parsed<Expr> {
         }
         return Ok(Expr { span: text.span(), ..Expr::number(value) });
     }
-    let expr = Scope::new(names).whole(text)?;
+    let expr = Scope::fixed(names).whole(text)?;
     if expr.is_random() {
         return Err(Diagnostic::error(expr.span, "this value cannot be random")
             .hint("draw random numbers in the axiom or in a rule"));

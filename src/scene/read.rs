@@ -157,7 +157,7 @@ fn of_text(
 ) -> Option<Contents> {
     let code = syntax::blank_comments(text, diagnostics);
     let outline = Outline::read(&code, diagnostics);
-    let (globals, names, macros) = Globals::parse(&outline, diagnostics);
+    let (mut globals, names, macros) = Globals::parse(&outline, diagnostics);
     let formalism = outline.formalism(diagnostics)?;
     let sensors = SuppliedSensors::parse(&outline, diagnostics);
     let supplied: Vec<&str> = sensors.names().collect();
@@ -171,6 +171,7 @@ fn of_text(
     let library = shapes::parse(&outline, angle, sources, diagnostics);
     shapes::warn_of_unknown_organs(&library, &rules, &code, diagnostics);
     globals.warn_of_unused(&names, diagnostics);
+    globals.inlined = names.inlined().collect();
     let axiom = outline.setting(Key::Axiom).map(|axiom| axiom.value.span());
     let has_trees = species.iter().any(|species| !species.is_cover && species.share > 0.0);
     if axiom.is_none() && !has_trees && !diagnostics.has_errors() {

@@ -16,6 +16,11 @@ impl<'a> Cursor<'a> {
         Self { text, offset: 0 }
     }
 
+    /// A cursor over a copy of the part of the source that starts at the byte `offset`.
+    pub fn starting_at(offset: usize, text: &'a str) -> Self {
+        Self { text, offset }
+    }
+
     /// The text as it was typed.
     pub fn as_str(self) -> &'a str {
         self.text

@@ -72,6 +72,10 @@ impl Diagnostic {
         Self::error(span, format!("unknown {what} `{name}`")).suggest(name, known, otherwise)
     }
 
+    pub fn defined_twice(name: Span) -> Self {
+        Self::error(name, "this is defined twice").hint("remove or rename one of the two")
+    }
+
     pub fn never_applies(rule: Span, reason: impl Into<String>) -> Self {
         Self::warning(rule, "this rule can never apply").hint(reason)
     }
@@ -138,7 +142,11 @@ impl Diagnostics {
             Severity::Error => &mut self.errors,
             Severity::Warning => &mut self.warnings,
         };
-        if list.len() < limits::REPORTS {
+        // A mistake in a function is met at each of its calls.
+        let is_same = |known: &Diagnostic| {
+            known.span == diagnostic.span && known.message == diagnostic.message
+        };
+        if list.len() < limits::REPORTS && !list.iter().any(is_same) {
             list.push(diagnostic);
         }
     }

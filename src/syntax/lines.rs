@@ -13,6 +13,9 @@ pub enum LineKind {
     Param,
     Define,
     Preset,
+    Curve,
+    /// A function or a measure.
+    Definition,
     Rule,
     Other,
 }
@@ -29,6 +32,8 @@ pub fn statements<'a>(code: Cursor<'a>, mut blocks: Option<&mut Blocks<'a>>) -> 
     let mut statements: Vec<Statement> = Vec::new();
     let mut rest = code;
     let mut follows_block = false;
+    // The braces that the last statement leaves open, if it is a definition.
+    let mut unclosed = 0;
     while !rest.as_str().is_empty() {
         let mut line = rest.take_while(|c| c != '\n');
         rest.bump();
@@ -44,10 +49,10 @@ pub fn statements<'a>(code: Cursor<'a>, mut blocks: Option<&mut Blocks<'a>>) -> 
             let goes_on = !follows_block
                 && find_rule_arrow(line).is_none()
                 && statements.last().is_some_and(|last| indent > last.indent);
-            let is_rule = matches!(kind, LineKind::Rule | LineKind::Other)
-                && !goes_on
+            let is_rule = matches!(kind, LineKind::Rule | LineKind::Other | LineKind::Definition)
+                && (!goes_on || kind == LineKind::Definition)
                 && !(is_first && kind == LineKind::Other);
-            follows_block = is_rule || blocks.claims(line);
+            follows_block = kind != LineKind::Curve && (is_rule || blocks.claims(line));
             if follows_block {
                 blocks.add(code, line, indent);
                 continue;
@@ -60,13 +65,19 @@ pub fn statements<'a>(code: Cursor<'a>, mut blocks: Option<&mut Blocks<'a>>) -> 
             }
         }
         match statements.last_mut() {
-            Some(last) if indent > last.indent && continues(last, code, kind, line) => {
+            Some(last)
+                if unclosed > 0 || (indent > last.indent && continues(last, code, kind, line)) =>
+            {
                 last.span = last.span.to(line.span());
                 if last.kind == LineKind::Other && has_arrow(line) {
                     last.kind = LineKind::Rule;
                 }
             }
             _ => statements.push(Statement { kind, span: line.span(), indent }),
+        }
+        if statements.last().is_some_and(|last| last.kind == LineKind::Definition) {
+            unclosed = (unclosed + line.as_str().matches('{').count())
+                .saturating_sub(line.as_str().matches('}').count());
         }
     }
     statements
@@ -80,7 +91,27 @@ fn continues(last: &Statement, code: Cursor, kind: LineKind, line: Cursor) -> bo
         last.kind == LineKind::Setting && head(line).is_some_and(|head| head.separator.is_some())
     };
     let is_loose = kind == LineKind::Other && (starts_with_arrow(line) || !is_next_setting());
-    open_list || starts_condition || is_loose
+    let compares = last.kind == LineKind::Definition && kind == LineKind::Rule && !has_arrow(line);
+    open_list || starts_condition || is_loose || compares
+}
+
+/// Whether a line is a keyword, a name, `=` and then no module, which tells a curve from a rule.
+fn lists_points(mut line: Cursor) -> bool {
+    line.name();
+    line.name().is_some()
+        && (line.eat(":=") || line.eat("=") || line.eat(":"))
+        && !has_arrow(line)
+        && line.peek().is_none_or(|c| c == '(' || c.is_ascii_digit())
+}
+
+/// Whether a line is a keyword, a name, any formals and then a body, which tells a definition from a rule.
+fn has_body(mut line: Cursor) -> bool {
+    line.name();
+    let has_name = line.name().is_some();
+    if line.peek() == Some('(') {
+        line = line.split_at(line.group_length().unwrap_or(0)).1;
+    }
+    has_name && (line.is_at(":=") || (line.is_at("{") && !has_arrow(line)))
 }
 
 fn classify(line: Cursor) -> LineKind {
@@ -96,6 +127,10 @@ fn classify(line: Cursor) -> LineKind {
         LineKind::Param
     } else if keyword("preset") && !has_arrow(line) {
         LineKind::Preset
+    } else if keyword("curve") && lists_points(line) {
+        LineKind::Curve
+    } else if (keyword("function") || keyword("measure")) && has_body(line) {
+        LineKind::Definition
     } else if head(line).is_some_and(|head| head.sets() || head.heading().is_some()) {
         LineKind::Setting
     } else if is_rule(line) {

@@ -49,6 +49,10 @@ pub struct Outline<'a> {
     pub settings: Vec<Setting<'a>>,
     pub declarations: Vec<Declaration<'a>>,
     pub presets: Vec<Cursor<'a>>,
+    /// What follows the keyword of each `curve` line.
+    pub curves: Vec<Cursor<'a>>,
+    /// The functions and measures, unless it is a graph scene.
+    definitions: Vec<Cursor<'a>>,
     pub headings: Vec<(Heading<'a>, Span)>,
     pub rules: Vec<RuleText<'a>>,
     /// The rules, definitions and schedule of a graph scene, whose `rules` are empty.
@@ -104,6 +108,15 @@ impl<'a> Outline<'a> {
         None
     }
 
+    /// The functions and the measures, and a graph scene's relations.
+    pub fn definitions(&self) -> impl Iterator<Item = Cursor<'a>> {
+        let of_graph = self.blocks.iter().filter_map(|block| match *block {
+            Block::Definition(text) => Some(text),
+            _ => None,
+        });
+        self.definitions.iter().copied().chain(of_graph)
+    }
+
     pub fn setting(&self, key: Key) -> Option<Setting<'a>> {
         self.all(key).next()
     }
@@ -144,6 +157,11 @@ impl<'a> Reader<'a> {
                 text.name();
                 self.outline.presets.push(text.trim());
             }
+            LineKind::Curve => {
+                text.name();
+                self.outline.curves.push(text.trim());
+            }
+            LineKind::Definition => self.outline.definitions.push(text),
             LineKind::Rule => {
                 if let Some(head) = head(text).filter(is_misspelt_setting) {
                     return Err(head.unknown());

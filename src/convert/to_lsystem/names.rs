@@ -13,7 +13,7 @@ impl Names {
     /// Starts with the built-in names and the scene's `globals` taken.
     pub fn new(globals: &[String]) -> Self {
         let built_in =
-            ["angle", "length", "width", "roll_angle", "pi", "F", "G"].map(str::to_owned);
+            ["angle", "length", "width", "roll_angle", "pi", "step", "F", "G"].map(str::to_owned);
         Self { taken: built_in.iter().chain(globals).cloned().collect(), modules: Vec::new() }
     }
 

@@ -142,6 +142,10 @@ impl Parser<'_> {
                 self.named_types.push((name.to_owned(), span));
                 self.bare_kind(name, span).map(Term::Kind)
             }
+            Ok(Op::Step) if self.label(name).is_none() => {
+                self.grammar.reads_step = true;
+                Ok(Term::Step)
+            }
             _ => self.label(name).map(Term::Label).ok_or_else(|| {
                 let known = self.locals.keys().chain(&self.grammar.labels).map(String::as_str);
                 let known = known.chain(self.long_names.names()).chain(self.globals.names());
@@ -160,15 +164,19 @@ impl Parser<'_> {
     }
 
     pub fn is_function(&self, name: &str) -> bool {
-        self.routines.contains_key(name) || built_in_names().any(|known| known == name)
+        self.routines.contains_key(name)
+            || self.globals.is_callable(name)
+            || built_in_names().any(|known| known == name)
     }
 
-    fn call(&mut self, name: &str, arguments: Vec<Expr>, span: Span) -> Parsed<Term> {
+    fn call(&mut self, name: &str, mut arguments: Vec<Expr>, span: Span) -> Parsed<Term> {
         let count = arguments.len();
         if let Some(&index) = self.routines.get(name)
             && self.grammar.functions[index].arity == count
         {
             return Ok(Term::Call(index, arguments));
+        } else if let Some(curve) = self.globals.curve(name).filter(|_| count == 1) {
+            return Ok(Term::Curve(curve.clone(), arguments.remove(0).into()));
         }
         let query = Query::NAMED.iter().find(|&&(known, arity, _)| known == name && arity == count);
         if let Some(&(.., query)) = query {
@@ -190,7 +198,7 @@ impl Parser<'_> {
             }
             _ => {
                 let known = self.routines.keys().map(String::as_str).chain(self.attributes());
-                let known = known.chain(built_in_names());
+                let known = known.chain(built_in_names()).chain(self.globals.callable());
                 let hint = format!("define it with `function {name}(x) := …`");
                 Err(Diagnostic::unknown(span, "function or attribute", name, known, hint))
             }

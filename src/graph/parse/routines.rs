@@ -2,9 +2,9 @@
 //! function may call any other.
 
 use super::parser::Parser;
-use crate::expr::TRAILING_TEXT;
+use crate::expr::{Scope, TRAILING_TEXT};
 use crate::graph::grammar::{Routine, Statement};
-use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
+use crate::syntax::{Cursor, Diagnostic, Parsed};
 
 /// A function, a relation or a measure, whose body is still to be read.
 pub struct Signature<'a> {
@@ -24,11 +24,9 @@ impl Parser<'_> {
             let (name, span) = name(&mut text)?;
             let is_new = self.measures.insert(name.clone());
             let signature = Signature { index: None, name, formals: Vec::new(), body: text };
-            return if is_new { Ok(signature) } else { Err(defined_twice(span)) };
+            return if is_new { Ok(signature) } else { Err(Diagnostic::defined_twice(span)) };
         } else if text.eat_word("function") {
-            let (name, span) = name(&mut text)?;
-            text.expect("(", HINT)?;
-            (name, span, self.formals(&mut text)?)
+            Scope::new(self.globals).signature(&mut text)?
         } else {
             let (source, _) = name(&mut text)?;
             text.expect("-", HINT)?;
@@ -39,7 +37,7 @@ impl Parser<'_> {
         };
         let index = self.grammar.functions.len();
         if self.routines.contains_key(&name) {
-            return Err(defined_twice(span));
+            return Err(Diagnostic::defined_twice(span));
         }
         self.routines.insert(name.clone(), index);
         self.grammar.functions.push(Routine { arity: formals.len(), ..Routine::default() });
@@ -64,8 +62,4 @@ impl Parser<'_> {
         }
         Ok(())
     }
-}
-
-fn defined_twice(span: Span) -> Diagnostic {
-    Diagnostic::error(span, "this is defined twice").hint("remove or rename one of the two")
 }

@@ -41,6 +41,8 @@ impl<'a> WorkBudget<'a> {
 pub struct Engine<'a> {
     pub grammar: &'a Grammar,
     pub globals: &'a [f64],
+    /// The number of the step being made or drawn.
+    pub step: u32,
     pub budget: &'a WorkBudget<'a>,
 }
 

@@ -147,6 +147,7 @@ impl<'a> Evaluator<'a> {
             Term::Number(number) => Value::Number(*number),
             Term::Global(index) => Value::Number(self.host.engine.globals[*index as usize]),
             Term::Local(local) => self.locals[self.base + *local as usize].clone(),
+            Term::Step => Value::Number(self.host.engine.step.into()),
             Term::Label(label) => Value::Label(*label),
             Term::Kind(kind) => Value::Kind(*kind),
             _ => return self.deeper(expr.span, |evaluator| evaluator.compound(expr)),
@@ -171,6 +172,7 @@ impl<'a> Evaluator<'a> {
     fn compound(&mut self, expr: &Expr) -> Result<Value, Fault> {
         match &expr.term {
             Term::Apply(function, arguments) => self.apply(*function, arguments, expr.span),
+            Term::Curve(curve, x) => Ok(Value::Number(curve.at(self.number(x)?))),
             Term::Draw(distribution, arguments) => {
                 let [a, b, _] = self.numbers(arguments)?;
                 Ok(Value::Number(distribution.sample(a, b, self.draw())))

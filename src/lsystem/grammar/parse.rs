@@ -6,7 +6,7 @@ use super::lexicon::Lexicon;
 use super::parts::{RuleParts, is_star};
 use super::rules::{Grammar, Module, Name, Pattern, Phase, Rule};
 use super::sensors::{PROBE_MARK, SensorNames, mark_sensors};
-use crate::expr::{Names, Scope};
+use crate::expr::{Expr, Names, Scope};
 use crate::limits;
 use crate::syntax::{
     Cursor, Diagnostic, Diagnostics, Heading, Key, Macro, Outline, Parsed, RuleText, Span,
@@ -160,7 +160,12 @@ impl Parser<'_> {
         let name =
             if is_rule { Some("rule1".to_owned()) } else { label.name().map(|(name, _)| name) };
         let numbered = label.number().is_some();
-        let lacks_condition = || !is_star(rest) && Scope::new(self.globals).whole(rest).is_err();
+        // Without a comparison, `step` is the modules that it spells.
+        let is_modules = |condition: Expr| {
+            condition.reads_step() && !rest.as_str().contains(['<', '>', '=', '%'])
+        };
+        let lacks_condition =
+            || !is_star(rest) && Scope::new(self.globals).whole(rest).ok().is_none_or(is_modules);
         let is_label = || match name {
             Some(name) if self.lexicon.long_names.contains(&name) => false,
             Some(name) if name.ends_with(|c: char| c.is_ascii_digit()) => {

@@ -65,9 +65,11 @@ impl<'a> Machine<'a> {
     fn push(&mut self, ops: &[Op]) {
         let Self { system, store, seed, key, formals, stack, .. } = self;
         stack.clear();
-        expr::run(ops, stack, |op, arguments| match op {
+        expr::run(ops, stack, |op, arguments| match *op {
             Op::Global(index) => system.globals[index as usize],
             Op::Formal(index) => formals[index as usize],
+            // Only a scene has `step`, and only its axiom is evaluated here.
+            Op::Step => 0.0,
             Op::Draw(distribution, draw) => {
                 store.stream = store.stream.map(|stream| stream.with(0));
                 let key = store.stream.unwrap_or(*key).with(draw.into());

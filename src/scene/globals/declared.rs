@@ -1,8 +1,9 @@
 //! The named numbers as the scene declares them.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
-use crate::expr::{Expr, Function, Op};
+use crate::expr::{Curve, Expr, Function, Op};
 use crate::import::{Imported, Slider};
 use crate::syntax::{Diagnostic, Key, Parsed, Span, plain_name_char};
 
@@ -72,6 +73,9 @@ pub struct Globals {
     pub(super) defaults: Vec<Expr>,
     pub parameters: Vec<Parameter>,
     pub(super) presets: Vec<Preset>,
+    pub curves: Vec<Arc<Curve>>,
+    /// The definitions of the functions that are called outside measures and graph rules.
+    pub inlined: Vec<Span>,
     /// The strength of the tropism, and the three coordinates of its direction.
     pub(super) tropism: Option<[Expr; 4]>,
 }

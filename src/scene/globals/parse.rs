@@ -1,6 +1,7 @@
 //! Reads `param`, `#define` and `preset` lines, and the numeric settings.
 
 use super::declared::{Globals, Parameter, Preset, SETTINGS, TROPISM_HINT};
+use super::functions;
 use crate::expr::{Expr, Names, Scope};
 use crate::limits;
 use crate::scene::number::{self, literal};
@@ -12,8 +13,9 @@ impl Globals {
         outline: &Outline<'a>,
         diagnostics: &mut Diagnostics,
     ) -> (Self, Names, Vec<Macro<'a>>) {
-        let mut globals = Self::default();
         let mut names = Names::default();
+        let curves = functions::declare(outline, &mut names, diagnostics);
+        let mut globals = Self { curves, ..Self::default() };
         let mut macros = Vec::new();
         for declaration in &outline.declarations {
             let declared = if declaration.is_param {
