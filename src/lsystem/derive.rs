@@ -1,7 +1,8 @@
 //! The driver: starts a word, takes derivation steps, and interprets the result for the turtle.
 //!
 //! A step runs the script's `StartEach` blocks, applies productions and decomposition by the system's
-//! [`Strategy`], runs the `EndEach` blocks, and answers queries.
+//! [`Strategy`], runs the `EndEach` blocks, and answers queries. Sweeps come last: if the word has
+//! sensors, once it has [received](System::receive) their values.
 //!
 //! Four shortcuts apply when no lineage is recorded. A word that nothing else holds grows in place.
 //! A pass that changes no symbol hands its plan to the next. Context-free steps that would mostly
@@ -10,8 +11,8 @@
 
 use std::sync::Arc;
 
-use super::grammar::Phase;
 use super::grammar::script::Event;
+use super::grammar::{Phase, Sweep};
 use super::in_order::{InOrderPass, Machine, Store};
 use super::rewrite::{ComposedProductions, Payoff, PlanCache, SparseWord};
 use super::system::{Strategy, System};
@@ -77,6 +78,9 @@ impl System {
             self.decompose(&mut state, context)?;
         }
         self.answer_queries(&mut state, context)?;
+        if self.grammar.sensors.is_empty() {
+            self.sweep(&mut state, context)?;
+        }
         Ok(state)
     }
 
@@ -213,7 +217,7 @@ impl System {
                     }
                 };
                 let is_decomposed = self.decompose(state, context)?;
-                if is_decomposed || self.queries.is_some() {
+                if is_decomposed || self.queries.is_some() || self.has_sweeps() {
                     *cache = PlanCache::default();
                 }
                 is_rewritten || is_decomposed
@@ -224,6 +228,9 @@ impl System {
         machine.fire(Event::End, state.step)?;
         state.store = machine.store;
         self.answer_queries(state, context)?;
+        if self.grammar.sensors.is_empty() {
+            self.sweep(state, context)?;
+        }
         state.is_final = state.store.has_stopped || (!is_changed && self.has_fixed_points());
         Ok(())
     }
@@ -235,6 +242,17 @@ impl System {
         let word =
             self.table(Phase::Decomposition).expand(&state.word, key, &mut state.lineage, job)?;
         Ok(state.replace(word))
+    }
+
+    /// Runs the basipetal sweep, and then the acropetal one.
+    pub(super) fn sweep(&self, state: &mut State, context: Context) -> Result<(), Fault> {
+        let sweeps = Sweep::ALL.into_iter().zip(&self.sweeps);
+        for (sweep, table) in sweeps.filter(|(_, table)| !table.is_empty()) {
+            let key = sweep.key(context.seed, state.step);
+            let job = context.job.reserve(state.word.bytes())?;
+            table.sweep(state.word_mut(job)?, sweep, key, job)?;
+        }
+        Ok(())
     }
 
     /// Returns the word for the turtle at `step`, or `None` if that is the derived word itself. The

@@ -5,7 +5,8 @@
 //!
 //! `derive` is the one driver: it starts a word, takes steps and interprets the result. It applies
 //! rules by one of two strategies. `rewrite` and `expand` apply a table to a whole word in parallel.
-//! `in_order` goes one module after another, for rules whose statements have side effects.
+//! `in_order` goes one module after another, for rules whose statements have side effects. `sweep`
+//! carries values from one end of a word to the other.
 
 mod derive;
 mod expand;
@@ -17,6 +18,7 @@ mod reference;
 mod rewrite;
 mod sense;
 mod shared;
+mod sweep;
 mod system;
 mod table;
 #[cfg(test)]

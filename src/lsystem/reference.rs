@@ -1,6 +1,6 @@
 //! The slow reference that tests compare with: a list of modules, rewritten from left to right.
 
-use super::grammar::{Grammar, Name, Pattern, Phase, Rule};
+use super::grammar::{Grammar, Name, Pattern, Phase, Rule, Sweep};
 use crate::expr::RandomKey;
 
 pub type Modules = Vec<(Name, Vec<f64>)>;
@@ -12,13 +12,14 @@ pub struct Reference<'a> {
 
 impl Reference<'_> {
     pub fn start(&self) -> Modules {
-        self.decompose(successor(&self.grammar.axiom, &[], Phase::Production.key(self.seed, 0)), 0)
+        let axiom = successor(&self.grammar.axiom, &[], Phase::Production.key(self.seed, 0));
+        self.sweep(self.decompose(axiom, 0), 0)
     }
 
     pub fn step(&self, word: Modules, step: u32) -> Modules {
         let key = Phase::Production.key(self.seed, step);
         let next = self.pass(Phase::Production, &word, key);
-        self.decompose(next.unwrap_or(word), step)
+        self.sweep(self.decompose(next.unwrap_or(word), step), step)
     }
 
     pub fn interpret(&self, word: Modules, step: u32, depth: u32) -> Modules {
@@ -27,6 +28,20 @@ impl Reference<'_> {
 
     fn decompose(&self, word: Modules, step: u32) -> Modules {
         self.repeat(Phase::Decomposition, word, step, u32::MAX)
+    }
+
+    /// Visits one module at a time, and rewrites it in place.
+    fn sweep(&self, mut word: Modules, step: u32) -> Modules {
+        for (sweep, rules) in Sweep::ALL.into_iter().zip(&self.grammar.sweeps) {
+            for visit in 0..word.len() {
+                let at = if sweep == Sweep::Acropetal { visit } else { word.len() - 1 - visit };
+                let key = sweep.key(self.seed, step).with(at as u64);
+                if let Some((rule, formals)) = self.choose(rules, &word, at, key) {
+                    word.splice(at..at + rule.predecessor.len(), successor(rule, &formals, key));
+                }
+            }
+        }
+        word
     }
 
     fn repeat(&self, phase: Phase, mut word: Modules, step: u32, depth: u32) -> Modules {

@@ -45,7 +45,7 @@ impl System {
         }
     }
 
-    /// Ends a step by giving the sensor modules their values, which are in the order of the word.
+    /// Ends a step: gives the sensor modules their values, which are in the order of the word, and sweeps.
     pub fn receive(
         &self,
         state: &mut State,
@@ -57,6 +57,6 @@ impl System {
             let own = answers.split_off(..range.len()).expect("each sensor has an answer");
             values[range].copy_from_slice(own);
         }
-        Ok(())
+        self.sweep(state, context)
     }
 }

@@ -47,6 +47,8 @@ pub struct System {
     pub(super) axiom: Production,
     /// A table for each [`Phase`] of each of [`Grammar::rule_sets`].
     pub(super) tables: Vec<[Table; 3]>,
+    /// A table for each [`Sweep`](super::grammar::Sweep).
+    pub(super) sweeps: [Table; 2],
     pub(super) joining: Table,
     /// Whether the word can contain `%`.
     pub(super) has_cut: bool,
@@ -93,6 +95,8 @@ impl System {
         }
         let axiom = binder.production(&grammar.axiom)?;
         let joining = binder.all(&grammar.joining)?;
+        let [basipetal, acropetal] = grammar.sweeps.each_ref().map(|rules| binder.all(rules));
+        let sweeps = [basipetal?, acropetal?];
 
         let mut alphabet = binder.alphabet;
         alphabet.is_single = conventions.is_single_precision;
@@ -131,6 +135,9 @@ impl System {
             alphabet.letters().iter().map(|letter| grammar.sensors.get(&letter.name).copied());
         Ok(Self {
             sensors: sensors.collect(),
+            sweeps: sweeps.map(|rules| {
+                Table::new(rules, &alphabet, &|name| grammar.main.ignores(name), false)
+            }),
             joining: Table::new(joining, &alphabet, &|_| false, false),
             globals: globals.to_vec(),
             chunk_size: CHUNK_SIZE,
@@ -166,7 +173,7 @@ impl System {
     pub fn is_random(&self) -> bool {
         self.grammar.script.is_random
             || self.axiom.values.is_random()
-            || self.tables.iter().flatten().any(Table::is_random)
+            || self.tables.iter().flatten().chain(&self.sweeps).any(Table::is_random)
     }
 
     /// Whether a word that one step leaves unchanged stays unchanged for ever.
@@ -176,11 +183,16 @@ impl System {
         self.is_pure() && !rules.any(|production| production.guard.is_random())
     }
 
-    /// Whether a step does nothing but apply rules in parallel, with no block, query or sensor.
+    pub(super) fn has_sweeps(&self) -> bool {
+        !self.sweeps.iter().all(Table::is_empty)
+    }
+
+    /// Whether a step does nothing but apply rules in parallel, with no block, query, sensor or sweep.
     pub(super) fn is_pure(&self) -> bool {
         self.growth == Strategy::Parallel
             && self.queries.is_none()
             && self.grammar.sensors.is_empty()
+            && !self.has_sweeps()
             && self.grammar.script.blocks.iter().all(|(event, _)| *event == Event::Start)
     }
 

@@ -149,6 +149,54 @@ fn rules() -> impl Strategy<Value = String> {
     )
 }
 
+/// A rule that changes only values. Some of its patterns reach into other branches.
+fn sweep_rule() -> impl Strategy<Value = String> {
+    let left = select(&["", "", "B(l) <", "B(l) <", "D(l, k) <", "B(l) A <", "B(l) B(k) <"][..]);
+    let predecessor = select(
+        &[
+            "B(x)",
+            "B(x)",
+            "B(x)",
+            "B(x)",
+            "B(x)",
+            "D(x, y)",
+            "D(x, y)",
+            "A B(x)",
+            "B(x) B(y)",
+            "[ B(x)",
+            "B(x) [ B(y) ]",
+            "B(x) ] B(y)",
+        ][..],
+    );
+    let right = select(
+        &[
+            "",
+            "",
+            "> B(r)",
+            "> B(r)",
+            "> D(r, s)",
+            "> [B(r)] B(s)",
+            "> [ B(r)",
+            "> A B(r)",
+            "> ]",
+            "> ] B(r)",
+        ][..],
+    );
+    let condition = select(&["", "", "", ": {} > 2", ": ran(1) < 0.6"][..]);
+    let weight = select(&["", "", "", ": 1", ": 0.3", ": abs(x)"][..]);
+    let change = select(&["/ 2", "+ ran(1)"][..]);
+    (left, predecessor, right, condition, weight, change).prop_map(
+        |(left, predecessor, right, condition, weight, change)| {
+            let patterns = format!("{left} {predecessor} {right}");
+            let formals: Vec<&str> = patterns.matches(char::is_lowercase).collect();
+            let sum = formals.join(" + ");
+            let successor =
+                predecessor.replace('y', "x + 1").replacen('x', &format!("{sum} {change}"), 1);
+            format!("{} {} -> {successor} {weight}", patterns.trim(), condition.replace("{}", &sum))
+        },
+    )
+}
+
 /// A context-free rule for one of `predecessors`, each of which binds `x`.
 fn context_free_rule(
     predecessors: &'static [&'static str],
@@ -195,6 +243,19 @@ proptest! {
     ) {
         let text = format!("{filter}\naxiom: {axiom}\n{}\ninterpretation:\n{}", productions.join("\n"), interpretation.join("\n"));
         assert_agrees_with_reference(&text, chunk_size, 2);
+    }
+
+    #[test]
+    fn sweeps_agree_with_the_reference(
+        axiom in words(&["B(1)", "B(2)", "B(3) B(1)", "D(1, 2)", "A", "C", "[C B(2)]", "[B(1) [B(4)] B(2) C]", "[", "]"], 1..30),
+        sweeps in [(); 2].map(|_| prop::collection::vec(sweep_rule(), 0..5)),
+        filter in select(&["", "ignore: C", "ignore: C D", "consider: B"][..]),
+        chunk_size in 1usize..60,
+    ) {
+        let [basipetal, acropetal] = sweeps.map(|rules| rules.join("\n"));
+        let productions = "C -> B(1) [B(2) C] D(0, 1) C : 1\nC -> C : 2\nD(x, y) : x > 3 -> D(y, 1)";
+        let text = format!("{filter}\naxiom: {axiom}\n{productions}\nbasipetal:\n{basipetal}\nacropetal:\n{acropetal}");
+        assert_agrees_with_reference(&text, chunk_size, 1);
     }
 
     #[test]
@@ -314,6 +375,27 @@ fn a_word_that_grew_at_one_tip_is_cut_into_chunks() {
     let state = advance(&system, &system.start(0, context).unwrap(), 2000, context).unwrap();
     assert_eq!(state.word.len(), 10_001);
     assert!(state.word.chunks().iter().all(|chunk| (chunk.end - chunk.start).module <= 3 * 64));
+}
+
+#[test]
+fn a_sweep_crosses_branches_of_any_depth() {
+    const DEPTH: usize = 100_000;
+    let text = format!(
+        "axiom: {} L {}\nbasipetal:\nI(n, d) > [L] -> I(1, d)\nI(n, d) > [I(m, e)] -> I(m + 1, d)\n\
+         acropetal:\nI(m, e) < I(n, d) -> I(n, e + 1)",
+        "I(0, 0)[".repeat(DEPTH),
+        "]".repeat(DEPTH)
+    );
+    let system = System::new(grammar(&text), &[], 1).unwrap();
+    let state = system.start(0, context(0, Job::for_test())).unwrap();
+    let expected = (0..DEPTH).flat_map(|depth| [(DEPTH - depth) as f64, depth as f64]);
+    assert!(state.word.values().iter().copied().eq(expected));
+}
+
+#[test]
+fn a_plan_is_not_reused_after_a_sweep_has_changed_what_it_read() {
+    let text = "axiom: I(0) J(0) I(0)\nI(x) < J(y) : x > 2 -> J(y + 10)\nJ(y) -> J(y + 1)\nacropetal:\nI(x) -> I(x + 1)";
+    assert_agrees_with_reference(text, 2, 1);
 }
 
 #[test]

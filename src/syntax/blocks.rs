@@ -1,6 +1,7 @@
 //! Sorts the lines of a graph scene that are not settings into rules, definitions and the schedule.
 
 use super::cursor::Cursor;
+use super::formalism::Formalism;
 use super::key::Key;
 
 #[derive(Clone, Copy, Debug)]
@@ -109,7 +110,9 @@ fn heading(line: Cursor) -> Option<(Block, Cursor)> {
         "table" if !words.is_blank() => Block::Table(words.trim()),
         "schedule" if words.is_blank() => Block::Schedule(rest),
         name => {
-            Block::Section(Key::named(name).filter(|key| key.is_heading() && words.is_blank())?)
+            let is_section =
+                |key: &Key| key.is_heading() && key.formalisms().contains(&Formalism::Graph);
+            Block::Section(Key::named(name).filter(|key| is_section(key) && words.is_blank())?)
         }
     };
     Some((block, rest))

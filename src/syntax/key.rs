@@ -46,6 +46,8 @@ pub enum Key {
     Alphabet,
     Rules,
     Decomposition,
+    Basipetal,
+    Acropetal,
     Interpretation,
 }
 
@@ -91,6 +93,8 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::Alphabet, &["variables", "constants", "alphabet"]),
     (Key::Rules, &["rules", "rule", "productions", "production", "production rules"]),
     (Key::Decomposition, &["decomposition"]),
+    (Key::Basipetal, &["basipetal"]),
+    (Key::Acropetal, &["acropetal"]),
     (Key::Interpretation, &["interpretation", "homomorphism"]),
 ];
 
@@ -114,7 +118,8 @@ impl Key {
 
     /// Whether rules follow this key, rather than a value.
     pub fn is_heading(self) -> bool {
-        matches!(self, Self::Rules | Self::Decomposition | Self::Interpretation)
+        use Key::*;
+        matches!(self, Rules | Decomposition | Basipetal | Acropetal | Interpretation)
     }
 
     /// The kinds of scene that this key has a meaning in.
@@ -123,7 +128,7 @@ impl Key {
         match self {
             Objects | Labels => &[Formalism::Membranes],
             Edges => &[Formalism::Graph],
-            Sensors => &[Formalism::LSystem],
+            Sensors | Basipetal | Acropetal => &[Formalism::LSystem],
             Modules | Ignore | Consider | Draw | Reverse | InterpretationDepth | Decomposition
             | Interpretation => &[Formalism::LSystem, Formalism::Graph],
             _ => &[Formalism::LSystem, Formalism::Membranes, Formalism::Graph],

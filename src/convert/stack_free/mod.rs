@@ -44,6 +44,14 @@ pub fn to_stack_free(scene: &Scene, options: &Options) -> Result<(String, Vec<Re
         let error = Diagnostic::error(scene.globals().tropism_span(), message);
         return Err(report(error.hint("remove it")));
     }
+    if let Some(rule) = grammar.sweeps.iter().flatten().next() {
+        let message =
+            "a sweep cannot be made stack-free: it follows the branches that brackets mark";
+        let error = Diagnostic::error(rule.span, message)
+            .hint("an export to XLSX retraces one step of any flat scene")
+            .command_hint("`export -o plant.xlsx` retraces one step of any flat scene");
+        return Err(report(error));
+    }
     grammar.rules().try_for_each(|rule| check(grammar, rule)).map_err(report)?;
 
     let code = code(scene);

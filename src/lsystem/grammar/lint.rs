@@ -8,7 +8,7 @@ use crate::syntax::{Diagnostic, Diagnostics, Key, Outline};
 impl Grammar {
     pub(super) fn lint(&self, outline: &Outline, diagnostics: &mut Diagnostics) {
         let occurring = self.occurring();
-        for rules in &self.main.rules {
+        for rules in self.main.rules.iter().chain(&self.sweeps) {
             let mut earlier = Earlier::default();
             for rule in rules {
                 if let Some(why) =

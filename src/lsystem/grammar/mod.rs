@@ -9,5 +9,5 @@ pub mod script;
 mod sensors;
 
 pub use parts::{RuleParts, is_star};
-pub use rules::{Conventions, Grammar, Module, Name, Pattern, Phase, Rule, RuleSet};
+pub use rules::{Conventions, Grammar, Module, Name, Pattern, Phase, Rule, RuleSet, Sweep};
 pub use sensors::PROBE_MARK;

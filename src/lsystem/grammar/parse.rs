@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::lexicon::Lexicon;
 use super::parts::{RuleParts, is_star};
-use super::rules::{Grammar, Module, Name, Pattern, Phase, Rule};
+use super::rules::{Grammar, Module, Name, Pattern, Phase, Rule, RuleSet, Sweep};
 use super::sensors::{PROBE_MARK, SensorNames, mark_sensors};
 use crate::expr::{Expr, Names, Scope};
 use crate::limits;
@@ -35,12 +35,15 @@ impl Grammar {
             grammar.axiom = diagnostics.keep(parser.axiom(axiom.value)).unwrap_or_default();
         }
         for text in &outline.rules {
-            let phase = match text.heading {
-                Heading::Section(Key::Decomposition) => Phase::Decomposition,
-                Heading::Section(Key::Interpretation) => Phase::Interpretation,
-                _ => Phase::Production,
+            let Self { main: RuleSet { rules, .. }, sweeps, .. } = &mut grammar;
+            let section = match text.heading {
+                Heading::Section(Key::Decomposition) => &mut rules[Phase::Decomposition as usize],
+                Heading::Section(Key::Interpretation) => &mut rules[Phase::Interpretation as usize],
+                Heading::Section(Key::Basipetal) => &mut sweeps[Sweep::Basipetal as usize],
+                Heading::Section(Key::Acropetal) => &mut sweeps[Sweep::Acropetal as usize],
+                _ => &mut rules[Phase::Production as usize],
             };
-            grammar.main.rules[phase as usize].extend(diagnostics.keep(parser.rule(text)));
+            section.extend(diagnostics.keep(parser.rule(text)));
             if diagnostics.is_full() {
                 break;
             }
@@ -149,7 +152,30 @@ impl Parser<'_> {
         }
         rule.weight = weight.map(|text| scope.whole(text)).transpose()?;
         rule.formals = scope.formals;
+        if let Heading::Section(key @ (Key::Basipetal | Key::Acropetal)) = text.heading {
+            self.check_sweep(key, &rule)?;
+        }
         Ok(rule)
+    }
+
+    /// Checks that a rule of the sweep with this heading keeps its modules.
+    fn check_sweep(&self, heading: Key, rule: &Rule) -> Parsed<()> {
+        if rule.successor.iter().map(Module::pattern).eq(rule.predecessor.iter().copied()) {
+            return Ok(());
+        }
+        let spelt = |pattern: &Pattern| {
+            format!(
+                "{}{}",
+                self.lexicon.name(pattern.name),
+                if pattern.arity > 0 { "(…)" } else { "" }
+            )
+        };
+        let modules: Vec<String> = rule.predecessor.iter().map(spelt).collect();
+        let message = format!("a rule under `{}:` may change only parameters", heading.name());
+        Err(Diagnostic::error(rule.span, message).hint(format!(
+            "write `{}` after the arrow, with as many parameters as before it, or make this a production",
+            modules.join(" ")
+        )))
     }
 
     /// Drops a label such as `p1 :`. Where it could also be a module, it is a label unless a valid

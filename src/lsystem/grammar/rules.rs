@@ -88,6 +88,24 @@ impl Phase {
     }
 }
 
+/// The two passes that carry values through the whole word, in the order in which they run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sweep {
+    /// From the tips to the base.
+    Basipetal,
+    /// From the base to the tips.
+    Acropetal,
+}
+
+impl Sweep {
+    pub const ALL: [Self; 2] = [Self::Basipetal, Self::Acropetal];
+
+    /// The key of this sweep's random numbers in one step, which no phase shares.
+    pub fn key(self, seed: RandomKey, step: u32) -> RandomKey {
+        seed.with(step.into()).with(Phase::ALL.len() as u64 + self as u64)
+    }
+}
+
 /// The rules of one L-system: a grammar's main one, or a sub-L-system that a module calls.
 #[derive(Clone, Debug, Default)]
 pub struct RuleSet {
@@ -141,6 +159,8 @@ pub struct Grammar {
     pub axiom: Rule,
     pub main: RuleSet,
     pub subsystems: Vec<RuleSet>,
+    /// The rules of each [`Sweep`].
+    pub sweeps: [Vec<Rule>; 2],
     /// Rules applied once after interpretation, to join short modules into turtle commands.
     pub joining: Vec<Rule>,
     pub script: Script,
@@ -163,10 +183,10 @@ impl Grammar {
         [&self.main].into_iter().chain(&self.subsystems)
     }
 
-    /// Every rule of every rule set, then the axiom, then the joining rules.
+    /// Every rule of every rule set, then those of the sweeps, then the axiom, then the joining rules.
     pub fn rules(&self) -> impl Iterator<Item = &Rule> {
         let rules = self.rule_sets().flat_map(|set| &set.rules).flatten();
-        rules.chain([&self.axiom]).chain(&self.joining)
+        rules.chain(self.sweeps.iter().flatten()).chain([&self.axiom]).chain(&self.joining)
     }
 
     /// Checks that every kind of module can have a symbol.

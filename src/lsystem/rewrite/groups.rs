@@ -36,6 +36,11 @@ impl Groups {
         Self { ends, indices }
     }
 
+    /// The indices of all the items that have a key, in order of key.
+    pub fn all(&self) -> &[u32] {
+        &self.indices[..self.ends.last().map_or(0, |&end| end as usize)]
+    }
+
     /// Each key that has items, with their indices in order.
     pub fn iter(&self) -> impl Iterator<Item = (usize, &[u32])> {
         let mut start = 0;

@@ -12,6 +12,8 @@ use crate::word::Symbol;
 pub struct Matcher<'a> {
     pub symbols: &'a [Symbol],
     pub values: &'a [f64],
+    /// The index in the word of `values[0]`.
+    first_value: usize,
     links: [&'a [Link]; 4],
 }
 
@@ -24,7 +26,13 @@ impl<'a> Matcher<'a> {
     #[inline]
     pub fn new(symbols: &'a [Symbol], values: &'a [f64], links: &'a Links) -> Self {
         let Links([left, axial, next, end]) = links;
-        Self { symbols, values, links: [left, axial, next, end] }
+        Self { symbols, values, first_value: 0, links: [left, axial, next, end] }
+    }
+
+    /// Returns it for `values` that are only the part of the word's from this index on.
+    #[inline]
+    pub fn starting_at(self, first_value: usize) -> Self {
+        Self { first_value, ..self }
     }
 
     /// Keeps the `lanes`, which index `sites`, where all patterns match. The first symbol is known to.
@@ -73,8 +81,8 @@ impl<'a> Matcher<'a> {
                 if self.symbols.get(at) != Some(symbol) {
                     return false;
                 }
-                formals[inputs.clone()]
-                    .copy_from_slice(&self.values[link.value()..][..inputs.len()]);
+                let values = &self.values[link.value() - self.first_value..];
+                formals[inputs.clone()].copy_from_slice(&values[..inputs.len()]);
             }
         }
         true
@@ -86,7 +94,7 @@ impl<'a> Matcher<'a> {
         let mut load = |inputs: std::ops::Range<usize>, places: &[Link]| {
             for (offset, input) in inputs.enumerate() {
                 for (cell, place) in batch.input(input).iter_mut().zip(places) {
-                    *cell = self.values[place.value() + offset];
+                    *cell = self.values[place.value() - self.first_value + offset];
                 }
             }
         };

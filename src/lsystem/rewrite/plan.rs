@@ -141,22 +141,19 @@ pub fn scan<T>(
 
 impl ParallelPass<'_> {
     /// Lists the modules that have a rule.
-    fn find_sites(&self, range: Range<Offset>) -> Vec<Site> {
+    pub fn find_sites(&self, range: Range<Offset>) -> Vec<Site> {
         let (entries, strides) = (&self.table.entries[..], &*self.table.strides);
         let site = |place, symbol| Site::new(place, entries[usize::from(symbol)].decision);
         scan(self.matcher.symbols, range, |symbol| strides[usize::from(symbol)], site)
     }
 
-    /// Settles the pending decisions, and drops the sites where no rule matched.
-    pub fn choose(&self, sites: &mut Vec<Site>) {
+    /// Settles the pending decisions of each group of rules that `is_wanted` accepts.
+    pub fn decide(&self, sites: &mut [Site], is_wanted: impl Fn(&[u32]) -> bool) {
         let Table { productions, groups, .. } = self.table;
-        if groups.is_empty() {
-            return;
-        }
         let mut chooser = Chooser::default();
         let mut places = Vec::new();
         let pending = Groups::new(groups.len(), sites, |site| site.decision.group());
-        for (group, members) in pending.iter() {
+        for (group, members) in pending.iter().filter(|&(group, _)| is_wanted(&groups[group])) {
             let rules = &groups[group];
             for members in members.chunks(Chooser::capacity(productions, rules)) {
                 places.clear();
@@ -167,6 +164,14 @@ impl ParallelPass<'_> {
                 }
             }
         }
+    }
+
+    /// Settles the pending decisions, and drops the sites where no rule matched.
+    pub fn choose(&self, sites: &mut Vec<Site>) {
+        if self.table.groups.is_empty() {
+            return;
+        }
+        self.decide(sites, |_| true);
         let first_dropped = sites.iter().take_while(|site| site.decision != Decision::COPY).count();
         let mut kept = first_dropped;
         for at in first_dropped..sites.len() {
