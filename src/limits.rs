@@ -63,6 +63,9 @@ pub const REPORTS: usize = 20;
 /// The number of labels in a membrane system. A set of them must fit in 128 bits.
 pub const LABELS: usize = 127;
 
+/// The most pairs of a membrane system's rules of which one has priority over the other.
+pub const PRIORITIES: usize = 1 << 16;
+
 /// The number of trees in a forest.
 pub const TREES: usize = 100_000;
 

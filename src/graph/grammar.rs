@@ -88,6 +88,8 @@ pub enum Query {
     All,
     Is,
     IsSelected,
+    /// What a node has sensed, by its index among the node sensors.
+    Sense(usize),
     Count,
     Sum,
     Min,
@@ -278,6 +280,8 @@ pub struct Grammar {
     /// Whether any expression or mode draws a random number.
     pub is_random: bool,
     pub reads_step: bool,
+    /// The node sensors that its expressions ask for, by index.
+    pub sensors: Vec<usize>,
 }
 
 impl Grammar {

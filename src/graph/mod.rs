@@ -12,6 +12,7 @@
 mod grammar;
 mod parse;
 mod print;
+mod readings;
 mod run;
 mod state;
 mod store;

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use super::grammar::{Expr, Grammar, Instruction, Routine, SUCCESSOR, Table};
 use super::print::{print, print_node};
+use super::readings::NODE_SENSORS;
 use super::run::{Engine, WorkBudget};
-use super::store::{End, Graph, NodeId, ROOT_NODE};
+use super::store::{End, Graph, NodeId, NodeReading, ROOT_NODE};
 use super::word::{Interpreted, SymbolTable};
+use crate::environment::Sensor;
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job};
 use crate::limits;
@@ -54,6 +56,11 @@ impl System {
 
     pub fn is_random(&self) -> bool {
         self.grammar.is_random
+    }
+
+    /// What is sensed at every node, each with its number of values.
+    pub fn sensors(&self) -> impl Iterator<Item = (Sensor, usize)> {
+        self.grammar.sensors.iter().map(|&index| (NODE_SENSORS[index].1, NODE_SENSORS[index].2))
     }
 
     fn engine<'a>(&'a self, step: u32, budget: &'a WorkBudget<'a>) -> Engine<'a> {
@@ -134,7 +141,8 @@ impl State {
                 Instruction::Rewrite(table) => {
                     let applied = self.rewrite(&tables[*table], budget)?;
                     // If the only table is the same at every step and does not match, it never will.
-                    let varies = system.grammar.is_random || system.grammar.reads_step;
+                    let Grammar { is_random, reads_step, sensors, .. } = &*system.grammar;
+                    let varies = *is_random || *reads_step || !sensors.is_empty();
                     if !applied && tables.len() == 1 && !varies {
                         self.next = schedule.len();
                     }
@@ -325,9 +333,7 @@ impl State {
         let system = &self.system;
         let mut copy = Self { seed: self.seed.with(u64::MAX - 1), ..self.clone() };
         if !system.grammar.interpretation.rules.is_empty() {
-            for (id, node) in (0..).zip(&mut Arc::make_mut(&mut copy.graph).nodes) {
-                node.origin = id;
-            }
+            Arc::make_mut(&mut copy.graph).reset_origins();
         }
         for _ in 0..system.interpretation_depth {
             if !copy.apply(&system.grammar.interpretation, budget)? {
@@ -349,7 +355,7 @@ impl State {
             let budget = WorkBudget::new(job);
             let mut copy = self.interpreted(&budget)?;
             job.reserve(copy.bytes())?;
-            while visit(symbols.word(&copy.graph, |node| node).word.symbols())
+            while visit(symbols.word(&copy.graph, |node| node, false).word.symbols())
                 && copy.apply(&grammar.interpretation, &budget)?
             {}
         }
@@ -365,14 +371,22 @@ impl State {
         Ok([(1..graph.nodes.len() as NodeId).filter(draws).count(), reached.filter(draws).count()])
     }
 
-    /// Returns the interpreted graph as a word.
-    pub fn drawn(&self, job: Job) -> Result<Interpreted, Fault> {
+    /// Gives the nodes their answers for a word with probes, in the order of those.
+    pub fn receive(&mut self, answers: &[f64], job: Job) -> Result<(), Fault> {
+        let probed = self.drawn(true, job)?.probed;
+        job.reserve(self.bytes() + (self.graph.nodes.len() * size_of::<NodeReading>()) as u64)?;
+        Arc::make_mut(&mut self.graph).receive(&probed, &self.system.grammar.sensors, answers);
+        Ok(())
+    }
+
+    /// Returns the interpreted graph as a word. If it `probes`, and rules sense, each node has a probe.
+    pub fn drawn(&self, probes: bool, job: Job) -> Result<Interpreted, Fault> {
         let system = &self.system;
         let copy = self.interpreted(&WorkBudget::new(job))?;
         job.reserve(copy.bytes())?;
         let is_interpreted = !system.grammar.interpretation.rules.is_empty();
         let origin = |node| if is_interpreted { copy.graph.node(node).origin } else { node };
-        Ok(system.symbols.word(&copy.graph, origin))
+        Ok(system.symbols.word(&copy.graph, origin, probes))
     }
 }
 

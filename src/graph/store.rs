@@ -3,10 +3,15 @@
 //! Each node heads two linked lists, of its outgoing and its incoming edges, in order of creation.
 //! Removed nodes and edges stay as tombstones until the graph is compacted.
 
+use std::sync::Arc;
+
 use super::grammar::{KindId, Label, ROOT, is_structural};
 
 pub type NodeId = u32;
 pub type EdgeId = u32;
+
+/// What one node has sensed: its position, its heading and its light.
+pub type NodeReading = [f64; 7];
 
 /// No node, or no edge.
 pub const NONE: u32 = u32::MAX;
@@ -28,7 +33,7 @@ pub struct Node {
     pub is_alive: bool,
     pub is_selected: bool,
     values: u32,
-    /// The node that this one came from, in the graph before interpretation.
+    /// The node that this one came from, in the graph before interpretation, or when it last sensed.
     pub origin: NodeId,
     /// The first and last edges of the node's two lists, indexed by [`End`].
     first: [EdgeId; 2],
@@ -66,6 +71,8 @@ pub struct Graph {
     values: Vec<f64>,
     /// For each kind, its nodes in order, tombstones included.
     by_kind: Vec<Vec<NodeId>>,
+    /// Indexed by [`Node::origin`]. It is empty unless rules sense.
+    pub readings: Arc<[NodeReading]>,
 }
 
 impl Graph {
@@ -79,6 +86,7 @@ impl Graph {
     /// Returns a graph of only the root, with room for as much as this one holds.
     pub fn empty_with_capacity(&self) -> Self {
         let mut graph = Self::new(self.by_kind.len());
+        graph.readings = self.readings.clone();
         graph.nodes.reserve(self.nodes.len());
         graph.edges.reserve(self.edges.len());
         graph.values.reserve(self.values.len());
@@ -88,6 +96,7 @@ impl Graph {
     pub fn bytes(&self) -> u64 {
         (self.nodes.len() * (size_of::<Node>() + size_of::<NodeId>())
             + size_of_val(&self.edges[..])
+            + size_of_val(&self.readings[..])
             + size_of_val(&self.values[..])) as u64
     }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::interpreted::Interpreted;
 use super::state::{BoundGrammar, GraphState, Interpret, Next, Size, Started, State, Step, Visit};
+use crate::environment::{Sensor, Survey};
 use crate::expr::RandomKey;
 use crate::geometry::{Bounds, Geometry, SegmentBounds};
 use crate::graph::{self, Question, System};
@@ -35,6 +36,10 @@ impl BoundGrammar for BoundGraph {
     fn is_random(&self) -> bool {
         self.system.is_random()
     }
+
+    fn sensors(&self) -> Vec<Sensor> {
+        self.system.sensors().map(|(sensor, _)| sensor).collect()
+    }
 }
 
 struct Rewritten {
@@ -54,7 +59,7 @@ impl State for Rewritten {
 
     fn interpret(&self, request: Interpret) -> Result<Interpreted<'_>, Fault> {
         let BoundGraph { system, turtle } = &*self.grammar;
-        let drawn = self.state.at(request.step).drawn(request.job)?;
+        let drawn = self.state.at(request.step).drawn(false, request.job)?;
         Ok(Interpreted::spelt(drawn.word, Some(drawn.origins), system.alphabet(), turtle))
     }
 
@@ -62,8 +67,23 @@ impl State for Rewritten {
         self.state.at(request.step).interpret_deeper(request.job, visit)
     }
 
-    fn receive(self: Arc<Self>, _: &[f64], _: Job) -> Started {
-        Ok(self)
+    fn survey(&self, _: u32, job: Job) -> Result<Survey, Fault> {
+        let BoundGraph { system, turtle } = &*self.grammar;
+        let word = self.state.drawn(true, job)?.word;
+        let (mut survey, poses) =
+            Interpreted::spelt(word, None, system.alphabet(), turtle).survey(job)?;
+        for pose in poses {
+            system
+                .sensors()
+                .for_each(|(sensor, count)| survey.ask(sensor, pose, &[0.0; 3][..count]));
+        }
+        Ok(survey)
+    }
+
+    fn receive(self: Arc<Self>, answers: &[f64], job: Job) -> Started {
+        let mut state = self.state.clone();
+        state.receive(answers, job)?;
+        Ok(Arc::new(Self { grammar: self.grammar.clone(), state }))
     }
 
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {

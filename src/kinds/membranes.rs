@@ -9,6 +9,7 @@ use super::state::{
     BoundGrammar, CountColors, Description, Interpret, MembraneState, Nest, Next, Outcomes,
     SharedTree, SharedTrees, Size, Started, State, Step, Tree,
 };
+use crate::environment::{Sensor, Survey};
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::membrane::{self, Configuration, Enumeration, System};
@@ -50,6 +51,10 @@ impl BoundGrammar for BoundMembranes {
 
     fn is_random(&self) -> bool {
         self.system.is_random()
+    }
+
+    fn sensors(&self) -> Vec<Sensor> {
+        self.system.senses().then_some(Sensor::Light).into_iter().collect()
     }
 
     fn forecast(&self) -> Box<dyn Iterator<Item = Need> + '_> {
@@ -189,8 +194,21 @@ impl State for Structure {
         Ok(Interpreted::spelt(word, owners, &drawing.alphabet, turtle))
     }
 
-    fn receive(self: Arc<Self>, _: &[f64], _: Job) -> Started {
-        Ok(self)
+    fn survey(&self, step: u32, job: Job) -> Result<Survey, Fault> {
+        let (mut survey, poses) = self.interpret(Interpret::plain(step, job))?.survey(job)?;
+        poses.into_iter().for_each(|pose| survey.ask(Sensor::Light, pose, &[0.0]));
+        Ok(survey)
+    }
+
+    fn receive(self: Arc<Self>, answers: &[f64], job: Job) -> Started {
+        let configuration = self.configuration.with_light(answers, job)?;
+        let lineage = self.lineage.clone();
+        Ok(Arc::new(Self {
+            grammar: self.grammar.clone(),
+            seed: self.seed,
+            configuration,
+            lineage,
+        }))
     }
 
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -8,7 +8,7 @@
 use std::sync::Arc;
 
 use super::configuration::Configuration;
-use super::grammar::Target;
+use super::grammar::{Fate, Target};
 use super::ordered::{Map, Set};
 use super::probability::{OutcomeBudget, binomial_probabilities};
 use super::region::{Multiset, Node, Overflow, Region};
@@ -100,7 +100,7 @@ impl Enumeration {
         };
         let mut skins: Map<TreeId, f64> = Map::default();
         for &(skin, probability) in &self.skins {
-            for ((tree, _), chance) in step.successors_of(skin)? {
+            for ((tree, ..), chance) in step.successors_of(skin)? {
                 *skins.entry(*tree).or_default() += probability * chance;
             }
             step.budget.spend(0, skins.len())?;
@@ -163,8 +163,8 @@ impl Enumeration {
     }
 }
 
-/// The probability of each pair of what a subtree becomes and what it sends out.
-type Successors = Map<(TreeId, Multiset), f64>;
+/// The probability of each outcome of a subtree: what it becomes, what it sends out, and its fate.
+type Successors = Map<(TreeId, Multiset, Fate), f64>;
 
 /// One outcome of a membrane's step, with only some of its children accounted for.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -172,8 +172,32 @@ struct Partial {
     region: Region,
     subtrees: Subtrees,
     out: Multiset,
+    fate: Fate,
     /// Messages not yet delivered to children, as (rule, index of the message, copies).
     messages: Vec<(u32, usize, u64)>,
+}
+
+impl Partial {
+    /// Takes in what is left of some copies of a child.
+    fn adopt(
+        &mut self,
+        pool: &TreePool,
+        child: TreeId,
+        fate: Fate,
+        copies: u64,
+    ) -> Result<(), Overflow> {
+        match fate {
+            Fate::Stays => add_subtree(&mut self.subtrees, child, copies),
+            Fate::Shed => Ok(()),
+            Fate::Dissolves => {
+                let (region, subtrees) = pool.get(child);
+                self.region.objects.add(&region.objects, copies)?;
+                subtrees.iter().try_for_each(|&(tree, each)| {
+                    add_subtree(&mut self.subtrees, tree, each.checked_mul(copies).ok_or(Overflow)?)
+                })
+            }
+        }
+    }
 }
 
 /// The probability of each partial outcome.
@@ -225,7 +249,7 @@ impl Step<'_> {
         let mut successors = Successors::default();
         for (partial, probability) in partials {
             let tree = self.new.tree(partial.region, partial.subtrees);
-            *successors.entry((tree, partial.out)).or_default() += probability;
+            *successors.entry((tree, partial.out, partial.fate)).or_default() += probability;
         }
         Ok(successors)
     }
@@ -242,6 +266,7 @@ impl Step<'_> {
                 region: self.system.apply(region, &applications)?,
                 subtrees: Subtrees::new(),
                 out: Multiset::default(),
+                fate: self.system.fate(&applications),
                 messages: Vec::new(),
             };
             for (index, times) in applications {
@@ -297,11 +322,11 @@ impl Step<'_> {
                 }
             }
             for (messages, inbox, probability) in deliveries {
-                for ((tree, sent), chance) in &self.successors[&child] {
+                for ((tree, sent, fate), chance) in &self.successors[&child] {
                     let mut partial = Partial { messages: messages.clone(), ..partial.clone() };
                     partial.region.objects.add(sent, copies)?;
                     let tree = self.new.with_objects(*tree, &inbox)?;
-                    add_subtree(&mut partial.subtrees, tree, copies)?;
+                    partial.adopt(&self.new, tree, *fate, copies)?;
                     self.budget.spend(1 + partial.subtrees.len() / 16, next.len())?;
                     *next.entry(partial).or_default() += probability * chance;
                 }

@@ -37,6 +37,7 @@ impl System {
         let rules = self.rules_in[label as usize].iter().map(|&index| self.rule(index));
         let made = rules.filter(|rule| rule.needs.count(object) > 0).map(|rule| {
             let is_sure = rule.needs.iter().eq([(object, 1)])
+                && rule.superiors.is_empty()
                 && rule.sends.iter().all(|(_, target)| *target == Target::Out);
             let here = Some((label, &rule.here));
             if is_sure { self.count(&rule.creates, here) } else { Counts::default() }
@@ -52,8 +53,8 @@ impl System {
         let mut counts = self.count(&self.axiom, None);
         let mut previous = 0.0;
         let mut made: Map<(Label, Object), Counts> = Map::default();
-        let steps =
-            if self.varies() { 1 } else { STEPS.min(STEPS * STEPS / (1 + self.rules.len())) };
+        let is_erratic = self.varies() || self.removes_membranes();
+        let steps = if is_erratic { 1 } else { STEPS.min(STEPS * STEPS / (1 + self.rules.len())) };
         (0..steps).map(move |_| {
             let membranes = counts[&None];
             let node_bytes = size_of::<Node>() as f64;

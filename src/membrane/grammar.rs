@@ -39,6 +39,17 @@ pub enum Target {
     Each(Option<Label>),
 }
 
+/// What a rule does to its own membrane. Where rules disagree, the greatest holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Fate {
+    #[default]
+    Stays,
+    /// It is removed, and its objects and children pass to its parent.
+    Dissolves,
+    /// It is removed with all that is inside it.
+    Shed,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Rule {
     /// The labels of the membranes that it applies in, or `None` for all.
@@ -49,7 +60,10 @@ pub struct Rule {
     pub here: Bag,
     pub creates: Vec<Membrane>,
     pub sends: Vec<(Bag, Target)>,
+    pub fate: Fate,
     pub weight: Option<Expr>,
+    /// The rules that have priority over it. It waits while any of them can apply.
+    pub superiors: Vec<u32>,
     pub span: Span,
 }
 
@@ -78,6 +92,8 @@ pub struct Grammar {
     /// The initial membranes, as a rule that only creates.
     pub axiom: Rule,
     pub rules: Vec<Rule>,
+    /// The rules for `?light`, which only produce.
+    pub income: Vec<Rule>,
 }
 
 impl Grammar {

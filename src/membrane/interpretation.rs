@@ -10,7 +10,7 @@ use super::region::{Node, Region};
 use super::system::System;
 use crate::buffer::copy_run;
 use crate::job::{Fault, Job, map_in_order};
-use crate::turtle::Settings;
+use crate::turtle::{PROBE, Settings};
 use crate::word::{Alphabet, CLOSE, OPEN, Offset, Part, PartLayout, Symbol, Word};
 
 /// Colours each membrane by its count of an object, which the function turns into a palette index.
@@ -39,6 +39,8 @@ pub struct Interpretation {
     symbols: [Symbol; 4],
     /// The objects that are organs, each with its symbol.
     organs: Vec<(Object, Symbol)>,
+    /// The symbol that marks a tip, if any membrane catches light.
+    probe: Option<Symbol>,
     length: f64,
     width: f64,
     has_colors: bool,
@@ -81,6 +83,7 @@ impl Interpretation {
             objects: ["F", "W", ";", "@O"].map(object),
             symbols: ["F", "!", ";", "@O"].map(|name| alphabet.symbol(name, 1)),
             organs: organs.map(|(object, name)| (object, alphabet.symbol(name, 1))).collect(),
+            probe: system.senses().then(|| alphabet.symbol(PROBE.name, 0)),
             alphabet,
             length: settings.length,
             width: settings.width,
@@ -114,6 +117,10 @@ impl Interpretation {
             None => {}
         }
         prefix.push(draw, Some(lengths * self.length));
+        if let Some(probe) = self.probe.filter(|_| !system.income[region.label as usize].is_empty())
+        {
+            prefix.push(probe, None);
+        }
         if spheres > 0.0 {
             prefix.push(sphere, Some(width / 2.0 + spheres * self.width));
         }

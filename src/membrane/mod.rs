@@ -1,4 +1,4 @@
-//! P systems with membrane creation: a tree of membranes, each holding a multiset of objects.
+//! P systems with membrane creation and dissolution: a tree of membranes, each holding a multiset of objects.
 //!
 //! The outermost membrane is the *skin*. A *region* is a membrane's label and objects. A *message*
 //! is a multiset that a rule sends to a target, as in `(N, out)`.
@@ -11,12 +11,14 @@
 mod communication;
 mod competition;
 mod configuration;
+mod edit;
 mod enumeration;
 mod forecast;
 pub mod grammar;
 mod interpretation;
 mod ordered;
 mod parse;
+mod priority;
 mod probability;
 #[cfg(test)]
 mod reference;

@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::grammar::{Bag, Count, Grammar, Label, Membrane, Object, Rule, Target};
+use super::grammar::{Bag, Count, Fate, Grammar, Label, Membrane, Object, Rule, Target};
+use super::priority;
 use crate::expr::{Names, Scope};
 use crate::limits;
 use crate::syntax::{
@@ -11,6 +12,9 @@ use crate::syntax::{
 
 /// Characters that have a meaning of their own, and so end the name of an object.
 const RESERVED: &str = "[]()*',:";
+
+/// The left side of a rule that turns light into objects.
+const LIGHT: &str = "?light";
 
 impl Grammar {
     /// Reads the grammar of a scene. It is incomplete if errors were noted.
@@ -26,11 +30,20 @@ impl Grammar {
         if let Some(axiom) = outline.setting(Key::Axiom) {
             parser.grammar.axiom = diagnostics.keep(parser.axiom(axiom.value)).unwrap_or_default();
         }
+        let mut names = Vec::new();
         for text in &outline.rules {
-            let rule = diagnostics.keep(parser.rule(text));
-            parser.grammar.rules.extend(rule);
+            match diagnostics.keep(parser.rule(text)) {
+                Some((_, rule)) if rule.needs.is_empty() => parser.grammar.income.push(rule),
+                Some((name, rule)) => {
+                    names.push(name);
+                    parser.grammar.rules.push(rule);
+                }
+                None => {}
+            }
         }
         if !diagnostics.has_errors() {
+            let chains = outline.all(Key::Priority).map(|setting| setting.value);
+            diagnostics.keep(priority::rank(&mut parser.grammar.rules, &names, chains));
             parser.grammar.lint(diagnostics);
         }
         parser.grammar
@@ -38,14 +51,14 @@ impl Grammar {
 
     /// Warns of rules that need an object or a label that nothing makes.
     fn lint(&self, diagnostics: &mut Diagnostics) {
-        let rules = || self.rules.iter().chain([&self.axiom]);
+        let rules = || self.rules.iter().chain(&self.income).chain([&self.axiom]);
         let membranes = || rules().flat_map(|rule| &rule.creates);
         let bags =
             rules().flat_map(|rule| rule.sends.iter().map(|(bag, _)| bag).chain([&rule.here]));
         let bags = bags.chain(membranes().map(|membrane| &membrane.objects));
         let objects: HashSet<Object> = bags.flatten().map(|&(object, _)| object).collect();
         let labels: HashSet<Label> = membranes().map(|membrane| membrane.label).collect();
-        for rule in &self.rules {
+        for rule in self.rules.iter().chain(&self.income) {
             let targets = rule.sends.iter().filter_map(|(_, target)| match *target {
                 Target::In(label) | Target::Each(label) => label,
                 Target::Out => None,
@@ -133,14 +146,19 @@ impl Parser<'_> {
     fn axiom(&mut self, text: Cursor) -> Parsed<Rule> {
         let axiom = self.products(text, Rule { span: text.span(), ..Rule::default() })?;
         let skins = axiom.creates.iter().filter(|membrane| membrane.depth == 0).count();
-        if skins != 1 || !axiom.here.is_empty() || !axiom.sends.is_empty() {
+        if skins != 1
+            || !axiom.here.is_empty()
+            || !axiom.sends.is_empty()
+            || axiom.fate != Fate::Stays
+        {
             let error = text.error("the axiom must be one membrane, the skin");
             return Err(error.hint("put `[` and `]` around all of it"));
         }
         Ok(axiom)
     }
 
-    fn rule(&mut self, text: &RuleText) -> Parsed<Rule> {
+    /// Returns a rule with its name. One for `?light` needs no object.
+    fn rule(&mut self, text: &RuleText) -> Parsed<(Option<String>, Rule)> {
         let mut rule = Rule { span: text.span, ..Rule::default() };
         if let Heading::In(mut heading) = text.heading {
             let mut labels = vec![self.label(&mut heading)?];
@@ -149,16 +167,47 @@ impl Parser<'_> {
             }
             rule.labels = Some(labels);
         }
-        let labelled = text.left.split_once(':').filter(|(label, _)| is_rule_label(*label));
-        let mut left = labelled.map_or(text.left, |(_, rest)| rest);
-        while left.peek().is_some() || rule.needs.is_empty() {
+        let named =
+            text.left.split_once(':').and_then(|(name, rest)| Some((rule_name(name)?, rest)));
+        let (name, mut left) = named.map_or((None, text.left), |(name, rest)| (Some(name), rest));
+        let is_income = left.trim().as_str() == LIGHT && !self.starts_with_object(left);
+        while !is_income && (left.peek().is_some() || rule.needs.is_empty()) {
             rule.needs.push(self.object(&mut left)?);
         }
         let (products, weight) = text.right.split_optional(':');
         rule.weight = weight.map(|weight| Scope::new(self.globals).whole(weight)).transpose()?;
         let is_empty = matches!(products.as_str(), "*" | "∗" | "ε" | "λ")
             && !self.vocabulary.contains(products.as_str());
-        if is_empty { Ok(rule) } else { self.products(products, rule) }
+        let rule = if is_empty { rule } else { self.products(products, rule)? };
+        let does_more =
+            !rule.creates.is_empty() || !rule.sends.is_empty() || rule.fate != Fate::Stays;
+        if is_income && (does_more || rule.weight.is_some()) {
+            return Err(text
+                .right
+                .error("light can only give objects to its own membrane")
+                .hint("write `?light -> N*20`, and let other rules use the `N`"));
+        }
+        Ok((name, rule))
+    }
+
+    fn starts_with_object(&self, mut text: Cursor) -> bool {
+        text.skip_space();
+        self.vocabulary.read(&mut text).is_some()
+    }
+
+    /// Reads `δ`, `(dissolve)` or `(shed)`, if one comes next.
+    fn fate(&self, text: &mut Cursor) -> Option<Fate> {
+        if !self.starts_with_object(*text) && text.eat("δ") {
+            return Some(Fate::Dissolves);
+        }
+        [("dissolve", Fate::Dissolves), ("shed", Fate::Shed)].into_iter().find_map(
+            |(word, fate)| {
+                let mut ahead = *text;
+                (ahead.eat("(") && ahead.eat_word(word) && ahead.eat(")"))
+                    .then(|| *text = ahead)?;
+                Some(fate)
+            },
+        )
     }
 
     /// Reads any mix of objects, membranes and messages into a rule.
@@ -166,7 +215,14 @@ impl Parser<'_> {
         let mut open: Vec<(usize, Span)> = Vec::new();
         while let Some(c) = text.peek() {
             let start = text;
-            if !"[](".contains(c) {
+            if let Some(fate) = self.fate(&mut text) {
+                if !open.is_empty() {
+                    let error = text.since(start).error("a rule can only remove its own membrane");
+                    return Err(error.hint("move this outside the brackets"));
+                }
+                rule.fate = rule.fate.max(fate);
+                continue;
+            } else if !"[](".contains(c) {
                 let inner = open.last().map(|&(index, _)| &mut rule.creates[index].objects);
                 let bag = inner.unwrap_or(&mut rule.here);
                 bag.push(self.object(&mut text)?);
@@ -202,7 +258,8 @@ impl Parser<'_> {
 
     /// Reads the rest of a message such as `(N*2 S, in leaf)`. The target `here` is `None`.
     fn message(&mut self, text: &mut Cursor) -> Parsed<(Bag, Option<Target>)> {
-        const HINT: &str = "write `(N, out)`, `(N, in)`, `(N, in leaf)` or `(N, each)`";
+        const HINT: &str =
+            "write `(N, out)`, `(N, in)`, `(N, in leaf)`, `(N, each)`, `(dissolve)` or `(shed)`";
         let mut bag = vec![self.object(text)?];
         while !matches!(text.peek(), None | Some(',' | ')')) {
             bag.push(self.object(text)?);
@@ -255,8 +312,7 @@ impl Parser<'_> {
     }
 }
 
-/// Whether the text before a colon is the name of a rule, such as `r1`.
-fn is_rule_label(mut text: Cursor) -> bool {
-    text.name().is_some_and(|(name, _)| name.ends_with(|c: char| c.is_ascii_digit()))
-        && text.is_blank()
+/// Returns the text before a colon, if it is the name of a rule, such as `r1`.
+fn rule_name(mut text: Cursor) -> Option<String> {
+    text.name().map(|(name, _)| name).filter(|_| text.is_blank())
 }

@@ -4,7 +4,7 @@ use rand::RngCore;
 
 use super::competition::uniform;
 use super::configuration::Configuration;
-use super::grammar::Target;
+use super::grammar::{Fate, Target};
 use super::region::{Multiset, Node, Region};
 use super::system::System;
 
@@ -12,12 +12,14 @@ use super::system::System;
 pub struct Tree {
     region: Region,
     children: Vec<Tree>,
+    fate: Fate,
 }
 
 fn trees(nodes: &[Node], region: &dyn Fn(u32) -> Region) -> Vec<Tree> {
     let Some(first) = nodes.first() else { return Vec::new() };
     let end = 1 + nodes[1..].iter().take_while(|node| node.depth > first.depth).count();
-    let tree = Tree { region: region(first.region), children: trees(&nodes[1..end], region) };
+    let children = trees(&nodes[1..end], region);
+    let tree = Tree { region: region(first.region), children, fate: Fate::Stays };
     [vec![tree], trees(&nodes[end..], region)].concat()
 }
 
@@ -35,23 +37,46 @@ impl Tree {
         format!("[{objects} {}]{}", children.concat(), self.region.label)
     }
 
-    /// Takes a step, and returns what is sent out.
-    pub fn step(&mut self, system: &System, random: &mut impl RngCore) -> Multiset {
+    pub fn step(&mut self, system: &System, random: &mut impl RngCore) {
+        self.apply_rules(system, random);
+        self.remove_membranes();
+    }
+
+    fn remove_membranes(&mut self) {
+        for mut child in std::mem::take(&mut self.children) {
+            child.remove_membranes();
+            match child.fate {
+                Fate::Stays => self.children.push(child),
+                Fate::Shed => {}
+                Fate::Dissolves => {
+                    self.region.objects.add(&child.region.objects, 1).unwrap();
+                    self.children.extend(child.children);
+                }
+            }
+        }
+    }
+
+    /// Returns what is sent out.
+    fn apply_rules(&mut self, system: &System, random: &mut impl RngCore) -> Multiset {
         let mut made = Multiset::default();
         let mut out = Multiset::default();
         let mut created = Vec::new();
         for child in &mut self.children {
-            made.add(&child.step(system, random), 1).unwrap();
+            made.add(&child.apply_rules(system, random), 1).unwrap();
         }
+        // The rules that could apply when the step began.
+        let mut at_first = None;
         loop {
             let has_target = |target: Target| {
                 target == Target::Out
                     || self.children.iter().any(|child| target.admits(child.region.label))
             };
-            let own = &system.rules_in[self.region.label as usize];
+            let mut own = system.rules_in[self.region.label as usize].clone();
+            own.retain(|&index| self.region.objects.capacity(&system.rule(index).needs) > 0);
+            own.retain(|&index| system.rule(index).sends.iter().all(|&(_, to)| has_target(to)));
+            let at_first = at_first.get_or_insert(own.clone());
             let mut rules: Vec<_> = own.iter().map(|&index| system.rule(index)).collect();
-            rules.retain(|rule| self.region.objects.capacity(&rule.needs) > 0);
-            rules.retain(|rule| rule.sends.iter().all(|&(_, target)| has_target(target)));
+            rules.retain(|rule| !rule.superiors.iter().any(|index| at_first.contains(index)));
             let mut drawn = uniform(random) * rules.iter().map(|rule| rule.weight).sum::<f64>();
             let Some(rule) = rules.into_iter().find(|rule| {
                 drawn -= rule.weight;
@@ -60,6 +85,7 @@ impl Tree {
                 break;
             };
             self.region.objects.remove(&rule.needs, 1);
+            self.fate = self.fate.max(rule.fate);
             made.add(&rule.here, 1).unwrap();
             created.extend(trees(&rule.creates, &|index| system.templates[index as usize].clone()));
             for (objects, target) in &rule.sends {

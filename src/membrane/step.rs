@@ -4,6 +4,7 @@
 //! messages sent to it; and each writes its part of the new configuration. New membranes go
 //! straight after their parent.
 
+use std::iter::repeat_n;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -11,6 +12,7 @@ use rayon::slice::ParallelSliceMut;
 
 use super::communication::{Delivery, Hierarchy};
 use super::configuration::Configuration;
+use super::grammar::Fate;
 use super::ordered::{Map, Set};
 use super::region::{Node, Region};
 use super::system::{Applications, ChildLabels, System};
@@ -33,6 +35,7 @@ struct Outcome {
     /// The index of the resulting region among the chunk's.
     region: u32,
     created: u64,
+    fate: Fate,
     /// The applications that create or send.
     effects: Applications,
 }
@@ -88,7 +91,7 @@ impl Configuration {
         let outcomes = chunks.iter().flat_map(|chunk| {
             chunk.outcome_of.iter().map(|&index| &chunk.outcomes[index as usize])
         });
-        let changes = outcomes.enumerate().flat_map(|(at, outcome)| {
+        let changes = outcomes.clone().enumerate().flat_map(|(at, outcome)| {
             let made = outcome.effects.iter().map(|&(rule, times)| {
                 let rule = system.rule(rule);
                 (rule.creates.len() * times as usize, Some(rule.span))
@@ -98,7 +101,13 @@ impl Configuration {
         });
         let mut latest = None;
         lineage.follow(next.membranes(), changes, |old, _, _| latest.replace(old) != Some(old));
-        Ok(Some(next))
+        if !system.removes_membranes() {
+            return Ok(Some(next));
+        }
+        let fates = outcomes.flat_map(|outcome| {
+            std::iter::once(outcome.fate).chain(repeat_n(Fate::Stays, outcome.created as usize))
+        });
+        next.without_removed(fates, lineage, job).map(Some)
     }
 
     fn evolve(
@@ -199,7 +208,8 @@ impl Chunk {
             sum.saturating_add(times.saturating_mul(system.rule(rule).creates.len() as u64))
         });
         let region = self.regions.insert_full(system.apply(region, &choice.1)?).0 as u32;
-        Ok(self.outcomes.insert_full(choice.clone(), Outcome { region, created, effects }).0 as u32)
+        let outcome = Outcome { region, created, fate: system.fate(&choice.1), effects };
+        Ok(self.outcomes.insert_full(choice.clone(), outcome).0 as u32)
     }
 
     /// Takes this chunk's share of all the `deliveries`, which are sorted by receiver.

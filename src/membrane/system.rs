@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::grammar::{self, Bag, Count, Grammar, Label, Target};
+use super::grammar::{self, Bag, Count, Fate, Grammar, Label, Target};
 use super::ordered::{Map, Set};
 use super::region::{Multiset, Node, Overflow, Region};
 use crate::expr::{Expr, PassKey, is_valid_weight};
@@ -40,7 +40,9 @@ pub struct Rule {
     /// New membranes, depth first. Their regions are among the [`System::templates`].
     pub creates: Vec<Node>,
     pub sends: Vec<(Multiset, Target)>,
+    pub fate: Fate,
     pub weight: f64,
+    pub superiors: Vec<u32>,
     pub span: Span,
 }
 
@@ -54,6 +56,9 @@ pub struct System {
     pub(super) rules: Vec<Rule>,
     /// By label, the rules that apply there.
     pub(super) rules_in: Vec<Vec<u32>>,
+    /// By label, the objects that a membrane gains in a step of full light.
+    pub(super) income: Vec<Multiset>,
+    catches_light: bool,
     /// The regions written in the scene, which have the first indices in every configuration.
     pub(super) templates: Vec<Region>,
     pub(super) axiom: Vec<Node>,
@@ -73,7 +78,7 @@ impl System {
     /// Binds it for step 0. No rule is applied then, so each count or weight that reads `step` is taken
     /// to be 1, which shows all that the rules may come to do.
     pub fn new(grammar: &Grammar, globals: &[f64]) -> Parsed<Self> {
-        let varies = grammar.rules.iter().any(grammar::Rule::reads_step);
+        let varies = grammar.rules.iter().chain(&grammar.income).any(grammar::Rule::reads_step);
         let source = varies.then(|| Source {
             grammar: grammar.clone().into(),
             globals: globals.into(),
@@ -90,9 +95,9 @@ impl System {
         Ok(Arc::new(Self { source: Some(Source { step, ..source.clone() }), ..system }))
     }
 
-    /// Whether the rules differ from step to step.
+    /// Whether the rules, or what the membranes are given, differ from step to step.
     pub(super) fn varies(&self) -> bool {
-        self.source.is_some()
+        self.source.is_some() || self.catches_light
     }
 
     fn bound(grammar: &Grammar, globals: &[f64], step: u32) -> Parsed<Self> {
@@ -115,7 +120,18 @@ impl System {
             };
             (0..rules.len() as u32).filter(|&index| applies(index as usize)).collect()
         };
+        let mut income = vec![Multiset::default(); grammar.labels.len()];
+        for rule in &grammar.income {
+            let objects = bind(rule, &at_step, &mut templates)?.here;
+            for (_, income) in
+                (0..=Label::MAX).zip(&mut income).filter(|&(label, _)| rule.applies_in(label))
+            {
+                income.add(&objects, 1)?;
+            }
+        }
         Ok(Self {
+            income,
+            catches_light: !grammar.income.is_empty(),
             objects: grammar.objects.clone(),
             labels: grammar.labels.clone(),
             rules_in: (0..grammar.labels.len()).map(rules_in).collect(),
@@ -138,13 +154,32 @@ impl System {
         self.rules.iter().any(|rule| !rule.sends.is_empty())
     }
 
+    /// Whether any membrane can catch light.
+    pub fn senses(&self) -> bool {
+        self.catches_light
+    }
+
+    pub(super) fn removes_membranes(&self) -> bool {
+        self.rules.iter().any(|rule| rule.fate != Fate::Stays)
+    }
+
+    /// What becomes of a membrane in which these rules apply.
+    pub(super) fn fate(&self, applications: &[(u32, u64)]) -> Fate {
+        applications.iter().map(|&(rule, _)| self.rule(rule).fate).max().unwrap_or_default()
+    }
+
     /// Whether the seed can change anything.
     pub fn is_random(&self) -> bool {
         let mut sends = self.rules.iter().flat_map(|rule| &rule.sends);
         let picks_a_child = sends.any(|(_, target)| matches!(target, Target::In(_)));
         let mut groups =
             self.rules_in.iter().flat_map(|rules| self.group_competitors(rules.iter().copied()));
-        picks_a_child || groups.any(|group| group.len() > 1)
+        let outranks = |high: u32, low: u32| self.rule(low).superiors.contains(&high);
+        let competes = |group: Vec<u32>| {
+            let mut pairs = group.iter().flat_map(|&a| group.iter().map(move |&b| (a, b)));
+            pairs.any(|(a, b)| a != b && !outranks(a, b) && !outranks(b, a))
+        };
+        picks_a_child || groups.any(competes)
     }
 
     /// Returns the rules that can apply in a region, grouped so that no two groups compete.
@@ -154,8 +189,12 @@ impl System {
             region.objects.capacity(&rule.needs) > 0
                 && rule.sends.iter().all(|&(_, target)| children.can_receive(target))
         };
-        let rules = self.rules_in[region.label as usize].iter().copied();
-        self.group_competitors(rules.filter(can_apply))
+        let rules: Vec<u32> =
+            self.rules_in[region.label as usize].iter().copied().filter(can_apply).collect();
+        let waits = |&index: &u32| {
+            self.rule(index).superiors.iter().any(|superior| rules.binary_search(superior).is_ok())
+        };
+        self.group_competitors(rules.iter().copied().filter(|index| !waits(index)))
     }
 
     fn group_competitors(&self, rules: impl Iterator<Item = u32>) -> Vec<Vec<u32>> {
@@ -249,7 +288,9 @@ fn bind(
         here: multiset(&rule.here)?,
         creates: rule.creates.iter().map(node).collect::<Parsed<_>>()?,
         sends: rule.sends.iter().map(message).collect::<Parsed<_>>()?,
+        fate: rule.fate,
         weight,
+        superiors: rule.superiors.clone(),
         span: rule.span,
     })
 }

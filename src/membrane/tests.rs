@@ -46,7 +46,7 @@ fn assert_samples_agree_with_enumeration(text: &str, steps: u64, samples: u64) {
     let plain = |seed| {
         let mut tree = Tree::of(&Configuration::start(&system));
         let mut random = RandomKey::new(seed).stream();
-        (0..steps).for_each(|_| drop(tree.step(&system, &mut random)));
+        (0..steps).for_each(|_| tree.step(&system, &mut random));
         tree
     };
     for sample in [&fast as &dyn Fn(u64) -> Tree, &plain] {
@@ -98,7 +98,19 @@ fn systems() -> impl Strategy<Value = String> {
     let axiom = select(&["[A B]", "[A*2 B [A C]'p]", "[B*2 C [A] [A]'p [B [C]]'p]'q"][..]);
     let needs = select(&["A", "A", "B", "C", "A B", "B*2", "A C"][..]);
     let product = select(
-        &["A", "C", "X", "[B]", "[A [C]]'p", "(A, out)", "(B, in)", "(C X, in p)", "(A, each)"][..],
+        &[
+            "A",
+            "C",
+            "X",
+            "[B]",
+            "[A [C]]'p",
+            "(A, out)",
+            "(B, in)",
+            "(C X, in p)",
+            "(A, each)",
+            "δ",
+            "(shed)",
+        ][..],
     );
     let rule = (
         select(&["", "", "", "in p: ", "rules: "][..]),
@@ -107,14 +119,26 @@ fn systems() -> impl Strategy<Value = String> {
         select(&["", ": 3"][..]),
     );
     let rule = rule.prop_map(|(heading, needs, products, weight)| {
-        format!("{heading}{needs} -> {} {weight}\n", products.join(" "))
+        (heading, format!("{needs} -> {} {weight}\n", products.join(" ")))
     });
-    (axiom, prop::collection::vec(rule, 1..5))
-        .prop_map(|(axiom, rules)| format!("axiom: {axiom}\n{}", rules.concat()))
+    (axiom, prop::collection::vec(rule, 1..5), 0..4).prop_map(|(axiom, rules, ranked)| {
+        let named = rules
+            .iter()
+            .enumerate()
+            .map(|(at, (heading, rule))| format!("{heading}\nr{at}: {rule}"));
+        let chain: Vec<String> =
+            (0..rules.len().min(ranked as usize)).map(|at| format!("r{at}")).collect();
+        let priority = if chain.len() > 1 {
+            format!("priority: {}", chain.join(" > "))
+        } else {
+            String::new()
+        };
+        format!("{priority}\naxiom: {axiom}\n{}", named.collect::<String>())
+    })
 }
 
 proptest! {
-    #![proptest_config(seeded(80))]
+    #![proptest_config(seeded(120))]
 
     #[test]
     fn any_system_agrees_with_its_enumeration_and_the_reference(text in systems()) {

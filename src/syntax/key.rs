@@ -28,6 +28,7 @@ pub enum Key {
     ColorBy,
     Objects,
     Labels,
+    Priority,
     Edges,
     Sensors,
     Palette,
@@ -68,6 +69,7 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::ColorBy, &["color by", "colour by"]),
     (Key::Objects, &["objects"]),
     (Key::Labels, &["labels"]),
+    (Key::Priority, &["priority", "priorities"]),
     (Key::Length, &["length"]),
     (Key::Width, &["width"]),
     (Key::WidthStep, &["width step"]),
@@ -126,7 +128,7 @@ impl Key {
     pub fn formalisms(self) -> &'static [Formalism] {
         use Key::*;
         match self {
-            Objects | Labels => &[Formalism::Membranes],
+            Objects | Labels | Priority => &[Formalism::Membranes],
             Edges => &[Formalism::Graph],
             Sensors | Basipetal | Acropetal => &[Formalism::LSystem],
             Modules | Ignore | Consider | Draw | Reverse | InterpretationDepth | Decomposition
@@ -145,6 +147,9 @@ impl Key {
     pub fn repeats(self) -> bool {
         use Key::*;
         matches!(self, Organ | Contour | Edges | Objects | Labels | Modules | Alphabet)
-            || matches!(self, Ignore | Consider | Draw | Reverse | Species | Cover | Sensors)
+            || matches!(
+                self,
+                Ignore | Consider | Draw | Reverse | Species | Cover | Sensors | Priority
+            )
     }
 }

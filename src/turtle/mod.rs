@@ -34,5 +34,5 @@ pub use event::EventKind;
 pub use interpreter::Turtle;
 pub use planar::{PathError, PathStep, PlanarPath, StepKind};
 pub use settings::{Dialect, MAX_TROPISMS, Settings, ShapeLibrary, Tropism};
-pub use table::{Entry, STANDARD_COMMANDS};
+pub use table::{Entry, PROBE, STANDARD_COMMANDS};
 pub use tween::{Skeleton, Tween};

@@ -15,7 +15,7 @@ use translator::Translator;
 
 use super::text::{code, preamble, title};
 use crate::kinds::Rules;
-use crate::membrane::grammar::{Count, Rule};
+use crate::membrane::grammar::{Count, Fate, Rule};
 use crate::scene::Forest;
 use crate::syntax::{Diagnostic, Formalism, Key, Parsed};
 use crate::{Options, Result, Scene};
@@ -27,7 +27,12 @@ pub fn to_lsystem(scene: &Scene, options: &Options) -> Result<String> {
             Diagnostic::error(None, "only a membrane system can be converted to an L-system");
         return Err(scene.error(error.hint("this scene has no `system: membranes`")));
     };
-    grammar.rules.iter().try_for_each(check).map_err(|diagnostic| scene.error(diagnostic))?;
+    grammar
+        .income
+        .iter()
+        .chain(&grammar.rules)
+        .try_for_each(check)
+        .map_err(|diagnostic| scene.error(diagnostic))?;
 
     let mut text = title(scene, "as an L-system");
     text += "# A membrane is a branch. Its first module counts the objects that shape its segment,\n# and each other object is a module beside it.\n\n";
@@ -45,7 +50,11 @@ pub fn to_lsystem(scene: &Scene, options: &Options) -> Result<String> {
 }
 
 fn check(rule: &Rule) -> Parsed<()> {
-    let reason = if !matches!(rule.needs[..], [(_, Count::Exact(1))]) {
+    let reason = if rule.needs.is_empty() {
+        "it turns light into objects"
+    } else if rule.fate != Fate::Stays || !rule.superiors.is_empty() {
+        "it removes its membrane, or waits for another rule"
+    } else if !matches!(rule.needs[..], [(_, Count::Exact(1))]) {
         "it needs several objects at once, and modules are rewritten one by one"
     } else if !rule.sends.is_empty() {
         "it sends objects across a membrane, and a module can only be replaced where it stands"

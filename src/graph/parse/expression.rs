@@ -6,6 +6,7 @@ use crate::expr::{
     built_ins,
 };
 use crate::graph::grammar::{Expr, Local, Query, Term};
+use crate::graph::readings::NODE_SENSORS;
 use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
 
@@ -183,6 +184,14 @@ impl Parser<'_> {
             self.grammar.is_random |= matches!(query, Query::Probability | Query::RandomInteger);
             return Ok(Term::Query(query, arguments));
         }
+        if let Some(sensor) =
+            NODE_SENSORS.iter().position(|&(known, ..)| known == name && count == 1)
+        {
+            if !self.grammar.sensors.contains(&sensor) {
+                self.grammar.sensors.push(sensor);
+            }
+            return Ok(Term::Query(Query::Sense(sensor), arguments));
+        }
         match built_in(name, count) {
             Some(Op::Apply(function)) => Ok(Term::Apply(function, arguments)),
             Some(Op::Draw(distribution, _)) => {
@@ -207,5 +216,6 @@ impl Parser<'_> {
 }
 
 fn built_in_names<'a>() -> impl Iterator<Item = &'a str> {
-    built_ins().map(|(name, ..)| name).chain(Query::NAMED.iter().map(|&(name, ..)| name))
+    let queries = Query::NAMED.iter().map(|&(name, ..)| name);
+    built_ins().map(|(name, ..)| name).chain(queries).chain(NODE_SENSORS.map(|(name, ..)| name))
 }

@@ -3,6 +3,7 @@
 use super::evaluate::{Evaluator, type_error, within};
 use super::value::Value;
 use crate::graph::grammar::{Expr, KindId, Label, Query, SUCCESSOR, is_axial};
+use crate::graph::readings::range_of;
 use crate::graph::store::{End, NodeId, ROOT_NODE};
 use crate::job::Fault;
 use crate::syntax::{Diagnostic, Span};
@@ -89,6 +90,10 @@ impl Evaluator<'_> {
             Query::RightContext => in_string(self.context(node, End::Source)?),
             Query::Members => self.nodes(host.positions().members(node).iter().copied(), span)?,
             Query::IsSelected => graph.node(node).is_selected.into(),
+            Query::Sense(sensor) => match &graph.reading(node)[range_of(sensor)] {
+                [number] => Value::Number(*number),
+                vector => self.list(vector.iter().copied().map(Value::Number).collect(), span)?,
+            },
             Query::Is => {
                 let named = self.kind(&arguments[1])?;
                 host.engine.grammar.is_named_by(graph.node(node).kind, named).into()
