@@ -117,3 +117,15 @@ pub const SHAPES: usize = 256;
 /// The number of modules or membranes whose lineage is recorded. A larger plant is not animated
 /// between steps.
 pub const TRACED: usize = 1 << 21;
+
+/// The number of `obstacle` and `envelope` lines in a scene.
+pub const SOLIDS: usize = 4096;
+
+/// How far from the origin an obstacle or an envelope may reach.
+pub const SURROUNDINGS: f64 = 1e12;
+
+/// The number of rays that a scene may ask to be traced from each `?light`.
+pub const RAYS: usize = 1 << 16;
+
+/// The number of markers that are looked at in one step.
+pub const MARKERS: usize = 1 << 27;

@@ -4,11 +4,28 @@
 //! of its sensors. One [`Environment`] answers the probes of all the trees together.
 
 mod answer;
+mod bvh;
+mod grid;
+mod intersect;
+mod markers;
+mod mesh;
+mod rays;
+#[cfg(test)]
+mod reference;
+mod scenery;
 mod sensor;
+mod sky;
+mod solid;
 mod supplied;
 mod survey;
+#[cfg(test)]
+mod tests;
 
-pub use answer::Environment;
+pub use answer::{Environment, LightMethod};
+pub use markers::Markers;
+pub use mesh::Mesh;
 pub use sensor::Sensor;
+pub use sky::Sky;
+pub use solid::{Solid, Solids};
 pub use supplied::{Reading, Supplier};
 pub use survey::{Pose, Probe, Survey};

@@ -13,6 +13,8 @@ pub enum Sensor {
     Near,
     /// The distance along the heading to the first shape or obstacle.
     Clear,
+    /// The number of free markers that it is nearest to, and with four values their mean direction too.
+    Markers,
     /// One that the calling program answers, by its place in the scene's `sensors:`.
     Supplied(u16),
 }
@@ -26,6 +28,7 @@ const BUILT_IN: &[(Sensor, &str, &[&str])] = &[
     (Sensor::Light, "light", &["q", "q, x, y, z"]),
     (Sensor::Near, "near", &["d"]),
     (Sensor::Clear, "clear", &["d"]),
+    (Sensor::Markers, "markers", &["n", "n, x, y, z"]),
 ];
 
 impl Sensor {

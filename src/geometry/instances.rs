@@ -7,7 +7,7 @@ use super::mesh::OrganMesh;
 use super::parts::Part;
 use super::stem_scale::StemScale;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Instances {
     /// The part that holds everything, in the world's frame.
     pub root: Arc<Part>,

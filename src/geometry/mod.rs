@@ -16,6 +16,7 @@ mod landscape;
 mod look;
 mod mesh;
 mod mixture;
+mod obstacles;
 mod occlusion;
 mod organs;
 mod outline;

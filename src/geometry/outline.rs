@@ -33,6 +33,7 @@ impl Geometry {
             balls = instances.root.outline(&instances.meshes);
         } else if self.instances.is_some() {
             balls = outermost(self.trees(), |tree| tree.extent.corners());
+            balls.extend(self.obstacles.bounds.corners());
             balls.retain(|(center, _)| center.is_finite());
         }
         // The captions and the ground belong in the picture too.

@@ -10,6 +10,7 @@ use super::counts::Counts;
 use super::forest::{ForestLayout, PlacedTree};
 use super::instances::Instances;
 use super::look::Look;
+use super::obstacles::Obstacles;
 use super::parts::{Form, Meshes};
 use super::shapes::{Segment, Shape, Sphere};
 use super::stand::{Ground, Stand};
@@ -43,6 +44,7 @@ pub struct Geometry {
     /// The name and value of each measure of a graph scene.
     pub(crate) measures: Vec<(String, f64)>,
     pub(crate) forest: Option<Arc<ForestLayout>>,
+    pub(crate) obstacles: Obstacles,
 }
 
 impl Geometry {
@@ -56,7 +58,7 @@ impl Geometry {
         &self.spheres
     }
 
-    /// The corners of every triangle of the polygons, tubes and organs.
+    /// The corners of every triangle of the polygons, tubes, obstacles and organs.
     pub fn triangles(&self) -> impl Iterator<Item = [[f32; 3]; 3]> {
         let shapes = self.surfaces.arrays().flat_map(Shape::sequence);
         shapes.flat_map(|shape| self.surfaces.corners(shape, 0)).map(|at| at.map(Into::into))
@@ -90,9 +92,9 @@ impl Geometry {
     }
 
     /// The least and greatest corner of the box around the segments' centre lines and all other
-    /// shapes, or `None` if nothing is drawn.
+    /// shapes of the plant, or `None` if it draws nothing. Obstacles are left out.
     pub fn bounds(&self) -> Option<[[f32; 3]; 2]> {
-        (!self.is_empty()).then(|| [self.bounds.min.into(), self.bounds.max.into()])
+        (!self.bounds.is_empty()).then(|| [self.bounds.min.into(), self.bounds.max.into()])
     }
 
     /// Whether nothing is drawn.
@@ -145,8 +147,31 @@ impl Geometry {
         Self::new(segments.into(), Buffer::default(), surfaces)
     }
 
+    /// Gives every listed shape, and every mesh of organs, another palette index.
+    pub(super) fn recolor(&mut self, color: impl Fn(i32) -> i16 + Sync) {
+        let narrow = |index: i16| color(index.into());
+        let segments: Vec<_> = self.segments.par_iter().map(|own| own.recolored(narrow)).collect();
+        let spheres: Vec<_> = self.spheres.iter().map(|own| own.recolored(narrow)).collect();
+        self.segments = Arc::new(segments.into());
+        self.spheres = Arc::new(spheres.into());
+        let Surfaces { triangles, batches, spans, .. } = Arc::make_mut(&mut self.surfaces);
+        triangles.iter_mut().for_each(|own| *own = own.recolored(narrow));
+        spans
+            .iter_mut()
+            .flat_map(|span| &mut span.ends)
+            .for_each(|end| end.color = narrow(end.color));
+        for InstanceBatch { mesh, organs } in batches {
+            *mesh = mesh.recolored(&color).into();
+            organs.iter_mut().for_each(|own| *own = own.recolored(narrow));
+        }
+    }
+
+    /// Counts the shapes of the plant, which do not include obstacles.
     pub(crate) fn counts(&self) -> Counts {
-        let listed = || Counts::of(&self.segments, &self.spheres, &self.surfaces);
+        let listed = || {
+            let all = Counts::of(&self.segments, &self.spheres, &self.surfaces);
+            Counts { triangles: all.triangles - self.obstacles.triangles, ..all }
+        };
         self.instances.as_ref().map_or_else(listed, |instances| instances.counts.clone())
     }
 

@@ -18,6 +18,8 @@ pub struct Site {
     pub own_start: glam::Vec3,
     /// The ends of its axis, in the world.
     pub ends: [DVec3; 2],
+    /// Whether it is part of an obstacle, and so of no plant.
+    pub is_obstacle: bool,
 }
 
 impl Geometry {
@@ -26,7 +28,8 @@ impl Geometry {
         let (index, own) = self.owner(shape);
         let capsule = self.capsule(shape);
         let ends = [capsule.start(), capsule.end()].map(glam::Vec3::from);
-        let planting = self.trees().get(index).map(|tree| tree.planting);
+        let is_obstacle = self.is_obstacle(shape);
+        let planting = self.trees().get(index).filter(|_| !is_obstacle).map(|tree| tree.planting);
         Site {
             tree: planting.map(|_| index),
             specimen: planting.map_or(0, |planting| planting.specimen as usize),
@@ -35,6 +38,7 @@ impl Geometry {
             own_start: planting
                 .map_or(ends[0], |at| at.transform().inverse().transform_point3(ends[0])),
             ends: ends.map(glam::Vec3::as_dvec3),
+            is_obstacle,
         }
     }
 
@@ -49,6 +53,7 @@ impl Geometry {
             shape: form.shape(index as usize),
             own_start: ends[0],
             ends: ends.map(|end| posed.transform.transform_point3(end.as_dvec3())),
+            is_obstacle: false,
         };
         for &label in labels {
             match label {
@@ -59,6 +64,7 @@ impl Geometry {
                 }
                 Label::Cover(specimen) => site.specimen = specimen as usize,
                 Label::Module(module) => site.path.push(module),
+                Label::Obstacles => site.is_obstacle = true,
             }
         }
         site

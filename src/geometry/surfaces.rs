@@ -228,7 +228,7 @@ impl Surfaces {
         self.spans.iter().filter(|span| span.is_stem)
     }
 
-    pub(super) fn is_in_tube(&self, triangle: usize) -> bool {
+    pub fn is_in_tube(&self, triangle: usize) -> bool {
         let run = self.tube_triangles.partition_point(|run| run.end <= triangle);
         self.tube_triangles.get(run).is_some_and(|run| run.contains(&triangle))
     }

@@ -6,7 +6,9 @@
 mod cpfg;
 mod detect;
 mod imported;
+mod obj;
 
 pub use cpfg::{contour, surface};
 pub use detect::reader_for;
 pub use imported::{Companions, Frames, Imported, Slider};
+pub use obj::obj;

@@ -34,8 +34,10 @@ impl Framing {
         let angles = geometry.look.camera.unwrap_or_else(|| Camera::angles_facing(normal));
         let stands_alone = normal.is_none() && geometry.forest.is_none();
         let mut floor = geometry.ground().map(|ground| ground.center.y);
-        if stands_alone && let Some([[_, low, _], [_, high, _]]) = geometry.bounds() {
-            let own_floor = if (-DROOP * high..=0.0).contains(&low) { 0.0 } else { low };
+        let plant = geometry.bounds().map(|[min, max]| Bounds { min: min.into(), max: max.into() });
+        let Bounds { min, max } = plant.unwrap_or_default().union(geometry.obstacles.bounds);
+        if stands_alone && !geometry.is_empty() {
+            let own_floor = if (-DROOP * max.y..=0.0).contains(&min.y) { 0.0 } else { min.y };
             let shadow = shadow_bounds(geometry.extent(), *floor.get_or_insert(own_floor));
             let radii = SHADOW_SHOWN * 0.5 * shadow.size();
             outline.extend(circle(16).map(|out| (shadow.center() + radii * out, 0.0)));

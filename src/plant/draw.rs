@@ -185,8 +185,21 @@ impl Plant {
         -i64::from(self.growth.scene.kind() == Kind::Membranes)
     }
 
-    /// Gives the drawn trees their look. In a forest, also draws the other species and stands them all.
+    /// Stands the drawn trees among the scene's obstacles.
     pub(super) fn arrange(
+        &self,
+        trees: Vec<Geometry>,
+        look: Look,
+        presentation: &Presentation,
+        earlier: Option<&Arc<Stand>>,
+        job: Job,
+    ) -> Result<Geometry, Fault> {
+        let plants = self.arrange_plants(trees, look, presentation, earlier, job)?;
+        plants.with_obstacles(self.growth.environment.obstacles.triangles(job)?, job)
+    }
+
+    /// Gives the drawn trees their look. In a forest, also draws the other species and stands them all.
+    fn arrange_plants(
         &self,
         mut trees: Vec<Geometry>,
         look: Look,

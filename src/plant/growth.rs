@@ -114,7 +114,10 @@ impl Growth {
         values.fingerprint().for_each(|bits| bits.hash(&mut hasher));
         let spacing = Some(values.setting(Key::Spacing) as f32).filter(|&spacing| spacing > 0.0);
         let mut growth = Self {
-            environment: Environment { suppliers: scene.sensors().bind(options)? },
+            environment: Environment {
+                suppliers: scene.sensors().bind(options)?,
+                ..scene.surroundings().bind(&values.numbers, values.setting(Key::Length))?
+            },
             spacing,
             scene: scene.clone(),
             options: Options { fraction, ..options.clone() },

@@ -25,6 +25,10 @@ pub struct Snapshot {
 impl Snapshot {
     /// Describes the part that drew a shape. This may derive a tree again, so it can take a while.
     pub(crate) fn describe(&self, site: &Site, progress: &Progress) -> Option<Description> {
+        if site.is_obstacle {
+            let title = "Obstacle".to_owned();
+            return Some(Description { title, detail: String::new(), birth: None, rule: None });
+        }
         let (plant, tree) = self.plant.specimen(site.specimen);
         if let Some(shared) = plant.trees[tree].state.as_shared() {
             return shared.all.describe(&site.path);

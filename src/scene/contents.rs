@@ -8,6 +8,7 @@ use super::globals::{Globals, Parameter};
 use super::options::Options;
 use super::presentation::Presentation;
 use super::sensors::SuppliedSensors;
+use super::surroundings::Surroundings;
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::expr::Curve;
 use crate::import::Frames;
@@ -44,6 +45,7 @@ pub struct Contents {
     pub rules: Rules,
     pub library: ShapeLibrary,
     pub sensors: SuppliedSensors,
+    pub surroundings: Surroundings,
     pub frames: Frames,
     /// The other files that the scene names, such as includes and surfaces.
     pub files: Vec<PathBuf>,
@@ -147,6 +149,10 @@ impl Scene {
 
     pub(crate) fn sensors(&self) -> &SuppliedSensors {
         &self.0.sensors
+    }
+
+    pub(crate) fn surroundings(&self) -> &Surroundings {
+        &self.0.surroundings
     }
 
     pub(crate) fn source(&self) -> &Source {

@@ -15,8 +15,10 @@ mod read;
 mod scatter;
 mod sensors;
 mod shapes;
+mod solids;
 mod species;
 mod stock;
+mod surroundings;
 
 pub(crate) use builtin::BUILT_IN;
 pub(crate) use coloring::{Coloring, ramp, ramp_color, ramp_index};

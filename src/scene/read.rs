@@ -11,6 +11,7 @@ use super::options::Options;
 use super::presentation::Presentation;
 use super::sensors::SuppliedSensors;
 use super::species::Reader;
+use super::surroundings::Surroundings;
 use super::{shapes, species};
 use crate::error::{Error, Report, Result};
 use crate::files::{FileSystem, Files, Sources};
@@ -128,6 +129,7 @@ impl Contents {
             rules,
             library: Default::default(),
             sensors: Default::default(),
+            surroundings: Default::default(),
             frames: Default::default(),
             files: Vec::new(),
             fingerprint: 0,
@@ -170,6 +172,7 @@ fn of_text(
         globals.resolve(&Options::default()).map_or(0.0, |values| values.setting(Key::Angle));
     let library = shapes::parse(&outline, angle, sources, diagnostics);
     shapes::warn_of_unknown_organs(&library, &rules, &code, diagnostics);
+    let surroundings = Surroundings::parse(&outline, &names, sources, diagnostics);
     globals.warn_of_unused(&names, diagnostics);
     globals.inlined = names.inlined().collect();
     let axiom = outline.setting(Key::Axiom).map(|axiom| axiom.value.span());
@@ -189,6 +192,7 @@ fn of_text(
         species,
         library,
         sensors,
+        surroundings,
         ..Contents::new(globals, presentation, rules, axiom)
     })
 }

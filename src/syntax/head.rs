@@ -57,13 +57,13 @@ impl<'a> Head<'a> {
         value.number().is_some()
     }
 
-    /// Whether this sets a known key. A key of one letter is also the name of a module, so
+    /// Whether this sets a known key. A key of one letter, like a few others, may also name a module, so
     /// `n = 5` is a setting, while `n = nF` and `n : x > 0 -> F` are rules.
     pub fn sets(&self) -> bool {
         let Some(key) = Key::named(&self.name) else { return false };
         match self.separator {
             None => false,
-            _ if self.name.chars().count() > 2 => true,
+            _ if self.name.chars().count() > 2 && !key.yields_to_rules() => true,
             Some(':') => !has_arrow(self.value),
             _ if key == Key::Axiom => !self.name.eq_ignore_ascii_case("w"),
             _ => key == Key::Angle || self.has_number(),
@@ -114,10 +114,11 @@ pub fn split_settings(value: Cursor) -> (Cursor, Option<Head>) {
 
 /// Whether a line like `angel = 30` is a misspelt setting, although it has the shape of a rule.
 pub fn is_misspelt_setting(head: &Head) -> bool {
+    let names = Key::names().filter(|name| !Key::named(name).is_some_and(Key::yields_to_rules));
     head.separator == Some('=')
         && head.name.chars().count() > 2
         && !has_arrow(head.value)
-        && (head.has_number() || nearest(&head.name, Key::names()).is_some())
+        && (head.has_number() || nearest(&head.name, names).is_some())
 }
 
 /// Whether a line is a title (`Figure 1: a weed`) and not an unknown setting (`colour: red`).

@@ -31,6 +31,11 @@ pub enum Key {
     Priority,
     Edges,
     Sensors,
+    Sky,
+    Light,
+    Obstacle,
+    Envelope,
+    Markers,
     Palette,
     Background,
     Style,
@@ -87,6 +92,11 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::Modules, &["modules", "nodes"]),
     (Key::Edges, &["edges"]),
     (Key::Sensors, &["sensors"]),
+    (Key::Sky, &["sky"]),
+    (Key::Light, &["light"]),
+    (Key::Obstacle, &["obstacle"]),
+    (Key::Envelope, &["envelope"]),
+    (Key::Markers, &["markers"]),
     (Key::Ignore, &["ignore"]),
     (Key::Consider, &["consider"]),
     (Key::Draw, &["draw"]),
@@ -137,6 +147,19 @@ impl Key {
         }
     }
 
+    /// Whether a scene may also have a module of this name, so that a line which reads as a rule is one.
+    pub fn yields_to_rules(self) -> bool {
+        use Key::*;
+        matches!(self, Spacing | Sensors | Priority | Sky | Light | Obstacle | Envelope | Markers)
+    }
+
+    /// Whether its value runs to the end of the line, even past what looks like another setting.
+    pub fn takes_whole_line(self) -> bool {
+        use Key::*;
+        matches!(self, Title | Labels | Organ | Contour | Species | Cover)
+            || matches!(self, Obstacle | Envelope | Markers)
+    }
+
     /// Whether it changes only the picture, so that what has grown can be kept.
     pub fn is_cosmetic(self) -> bool {
         use Key::*;
@@ -147,6 +170,7 @@ impl Key {
     pub fn repeats(self) -> bool {
         use Key::*;
         matches!(self, Organ | Contour | Edges | Objects | Labels | Modules | Alphabet)
+            || matches!(self, Obstacle | Envelope)
             || matches!(
                 self,
                 Ignore | Consider | Draw | Reverse | Species | Cover | Sensors | Priority

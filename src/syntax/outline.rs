@@ -205,11 +205,7 @@ impl<'a> Reader<'a> {
                 break;
             }
             let key = Key::named(&head.name).ok_or_else(|| head.unknown())?;
-            let takes_whole_line = matches!(
-                key,
-                Key::Title | Key::Labels | Key::Organ | Key::Contour | Key::Species | Key::Cover
-            );
-            if !(takes_whole_line || (key == Key::Axiom && self.is_graph)) {
+            if !(key.takes_whole_line() || (key == Key::Axiom && self.is_graph)) {
                 (head.value, next) = split_settings(head.value);
             }
             if !key.repeats() && self.outline.setting(key).is_some() {

@@ -39,6 +39,8 @@ pub enum Label {
     Cover(u32),
     /// The index of a module in a shared word.
     Module(u32),
+    /// The scene's obstacles.
+    Obstacles,
 }
 
 /// A part under a rigid motion that may also magnify it.

@@ -1,0 +1,67 @@
+//! Adds a scene's obstacles to a drawn plant or forest.
+//!
+//! They are ordinary triangles to the renderer and the exporters, and count in the extent, so a camera
+//! frames them. They are left out of the plant's own bounds and counts.
+
+use std::sync::Arc;
+
+use super::bounds::Bounds;
+use super::color::Color;
+use super::instances::Instances;
+use super::parts::{Form, Label, Part, Placement};
+use super::plant::Geometry;
+use super::shapes::Shape;
+use super::surfaces::{Surfaces, Triangle};
+use crate::job::{Fault, Job};
+
+/// A warm, pale limestone.
+const STONE: Color = Color::rgb(0xc4, 0xbc, 0xac);
+
+/// What a geometry knows of the obstacles among its shapes.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Obstacles {
+    /// How many of the last listed triangles they are.
+    pub triangles: usize,
+    pub bounds: Bounds,
+}
+
+impl Geometry {
+    /// Returns it with these triangles too, in the colour of stone.
+    pub(crate) fn with_obstacles(mut self, stones: Vec<Triangle>, job: Job) -> Result<Self, Fault> {
+        if stones.is_empty() {
+            return Ok(self);
+        }
+        job.reserve(2 * self.bytes() + stones.len() as u64 * 2 * Part::SHAPE_BYTES)?;
+        // Once the palette is longer, no index may count on wrapping around it.
+        let old = self.look.clone();
+        let wrapped = |index: i32| old.wrap(index) as i16;
+        let stone = self.look.index_of(STONE);
+        let stones = stones.into_iter().map(|triangle| triangle.recolored(|_| stone));
+        let stones = Surfaces { triangles: stones.collect(), ..Surfaces::default() };
+        self.obstacles.bounds = stones.bounds();
+        self.include(self.obstacles.bounds);
+        if let Some(instances) = &self.instances {
+            let meshes: Arc<[_]> =
+                instances.meshes.iter().map(|mesh| Arc::new(mesh.recolored(wrapped))).collect();
+            let forms: Vec<_> = Form::all(&[], &[], &stones).collect();
+            let part = Part::of_many_shapes(&forms, &meshes, |_| 0.0);
+            let stones =
+                part.map(|part| Placement { label: Label::Obstacles, ..Placement::in_place(part) });
+            let both = stones.into_iter().chain([Placement::in_place(instances.root.clone())]);
+            let root = Part::group(both.collect()).unwrap_or_else(|| instances.root.clone());
+            self.instances =
+                Some(Arc::new(Instances { root, meshes, ..Instances::clone(instances) }));
+        } else {
+            self.recolor(wrapped);
+            self.obstacles.triangles = stones.triangles.len();
+            Arc::make_mut(&mut self.surfaces).triangles.extend(stones.triangles);
+        }
+        Ok(self)
+    }
+
+    /// Whether a listed shape is part of an obstacle.
+    pub(super) fn is_obstacle(&self, shape: Shape) -> bool {
+        let first = self.surfaces.triangles.len() - self.obstacles.triangles;
+        matches!(shape, Shape::Triangle(index) if index >= first)
+    }
+}
