@@ -47,8 +47,7 @@ impl Expr {
         Some(self.span).filter(|&span| span != Span::default())
     }
 
-    pub fn evaluate(&self, globals: &[f64], formals: &[f64], key: impl Into<PassKey>) -> f64 {
-        let key = key.into();
+    pub fn evaluate(&self, globals: &[f64], formals: &[f64], key: PassKey) -> f64 {
         let mut stack = Vec::new();
         run(&self.ops, &mut stack, |op, arguments| match *op {
             Op::Global(index) => globals[index as usize],

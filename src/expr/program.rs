@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::curve::Curve;
 use super::function::Function;
 use super::postfix::{Expr, Op};
-use super::random::{Distribution, RandomKey};
+use super::random::{Distribution, PassKey, RandomKey};
 
 /// The most modules in a batch. A lane's number fits in a byte.
 const LANES: usize = 240;
@@ -204,13 +204,13 @@ impl Batch {
 
     /// Runs the program. The random numbers of a lane come from `key` and its `place` in the word.
     #[inline]
-    pub fn run(&mut self, program: &Program, key: impl Fn(usize) -> RandomKey) {
+    pub fn run(&mut self, program: &Program, key: PassKey, place: impl Fn(usize) -> usize) {
         if program.is_random {
             for (lane, slot) in self.keys.iter_mut().enumerate() {
-                *slot = key(lane);
+                *slot = key.random.with(place(lane) as u64);
             }
         }
-        self.execute(program, 0);
+        self.execute(program, key.step);
     }
 
     fn execute(&mut self, program: &Program, step: u32) {

@@ -48,12 +48,6 @@ pub struct PassKey {
     pub random: RandomKey,
 }
 
-impl From<RandomKey> for PassKey {
-    fn from(random: RandomKey) -> Self {
-        Self { step: 0, random }
-    }
-}
-
 impl PassKey {
     /// Derives the key of a part of the pass, such as a round or a module.
     #[inline]

@@ -1,19 +1,33 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::syntax::Cursor;
+use crate::syntax::{Cursor, Span};
 use crate::testing::seeded;
 
 fn parse(text: &str) -> crate::syntax::Parsed<Expr> {
     let mut names = Names::default();
     names.declare("min", 0);
+    for (name, body) in
+        [("mix", ":= a * ran(1) - b * a"), ("fold", ":= mix(b, hill(a)) + mix(a, step)")]
+    {
+        let body = Cursor::new(body);
+        let definition = Definition::new(vec!["a".into(), "b".into()], body.span(), body);
+        names.define(name.into(), body.span(), definition).unwrap();
+    }
+    let hill =
+        Curve::new("hill".into(), Span::default(), vec![[-1.0, 0.0], [0.5, 3.0], [2.0, 1.0]]);
+    names.define_curve(hill.span, hill.into()).unwrap();
     let mut scope = Scope::new(&names);
     scope.formals = vec!["x".into(), "α1".into()];
     scope.whole(Cursor::new(text))
 }
 
+fn key(seed: u64) -> PassKey {
+    PassKey { step: 3, random: RandomKey::new(seed) }
+}
+
 fn value(text: &str) -> f64 {
-    parse(text).unwrap().evaluate(&[10.0], &[2.0, 3.0], RandomKey::new(1))
+    parse(text).unwrap().evaluate(&[10.0], &[2.0, 3.0], key(1))
 }
 
 #[test]
@@ -81,28 +95,30 @@ fn draws_have_the_stated_mean_and_variance() {
         ("ran(1, 7)", 4.0, 3.0),
         ("ran(6) - ran(6)", 0.0, 6.0),
         ("nran(5, 2)", 5.0, 4.0),
+        ("mix(6, 0) - mix(6, 0)", 0.0, 6.0),
         ("10 * bran(2, 2)", 5.0, 5.0),
         ("biran(20, 0.5)", 10.0, 5.0),
     ] {
         let expr = parse(text).unwrap();
         let samples: Vec<f64> =
-            (0..20_000).map(|at| expr.evaluate(&[], &[], RandomKey::new(3).with(at))).collect();
+            (0..20_000).map(|at| expr.evaluate(&[], &[], key(3).with(at))).collect();
         let moment = |power| samples.iter().map(|x| (x - mean).powi(power)).sum::<f64>() / 20_000.0;
         assert!(moment(1).abs() < 0.06 && (moment(2) / variance - 1.0).abs() < 0.05, "{text}");
     }
 }
 
 fn expressions() -> impl Strategy<Value = String> {
-    let leaf =
-        prop::sample::select(vec!["x", "α1", "min", "0", "1", "2", "0.5"]).prop_map(String::from);
+    let leaf = prop::sample::select(vec!["x", "α1", "min", "step", "0", "1", "2", "0.5"])
+        .prop_map(String::from);
     leaf.prop_recursive(4, 24, 3, |inner| {
         let operators = "+ - * / % ^ < <= > >= == != && || & |".split(' ').collect::<Vec<_>>();
-        let calls = "- ! sin sqrt floor sign ran".split(' ').collect::<Vec<_>>();
+        let calls = "- ! sin sqrt floor sign ran hill".split(' ').collect::<Vec<_>>();
         prop_oneof![
             (inner.clone(), prop::sample::select(operators), inner.clone())
                 .prop_map(|(a, op, b)| format!("({a} {op} {b})")),
             (prop::sample::select(calls), inner.clone())
                 .prop_map(|(call, a)| format!("{call}({a})")),
+            (inner.clone(), inner.clone()).prop_map(|(a, b)| format!("fold({a}, {b})")),
             (inner.clone(), inner.clone(), inner)
                 .prop_map(|(a, b, c)| format!("({a} ? max({b}, {a}) : nran({c}, 1))")),
         ]
@@ -122,10 +138,10 @@ proptest! {
             batch.input(0)[lane] = row[0];
             batch.input(1)[lane] = row[1];
         }
-        batch.run(&program, |lane| RandomKey::new(lane as u64));
+        batch.run(&program, key(0), |lane| lane);
         for (index, expr) in exprs.iter().enumerate() {
             for (lane, row) in rows.iter().enumerate() {
-                let fast = batch.output(&program, index)[lane]; let plain = expr.evaluate(&[10.0], row, RandomKey::new(lane as u64));
+                let fast = batch.output(&program, index)[lane]; let plain = expr.evaluate(&[10.0], row, key(0).with(lane as u64));
                 prop_assert!(fast == plain || (fast.is_nan() && plain.is_nan()), "{fast} != {plain}");
             }
         }

@@ -201,8 +201,8 @@ impl System {
 
         let is_changed = match self.growth {
             Strategy::InOrder => {
-                let word =
-                    InOrderPass::new(&mut machine, &state.word).grow(key, &mut state.lineage)?;
+                let word = InOrderPass::new(&mut machine, &state.word)
+                    .grow(key.random, &mut state.lineage)?;
                 state.replace(Some(word))
             }
             Strategy::Parallel => {
@@ -272,7 +272,7 @@ impl System {
             }
             Strategy::InOrder => {
                 let mut machine = Machine::new(self, state.store.clone(), seed, job);
-                Some(InOrderPass::new(&mut machine, &state.word).interpret(key, lineage)?)
+                Some(InOrderPass::new(&mut machine, &state.word).interpret(key.random, lineage)?)
             }
         };
         let job = job.reserve(word.as_ref().map_or(0, Word::bytes))?;
@@ -319,7 +319,8 @@ impl System {
         let key = Phase::Interpretation.key(context.seed, state.step);
         let job = context.job.reserve(state.bytes())?;
         let mut machine = Machine::new(self, std::mem::take(&mut state.store), context.seed, job);
-        let (marked, queries) = InOrderPass::new(&mut machine, &state.word).mark_queries(key)?;
+        let (marked, queries) =
+            InOrderPass::new(&mut machine, &state.word).mark_queries(key.random)?;
         state.store = machine.store;
         let joined = self.joining.rewrite(
             &marked,

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::rewrite::{Chooser, Link, Links, Matcher, Payoff, SparseWord};
 use super::table::{Decision, Production, Table};
-use crate::expr::{Batch, RandomKey};
+use crate::expr::{Batch, PassKey};
 use crate::job::{Fault, Job, map_in_order};
 use crate::limits;
 use crate::syntax::{Diagnostic, Span};
@@ -30,7 +30,7 @@ impl Table {
     pub fn expand(
         &self,
         word: &Word,
-        key: RandomKey,
+        key: PassKey,
         lineage: &mut Lineage,
         job: Job,
     ) -> Result<Option<Word>, Fault> {
@@ -61,6 +61,7 @@ impl Table {
             if is_deep {
                 let depth_first = DepthFirst {
                     table: self,
+                    key,
                     depth: passes - pass,
                     traces: lineage.records().is_some(),
                     job,
@@ -89,7 +90,7 @@ impl Table {
     pub(super) fn expand_sparse(
         &self,
         word: &mut SparseWord,
-        key: RandomKey,
+        key: PassKey,
         first: u32,
     ) -> Result<bool, Fault> {
         let passes = self.rounds();
@@ -150,6 +151,7 @@ pub(super) fn overworked(rule: Span) -> Fault {
 /// A depth-first expansion. `work` and `bytes` count what all its threads have used so far.
 struct DepthFirst<'a> {
     table: &'a Table,
+    key: PassKey,
     depth: u32,
     traces: bool,
     job: Job<'a>,
@@ -218,7 +220,7 @@ impl DepthFirst<'_> {
 
             batch.start(&production.values, 1);
             matcher.load(production, &[Link::default()], &mut batch);
-            batch.run(&production.values, |_| RandomKey::default());
+            batch.run(&production.values, self.key, |_| 0);
             made.clear();
             for output in 0..production.produced.value {
                 made.push(production.checked(&batch, output)?[0]);
@@ -270,7 +272,7 @@ impl DepthFirst<'_> {
         let Table { productions, groups, .. } = self.table;
         let decision = decision.group().map_or(decision, |group| {
             let site = [Link::default()];
-            chooser.choose(matcher, productions, &groups[group], &site, RandomKey::default())[0]
+            chooser.choose(matcher, productions, &groups[group], &site, self.key)[0]
         });
         let must_end = self.table.depth.is_none();
         match productions.get(decision.0 as usize) {

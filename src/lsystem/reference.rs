@@ -1,7 +1,7 @@
 //! The slow reference that tests compare with: a list of modules, rewritten from left to right.
 
 use super::grammar::{Grammar, Name, Pattern, Phase, Rule, Sweep};
-use crate::expr::RandomKey;
+use crate::expr::{PassKey, RandomKey};
 
 pub type Modules = Vec<(Name, Vec<f64>)>;
 
@@ -53,7 +53,7 @@ impl Reference<'_> {
         word
     }
 
-    fn pass(&self, phase: Phase, word: &Modules, key: RandomKey) -> Option<Modules> {
+    fn pass(&self, phase: Phase, word: &Modules, key: PassKey) -> Option<Modules> {
         let rules = &self.grammar.main.rules[phase as usize];
         let (mut next, mut at, mut changed) = (Modules::new(), 0, false);
         while at < word.len() {
@@ -76,7 +76,7 @@ impl Reference<'_> {
         rules: &'r [Rule],
         word: &Modules,
         at: usize,
-        key: RandomKey,
+        key: PassKey,
     ) -> Option<(&'r Rule, Vec<f64>)> {
         let mut matching: Vec<(&Rule, Vec<f64>)> = rules
             .iter()
@@ -161,7 +161,7 @@ impl Reference<'_> {
     }
 }
 
-fn successor(rule: &Rule, formals: &[f64], key: RandomKey) -> Modules {
+fn successor(rule: &Rule, formals: &[f64], key: PassKey) -> Modules {
     let arguments = |module: &super::grammar::Module| {
         module.arguments.iter().map(|argument| argument.evaluate(&[], formals, key)).collect()
     };

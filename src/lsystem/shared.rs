@@ -14,7 +14,7 @@ use super::derive::Context;
 use super::grammar::Phase;
 use super::system::{Strategy, System};
 use super::table::Table;
-use crate::expr::RandomKey;
+use crate::expr::PassKey;
 use crate::job::{Fault, Job, StepFault};
 use crate::syntax::Span;
 use crate::word::{
@@ -81,7 +81,7 @@ struct Sharer<'a> {
 }
 
 impl System {
-    /// Whether what becomes of a module depends on nothing but the module, and pairs its own brackets.
+    /// Whether what becomes of a module depends on nothing but the module and the step, and pairs its own brackets.
     fn is_shareable(&self) -> bool {
         let is_local = |table: &Table| {
             let mut successors = table.productions.iter().map(|rule| rule.successor());
@@ -132,7 +132,7 @@ impl System {
             }
             sharer.step(step, step < last, context.job).map_err(|fault| fault.at(step))?;
         }
-        sharer.interpret(context.job).map_err(|fault| fault.at(last))?;
+        sharer.interpret(last, context.job).map_err(|fault| fault.at(last))?;
         let Sharer { book, origins, settled, .. } = sharer;
         Ok(Some(Shared {
             word: book.finish(vec![root], &self.alphabet).into(),
@@ -165,7 +165,7 @@ impl Sharer<'_> {
         let growing = std::mem::take(&mut self.growing);
         let (word, mut lineage, phrases) = self.word_of(growing);
         let [productions, decomposition, _] = &self.system.tables[0];
-        let key = RandomKey::default();
+        let key = PassKey { step, ..PassKey::default() };
         let word = productions.rewrite(&word, key, &mut lineage, job)?.unwrap_or(word);
         let word = decomposition.expand(&word, key, &mut lineage, job)?.unwrap_or(word);
         let records = lineage.records().ok_or(Fault::Memory)?;
@@ -177,12 +177,13 @@ impl Sharer<'_> {
         Ok(())
     }
 
-    fn interpret(&mut self, job: Job) -> Result<(), Fault> {
+    fn interpret(&mut self, step: u32, job: Job) -> Result<(), Fault> {
         let job = self.pass_job(job)?;
         let drawn = std::mem::take(&mut self.drawn);
         let (word, mut lineage, phrases) = self.word_of(drawn);
         let table = self.system.table(Phase::Interpretation);
-        let word = table.expand(&word, RandomKey::default(), &mut lineage, job)?.unwrap_or(word);
+        let key = PassKey { step, ..PassKey::default() };
+        let word = table.expand(&word, key, &mut lineage, job)?.unwrap_or(word);
         let records = lineage.records().ok_or(Fault::Memory)?;
         self.add(&word, &phrases, false, |at| (records[at].origin as usize, Origin::Interpreted));
         Ok(())

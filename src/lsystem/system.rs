@@ -180,7 +180,7 @@ impl System {
     pub(super) fn has_fixed_points(&self) -> bool {
         let [productions, decomposition, _] = &self.tables[0];
         let mut rules = productions.productions.iter().chain(&decomposition.productions);
-        self.is_pure() && !rules.any(|production| production.guard.is_random())
+        self.is_pure() && !rules.any(|production| production.guard.varies())
     }
 
     pub(super) fn has_sweeps(&self) -> bool {

@@ -112,7 +112,8 @@ fn rules() -> impl Strategy<Value = String> {
         select(&["A", "C", "B(x)", "B(x)", "D(x, y)", "A B(x)", "B(x) C A", "[ A"][..]);
     let right =
         select(&["", "", "", "> A", "> B(r)", "> [A] C", "> [ B(r)", "> ] A", "> C [ ] [ A"][..]);
-    let condition = select(&["", "", ": x > 1", ": x < l + r", ": ran(1) < 0.6"][..]);
+    let condition =
+        select(&["", "", ": x > 1", ": x < l + r", ": ran(1) < 0.6", ": step % 3 == 0"][..]);
     let successor = words(
         &[
             "A",
@@ -121,6 +122,7 @@ fn rules() -> impl Strategy<Value = String> {
             "+(30)",
             "B(x + 1)",
             "B(l - r)",
+            "E(step)",
             "D(ran(2), x)",
             "[A]",
             "[ + B(1) C ]",
@@ -202,7 +204,7 @@ fn context_free_rule(
     predecessors: &'static [&'static str],
     modules: &'static [&'static str],
 ) -> impl Strategy<Value = String> {
-    let condition = select(&["", "", ": x > 1", ": ran(1) < 0.4"][..]);
+    let condition = select(&["", "", ": x > 1", ": ran(1) < 0.4", ": step % 4 == 3"][..]);
     let weight = select(&["", "", ": 1", ": 0.3", ": abs(x)"][..]);
     (select(predecessors), condition, words(modules, 0..5), weight).prop_map(
         |(predecessor, condition, successor, weight)| {
@@ -219,6 +221,7 @@ const GROWN: &[&str] = &[
     "K(x)",
     "S(3)",
     "F(ran(1))",
+    "F(step)",
     "E(1,x,3,4,5,6,7,8,9)",
     "+(30)",
     "CCCCCCCCCCCCCCCCC",
@@ -226,7 +229,7 @@ const GROWN: &[&str] = &[
 ];
 
 /// What decompositions write. None leads back to the module that wrote it.
-const DECOMPOSED: &[&str] = &["A(x)", "B(ran(2), 1)", "[S(2)]", "F(nran(0, x))", "CCCCCCCCC"];
+const DECOMPOSED: &[&str] = &["A(x)", "B(ran(2), 1)", "[S(2)]", "F(nran(step, x))", "CCCCCCCCC"];
 
 const AXIOM: &[&str] = &["A", "C", "B(1)", "B(3)", "D(0,2)", "+", "[A]", "[C B(2)]", "[[A]A]"];
 

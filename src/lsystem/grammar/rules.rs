@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::script::{Script, Statement};
 use crate::environment::Sensor;
-use crate::expr::{Expr, RandomKey};
+use crate::expr::{Expr, PassKey, RandomKey};
 use crate::limits;
 use crate::syntax::{Diagnostic, Parsed, Span};
 
@@ -82,9 +82,9 @@ pub enum Phase {
 impl Phase {
     pub const ALL: [Self; 3] = [Self::Production, Self::Decomposition, Self::Interpretation];
 
-    /// The key of this phase's random numbers in one step.
-    pub fn key(self, seed: RandomKey, step: u32) -> RandomKey {
-        seed.with(step.into()).with(self as u64)
+    /// The key of this phase in one step.
+    pub fn key(self, seed: RandomKey, step: u32) -> PassKey {
+        PassKey { step, random: seed.with(step.into()).with(self as u64) }
     }
 }
 
@@ -101,8 +101,8 @@ impl Sweep {
     pub const ALL: [Self; 2] = [Self::Basipetal, Self::Acropetal];
 
     /// The key of this sweep's random numbers in one step, which no phase shares.
-    pub fn key(self, seed: RandomKey, step: u32) -> RandomKey {
-        seed.with(step.into()).with(Phase::ALL.len() as u64 + self as u64)
+    pub fn key(self, seed: RandomKey, step: u32) -> PassKey {
+        PassKey { step, random: seed.with(step.into()).with(Phase::ALL.len() as u64 + self as u64) }
     }
 }
 

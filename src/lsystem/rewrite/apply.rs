@@ -5,7 +5,7 @@ use super::d0l;
 use super::links::Links;
 use super::matcher::Matcher;
 use super::plan::{ParallelPass, Plans, Site};
-use crate::expr::RandomKey;
+use crate::expr::PassKey;
 use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::table::Table;
 use crate::word::{Change, Lineage, Offset, Word};
@@ -15,7 +15,7 @@ impl Table {
     pub fn rewrite(
         &self,
         word: &Word,
-        key: RandomKey,
+        key: PassKey,
         lineage: &mut Lineage,
         job: Job,
     ) -> Result<Option<Word>, Fault> {
@@ -46,7 +46,7 @@ impl Table {
     pub fn rewrite_in_place(
         &self,
         word: &mut Word,
-        key: RandomKey,
+        key: PassKey,
         cache: &mut PlanCache,
         job: Job,
     ) -> Result<bool, Fault> {
@@ -79,7 +79,7 @@ impl Table {
     fn plan<'a>(
         &self,
         word: &Word,
-        key: RandomKey,
+        key: PassKey,
         cache: PlanCache,
         job: Job<'a>,
     ) -> Result<Option<(Plans, Job<'a>)>, Fault> {
@@ -97,13 +97,7 @@ impl Table {
         Ok((count > 0).then_some((plans, job)))
     }
 
-    fn fill_new(
-        &self,
-        word: &Word,
-        plans: &Plans,
-        key: RandomKey,
-        job: Job,
-    ) -> Result<Word, Fault> {
+    fn fill_new(&self, word: &Word, plans: &Plans, key: PassKey, job: Job) -> Result<Word, Fault> {
         let matcher = Matcher::new(word.symbols(), word.values(), &plans.links);
         let pass = ParallelPass { table: self, matcher, key };
         let mut next = Word::blank(plans.layouts(), word.chunk_size(), job)?;

@@ -2,7 +2,7 @@
 //! that has stopped branching.
 //!
 //! How it works: links depend only on symbols, so after such a pass they still hold. The plans hold
-//! too, if no choice of rule is random or reads a module that was rewritten.
+//! too, if no choice of rule is random, or reads the step or a module that was rewritten.
 
 use super::links::Links;
 use super::plan::Plans;
@@ -37,7 +37,7 @@ impl PlanCache {
         let may_differ = |rule: &Production| {
             let mut read = rule.context().map(|module| &module.symbol).chain(&rule.predecessor);
             rule.is_weighted
-                || rule.guard.is_random()
+                || rule.guard.varies()
                 || (rule.guard.has_inputs() && read.any(|&symbol| is_rewritten[symbol as usize]))
         };
         if table.productions.iter().any(may_differ) {

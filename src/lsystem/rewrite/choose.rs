@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use super::links::Link;
 use super::matcher::Matcher;
-use crate::expr::{Batch, RandomKey, is_valid_weight};
+use crate::expr::{Batch, PassKey, is_valid_weight};
 use crate::lsystem::table::{Decision, Production};
 
 /// Working space for choosing, reused from one batch to the next.
@@ -34,7 +34,7 @@ impl Chooser {
         productions: &[Production],
         candidates: &[u32],
         sites: &[Link],
-        key: RandomKey,
+        key: PassKey,
     ) -> &[Decision] {
         const NO_WEIGHT: f64 = -1.0;
         let Self { batch, decisions, lanes, places, totals, history } = self;
@@ -52,7 +52,7 @@ impl Chooser {
                 &productions[index as usize]
         {
             batch.start(guard, 1);
-            batch.run(guard, |_| key);
+            batch.run(guard, key, |_| 0);
             sum += batch.output(guard, 1)[0];
             totals.fill(sum);
             history.extend_from_slice(totals);
@@ -79,9 +79,7 @@ impl Chooser {
                 places.extend(lanes.iter().map(|&lane| sites[usize::from(lane)]));
                 matcher.load(production, places, batch);
             }
-            batch.run(&production.guard, |lane| {
-                key.with(sites[usize::from(lanes[lane])].module() as u64)
-            });
+            batch.run(&production.guard, key, |lane| sites[usize::from(lanes[lane])].module());
             let tried =
                 lanes.iter().map(|&lane| usize::from(lane)).zip(batch.output(&production.guard, 0));
             if !production.is_weighted {

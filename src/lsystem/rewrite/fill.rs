@@ -72,7 +72,7 @@ impl ParallelPass<'_> {
                 starts.extend(members.iter().map(|&member| targets[member as usize] as usize));
                 batch.start(program, members.len());
                 self.matcher.load(production, &places, &mut batch);
-                batch.run(program, |lane| self.key.with(places[lane].module() as u64));
+                batch.run(program, self.key, |lane| places[lane].module());
                 for output in 0..program.outputs() {
                     for (start, &value) in starts.iter().zip(production.checked(&batch, output)?) {
                         values[start + output] = value;

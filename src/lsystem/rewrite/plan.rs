@@ -14,7 +14,7 @@ use super::groups::Groups;
 use super::links::{Link, Links};
 use super::matcher::Matcher;
 use crate::buffer::Buffer;
-use crate::expr::RandomKey;
+use crate::expr::PassKey;
 use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::table::{Decision, Table};
 use crate::word::{Offset, PartLayout, Symbol, Word};
@@ -68,7 +68,7 @@ pub struct Plans {
 pub struct ParallelPass<'a> {
     pub table: &'a Table,
     pub matcher: Matcher<'a>,
-    pub key: RandomKey,
+    pub key: PassKey,
 }
 
 impl Plans {
@@ -76,7 +76,7 @@ impl Plans {
         table: &Table,
         word: &Word,
         links: Links,
-        key: RandomKey,
+        key: PassKey,
         job: Job,
     ) -> Result<Self, Fault> {
         let matcher = Matcher::new(word.symbols(), word.values(), &links);

@@ -18,7 +18,7 @@ use super::grammar::Sweep;
 use super::rewrite::{Chooser, Link, Links, Matcher};
 use super::table::{Decision, Production, Table};
 use crate::buffer::split;
-use crate::expr::{Batch, RandomKey};
+use crate::expr::{Batch, PassKey};
 use crate::job::{Fault, Job, map_in_order};
 use crate::word::{Symbol, Word};
 
@@ -28,7 +28,7 @@ impl Table {
         &self,
         word: &mut Word,
         sweep: Sweep,
-        key: RandomKey,
+        key: PassKey,
         job: Job,
     ) -> Result<(), Fault> {
         let job = job.reserve(Links::bytes_per_module(self) * word.len() as u64)?;
@@ -66,7 +66,7 @@ struct SweepPass<'a> {
     symbols: &'a [Symbol],
     links: &'a Links,
     sweep: Sweep,
-    key: RandomKey,
+    key: PassKey,
     job: Job<'a>,
 }
 
@@ -157,7 +157,7 @@ impl<'a> Rewriter<'a> {
         let matcher = Matcher::new(symbols, self.values, links).starting_at(self.first_value);
         self.batch.start(program, places.len());
         matcher.load(production, places, &mut self.batch);
-        self.batch.run(program, |lane| key.with(places[lane].module() as u64));
+        self.batch.run(program, key, |lane| places[lane].module());
         for output in 0..program.outputs() {
             for (place, &value) in places.iter().zip(production.checked(&self.batch, output)?) {
                 self.values[place.value() - self.first_value + output] = value;

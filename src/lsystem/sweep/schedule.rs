@@ -7,7 +7,7 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::expr::RandomKey;
+use crate::expr::PassKey;
 use crate::lsystem::rewrite::{Groups, Link, Matcher, ParallelPass, Site};
 use crate::lsystem::table::{Decision, Production, Table};
 use crate::word::{CLOSE, OPEN, Offset, Symbol};
@@ -61,7 +61,7 @@ pub struct Scheduler<'a> {
 
 impl<'a> Scheduler<'a> {
     /// The matcher needs no values.
-    pub fn new(table: &'a Table, matcher: Matcher<'a>, key: RandomKey) -> Self {
+    pub fn new(table: &'a Table, matcher: Matcher<'a>, key: PassKey) -> Self {
         let step = |(symbol, &is_ignored): (Symbol, &bool)| Path {
             sites: table.has_rule(symbol).into(),
             visible: (!is_ignored && symbol != OPEN && symbol != CLOSE).into(),

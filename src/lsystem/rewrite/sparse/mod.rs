@@ -26,7 +26,7 @@ use self::pass::{SparsePass, Worker};
 pub use self::payoff::Payoff;
 use self::template::Templates;
 use crate::buffer::trim_heap;
-use crate::expr::RandomKey;
+use crate::expr::PassKey;
 use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::table::Table;
 use crate::word::{Offset, PartLayout, Word};
@@ -97,7 +97,7 @@ impl<'a> SparseWord<'a> {
     }
 
     /// Takes one pass of one of its tables, and returns the number of modules rewritten.
-    pub fn rewrite(&mut self, table: &Table, key: RandomKey) -> Result<usize, Fault> {
+    pub fn rewrite(&mut self, table: &Table, key: PassKey) -> Result<usize, Fault> {
         if table.is_empty() {
             return Ok(0);
         }

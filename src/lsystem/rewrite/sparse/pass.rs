@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::chunk::{Budget, Cohort, Live, Place, SparseChunk};
 use super::template::{Template, Templates};
 use super::tree::{Journal, Rewriting};
-use crate::expr::{Batch, RandomKey};
+use crate::expr::{Batch, PassKey};
 use crate::job::Fault;
 use crate::lsystem::rewrite::choose::Chooser;
 use crate::lsystem::rewrite::links::{Link, Links};
@@ -49,7 +49,7 @@ pub struct SparsePass<'a> {
     pub templates: &'a Templates<'a>,
     /// An index into the templates' tables.
     pub table: usize,
-    pub key: RandomKey,
+    pub key: PassKey,
     /// The position of the chunk's first module in the whole word.
     pub start: u32,
     pub worker: &'a mut Worker,
@@ -185,7 +185,7 @@ impl<'a> SparsePass<'a> {
         cohort.link(members, production.consumed.value as u32, self.start, links);
         batch.start(&production.values, links.len());
         Matcher::new(&[], &cohort.values, &Links::default()).load(production, links, batch);
-        batch.run(&production.values, |lane| self.key.with(links[lane].module() as u64));
+        batch.run(&production.values, self.key, |lane| links[lane].module());
     }
 
     /// Overwrites the values of modules that keep their symbol.
