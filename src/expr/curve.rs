@@ -110,7 +110,7 @@ mod tests {
 
         #[test]
         fn it_meets_its_points_smoothly_and_is_monotone_between_them(
-            moves in prop::collection::vec((0.1..3.0, -4..4), 2..8),
+            moves in prop::collection::vec((0.1..3f64, -4..4i32), 2..8),
         ) {
             const TINY: f64 = 1e-7;
             let mut x = 0.0;

@@ -12,8 +12,18 @@ const NUMBER: Color32 = Color32::from_rgb(0xa8, 0x55, 0x10);
 const ARROW: Color32 = Color32::from_rgb(0xb0, 0x2d, 0x6c);
 const BRACKET: Color32 = Color32::from_rgb(0x72, 0x45, 0xb0);
 
-const KEYWORDS: [&str; 6] = ["param", "preset", "#define", "#include", "#ignore", "#consider"];
-const ARROWS: [&str; 6] = ["==>>", "==>", "::>", "-->", "->", "→"];
+const KEYWORDS: [&str; 9] = [
+    "param",
+    "preset",
+    "function",
+    "curve",
+    "measure",
+    "#define",
+    "#include",
+    "#ignore",
+    "#consider",
+];
+const ARROWS: [&str; 7] = [":=", "==>>", "==>", "::>", "-->", "->", "→"];
 
 /// Returns the colour of each byte of the text.
 fn colors(text: &str) -> Vec<Color32> {
@@ -96,6 +106,8 @@ mod tests {
                 COMMENT
             ]
         );
+        let defined = colors("curve c = (0, 1)\nmeasure n := 1");
+        assert_eq!([0, 17, 27].map(|at| defined[at]), [KEYWORD, KEYWORD, ARROW]);
         assert_eq!(job(text, &FontId::default()).text, text);
     }
 }
