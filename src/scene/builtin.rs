@@ -12,6 +12,7 @@ scenes! {
     "weeping",
     "herb",
     "sunflower",
+    "maize",
     "two-branch",
     "woodland",
     "spruce",
