@@ -129,3 +129,13 @@ pub const RAYS: usize = 1 << 16;
 
 /// The number of markers that are looked at in one step.
 pub const MARKERS: usize = 1 << 27;
+
+/// The number of shapes whose light is worked out to colour a plant or a forest. Each of the others takes
+/// the light of a shape nearby.
+pub const LIT_SHAPES: usize = 1 << 15;
+
+/// The least share of those that each tree of a forest gets.
+pub const LIT_SHAPES_OF_A_TREE: usize = 256;
+
+/// The number of rays that those shapes share, unless the scene chooses how light is worked out.
+pub const LIGHT_RAYS: usize = 1 << 21;

@@ -92,9 +92,12 @@ pub struct GrowthOptions {
     /// Where the trees of a forest stand
     #[arg(long, value_name = "ground|sheet|row|natural")]
     layout: Option<Layout>,
-    /// Colour by the `palette`, branch `order`, `age`, or the count of an object
+    /// Colour by the `palette`, branch `order`, `age`, `light`, the count of an object, or a parameter such as `I.vigor`
     #[arg(long, value_name = "WHAT", alias = "colour-by", allow_hyphen_values = true)]
     color_by: Option<String>,
+    /// Draw the labelled edges of a graph scene
+    #[arg(long, value_name = "all|none|LABEL[,LABEL]")]
+    show_edges: Option<String>,
     /// Answer the next `select` of a graph scene, with numbers from 1; repeats
     #[arg(long, value_name = "N[,N]", value_parser = choice)]
     select: Vec<Selection>,
@@ -134,6 +137,7 @@ impl GrowthOptions {
             variants: self.variants,
             layout: self.layout,
             coloring: self.color_by.as_deref().map(Coloring::named),
+            edges: self.show_edges.clone(),
             max_memory: self.max_memory.0,
             ..self.step.map_or_else(Options::default, |time| Options::default().time(time))
         }
@@ -204,6 +208,9 @@ pub struct PictureOptions {
     /// Write its probability, or its seed, below each tree of a forest
     #[arg(long)]
     labels: bool,
+    /// Draw the legend of --color-by, and the key of --show-edges
+    #[arg(long)]
+    legend: bool,
     /// Draw the thinnest lines as a screen with this scale factor does
     #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = |text: &str| within(text, 1.0..=limits::SCALE))]
     scale: f64,
@@ -211,8 +218,18 @@ pub struct PictureOptions {
 
 impl PictureOptions {
     pub fn picture(&self, usual_size: [u32; 2]) -> Picture {
-        let Self { size, camera, target, reach, projection, style, background, labels, scale } =
-            *self;
+        let Self {
+            size,
+            camera,
+            target,
+            reach,
+            projection,
+            style,
+            background,
+            labels,
+            legend,
+            scale,
+        } = *self;
         Picture {
             size: size.unwrap_or(usual_size),
             angles: camera,
@@ -222,6 +239,7 @@ impl PictureOptions {
             style,
             background,
             has_captions: labels,
+            has_legend: legend,
             scale,
         }
     }

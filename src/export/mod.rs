@@ -8,6 +8,7 @@ pub(crate) mod csv;
 pub(crate) mod file;
 pub(crate) mod gltf;
 pub(crate) mod obj;
+pub(crate) mod plot;
 pub(crate) mod png;
 pub(crate) mod save;
 mod stream;

@@ -12,7 +12,7 @@ use super::stream::stream;
 use crate::geometry::{Detail, Geometry, InstanceBatch, LEVELS, Segment, Shape, StemScale, Vertex};
 use crate::job::Progress;
 use crate::limits;
-use crate::picture::{Framing, MIN_LINE_WIDTH, NEAR, Picture, View, text_color_on};
+use crate::picture::{Framing, MIN_LINE_WIDTH, NEAR, Picture, Swatch, View, text_color_on};
 
 /// The pieces that a thread formats at a time.
 const RUN: usize = 1024;
@@ -43,7 +43,7 @@ pub fn svg(geometry: &Geometry, picture: &Picture, out: impl Write) -> io::Resul
 }
 
 /// Escapes text for XML, and replaces the characters that XML forbids with spaces.
-fn escaped(text: &str) -> String {
+pub(super) fn escaped(text: &str) -> String {
     let text = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
@@ -159,9 +159,21 @@ pub fn write(
         stream(&runs, progress, paint, |text| out.write_all(text.as_bytes()))
     })?;
 
+    let legend =
+        if view.has_legend { view.place_legend(&geometry.look) } else { Default::default() };
+    for &Swatch { corners: [near, far], color } in &legend.swatches {
+        let [x, y] = near.to_array();
+        let [width, height] = (far - near).to_array();
+        let fill = color.hex();
+        writeln!(
+            out,
+            r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}"/>"#
+        )?;
+    }
     let size = view.font_size();
     let fill = text_color_on(view.background).hex();
-    for caption in view.place_captions(geometry).iter().filter(|_| view.has_captions) {
+    let captions = view.place_captions(geometry).into_iter().filter(|_| view.has_captions);
+    for caption in captions.chain(legend.captions()) {
         let (x, y, text) = (caption.at.x, caption.at.y + size, escaped(caption.text));
         writeln!(
             out,

@@ -82,6 +82,8 @@ pub struct Look {
     pub camera: Option<[f64; 2]>,
     pub projection: Projection,
     pub legend: Option<Legend>,
+    /// Each label of a graph whose edges are shown, with their colour.
+    pub key: Vec<(String, Color)>,
     /// Whether a shape's colour holds its palette index in the low 9 bits, and a darkness from 0 to 63
     /// in the next 6. The renderer multiplies the shape's light by `1 - darkness / 64`.
     pub(crate) has_baked_shade: bool,
@@ -121,11 +123,14 @@ impl Look {
     }
 }
 
-/// The scale of a palette that shows a quantity, such as age. Its first colour stands for zero.
+/// The scale of a palette that shows a quantity, such as age.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Legend {
-    /// The value of the last colour.
-    pub max: u64,
+    pub name: String,
+    /// The colours, from that of the least value to that of the greatest.
+    pub colors: Vec<Color>,
+    /// The values of the first colour and of the last, or `None` if no part has a value.
+    pub range: Option<[f64; 2]>,
 }
 
 /// Moss, bark, leaf, straw, orange, red, rose, violet, blue, teal, cream and charcoal.
@@ -144,6 +149,7 @@ impl Default for Look {
             style: Style::default(),
             camera: None,
             legend: None,
+            key: Vec::new(),
             has_baked_shade: false,
             haze: None,
             fade: None,

@@ -137,6 +137,17 @@ impl OrganMesh {
         Self { levels, center, radius, area, outline, tip: Vec3::ZERO }
     }
 
+    /// A point on its surface, near its centre.
+    pub fn middle(&self) -> Vec3 {
+        let IndexedMesh { vertices, triangles } = &self.levels[0];
+        let centroid = |corners: &[u32; 3]| {
+            corners.iter().map(|&at| vertices[at as usize].position).sum::<Vec3>() / 3.0
+        };
+        let distance = |point: &Vec3| point.distance_squared(self.center);
+        let centroids = triangles.iter().map(centroid);
+        centroids.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(self.center)
+    }
+
     /// Whether every level has triangles.
     pub fn is_drawn(&self) -> bool {
         self.levels.iter().all(|level| !level.triangles.is_empty())

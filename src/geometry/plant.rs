@@ -76,7 +76,7 @@ impl Geometry {
     }
 
     /// The colours that palette indices select. There is at least one. If the plant is coloured by
-    /// branch order, age or an object's count, these are the steps of that colour ramp.
+    /// a quantity, such as age or light, these are the steps of that colour ramp.
     pub fn palette(&self) -> &[Color] {
         &self.look.palette
     }
@@ -148,7 +148,7 @@ impl Geometry {
     }
 
     /// Gives every listed shape, and every mesh of organs, another palette index.
-    pub(super) fn recolor(&mut self, color: impl Fn(i32) -> i16 + Sync) {
+    pub(crate) fn recolor(&mut self, color: impl Fn(i32) -> i16 + Sync) {
         let narrow = |index: i16| color(index.into());
         let segments: Vec<_> = self.segments.par_iter().map(|own| own.recolored(narrow)).collect();
         let spheres: Vec<_> = self.spheres.iter().map(|own| own.recolored(narrow)).collect();
@@ -205,6 +205,14 @@ impl Geometry {
     pub(crate) fn reaches(&self) -> [f64; 2] {
         let least = if self.instances.is_some() { 1e-12 } else { 1e-5 };
         [least, 1e3].map(|share| share * self.extent.radius())
+    }
+
+    /// Lists more segments after its own.
+    pub(crate) fn add_segments(&mut self, more: &[Segment]) {
+        let added = SegmentBounds::of(more);
+        self.segments = Arc::new([&self.segments, more].concat().into());
+        self.bounds = self.bounds.union(added.center_lines);
+        self.include(added.surfaces);
     }
 
     /// Widens its extent to hold a box.

@@ -31,6 +31,9 @@ pub const SUCCESSOR: Label = 0;
 pub const BRANCH: Label = 1;
 pub const CONTAINS: Label = 2;
 
+/// The number of labels that come before those that a scene declares.
+pub const STRUCTURAL_LABELS: usize = 3;
+
 /// Whether this is a successor or a branch edge.
 pub fn is_axial(label: Label) -> bool {
     label <= BRANCH

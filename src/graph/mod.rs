@@ -21,5 +21,5 @@ mod tests;
 mod walk;
 mod word;
 
-pub use grammar::Grammar;
+pub use grammar::{Grammar, STRUCTURAL_LABELS};
 pub use state::{Question, Selection, State, System};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::grammar::{Expr, Grammar, Instruction, Routine, SUCCESSOR, Table};
+use super::grammar::{Expr, Grammar, Instruction, Routine, STRUCTURAL_LABELS, SUCCESSOR, Table};
 use super::print::{print, print_node};
 use super::readings::NODE_SENSORS;
 use super::run::{Engine, WorkBudget};
@@ -13,7 +13,7 @@ use crate::expr::RandomKey;
 use crate::job::{Fault, Job};
 use crate::limits;
 use crate::syntax::{Diagnostic, Span};
-use crate::word::{Alphabet, Symbol};
+use crate::word::{Alphabet, Letter, Symbol};
 
 /// The user's answer to a `select`: indices among its candidates, counted from 0.
 pub type Selection = Vec<u32>;
@@ -281,6 +281,22 @@ impl State {
     /// The number of nodes, not counting the root.
     pub fn nodes(&self) -> usize {
         self.graph.nodes.len() - 1
+    }
+
+    /// The type and the attributes of each node.
+    pub fn attributes(&self) -> impl Iterator<Item = (&Letter, &[f64])> {
+        let symbols = &self.system.symbols;
+        let letter = |node| symbols.alphabet.letter(symbols.symbol(&self.graph, node));
+        (0..self.graph.nodes.len() as NodeId)
+            .map(move |node| (letter(node), self.graph.values(node)))
+    }
+
+    /// Each edge with a label that the scene declares: the label's place among those, and the two nodes.
+    pub fn labelled_edges(&self) -> impl Iterator<Item = (usize, [NodeId; 2])> {
+        let edges = self.graph.edges.iter().filter(|edge| edge.is_alive);
+        edges.filter_map(|edge| {
+            Some((usize::from(edge.label).checked_sub(STRUCTURAL_LABELS)?, edge.ends))
+        })
     }
 
     /// The length of the word, before interpretation.

@@ -11,6 +11,7 @@ use crate::geometry::{Bounds, Geometry, SegmentBounds};
 use crate::graph::{self, Question, System};
 use crate::job::{Fault, Job, StepFault};
 use crate::turtle::{Settings, Turtle};
+use crate::word::Letter;
 
 pub struct BoundGraph {
     system: Arc<System>,
@@ -110,6 +111,14 @@ impl GraphState for Rewritten {
 
     fn reach(&self, job: Job) -> Result<[usize; 2], Fault> {
         self.state.reach(&self.grammar.turtle.drawing_symbols(), job)
+    }
+
+    fn nodes(&self) -> Box<dyn Iterator<Item = (&Letter, &[f64])> + '_> {
+        Box::new(self.state.attributes())
+    }
+
+    fn labelled_edges(&self) -> Box<dyn Iterator<Item = (usize, [u32; 2])> + '_> {
+        Box::new(self.state.labelled_edges())
     }
 
     fn question(&self) -> Option<Question> {

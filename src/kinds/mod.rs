@@ -15,5 +15,6 @@ pub use interpreted::{Interpreted, MaybeOwned, Spot};
 pub use rules::Rules;
 pub use shared::is_large;
 pub use state::{
-    BoundGrammar, Description, Interpret, Nest, Next, Outcomes, SharedTree, Size, State, Step, Tree,
+    BoundGrammar, Description, GraphState, Interpret, Nest, Next, Outcomes, SharedTree, Size,
+    State, Step, Tree,
 };

@@ -85,6 +85,14 @@ impl Rules {
         }
     }
 
+    /// The labels that a graph scene declares for edges. Other kinds have none.
+    pub fn edge_labels(&self) -> &[String] {
+        match self {
+            Self::Graph(grammar) => &grammar.labels[graph::STRUCTURAL_LABELS..],
+            _ => &[],
+        }
+    }
+
     /// The objects of a membrane system. Other kinds have none.
     pub fn objects(&self) -> &[String] {
         match self {

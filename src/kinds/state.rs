@@ -13,7 +13,7 @@ use crate::graph::{Question, Selection};
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::syntax::{Parsed, Span};
 use crate::turtle::Turtle;
-use crate::word::{Alphabet, Lineage, SharedWord, Symbol, Word};
+use crate::word::{Alphabet, Letter, Lineage, SharedWord, Symbol, Word};
 
 /// The state at step 0, or the reason that there is none.
 pub type Started = Result<Arc<dyn State>, Fault>;
@@ -138,6 +138,12 @@ pub trait GraphState {
     /// Returns how many of its interpreted nodes would draw something, and how many of those the turtle
     /// reaches.
     fn reach(&self, job: Job) -> Result<[usize; 2], Fault>;
+
+    /// The type and the attributes of each node, from the root on.
+    fn nodes(&self) -> Box<dyn Iterator<Item = (&Letter, &[f64])> + '_>;
+
+    /// Each edge with a label that the scene declares: the label's place among those, and the two nodes.
+    fn labelled_edges(&self) -> Box<dyn Iterator<Item = (usize, [u32; 2])> + '_>;
 
     /// The choice that its schedule is waiting for, if any.
     fn question(&self) -> Option<Question>;

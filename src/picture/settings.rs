@@ -35,6 +35,7 @@ pub struct Picture {
     pub(crate) background: Option<Color>,
     pub(crate) style: Option<Style>,
     pub(crate) has_captions: bool,
+    pub(crate) has_legend: bool,
     /// The scale factor of the screen that the picture is taken from.
     pub(crate) scale: f64,
 }
@@ -51,6 +52,7 @@ impl Picture {
             background: None,
             style: None,
             has_captions: false,
+            has_legend: false,
             scale: 1.0,
         }
     }
@@ -90,6 +92,12 @@ impl Picture {
     /// Whether each tree of a forest has its probability, or its seed, written below it.
     pub fn labels(self, has_captions: bool) -> Self {
         Self { has_captions, ..self }
+    }
+
+    /// Whether a corner explains the colours of a plant that is [coloured by](crate::Options::color_by) a
+    /// quantity, and those of any [edges](crate::Options::show_edges).
+    pub fn legend(self, has_legend: bool) -> Self {
+        Self { has_legend, ..self }
     }
 
     /// Uses exactly this camera, in place of one that fits the plant.
@@ -137,6 +145,7 @@ impl Picture {
             },
             size: self.size,
             has_captions: self.has_captions,
+            has_legend: self.has_legend,
             background: self.background.unwrap_or(background),
             style,
             density: density(self.size, self.scale),

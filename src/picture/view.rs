@@ -24,6 +24,8 @@ pub struct View {
     pub density: f64,
     /// Whether captions are written on the finished image.
     pub has_captions: bool,
+    /// Whether the legend is drawn on it.
+    pub has_legend: bool,
 }
 
 impl View {

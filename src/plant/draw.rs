@@ -2,17 +2,15 @@
 
 use std::sync::Arc;
 
+use super::color_scale::{ColorScale, Range, SHADES, look, widest};
+use super::edges::{edge_lines, with_edges};
 use super::trees::Plant;
 use crate::error::Result;
-use crate::geometry::{Geometry, Legend, Look, Stand};
+use crate::geometry::{Geometry, Look, Segment, Stand};
 use crate::job::{Fault, Job, Progress};
-use crate::kinds::{Interpret, Interpreted, SharedTree, State};
-use crate::scene::{Coloring, Forest, Kind, Presentation, ramp, ramp_color, ramp_index};
+use crate::kinds::{Interpret, Interpreted, SharedTree};
+use crate::scene::{Coloring, Forest, Presentation};
 use crate::turtle::{PathError, PlanarPath, Tinting};
-use crate::word::{CLOSE, OPEN};
-
-/// The number of branch orders, or of ages, that have colours of their own.
-const SHADES: u32 = 256;
 
 /// The bytes that drawing and placing a tree take beside its shapes.
 const PLACEMENT_BYTES: u64 = 1400;
@@ -20,36 +18,21 @@ const PLACEMENT_BYTES: u64 = 1400;
 /// The number of trees whose placement is too little to count.
 const FEW_TREES: usize = 10_000;
 
-/// A way of colouring, with what it needs to know of the whole plant.
-#[derive(Clone, Copy)]
-pub struct ColorScale<'a> {
-    coloring: &'a Coloring,
-    /// When colouring by a count: the object, and its greatest count in any membrane of the forest.
-    count: Option<(u16, u64)>,
-    /// When colouring by age: the latest step at which a part can have been born.
-    last_birth: u32,
-}
-
-impl ColorScale<'_> {
-    /// The palette index of a membrane with this count.
-    fn color_of(self, count: u64) -> i16 {
-        ramp_index(count, self.count.map_or(0, |(_, greatest)| greatest))
-    }
-}
-
-/// The number of steps whose births share one palette index.
-fn steps_per_shade(last_birth: u32) -> u32 {
-    (last_birth / SHADES + 1).next_power_of_two()
-}
-
 /// One tree, interpreted and drawn.
 pub struct DrawnTree<'a> {
     pub interpreted: Interpreted<'a>,
-    /// When colouring by order or by age, the palette index of each module. Otherwise empty.
+    /// The palette index of each module, unless the word sets them itself.
     pub colors: Vec<i16>,
     pub geometry: Geometry,
-    /// The count, the order or the age that gets the last colour.
-    pub greatest: f64,
+    pub range: Range,
+}
+
+/// The drawn trees of one species.
+struct Specimens {
+    trees: Vec<Geometry>,
+    /// For each tree, the lines of the edges that are shown.
+    edges: Vec<Vec<Segment>>,
+    range: Range,
 }
 
 impl Plant {
@@ -58,71 +41,30 @@ impl Plant {
         self.trees.len().saturating_sub(FEW_TREES) as u64 * PLACEMENT_BYTES
     }
 
-    pub(super) fn color_scale<'a>(
+    /// Draws one of its trees. If `traces`, it also records which part of the state each module draws.
+    pub(super) fn draw_tree(
         &self,
-        coloring: &'a Coloring,
-        last_birth: u32,
-        job: Job,
-    ) -> Result<ColorScale<'a>, Fault> {
-        let objects = self.growth.scene.rules().objects();
-        let object =
-            objects.iter().position(|name| matches!(coloring, Coloring::Count(own) if own == name));
-        let count = object.map(|object| object as u16).map(|object| {
-            if let Some(shared) = self.trees[0].state.as_shared() {
-                return Ok((object, shared.all.greatest_count(object)));
-            }
-            let greatest = self.each_tree(job, |tree, _| {
-                Ok(tree.state.as_membranes().map_or(0, |state| state.greatest_count(object)))
-            });
-            greatest.map(|counts| (object, counts.into_iter().max().unwrap_or(0)))
-        });
-        Ok(ColorScale { coloring, count: count.transpose()?, last_birth })
-    }
-
-    /// Draws one tree. If `traces`, it also records which part of the state each module draws.
-    pub(super) fn draw_tree<'a>(
-        &self,
-        state: &'a dyn State,
-        scale: ColorScale,
+        tree: usize,
+        scale: &ColorScale,
         traces: bool,
         job: Job,
-    ) -> Result<DrawnTree<'a>, Fault> {
+    ) -> Result<DrawnTree<'_>, Fault> {
+        let state = &self.trees[tree].state;
         let traces = traces || *scale.coloring == Coloring::Age;
-        let count_color = |count| scale.color_of(count);
+        let count_color = |count| scale.tint_of_count(count);
         let interpreted = state.interpret(Interpret {
             step: self.step(),
             traced: if traces { self.growth.lineage_limit() / self.trees.len() } else { 0 },
-            count_colors: scale.count.map(|(object, _)| (object, &count_color as _)),
+            count_colors: scale.object.map(|object| (object, &count_color as _)),
             job,
         })?;
-        let colors: Vec<i16> = match scale.coloring {
-            Coloring::Order => {
-                let base = self.first_order();
-                let orders = interpreted.word.symbols().iter().scan(base, |depth, &symbol| {
-                    *depth += i64::from(symbol == OPEN) - i64::from(symbol == CLOSE);
-                    Some((*depth).clamp(0, i64::from(SHADES) - 1) as i16)
-                });
-                orders.collect()
-            }
-            Coloring::Age => {
-                let records =
-                    state.lineage().and_then(|lineage| lineage.records()).ok_or(Fault::Memory)?;
-                let owners = interpreted.owners().ok_or(Fault::Memory)?;
-                let steps = steps_per_shade(scale.last_birth);
-                owners.map(|part| (records[part as usize].birth / steps) as i16).collect()
-            }
-            _ => Vec::new(),
-        };
+        let colors = self.tints(scale, tree, &interpreted)?;
         let mut geometry = interpreted.geometry(&colors, job)?;
         if let Some(graph) = state.as_graph() {
             graph.annotate(&interpreted, &mut geometry, job)?;
         }
-        let greatest = match (scale.coloring, scale.count) {
-            (_, Some((_, greatest))) => greatest as f64,
-            (Coloring::Order, _) => greatest_order(&geometry, &colors).into(),
-            _ => self.step().into(),
-        };
-        Ok(DrawnTree { interpreted, colors, geometry, greatest })
+        let range = scale.range_of(&geometry, &colors, self.step());
+        Ok(DrawnTree { interpreted, colors, geometry, range })
     }
 
     /// Draws every tree. The trees of a forest get at least the room that they had in an `earlier` stand.
@@ -132,42 +74,87 @@ impl Plant {
         earlier: Option<&Arc<Stand>>,
         job: Job,
     ) -> Result<Geometry, Fault> {
-        let (trees, look) = self.draw_specimens(presentation, job)?;
-        self.arrange(trees, look, presentation, earlier, job)
+        let others = if self.growth.forest == Forest::Single { &[] } else { &*self.species };
+        let presentations = others.iter().map(|plant| &plant.growth.presentation);
+        let presentations = std::iter::once(presentation).chain(presentations);
+        let plants: Vec<(&Self, &Presentation)> = self.all_species().zip(presentations).collect();
+        let blamed = |index: usize, fault| match index.checked_sub(1) {
+            Some(species) => self.growth.blame(species, fault),
+            None => fault,
+        };
+        // Each plant's job leaves room for the other species, and for what is `held` of all of them.
+        let job_for = |index: usize, held: u64| {
+            job.reserve(held + if index > 0 { self.bytes() - plants[index].0.bytes() } else { 0 })
+        };
+        // Species have steps of their own, so they cannot share a scale of ages.
+        let is_common = |scale: &ColorScale| {
+            scale.coloring.name() == presentation.coloring.name()
+                && *scale.coloring != Coloring::Age
+        };
+        let unify = |scales: &mut [ColorScale]| {
+            let range = widest(scales.iter().filter(|own| is_common(own)).map(|own| own.range));
+            scales.iter_mut().filter(|own| is_common(own)).for_each(|own| own.range = range);
+        };
+
+        let mut held = 0;
+        let mut scales = Vec::new();
+        for (index, (plant, own)) in plants.iter().enumerate() {
+            let scale = plant.color_scale(own, plant.step(), job_for(index, held)?);
+            scales.push(scale.map_err(|fault| blamed(index, fault))?);
+            held += scales[index].bytes();
+        }
+        unify(&mut scales);
+        let mut drawn = Vec::new();
+        for (index, (plant, own)) in plants.iter().enumerate() {
+            let specimens = plant.draw_specimens(own, &scales[index], job_for(index, held)?);
+            let specimens = specimens.map_err(|fault| blamed(index, fault))?;
+            held += specimens.trees.iter().map(Geometry::bytes).sum::<u64>();
+            scales[index].range = specimens.range;
+            drawn.push(specimens);
+        }
+        unify(&mut scales);
+        let species =
+            drawn.into_iter().zip(scales).zip(plants).map(|((drawn, scale), (plant, own))| {
+                with_edges(drawn.trees, drawn.edges, look(own, scale.range, plant.step()))
+            });
+        self.arrange(species.collect(), presentation, earlier, job)
     }
 
-    /// Draws the scene's own trees, and returns them with their look.
+    /// Draws the scene's own trees.
     fn draw_specimens(
         &self,
         presentation: &Presentation,
+        scale: &ColorScale,
         job: Job,
-    ) -> Result<(Vec<Geometry>, Look), Fault> {
-        let scale = self.color_scale(&presentation.coloring, self.step(), job)?;
+    ) -> Result<Specimens, Fault> {
         let job = job.reserve(self.layout_bytes())?;
-        let (trees, greatest) = if let Some(shared) = self.trees[0].state.as_shared() {
-            self.assemble(shared, scale, look(presentation, 0.0, 0).palette.len(), job)?
-        } else {
-            let drawn = self.each_tree(job, |tree, job| {
-                let drawn = self.draw_tree(&*tree.state, scale, false, job)?;
-                Ok((drawn.geometry, drawn.greatest))
-            })?;
-            let (trees, greatest): (_, Vec<f64>) = drawn.into_iter().unzip();
-            (trees, greatest.into_iter().fold(0.0, f64::max))
-        };
-        Ok((trees, look(presentation, greatest, self.step())))
+        if let Some(shared) = self.trees[0].state.as_shared() {
+            return self.assemble(shared, scale, look(presentation, None, 0).palette.len(), job);
+        }
+        let drawn = self.each_tree(job, |tree, job| {
+            let index = self.trees.element_offset(tree).expect("it is one of the trees");
+            let drawn = self.draw_tree(index, scale, false, job)?;
+            let graph = tree.state.as_graph().filter(|_| presentation.edges.contains(&true));
+            let edges = graph.map(|graph| {
+                edge_lines(graph, &presentation.edges, &drawn.interpreted, &drawn.geometry, job)
+            });
+            Ok((drawn.geometry, edges.transpose()?.unwrap_or_default(), drawn.range))
+        })?;
+        let (trees, edges, ranges): (_, _, Vec<Range>) = drawn.into_iter().collect();
+        Ok(Specimens { trees, edges, range: widest(ranges) })
     }
 
     /// Draws trees that share their subtrees, of which `first` is the first, for a palette of this many
-    /// `colors`. Also returns the count or the order that gets the last colour.
+    /// `colors`.
     fn assemble(
         &self,
         first: &SharedTree,
-        scale: ColorScale,
+        scale: &ColorScale,
         colors: usize,
         job: Job,
-    ) -> Result<(Vec<Geometry>, f64), Fault> {
-        let count_color = |count| scale.color_of(count);
-        let word = first.all.word(scale.count.map(|(object, _)| (object, &count_color as _)));
+    ) -> Result<Specimens, Fault> {
+        let count_color = |count| scale.tint_of_count(count);
+        let word = first.all.word(scale.object.map(|object| (object, &count_color as _)));
         let tinting = if *scale.coloring == Coloring::Order {
             Tinting::Order { first: self.first_order() as i16, last: SHADES as i16 - 1 }
         } else {
@@ -176,51 +163,27 @@ impl Plant {
         let (drawn, order) = self.growth.grammar.turtle().assemble(&word, tinting, job)?;
         let trees =
             self.trees.iter().filter_map(|tree| Some(drawn[tree.state.as_shared()?.index].clone()));
-        Ok((trees.collect(), scale.count.map_or(order.into(), |(_, greatest)| greatest as f64)))
+        let range = scale.range.or(Some([0.0, order.into()]));
+        Ok(Specimens { trees: trees.collect(), edges: Vec::new(), range })
     }
 
-    /// The branch order outside all brackets. The skin of a membrane system is drawn as a branch, but
-    /// has order 0.
-    fn first_order(&self) -> i64 {
-        -i64::from(self.growth.scene.kind() == Kind::Membranes)
-    }
-
-    /// Stands the drawn trees among the scene's obstacles.
+    /// Stands the drawn trees of each species, which have their own looks, among the scene's obstacles.
     pub(super) fn arrange(
         &self,
-        trees: Vec<Geometry>,
-        look: Look,
+        mut species: Vec<(Vec<Geometry>, Look)>,
         presentation: &Presentation,
         earlier: Option<&Arc<Stand>>,
         job: Job,
     ) -> Result<Geometry, Fault> {
-        let plants = self.arrange_plants(trees, look, presentation, earlier, job)?;
-        plants.with_obstacles(self.growth.environment.obstacles.triangles(job)?, job)
-    }
-
-    /// Gives the drawn trees their look. In a forest, also draws the other species and stands them all.
-    fn arrange_plants(
-        &self,
-        mut trees: Vec<Geometry>,
-        look: Look,
-        presentation: &Presentation,
-        earlier: Option<&Arc<Stand>>,
-        job: Job,
-    ) -> Result<Geometry, Fault> {
-        if self.growth.forest == Forest::Single {
-            let mut geometry = trees.swap_remove(0);
+        let look = species[0].1.clone();
+        let plants = if self.growth.forest == Forest::Single {
+            let mut geometry = species[0].0.swap_remove(0);
             geometry.look = look;
-            return Ok(geometry);
-        }
-        let mut species = vec![(trees, look.clone())];
-        for (index, plant) in self.species.iter().enumerate() {
-            let drawn =
-                species.iter().flat_map(|(trees, _)| trees).map(Geometry::bytes).sum::<u64>();
-            let job = job.reserve(self.bytes() - plant.bytes() + drawn)?;
-            let drawn = plant.draw_specimens(&plant.growth.presentation, job);
-            species.push(drawn.map_err(|fault| self.growth.blame(index, fault))?);
-        }
-        self.join(species, look, presentation, earlier, job)
+            geometry
+        } else {
+            self.join(species, look, presentation, earlier, job)?
+        };
+        plants.with_obstacles(self.growth.environment.obstacles.triangles(job)?, job)
     }
 
     /// Returns one tree's word as at most `most` moves in the plane, or the reason that it cannot be.
@@ -240,28 +203,4 @@ impl Plant {
         );
         walk.map_err(|fault| plant.drawing_error(fault))
     }
-}
-
-/// Returns the scene's look, with the palette that its colouring needs. `greatest` is the count, the order
-/// or the age that gets the last colour, and `last_birth` the latest step at which a part can be born.
-pub fn look(presentation: &Presentation, greatest: f64, last_birth: u32) -> Look {
-    let mut look = presentation.look.clone();
-    let shades = |value: &dyn Fn(f64) -> f64| {
-        (0..SHADES).map(|index| ramp_color(value(index.into()) / greatest.max(1.0))).collect()
-    };
-    let steps_per_shade = f64::from(steps_per_shade(last_birth));
-    match presentation.coloring {
-        Coloring::Palette => return look,
-        Coloring::Order => look.palette = shades(&|order| order),
-        Coloring::Age => look.palette = shades(&|birth| greatest - birth * steps_per_shade),
-        Coloring::Count(_) => look.palette = ramp(),
-    }
-    Look { legend: Some(Legend { max: greatest.round() as u64 }), ..look }
-}
-
-/// The greatest branch order of any segment or triangle, or else of any module.
-fn greatest_order(geometry: &Geometry, orders: &[i16]) -> i32 {
-    let segments = geometry.segments().iter().map(|segment| segment.color());
-    let triangles = geometry.surfaces.triangles.iter().map(|triangle| triangle.color.into());
-    segments.chain(triangles).max().or(orders.iter().max().map(|&order| order.into())).unwrap_or(0)
 }

@@ -89,7 +89,7 @@ impl Plant {
         let Growth { presentation, options, .. } = &*self.growth;
         let job = self.growth.job(progress);
         if options.fraction > 0.0
-            && let Some(transition) = Transition::new(self, &presentation.coloring, job)?
+            && let Some(transition) = Transition::new(self, presentation, job)?
         {
             return transition.draw(options.fraction, presentation, None, job);
         }

@@ -13,7 +13,7 @@ use crate::scene::{Coloring, Forest, MemorySize, Options, Presentation, Scene};
 use crate::syntax::{Diagnostic, Key, Parsed};
 
 /// The most bytes that recording the lineage of one module takes during a step.
-const LINEAGE_BYTES: u64 = 80;
+pub const LINEAGE_BYTES: u64 = 80;
 
 /// What a step is wanted for, which decides how much memory it needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,10 +58,9 @@ impl Growth {
             .into_iter()
             .flat_map(|count| scene.species().iter().zip(1..).map(move |own| (own, count)));
         for ((species, number), count) in mixed {
-            let is_chosen = *coloring != Coloring::Palette
-                && Coloring::choices(species.scene.rules()).any(|known| known == *coloring);
+            let chosen = coloring.meaning_for(species.scene.rules());
             let options = Options {
-                coloring: is_chosen.then(|| coloring.clone()),
+                coloring: chosen.filter(|chosen| *chosen != Coloring::Palette),
                 ..species
                     .options
                     .clone()
@@ -96,7 +95,7 @@ impl Growth {
             return Err(needs_specimens("a scene with several species cannot list all its trees"));
         }
         let seed = options.seed.unwrap_or(values.setting(Key::Seed) as u64);
-        let presentation = scene.presentation().with(options, scene.rules())?;
+        let presentation = scene.presentation().with(options, &scene.all_rules())?;
         let has_ages = presentation.coloring == Coloring::Age;
         if has_ages && forest == Forest::All && grammar.is_random() {
             return Err(needs_specimens(
@@ -185,11 +184,11 @@ impl Growth {
         self.grammar.is_random() || self.variants.is_some()
     }
 
-    /// Whether equal subtrees may be shared. That records no ages, and mixes with no other species.
+    /// Whether equal subtrees may be shared. That suits only some colourings, and mixes with no other species.
     pub fn may_share(&self) -> bool {
         self.options.is_instanced
             && !self.senses()
-            && self.traced == 0
+            && self.presentation.coloring.suits_sharing()
             && self.species.is_empty()
             && self.grammar.turtle().is_rigid()
     }

@@ -3,11 +3,15 @@
 //! A [`Growth`] is a scene bound to options. A [`Plant`] is what it has grown into at one step: one tree
 //! or a forest. A [`Timeline`] caches plants, and gives a [`Snapshot`] at any time, between steps too.
 
+mod color_scale;
 mod draw;
+mod edges;
 mod forest;
 mod grow;
 mod growth;
+mod light;
 mod modules;
+mod quantity;
 mod sense;
 mod snapshot;
 #[cfg(test)]

@@ -71,12 +71,16 @@ impl Timeline {
         if self.origin.fingerprint != growth.fingerprint || self.origin.traced < growth.traced {
             return false;
         }
+        // A list of every outcome may hold shared trees at any step.
+        if growth.lists_outcomes() && self.origin.may_share() && !growth.may_share() {
+            return false;
+        }
         let choices = self.current.options.choices.iter().zip(&growth.options.choices);
         let shared = choices.take_while(|(old, new)| old == new).count();
         self.steps.retain(|_, plant| plant.choices_made() <= shared);
         self.bytes = self.steps.values().map(cost).sum();
-        self.transition
-            .take_if(|_| self.current.presentation.coloring != growth.presentation.coloring);
+        let [old, new] = [&self.current, growth].map(|own| &own.presentation);
+        self.transition.take_if(|_| (&old.coloring, old.layout) != (&new.coloring, new.layout));
         self.shared.take_if(|_| self.current.may_share() != growth.may_share());
         self.current = growth.clone();
         true
@@ -96,7 +100,7 @@ impl Timeline {
         self.transition.take_if(|(from, _)| *from != plant.step());
         if is_between && self.transition.is_none() {
             let half = Job { memory: job.memory / 2, ..job };
-            let transition = Transition::new(&plant, &presentation.coloring, half)?;
+            let transition = Transition::new(&plant, presentation, half)?;
             self.transition = Some((plant.step(), transition.map(Arc::new)));
         }
         let transition =

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::draw::{ColorScale, DrawnTree, look};
+use super::color_scale::{ColorScale, Range, look, widest};
+use super::draw::DrawnTree;
 use super::trees::Plant;
 use crate::error::Result;
 use crate::geometry::{Geometry, Stand};
 use crate::job::{Fault, Job, map_in_order};
 use crate::kinds::{Step, Tree};
 use crate::limits;
-use crate::scene::{Coloring, Presentation};
+use crate::scene::Presentation;
 use crate::turtle::{Skeleton, Tween};
 
 /// What it takes to draw a plant at any time between one step and the next.
@@ -18,8 +19,8 @@ pub struct Transition {
     pub plants: [Plant; 2],
     /// One for each tree.
     pub tweens: Vec<Tween>,
-    /// At each of the two steps, the value that gets the last colour.
-    greatest: [f64; 2],
+    /// At each of the two steps, the range of the colours.
+    ranges: [Range; 2],
 }
 
 impl std::fmt::Debug for Transition {
@@ -45,7 +46,7 @@ impl Plant {
 impl Transition {
     /// Takes the step after `earlier`, recording where each part comes from. Returns `None` if the plant
     /// grows in whole steps, or there is no room for the transition.
-    pub fn new(earlier: &Plant, coloring: &Coloring, job: Job) -> Result<Option<Self>> {
+    pub fn new(earlier: &Plant, presentation: &Presentation, job: Job) -> Result<Option<Self>> {
         if !earlier.grows_smoothly() {
             return Ok(None);
         }
@@ -61,18 +62,19 @@ impl Transition {
             }
             later => later.map_err(|failure| growth.derivation_error(failure))?.checked()?,
         };
-        match Self::between([earlier.clone(), later], coloring, job) {
+        match Self::between([earlier.clone(), later], presentation, job) {
             Ok(transition) => Ok(Some(transition)),
             Err(Fault::Memory) => Ok(None),
             Err(fault) => Err(growth.drawing_error(fault, step.number)),
         }
     }
 
-    fn between(plants: [Plant; 2], coloring: &Coloring, job: Job) -> Result<Self, Fault> {
+    fn between(plants: [Plant; 2], presentation: &Presentation, job: Job) -> Result<Self, Fault> {
         let [earlier, later] = &plants;
-        let old_scale = earlier.color_scale(coloring, later.step(), job)?;
-        let new_scale = later.color_scale(coloring, later.step(), job)?;
-        let job = job.reserve(earlier.bytes() + later.bytes())?;
+        let old_scale = earlier.color_scale(presentation, later.step(), job)?;
+        let new_scale = later.color_scale(presentation, later.step(), job)?;
+        let scales = old_scale.bytes() + new_scale.bytes();
+        let job = job.reserve(earlier.bytes() + later.bytes() + scales)?;
         let job = Job { memory: job.memory / earlier.trees.len() as u64, ..job };
         let tween = |tree: usize| {
             let state = &later.trees[tree].state;
@@ -84,15 +86,14 @@ impl Transition {
                 origin(0).ok_or(Fault::Memory)?;
             }
             let mut job = job;
-            let (old, old_greatest) = skeleton(earlier, tree, old_scale, Some, &mut job)?;
-            let (new, new_greatest) = skeleton(later, tree, new_scale, origin, &mut job)?;
-            Ok((Tween::new([old, new]), [old_greatest, new_greatest]))
+            let (old, old_range) = skeleton(earlier, tree, &old_scale, Some, &mut job)?;
+            let (new, new_range) = skeleton(later, tree, &new_scale, origin, &mut job)?;
+            Ok((Tween::new([old, new]), [old_range, new_range]))
         };
-        let (tweens, greatest): (_, Vec<[f64; 2]>) =
+        let (tweens, ranges): (_, Vec<[Range; 2]>) =
             map_in_order((0..earlier.trees.len()).collect(), tween)?.into_iter().unzip();
-        let greatest =
-            [0, 1].map(|side| greatest.iter().map(|pair| pair[side]).fold(0.0, f64::max));
-        Ok(Self { plants, tweens, greatest })
+        let ranges = [0, 1].map(|side| widest(ranges.iter().map(|pair| pair[side])));
+        Ok(Self { plants, tweens, ranges })
     }
 
     /// `fraction` runs from 0 at the earlier step to 1 at the later.
@@ -103,36 +104,39 @@ impl Transition {
         stand: Option<&Arc<Stand>>,
         job: Job,
     ) -> Result<Geometry> {
-        let Self { plants: [earlier, later], greatest: [old, new], tweens } = self;
+        let Self { plants: [earlier, later], ranges: [old, new], tweens } = self;
         let draw = || {
             let held: u64 = tweens.iter().map(Tween::bytes).sum();
             let job = job.reserve(held + later.bytes())?;
             let free = u128::from(job.reserve(earlier.bytes() + earlier.layout_bytes())?.memory);
             let turtle = earlier.growth.grammar.turtle();
-            let blends_colors = matches!(presentation.coloring, Coloring::Count(_));
+            let blends_colors = presentation.coloring.blends();
             let trees = map_in_order(tweens.iter().collect(), |tween| {
                 let memory = (free * u128::from(tween.bytes()) / u128::from(held.max(1))) as u64;
                 tween.draw(turtle, fraction as f32, blends_colors, Job { memory, ..job })
             })?;
-            let greatest = old + (new - old) * fraction;
-            let look = look(presentation, greatest, later.step());
-            earlier.arrange(trees, look, presentation, stand, job)
+            let between = |(old, new): ([f64; 2], [f64; 2])| {
+                [0, 1].map(|end| old[end] + (new[end] - old[end]) * fraction)
+            };
+            let range = old.zip(*new).map(between).or(*old).or(*new);
+            let look = look(presentation, range, later.step());
+            earlier.arrange(vec![(trees, look)], presentation, stand, job)
         };
         draw().map_err(|fault| later.drawing_error(fault))
     }
 }
 
-/// Returns the skeleton of one tree, and the value that gets its last colour. `origin` gives the part of
+/// Returns the skeleton of one tree, and the range of its colours. `origin` gives the part of
 /// the earlier state that a part comes from. The skeleton's memory is taken out of `job`.
 fn skeleton(
     plant: &Plant,
     tree: usize,
-    scale: ColorScale,
+    scale: &ColorScale,
     origin: impl Fn(u32) -> Option<u32>,
     job: &mut Job,
-) -> Result<(Skeleton, f64), Fault> {
-    let DrawnTree { interpreted, colors, geometry, greatest } =
-        plant.draw_tree(&*plant.trees[tree].state, scale, true, *job)?;
+) -> Result<(Skeleton, Range), Fault> {
+    let DrawnTree { interpreted, colors, geometry, range } =
+        plant.draw_tree(tree, scale, true, *job)?;
     *job = job.reserve(Tween::bytes_for(interpreted.turtle, &interpreted.word))?;
     job.reserve(geometry.bytes())?;
     let origins: Option<Vec<u32>> =
@@ -140,5 +144,5 @@ fn skeleton(
     let origins = origins.ok_or(Fault::Memory)?;
     let skeleton =
         Skeleton::new(interpreted.turtle, &interpreted.word, &colors, &geometry, &origins);
-    Ok((skeleton, greatest))
+    Ok((skeleton, range))
 }

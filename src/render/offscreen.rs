@@ -82,6 +82,12 @@ impl Renderer {
             let captions = view.place_captions(&plant.geometry);
             image.draw_captions(&captions, view.font_size(), text_color_on(view.background));
         }
+        if view.has_legend {
+            let legend = view.place_legend(&plant.geometry.look);
+            legend.swatches.iter().for_each(|swatch| image.draw_swatch(swatch));
+            let captions: Vec<_> = legend.captions().collect();
+            image.draw_captions(&captions, view.font_size(), text_color_on(view.background));
+        }
         Ok(image)
     }
 }

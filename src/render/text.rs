@@ -1,11 +1,21 @@
-//! Writes captions on a finished image, in the same font as the viewer's.
+//! Writes captions and legends on a finished image, in the same font as the viewer's.
 
 use ab_glyph::{Font, FontRef, ScaleFont, point};
 
 use crate::geometry::Color;
-use crate::picture::{Caption, Image};
+use crate::picture::{Caption, Image, Swatch};
 
 impl Image {
+    /// Fills a rectangle, clipped to the image.
+    pub(super) fn draw_swatch(&mut self, swatch: &Swatch) {
+        let [[left, top], [right, bottom]] = swatch.corners.map(|at| [at.x as i64, at.y as i64]);
+        for at in (top..bottom).flat_map(|y| (left..right).map(move |x| [x, y])) {
+            if let Some(pixel) = self.pixel_mut(at) {
+                *pixel = swatch.color.rgba();
+            }
+        }
+    }
+
     /// Draws the captions, clipped to the image. `font_size` is in pixels to the em.
     pub(crate) fn draw_captions(&mut self, captions: &[Caption], font_size: f32, color: Color) {
         let font = FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT)

@@ -1,8 +1,11 @@
 //! A scene as it was read: its rules, its named numbers and how it asks to be shown.
 
+mod attribute;
 mod builtin;
 mod coloring;
 mod contents;
+mod curve_text;
+mod edges;
 mod forest;
 mod globals;
 mod number;
@@ -20,9 +23,12 @@ mod species;
 mod stock;
 mod surroundings;
 
+pub(crate) use attribute::Attribute;
 pub(crate) use builtin::BUILT_IN;
-pub(crate) use coloring::{Coloring, ramp, ramp_color, ramp_index};
+pub(crate) use coloring::{Coloring, NEUTRAL, ramp, ramp_color, ramp_index};
 pub use contents::{Kind, Scene};
+pub(crate) use curve_text::PointEdit;
+pub(crate) use edges::{edge_color, shown_edges};
 pub use forest::Layout;
 pub(crate) use forest::{Forest, Variants, format_probability};
 pub(crate) use globals::Globals;

@@ -23,6 +23,7 @@ pub struct Options {
     pub(crate) variants: Option<Variants>,
     pub(crate) layout: Option<Layout>,
     pub(crate) coloring: Option<Coloring>,
+    pub(crate) edges: Option<String>,
     pub(crate) choices: Vec<Selection>,
     pub(crate) suppliers: Vec<Supplier>,
     pub(crate) max_memory: u64,
@@ -43,6 +44,7 @@ impl Default for Options {
             variants: None,
             layout: None,
             coloring: None,
+            edges: None,
             choices: Vec::new(),
             suppliers: Vec::new(),
             max_memory: limits::DEFAULT_MEMORY,
@@ -107,9 +109,15 @@ impl Options {
         Self { layout: Some(layout), ..self }
     }
 
-    /// Colours the plant by `palette`, branch `order`, `age`, or the count of a membrane system's object.
+    /// Colours the plant by `palette`, branch `order`, `age`, `light`, the count of a membrane system's
+    /// object, or a parameter of its modules or nodes, such as `vigor`, `I.vigor` or `F.1`.
     pub fn color_by(self, what: &str) -> Self {
         Self { coloring: Some(Coloring::named(what)), ..self }
+    }
+
+    /// Draws a graph's labelled edges as thin segments: `all`, `none`, or some labels, such as `feeds, mate`.
+    pub fn show_edges(self, labels: &str) -> Self {
+        Self { edges: Some(labels.to_owned()), ..self }
     }
 
     /// Answers the next `select` of a graph scene's schedule, with candidates counted from 0. Unless

@@ -1,6 +1,7 @@
 //! Reads the settings that change how a plant is shown, but not what grows.
 
 use super::coloring::Coloring;
+use super::edges::{edge_color, shown_edges};
 use super::forest::Layout;
 use super::number::literal;
 use super::options::Options;
@@ -15,26 +16,47 @@ pub struct Presentation {
     pub look: Look,
     pub layout: Layout,
     pub coloring: Coloring,
+    /// Whether the edges of each of a graph's labels are shown. It may be empty if none are.
+    pub edges: Vec<bool>,
 }
 
 impl Presentation {
-    pub(super) fn parse(outline: &Outline, rules: &Rules, diagnostics: &mut Diagnostics) -> Self {
+    /// `all_rules` are the scene's own, and then those of its species.
+    pub(super) fn parse(
+        outline: &Outline,
+        all_rules: &[&Rules],
+        diagnostics: &mut Diagnostics,
+    ) -> Self {
         let look = look(outline, diagnostics);
         let layout = outline.parse_setting(Key::Layout, diagnostics, |setting| setting.parse());
         let coloring = outline.parse_setting(Key::ColorBy, diagnostics, |setting| {
-            Coloring::named(&setting.value.plain_name()).checked(rules, Some(setting.value.span()))
+            Coloring::named(&setting.value.plain_name())
+                .checked(all_rules, Some(setting.value.span()))
+        });
+        let edges = outline.parse_setting(Key::ShowEdges, diagnostics, |setting| {
+            shown_edges(&setting.value.plain_name(), all_rules[0], Some(setting.value.span()))
         });
         let is_mixed = outline.setting(Key::Species).or(outline.setting(Key::Cover)).is_some();
         let usual = if is_mixed { Layout::Natural } else { Layout::Ground };
-        Self { look, layout: layout.unwrap_or(usual), coloring: coloring.unwrap_or_default() }
+        Self {
+            look,
+            layout: layout.unwrap_or(usual),
+            coloring: coloring.unwrap_or_default(),
+            edges: edges.unwrap_or_default(),
+        }
     }
 
-    /// Returns this presentation with the layout and the colouring that the options choose.
-    pub fn with(&self, options: &Options, rules: &Rules) -> Parsed<Self> {
+    /// Returns this presentation with the layout, the colouring and the edges that the options choose.
+    pub fn with(&self, options: &Options, all_rules: &[&Rules]) -> Parsed<Self> {
         let coloring =
-            options.coloring.as_ref().unwrap_or(&self.coloring).clone().checked(rules, None)?;
+            options.coloring.as_ref().unwrap_or(&self.coloring).checked(all_rules, None)?;
+        let chosen = options.edges.as_ref().map(|list| shown_edges(list, all_rules[0], None));
+        let edges = chosen.unwrap_or_else(|| Ok(self.edges.clone()))?;
         let layout = options.layout.unwrap_or(self.layout);
-        Ok(Self { look: self.look.clone(), layout, coloring })
+        let labels = all_rules[0].edge_labels().iter().cloned().zip((0..).map(edge_color));
+        let key =
+            labels.zip(&edges).filter_map(|(entry, is_shown)| is_shown.then_some(entry)).collect();
+        Ok(Self { look: Look { key, ..self.look.clone() }, layout, coloring, edges })
     }
 }
 

@@ -164,10 +164,12 @@ fn of_text(
     let sensors = SuppliedSensors::parse(&outline, diagnostics);
     let supplied: Vec<&str> = sensors.names().collect();
     let rules = Rules::parse(formalism, &outline, &macros, &names, &supplied, diagnostics);
-    let presentation = Presentation::parse(&outline, &rules, diagnostics);
+
     let forest = outline.parse_setting(Key::Forest, diagnostics, |setting| setting.parse());
     let variants = outline.parse_setting(Key::Variants, diagnostics, |setting| setting.parse());
     let species = species::parse(&outline, read_species, sources, diagnostics);
+    let presentation =
+        Presentation::parse(&outline, &species::all_rules(&rules, &species), diagnostics);
     let angle =
         globals.resolve(&Options::default()).map_or(0.0, |values| values.setting(Key::Angle));
     let library = shapes::parse(&outline, angle, sources, diagnostics);

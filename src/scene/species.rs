@@ -8,6 +8,7 @@ use super::number::literal;
 use super::options::Options;
 use crate::error::Result;
 use crate::files::{Files, Sources};
+use crate::kinds::Rules;
 use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Diagnostics, Key, Outline, Parsed, Setting};
 
@@ -103,4 +104,16 @@ fn scene(name: Cursor, read: Reader, sources: &mut Sources) -> Parsed<Scene> {
     sources.add_to_fingerprint((&bytes, scene.fingerprint()));
     sources.paths.extend_from_slice(scene.files());
     Ok(scene)
+}
+
+/// Returns a scene's own rules, and then those of its species.
+pub fn all_rules<'a>(own: &'a Rules, species: &'a [Species]) -> Vec<&'a Rules> {
+    std::iter::once(own).chain(species.iter().map(|species| species.scene.rules())).collect()
+}
+
+impl Scene {
+    /// Its own rules, and then those of its species.
+    pub(crate) fn all_rules(&self) -> Vec<&Rules> {
+        all_rules(self.rules(), self.species())
+    }
 }

@@ -82,6 +82,7 @@ impl OutputSpec {
         given.extend(options.variants.map(|chosen| ("variants", chosen.0.to_string())));
         given.extend(options.layout.map(|layout| ("layout", layout.name().to_owned())));
         given.extend(options.coloring.iter().map(|by| ("color-by", by.name().to_owned())));
+        given.extend(options.edges.clone().map(|labels| ("show-edges", labels)));
         if options.max_memory > Options::default().max_memory {
             given.push(("max-memory", MemorySize(options.max_memory).to_string()));
         }
@@ -97,8 +98,9 @@ impl OutputSpec {
         given.extend(picture.style.map(|style| ("style", name_of(style))));
         given.extend(picture.background.map(|color| ("background", color.hex())));
         let labels = if picture.has_captions { " --labels" } else { "" };
+        let legend = if picture.has_legend { " --legend" } else { "" };
         let scene = quoted(&self.origin.argument());
-        Ok(format!("arbora render {scene} {}{labels} -o picture.png", format_flags(&given)))
+        Ok(format!("arbora render {scene} {}{labels}{legend} -o picture.png", format_flags(&given)))
     }
 
     /// Returns the PNG text chunks that record how a picture was made.

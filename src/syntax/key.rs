@@ -26,6 +26,7 @@ pub enum Key {
     Species,
     Cover,
     ColorBy,
+    ShowEdges,
     Objects,
     Labels,
     Priority,
@@ -91,6 +92,7 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::Axiom, &["axiom", "start", "premise", "ω", "omega", "ω0", "w0", "w 0", "w"]),
     (Key::Modules, &["modules", "nodes"]),
     (Key::Edges, &["edges"]),
+    (Key::ShowEdges, &["show edges"]),
     (Key::Sensors, &["sensors"]),
     (Key::Sky, &["sky"]),
     (Key::Light, &["light"]),
@@ -139,7 +141,7 @@ impl Key {
         use Key::*;
         match self {
             Objects | Labels | Priority => &[Formalism::Membranes],
-            Edges => &[Formalism::Graph],
+            Edges | ShowEdges => &[Formalism::Graph],
             Sensors | Basipetal | Acropetal => &[Formalism::LSystem],
             Modules | Ignore | Consider | Draw | Reverse | InterpretationDepth | Decomposition
             | Interpretation => &[Formalism::LSystem, Formalism::Graph],
@@ -163,7 +165,8 @@ impl Key {
     /// Whether it changes only the picture, so that what has grown can be kept.
     pub fn is_cosmetic(self) -> bool {
         use Key::*;
-        [Title, Palette, Background, Style, Camera, Projection, Layout, ColorBy].contains(&self)
+        [Title, Palette, Background, Style, Camera, Projection, Layout, ColorBy, ShowEdges]
+            .contains(&self)
     }
 
     /// Whether a second line adds to the first, rather than contradicting it.

@@ -8,7 +8,7 @@ use super::event::EventKind;
 use super::interpreter::Turtle;
 use super::walk::Walk;
 use crate::environment::Pose;
-use crate::geometry::Shape;
+use crate::geometry::{Geometry, Shape};
 use crate::job::Fault;
 use crate::syntax::Diagnostic;
 use crate::word::{CLOSE, Imbalance, Symbol, Word};
@@ -45,6 +45,22 @@ impl Turtle {
             };
             Some((module, shape))
         })
+    }
+
+    /// Returns where each module of a word is, given its drawing: half way along its move, or on its organ.
+    pub fn places(&self, word: &Word, geometry: &Geometry) -> Vec<Vec3> {
+        let mut places = Vec::with_capacity(word.len());
+        Walk::new(self, word, &[]).visit(|_, _, [before, after], _| {
+            places.push(before.position.midpoint(after.position).as_vec3());
+        });
+        let middles: Vec<Vec3> = self.meshes.iter().map(|mesh| mesh.middle()).collect();
+        for (module, shape) in self.shapes(word.symbols().iter().copied()) {
+            if let Shape::Organ(batch, index) = shape {
+                places[module] =
+                    geometry.surfaces.batches[batch].organs[index].place(middles[batch]);
+            }
+        }
+        places
     }
 
     /// Returns the ends of each smooth stem that these modules draw.

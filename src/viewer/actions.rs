@@ -32,6 +32,8 @@ pub enum Action {
     SaveIndividual,
     Editor,
     Find,
+    Undo,
+    Redo,
     Open,
     /// Opens the recent file with this index.
     OpenRecent(usize),
@@ -87,6 +89,11 @@ pub const BINDINGS: &[Binding] = &[
     key(&[Key::I], Action::SaveIndividual, "Save the marked individual"),
     key(&[Key::E], Action::Editor, "Edit the scene"),
     command(&[Key::F], Action::Find, "Find in the scene, or search the gallery"),
+    command(&[Key::Z], Action::Undo, "Undo a change to a curve"),
+    Binding {
+        modifiers: Modifiers::COMMAND.plus(Modifiers::SHIFT),
+        ..key(&[Key::Z], Action::Redo, "Redo it")
+    },
     command(&[Key::O], Action::Open, "Open a file"),
     command(&[Key::S], Action::Save, "Save the scene"),
     Binding {
@@ -134,7 +141,9 @@ impl Binding {
         } else {
             !self.modifiers.command && !held.ctrl && !is_typing
         };
-        self.keys.contains(&key) && fits && !held.alt
+        // A text field undoes for itself.
+        let is_taken = is_typing && matches!(self.action, Action::Undo | Action::Redo);
+        self.keys.contains(&key) && fits && !held.alt && !is_taken
     }
 }
 

@@ -1,16 +1,16 @@
 //! The part of the side panel that changes the picture but not the plant.
 
-use egui::{RichText, Ui};
+use egui::Ui;
 
 use super::actions::Action;
 use super::document::Document;
+use super::grower::GrownPlant;
 use super::theme::{self, button, section};
 use super::travel::Travel;
 use super::viewport::Viewport;
-use crate::Options;
-use crate::geometry::{Legend, Projection, Style};
-use crate::scene::Forest;
-use crate::scene::{Coloring, ramp};
+
+use crate::geometry::{Projection, Style};
+use crate::scene::{Coloring, Forest};
 
 pub fn show(
     ui: &mut Ui,
@@ -44,7 +44,7 @@ pub fn show(
         }
     }
 
-    let (Some(grown), Some(scene)) = (&document.grown, &document.scene) else { return };
+    let Some(grown) = &document.grown else { return };
     section(ui, "Look");
     ui.horizontal(|ui| {
         let look = &grown.model.geometry.look;
@@ -59,37 +59,55 @@ pub fn show(
             }
         }
     });
-    if grown.model.geometry.look.styled(viewport.style).0 == Style::Ink {
-        return;
+    let is_ink = grown.model.geometry.look.styled(viewport.style).0 == Style::Ink;
+    let coloring = if is_ink { None } else { coloring(ui, grown) };
+    let edges = edges(ui, grown);
+    let look = &grown.model.geometry.look;
+    if !is_ink && (look.legend.is_some() || !look.key.is_empty()) {
+        ui.checkbox(&mut viewport.saves_legend, "Legend, also in pictures");
     }
-    let mut coloring = grown.presentation.coloring.clone();
-    ui.horizontal(|ui| {
-        ui.label("Colour by");
-        egui::ComboBox::from_id_salt("coloring").selected_text(coloring.name()).show_ui(ui, |ui| {
-            for choice in Coloring::choices(scene.rules()) {
-                ui.selectable_value(&mut coloring, choice.clone(), choice.name());
-            }
-        });
-    });
-    if let Some(found) = &grown.model.geometry.look.legend {
-        legend(ui, found);
+    if let Some(name) = coloring {
+        document.change(|options| options.color_by(&name));
     }
-    if coloring != grown.presentation.coloring {
-        document.change(|options| Options { coloring: Some(coloring), ..options });
+    if let Some(labels) = edges {
+        document.change(|options| options.show_edges(&labels));
     }
 }
 
-fn legend(ui: &mut Ui, legend: &Legend) {
+/// Shows what the plant is coloured by. Returns the name that the user has just chosen, if any.
+fn coloring(ui: &mut Ui, grown: &GrownPlant) -> Option<String> {
+    let current = grown.presentation.coloring.name();
+    let mut chosen = None;
     ui.horizontal(|ui| {
-        ui.weak("0");
-        let (bar, _) = ui.allocate_exact_size(egui::vec2(128.0, 8.0), egui::Sense::hover());
-        let colors = ramp();
-        for (index, [red, green, blue, _]) in colors.iter().map(|color| color.rgba()).enumerate() {
-            let left = bar.left() + bar.width() * index as f32 / colors.len() as f32;
-            let color = egui::Color32::from_rgb(red, green, blue);
-            ui.painter().rect_filled(bar.with_min_x(left), 0.0, color);
-        }
-        let most = RichText::new(theme::grouped(legend.max as usize)).weak();
-        ui.add(egui::Label::new(most).truncate());
+        ui.label("Colour by");
+        let list = egui::ComboBox::from_id_salt("coloring").selected_text(current).truncate();
+        list.height(320.0).show_ui(ui, |ui| {
+            for name in Coloring::choices(&grown.scene.all_rules()) {
+                if ui.selectable_label(name == current, &name).clicked() {
+                    chosen = Some(name);
+                }
+            }
+        });
     });
+    chosen
+}
+
+/// Shows a checkbox for each label of a graph's edges. Returns the labels to show, if they have changed.
+fn edges(ui: &mut Ui, grown: &GrownPlant) -> Option<String> {
+    let labels = grown.scene.rules().edge_labels();
+    if labels.is_empty() {
+        return None;
+    }
+    let mut is_shown = grown.presentation.edges.clone();
+    is_shown.resize(labels.len(), false);
+    let mut is_changed = false;
+    ui.horizontal_wrapped(|ui| {
+        ui.label("Edges");
+        for (label, is_shown) in labels.iter().zip(&mut is_shown) {
+            is_changed |= ui.checkbox(is_shown, label).changed();
+        }
+    });
+    let shown = labels.iter().zip(is_shown).filter(|&(_, is_shown)| is_shown);
+    let shown: Vec<&str> = shown.map(|(label, _)| label.as_str()).collect();
+    is_changed.then(|| if shown.is_empty() { "none".to_owned() } else { shown.join(",") })
 }

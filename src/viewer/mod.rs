@@ -8,6 +8,8 @@
 mod actions;
 mod app;
 mod appearance;
+mod chart;
+mod curve_editor;
 mod document;
 mod editor;
 mod exporter;

@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use egui::{Align, Layout, RichText, Ui};
 
 use super::actions::Action;
-use super::appearance;
 use super::document::Document;
 use super::selector::Selector;
 use super::theme::{self, brief, button, section};
 use super::viewport::Viewport;
+use super::{appearance, curve_editor};
 use crate::kinds::Rules;
 use crate::scene::{Forest, Layout as Arrangement, Parameter, Variants};
 use crate::{Options, Scene};
@@ -41,6 +41,7 @@ pub fn show(
                     selection(ui, document, &mut viewport.selector, actions);
                     presets(ui, document, &scene);
                     parameters(ui, document, &scene, preset_name, actions);
+                    curve_editor::show(ui, document, actions);
                 }
                 None => drop(ui.heading(document.buffer.origin.stem())),
             }

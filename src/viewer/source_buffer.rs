@@ -89,7 +89,7 @@ impl SourceBuffer {
             if !self.is_edited() {
                 self.text.clone_from(&text);
             } else if self.text == text {
-                self.watcher.reload(Edits { text: None, saves: self.saves });
+                self.watcher.reload(Edits { saves: self.saves, ..Edits::default() });
             }
             self.has_conflict =
                 self.text != text && (self.has_conflict || self.saved_text() != text);
@@ -100,9 +100,19 @@ impl SourceBuffer {
 
     /// Requests a new parse, of the unsaved edits if there are any, or else of the file.
     pub fn reparse(&mut self) {
+        self.reload(false);
+    }
+
+    /// Changes the text, and has it parsed without waiting for further edits.
+    pub fn replace_text(&mut self, text: &str) {
+        text.clone_into(&mut self.text);
+        self.reload(true);
+    }
+
+    fn reload(&mut self, is_urgent: bool) {
         self.has_conflict &= self.is_edited();
         let text = self.is_edited().then(|| self.text.clone());
-        self.watcher.reload(Edits { text, saves: self.saves });
+        self.watcher.reload(Edits { text, saves: self.saves, is_urgent });
     }
 
     pub fn revert(&mut self) {

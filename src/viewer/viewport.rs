@@ -14,7 +14,7 @@ use super::travel::Travel;
 use super::view_texture::ViewTexture;
 use crate::geometry::{Projection, Site, Style};
 use crate::graph::Selection;
-use crate::picture::{Camera, Framing, View, density, text_color_on};
+use crate::picture::{Camera, Framing, Swatch, View, density, text_color_on};
 use crate::render::{FrameStats, GpuGeometry};
 use crate::scene::Forest;
 use crate::{Picture, Renderer, Result, Scene};
@@ -29,7 +29,11 @@ pub struct Viewport {
     pub is_landscape: bool,
     /// Whether saved pictures have captions. Probabilities show in the window either way.
     pub saves_captions: bool,
+    /// Whether saved pictures have the legend, which the window always has.
+    pub saves_legend: bool,
     pub shows_frame_time: bool,
+    /// Whether a fitted camera is fitted again to a new version of the scene.
+    pub follows_edits: bool,
     /// The style that the user picked, or `None` for the scene's own.
     pub style: Option<Style>,
     is_software: bool,
@@ -61,7 +65,9 @@ impl Viewport {
             travel: Travel::default(),
             is_landscape: false,
             saves_captions: false,
+            saves_legend: false,
             shows_frame_time: false,
+            follows_edits: true,
             style: None,
             is_software: renderer.gpu.is_software(),
             context: context.clone(),
@@ -164,6 +170,7 @@ impl Viewport {
             }
             .seen_by(self.camera)
             .labels(self.saves_captions)
+            .legend(self.saves_legend)
         })
     }
 
@@ -209,12 +216,13 @@ impl Viewport {
             style,
             density: density(size, pixels_per_point.into()),
             has_captions: false,
+            has_legend: false,
         };
         // An edit may change the plant's size, so refit unless the user has panned or zoomed.
         if grown.is_mature
             && self.scene.replace(grown.scene.clone()).is_some_and(|last| !last.is(&grown.scene))
         {
-            self.refits |= self.is_fitted();
+            self.refits |= self.follows_edits && self.is_fitted();
         }
         self.update_camera(model, view.aspect());
         view.camera = self.camera;
@@ -238,11 +246,19 @@ impl Viewport {
         let texture = self.texture.draw(ui.ctx(), ui_renderer, model, view)?;
         ui.painter().image(texture, area, theme::WHOLE_TEXTURE, Color32::WHITE);
         let ink = Color32::from_gray(text_color_on(view.background).rgba()[0]);
+        let point =
+            |pixel: glam::Vec2| area.min + egui::Vec2::from(pixel.to_array()) / pixels_per_point;
+        let legend = view.place_legend(&model.geometry.look);
+        for &Swatch { corners: [near, far], color } in &legend.swatches {
+            let [red, green, blue, _] = color.rgba();
+            let rect = Rect::from_min_max(point(near), point(far));
+            ui.painter_at(area).rect_filled(rect, 0.0, Color32::from_rgb(red, green, blue));
+        }
         let has_captions = self.saves_captions || grown.forest == Forest::All;
-        for caption in if has_captions { view.place_captions(&model.geometry) } else { Vec::new() }
-        {
+        let captions = if has_captions { view.place_captions(&model.geometry) } else { Vec::new() };
+        for caption in captions.into_iter().chain(legend.captions()) {
             let font = FontId::proportional(view.font_size() / pixels_per_point);
-            let at = area.min + egui::Vec2::from(caption.at.to_array()) / pixels_per_point;
+            let at = point(caption.at);
             ui.painter_at(area).text(at, Align2::CENTER_TOP, caption.text, font, ink);
         }
         if self.texture.is_refining {

@@ -21,6 +21,8 @@ const DEBOUNCE: Duration = Duration::from_millis(40);
 pub struct Edits {
     pub text: Option<String>,
     pub saves: u32,
+    /// Whether the plant should follow at once, as it does a drag.
+    pub is_urgent: bool,
 }
 
 pub struct Reload {
@@ -84,8 +86,9 @@ impl Watcher {
             {
                 // The deadline keeps steady typing from postponing the reload for ever.
                 let due = Instant::now() + 5 * DEBOUNCE;
-                let next =
-                    || (Instant::now() < due).then(|| changed.recv_timeout(DEBOUNCE).ok())?;
+                let is_urgent = first.as_ref().is_some_and(|edits| edits.is_urgent);
+                let wait = if is_urgent { Duration::ZERO } else { DEBOUNCE };
+                let next = || (Instant::now() < due).then(|| changed.recv_timeout(wait).ok())?;
                 edits = std::iter::from_fn(next).flatten().last().or(first).unwrap_or(edits);
             }
         });

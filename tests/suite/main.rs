@@ -1,5 +1,6 @@
 //! Tests of the whole program, in one binary, since each takes a while to link.
 
+mod colors;
 mod commands;
 mod convert;
 #[cfg(target_os = "linux")]

@@ -239,6 +239,8 @@ impl App {
             self.editor.is_open = true;
             self.editor.takes_focus = true;
         }
+        // The camera stays where it is for a change to a curve, as it does for a slider.
+        viewport.follows_edits = !document.curves.made(&document.buffer.text);
         if !self.editor.is_open || ui.available_width() >= WIDTH_FOR_BOTH_PANELS {
             panel::show(ui, document, viewport, &mut self.preset_name, &self.recent_files, actions);
         }
@@ -331,6 +333,8 @@ impl App {
                 self.editor.is_open = true;
                 self.editor.find.open();
             }
+            Action::Undo => document.undo(),
+            Action::Redo => document.redo(),
             Action::Word => self.word_pane.toggle(),
             Action::SavePreset => self.save_preset(),
             Action::Fit => self.look_from(None),

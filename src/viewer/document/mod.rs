@@ -1,5 +1,6 @@
 //! The open scene, the user's options for it, and the last plant grown from them.
 
+mod curves;
 mod playback;
 
 use std::path::PathBuf;
@@ -7,6 +8,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::Instant;
 
+use self::curves::Curves;
 use super::actions::Action;
 use super::grower::{self, GrownPlant, Reply, Request, SLOW_GROWTH};
 use super::source_buffer::SourceBuffer;
@@ -14,7 +16,7 @@ use super::workers::Workers;
 use crate::graph::Selection;
 use crate::job::Progress;
 use crate::render::Gpu;
-use crate::scene::{Coloring, Forest, Origin};
+use crate::scene::{Forest, Origin, shown_edges};
 use crate::syntax::Key;
 use crate::{Error, Options, Report, Result, Scene};
 
@@ -32,6 +34,7 @@ pub struct Document {
     pub scene: Option<Scene>,
     /// The last plant that grew without error.
     pub grown: Option<GrownPlant>,
+    pub curves: Curves,
     options: Options,
     read_error: Option<Error>,
     growth_error: Option<Error>,
@@ -57,6 +60,7 @@ impl Document {
             requests: grower::spawn(workers, gpu.clone(), reply_sender),
             scene: None,
             grown: None,
+            curves: Curves::default(),
             options,
             read_error: None,
             growth_error: None,
@@ -174,7 +178,8 @@ impl Document {
             self.options.variants.take_if(|_| scene.variants(&plain) != old.variants(&plain));
             self.options
                 .coloring
-                .take_if(|chosen| !Coloring::choices(scene.rules()).any(|known| known == *chosen));
+                .take_if(|chosen| chosen.checked(&scene.all_rules(), None).is_err());
+            self.options.edges.take_if(|chosen| shown_edges(chosen, scene.rules(), None).is_err());
             self.options.step.take_if(|_| !is_kept(Key::Steps.name()));
             self.options.seed.take_if(|_| !is_kept(Key::Seed.name()));
         }
@@ -183,6 +188,9 @@ impl Document {
         {
             self.options.preset = Some(preset);
             self.options.values = Vec::new();
+        }
+        if scene.source().text == self.buffer.text {
+            self.curves.adopt(&scene);
         }
         self.scene = Some(scene);
         self.is_stale = true;
