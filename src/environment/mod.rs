@@ -22,6 +22,7 @@ mod survey;
 mod tests;
 
 pub use answer::{Environment, LightMethod};
+pub use bvh::{BoxRay, Bvh};
 pub use markers::Markers;
 pub use mesh::Mesh;
 pub use sensor::Sensor;

@@ -1,7 +1,7 @@
 //! The driver: starts a word, takes derivation steps, and interprets the result for the turtle.
 //!
-//! A step runs the script's `StartEach` blocks, applies productions and decomposition by the system's
-//! [`Strategy`], runs the `EndEach` blocks, and answers queries. Sweeps come last: if the word has
+//! A step has messages answered, runs the script's `StartEach` blocks, applies productions and
+//! decomposition by the system's [`Strategy`], runs the `EndEach` blocks, and answers queries. Sweeps come last: if the word has
 //! sensors, once it has [received](System::receive) their values.
 //!
 //! Four shortcuts apply when no lineage is recorded. A word that nothing else holds grows in place.
@@ -39,12 +39,14 @@ pub struct State {
     pub lineage: Lineage,
     /// Whether every later step has the same word.
     pub is_final: bool,
-    store: Store,
+    pub(super) store: Store,
+    /// What the environment program keeps.
+    pub(super) memory: Arc<Vec<u8>>,
 }
 
 impl State {
     pub fn bytes(&self) -> u64 {
-        self.word.bytes() + self.lineage.bytes() + self.store.bytes()
+        self.word.bytes() + self.lineage.bytes() + self.store.bytes() + self.memory.len() as u64
     }
 
     /// Replaces the word if there is a new one, and returns whether there was.
@@ -73,6 +75,7 @@ impl System {
             word: Arc::new(word),
             is_final: machine.store.has_stopped,
             store: machine.store,
+            memory: Arc::default(),
         };
         if !self.grammar.conventions.keeps_axiom {
             self.decompose(&mut state, context)?;
@@ -94,8 +97,13 @@ impl System {
         pauses: &dyn Fn(u32, usize) -> bool,
         context: Context,
     ) -> Result<State, StepFault> {
-        let mut state =
-            State { word: from.word.clone(), lineage, store: from.store.clone(), ..*from };
+        let mut state = State {
+            word: from.word.clone(),
+            lineage,
+            store: from.store.clone(),
+            memory: from.memory.clone(),
+            ..*from
+        };
         let [productions, decomposition, _] = &self.tables[0];
         let is_d0l = self.is_pure() && productions.is_d0l() && decomposition.is_empty();
         let composed = (is_d0l && state.lineage.records().is_none())
@@ -194,6 +202,7 @@ impl System {
         context: Context,
     ) -> Result<(), Fault> {
         let Context { seed, job, .. } = context;
+        self.exchange(state, context)?;
         let key = Phase::Production.key(seed, state.step);
         let job = job.reserve(state.word.bytes())?;
         let mut machine = Machine::new(self, std::mem::take(&mut state.store), seed, job);
@@ -307,37 +316,6 @@ impl System {
             if latest.is_none() {
                 break;
             }
-        }
-        Ok(())
-    }
-
-    /// Overwrites the parameters of each query module with the turtle's state there.
-    fn answer_queries(&self, state: &mut State, context: Context) -> Result<(), Fault> {
-        if self.queries.is_none() {
-            return Ok(());
-        }
-        let key = Phase::Interpretation.key(context.seed, state.step);
-        let job = context.job.reserve(state.bytes())?;
-        let mut machine = Machine::new(self, std::mem::take(&mut state.store), context.seed, job);
-        let (marked, queries) =
-            InOrderPass::new(&mut machine, &state.word).mark_queries(key.random)?;
-        state.store = machine.store;
-        let joined = self.joining.rewrite(
-            &marked,
-            key,
-            &mut Lineage::default(),
-            job.reserve(marked.bytes())?,
-        )?;
-        let answers = (context.probe)(&joined.unwrap_or(marked))?;
-
-        let (symbols, values) = state.word_mut(job)?.columns_mut();
-        for (at, pose) in queries.into_iter().zip(answers) {
-            let symbol = symbols[at.module];
-            let count = self.alphabet.stored()[symbol as usize].into();
-            let parameters = &mut values[at.value..][..count];
-            let vectors = [pose.position, pose.heading, pose.left, pose.up()];
-            let vector = vectors[self.query_index(symbol).unwrap_or(0)].as_vec3().to_array();
-            parameters.iter_mut().zip(vector).for_each(|(slot, value)| *slot = value.into());
         }
         Ok(())
     }

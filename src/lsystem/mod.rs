@@ -13,6 +13,7 @@ mod expand;
 mod forecast;
 mod grammar;
 mod in_order;
+mod queries;
 #[cfg(test)]
 mod reference;
 mod rewrite;

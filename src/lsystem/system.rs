@@ -12,6 +12,9 @@ use crate::word::{Alphabet, CHUNK_SIZE, CLOSE, CUT, Imbalance, OPEN, Symbol, Wor
 /// The modules that, after the query prefix, ask for the turtle's position, heading, left and up.
 const QUERIES: [&str; 4] = ["P", "H", "L", "U"];
 
+/// The module that, after the query prefix, is a message to the environment program.
+const MESSAGE: &str = "E";
+
 /// Rules that may be applied more rounds than this are quicker in order than in whole passes.
 const MOST_PARALLEL_ROUNDS: u32 = 4;
 
@@ -31,11 +34,13 @@ pub struct Calls {
     pub leave: Symbol,
 }
 
-/// The symbols of queries to the turtle.
+/// The symbols of queries to the turtle, and of messages.
 #[derive(Debug)]
 pub struct Queries {
     pub prefix: Symbol,
     pub mark: Symbol,
+    /// If not, there are only messages.
+    pub asks_turtle: bool,
 }
 
 /// Everything needed to derive, and nothing that changes while deriving.
@@ -54,7 +59,7 @@ pub struct System {
     pub(super) has_cut: bool,
     /// `None` if the grammar calls no sub-L-system.
     pub(super) calls: Option<Calls>,
-    /// `None` if the grammar makes no query.
+    /// `None` if the grammar makes no query, and has no environment program.
     pub(super) queries: Option<Queries>,
     /// By symbol, the sensor that a module is.
     pub(super) sensors: Vec<Option<Sensor>>,
@@ -77,11 +82,13 @@ impl System {
                 && QUERIES.contains(&name(&pair[1]))
         };
         let has_queries = grammar.rules().any(|rule| rule.successor.windows(2).any(is_query));
+        let has_program = grammar.script.program.is_some();
 
         // Calls, queries and sensors need their parameters stored in the word, as matched modules do.
         let is_read = |module: &&Module| {
             conventions.call_and_return.is_some_and(|(call, _)| name(module) == call)
                 || (has_queries && QUERIES.contains(&name(module)))
+                || (has_program && name(module) == MESSAGE)
                 || grammar.sensors.contains_key(name(module))
         };
         let read = grammar.rules().flat_map(|rule| &rule.successor).filter(is_read);
@@ -100,10 +107,12 @@ impl System {
 
         let mut alphabet = binder.alphabet;
         alphabet.is_single = conventions.is_single_precision;
-        let queries = conventions.query_prefix.filter(|_| has_queries).map(|prefix| Queries {
-            prefix: alphabet.symbol(prefix, 0),
-            mark: alphabet.symbol(PROBE_MARK, 0),
-        });
+        let queries =
+            conventions.query_prefix.filter(|_| has_queries || has_program).map(|prefix| Queries {
+                prefix: alphabet.symbol(prefix, 0),
+                mark: alphabet.symbol(PROBE_MARK, 0),
+                asks_turtle: has_queries,
+            });
         let calls = conventions.call_and_return.and_then(|(call, leave)| {
             let letters = (0..).zip(alphabet.letters());
             let calling = letters.filter(|(_, letter)| letter.name == call && letter.arity > 0);
@@ -194,6 +203,15 @@ impl System {
             && self.grammar.sensors.is_empty()
             && !self.has_sweeps()
             && self.grammar.script.blocks.iter().all(|(event, _)| *event == Event::Start)
+    }
+
+    pub(super) fn asks_turtle(&self) -> bool {
+        self.queries.as_ref().is_some_and(|queries| queries.asks_turtle)
+    }
+
+    /// Whether a symbol is a message, if it follows the query prefix.
+    pub(super) fn is_message(&self, symbol: Symbol) -> bool {
+        self.alphabet.letter(symbol).name == MESSAGE
     }
 
     /// Which of the [`QUERIES`] a symbol is, if it follows the query prefix.

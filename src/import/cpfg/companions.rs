@@ -4,16 +4,21 @@ use std::path::{Path, PathBuf};
 
 use crate::files::Sources;
 use crate::import::Companions;
-use crate::syntax::{self, Diagnostic, Parsed};
+use crate::syntax;
 
 /// Returns the model's files. Each is the one `given`, else the one that the `specifications` file names,
-/// else the one with the model's stem, else the only one of its kind in the model's folder.
-pub fn find(given: &Companions, sources: &mut Sources) -> Parsed<Companions> {
+/// else the one with the model's stem, else the only one of its kind in the model's folder. Only a
+/// model that `is_open` is given an environment file that nothing names.
+pub fn find(
+    given: &Companions,
+    is_open: bool,
+    sources: &mut Sources,
+) -> (Companions, Option<PathBuf>) {
     let model = sources.path(0).to_owned();
     if !sources.files.exists(&model) {
-        return Ok(given.clone());
+        return (given.clone(), None);
     }
-    let specified = specified(&model, sources)?;
+    let (specified, environment) = specified(&model, sources);
     let mut names = sources.files.list(&sources.beside(0, "."));
     names.sort();
     let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
@@ -33,16 +38,18 @@ pub fn find(given: &Companions, sources: &mut Sources) -> Parsed<Companions> {
     };
     let colors =
         [given.colors.clone(), specified.colors].into_iter().find(|colors| !colors.is_empty());
-    Ok(Companions {
+    let companions = Companions {
         view: given.view.clone().or(specified.view).or_else(|| find(&["v"])),
         animation: given.animation.clone().or(specified.animation).or_else(|| find(&["a"])),
+
         colors: colors
             .unwrap_or_else(|| find(&["mat", "map"]).map(|path| (0, path)).into_iter().collect()),
-    })
+    };
+    (companions, environment.or_else(|| find(&["e"]).filter(|_| is_open)))
 }
 
 /// What the command that runs cpfg on this model names, as far as it exists. The command is only read.
-fn specified(model: &Path, sources: &mut Sources) -> Parsed<Companions> {
+fn specified(model: &Path, sources: &mut Sources) -> (Companions, Option<PathBuf>) {
     let text = sources
         .bytes(&model.with_file_name("specifications"))
         .and_then(|bytes| syntax::decode("", &bytes))
@@ -52,13 +59,6 @@ fn specified(model: &Path, sources: &mut Sources) -> Parsed<Companions> {
     let words = commands
         .find(|words| words.iter().any(|word| word.contains("cpfg")) && words.iter().any(is_model))
         .unwrap_or_default();
-    if words.contains(&"-e") {
-        let message = format!(
-            "{} runs with an environment program, which Arbora does not run",
-            model.display()
-        );
-        return Err(Diagnostic::error(None, message).hint("this model needs cpfg"));
-    }
     let existing =
         |name: &&str| Some(sources.beside(0, name)).filter(|path| sources.files.exists(path));
     let block = |option: &str| {
@@ -69,5 +69,6 @@ fn specified(model: &Path, sources: &mut Sources) -> Parsed<Companions> {
     let view = after.next().and_then(existing);
     let animation = after.next().and_then(existing);
     let colors = words.windows(2).filter_map(|pair| Some((block(pair[0])?, existing(&pair[1])?)));
-    Ok(Companions { view, animation, colors: colors.collect() })
+    let environment = words.iter().skip_while(|&&word| word != "-e").nth(1).and_then(existing);
+    (Companions { view, animation, colors: colors.collect() }, environment)
 }

@@ -7,17 +7,17 @@ use super::rules::RuleReader;
 
 use crate::expr::{Expr, Op};
 use crate::lsystem::{Module, Name, Pattern, Rule};
-use crate::syntax::{Diagnostic, Parsed, Span};
+use crate::syntax::Span;
 
 /// Returns a rule for every command that the successors of `written` have the characters for.
-pub fn joining_rules(written: &[&Rule], rules: &mut RuleReader) -> Parsed<Vec<Rule>> {
+pub fn joining_rules(written: &[&Rule], rules: &mut RuleReader) -> Vec<Rule> {
     let mut arities: BTreeMap<String, BTreeSet<usize>> = BTreeMap::new();
     for module in written.iter().flat_map(|rule| &rule.successor) {
         let name = rules.names[module.name as usize].clone();
         arities.entry(name).or_default().insert(module.arguments.len());
     }
     let commands = compound_names();
-    written.iter().try_for_each(|rule| check(&rule.successor, &commands, rules))?;
+    written.iter().for_each(|rule| check(&rule.successor, &commands, rules));
 
     // Whatever follows `~` is a surface's name, and never a command of its own.
     let names = arities.keys().filter(|name| !matches!(name.as_str(), "[" | "]"));
@@ -35,7 +35,7 @@ pub fn joining_rules(written: &[&Rule], rules: &mut RuleReader) -> Parsed<Vec<Ru
             }
         }
     }
-    Ok(joining)
+    joining
 }
 
 fn rule_for(letters: &[Name], arity: usize, command: Name) -> Rule {
@@ -51,17 +51,12 @@ fn rule_for(letters: &[Name], arity: usize, command: Name) -> Rule {
     }
 }
 
-fn check(word: &[Module], commands: &[&str], rules: &RuleReader) -> Parsed<()> {
+fn check(word: &[Module], commands: &[&str], rules: &RuleReader) {
     let name = |module: &Module| rules.names[module.name as usize].as_str();
     let organs = &rules.variables.view.library.organs;
     for (at, pair) in word.windows(2).enumerate().filter(|(_, pair)| pair[0].arguments.is_empty()) {
         let span = pair[0].span.to(pair[1].span);
         match (name(&pair[0]), name(&pair[1])) {
-            ("?", "E") => {
-                let message = "`?E` talks to an environment program, which Arbora does not run";
-                let hint = "this model needs cpfg; `?P`, `?H`, `?L` and `?U` work here";
-                return Err(Diagnostic::error(span, message).hint(hint));
-            }
             ("~", surface) if !organs.iter().any(|(known, _)| known == surface) => {
                 let message = format!("no surface is called `{surface}`, so it is not drawn");
                 let hint = "name its file in the view file, with `surface:`";
@@ -82,5 +77,4 @@ fn check(word: &[Module], commands: &[&str], rules: &RuleReader) -> Parsed<()> {
             _ => {}
         }
     }
-    Ok(())
 }

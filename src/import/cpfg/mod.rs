@@ -18,8 +18,8 @@ mod lines;
 mod macros;
 mod model;
 mod names;
-
 mod preprocess;
+mod programs;
 mod rules;
 mod sections;
 mod source_map;

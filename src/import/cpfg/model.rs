@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::includes::Includes;
 use super::preprocess::{self, Code};
+use super::programs::Link;
 use super::sections::{self, Given};
 use super::view_file::ViewFile;
 use super::{animation, colors, companions};
@@ -20,7 +21,9 @@ pub fn read(
     given: &Companions,
     diagnostics: &mut Diagnostics,
 ) -> Option<Imported> {
-    let companions = diagnostics.keep(companions::find(given, sources))?;
+    let includes = Includes::read(sources, 0);
+    let is_open = includes.files.values().any(|file| file.code.contains("?E"));
+    let (companions, environment) = companions::find(given, is_open, sources);
     let (mut look, has_map) = diagnostics.keep(colors::read(&companions.colors, sources))?;
     sources.add_to_fingerprint((has_map, companions.colors.is_empty()));
     let mut view = ViewFile::read(companions.view.as_deref(), has_map, sources, diagnostics)?;
@@ -32,10 +35,13 @@ pub fn read(
         view.dialect.color = 0;
     }
 
-    let includes = Includes::read(sources, 0);
+    let link = match &environment {
+        Some(path) => Some(Arc::new(Link::read(path, sources, diagnostics)?)),
+        None => None,
+    };
     let code = diagnostics.keep(preprocess::run(&includes, &HashMap::new()))?;
     sources.add_to_fingerprint(code.text.split_whitespace().collect::<Vec<_>>());
-    let (grammar, [steps, seed]) = sections::lower(&code, &view, diagnostics)?;
+    let (grammar, [steps, seed]) = sections::lower(&code, &view, link.as_ref(), diagnostics)?;
     let sliders = code.macros.sliders();
     let whole = |given, most| whole_number(given, most, &code, &includes);
     let settings = vec![
@@ -64,8 +70,8 @@ pub fn read(
                 return Ok(as_written.clone());
             }
             let mut diagnostics = Diagnostics::default();
-            let lowered =
-                sections::lower(&preprocess::run(&includes, &moved)?, &view, &mut diagnostics);
+            let code = preprocess::run(&includes, &moved)?;
+            let lowered = sections::lower(&code, &view, link.as_ref(), &mut diagnostics);
             let (grammar, _) = lowered.ok_or_else(|| diagnostics.into_sorted().swap_remove(0))?;
             Ok(Arc::new(grammar))
         }),

@@ -1,17 +1,19 @@
 //! Sorts the lines of a model into its L-systems and their sections, and lowers them to a grammar.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use super::joining::joining_rules;
 use super::names::Variables;
 use super::preprocess::Code;
+use super::programs::Link;
 use super::rules::{RuleReader, find_arrow};
 use super::statements::{BlockReader, constant, declare};
 use super::view_file::ViewFile;
 use crate::expr::{Expr, Names};
 use crate::limits;
 use crate::lsystem::script::Event;
-use crate::lsystem::{Conventions, Grammar, Phase, Rule, RuleSet};
+use crate::lsystem::{Conventions, Grammar, Module, Phase, Rule, RuleSet};
 use crate::syntax::{Cursor, Diagnostic, Diagnostics, Parsed, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -122,6 +124,7 @@ struct Lowering<'a> {
 pub fn lower(
     code: &Code,
     view: &ViewFile,
+    link: Option<&Arc<Link>>,
     diagnostics: &mut Diagnostics,
 ) -> Option<(Grammar, [Given; 2])> {
     let variables = Variables { table: Default::default(), view };
@@ -152,7 +155,7 @@ pub fn lower(
         lowering.rule_set(lsystem, &mut unmapped);
     }
     if !unmapped.has_errors() {
-        unmapped.keep(lowering.finish());
+        unmapped.keep(lowering.finish(link));
     }
     let Lowering { mut grammar, length, seed, .. } = lowering;
     let table = variables.table.take();
@@ -258,15 +261,44 @@ impl Lowering<'_> {
         }
     }
 
-    fn finish(&mut self) -> Parsed<()> {
+    /// Checks that a program reads each `?E`.
+    fn check_messages(&self, link: Option<&Link>) -> Parsed<()> {
+        let name = |module: &Module| self.rules.names[module.name as usize].as_str();
+        let pairs = self.grammar.rules().flat_map(|rule| rule.successor.array_windows());
+        for [first, second] in pairs.filter(|[first, _]| first.arguments.is_empty()) {
+            let span = first.span.to(second.span);
+            let count = second.arguments.len();
+            match link {
+                _ if (name(first), name(second)) != ("?", "E") => {}
+                Some(link) if link.takes(count) => {}
+                Some(Link { name, .. }) => {
+                    let message = format!("{name} passes over a `?E` with {count} parameters");
+                    self.rules.variables.warn(span, &message, "its parameters stay as they are");
+                }
+                None => {
+                    let message = "`?E` talks to an environment program, and the model has none";
+                    let hint = "put its environment file, such as plant.e, beside the model";
+                    let error = Diagnostic::error(span, message).hint(hint);
+                    return Err(
+                        error.command_hint(format!("{hint}, or name it with --environment"))
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, link: Option<&Arc<Link>>) -> Parsed<()> {
         if self.grammar.axiom.successor.is_empty() {
             return Err(Diagnostic::error(Span::default(), "the model has no axiom")
                 .hint("give the word to start from, with a line such as `axiom: F`"));
         }
         self.grammar.subsystems = self.rule_sets.split_off(1);
         self.grammar.main = self.rule_sets.remove(0);
+        self.check_messages(link.map(Arc::as_ref))?;
+        self.grammar.script.program = link.map(|link| link.clone() as _);
         let written: Vec<&Rule> = self.grammar.rules().collect();
-        self.grammar.joining = joining_rules(&written, &mut self.rules)?;
+        self.grammar.joining = joining_rules(&written, &mut self.rules);
         self.grammar.names = self.rules.names.drain(..).collect();
         self.grammar.script.last_step = self.length.1.abs() as u32;
         self.grammar.check_size()

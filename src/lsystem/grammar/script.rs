@@ -3,7 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
+use glam::DVec3;
+
 use crate::expr::Expr;
+use crate::job::{Fault, Job};
 
 #[derive(Clone, Debug)]
 pub enum Statement {
@@ -59,6 +62,35 @@ pub enum Host {
     Stop,
 }
 
+/// A module that talks to an [`EnvironmentProgram`]: where the turtle is there, and its parameters.
+#[derive(Clone, Debug)]
+pub struct Message {
+    pub position: DVec3,
+    pub values: Vec<f64>,
+}
+
+impl Message {
+    pub fn bytes(&self) -> u64 {
+        (size_of::<Self>() + size_of_val(&self.values[..])) as u64
+    }
+}
+
+/// All that a word says to an [`EnvironmentProgram`] before one step.
+pub struct Exchange<'a> {
+    pub messages: &'a mut [Message],
+    /// What the program keeps from one exchange to the next. It starts empty, and earlier states share it.
+    pub memory: &'a mut Arc<Vec<u8>>,
+    /// The number of exchanges before this one.
+    pub round: u32,
+    pub job: Job<'a>,
+}
+
+/// A model of one plant's surroundings, which an importer supplies.
+pub trait EnvironmentProgram: fmt::Debug + Send + Sync {
+    /// Overwrites the values of the messages.
+    fn answer(&self, exchange: Exchange) -> Result<(), Fault>;
+}
+
 /// When a block of statements runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -79,6 +111,8 @@ pub struct Script {
     /// The initial value of every variable and array element.
     pub variables: Vec<f64>,
     pub blocks: Vec<(Event, Vec<Statement>)>,
+    /// What answers the modules `E` that follow the query prefix.
+    pub program: Option<Arc<dyn EnvironmentProgram>>,
     pub last_step: u32,
     /// Whether any statement or expression draws a random number.
     pub is_random: bool,

@@ -5,4 +5,4 @@ mod pass;
 mod printf;
 
 pub use machine::{Machine, Store};
-pub use pass::InOrderPass;
+pub use pass::{InOrderPass, Marked};

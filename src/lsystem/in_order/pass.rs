@@ -51,6 +51,13 @@ struct Candidate {
     formals: Vec<f64>,
 }
 
+/// A message to the environment program.
+pub struct Marked {
+    pub values: Vec<f64>,
+    /// Where they are in the old word, unless an interpretation rule wrote them.
+    pub home: Option<usize>,
+}
+
 pub struct InOrderPass<'a, 'm> {
     system: &'a System,
     machine: &'a mut Machine<'m>,
@@ -70,6 +77,8 @@ pub struct InOrderPass<'a, 'm> {
     work: u64,
     /// When marking queries, the positions in the old word of those marked so far.
     queries: Option<Vec<Offset>>,
+    /// When marking messages, those marked so far.
+    messages: Option<Vec<Marked>>,
 }
 
 impl<'a, 'm> InOrderPass<'a, 'm> {
@@ -88,6 +97,7 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
             weighted: Vec::new(),
             work: 0,
             queries: None,
+            messages: None,
         }
     }
 
@@ -108,6 +118,13 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
         self.queries = Some(Vec::new());
         let word = self.interpret(key, &mut Lineage::default())?;
         Ok((word, self.queries.unwrap_or_default()))
+    }
+
+    /// Interprets the word with a query mark before each message that is left in it.
+    pub fn mark_messages(&mut self, key: RandomKey) -> Result<(Word, Vec<Marked>), Fault> {
+        self.messages = Some(Vec::new());
+        let word = self.interpret(key, &mut Lineage::default())?;
+        Ok((word, self.messages.take().unwrap_or_default()))
     }
 
     fn rule_set(&self) -> &'a RuleSet {
@@ -206,7 +223,17 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
         let symbols = if is_old { self.word.symbols() } else { &self.stack.symbols };
         let values = if is_old { self.word.values() } else { &self.stack.values };
         let symbol = symbols[at.module];
-        let values = &values[at.value..][..self.system.alphabet().stored()[symbol as usize].into()];
+        let of =
+            |symbol| &values[at.value..][..self.system.alphabet().stored()[symbol as usize].into()];
+        let values = of(symbol);
+        if let (Some(marked), Some(queries)) = (&mut self.messages, &self.system.queries)
+            && symbol == queries.prefix
+            && let Some(&next) = symbols.get(at.module + 1)
+            && self.system.is_message(next)
+        {
+            marked.push(Marked { values: of(next).to_vec(), home: is_old.then_some(at.value) });
+            self.out.symbols.push(queries.mark);
+        }
         self.out.symbols.push(symbol);
         self.out.values.extend(values);
         match &self.system.calls {
@@ -235,7 +262,8 @@ impl<'a, 'm> InOrderPass<'a, 'm> {
     fn check(&self) -> Result<(), Fault> {
         let held = self.out.end() + self.stack.end();
         let stacks = size_of_val(&self.frames[..]) + size_of_val(&self.callers[..]);
-        self.machine.job.reserve(held.bytes() + stacks as u64)?;
+        let messages = self.messages.as_deref().map_or(0, size_of_val);
+        self.machine.job.reserve(held.bytes() + (stacks + 2 * messages) as u64)?;
         Ok(held.check_length()?)
     }
 
