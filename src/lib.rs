@@ -33,6 +33,7 @@ mod job;
 mod kinds;
 mod limits;
 mod lsystem;
+mod measures;
 mod membrane;
 mod picture;
 mod plant;
@@ -60,6 +61,7 @@ pub use geometry::{
     Color, Detail, Geometry, PlacedTree, Projection, Segment, Sphere, Style, TriangleMesh,
 };
 pub use job::Progress;
+pub use measures::{Measures, Rows};
 pub use picture::{Image, Picture};
 pub use plant::{Module, Plant, Snapshot, Timeline, Word};
 #[cfg(feature = "render")]

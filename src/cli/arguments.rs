@@ -35,8 +35,10 @@ pub enum Command {
     Animate(AnimateArgs),
     /// Print the derived word or configuration
     Derive(DeriveArgs),
-    /// Count modules and shapes, and measure the plant
+    /// Count the modules and shapes of one step
     Stats(StatsArgs),
+    /// Print height, leaf area and other measures at each step, as CSV
+    Measure(MeasureArgs),
     /// Write the plant to a file: .glb, .obj, .svg, .csv or .xlsx
     Export(ExportArgs),
     /// Write an equivalent scene of another kind
@@ -259,6 +261,18 @@ pub struct StatsArgs {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub input: SceneArgs,
+}
+
+#[derive(Args)]
+pub struct MeasureArgs {
+    /// Give each tree of a forest its own rows, rather than their mean
+    #[arg(long)]
+    pub trees: bool,
+    /// The CSV file to write [default: standard output]
+    #[arg(short, long, value_name = "FILE", value_parser = |text: &str| path_ending(text, &["csv"]))]
+    pub output: Option<PathBuf>,
     #[command(flatten)]
     pub input: SceneArgs,
 }

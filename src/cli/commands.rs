@@ -6,11 +6,12 @@ use clap::CommandFactory;
 
 use super::arguments::{
     AnimateArgs, Arguments, CheckArgs, Conversion, ConvertArgs, DeriveArgs, ExportArgs,
-    GrowthOptions, RenderArgs, SceneArgs, ViewArgs,
+    GrowthOptions, MeasureArgs, RenderArgs, SceneArgs, ViewArgs,
 };
 use super::console::{self, CommandResult, EarlyExit};
 use crate::buffer::PoolScope;
 use crate::export::file::Output;
+use crate::export::measures_csv;
 use crate::export::save::extension;
 use crate::job::Progress;
 use crate::plant::{Growth, Purpose};
@@ -18,7 +19,9 @@ use crate::render::GpuGeometry;
 use crate::scene::{BUILT_IN, Origin};
 use crate::studio::{AnimationOptions, OutputSpec, write_text};
 use crate::syntax::Diagnostic;
-use crate::{Error, Geometry, Options, Picture, Plant, Renderer, Result, Scene, convert, viewer};
+use crate::{
+    Error, Geometry, Options, Picture, Plant, Renderer, Result, Rows, Scene, convert, viewer,
+};
 
 const PICTURE_SIZE: [u32; 2] = [1920, 1080];
 const ANIMATION_SIZE: [u32; 2] = [640, 640];
@@ -71,6 +74,22 @@ pub fn derive(derive: &DeriveArgs) -> CommandResult {
             plant.write(out)
         }
     })
+}
+
+pub fn measure(measure: &MeasureArgs) -> CommandResult {
+    let SceneArgs { scene, growth } = &measure.input;
+    let output = measure.output.as_deref().map(Output::create).transpose()?;
+    start_threads(growth)?;
+    let (_, scene) = load(scene, growth)?;
+    let rows = if measure.trees { Rows::Trees } else { Rows::Steps };
+    let (plant, measures) = console::with_progress(|progress| {
+        scene.grow_and_measure(&growth.options(), rows, progress)
+    })?;
+    console::report(plant.choice_warning().as_slice());
+    match output {
+        Some(output) => Ok(output.write(|out| measures_csv(&measures, out))?),
+        None => console::print(|out| measures_csv(&measures, out)),
+    }
 }
 
 pub fn export(export: &ExportArgs) -> CommandResult {

@@ -24,6 +24,7 @@ pub fn main() -> ExitCode {
         Command::Render(render) => commands::render(&render),
         Command::Derive(derive) => commands::derive(&derive),
         Command::Stats(stats) => stats::run(&stats),
+        Command::Measure(measure) => commands::measure(&measure),
         Command::Export(export) => commands::export(&export),
         Command::Convert(convert) => commands::convert(&convert),
         Command::Check(check) => commands::check(&check),

@@ -23,7 +23,9 @@ pub use curve::Curve;
 pub use dialect::{Dialect, POWER};
 pub use function::{Function, sin_cos_degrees};
 pub use names::{Definition, Names};
-pub use parse::{Extension, Goal, Member, Notation, TRAILING_TEXT, bracketed, parse, too_deep};
+pub use parse::{
+    Extension, Goal, Member, Notation, SYMBOL_PREFIXES, TRAILING_TEXT, bracketed, parse, too_deep,
+};
 pub use postfix::{Expr, Op, run};
 pub use program::{Batch, Program};
 pub use random::{Distribution, PassKey, RandomKey, is_valid_weight};

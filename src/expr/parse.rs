@@ -38,6 +38,9 @@ const AND: u8 = 2;
 /// The hint for text that is left over after an expression.
 pub const TRAILING_TEXT: &str = "an operator is missing, or this does not belong here";
 
+/// The characters that start the names of sensors, organs and long turtle commands.
+pub const SYMBOL_PREFIXES: [char; 3] = ['?', '~', '@'];
+
 /// Syntax beyond arithmetic. It is off unless asked for, because elsewhere the same characters may
 /// follow an expression, as the membrane does in `F*k[B]`.
 #[derive(Clone, Copy, PartialEq)]
@@ -124,6 +127,19 @@ fn close_parenthesis(text: &mut Cursor, open: Cursor) -> Parsed<()> {
     } else {
         Err(Diagnostic::unclosed(open.split_at(1).0.span(), '(', ')'))
     }
+}
+
+/// Reads an argument such as `(?light)`, `(~leaf)` or `(+)`, which names a module and is no expression.
+fn symbol_argument(text: &mut Cursor) -> Option<Span> {
+    let mut ahead = *text;
+    ahead.eat("(").then(|| ahead.skip_space())?;
+    let start = ahead;
+    let first = ahead.bump().filter(|&c| !c.is_alphanumeric() && !"_()".contains(c))?;
+    if SYMBOL_PREFIXES.contains(&first) {
+        ahead.take_while(|c| c.is_alphanumeric() || c == '_');
+    }
+    let symbol = ahead.since(start).span();
+    ahead.eat(")").then(|| *text = ahead).map(|()| symbol)
 }
 
 struct Parser<'n> {
@@ -244,7 +260,13 @@ impl Parser<'_> {
     /// Parses the arguments or subscripts that follow `name`, if any do.
     fn named(&mut self, text: &mut Cursor, name: Cursor) -> Parsed<Syntax> {
         let span = name.span();
-        if text.peek_adjacent() == Some('(')
+        if self.notation.extension() == Extension::Graph
+            && name.as_str() == "all"
+            && let Some(symbol) = symbol_argument(text)
+        {
+            self.nodes.push(SyntaxNode { syntax: Syntax::Name(symbol), span: symbol });
+            Ok(Syntax::Call(span, 1))
+        } else if text.peek_adjacent() == Some('(')
             || (text.is_at("(") && self.notation.is_spaced_call(&name.plain_name()))
         {
             self.nodes.push(SyntaxNode { syntax: Syntax::Callee(span), span });

@@ -6,6 +6,7 @@
 //!
 //! A plant or forest with too many shapes to list has [`parts`] instead, which are placed many times.
 
+mod amounts;
 mod bounds;
 mod color;
 mod contour;
@@ -36,6 +37,7 @@ mod terrain;
 pub mod tessellate;
 mod triangle_mesh;
 
+pub use amounts::Amounts;
 pub use bounds::{Ball, Bounds, SegmentBounds};
 pub use color::Color;
 pub use contour::Contour;

@@ -41,7 +41,7 @@ pub struct Geometry {
     pub(crate) look: Look,
     /// The box around each individual that a graph scene's `select` offers to the user.
     pub(crate) candidates: Vec<Bounds>,
-    /// The name and value of each measure of a graph scene.
+    /// The name and value of each measure that the scene declares.
     pub(crate) measures: Vec<(String, f64)>,
     pub(crate) forest: Option<Arc<ForestLayout>>,
     pub(crate) obstacles: Obstacles,
@@ -86,7 +86,7 @@ impl Geometry {
         self.forest.as_ref().map_or(&[], |forest| &forest.trees)
     }
 
-    /// The name and value of each measure that a graph scene declares. A forest has none.
+    /// The name and value of each measure that the scene declares. A forest has none.
     pub fn measures(&self) -> impl Iterator<Item = (&str, f64)> {
         self.measures.iter().map(|(name, value)| (name.as_str(), *value))
     }

@@ -1,6 +1,6 @@
 //! A graph scene, parsed.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use crate::expr::{Curve, Distribution, Function};
@@ -95,6 +95,7 @@ pub enum Query {
     Sense(usize),
     Count,
     Sum,
+    Mean,
     Min,
     Max,
     Probability,
@@ -128,11 +129,18 @@ impl Query {
         ("isSelected", 1, Self::IsSelected),
         ("count", 1, Self::Count),
         ("sum", 1, Self::Sum),
+        ("mean", 1, Self::Mean),
         ("min", 1, Self::Min),
         ("max", 1, Self::Max),
         ("prob", 1, Self::Probability),
         ("irandom", 2, Self::RandomInteger),
     ];
+
+    /// Whether it asks where a node is in the graph, or what the user has done to it.
+    pub fn needs_graph(self) -> bool {
+        use Query::*;
+        !matches!(self, All | Is | Count | Sum | Mean | Min | Max | Probability | RandomInteger)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -151,6 +159,7 @@ pub struct Routine {
     pub arity: usize,
     pub locals: usize,
     pub body: Vec<Statement>,
+    pub span: Span,
 }
 
 /// A node of a left side. Its index in [`Rule::slots`] is its *slot*, which a match binds to a node
@@ -283,6 +292,8 @@ pub struct Grammar {
     /// Whether any expression or mode draws a random number.
     pub is_random: bool,
     pub reads_step: bool,
+    /// If it is only the measures of another kind of scene: the types that they name, with the kinds of each.
+    pub counted: Option<HashMap<String, Vec<KindId>>>,
     /// The node sensors that its expressions ask for, by index.
     pub sensors: Vec<usize>,
 }

@@ -9,6 +9,7 @@
 //! `run` finds the matches of a table in parallel, builds an edit for each, and applies the edits
 //! in order. A [`State`] is a graph and a position in the schedule.
 
+mod census;
 mod grammar;
 mod parse;
 mod print;
@@ -21,5 +22,6 @@ mod tests;
 mod walk;
 mod word;
 
-pub use grammar::{Grammar, STRUCTURAL_LABELS};
+pub use census::Census;
+pub use grammar::{Grammar, Kind, STRUCTURAL_LABELS};
 pub use state::{Question, Selection, State, System};

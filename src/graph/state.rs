@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::grammar::{Expr, Grammar, Instruction, Routine, STRUCTURAL_LABELS, SUCCESSOR, Table};
+use super::grammar::{Expr, Grammar, Instruction, STRUCTURAL_LABELS, SUCCESSOR, Table};
 use super::print::{print, print_node};
 use super::readings::NODE_SENSORS;
 use super::run::{Engine, WorkBudget};
@@ -333,15 +333,7 @@ impl State {
     /// The name and value of each `measure`.
     pub fn measures(&self, job: Job) -> Result<Vec<(String, f64)>, Fault> {
         let budget = WorkBudget::new(job);
-        let measure = |routine: &Routine| {
-            let value = self
-                .system
-                .engine(self.step, &budget)
-                .on(&self.graph)
-                .measure(routine, self.seed)?;
-            Ok((routine.name.clone(), value))
-        };
-        self.system.grammar.measures.iter().map(measure).collect()
+        self.system.engine(self.step, &budget).on(&self.graph).measures(self.seed)
     }
 
     /// Applies the interpretation rules to a copy of the graph.

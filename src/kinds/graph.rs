@@ -133,12 +133,11 @@ impl GraphState for Rewritten {
         String::from_utf8(self.state.individual(candidate)?).ok()
     }
 
-    fn annotate(
-        &self,
-        drawn: &Interpreted,
-        geometry: &mut Geometry,
-        job: Job,
-    ) -> Result<(), Fault> {
+    fn measures(&self, step: u32, job: Job) -> Result<Vec<(String, f64)>, Fault> {
+        self.state.at(step).measures(job)
+    }
+
+    fn annotate(&self, drawn: &Interpreted, geometry: &mut Geometry) {
         if let (Some(question), Some(nodes)) = (self.state.question(), &drawn.owners) {
             let candidate_of = self.state.owners();
             let mut extents = vec![Bounds::default(); question.candidates];
@@ -150,7 +149,5 @@ impl GraphState for Rewritten {
             }
             geometry.candidates = extents;
         }
-        geometry.measures = self.state.measures(job)?;
-        Ok(())
     }
 }

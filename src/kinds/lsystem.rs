@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use super::census::add_modules;
 use super::interpreted::{Interpreted, MaybeOwned};
 use super::state::{
     BoundGrammar, CountColors, Description, Interpret, Next, SharedTree, SharedTrees, Size,
@@ -10,6 +11,7 @@ use super::state::{
 };
 use crate::environment::{Sensor, Survey};
 use crate::expr::RandomKey;
+use crate::graph::Census;
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::lsystem::{self, Context, System};
 use crate::syntax::{Parsed, Span};
@@ -82,6 +84,10 @@ impl SharedTrees for Phrases {
 
     fn alphabet(&self) -> &Alphabet {
         self.grammar.system.alphabet()
+    }
+
+    fn census(&self, _: usize, census: &mut Census) -> Result<(), Fault> {
+        add_modules(self.shared.modules(), self.alphabet(), census)
     }
 
     fn describe(&self, path: &[u32]) -> Option<Description> {
@@ -161,6 +167,16 @@ impl State for Derived {
             grammar.system.receive(&mut state, answers, context)
         })?;
         Ok(Arc::new(Self { grammar, seed, state }))
+    }
+
+    fn census(&self, census: &mut Census) -> Result<(), Fault> {
+        let (word, alphabet) = self.word();
+        let mut rest = word.values();
+        let modules = word.symbols().iter().map(|&symbol| {
+            let stored = rest.split_off(..alphabet.stored()[usize::from(symbol)].into());
+            (symbol, stored.unwrap_or_default(), 1.0)
+        });
+        add_modules(modules, alphabet, census)
     }
 
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {

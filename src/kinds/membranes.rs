@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use super::census::add_membranes;
 use super::interpreted::Interpreted;
 use super::shared::is_large;
 use super::state::{
@@ -11,6 +12,7 @@ use super::state::{
 };
 use crate::environment::{Sensor, Survey};
 use crate::expr::RandomKey;
+use crate::graph::Census;
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::membrane::{self, Configuration, Enumeration, System};
 use crate::syntax::Span;
@@ -126,6 +128,10 @@ impl SharedTrees for AllTrees {
         self.enumeration.greatest_count(object)
     }
 
+    fn census(&self, tree: usize, census: &mut Census) -> Result<(), Fault> {
+        add_membranes(self.enumeration.regions(tree), &self.grammar.system, census)
+    }
+
     fn describe(&self, path: &[u32]) -> Option<Description> {
         let (label, contents) = self.enumeration.describe(*path.last()?)?;
         let (title, detail) = description(path.len() as u32 - 1, label, contents);
@@ -209,6 +215,11 @@ impl State for Structure {
             configuration,
             lineage,
         }))
+    }
+
+    fn census(&self, census: &mut Census) -> Result<(), Fault> {
+        let regions = self.configuration.regions().map(|region| (region, 1.0));
+        add_membranes(regions, &self.grammar.system, census)
     }
 
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {

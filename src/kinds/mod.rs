@@ -3,6 +3,7 @@
 //! [`Rules`] are a scene's grammar, of any kind. Binding them to parameter values gives a
 //! [`BoundGrammar`], which starts a [`State`]. A state takes steps, and gives the turtle a word.
 
+mod census;
 mod graph;
 mod interpreted;
 mod lsystem;

@@ -7,6 +7,7 @@ use num_bigint::BigUint;
 
 use super::interpreted::Interpreted;
 use super::state::{Interpret, Next, SharedTree, Size, Started, State, Step, Tree};
+use crate::graph::Census;
 use crate::job::{Fault, Job, StepFault};
 
 /// A plant of more modules than this is shared, if it can be. A smaller one is quick enough as it is.
@@ -37,6 +38,10 @@ impl State for SharedTree {
 
     fn receive(self: Arc<Self>, _: &[f64], _: Job) -> Started {
         Ok(self)
+    }
+
+    fn census(&self, census: &mut Census) -> Result<(), Fault> {
+        self.all.census(self.index, census)
     }
 
     fn write(&self, _: &mut dyn Write) -> io::Result<()> {

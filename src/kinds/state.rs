@@ -9,7 +9,7 @@ use super::interpreted::Interpreted;
 use crate::environment::{Sensor, Survey};
 use crate::expr::RandomKey;
 use crate::geometry::Geometry;
-use crate::graph::{Question, Selection};
+use crate::graph::{Census, Question, Selection};
 use crate::job::{Fault, Job, Need, StepFault};
 use crate::syntax::{Parsed, Span};
 use crate::turtle::Turtle;
@@ -77,6 +77,11 @@ pub trait State: Send + Sync {
 
     /// Returns it with the values of its survey, as the environment has answered them.
     fn receive(self: Arc<Self>, answers: &[f64], job: Job) -> Started;
+
+    /// Adds its modules or membranes to a census. A graph [measures](GraphState::measures) itself.
+    fn census(&self, _census: &mut Census) -> Result<(), Fault> {
+        Ok(())
+    }
 
     /// Writes it on one line, in scene notation.
     fn write(&self, out: &mut dyn Write) -> io::Result<()>;
@@ -153,9 +158,11 @@ pub trait GraphState {
     /// One of the question's candidates, written as an axiom.
     fn individual(&self, candidate: u32) -> Option<String>;
 
-    /// Adds the scene's measures, and the bounds of the question's candidates, to its geometry.
-    fn annotate(&self, drawn: &Interpreted, geometry: &mut Geometry, job: Job)
-    -> Result<(), Fault>;
+    /// The name and value of each of the scene's measures.
+    fn measures(&self, step: u32, job: Job) -> Result<Vec<(String, f64)>, Fault>;
+
+    /// Adds the bounds of the question's candidates to its geometry.
+    fn annotate(&self, drawn: &Interpreted, geometry: &mut Geometry);
 }
 
 /// Every distinct tree that a random grammar can have grown into at one step.
@@ -178,6 +185,9 @@ pub trait SharedTrees: Send + Sync {
     fn greatest_count(&self, _object: u16) -> u64 {
         0
     }
+
+    /// Adds the modules or membranes of one tree to a census.
+    fn census(&self, tree: usize, census: &mut Census) -> Result<(), Fault>;
 
     /// Describes the shape that these labels of the word lead to, from the outermost in.
     fn describe(&self, path: &[u32]) -> Option<Description>;

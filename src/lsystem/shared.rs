@@ -19,6 +19,7 @@ use crate::job::{Fault, Job, StepFault};
 use crate::syntax::Span;
 use crate::word::{
     CLOSE, Entry, Imbalance, Lineage, OPEN, Phrase, PhraseBook, SharedWord, Symbol, Word,
+    approximate,
 };
 
 /// Sharing is given up once this many modules are stored, unless they spell `LEAST_GAIN` times as many.
@@ -34,6 +35,8 @@ pub struct Shared {
     pub word: Arc<SharedWord>,
     /// The length of the derived word, before interpretation.
     pub length: BigUint,
+    /// The stored modules that are in the derived word, each with its number of copies there.
+    derived: Vec<(usize, f64)>,
     origins: Vec<Origin>,
 }
 
@@ -53,6 +56,15 @@ pub struct Traced {
 }
 
 impl Shared {
+    /// The modules of the derived word, in no order: each as its symbol, its stored values and its copies.
+    pub fn modules(&self) -> impl Iterator<Item = (Symbol, &[f64], f64)> {
+        self.derived.iter().map(|&(module, copies)| {
+            let range = self.word.range_of(module);
+            let stored = &self.word.modules;
+            (stored.symbols()[module], &stored.values()[range.start.value..range.end.value], copies)
+        })
+    }
+
     /// Follows the labels that lead to a shape, from the outermost in.
     pub fn trace(&self, path: &[u32]) -> Traced {
         let mut traced = Traced { module: 0, birth: 0, rule: None };
@@ -78,6 +90,7 @@ struct Sharer<'a> {
     drawn: Distinct,
     /// The length of the derived word, without the modules that are still growing.
     settled: BigUint,
+    derived: Vec<(usize, f64)>,
 }
 
 impl System {
@@ -113,6 +126,7 @@ impl System {
             growing: Distinct::default(),
             drawn: Distinct::default(),
             settled: BigUint::ZERO,
+            derived: Vec::new(),
         };
         let root = sharer.book.reserve();
         let axiom = [(root, BigUint::from(1u8))];
@@ -133,10 +147,11 @@ impl System {
             sharer.step(step, step < last, context.job).map_err(|fault| fault.at(step))?;
         }
         sharer.interpret(last, context.job).map_err(|fault| fault.at(last))?;
-        let Sharer { book, origins, settled, .. } = sharer;
+        let Sharer { book, origins, settled, derived, .. } = sharer;
         Ok(Some(Shared {
             word: book.finish(vec![root], &self.alphabet).into(),
             length: settled,
+            derived,
             origins,
         }))
     }
@@ -214,6 +229,7 @@ impl Sharer<'_> {
                 }
                 _ => {
                     self.settled += copies;
+                    self.derived.push((self.book.len(), approximate(copies)));
                     interpretation.has_rule(symbol).then_some(&mut self.drawn)
                 }
             };

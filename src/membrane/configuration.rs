@@ -48,9 +48,14 @@ impl Configuration {
         templates.get(index).unwrap_or_else(|| &self.regions[index - templates.len()])
     }
 
+    /// Returns each membrane's region, depth first.
+    pub fn regions(&self) -> impl Iterator<Item = &Region> {
+        self.nodes.iter().map(|node| self.region(node.region))
+    }
+
     /// Returns each membrane's count of an object, depth first.
     pub fn counts(&self, object: Object) -> impl Iterator<Item = u64> {
-        self.nodes.iter().map(move |node| self.region(node.region).objects.count(object))
+        self.regions().map(move |region| region.objects.count(object))
     }
 
     /// Returns the depth, the label and the contents of a membrane.

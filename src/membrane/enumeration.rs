@@ -5,6 +5,7 @@
 //! index and their probabilities add. A subtree's successors are computed once, from those of its
 //! children, and merged after each child: twenty equal buds give 21 outcomes, not a million.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::configuration::Configuration;
@@ -119,6 +120,20 @@ impl Enumeration {
         &self,
     ) -> impl DoubleEndedIterator<Item = (&Region, &Subtrees)> + ExactSizeIterator {
         (0..self.pool.trees.len() as TreeId).map(|tree| self.pool.get(tree))
+    }
+
+    /// Returns the outermost region of each distinct subtree of one tree, with its number of copies there.
+    pub fn regions(&self, tree: usize) -> impl Iterator<Item = (&Region, f64)> {
+        let mut pending = BTreeMap::from([(self.skins[tree].0, 1.0)]);
+        std::iter::from_fn(move || {
+            // All the parents of a subtree come after it, so its copies are known when it is the last.
+            let (subtree, copies) = pending.pop_last()?;
+            let (region, children) = self.pool.get(subtree);
+            for &(child, each) in children {
+                *pending.entry(child).or_default() += copies * each as f64;
+            }
+            Some((region, copies))
+        })
     }
 
     /// The number of distinct subtrees.

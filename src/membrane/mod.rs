@@ -33,5 +33,6 @@ pub use configuration::Configuration;
 pub use enumeration::Enumeration;
 pub use grammar::Grammar;
 pub use interpretation::Interpretation;
+pub use region::Region;
 pub use shared::TreeSize;
 pub use system::System;

@@ -61,7 +61,7 @@ impl Plant {
         let colors = self.tints(scale, tree, &interpreted)?;
         let mut geometry = interpreted.geometry(&colors, job)?;
         if let Some(graph) = state.as_graph() {
-            graph.annotate(&interpreted, &mut geometry, job)?;
+            graph.annotate(&interpreted, &mut geometry);
         }
         let range = scale.range_of(&geometry, &colors, self.step());
         Ok(DrawnTree { interpreted, colors, geometry, range })
@@ -179,6 +179,8 @@ impl Plant {
         let plants = if self.growth.forest == Forest::Single {
             let mut geometry = species[0].0.swap_remove(0);
             geometry.look = look;
+            let memory = job.memory.saturating_sub(self.bytes() + geometry.bytes());
+            geometry.measures = self.declared_measures(&self.trees[0], Job { memory, ..job })?;
             geometry
         } else {
             self.join(species, look, presentation, earlier, job)?

@@ -10,6 +10,7 @@ mod forest;
 mod grow;
 mod growth;
 mod light;
+mod measure;
 mod modules;
 mod quantity;
 mod sense;

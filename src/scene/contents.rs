@@ -11,6 +11,7 @@ use super::sensors::SuppliedSensors;
 use super::surroundings::Surroundings;
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::expr::Curve;
+use crate::graph;
 use crate::import::Frames;
 use crate::kinds::Rules;
 use crate::syntax::{Diagnostic, Source, Span};
@@ -43,6 +44,8 @@ pub struct Contents {
     pub variants: Option<Variants>,
     pub species: Vec<Species>,
     pub rules: Rules,
+    /// The measures, unless the rules are a graph's and have them.
+    pub census: Option<graph::Grammar>,
     pub library: ShapeLibrary,
     pub sensors: SuppliedSensors,
     pub surroundings: Surroundings,
@@ -141,6 +144,20 @@ impl Scene {
 
     pub(crate) fn rules(&self) -> &Rules {
         &self.0.rules
+    }
+
+    pub(crate) fn census(&self) -> Option<&graph::Grammar> {
+        self.0.census.as_ref()
+    }
+
+    /// The names of the measures that it declares.
+    pub(crate) fn measure_names(&self) -> impl Iterator<Item = &str> {
+        let grammar =
+            if let Rules::Graph(grammar) = self.rules() { Some(&**grammar) } else { self.census() };
+        grammar
+            .into_iter()
+            .flat_map(|grammar| &grammar.measures)
+            .map(|measure| measure.name.as_str())
     }
 
     pub(crate) fn library(&self) -> &ShapeLibrary {

@@ -82,7 +82,7 @@ impl Plan {
     }
 
     /// Returns all the trees, still at the origin. Each stock has its share, to within a few trees.
-    fn copies(&self) -> Vec<Planting> {
+    pub fn copies(&self) -> Vec<Planting> {
         if self.stocks.is_empty() {
             let as_grown =
                 |specimen| Planting { specimen, root: Vec3::ZERO, turn: 0.0, scale: 1.0 };

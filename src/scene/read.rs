@@ -127,6 +127,7 @@ impl Contents {
             variants: None,
             species: Vec::new(),
             rules,
+            census: None,
             library: Default::default(),
             sensors: Default::default(),
             surroundings: Default::default(),
@@ -168,6 +169,7 @@ fn of_text(
     let forest = outline.parse_setting(Key::Forest, diagnostics, |setting| setting.parse());
     let variants = outline.parse_setting(Key::Variants, diagnostics, |setting| setting.parse());
     let species = species::parse(&outline, read_species, sources, diagnostics);
+    let census = rules.parse_measures(&outline, &names, diagnostics);
     let presentation =
         Presentation::parse(&outline, &species::all_rules(&rules, &species), diagnostics);
     let angle =
@@ -192,6 +194,7 @@ fn of_text(
         forest,
         variants,
         species,
+        census,
         library,
         sensors,
         surroundings,

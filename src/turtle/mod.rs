@@ -24,6 +24,7 @@ mod surfaces;
 mod table;
 #[cfg(test)]
 mod tests;
+mod tips;
 mod tube;
 mod tween;
 mod walk;

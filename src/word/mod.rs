@@ -21,4 +21,4 @@ pub use columns::{BLOCK, CHUNK_SIZE, Part, PartLayout, Word};
 pub use lineage::{Change, Lineage};
 pub use offset::{Offset, Symbol};
 pub use print::write_number;
-pub use shared::{Entry, Phrase, PhraseBook, SharedWord};
+pub use shared::{Entry, Phrase, PhraseBook, SharedWord, approximate};

@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use num_bigint::BigUint;
+
 use super::alphabet::Alphabet;
 use super::columns::{CHUNK_SIZE, Word};
 use super::offset::{Offset, Symbol};
@@ -18,6 +20,11 @@ pub struct Entry {
     pub refers_to: Option<Phrase>,
     /// What the grammar knows it by when a shape is traced back. With none, it is passed over.
     pub label: Option<u32>,
+}
+
+/// Returns a count of what is shared as a float, which is exact up to 2⁵³.
+pub fn approximate(count: &BigUint) -> f64 {
+    count.iter_u64_digits().rev().fold(0.0, |high, digit| high * 2f64.powi(64) + digit as f64)
 }
 
 /// Collects the phrases of a [`SharedWord`], in any order.

@@ -86,7 +86,12 @@ impl Parser<'_> {
                     // The last argument of a call comes just before it.
                     let names_type = match tree.nodes.get(index + 1).map(|node| node.syntax) {
                         Some(Syntax::Call(function, count)) => {
-                            matches!((tree.name(function).as_str(), count), ("all", 1) | ("is", 2))
+                            let function = tree.name(function);
+                            matches!((function.as_str(), count), ("all", 1) | ("is", 2))
+                                && self.routines.get(&function).is_none_or(|&own| {
+                                    self.grammar.functions[own].arity != count as usize
+                                        || !self.is_variable(&tree.name(name))
+                                })
                         }
                         _ => false,
                     };
@@ -127,19 +132,20 @@ impl Parser<'_> {
         (local, steps)
     }
 
-    /// Where only a type can stand, a letter `names_type` even if the scene has not yet used it.
+    /// Where only a type can stand, a letter or a symbol `names_type` even if the scene has not yet used it.
     fn variable(&mut self, name: &str, names_type: bool, span: Span) -> Parsed<Term> {
         if let Some(&local) = self.locals.get(name) {
             self.used.push(local);
             return Ok(Term::Local(local));
         }
+        let is_short = name.chars().count() == 1 || name.starts_with(expr::SYMBOL_PREFIXES);
+        let is_type = self.is_type(name)
+            || self.kinds.contains_key(&(name.to_owned(), 0))
+            || (names_type && is_short);
         match Scope::new(self.globals).resolve(name, span) {
-            Ok(Op::Global(index)) => Ok(Term::Global(index)),
+            Ok(Op::Global(index)) if !(names_type && is_type) => Ok(Term::Global(index)),
             Ok(Op::Number(number)) => Ok(Term::Number(number)),
-            _ if self.is_type(name)
-                || self.kinds.contains_key(&(name.to_owned(), 0))
-                || (names_type && name.chars().count() == 1) =>
-            {
+            _ if is_type => {
                 self.named_types.push((name.to_owned(), span));
                 self.bare_kind(name, span).map(Term::Kind)
             }
@@ -150,7 +156,11 @@ impl Parser<'_> {
             _ => self.label(name).map(Term::Label).ok_or_else(|| {
                 let known = self.locals.keys().chain(&self.grammar.labels).map(String::as_str);
                 let known = known.chain(self.long_names.names()).chain(self.globals.names());
-                let hint = "name a matched node as in `x:int`, or a number with `param`";
+                let known = known.chain(self.declared.keys().map(String::as_str));
+                let hint = match self.grammar.counted {
+                    Some(_) => "name a number with `param`, or list a kind of part as in `all(L)`",
+                    None => "name a matched node as in `x:int`, or a number with `param`",
+                };
                 Diagnostic::unknown(span, "name", name, known, hint)
             }),
         }
@@ -180,7 +190,15 @@ impl Parser<'_> {
             return Ok(Term::Curve(curve.clone(), arguments.remove(0).into()));
         }
         let query = Query::NAMED.iter().find(|&&(known, arity, _)| known == name && arity == count);
-        if let Some(&(.., query)) = query {
+        let senses = NODE_SENSORS.iter().any(|&(known, ..)| known == name && count == 1);
+        if self.grammar.counted.is_some()
+            && (senses || query.is_some_and(|(.., query)| query.needs_graph()))
+        {
+            let error = Diagnostic::error(span, format!("only a graph scene has `{name}`"));
+            return Err(error.hint(
+                "keep the value in a parameter or a sensor, and list those modules with `all`",
+            ));
+        } else if let Some(&(.., query)) = query {
             self.grammar.is_random |= matches!(query, Query::Probability | Query::RandomInteger);
             return Ok(Term::Query(query, arguments));
         }

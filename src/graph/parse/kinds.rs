@@ -54,7 +54,7 @@ impl Parser<'_> {
             let message = format!("`{name}` has {} attributes, not {arity}", attributes.len());
             let hint = format!("write `{name}({})`", attributes.join(", "));
             return Err(Diagnostic::error(span, message).hint(hint));
-        } else if arity > limits::MODULE_PARAMETERS || kinds.len() == limits::MODULE_KINDS {
+        } else if arity > limits::MODULE_PARAMETERS || kinds.len() >= limits::MODULE_KINDS {
             let message = "this type of node is one too many, or has too many attributes";
             return Err(Diagnostic::error(span, message).hint("see the limits in the manual"));
         }

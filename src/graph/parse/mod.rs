@@ -5,6 +5,7 @@ mod expression;
 mod kinds;
 mod left;
 mod lint;
+mod measures;
 mod parser;
 mod pattern;
 mod right;

@@ -4,10 +4,10 @@
 use super::parser::Parser;
 use crate::expr::{Scope, TRAILING_TEXT};
 use crate::graph::grammar::{Routine, Statement};
-use crate::syntax::{Cursor, Diagnostic, Parsed};
+use crate::syntax::{Cursor, Diagnostic, Diagnostics, Outline, Parsed};
 
 /// A function, a relation or a measure, whose body is still to be read.
-pub struct Signature<'a> {
+struct Signature<'a> {
     /// The index among the functions, or `None` for a measure.
     index: Option<usize>,
     name: String,
@@ -16,8 +16,16 @@ pub struct Signature<'a> {
 }
 
 impl Parser<'_> {
+    pub fn routines(&mut self, outline: &Outline, diagnostics: &mut Diagnostics) {
+        let declared =
+            outline.definitions().map(|text| diagnostics.keep(self.declare_routine(text)));
+        for signature in declared.flatten().collect::<Vec<_>>() {
+            diagnostics.keep(self.define_routine(signature));
+        }
+    }
+
     /// Reads the start of `function f(a, b) …`, `a -near-> b := …` or `measure name := …`.
-    pub fn declare_routine<'t>(&mut self, mut text: Cursor<'t>) -> Parsed<Signature<'t>> {
+    fn declare_routine<'t>(&mut self, mut text: Cursor<'t>) -> Parsed<Signature<'t>> {
         const HINT: &str = "write `function f(x) := …`, `a -near-> b := …` or `measure name := …`";
         let name = |text: &mut Cursor| text.expect_name("a name", HINT);
         let (name, span, formals) = if text.eat_word("measure") {
@@ -44,8 +52,9 @@ impl Parser<'_> {
         Ok(Signature { index: Some(index), name, formals, body: text })
     }
 
-    pub fn define_routine(&mut self, signature: Signature) -> Parsed<()> {
+    fn define_routine(&mut self, signature: Signature) -> Parsed<()> {
         let Signature { index, name, formals, mut body } = signature;
+        let span = body.trim().span();
         self.begin_scope();
         let arity = formals.len();
         formals.into_iter().for_each(|formal| _ = self.new_local(Some(formal)));
@@ -55,7 +64,7 @@ impl Parser<'_> {
             self.block(&mut body)?
         };
         body.trim_end_of(&[';']).expect_end(TRAILING_TEXT)?;
-        let routine = Routine { name, arity, locals: self.local_count, body: statements };
+        let routine = Routine { name, arity, locals: self.local_count, body: statements, span };
         match index {
             Some(index) => self.grammar.functions[index] = routine,
             None => self.grammar.measures.push(routine),

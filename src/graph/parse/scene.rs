@@ -18,15 +18,7 @@ impl Grammar {
                 _ => Ok(()),
             });
         }
-        let mut signatures = Vec::new();
-        for block in &outline.blocks {
-            if let Block::Definition(text) = *block {
-                signatures.extend(diagnostics.keep(parser.declare_routine(text)));
-            }
-        }
-        for signature in signatures {
-            diagnostics.keep(parser.define_routine(signature));
-        }
+        parser.routines(outline, diagnostics);
         if let Some(axiom) = outline.setting(Key::Axiom) {
             parser.grammar.axiom = diagnostics.keep(parser.axiom(axiom.value)).unwrap_or_default();
         }

@@ -50,6 +50,8 @@ pub struct Engine<'a> {
 pub struct HostGraph<'a> {
     pub engine: Engine<'a>,
     pub graph: &'a Graph,
+    /// In a census, the number of parts that each node stands for, unless that is always 1.
+    pub copies: Option<&'a [f64]>,
     pub positions: OnceLock<Positions>,
     /// The memory that matches and edits hold.
     held: AtomicU64,
@@ -62,6 +64,7 @@ impl<'a> Engine<'a> {
         HostGraph {
             engine: self,
             graph,
+            copies: None,
             positions: OnceLock::new(),
             held: AtomicU64::new(0),
             lists: AtomicU64::new(0),

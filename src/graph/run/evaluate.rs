@@ -84,6 +84,16 @@ impl<'a> Evaluator<'a> {
         match *value {
             Value::Number(number) => Ok(number),
             Value::Node(node) if graph.values(node).len() == 1 => Ok(graph.values(node)[0]),
+            Value::Node(node) if self.host.engine.grammar.counted.is_some() => {
+                let kind = &self.host.engine.grammar.kinds[usize::from(graph.node(node).kind)];
+                let message =
+                    format!("a `{}` has {} values, and so is not a number", kind.name, kind.arity);
+                let hint = format!(
+                    "use `count`, or pick a value as in `sum({{x[0] for x in all({})}})`",
+                    kind.name
+                );
+                Err(Diagnostic::error(span, message).hint(hint).into())
+            }
             _ => Err(type_error(span, "a number", value)),
         }
     }
@@ -124,10 +134,20 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn list(&mut self, items: Vec<Value>, span: Span) -> Result<Value, Fault> {
+        self.counted_list(items, Vec::new(), span)
+    }
+
+    /// Makes a list that has each item some number of times.
+    pub fn counted_list(
+        &mut self,
+        items: Vec<Value>,
+        copies: Vec<f64>,
+        span: Span,
+    ) -> Result<Value, Fault> {
         let cost = ITEM_COST * items.len() as u64;
         let depth = 1 + items.iter().map(Value::depth).max().unwrap_or(0);
         check_depth(depth, span)?;
-        let list = List::new(items, depth);
+        let list = List::new(items, copies.into(), depth);
         self.spend(cost)?;
         Ok(Value::List(Rc::new(list)))
     }
@@ -186,18 +206,20 @@ impl<'a> Evaluator<'a> {
             }
             Term::Comprehension(local, operands) => {
                 let mut items = Vec::new();
+                let mut copies = Vec::new();
                 let source = self.items(&operands[1])?;
                 if operands.len() == 2 && source.items.len() as u64 > BATCH {
                     self.host.check_room(size_of_val(&*source.items) as u64)?;
                 }
-                for value in &source.items {
+                for (index, value) in source.items.iter().enumerate() {
                     self.set(*local, value.clone());
                     self.spend(1)?;
                     if operands.get(2).map_or(Ok(true), |test| self.holds(test))? {
                         items.push(self.value(&operands[0])?);
+                        copies.extend(source.copies.get(index));
                     }
                 }
-                self.list(items, expr.span)
+                self.counted_list(items, copies, expr.span)
             }
             Term::Sequence(local, steps) => {
                 for step in steps {
@@ -256,7 +278,10 @@ impl<'a> Evaluator<'a> {
         let index = kind.attributes.iter().position(|known| known == name);
         let missing = || {
             Diagnostic::error(span, format!("a `{}` has no attribute `{name}`", kind.name))
-                .hint("attributes are named on the line `nodes:`")
+                .hint(match self.host.engine.grammar.counted {
+Some(_) => "name parameters as in `modules: Leaf(size, age)`, or number them as in `x[0]`",
+None => "attributes are named on the line `nodes:`",
+})
         };
         Ok(Value::Number(self.host.graph.values(node)[index.ok_or_else(missing)?]))
     }
@@ -292,7 +317,7 @@ impl<'a> Evaluator<'a> {
                 }
             }
             Statement::For(local, list, body) => {
-                for value in &self.items(list)?.items {
+                for value in in_order(&*self.items(list)?, list.span)? {
                     self.set(*local, value.clone());
                     self.spend(1)?;
                     if let Some(returned) = self.run(body)? {
@@ -316,10 +341,19 @@ impl<'a> Evaluator<'a> {
         let list = Rc::make_mut(list);
         list.depth = list.depth.max(1 + value.depth());
         check_depth(list.depth, index.span)?;
-        let place = within(place, list.items.len(), index.span)?;
+        let place = within(place, in_order(list, index.span)?.len(), index.span)?;
         list.items[place] = value;
         self.spend(ITEM_COST * copied as u64)
     }
+}
+
+/// Returns the items of a list one by one, which a list with copies cannot do.
+pub fn in_order(list: &List, span: Span) -> Result<&[Value], Fault> {
+    if list.copies.is_empty() {
+        return Ok(&list.items);
+    }
+    let error = Diagnostic::error(span, "the plant is too large to take this list item by item");
+    Err(error.hint("use `count`, `sum`, `mean`, `min` or `max`, and `{… for x in …}`").into())
 }
 
 /// Checks that `index` is a whole number below `length`.

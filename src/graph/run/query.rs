@@ -1,6 +1,6 @@
 //! The functions that ask about nodes and lists.
 
-use super::evaluate::{Evaluator, type_error, within};
+use super::evaluate::{Evaluator, in_order, type_error, within};
 use super::value::Value;
 use crate::graph::grammar::{Expr, KindId, Label, Query, SUCCESSOR, is_axial};
 use crate::graph::readings::range_of;
@@ -13,8 +13,15 @@ impl Evaluator<'_> {
         let graph = self.host.graph;
         let first = &arguments[0];
         Ok(match query {
-            Query::Count => Value::Number(self.items(first)?.items.len() as f64),
-            Query::Sum => Value::Number(self.fold(first, 0.0, |a, b| a + b)?),
+            Query::Count => Value::Number(self.items(first)?.count()),
+            Query::Sum | Query::Mean => {
+                let list = self.items(first)?;
+                let add = |sum: f64, (item, copies)| {
+                    Ok::<_, Fault>(sum + self.as_number(item, first.span)? * copies)
+                };
+                let sum = list.counted().try_fold(0.0, add)?;
+                Value::Number(if query == Query::Sum { sum } else { sum / list.count() })
+            }
             Query::Min => Value::Number(self.fold(first, f64::INFINITY, f64::min)?),
             Query::Max => Value::Number(self.fold(first, f64::NEG_INFINITY, f64::max)?),
             Query::Probability => (self.number(first)? > self.draw().uniform()).into(),
@@ -48,7 +55,11 @@ impl Evaluator<'_> {
             }
             Query::Nth => match (self.value(first)?, self.number(&arguments[1])?) {
                 (Value::List(list), index) => {
-                    list.items[within(index, list.items.len(), span)?].clone()
+                    list.items[within(index, in_order(&list, span)?.len(), span)?].clone()
+                }
+                (Value::Node(node), index) if self.host.engine.grammar.counted.is_some() => {
+                    let values = graph.values(node);
+                    Value::Number(values[within(index, values.len(), span)?])
                 }
                 (Value::Node(node), index) => {
                     let members = self.host.positions().members(node);
@@ -65,7 +76,14 @@ impl Evaluator<'_> {
                 let mut nodes: Vec<NodeId> =
                     kinds.flat_map(|kind| graph.of_kind(kind)).copied().collect();
                 nodes.sort_unstable();
-                self.nodes(nodes.into_iter().filter(|&node| graph.node(node).is_alive), span)?
+                nodes.retain(|&node| graph.node(node).is_alive);
+                let copies = self
+                    .host
+                    .copies
+                    .iter()
+                    .flat_map(|copies| nodes.iter().map(|&node| copies[node as usize]))
+                    .collect();
+                self.counted_list(nodes.into_iter().map(Value::Node).collect(), copies, span)?
             }
             _ => self.node_query(query, arguments, span)?,
         })

@@ -11,7 +11,6 @@ use crate::expr::RandomKey;
 use crate::graph::grammar::{Expr, Mode, Routine, Table};
 use crate::graph::store::{Graph, NodeId};
 use crate::job::{Fault, map_in_order};
-use crate::syntax::Span;
 
 /// The nodes that one thread starts searches from at a time.
 const STARTS: usize = 256;
@@ -41,10 +40,14 @@ impl<'a> HostGraph<'a> {
         Evaluator::new(self, self.engine.grammar.schedule_locals, key, expr.span).number(expr)
     }
 
-    pub fn measure(&self, routine: &Routine, key: RandomKey) -> Result<f64, Fault> {
-        let mut evaluator = Evaluator::new(self, routine.locals, key, Span::default());
-        let value = evaluator.run(&routine.body)?.unwrap_or_default();
-        evaluator.as_number(&value, evaluator.span)
+    /// Returns the name and value of each measure.
+    pub fn measures(&self, key: RandomKey) -> Result<Vec<(String, f64)>, Fault> {
+        let measure = |routine: &Routine| {
+            let mut evaluator = Evaluator::new(self, routine.locals, key, routine.span);
+            let value = evaluator.run(&routine.body)?.unwrap_or_default();
+            Ok((routine.name.clone(), evaluator.as_number(&value, routine.span)?))
+        };
+        self.engine.grammar.measures.iter().map(measure).collect()
     }
 
     /// Returns the graph after one rewriting, or `None` if no rule applied.

@@ -23,6 +23,8 @@ pub enum Value {
 #[derive(Debug)]
 pub struct List {
     pub items: Vec<Value>,
+    /// The number of times that each item is in it. This is empty if each is there once.
+    pub copies: Box<[f64]>,
     /// How deep lists nest in it. That is bounded, since dropping one recurses.
     pub depth: usize,
 }
@@ -37,10 +39,20 @@ impl List {
     const OVERHEAD: usize = 80;
 
     /// The number of its items must not change afterwards.
-    pub fn new(items: Vec<Value>, depth: usize) -> Self {
-        let list = Self { items, depth };
+    pub fn new(items: Vec<Value>, copies: Box<[f64]>, depth: usize) -> Self {
+        let list = Self { items, copies, depth };
         LIST_BYTES.set(LIST_BYTES.get() + list.bytes());
         list
+    }
+
+    /// Each item, with the number of times that it is in the list.
+    pub fn counted(&self) -> impl Iterator<Item = (&Value, f64)> {
+        self.items.iter().zip(self.copies.iter().copied().chain(std::iter::repeat(1.0)))
+    }
+
+    /// The number of items, counting every copy.
+    pub fn count(&self) -> f64 {
+        if self.copies.is_empty() { self.items.len() as f64 } else { self.copies.iter().sum() }
     }
 
     /// The bytes in all the lists that the calling thread holds.
@@ -51,13 +63,13 @@ impl List {
     fn bytes(&self) -> u64 {
         // The spare room of a long list is never touched, while that of a short one lies among others.
         let slots = self.items.capacity().min(self.items.len() + 256);
-        (slots * size_of::<Value>() + Self::OVERHEAD) as u64
+        (slots * size_of::<Value>() + size_of_val(&*self.copies) + Self::OVERHEAD) as u64
     }
 }
 
 impl Clone for List {
     fn clone(&self) -> Self {
-        Self::new(self.items.clone(), self.depth)
+        Self::new(self.items.clone(), self.copies.clone(), self.depth)
     }
 }
 
