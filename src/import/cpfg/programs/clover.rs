@@ -28,8 +28,8 @@ pub struct Clover {
     range: DVec2,
     cells: UVec2,
     transmittance: f64,
-    /// The light that falls on the field. Without it, that is 1 everywhere.
-    image: Option<Channel>,
+    /// Red and green. The green is the light that falls on the field, which is otherwise 1.
+    image: Option<[Channel; 2]>,
     keeps_leaves: bool,
     is_y_up: bool,
 }
@@ -77,16 +77,19 @@ impl Clover {
         }
     }
 
-    fn light(&self, message: &Message, counts: &[u8]) -> f64 {
+    /// The two answers to a query: the light, and the image's red.
+    fn sense(&self, message: &Message, counts: &[u8]) -> [f64; 2] {
         let cell = self.cell(message);
         if !(cell.cmpge(DVec2::ZERO) & cell.cmplt(self.cells.as_dvec2())).all() {
-            return 0.0;
+            return [0.0; 2];
         }
         let cell = cell.as_uvec2();
-        let falling = self.image.as_ref().map_or(1.0, |image| {
-            image.at(cell * (image.size - 1) / (self.cells - 1).max(UVec2::ONE))
-        });
-        falling * self.transmittance.powi(counts[(cell.y * self.cells.x + cell.x) as usize].into())
+        let pixel = |image: &Channel| {
+            f64::from(image.at(cell * (image.size - 1) / (self.cells - 1).max(UVec2::ONE)))
+        };
+        let [red, green] = self.image.as_ref().map_or([0.0, 255.0], |image| image.each_ref().map(pixel));
+        let leaves = counts[(cell.y * self.cells.x + cell.x) as usize];
+        [green / 255.0 * self.transmittance.powi(leaves.into()), red / 128.0]
     }
 }
 
@@ -113,21 +116,22 @@ impl Program for Clover {
         }
         for_each_message(messages, job, |_, message| {
             if is_query(message) {
-                message.values[0] = self.light(message, memory);
-                message.values.iter_mut().skip(1).take(1).for_each(|area| *area = 0.0);
+                let answers = self.sense(message, memory);
+message.values.iter_mut().zip(answers).for_each(|(value, answer)| *value = answer);
             }
         })
     }
 }
 
 /// Reads the image that a line names.
-fn image(line: &Line, file: &Parameters, sources: &mut Sources) -> Parsed<Channel> {
+fn image(line: &Line, file: &Parameters, sources: &mut Sources) -> Parsed<[Channel; 2]> {
     let name = line.value.split_whitespace().next().unwrap_or_default();
     let bytes = sources
         .bytes(&file.folder.join(name))
         .map_err(|error| Diagnostic { span: Some(line.span), ..error })?;
     sources.add_to_fingerprint(&bytes);
-    Channel::green(&bytes).map_err(|why| {
+    let read = || -> Result<_, String> { Ok([Channel::read(&bytes, 0)?, Channel::read(&bytes, 1)?]) };
+read().map_err(|why| {
         Diagnostic::error(line.span, format!("cannot read {name}: {why}"))
             .hint("save it as an SGI image (.rgb), with 8 bits to a channel")
     })

@@ -18,7 +18,8 @@ pub enum Contest {
     Vigor { distance: f32 },
     /// `?E(radius, group)`. The larger wins, and both lose a tie.
     Size,
-    /// `?E(radius, vigor)`. The more vigorous wins, or else the larger. Both win a tie.
+    /// `?E(radius, vigor)`. The more vigorous wins, or else the larger. Both win a tie, and a body that
+    /// has lost beats none that come after it.
     VigorThenSize,
 }
 
@@ -91,11 +92,24 @@ impl Program for Collisions {
         let reach = |body: &Body| body.radius.abs() * (1.0 + 8.0 * f32::EPSILON);
         let bounds = |index: usize| Bounds::of_ball(bodies[index].center, reach(&bodies[index]));
         let bvh = Bvh::new(bodies.len(), bounds);
-        for_each_message(messages, job, |index, message| {
+        let survives = |index: usize, counts: &dyn Fn(usize) -> bool| {
             let body = &bodies[index];
-            let wins = |other: usize| other != index && self.loses(body, &bodies[other]);
-            let has_lost = bvh.any(reach(body), |node| node.distances(body.center), wins);
-            message.values[0] = f64::from(!has_lost);
-        })
+            let wins = |other: usize| counts(other) && self.loses(body, &bodies[other]);
+            f64::from(!bvh.any(reach(body), |node| node.distances(body.center), wins))
+        };
+        let is_in_order = matches!(self.contest, Contest::VigorThenSize);
+        for_each_message(messages, job, |index, message| {
+            let counts = |other| if is_in_order { other > index } else { other != index };
+            message.values[0] = survives(index, &counts);
+        })?;
+        // Whether a body is beaten by an earlier one depends on that one's answer.
+        for index in (0..messages.len()).filter(|_| is_in_order) {
+            job.check_cancelled()?;
+            if messages[index].values[0] == 1.0 {
+                let counts = |other: usize| other < index && messages[other].values[0] == 1.0;
+                messages[index].values[0] = survives(index, &counts);
+            }
+        }
+        Ok(())
     }
 }

@@ -4,7 +4,7 @@ use glam::{DVec3, UVec3};
 
 use super::canopy::Passing;
 use super::chiba::Chiba;
-use super::collisions::Collisions;
+use super::collisions::{Collisions, Contest};
 use super::shadow_pyramid::ShadowPyramid;
 use super::takenaka::Takenaka;
 use crate::lsystem::script::Message;
@@ -14,8 +14,15 @@ fn others(messages: &[Message], index: usize) -> impl Iterator<Item = &Message> 
 }
 
 pub fn collisions(program: &Collisions, messages: &[Message], index: usize) -> f64 {
-    let body = program.body(&messages[index]);
-    f64::from(!others(messages, index).any(|other| program.loses(&body, &program.body(other))))
+    let mut bodies: Vec<_> = messages.iter().map(|message| Some(program.body(message))).collect();
+    let mut has_lost = false;
+    for at in 0..=index {
+        let body = bodies[at].take().expect("each body is judged once");
+        has_lost = bodies.iter().flatten().any(|other| program.loses(&body, other));
+        let is_gone = has_lost && matches!(program.contest, Contest::VigorThenSize);
+        bodies[at] = (!is_gone).then_some(body);
+    }
+    f64::from(!has_lost)
 }
 
 pub fn chiba(program: &Chiba, messages: &[Message], index: usize) -> f64 {

@@ -23,8 +23,8 @@ impl fmt::Debug for Channel {
 }
 
 impl Channel {
-    /// Returns the green of an image, or its grey. An error says what is wrong with the file.
-    pub fn green(bytes: &[u8]) -> Result<Self, String> {
+    /// Returns a channel, or the last if the image has fewer. An error says what is wrong with the file.
+    pub fn read(bytes: &[u8], channel: usize) -> Result<Self, String> {
         if !bytes.starts_with(&MAGIC) {
             return Err("it is not an SGI image".to_owned());
         }
@@ -40,7 +40,7 @@ impl Channel {
             let most = limits::FILE_BYTES >> 20;
             return Err(format!("it is empty, or has over {most} MiB of data or of pixels"));
         }
-        let first_row = if channels > 1 { height } else { 0 };
+        let first_row = height * channel.min(channels.saturating_sub(1));
         let mut pixels = Vec::with_capacity(width * height);
         for row in first_row..first_row + height {
             let read = match is_packed {
@@ -54,9 +54,8 @@ impl Channel {
         Ok(Self { size: UVec2::new(width as u32, height as u32), pixels })
     }
 
-    /// The brightness of a pixel, from 0 to 1.
-    pub fn at(&self, pixel: UVec2) -> f64 {
-        f64::from(self.pixels[(pixel.y * self.size.x + pixel.x) as usize]) / 255.0
+    pub fn at(&self, pixel: UVec2) -> u8 {
+        self.pixels[(pixel.y * self.size.x + pixel.x) as usize]
     }
 }
 

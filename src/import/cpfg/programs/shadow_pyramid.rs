@@ -4,13 +4,16 @@
 //! told how the light changes along each axis. The grid is a cube that stands on the origin, and light
 //! is interpolated between its nodes. Only the box of nodes that shadows reach is stored.
 
-use glam::{DVec3, UVec3};
+use glam::{DVec3, UVec3, Vec3};
 
 use super::limits;
 use super::parameters::{ANY, NOT_NEGATIVE, POSITIVE, Parameters};
 use super::program::{Program, for_each_message};
 use crate::job::{Fault, Job, map_in_order};
 use crate::lsystem::script::{Exchange, Message};
+
+/// How far inside the cube the light is compared.
+const INSET: f64 = 1e-4;
 
 #[derive(Debug)]
 pub struct ShadowPyramid {
@@ -69,16 +72,21 @@ impl ShadowPyramid {
         }
     }
 
-    /// A point's place in the grid, counted in nodes.
-    fn place(&self, point: DVec3) -> DVec3 {
-        let from_corner = point + DVec3::new(self.span, 0.0, self.span);
-        let share = (from_corner / (2.0 * self.span)).as_vec3();
-        (share * (self.nodes - 1) as f32).as_dvec3()
+    /// A point's place in the grid, counted in nodes, if the origin is at `middle` along x and z.
+    fn place(&self, point: DVec3, middle: f32) -> DVec3 {
+        let scale = (self.nodes - 1) as f32 / (2.0 * self.span) as f32;
+        (point.as_vec3() * scale + Vec3::new(middle, 0.0, middle)).as_dvec3()
+    }
+
+    /// The nearest point that is just inside the cube.
+    fn inside(&self, point: DVec3) -> DVec3 {
+        let side = self.span * (1.0 - INSET);
+        point.max(DVec3::new(-side, INSET, -side)).min(DVec3::new(side, self.span + side, side))
     }
 
     /// The node that a message's shadow starts from, if it casts one.
     pub fn tip(&self, message: &Message) -> Option<UVec3> {
-        let node = (self.place(message.position) + DVec3::new(0.5, 0.0, 0.5)).as_uvec3();
+        let node = self.place(message.position, self.nodes as f32 / 2.0).as_uvec3();
         let casts = message.values.first().is_none_or(|&value| value > 0.0);
         casts.then(|| node.min(UVec3::splat(self.nodes - 1)))
     }
@@ -142,8 +150,8 @@ impl ShadowPyramid {
         if self.randomness != 0.0 {
             let nodes = u64::from(self.nodes);
             let [x, y, z] = node.to_array().map(u64::from);
-            let layer = u64::from(round) * (nodes - 2) + y - 1;
-            light -= self.randomness * (1.0 - drand48((layer * nodes + z) * nodes + x));
+            let column = (u64::from(round) * nodes + z) * nodes + x;
+            light -= self.randomness * (1.0 - drand48(column * (nodes - 2) + y - 1));
         }
         light
     }
@@ -151,7 +159,7 @@ impl ShadowPyramid {
     /// Answers a message, given the share of each node's light that the shadows leave.
     pub fn sense(&self, message: &mut Message, round: u32, shade: impl Fn(UVec3) -> f64) {
         let light = |point: DVec3| -> f64 {
-            let place = self.place(point);
+            let place = self.place(point, ((self.nodes - 1) / 2) as f32);
             let first = place.floor().as_uvec3().min(UVec3::splat(self.nodes - 2));
             let corner = |corner: u32| {
                 let offset = UVec3::new(corner & 1, corner >> 1 & 1, corner >> 2);
@@ -163,8 +171,8 @@ impl ShadowPyramid {
         let Message { position, values } = message;
         values.iter_mut().take(1).for_each(|value| *value = light(*position));
         for (value, axis) in values.get_mut(1..4).into_iter().flatten().zip(DVec3::AXES) {
-            let step = axis * self.sample_radius;
-            *value = light(*position + step) - light(*position - step);
+            let at = |offset: f64| light(self.inside(self.inside(*position) + offset * axis));
+            *value = at(self.sample_radius) - at(-self.sample_radius);
         }
     }
 }

@@ -96,7 +96,8 @@ impl Program for Takenaka {
 
     fn answer(&self, Exchange { messages, job, .. }: Exchange) -> Result<(), Fault> {
         let spheres = messages.iter().map(|message| self.sphere(message));
-        let canopy = Canopy::new(spheres, self.beam, self.grid, job)?;
+        // vlab's grid allows for a beam as wide as its sphere, whatever the file says.
+        let canopy = Canopy::new(spheres, self.beam.max(1.0), self.grid, job)?;
         for_each_message(messages, job, |index, message| {
             let (_, radius) = canopy.spheres[index];
             let passes = |other| self.passes(radius, other);

@@ -111,6 +111,9 @@ fn the_weaker_of_two_that_meet_is_told_0() {
     answers("honda81", "radius: 1", "?E(1)f(9)?E(2)+f(9)?E(0)", &[0.0, 1.0, 1.0]);
     answers("ecosystem", "", "+?E(1)f(3)?E(2)f(4.1)?E(2)f(4)?E(2)", &[0.0, 1.0, 0.0, 0.0]);
     answers("ecosystem", "vigor: on", "?E(1,2)?E(1,2)?E(3,1)", &[1.0, 2.0, 1.0, 2.0, 0.0, 1.0]);
+    let row = |first, last| format!("+?E(1,{first})f(2)?E(1,2)f(2)?E(1,{last})");
+    answers("ecosystem", "vigor: on", &row(3, 1), &[1.0, 3.0, 0.0, 2.0, 1.0, 1.0]);
+    answers("ecosystem", "vigor: on", &row(1, 3), &[0.0, 1.0, 0.0, 2.0, 1.0, 3.0]);
 }
 
 #[test]
@@ -355,8 +358,8 @@ proptest! {
         for (at, byte) in changes {
             bytes.iter_mut().skip(at).take(1).for_each(|old| *old = byte);
         }
-        if let Ok(channel) = Channel::green(&bytes) {
-            prop_assert!((0.0..=1.0).contains(&channel.at(channel.size - 1)));
+        if let Ok(channel) = Channel::read(&bytes, 1) {
+            prop_assert!(bytes.contains(&channel.at(channel.size - 1)));
         }
     }
 }
