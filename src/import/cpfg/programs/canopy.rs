@@ -4,12 +4,12 @@ use std::cell::LazyCell;
 
 use glam::DVec3;
 
-use super::limits;
 use super::parameters::Parameters;
 use super::voxels::Voxels;
 use crate::environment::{BoxRay, Bvh};
 use crate::geometry::Bounds;
 use crate::job::{Fault, Job};
+use crate::limits;
 use crate::syntax::Diagnostic;
 
 /// A light: its direction or its position, and its share of all the light.

@@ -7,11 +7,11 @@ use std::f64::consts::PI;
 use glam::DVec3;
 
 use super::canopy::{self, Canopy, Passing, Source};
-use super::limits;
 use super::parameters::{NOT_NEGATIVE, Parameters};
 use super::program::{Program, for_each_message};
 use super::voxels;
 use crate::job::Fault;
+use crate::limits;
 use crate::lsystem::script::{Exchange, Message};
 
 #[derive(Debug)]

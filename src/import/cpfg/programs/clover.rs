@@ -8,13 +8,13 @@ use std::sync::Arc;
 
 use glam::{DVec2, UVec2, Vec3Swizzles};
 
-use super::limits;
 use super::parameters::{ANY, NOT_NEGATIVE, POSITIVE, Parameters};
 use super::program::{Program, for_each_message};
 use super::sgi::Channel;
 use crate::files::Sources;
 use crate::import::cpfg::lines::Line;
 use crate::job::Fault;
+use crate::limits;
 use crate::lsystem::script::{Exchange, Message};
 use crate::syntax::{Diagnostic, Parsed};
 
@@ -87,7 +87,8 @@ impl Clover {
         let pixel = |image: &Channel| {
             f64::from(image.at(cell * (image.size - 1) / (self.cells - 1).max(UVec2::ONE)))
         };
-        let [red, green] = self.image.as_ref().map_or([0.0, 255.0], |image| image.each_ref().map(pixel));
+        let [red, green] =
+            self.image.as_ref().map_or([0.0, 255.0], |image| image.each_ref().map(pixel));
         let leaves = counts[(cell.y * self.cells.x + cell.x) as usize];
         [green / 255.0 * self.transmittance.powi(leaves.into()), red / 128.0]
     }
@@ -117,7 +118,7 @@ impl Program for Clover {
         for_each_message(messages, job, |_, message| {
             if is_query(message) {
                 let answers = self.sense(message, memory);
-message.values.iter_mut().zip(answers).for_each(|(value, answer)| *value = answer);
+                message.values.iter_mut().zip(answers).for_each(|(value, answer)| *value = answer);
             }
         })
     }
@@ -130,8 +131,9 @@ fn image(line: &Line, file: &Parameters, sources: &mut Sources) -> Parsed<[Chann
         .bytes(&file.folder.join(name))
         .map_err(|error| Diagnostic { span: Some(line.span), ..error })?;
     sources.add_to_fingerprint(&bytes);
-    let read = || -> Result<_, String> { Ok([Channel::read(&bytes, 0)?, Channel::read(&bytes, 1)?]) };
-read().map_err(|why| {
+    let read =
+        || -> Result<_, String> { Ok([Channel::read(&bytes, 0)?, Channel::read(&bytes, 1)?]) };
+    read().map_err(|why| {
         Diagnostic::error(line.span, format!("cannot read {name}: {why}"))
             .hint("save it as an SGI image (.rgb), with 8 bits to a channel")
     })

@@ -7,7 +7,6 @@ mod canopy;
 mod chiba;
 mod clover;
 mod collisions;
-mod limits;
 mod link;
 mod parameters;
 mod program;

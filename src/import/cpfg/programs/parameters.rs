@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use crate::files::Sources;
 use crate::import::cpfg::lines::Line;
+use crate::limits;
 use crate::syntax::{Diagnostic, Diagnostics, Parsed, Span};
 
 /// What a line that is only a comment starts with.
@@ -118,7 +119,7 @@ impl<'a> Parameters<'a> {
             self.diagnostics.push(warning.hint("`printf` in the model can show their answers"));
         }
         let hint = format!("the settings of this file are `{}`", self.known.join("`, `"));
-        for Line { name, span, .. } in self.lines.iter().take(crate::limits::REPORTS) {
+        for Line { name, span, .. } in self.lines.iter().take(limits::REPORTS) {
             let message = "this is not a setting of this file, so it does nothing";
             let known = self.known.iter().copied();
             self.diagnostics.push(Diagnostic::warning(*span, message).suggest(name, known, &hint));

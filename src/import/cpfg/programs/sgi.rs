@@ -4,7 +4,7 @@ use std::fmt;
 
 use glam::UVec2;
 
-use super::limits;
+use crate::limits;
 
 const MAGIC: [u8; 2] = [0x01, 0xda];
 const HEADER_BYTES: usize = 512;

@@ -6,10 +6,10 @@
 
 use glam::{DVec3, UVec3, Vec3};
 
-use super::limits;
 use super::parameters::{ANY, NOT_NEGATIVE, POSITIVE, Parameters};
 use super::program::{Program, for_each_message};
 use crate::job::{Fault, Job, map_in_order};
+use crate::limits;
 use crate::lsystem::script::{Exchange, Message};
 
 /// How far inside the cube the light is compared.

@@ -6,8 +6,8 @@
 
 use glam::DVec3;
 
-use super::limits;
 use super::parameters::Parameters;
+use crate::limits;
 
 /// A voxel is named by three whole numbers, from 0.
 pub struct Voxels {
