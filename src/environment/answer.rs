@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::bvh::Bvh;
 use super::grid::LightGrid;
 use super::markers::{Claim, Markers};
+use super::neighbors::{Crowns, Points};
 use super::rays::Rays;
 use super::scenery::Scenery;
 use super::sensor::Sensor;
@@ -85,7 +86,20 @@ impl Environment {
                 }
                 Sensor::Near => {
                     let points = gather(surveys, sensor, |pose| pose.position, &mut job)?;
-                    scatter(surveys, sensor, nearest_others(&points, job)?);
+                    let job = job.reserve(points.len() as u64 * Bvh::ITEM_BYTES)?;
+                    let index = Points::new(&points);
+                    let distance = |at: usize| [index.distance(points[at], Some(at), FAR)];
+                    scatter(surveys, sensor, each(points.len(), PARALLEL_PROBES, job, distance)?);
+                }
+                Sensor::Neighbor => {
+                    let points = gather(surveys, sensor, |pose| pose.position, &mut job)?;
+                    let job = job.reserve(points.len() as u64 * Bvh::ITEM_BYTES)?;
+                    let count = |survey: &Survey| {
+                        survey.probes.iter().filter(|probe| probe.sensor == sensor).count()
+                    };
+                    let index = Crowns::new(&points, surveys.iter().map(count));
+                    let distance = |at| [index.distance_from(at, FAR)];
+                    scatter(surveys, sensor, each(points.len(), PARALLEL_PROBES, job, distance)?);
                 }
                 Sensor::Clear => {
                     let poses = gather(surveys, sensor, |pose| pose, &mut job)?;
@@ -128,18 +142,6 @@ impl Environment {
         };
         each(points.len(), 1, job, |at| rays.light(&scenery.viewpoint(points[at])))
     }
-}
-
-/// Returns the distance from each point to the nearest other.
-fn nearest_others(points: &[DVec3], job: Job) -> Result<Vec<[f64; 1]>, Fault> {
-    let job = job.reserve(points.len() as u64 * Bvh::ITEM_BYTES)?;
-    let bvh = Bvh::new(points.len(), |at| Bounds::of_ball(points[at].as_vec3(), 0.0));
-    each(points.len(), PARALLEL_PROBES, job, |own| {
-        let point = points[own];
-        let distance = |other| if other == own { FAR } else { point.distance(points[other]) };
-        let nearest = bvh.nearest(FAR, |node| node.distances(point.as_vec3()), distance);
-        [nearest.map_or(FAR, |(_, distance)| distance)]
-    })
 }
 
 /// Returns a `part` of the pose of each probe of a sensor, in the forest's frame. Takes the memory for

@@ -9,6 +9,7 @@ mod grid;
 mod intersect;
 mod markers;
 mod mesh;
+mod neighbors;
 mod rays;
 #[cfg(test)]
 mod reference;

@@ -11,6 +11,8 @@ pub enum Sensor {
     Light,
     /// The distance to the nearest other such probe.
     Near,
+    /// The same, among the probes of other trees.
+    Neighbor,
     /// The distance along the heading to the first shape or obstacle.
     Clear,
     /// The number of free markers that it is nearest to, and with four values their mean direction too.
@@ -27,6 +29,8 @@ const BUILT_IN: &[(Sensor, &str, &[&str])] = &[
     (Sensor::Up, "U", &["x, y, z"]),
     (Sensor::Light, "light", &["q", "q, x, y, z"]),
     (Sensor::Near, "near", &["d"]),
+    (Sensor::Neighbor, "neighbor", &["d"]),
+    (Sensor::Neighbor, "neighbour", &["d"]),
     (Sensor::Clear, "clear", &["d"]),
     (Sensor::Markers, "markers", &["n", "n, x, y, z"]),
 ];

@@ -51,7 +51,9 @@ pub enum ExtendedAction {
     Probe,
     /// Jumps to a position in world coordinates.
     MoveTo,
-    /// Turns to a direction in world coordinates, with the least twist.
+    /// Turns to a direction in world coordinates, by the shortest rotation.
+    TurnTo,
+    /// Like `TurnTo`, but from the frame of the last segment, so that any roll since is undone.
     SetHeading,
     /// Undoes any roll since the last segment.
     Untwist,

@@ -104,6 +104,10 @@ impl ExtendedState {
                 state.position = vector;
                 state.parent = NO_PARENT;
             }
+            (TurnTo, _) => {
+                self.reference_frame = [state.heading, state.left];
+                self.set_heading(state, vector);
+            }
             (SetHeading, _) => self.set_heading(state, vector),
             (Untwist, _) => self.set_heading(state, state.heading),
             (KeepTwist, _) => self.reference_frame = [state.heading, state.left],

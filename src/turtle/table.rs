@@ -45,7 +45,7 @@ pub const STANDARD_COMMANDS: &[Entry] = &[
     Entry::event("@!", EventKind::Sides),
     Entry::extended("~", ExtendedAction::Organ),
     Entry::extended("@M", ExtendedAction::MoveTo).arity(3),
-    Entry::extended("@R", ExtendedAction::SetHeading).arity(3),
+    Entry::extended("@R", ExtendedAction::TurnTo).arity(3),
     PROBE,
 ];
 

@@ -59,7 +59,7 @@ fn check(text: &str) -> Result<(), String> {
             "word" => {
                 let mut word = Vec::new();
                 plant.write(&mut word).unwrap();
-                String::from_utf8(word).unwrap().trim_end().to_owned()
+                String::from_utf8(word).unwrap().trim_end().replace('\n', "\\n")
             }
             "segments" => geometry.segments().len().to_string(),
             "spheres" => geometry
