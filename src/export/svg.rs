@@ -161,13 +161,13 @@ pub fn write(
 
     let legend =
         if view.has_legend { view.place_legend(&geometry.look) } else { Default::default() };
-    for &Swatch { corners: [near, far], color } in &legend.swatches {
+    for &Swatch { corners: [near, far], color, opacity } in &legend.swatches {
         let [x, y] = near.to_array();
         let [width, height] = (far - near).to_array();
         let fill = color.hex();
         writeln!(
             out,
-            r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}"/>"#
+            r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}" opacity="{opacity}"/>"#
         )?;
     }
     let size = view.font_size();

@@ -13,6 +13,8 @@ const BAR: f32 = 10.0;
 const SIDE: f32 = 2.6;
 const LINE: f32 = 1.3;
 
+const VEIL_OPACITY: f32 = 0.8;
+
 /// Longer names are cut short.
 const LONGEST_NAME: usize = 26;
 const MOST_LABELS: usize = 12;
@@ -21,6 +23,7 @@ const MOST_LABELS: usize = 12;
 pub struct Swatch {
     pub corners: [Vec2; 2],
     pub color: Color,
+    pub opacity: f32,
 }
 
 /// What to paint over a picture: first the swatches in order, and then the text.
@@ -45,10 +48,12 @@ impl View {
         }
         // Positions count from the start of the bar, and from the top of the legend.
         let em = self.font_size();
-        let at = |x: f32, y: f32| (em * vec2(SIDE + x, y)).round();
-        let swatch = |[left, right]: [f32; 2], [top, bottom]: [f32; 2], color| Swatch {
-            corners: [at(left, top), at(right, bottom)],
+        let left = if look.legend.is_some() { SIDE } else { 0.4 };
+        let at = |x: f32, y: f32| (em * vec2(left + x, y)).round();
+        let swatch = |[start, end]: [f32; 2], top: f32, height: f32, color| Swatch {
+            corners: [at(start, top), at(end, top) + Vec2::Y * (em * height).round()],
             color,
+            opacity: 1.0,
         };
         let heading = |name: &str, y| (at(BAR / 2.0, y), name.chars().take(LONGEST_NAME).collect());
         let mut y = 0.0;
@@ -56,15 +61,15 @@ impl View {
             placed.texts.push(heading(name, y));
             y += LINE + 0.2;
             for (index, &color) in colors.iter().enumerate() {
-                let left = BAR * index as f32 / colors.len() as f32;
-                placed.swatches.push(swatch([left, BAR], [y, y + 0.7], color));
+                let start = BAR * index as f32 / colors.len() as f32;
+                placed.swatches.push(swatch([start, BAR], y, 0.7, color));
             }
             y += 0.9;
             match range.map(end_labels) {
                 Some([low, high]) if low != high => {
                     placed.texts.extend([(at(0.0, y), low), (at(BAR, y), high)])
                 }
-                Some([only, _]) => placed.texts.push((at(BAR, y), only)),
+                Some([only, _]) => placed.texts.push((at(BAR / 2.0, y), only)),
                 None => placed.texts.push(heading("no part has a value", y)),
             }
             y += LINE + 0.4;
@@ -72,9 +77,14 @@ impl View {
         for (label, color) in look.key.iter().take(MOST_LABELS) {
             placed.texts.push(heading(label, y));
             y += LINE + 0.1;
-            placed.swatches.push(swatch([0.25 * BAR, 0.75 * BAR], [y, y + 0.2], *color));
+            placed.swatches.push(swatch([0.25 * BAR, 0.75 * BAR], y, 0.2, *color));
             y += 0.7;
         }
+        // A veil of the background keeps the text legible over a plant.
+        let margin = left - 0.4;
+        let veil = swatch([-margin, BAR + margin], -0.3, y + 0.2, self.background);
+        let opacity = VEIL_OPACITY * self.background.linear()[3];
+        placed.swatches.insert(0, Swatch { opacity, ..veil });
         let top = (self.size[1] as f32 - em * (y + 0.4)).round();
         let corners = placed.swatches.iter_mut().flat_map(|swatch| &mut swatch.corners);
         corners.chain(placed.texts.iter_mut().map(|(at, _)| at)).for_each(|at| at.y += top);

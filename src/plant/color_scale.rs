@@ -116,7 +116,7 @@ impl ColorScale<'_> {
         // Halves cannot overflow.
         match self.range.map(|range| range.map(|end| 0.5 * end)) {
             Some([low, high]) if !value.is_nan() => {
-                ramp_index(if high > low { (0.5 * value - low) / (high - low) } else { 1.0 })
+                ramp_index(if high > low { (0.5 * value - low) / (high - low) } else { 0.5 })
             }
             _ => NO_VALUE,
         }

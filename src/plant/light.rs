@@ -16,9 +16,9 @@ use crate::word::Symbol;
 /// The most bytes that are held for each module: its symbol, and its place or its value.
 const MODULE_BYTES: u64 = 16;
 
-/// The rays that one shape gets, where the scene leaves their number open and [`limits::LIGHT_RAYS`]
-/// would not do for the exact method.
-const RAYS: std::ops::Range<usize> = 64..8192;
+/// The fewest and the most rays that one shape gets, unless the scene chooses a method for light.
+const FEWEST_RAYS: usize = 64;
+const MOST_RAYS: usize = 512;
 
 /// A tree's interpreted word, and the modules of it that have a probe.
 struct Probed {
@@ -80,8 +80,8 @@ impl Plant {
             Environment { suppliers: Vec::new(), ..self.growth.environment.clone() };
         let probes: usize = surveys.iter().map(|survey| survey.probes.len()).sum();
         let rays = limits::LIGHT_RAYS / probes.max(1);
-        if environment.light == LightMethod::Exact && rays < RAYS.end {
-            environment.light = LightMethod::Rays(rays.max(RAYS.start));
+        if environment.light == LightMethod::Exact {
+            environment.light = LightMethod::Rays(rays.clamp(FEWEST_RAYS, MOST_RAYS));
         }
         let is_stand =
             self.growth.is_stand() && (layout != Layout::Sheet || self.spacing.is_some());

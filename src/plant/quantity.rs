@@ -87,12 +87,16 @@ impl Plant {
 /// Gives the modules that draw a part the value of that part, if it has one. A part that interpretation
 /// erases leaves its value to the next module.
 fn hand_down(of_parts: &[f64], drawn: &Interpreted, values: &mut [f64]) -> Result<(), Fault> {
-    let owners = drawn.owners().ok_or(Fault::Memory)?.map(|owner| owner as usize);
+    let owners =
+        || Ok::<_, Fault>(drawn.owners().ok_or(Fault::Memory)?.map(|owner| owner as usize));
+    let mut is_erased = vec![true; of_parts.len()];
+    owners()?.for_each(|owner| is_erased[owner] = false);
     let mut next = 0;
-    for ((value, &symbol), owner) in values.iter_mut().zip(drawn.word.symbols()).zip(owners) {
+    for ((value, &symbol), owner) in values.iter_mut().zip(drawn.word.symbols()).zip(owners()?) {
         // A graph's brackets belong to no node.
         let own = (symbol > CLOSE).then_some(of_parts[owner]);
-        let erased = of_parts[next.min(owner)..owner].iter().rev().copied();
+        let passed = (next..owner).rev();
+        let erased = passed.filter(|&part| is_erased[part]).map(|part| of_parts[part]);
         let mut choices = own.into_iter().chain([*value]).chain(erased);
         *value = choices.find(|value| !value.is_nan()).unwrap_or(f64::NAN);
         next = next.max(owner + 1);

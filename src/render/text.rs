@@ -11,7 +11,7 @@ impl Image {
         let [[left, top], [right, bottom]] = swatch.corners.map(|at| [at.x as i64, at.y as i64]);
         for at in (top..bottom).flat_map(|y| (left..right).map(move |x| [x, y])) {
             if let Some(pixel) = self.pixel_mut(at) {
-                *pixel = swatch.color.rgba();
+                blend(pixel, swatch.color, swatch.opacity);
             }
         }
     }

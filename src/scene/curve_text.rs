@@ -46,7 +46,7 @@ impl PointEdit {
                 } else if before.ends_with(')') {
                     before.len()..end
                 } else {
-                    start..end
+                    start..end + usize::from(text[end..].starts_with(','))
                 };
                 text.replace_range(removed, "");
                 points.remove(index);

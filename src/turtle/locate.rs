@@ -47,11 +47,13 @@ impl Turtle {
         })
     }
 
-    /// Returns where each module of a word is, given its drawing: half way along its move, or on its organ.
+    /// Returns where each module of a word is, given its drawing: in the middle of its shape, or else where
+    /// it leaves the turtle.
     pub fn places(&self, word: &Word, geometry: &Geometry) -> Vec<Vec3> {
         let mut places = Vec::with_capacity(word.len());
-        Walk::new(self, word, &[]).visit(|_, _, [before, after], _| {
-            places.push(before.position.midpoint(after.position).as_vec3());
+        Walk::new(self, word, &[]).visit(|_, symbol, [before, after], _| {
+            let start = if self.commands[symbol as usize].draws() { before } else { after };
+            places.push(start.position.midpoint(after.position).as_vec3());
         });
         let middles: Vec<Vec3> = self.meshes.iter().map(|mesh| mesh.middle()).collect();
         for (module, shape) in self.shapes(word.symbols().iter().copied()) {

@@ -249,10 +249,14 @@ impl Viewport {
         let point =
             |pixel: glam::Vec2| area.min + egui::Vec2::from(pixel.to_array()) / pixels_per_point;
         let legend = view.place_legend(&model.geometry.look);
-        for &Swatch { corners: [near, far], color } in &legend.swatches {
+        for &Swatch { corners: [near, far], color, opacity } in &legend.swatches {
             let [red, green, blue, _] = color.rgba();
             let rect = Rect::from_min_max(point(near), point(far));
-            ui.painter_at(area).rect_filled(rect, 0.0, Color32::from_rgb(red, green, blue));
+            ui.painter_at(area).rect_filled(
+                rect,
+                0.0,
+                Color32::from_rgb(red, green, blue).gamma_multiply(opacity),
+            );
         }
         let has_captions = self.saves_captions || grown.forest == Forest::All;
         let captions = if has_captions { view.place_captions(&model.geometry) } else { Vec::new() };

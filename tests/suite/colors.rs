@@ -56,7 +56,7 @@ fn a_parameter_colours_its_module_and_the_rest_of_its_path() {
 fn graphs_and_cpfg_models_are_coloured_too_and_fixed_names_come_first() {
     let graph = "system: graph\nsteps: 0\nnodes: shoot(age)\ncolor by: age\n\
         axiom: shoot(7) [shoot(1)] [F] shoot(3)\ninterpretation:\nshoot(x) ==> [+ F] F";
-    assert_eq!(tints(&drawn(graph, &Options::default())), [TOP, TOP, 0, 0, TOP, 21, 21]);
+    assert_eq!(tints(&drawn(graph, &Options::default())), [TOP, TOP, TOP, 0, 0, 21, 21]);
     let cpfg =
         "lsystem: 1\nderivation length: 2\naxiom: A(1)\nA(age) --> F(age)A(age+1)\nendlsystem";
     assert_eq!(legend(&drawn(cpfg, &Options::default().color_by("F.1"))), ["F.1", "1", "2"]);
@@ -95,9 +95,33 @@ fn a_forest_has_one_scale_and_colours_blend_between_steps() {
 }
 
 #[test]
+fn each_shape_is_coloured_by_the_light_that_it_gets() {
+    // A ball of radius 1, at a height of 2 above a point, hides a quarter of a uniform sky's light from it.
+    let balls = "steps: 0\nsky: uniform\ncolor by: light\naxiom: @O(0.01) f(2) @O(1)";
+    let geometry = drawn(balls, &Options::default());
+    let [_, least, most] = &legend(&geometry)[..] else { panic!() };
+    assert!(
+        (least.parse::<f64>().unwrap() - 0.75).abs() < 0.02 && most == "1",
+        "{least} to {most}"
+    );
+    assert_eq!(geometry.spheres().iter().map(|ball| ball.color()).collect::<Vec<_>>(), [0, TOP]);
+
+    // A leaf does not shade itself. Neighbours and obstacles shade a tree of any kind.
+    assert_eq!(
+        legend(&drawn("axiom: F &(70) ~leaf", &Options::default().color_by("light")))[2],
+        "1"
+    );
+    let stem = "system: membranes\nobjects: F\nwidth: 1\ncolor by: light\naxiom: [F]";
+    let row = drawn(&format!("{stem}\nspacing: 1.2\nlayout: row"), &Options::default().forest(3));
+    assert!(tints(&row)[1] == 0 && tints(&row)[0] > 50, "{:?}", tints(&row));
+    let roofed = format!("{stem}\nsky: sun (0, 1, 0)\nobstacle: box (-1, 3, -1) (1, 4, 1)");
+    assert_eq!(legend(&drawn(&roofed, &Options::default())), ["light", "0"]);
+}
+
+#[test]
 fn shown_edges_join_their_nodes_and_leave_the_other_colours_alone() {
     let graph = "system: graph\nsteps: 0\npalette: olive, teal\nedges: feeds mate\nshow edges: mate\n\
-        axiom: ;(3) a:F(2) [-(90) f(3) b:@O(1)] c:B, a -feeds-> b, b -mate-> c, a -mate-> X";
+        axiom: ;(3) a:F(2) [-(90) f(3) b:@O(1)] c:B, a -feeds-> b, b -mate-> c";
     let lines = |options: Options| {
         let geometry = drawn(graph, &options);
         assert_eq!(
@@ -114,6 +138,12 @@ fn shown_edges_join_their_nodes_and_leave_the_other_colours_alone() {
     assert_eq!(lines(Options::default()), (vec![mate], vec!["mate".into()]));
     assert_eq!(lines(Options::default().show_edges("all")).0, [feeds, mate]);
     assert_eq!(lines(Options::default().show_edges("none")), (vec![], vec![]));
+
+    // A node that the turtle does not reach is a dot near its neighbours.
+    let hub = drawn(&format!("{graph}, a -mate-> x:X, x -mate-> b"), &Options::default());
+    let dots: Vec<_> = hub.segments().iter().filter(|line| line.start() == line.end()).collect();
+    let [x, y, _] = dots[0].start();
+    assert!(hub.segments().len() == 5 && dots.len() == 1 && (x - 1.5).hypot(y - 1.5) < 0.5);
 
     let folder = Folder::with("a.grow", graph);
     folder
