@@ -1,5 +1,9 @@
 //! The table of a plant's measures.
 
+use indexmap::IndexSet;
+
+use crate::error::{Error, Result};
+
 /// What each row of [`Measures`] stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -40,6 +44,22 @@ impl Measures {
     /// Adds a row, which has a value for each column.
     pub(crate) fn push(&mut self, row: impl Iterator<Item = f64>) {
         self.columns.iter_mut().zip(row).for_each(|((_, values), value)| values.push(value));
+    }
+
+    /// Keeps only the measures with these names, in that order, and the columns that say which row it is.
+    pub(crate) fn keep(&mut self, rows: Rows, names: &[String]) -> Result<()> {
+        let measures = self.columns.split_off(if rows == Rows::Trees { 3 } else { 1 });
+        for name in names.iter().collect::<IndexSet<_>>() {
+            let column = measures.iter().find(|(known, _)| known == name).ok_or_else(|| {
+                let known: Vec<&str> = measures.iter().map(|(name, _)| name.as_str()).collect();
+                Error::new(
+                    format!("there is no measure called `{name}`"),
+                    format!("the choices are {}", known.join(", ")),
+                )
+            })?;
+            self.columns.push(column.clone());
+        }
+        Ok(())
     }
 
     pub(crate) fn rows(&self) -> usize {

@@ -270,8 +270,11 @@ pub struct MeasureArgs {
     /// Give each tree of a forest its own rows, rather than their mean
     #[arg(long)]
     pub trees: bool,
-    /// The CSV file to write [default: standard output]
-    #[arg(short, long, value_name = "FILE", value_parser = |text: &str| path_ending(text, &["csv"]))]
+    /// Give only these measures [default: all]
+    #[arg(long, value_name = "NAME[,NAME]", value_delimiter = ',')]
+    pub only: Vec<String>,
+    /// A .csv for the table, or an .svg with a plot of each measure [default: standard output]
+    #[arg(short, long, value_name = "FILE", value_parser = |text: &str| path_ending(text, &["csv", "svg"]))]
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub input: SceneArgs,

@@ -12,6 +12,7 @@ use super::console::{self, CommandResult, EarlyExit};
 use crate::buffer::PoolScope;
 use crate::export::file::Output;
 use crate::export::measures_csv;
+use crate::export::plot::{self, Series};
 use crate::export::save::extension;
 use crate::job::Progress;
 use crate::plant::{Growth, Purpose};
@@ -78,15 +79,27 @@ pub fn derive(derive: &DeriveArgs) -> CommandResult {
 
 pub fn measure(measure: &MeasureArgs) -> CommandResult {
     let SceneArgs { scene, growth } = &measure.input;
+    let is_plot = measure.output.as_deref().is_some_and(|path| extension(path) == "svg");
+    if is_plot && measure.trees {
+        let hint = "leave out --trees, or write a .csv";
+        return Err(Error::new("a plot shows the mean of a forest, and not each tree", hint).into());
+    }
     let output = measure.output.as_deref().map(Output::create).transpose()?;
     start_threads(growth)?;
     let (_, scene) = load(scene, growth)?;
     let rows = if measure.trees { Rows::Trees } else { Rows::Steps };
-    let (plant, measures) = console::with_progress(|progress| {
+    let (plant, mut measures) = console::with_progress(|progress| {
         scene.grow_and_measure(&growth.options(), rows, progress)
     })?;
     console::report(plant.choice_warning().as_slice());
+    if !measure.only.is_empty() {
+        measures.keep(rows, &measure.only)?;
+    }
     match output {
+        Some(output) if is_plot => {
+            let all: Vec<Series> = Series::all(&measures).collect();
+            Ok(output.write(|out| plot::write(&all, scene.title(), out))?)
+        }
         Some(output) => Ok(output.write(|out| measures_csv(&measures, out))?),
         None => console::print(|out| measures_csv(&measures, out)),
     }

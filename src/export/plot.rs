@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::svg::escaped;
+use crate::measures::Measures;
 
 /// The size of one plot with its axes, in the SVG's units.
 const SIZE: [f64; 2] = [420.0, 280.0];
@@ -17,10 +18,10 @@ const LINE_COLOR: &str = "#2f6b2a";
 const MOST_DOTS: usize = 60;
 
 /// One measure at each step from 0. A value that is not finite leaves a gap in the line.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Series {
-    pub name: String,
-    pub values: Vec<f64>,
+#[derive(Clone, Copy, Debug)]
+pub struct Series<'a> {
+    pub name: &'a str,
+    pub values: &'a [f64],
 }
 
 /// A range of numbers, and the round numbers in it.
@@ -98,7 +99,12 @@ pub fn round_interval(least: f64) -> f64 {
     [1.0, 2.0, 5.0].map(|factor| factor * power).into_iter().find(fits).unwrap_or(10.0 * power)
 }
 
-impl Series {
+impl<'a> Series<'a> {
+    /// Each column of a table with a row for each step, apart from the step itself.
+    pub fn all(measures: &'a Measures) -> impl Iterator<Item = Self> {
+        measures.columns().skip(1).map(|(name, values)| Self { name, values })
+    }
+
     /// Whether the points of one of its stretches are marked.
     pub fn has_dots(&self, stretch: &[[f64; 2]]) -> bool {
         self.values.len() <= MOST_DOTS || stretch.len() == 1
@@ -172,7 +178,7 @@ fn plot(series: &Series, out: &mut impl Write) -> io::Result<()> {
         bottom + 38.0
     )?;
     let place = format!("translate(17 {}) rotate(-90)", top.midpoint(bottom));
-    writeln!(out, r#"<text transform="{place}" {heading}>{}</text>"#, escaped(&series.name))?;
+    writeln!(out, r#"<text transform="{place}" {heading}>{}</text>"#, escaped(series.name))?;
 
     for stretch in series.stretches() {
         let points = stretch.iter().map(|&[step, value]| [x_of(step), y_of(value)]);
@@ -216,7 +222,7 @@ mod tests {
     #[test]
     fn a_figure_keeps_names_as_text_and_breaks_its_line_at_a_gap() {
         let name = "</text><script>&";
-        let series = Series { name: name.to_owned(), values: vec![0.0, 1.0, f64::NAN, 4.0, 2.0] };
+        let series = Series { name, values: &[0.0, 1.0, f64::NAN, 4.0, 2.0] };
         let mut svg = Vec::new();
         write(&[series], name, &mut svg).unwrap();
         let svg = String::from_utf8(svg).unwrap();

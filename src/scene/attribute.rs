@@ -1,9 +1,11 @@
 //! The parameters of an L-system's modules and the attributes of a graph's nodes, by name.
 
+use std::collections::HashSet;
+
 use indexmap::IndexSet;
 
 use crate::kinds::Rules;
-use crate::lsystem;
+use crate::lsystem::{self, Pattern, Phase, Rule};
 
 /// One parameter of one kind of module or node.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -36,7 +38,9 @@ impl Attribute {
     }
 
     fn of_lsystem(grammar: &lsystem::Grammar) -> IndexSet<Self> {
-        let mut attributes = IndexSet::new();
+        let declared =
+            grammar.formals.iter().map(|(name, formals)| Self::of(name, formals.len(), formals));
+        let mut attributes: IndexSet<Self> = declared.flatten().collect();
         for rule in grammar.rules() {
             let mut formals = &rule.formals[..];
             for pattern in rule.patterns() {
@@ -47,6 +51,17 @@ impl Attribute {
                 attributes.extend(Self::of(grammar.name(module.name), module.arguments.len(), &[]));
             }
         }
+        // A module that interpretation both makes and replaces is in no word.
+        let interpretation = &grammar.main.rules[Phase::Interpretation as usize];
+        let key = |pattern: Pattern| (grammar.name(pattern.name), pattern.arity);
+        let certain = interpretation.iter().filter(|rule| {
+            rule.condition.is_none() && !rule.has_context() && rule.predecessor.len() == 1
+        });
+        let mut transient: HashSet<_> = certain.flat_map(Rule::patterns).map(key).collect();
+        for rule in grammar.rules().filter(|rule| interpretation.element_offset(rule).is_none()) {
+            rule.successor.iter().for_each(|module| _ = transient.remove(&key(module.pattern())));
+        }
+        attributes.retain(|own| !transient.contains(&(own.module.as_str(), own.arity)));
         attributes
     }
 

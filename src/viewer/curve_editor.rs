@@ -13,10 +13,10 @@ use crate::expr::Curve;
 use crate::limits;
 use crate::scene::PointEdit;
 
-const HEIGHT: f32 = 104.0;
+const HEIGHT: f32 = 150.0;
 
 /// The room around the axes, apart from that of the labels on the left.
-const MARGIN: egui::Margin = egui::Margin { left: 2, right: 12, top: 10, bottom: 22 };
+const MARGIN: egui::Margin = egui::Margin { left: 2, right: 12, top: 20, bottom: 22 };
 
 /// The pointer takes hold of a point from this far away.
 const REACH: f32 = 10.0;
@@ -43,9 +43,13 @@ pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
     }
     section(ui, "Curves");
     ui.add_enabled_ui(document.can_edit_curves(), |ui| {
-        for index in 0..document.curves.list.len() {
-            ui.push_id(index, |ui| curve(ui, document, index));
-        }
+        let curves = &mut document.curves;
+        ui.horizontal_wrapped(|ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            let names = curves.list.iter().map(|curve| curve.name.as_str());
+            theme::choice(ui, &mut curves.shown, names.zip(0..));
+        });
+        curve(ui, document);
         if !document.curves.can_undo() && !document.curves.can_redo() {
             ui.label(
                 RichText::new("Drag a point. Double-click to add or remove one.").small().weak(),
@@ -64,19 +68,18 @@ pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
     });
 }
 
-fn curve(ui: &mut Ui, document: &mut Document, index: usize) {
-    let heading = ui.add(egui::Label::new(&document.curves.list[index].name).truncate()).rect;
+/// Shows the chosen curve, and lets the pointer edit it.
+fn curve(ui: &mut Ui, document: &mut Document) {
+    let index = document.curves.shown;
     let size = vec2(ui.available_width(), HEIGHT);
     let (area, response) = ui.allocate_exact_size(size, Sense::click_and_drag());
-    if !ui.is_rect_visible(area) {
-        return;
-    }
+
     let points = document.curves.list[index].points().to_vec();
     let drag: Option<Drag> =
         ui.data_mut(|data| data.remove_temp::<Option<Drag>>(response.id)).flatten();
     let drag = drag.filter(|drag| response.dragged() && drag.point < points.len());
     let along = |axis: usize| points.iter().map(move |point| point[axis]);
-    let fitted = || [Axis::holding(along(0), 4.0), Axis::holding(along(1).chain([0.0]), 4.0)];
+    let fitted = || [Axis::holding(along(0), 5.0), Axis::holding(along(1).chain([0.0]), 6.0)];
     let axes = drag.as_ref().map_or_else(fitted, |drag| drag.axes.clone());
     let mut rect = area - MARGIN;
     rect.min.x += label_width(ui, &axes[1]).max(26.0);
@@ -99,7 +102,7 @@ fn curve(ui: &mut Ui, document: &mut Document, index: usize) {
     if let Some(edit) = edit {
         let continues =
             drag.as_mut().is_some_and(|drag| std::mem::replace(&mut drag.has_moved, true));
-        document.edit_curve(index, edit, continues);
+        document.edit_curve(edit, continues);
         ui.ctx().request_repaint();
     }
 
@@ -110,10 +113,6 @@ fn curve(ui: &mut Ui, document: &mut Document, index: usize) {
         // A point that is dragged past an edge stretches the range.
         chart.x.include(x);
         chart.y.include(y);
-        let text = format!("{}, {}", theme::brief(x), theme::brief(y));
-        let font = egui::TextStyle::Small.resolve(ui.style());
-        let at = egui::pos2(area.right(), heading.center().y);
-        ui.painter().text(at, egui::Align2::RIGHT_CENTER, text, font, theme::FAINT);
         ui.ctx().set_cursor_icon(if drag.is_some() {
             CursorIcon::Grabbing
         } else {
@@ -205,5 +204,16 @@ fn paint(ui: &Ui, area: Rect, chart: &Chart, curve: &Curve, active: Option<usize
         let (radius, fill) =
             if active == Some(index) { (5.0, theme::ACCENT) } else { (3.75, Color32::WHITE) };
         painter.circle(chart.place(point), radius, fill, Stroke::new(1.75, theme::ACCENT));
+    }
+    if let Some([x, y]) = active.map(|point| points[point]) {
+        let text = format!("({}, {})", theme::brief(x), theme::brief(y));
+        let font = egui::TextStyle::Small.resolve(ui.style());
+        painter.text(
+            area.right_top() + vec2(-6.0, 2.0),
+            egui::Align2::RIGHT_TOP,
+            text,
+            font,
+            theme::INK,
+        );
     }
 }

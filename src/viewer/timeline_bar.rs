@@ -15,7 +15,7 @@ const TICK_GAP: f32 = 7.0;
 /// Within this many points of a whole step, the handle snaps to it.
 const SNAP_DISTANCE: f64 = 4.0;
 
-pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
+pub fn show(ui: &mut Ui, document: &mut Document, has_plot: bool, actions: &mut Vec<Action>) {
     egui::Panel::bottom("timeline").frame(theme::panel(14, 10)).show(ui, |ui| {
         ui.horizontal(|ui| {
             for action in [Action::StepBack, Action::Play, Action::StepForward] {
@@ -28,12 +28,17 @@ pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
             let mut step = document.time();
             let last = document.last_step();
             let label = format!("of {last}");
-            let reserved = 110.0 + 16.0 * last.max(1).ilog10() as f32 + ui.spacing().item_spacing.x;
+            let reserved = 160.0 + 16.0 * last.max(1).ilog10() as f32 + ui.spacing().item_spacing.x;
             track(ui, &mut step, last, ui.available_width() - reserved);
             let number = egui::DragValue::new(&mut step).speed(0.02).range(0.0..=f64::INFINITY);
             ui.add(number.custom_formatter(|time, _| theme::time(time)))
                 .on_hover_text("The step. Click to type one.");
             ui.weak(label);
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                let toggle =
+                    theme::toggle(ui, "Plot", has_plot).on_hover_text(Action::Plot.tooltip());
+                actions.extend(toggle.clicked().then_some(Action::Plot));
+            });
             if step != document.time() {
                 document.go_to(step);
             }
@@ -56,12 +61,7 @@ fn track(ui: &mut Ui, step: &mut f64, last: u32, width: f32) {
         *end
     });
     if let Some(pointer) = response.interact_pointer_pos() {
-        let per_step = f64::from(rail.width()) / f64::from(end);
-        let time = (f64::from(pointer.x - rail.left()) / per_step).clamp(0.0, end.into());
-        // A click goes to a whole step, and so does a drag that comes near one.
-        let is_near = (time - time.round()).abs() * per_step < SNAP_DISTANCE;
-        let is_dragged = ui.input(|input| input.pointer.is_decidedly_dragging());
-        *step = if is_dragged && !is_near { (100.0 * time).round() / 100.0 } else { time.round() };
+        *step = time_at(ui, pointer, rail, end);
     }
 
     let at =
@@ -79,6 +79,16 @@ fn track(ui: &mut Ui, step: &mut f64, last: u32, width: f32) {
         }
     }
     painter.circle(at(*step), 7.5, Color32::WHITE, Stroke::new(2.0, theme::ACCENT));
+}
+
+/// Returns the time under the pointer, on a rail that runs from step 0 to step `end`.
+pub fn time_at(ui: &Ui, pointer: Pos2, rail: Rect, end: u32) -> f64 {
+    let per_step = f64::from(rail.width()) / f64::from(end);
+    let time = (f64::from(pointer.x - rail.left()) / per_step).clamp(0.0, end.into());
+    // A click goes to a whole step, and so does a drag that comes near one.
+    let is_near = (time - time.round()).abs() * per_step < SNAP_DISTANCE;
+    let is_dragged = ui.input(|input| input.pointer.is_decidedly_dragging());
+    if is_dragged && !is_near { (100.0 * time).round() / 100.0 } else { time.round() }
 }
 
 fn icon(action: Action, is_playing: bool, center: Pos2) -> Vec<Shape> {

@@ -13,16 +13,22 @@ pub struct Lexicon {
     pub long_names: Vocabulary,
     pub sensors: SensorNames,
     pub names: IndexSet<String>,
+    /// Each module that is declared with parameters, and their names.
+    pub formals: Vec<(String, Vec<String>)>,
 }
 
 impl Lexicon {
-    /// Reads the long names of a `modules:` line. Any parameters there are ignored.
+    /// Reads the long names of a `modules:` line. Any parameters there only give names.
     pub fn declare_all(&mut self, mut text: Cursor) -> Parsed<()> {
         while text.peek().is_some() {
             let (name, span) = text.expect_name("a name", "list names such as `Apex Leaf2`")?;
             self.long_names.insert(&name, span)?;
             if text.eat("(") {
-                text.take_while(|c| c != ')');
+                let formals = text
+                    .take_while(|c| c != ')')
+                    .split(',')
+                    .map(|formal| formal.trim().plain_name());
+                self.formals.push((name, formals.collect()));
                 text.expect(")", "close the list of parameters")?;
             }
             text.eat(",");

@@ -64,6 +64,7 @@ impl Grammar {
         }
         grammar.main.ignore.insert(PROBE_MARK.to_owned());
         parser.lexicon.sensors.warnings.into_iter().for_each(|warning| diagnostics.push(warning));
+        grammar.formals = parser.lexicon.formals;
         grammar.names = parser.lexicon.names.into_iter().collect();
 
         diagnostics.keep(grammar.check_size());

@@ -155,6 +155,8 @@ pub struct Conventions {
 pub struct Grammar {
     /// The names of the modules.
     pub names: Vec<String>,
+    /// Each module that is declared with parameters, and their names.
+    pub formals: Vec<(String, Vec<String>)>,
     /// A rule with only a successor.
     pub axiom: Rule,
     pub main: RuleSet,

@@ -1,9 +1,14 @@
 //! Exports the current view as a file, or copies the command that renders it.
 
+use std::path::Path;
+
 use super::App;
 use super::export_dialog::Answer;
 use super::file_dialog::{FileDialog, Purpose};
-use crate::export::file::safe_stem;
+use crate::export::file::{Output, safe_stem};
+use crate::export::measures_csv;
+use crate::export::plot::{self, Series};
+use crate::job::Progress;
 use crate::studio::{OutputSpec, Sheet, write_text};
 use crate::viewer::exporter::{ExportKind, ExportSettings, ExportTask, Place};
 use crate::viewer::theme;
@@ -88,6 +93,39 @@ impl App {
         }
     }
 
+    /// Saves the plot as it is shown, as a figure in the working folder.
+    pub(super) fn save_plot(&mut self) {
+        let Some((spec, (measures, name))) = self.spec().zip(self.plot_pane.finished()) else {
+            return;
+        };
+        let stem = safe_stem(&format!("{} {name}", plant_stem(&spec)));
+        let write = move |path: &Path, _: &Progress| {
+            let shown: Vec<Series> =
+                Series::all(&measures).filter(|own| own.name == name).collect();
+            Output::create(path)?.write(|out| plot::write(&shown, spec.scene.title(), out))
+        };
+        self.exporter.enqueue(ExportTask {
+            place: Place::Unused { stem, extension: "svg" },
+            write: Box::new(write),
+        });
+    }
+
+    /// Saves all the measures behind the plot, as a table in the working folder.
+    pub(super) fn save_measures(&mut self) {
+        let Some((spec, (measures, _))) = self.spec().zip(self.plot_pane.finished()) else {
+            return;
+        };
+        self.exporter.enqueue(ExportTask {
+            place: Place::Unused {
+                stem: format!("{}-measures", plant_stem(&spec)),
+                extension: "csv",
+            },
+            write: Box::new(move |path, _| {
+                Output::create(path)?.write(|out| measures_csv(&measures, out))
+            }),
+        });
+    }
+
     pub(super) fn copy_command(&mut self) {
         let Some(command) = self.spec().map(|spec| spec.command(None)) else { return };
         let copied = command.inspect(|command| self.context.copy_text(command.clone()));
@@ -95,11 +133,16 @@ impl App {
     }
 }
 
+/// The scene's name and its preset's, as the start of a file name.
+fn plant_stem(spec: &OutputSpec) -> String {
+    let preset = spec.options.preset.as_deref().unwrap_or_default();
+    safe_stem(&format!("{} {preset}", spec.origin.stem()))
+}
+
 /// Suggests a file name, without its extension.
 fn stem_for(spec: &OutputSpec, kind: ExportKind) -> String {
-    let Options { preset, step, fraction, .. } = &spec.options;
-    let name =
-        safe_stem(&format!("{} {}", spec.origin.stem(), preset.as_deref().unwrap_or_default()));
+    let Options { step, fraction, .. } = &spec.options;
+    let name = plant_stem(spec);
     match kind {
         ExportKind::Sheet(Sheet::Presets) => format!("{}-presets", safe_stem(&spec.origin.stem())),
         ExportKind::Sheet(Sheet::Steps) => format!("{name}-steps"),

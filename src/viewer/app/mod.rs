@@ -6,6 +6,7 @@ mod exporting;
 mod file_dialog;
 mod files;
 mod listing;
+mod plot_pane;
 mod recovery;
 mod saving;
 mod state_folder;
@@ -19,6 +20,7 @@ use egui::{Rect, Ui};
 
 use self::export_dialog::ExportDialog;
 use self::file_dialog::{FileDialog, Purpose};
+use self::plot_pane::PlotPane;
 use self::recovery::{Abandoned, Recovery};
 use self::state_folder::{recent_files, state_path};
 use self::word_pane::WordPane;
@@ -61,6 +63,7 @@ pub struct App {
     viewport: Viewport,
     editor: Editor,
     word_pane: WordPane,
+    plot_pane: PlotPane,
     export_dialog: ExportDialog,
     file_dialog: Option<FileDialog>,
     recent_files: Vec<PathBuf>,
@@ -98,6 +101,7 @@ impl App {
             viewport: Viewport::new(&renderer, context),
             editor: Editor::default(),
             word_pane: WordPane::default(),
+            plot_pane: PlotPane::default(),
             export_dialog: ExportDialog::new(),
             file_dialog: None,
             recent_files: recent_files(),
@@ -244,7 +248,7 @@ impl App {
         if !self.editor.is_open || ui.available_width() >= WIDTH_FOR_BOTH_PANELS {
             panel::show(ui, document, viewport, &mut self.preset_name, &self.recent_files, actions);
         }
-        timeline_bar::show(ui, document, actions);
+        timeline_bar::show(ui, document, self.plot_pane.is_open, actions);
         if self.editor.is_open {
             let rule =
                 document.grown.as_ref().and_then(|grown| viewport.inspection(grown).rule.as_ref());
@@ -263,6 +267,7 @@ impl App {
             viewport.inspect(grown, Some(grown.model.geometry.site(clicked)));
         }
 
+        self.plot_pane.show(ui, document, actions);
         if let Some(grown) = &document.grown {
             self.word_pane.show(ui, grown, viewport.inspection(grown), actions);
         }
@@ -335,6 +340,9 @@ impl App {
             }
             Action::Undo => document.undo(),
             Action::Redo => document.redo(),
+            Action::Plot => self.plot_pane.is_open ^= true,
+            Action::SavePlot => self.save_plot(),
+            Action::SaveMeasures => self.save_measures(),
             Action::Word => self.word_pane.toggle(),
             Action::SavePreset => self.save_preset(),
             Action::Fit => self.look_from(None),

@@ -56,6 +56,7 @@ impl App {
         self.document = Some(Document::open(&self.workers, &self.renderer.gpu, origin, options));
         self.shows_gallery = false;
         self.viewport.reset();
+        self.plot_pane = Default::default();
         self.remember_file();
         self.document.as_mut().expect("it has just been opened")
     }

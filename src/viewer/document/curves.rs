@@ -17,6 +17,8 @@ struct Version {
 pub struct Curves {
     /// As the text has them now, which may be ahead of the last scene that was read.
     pub list: Vec<Curve>,
+    /// The index of the one that the panel shows.
+    pub shown: usize,
     /// The text that their spans refer to.
     text: String,
     /// Whether a curve was the last thing in it to change.
@@ -31,6 +33,7 @@ impl Curves {
     pub(super) fn adopt(&mut self, scene: &Scene) {
         let written = scene.curves().iter().map(|curve| Curve::clone(curve));
         let old = std::mem::replace(&mut self.list, written.collect());
+        self.shown = self.shown.min(self.list.len().saturating_sub(1));
         self.is_latest &= self.text == scene.source().text;
         self.text.clone_from(&scene.source().text);
         // Undoing must not take back what was typed, or changed in another program.
@@ -67,9 +70,9 @@ impl Document {
         self.curves.text == self.buffer.text
     }
 
-    /// Changes a point. An edit that `continues` the last one is undone together with it.
-    pub fn edit_curve(&mut self, curve: usize, edit: PointEdit, continues: bool) {
-        let mut version = self.curves.version(curve);
+    /// Changes a point of the curve that is shown. An edit that `continues` the last one is undone together with it.
+    pub fn edit_curve(&mut self, edit: PointEdit, continues: bool) {
+        let mut version = self.curves.version(self.curves.shown);
         edit.apply(&mut version.points, &mut version.text);
         let replaced = self.put(version);
         self.curves.past.extend((!continues).then_some(replaced));
@@ -109,6 +112,7 @@ impl Document {
         }
         self.buffer.replace_text(text);
         self.curves.is_latest = true;
+        self.curves.shown = version.curve;
         replaced
     }
 }

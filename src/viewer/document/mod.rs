@@ -288,6 +288,11 @@ impl Document {
         (running.started.elapsed() > SLOW_GROWTH).then(|| running.progress.step())
     }
 
+    /// Whether the last request has been answered, and nothing has changed since.
+    pub fn is_settled(&self) -> bool {
+        self.running.is_none() && !self.is_stale
+    }
+
     pub fn error(&self) -> Option<&Error> {
         self.read_error.as_ref().or(self.growth_error.as_ref())
     }

@@ -8,7 +8,7 @@ use crate::job::Progress;
 /// Dropping it cancels the work.
 pub struct Task<T> {
     answer: Receiver<T>,
-    progress: Arc<Progress>,
+    pub progress: Arc<Progress>,
 }
 
 impl<T: Send + 'static> Task<T> {

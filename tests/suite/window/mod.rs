@@ -1,5 +1,6 @@
 //! The real window: navigating, editing and surviving.
 
+mod charts;
 mod keyboard;
 mod lost_device;
 mod wayland;
@@ -41,7 +42,7 @@ fn orbit_scrub_edit_and_screenshot() {
     viewer.input("key f");
 
     // Scrubbing leaves the foot of the trunk where it was.
-    viewer.click([600, 758]);
+    viewer.click([560, 758]);
     viewer.wait_for_title("step 2 -");
     let young = viewer.screenshot();
     assert!(young.ink().count() < first.ink().count() * 3 / 4 && young.ink_box()[3] == bottom);

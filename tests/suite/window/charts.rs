@@ -1,0 +1,1 @@
+//! The curve editor and the plot.
