@@ -118,6 +118,9 @@ pub struct GrowthOptions {
     /// The animation file
     #[arg(long, value_name = "FILE.a", help_heading = "cpfg models")]
     animation: Option<PathBuf>,
+    /// The environment file, which selects the built-in program that answers `?E`
+    #[arg(long, value_name = "FILE.e", help_heading = "cpfg models")]
+    environment: Option<PathBuf>,
 }
 
 impl GrowthOptions {
@@ -125,6 +128,7 @@ impl GrowthOptions {
         Companions {
             view: self.view.clone(),
             animation: self.animation.clone(),
+            environment: self.environment.clone(),
             colors: self.colors.iter().cloned().enumerate().collect(),
         }
     }

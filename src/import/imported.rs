@@ -15,13 +15,16 @@ use crate::turtle::{Dialect, ShapeLibrary};
 pub struct Companions {
     pub view: Option<PathBuf>,
     pub animation: Option<PathBuf>,
+    /// The file that selects an environment program.
+    pub environment: Option<PathBuf>,
     /// Colour maps or materials, each with the number of its block of 256 colours, from 0.
     pub colors: Vec<(usize, PathBuf)>,
 }
 
 impl Companions {
     pub fn is_empty(&self) -> bool {
-        self.view.is_none() && self.animation.is_none() && self.colors.is_empty()
+        let files = [&self.view, &self.animation, &self.environment];
+        files.into_iter().all(Option::is_none) && self.colors.is_empty()
     }
 }
 

@@ -91,7 +91,7 @@ impl Scene {
             }
             // Only the command line can name companions.
             Some(None) => {
-                let message = "--view, --colors and --animation are for cpfg models";
+                let message = "--view, --colors, --animation and --environment are for cpfg models";
                 return Err(Error::new(message, "a scene has settings for these"));
             }
             None => None,

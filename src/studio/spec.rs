@@ -89,6 +89,7 @@ impl OutputSpec {
         if let Origin::File(_, companions) = &self.origin {
             let files = (companions.view.iter().map(|path| ("view", path)))
                 .chain(companions.animation.iter().map(|path| ("animation", path)))
+                .chain(companions.environment.iter().map(|path| ("environment", path)))
                 .chain(companions.colors.iter().map(|(_, path)| ("colors", path)));
             given.extend(files.map(|(name, path)| (name, path.display().to_string())));
         }

@@ -9,16 +9,12 @@ use crate::syntax;
 /// Returns the model's files. Each is the one `given`, else the one that the `specifications` file names,
 /// else the one with the model's stem, else the only one of its kind in the model's folder. Only a
 /// model that `is_open` is given an environment file that nothing names.
-pub fn find(
-    given: &Companions,
-    is_open: bool,
-    sources: &mut Sources,
-) -> (Companions, Option<PathBuf>) {
+pub fn find(given: &Companions, is_open: bool, sources: &mut Sources) -> Companions {
     let model = sources.path(0).to_owned();
     if !sources.files.exists(&model) {
-        return (given.clone(), None);
+        return given.clone();
     }
-    let (specified, environment) = specified(&model, sources);
+    let specified = specified(&model, sources);
     let mut names = sources.files.list(&sources.beside(0, "."));
     names.sort();
     let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
@@ -38,18 +34,18 @@ pub fn find(
     };
     let colors =
         [given.colors.clone(), specified.colors].into_iter().find(|colors| !colors.is_empty());
-    let companions = Companions {
+    let environment = given.environment.clone().or(specified.environment);
+    Companions {
         view: given.view.clone().or(specified.view).or_else(|| find(&["v"])),
         animation: given.animation.clone().or(specified.animation).or_else(|| find(&["a"])),
-
+        environment: environment.or_else(|| find(&["e"]).filter(|_| is_open)),
         colors: colors
             .unwrap_or_else(|| find(&["mat", "map"]).map(|path| (0, path)).into_iter().collect()),
-    };
-    (companions, environment.or_else(|| find(&["e"]).filter(|_| is_open)))
+    }
 }
 
 /// What the command that runs cpfg on this model names, as far as it exists. The command is only read.
-fn specified(model: &Path, sources: &mut Sources) -> (Companions, Option<PathBuf>) {
+fn specified(model: &Path, sources: &mut Sources) -> Companions {
     let text = sources
         .bytes(&model.with_file_name("specifications"))
         .and_then(|bytes| syntax::decode("", &bytes))
@@ -70,5 +66,5 @@ fn specified(model: &Path, sources: &mut Sources) -> (Companions, Option<PathBuf
     let animation = after.next().and_then(existing);
     let colors = words.windows(2).filter_map(|pair| Some((block(pair[0])?, existing(&pair[1])?)));
     let environment = words.iter().skip_while(|&&word| word != "-e").nth(1).and_then(existing);
-    (Companions { view, animation, colors: colors.collect() }, environment)
+    Companions { view, animation, environment, colors: colors.collect() }
 }

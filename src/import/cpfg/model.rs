@@ -23,7 +23,7 @@ pub fn read(
 ) -> Option<Imported> {
     let includes = Includes::read(sources, 0);
     let is_open = includes.files.values().any(|file| file.code.contains("?E"));
-    let (companions, environment) = companions::find(given, is_open, sources);
+    let companions = companions::find(given, is_open, sources);
     let (mut look, has_map) = diagnostics.keep(colors::read(&companions.colors, sources))?;
     sources.add_to_fingerprint((has_map, companions.colors.is_empty()));
     let mut view = ViewFile::read(companions.view.as_deref(), has_map, sources, diagnostics)?;
@@ -35,7 +35,7 @@ pub fn read(
         view.dialect.color = 0;
     }
 
-    let link = match &environment {
+    let link = match &companions.environment {
         Some(path) => Some(Arc::new(Link::read(path, sources, diagnostics)?)),
         None => None,
     };

@@ -159,11 +159,13 @@ impl ShadowPyramid {
     /// Answers a message, given the share of each node's light that the shadows leave.
     pub fn sense(&self, message: &mut Message, round: u32, shade: impl Fn(UVec3) -> f64) {
         let light = |point: DVec3| -> f64 {
-            let place = self.place(point, ((self.nodes - 1) / 2) as f32);
-            let first = place.floor().as_uvec3().min(UVec3::splat(self.nodes - 2));
+            let first = self.place(point, (self.nodes - 1) as f32 / 2.0).as_uvec3();
+            let first = first.min(UVec3::splat(self.nodes - 2));
+            // As in vlab, the weights take the origin for a node, even where the number of nodes is even.
+            let beyond = self.place(point, ((self.nodes - 1) / 2) as f32).fract_gl();
             let corner = |corner: u32| {
                 let offset = UVec3::new(corner & 1, corner >> 1 & 1, corner >> 2);
-                let weight = (1.0 - offset.as_dvec3() - place.fract_gl()).abs().element_product();
+                let weight = (1.0 - offset.as_dvec3() - beyond).abs().element_product();
                 weight * shade(first + offset) * self.unshaded(first + offset, round)
             };
             (0..8).map(corner).sum()

@@ -109,7 +109,7 @@ fn the_weaker_of_two_that_meet_is_told_0() {
     answers("honda81", near, "?E(0.7)f?E(0.6)f?E(0.5)f(1.01)?E(0.1)", &[1.0, 0.0, 0.0, 1.0]);
     answers("honda81", near, "?E(1)?E(1)?E(0,2)", &[0.0, 0.0, 1.0, 2.0]);
     answers("honda81", "radius: 1", "?E(1)f(9)?E(2)+f(9)?E(0)", &[0.0, 1.0, 1.0]);
-    answers("ecosystem", "", "+?E(1)f(3)?E(2)f(4.1)?E(2)f(4)?E(2)", &[0.0, 1.0, 0.0, 0.0]);
+    answers("ecosystem", "", "+?E(1)f(3)?E(2)f(4.5)?E(2)f(4)?E(2)", &[0.0, 1.0, 0.0, 0.0]);
     answers("ecosystem", "vigor: on", "?E(1,2)?E(1,2)?E(3,1)", &[1.0, 2.0, 1.0, 2.0, 0.0, 1.0]);
     let row = |first, last| format!("+?E(1,{first})f(2)?E(1,2)f(2)?E(1,{last})");
     answers("ecosystem", "vigor: on", &row(3, 1), &[1.0, 3.0, 0.0, 2.0, 1.0, 1.0]);
