@@ -1,7 +1,7 @@
 //! Runs the cases in tests/language.
 //!
 //! A case starts with a line `--- name`, and is a scene. Its lines that start with `#=` say what to
-//! expect: `word`, `segments`, `spheres`, `ends` (of the segments), `widths`, `colors`, `title`, `area` (of the triangles), `bounds`, or an
+//! expect: `word`, `segments`, `spheres`, `ends` (of the segments), `widths`, `colors`, `title`, `measures`, `area` (of the triangles), `bounds`, or an
 //! `error` or `warning` with its `line:column` and words from its text. A case must expect every
 //! warning that it gets.
 
@@ -81,6 +81,11 @@ fn check(text: &str) -> Result<(), String> {
             "bounds" => {
                 geometry.bounds().unwrap().map(|corner| corner.map(rounded).join(",")).join(" ")
             }
+            "measures" => geometry
+                .measures()
+                .map(|(name, value)| format!("{name}={value}"))
+                .collect::<Vec<_>>()
+                .join(" "),
             "title" => scene.title().to_owned(),
             _ => panic!("unknown expectation {key}"),
         };

@@ -11,6 +11,7 @@ mod forests;
 mod graphs;
 mod language;
 mod library;
+mod measures;
 mod mutants;
 mod pictures;
 mod program;
