@@ -43,13 +43,9 @@ fn module_kinds(grammar: &lsystem::Grammar) -> Vec<Kind> {
         rules.into_iter().flatten().chain([&grammar.axiom]).flat_map(|rule| &rule.successor);
     let mut formals: IndexMap<_, &[String]> =
         written.map(|module| (module.pattern(), &[][..])).collect();
-    for rule in grammar.rules() {
-        let mut rest = &rule.formals[..];
-        for pattern in rule.patterns() {
-            let own = rest.split_off(..pattern.arity).unwrap_or_default();
-            if let Some(known @ []) = formals.get_mut(&pattern) {
-                *known = own;
-            }
+    for (pattern, names) in grammar.rules().flat_map(lsystem::Rule::named_patterns) {
+        if let Some(known @ []) = formals.get_mut(&pattern) {
+            *known = names;
         }
     }
     let kind = |(pattern, formals): (lsystem::Pattern, &[String])| Kind {

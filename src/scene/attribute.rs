@@ -42,9 +42,7 @@ impl Attribute {
             grammar.formals.iter().map(|(name, formals)| Self::of(name, formals.len(), formals));
         let mut attributes: IndexSet<Self> = declared.flatten().collect();
         for rule in grammar.rules() {
-            let mut formals = &rule.formals[..];
-            for pattern in rule.patterns() {
-                let names = formals.split_off(..pattern.arity).unwrap_or_default();
+            for (pattern, names) in rule.named_patterns() {
                 attributes.extend(Self::of(grammar.name(pattern.name), pattern.arity, names));
             }
             for module in &rule.successor {

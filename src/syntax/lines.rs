@@ -99,7 +99,7 @@ fn continues(last: &Statement, code: Cursor, kind: LineKind, line: Cursor) -> bo
 fn lists_points(mut line: Cursor) -> bool {
     line.name();
     line.name().is_some()
-        && (line.eat(":=") || line.eat("=") || line.eat(":"))
+        && (line.eat(":=") || line.eat("="))
         && !has_arrow(line)
         && line.peek().is_none_or(|c| c == '(' || c.is_ascii_digit())
 }

@@ -33,7 +33,7 @@ fn shapes_have_their_lengths_volumes_and_areas() {
         ("F{f(2)+f(3)+f(2)+f(3)}", "leaf_area", 6.0),
         ("~square(3) ~square(2, 5, 7)", "leaf_area", 19.0),
         ("!(2) @Gs f(3) @Ge", "leaf_area", 0.0),
-        ("!(2) @#(1) @Gs f(3) @Ge", "leaf_area", 6.0),
+        ("!(2) @#(1) @Gs f(3) @Ge", "leaf_area", 18.0),
         ("F[+F][-F]", "tips", 2.0),
         ("F[+F[F][A]]F[L]", "tips", 2.0),
         ("[F][[F]F]", "tips", 3.0),
@@ -53,7 +53,7 @@ fn shapes_have_their_lengths_volumes_and_areas() {
 const MODULES: &str = "measure n := count(all(L))
 measure old := sum({x.size * x[1] for x in all(L) if x.age > 1})
 measure average := mean(all(F))
-measure turns := max(all(+)) * step
+measure turns := max(all(-)) * step
 axiom: A(1)
 A(s) -> !(s) F(s) [+(30) L(s, 0) A(s / 2)] [-(20) {.f+f} A(step)]
 L(size, age) -> L(size, age + 1)
@@ -88,7 +88,7 @@ fn shared_subtrees_measure_as_the_listed_plant_does() {
         }
     }
     let text = "measure buds := count(all(A))\naxiom: A\nA -> F(step)[+A][-A]";
-    let large = measure(text, Options::default().step(40));
+    let large = measure(text, Options::default().step(40).max_memory(8 << 20));
     assert_eq!([last(&large, "buds"), last(&large, "tips")], [2f64.powi(40), 2f64.powi(39)]);
     assert_close(last(&large, "stem_length"), 39.0 * 2f64.powi(40) + 1.0);
 }

@@ -88,10 +88,10 @@ impl<'a> Evaluator<'a> {
                 let kind = &self.host.engine.grammar.kinds[usize::from(graph.node(node).kind)];
                 let message =
                     format!("a `{}` has {} values, and so is not a number", kind.name, kind.arity);
-                let hint = format!(
-                    "use `count`, or pick a value as in `sum({{x[0] for x in all({})}})`",
-                    kind.name
-                );
+                let hint = match kind.arity {
+                    0 => format!("count them, as in `count(all({}))`", kind.name),
+                    _ => format!("pick one, as in `sum({{x[0] for x in all({})}})`", kind.name),
+                };
                 Err(Diagnostic::error(span, message).hint(hint).into())
             }
             _ => Err(type_error(span, "a number", value)),

@@ -58,6 +58,13 @@ impl Rule {
         self.left.iter().chain(&self.predecessor).chain(&self.right).copied()
     }
 
+    /// Each pattern, with the names of its parameters.
+    pub fn named_patterns(&self) -> impl Iterator<Item = (Pattern, &[String])> {
+        let mut formals = &self.formals[..];
+        self.patterns()
+            .map(move |pattern| (pattern, formals.split_off(..pattern.arity).unwrap_or_default()))
+    }
+
     /// Whether it has statements or uses a script's variables, and so can only be applied in order.
     pub fn needs_host(&self) -> bool {
         let arguments = self.successor.iter().flat_map(|module| &module.arguments);
