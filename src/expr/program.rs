@@ -33,12 +33,24 @@ enum Instruction {
     Draw(Distribution, u32, [Register; 3]),
 }
 
+impl Instruction {
+    fn operands(&self) -> &[Register] {
+        match self {
+            Self::Input | Self::Constant(_) | Self::Step => &[],
+            Self::Curve(_, argument) => std::slice::from_ref(argument),
+            Self::Apply(_, arguments) | Self::Draw(_, _, arguments) => arguments,
+        }
+    }
+}
+
 /// Expressions compiled together. Output `i` is the value of the `i`th.
 #[derive(Clone, Debug)]
 pub struct Program {
     instructions: Vec<Instruction>,
     curves: Vec<Arc<Curve>>,
     outputs: Vec<Register>,
+    /// For each input, how many instructions and outputs take it.
+    uses: Vec<u32>,
     is_random: bool,
     has_inputs: bool,
     reads_step: bool,
@@ -135,13 +147,18 @@ impl Program {
         let mut compiler =
             Compiler { instructions: vec![Instruction::Input; inputs], ..Compiler::default() };
         let exprs: Vec<&Expr> = exprs.into_iter().collect();
-        let outputs = exprs.iter().map(|expr| compiler.expression(expr, globals)).collect();
+        let outputs: Vec<Register> =
+            exprs.iter().map(|expr| compiler.expression(expr, globals)).collect();
         let is_random = exprs.iter().any(|expr| expr.is_random());
         let has_inputs =
             exprs.iter().flat_map(|expr| &expr.ops).any(|op| matches!(op, Op::Formal(_)));
         let reads_step = exprs.iter().any(|expr| expr.reads_step());
         let Compiler { instructions, curves, .. } = compiler;
-        Self { instructions, curves, outputs, is_random, has_inputs, reads_step }
+        let mut uses = vec![0; inputs];
+        for &register in instructions.iter().flat_map(Instruction::operands).chain(&outputs) {
+            uses.get_mut(register as usize).into_iter().for_each(|count| *count += 1);
+        }
+        Self { instructions, curves, outputs, uses, is_random, has_inputs, reads_step }
     }
 
     pub fn is_random(&self) -> bool {
@@ -156,6 +173,18 @@ impl Program {
     /// Whether it reads any of its inputs.
     pub fn has_inputs(&self) -> bool {
         self.has_inputs
+    }
+
+    /// How often it uses an input. One that it never uses need not be filled.
+    #[inline]
+    pub fn uses(&self, input: usize) -> u32 {
+        self.uses[input]
+    }
+
+    /// Whether an output is a copy of this input.
+    #[inline]
+    pub fn copies(&self, output: usize, input: usize) -> bool {
+        self.outputs[output] as usize == input
     }
 
     /// Whether an output is a copy of an input, or of one of the eight outputs before it.

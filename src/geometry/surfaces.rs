@@ -267,6 +267,8 @@ impl Surfaces {
     }
 
     pub fn bounds(&self) -> Bounds {
+        /// More than the relative error of placing a point.
+        const ROUNDING: f32 = 1e-5;
         let around = |bounds: Bounds, point: Vec3| {
             // `min` and `max` would ignore a NaN. A huge box makes sure that it is reported.
             bounds.union(Bounds::of_ball(if point.is_nan() { Vec3::MAX } else { point }, 0.0))
@@ -277,6 +279,12 @@ impl Surfaces {
         });
         let organs = self.batches.par_iter().flat_map(|InstanceBatch { mesh, organs }| {
             organs.par_iter().with_min_len(1024).fold(Bounds::default, |bounds, organ| {
+                // Most organs lie well inside the box of those before them.
+                let (center, radius) = organ.ball(mesh);
+                let reach = radius + ROUNDING * (radius + center.abs().max_element());
+                if ((center - reach).cmpgt(bounds.min) & (center + reach).cmplt(bounds.max)).all() {
+                    return bounds;
+                }
                 mesh.outline.iter().map(|&point| organ.place(point)).fold(bounds, around)
             })
         });

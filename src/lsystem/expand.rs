@@ -219,7 +219,7 @@ impl DepthFirst<'_> {
             };
 
             batch.start(&production.values, 1);
-            matcher.load(production, &[Link::default()], &mut batch);
+            matcher.load(production, &production.values, &[Link::default()], &mut batch);
             batch.run(&production.values, self.key, |_| 0);
             made.clear();
             for output in 0..production.produced.value {

@@ -77,7 +77,7 @@ impl Chooser {
             if production.guard.has_inputs() {
                 places.clear();
                 places.extend(lanes.iter().map(|&lane| sites[usize::from(lane)]));
-                matcher.load(production, places, batch);
+                matcher.load(production, &production.guard, places, batch);
             }
             batch.run(&production.guard, key, |lane| sites[usize::from(lanes[lane])].module());
             let tried =

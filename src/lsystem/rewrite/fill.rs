@@ -71,7 +71,7 @@ impl ParallelPass<'_> {
                 starts.clear();
                 starts.extend(members.iter().map(|&member| targets[member as usize] as usize));
                 batch.start(program, members.len());
-                self.matcher.load(production, &places, &mut batch);
+                self.matcher.load(production, program, &places, &mut batch);
                 batch.run(program, self.key, |lane| places[lane].module());
                 for output in 0..program.outputs() {
                     for (start, &value) in starts.iter().zip(production.checked(&batch, output)?) {

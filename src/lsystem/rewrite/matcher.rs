@@ -3,7 +3,7 @@
 //! Both go over a batch of sites one pattern at a time, so that each loop is short and has no branch.
 
 use super::links::{Link, Links};
-use crate::expr::Batch;
+use crate::expr::{Batch, Program};
 use crate::lsystem::table::{ContextModule, Production};
 use crate::word::Symbol;
 
@@ -88,13 +88,32 @@ impl<'a> Matcher<'a> {
         true
     }
 
-    /// Loads the batch's inputs with the parameters bound at `places`, where the patterns must
-    /// match.
-    pub fn load(&self, production: &Production, places: &[Link], batch: &mut Batch) {
+    /// Loads the inputs of one of a production's programs with the parameters bound at `places`, where
+    /// the patterns must match.
+    pub fn load(
+        &self,
+        production: &Production,
+        program: &Program,
+        places: &[Link],
+        batch: &mut Batch,
+    ) {
+        self.load_only(|input| program.uses(input) > 0, production, places, batch);
+    }
+
+    /// Like [`load`](Self::load), for just the inputs that `is_needed` accepts.
+    #[inline]
+    pub fn load_only(
+        &self,
+        is_needed: impl Fn(usize) -> bool,
+        production: &Production,
+        places: &[Link],
+        batch: &mut Batch,
+    ) {
         let mut load = |inputs: std::ops::Range<usize>, places: &[Link]| {
-            for (offset, input) in inputs.enumerate() {
+            for (offset, input) in inputs.enumerate().filter(|&(_, input)| is_needed(input)) {
+                let (values, offset) = (self.values, offset.wrapping_sub(self.first_value));
                 for (cell, place) in batch.input(input).iter_mut().zip(places) {
-                    *cell = self.values[place.value() - self.first_value + offset];
+                    *cell = values[place.value().wrapping_add(offset)];
                 }
             }
         };

@@ -156,9 +156,15 @@ impl<'a> Rewriter<'a> {
         let program = &production.values;
         let matcher = Matcher::new(symbols, self.values, links).starting_at(self.first_value);
         self.batch.start(program, places.len());
-        matcher.load(production, places, &mut self.batch);
+        // A value that the rule writes back as it was is neither loaded for that nor stored.
+        let is_kept = |output: usize| program.copies(output, production.left_inputs + output);
+        let is_needed = |input: usize| {
+            let output = input.wrapping_sub(production.left_inputs);
+            program.uses(input) > u32::from(output < program.outputs() && is_kept(output))
+        };
+        matcher.load_only(is_needed, production, places, &mut self.batch);
         self.batch.run(program, key, |lane| places[lane].module());
-        for output in 0..program.outputs() {
+        for output in (0..program.outputs()).filter(|&output| !is_kept(output)) {
             for (place, &value) in places.iter().zip(production.checked(&self.batch, output)?) {
                 self.values[place.value() - self.first_value + output] = value;
             }

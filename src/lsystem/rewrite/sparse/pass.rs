@@ -184,7 +184,12 @@ impl<'a> SparsePass<'a> {
         let members = members[group.members.clone()].iter().copied();
         cohort.link(members, production.consumed.value as u32, self.start, links);
         batch.start(&production.values, links.len());
-        Matcher::new(&[], &cohort.values, &Links::default()).load(production, links, batch);
+        Matcher::new(&[], &cohort.values, &Links::default()).load(
+            production,
+            &production.values,
+            links,
+            batch,
+        );
         batch.run(&production.values, self.key, |lane| links[lane].module());
     }
 
