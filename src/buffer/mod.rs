@@ -14,7 +14,7 @@ use std::ops::{Deref, DerefMut};
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
-pub use self::heap::trim_heap;
+pub use self::heap::{large_vec, trim_heap};
 use self::pages::Pages;
 pub use self::pool::PoolScope;
 use crate::job::Fault;

@@ -15,10 +15,11 @@ use super::sensor::Sensor;
 use super::sky::{Light, Sky};
 use super::solid::Solids;
 use super::supplied::Supplier;
-use super::survey::{Pose, Survey};
+use super::survey::{Pose, ProbeRun, Survey};
+use crate::buffer::large_vec;
 use crate::expr::RandomKey;
 use crate::geometry::Bounds;
-use crate::job::{Fault, Job};
+use crate::job::{Fault, Job, map_in_order};
 use crate::syntax::Span;
 
 /// The distance that a sensor gives when it finds nothing.
@@ -62,12 +63,13 @@ impl Environment {
     ) -> Result<(), Fault> {
         job.check_cancelled()?;
         let mut asked = Vec::new();
-        for (probe, values) in surveys.iter_mut().flat_map(Survey::slots) {
-            if let Some(vector) = probe.pose.vector(probe.sensor) {
-                write(values, vector.to_array());
-            } else if !asked.contains(&probe.sensor) {
+        for probe in surveys.iter().flat_map(|survey| &survey.probes) {
+            if !asked.contains(&probe.sensor) {
                 asked.push(probe.sensor);
             }
+        }
+        if asked.iter().any(|sensor| sensor.is_local()) {
+            read_poses(surveys, job)?;
         }
         let is_traced = |&sensor: &Sensor| match sensor {
             Sensor::Light => !matches!(self.light, LightMethod::Grid(_)),
@@ -154,12 +156,8 @@ fn gather<T>(
 ) -> Result<Vec<T>, Fault> {
     let most: usize = surveys.iter().map(|survey| survey.probes.len()).sum();
     *job = job.reserve((most * size_of::<T>()) as u64)?;
-    let mut parts = Vec::with_capacity(most);
-    for Survey { root, probes, .. } in surveys {
-        let poses = probes.iter().filter(|probe| probe.sensor == sensor).map(|probe| probe.pose);
-        let placed = |pose: Pose| Pose { position: root.as_dvec3() + pose.position, ..pose };
-        parts.extend(poses.map(placed).map(&part));
-    }
+    let mut parts = large_vec(most);
+    surveys.iter().for_each(|survey| parts.extend(survey.poses_of(sensor).map(&part)));
     Ok(parts)
 }
 
@@ -183,8 +181,20 @@ fn scatter<const N: usize>(
     answers: impl IntoIterator<Item = [f64; N]>,
 ) {
     let slots = surveys.iter_mut().flat_map(Survey::slots);
-    let slots = slots.filter(|(probe, _)| probe.sensor == sensor);
-    slots.zip(answers).for_each(|((_, values), answer)| write(values, answer));
+    let slots = slots.filter(|(own, ..)| *own == sensor);
+    slots.zip(answers).for_each(|((.., values), answer)| write(values, answer));
+}
+
+/// Answers the probes that ask only for a part of their own pose.
+fn read_poses(surveys: &mut [Survey], job: Job) -> Result<(), Fault> {
+    let runs = surveys.iter_mut().flat_map(|survey| survey.runs(16 * PARALLEL_PROBES));
+    let read = |run: ProbeRun| {
+        for (sensor, pose, values) in run.slots() {
+            pose.vector(sensor).into_iter().for_each(|vector| write(values, vector.to_array()));
+        }
+        job.check_cancelled()
+    };
+    map_in_order(runs.collect(), read).map(drop)
 }
 
 /// Fills a probe's values with as many numbers as it has room for.

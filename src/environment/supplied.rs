@@ -58,10 +58,9 @@ impl Supplier {
     ) -> Parsed<()> {
         let mut readings = Vec::new();
         for (tree, survey) in surveys.iter_mut().enumerate() {
-            let root = survey.root.as_dvec3();
-            for (probe, values) in survey.slots().filter(|(probe, _)| probe.sensor == sensor) {
-                let pose = Pose { position: root + probe.pose.position, ..probe.pose };
-                readings.push(Reading { tree, pose, values });
+            let root = survey.root;
+            for (_, pose, values) in survey.slots().filter(|(own, ..)| *own == sensor) {
+                readings.push(Reading { tree, pose: pose.in_forest(root), values });
             }
         }
         let name = &self.name;

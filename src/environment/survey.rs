@@ -1,10 +1,9 @@
 //! What one tree shows to the environment, and asks of it.
 
-use std::ops::Range;
-
 use glam::{DVec3, Vec3};
 
 use super::sensor::Sensor;
+use crate::buffer::split;
 use crate::geometry::Geometry;
 
 /// Where the turtle is, and which way it faces.
@@ -20,6 +19,11 @@ impl Pose {
         self.heading.cross(self.left)
     }
 
+    /// Returns it in the frame of a forest in which its tree stands at `root`.
+    pub fn in_forest(self, root: Vec3) -> Self {
+        Self { position: root.as_dvec3() + self.position, ..self }
+    }
+
     /// The vector that a [local](Sensor::is_local) sensor reads.
     pub fn vector(&self, sensor: Sensor) -> Option<DVec3> {
         match sensor {
@@ -32,13 +36,12 @@ impl Pose {
     }
 }
 
-/// One sensor at one place.
-#[derive(Clone, Debug)]
+/// One sensor module.
+#[derive(Clone, Copy, Debug)]
 pub struct Probe {
     pub sensor: Sensor,
-    pub pose: Pose,
-    /// A range of [`Survey::values`]. The ranges of a survey's probes follow one another.
-    pub values: Range<usize>,
+    /// The number of its values.
+    pub arity: u8,
 }
 
 /// A tree's shapes and probes, both in its own frame.
@@ -48,26 +51,60 @@ pub struct Survey {
     pub root: Vec3,
     pub geometry: Geometry,
     pub probes: Vec<Probe>,
-    /// The probes' parameters: as the rules left them, and then as the environment answers.
+    /// The pose of each probe.
+    pub poses: Vec<Pose>,
+    /// The probes' parameters, one after another: as the rules left them, and then as the environment answers.
     pub values: Vec<f64>,
 }
 
 impl Survey {
     /// Adds a probe whose parameters are now `values`.
     pub fn ask(&mut self, sensor: Sensor, pose: Pose, values: &[f64]) {
-        let start = self.values.len();
+        self.probes.push(Probe { sensor, arity: values.len() as u8 });
+        self.poses.push(pose);
         self.values.extend_from_slice(values);
-        self.probes.push(Probe { sensor, pose, values: start..self.values.len() });
     }
 
-    /// Each probe, with its values to overwrite.
-    pub fn slots(&mut self) -> impl Iterator<Item = (&Probe, &mut [f64])> {
-        let lengths = self.probes.iter().map(|probe| probe.values.len());
-        self.probes.iter().zip(crate::buffer::split(&mut self.values, lengths))
+    /// The poses of one sensor's probes, in the forest's frame.
+    pub fn poses_of(&self, sensor: Sensor) -> impl Iterator<Item = Pose> {
+        let own =
+            self.probes.iter().zip(&self.poses).filter(move |(probe, _)| probe.sensor == sensor);
+        own.map(|(_, pose)| pose.in_forest(self.root))
+    }
+
+    /// Its probes in runs of this length, for threads to answer side by side.
+    pub fn runs(&mut self, length: usize) -> impl Iterator<Item = ProbeRun<'_>> {
+        let size = |probes: &[Probe]| probes.iter().map(|probe| usize::from(probe.arity)).sum();
+        let values = split(&mut self.values, self.probes.chunks(length).map(size));
+        let runs = self.probes.chunks(length).zip(self.poses.chunks(length)).zip(values);
+        runs.map(|((probes, poses), values)| ProbeRun { probes, poses, values })
+    }
+
+    /// Each probe's sensor and pose, with its values to overwrite.
+    pub fn slots(&mut self) -> impl Iterator<Item = (Sensor, &Pose, &mut [f64])> {
+        let Self { probes, poses, values, .. } = self;
+        ProbeRun { probes, poses, values }.slots()
     }
 
     pub fn bytes(&self) -> u64 {
-        self.geometry.bytes()
-            + (size_of_val(&self.probes[..]) + size_of_val(&self.values[..])) as u64
+        let arrays =
+            [size_of_val(&*self.probes), size_of_val(&*self.poses), size_of_val(&*self.values)];
+        self.geometry.bytes() + arrays.iter().sum::<usize>() as u64
+    }
+}
+
+/// Consecutive probes of a [`Survey`].
+pub struct ProbeRun<'a> {
+    probes: &'a [Probe],
+    poses: &'a [Pose],
+    values: &'a mut [f64],
+}
+
+impl<'a> ProbeRun<'a> {
+    /// As [`Survey::slots`].
+    pub fn slots(self) -> impl Iterator<Item = (Sensor, &'a Pose, &'a mut [f64])> {
+        let values = split(self.values, self.probes.iter().map(|probe| probe.arity.into()));
+        let probes = self.probes.iter().zip(self.poses).zip(values);
+        probes.map(|((probe, pose), values)| (probe.sensor, pose, values))
     }
 }

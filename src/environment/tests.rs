@@ -105,9 +105,9 @@ fn answers(environment: &Environment, surveys: &mut [Survey]) -> Vec<(Pose, f64,
     environment.answer(surveys, 0, RandomKey::new(0), Job::for_test()).unwrap();
     let mut answers = Vec::new();
     for survey in surveys {
-        let root = survey.root.as_dvec3();
-        answers.extend(survey.slots().map(|(probe, values)| {
-            let pose = Pose { position: root + probe.pose.position, ..probe.pose };
+        let root = survey.root;
+        answers.extend(survey.slots().map(|(_, pose, values)| {
+            let pose = pose.in_forest(root);
             (pose, values[0], DVec3::from_slice(&values[1..]))
         }));
     }

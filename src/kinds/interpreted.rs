@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use glam::Vec3;
 
-use crate::environment::{Pose, Probe, Survey};
+use crate::environment::{Pose, Survey};
 use crate::geometry::{Geometry, Shape};
 use crate::job::{Fault, Job};
 use crate::syntax::Diagnostic;
@@ -96,11 +96,9 @@ impl<'a> Interpreted<'a> {
         let mut poses = Vec::new();
         let geometry =
             self.turtle.draw_and_probe(&self.word, &[], Some(&mut poses), job, &self.unbalanced)?;
-        job.reserve(
-            geometry.bytes() + (poses.len() * (size_of::<Pose>() + size_of::<Probe>())) as u64,
-        )?;
-        let probes = Vec::with_capacity(poses.len());
-        Ok((Survey { geometry, probes, ..Survey::default() }, poses))
+        // The survey may take a copy of each pose.
+        job.reserve(geometry.bytes() + 2 * size_of_val(&*poses) as u64)?;
+        Ok((Survey { geometry, ..Survey::default() }, poses))
     }
 
     /// The memory that it holds beside the state.

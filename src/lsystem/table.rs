@@ -127,14 +127,19 @@ pub struct SymbolInfo {
     pub decision: Decision,
 }
 
-/// One set of rules: the productions, the decomposition or the interpretation.
+/// Packs a symbol for a scan of the word. Byte 0 is 1 if the scan lists the symbol, byte 1 is always 1,
+/// and the upper half is its number of values.
+pub fn stride(is_listed: bool, stored: u32) -> u32 {
+    u32::from(is_listed) | 1 << 8 | stored << 16
+}
+
+/// One set of rules: the productions, the decomposition, a sweep or the interpretation.
 #[derive(Debug)]
 pub struct Table {
     pub productions: Vec<Production>,
     /// Indexed by symbol.
     pub entries: Vec<SymbolInfo>,
-    /// `entries` packed for the search for sites, and sized to need no bounds check. Byte 0 is 1 if
-    /// the symbol has a rule, byte 1 is always 1, and the upper half is its number of values.
+    /// Each symbol's [`stride`] in the search for sites, sized to need no bounds check.
     pub strides: Box<[u32; 1 << Symbol::BITS]>,
     /// For each symbol whose decision is pending, its productions in the order written.
     pub groups: Vec<Vec<u32>>,
@@ -180,8 +185,8 @@ impl Table {
         }
         let ignored = alphabet.letters().iter().map(|letter| ignores(&letter.name)).collect();
         let mut strides: Box<[u32; 1 << Symbol::BITS]> = bytemuck::zeroed_box();
-        for (stride, entry) in strides.iter_mut().zip(&entries) {
-            *stride = u32::from(entry.decision != Decision::COPY) | 1 << 8 | entry.stored << 16;
+        for (slot, entry) in strides.iter_mut().zip(&entries) {
+            *slot = stride(entry.decision != Decision::COPY, entry.stored);
         }
         let (depth, exhausted_after) = (None, None);
         let table = Self {

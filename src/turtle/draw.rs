@@ -23,7 +23,7 @@ use super::state::State;
 use super::summary::{ChunkSummary, LiveRun};
 use super::surfaces::SurfaceBuilder;
 use super::walk::{ChunkOutput, Deferred, Walk};
-use crate::buffer::Buffer;
+use crate::buffer::{Buffer, large_vec};
 use crate::environment::Pose;
 use crate::geometry::{Bounds, Geometry, Organ, Segment, SegmentBounds, Sphere};
 use crate::job::{Fault, Job, map_in_order};
@@ -39,6 +39,19 @@ const PLANT_PIXELS: f32 = 480.0;
 /// Summaries may take the job's memory divided by this, without being charged. So may the surface
 /// events and organs of the chunks that wait to be merged.
 const SCRATCH_SHARE: u64 = 64;
+
+/// The chunks that wait to be merged hold about this many bytes for each thread, which the next ones reuse.
+const WAVE_BYTES: usize = 4 << 20;
+
+/// What drawing a word makes beside its segments and spheres.
+#[derive(Default)]
+struct DeferredSizes {
+    /// Of its organs, surface events and poses.
+    bytes: u64,
+    /// The number in each batch.
+    organs: Vec<usize>,
+    probes: usize,
+}
 
 impl Turtle {
     /// Returns, for each symbol, the least memory that drawing one such module takes.
@@ -62,11 +75,32 @@ impl Turtle {
 
     /// The size of the organs and the surface events that drawing a word makes.
     pub(super) fn deferred_bytes(&self, word: &Word) -> u64 {
+        self.deferred_sizes(word).bytes
+    }
+
+    fn deferred_sizes(&self, word: &Word) -> DeferredSizes {
+        let mut sizes =
+            DeferredSizes { organs: vec![0; self.meshes.len()], ..DeferredSizes::default() };
         if !self.is_extended {
-            return 0;
+            return sizes;
         }
-        let of_symbol = |&symbol: &Symbol| deferred_bytes(&self.commands[symbol as usize]);
-        word.symbols().par_iter().with_min_len(word.chunk_size()).map(of_symbol).sum()
+        let tally = |symbols: &[Symbol]| {
+            let mut counts = vec![0usize; self.commands.len()];
+            symbols.iter().for_each(|&symbol| counts[symbol as usize] += 1);
+            counts
+        };
+        let share = word.len().div_ceil(rayon::current_num_threads()).max(word.chunk_size());
+        let tallies: Vec<Vec<usize>> = word.symbols().par_chunks(share).map(tally).collect();
+        for (command, &count) in tallies.iter().flat_map(|counts| self.commands.iter().zip(counts))
+        {
+            sizes.bytes += deferred_bytes(command) * count as u64;
+            if command.draws_organ() {
+                sizes.organs[usize::from(command.batch)] += count;
+            } else if command.extended == Some(ExtendedAction::Probe) {
+                sizes.probes += count;
+            }
+        }
+        sizes
     }
 
     /// Draws a word. `tints` is empty, or gives each module a palette index in place of the word's.
@@ -81,7 +115,7 @@ impl Turtle {
         self.draw_and_probe(word, tints, None, job, unbalanced)
     }
 
-    /// Like [`draw`](Self::draw), and adds the turtle's pose at each probe to `poses`.
+    /// Like [`draw`](Self::draw), and sets `poses` to the turtle's pose at each probe.
     pub fn draw_and_probe(
         &self,
         word: &Word,
@@ -104,17 +138,20 @@ impl Turtle {
         // Only a very deep stack is counted, so that a forecast from counts of symbols is exact.
         let extended = if self.is_extended { size_of::<ExtendedState>() } else { 0 };
         let stack = depth.saturating_sub(1 << 16) * 2 * (size_of::<State>() + extended);
-        let deferred = self.deferred_bytes(word);
+        let DeferredSizes { bytes: deferred, organs, probes } = self.deferred_sizes(word);
         let job =
             job.reserve(slice_bytes(segment_count, sphere_count) + stack as u64 + deferred)?;
         // Organs are copied as they are merged, so only so many chunks are drawn at a time.
-        let waves = deferred.div_ceil(scratch.max(1) as u64).max(1) as usize;
+        let waves = deferred
+            .div_ceil(scratch.clamp(1, WAVE_BYTES * rayon::current_num_threads()) as u64)
+            .max(1) as usize;
         let wave = summaries.len().div_ceil(waves).max(rayon::current_num_threads());
 
         let mut segments = Buffer::blank(segment_count)?;
         let mut spheres = Buffer::blank(sphere_count)?;
         let prepass = Walk::new(self, word, tints);
-        let mut surfaces = SurfaceBuilder::new(self);
+        let mut surfaces = SurfaceBuilder::new(self).with_room_for(&organs);
+        poses.iter_mut().for_each(|poses| **poses = large_vec(probes));
         let mut child_widths = Vec::new();
         let output = (&mut segments[..], &mut spheres[..], poses.is_some());
         draw_chunks(prepass, &summaries, wave, output, job, |mut chunk| {

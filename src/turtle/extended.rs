@@ -105,8 +105,8 @@ impl ExtendedState {
                 state.parent = NO_PARENT;
             }
             (TurnTo, _) => {
+                state.turn_to(vector);
                 self.reference_frame = [state.heading, state.left];
-                self.set_heading(state, vector);
             }
             (SetHeading, _) => self.set_heading(state, vector),
             (Untwist, _) => self.set_heading(state, state.heading),

@@ -79,6 +79,23 @@ impl State {
         (self.left, self.up) = (self.left * cos - self.up * sin, self.up * cos + self.left * sin);
     }
 
+    /// Turns H to a direction by the shortest rotation. Does nothing if that has no length.
+    #[inline]
+    pub fn turn_to(&mut self, direction: DVec3) {
+        let Some(heading) = direction.try_normalize() else { return };
+        // The rotation is a reflection across the bisector, and then one that leaves L as it is.
+        let bisector = self.heading + heading;
+        let square = bisector.length_squared();
+        let left = if square < 1e-9 {
+            -self.left
+        } else {
+            self.left - bisector * (2.0 * self.left.dot(bisector) / square)
+        };
+        self.heading = heading;
+        self.left = left;
+        self.up = heading.cross(left);
+    }
+
     /// Rolls until L is horizontal and U points upward. Does nothing if H is vertical.
     pub fn level(&mut self) {
         let left = DVec3::Y.cross(self.heading);

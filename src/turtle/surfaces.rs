@@ -13,7 +13,7 @@ use super::polygon::{Triangulator, ring};
 use super::settings::ShapeLibrary;
 use super::tube::{Knot, KnotKind, TubeStyle, resolve_frames, span_to};
 use super::walk::Deferred;
-use crate::buffer::split;
+use crate::buffer::{large_vec, split};
 use crate::geometry::{Basis, IndexedMesh, InstanceBatch, Span, Surfaces, Triangle};
 use crate::job::{Fault, Job, map_in_order};
 use crate::limits::{POLYGON_CORNERS, TUBE_CELLS};
@@ -95,6 +95,15 @@ impl<'a> SurfaceBuilder<'a> {
             triangulator: Triangulator::default(),
             triangles: Vec::new(),
         }
+    }
+
+    /// Returns it with room for this many organs in each batch.
+    pub fn with_room_for(mut self, organs: &[usize]) -> Self {
+        self.batches
+            .iter_mut()
+            .zip(organs)
+            .for_each(|(batch, &count)| batch.organs = large_vec(count));
+        self
     }
 
     /// Takes in the next chunk. `values` holds the events' parameters.

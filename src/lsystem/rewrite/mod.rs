@@ -23,5 +23,5 @@ pub use d0l::ComposedProductions;
 pub use groups::Groups;
 pub use links::{Link, Links, NONE};
 pub use matcher::Matcher;
-pub use plan::{ParallelPass, Site};
+pub use plan::{ParallelPass, Site, scan};
 pub use sparse::{Payoff, SparseWord};
