@@ -133,6 +133,9 @@ pub const TRACED: usize = 1 << 21;
 /// The number of `obstacle` and `envelope` lines in a scene.
 pub const SOLIDS: usize = 4096;
 
+/// The number of triangles in a scene's OBJ files together.
+pub const MESH_TRIANGLES: usize = 1 << 21;
+
 /// How far from the origin an obstacle or an envelope may reach.
 pub const SURROUNDINGS: f64 = 1e12;
 

@@ -12,6 +12,7 @@ mod memory;
 mod peers;
 mod scale;
 mod scaling;
+mod sensors;
 mod symbios;
 mod timing;
 mod viewer;
@@ -26,6 +27,7 @@ const BENCHMARKS: &[(&str, fn())] = &[
     ("viewer", viewer::run),
     ("threads", scaling::threads),
     ("sizes", scaling::sizes),
+    ("sensors", sensors::run),
     ("exports", exports::run),
     ("frames", frames::run),
     ("scale", scale::run),

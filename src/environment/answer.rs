@@ -9,7 +9,7 @@ use super::bvh::Bvh;
 use super::grid::LightGrid;
 use super::markers::{Claim, Markers};
 use super::neighbors::{Crowns, Points};
-use super::rays::Rays;
+use super::rays;
 use super::scenery::Scenery;
 use super::sensor::Sensor;
 use super::sky::{Light, Sky};
@@ -25,7 +25,7 @@ use crate::syntax::Span;
 /// The distance that a sensor gives when it finds nothing.
 pub const FAR: f64 = 1e18;
 
-/// The fewest probes that are worth a thread, unless each traces many rays.
+/// The fewest probes that are worth a thread.
 const PARALLEL_PROBES: usize = 512;
 
 /// How light is worked out.
@@ -91,7 +91,7 @@ impl Environment {
                     let job = job.reserve(points.len() as u64 * Bvh::ITEM_BYTES)?;
                     let index = Points::new(&points);
                     let distance = |at: usize| [index.distance(points[at], Some(at), FAR)];
-                    scatter(surveys, sensor, each(points.len(), PARALLEL_PROBES, job, distance)?);
+                    scatter(surveys, sensor, each(points.len(), job, distance)?);
                 }
                 Sensor::Neighbor => {
                     let points = gather(surveys, sensor, |pose| pose.position, &mut job)?;
@@ -101,14 +101,14 @@ impl Environment {
                     };
                     let index = Crowns::new(&points, surveys.iter().map(count));
                     let distance = |at| [index.distance_from(at, FAR)];
-                    scatter(surveys, sensor, each(points.len(), PARALLEL_PROBES, job, distance)?);
+                    scatter(surveys, sensor, each(points.len(), job, distance)?);
                 }
                 Sensor::Clear => {
                     let poses = gather(surveys, sensor, |pose| pose, &mut job)?;
                     let clearance = |at: usize| {
                         [scenery.viewpoint(poses[at].position).clearance(poses[at].heading, FAR)]
                     };
-                    scatter(surveys, sensor, each(poses.len(), PARALLEL_PROBES, job, clearance)?);
+                    scatter(surveys, sensor, each(poses.len(), job, clearance)?);
                 }
                 Sensor::Markers => {
                     let poses = gather(surveys, sensor, |pose| pose, &mut job)?;
@@ -132,17 +132,16 @@ impl Environment {
         scenery: &Scenery,
         job: Job,
     ) -> Result<Vec<Light>, Fault> {
-        let rays = match self.light {
-            LightMethod::Exact => Rays::new(self.sky, None),
-            LightMethod::Rays(count) => Rays::new(self.sky, Some(count)),
+        match self.light {
+            LightMethod::Exact => rays::trace(self.sky, None, points, scenery, job),
+            LightMethod::Rays(count) => rays::trace(self.sky, Some(count), points, scenery, job),
             LightMethod::Grid(cell) => {
                 let probes = Bounds::of_balls(points.iter().map(|point| (point.as_vec3(), 0.0)));
                 let free = job.reserve((points.len() * size_of::<Light>()) as u64)?;
                 let grid = LightGrid::new(self.sky, cell, surveys, &self.obstacles, probes, free)?;
-                return each(points.len(), PARALLEL_PROBES, job, |at| grid.light(points[at]));
+                each(points.len(), job, |at| grid.light(points[at]))
             }
-        };
-        each(points.len(), 1, job, |at| rays.light(&scenery.viewpoint(points[at])))
+        }
     }
 }
 
@@ -161,16 +160,16 @@ fn gather<T>(
     Ok(parts)
 }
 
-/// Works out `count` answers in parallel, with at least `grain` for a thread.
+/// Works out `count` answers in parallel.
 fn each<T: Default + Send>(
     count: usize,
-    grain: usize,
     job: Job,
     answer: impl Fn(usize) -> T + Sync,
 ) -> Result<Vec<T>, Fault> {
     job.reserve((count * size_of::<T>()) as u64)?;
     let unless_cancelled = |at| if job.progress.is_cancelled() { T::default() } else { answer(at) };
-    let answers = (0..count).into_par_iter().with_min_len(grain).map(unless_cancelled).collect();
+    let answers =
+        (0..count).into_par_iter().with_min_len(PARALLEL_PROBES).map(unless_cancelled).collect();
     job.check_cancelled().map(|()| answers)
 }
 

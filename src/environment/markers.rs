@@ -75,8 +75,8 @@ impl Markers {
         };
         let envelope = Solids::new(surveys.iter().flat_map(of_tree).collect());
         let is_free = |marker: DVec3| {
-            (self.envelope.is_none() || envelope.hold(marker))
-                && !scenery.has_plant_within(marker, self.kill)
+            !scenery.has_plant_within(marker, self.kill)
+                && (self.envelope.is_none() || envelope.hold(marker))
                 && !scenery.obstacles.hold(marker)
         };
         let bvh = Bvh::new(probes.len(), |at| Bounds::of_ball(probes[at].position.as_vec3(), 0.0));
@@ -93,6 +93,7 @@ impl Markers {
             let point = marker.as_vec3();
             if let Some((probe, _)) =
                 bvh.nearest(self.reach, |node| node.distances(point), distance)
+                && is_free(marker)
             {
                 let toward = UNIT * (marker - probes[probe].position).normalize_or_zero();
                 for (sum, part) in sums[probe].iter().zip(toward.extend(1.0).to_array()) {
@@ -104,7 +105,7 @@ impl Markers {
             (first[0]..end[0]).into_par_iter().try_for_each(|x| {
                 let cubes =
                     (first[1]..end[1]).flat_map(|y| (first[2]..end[2]).map(move |z| [x, y, z]));
-                cubes.map(|cube| self.marker(cube, key)).filter(|&at| is_free(at)).for_each(give);
+                cubes.map(|cube| self.marker(cube, key)).for_each(give);
                 job.check_cancelled()
             })
         })?;

@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use glam::{DMat3, DVec3, Vec2, Vec3};
 
 use super::bvh::Bvh;
-use super::intersect::{Ray, distance_to_triangle, triangle_bounds};
+use super::intersect::{Capsule, Ray, distance_to_triangle, triangle_bounds};
 use crate::geometry::{Bounds, IndexedMesh, Organ, Triangle, Vertex};
 
 /// The number of sides of a round mesh.
@@ -95,8 +95,25 @@ impl Mesh {
 
 impl PlacedMesh {
     pub fn bounds(&self) -> Bounds {
-        let corners = self.mesh.bounds.corners();
-        Bounds::of_balls(corners.map(|(corner, _)| (self.frame.place(corner), 0.0)))
+        let center = self.frame.place(self.mesh.bounds.center());
+        let reach: Vec3 = self.half_sides().iter().map(|side| side.abs()).sum();
+        Bounds { min: center - reach, max: center + reach }
+    }
+
+    /// A capsule that holds it, along its longest side.
+    pub fn hull(&self) -> Capsule {
+        let center = self.frame.place(self.mesh.bounds.center());
+        let sides = self.half_sides();
+        let longest = Vec3::from(sides.map(Vec3::length_squared)).max_position();
+        let radius = (sides[(longest + 1) % 3] + sides[(longest + 2) % 3]).length();
+        Capsule { ends: [center - sides[longest], center + sides[longest]], radii: [radius; 2] }
+    }
+
+    /// The vectors from the middle of the mesh's own box to three of its faces.
+    #[inline]
+    fn half_sides(&self) -> [Vec3; 3] {
+        let size = self.mesh.bounds.size();
+        [0, 1, 2].map(|axis| 0.5 * size[axis] * self.frame.axes[axis])
     }
 
     pub fn moved(&self, by: Vec3) -> Self {

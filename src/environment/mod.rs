@@ -10,6 +10,7 @@ mod intersect;
 mod markers;
 mod mesh;
 mod neighbors;
+mod projection;
 mod rays;
 #[cfg(test)]
 mod reference;

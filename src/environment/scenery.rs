@@ -26,7 +26,7 @@ pub struct Scenery<'a> {
 /// The scenery as it is seen from one point.
 pub struct Viewpoint<'a> {
     scenery: &'a Scenery<'a>,
-    origin: DVec3,
+    pub origin: DVec3,
     /// The plants' shapes that hold or touch the point, in order. They are not seen.
     held: Vec<u32>,
     /// The obstacles that hold or touch it.
@@ -73,16 +73,36 @@ impl<'a> Scenery<'a> {
 }
 
 impl Viewpoint<'_> {
-    /// Whether nothing lies in a direction.
     #[inline]
-    pub fn is_open(&self, direction: DVec3) -> bool {
-        let Scenery { plants, obstacles, .. } = self.scenery;
+    pub fn meets_plant(&self, direction: DVec3) -> bool {
+        self.meets(&self.scenery.plants, direction, Self::hit_plant)
+    }
+
+    #[inline]
+    pub fn meets_obstacle(&self, direction: DVec3) -> bool {
+        let obstacles = self.scenery.obstacles;
+        !obstacles.list.is_empty() && self.meets(obstacles, direction, Self::hit_obstacle)
+    }
+
+    #[inline]
+    fn meets(
+        &self,
+        solids: &Solids,
+        direction: DVec3,
+        hit: impl Fn(&Self, usize, &Ray) -> f64,
+    ) -> bool {
         let ray = Ray::new(self.origin, direction);
         let boxes = ray.for_boxes();
-        let on_obstacle = |solid| self.hit_obstacle(solid, &ray).is_finite();
-        let on_plant = |solid| self.hit_plant(solid, &ray).is_finite();
-        !obstacles.bvh.any(f32::INFINITY, |node| node.along(&boxes), on_obstacle)
-            && !plants.bvh.any(f32::INFINITY, |node| node.along(&boxes), on_plant)
+        solids.bvh.any(
+            f32::INFINITY,
+            |node| node.along(&boxes),
+            |at| hit(self, at, &ray).is_finite(),
+        )
+    }
+
+    /// The memory that its lists take.
+    pub fn bytes(&self) -> u64 {
+        (size_of_val(&self.held[..]) + size_of_val(&self.touched[..])) as u64
     }
 
     /// The distance to the first thing in a direction, or `limit` if that is less.
@@ -109,7 +129,7 @@ impl Viewpoint<'_> {
     /// From a point on an obstacle or in it, a ray that goes inward is stopped at once, and one that
     /// goes along the surface is not stopped.
     #[inline]
-    pub(super) fn hit_obstacle(&self, index: usize, ray: &Ray) -> f64 {
+    fn hit_obstacle(&self, index: usize, ray: &Ray) -> f64 {
         let solid = &self.scenery.obstacles.list[index];
         if !self.touched.contains(&index) {
             return solid.hit(ray);

@@ -8,6 +8,9 @@ use super::mesh::{Mesh, PlacedMesh};
 use crate::geometry::{Bounds, Triangle};
 use crate::job::{Fault, Job};
 
+/// The number of tiles that the longest side of a box is drawn in.
+const BOX_TILES: f32 = 24.0;
+
 /// A shape of a plant, an obstacle, or an envelope.
 #[derive(Clone, Debug)]
 pub enum Solid {
@@ -38,6 +41,25 @@ impl Solid {
             Self::Box(bounds) => *bounds,
             Self::Triangle(corners) => triangle_bounds(*corners),
             Self::Mesh(mesh) => mesh.bounds(),
+        }
+    }
+
+    /// A capsule that holds it.
+    pub(super) fn hull(&self) -> Capsule {
+        match self {
+            Self::Capsule(capsule) => *capsule,
+            Self::Box(bounds) => Capsule::ball(bounds.center(), bounds.radius() as f32),
+            Self::Triangle(corners) => {
+                let side = |at: usize| corners[at].distance_squared(corners[(at + 1) % 3]);
+                let longest = Vec3::from([0, 1, 2].map(side)).max_position();
+                let [a, b, c] = [0, 1, 2].map(|next| corners[(longest + next) % 3]);
+                let half_height = 0.5 * (c - a).reject_from_normalized((b - a).normalize_or_zero());
+                Capsule {
+                    ends: [a + half_height, b + half_height],
+                    radii: [half_height.length(); 2],
+                }
+            }
+            Self::Mesh(mesh) => mesh.hull(),
         }
     }
 
@@ -95,22 +117,42 @@ impl Solid {
 
     /// The triangles that draw an obstacle. Of capsules, only spheres are obstacles.
     pub(super) fn triangles(&self) -> Vec<Triangle> {
-        /// The corners of each face of a box, as `Bounds::corners` numbers them.
-        const FACES: [[usize; 4]; 6] =
-            [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6, 7, 3], [0, 2, 3, 1], [4, 5, 7, 6]];
         match self {
             Self::Capsule(Capsule { ends, radii }) => {
                 Self::ellipsoid(ends[0], Vec3::splat(radii[0])).triangles()
             }
-            Self::Box(bounds) => {
-                let halves = FACES.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]);
-                let corners = halves.map(|half| half.map(|corner| bounds.corners()[corner].0));
-                corners.map(|at| Triangle::flat(at, 0)).filter(Triangle::has_area).collect()
-            }
+            Self::Box(bounds) => box_triangles(*bounds),
             Self::Triangle(corners) => vec![Triangle::flat(*corners, 0)],
             Self::Mesh(mesh) => mesh.triangles(),
         }
     }
+}
+
+/// Cuts the faces of a box into tiles, since light and shade are drawn only at the corners of triangles.
+fn box_triangles(bounds: Bounds) -> Vec<Triangle> {
+    let size = bounds.size();
+    let tiles = (BOX_TILES * size / size.max_element()).ceil().max(Vec3::ONE).as_uvec3();
+    let mut triangles = Vec::new();
+    for axis in 0..3 {
+        let [u, v] = [1, 2].map(|next| (axis + next) % 3);
+        for (side, outward) in [(bounds.min, -1.0), (bounds.max, 1.0)] {
+            let corner = |[along_u, along_v]: [u32; 2]| {
+                let mut corner = side;
+                corner[u] = bounds.min[u] + size[u] * (along_u as f32 / tiles[u] as f32);
+                corner[v] = bounds.min[v] + size[v] * (along_v as f32 / tiles[v] as f32);
+                corner
+            };
+            let normals = [outward * Vec3::AXES[axis]; 3];
+            for tile in 0..tiles[u] * tiles[v] {
+                let [x, y] = [tile % tiles[u], tile / tiles[u]];
+                let [a, b, c, d] = [[x, y], [x + 1, y], [x + 1, y + 1], [x, y + 1]].map(corner);
+                triangles
+                    .extend([[a, b, c], [a, c, d]].map(|half| Triangle::new(half, normals, 0)));
+            }
+        }
+    }
+    triangles.retain(Triangle::has_area);
+    triangles
 }
 
 /// Solids, with an index over them.

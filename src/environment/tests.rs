@@ -287,6 +287,26 @@ fn no_answer_depends_on_the_threads() {
     assert!(values(1) == values(3));
 }
 
+/// Many probes are answered by projection, and one alone through the BVH.
+#[test]
+fn projection_gives_the_answers_of_the_bvh() {
+    let mut dice = Dice::new(5);
+    let (_, obstacles) = dice.forest(Sensor::Light, 0);
+    let mut tree = [dice.tree(Vec3::splat(100.0), 12)];
+    let geometry = tree[0].geometry.clone();
+    let tips = geometry.segments().iter().map(|segment| segment.end().into());
+    for point in tips.chain((0..40).map(|_| dice.point(4.0))) {
+        ask(&mut tree[0], Sensor::Light, point, Vec3::Y);
+    }
+    let obstacles: Vec<Solid> = obstacles.iter().map(|own| own.moved(tree[0].root)).collect();
+    let environment = environment(Sky::Uniform, LightMethod::Rays(140), &obstacles);
+    for (pose, share, direction) in answers(&environment, &mut tree) {
+        let alone = Survey { root: tree[0].root, geometry: geometry.clone(), ..Survey::default() };
+        let point = (pose.position - alone.root.as_dvec3()).as_vec3();
+        assert_eq!(light_at(point, &environment, alone), (share, direction));
+    }
+}
+
 #[test]
 fn every_index_counts_toward_the_memory_limit() {
     let cases = [

@@ -4,8 +4,9 @@ use glam::Vec3;
 
 use crate::geometry::{IndexedMesh, Triangle};
 
-/// Returns the mesh, or what is wrong with the text. A polygon becomes a fan of triangles.
-pub fn obj(text: &str) -> Result<IndexedMesh, String> {
+/// Returns a mesh of at `most` so many triangles, or what is wrong with the text.
+/// A polygon becomes a fan of triangles.
+pub fn obj(text: &str, most: usize) -> Result<IndexedMesh, String> {
     let mut positions = Vec::new();
     let mut normals = Vec::new();
     let mut mesh = IndexedMesh::default();
@@ -26,6 +27,9 @@ pub fn obj(text: &str) -> Result<IndexedMesh, String> {
                 let corners = corners.ok_or_else(|| wrong("names a point that is not there"))?;
                 if corners.len() < 3 {
                     return Err(wrong("is a face with fewer than three corners"));
+                }
+                if mesh.triangles.len() + corners.len() - 2 > most {
+                    return Err(wrong("has more triangles than the scene has room for"));
                 }
                 for pair in corners[1..].windows(2) {
                     let three = [corners[0], pair[0], pair[1]];

@@ -35,9 +35,10 @@ impl Framing {
         let stands_alone = normal.is_none() && geometry.forest.is_none();
         let mut floor = geometry.ground().map(|ground| ground.center.y);
         let plant = geometry.bounds().map(|[min, max]| Bounds { min: min.into(), max: max.into() });
-        let Bounds { min, max } = plant.unwrap_or_default().union(geometry.obstacles.bounds);
+        let Bounds { min, max } = plant.unwrap_or_default();
         if stands_alone && !geometry.is_empty() {
             let own_floor = if (-DROOP * max.y..=0.0).contains(&min.y) { 0.0 } else { min.y };
+            let own_floor = own_floor.min(geometry.obstacles.bounds.min.y);
             let shadow = shadow_bounds(geometry.extent(), *floor.get_or_insert(own_floor));
             let radii = SHADOW_SHOWN * 0.5 * shadow.size();
             outline.extend(circle(16).map(|out| (shadow.center() + radii * out, 0.0)));

@@ -1,5 +1,6 @@
 //! Reads the shape of an obstacle or an envelope.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use glam::Vec3;
@@ -39,17 +40,42 @@ pub struct WrittenSolid {
     span: Span,
 }
 
+/// The OBJ files that have been read, so that one which is placed many times is stored once.
+#[derive(Default)]
+pub struct MeshFiles {
+    meshes: Vec<(PathBuf, Arc<Mesh>)>,
+    triangles: usize,
+}
+
+impl MeshFiles {
+    fn read(&mut self, name: Cursor, sources: &mut Sources) -> Parsed<Arc<Mesh>> {
+        let path = sources.beside(0, name.as_str());
+        if let Some((_, mesh)) = self.meshes.iter().find(|(known, _)| *known == path) {
+            return Ok(mesh.clone());
+        }
+        let room = limits::MESH_TRIANGLES - self.triangles;
+        let surface = sources.data(&path, name.span(), |text| import::obj(text, room))?;
+        self.triangles += surface.triangles.len();
+        let mesh = Mesh::new(surface);
+        self.meshes.push((path, mesh.clone()));
+        Ok(mesh)
+    }
+}
+
 impl WrittenSolid {
     /// Reads `sphere (0, 5, 0) 2` and its like, or `rock.obj at (0, 5, 0) scale 2`.
-    pub fn parse(whole: Cursor, names: &Names, sources: &mut Sources) -> Parsed<Self> {
+    pub fn parse(
+        whole: Cursor,
+        names: &Names,
+        files: &mut MeshFiles,
+        sources: &mut Sources,
+    ) -> Parsed<Self> {
         let span = whole.span();
         let mut text = whole;
         if let Some(at) = whole.as_str().to_ascii_lowercase().rfind(".obj") {
             let (file, rest) = whole.split_at(at + ".obj".len());
             let numbers = placement(rest, names)?;
-            let path = sources.beside(0, file.as_str());
-            let mesh = sources.data(&path, file.span(), import::obj)?;
-            return Ok(Self { kind: Kind::Mesh(Mesh::new(mesh)), numbers, span });
+            return Ok(Self { kind: Kind::Mesh(files.read(file, sources)?), numbers, span });
         }
         let Some((kind, name, form)) = KINDS.iter().find(|(_, name, _)| text.eat_word(name)) else {
             let name = text.name().unwrap_or_default().0;

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::number;
-use super::solids::{WrittenSolid, point, value_of};
+use super::solids::{MeshFiles, WrittenSolid, point, value_of};
 use crate::environment::{Environment, LightMethod, Markers, Sky, Solid, Solids};
 use crate::expr::{Expr, Names};
 use crate::files::Sources;
@@ -43,10 +43,11 @@ impl Surroundings {
         diagnostics: &mut Diagnostics,
     ) -> Self {
         let mut read = Self::default();
+        let mut files = MeshFiles::default();
         for setting in &outline.settings {
             let text = setting.value;
             let is_full = read.obstacles.len() + read.envelope.len() == limits::SOLIDS;
-            let mut solid = || WrittenSolid::parse(text, names, sources);
+            let mut solid = || WrittenSolid::parse(text, names, &mut files, sources);
             diagnostics.keep(match setting.key {
                 Key::Sky => read.read_sky(text, names),
                 Key::Light => read.read_light(text, names),

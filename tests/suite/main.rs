@@ -13,6 +13,7 @@ mod language;
 mod library;
 mod measures;
 mod mutants;
+mod obstacles;
 mod pictures;
 mod program;
 mod released;
