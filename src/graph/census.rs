@@ -22,13 +22,21 @@ pub struct Census<'a> {
     graph: Graph,
     /// The number of parts that each node stands for.
     copies: Vec<f64>,
+    /// Whether each node is one part, and they come in the order of the plant.
+    pub is_in_order: bool,
     job: Job<'a>,
 }
 
 impl<'a> Census<'a> {
     /// The grammar is one that [only measures](Grammar::of_measures).
     pub fn new(grammar: &'a Grammar, job: Job<'a>) -> Self {
-        Self { grammar, graph: Graph::new(grammar.kinds.len()), copies: vec![1.0], job }
+        Self {
+            grammar,
+            graph: Graph::new(grammar.kinds.len()),
+            copies: vec![1.0],
+            is_in_order: true,
+            job,
+        }
     }
 
     /// Returns the kind of the parts with this name and number of values, if a measure names them.
@@ -48,6 +56,7 @@ impl<'a> Census<'a> {
             && self.graph.values(last) == values
         {
             self.copies[last as usize] += copies;
+            self.is_in_order = false;
             return Ok(());
         }
         self.graph.add_node(kind, values, ROOT_NODE);
@@ -60,7 +69,7 @@ impl<'a> Census<'a> {
         let budget = WorkBudget::new(self.free()?);
         let engine = Engine { grammar: self.grammar, globals, step: key.step, budget: &budget };
         let mut host = engine.on(&self.graph);
-        host.copies = Some(&self.copies[..]).filter(|copies| copies.iter().any(|&own| own != 1.0));
+        host.copies = (!self.is_in_order).then_some(&self.copies);
         host.measures(key.random)
     }
 

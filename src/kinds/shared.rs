@@ -41,6 +41,7 @@ impl State for SharedTree {
     }
 
     fn census(&self, census: &mut Census) -> Result<(), Fault> {
+        census.is_in_order = false;
         self.all.census(self.index, census)
     }
 

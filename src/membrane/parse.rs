@@ -308,7 +308,9 @@ impl Parser<'_> {
         let name = word.excerpt();
         let error = word.error(format!("`{name}` is not one of the objects"));
         let known = self.grammar.objects.iter().map(String::as_str);
-        error.suggest(&name, known, format!("add `{name}` to the line `objects:`"))
+        error
+            .suggest(&name, known, format!("add `{name}` to the line `objects:`"))
+            .hint_definition(start.as_str())
     }
 }
 

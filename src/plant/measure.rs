@@ -50,6 +50,7 @@ impl Scene {
     ) -> Result<(Plant, Measures)> {
         let growth = Growth::new(self, &options.clone().instanced(true))?;
         let _pool = PoolScope::start(options.max_memory);
+        // If the last step is shared, so is each on the way that can be.
         let may_share = Plant::shared(&growth, growth.step, growth.job(progress))?.is_some();
         if !may_share {
             growth.check_forecast(growth.step, Purpose::Geometry)?;
@@ -66,7 +67,8 @@ impl Scene {
                 return Ok((plant, table.measures));
             }
             let step = plant.step() + 1;
-            let shared = may_share.then(|| Plant::shared(&growth, step, growth.job(progress)));
+            let shared =
+                may_share.then(|| Plant::shared_at_any_size(&growth, step, growth.job(progress)));
             plant = match shared.transpose()?.flatten() {
                 Some(shared) => shared,
                 None => {

@@ -119,6 +119,15 @@ impl Plant {
 
     /// Returns the plant at a step with its equal subtrees shared, if that is possible and it is large.
     pub(super) fn shared(growth: &Arc<Growth>, step: u32, job: Job) -> Result<Option<Self>> {
+        let plant = Self::shared_at_any_size(growth, step, job)?;
+        Ok(plant.filter(|plant| is_large(&plant.trees.iter().map(Tree::modules).sum(), job.memory)))
+    }
+
+    pub(super) fn shared_at_any_size(
+        growth: &Arc<Growth>,
+        step: u32,
+        job: Job,
+    ) -> Result<Option<Self>> {
         growth.check_limit(step)?;
         let tree = match growth.may_share().then(|| growth.grammar.clone().shared(step, job)) {
             None | Some(Ok(None) | Err(StepFault { fault: Fault::Memory, .. })) => return Ok(None),
@@ -126,7 +135,7 @@ impl Plant {
             Some(Err(failure)) => return Err(growth.derivation_error(failure)),
         };
         let count = growth.specimens();
-        Ok(is_large(&(&tree.modules * count), job.memory).then(|| Self {
+        Ok(Some(Self {
             growth: growth.clone(),
             step,
             trees: vec![tree.into_tree(1.0 / count as f64); count].into(),

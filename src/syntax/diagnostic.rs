@@ -92,6 +92,16 @@ impl Diagnostic {
         self
     }
 
+    /// Replaces the hint if the line that could not be read starts like a definition.
+    pub fn hint_definition(self, line: &str) -> Self {
+        match line.split_whitespace().next() {
+            Some("function") => self.hint("a function is written `function f(x) := 2 * x`"),
+            Some("measure") => self.hint("a measure is written `measure leaves := count(all(L))`"),
+            Some("curve") => self.hint("a curve is written `curve blade = (0, 1) (0.5, 4) (1, 0)`"),
+            _ => self,
+        }
+    }
+
     /// Hints that an earlier step would succeed.
     pub fn hint_earlier_step(self) -> Self {
         self.hint("ask for an earlier step").command_hint("ask for an earlier --step")

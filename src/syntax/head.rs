@@ -73,7 +73,7 @@ impl<'a> Head<'a> {
     pub fn unknown(&self) -> Diagnostic {
         let hint = "start the line with `#` to make it a comment, or with `param` to name a number";
         let error = self.words.error(format!("there is no setting called `{}`", self.name));
-        error.suggest(&self.name, Key::names(), hint)
+        error.suggest(&self.name, Key::names(), hint).hint_definition(&self.name)
     }
 }
 

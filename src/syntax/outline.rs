@@ -178,7 +178,7 @@ impl<'a> Reader<'a> {
                 } else if is_first && missing_colon(text).is_none() && !reads_as_modules(text) {
                     self.outline.headline = Some(text);
                 } else {
-                    return Err(unrecognized_line(text));
+                    return Err(unrecognized_line(text).hint_definition(text.as_str()));
                 }
             }
         }

@@ -349,7 +349,7 @@ None => "attributes are named on the line `nodes:`",
 
 /// Returns the items of a list one by one, which a list with copies cannot do.
 pub fn in_order(list: &List, span: Span) -> Result<&[Value], Fault> {
-    if list.copies.is_empty() {
+    if matches!(*list.copies, [] | [1.0]) {
         return Ok(&list.items);
     }
     let error = Diagnostic::error(span, "the plant is too large to take this list item by item");

@@ -228,7 +228,16 @@ impl Parser<'_> {
                 text.at(spans[0].to(text.span())).take_while(|c| c.is_alphanumeric() || c == '_');
             let name = word.excerpt();
             let error = Diagnostic::error(word.span(), format!("`{name}` is not one module"));
-            return Err(error.hint(format!("for one module, add the line `modules: {name}`; for several, put spaces between them")));
+            let hint = format!(
+                "for one module, add the line `modules: {name}`; for several, put spaces between them"
+            );
+            let error = error.hint(hint);
+            // Alone, a keyword is more likely meant as a module.
+            return Err(if word.span() == text.span() {
+                error
+            } else {
+                error.hint_definition(text.as_str())
+            });
         }
         Ok(patterns)
     }
