@@ -31,7 +31,8 @@ const MOST_POINTS: usize = 200;
 #[derive(Clone)]
 struct Drag {
     point: usize,
-    /// Where the point was, and the two axes, when it was taken hold of.
+    /// Where the pointer and the point were, and the two axes, when it was taken hold of.
+    pressed_at: Pos2,
     from: [f64; 2],
     axes: [Axis; 2],
     has_moved: bool,
@@ -42,7 +43,8 @@ pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
         return;
     }
     section(ui, "Curves");
-    ui.add_enabled_ui(document.can_edit_curves(), |ui| {
+    // While the text is being typed they lag behind it, but only an error dims them.
+    ui.add_enabled_ui(document.can_edit_curves() || document.error().is_none(), |ui| {
         let curves = &mut document.curves;
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
@@ -51,9 +53,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, actions: &mut Vec<Action>) {
         });
         curve(ui, document);
         if !document.curves.can_undo() && !document.curves.can_redo() {
-            ui.label(
-                RichText::new("Drag a point. Double-click to add or remove one.").small().weak(),
-            );
+            ui.label(RichText::new("Drag points. Double-click to add or remove.").small().weak());
             return;
         }
         ui.horizontal(|ui| {
@@ -77,7 +77,9 @@ fn curve(ui: &mut Ui, document: &mut Document) {
     let points = document.curves.list[index].points().to_vec();
     let drag: Option<Drag> =
         ui.data_mut(|data| data.remove_temp::<Option<Drag>>(response.id)).flatten();
-    let drag = drag.filter(|drag| response.dragged() && drag.point < points.len());
+    let drag = drag.filter(|drag| {
+        (response.dragged() || response.drag_stopped()) && drag.point < points.len()
+    });
     let along = |axis: usize| points.iter().map(move |point| point[axis]);
     let fitted = || [Axis::holding(along(0), 5.0), Axis::holding(along(1).chain([0.0]), 6.0)];
     let axes = drag.as_ref().map_or_else(fitted, |drag| drag.axes.clone());
@@ -93,16 +95,18 @@ fn curve(ui: &mut Ui, document: &mut Document) {
     let mut drag = drag.or_else(|| {
         let point = hovered.filter(|_| response.drag_started_by(PointerButton::Primary))?;
         let axes = [chart.x.clone(), chart.y.clone()];
-        Some(Drag { point, from: points[point], axes, has_moved: false })
+        Some(Drag { point, pressed_at: pointer?, from: points[point], axes, has_moved: false })
     });
     let edit = match &drag {
-        Some(drag) => dragged(&chart, &points, drag, &response, pressed_at),
+        Some(drag) => dragged(&chart, &points, drag, &response),
         None => clicked(&chart, &points, hovered, &response),
     };
-    if let Some(edit) = edit {
+    if let Some(edit) = edit.filter(|_| document.can_edit_curves()) {
         let continues =
             drag.as_mut().is_some_and(|drag| std::mem::replace(&mut drag.has_moved, true));
         document.edit_curve(edit, continues);
+        // The next undo is for the curve, and not for a text field.
+        ui.memory_mut(|memory| memory.stop_text_input());
         ui.ctx().request_repaint();
     }
 
@@ -120,7 +124,7 @@ fn curve(ui: &mut Ui, document: &mut Document) {
         });
     }
     paint(ui, area, &chart, curve, active);
-    ui.data_mut(|data| data.insert_temp(response.id, drag));
+    ui.data_mut(|data| data.insert_temp(response.id, drag.filter(|_| response.dragged())));
 }
 
 /// Returns the point that is within reach of the pointer.
@@ -150,9 +154,8 @@ fn dragged(
     points: &[[f64; 2]],
     drag: &Drag,
     response: &Response,
-    pressed_at: Option<Pos2>,
 ) -> Option<PointEdit> {
-    let travel = response.interact_pointer_pos()? - pressed_at?;
+    let travel = response.interact_pointer_pos()? - drag.pressed_at;
     let scales = scales(chart);
     let [x, y] = [0, 1].map(|axis| {
         let moved = rounded(drag.from[axis] + f64::from(travel[axis]) * scales[axis], scales[axis]);

@@ -61,6 +61,8 @@ fn graphs_and_cpfg_models_are_coloured_too_and_fixed_names_come_first() {
         "lsystem: 1\nderivation length: 2\naxiom: A(1)\nA(age) --> F(age)A(age+1)\nendlsystem";
     assert_eq!(legend(&drawn(cpfg, &Options::default().color_by("F.1"))), ["F.1", "1", "2"]);
     assert_eq!(legend(&drawn(cpfg, &Options::default().color_by("A.age"))), ["A.age", "3"]);
+    let declared = "modules: Stem(girth)\ndraw: Stem\naxiom: Stem(2) Stem(3)\ncolor by: girth";
+    assert_eq!(tints(&drawn(declared, &Options::default())), [0, TOP]);
     let membranes = "system: membranes\nobjects: F light\naxiom: [F light*5 [F]]";
     let geometry = drawn(membranes, &Options::default().color_by("light"));
     assert_eq!(legend(&geometry), ["light (log scale)", "0", "5"]);

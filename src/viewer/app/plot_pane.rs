@@ -22,7 +22,7 @@ const MARGIN: egui::Margin = egui::Margin { left: 0, right: 12, top: 10, bottom:
 /// The room that each tick has at least, across and up.
 const TICK_ROOM: [f32; 2] = [48.0, 26.0];
 
-/// What is plotted until the user chooses.
+/// What is plotted at first, unless the scene has a measure of its own.
 const USUAL_MEASURE: &str = "height";
 
 /// The plant that is measured. The options' step is the last that is.
@@ -34,7 +34,7 @@ struct Subject {
 #[derive(Default)]
 pub struct PlotPane {
     pub is_open: bool,
-    /// The name of the measure that the user chose.
+    /// The name of the measure to show.
     chosen: Option<String>,
     /// What the measures are of, or will be once `task` has ended.
     subject: Option<Subject>,
@@ -116,6 +116,8 @@ impl PlotPane {
             self.task = None;
         }
         if self.subject.is_none() && document.is_settled() {
+            self.chosen =
+                self.chosen.take().or_else(|| scene.measure_names().next().map(str::to_owned));
             let scene = scene.clone();
             let options = options.step(wanted);
             self.subject = Some(Subject { scene: scene.clone(), options: options.clone() });
