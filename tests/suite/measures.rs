@@ -170,3 +170,17 @@ fn conversions_keep_functions_curves_and_the_step() {
         assert_eq!(before.column("height"), after.column("height"), "{converted}");
     }
 }
+
+#[test]
+fn chosen_measures_are_printed_or_plotted() {
+    let folder = Folder::with("a.grow", "steps: 2\naxiom: F\nF -> FF");
+    assert_eq!(
+        folder.ask("measure a.grow --only tips,height"),
+        "step,tips,height\n0,1,1\n1,1,2\n2,1,4\n"
+    );
+    folder.ask("measure a.grow -o all.svg");
+    assert_eq!(folder.read("all.svg").matches("<polyline").count(), 7);
+    folder.run("measure a.grow --only hight -o b.svg").assert_fails(1, &["`hight`", "height"]);
+    folder.run("measure a.grow --trees -o b.svg").assert_fails(1, &["--trees"]);
+    assert_eq!(folder.files(), ["a.grow", "all.svg"]);
+}
