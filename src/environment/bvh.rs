@@ -12,7 +12,7 @@ use crate::geometry::Bounds;
 const PARALLEL_ITEMS: usize = 4096;
 
 /// The most that a few roundings change an `f32`, as a share of it.
-const ROUNDING: f32 = 2e-6;
+pub const ROUNDING: f32 = 2e-6;
 
 /// How far rounding may have moved what is in a box. Each item's box is widened by this much.
 pub fn rounding(bounds: Bounds) -> f32 {

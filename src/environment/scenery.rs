@@ -134,7 +134,7 @@ impl Viewpoint<'_> {
         if !self.touched.contains(&index) {
             return solid.hit(ray);
         }
-        let tolerance = solid.tolerance();
+        let tolerance = solid.tolerance(self.origin);
         let t = solid.hit(&Ray { start: tolerance, ..*ray });
         if t.is_infinite() {
             return t;

@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec3};
 
-use super::bvh::{Bvh, rounding};
+use super::bvh::{Bvh, ROUNDING};
 use super::intersect::{Capsule, Ray, distance_to_box, distance_to_triangle, triangle_bounds};
 use super::mesh::{Mesh, PlacedMesh};
 use crate::geometry::{Bounds, Triangle};
@@ -104,14 +104,26 @@ impl Solid {
         }
     }
 
-    /// A point that is this near its surface is on it, as far as `f32` can tell.
-    pub(super) fn tolerance(&self) -> f64 {
-        f64::from(rounding(self.bounds())).max(f64::MIN_POSITIVE)
+    /// How near its surface a point must be to lie on it, as far as `f32` can tell. Rounding along the
+    /// surface does not count, so that a vast, flat roof is not taken to touch what is below it.
+    pub(super) fn tolerance(&self, point: DVec3) -> f64 {
+        let Bounds { min, max } = self.bounds();
+        let farthest = min.abs().max(max.abs());
+        let across = match self {
+            Self::Capsule(capsule) => capsule.radii[0].max(capsule.radii[1]),
+            Self::Box(_) => 0.0,
+            Self::Triangle([a, b, c]) => {
+                (b - a).cross(c - a).normalize_or_zero().abs().dot(farthest)
+            }
+            Self::Mesh(_) => farthest.max_element(),
+        };
+        let size = point.as_vec3().abs().max_element().max(across);
+        f64::from(ROUNDING * size.max(ROUNDING * farthest.max_element())).max(f64::MIN_POSITIVE)
     }
 
     /// Whether it holds or touches a point.
     pub(super) fn touches(&self, point: DVec3) -> bool {
-        let tolerance = self.tolerance();
+        let tolerance = self.tolerance(point);
         self.distance(point, tolerance) < tolerance
     }
 
