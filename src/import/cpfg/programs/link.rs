@@ -141,6 +141,11 @@ impl EnvironmentProgram for Link {
         let is_taken = |message: &Message| self.takes(message.values.len());
         let mut sent: Vec<Message> = messages.iter().filter(|&m| is_taken(m)).cloned().collect();
         for_each_message(&mut sent, job, |_, message| *message = self.sent(message))?;
+        if !sent.iter().all(|message| message.position.is_finite()) {
+            let message = format!("a `?E` is too far away for {}", self.name);
+            let hint = "look for a length that grows without bound";
+            return Err(Diagnostic::error(self.span, message).hint(hint).into());
+        }
         let mut answers = sent.clone();
         self.program.answer(Exchange { messages: &mut answers, job, ..exchange })?;
 

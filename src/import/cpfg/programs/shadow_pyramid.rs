@@ -34,7 +34,7 @@ pub struct ShadowPyramid {
     /// How much less light there is at the bottom than at the top.
     bias: f64,
     /// How far to each side the light is compared.
-    sample_radius: f64,
+    sample_radius: f32,
 }
 
 /// For a box of nodes, the share of each one's light that the shadows leave.
@@ -68,7 +68,7 @@ impl ShadowPyramid {
             dissipation: file.number("shadow dissipation", 6.9, POSITIVE),
             randomness: file.number("light randomness", 0.0, ANY),
             bias: file.number("light vertical bias", 0.0, ANY),
-            sample_radius: file.number("sample radius", 1.6, ANY),
+            sample_radius: file.number("sample radius", 1.6, ANY) as f32,
         }
     }
 
@@ -162,7 +162,7 @@ impl ShadowPyramid {
             let first = self.place(point, (self.nodes - 1) as f32 / 2.0).as_uvec3();
             let first = first.min(UVec3::splat(self.nodes - 2));
             // As in vlab, the weights take the origin for a node, even where the number of nodes is even.
-            let beyond = self.place(point, ((self.nodes - 1) / 2) as f32).fract_gl();
+            let beyond = self.place(point, 0.0).fract_gl();
             let corner = |corner: u32| {
                 let offset = UVec3::new(corner & 1, corner >> 1 & 1, corner >> 2);
                 let weight = (1.0 - offset.as_dvec3() - beyond).abs().element_product();
@@ -173,7 +173,7 @@ impl ShadowPyramid {
         let Message { position, values } = message;
         values.iter_mut().take(1).for_each(|value| *value = light(*position));
         for (value, axis) in values.get_mut(1..4).into_iter().flatten().zip(DVec3::AXES) {
-            let at = |offset: f64| light(self.inside(self.inside(*position) + offset * axis));
+            let at = |offset| light(self.inside(self.inside(*position) + f64::from(offset) * axis));
             *value = at(self.sample_radius) - at(-self.sample_radius);
         }
     }

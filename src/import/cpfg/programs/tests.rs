@@ -284,6 +284,24 @@ fn grids_count_toward_the_memory_limit() {
 }
 
 #[test]
+fn extreme_numbers_give_answers_or_an_error() {
+    let sizes = "?E(0,0,0,0)?E(-1,-1,0,0)?E(3e38,3e38,0,0)?E(1,3e38)?E(1e-38,0,0,0)";
+    let files = ["", "grid size: 9 9 9\ngrid span: 1e-40\ngrid range: 1e-60\nradius: 3e38"];
+    for program in ["chiba", "clover", "ecosystem", "honda81", "shadowpyramid", "takenaka"] {
+        let grow = |file, axiom: String| {
+            Folder::model(program, file, &axiom, "").open().unwrap().grow(&Options::default())
+        };
+        for file in files {
+            if let Err(error) = grow(file, format!("{sizes}+(45)f(-3e38){sizes}")) {
+                assert!(error.to_string().contains(&format!("an answer of {program}")), "{error}");
+            }
+            let error = grow(file, format!("f(3e38)f(3e38){sizes}")).unwrap_err();
+            assert!(error.to_string().contains("too far away"), "{error}");
+        }
+    }
+}
+
+#[test]
 fn every_file_is_in_the_fingerprint() {
     let model =
         || Folder::model("clover", "input image: a.rgb", "?E(1)", "").with("a.rgb", image(true));
