@@ -196,9 +196,10 @@ impl<'a> SparseWord<'a> {
         let extents = nodes * NODE_BYTES * self.chunks.len().min(self.workers.len());
         let job = self.free()?.reserve(self.charged.load(Relaxed) + extents as u64)?;
         let base = self.rebased.as_ref().unwrap_or(self.first);
-        let workers = self.workers.iter_mut().map(|worker| std::mem::take(worker).into_inner());
-        let journals: Vec<_> =
-            workers.map(|worker| worker.unwrap_or_else(PoisonError::into_inner).journal).collect();
+        let workers = self.workers.iter_mut().map(std::mem::take);
+        let journals: Vec<_> = workers
+            .map(|worker| worker.into_inner().unwrap_or_else(PoisonError::into_inner).journal)
+            .collect();
         let assembly = Assembly { base, templates: &self.templates, journals: &journals };
         let sizes: Vec<_> = self.chunks.iter().map(|chunk| PartLayout::whole(chunk.size)).collect();
         let mut word = Word::blank(&sizes, base.chunk_size(), job)?;
