@@ -48,7 +48,10 @@ impl<'a> Head<'a> {
         if labels.eat_word("in") && !labels.is_blank() && self.separator == Some(':') {
             return Some(Heading::In(labels.trim()));
         }
-        Key::named(&self.name).filter(|key| key.is_heading()).map(Heading::Section)
+        // Without a colon, a name that yields to rules is a title or a module.
+        let is_heading =
+            |key: &Key| key.is_heading() && (self.separator == Some(':') || !key.yields_to_rules());
+        Key::named(&self.name).filter(is_heading).map(Heading::Section)
     }
 
     pub fn has_number(&self) -> bool {

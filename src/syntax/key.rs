@@ -153,6 +153,7 @@ impl Key {
     pub fn yields_to_rules(self) -> bool {
         use Key::*;
         matches!(self, Spacing | Sensors | Priority | Sky | Light | Obstacle | Envelope | Markers)
+            || matches!(self, Basipetal | Acropetal)
     }
 
     /// Whether its value runs to the end of the line, even past what looks like another setting.
