@@ -13,6 +13,7 @@ mod peers;
 mod scale;
 mod scaling;
 mod sensors;
+mod sweeps;
 mod symbios;
 mod timing;
 mod viewer;
@@ -23,6 +24,7 @@ const BENCHMARKS: &[(&str, fn())] = &[
     ("symbios", symbios::run),
     ("membranes", membranes::run),
     ("graphs", graphs::run),
+    ("sweeps", sweeps::run),
     ("handwritten", handwritten::run),
     ("viewer", viewer::run),
     ("threads", scaling::threads),

@@ -9,6 +9,7 @@ macro_rules! scenes {
 
 scenes! {
     "broadleaf",
+    "self-organizing",
     "weeping",
     "herb",
     "sunflower",

@@ -61,3 +61,17 @@ fn the_snowflake_closes() {
     assert_eq!(flake.segments().len(), 3 * 256);
     assert!(glam::Vec3::from(flake.segments()[767].end()).length() < 1e-4);
 }
+
+#[test]
+fn the_self_organizing_tree_shares_out_all_the_light_of_its_buds() {
+    let options = Options::default().step(10).set("vigour", 2.5);
+    let plant = Scene::built_in("self-organizing").unwrap().grow(&options).unwrap();
+    let word = plant.word(0).unwrap();
+    let modules: Vec<_> = word.modules().collect();
+    let buds = || modules.windows(2).filter(|pair| pair[1].name() == "?light");
+    let light: f64 = buds().map(|pair| pair[1].parameters()[0].powi(2)).sum();
+    let resource: f64 = buds().map(|pair| pair[0].parameters()[4]).sum();
+    assert!(buds().count() > 100 && light < 0.9 * buds().count() as f64);
+    assert!((modules[0].parameters()[2] - light).abs() < 1e-6);
+    assert!((resource - (2.5 * light + 2.0)).abs() < 1e-6);
+}
