@@ -53,14 +53,15 @@ impl BoxRay {
 
 impl Node {
     fn new(children: impl Iterator<Item = Bounds>) -> Self {
-        let mut sides = [[Vec4::INFINITY; 3], [Vec4::NEG_INFINITY; 3]];
+        let mut min = [Vec4::INFINITY; 3];
+        let mut max = [Vec4::NEG_INFINITY; 3];
         for (lane, child) in children.enumerate() {
             for axis in 0..3 {
-                sides[0][axis][lane] = child.min[axis];
-                sides[1][axis][lane] = child.max[axis];
+                min[axis][lane] = child.min[axis];
+                max[axis][lane] = child.max[axis];
             }
         }
-        Self(sides)
+        Self([min, max])
     }
 
     fn bounds(&self) -> Bounds {

@@ -1,8 +1,8 @@
 //! Traces parallel rays from many points at once, by projecting the plants along them.
 //!
 //! The points are hashed by where they project to. Each shape then looks only at the points behind its
-//! silhouette, and tests their rays exactly. So one direction takes a time that is linear in the shapes
-//! and the points, whereas a ray through a BVH costs more the wider the crown is.
+//! silhouette, and tests their rays exactly. Where the points are about as many as the shapes, that
+//! is less work than taking each ray through the BVH.
 
 use glam::{DVec3, Mat3A, Vec2, Vec3, Vec3A, Vec3Swizzles};
 use rayon::prelude::*;
@@ -14,6 +14,9 @@ use super::scenery::{Scenery, Viewpoint};
 /// The end of a list of points.
 const END: u32 = u32::MAX;
 
+/// The side of a cell, as a share of the length of the median hull.
+const CELL_PER_HULL: f32 = 0.3;
+
 /// A capsule around one solid.
 struct Hull {
     ends: [Vec3; 2],
@@ -24,7 +27,7 @@ struct Hull {
 pub struct Projector {
     /// The highest come first, so that a deep point is shaded early and then left alone.
     hulls: Vec<Hull>,
-    /// The number of cells to a unit of length. A cell is as wide as the median hull is long.
+    /// The number of cells to a unit of length.
     scale: f32,
 }
 
@@ -61,7 +64,7 @@ impl Projector {
         } else {
             *sizes.select_nth_unstable_by(middle, f32::total_cmp).1
         };
-        Self { hulls, scale: median.recip().min(1e15) }
+        Self { hulls, scale: (CELL_PER_HULL * median).recip().min(1e15) }
     }
 
     /// Calls `shade` with the index of each viewpoint that has part of a plant in a direction.

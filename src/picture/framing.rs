@@ -10,7 +10,7 @@ use crate::geometry::{Ball, Bounds, Geometry, Look, plane_normal};
 const SHADOW_SHOWN: f32 = 0.95;
 
 /// A plant that hangs below its root by up to this share of its height still has the ground
-/// at its root.
+/// at its root, or at the foot of any obstacle that is lower.
 const DROOP: f32 = 0.15;
 
 #[derive(Clone, Debug)]
@@ -37,8 +37,10 @@ impl Framing {
         let plant = geometry.bounds().map(|[min, max]| Bounds { min: min.into(), max: max.into() });
         let Bounds { min, max } = plant.unwrap_or_default();
         if stands_alone && !geometry.is_empty() {
-            let own_floor = if (-DROOP * max.y..=0.0).contains(&min.y) { 0.0 } else { min.y };
-            let own_floor = own_floor.min(geometry.obstacles.bounds.min.y);
+            let lowest_obstacle = geometry.obstacles.bounds.min.y;
+            let base = lowest_obstacle.min(0.0);
+            let droops = (base - DROOP * max.y..=base).contains(&min.y);
+            let own_floor = if droops { base } else { min.y.min(lowest_obstacle) };
             let shadow = shadow_bounds(geometry.extent(), *floor.get_or_insert(own_floor));
             let radii = SHADOW_SHOWN * 0.5 * shadow.size();
             outline.extend(circle(16).map(|out| (shadow.center() + radii * out, 0.0)));
