@@ -66,7 +66,7 @@ impl Axis {
         let multiples =
             (low / interval - 1e-6).ceil() as i64..=(high / interval + 1e-6).floor() as i64;
         let decimals = (-interval.log10() - 1e-9).ceil().max(0.0) as usize;
-        let is_plain = decimals <= 5 && low.abs().max(high.abs()) < 1e7;
+        let is_plain = decimals <= 5 && low.abs().max(high.abs()) < 1e6;
         let tick = |multiple: i64| {
             let value = multiple as f64 * interval;
             let rounded = format!("{value:.11e}").parse().unwrap_or(value);

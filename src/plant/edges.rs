@@ -70,7 +70,7 @@ fn reached_places(
     let draws = drawn.turtle.drawing_symbols();
     let mut places = vec![None; nodes];
     let mut has_drawn = vec![false; nodes];
-    let modules = drawn.word.symbols().iter().zip(drawn.turtle.places(&drawn.word, geometry));
+    let modules = drawn.word.symbols().iter().zip(drawn.turtle.places(&drawn.word, geometry, 0.0));
     for ((&symbol, place), node) in modules.zip(drawn.owners().ok_or(Fault::Memory)?) {
         if symbol > CLOSE && !has_drawn[node as usize] {
             places[node as usize] = Some(place);

@@ -20,6 +20,9 @@ const MODULE_BYTES: u64 = 16;
 const FEWEST_RAYS: usize = 64;
 const MOST_RAYS: usize = 512;
 
+/// A stem's probe is this many radii from its axis. On the axis, the next stems would shut it in.
+const UNDER_BARK: f32 = 0.98;
+
 /// A tree's interpreted word, and the modules of it that have a probe.
 struct Probed {
     symbols: Vec<Symbol>,
@@ -55,7 +58,7 @@ impl Plant {
     ) -> Result<(Survey, Probed), Fault> {
         let drawn = tree.state.interpret(Interpret::plain(self.step(), job))?;
         let geometry = drawn.geometry(&[], job.reserve(drawn.word.len() as u64 * MODULE_BYTES)?)?;
-        let places = drawn.turtle.places(&drawn.word, &geometry);
+        let places = drawn.turtle.places(&drawn.word, &geometry, UNDER_BARK);
         let symbols = drawn.word.symbols().to_vec();
         let drawing = (0..symbols.len()).filter(|&module| draws[symbols[module] as usize]);
         let most = (limits::LIT_SHAPES / self.trees.len()).max(limits::LIT_SHAPES_OF_A_TREE);

@@ -48,12 +48,19 @@ impl Turtle {
     }
 
     /// Returns where each module of a word is, given its drawing: in the middle of its shape, or else where
-    /// it leaves the turtle.
-    pub fn places(&self, word: &Word, geometry: &Geometry) -> Vec<Vec3> {
+    /// it leaves the turtle. The place of a stem or a tube is `offset` radii from its axis, on its upper side.
+    pub fn places(&self, word: &Word, geometry: &Geometry, offset: f32) -> Vec<Vec3> {
         let mut places = Vec::with_capacity(word.len());
-        Walk::new(self, word, &[]).visit(|_, symbol, [before, after], _| {
-            let start = if self.commands[symbol as usize].draws() { before } else { after };
-            places.push(start.position.midpoint(after.position).as_vec3());
+        let mut segments = geometry.segments().iter();
+        Walk::new(self, word, &[]).visit(|_, symbol, [before, after], events| {
+            let command = &self.commands[symbol as usize];
+            let start = if command.draws() { before } else { after };
+            let stem = command.draws_segment().then(|| segments.next()).flatten();
+            let radius = stem.map(|stem| 0.25 * (stem.width() + stem.end_width()));
+            let radius = radius.or(events.last().map(|event| event.radius)).unwrap_or(0.0);
+            let axis = (after.position - start.position).normalize_or(after.heading).as_vec3();
+            let side = Vec3::Y.reject_from_normalized(axis).normalize_or(Vec3::Z);
+            places.push(start.position.midpoint(after.position).as_vec3() + offset * radius * side);
         });
         let middles: Vec<Vec3> = self.meshes.iter().map(|mesh| mesh.middle()).collect();
         for (module, shape) in self.shapes(word.symbols().iter().copied()) {
