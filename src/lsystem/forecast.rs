@@ -123,8 +123,8 @@ impl System {
 
         let mut counts = vec![0.0; self.alphabet.letters().len()];
         self.axiom.successor().iter().for_each(|&symbol| counts[symbol as usize] += 1.0);
-        // What a sweep holds while it runs is not counted.
-        let mut is_exact = !self.has_sweeps();
+        // What a sweep or the environment holds while it runs is not counted.
+        let mut is_exact = !self.has_sweeps() && self.grammar.sensors.is_empty();
         (0..steps).map(move |step| {
             let mut growing = productions.bytes(&counts);
             let mut held = growing;

@@ -95,6 +95,8 @@ fn what_cannot_be_retraced_is_refused_with_the_rule_and_the_reason() {
         ("F < X -> [F]", "context"),
         ("X -> [F%F]", "cut"),
         ("X -> [$F]", "points"),
+        ("X -> [F?light(0)]", "sensor"),
+        ("X -> [@R(1,0,0)F]", "heading"),
     ] {
         let folder = Folder::with("a.grow", &format!("axiom: FX\n{rule}"));
         folder

@@ -14,9 +14,9 @@ use super::text::{code, module_text, preamble, title};
 use super::to_lsystem::to_lsystem;
 use crate::error::Report;
 use crate::kinds::Rules;
-use crate::lsystem::{Grammar, Phase, Rule};
+use crate::lsystem::{Grammar, Module, Phase, Rule};
 use crate::syntax::{Diagnostic, Key, Parsed};
-use crate::turtle::Settings;
+use crate::turtle::{ExtendedAction, Settings};
 use crate::{Options, Result, Scene};
 
 /// Returns the text of a scene with no brackets that draws in the same places, and warnings of any
@@ -52,7 +52,6 @@ pub fn to_stack_free(scene: &Scene, options: &Options) -> Result<(String, Vec<Re
             .command_hint("`export -o plant.xlsx` retraces one step of any flat scene");
         return Err(report(error));
     }
-    grammar.rules().try_for_each(|rule| check(grammar, rule)).map_err(report)?;
 
     let code = code(scene);
     let turtle = Settings {
@@ -61,6 +60,7 @@ pub fn to_stack_free(scene: &Scene, options: &Options) -> Result<(String, Vec<Re
         library: scene.library().clone(),
         ..Settings::default()
     };
+    grammar.rules().try_for_each(|rule| check(grammar, &turtle, rule)).map_err(report)?;
     let is_deep = values.setting(Key::InterpretationDepth) > 1.0;
     let mut inverses = Inverses::new(grammar, &code, &turtle, is_deep);
     let rules = write_rules(grammar, &mut inverses).map_err(report)?;
@@ -76,11 +76,15 @@ pub fn to_stack_free(scene: &Scene, options: &Options) -> Result<(String, Vec<Re
 }
 
 /// Refuses a rule whose inverse would not retrace it.
-fn check(grammar: &Grammar, rule: &Rule) -> Parsed<()> {
+fn check(grammar: &Grammar, turtle: &Settings, rule: &Rule) -> Parsed<()> {
     let names = || rule.successor.iter().map(|module| grammar.name(module.name));
     let final_depth = names().try_fold(0usize, |depth, name| {
         (depth + usize::from(name == "[")).checked_sub(usize::from(name == "]"))
     });
+    let is_absolute = |module: &Module| {
+        let entry = turtle.entry(grammar.name(module.name), module.arguments.len());
+        matches!(entry.extended, Some(ExtendedAction::MoveTo | ExtendedAction::TurnTo))
+    };
     let mut expressions =
         rule.condition.iter().chain(rule.successor.iter().flat_map(|module| &module.arguments));
     let reason = if rule.weight.is_some() || expressions.any(|expr| expr.is_random()) {
@@ -89,6 +93,10 @@ fn check(grammar: &Grammar, rule: &Rule) -> Parsed<()> {
         "it depends on its context, and on the way back a module has other neighbours"
     } else if names().any(|name| name == "%") {
         "it cuts a branch, and with no brackets nothing marks where that ends"
+    } else if names().any(|name| grammar.sensors.contains_key(name)) {
+        "it writes a sensor, and the way back would sense something else"
+    } else if rule.successor.iter().any(is_absolute) {
+        "it sets the turtle's position or heading, and nothing says what those were before"
     } else if final_depth != Some(0)
         || rule.patterns().any(|pattern| matches!(grammar.name(pattern.name), "[" | "]"))
     {

@@ -1,7 +1,8 @@
-//! Warns of rules that can never apply, and of types that nothing makes.
+//! Warns of rules that can never apply, of types that nothing makes, and of sensor modules.
 
 use std::collections::HashSet;
 
+use crate::environment::Sensor;
 use crate::graph::grammar::{Grammar, Item, Kind, NUMBER, ROOT, Rule};
 use crate::syntax::{Diagnostic, Diagnostics, Span};
 
@@ -29,7 +30,12 @@ impl Grammar {
                 diagnostics.push(warning.hint("neither the axiom nor any rule makes one"));
             }
         }
-        for rule in rules {
+        for rule in rules.iter().copied().chain([&self.axiom]) {
+            if rule.parts.iter().any(|part| self.spells_sensor(part)) {
+                let warning = Diagnostic::warning(rule.span, "a graph has no sensor modules");
+                diagnostics
+                    .push(warning.hint("ask about a node `n` with `position(n)` or `light(n)`"));
+            }
             let mut kinds = rule.slots.iter().filter_map(|slot| slot.kind);
             if let Some(kind) = kinds.find(|&kind| !is_created[kind as usize]) {
                 let Kind { name, arity, .. } = &self.kinds[kind as usize];
@@ -38,5 +44,17 @@ impl Grammar {
                 diagnostics.push(Diagnostic::never_applies(rule.span, hint));
             }
         }
+    }
+
+    /// Whether a part has nodes whose names spell an L-system's sensor, such as `?P(x, y, z)`.
+    fn spells_sensor(&self, part: &[Item]) -> bool {
+        let mut spelt = String::new();
+        for item in part {
+            if let Item::Create { kind, arguments, .. } = item {
+                spelt += &self.kinds[*kind as usize].name;
+                spelt += if arguments.is_empty() { "" } else { "(" };
+            }
+        }
+        Sensor::built_in().any(|(name, _)| spelt.contains(&format!("?{name}(")))
     }
 }
