@@ -8,7 +8,7 @@ use crate::workloads::derive;
 /// A bushy tree and a single stem. Each stops growing at step 20, with a million internodes.
 const PLANTS: [(&str, &str); 2] = [
     ("a bushy tree", "axiom: A(20)\nA(k) : k > 0 -> I(1) [A(k - 1)] A(k - 1)"),
-    ("one long stem", "axiom: I(1) A(20)\nI(x) : step <= 20 -> I(x) I(x)"),
+    ("one long stem", "axiom: I(1)\nI(x) : step <= 20 -> I(x) I(x)"),
 ];
 
 /// Rules that take the mean of the internodes above.
