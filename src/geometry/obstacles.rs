@@ -5,7 +5,6 @@
 
 use std::sync::Arc;
 
-use super::bounds::Bounds;
 use super::color::Color;
 use super::instances::Instances;
 use super::parts::{Form, Label, Part, Placement};
@@ -16,14 +15,6 @@ use crate::job::{Fault, Job};
 
 /// A warm, pale limestone.
 const STONE: Color = Color::rgb(0xc4, 0xbc, 0xac);
-
-/// What a geometry knows of the obstacles among its shapes.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Obstacles {
-    /// How many of the last listed triangles they are.
-    pub triangles: usize,
-    pub bounds: Bounds,
-}
 
 impl Geometry {
     /// Returns it with these triangles too, in the colour of stone.

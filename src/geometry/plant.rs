@@ -10,7 +10,6 @@ use super::counts::Counts;
 use super::forest::{ForestLayout, PlacedTree};
 use super::instances::Instances;
 use super::look::Look;
-use super::obstacles::Obstacles;
 use super::parts::{Form, Meshes};
 use super::shapes::{Segment, Shape, Sphere};
 use super::stand::{Ground, Stand};
@@ -21,6 +20,14 @@ use crate::buffer::Buffer;
 /// The number of consecutive shapes that the renderer culls as one. The turtle draws a branch at a
 /// time, so shapes that are close in order are close in space.
 pub const CLUSTER: usize = 2048;
+
+/// What a geometry knows of the obstacles among its shapes.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Obstacles {
+    /// How many of the last listed triangles they are.
+    pub triangles: usize,
+    pub bounds: Bounds,
+}
 
 /// The segments, spheres and surfaces of a plant, in the order that the turtle drew them. Cloning
 /// it is cheap.

@@ -2,41 +2,18 @@
 
 use indexmap::IndexMap;
 
-use super::rules::Rules;
-use crate::expr::Names;
-use crate::graph::{self, Census, Kind};
+use crate::graph::{Census, Kind};
 use crate::job::Fault;
 use crate::limits;
 use crate::lsystem::{self, Phase};
 use crate::membrane::{self, Region};
-use crate::syntax::{Diagnostics, Outline};
 use crate::word::{Alphabet, Symbol};
 
 /// The kind that every membrane is of, unless the scene uses that name itself.
 const ANY_MEMBRANE: &str = "membrane";
 
-impl Rules {
-    /// Reads the scene's functions and measures. Returns `None` if it has no measure, or is a graph scene,
-    /// whose own grammar has them.
-    pub fn parse_measures(
-        &self,
-        outline: &Outline,
-        names: &Names,
-        diagnostics: &mut Diagnostics,
-    ) -> Option<graph::Grammar> {
-        outline.definitions().next().filter(|_| !diagnostics.has_errors())?;
-        let kinds = match self {
-            Self::LSystem(grammar) => module_kinds(grammar),
-            Self::Membranes(grammar) => membrane_kinds(grammar),
-            Self::Graph(_) | Self::Imported(_) => return None,
-        };
-        let grammar = graph::Grammar::of_measures(outline, kinds, names, diagnostics);
-        Some(grammar).filter(|grammar| !grammar.measures.is_empty())
-    }
-}
-
 /// The modules that a derived word can have. Their parameters are named as in the first rule for them.
-fn module_kinds(grammar: &lsystem::Grammar) -> Vec<Kind> {
+pub fn module_kinds(grammar: &lsystem::Grammar) -> Vec<Kind> {
     let rules =
         [Phase::Production, Phase::Decomposition].map(|phase| &grammar.main.rules[phase as usize]);
     let written =
@@ -58,7 +35,7 @@ fn module_kinds(grammar: &lsystem::Grammar) -> Vec<Kind> {
 
 /// A label lists its membranes, which have an attribute for each object. An object lists its count in each
 /// membrane that holds it.
-fn membrane_kinds(grammar: &membrane::Grammar) -> Vec<Kind> {
+pub fn membrane_kinds(grammar: &membrane::Grammar) -> Vec<Kind> {
     let attributes = attributes(&grammar.objects);
     let labels = grammar.labels[1..].iter().map(|(name, _)| name.as_str());
     let is_taken = |name: &str| grammar.labels.iter().any(|(label, _)| label == name);

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::census::{membrane_kinds, module_kinds};
 use super::graph::BoundGraph;
 use super::lsystem::BoundLSystem;
 use super::membranes::BoundMembranes;
@@ -41,6 +42,24 @@ impl Rules {
                 Self::Membranes(membrane::Grammar::parse(outline, names, diagnostics).into())
             }
         }
+    }
+
+    /// Reads the scene's functions and measures. Returns `None` if it has no measure, or is a graph scene,
+    /// whose own grammar has them.
+    pub fn parse_measures(
+        &self,
+        outline: &Outline,
+        names: &Names,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<graph::Grammar> {
+        outline.definitions().next().filter(|_| !diagnostics.has_errors())?;
+        let kinds = match self {
+            Self::LSystem(grammar) => module_kinds(grammar),
+            Self::Membranes(grammar) => membrane_kinds(grammar),
+            Self::Graph(_) | Self::Imported(_) => return None,
+        };
+        let grammar = graph::Grammar::of_measures(outline, kinds, names, diagnostics);
+        Some(grammar).filter(|grammar| !grammar.measures.is_empty())
     }
 
     /// Compiles the rules and the turtle for these values of the scene's named numbers.
