@@ -131,6 +131,12 @@ impl Job<'_> {
         Ok(Self { memory: self.memory.checked_sub(bytes).ok_or(Fault::Memory)?, ..self })
     }
 
+    /// Returns the job with the share of its memory that `part` is of `whole`.
+    pub fn share(self, part: u64, whole: u64) -> Self {
+        let memory = u128::from(self.memory) * u128::from(part) / u128::from(whole.max(1));
+        Self { memory: memory as u64, ..self }
+    }
+
     pub fn check_cancelled(self) -> Result<(), Fault> {
         if self.progress.is_cancelled() { Err(Fault::Cancelled) } else { Ok(()) }
     }

@@ -27,8 +27,9 @@ impl Plant {
             job.reserve(answers.iter().map(|values| size_of_val(&values[..]) as u64).sum())?;
         // A state that nothing else holds takes its answers in place.
         let trees = std::mem::take(&mut self.trees).to_vec();
-        let job = Job { memory: job.memory / trees.len() as u64, ..job };
+        let whole = trees.iter().map(Self::held_by).sum();
         let trees = map_in_order(trees.into_iter().zip(answers).collect(), |(tree, values)| {
+            let job = job.share(Self::held_by(&tree), whole);
             Ok(Tree { state: tree.state.receive(&values, job)?, ..tree })
         })?;
         self.trees = trees.into();

@@ -108,12 +108,11 @@ impl Transition {
         let draw = || {
             let held: u64 = tweens.iter().map(Tween::bytes).sum();
             let job = job.reserve(held + later.bytes())?;
-            let free = u128::from(job.reserve(earlier.bytes() + earlier.layout_bytes())?.memory);
+            let free = job.reserve(earlier.bytes() + earlier.layout_bytes())?;
             let turtle = earlier.growth.grammar.turtle();
             let blends_colors = presentation.coloring.blends();
             let trees = map_in_order(tweens.iter().collect(), |tween| {
-                let memory = (free * u128::from(tween.bytes()) / u128::from(held.max(1))) as u64;
-                tween.draw(turtle, fraction as f32, blends_colors, Job { memory, ..job })
+                tween.draw(turtle, fraction as f32, blends_colors, free.share(tween.bytes(), held))
             })?;
             let between = |(old, new): ([f64; 2], [f64; 2])| {
                 [0, 1].map(|end| old[end] + (new[end] - old[end]) * fraction)

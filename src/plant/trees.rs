@@ -253,16 +253,18 @@ impl Plant {
         work: impl Fn(&Tree, Job) -> Result<T, Fault> + Sync,
     ) -> Result<Vec<T>, Fault> {
         let held = self.bytes();
-        let free = u128::from(job.reserve(held)?.memory);
+        let free = job.reserve(held)?;
         self.trim_if_large(held);
-        let whole = u128::from(self.own_size().bytes + TREE_BYTES);
-        let work = |tree: &Tree| {
-            let share = free * u128::from(tree.state.size().bytes + TREE_BYTES) / whole;
-            work(tree, Job { memory: share as u64, ..job })
-        };
+        let whole = self.own_size().bytes + TREE_BYTES;
+        let work = |tree: &Tree| work(tree, free.share(Self::held_by(tree), whole));
         let batches = self.trees.chunks(self.trees.len().div_ceil(256)).collect();
         let results = map_in_order(batches, |trees: &[Tree]| trees.iter().map(&work).collect())?;
         Ok(results.into_iter().flat_map(|batch: Vec<T>| batch).collect())
+    }
+
+    /// The memory that one tree takes.
+    pub(super) fn held_by(tree: &Tree) -> u64 {
+        tree.state.size().bytes + TREE_BYTES
     }
 
     /// Gives freed memory back to the system, if what is `held` is enough for that to matter to the limit.
