@@ -9,12 +9,12 @@ macro_rules! scenes {
 
 scenes! {
     "broadleaf",
-    "self-organizing",
     "weeping",
     "herb",
     "sunflower",
-    "maize",
     "two-branch",
+    "self-organizing",
+    "maize",
     "woodland",
     "crown-shyness",
     "spruce",

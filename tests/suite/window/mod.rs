@@ -77,9 +77,9 @@ fn the_gallery_opens_a_scene() {
     let folder = Folder::new();
     let viewer = Viewer::open(&folder, "");
     viewer.click([1050, 220]);
-    viewer.wait_for_title("Sunflower head, step 20 -");
+    viewer.wait_for_title("Two-branch trees, step 10 -");
     viewer.input("key Down key Down");
-    viewer.wait_for_title("step 22 -");
+    viewer.wait_for_title("step 12 -");
     viewer.quit();
 }
 
