@@ -37,18 +37,18 @@ impl Plant {
     }
 
     /// Has the environment answer a survey of each tree.
-    pub(super) fn answer(&self, surveys: &mut [Survey], job: Job) -> Result<(), Fault> {
+    fn answer(&self, surveys: &mut [Survey], job: Job) -> Result<(), Fault> {
         let job = job.reserve(surveys.iter().map(Survey::bytes).sum())?;
         let Growth { environment, presentation, .. } = &*self.growth;
         let answer = |surveys: &mut [Survey], seed| {
             environment.answer(surveys, self.step(), RandomKey::new(seed), job)
         };
-        match self.plan(presentation.layout).roots() {
-            Some(roots) if self.growth.is_stand() => {
+        match self.growth.is_stand().then(|| self.plan(presentation.layout).roots()).flatten() {
+            Some(roots) => {
                 surveys.iter_mut().zip(roots).for_each(|(survey, root)| survey.root = root);
                 answer(surveys, self.growth.seed)
             }
-            _ => (0..)
+            None => (0..)
                 .zip(surveys.chunks_mut(1))
                 .try_for_each(|(tree, alone)| answer(alone, self.growth.seed_of(tree))),
         }
