@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use arbora::{ErrorKind, Files, Kind, Layout, Options, Plant, Progress, Scene, Timeline};
 
-fn scene(text: &str) -> Scene {
+pub fn scene(text: &str) -> Scene {
     Scene::parse("test.grow", text).unwrap()
 }
 
-fn text_of(plant: &Plant) -> String {
+pub fn text_of(plant: &Plant) -> String {
     let mut text = Vec::new();
     plant.write(&mut text).unwrap();
     String::from_utf8(text).unwrap()

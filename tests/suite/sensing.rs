@@ -2,20 +2,12 @@
 
 use std::sync::{Arc, Mutex};
 
-use arbora::{Layout, Options, Plant, Progress, Scene, Timeline};
+use arbora::{Layout, Options, Progress, Timeline};
 use glam::Vec3;
 
+use crate::library::{scene, text_of};
+
 const THIRSTY: &str = "steps: 9\nsensors: water\naxiom: A?water(0)\nA > ?water(w) : w > 0 -> FA";
-
-fn scene(text: &str) -> Scene {
-    Scene::parse("test", text).unwrap()
-}
-
-fn text_of(plant: &Plant) -> String {
-    let mut text = Vec::new();
-    plant.write(&mut text).unwrap();
-    String::from_utf8(text).unwrap()
-}
 
 #[test]
 fn a_supplied_sensor_is_called_once_a_step_for_the_whole_forest() {

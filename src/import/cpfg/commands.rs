@@ -1,7 +1,7 @@
 //! cpfg's turtle, as a table of commands and options.
 
 use crate::turtle::ExtendedAction::*;
-use crate::turtle::{Action, Dialect, Entry, EventKind, STANDARD_COMMANDS};
+use crate::turtle::{Action, Dialect, Entry, EventKind, PROBE, STANDARD_COMMANDS};
 
 /// The commands that cpfg adds to the standard ones, or gives another meaning.
 const OVERRIDES: &[Entry] = &[
@@ -21,7 +21,7 @@ const OVERRIDES: &[Entry] = &[
     Entry::event("@PS", EventKind::PatchStart),
     Entry::event("@PC", EventKind::PatchPoint),
     Entry::event("@PD", EventKind::PatchEnd),
-    Entry::extended("@?", Probe),
+    PROBE,
     Entry::extended("@M", MoveTo),
     Entry::extended("@R", SetHeading),
     Entry::extended("@Tp", Untwist),
