@@ -116,5 +116,5 @@ fn capsule_fragment(capsule: Capsule) -> Fragment {
     if hit.w == MISS || is_buried || eye_distance(point) < NEAR || underlay_depth(capsule.position) > depth_of(point) {
         discard;
     }
-    return Fragment(vec4f(shade(capsule.color, normalize(hit.xyz), point, vec3f(0.0), capsule.visibility), 1.0), depth_of(point));
+    return Fragment(vec4f(shade(Finish(capsule.color, USUAL_ROUGHNESS, 0.0), normalize(hit.xyz), point, capsule.visibility), 1.0), depth_of(point));
 }

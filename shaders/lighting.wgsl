@@ -32,13 +32,21 @@ fn apply_fog(color: vec3f, p: vec3f) -> vec3f {
 // Halfway between the key light and the eye.
 const KEY_HALFWAY: vec3f = vec3f(-0.28, 0.347, 0.895);
 
-// Returns the final colour of a surface. `transmitted` is light that comes through it from behind.
-fn shade(color: vec3f, normal: vec3f, p: vec3f, transmitted: vec3f, visibility: f32) -> vec3f {
+// How a surface answers light. Its roughness and translucency are from 0 to 1.
+struct Finish {
+    color: vec3f,
+    roughness: f32,
+    translucency: f32,
+}
+
+// Returns the final colour of a surface, whose normal faces the eye and which sees this share of the sky.
+fn shade(finish: Finish, normal: vec3f, p: vec3f, visibility: f32) -> vec3f {
+    let transmitted = TRANSMITTED_COLOR * finish.translucency * max(-dot(normal, KEY_LIGHT), 0.0);
     // A Blinn-Phong highlight, with an exponent of 32.
     var highlight = max(dot(normal, KEY_HALFWAY), 0.0);
     highlight *= highlight;
     highlight *= highlight;
     highlight *= highlight;
     highlight *= highlight;
-    return apply_fog(visibility * (color * (diffuse_light(normal) + transmitted) + 0.05 * highlight * highlight), p);
+    return apply_fog(visibility * (finish.color * (diffuse_light(normal) + transmitted) + 0.05 * highlight * highlight), p);
 }

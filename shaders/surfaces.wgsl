@@ -93,6 +93,6 @@ fn surface_fragment(surface: Surface) -> @location(0) vec4f {
     }
     let normal = normalize(surface.normal + vec3f(0.0, 0.0, 1e-6));
     let facing = select(normal, -normal, dot(normal, toward_eye(surface.point)) < 0.0);
-    let transmitted = TRANSMITTED_COLOR * surface.color.a * max(-dot(facing, KEY_LIGHT), 0.0);
-    return vec4f(shade(surface.color.rgb, facing, surface.point, transmitted, surface.visibility), 1.0);
+    let finish = Finish(surface.color.rgb, USUAL_ROUGHNESS, surface.color.a);
+    return vec4f(shade(finish, facing, surface.point, surface.visibility), 1.0);
 }

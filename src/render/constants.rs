@@ -34,6 +34,7 @@ shared! {
     /// The key light that comes through a thin surface, and the share of that which a tube passes.
     pub const TRANSMITTED_COLOR: Vec3 = Vec3::new(0.50, 0.48, 0.24);
     pub const TUBE_TRANSLUCENCY: f32 = 0.3;
+    pub const USUAL_ROUGHNESS: f32 = 0.55;
 
     /// With baked shade, a shape's colour has a darkness above this many bits of palette index. Light
     /// falls by one of these steps for each unit of darkness.
