@@ -48,6 +48,12 @@ pub const WRITTEN_MODULES: usize = FILE_BYTES;
 /// The number of colours in a palette.
 pub const PALETTE_COLORS: usize = 512;
 
+/// The number of pixels along one side of an image that a scene reads.
+pub const IMAGE_SIDE: u32 = 8192;
+
+/// The size of a scene's image files together, in bytes.
+pub const IMAGE_FILE_BYTES: usize = 256 << 20;
+
 /// The number of pixels in a picture.
 pub const PICTURE_PIXELS: u64 = 1 << 30;
 

@@ -19,6 +19,11 @@ impl Color {
         Self([red, green, blue, u8::MAX])
     }
 
+    /// An opaque colour from red, green and blue in linear light.
+    pub(crate) fn from_linear(linear: glam::Vec3) -> Self {
+        Self(Css::from_linear_rgba(linear.x, linear.y, linear.z, 1.0).clamp().to_rgba8())
+    }
+
     /// Red, green and blue in sRGB, and opacity.
     pub fn rgba(self) -> [u8; 4] {
         self.0

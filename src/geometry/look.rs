@@ -3,6 +3,8 @@
 use std::str::FromStr;
 
 use super::color::Color;
+use super::material::Material;
+use super::mesh::OrganMesh;
 use crate::error::Error;
 use crate::limits::PALETTE_COLORS;
 
@@ -76,6 +78,10 @@ impl Style {
 pub struct Look {
     /// Never empty. Indices past either end wrap around.
     pub palette: Vec<Color>,
+    /// The materials of the palette's first entries. The other entries are plain.
+    pub materials: Vec<Material>,
+    /// The materials that the scene gives to organs, by name. Dressing puts them on the meshes.
+    pub organ_materials: Vec<(String, Material)>,
     pub background: Color,
     pub style: Style,
     /// Azimuth and elevation, in degrees.
@@ -105,17 +111,40 @@ impl Look {
         index.rem_euclid(self.palette.len() as i32) as usize
     }
 
-    /// Returns the index of a colour, which is added to the palette if it is new. Once the palette is
-    /// full, it is that of the nearest colour.
+    /// Returns the material of a shape or a vertex that has this palette index. If it is part of an
+    /// organ, whatever the material of that `mesh` sets comes first.
+    pub fn material(&self, index: i32, mesh: Option<&OrganMesh>) -> Material {
+        let entry = self.materials.get(self.wrap(index)).cloned().unwrap_or_default();
+        mesh.and_then(|mesh| Some(mesh.material.as_ref()?.over(&entry))).unwrap_or(entry)
+    }
+
+    /// As [`index_with`](Self::index_with), for a plain colour.
     pub fn index_of(&mut self, color: Color) -> i16 {
-        if !self.palette.contains(&color) && self.palette.len() < PALETTE_COLORS {
+        self.index_with(color, &Material::default())
+    }
+
+    /// Returns the index of a colour with a material, which is added to the palette if it is new. Once
+    /// the palette is full, it is that of the nearest colour.
+    pub fn index_with(&mut self, color: Color, material: &Material) -> i16 {
+        let count = self.palette.len();
+        let is_same = |&index: &usize| {
+            self.palette[index] == color && self.material(index as i32, None) == *material
+        };
+        if let Some(index) = (0..count).find(is_same) {
+            return index as i16;
+        } else if count < PALETTE_COLORS {
             self.palette.push(color);
+            if *material != Material::default() {
+                self.materials.resize(count, Material::default());
+                self.materials.push(material.clone());
+            }
+            return count as i16;
         }
         let distance = |&index: &usize| {
             let pairs = self.palette[index].rgba().into_iter().zip(color.rgba());
             pairs.map(|(own, wanted)| u32::from(own.abs_diff(wanted)).pow(2)).sum::<u32>()
         };
-        (0..self.palette.len()).min_by_key(distance).unwrap_or(0) as i16
+        (0..count).min_by_key(distance).unwrap_or(0) as i16
     }
 
     pub fn linear_palette(&self) -> Vec<[f32; 4]> {
@@ -145,6 +174,8 @@ impl Default for Look {
             PALETTE.map(u32::to_be_bytes).map(|[_, red, green, blue]| Color::rgb(red, green, blue));
         Self {
             palette: palette.into(),
+            materials: Vec::new(),
+            organ_materials: Vec::new(),
             background: Style::default().background(),
             style: Style::default(),
             camera: None,

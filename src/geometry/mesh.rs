@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{UVec2, UVec3, Vec2, Vec3};
 
 use super::bounds::Bounds;
+use super::material::Material;
 
 /// The number of levels of detail of an organ. Level 0 is the finest.
 pub const LEVELS: usize = 3;
@@ -20,11 +21,13 @@ pub struct Vertex {
     pub normal: Vec3,
     /// A palette index.
     pub color: i32,
+    /// Texture coordinates.
+    pub uv: Vec2,
 }
 
 impl Vertex {
     pub fn new(position: Vec3, normal: Vec3, color: i32) -> Self {
-        Self { position, shade: 1.0, normal, color }
+        Self { position, shade: 1.0, normal, color, uv: Vec2::ZERO }
     }
 
     /// The shaded colour in linear RGB. The vertex's index must lie within the linear `palette`.
@@ -32,6 +35,12 @@ impl Vertex {
         let [red, green, blue, _] = palette[self.color as usize];
         [red, green, blue].map(|channel| (channel * self.shade).min(1.0))
     }
+}
+
+/// Returns the texture coordinates of a point, for an upright image between these least and greatest corners.
+pub fn flat_uv(point: Vec2, [min, max]: [Vec2; 2]) -> Vec2 {
+    let from_top_left = Vec2::new(point.x - min.x, max.y - point.y);
+    (from_top_left / (max - min).max(Vec2::splat(f32::MIN_POSITIVE))).clamp(Vec2::ZERO, Vec2::ONE)
 }
 
 #[derive(Clone, Debug, Default)]
@@ -49,7 +58,7 @@ impl IndexedMesh {
     }
 
     /// Adds a smooth surface as a grid of rows by columns of `cells`. `point` gives the position
-    /// and the shade at each point of the unit square.
+    /// and the shade at each point of the unit square. A texture covers it once, with its first row at the bottom.
     pub fn add_patch(&mut self, cells: [u32; 2], color: i32, point: impl Fn(Vec2) -> (Vec3, f32)) {
         /// The step of the finite differences that give the normals.
         const STEP: f32 = 2e-3;
@@ -65,7 +74,8 @@ impl IndexedMesh {
             };
             let (position, shade) = point(at);
             let normal = slope(Vec2::Y).cross(slope(Vec2::X)).normalize_or(Vec3::Z);
-            self.vertices.push(Vertex { position, shade, normal, color });
+            let uv = Vec2::new(at.y, 1.0 - at.x);
+            self.vertices.push(Vertex { position, shade, normal, color, uv });
         }
         for cell in 0..rows * columns {
             let corner = first + cell / columns * (columns + 1) + cell % columns;
@@ -97,6 +107,9 @@ impl IndexedMesh {
 /// The shape of one kind of organ. In its own frame the turtle heads along +y, with its up along +z.
 #[derive(Clone, Debug)]
 pub struct OrganMesh {
+    /// The name by which a scene gives it a material.
+    pub name: String,
+    pub material: Option<Material>,
     pub levels: [IndexedMesh; LEVELS],
     /// The centre and radius of a bounding ball.
     pub center: Vec3,
@@ -134,7 +147,17 @@ impl OrganMesh {
             }
         }
         let radius = points().map(|point| point.distance(center)).fold(0.0, f32::max);
-        Self { levels, center, radius, area, outline, tip: Vec3::ZERO }
+        let name = String::new();
+        Self { name, material: None, levels, center, radius, area, outline, tip: Vec3::ZERO }
+    }
+
+    /// Returns it with texture coordinates that lay an image over it, as it is seen from the turtle's up.
+    pub fn mapped_flat(mut self) -> Self {
+        let Bounds { min, max } = self.levels[0].bounds();
+        for vertex in self.levels.iter_mut().flat_map(|level| &mut level.vertices) {
+            vertex.uv = flat_uv(vertex.position.truncate(), [min.truncate(), max.truncate()]);
+        }
+        self
     }
 
     /// A point on its surface, near its centre.

@@ -14,7 +14,8 @@ impl Geometry {
         let mut meshes: Vec<Arc<OrganMesh>> = Vec::new();
         let mut first_batches = Vec::new();
         for (specimens, own) in species.iter_mut() {
-            let colors: Vec<i16> = own.palette.iter().map(|&color| look.index_of(color)).collect();
+            let entry = |(&color, index)| look.index_with(color, &own.material(index, None));
+            let colors: Vec<i16> = own.palette.iter().zip(0..).map(entry).collect();
             specimens
                 .iter_mut()
                 .for_each(|specimen| specimen.recolor(|index| colors[own.wrap(index)]));

@@ -11,10 +11,13 @@ mod bounds;
 mod color;
 mod contour;
 mod counts;
+mod dress;
 mod forest;
 mod instances;
 mod landscape;
 mod look;
+#[allow(dead_code)]
+mod material;
 mod mesh;
 mod mixture;
 mod obstacles;
@@ -35,6 +38,8 @@ mod surface_samples;
 mod surfaces;
 mod terrain;
 pub mod tessellate;
+#[allow(dead_code)]
+mod texture;
 mod triangle_mesh;
 
 pub use amounts::Amounts;
@@ -45,7 +50,9 @@ pub use counts::Counts;
 pub use forest::{ForestLayout, PlacedTree};
 pub use instances::Instances;
 pub use look::{Legend, Look, Projection, Style};
-pub use mesh::{IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh, Vertex};
+#[allow(unused_imports)]
+pub use material::{Blend, Material};
+pub use mesh::{IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh, Vertex, flat_uv};
 pub use occlusion::OcclusionVolume;
 pub use outline::plane_normal;
 pub use parts::{Form, Label, Meshes, Part, Placement, Posed, Ranked, SAMPLES, StemLimits};
@@ -58,7 +65,9 @@ pub use spline::Basis;
 pub use stand::{Cover, Ground, Planting, Stand};
 pub use stem_scale::StemScale;
 pub use surface_samples::SurfaceSamples;
-pub use surfaces::{InstanceBatch, Organ, Surfaces, Triangle};
+pub use surfaces::{InstanceBatch, Organ, Surfaces, Triangle, TriangleUv};
 pub use terrain::{Hills, Terrain, noise};
 pub use tessellate::Detail;
+#[allow(unused_imports)]
+pub use texture::{CUT_OFF, Texels, Texture};
 pub use triangle_mesh::TriangleMesh;

@@ -38,7 +38,12 @@ impl OrganMesh {
             level.add_patch(cells, ORGAN_COLOR, surface);
             level
         };
-        Some(MESHES[index].get_or_init(|| Arc::new(Self::new(grids.map(level)))).clone())
+        let make = || {
+            let mesh = Self { name: name.to_owned(), ..Self::new(grids.map(level)) };
+            // An image goes around a bud, and lies flat on the others.
+            Arc::new(if name == "bud" { mesh } else { mesh.mapped_flat() })
+        };
+        Some(MESHES[index].get_or_init(make).clone())
     }
 }
 

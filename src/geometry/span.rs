@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use glam::{Affine3A, Quat, Vec2, Vec3};
+use glam::{Affine3A, FloatExt, Quat, Vec2, Vec3};
 
 use super::contour::{Contour, sample};
 use super::mesh::{IndexedMesh, Vertex};
@@ -29,6 +29,8 @@ pub struct SpanEnd {
     /// The cross-section, if it is not a circle.
     pub contour: Option<Arc<Contour>>,
     pub has_cap: bool,
+    /// The length of the chords from the start of the tube to here.
+    pub distance: f32,
 }
 
 #[derive(Clone, Debug)]
@@ -38,6 +40,10 @@ pub struct Span {
     pub strips: u16,
     /// Whether it is a smooth stem, which stands in for a segment.
     pub is_stem: bool,
+    /// The greatest circumference of the whole tube.
+    pub girth: f32,
+    /// How many copies of a texture go around the tube, and along each unit of its length.
+    pub repeats: Vec2,
 }
 
 /// The placement of one cross-section of a span.
@@ -88,7 +94,10 @@ impl Span {
             end.left = by.transform_vector3(end.left) / scale;
             end.radius *= scale;
             end.slope.y *= scale;
+            end.distance *= scale;
         }
+        span.girth *= scale;
+        span.repeats.y /= scale;
         span
     }
 
@@ -137,10 +146,12 @@ impl Span {
         // The cross-section changes gradually from the start's contour to the end's.
         for &Section { center, heading, left, radius, flare, fraction } in &sections {
             let place = |point: Vec2| left.cross(heading) * point.x - left * point.y;
-            vertices.extend(first.iter().zip(&last).map(|(a, b)| {
+            let distance = self.ends[0].distance.lerp(self.ends[1].distance, fraction);
+            vertices.extend(first.iter().zip(&last).zip(0u16..).map(|((a, b), side)| {
                 let [offset, tangent] = [0, 1].map(|part| place(a[part].lerp(b[part], fraction)));
                 let normal = (heading + offset * flare).cross(tangent).normalize_or_zero();
-                Vertex::new(center + offset * radius, normal, 0)
+                let uv = self.repeats * Vec2::new(f32::from(side) / sides as f32, -distance);
+                Vertex { uv, ..Vertex::new(center + offset * radius, normal, 0) }
             }));
         }
         for strip in 0..strips {
@@ -159,11 +170,13 @@ impl Span {
             let middle = offsets.sum::<Vec3>() / sides as f32 + center;
             let rim = vertices.len();
             for side in 0..ring {
-                let position = vertices[at * ring + side].position;
-                let normal = (position - middle).normalize_or_zero() + 0.5 * outward;
-                vertices.push(Vertex::new(position, normal, 0));
+                let vertex = vertices[at * ring + side];
+                let normal = (vertex.position - middle).normalize_or_zero() + 0.5 * outward;
+                vertices.push(Vertex { normal, ..vertex });
             }
-            vertices.push(Vertex::new(middle + outward * BULGE * radius.abs(), outward, 0));
+            let position = middle + outward * BULGE * radius.abs();
+            let uv = vertices[rim].uv + self.repeats * Vec2::new(0.5, -sign * radius);
+            vertices.push(Vertex { uv, ..Vertex::new(position, outward, 0) });
             (rim..rim + sides)
                 .for_each(|side| add(&vertices, [side, side + 1, rim + ring], end.color));
         }
@@ -185,8 +198,8 @@ impl Span {
             let triangle = corners.map(|corner| {
                 copies[corner].take_if(|copy| mesh.vertices[*copy].color != color);
                 *copies[corner].get_or_insert_with(|| {
-                    let Vertex { position, normal, .. } = vertices[corner];
-                    mesh.vertices.push(Vertex::new(position, normal.normalize_or(face), color));
+                    let normal = vertices[corner].normal.normalize_or(face);
+                    mesh.vertices.push(Vertex { normal, color, ..vertices[corner] });
                     mesh.vertices.len() - 1
                 }) as u32
             });

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Affine3A, Mat3, Vec3, Vec3A};
+use glam::{Affine3A, Mat3, Vec2, Vec3, Vec3A};
 use rayon::prelude::*;
 
 use super::bounds::{Ball, Bounds};
@@ -24,6 +24,9 @@ pub struct Triangle {
     /// Orders surfaces that lie in one plane: a higher layer hides a lower one.
     layer: u16,
 }
+
+/// The texture coordinates of the corners of a [`Triangle`].
+pub type TriangleUv = [Vec2; 3];
 
 /// One instance of an [`OrganMesh`].
 #[repr(C)]
@@ -46,6 +49,9 @@ pub struct InstanceBatch {
 #[derive(Clone, Debug, Default)]
 pub struct Surfaces {
     pub triangles: Vec<Triangle>,
+    /// The texture coordinates of the first triangles. They are kept apart, so that the many that need
+    /// none, such as LOD proxies and plain tubes, take no room for them.
+    pub uvs: Vec<TriangleUv>,
     pub batches: Vec<InstanceBatch>,
     /// The spans of all tubes, from which a mesh of any detail can be made.
     pub spans: Vec<Span>,
@@ -66,6 +72,13 @@ impl Triangle {
             vertices.map(|vertex| vertex.normal),
             color,
         )
+    }
+
+    /// As [`smooth`](Self::smooth), with the texture coordinates of its corners.
+    pub fn mapped(vertices: [Vertex; 3], color: i16) -> (Self, TriangleUv) {
+        let triangle = Self::smooth(vertices, color);
+        let [a, b, c] = vertices.map(|vertex| vertex.uv);
+        (triangle, if triangle.corners[1] == vertices[1].position { [a, b, c] } else { [a, c, b] })
     }
 
     /// Winds the corners anticlockwise about the normals. A zero normal becomes the face's.
@@ -119,12 +132,13 @@ impl Triangle {
         (b - a).cross(c - a) != glam::DVec3::ZERO
     }
 
+    /// Its corners, with no texture coordinates. [`Surfaces::vertices`] has those too.
     pub fn vertices(&self) -> [Vertex; 3] {
         std::array::from_fn(|corner| {
             let [x, y, z, darkness] = self.normals[corner].map(f32::from);
             let normal = Vec3::new(x, y, z).normalize_or(Vec3::Z);
             let shade = 1.0 - darkness / 128.0;
-            Vertex { position: self.corners[corner], shade, normal, color: self.color.into() }
+            Vertex { shade, ..Vertex::new(self.corners[corner], normal, self.color.into()) }
         })
     }
 
@@ -144,7 +158,7 @@ impl OrganMesh {
             let color = if triangle.color == 0 { ORGAN_COLOR } else { triangle.color.into() };
             mesh.add(triangle.vertices().map(|vertex| Vertex { color, ..vertex }), &[[0, 1, 2]]);
         }
-        Self::new([mesh.clone(), mesh.clone(), mesh])
+        Self::new([mesh.clone(), mesh.clone(), mesh]).mapped_flat()
     }
 }
 
@@ -220,7 +234,15 @@ impl Surfaces {
 
     pub fn bytes(&self) -> u64 {
         let organs = self.organ_count() * size_of::<Organ>();
-        (size_of_val(&*self.triangles) + size_of_val(&*self.spans) + organs) as u64
+        let triangles = size_of_val(&*self.triangles) + size_of_val(&*self.uvs);
+        (triangles + size_of_val(&*self.spans) + organs) as u64
+    }
+
+    /// The corners of one of its loose triangles.
+    pub fn vertices(&self, triangle: usize) -> [Vertex; 3] {
+        let vertices = self.triangles[triangle].vertices();
+        let uv = self.uvs.get(triangle).copied().unwrap_or_default();
+        std::array::from_fn(|corner| Vertex { uv: uv[corner], ..vertices[corner] })
     }
 
     /// The spans that are smooth stems.
@@ -243,6 +265,7 @@ impl Surfaces {
         };
         Self {
             triangles: Vec::with_capacity(total(&|tree| tree.triangles.len())),
+            uvs: Vec::with_capacity(total(&|tree| tree.uvs.len())),
             batches: batches.map(empty_batch).collect(),
             spans: Vec::with_capacity(total(&|tree| tree.spans.len())),
             tube_triangles: Vec::new(),
@@ -309,6 +332,10 @@ impl Surfaces {
         let first = self.triangles.len();
         let tubes = other.tube_triangles.iter().map(|run| first + run.start..first + run.end);
         self.tube_triangles.extend(tubes);
+        if !other.uvs.is_empty() {
+            self.uvs.resize(first, TriangleUv::default());
+            self.uvs.extend(&other.uvs);
+        }
         self.spans.extend(other.spans.iter().map(|span| span.transformed(by, scale)));
         self.triangles.extend(other.triangles.iter().map(|own| own.transformed(by, scale)));
         for (own, added) in self.batches.iter_mut().zip(&other.batches) {

@@ -11,7 +11,7 @@ use super::mesh::{IndexedMesh, Vertex};
 use super::plant::Geometry;
 use super::shapes::{Segment, Shape};
 use super::span::Span;
-use super::surfaces::{InstanceBatch, Organ, Triangle};
+use super::surfaces::{InstanceBatch, Organ, Surfaces};
 
 /// About how many vertices a run has.
 const RUN_VERTICES: usize = 1 << 14;
@@ -106,7 +106,8 @@ pub fn runs(geometry: &Geometry, detail: Detail) -> Vec<Run<'_>> {
 /// A shape that is ready to be added to a mesh.
 enum Primitive<'a> {
     Capsule(Capsule),
-    Triangle(&'a Triangle),
+    /// A loose triangle, by its index.
+    Triangle(&'a Surfaces, usize),
     Organ(&'a Organ, &'a IndexedMesh),
 }
 
@@ -114,7 +115,7 @@ impl Primitive<'_> {
     fn add_to(&self, mesh: &mut IndexedMesh) {
         match self {
             Self::Capsule(capsule) => capsule.add_to(mesh),
-            Self::Triangle(triangle) => mesh.add(triangle.vertices(), &[[0, 1, 2]]),
+            Self::Triangle(surfaces, index) => mesh.add(surfaces.vertices(*index), &[[0, 1, 2]]),
             // Mirroring an organ flips its normals with its winding, so the two still agree.
             Self::Organ(organ, shared) => {
                 mesh.add(organ.vertices(&shared.vertices), &shared.triangles)
@@ -136,7 +137,7 @@ impl<'a> Run<'a> {
             Shape::Segment(_) => capsule(shape, min_width(shape), detail.sides(), detail.rings()),
             Shape::Sphere(_) => capsule(shape, 0.0, detail.sides() * 3 / 2, detail.rings() * 2),
             Shape::Triangle(index) if surfaces.is_in_tube(index) => None,
-            Shape::Triangle(index) => Some(Primitive::Triangle(&surfaces.triangles[index])),
+            Shape::Triangle(index) => Some(Primitive::Triangle(surfaces, index)),
             Shape::Organ(batch, index) => {
                 let InstanceBatch { mesh, organs } = &surfaces.batches[batch];
                 (organs[index].axes != [Vec3::ZERO; 3])
@@ -157,7 +158,7 @@ impl<'a> Run<'a> {
                     let in_rings = capsule.ring_vertices() as usize;
                     [vertices + in_rings + 2, triangles + 2 * in_rings]
                 }
-                Primitive::Triangle(_) => [vertices + 3, triangles + 1],
+                Primitive::Triangle(..) => [vertices + 3, triangles + 1],
                 Primitive::Organ(_, mesh) => {
                     [vertices + mesh.vertices.len(), triangles + mesh.triangles.len()]
                 }

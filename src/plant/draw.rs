@@ -167,7 +167,7 @@ impl Plant {
         Ok(Specimens { trees: trees.collect(), edges: Vec::new(), range })
     }
 
-    /// Stands the drawn trees of each species, which have their own looks, among the scene's obstacles.
+    /// Dresses the drawn trees of each species in its own look, and stands them among the scene's obstacles.
     pub(super) fn arrange(
         &self,
         mut species: Vec<(Vec<Geometry>, Look)>,
@@ -175,6 +175,7 @@ impl Plant {
         earlier: Option<&Arc<Stand>>,
         job: Job,
     ) -> Result<Geometry, Fault> {
+        species.iter_mut().for_each(|(trees, look)| Geometry::dress(trees, look));
         let look = species[0].1.clone();
         let plants = if self.growth.forest == Forest::Single {
             let mut geometry = species[0].0.swap_remove(0);

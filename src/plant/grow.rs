@@ -40,7 +40,7 @@ impl Growth {
 
     /// Refuses a word that is too long to spell out, if sharing can count it without deriving it.
     fn check_length(&self, purpose: Purpose, progress: &Progress) -> Result<()> {
-        let memory = self.options.max_memory;
+        let memory = self.memory;
         let is_too_long = |step: u32| {
             let shared = self.grammar.clone().shared(step, self.job(progress)).ok().flatten();
             // No part takes less than the two bytes of a symbol.

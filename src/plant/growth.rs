@@ -46,12 +46,15 @@ pub struct Growth {
     /// by age needs that; otherwise this is 0, and lineage is worked out when it is wanted.
     pub traced: usize,
     pub seed: u64,
+    /// The memory limit, less what the scene's images take.
+    pub memory: u64,
 }
 
 impl Growth {
     pub fn new(scene: &Scene, options: &Options) -> Result<Arc<Self>> {
         let mut growth =
             Self::bind(scene, options).map_err(|diagnostic| scene.error(diagnostic))?;
+        growth.memory -= super::images::load(scene, options.max_memory)?;
         let coloring = &growth.presentation.coloring;
         let mixed = growth
             .variants
@@ -130,6 +133,7 @@ impl Growth {
             steps,
             step,
             seed,
+            memory: options.max_memory,
         };
         if growth.senses() && growth.lists_outcomes() {
             return Err(needs_specimens("a scene that senses cannot list all its trees"));
@@ -223,7 +227,7 @@ impl Growth {
 
     /// A job that may use all of the memory limit.
     pub fn job<'a>(&self, progress: &'a Progress) -> Job<'a> {
-        Job { memory: self.options.max_memory, progress }
+        Job { memory: self.memory, progress }
     }
 
     /// Refuses a step beyond the last that any plant may reach.
@@ -239,7 +243,7 @@ impl Growth {
             return Ok(());
         }
         let trees = self.specimens() as u64;
-        let memory = self.options.max_memory;
+        let memory = self.memory;
         // The last step that fits, and whether that is certain.
         let mut last_fit = None;
         for (step, need) in (0..=target).zip(self.grammar.forecast()) {

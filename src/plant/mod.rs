@@ -9,6 +9,7 @@ mod edges;
 mod forest;
 mod grow;
 mod growth;
+mod images;
 mod light;
 mod measure;
 mod modules;

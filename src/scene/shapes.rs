@@ -35,8 +35,9 @@ pub fn parse(
                 let message = "the scene defines too many organs and contours";
                 Err(Diagnostic::error(setting.span, message).hint("use one at several sizes"))
             }
-            Key::Organ => organ(text, angle, sources)
-                .map(|(name, mesh)| library.organs.push((name, Arc::new(mesh)))),
+            Key::Organ => organ(text, angle, sources).map(|(name, mesh)| {
+                library.organs.push((name.clone(), Arc::new(OrganMesh { name, ..mesh })))
+            }),
             Key::Contour => contour(text, sources)
                 .map(|(number, contour)| library.contours.push((number, Arc::new(contour)))),
             Key::Stems => stems(text).map(|is_smooth| library.has_smooth_stems = is_smooth),

@@ -3,10 +3,10 @@
 use std::f32::consts::TAU;
 
 use earcut::Earcut;
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::event::SurfaceEvent;
-use crate::geometry::Triangle;
+use crate::geometry::{Triangle, TriangleUv, flat_uv};
 
 const RING_SIDES: usize = 40;
 
@@ -40,6 +40,22 @@ impl Triangulator {
             |indices: &[u32; 3]| Triangle::flat(indices.map(|at| corners[at as usize]), color);
         triangles.extend(self.indices.as_chunks().0.iter().map(flat).filter(Triangle::has_area));
     }
+}
+
+/// Returns the texture coordinates of the triangles of one flat shape. The image just covers it, with its
+/// top toward the heading of the turtle at `event`, and reads the right way round from that turtle's up.
+pub fn flat_uvs(triangles: &[Triangle], event: &SurfaceEvent) -> impl Iterator<Item = TriangleUv> {
+    let up = event.heading.cross(event.left);
+    let normal = triangles.first().map_or(up, |triangle| triangle.vertices()[0].normal);
+    let front = normal * normal.dot(up).signum();
+    // A shape may lie across the heading.
+    let leans = event.heading.dot(front).abs() < 0.99;
+    let right = if leans { event.heading } else { up }.cross(front).normalize_or_zero();
+    let top = front.cross(right);
+    let flat = move |corner: Vec3| Vec2::new(corner.dot(right), corner.dot(top));
+    let points = triangles.iter().flat_map(|triangle| triangle.corners).map(flat);
+    let bounds = points.fold([Vec2::MAX, Vec2::MIN], |[min, max], at| [min.min(at), max.max(at)]);
+    triangles.iter().map(move |own| own.corners.map(|corner| flat_uv(flat(corner), bounds)))
 }
 
 /// Returns the outline of a circle in the plane of H and L, as a band as wide as the stem.

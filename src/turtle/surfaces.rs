@@ -9,12 +9,12 @@ use glam::{Vec2, Vec3};
 
 use super::event::{EventKind, SurfaceEvent};
 use super::interpreter::Turtle;
-use super::polygon::{Triangulator, ring};
+use super::polygon::{Triangulator, flat_uvs, ring};
 use super::settings::ShapeLibrary;
 use super::tube::{Knot, KnotKind, TubeStyle, resolve_frames, span_to};
 use super::walk::Deferred;
 use crate::buffer::{large_vec, split};
-use crate::geometry::{Basis, IndexedMesh, InstanceBatch, Span, Surfaces, Triangle};
+use crate::geometry::{Basis, IndexedMesh, InstanceBatch, Span, Surfaces, Triangle, TriangleUv};
 use crate::job::{Fault, Job, map_in_order};
 use crate::limits::{POLYGON_CORNERS, TUBE_CELLS};
 use crate::syntax::Diagnostic;
@@ -50,8 +50,9 @@ struct Branch<'a> {
     stem_end: Option<usize>,
 }
 
-#[derive(Default)]
 struct Polygon {
+    /// The turtle at its `{`.
+    start: SurfaceEvent,
     corners: Vec<Vec3>,
     /// The colour at its first corner.
     color: i16,
@@ -72,6 +73,7 @@ pub(super) struct SurfaceBuilder<'a> {
     knots: Vec<Knot<'a>>,
     triangulator: Triangulator,
     triangles: Vec<Triangle>,
+    uvs: Vec<TriangleUv>,
 }
 
 impl<'a> SurfaceBuilder<'a> {
@@ -94,6 +96,7 @@ impl<'a> SurfaceBuilder<'a> {
             knots: Vec::new(),
             triangulator: Triangulator::default(),
             triangles: Vec::new(),
+            uvs: Vec::new(),
         }
     }
 
@@ -125,13 +128,13 @@ impl<'a> SurfaceBuilder<'a> {
         let arrays =
             size_of_val(&*self.knots) + size_of_val(&*self.triangles) + size_of_val(&*self.stack);
         let patches = self.patches.capacity() * size_of::<(i64, Basis, [[Vec3; 4]; 4])>();
-        (arrays + patches + self.open_corners * size_of::<Vec3>()) as u64
+        (arrays + size_of_val(&*self.uvs) + patches + self.open_corners * size_of::<Vec3>()) as u64
     }
 
     /// Triangulates the tubes, and returns all the surfaces.
     pub fn finish(self, job: Job) -> Result<Surfaces, Fault> {
         let held = self.bytes();
-        let Self { turtle, mut batches, mut knots, mut triangles, .. } = self;
+        let Self { turtle, mut batches, mut knots, mut triangles, mut uvs, .. } = self;
         resolve_frames(&mut knots, turtle.settings.dialect.twists_tubes);
         let most_spans = knots.iter().filter(|knot| knot.previous.is_some()).count();
         job.reserve(held + (most_spans * size_of::<Span>()) as u64)?;
@@ -139,7 +142,6 @@ impl<'a> SurfaceBuilder<'a> {
         spans.extend(knots.iter().filter_map(|end| span_to(end, &knots)));
         drop(knots);
 
-        triangles.retain(Triangle::has_area);
         let tasks = || spans.chunks(SPANS_PER_TASK);
         let counts: Vec<usize> =
             tasks().map(|spans| spans.iter().map(Span::triangle_count).sum()).collect();
@@ -161,9 +163,10 @@ impl<'a> SurfaceBuilder<'a> {
         })?;
         triangles.retain(Triangle::has_area);
         triangles.shrink_to_fit();
+        uvs.shrink_to_fit();
         batches.iter_mut().for_each(|batch| batch.organs.shrink_to_fit());
         let tubes = Some(first..triangles.len()).into_iter().filter(|run| !run.is_empty());
-        Ok(Surfaces { tube_triangles: tubes.collect(), triangles, batches, spans })
+        Ok(Surfaces { tube_triangles: tubes.collect(), triangles, uvs, batches, spans })
     }
 
     fn read(
@@ -183,15 +186,17 @@ impl<'a> SurfaceBuilder<'a> {
                 Some(form @ 1.0..5.0) => {
                     self.branch.tube = Some(Tube { form: Some(form as u8), knots: None })
                 }
-                _ => self.polygons.push(Polygon::default()),
+                _ => self.polygons.push(Polygon { start: *event, corners: Vec::new(), color: 0 }),
             },
             EventKind::Vertex => self.add_vertex(event, strips)?,
             EventKind::Edge => self.add_vertex(event, STRIPS)?,
             EventKind::Close if given(0).is_some_and(|form| form >= 1.0) => self.close_tube(),
             EventKind::Close => {
-                let Polygon { corners, color } = self.polygons.pop().unwrap_or_default();
-                self.open_corners -= corners.len();
-                self.triangulator.fill(&corners, color, &mut self.triangles);
+                if let Some(Polygon { start, corners, color }) = self.polygons.pop() {
+                    self.open_corners -= corners.len();
+                    self.triangulator.fill(&corners, color, &mut self.triangles);
+                    self.map_flat(&start);
+                }
             }
             EventKind::TubeStart | EventKind::TubePoint | EventKind::TubeEnd => {
                 self.branch.tube.take_if(|_| event.kind == EventKind::TubeStart);
@@ -224,7 +229,8 @@ impl<'a> SurfaceBuilder<'a> {
             }
             EventKind::Ring => {
                 let radius = given(0).map_or(event.radius, |diameter| 0.5 * diameter * event.scale);
-                self.triangles.extend(ring(event, radius));
+                self.triangles.extend(ring(event, radius).filter(Triangle::has_area));
+                self.map_flat(event);
             }
             EventKind::PatchStart | EventKind::PatchPoint | EventKind::PatchEnd => {
                 self.patch(event, parameters)
@@ -233,8 +239,13 @@ impl<'a> SurfaceBuilder<'a> {
         Ok(())
     }
 
+    /// Gives texture coordinates to the triangles of the flat shape that has just been added.
+    fn map_flat(&mut self, event: &SurfaceEvent) {
+        self.uvs.extend(flat_uvs(&self.triangles[self.uvs.len()..], event));
+    }
+
     fn add_vertex(&mut self, event: &SurfaceEvent, strips: u16) -> Result<(), Fault> {
-        if let Some(Polygon { corners, color }) = self.polygons.last_mut() {
+        if let Some(Polygon { corners, color, .. }) = self.polygons.last_mut() {
             if corners.is_empty() {
                 *color = event.color;
             }
@@ -272,7 +283,18 @@ impl<'a> SurfaceBuilder<'a> {
             self.knots[previous].next = Some(index);
         }
         let style = self.branch.style;
-        self.knots.push(Knot { event, style, kind, previous, strips, next: None, joins: None });
+        self.knots.push(Knot {
+            event,
+            style,
+            kind,
+            previous,
+            strips,
+            next: None,
+            joins: None,
+            first: index,
+            distance: 0.0,
+            widest: 0.0,
+        });
         index
     }
 
@@ -315,9 +337,14 @@ impl<'a> SurfaceBuilder<'a> {
                 let cells = [first, second]
                     .map(|cells| cells.clamp(PATCH_CELLS.into(), TUBE_CELLS.into()) as u32);
                 mesh.add_patch(cells, 0, |at| (basis.surface(points, at), 1.0));
-                self.triangles.extend(mesh.triangles.iter().map(|triangle| {
-                    Triangle::smooth(triangle.map(|at| mesh.vertices[at as usize]), event.color)
-                }));
+                for corners in mesh.triangles {
+                    let vertices = corners.map(|at| mesh.vertices[at as usize]);
+                    let (triangle, uv) = Triangle::mapped(vertices, event.color);
+                    if triangle.has_area() {
+                        self.triangles.push(triangle);
+                        self.uvs.push(uv);
+                    }
+                }
             }
         }
     }

@@ -3,12 +3,13 @@
 //! A *knot* is a point of a tube's axis, with a frame and a radius. A *span* is the part between two
 //! knots, which `geometry/span.rs` cuts into triangles.
 
+use std::f32::consts::TAU;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
 use super::event::SurfaceEvent;
-use crate::geometry::{Contour, Span, SpanEnd, transport};
+use crate::geometry::{Contour, Material, Span, SpanEnd, transport};
 
 /// The least number of sides of a round tube, unless it asks for 6 or fewer.
 const ROUND_SIDES: u16 = 12;
@@ -57,6 +58,11 @@ pub struct Knot<'a> {
     /// The knot that comes before this one although it is not `previous`: the last of a closed
     /// curve, or the end of the stem that flows into this one.
     pub joins: Option<usize>,
+    /// The first knot of its tube, and the length of the chords from there.
+    pub first: usize,
+    pub distance: f32,
+    /// In a first knot, the greatest radius of the tube.
+    pub widest: f32,
 }
 
 /// Gives every knot its final position and frame. Unless `twists`, the turtle's roll is ignored.
@@ -78,7 +84,17 @@ pub fn resolve_frames(knots: &mut [Knot], twists: bool) {
         let source = previous.filter(|_| !twists).or(joins.filter(|_| is_stem)).unwrap_or(index);
         let from = knots[source].event;
         knots[index].event.left = transport(from.left, from.heading, knots[index].event.heading);
+        measure(knots, index, previous.or(joins.filter(|_| is_stem)).unwrap_or(index));
     }
+}
+
+/// Finds how far along its tube a knot is, given the knot `before` it, or itself if it is the first.
+fn measure(knots: &mut [Knot], index: usize, before: usize) {
+    let Knot { first, distance, event, .. } = knots[before];
+    let SurfaceEvent { position, radius, .. } = knots[index].event;
+    knots[index].first = first;
+    knots[index].distance = distance + event.position.distance(position);
+    knots[first].widest = knots[first].widest.max(radius.abs());
 }
 
 /// Makes each smooth stem flow into the widest and straightest of those that grow from its end.
@@ -136,9 +152,22 @@ pub fn span_to(end: &Knot, knots: &[Knot]) -> Option<Span> {
         };
         let contour = knot.style.contour.cloned();
         let has_cap = is_outermost && contour.as_ref().is_none_or(|contour| contour.is_closed);
-        SpanEnd { position, heading, left, radius, color, tangent, slope, contour, has_cap }
+        let distance = knot.distance;
+        SpanEnd {
+            position,
+            heading,
+            left,
+            radius,
+            color,
+            tangent,
+            slope,
+            contour,
+            has_cap,
+            distance,
+        }
     };
     let is_first = start.previous.or(start.joins).is_none();
+    let girth = TAU * knots[start.first].widest;
     (from.position != to.position).then(|| Span {
         ends: [
             span_end(start, start.style.slopes[1], style.tangents[0], is_first),
@@ -147,5 +176,7 @@ pub fn span_to(end: &Knot, knots: &[Knot]) -> Option<Span> {
         sides,
         strips: end.strips,
         is_stem: matches!(start.kind, KnotKind::StemStart { .. }),
+        girth,
+        repeats: Material::default().repeats(girth),
     })
 }

@@ -27,8 +27,8 @@ const TRIANGLE: [wgpu::VertexAttribute; 7] = vertex_attr_array![
 const ORGAN: [wgpu::VertexAttribute; 5] = vertex_attr_array![
     0 => Float32x3, 1 => Float32x3, 2 => Float32x3, 3 => Float32x3, 4 => Sint16x2
 ];
-const MESH_VERTEX: [wgpu::VertexAttribute; 4] =
-    vertex_attr_array![5 => Float32x4, 6 => Float32x3, 7 => Sint32, 8 => Float32x4];
+const MESH_VERTEX: [wgpu::VertexAttribute; 5] =
+    vertex_attr_array![5 => Float32x4, 6 => Float32x3, 7 => Sint32, 9 => Float32x2, 8 => Float32x4];
 
 pub const TRIANGLES: PipelineSpec = PipelineSpec {
     source: include_str!("../../../shaders/surfaces.wgsl"),

@@ -10,9 +10,9 @@ use glam::{DVec2, UVec2, Vec3Swizzles};
 
 use super::parameters::{ANY, NOT_NEGATIVE, POSITIVE, Parameters};
 use super::program::{Program, for_each_message};
-use super::sgi::Channel;
 use crate::files::Sources;
 use crate::import::cpfg::lines::Line;
+use crate::import::image::Channel;
 use crate::job::Fault;
 use crate::limits;
 use crate::lsystem::script::{Exchange, Message};

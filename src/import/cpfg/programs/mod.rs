@@ -12,7 +12,6 @@ mod parameters;
 mod program;
 #[cfg(test)]
 mod reference;
-mod sgi;
 mod shadow_pyramid;
 mod takenaka;
 #[cfg(test)]
