@@ -69,6 +69,12 @@ pub const REPORTS: usize = 20;
 /// The number of labels in a membrane system. A set of them must fit in 128 bits.
 pub const LABELS: usize = 127;
 
+/// The number of text labels that a tree keeps, and that are looked at for one picture.
+pub const TEXT_LABELS: usize = 10_000;
+
+/// The number of characters in a text label.
+pub const LABEL_LENGTH: usize = 100;
+
 /// The most pairs of a membrane system's rules of which one has priority over the other.
 pub const PRIORITIES: usize = 1 << 16;
 
@@ -139,7 +145,7 @@ pub const TRACED: usize = 1 << 21;
 /// The number of `obstacle` and `envelope` lines in a scene.
 pub const SOLIDS: usize = 4096;
 
-/// The number of triangles in a scene's OBJ files together.
+/// The number of triangles in a scene's OBJ files together, or in a background scene.
 pub const MESH_TRIANGLES: usize = 1 << 21;
 
 /// How far from the origin an obstacle or an envelope may reach.

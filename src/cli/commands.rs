@@ -241,7 +241,7 @@ fn grow_scene(
 /// Builds the plant's geometry, and warns if it is empty.
 pub fn geometry(plant: &Plant) -> Result<Geometry> {
     let geometry = plant.geometry()?;
-    if geometry.is_empty() {
+    if geometry.is_blank() {
         console::report(&[plant.draws_nothing()]);
     }
     Ok(geometry)

@@ -78,9 +78,3 @@ pub fn code(scene: &Scene) -> String {
 pub fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
-
-/// Returns the text of a module: `name`, or `name(a, b)`.
-pub fn module_text(name: &str, arguments: impl IntoIterator<Item = String>) -> String {
-    let arguments: Vec<String> = arguments.into_iter().collect();
-    if arguments.is_empty() { name.to_owned() } else { format!("{name}({})", arguments.join(", ")) }
-}

@@ -128,7 +128,7 @@ impl Solid {
     }
 
     /// The triangles that draw an obstacle. Of capsules, only spheres are obstacles.
-    pub(super) fn triangles(&self) -> Vec<Triangle> {
+    pub fn triangles(&self) -> Vec<Triangle> {
         match self {
             Self::Capsule(Capsule { ends, radii }) => {
                 Self::ellipsoid(ends[0], Vec3::splat(radii[0])).triangles()

@@ -12,7 +12,9 @@ use super::stream::stream;
 use crate::geometry::{Detail, Geometry, InstanceBatch, LEVELS, Segment, Shape, StemScale, Vertex};
 use crate::job::Progress;
 use crate::limits;
-use crate::picture::{Framing, MIN_LINE_WIDTH, NEAR, Picture, Swatch, View, text_color_on};
+use crate::picture::{
+    Anchor, Caption, Framing, MIN_LINE_WIDTH, NEAR, Picture, Swatch, View, text_color_on,
+};
 
 /// The pieces that a thread formats at a time.
 const RUN: usize = 1024;
@@ -170,17 +172,31 @@ pub fn write(
             r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}" opacity="{opacity}"/>"#
         )?;
     }
-    let size = view.font_size();
-    let fill = text_color_on(view.background).hex();
-    let captions = view.place_captions(geometry).into_iter().filter(|_| view.has_captions);
-    for caption in captions.chain(legend.captions()) {
-        let (x, y, text) = (caption.at.x, caption.at.y + size, escaped(caption.text));
-        writeln!(
-            out,
-            r#"<text x="{x:.1}" y="{y:.1}" font-size="{size:.1}" font-family="sans-serif" text-anchor="middle" fill="{fill}">{text}</text>"#
-        )?;
+    for caption in view.place_captions(geometry).into_iter().chain(legend.captions()) {
+        write_text(caption, &view, &mut out)?;
     }
     writeln!(out, "</svg>")
+}
+
+fn write_text(caption: Caption, view: &View, out: &mut impl Write) -> io::Result<()> {
+    let size = view.font_size();
+    let x = caption.at.x;
+    let y = caption.at.y + size;
+    let anchor = match caption.anchor {
+        Anchor::Start => "start",
+        Anchor::Middle => "middle",
+        Anchor::End => "end",
+    };
+    let fill = caption.color.unwrap_or(text_color_on(view.background)).hex();
+    let halo = caption.halo.map_or(String::new(), |color| {
+        let width = 2.0 * Caption::halo_width(size);
+        format!(r#" stroke="{}" stroke-width="{width}" paint-order="stroke""#, color.hex())
+    });
+    let text = escaped(caption.text);
+    writeln!(
+        out,
+        r#"<text x="{x:.1}" y="{y:.1}" font-size="{size:.1}" font-family="sans-serif" text-anchor="{anchor}" fill="{fill}"{halo}>{text}</text>"#
+    )
 }
 
 /// Projects shapes, and formats them as SVG elements.

@@ -12,6 +12,7 @@ mod function;
 mod names;
 mod parse;
 mod postfix;
+mod printf;
 mod program;
 mod random;
 mod scope;
@@ -27,6 +28,7 @@ pub use parse::{
     Extension, Goal, Member, Notation, SYMBOL_PREFIXES, TRAILING_TEXT, bracketed, parse, too_deep,
 };
 pub use postfix::{Expr, Op, run};
+pub use printf::printf;
 pub use program::{Batch, Program};
 pub use random::{Distribution, PassKey, RandomKey, is_valid_weight};
 pub use scope::{HostNames, Scope, built_in, built_ins};

@@ -10,6 +10,7 @@ use super::counts::Counts;
 use super::shapes::Shape;
 use super::stand::{Planting, Stand};
 use super::terrain::Terrain;
+use super::text_label::TextLabel;
 
 /// One tree of a forest, as listed by [`Geometry::trees`](crate::Geometry::trees).
 #[derive(Clone, Debug)]
@@ -61,6 +62,8 @@ pub struct ForestLayout {
     pub stand: Arc<Stand>,
     /// The counts of each specimen.
     pub counts: Vec<Counts>,
+    /// The labels of each specimen, or nothing if none has any.
+    pub labels: Vec<Vec<TextLabel>>,
     pub terrain: Option<Terrain>,
 }
 

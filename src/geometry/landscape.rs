@@ -42,6 +42,7 @@ impl Geometry {
         job: Job,
     ) -> Result<Self, Fault> {
         let counts: Vec<Counts> = specimens.iter().map(|own| own.geometry.counts()).collect();
+        let labels = Specimen::labels(&specimens, &look);
         let trees: Vec<PlacedTree> =
             stand.trees.iter().map(|&planting| PlacedTree::new(planting, &specimens)).collect();
         // Each specimen's lists are freed as its parts are made.
@@ -113,7 +114,7 @@ impl Geometry {
             stems,
         });
         let mut forest = instances.map_or_else(Self::default, Self::of_instances);
-        forest.forest = Some(ForestLayout { trees, stand, counts, terrain }.into());
+        forest.forest = Some(ForestLayout { trees, stand, counts, labels, terrain }.into());
         forest.look = look;
         Ok(forest)
     }

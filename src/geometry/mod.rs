@@ -38,6 +38,7 @@ mod surface_samples;
 mod surfaces;
 mod terrain;
 pub mod tessellate;
+mod text_label;
 #[allow(dead_code)]
 mod texture;
 mod triangle_mesh;
@@ -53,6 +54,7 @@ pub use look::{Legend, Look, Projection, Style};
 #[allow(unused_imports)]
 pub use material::{Blend, Material};
 pub use mesh::{IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh, Vertex, flat_uv};
+pub use obstacles::Prop;
 pub use occlusion::OcclusionVolume;
 pub use outline::plane_normal;
 pub use parts::{Form, Label, Meshes, Part, Placement, Posed, Ranked, SAMPLES, StemLimits};
@@ -68,6 +70,7 @@ pub use surface_samples::SurfaceSamples;
 pub use surfaces::{InstanceBatch, Organ, Surfaces, Triangle, TriangleUv};
 pub use terrain::{Hills, Terrain, noise};
 pub use tessellate::Detail;
+pub use text_label::TextLabel;
 #[allow(unused_imports)]
 pub use texture::{CUT_OFF, Texels, Texture};
 pub use triangle_mesh::TriangleMesh;

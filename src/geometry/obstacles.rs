@@ -1,4 +1,4 @@
-//! Adds a scene's obstacles to a drawn plant or forest.
+//! Adds a scene's obstacles, or a model's background scene, to a drawn plant or forest.
 //!
 //! They are ordinary triangles to the renderer and the exporters, and count in the extent, so a camera
 //! frames them. They are left out of the plant's own bounds and counts.
@@ -16,18 +16,35 @@ use crate::job::{Fault, Job};
 /// A warm, pale limestone.
 const STONE: Color = Color::rgb(0xc4, 0xbc, 0xac);
 
+/// Triangles of one colour that stand beside the plant.
+#[derive(Clone, Debug)]
+pub struct Prop {
+    pub color: Color,
+    pub triangles: Vec<Triangle>,
+}
+
 impl Geometry {
-    /// Returns it with these triangles too, in the colour of stone.
-    pub(crate) fn with_obstacles(mut self, stones: Vec<Triangle>, job: Job) -> Result<Self, Fault> {
-        if stones.is_empty() {
+    /// Returns it with the `stones` too, in the colour of stone, and the `props` in their own.
+    pub(crate) fn with_obstacles(
+        mut self,
+        stones: Vec<Triangle>,
+        props: &[Prop],
+        job: Job,
+    ) -> Result<Self, Fault> {
+        let stones = Prop { color: STONE, triangles: stones };
+        let props = || props.iter().chain([&stones]).filter(|prop| !prop.triangles.is_empty());
+        let count: usize = props().map(|prop| prop.triangles.len()).sum();
+        if count == 0 {
             return Ok(self);
         }
-        job.reserve(2 * self.bytes() + stones.len() as u64 * 2 * Part::SHAPE_BYTES)?;
+        job.reserve(2 * self.bytes() + count as u64 * 2 * Part::SHAPE_BYTES)?;
         // Once the palette is longer, no index may count on wrapping around it.
         let old = self.look.clone();
         let wrapped = |index: i32| old.wrap(index) as i16;
-        let stone = self.look.index_of(STONE);
-        let stones = stones.into_iter().map(|triangle| triangle.recolored(|_| stone));
+        let stones = props().flat_map(|Prop { color, triangles }| {
+            let index = self.look.index_of(*color);
+            triangles.iter().map(move |triangle| triangle.recolored(|_| index))
+        });
         let stones = Surfaces { triangles: stones.collect(), ..Surfaces::default() };
         self.obstacles.bounds = stones.bounds();
         self.include(self.obstacles.bounds);

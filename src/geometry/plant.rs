@@ -161,8 +161,9 @@ impl Geometry {
         let spheres: Vec<_> = self.spheres.iter().map(|own| own.recolored(narrow)).collect();
         self.segments = Arc::new(segments.into());
         self.spheres = Arc::new(spheres.into());
-        let Surfaces { triangles, batches, spans, .. } = Arc::make_mut(&mut self.surfaces);
+        let Surfaces { triangles, batches, spans, labels, .. } = Arc::make_mut(&mut self.surfaces);
         triangles.iter_mut().for_each(|own| *own = own.recolored(narrow));
+        labels.iter_mut().for_each(|label| label.color = narrow(label.color));
         spans
             .iter_mut()
             .flat_map(|span| &mut span.ends)

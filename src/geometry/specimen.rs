@@ -6,10 +6,12 @@ use glam::Affine3A;
 use rayon::prelude::*;
 
 use super::forest::{ForestLayout, PlacedTree};
+use super::look::Look;
 use super::plant::Geometry;
 use super::shapes::{Segment, Sphere};
 use super::stand::{Planting, Stand};
 use super::surfaces::Surfaces;
+use super::text_label::TextLabel;
 use crate::buffer::Buffer;
 use crate::job::{Fault, Job};
 
@@ -17,6 +19,21 @@ use crate::job::{Fault, Job};
 pub struct Specimen {
     pub geometry: Geometry,
     pub caption: Arc<str>,
+}
+
+impl Specimen {
+    /// Returns the labels of each, with their colours wrapped into the palette, or nothing if none has any.
+    pub(super) fn labels(specimens: &[Self], look: &Look) -> Vec<Vec<TextLabel>> {
+        let lists = specimens.iter().map(|specimen| &specimen.geometry.surfaces.labels);
+        if lists.clone().all(Vec::is_empty) {
+            return Vec::new();
+        }
+        let wrapped = |label: &TextLabel| TextLabel {
+            color: look.wrap(label.color.into()) as i16,
+            ..label.clone()
+        };
+        lists.map(|labels| labels.iter().map(wrapped).collect()).collect()
+    }
 }
 
 impl PlacedTree {
@@ -42,6 +59,7 @@ impl Geometry {
     pub(crate) fn listed_forest(
         specimens: &[Specimen],
         stand: Arc<Stand>,
+        look: Look,
         job: Job,
     ) -> Result<Self, Fault> {
         let copies = specimens.iter().zip(stand.copies(specimens.len()));
@@ -93,7 +111,9 @@ impl Geometry {
         });
         let mut forest = Self::new(segments, spheres, surfaces);
         let counts = specimens.iter().map(|specimen| specimen.geometry.counts()).collect();
-        forest.forest = Some(ForestLayout { trees, stand, counts, terrain: None }.into());
+        let labels = Specimen::labels(specimens, &look);
+        forest.forest = Some(ForestLayout { trees, stand, counts, labels, terrain: None }.into());
+        forest.look = look;
         Ok(forest)
     }
 }

@@ -12,6 +12,7 @@ use super::bounds::{Ball, Bounds};
 use super::mesh::{IndexedMesh, ORGAN_COLOR, OrganMesh, Vertex};
 use super::shapes::Shape;
 use super::span::Span;
+use super::text_label::TextLabel;
 
 /// One triangle, with a normal at each corner. It is lit from both sides.
 #[repr(C)]
@@ -57,6 +58,8 @@ pub struct Surfaces {
     pub spans: Vec<Span>,
     /// The parts of `triangles` that draw those spans, in order.
     pub tube_triangles: Vec<Range<usize>>,
+    /// The labels of one tree. A forest keeps those of its specimens in its layout.
+    pub labels: Vec<TextLabel>,
 }
 
 /// Rounds a normal of length 127. Adding before truncating spares the call that `round` would be.
@@ -235,7 +238,8 @@ impl Surfaces {
     pub fn bytes(&self) -> u64 {
         let organs = self.organ_count() * size_of::<Organ>();
         let triangles = size_of_val(&*self.triangles) + size_of_val(&*self.uvs);
-        (triangles + size_of_val(&*self.spans) + organs) as u64
+        let labels: u64 = self.labels.iter().map(TextLabel::bytes).sum();
+        (triangles + size_of_val(&*self.spans) + organs) as u64 + labels
     }
 
     /// The corners of one of its loose triangles.
@@ -268,7 +272,7 @@ impl Surfaces {
             uvs: Vec::with_capacity(total(&|tree| tree.uvs.len())),
             batches: batches.map(empty_batch).collect(),
             spans: Vec::with_capacity(total(&|tree| tree.spans.len())),
-            tube_triangles: Vec::new(),
+            ..Self::default()
         }
     }
 

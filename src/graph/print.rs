@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::grammar::{BRANCH, Grammar, NUMBER, SUCCESSOR};
 use super::store::{End, Graph, NONE, NodeId, ROOT_NODE};
-use crate::word::write_number;
+use crate::word::{write_module, write_number};
 
 /// Prints each spanning tree, and then each edge that the trees leave out, separated by commas.
 /// The nodes that those edges join are given names.
@@ -60,14 +60,8 @@ pub fn print_node(grammar: &Grammar, graph: &Graph, node: NodeId, text: &mut Vec
     let name = &grammar.kinds[graph.node(node).kind as usize].name;
     // Alone, these would be punctuation, or the root.
     let needs_parentheses = matches!(name.as_str(), "," | ";" | "^" | "{" | "}");
-    text.extend(name.as_bytes());
-    for (index, &value) in values.iter().enumerate() {
-        text.push(if index == 0 { b'(' } else { b',' });
-        write_number(text, value);
-    }
-    if !values.is_empty() {
-        text.push(b')');
-    } else if needs_parentheses {
+    write_module(text, name, values.iter().copied());
+    if values.is_empty() && needs_parentheses {
         text.extend(b"()");
     }
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::expr::Expr;
-use crate::geometry::Look;
+use crate::geometry::{Look, Prop};
 use crate::lsystem::Grammar;
 use crate::syntax::{Key, Parsed, Span};
 use crate::turtle::{Dialect, ShapeLibrary};
@@ -62,6 +62,8 @@ pub struct Imported {
     pub grammar: Box<Lower>,
     pub dialect: Dialect,
     pub library: ShapeLibrary,
+    /// What is drawn around the plant, and is no part of it.
+    pub props: Vec<Prop>,
     pub sliders: Vec<Slider>,
     /// The numeric settings that the file gives. Their expressions may use the sliders.
     pub settings: Vec<(Key, Expr)>,

@@ -1,7 +1,7 @@
 //! A P system as the scene writes it.
 
 use crate::expr::Expr;
-use crate::syntax::Span;
+use crate::syntax::{Cursor, Span, label_name};
 
 /// An index into [`Grammar::objects`].
 pub type Object = u16;
@@ -101,4 +101,12 @@ impl Grammar {
         let index = self.objects.binary_search_by(|known| known.as_str().cmp(name));
         Some(index.ok()? as Object)
     }
+}
+
+/// If an object is a text label, such as `@L("%d", N)`, returns the module that writes it, and the
+/// objects whose counts it shows.
+pub fn label_object(object: &str) -> Option<(String, Vec<&str>)> {
+    let mut text = Cursor::new(object);
+    let name = label_name(text.label()?);
+    Some((name, text.as_str().trim_end_matches(')').split(", ").skip(1).collect()))
 }

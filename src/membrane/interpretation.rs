@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 
 use super::configuration::Configuration;
-use super::grammar::Object;
+use super::grammar::{Object, label_object};
 use super::ordered::Map;
 use super::region::{Node, Region};
 use super::system::System;
@@ -39,6 +39,8 @@ pub struct Interpretation {
     symbols: [Symbol; 4],
     /// The objects that are organs, each with its symbol.
     organs: Vec<(Object, Symbol)>,
+    /// The objects that are text labels, each with its symbol and the objects whose counts it shows.
+    texts: Vec<(Object, Symbol, Vec<Option<Object>>)>,
     /// The symbol that marks a tip, if any membrane catches light.
     probe: Option<Symbol>,
     length: f64,
@@ -55,10 +57,10 @@ pub(super) struct Prefix {
 }
 
 impl Prefix {
-    fn push(&mut self, symbol: Symbol, value: Option<f64>) {
+    fn push(&mut self, symbol: Symbol, values: impl IntoIterator<Item = f64>) {
         self.symbols.push(symbol);
-        self.values.extend(value);
-        self.size += Offset { module: 1, value: value.is_some().into() };
+        self.values.extend(values);
+        self.size = Offset { module: self.symbols.len(), value: self.values.len() };
     }
 }
 
@@ -78,11 +80,22 @@ impl Interpretation {
         let turn = rotation(["+", "-"], settings.angle);
         let pitch = rotation(["&", "^"], settings.angle);
         let organs = (0..).zip(&system.objects).filter(|(_, name)| name.starts_with('~'));
+        let texts =
+            (0..).zip(&system.objects).filter_map(|(own, name)| Some((own, label_object(name)?)));
         Self {
             rotations: [roll, turn, pitch],
             objects: ["F", "W", ";", "@O"].map(object),
             symbols: ["F", "!", ";", "@O"].map(|name| alphabet.symbol(name, 1)),
             organs: organs.map(|(object, name)| (object, alphabet.symbol(name, 1))).collect(),
+            texts: texts
+                .map(|(own, (name, shown))| {
+                    (
+                        own,
+                        alphabet.symbol(&name, shown.len()),
+                        shown.into_iter().map(object).collect(),
+                    )
+                })
+                .collect(),
             probe: system.senses().then(|| alphabet.symbol(PROBE.name, 0)),
             alphabet,
             length: settings.length,
@@ -128,6 +141,9 @@ impl Interpretation {
             prefix.push(OPEN, None);
             prefix.push(symbol, Some(count(Some(organ)) as f64 * self.length));
             prefix.push(CLOSE, None);
+        }
+        for (_, symbol, shown) in self.texts.iter().filter(|&&(own, ..)| count(Some(own)) > 0) {
+            prefix.push(*symbol, shown.iter().map(|&object| count(object) as f64));
         }
         // Padding lets `copy_run` copy a block of fixed size.
         prefix.values.resize(prefix.size.value.max(8), 0.0);

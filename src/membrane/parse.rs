@@ -8,6 +8,7 @@ use crate::expr::{Names, Scope};
 use crate::limits;
 use crate::syntax::{
     Cursor, Diagnostic, Diagnostics, Heading, Key, Outline, Parsed, RuleText, Span, Vocabulary,
+    module_text, read_label_name,
 };
 
 /// Characters that have a meaning of their own, and so end the name of an object.
@@ -90,21 +91,29 @@ impl Parser<'_> {
     fn declare_objects(&mut self, outline: &Outline) -> Parsed<()> {
         const HINT: &str = "list them with spaces between, as in `objects: F B + -`";
         let objects = &mut self.grammar.objects;
+        let mut shown = Vec::new();
         for mut text in outline.all(Key::Objects).map(|setting| setting.value) {
             while text.peek().is_some() {
-                let word = text.take_while(|c| !c.is_whitespace() && !RESERVED.contains(c));
+                let start = text;
+                let label = read_label(&mut text, &mut shown)?;
+                let word = if label.is_some() { text.since(start) } else { read_word(&mut text) };
                 if word.is_blank() {
                     return Err(text.expected("the name of an object").hint(HINT));
                 } else if objects.len() == limits::MODULE_KINDS {
                     return Err(Diagnostic::too_many(word.span(), limits::MODULE_KINDS, "objects"));
+                } else if label.is_none() {
+                    self.vocabulary.insert(&word.plain_name(), word.span())?;
                 }
-                objects.push(word.plain_name());
-                self.vocabulary.insert(&word.plain_name(), word.span())?;
+                objects.push(label.unwrap_or_else(|| word.plain_name()));
                 text.eat(",");
             }
         }
         objects.sort();
         objects.dedup();
+        if let Some(&word) = shown.iter().find(|word| !self.vocabulary.contains(&word.plain_name()))
+        {
+            return Err(self.unknown(word));
+        }
         let place = outline.setting(Key::System).map(|system| system.value.span());
         let error = Diagnostic::error(place, "a membrane system needs a list of its objects");
         if objects.is_empty() { Err(error.hint(HINT)) } else { Ok(()) }
@@ -283,8 +292,10 @@ impl Parser<'_> {
     /// Reads `F`, `F*3`, `F*k` or `F*(2*k)`.
     fn object(&mut self, text: &mut Cursor) -> Parsed<(Object, Count)> {
         text.skip_space();
-        let object = self.vocabulary.read(text).and_then(|name| self.grammar.object(&name));
-        let object = object.ok_or_else(|| self.unknown(*text))?;
+        let start = *text;
+        let name = read_label(text, &mut Vec::new())?.or_else(|| self.vocabulary.read(text));
+        let object = name.and_then(|name| self.grammar.object(&name));
+        let object = object.ok_or_else(|| self.unknown(start))?;
         if !text.eat("*") {
             return Ok((object, Count::Exact(1)));
         }
@@ -301,7 +312,8 @@ impl Parser<'_> {
 
     fn unknown(&self, mut text: Cursor) -> Diagnostic {
         let start = text;
-        let word = text.take_while(|c| !c.is_whitespace() && !RESERVED.contains(c));
+        let is_label = matches!(read_label(&mut text, &mut Vec::new()), Ok(Some(_)));
+        let word = if is_label { text.since(start) } else { read_word(&mut text) };
         if word.is_blank() || [".", ">", "->"].iter().any(|mark| word.as_str().starts_with(mark)) {
             return start.expected("an object").hint("a rule is `objects -> objects and [membranes] : weight`, and a count follows an object, as in `F*3`");
         }
@@ -312,6 +324,24 @@ impl Parser<'_> {
             .suggest(&name, known, format!("add `{name}` to the line `objects:`"))
             .hint_definition(start.as_str())
     }
+}
+
+/// Reads as much as could be the name of an object.
+fn read_word<'t>(text: &mut Cursor<'t>) -> Cursor<'t> {
+    text.take_while(|c| !c.is_whitespace() && !RESERVED.contains(c))
+}
+
+/// Reads an object such as `@L("%d", N)`, if one comes next, and returns its name. The objects whose
+/// counts it shows are added to `shown`.
+fn read_label<'t>(text: &mut Cursor<'t>, shown: &mut Vec<Cursor<'t>>) -> Parsed<Option<String>> {
+    let Some(name) = read_label_name(text)? else { return Ok(None) };
+    let first = shown.len();
+    while shown.len() - first < limits::MODULE_PARAMETERS && text.eat(",") {
+        text.skip_space();
+        shown.push(read_word(text));
+    }
+    text.expect(")", "a label shows the counts of objects, as in `@L(\"%d\", N)`")?;
+    Ok(Some(module_text(&name, shown[first..].iter().map(|word| word.plain_name()))))
 }
 
 /// Returns the text before a colon, if it is the name of a rule, such as `r1`.

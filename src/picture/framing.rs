@@ -45,6 +45,7 @@ impl Framing {
             let radii = SHADOW_SHOWN * 0.5 * shadow.size();
             outline.extend(circle(16).map(|out| (shadow.center() + radii * out, 0.0)));
         }
+        outline.extend(geometry.text_labels(|_| true).map(|(place, _)| (place, 0.0)));
         if let Some(focus) = geometry.forest.as_ref().and_then(|forest| forest.stand.focus) {
             outline = vec![focus];
         }

@@ -35,7 +35,7 @@ pub struct PlacedLegend {
 
 impl PlacedLegend {
     pub fn captions(&self) -> impl Iterator<Item = Caption<'_>> {
-        self.texts.iter().map(|(at, text)| Caption { at: *at, text })
+        self.texts.iter().map(|(at, text)| Caption::centered(*at, text))
     }
 }
 

@@ -14,7 +14,7 @@ mod settings;
 mod view;
 
 pub(crate) use camera::Camera;
-pub(crate) use captions::{Caption, text_color_on};
+pub(crate) use captions::{Anchor, Caption, text_color_on};
 pub(crate) use framing::Framing;
 pub use image::Image;
 pub(crate) use legend::Swatch;

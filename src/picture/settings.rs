@@ -144,7 +144,8 @@ impl Picture {
                 ..camera
             },
             size: self.size,
-            has_captions: self.has_captions,
+            has_captions: true,
+            names_trees: self.has_captions,
             has_legend: self.has_legend,
             background: self.background.unwrap_or(background),
             style,

@@ -22,8 +22,10 @@ pub struct View {
     pub style: Style,
     /// The number of pixels in a point, which keeps lines and text legible on a dense screen.
     pub density: f64,
-    /// Whether captions are written on the finished image.
+    /// Whether captions and labels are written on the finished image.
     pub has_captions: bool,
+    /// Whether each tree of a forest has a caption.
+    pub names_trees: bool,
     /// Whether the legend is drawn on it.
     pub has_legend: bool,
 }

@@ -186,7 +186,8 @@ impl Plant {
         } else {
             self.join(species, look, presentation, earlier, job)?
         };
-        plants.with_obstacles(self.growth.environment.obstacles.triangles(job)?, job)
+        let stones = self.growth.environment.obstacles.triangles(job)?;
+        plants.with_obstacles(stones, self.growth.scene.props(), job)
     }
 
     /// Returns one tree's word as at most `most` moves in the plane, or the reason that it cannot be.

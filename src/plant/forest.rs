@@ -123,8 +123,6 @@ impl Plant {
             trim_heap();
             return forest;
         }
-        let mut forest = Geometry::listed_forest(&specimens, stand, job)?;
-        forest.look = look;
-        Ok(forest)
+        Geometry::listed_forest(&specimens, stand, look, job)
     }
 }

@@ -5,6 +5,7 @@ use crate::error::Report;
 use crate::geometry::Geometry;
 use crate::job::{Job, Progress};
 use crate::kinds::{Interpret, Rules};
+use crate::limits;
 use crate::syntax::{Diagnostic, Key};
 use crate::word::Symbol;
 
@@ -23,7 +24,12 @@ impl Plant {
         let causes = job.iter().flat_map(|&job| [self.too_shallow(job), self.out_of_reach(job)]);
         let mut warnings: Vec<Report> =
             causes.flatten().map(|warning| self.scene().warning(warning)).collect();
-        warnings.extend(geometry.is_empty().then(|| self.draws_nothing()));
+        warnings.extend(geometry.is_blank().then(|| self.draws_nothing()));
+        if geometry.surfaces.labels.len() == limits::TEXT_LABELS {
+            let message = format!("only the first {} labels are kept", limits::TEXT_LABELS);
+            let warning = Diagnostic::warning(self.scene().axiom(), message);
+            warnings.push(self.scene().warning(warning.hint("label fewer parts, by a condition")));
+        }
         warnings
     }
 

@@ -1,4 +1,4 @@
-//! Writes captions and legends on a finished image, in the same font as the viewer's.
+//! Writes captions, labels and legends on a finished image, in the same font as the viewer's.
 
 use ab_glyph::{Font, FontRef, ScaleFont, point};
 
@@ -17,17 +17,21 @@ impl Image {
     }
 
     /// Draws the captions, clipped to the image. `font_size` is in pixels to the em.
-    pub(crate) fn draw_captions(&mut self, captions: &[Caption], font_size: f32, color: Color) {
+    pub(crate) fn draw_captions(&mut self, captions: &[Caption], font_size: f32, plain: Color) {
         let font = FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT)
             .expect("the built-in font is valid");
         let ems_per_line = font.height_unscaled() / font.units_per_em().unwrap_or(1000.0);
         let font = font.as_scaled(font_size * ems_per_line);
-        for caption in captions {
+        let layers = captions
+            .iter()
+            .flat_map(|own| own.layers(font_size, plain).map(move |layer| (own, layer)));
+        for (caption, (offset, color)) in layers {
             let glyphs = caption.text.chars().map(|character| font.scaled_glyph(character));
             let width: f32 = glyphs.clone().map(|glyph| font.h_advance(glyph.id)).sum();
             // A baseline between two rows of pixels keeps the text sharp.
-            let baseline = caption.at.y.round() + font.ascent().round();
-            let mut pen = point((caption.at.x - width / 2.0).round(), baseline);
+            let at = caption.at + offset;
+            let baseline = at.y.round() + font.ascent().round();
+            let mut pen = point((at.x - width * caption.anchor.share()).round(), baseline);
             for mut glyph in glyphs {
                 glyph.position = pen;
                 pen.x += font.h_advance(glyph.id);
@@ -67,7 +71,7 @@ mod tests {
     fn a_caption_is_centred_below_its_anchor_and_clipped_to_the_image() {
         let inked = |x: f32| {
             let mut image = Image::blank([100, 40]).unwrap();
-            let caption = Caption { at: glam::vec2(x, 10.0), text: "HOH" };
+            let caption = Caption::centered(glam::vec2(x, 10.0), "HOH");
             image.draw_captions(&[caption], 20.0, Color::rgb(200, 0, 0));
             let pixels = (0..).zip(image.pixels()).filter(|(_, pixel)| pixel[3] > 0);
             let pixels = pixels.inspect(|(_, pixel)| assert_eq!(pixel[..3], [200, 0, 0]));

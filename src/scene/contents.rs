@@ -11,6 +11,7 @@ use super::sensors::SuppliedSensors;
 use super::surroundings::Surroundings;
 use crate::error::{Error, ErrorKind, Report, Result};
 use crate::expr::Curve;
+use crate::geometry::Prop;
 use crate::graph;
 use crate::import::Frames;
 use crate::kinds::Rules;
@@ -144,6 +145,11 @@ impl Scene {
 
     pub(crate) fn rules(&self) -> &Rules {
         &self.0.rules
+    }
+
+    /// What an imported model draws around its plant.
+    pub(crate) fn props(&self) -> &[Prop] {
+        if let Rules::Imported(imported) = self.rules() { &imported.props } else { &[] }
     }
 
     pub(crate) fn census(&self) -> Option<&graph::Grammar> {

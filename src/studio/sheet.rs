@@ -102,7 +102,7 @@ impl OutputSpec {
         let captions: Vec<Caption> = captions
             .iter()
             .enumerate()
-            .map(|(index, text)| Caption { at: below(index), text })
+            .map(|(index, text)| Caption::centered(below(index), text))
             .collect();
         image.draw_captions(&captions, grid.font_size, text_color_on(background));
         let metadata = self.metadata(Some((sheet, grid.columns)))?;

@@ -17,16 +17,15 @@ pub enum Block<'a> {
 
 /// Splits a graph rule into left side, arrow and right side. The edge `-mate->` is no arrow.
 pub fn find_rule_arrow(text: Cursor) -> Option<(Cursor, Cursor, Cursor)> {
-    let find = |arrow: &str| Some((text.as_str().find(arrow)?, arrow.len()));
+    let find = |arrow: &str| Some((text.find_all(arrow).next()?, arrow.len()));
     let (at, length) = find("==>>").or_else(|| find("==>")).or_else(|| {
         let is_edge = |at: usize| {
             let before = &text.as_str()[..at];
             let name = before.trim_end_matches(|c: char| c.is_alphanumeric() || c == '_');
             name.ends_with('-') && before.len() - name.len() > 1
         };
-        let plain = |arrow: &str| {
-            Some((text.as_str().match_indices(arrow).find(|&(at, _)| !is_edge(at))?.0, arrow.len()))
-        };
+        let plain =
+            |arrow: &str| Some((text.find_all(arrow).find(|&at| !is_edge(at))?, arrow.len()));
         ["---->", "--->", "-->", "->", "→", "=>"].into_iter().find_map(plain)
     })?;
     let (left, rest) = text.split_at(at);
@@ -51,8 +50,8 @@ impl<'a> Blocks<'a> {
     pub fn claims(&self, line: Cursor) -> bool {
         let in_schedule = matches!(self.blocks.last(), Some(Block::Schedule(_)));
         (self.is_open && (self.unclosed > 0 || in_schedule))
-            || line.as_str().contains("==>")
-            || line.as_str().contains(":=")
+            || line.contains("==>")
+            || line.contains(":=")
             || heading(line).is_some()
     }
 
@@ -72,7 +71,7 @@ impl<'a> Blocks<'a> {
             }
         }
         let arrow = find_rule_arrow(line);
-        let is_definition = line.as_str().contains(":=") || { line }.eat_word("function");
+        let is_definition = line.contains(":=") || { line }.eat_word("function");
         let starts_anew =
             is_definition || (self.has_arrow && arrow.is_some_and(|(left, ..)| !left.is_blank()));
         let goes_on = self.unclosed > 0 || (!starts_anew && indent > self.indent);
@@ -97,8 +96,8 @@ impl<'a> Blocks<'a> {
             }
         }
         self.has_arrow |= is_definition || arrow.is_some();
-        self.unclosed += line.as_str().matches(['(', '{']).count() as isize;
-        self.unclosed -= line.as_str().matches([')', '}']).count() as isize;
+        let nesting = |(_, c)| isize::from("({".contains(c)) - isize::from(")}".contains(c));
+        self.unclosed += line.code().map(nesting).sum::<isize>();
     }
 }
 

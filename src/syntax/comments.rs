@@ -1,7 +1,7 @@
 //! Removes comments. `#` and `/` are also turtle symbols, so what starts a comment depends on where
 //! they stand.
 
-use super::cursor::is_space;
+use super::cursor::{Cursor, is_space};
 use super::diagnostic::{Diagnostic, Diagnostics, nearest};
 use super::formalism::Formalism;
 use super::source::Span;
@@ -33,7 +33,9 @@ pub fn blank_comments(text: &str, diagnostics: &mut Diagnostics) -> String {
             }
             rest.find('\n').unwrap_or(rest.len())
         } else {
-            code.push(c);
+            let mut after = Cursor::new(rest);
+            let length = after.label().map_or(c.len_utf8(), |_| after.span().start());
+            code.push_str(&rest[..length]);
             after_space = is_space(c);
             line_is_blank = c == '\n' || (line_is_blank && after_space);
             continue;
@@ -79,6 +81,7 @@ mod tests {
             ("F # note é\nG", "FG"),
             ("F/* a\nb */G", "FG"),
             ("# see /* this\nF", "F"),
+            ("@L(\"a # b /* c\") # d", "@L(\"a#b/*c\")"),
             ("#(2)F #F// F#", "#(2)F#F//F#"),
             ("#define a 1\n#defined by me", "#definea1"),
         ] {

@@ -229,20 +229,53 @@ impl<'a> Cursor<'a> {
         Some(&inside[..length])
     }
 
+    /// Reads the start of a label, `@L("text"`, and returns the text.
+    pub fn label(&mut self) -> Option<&'a str> {
+        let mut ahead = *self;
+        let inside = (ahead.eat_adjacent("@L") && ahead.eat("(")).then(|| ahead.string())??;
+        *self = ahead;
+        Some(inside)
+    }
+
+    /// Returns the characters with their byte offsets, but for the text of labels, which is not code.
+    pub fn code(self) -> impl Iterator<Item = (usize, char)> + 'a {
+        let mut quoted = 0..0;
+        self.text.char_indices().filter(move |&(at, c)| {
+            if c == '@' && !quoted.contains(&at) {
+                let mut rest = self.split_at(at).1;
+                let length = rest.label().map_or(0, str::len);
+                let end = rest.offset - self.offset;
+                quoted = end.saturating_sub(length + 1)..end.saturating_sub(1);
+            }
+            !quoted.contains(&at)
+        })
+    }
+
+    /// Returns the byte offsets at which the [`code`](Self::code) has `token`.
+    pub fn find_all(self, token: &str) -> impl Iterator<Item = usize> {
+        let code = self.text.contains(token).then(|| self.code()).into_iter().flatten();
+        code.map(|(at, _)| at).filter(move |&at| self.text[at..].starts_with(token))
+    }
+
+    /// Whether the [`code`](Self::code) has `token`.
+    pub fn contains(self, token: &str) -> bool {
+        self.find_all(token).next().is_some()
+    }
+
     /// Returns the length of the group in parentheses that the text starts with, if it is closed.
     pub fn group_length(self) -> Option<usize> {
         let mut depth = 0;
-        let end = self.text.bytes().position(|byte| {
-            depth += i32::from(byte == b'(') - i32::from(byte == b')');
+        let end = self.code().find(|&(_, c)| {
+            depth += i32::from(c == '(') - i32::from(c == ')');
             depth == 0
         });
-        end.map(|at| at + 1)
+        end.map(|(at, _)| at + 1)
     }
 
     /// Returns the characters outside all parentheses, with their byte offsets.
     pub fn top_level(self) -> impl Iterator<Item = (usize, char)> + 'a {
         let mut depth = 0usize;
-        self.text.char_indices().filter_map(move |(at, c)| {
+        self.code().filter_map(move |(at, c)| {
             match c {
                 '(' => depth += 1,
                 ')' => depth = depth.saturating_sub(1),

@@ -12,6 +12,7 @@ mod lines;
 mod outline;
 mod rule_line;
 mod source;
+mod text_label;
 mod vocabulary;
 
 pub use blocks::{Block, find_rule_arrow};
@@ -24,4 +25,8 @@ pub use key::Key;
 pub use outline::{Macro, Outline, Setting};
 pub use rule_line::{Heading, RuleText};
 pub use source::{Source, Span};
+pub use text_label::{
+    label_has_values, label_name, label_text, listed_name, module_opening, module_text,
+    read_label_name,
+};
 pub use vocabulary::{Vocabulary, read_short_name};

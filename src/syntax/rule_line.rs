@@ -30,7 +30,7 @@ const ARROWS: [&str; 9] = ["---->", "--->", "-->", "==>", "::=", "->", "—>", "
 
 /// Whether the text has an arrow other than `=`.
 pub fn has_arrow(text: Cursor) -> bool {
-    text.as_str().char_indices().any(|(at, _)| arrow_at(text, at).is_some())
+    text.code().any(|(at, _)| arrow_at(text, at).is_some())
 }
 
 /// Whether the text is shaped like a rule: an arrow, with something before it.
@@ -105,7 +105,7 @@ fn split_list<'a>(text: Cursor<'a>, heading: Heading<'a>) -> Parsed<Vec<RuleText
 fn arrows(text: Cursor) -> Vec<Span> {
     let mut found: Vec<Span> = Vec::new();
     let base = text.span().start();
-    for (at, _) in text.as_str().char_indices() {
+    for (at, _) in text.code() {
         if found.last().is_none_or(|last| last.end() <= base + at) {
             found.extend(arrow_at(text, at));
         }

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::cursor::{Cursor, is_subscript, plain_name_char};
 use super::diagnostic::{Diagnostic, Parsed};
 use super::source::Span;
+use super::text_label::read_label_name;
 use crate::limits;
 
 /// A set of names, read by longest match.
@@ -54,6 +55,9 @@ impl Vocabulary {
 
 /// Reads the name of a module that needs no declaration, with the cursor at its first character.
 pub fn read_short_name(text: &mut Cursor) -> Parsed<String> {
+    if let Some(label) = read_label_name(text)? {
+        return Ok(label);
+    }
     let start = *text;
     let first =
         text.bump().ok_or_else(|| start.expected("a module").hint("something is missing here"))?;
@@ -73,9 +77,10 @@ pub fn read_short_name(text: &mut Cursor) -> Parsed<String> {
         '—' => {
             refuse("this long dash could stand for `-` or for `--`", "type the hyphens themselves")?
         }
-        '"' | '“' | '”' => {
-            refuse("a quotation mark is not a module", "write the modules without quotes")?
-        }
+        '"' | '“' | '”' => refuse(
+            "a quotation mark is not a module",
+            r#"write the modules without quotes; a label is `@L("text")`"#,
+        )?,
         '→' => refuse("an arrow is not a module", "put each rule on a line of its own")?,
         '\u{fffd}' => {
             refuse("this character was damaged when the file was saved", "type it again")?

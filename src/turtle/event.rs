@@ -41,6 +41,8 @@ pub enum EventKind {
     PatchPoint,
     /// Draws a patch.
     PatchEnd,
+    /// Writes a text label.
+    Label,
 }
 
 /// The turtle's state at one module.

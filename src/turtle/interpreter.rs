@@ -10,16 +10,21 @@ use super::event::EventKind;
 use super::settings::Settings;
 use super::state::State;
 use super::summary::Counts;
+use crate::expr::printf;
 use crate::geometry::OrganMesh;
+use crate::limits;
+use crate::syntax::label_text;
 use crate::word::{Alphabet, Symbol};
 
 /// An interpreter for the words of one alphabet.
 #[derive(Debug)]
 pub struct Turtle {
-    /// `commands`, `counts` and `fixed` are indexed by symbol.
+    /// `commands`, `counts`, `fixed` and `texts` are indexed by symbol.
     pub(super) commands: Vec<Command>,
     pub(super) counts: Vec<Counts>,
     fixed: Vec<Option<Vec<f64>>>,
+    /// The text of a label, or else nothing.
+    texts: Vec<String>,
     /// The mesh of each batch of organs.
     pub(super) meshes: Vec<Arc<OrganMesh>>,
     pub(super) start: State,
@@ -63,6 +68,11 @@ impl Turtle {
         Self {
             counts: commands.iter().map(Counts::of).collect(),
             fixed: alphabet.letters().iter().map(|letter| letter.fixed.clone()).collect(),
+            texts: alphabet
+                .letters()
+                .iter()
+                .map(|letter| label_text(&letter.name).unwrap_or_default().to_owned())
+                .collect(),
             is_extended: commands.iter().any(|command| command.extended.is_some())
                 || dialect.scale != 1.0
                 || dialect.tropism_after_move.elasticity != 0.0
@@ -72,6 +82,15 @@ impl Turtle {
             start: State::new(settings),
             settings: settings.clone(),
         }
+    }
+
+    /// Returns the line that a label writes. It is a format for its `values`, if it has any.
+    pub(super) fn text(&self, symbol: Symbol, values: &[f64]) -> String {
+        let text = &self.texts[symbol as usize];
+        let format =
+            if values.is_empty() { &text.replace("%%", "%").replace('%', "%%") } else { text };
+        let line = printf(format, values.iter().copied()).replace(['\n', '\t'], " ");
+        line.trim_end().chars().take(limits::LABEL_LENGTH).collect()
     }
 
     /// Returns the parameters of a module. Those that the word stores are the first `values`.

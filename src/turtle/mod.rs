@@ -34,6 +34,7 @@ pub use assemble::Tinting;
 pub use event::EventKind;
 pub use interpreter::Turtle;
 pub use planar::{PathError, PathStep, PlanarPath, StepKind};
+pub use polygon::Triangulator;
 pub use settings::{Dialect, MAX_TROPISMS, Settings, ShapeLibrary, Tropism};
 pub use table::{Entry, PROBE, STANDARD_COMMANDS};
 pub use tween::{Skeleton, Tween};

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::action::Action;
-use super::table::{BRACKETS, Entry, FORWARD, Fallback, OFFSETS, PROBE, STANDARD_COMMANDS};
+use super::table::{BRACKETS, Entry, FORWARD, Fallback, LABEL, OFFSETS, PROBE, STANDARD_COMMANDS};
 use crate::geometry::{Contour, OrganMesh};
+use crate::syntax::label_text;
 
 /// The most entries in [`Dialect::tropisms`].
 pub const MAX_TROPISMS: usize = 8;
@@ -41,6 +42,7 @@ impl Settings {
     pub fn entry(&self, name: &str, arity: usize) -> Entry {
         let find = |table: &[Entry]| table.iter().find(|entry| entry.matches(name, arity)).copied();
         find(BRACKETS)
+            .or(label_text(name).map(|_| LABEL))
             .or(self.probes.contains(name).then_some(PROBE))
             .or(self.reverse.contains(name).then_some(FORWARD.times(-1.0)))
             .or(self.draw.contains(name).then_some(FORWARD))

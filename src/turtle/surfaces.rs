@@ -14,9 +14,11 @@ use super::settings::ShapeLibrary;
 use super::tube::{Knot, KnotKind, TubeStyle, resolve_frames, span_to};
 use super::walk::Deferred;
 use crate::buffer::{large_vec, split};
-use crate::geometry::{Basis, IndexedMesh, InstanceBatch, Span, Surfaces, Triangle, TriangleUv};
+use crate::geometry::{
+    Basis, IndexedMesh, InstanceBatch, Span, Surfaces, TextLabel, Triangle, TriangleUv,
+};
 use crate::job::{Fault, Job, map_in_order};
-use crate::limits::{POLYGON_CORNERS, TUBE_CELLS};
+use crate::limits::{POLYGON_CORNERS, TEXT_LABELS, TUBE_CELLS};
 use crate::syntax::Diagnostic;
 
 /// The default number of strips along a span of a tube.
@@ -74,6 +76,7 @@ pub(super) struct SurfaceBuilder<'a> {
     triangulator: Triangulator,
     triangles: Vec<Triangle>,
     uvs: Vec<TriangleUv>,
+    labels: Vec<TextLabel>,
 }
 
 impl<'a> SurfaceBuilder<'a> {
@@ -97,6 +100,7 @@ impl<'a> SurfaceBuilder<'a> {
             triangulator: Triangulator::default(),
             triangles: Vec::new(),
             uvs: Vec::new(),
+            labels: Vec::new(),
         }
     }
 
@@ -134,7 +138,7 @@ impl<'a> SurfaceBuilder<'a> {
     /// Triangulates the tubes, and returns all the surfaces.
     pub fn finish(self, job: Job) -> Result<Surfaces, Fault> {
         let held = self.bytes();
-        let Self { turtle, mut batches, mut knots, mut triangles, mut uvs, .. } = self;
+        let Self { turtle, mut batches, mut knots, mut triangles, mut uvs, labels, .. } = self;
         resolve_frames(&mut knots, turtle.settings.dialect.twists_tubes);
         let most_spans = knots.iter().filter(|knot| knot.previous.is_some()).count();
         job.reserve(held + (most_spans * size_of::<Span>()) as u64)?;
@@ -166,7 +170,7 @@ impl<'a> SurfaceBuilder<'a> {
         uvs.shrink_to_fit();
         batches.iter_mut().for_each(|batch| batch.organs.shrink_to_fit());
         let tubes = Some(first..triangles.len()).into_iter().filter(|run| !run.is_empty());
-        Ok(Surfaces { tube_triangles: tubes.collect(), triangles, uvs, batches, spans })
+        Ok(Surfaces { tube_triangles: tubes.collect(), triangles, uvs, batches, spans, labels })
     }
 
     fn read(
@@ -231,6 +235,16 @@ impl<'a> SurfaceBuilder<'a> {
                 let radius = given(0).map_or(event.radius, |diameter| 0.5 * diameter * event.scale);
                 self.triangles.extend(ring(event, radius).filter(Triangle::has_area));
                 self.map_flat(event);
+            }
+            EventKind::Label if self.labels.len() == TEXT_LABELS => {}
+            EventKind::Label => {
+                let SurfaceEvent { position, color, symbol, .. } = *event;
+                let text = self.turtle.text(symbol, parameters);
+                self.labels.extend((!text.is_empty()).then(|| TextLabel {
+                    position,
+                    color,
+                    text: text.into(),
+                }));
             }
             EventKind::PatchStart | EventKind::PatchPoint | EventKind::PatchEnd => {
                 self.patch(event, parameters)

@@ -52,6 +52,9 @@ pub const STANDARD_COMMANDS: &[Entry] = &[
 /// The entry for the mark of a sensor's place, which the sensors themselves have too.
 pub const PROBE: Entry = Entry::extended("@?", ExtendedAction::Probe);
 
+/// The entry for every text label, each of which has its text in its name.
+pub const LABEL: Entry = Entry::event("@L", EventKind::Label);
+
 /// The entry for `F`, which a scene's `draw:` and `reverse:` give to other letters too.
 pub const FORWARD: Entry = Entry::new("F", Draw).or(Fallback::Length).and_event(EventKind::Edge);
 

@@ -162,7 +162,7 @@ fn prepare(
         forest: growth.forest,
         is_random: growth.is_random(),
         // Only a mature plant is warned about, since many axioms draw nothing.
-        warning: (geometry.is_empty() && is_mature).then(|| plant.draws_nothing()),
+        warning: (geometry.is_blank() && is_mature).then(|| plant.draws_nothing()),
         snapshot,
     })
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Weak};
 
-use egui::{Align2, Color32, FontId, Rect, Sense, Ui};
+use egui::{Align, Align2, Color32, FontId, Rect, Sense, Ui};
 
 use super::grower::GrownPlant;
 use super::inspector::Inspection;
@@ -12,7 +12,7 @@ use super::selector::Selector;
 use super::theme;
 use super::travel::Travel;
 use super::view_texture::ViewTexture;
-use crate::geometry::{Projection, Site, Style};
+use crate::geometry::{Color, Projection, Site, Style};
 use crate::graph::Selection;
 use crate::picture::{Camera, Framing, Swatch, View, density, text_color_on};
 use crate::render::{FrameStats, GpuGeometry};
@@ -216,6 +216,7 @@ impl Viewport {
             style,
             density: density(size, pixels_per_point.into()),
             has_captions: false,
+            names_trees: false,
             has_legend: false,
         };
         // An edit may change the plant's size, so refit unless the user has panned or zoomed.
@@ -245,25 +246,31 @@ impl Viewport {
         let view = *self.view.insert(View { camera: self.camera, ..view });
         let texture = self.texture.draw(ui.ctx(), ui_renderer, model, view)?;
         ui.painter().image(texture, area, theme::WHOLE_TEXTURE, Color32::WHITE);
-        let ink = Color32::from_gray(text_color_on(view.background).rgba()[0]);
+        let opaque = |color: Color| {
+            let [red, green, blue, _] = color.rgba();
+            Color32::from_rgb(red, green, blue)
+        };
+        let plain = text_color_on(view.background);
+        let ink = opaque(plain);
         let point =
             |pixel: glam::Vec2| area.min + egui::Vec2::from(pixel.to_array()) / pixels_per_point;
         let legend = view.place_legend(&model.geometry.look);
         for &Swatch { corners: [near, far], color, opacity } in &legend.swatches {
-            let [red, green, blue, _] = color.rgba();
             let rect = Rect::from_min_max(point(near), point(far));
-            ui.painter_at(area).rect_filled(
-                rect,
-                0.0,
-                Color32::from_rgb(red, green, blue).gamma_multiply(opacity),
-            );
+            ui.painter_at(area).rect_filled(rect, 0.0, opaque(color).gamma_multiply(opacity));
         }
-        let has_captions = self.saves_captions || grown.forest == Forest::All;
-        let captions = if has_captions { view.place_captions(&model.geometry) } else { Vec::new() };
+        let names_trees = self.saves_captions || grown.forest == Forest::All;
+        let captions = View { names_trees, ..view }.place_captions(&model.geometry);
+        let font = FontId::proportional(view.font_size() / pixels_per_point);
         for caption in captions.into_iter().chain(legend.captions()) {
-            let font = FontId::proportional(view.font_size() / pixels_per_point);
-            let at = point(caption.at);
-            ui.painter_at(area).text(at, Align2::CENTER_TOP, caption.text, font, ink);
+            let align = Align2([
+                [Align::Min, Align::Center, Align::Max][caption.anchor as usize],
+                Align::Min,
+            ]);
+            for (offset, color) in caption.layers(view.font_size(), plain) {
+                let at = point(caption.at + offset);
+                ui.painter_at(area).text(at, align, caption.text, font.clone(), opaque(color));
+            }
         }
         if self.texture.is_refining {
             overlays::refining(ui, area, ink);

@@ -20,5 +20,5 @@ pub use alphabet::{Alphabet, CLOSE, CUT, Imbalance, Letter, OPEN};
 pub use columns::{BLOCK, CHUNK_SIZE, Part, PartLayout, Word};
 pub use lineage::{Change, Lineage};
 pub use offset::{Offset, Symbol};
-pub use print::write_number;
+pub use print::{write_module, write_number};
 pub use shared::{Entry, Phrase, PhraseBook, SharedWord, approximate};

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::alphabet::{Alphabet, Letter};
 use super::columns::Word;
 use super::offset::Offset;
+use crate::syntax::{module_opening, module_text};
 
 impl Word {
     /// Writes the word on one line, without a line end.
@@ -32,8 +33,7 @@ impl Word {
             let rounded = format!("{value:.4e}").parse().unwrap_or(value);
             format!("{rounded:?}").trim_end_matches(".0").to_owned()
         };
-        let list = parameters.iter().map(brief).collect::<Vec<_>>().join(", ");
-        if list.is_empty() { letter.name.clone() } else { format!("{}({list})", letter.name) }
+        module_text(&letter.name, parameters.iter().map(brief))
     }
 
     /// `spaced` says whether to put a space between names that would run together.
@@ -49,22 +49,32 @@ impl Word {
             if spaced && previous.is_some_and(joins) {
                 text.push(b' ');
             }
-            text.extend_from_slice(letter.name.as_bytes());
-            for (index, &value) in parameters.iter().enumerate() {
-                text.push(if index == 0 { b'(' } else { b',' });
-                if alphabet.is_single {
-                    write_number(&mut text, value as f32)
-                } else {
-                    write_number(&mut text, value)
-                }
-            }
-            if !parameters.is_empty() {
-                text.push(b')');
+            if alphabet.is_single {
+                write_module(&mut text, &letter.name, parameters.iter().map(|&value| value as f32))
+            } else {
+                write_module(&mut text, &letter.name, parameters.iter().copied())
             }
             previous = Some(letter);
         }
         text
     }
+}
+
+/// Appends a module with its exact parameters.
+pub fn write_module<T>(text: &mut Vec<u8>, name: &str, parameters: impl ExactSizeIterator<Item = T>)
+where
+    T: Copy + Into<f64> + std::fmt::Display + std::fmt::LowerExp,
+{
+    if parameters.len() == 0 {
+        return text.extend_from_slice(name.as_bytes());
+    }
+    let (name, opening) = module_opening(name);
+    text.extend_from_slice(name.as_bytes());
+    for (index, value) in parameters.enumerate() {
+        text.push(if index == 0 { opening as u8 } else { b',' });
+        write_number(text, value);
+    }
+    text.push(b')');
 }
 
 /// Appends the shortest text that reads back as exactly `value`.

@@ -9,6 +9,7 @@ mod docs;
 mod exports;
 mod forests;
 mod graphs;
+mod labels;
 mod language;
 mod library;
 mod measures;

@@ -10,12 +10,12 @@ mod leaks;
 
 use inverses::{Inverses, ModuleText, main_axis};
 
-use super::text::{code, module_text, preamble, title};
+use super::text::{code, preamble, title};
 use super::to_lsystem::to_lsystem;
 use crate::error::Report;
 use crate::kinds::Rules;
 use crate::lsystem::{Grammar, Module, Phase, Rule};
-use crate::syntax::{Diagnostic, Key, Parsed};
+use crate::syntax::{Diagnostic, Key, Parsed, module_text};
 use crate::turtle::{ExtendedAction, Settings};
 use crate::{Options, Result, Scene};
 

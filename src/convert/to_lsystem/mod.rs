@@ -15,7 +15,7 @@ use translator::Translator;
 
 use super::text::{code, preamble, title};
 use crate::kinds::Rules;
-use crate::membrane::grammar::{Count, Fate, Rule};
+use crate::membrane::grammar::{Count, Fate, Rule, label_object};
 use crate::scene::Forest;
 use crate::syntax::{Diagnostic, Formalism, Key, Parsed};
 use crate::{Options, Result, Scene};
@@ -39,6 +39,9 @@ pub fn to_lsystem(scene: &Scene, options: &Options) -> Result<String> {
     text += &preamble(scene, options, |key| {
         key.formalisms().contains(&Formalism::LSystem) && !matches!(key, Key::Forest | Key::ColorBy)
     })?;
+    if grammar.objects.iter().any(|object| label_object(object).is_some()) {
+        text += "# The original has text labels, which are left out here.\n";
+    }
     match scene.forest(options) {
         Forest::Single => {}
         Forest::All => {

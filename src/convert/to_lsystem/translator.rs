@@ -5,9 +5,10 @@ use std::fmt::Write;
 
 use super::names::Names;
 use super::roles::Roles;
-use crate::convert::text::{module_text, one_line};
+use crate::convert::text::one_line;
 use crate::expr::Expr;
 use crate::membrane::grammar::{Bag, Count, Grammar, Label, Membrane, Object, Rule};
+use crate::syntax::module_text;
 
 /// Up to this many copies of a bud are written out. More are made by a decomposition rule.
 const MAX_WRITTEN_COPIES: u64 = 4;

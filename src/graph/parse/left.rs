@@ -6,7 +6,7 @@ use crate::expr::{Goal, TRAILING_TEXT};
 use crate::graph::grammar::{
     BRANCH, Expr, NUMBER, PatternNode, Query, ROOT, Rule, SUCCESSOR, Term,
 };
-use crate::syntax::{Cursor, Diagnostic, Key, Parsed, find_rule_arrow};
+use crate::syntax::{Cursor, Diagnostic, Key, Parsed, find_rule_arrow, label_has_values};
 
 impl Parser<'_> {
     pub fn rule(&mut self, text: Cursor) -> Parsed<Rule> {
@@ -228,7 +228,9 @@ impl Parser<'_> {
             slot.kind = Some(NUMBER);
         } else if self.is_plain_rule || !text.eat_word("node") {
             let (name, span) = self.type_name(text, self.is_plain_rule)?;
-            if !text.is_at("(*") && text.eat_adjacent("(") {
+            let is_open = text.peek_adjacent() == Some('(') && !text.is_at("(*");
+            if label_has_values(&name, text).unwrap_or(is_open) {
+                text.bump();
                 let formals = self.formals(text)?;
                 slot.kind = Some(self.kind(&name, formals.len(), span)?);
                 for formal in formals {

@@ -4,7 +4,7 @@ use super::parser::Parser;
 use super::pattern::Connector;
 use crate::expr::Goal;
 use crate::graph::grammar::{Expr, Item, NUMBER, Term};
-use crate::syntax::{Cursor, Diagnostic, Parsed};
+use crate::syntax::{Cursor, Diagnostic, Parsed, label_has_values};
 
 impl Parser<'_> {
     /// Reads a number with an optional minus. Before anything but a digit, `-` is a turn.
@@ -139,7 +139,8 @@ impl Parser<'_> {
         } else {
             let (type_name, span) = self.type_name(text, self.is_plain_rule)?;
             let next = if self.is_plain_rule { text.peek() } else { text.peek_adjacent() };
-            let arguments = if next == Some('(') { self.arguments(text)? } else { Vec::new() };
+            let has_arguments = label_has_values(&type_name, text).unwrap_or(next == Some('('));
+            let arguments = if has_arguments { self.arguments(text)? } else { Vec::new() };
             (self.kind(&type_name, arguments.len(), span)?, arguments)
         };
         let span = text.since(start).span();

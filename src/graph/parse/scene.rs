@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::parser::Parser;
 use crate::expr::Names;
 use crate::graph::grammar::{Grammar, Kind, Mode, Rule, Table};
-use crate::syntax::{Block, Cursor, Diagnostic, Diagnostics, Key, Outline, Parsed};
+use crate::syntax::{Block, Cursor, Diagnostic, Diagnostics, Key, Outline, Parsed, listed_name};
 
 impl Grammar {
     /// Reads the grammar of a scene. It is incomplete if errors were noted.
@@ -126,7 +126,8 @@ impl Parser<'_> {
             self.grammar.tables.iter_mut().for_each(|table| table.rules.insert(0, cut.clone()));
         }
         let is_ignored = |kind: &Kind| {
-            ignore.contains(&kind.name) || (!consider.is_empty() && !consider.contains(&kind.name))
+            let name = listed_name(&kind.name);
+            ignore.contains(name) || (!consider.is_empty() && !consider.contains(name))
         };
         let ignored = self.grammar.kinds.iter().map(is_ignored).collect();
         Grammar { ignored, draw, reverse, ..self.grammar }

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use glam::Vec3;
+
 use crate::files::Sources;
 use crate::geometry::{Color, Look};
 use crate::limits;
@@ -51,15 +53,17 @@ pub fn read(files: &[(usize, PathBuf)], sources: &mut Sources) -> Parsed<(Look, 
     Ok((look, has_map))
 }
 
-/// Returns the colour of a material in full light.
 fn lit(record: &[u8; RECORD]) -> Color {
-    let channel = |at: usize| {
-        let [ambient, diffuse, emitted] = [2, 5, 8].map(|first| f32::from(record[first + at]));
-        0.8 * (ambient + diffuse) + emitted
-    };
-    let channels = [0, 1, 2].map(channel);
+    let [ambient, diffuse, emitted] =
+        [2, 5, 8].map(|first| Vec3::from([0, 1, 2].map(|at| f32::from(record[first + at]))));
+    in_full_light(ambient, diffuse, emitted)
+}
+
+/// Returns the colour of a material in full light, from its three colours, whose channels go up to 255.
+pub fn in_full_light(ambient: Vec3, diffuse: Vec3, emitted: Vec3) -> Color {
+    let channels = 0.8 * (ambient + diffuse) + emitted;
     // Too bright a colour is dimmed as a whole, which keeps its hue.
-    let dimming = (255.0 / channels.into_iter().fold(255.0, f32::max)).sqrt();
-    let [red, green, blue] = channels.map(|channel| (channel * dimming) as u8);
+    let dimming = (255.0 / channels.max_element().max(255.0)).sqrt();
+    let [red, green, blue] = (channels * dimming).to_array().map(|channel| channel as u8);
     Color::rgb(red, green, blue)
 }

@@ -9,6 +9,8 @@ const OVERRIDES: &[Entry] = &[
     // `joining.rs` joins `~` and the letter after it into one module, such as `@~l`.
     Entry::new("~", Action::Nothing),
     Entry::extended("@~", Organ),
+    // It joins `@L` with a text into a label, and this is what is left if there is none.
+    Entry::new("@L", Action::Nothing),
     // A sphere's parameter is its diameter.
     Entry::new("@O", Action::StemSphere).arity(0),
     Entry::new("@O", Action::Sphere).times(0.5),
@@ -42,7 +44,6 @@ const OVERRIDES: &[Entry] = &[
 /// cpfg's commands that do nothing in Arbora, each with its warning.
 pub const UNSUPPORTED: &[(&str, &str)] = &[
     ("@Tx", "textures are not drawn"),
-    ("@L", "labels are not drawn"),
     ("@;", "the two sides of a surface have the same colour"),
     ("@,", "the two sides of a surface have the same colour"),
     ("@S", "a model never runs a command in Arbora, so this does nothing"),

@@ -5,9 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::commands::{UNSUPPORTED, compound_names};
 use super::rules::RuleReader;
 
-use crate::expr::{Expr, Op};
+use crate::expr::{Expr, Function, Op};
+use crate::limits;
 use crate::lsystem::{Module, Name, Pattern, Rule};
-use crate::syntax::Span;
+use crate::syntax::{Span, label_name};
 
 /// Returns a rule for every command that the successors of `written` have the characters for.
 pub fn joining_rules(written: &[&Rule], rules: &mut RuleReader) -> Vec<Rule> {
@@ -31,6 +32,13 @@ pub fn joining_rules(written: &[&Rule], rules: &mut RuleReader) -> Vec<Rule> {
         {
             for &arity in arities.get(last).into_iter().flatten() {
                 let names: Vec<Name> = letters.iter().map(|letter| rules.name(letter)).collect();
+                if command == "@L" && arity > 0 {
+                    let room = limits::PARAMETERS.saturating_sub(joining.len());
+                    joining.extend(
+                        (0..rules.texts.len().min(room))
+                            .map(|text| label_rule(&names, arity, text, rules)),
+                    );
+                }
                 joining.push(rule_for(&names, arity, rules.name(&command)));
             }
         }
@@ -49,6 +57,16 @@ fn rule_for(letters: &[Name], arity: usize, command: Name) -> Rule {
         successor: vec![Module { name: command, arguments, span: Span::default() }],
         ..Rule::default()
     }
+}
+
+/// Returns the rule that makes a label of an `@L` whose first parameter is the index of this text.
+fn label_rule(letters: &[Name], arity: usize, text: usize, rules: &mut RuleReader) -> Rule {
+    let label = label_name(&rules.texts[text]);
+    let mut rule = rule_for(letters, arity, rules.name(&label));
+    let arguments = &mut rule.successor[0].arguments;
+    rule.condition = Some(arguments[0].clone().then(Function::Equal, &[text as f64]));
+    *arguments = arguments[1..].into();
+    rule
 }
 
 fn check(word: &[Module], commands: &[&str], rules: &RuleReader) {

@@ -1,12 +1,10 @@
 //! Reads the lines of cpfg's data files: `name: value` pairs, and numbers.
 
-use std::collections::HashMap;
 use std::path::Path;
 
-use super::includes::Includes;
 use super::preprocess;
 use crate::files::Sources;
-use crate::syntax::{Parsed, Span};
+use crate::syntax::{Diagnostic, Parsed, Severity, Span};
 
 pub struct Line {
     pub name: String,
@@ -14,10 +12,16 @@ pub struct Line {
     pub span: Span,
 }
 
+impl Line {
+    /// Makes a warning of the error in a file that it names, and that the model can do without.
+    pub fn warning(&self, error: Diagnostic) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, span: error.span.or(Some(self.span)), ..error }
+    }
+}
+
 /// Reads a view or an animation file.
 pub fn read(path: &Path, sources: &mut Sources) -> Parsed<Vec<Line>> {
-    let text = sources.add(path)?;
-    let code = preprocess::run(&Includes::read(sources, text), &HashMap::new())?;
+    let code = preprocess::read(path, sources)?;
     let mut at = 0;
     let command = |line: &str| {
         at += line.len();

@@ -7,6 +7,7 @@
 //! lowers the model again, from the text that was read the first time.
 
 mod animation;
+mod background;
 mod colors;
 mod commands;
 mod companions;

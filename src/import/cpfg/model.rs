@@ -56,6 +56,7 @@ pub fn read(
     Some(Imported {
         dialect: view.dialect.clone(),
         library: view.library.clone(),
+        props: std::mem::take(&mut view.props),
         sliders: sliders.clone(),
         frames: frames.unwrap_or_default(),
         axiom: as_written.axiom.span,

@@ -1,12 +1,14 @@
 //! The C preprocessor, as far as models use it: comments, `#define`, `#include` and conditionals.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use super::expressions::{EXPRESSIONS, NoNames};
 use super::includes::{File, Includes, directive, included_name};
 use super::macros::Macros;
 use super::source_map::SourceMap;
 use crate::expr::{Names, Scope};
+use crate::files::Sources;
 use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Parsed, Span};
 
@@ -39,6 +41,12 @@ pub fn run(includes: &Includes, moved: &HashMap<&str, f64>) -> Parsed<Code> {
     let mut preprocessor =
         Preprocessor { includes, code: Code::default(), moved, open: Vec::new() };
     preprocessor.read(includes.root).map(|()| preprocessor.code)
+}
+
+/// Reads and preprocesses a file that has no sliders.
+pub fn read(path: &Path, sources: &mut Sources) -> Parsed<Code> {
+    let text = sources.add(path)?;
+    run(&Includes::read(sources, text), &HashMap::new())
 }
 
 impl Preprocessor<'_> {

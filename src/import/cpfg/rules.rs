@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::expressions::EXPRESSIONS;
 use super::names::Variables;
 use super::statements::BlockReader;
-use crate::expr::{Expr, Function, Names, Scope};
+use crate::expr::{Expr, Function, Names, Scope, bracketed};
 use crate::limits;
 use crate::lsystem::{Module, Name, Pattern, Rule, RuleParts, is_star};
 use crate::syntax::{Cursor, Diagnostic, Parsed};
@@ -24,6 +24,8 @@ pub fn find_arrow(text: &str) -> Option<usize> {
 
 pub struct RuleReader<'a> {
     pub names: IndexSet<String>,
+    /// The texts that modules have as parameters. As in cpfg, the value of each is its index.
+    pub texts: Vec<String>,
     pub variables: &'a Variables<'a>,
     /// Has no names, and only numbers the random draws.
     pub draws: &'a Names,
@@ -120,12 +122,21 @@ impl<'a> RuleReader<'a> {
         Ok(patterns)
     }
 
+    fn argument(&mut self, text: &mut Cursor, scope: &mut Scope) -> Parsed<Expr> {
+        let Some(inside) = text.string() else { return scope.expression(text) };
+        self.texts.push(inside.chars().take(limits::LABEL_LENGTH).collect());
+        Ok(Expr::number((self.texts.len() - 1) as f64))
+    }
+
     fn word(&mut self, mut text: Cursor, scope: &mut Scope) -> Parsed<Vec<Module>> {
         let mut word = Vec::new();
         while text.peek().is_some() && !is_star(text) {
             let (name, letter) = self.module(&mut text)?;
-            let arguments =
-                if text.peek() == Some('(') { scope.arguments(&mut text)? } else { Vec::new() };
+            let arguments = if text.peek() == Some('(') {
+                bracketed(&mut text, |text| self.argument(text, scope))?
+            } else {
+                Vec::new()
+            };
             check_arity(letter, arguments.len())?;
             // cpfg keeps parameters in 32 bits, which decides some conditions.
             let round = |argument: Expr| argument.then(Function::Single, &[]);

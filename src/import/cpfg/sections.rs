@@ -139,7 +139,12 @@ pub fn lower(
         query_prefix: Some("?"),
     };
     let mut lowering = Lowering {
-        rules: RuleReader { names: Default::default(), variables: &variables, draws: &draws },
+        rules: RuleReader {
+            names: Default::default(),
+            texts: Vec::new(),
+            variables: &variables,
+            draws: &draws,
+        },
         grammar: Grammar { conventions, ..Grammar::default() },
         rule_sets: Vec::new(),
         length: (None, 1.0),

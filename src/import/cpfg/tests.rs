@@ -387,3 +387,36 @@ proptest! {
         prop_assert_eq!(parallel, ordered);
     }
 }
+
+#[test]
+fn a_text_is_its_index_in_the_word() {
+    let text = model("ignore: @L", 1, r#"B@L("a: b")@L("%f",2)A"#, "B < A --> C");
+    let scene = Scene::parse("plant.l", &text).unwrap();
+    assert_eq!(word(&scene, &Options::default()), "B@L(0)@L(1,2)C");
+}
+
+#[test]
+fn a_background_scene_is_drawn_and_not_counted() {
+    let text = model("", 0, "F", "");
+    let background = b"#define RED 0 0 0 1  1 0 0 1  0 0 0 1  0 0 0 1  0
+        pushmatrix translate 10 0 0 rotate 90 0 0 1 scale 2 1 1 rectangle 1 3 popmatrix
+        material RED /* a comment */ polygon 0 0 0  0 0 1  0 -1 0
+        teapot 1 sphere 1e30";
+    let view = b"background scene: a.dat, gone.dat";
+    let scene = open(&[("a.l", text.as_bytes()), ("a.v", view), ("a.dat", background)]).unwrap();
+    let warnings: Vec<&str> = scene.warnings().iter().map(|warning| warning.message()).collect();
+    let expected = ["gone.dat", "not a command", "reaches past"];
+    assert!(
+        warnings.len() == 3 && warnings.iter().zip(expected).all(|(own, part)| own.contains(part)),
+        "{warnings:?}"
+    );
+
+    let geometry = scene.grow(&Options::default()).unwrap().geometry().unwrap();
+    assert_eq!(geometry.bounds(), Some([[0.0; 3], [0.0, 1.0, 0.0]]));
+    assert_eq!(geometry.counts().triangles, 0u8.into());
+    let corners =
+        geometry.triangles().take(2).flatten().map(|at| (glam::Vec3::from(at).round(), 0.0));
+    let rectangle = crate::geometry::Bounds::of_balls(corners);
+    assert_eq!([rectangle.min, rectangle.max], [[7.0, 0.0, 0.0].into(), [10.0, 2.0, 0.0].into()]);
+    assert_eq!(geometry.triangle_colors().last().unwrap().rgba(), [204, 0, 0, 255]);
+}

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::commands;
 use super::curves::{SplineFunction, contour};
 use super::lines::{self, Line, numbers};
 use super::surface::surface;
+use super::{background, commands};
 use crate::files::Sources;
-use crate::geometry::{Contour, Projection};
+use crate::geometry::{Contour, Projection, Prop};
 use crate::syntax::{Diagnostic, Diagnostics, Parsed};
 use crate::turtle::{Dialect, MAX_TROPISMS, ShapeLibrary, Tropism};
 
@@ -32,6 +32,8 @@ pub struct ViewFile {
     pub camera: Option<[f64; 2]>,
     pub projection: Projection,
     pub cuts_drawing: bool,
+    /// The shapes of the background scenes.
+    pub props: Vec<Prop>,
     has_map: bool,
     pub(super) functions: Vec<Arc<SplineFunction>>,
     pub(super) curves: Vec<Arc<Contour>>,
@@ -73,6 +75,9 @@ impl ViewFile {
                     view.projection = Projection::Perspective
                 }
                 ("projection", _) => view.projection = Projection::Parallel,
+                ("background scene", _) => {
+                    view.add_background(&command, path, sources, diagnostics)
+                }
                 (name, _) if NOT_NEEDED.split(", ").any(|known| known == name) => {}
                 _ => {
                     sources.add_to_fingerprint((&command.name, &command.value));
@@ -93,6 +98,22 @@ impl ViewFile {
             function.name.to_uppercase() == name || (function.is_in_set && function.name == name)
         };
         self.functions.iter().position(is_called).map(|index| index + 1)
+    }
+
+    /// Reads the background scenes that a line lists. One that cannot be read is only a warning.
+    fn add_background(
+        &mut self,
+        command: &Line,
+        path: &Path,
+        sources: &mut Sources,
+        diagnostics: &mut Diagnostics,
+    ) {
+        for name in command.value.split([',', ' ', '\t']).filter(|name| !name.is_empty()) {
+            match background::read(&path.with_file_name("").join(name), sources, diagnostics) {
+                Ok(props) => self.props.extend(props),
+                Err(error) => diagnostics.push(command.warning(error)),
+            }
+        }
     }
 
     /// Applies one line of the file. An `Err` may be only a warning.
@@ -159,7 +180,6 @@ impl ViewFile {
             ("twist", [0.0, ..], _) => {}
             ("twist", ..) => return unsupported("the camera does not roll"),
             ("texture", ..) => return unsupported("textures are not drawn"),
-            ("background scene", ..) => return unsupported("background scenes are not drawn"),
             ("line", ..) => return unsupported("lines are drawn as round stems, not as a surface"),
             _ => {
                 let message = "this is not a command of cpfg's view file, or it lacks a value";

@@ -10,6 +10,7 @@ use crate::expr::{Expr, Names, Scope};
 use crate::limits;
 use crate::syntax::{
     Cursor, Diagnostic, Diagnostics, Heading, Key, Macro, Outline, Parsed, RuleText, Span,
+    label_has_values,
 };
 
 impl Grammar {
@@ -257,7 +258,7 @@ impl Parser<'_> {
             }
             let (name, span) = self.lexicon.read(&mut text, false)?;
             let before = scope.formals.len();
-            if text.eat("(") && !text.eat(")") {
+            if self.has_parameters(name, &mut text) && text.bump().is_some() && !text.eat(")") {
                 scope.declare_formals(&mut text)?;
             }
             let arity = scope.formals.len() - before;
@@ -276,8 +277,11 @@ impl Parser<'_> {
             if let Some(expansion) = self.macros.get(self.lexicon.name(name)) {
                 word.extend_from_slice(expansion);
             } else {
-                let arguments =
-                    if text.peek() == Some('(') { scope.arguments(&mut text)? } else { Vec::new() };
+                let arguments = if self.has_parameters(name, &mut text) {
+                    scope.arguments(&mut text)?
+                } else {
+                    Vec::new()
+                };
                 self.check_arity(name, arguments.len(), span)?;
                 word.push(Module { name, arguments: arguments.into(), span });
             }
@@ -291,6 +295,11 @@ impl Parser<'_> {
             }
         }
         Ok(word)
+    }
+
+    /// Whether parameters follow the name that has just been read. If so, the next character opens them.
+    fn has_parameters(&self, name: Name, text: &mut Cursor) -> bool {
+        label_has_values(self.lexicon.name(name), text).unwrap_or_else(|| text.peek() == Some('('))
     }
 
     fn check_arity(&self, name: Name, arity: usize, span: Span) -> Parsed<()> {

@@ -6,7 +6,7 @@ use super::script::{Script, Statement};
 use crate::environment::Sensor;
 use crate::expr::{Expr, PassKey, RandomKey};
 use crate::limits;
-use crate::syntax::{Diagnostic, Parsed, Span};
+use crate::syntax::{Diagnostic, Parsed, Span, listed_name};
 
 /// An index into [`Grammar::names`].
 pub type Name = u32;
@@ -132,6 +132,7 @@ pub struct RuleSet {
 impl RuleSet {
     /// Whether context search passes over modules of this name.
     pub fn ignores(&self, name: &str) -> bool {
+        let name = listed_name(name);
         self.ignore.contains(name)
             || self.consider.as_ref().is_some_and(|names| !names.contains(name))
     }

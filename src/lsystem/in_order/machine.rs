@@ -2,8 +2,7 @@
 
 use std::io::Write;
 
-use super::printf;
-use crate::expr::{self, Expr, Op, RandomKey};
+use crate::expr::{self, Expr, Op, RandomKey, printf};
 use crate::job::{Fault, Job};
 use crate::limits;
 use crate::lsystem::grammar::Rule;
@@ -152,7 +151,7 @@ impl<'a> Machine<'a> {
                 Statement::Print { .. } if self.store.printed > limits::PRINTED => {}
                 Statement::Print { format, arguments } => {
                     let values = arguments.iter().map(|argument| self.evaluate(argument));
-                    let text = printf::format(format, values);
+                    let text = printf(format, values);
                     self.store.printed += text.len();
                     // If standard error is closed, there is nowhere left to say so.
                     _ = std::io::stderr().write_all(text.as_bytes());

@@ -2,7 +2,6 @@
 
 mod machine;
 mod pass;
-mod printf;
 
 pub use machine::{Machine, Store};
 pub use pass::{InOrderPass, Marked};

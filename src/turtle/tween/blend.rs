@@ -5,7 +5,7 @@ use glam::{DVec3, FloatExt, Vec3};
 use super::skeleton::{Bone, Part, Pose};
 use crate::geometry::{Geometry, Organ, Segment, Shape, Sphere};
 use crate::job::{Fault, Job};
-use crate::turtle::event::SurfaceEvent;
+use crate::turtle::event::{EventKind, SurfaceEvent};
 use crate::turtle::interpreter::Turtle;
 use crate::turtle::surfaces::SurfaceBuilder;
 use crate::turtle::walk::Deferred;
@@ -95,13 +95,17 @@ impl Tween {
         let mut frame = turtle.start.frame();
         let mut stack = Vec::new();
         let mut events = self.events.iter();
-        for &BonePair { part, event_count, poses: [old, new], .. } in &self.pairs {
+        for &BonePair { part, is_in, event_count, poses: [old, new], .. } in &self.pairs {
             if deferred.events.len() + deferred.organs.len() >= MERGED_AT_ONCE {
                 surfaces.add(std::mem::take(&mut deferred), &values, job)?;
             }
             let start = position.as_vec3();
             let rotation = frame.as_quat();
-            deferred.events.extend(events.by_ref().take(event_count.into()).map(|[old, new]| {
+            // Text cannot grow from nothing, so a label comes or goes half way.
+            let is_present = is_in[usize::from(time >= 0.5)];
+            let own = events.by_ref().take(event_count.into());
+            let shown = own.filter(|[event, _]| is_present || event.kind != EventKind::Label);
+            deferred.events.extend(shown.map(|[old, new]| {
                 let offset = old.position.lerp(new.position, time);
                 SurfaceEvent {
                     position: (position + frame * offset.as_dvec3()).as_vec3(),

@@ -4,7 +4,7 @@
 const WIDEST: usize = 64;
 
 /// Control characters are left out, since a terminal would obey them.
-pub fn format(pattern: &str, mut values: impl Iterator<Item = f64>) -> String {
+pub fn printf(pattern: &str, mut values: impl Iterator<Item = f64>) -> String {
     let (mut text, mut rest) = (String::new(), pattern);
     while let Some(at) = rest.find(['%', '\\']) {
         text += &rest[..at];
@@ -48,7 +48,7 @@ mod tests {
     #[test]
     fn numbers_print_as_in_c_and_control_characters_do_not() {
         let values = [1.5, 2.0 / 3.0, 7.9, 1234.5678, 3.0];
-        let text = super::format("%lf|%6.2f|%-3d|%g|%.f 100%%\u{1b}[2J\\n", values.into_iter());
+        let text = super::printf("%lf|%6.2f|%-3d|%g|%.f 100%%\u{1b}[2J\\n", values.into_iter());
         assert_eq!(text, "1.500000|  0.67|7  |1234.57|3 100%[2J\n");
     }
 }

@@ -1,0 +1,1 @@
+/tmp/w/claims/src:convert:stack_free:mod.rs

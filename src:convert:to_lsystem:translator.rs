@@ -1,0 +1,1 @@
+/tmp/w/claims/src:convert:to_lsystem:translator.rs

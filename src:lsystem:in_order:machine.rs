@@ -1,0 +1,1 @@
+/tmp/w/claims/src:lsystem:in_order:machine.rs

@@ -1,0 +1,1 @@
+/tmp/w/claims/src:lsystem:in_order:mod.rs

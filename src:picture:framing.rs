@@ -1,0 +1,1 @@
+/tmp/w/claims/src:picture:framing.rs

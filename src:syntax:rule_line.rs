@@ -1,0 +1,1 @@
+/tmp/w/claims/src:syntax:rule_line.rs

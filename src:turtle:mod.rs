@@ -1,0 +1,1 @@
+/tmp/w/claims/src:turtle:mod.rs

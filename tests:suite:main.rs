@@ -1,0 +1,1 @@
+/tmp/w/claims/tests:suite:main.rs
