@@ -1,1 +1,0 @@
-/tmp/w/claims/src:convert:to_lsystem:mod.rs

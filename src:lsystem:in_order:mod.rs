@@ -1,1 +1,0 @@
-/tmp/w/claims/src:lsystem:in_order:mod.rs

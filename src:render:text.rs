@@ -1,1 +1,0 @@
-/tmp/w/claims/src:render:text.rs

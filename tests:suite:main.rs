@@ -1,1 +1,0 @@
-/tmp/w/claims/tests:suite:main.rs
