@@ -118,6 +118,11 @@ impl Look {
         mesh.and_then(|mesh| Some(mesh.material.as_ref()?.over(&entry))).unwrap_or(entry)
     }
 
+    /// Whether a stem that has this palette index has bark.
+    pub fn is_bark(&self, index: i32) -> bool {
+        self.materials.get(self.wrap(index)).is_some_and(|material| material.is_bark)
+    }
+
     /// As [`index_with`](Self::index_with), for a plain colour.
     pub fn index_of(&mut self, color: Color) -> i16 {
         self.index_with(color, &Material::default())

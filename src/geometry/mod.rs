@@ -15,6 +15,8 @@ mod dress;
 mod forest;
 mod instances;
 mod landscape;
+#[allow(dead_code)]
+mod limbs;
 mod look;
 #[allow(dead_code)]
 mod material;
@@ -50,6 +52,8 @@ pub use contour::Contour;
 pub use counts::Counts;
 pub use forest::{ForestLayout, PlacedTree};
 pub use instances::Instances;
+#[allow(unused_imports)]
+pub use limbs::{Fineness, Limb, Limbs, Tube};
 pub use look::{Legend, Look, Projection, Style};
 #[allow(unused_imports)]
 pub use material::{Blend, Material};
