@@ -1,36 +1,18 @@
-// The lighting that every primitive shares: a key light, a fill light, hemispheric ambient light,
-// ambient occlusion and a little fog or else haze. Positions and normals are in view space.
+// The lighting that every primitive shares: a sun, a sky, a fill light, and a little fog or else haze.
+// Positions and normals are in view space. Needs shadows.wgsl.
 
-@group(0) @binding(2) var occlusion_volume: texture_3d<f32>;
-@group(0) @binding(3) var ground_shadow: texture_2d<f32>;
-@group(0) @binding(4) var linear_sampler: sampler;
-
-// Returns the diffuse light on a surface with this normal.
-fn diffuse_light(normal: vec3f) -> vec3f {
-    let key = max((dot(normal, KEY_LIGHT) + KEY_WRAP) / (1.0 + KEY_WRAP), 0.0) * KEY_COLOR;
-    let fill = max(dot(normal, FILL_LIGHT), 0.0) * FILL_COLOR;
-    return key + fill + mix(AMBIENT_BELOW, AMBIENT_ABOVE, 0.5 + 0.5 * dot(normal, view.up));
+// `Daylight` in src/render/lighting/daylight.rs describes each field.
+struct Daylight {
+    sun: vec3f,
+    sun_color: vec3f,
+    sun_spread: f32,
+    sky_color: vec3f,
+    ground_color: vec3f,
+    fill_color: vec3f,
+    mean_ambient: vec3f,
+    scatter_color: vec3f,
+    filmic: f32,
 }
-
-// Returns the share of its light that ambient occlusion leaves to a surface at this point.
-fn visibility_at(p: vec3f) -> f32 {
-    return textureSampleLevel(occlusion_volume, linear_sampler, (view.to_occlusion * vec4f(p, 1.0)).xyz, 0.0).r;
-}
-
-// Returns the share of its contrast that haze leaves to this point.
-fn clarity_at(p: vec3f) -> f32 {
-    return exp(-view.haze_rate * length(toward_eye(p)));
-}
-
-// Turns a lit colour grey in the ink style, and fades it with distance.
-fn apply_fog(color: vec3f, p: vec3f) -> vec3f {
-    let inked = mix(color, color.ggg, f32(view.ink));
-    let fog = view.max_fog * saturate((view.fog_start - p.z) * view.fog_rate);
-    return mix(view.fog_color, inked, clarity_at(p) - fog);
-}
-
-// Halfway between the key light and the eye.
-const KEY_HALFWAY: vec3f = vec3f(-0.28, 0.347, 0.895);
 
 // How a surface answers light. Its roughness and translucency are from 0 to 1.
 struct Finish {
@@ -39,14 +21,66 @@ struct Finish {
     translucency: f32,
 }
 
-// Returns the final colour of a surface, whose normal faces the eye and which sees this share of the sky.
-fn shade(finish: Finish, normal: vec3f, p: vec3f, visibility: f32) -> vec3f {
-    let transmitted = TRANSMITTED_COLOR * finish.translucency * max(-dot(normal, KEY_LIGHT), 0.0);
-    // A Blinn-Phong highlight, with an exponent of 32.
-    var highlight = max(dot(normal, KEY_HALFWAY), 0.0);
-    highlight *= highlight;
-    highlight *= highlight;
-    highlight *= highlight;
-    highlight *= highlight;
-    return apply_fog(visibility * (finish.color * (diffuse_light(normal) + transmitted) + 0.05 * highlight * highlight), p);
+@group(0) @binding(2) var occlusion_volume: texture_3d<f32>;
+@group(0) @binding(3) var ground_occlusion: texture_2d<f32>;
+@group(0) @binding(4) var linear_sampler: sampler;
+
+// Returns the share of the sky's light that the ambient-occlusion volume leaves to this point.
+fn visibility_at(p: vec3f) -> f32 {
+    return textureSampleLevel(occlusion_volume, linear_sampler, (view.to_occlusion * vec4f(p, 1.0)).xyz, 0.0).r;
+}
+
+// Returns all the light but the sun's on a surface in the open.
+fn ambient_light(normal: vec3f) -> vec3f {
+    let daylight = uniforms.daylight;
+    let fill = max(dot(normal, FILL_LIGHT), 0.0) * daylight.fill_color;
+    return fill + mix(daylight.ground_color, daylight.sky_color, 0.5 + 0.5 * dot(normal, view.up));
+}
+
+// Returns the light that a surface gets from those that hide the sky, which are taken to have its colour.
+fn scattered_light(color: vec3f, visibility: f32) -> vec3f {
+    return uniforms.daylight.scatter_color * color * (1.0 - visibility);
+}
+
+// Returns the share of its contrast that haze leaves to this point.
+fn clarity_at(p: vec3f) -> f32 {
+    return exp(-view.haze_rate * length(toward_eye(p)));
+}
+
+// Turns the light that leaves a point into the picture's colour: by a filmic curve outdoors, and to grey
+// in the ink style. It then fades with distance.
+fn tone_mapped(light: vec3f, p: vec3f) -> vec3f {
+    let filmic = light * (FILM_ABOVE.x * light + FILM_ABOVE.y) / (light * (FILM_BELOW.x * light + FILM_BELOW.y) + FILM_BELOW.z);
+    let color = mix(light, filmic, uniforms.daylight.filmic);
+    let inked = mix(color, color.ggg, f32(view.ink));
+    let fog = view.max_fog * saturate((view.fog_start - p.z) * view.fog_rate);
+    return mix(view.fog_color, inked, clarity_at(p) - fog);
+}
+
+// Returns the share of the sun's light that is reflected toward the eye as gloss: the GGX distribution,
+// with Kelemen's visibility term and Schlick's Fresnel term.
+fn gloss(roughness: f32, normal: vec3f, p: vec3f) -> f32 {
+    let halfway = uniforms.daylight.sun + normalize(toward_eye(p));
+    let length_squared = max(dot(halfway, halfway), 0.2);
+    let along = dot(normal, halfway);
+    let width = max(roughness * roughness, 0.03);
+    let lobe = width / (min(along * along / length_squared, 1.0) * (width * width - 1.0) + 1.0);
+    let grazing = 1.0 - 0.5 * sqrt(length_squared);
+    let fresnel = mix(0.04, 1.0, grazing * grazing * grazing * grazing * grazing);
+    return lobe * lobe * fresnel / length_squared;
+}
+
+// Returns the final colour of a surface whose normal faces the eye. `baked` is the estimate of the share
+// of the sky's light that it gets.
+fn shade(finish: Finish, normal: vec3f, p: vec3f, baked: f32) -> vec3f {
+    if IS_SHADOW_PASS {
+        return vec3f(0.0);
+    }
+    let cosine = dot(normal, uniforms.daylight.sun);
+    let through = finish.translucency * TRANSMITTED_COLOR;
+    let sunlight = uniforms.daylight.sun_color * sun_visibility(p, normal * sign(cosine), baked);
+    let visibility = sky_visibility(p, normal, finish.translucency, baked);
+    let ambient = (ambient_light(normal) + through * ambient_light(-normal)) * visibility + scattered_light(finish.color, visibility);
+    let diffuse = ambient + sunlight * (max(cosine, 0.0) + through * max(-cosine, 0.0));
+    return tone_mapped(finish.color * diffuse + sunlight * max(cosine, 0.0) * gloss(finish.roughness, normal, p), p);
 }

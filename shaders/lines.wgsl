@@ -33,14 +33,15 @@ fn depth_level(depth: f32) -> u32 {
     return u32(min(f32(ulps) * view.levels_per_ulp, MAX_DEPTH_LEVEL));
 }
 
-// Returns the light level of a stem: the mean over its width, estimated from one normal on each side.
-fn light_level(stem: Stem) -> u32 {
+// Returns the bits of a stem's light. The sun's cosine is the mean over its width, from one normal on each side.
+fn light_bits(stem: Stem) -> u32 {
     let line = stem.b.xyz - stem.a.xyz;
     let side = vec3f(line_axes(vec2f(0.0), line.xy)[1], 0.0);
     let facing = LINE_NORMAL_FRONT * normalize(cross(line, side) + vec3f(0.0, 0.0, 1e-12));
-    let light = 0.5 * (diffuse_light(facing + LINE_NORMAL_SIDE * side).g + diffuse_light(facing - LINE_NORMAL_SIDE * side).g);
+    let cosines = max(dot(facing, uniforms.daylight.sun) + vec2f(-1.0, 1.0) * LINE_NORMAL_SIDE * dot(side, uniforms.daylight.sun), vec2f(0.0));
     // An LOD proxy has the mean light of the stems that it represents, which varies less.
-    return u32(saturate(stem.light * mix(MEAN_LIGHT, light, inverseSqrt(stem.weight)) / MAX_LIGHT) * MAX_LIGHT_LEVEL + 0.5);
+    let cosine = mix(MEAN_COSINE, 0.5 * (cosines.x + cosines.y), inverseSqrt(stem.weight));
+    return (u32(saturate(cosine) * MAX_LIGHT_LEVEL + 0.5) << SUN_SHIFT) | u32(stem.light * OPEN_SKY_LEVEL + 0.5);
 }
 
 fn rasterize_line(stem: Stem) {
@@ -68,7 +69,7 @@ fn rasterize_line(stem: Stem) {
     let radius = first.w + 0.5 * line.w;
     let cap = CAP_LENGTH * radius / secant;
     let columns = vec2u(clamp(ceil(first.x + vec2f(-cap, line.x + cap) - 0.5), vec2f(0.0), vec2f(f32(size.x))));
-    let color_light = (stem.color << COLOR_SHIFT) | light_level(stem);
+    let color_light = (stem.color << COLOR_SHIFT) | light_bits(stem);
     let is_drawn = stem.pixels <= MAX_LINE_WIDTH && any(distances >= vec2f(NEAR));
 
     // A line that is thinner than a sample takes one sample in this share of its columns.
@@ -117,9 +118,16 @@ fn line_fragment(@builtin(position) position: vec4f, @builtin(sample_index) inde
     }
     let depth = sample_depth(packed);
     let z = (depth - view.depth_offset) / (view.depth_slope + depth * view.convergence);
-    let light = f32(packed & u32(MAX_LIGHT_LEVEL)) * (MAX_LIGHT / MAX_LIGHT_LEVEL);
-    let tint = mix(SHADED_TINT, LIT_TINT, saturate(light));
+    if IS_SHADOW_PASS {
+        return Fragment(vec4f(0.0), depth);
+    }
+    let levels = vec2f(vec2u(packed >> SUN_SHIFT, packed) & vec2u(u32(MAX_LIGHT_LEVEL))) / vec2f(MAX_LIGHT_LEVEL, OPEN_SKY_LEVEL);
     let on_plane = view.window.xw + position.xy * vec2f(view.pixel, -view.pixel);
     let point = vec3f(on_plane * (1.0 - z * view.convergence), z);
-    return Fragment(vec4f(apply_fog(uniforms.palette[(packed >> COLOR_SHIFT) % PALETTE_COLORS].rgb * tint * light * visibility_at(point), point), 1.0), depth);
+    let baked = levels.y * visibility_at(point);
+    let visibility = sky_visibility(point, vec3f(0.0), 0.0, baked);
+    let color = uniforms.palette[(packed >> COLOR_SHIFT) % PALETTE_COLORS].rgb;
+    let sunlight = uniforms.daylight.sun_color * levels.x * sees_sun(point, uniforms.daylight.sun, baked);
+    let light = sunlight + uniforms.daylight.mean_ambient * visibility + scattered_light(color, visibility);
+    return Fragment(vec4f(tone_mapped(color * light, point), 1.0), depth);
 }

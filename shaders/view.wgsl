@@ -38,6 +38,7 @@ struct ViewUniforms {
     to_occlusion: mat4x4f,
     ground_corner: vec3f,
     shadow_strength: f32,
+    ground_quad: vec4f,
     ground_size: vec2f,
     first_plot: vec2f,
     plot_size: vec2f,
@@ -47,6 +48,8 @@ struct ViewUniforms {
 
 struct Uniforms {
     view: ViewUniforms,
+    daylight: Daylight,
+    shadows: ShadowUniforms,
     palette: array<vec4f, PALETTE_COLORS>,
 }
 

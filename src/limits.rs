@@ -166,3 +166,6 @@ pub const LIT_SHAPES_OF_A_TREE: usize = 256;
 
 /// The number of rays that those shapes share, unless the scene chooses how light is worked out.
 pub const LIGHT_RAYS: usize = 1 << 21;
+
+/// The most passes of one picture.
+pub const PASSES: u32 = 1024;

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, value_parser};
 
-use super::values::{angles, assignment, choice, color, path_ending, point, size, time, within};
+use super::values::{
+    angles, assignment, choice, color, passes, path_ending, point, size, sun, time, within,
+};
 use crate::export::Detail;
 use crate::geometry::Projection;
 use crate::graph::Selection;
@@ -208,6 +210,12 @@ pub struct PictureOptions {
     /// [default: the scene's]
     #[arg(long, value_name = "STYLE")]
     style: Option<Style>,
+    /// Where the sun stands, in degrees [default: the scene's]
+    #[arg(long, value_name = "AZIMUTH,ELEVATION", value_parser = sun, allow_hyphen_values = true)]
+    sun: Option<[f64; 2]>,
+    /// `low`, `medium`, `high`, or a number of passes. More give truer light [default: medium]
+    #[arg(long, value_name = "LEVEL", value_parser = passes)]
+    quality: Option<u32>,
     /// A CSS colour, or `transparent`
     #[arg(long, value_name = "COLOR", value_parser = color)]
     background: Option<Color>,
@@ -231,6 +239,8 @@ impl PictureOptions {
             reach,
             projection,
             style,
+            sun,
+            quality,
             background,
             labels,
             legend,
@@ -243,6 +253,8 @@ impl PictureOptions {
             reach,
             projection,
             style,
+            sun,
+            passes: quality,
             background,
             has_captions: labels,
             has_legend: legend,

@@ -3,8 +3,13 @@
 use std::path::PathBuf;
 
 use crate::export::save::extension;
+use crate::geometry::Look;
 use crate::graph::Selection;
-use crate::{Color, Error};
+use crate::picture::HIGH_QUALITY;
+use crate::{Color, Error, limits};
+
+/// The passes that each name of a quality stands for.
+const QUALITIES: [(&str, u32); 3] = [("low", 1), ("medium", 4), ("high", HIGH_QUALITY)];
 
 fn finite(text: &str) -> Option<f64> {
     text.trim().replace('−', "-").parse().ok().filter(|value: &f64| value.is_finite())
@@ -38,8 +43,24 @@ pub fn angles(text: &str) -> Result<[f64; 2], &'static str> {
         .ok_or("write two angles, such as 30,15")
 }
 
+fn hint(error: Error) -> String {
+    error.reports()[0].hint().unwrap_or_default().to_owned()
+}
+
+pub fn sun(text: &str) -> Result<[f64; 2], String> {
+    Look::checked_sun(angles(text)?).map_err(hint)
+}
+
+pub fn passes(text: &str) -> Result<u32, String> {
+    let named = QUALITIES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+    let passes = named.map(|&(_, passes)| passes).or(text.parse().ok());
+    passes.filter(|passes| (1..=limits::PASSES).contains(passes)).ok_or_else(|| {
+        format!("write `low`, `medium`, `high`, or a number from 1 to {}", limits::PASSES)
+    })
+}
+
 pub fn color(text: &str) -> Result<Color, String> {
-    text.parse().map_err(|error: Error| error.reports()[0].hint().unwrap_or_default().to_owned())
+    text.parse().map_err(hint)
 }
 
 pub fn time(text: &str) -> Result<f64, &'static str> {

@@ -45,17 +45,20 @@ pub enum Style {
     Dark,
     /// Black stems and grey surfaces on white, for papers
     Ink,
+    /// In sunlight, with a sky, ground and haze
+    Outdoors,
 }
 
 impl FromStr for Style {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let hint = "write `studio`, `dark` or `ink`";
+        let hint = "write `studio`, `outdoors`, `dark` or `ink`";
         match text.to_ascii_lowercase().as_str() {
             "studio" => Ok(Self::Studio),
             "dark" => Ok(Self::Dark),
             "ink" => Ok(Self::Ink),
+            "outdoors" => Ok(Self::Outdoors),
             _ => Err(Error::new(format!("`{text}` is not a style"), hint)),
         }
     }
@@ -63,8 +66,12 @@ impl FromStr for Style {
 
 impl Style {
     pub(crate) fn background(self) -> Color {
-        [Color::rgb(0xf7, 0xf5, 0xef), Color::rgb(0x14, 0x17, 0x1b), Color::rgb(0xff, 0xff, 0xff)]
-            [self as usize]
+        match self {
+            Self::Studio => Color::rgb(0xf7, 0xf5, 0xef),
+            Self::Dark => Color::rgb(0x14, 0x17, 0x1b),
+            Self::Ink => Color::rgb(0xff, 0xff, 0xff),
+            Self::Outdoors => Color::rgb(0xd5, 0xe3, 0xec),
+        }
     }
 
     /// The colours of stems and of surfaces, if the style uses its own in place of the palette.
@@ -84,8 +91,9 @@ pub struct Look {
     pub organ_materials: Vec<(String, Material)>,
     pub background: Color,
     pub style: Style,
-    /// Azimuth and elevation, in degrees.
+    /// Each an azimuth and an elevation, in degrees.
     pub camera: Option<[f64; 2]>,
+    pub sun: Option<[f64; 2]>,
     pub projection: Projection,
     pub legend: Option<Legend>,
     /// Each label of a graph whose edges are shown, with their colour.
@@ -104,6 +112,14 @@ impl Look {
     /// Returns the style and background to draw with: the `chosen` style's, or else the scene's.
     pub fn styled(&self, chosen: Option<Style>) -> (Style, Color) {
         chosen.map_or((self.style, self.background), |style| (style, style.background()))
+    }
+
+    /// Returns the sun's azimuth and elevation, or an error if it is not in the sky.
+    pub fn checked_sun(angles: [f64; 2]) -> Result<[f64; 2], Error> {
+        let [azimuth, elevation] = angles;
+        let is_up = azimuth.is_finite() && (0.0..=90.0).contains(&elevation);
+        let hint = "give an azimuth, and then an elevation from 0 to 90 degrees";
+        if is_up { Ok(angles) } else { Err(Error::new("the sun is not in the sky", hint)) }
     }
 
     /// Wraps any index into the palette's range.
@@ -184,6 +200,7 @@ impl Default for Look {
             background: Style::default().background(),
             style: Style::default(),
             camera: None,
+            sun: None,
             legend: None,
             key: Vec::new(),
             has_baked_shade: false,

@@ -59,7 +59,7 @@ pub use look::{Legend, Look, Projection, Style};
 pub use material::{Blend, Material};
 pub use mesh::{IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh, Vertex, flat_uv};
 pub use obstacles::Prop;
-pub use occlusion::OcclusionVolume;
+pub use occlusion::{DARKEST, OcclusionVolume};
 pub use outline::plane_normal;
 pub use parts::{Form, Label, Meshes, Part, Placement, Posed, Ranked, SAMPLES, StemLimits};
 pub use plant::{CLUSTER, Geometry};

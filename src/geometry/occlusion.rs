@@ -16,7 +16,7 @@ const CELLS: f32 = 90_000.0;
 const MAX_SIDE: f32 = 160.0;
 
 /// The light left in a cell that sees no sky, and the share of the sky that gives full light.
-const DARKEST: f32 = 0.2;
+pub const DARKEST: f32 = 0.2;
 const FULL_SKY: f32 = 0.8;
 
 /// The directions that light comes from, as steps to a neighbouring cell.

@@ -3,10 +3,12 @@
 use glam::{DQuat, Vec2, Vec3, Vec3Swizzles};
 
 use super::camera::Camera;
-use super::light::shadow_bounds;
-use crate::geometry::{Ball, Bounds, Geometry, Look, plane_normal};
+use super::light::{shadow_bounds, usual_sun};
+use crate::geometry::{Ball, Bounds, Geometry, Look, Style, plane_normal};
 
-/// The share of a shadow's width that a fitted view includes. The rest is too faint to matter.
+/// A fitted view has room on the ground for this share of the width of a shadow with this slant. It does not
+/// follow the sun, so that moving the sun leaves the camera alone.
+const SHADOW_SLANT: Vec3 = Vec3::new(0.14, 0.0, -0.1);
 const SHADOW_SHOWN: f32 = 0.95;
 
 /// A plant that hangs below its root by up to this share of its height still has the ground
@@ -21,8 +23,12 @@ pub struct Framing {
     pub angles: [f64; 2],
     /// Whether the plant lies in one plane.
     pub is_flat: bool,
+    /// Whether it stands on terrain.
+    pub is_landscape: bool,
     /// The height of the ground, if the plant stands on any.
     pub floor: Option<f32>,
+    /// About how high its tallest trees are.
+    pub height: f32,
     pub look: Look,
 }
 
@@ -41,7 +47,8 @@ impl Framing {
             let base = lowest_obstacle.min(0.0);
             let droops = (base - DROOP * max.y..=base).contains(&min.y);
             let own_floor = if droops { base } else { min.y.min(lowest_obstacle) };
-            let shadow = shadow_bounds(geometry.extent(), *floor.get_or_insert(own_floor));
+            let shadow =
+                shadow_bounds(geometry.extent(), *floor.get_or_insert(own_floor), SHADOW_SLANT);
             let radii = SHADOW_SHOWN * 0.5 * shadow.size();
             outline.extend(circle(16).map(|out| (shadow.center() + radii * out, 0.0)));
         }
@@ -49,7 +56,22 @@ impl Framing {
         if let Some(focus) = geometry.forest.as_ref().and_then(|forest| forest.stand.focus) {
             outline = vec![focus];
         }
-        Self { outline, floor, angles, is_flat: normal.is_some(), look: geometry.look.clone() }
+        let of_trees = geometry.terrain().map(|land| 1.5 * land.hills.tree_height as f32);
+        let height = of_trees.unwrap_or(geometry.extent().size().y);
+        Self {
+            outline,
+            floor,
+            height,
+            is_landscape,
+            angles,
+            is_flat: normal.is_some(),
+            look: geometry.look.clone(),
+        }
+    }
+
+    /// Returns the azimuth and elevation of the sun: the scene's own, or else the usual one.
+    pub fn sun(&self, style: Style) -> [f64; 2] {
+        self.look.sun.unwrap_or_else(|| usual_sun(self.angles, style, self.is_flat))
     }
 
     /// Widens the framing to hold another plant too.

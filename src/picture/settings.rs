@@ -6,7 +6,8 @@ use super::camera::Camera;
 use super::framing::Framing;
 use super::view::View;
 use crate::error::{Error, Result};
-use crate::geometry::{Color, Projection, Style};
+use crate::geometry::{Color, Look, Projection, Style};
+use crate::limits;
 
 /// Once a picture's shorter side has more pixels than this, its thinnest lines grow in proportion.
 const STANDARD_SIDE: f64 = 1440.0;
@@ -34,6 +35,8 @@ pub struct Picture {
     pub(crate) projection: Option<Projection>,
     pub(crate) background: Option<Color>,
     pub(crate) style: Option<Style>,
+    pub(crate) sun: Option<[f64; 2]>,
+    pub(crate) passes: Option<u32>,
     pub(crate) has_captions: bool,
     pub(crate) has_legend: bool,
     /// The scale factor of the screen that the picture is taken from.
@@ -51,6 +54,8 @@ impl Picture {
             projection: None,
             background: None,
             style: None,
+            sun: None,
+            passes: None,
             has_captions: false,
             has_legend: false,
             scale: 1.0,
@@ -89,6 +94,18 @@ impl Picture {
         Self { style: Some(style), ..self }
     }
 
+    /// Puts the sun at these angles, in degrees, which count as the [camera's](Self::camera) do. The
+    /// elevation must be from 0 to 90.
+    pub fn sun(self, azimuth: f64, elevation: f64) -> Self {
+        Self { sun: Some([azimuth, elevation]), ..self }
+    }
+
+    /// Draws this many passes, from 1 to 1,024. The usual four antialias the picture. Those beyond
+    /// them bring it ever closer to true soft shadows and sky light.
+    pub fn quality(self, passes: u32) -> Self {
+        Self { passes: Some(passes), ..self }
+    }
+
     /// Whether each tree of a forest has its probability, or its seed, written below it.
     pub fn labels(self, has_captions: bool) -> Self {
         Self { has_captions, ..self }
@@ -110,8 +127,13 @@ impl Picture {
         }
     }
 
-    /// Returns an error if the target or the view height makes no camera.
+    /// Returns an error if a choice is out of range.
     pub(crate) fn check(&self) -> Result<()> {
+        self.sun.map(Look::checked_sun).transpose()?;
+        if self.passes.is_some_and(|passes| !(1..=limits::PASSES).contains(&passes)) {
+            let hint = format!("ask for 1 to {} passes", limits::PASSES);
+            return Err(Error::new("the quality is out of range", hint));
+        }
         if self.target.is_some_and(|target| !DVec3::from(target).as_vec3().is_finite()) {
             return Err(Error::new(
                 "the camera's target is not a point",
@@ -149,6 +171,8 @@ impl Picture {
             has_legend: self.has_legend,
             background: self.background.unwrap_or(background),
             style,
+            sun: self.sun.unwrap_or(framing.sun(style)),
+            passes: self.passes,
             density: density(self.size, self.scale),
         }
     }

@@ -12,6 +12,9 @@ pub const MIN_LINE_WIDTH: f64 = 0.8;
 /// The near plane: points whose `w` is less than this are not drawn. [`Camera`] defines `w`.
 pub const NEAR: f64 = 0.02;
 
+/// The passes of a picture whose light has all but converged.
+pub const HIGH_QUALITY: u32 = 64;
+
 /// The camera, size and style of one picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct View {
@@ -20,6 +23,10 @@ pub struct View {
     pub size: [u32; 2],
     pub background: Color,
     pub style: Style,
+    /// The azimuth and elevation of the sun, in degrees.
+    pub sun: [f64; 2],
+    /// The number of passes at rest, or `None` for the few that antialias it.
+    pub passes: Option<u32>,
     /// The number of pixels in a point, which keeps lines and text legible on a dense screen.
     pub density: f64,
     /// Whether captions and labels are written on the finished image.
@@ -41,7 +48,12 @@ impl View {
         2.0 / f64::from(self.size[1])
     }
 
-    /// Whether the plant casts a shadow. It casts none on a transparent background or in the ink style.
+    /// Whether there is a sky, and ground as far as the horizon.
+    pub fn has_sky(&self) -> bool {
+        self.has_shadow() && self.style == Style::Outdoors
+    }
+
+    /// Whether the plant casts a shadow on the ground. It casts none on a transparent background or in ink.
     pub fn has_shadow(&self) -> bool {
         self.background.rgba()[3] > 0 && self.style != Style::Ink
     }

@@ -13,25 +13,40 @@ use crate::picture::Image;
 /// The same bytes as [`COLOR_FORMAT`], read without decoding sRGB.
 const ENCODED_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
-/// A colour and a depth attachment.
+/// All that one render pass writes to.
 pub struct Target {
-    pub color: wgpu::TextureView,
+    /// A shadow map has no colours.
+    pub color: Option<wgpu::TextureView>,
     pub depth: wgpu::TextureView,
-    /// The sample buffer's samples along the side of a pixel, when drawing on this target.
+    pub uniforms: wgpu::Buffer,
+    /// The sample buffer, which lines are rasterized into, and its samples along the side of a pixel.
+    pub samples: wgpu::Buffer,
     pub samples_per_pixel: u32,
 }
 
 pub struct Canvas {
     pub size: [u32; 2],
     /// What there is to see so far: a preview, or the mean of the finished passes.
-    pub(super) picture: Target,
-    /// The multisampled pass in progress.
+    pub(super) picture: wgpu::TextureView,
+    /// The target that draws straight on the picture, and that of the multisampled pass in progress.
+    pub(super) direct: Target,
     pub(super) pass: Target,
-    /// The latest finished pass, before it is mixed into the picture.
+    /// The latest finished pass, and the mean of those before it in more bits than the picture has.
     pub(super) resolved: wgpu::TextureView,
-    pub(super) uniforms: wgpu::Buffer,
-    /// The sample buffer, which lines are rasterized into.
-    pub(super) samples: wgpu::Buffer,
+    pub(super) means: wgpu::Buffer,
+}
+
+impl Target {
+    pub fn for_depths(gpu: &Gpu, depth: wgpu::TextureView, has_lines: bool) -> Self {
+        let side = if has_lines { depth.texture().width() } else { 1 };
+        Self {
+            color: None,
+            depth,
+            uniforms: gpu.empty_buffer(Uniforms::SHADER_SIZE.get(), BufferUsages::UNIFORM),
+            samples: gpu.empty_buffer(sample_bytes([side; 2], 1), BufferUsages::STORAGE),
+            samples_per_pixel: 1,
+        }
+    }
 }
 
 /// Returns the size of a sample buffer: a fine grid, and then one of half the resolution.
@@ -54,27 +69,32 @@ impl Canvas {
         };
         let copied = TextureUsages::COPY_SRC | TextureUsages::COPY_DST;
         let sampled = TextureUsages::TEXTURE_BINDING;
+        let picture = texture(COLOR_FORMAT, 1, sampled | copied, &[ENCODED_FORMAT][..]);
+        let uniforms = gpu.empty_buffer(Uniforms::SHADER_SIZE.get(), BufferUsages::UNIFORM);
+        let samples =
+            gpu.empty_buffer(sample_bytes(size, samples_per_pixel), BufferUsages::STORAGE);
+        let target = |color, sample_count, samples_per_pixel| Target {
+            color: Some(color),
+            depth: texture(DEPTH_FORMAT, sample_count, TextureUsages::empty(), &[]),
+            uniforms: uniforms.clone(),
+            samples: samples.clone(),
+            samples_per_pixel,
+        };
+        let multisampled = texture(COLOR_FORMAT, MSAA_SAMPLES, TextureUsages::empty(), &[]);
+        let pixels = u64::from(size[0]) * u64::from(size[1]);
         Self {
             size,
-            picture: Target {
-                color: texture(COLOR_FORMAT, 1, sampled | copied, &[ENCODED_FORMAT][..]),
-                depth: texture(DEPTH_FORMAT, 1, TextureUsages::empty(), &[]),
-                samples_per_pixel: 1,
-            },
-            pass: Target {
-                color: texture(COLOR_FORMAT, MSAA_SAMPLES, TextureUsages::empty(), &[]),
-                depth: texture(DEPTH_FORMAT, MSAA_SAMPLES, TextureUsages::empty(), &[]),
-                samples_per_pixel,
-            },
+            direct: target(picture.clone(), 1, 1),
+            pass: target(multisampled, MSAA_SAMPLES, samples_per_pixel),
             resolved: texture(COLOR_FORMAT, 1, sampled, &[]),
-            uniforms: gpu.empty_buffer(Uniforms::SHADER_SIZE.get(), BufferUsages::UNIFORM),
-            samples: gpu.empty_buffer(sample_bytes(size, samples_per_pixel), BufferUsages::STORAGE),
+            means: gpu.empty_buffer(pixels * size_of::<[u16; 4]>() as u64, BufferUsages::STORAGE),
+            picture,
         }
     }
 
     /// Returns the picture with its colours left in sRGB, as a user interface draws them.
     pub fn encoded_view(&self) -> wgpu::TextureView {
-        self.picture.color.texture().create_view(&wgpu::TextureViewDescriptor {
+        self.picture.texture().create_view(&wgpu::TextureViewDescriptor {
             format: Some(ENCODED_FORMAT),
             ..Default::default()
         })
@@ -89,29 +109,13 @@ impl Canvas {
 
     /// Reads the picture back into an image at `origin`, leaving out what does not fit.
     pub(super) fn read_into(&self, gpu: &Gpu, image: &mut Image, origin: [u32; 2]) -> Result<()> {
-        let [width, height] = self.size;
-        let texture = self.picture.color.texture();
-        let stride = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let buffer =
-            gpu.empty_buffer(u64::from(stride) * u64::from(height), BufferUsages::MAP_READ);
-        let layout =
-            wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
-        let destination = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout };
-        let mut encoder = gpu.encoder();
-        encoder.copy_texture_to_buffer(texture.as_image_copy(), destination, texture.size());
-        let (sender, mapped) = std::sync::mpsc::channel();
-        let on_mapped = move |result| drop(sender.send(result));
-        encoder.map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., on_mapped);
-        gpu.finish(encoder)?;
-        mapped.recv().map_err(Gpu::failed)?.map_err(Gpu::failed)?;
-
-        let bytes = gpu.guard(|| buffer.get_mapped_range(..))?.map_err(Gpu::failed)?;
-        for (row, source) in image.rows_from(origin).zip(bytes.chunks(stride as usize)) {
-            for (pixel, &drawn) in row.iter_mut().zip(&source.as_chunks().0[..width as usize]) {
-                *pixel = unpremultiplied(drawn);
+        gpu.read_rows(self.picture.texture(), 0, |rows| {
+            for (row, source) in image.rows_from(origin).zip(rows) {
+                row.iter_mut()
+                    .zip(source)
+                    .for_each(|(pixel, &drawn)| *pixel = unpremultiplied(drawn));
             }
-        }
-        Ok(())
+        })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::{limits, picture};
+use crate::{geometry, limits, picture};
 
 /// Declares constants in Rust, and a function that returns the same declarations in WGSL.
 macro_rules! shared {
@@ -21,20 +21,40 @@ shared! {
     pub const NEAR: f32 = picture::NEAR as f32;
     pub const PALETTE_COLORS: u32 = limits::PALETTE_COLORS as u32;
 
-    /// A warm key light and a cool fill light. Directions point toward the light, in view space.
-    pub const KEY_LIGHT: Vec3 = picture::KEY_LIGHT;
-    pub const KEY_COLOR: Vec3 = Vec3::new(1.10, 1.02, 0.88);
+    /// The direction toward the fill light, in view space.
     pub const FILL_LIGHT: Vec3 = Vec3::new(0.85, -0.10, 0.52);
-    pub const FILL_COLOR: Vec3 = Vec3::new(0.12, 0.14, 0.18);
-    /// How far the key light wraps past the terminator, as a cosine.
-    pub const KEY_WRAP: f32 = 0.15;
-    /// The ambient light on a surface that faces down, and on one that faces up.
-    pub const AMBIENT_BELOW: Vec3 = Vec3::new(0.16, 0.14, 0.12);
-    pub const AMBIENT_ABOVE: Vec3 = Vec3::new(0.36, 0.39, 0.43);
-    /// The key light that comes through a thin surface, and the share of that which a tube passes.
-    pub const TRANSMITTED_COLOR: Vec3 = Vec3::new(0.50, 0.48, 0.24);
+    /// The share of the light behind it that a wholly translucent surface passes, and a tube's translucency.
+    pub const TRANSMITTED_COLOR: Vec3 = Vec3::new(0.55, 0.55, 0.27);
     pub const TUBE_TRANSLUCENCY: f32 = 0.3;
     pub const USUAL_ROUGHNESS: f32 = 0.55;
+
+    /// The share of the sky's light that other surfaces pass on to one that sees no sky.
+    pub const DARKEST: f32 = geometry::DARKEST;
+
+    /// The filmic curve is x (a x + b) / (x (c x + d) + e).
+    pub const FILM_ABOVE: Vec3 = Vec3::new(2.2, 0.22, 0.0);
+    pub const FILM_BELOW: Vec3 = Vec3::new(2.1, 1.0, 0.26);
+    /// The sky is the haze's colour at the horizon, and tends to this multiple of it. Half of that change is
+    /// below this sine of the elevation.
+    pub const ZENITH_TINT: Vec3 = Vec3::new(0.12, 0.30, 0.74);
+    pub const HORIZON_DEPTH: f32 = 0.22;
+    /// The strength and the width of the glow around the sun, and the strength of its disc.
+    pub const SUN_GLOW: Vec3 = Vec3::new(0.012, 0.07, 2e-5);
+    /// The mean colour of the ground outdoors, and the sun's share of the light on a studio's floor.
+    pub const GROUND_COLOR: Vec3 = Vec3::new(0.13, 0.17, 0.045);
+    pub const GROUND_SUN_SHARE: f32 = 0.5;
+
+    /// The most shadow maps of the sun, and the directions of the sky in a pass with the most maps of each.
+    pub const CASCADES: u32 = 4;
+    pub const SKY_DIRECTIONS: u32 = 4;
+    pub const SKY_CASCADES: u32 = 2;
+    /// Only this share of a map's side is used, which leaves room for a blur.
+    pub const MAP_SHARE: f32 = 0.97;
+    /// So that a surface does not shadow itself, it is moved this many texels outward, and toward the light.
+    pub const NORMAL_OFFSET: f32 = 1.6;
+    pub const DEPTH_BIAS: f32 = 0.7;
+    /// The texels that are read in search of what casts a soft shadow.
+    pub const SEARCH_TAPS: i32 = 6;
 
     /// With baked shade, a shape's colour has a darkness above this many bits of palette index. Light
     /// falls by one of these steps for each unit of darkness.
@@ -56,8 +76,8 @@ shared! {
     /// A line is lit by two normals, with these components toward the eye and to either side.
     pub const LINE_NORMAL_FRONT: f32 = 0.82;
     pub const LINE_NORMAL_SIDE: f32 = 0.57;
-    /// The mean light on lines of all directions.
-    pub const MEAN_LIGHT: f32 = 0.86;
+    /// The mean cosine of the sun on lines of all directions.
+    pub const MEAN_COSINE: f32 = 0.45;
     /// The invocations that share one run of lines, and the number of such teams in a workgroup.
     pub const TEAM_SIZE: u32 = 8;
     pub const TEAMS_PER_WORKGROUP: u32 = 8;
@@ -69,16 +89,14 @@ shared! {
     pub const MAX_PROXY_WIDENING: f32 = 8.5;
     pub const MAX_PROXY_GROWTH: f32 = 5.0;
 
-    /// A *sample* is a `u32` that holds, from the top, 17 bits of depth level plus one, 9 of palette
-    /// index and 6 of light level. So the greater of two samples is the nearer, and zero is empty.
-    /// Depth levels are evenly spaced in the bits of a float, so they are nearly logarithmic.
-    pub const DEPTH_SHIFT: u32 = 15;
-    pub const COLOR_SHIFT: u32 = 6;
-    pub const MAX_DEPTH_LEVEL: f32 = 131_070.0;
-    pub const MAX_LIGHT_LEVEL: f32 = 63.0;
-    /// The light that the greatest level stands for.
-    pub const MAX_LIGHT: f32 = 1.4;
-    /// A sample keeps only the green of its light. These tints restore the hue, from dark to bright.
-    pub const SHADED_TINT: Vec3 = Vec3::new(0.92, 1.0, 1.12);
-    pub const LIT_TINT: Vec3 = Vec3::new(1.04, 1.0, 0.93);
+    /// A *sample* is a `u32` that holds, from the top, 15 bits of depth level plus one, 9 of palette index,
+    /// 4 of the sun's cosine and 4 of the sky's light. So the greater of two samples is the nearer, and zero
+    /// is empty. Depth levels are evenly spaced in the bits of a float, so they are nearly logarithmic.
+    pub const DEPTH_SHIFT: u32 = 17;
+    pub const COLOR_SHIFT: u32 = 8;
+    pub const SUN_SHIFT: u32 = 4;
+    pub const MAX_DEPTH_LEVEL: f32 = 32_766.0;
+    pub const MAX_LIGHT_LEVEL: f32 = 15.0;
+    /// The level of the sky's light on a line in the open.
+    pub const OPEN_SKY_LEVEL: f32 = 11.0;
 }

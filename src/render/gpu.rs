@@ -179,6 +179,37 @@ impl Gpu {
         })
     }
 
+    /// Reads back one layer of a texture with four bytes to a texel, and hands its rows to `take`.
+    pub(super) fn read_rows(
+        &self,
+        texture: &wgpu::Texture,
+        layer: u32,
+        take: impl FnOnce(&mut dyn Iterator<Item = &[[u8; 4]]>),
+    ) -> Result<()> {
+        let size = wgpu::Extent3d { depth_or_array_layers: 1, ..texture.size() };
+        let stride = (4 * size.width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let bytes = u64::from(stride) * u64::from(size.height);
+        let buffer = self.empty_buffer(bytes, wgpu::BufferUsages::MAP_READ);
+        let layout =
+            wgpu::TexelCopyBufferLayout { bytes_per_row: Some(stride), ..Default::default() };
+        let origin = wgpu::Origin3d { z: layer, ..wgpu::Origin3d::ZERO };
+        let source = wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() };
+        let destination = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout };
+        let mut encoder = self.encoder();
+        encoder.copy_texture_to_buffer(source, destination, size);
+        let (sender, mapped) = std::sync::mpsc::channel();
+        let on_mapped = move |result| drop(sender.send(result));
+        encoder.map_buffer_on_submit(&buffer, wgpu::MapMode::Read, .., on_mapped);
+        self.finish(encoder)?;
+        mapped.recv().map_err(Self::failed)?.map_err(Self::failed)?;
+
+        let bytes = self.guard(|| buffer.get_mapped_range(..))?.map_err(Self::failed)?;
+        take(
+            &mut bytes.chunks(stride as usize).map(|row| &row.as_chunks().0[..size.width as usize]),
+        );
+        Ok(())
+    }
+
     pub(super) fn cancelled() -> Error {
         Error::new("the render was cancelled", "ask for it again").with_kind(ErrorKind::Cancelled)
     }

@@ -3,7 +3,8 @@
 //! 1. [`GpuGeometry`] uploads a plant's shapes once, in clusters, and bakes its [`lighting`].
 //!    A plant that is made of parts uploads only a [`cut`] through them, for each view.
 //! 2. For each view, a [`plan`] culls the clusters and chooses a level of detail.
-//! 3. The [`primitives`] draw the plan on a [`Canvas`]: wide stems as capsule impostors, thin ones as
+//! 3. The plant is drawn from the light, into maps of its [`shadows`].
+//! 4. The [`primitives`] draw the plan on a [`Canvas`]: wide stems as capsule impostors, thin ones as
 //!    subpixel lines, and the rest as triangles.
 //!
 //! A [`progressive`] render draws every shape, antialiased, in many short submissions. A [`preview`]
@@ -27,6 +28,7 @@ mod primitives;
 mod progressive;
 mod renderer;
 mod scheduler;
+mod shadows;
 #[cfg(test)]
 mod tests;
 mod text;

@@ -7,6 +7,7 @@ use super::pacer::{Pacer, SUBMISSION_TIME};
 use super::plan::Tile;
 use super::progressive::{ProgressiveRender, pass_count};
 use super::renderer::Renderer;
+use super::shadows::ShadowPass;
 use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::job::Progress;
@@ -60,8 +61,11 @@ impl Renderer {
         let size = view.size.map(|length| length.div_ceil(length.div_ceil(max_side)));
         let [columns, rows] = [0, 1].map(|axis| view.size[axis].div_ceil(size[axis]));
         let canvas = Canvas::new(self, size);
-        progress.begin("drawing", columns * rows * pass_count(self, plant) as u32);
+        progress.begin("drawing", columns * rows * pass_count(self, plant, view) as u32);
         let mut pacer = Pacer::new(SUBMISSION_TIME);
+        // The maps come first, so that a cut for the light and one for the camera are never held at once.
+        let mut shadows = ShadowPass::fine(plant, view);
+        while !progress.is_cancelled() && !shadows.advance(self, plant, &mut pacer)? {}
         for index in 0..columns * rows {
             let origin = [index % columns * size[0], index / columns * size[1]];
             let mut render = ProgressiveRender::new(self, plant, view, Tile { origin, size })?;

@@ -1,13 +1,14 @@
 //! Builds pipelines, each when it is first used, since building takes longer than a small picture.
 //!
-//! Every shader starts with a prelude: the shared constants, view.wgsl, lighting.wgsl, samples.wgsl
-//! and an *underlay*. An underlay is whatever was put on the target before the pass without a depth
+//! Every shader starts with a prelude: the shared constants, those of its [`Shading`], the shared WGSL
+//! files and an *underlay*. An underlay is whatever was put on the target before the pass without a depth
 //! buffer. Its function `underlay_depth` lets it hide the primitives that are behind it.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::constants;
+use super::gpu::texture_descriptor;
 
 pub const COLOR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
@@ -21,12 +22,41 @@ pub const NO_UNDERLAY: &str = "fn underlay_depth(position: vec4f) -> f32 { retur
 const PRELUDE: &str = concat!(
     include_str!("../../shaders/view.wgsl"),
     include_str!("../../shaders/lighting.wgsl"),
+    include_str!("../../shaders/shadows.wgsl"),
     include_str!("../../shaders/samples.wgsl"),
 );
 
+/// How the pipelines for one kind of target light what they draw.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shading {
+    /// Not at all: they draw the depths of a shadow map.
+    DepthOnly,
+    HardShadows,
+    SoftShadows,
+    /// By one point of the sun, and a few directions of the sky.
+    Sampled,
+}
+
+impl Shading {
+    fn wgsl(self) -> String {
+        let taps = [1, 1, 10, 4][self as usize];
+        format!(
+            "const IS_SHADOW_PASS = {};\nconst HAS_SKY_MAPS = {};\nconst SHADOW_TAPS = {taps};\n",
+            self == Self::DepthOnly,
+            self == Self::Sampled
+        )
+    }
+}
+
 /// Returns the whole text of a shader.
-pub fn with_prelude(underlay: &str, source: &str) -> String {
-    [&constants::wgsl(), PRELUDE, underlay, source].concat()
+pub fn with_prelude(shading: Shading, underlay: &str, source: &str) -> String {
+    [&constants::wgsl(), &shading.wgsl(), PRELUDE, underlay, source].concat()
+}
+
+/// Returns a view of a texture as an array, even if it has only one layer.
+pub fn layers_of(texture: &wgpu::Texture) -> wgpu::TextureView {
+    let dimension = Some(wgpu::TextureViewDimension::D2Array);
+    texture.create_view(&wgpu::TextureViewDescriptor { dimension, ..Default::default() })
 }
 
 /// How a pipeline's fragments combine with the target.
@@ -36,15 +66,15 @@ pub enum Output {
     Opaque,
     /// They test depth, and are blended with premultiplied alpha.
     Translucent,
-    /// They are mixed in by the blend constant. There is no depth buffer, and the shader has its own bindings.
-    Mixed,
+    /// They replace it. There is no depth buffer, and the shader has its own bindings.
+    Copied,
 }
 
 /// What one render pipeline differs from another in.
 pub struct PipelineSpec {
     /// The WGSL that follows the prelude.
     pub source: &'static str,
-    /// The entry points. No two pipelines have the same one for vertices.
+    /// The entry points. No two pipelines have the same pair.
     pub vertex: &'static str,
     pub fragment: &'static str,
     pub buffers: &'static [Option<wgpu::VertexBufferLayout<'static>>],
@@ -65,25 +95,33 @@ pub const fn buffer_of<T>(
 pub struct Pipelines {
     device: wgpu::Device,
     samples: u32,
+    shading: Shading,
     underlay: &'static str,
     /// The layout of group 0, whose bindings the prelude declares.
     pub layout: wgpu::BindGroupLayout,
+    /// What is bound in place of shadow maps when there are none.
+    pub no_maps: wgpu::TextureView,
     render: Cache<wgpu::RenderPipeline>,
     compute: Cache<wgpu::ComputePipeline>,
 }
 
-/// Pipelines by entry point.
-type Cache<T> = Mutex<HashMap<&'static str, Arc<OnceLock<T>>>>;
+/// Pipelines by their entry points.
+type Cache<T> = Mutex<HashMap<[&'static str; 2], Arc<OnceLock<T>>>>;
 
 /// Looks a pipeline up or builds it. Threads that want other pipelines do not wait for the build.
-fn cached<T: Clone>(cache: &Cache<T>, name: &'static str, build: impl FnOnce() -> T) -> T {
+fn cached<T: Clone>(cache: &Cache<T>, name: [&'static str; 2], build: impl FnOnce() -> T) -> T {
     let slot =
         cache.lock().unwrap_or_else(PoisonError::into_inner).entry(name).or_default().clone();
     slot.get_or_init(build).clone()
 }
 
 impl Pipelines {
-    pub fn new(device: &wgpu::Device, samples: u32, underlay: &'static str) -> Self {
+    pub fn new(
+        device: &wgpu::Device,
+        samples: u32,
+        shading: Shading,
+        underlay: &'static str,
+    ) -> Self {
         use wgpu::{BindingType, ShaderStages as Stages};
         let buffer =
             |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
@@ -92,12 +130,19 @@ impl Pipelines {
             view_dimension,
             multisampled: false,
         };
+        let maps = BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Depth,
+            view_dimension: wgpu::TextureViewDimension::D2Array,
+            multisampled: false,
+        };
         let entries = [
             (0, Stages::VERTEX_FRAGMENT, buffer(wgpu::BufferBindingType::Uniform)),
             (1, Stages::FRAGMENT, buffer(wgpu::BufferBindingType::Storage { read_only: true })),
             (2, Stages::VERTEX_FRAGMENT, texture(wgpu::TextureViewDimension::D3)),
             (3, Stages::VERTEX_FRAGMENT, texture(wgpu::TextureViewDimension::D2)),
             (4, Stages::VERTEX_FRAGMENT, BindingType::Sampler(wgpu::SamplerBindingType::Filtering)),
+            (5, Stages::FRAGMENT, maps),
+            (6, Stages::FRAGMENT, maps),
         ];
         let entry = |(binding, visibility, ty)| wgpu::BindGroupLayoutEntry {
             binding,
@@ -107,10 +152,14 @@ impl Pipelines {
         };
         let descriptor =
             wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries.map(entry) };
+        let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::RENDER_ATTACHMENT;
+        let one_texel = texture_descriptor([1; 3], DEPTH_FORMAT, usage);
         Self {
             device: device.clone(),
             samples,
+            shading,
             underlay,
+            no_maps: layers_of(&device.create_texture(&one_texel)),
             layout: device.create_bind_group_layout(&descriptor),
             render: Cache::default(),
             compute: Cache::default(),
@@ -118,14 +167,14 @@ impl Pipelines {
     }
 
     fn shader(&self, source: &str) -> wgpu::ShaderModule {
-        let text = with_prelude(self.underlay, source);
+        let text = with_prelude(self.shading, self.underlay, source);
         let source = wgpu::ShaderSource::Wgsl(text.into());
         self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source })
     }
 
     /// Returns a compute pipeline, whose layout has just the bindings that the entry point uses.
     pub fn compute(&self, source: &str, entry_point: &'static str) -> wgpu::ComputePipeline {
-        cached(&self.compute, entry_point, || {
+        cached(&self.compute, [entry_point; 2], || {
             self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(entry_point),
                 layout: None,
@@ -138,26 +187,19 @@ impl Pipelines {
     }
 
     pub fn render(&self, spec: &PipelineSpec) -> wgpu::RenderPipeline {
-        cached(&self.render, spec.vertex, || self.build(spec))
+        cached(&self.render, [spec.vertex, spec.fragment], || self.build(spec))
     }
 
     fn build(&self, spec: &PipelineSpec) -> wgpu::RenderPipeline {
         let module = &self.shader(spec.source);
-        let is_primitive = spec.output != Output::Mixed;
+        let is_primitive = spec.output != Output::Copied;
         let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             bind_group_layouts: &[Some(&self.layout)],
             ..Default::default()
         });
-        let mix = wgpu::BlendComponent {
-            src_factor: wgpu::BlendFactor::Constant,
-            dst_factor: wgpu::BlendFactor::OneMinusConstant,
-            operation: wgpu::BlendOperation::Add,
-        };
-        let blend = match spec.output {
-            Output::Opaque => None,
-            Output::Translucent => Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-            Output::Mixed => Some(wgpu::BlendState { color: mix, alpha: mix }),
-        };
+        let blend = (spec.output == Output::Translucent)
+            .then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+        let color = [Some(wgpu::ColorTargetState { blend, ..COLOR_FORMAT.into() })];
         self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(spec.vertex),
             layout: is_primitive.then_some(&layout),
@@ -180,7 +222,7 @@ impl Pipelines {
                 module,
                 entry_point: Some(spec.fragment),
                 compilation_options: Default::default(),
-                targets: &[Some(wgpu::ColorTargetState { blend, ..COLOR_FORMAT.into() })],
+                targets: if self.shading == Shading::DepthOnly { &[] } else { &color },
             }),
             multiview_mask: None,
             cache: None,

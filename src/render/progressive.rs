@@ -2,23 +2,26 @@
 //!
 //! A *pass* draws the whole plan on a multisampled target, over as many submissions as it takes. Each
 //! pass is shifted by a part of a pixel, and the canvas shows the mean of the passes finished so far.
+//! Passes after the first four also sample the light: see [`shadows`](super::shadows).
 
 use glam::DVec2;
 
 use super::canvas::Canvas;
 use super::cut::{Cut, full_budget};
 use super::gpu_geometry::GpuGeometry;
+use super::lighting::spread_point;
 use super::pacer::Pacer;
 use super::pipelines::{MSAA_SAMPLES, Output, PipelineSpec};
 use super::plan::{Cursor, Part, Plan, Tile};
 use super::primitives::{self, Submission, color_attachment};
 use super::renderer::Renderer;
+use super::shadows::ShadowPass;
 use crate::buffer::trim_heap;
 use crate::error::Result;
 use crate::geometry::LEVELS;
 use crate::picture::View;
 
-/// The shift of each pass, in pixels. With the four samples of a pass they make sixteen.
+/// The shift of each of the first passes, in pixels. With the four samples of a pass they make sixteen.
 const JITTER: [[f64; 2]; 4] =
     [[0.0625, 0.1875], [-0.1875, 0.0625], [-0.0625, -0.1875], [0.1875, -0.0625]];
 
@@ -32,20 +35,29 @@ pub const ACCUMULATE: PipelineSpec = PipelineSpec {
     fragment: "accumulate_fragment",
     buffers: &[],
     topology: wgpu::PrimitiveTopology::TriangleStrip,
-    output: Output::Mixed,
+    output: Output::Copied,
 };
 
 pub struct ProgressiveRender {
     /// What the plan draws, if the plant is made of parts.
     cut: Option<GpuGeometry>,
     pub plan: Plan,
+    /// The view in the world's frame, and the shadow maps of the pass in progress.
+    view: View,
+    pub shadows: ShadowPass,
     /// Where the next submission starts.
     next: Cursor,
     pub finished_passes: usize,
     passes: usize,
 }
 
-pub fn pass_count(renderer: &Renderer, plant: &GpuGeometry) -> usize {
+/// Returns the passes that the view asks for. Those that sample the light are left out if nothing casts a shadow.
+pub fn pass_count(renderer: &Renderer, plant: &GpuGeometry, view: &View) -> usize {
+    let most = if ShadowPass::fine(plant, view).has_maps() { usize::MAX } else { JITTER.len() };
+    view.passes.map_or_else(|| usual_passes(renderer, plant), |passes| most.min(passes as usize))
+}
+
+pub fn usual_passes(renderer: &Renderer, plant: &GpuGeometry) -> usize {
     let listed = plant.instances() + plant.geometry.surfaces.triangle_count(LEVELS - 1);
     let shapes =
         plant.geometry.instances.as_ref().map_or(listed, |parts| parts.root.totals.count as usize);
@@ -59,13 +71,15 @@ impl ProgressiveRender {
         if cut.is_some() {
             trim_heap();
         }
-        let (drawn, view) = cut.as_ref().map_or((plant, view), |cut| (&cut.plant, &cut.view));
+        let (drawn, seen) = cut.as_ref().map_or((plant, view), |cut| (&cut.plant, &cut.view));
         Ok(Self {
-            plan: Plan::new(drawn, view, tile, usize::MAX),
+            plan: Plan::new(drawn, seen, tile, usize::MAX),
+            view: *view,
+            shadows: ShadowPass::fine(plant, view),
             cut: cut.map(|cut| cut.plant),
             next: Cursor::default(),
             finished_passes: 0,
-            passes: pass_count(renderer, plant),
+            passes: pass_count(renderer, plant, view),
         })
     }
 
@@ -78,7 +92,8 @@ impl ProgressiveRender {
         self.plan.part(self.cut.as_ref().unwrap_or(plant), self.next, MSAA_SAMPLES, budget)
     }
 
-    /// Submits the [next part](Self::next_part). The canvas's picture changes only if it ends a pass.
+    /// Submits the [next part](Self::next_part), or else a part of a shadow map that it needs. The canvas's
+    /// picture changes only if a pass ends.
     pub fn advance(
         &mut self,
         renderer: &Renderer,
@@ -87,26 +102,37 @@ impl ProgressiveRender {
         part: &Part,
         pacer: &mut Pacer,
     ) -> Result<()> {
-        let plan = &self.plan;
-        let ends_pass = part.is_last();
-        let is_first_pass = self.finished_passes == 0;
-        let resolved = if is_first_pass { &canvas.picture.color } else { &canvas.resolved };
+        if !self.shadows.advance(renderer, plant, pacer)? {
+            return Ok(());
+        }
+        let pass = self.finished_passes;
+        let jitter =
+            JITTER.get(pass).map_or(0.5 * spread_point(pass as u32) - 0.25, |&at| at.into());
         let submission = Submission {
             gpu: &renderer.gpu,
-            pipelines: &renderer.multisampled,
-            canvas,
+            pipelines: if pass < JITTER.len() {
+                &renderer.multisampled
+            } else {
+                &renderer.sampled_light
+            },
             target: &canvas.pass,
             plant: self.cut.as_ref().unwrap_or(plant),
-            plan,
+            plan: &self.plan,
             part,
-            jitter: if self.passes > 1 { JITTER[self.finished_passes].into() } else { DVec2::ZERO },
+            jitter: if self.passes > 1 { jitter } else { DVec2::ZERO },
         };
-        let mut encoder = primitives::encode(&submission, ends_pass.then_some(resolved));
-        if ends_pass && !is_first_pass {
-            accumulate(renderer, &mut encoder, canvas, 1.0 / (self.finished_passes + 1) as f64);
-        }
+        let resolved = if self.passes > 1 { &canvas.resolved } else { &canvas.picture };
+        let mut encoder = primitives::encode(&submission, part.is_last().then_some(resolved));
         self.next = part.next.unwrap_or_default();
-        self.finished_passes += usize::from(ends_pass);
+        if part.is_last() {
+            self.finished_passes += 1;
+            if self.passes > 1 {
+                accumulate(renderer, &mut encoder, canvas, (self.finished_passes as f32).recip());
+            }
+            if let Some(sample) = self.finished_passes.checked_sub(JITTER.len()) {
+                self.shadows = ShadowPass::sample(plant, &self.view, sample as u32);
+            }
+        }
         pacer.finish(&renderer.gpu, encoder, part.cost)
     }
 }
@@ -116,17 +142,18 @@ fn accumulate(
     renderer: &Renderer,
     encoder: &mut wgpu::CommandEncoder,
     canvas: &Canvas,
-    weight: f64,
+    weight: f32,
 ) {
     let pipeline = renderer.single_sampled.render(&ACCUMULATE);
     let latest = wgpu::BindingResource::TextureView(&canvas.resolved);
-    let group = renderer.gpu.bind_group(&pipeline.get_bind_group_layout(0), [latest]);
+    let weight = renderer.gpu.buffer(&[weight; 4], wgpu::BufferUsages::UNIFORM);
+    let resources = [latest, canvas.means.as_entire_binding(), weight.as_entire_binding()];
+    let group = renderer.gpu.bind_group(&pipeline.get_bind_group_layout(0), resources);
     let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-        color_attachments: &[color_attachment(&canvas.picture.color, wgpu::LoadOp::Load, None)],
+        color_attachments: &[color_attachment(&canvas.picture, wgpu::LoadOp::Load, None)],
         ..Default::default()
     });
     pass.set_pipeline(&pipeline);
     pass.set_bind_group(0, &group, &[]);
-    pass.set_blend_constant(wgpu::Color { r: weight, g: weight, b: weight, a: weight });
     pass.draw(0..4, 0..1);
 }

@@ -8,8 +8,9 @@ use super::gpu_geometry::GpuGeometry;
 use super::pacer::Pacer;
 use super::plan::{Part, Tile, Workload};
 use super::preview::{self, Previewer};
-use super::progressive::ProgressiveRender;
+use super::progressive::{ProgressiveRender, usual_passes};
 use super::renderer::Renderer;
+use super::shadows::ShadowPass;
 use crate::error::Result;
 use crate::picture::View;
 
@@ -18,6 +19,9 @@ const FRAME_TIME: Duration = Duration::from_millis(12);
 
 /// A view is drawn in full while it moves, if a pass takes the time of at most this many frames.
 const QUICK_FRAMES: u32 = 2;
+
+/// Passes beyond the usual ones stop after this time, so that a slow adapter comes to rest.
+const REFINING_TIME: Duration = Duration::from_secs(5);
 
 /// The budget never falls below this, so a plant that costs no more is always drawn whole.
 const MIN_BUDGET: f64 = 70_000.0;
@@ -49,8 +53,9 @@ pub struct FrameScheduler {
     /// The view on the canvas, and its progressive render once that has begun.
     view: Option<View>,
     render: Option<ProgressiveRender>,
-    /// The time spent so far on the first pass of `render`.
+    /// The time spent so far on the first pass of `render`, and on those beyond the usual ones.
     first_pass_time: Duration,
+    extra_time: Option<Duration>,
     /// Whether the latest first pass was finished within [`QUICK_FRAMES`].
     is_quick: bool,
 }
@@ -66,6 +71,7 @@ impl FrameScheduler {
             view: None,
             render: None,
             first_pass_time: Duration::ZERO,
+            extra_time: None,
             is_quick: false,
         }
     }
@@ -81,14 +87,24 @@ impl FrameScheduler {
         let begin = || ProgressiveRender::new(&self.renderer, plant, view, Tile::whole(view));
         self.render = self.is_quick.then(begin).transpose()?;
         self.view = Some(*view);
+        self.extra_time = None;
         self.first_pass_time = started.elapsed();
-        if let Some(render) = &self.render
+        if let Some(render) = &mut self.render
             && Workload::of(&render.plan.draws).cost as f64 <= self.budget
             && let part = render.next_part(plant, QUICK_FRAMES as usize * self.pacer.budget())
             && part.is_last()
         {
-            return self.advance(canvas, plant, &part);
+            render.shadows.finish(&self.renderer, plant, &mut self.pacer)?;
+            self.first_pass_time = started.elapsed();
+            let drawn = self.advance(canvas, plant, &part)?;
+            return Ok(FrameStats { time: started.elapsed(), ..drawn });
         }
+        let budget = if plant.geometry.instances.is_some() { self.cut_budget } else { self.budget };
+        ShadowPass::rough(plant, view, budget as usize).finish(
+            &self.renderer,
+            plant,
+            &mut self.pacer,
+        )?;
         let reduced = self.previewer.view_for_cut(view);
         let tile = Tile::whole(&reduced);
         let cut = Cut::new(&self.renderer.gpu, plant, &reduced, tile, self.cut_budget as usize)?;
@@ -131,9 +147,13 @@ impl FrameScheduler {
 
     fn advance(&mut self, canvas: &Canvas, plant: &GpuGeometry, part: &Part) -> Result<FrameStats> {
         let render = self.render.as_mut().expect("a part comes from a render");
-        let is_first_pass = render.finished_passes == 0;
+        // Shadow maps that are missing say nothing of the frames that will find them drawn.
+        let is_first_pass = render.finished_passes == 0 && render.shadows.is_drawn(plant);
         let started = Instant::now();
         render.advance(&self.renderer, canvas, plant, part, &mut self.pacer)?;
+        if render.finished_passes >= usual_passes(&self.renderer, plant) {
+            *self.extra_time.get_or_insert_default() += started.elapsed();
+        }
         if is_first_pass {
             self.first_pass_time += started.elapsed();
             self.is_quick =
@@ -142,8 +162,14 @@ impl FrameScheduler {
         Ok(FrameStats { time: started.elapsed(), instances: Workload::of(&part.draws).instances })
     }
 
+    /// Whether the picture has every shape, antialiased. Its light may still be converging.
+    pub fn is_sharp(&self) -> bool {
+        self.extra_time.is_some() || self.is_finished()
+    }
+
     pub fn is_finished(&self) -> bool {
-        self.render.as_ref().map_or(self.view.is_none(), ProgressiveRender::is_finished)
+        self.extra_time.is_some_and(|time| time > REFINING_TIME)
+            || self.render.as_ref().map_or(self.view.is_none(), ProgressiveRender::is_finished)
     }
 }
 

@@ -5,10 +5,11 @@ use glam::{DMat4, DVec2, DVec3, Mat3, Mat4, UVec2, Vec2, Vec2Swizzles, Vec3, Vec
 
 use super::constants::MAX_DEPTH_LEVEL;
 use super::gpu_geometry::GpuGeometry;
+use super::lighting::{Daylight, ShadowUniforms};
 use super::plan::Plan;
-use crate::geometry::Style;
+use crate::geometry::{Bounds, Style};
 use crate::limits::PALETTE_COLORS;
-use crate::picture::{MIN_LINE_WIDTH, NEAR};
+use crate::picture::{Camera, MIN_LINE_WIDTH, NEAR, direction_of, shadow_bounds};
 
 /// Enough depth bias to tell thousands of layers apart, and too little to see.
 const LAYER_BIAS: f32 = 2e-3;
@@ -19,7 +20,13 @@ const DEPTHS: [f64; 2] = [1e-30, 1.0];
 /// The share of fog in the colour of the farthest shapes.
 const MAX_FOG: f64 = 0.09;
 
-const SHADOW_STRENGTH: f32 = 0.5;
+/// The distance over which the haze around one plant outdoors lowers contrast to 1/e, in its radii.
+const OUTDOOR_HAZE: f64 = 160.0;
+
+/// A shadow is at most this many times as long as its caster is high.
+const LONGEST_SHADOW: f32 = 6.0;
+
+const SHADOW_STRENGTH: f32 = 0.66;
 const DARK_STYLE_GLOW: Vec3 = Vec3::new(0.05, 0.056, 0.06);
 
 /// shaders/view.wgsl declares the same fields in the same order, which a test checks.
@@ -75,6 +82,8 @@ pub struct ViewUniforms {
     pub ground_corner: Vec3,
     /// The share of the ground's light that a full shadow takes.
     pub shadow_strength: f32,
+    /// The least and the greatest x and z of the ground that is drawn, which holds the sun's shadow too.
+    pub ground_quad: Vec4,
     pub ground_size: Vec2,
     /// Each tree of a forest has a plot. The first starts this far from the ground's corner.
     pub first_plot: Vec2,
@@ -87,8 +96,19 @@ pub struct ViewUniforms {
 #[derive(ShaderType)]
 pub struct Uniforms {
     pub view: ViewUniforms,
+    pub daylight: Daylight,
+    pub shadows: ShadowUniforms,
     /// Linear colours.
     pub palette: [Vec4; PALETTE_COLORS],
+}
+
+/// Returns the slope and the offset of the depth, for a camera that sees shapes within `extent`.
+pub fn depth_mapping(camera: Camera, extent: Bounds) -> [f64; 2] {
+    if camera.convergence() > 0.0 {
+        return [0.0, NEAR];
+    }
+    let range = 2.0 * extent.radius() / camera.reach + 1.0;
+    [0.5 / range, 0.5 - 0.5 * camera.to_view(extent.center()).z / range]
 }
 
 impl Uniforms {
@@ -101,12 +121,7 @@ impl Uniforms {
         let middle = camera.to_view(geometry.extent().center()).z;
         let radius = (geometry.extent().radius() / camera.reach).max(1e-6);
         let has_perspective = camera.convergence() > 0.0;
-        let (depth_slope, depth_offset) = if has_perspective {
-            (0.0, NEAR)
-        } else {
-            let range = 2.0 * radius + 1.0;
-            (0.5 / range, 0.5 - 0.5 * middle / range)
-        };
+        let [depth_slope, depth_offset] = depth_mapping(camera, geometry.extent());
         let [far, near] = plan.z_range.map(|z| {
             let w = (1.0 - z * camera.convergence()).max(NEAR);
             ((z * depth_slope + depth_offset) / w).clamp(DEPTHS[0], DEPTHS[1]) as f32
@@ -123,11 +138,34 @@ impl Uniforms {
             * DMat4::from_translation(camera.target - volume.corner.as_dvec3())
             * DMat4::from_mat3(axes * camera.reach);
         let plots = geometry.ground().unwrap_or_default();
-        let ground = lighting.shadow.as_ref().map_or(plots.bounds(), |shadow| shadow.bounds);
+        let extent = geometry.extent();
+        let foot = Bounds::of_ball(extent.min, 0.0);
+        let ground = lighting.ground.as_ref().map_or(foot, |ground| ground.bounds);
+        let daylight = Daylight::new(view);
+        let toward = direction_of(view.sun).as_vec3();
+        let slant = (-toward.with_y(0.0) / toward.y.max(1e-3)).clamp_length_max(LONGEST_SHADOW);
+        let throw = slant.with_y(1.0).length()
+            * plant.framing.height
+            * (camera.reach / lighting.in_world(camera).reach) as f32;
+        let cast = shadow_bounds(extent, ground.min.y, slant);
+        let blur = throw * daylight.sun_spread * slant.with_y(1.0).length();
+        let quad = ground.union(Bounds { min: cast.min - blur, max: cast.max + blur });
+        let shadows = ShadowUniforms {
+            // The first passes turn the taps by even shares of a circle.
+            noise_shift: 2.0 * jitter.x as f32,
+            ..ShadowUniforms::new(
+                &lighting.shadows(),
+                lighting.in_world(camera),
+                daylight.sun_spread,
+                throw / camera.reach as f32,
+            )
+        };
         let has_glow = view.style == Style::Dark && view.has_shadow();
 
         let inks = view.style.inks();
-        let haze = geometry.look.haze.filter(|_| has_perspective && inks.is_none());
+        let outdoor_haze = view.has_sky().then(|| OUTDOOR_HAZE * extent.radius().max(camera.reach));
+        let haze = geometry.look.haze.or(outdoor_haze.filter(|_| geometry.look.fade.is_none()));
+        let haze = haze.filter(|_| has_perspective && inks.is_none());
         let [fog_start, fog_depth, max_fog] = match geometry.look.fade {
             Some(depth) => [0.0, depth / camera.reach, 1.0],
             None => [middle, radius / 1.6, MAX_FOG],
@@ -167,13 +205,14 @@ impl Uniforms {
             to_occlusion: to_occlusion.as_mat4(),
             ground_corner: ground.min,
             shadow_strength: if view.has_shadow() { SHADOW_STRENGTH } else { 0.0 },
+            ground_quad: Vec4::from((quad.min.xz(), quad.max.xz())),
             ground_size: ground.size().xz(),
             first_plot: (plots.bounds().min - ground.min).xz(),
             plot_size: if plots.tiles[0] > 0.0 { plots.tile.into() } else { Vec2::ONE },
             plot_counts: plots.tiles.into(),
             ground_glow: if has_glow { DARK_STYLE_GLOW } else { Vec3::ZERO },
         };
-        Self { view, palette }
+        Self { view, daylight, shadows, palette }
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {

@@ -69,7 +69,10 @@ fn look(outline: &Outline, diagnostics: &mut Diagnostics) -> Look {
         diagnostics.keep(match setting.key {
             Key::Palette => palette(text).map(|palette| look.palette = palette),
             Key::Background => color(text).map(|color| look.background = color),
-            Key::Camera => camera(text).map(|camera| look.camera = Some(camera)),
+            Key::Camera => {
+                angles(text, "a camera", "camera: 30, 15").map(|camera| look.camera = Some(camera))
+            }
+            Key::Sun => sun(text).map(|sun| look.sun = Some(sun)),
             Key::Projection => projection(text).map(|projection| look.projection = projection),
             _ => Ok(()),
         });
@@ -78,9 +81,8 @@ fn look(outline: &Outline, diagnostics: &mut Diagnostics) -> Look {
 }
 
 fn color(text: Cursor) -> Parsed<Color> {
-    text.as_str().parse().map_err(|error: Error| {
-        let hint = error.reports()[0].hint().unwrap_or_default();
-        text.error(format!("`{}` is not a colour", text.excerpt())).hint(hint)
+    text.as_str().parse().map_err(|error| {
+        text.error(format!("`{}` is not a colour", text.excerpt())).hint(hint_of(&error))
     })
 }
 
@@ -114,9 +116,15 @@ fn palette(whole: Cursor) -> Parsed<Vec<Color>> {
     if is_empty { Err(whole.error("the palette is empty").hint(HINT)) } else { Ok(colors) }
 }
 
-fn camera(text: Cursor) -> Parsed<[f64; 2]> {
-    let hint = "give the azimuth and the elevation in degrees, as in `camera: 30, 15`";
-    let error = || text.error("a camera is two angles").hint(hint);
+fn sun(text: Cursor) -> Parsed<[f64; 2]> {
+    let angles = angles(text, "the sun's place", "sun: -40, 35")?;
+    Look::checked_sun(angles)
+        .map_err(|error| text.error("the sun is not in the sky").hint(hint_of(&error)))
+}
+
+fn angles(text: Cursor, what: &str, example: &str) -> Parsed<[f64; 2]> {
+    let hint = format!("give the azimuth and the elevation in degrees, as in `{example}`");
+    let error = || text.error(format!("{what} is two angles")).hint(hint);
     let (azimuth, elevation) = text.split_once(',').ok_or_else(error)?;
     Ok([literal(azimuth)?, literal(elevation)?])
 }
@@ -134,5 +142,9 @@ fn projection(text: Cursor) -> Parsed<Projection> {
 
 fn style(text: Cursor) -> Parsed<Style> {
     let message = format!("there is no style called `{}`", text.excerpt());
-    text.as_str().parse().map_err(|_| text.error(message).hint("write `studio`, `dark` or `ink`"))
+    text.as_str().parse().map_err(|error| text.error(message).hint(hint_of(&error)))
+}
+
+fn hint_of(error: &Error) -> &str {
+    error.reports()[0].hint().unwrap_or_default()
 }

@@ -97,6 +97,8 @@ impl OutputSpec {
         given.extend((picture.scale > 1.0).then(|| ("scale", picture.scale.to_string())));
         given.extend(self.camera_options());
         given.extend(picture.style.map(|style| ("style", name_of(style))));
+        given.extend(picture.sun.map(|sun| ("sun", joined(&sun))));
+        given.extend(picture.passes.map(|passes| ("quality", passes.to_string())));
         given.extend(picture.background.map(|color| ("background", color.hex())));
         let labels = if picture.has_captions { " --labels" } else { "" };
         let legend = if picture.has_legend { " --legend" } else { "" };

@@ -41,6 +41,7 @@ pub enum Key {
     Background,
     Style,
     Camera,
+    Sun,
     Projection,
     Axiom,
     Modules,
@@ -88,6 +89,7 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::Background, &["background"]),
     (Key::Style, &["style"]),
     (Key::Camera, &["camera"]),
+    (Key::Sun, &["sun"]),
     (Key::Projection, &["projection"]),
     (Key::Axiom, &["axiom", "start", "premise", "ω", "omega", "ω0", "w0", "w 0", "w"]),
     (Key::Modules, &["modules", "nodes"]),
@@ -153,7 +155,7 @@ impl Key {
     pub fn yields_to_rules(self) -> bool {
         use Key::*;
         matches!(self, Spacing | Sensors | Priority | Sky | Light | Obstacle | Envelope | Markers)
-            || matches!(self, Basipetal | Acropetal)
+            || matches!(self, Basipetal | Acropetal | Sun)
     }
 
     /// Whether its value runs to the end of the line, even past what looks like another setting.
@@ -166,7 +168,7 @@ impl Key {
     /// Whether it changes only the picture, so that what has grown can be kept.
     pub fn is_cosmetic(self) -> bool {
         use Key::*;
-        [Title, Palette, Background, Style, Camera, Projection, Layout, ColorBy, ShowEdges]
+        [Title, Palette, Background, Style, Camera, Sun, Projection, Layout, ColorBy, ShowEdges]
             .contains(&self)
     }
 

@@ -18,7 +18,7 @@ pub struct ViewTexture {
     showing: Option<(Weak<GpuGeometry>, View, Instant)>,
     /// The statistics of the last frame in which the view or the plant changed.
     pub last_move: FrameStats,
-    /// Whether the view has been at rest for a while, and its picture is not finished yet.
+    /// Whether the view has been at rest for a while, and its picture is not sharp yet.
     pub is_refining: bool,
 }
 
@@ -69,7 +69,7 @@ impl ViewTexture {
             }
         }
         self.is_refining =
-            !self.scheduler.is_finished() && still.is_some_and(|still| still > 2 * REST);
+            !self.scheduler.is_sharp() && still.is_some_and(|still| still > 2 * REST);
         if !self.scheduler.is_finished() {
             context.request_repaint_after(REST.saturating_sub(still.unwrap_or_default()));
         }

@@ -14,7 +14,7 @@ use super::travel::Travel;
 use super::view_texture::ViewTexture;
 use crate::geometry::{Color, Projection, Site, Style};
 use crate::graph::Selection;
-use crate::picture::{Camera, Framing, Swatch, View, density, text_color_on};
+use crate::picture::{Camera, Framing, HIGH_QUALITY, Swatch, View, density, text_color_on};
 use crate::render::{FrameStats, GpuGeometry};
 use crate::scene::Forest;
 use crate::{Picture, Renderer, Result, Scene};
@@ -214,6 +214,8 @@ impl Viewport {
             size,
             background,
             style,
+            sun: model.framing.sun(style),
+            passes: Some(HIGH_QUALITY),
             density: density(size, pixels_per_point.into()),
             has_captions: false,
             names_trees: false,

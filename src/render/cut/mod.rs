@@ -31,7 +31,9 @@ use super::gpu::Gpu;
 use super::gpu_geometry::GpuGeometry;
 use super::plan::Tile;
 use crate::error::Result;
-use crate::geometry::{Form, Geometry, Ground, Instances, LEVELS, Meshes, Stand, StemScale};
+use crate::geometry::{
+    Form, Geometry, Ground, Instances, LEVELS, Meshes, Stand, StemScale, Terrain,
+};
 use crate::picture::{Camera, View};
 
 /// No sample stands for less than this many pixels of ink, since more could not be told apart.
@@ -71,13 +73,34 @@ impl Cut {
         tile: Tile,
         budget: usize,
     ) -> Result<Option<Self>> {
+        Self::with_terrain(gpu, plant, view, tile, budget, plant.geometry.terrain())
+    }
+
+    /// As [`new`](Self::new), for a shadow map. The hills are too gentle to cast any shadow worth having.
+    pub fn of_casters(
+        gpu: &Gpu,
+        plant: &GpuGeometry,
+        view: &View,
+        budget: usize,
+    ) -> Result<Option<Self>> {
+        Self::with_terrain(gpu, plant, view, Tile::whole(view), budget, None)
+    }
+
+    fn with_terrain(
+        gpu: &Gpu,
+        plant: &GpuGeometry,
+        view: &View,
+        tile: Tile,
+        budget: usize,
+        terrain: Option<&Terrain>,
+    ) -> Result<Option<Self>> {
         let whole = &plant.geometry;
         let Some(instances) = &whole.instances else { return Ok(None) };
         let lens = Lens::new(whole, view, tile);
         let thinning = full_budget(view, tile) as f64 / budget as f64;
         let scale = view.camera.reach.recip();
         let stems = instances.stems.close_up(&instances.root, lens.closeness).scaled(scale as f32);
-        let mut geometry = shapes(whole, instances, &lens, stems, budget, thinning.max(1.0));
+        let mut geometry = shapes(terrain, instances, &lens, stems, budget, thinning.max(1.0));
         geometry.include(lens.bounds_in_cut(whole.extent()));
         geometry.look = whole.look.clone();
         geometry.look.haze = lens.haze;
@@ -87,7 +110,7 @@ impl Cut {
             let ground = Some(Ground { center: lens.point_in_cut(center), tile, tiles });
             geometry.set_stand(Stand { ground, ..Stand::default() });
         }
-        let lighting = plant.lighting.moved(|point| lens.point_in_cut(point), scale as f32);
+        let lighting = plant.lighting.moved(lens.to_cut);
         let camera = Camera { target: glam::DVec3::ZERO, reach: 1.0, ..view.camera };
         let plant = GpuGeometry::upload_cut(gpu, geometry, plant.framing.clone(), lighting, stems)?;
         Ok(Some(Self { plant, view: View { camera, ..*view } }))
@@ -96,7 +119,7 @@ impl Cut {
 
 /// `thinning` is how many times as many shapes a picture at rest would have.
 fn shapes(
-    whole: &Geometry,
+    terrain: Option<&Terrain>,
     instances: &Instances,
     lens: &Lens,
     stems: StemScale,
@@ -107,7 +130,7 @@ fn shapes(
     let pixels_per_shape = lens.pixels / budget as f64;
     let (patches, ground) = rayon::join(
         || patches::find(instances, lens, stems, thinning),
-        || whole.terrain().map(|land| terrain::triangles(land, lens, pixels_per_shape)),
+        || terrain.map(|land| terrain::triangles(land, lens, pixels_per_shape)),
     );
     let ink_each = ink_for_each(&patches, budget as f64);
     let sample = |patches: &[Patch]| {

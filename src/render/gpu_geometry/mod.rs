@@ -13,7 +13,7 @@ pub use page::{MeshVertex, Page};
 use self::cluster::Tiers;
 use self::page::MeshBuffers;
 use super::gpu::Gpu;
-use super::lighting::BakedLighting;
+use super::lighting::Lighting;
 use crate::error::Result;
 use crate::geometry::{CLUSTER, Geometry, InstanceBatch, Segment, Shape, Sphere, StemScale};
 use crate::picture::Framing;
@@ -27,7 +27,7 @@ pub struct GpuGeometry {
     pub(super) clusters: Vec<Cluster>,
     pub(super) tiers: Tiers,
     pub(super) stem_scale: StemScale,
-    pub(super) lighting: BakedLighting,
+    pub(super) lighting: Lighting,
     /// Whether it is a cut, whose level of detail is chosen already. It has a batch of organs for each
     /// level of each mesh.
     pub(super) is_cut: bool,
@@ -55,7 +55,7 @@ impl GpuGeometry {
         is_wanted: &dyn Fn() -> bool,
     ) -> Result<Self> {
         let framing = Framing::of(geometry);
-        let lighting = BakedLighting::new(gpu, geometry, &framing);
+        let lighting = Lighting::new(gpu, geometry, &framing);
         let plant = Self::empty(geometry.clone(), framing, lighting, StemScale::of(geometry));
         plant.with_pages(gpu, page_size, is_wanted)
     }
@@ -65,7 +65,7 @@ impl GpuGeometry {
         gpu: &Gpu,
         geometry: Geometry,
         framing: Framing,
-        lighting: BakedLighting,
+        lighting: Lighting,
         stem_scale: StemScale,
     ) -> Result<Self> {
         let plant = Self { is_cut: true, ..Self::empty(geometry, framing, lighting, stem_scale) };
@@ -75,7 +75,7 @@ impl GpuGeometry {
     fn empty(
         geometry: Geometry,
         framing: Framing,
-        lighting: BakedLighting,
+        lighting: Lighting,
         stem_scale: StemScale,
     ) -> Self {
         let tiers = Tiers::new(geometry.extent());

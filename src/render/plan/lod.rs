@@ -93,8 +93,10 @@ impl Plan {
                 levels.partition_point(|&level| planner.cost(level) <= budget).saturating_sub(1);
         }
         let mut draws: Vec<Draw> = planner.draws(detail).collect();
-        let has_shadow = view.has_shadow() && plant.lighting.shadow.is_some();
-        if (has_shadow || plant.geometry.ground().is_some()) && !plant.pages.is_empty() {
+        let has_shadow = view.has_shadow() && plant.lighting.ground.is_some();
+        let has_floor =
+            (has_shadow || plant.geometry.ground().is_some()) && !plant.pages.is_empty();
+        if has_floor || view.has_sky() {
             let pixels = tile.pixels();
             draws.push(Draw { instances: 0..1, cost: Costs::OVERHEAD, pixels, ..Draw::default() });
         }

@@ -47,7 +47,8 @@ impl Previewer for ShaderPreviewer {
         let mut next = Some(Cursor::default());
         while let Some(start) = next {
             let part = plan.part(plant, start, 1, self.pacer.budget());
-            let submission = Submission::direct(gpu, single_sampled, canvas, plant, &plan, &part);
+            let submission =
+                Submission::direct(gpu, single_sampled, &canvas.direct, plant, &plan, &part);
             self.pacer.finish(gpu, primitives::encode(&submission, None), part.cost)?;
             next = part.next;
         }

@@ -2,7 +2,7 @@
 //!
 //! # How it works
 //! Such an adapter runs the line shader at a tenth of the speed of the same work written in Rust. So the
-//! plan is made with the rasterizer's costs, and the rasterizer takes the stems, the shadow, and the
+//! plan is made with the rasterizer's costs, and the rasterizer takes the stems, the backdrop, and the
 //! surfaces if the shaders would be too slow for them. Its colours are uploaded as the picture and its
 //! samples as an underlay, over which the shaders draw whatever is left.
 //!
@@ -10,7 +10,7 @@
 //! With the shaders alone, so few lines fit in a frame that their LOD proxies show as blotches.
 
 use super::previewer::{Previewer, ShaderPreviewer};
-use super::rasterizer::{Batch, Input, Rasterizer};
+use super::rasterizer::{Backdrop, Batch, Input, Rasterizer};
 use crate::error::Result;
 use crate::geometry::Style;
 use crate::picture::View;
@@ -18,7 +18,7 @@ use crate::render::canvas::Canvas;
 use crate::render::gpu::Gpu;
 use crate::render::gpu_geometry::GpuGeometry;
 use crate::render::pacer::Pacer;
-use crate::render::pipelines::Pipelines;
+use crate::render::pipelines::{Pipelines, Shading};
 use crate::render::plan::{
     Costs, Cursor, FillMeter, Plan, Primitive, Tile, Workload, cull, take_fitting,
 };
@@ -48,7 +48,7 @@ impl SoftwarePreviewer {
         Self {
             rasterizer: Rasterizer::default(),
             doubled: Vec::new(),
-            pipelines: Pipelines::new(&gpu.device, 1, underlay),
+            pipelines: Pipelines::new(&gpu.device, 1, Shading::HardShadows, underlay),
             shaders: ShaderPreviewer { pacer },
         }
     }
@@ -101,27 +101,35 @@ impl Previewer for SoftwarePreviewer {
         let mut plan = Plan::with_costs(plant, view, Tile::whole(view), &visible, costs, budget);
         let workload = Workload::of(&plan.draws);
 
+        let sun_maps = plant.lighting.shadows().copy_of_sun(&renderer.gpu)?;
+
         // Moves the rasterizer's part out of the plan.
         let mut input = Input {
             uniforms: &Uniforms::new(plant, &plan, glam::DVec2::ZERO, 1),
             geometry: &plant.geometry,
             occlusion: &plant.lighting.occlusion,
             background: view.background,
-            shadow: None,
+            backdrop: Backdrop::Plain,
+            sun_maps: sun_maps.as_deref(),
             lines: Vec::new(),
             capsules: Vec::new(),
             surfaces: Vec::new(),
         };
         let is_ground_plain = plant.geometry.ground().is_none()
-            && view.style != Style::Dark
+            && view.style == Style::Studio
             && input.uniforms.view.haze_rate == 0.0;
         plan.draws.retain(|draw| {
             let batches = match draw.primitive {
                 Primitive::Lines => &mut input.lines,
                 Primitive::Capsules if takes_stems => &mut input.capsules,
                 Primitive::Triangles | Primitive::Organs if takes_surfaces => &mut input.surfaces,
+                Primitive::Ground if view.has_sky() && plant.framing.is_landscape => {
+                    input.backdrop = Backdrop::Sky;
+                    return false;
+                }
                 Primitive::Ground if is_ground_plain => {
-                    input.shadow = plant.lighting.shadow.as_ref();
+                    input.backdrop =
+                        plant.lighting.ground.as_ref().map_or(Backdrop::Plain, Backdrop::Ground);
                     return false;
                 }
                 _ => return true,
@@ -140,7 +148,7 @@ impl Previewer for SoftwarePreviewer {
         let output = self.rasterizer.draw(&input);
 
         let gpu = &renderer.gpu;
-        let texture = canvas.picture.color.texture();
+        let texture = canvas.picture.texture();
         let bytes_per_row = Some(4 * texture.width());
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row, ..Default::default() };
         let pixels = if view.size == canvas.size {
@@ -153,7 +161,7 @@ impl Previewer for SoftwarePreviewer {
         if plan.draws.is_empty() && output.skipped.is_empty() {
             return gpu.finish(gpu.encoder()).map(|()| workload);
         }
-        gpu.queue.write_buffer(&canvas.samples, 0, bytemuck::cast_slice(output.samples));
+        gpu.queue.write_buffer(&canvas.direct.samples, 0, bytemuck::cast_slice(output.samples));
 
         // The shaders draw the rest of the plan, and then the capsules that the rasterizer skipped.
         let pacer = &mut self.shaders.pacer;
@@ -168,7 +176,8 @@ impl Previewer for SoftwarePreviewer {
             let part = plan.part(plant, start, 1, pacer.budget());
             let mut cost = part.cost;
             let mut encoder = gpu.encoder();
-            let submission = Submission::direct(gpu, &self.pipelines, canvas, plant, &plan, &part);
+            let submission =
+                Submission::direct(gpu, &self.pipelines, &canvas.direct, plant, &plan, &part);
             let mut pass = submission.begin(&mut encoder, None, None);
             primitives::draw(&submission, &mut pass);
             if part.is_last()

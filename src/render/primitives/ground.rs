@@ -1,18 +1,20 @@
-//! The ground: the plant's shadow and, in a forest, a pale plot for each tree.
+//! What is behind a plant: its shadow on the ground and, in a forest, a pale plot for each tree; or the outdoors.
 //!
 //! # How it works
-//! One translucent quad is blended over the background before anything else is drawn. It writes no
-//! depth, so roots below it stay visible.
+//! One translucent quad is blended over the background before anything else is drawn. Outdoors it fills the
+//! picture, and each pixel's ray meets the sky or a level plane. A landscape has its own ground, so only the
+//! sky is drawn. The quad writes no depth, so roots below it stay visible.
 //!
 //! # Data layout
-//! There are no buffers. The rectangle is in the uniforms, and the shadow is a baked texture.
+//! There are no buffers. The rectangle is in the uniforms.
 //!
 //! # The option turned down
-//! A shadow map would draw the plant a second time in every frame.
+//! A mesh out to the horizon would have to follow the camera, and would still end somewhere.
 
-use crate::render::pipelines::{Output, PipelineSpec, Pipelines};
+use super::submission::Submission;
+use crate::render::pipelines::{Output, PipelineSpec};
 
-pub const PIPELINE: PipelineSpec = PipelineSpec {
+pub const FLOOR: PipelineSpec = PipelineSpec {
     source: include_str!("../../../shaders/ground.wgsl"),
     vertex: "ground_vertex",
     fragment: "ground_fragment",
@@ -21,7 +23,13 @@ pub const PIPELINE: PipelineSpec = PipelineSpec {
     output: Output::Translucent,
 };
 
-pub fn draw(pipelines: &Pipelines, pass: &mut wgpu::RenderPass) {
-    pass.set_pipeline(&pipelines.render(&PIPELINE));
+pub const PLAIN: PipelineSpec =
+    PipelineSpec { vertex: "backdrop_vertex", fragment: "backdrop_fragment", ..FLOOR };
+
+pub const SKY: PipelineSpec = PipelineSpec { fragment: "sky_fragment", ..PLAIN };
+
+pub fn draw(Submission { pipelines, plan, plant, .. }: &Submission, pass: &mut wgpu::RenderPass) {
+    let outdoors = if plant.framing.is_landscape { &SKY } else { &PLAIN };
+    pass.set_pipeline(&pipelines.render(if plan.view.has_sky() { outdoors } else { &FLOOR }));
     pass.draw(0..4, 0..1);
 }

@@ -1,7 +1,7 @@
 //! Subpixel lines, for stems up to two pixels wide, whose roundness cannot be seen.
 //!
 //! # How it works
-//! A compute shader rasterizes each stem into the canvas's sample buffer, and keeps the nearest at each
+//! A compute shader rasterizes each stem into the target's sample buffer, and keeps the nearest at each
 //! sample with an atomic maximum. Once all the lines of a pass are in, one quad shades the samples and
 //! tests their depth against the other primitives.
 //!
@@ -43,7 +43,7 @@ pub const PIPELINE: PipelineSpec = PipelineSpec {
 
 /// Adds the submission's lines to the sample buffer, with one dispatch for each page.
 pub fn rasterize(submission: &Submission, encoder: &mut wgpu::CommandEncoder) {
-    let Submission { gpu, canvas, plan, part, .. } = submission;
+    let Submission { gpu, target, plan, part, .. } = submission;
     let first_line =
         |draws: &[Draw]| draws.partition_point(|draw| draw.primitive < Primitive::Lines);
     let lines = &part.draws[first_line(&part.draws)..];
@@ -51,13 +51,13 @@ pub fn rasterize(submission: &Submission, encoder: &mut wgpu::CommandEncoder) {
         return;
     }
     if part.start <= (Cursor { draw: first_line(&plan.draws), instances: 0 }) {
-        let bytes = sample_bytes(plan.tile.size, submission.target.samples_per_pixel);
-        encoder.clear_buffer(&canvas.samples, 0, Some(bytes));
+        let bytes = sample_bytes(plan.tile.size, target.samples_per_pixel);
+        encoder.clear_buffer(&target.samples, 0, Some(bytes));
     }
     let pipeline = submission.pipelines.compute(PIPELINE.source, "line_compute");
     let mut pass = encoder.begin_compute_pass(&Default::default());
     pass.set_pipeline(&pipeline);
-    let uniforms = [canvas.uniforms.as_entire_binding()];
+    let uniforms = [target.uniforms.as_entire_binding()];
     pass.set_bind_group(0, &gpu.bind_group(&pipeline.get_bind_group_layout(0), uniforms), &[]);
     for draws in lines.chunk_by(|a, b| a.page == b.page) {
         let mut runs: Vec<[u32; 3]> = draws.iter().flat_map(runs_of).collect();
@@ -65,7 +65,7 @@ pub fn rasterize(submission: &Submission, encoder: &mut wgpu::CommandEncoder) {
         runs.resize((workgroups * TEAMS_PER_WORKGROUP) as usize, [0; 3]);
         let runs = gpu.buffer(&runs, wgpu::BufferUsages::STORAGE);
         let segments = &submission.plant.pages[draws[0].page].buffer;
-        let buffers = [segments, &runs, &canvas.samples].map(wgpu::Buffer::as_entire_binding);
+        let buffers = [segments, &runs, &target.samples].map(wgpu::Buffer::as_entire_binding);
         pass.set_bind_group(1, &gpu.bind_group(&pipeline.get_bind_group_layout(1), buffers), &[]);
         pass.dispatch_workgroups(workgroups, 1, 1);
     }

@@ -13,8 +13,15 @@ use super::plan::Primitive;
 
 /// The pipeline of every primitive.
 #[cfg(test)]
-pub const PIPELINES: [super::pipelines::PipelineSpec; 5] =
-    [ground::PIPELINE, capsules::PIPELINE, surfaces::TRIANGLES, surfaces::ORGANS, lines::PIPELINE];
+pub const PIPELINES: [super::pipelines::PipelineSpec; 7] = [
+    ground::FLOOR,
+    ground::PLAIN,
+    ground::SKY,
+    capsules::PIPELINE,
+    surfaces::TRIANGLES,
+    surfaces::ORGANS,
+    lines::PIPELINE,
+];
 
 /// Encodes a submission. The first of a pass clears the target. `resolved` receives the mean of each
 /// pixel's samples.
@@ -34,14 +41,14 @@ pub fn draw(submission: &Submission, pass: &mut wgpu::RenderPass) {
     for draws in
         submission.part.draws.chunk_by(|a, b| (a.primitive, a.page) == (b.primitive, b.page))
     {
-        let page = &submission.plant.pages[draws[0].page];
+        let page = || &submission.plant.pages[draws[0].page];
         let pipelines = submission.pipelines;
         let ranges = draws.iter().map(|draw| draw.instances.clone());
         match draws[0].primitive {
-            Primitive::Ground => ground::draw(pipelines, pass),
-            Primitive::Capsules => capsules::draw(pipelines, pass, &page.buffer, ranges),
-            Primitive::Triangles => surfaces::draw_triangles(pipelines, pass, page, ranges),
-            Primitive::Organs => surfaces::draw_organs(pipelines, pass, page, draws),
+            Primitive::Ground => ground::draw(submission, pass),
+            Primitive::Capsules => capsules::draw(pipelines, pass, &page().buffer, ranges),
+            Primitive::Triangles => surfaces::draw_triangles(pipelines, pass, page(), ranges),
+            Primitive::Organs => surfaces::draw_organs(pipelines, pass, page(), draws),
             // The lines of all pages are shaded together, below.
             Primitive::Lines => {}
         }

@@ -65,7 +65,7 @@ fn a_gpu_draws_all_of_a_dense_plant_in_its_first_preview_and_makes_four_passes()
         let first = FrameScheduler::new(renderer.clone()).show(&canvas, &plant, &view).unwrap();
         let progress = Progress::new();
         let image = renderer.render_to_image(&plant, &view, &progress).unwrap();
-        assert_eq!(progress.step() as usize, pass_count(&renderer, &plant));
+        assert_eq!(progress.step() as usize, pass_count(&renderer, &plant, &view));
         (first.instances >= plant.instances(), progress.step(), image)
     };
     let (is_whole, passes, on_gpu) = draw(hardware());

@@ -3,16 +3,23 @@
 use naga::back::{hlsl, msl};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-use crate::render::pipelines::{NO_UNDERLAY, PipelineSpec, with_prelude};
+use crate::render::pipelines::{NO_UNDERLAY, PipelineSpec, Shading, with_prelude};
 use crate::render::{primitives, progressive};
 
-const UNDERLAYS: [&str; 2] = [NO_UNDERLAY, include_str!("../../../shaders/software_underlay.wgsl")];
+const PRELUDES: [(Shading, &str); 4] = [
+    (Shading::DepthOnly, NO_UNDERLAY),
+    (Shading::HardShadows, include_str!("../../../shaders/software_underlay.wgsl")),
+    (Shading::SoftShadows, NO_UNDERLAY),
+    (Shading::Sampled, NO_UNDERLAY),
+];
 
 /// Returns each pipeline with each whole text that it can be built from.
 fn shaders() -> Vec<(&'static PipelineSpec, String)> {
     let specs = const { &primitives::PIPELINES }.iter().chain([const { &progressive::ACCUMULATE }]);
     specs
-        .flat_map(|spec| UNDERLAYS.map(|underlay| (spec, with_prelude(underlay, spec.source))))
+        .flat_map(|spec| {
+            PRELUDES.map(|(shading, underlay)| (spec, with_prelude(shading, underlay, spec.source)))
+        })
         .collect()
 }
 

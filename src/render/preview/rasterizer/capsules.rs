@@ -4,17 +4,18 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use glam::{Vec2, Vec3, Vec3A};
 
-use super::sample::{LEVELS_PER_LIGHT, keep_nearer, pack};
+use super::sample::{keep_nearer, light_bits, pack};
 use crate::geometry::Segment;
 use crate::render::constants::*;
-use crate::render::uniforms::ViewUniforms;
+use crate::render::uniforms::Uniforms;
 
 /// Perspective shows in a capsule with a greater radius in pixels, or ratio of its ends' distances.
 const MAX_RADIUS: f32 = 24.0;
 const MAX_DISTANCE_RATIO: f32 = 1.1;
 
 /// Draws a stem, unless it is a line. Returns false if it is a capsule that only the shaders can draw.
-pub fn try_draw(view: &ViewUniforms, stem: &Segment, samples: &[AtomicU32]) -> bool {
+pub fn try_draw(uniforms: &Uniforms, stem: &Segment, samples: &[AtomicU32]) -> bool {
+    let view = &uniforms.view;
     let [a, b] = [stem.start(), stem.end()].map(|end| view.to_view(end.into()));
     let distances = Vec2::ONE - Vec2::new(a.z, b.z) * view.convergence;
     let radii =
@@ -46,7 +47,7 @@ pub fn try_draw(view: &ViewUniforms, stem: &Segment, samples: &[AtomicU32]) -> b
     // Any sample from this one up hides the whole capsule. It wraps to zero at the greatest depth.
     let in_front = pack(view.depth_level(highest) + 1, 0, 0);
     let color = view.palette_index(view.color_index(stem.color()));
-    let levels_per_light = LEVELS_PER_LIGHT * view.baked_light(stem.color());
+    let baked = Vec2::new(1.0, view.baked_light(stem.color()));
     // The ground hides the round end of a planted stem that is seen from above.
     let up = Vec3A::from(view.up);
     let is_planted = view.ground_size.x > 0.0
@@ -83,8 +84,8 @@ pub fn try_draw(view: &ViewUniforms, stem: &Segment, samples: &[AtomicU32]) -> b
             }
             let depth = lowest + (a.z + (b.z - a.z) * share + outward.z * unit - low) * per_z;
             let depth = view.depth_level(depth);
-            let light = view.diffuse_light(outward / radius) * levels_per_light + 0.5;
-            keep_nearer(slot, pack(depth, color, light.min(MAX_LIGHT_LEVEL) as u32));
+            let light = uniforms.light_levels(outward / radius, 0.0) * baked;
+            keep_nearer(slot, pack(depth, color, light_bits(light, column, row)));
         }
     }
     true

@@ -11,7 +11,7 @@ use super::sample::{keep_nearer, pack};
 use super::simd::{Proxies, Stems, splat};
 use crate::geometry::Segment;
 use crate::render::constants::{CAP_LENGTH, GOLDEN_RATIO, NEAR};
-use crate::render::uniforms::ViewUniforms;
+use crate::render::uniforms::Uniforms;
 
 /// The greatest length, width and area of a line that is drawn as dots, in pixels.
 const MAX_LENGTH: f32 = 6.0;
@@ -43,7 +43,7 @@ const SCATTER: [[f32; 2]; MAX_AREA as usize] = [
 
 /// Draws the short lines among `segments`, and puts all the other segments in `others`.
 pub fn draw(
-    view: &ViewUniforms,
+    Uniforms { view, daylight, .. }: &Uniforms,
     segments: &[Segment],
     proxy_size: f32,
     samples: &[AtomicU32],
@@ -91,7 +91,7 @@ pub fn draw(
         threshold -= threshold.simd_ge(f32x4::ONE) & f32x4::ONE;
         let depths = view.depth_levels(0.5 * (from.depth + to.depth)).to_array();
         let colors = stems.palette_indices(view);
-        let lights = stems.light_levels(view, weight).to_array();
+        let lights = stems.light_bits(view, daylight.sun, weight).to_array();
         let mut packed = [0; 4];
         for lane in 0..4 {
             packed[lane] = pack(depths[lane] as u32, colors[lane], lights[lane] as u32);

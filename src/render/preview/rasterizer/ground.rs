@@ -1,69 +1,110 @@
-//! Paints the background and the shadow, as shaders/ground.wgsl does with no plots, glow or haze.
+//! Paints what is behind the shapes, as shaders/ground.wgsl does: the sky, or else the background and the
+//! shadow, with no plots, glow or haze.
 
-use glam::{Vec2, Vec3, Vec3Swizzles};
+use glam::{Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4Swizzles};
 
-use crate::geometry::Color;
-use crate::render::constants::NEAR;
-use crate::render::lighting::GroundShadow;
-use crate::render::uniforms::ViewUniforms;
+use super::shadow::SunShadow;
+use super::srgb::{Encoder, to_srgb};
+use crate::geometry::{Color, DARKEST};
+use crate::render::constants::*;
+use crate::render::lighting::GroundOcclusion;
+use crate::render::uniforms::Uniforms;
 
-pub struct Ground<'a> {
-    view: &'a ViewUniforms,
-    shadow: Option<&'a GroundShadow>,
-    /// The colour for each value of a shadow's texel.
-    colors: [[u8; 4]; 256],
+/// The sky is worked out once for this many pixels of a row.
+const SKY_RUN: usize = 8;
+
+#[derive(Clone, Copy)]
+pub enum Backdrop<'a> {
+    Plain,
+    Ground(&'a GroundOcclusion),
+    Sky,
 }
 
-pub fn to_srgb([red, green, blue, alpha]: [f32; 4]) -> [u8; 4] {
-    csscolorparser::Color::from_linear_rgba(red, green, blue, alpha).to_rgba8()
+pub struct Ground<'a> {
+    uniforms: &'a Uniforms,
+    backdrop: Backdrop<'a>,
+    sun: &'a SunShadow<'a>,
+    /// The colour for each share of the ground's light that is hidden, out of 255.
+    colors: [[u8; 4]; 256],
 }
 
 impl<'a> Ground<'a> {
     pub fn new(
-        view: &'a ViewUniforms,
-        shadow: Option<&'a GroundShadow>,
+        uniforms: &'a Uniforms,
+        backdrop: Backdrop<'a>,
+        sun: &'a SunShadow,
         background: Color,
     ) -> Self {
         let [red, green, blue, alpha] = background.linear();
-        let color = |texel: usize| {
-            let dark = view.shadow_strength * texel as f32 / 255.0;
+        let color = |hidden: usize| {
+            let dark = uniforms.view.shadow_strength * hidden as f32 / 255.0;
             let lit = alpha * (1.0 - dark);
             to_srgb([red * lit, green * lit, blue * lit, lit + dark])
         };
-        Self { view, shadow, colors: std::array::from_fn(color) }
+        Self { uniforms, backdrop, sun, colors: std::array::from_fn(color) }
     }
 
-    /// Paints one row. The camera does not roll, so the whole row meets the ground at one distance.
     pub fn paint(&self, row: usize, pixels: &mut [[u8; 4]]) {
-        pixels.fill(self.colors[0]);
-        let Self { view, shadow: Some(shadow), .. } = self else { return };
+        let view = &self.uniforms.view;
         let y = view.window.w - (row as f32 + 0.5) * view.pixel;
+        pixels.fill(self.colors[0]);
+        match self.backdrop {
+            Backdrop::Plain => {}
+            Backdrop::Ground(occlusion) => self.paint_shadow(occlusion, y, pixels),
+            Backdrop::Sky => self.paint_sky(y, pixels),
+        }
+    }
+
+    fn paint_sky(&self, y: f32, pixels: &mut [[u8; 4]]) {
+        let Uniforms { view, daylight, .. } = self.uniforms;
+        let encoder = Encoder::new();
+        for (index, run) in pixels.chunks_mut(SKY_RUN).enumerate() {
+            let x = view.window.x + (index as f32 + 0.5) * SKY_RUN as f32 * view.pixel;
+            let ray = (Vec2::new(x, y) * view.convergence).extend(-1.0).normalize();
+            let rise = ray.dot(view.up).max(0.0);
+            let from_sun = 1.0 - ray.dot(daylight.sun);
+            let glow = SUN_GLOW.x / (from_sun + SUN_GLOW.y) + SUN_GLOW.z / (from_sun + 1e-5);
+            let sky = view.fog_color * Vec3::ONE.lerp(ZENITH_TINT, rise / (rise + HORIZON_DEPTH));
+            let color = sky + daylight.sun_color * glow * rise / (rise + 0.03);
+            run.fill(encoder.opaque(color.into()));
+        }
+    }
+
+    /// The camera does not roll, so the whole row meets the ground at one distance.
+    fn paint_shadow(&self, occlusion: &GroundOcclusion, y: f32, pixels: &mut [[u8; 4]]) {
+        let view = &self.uniforms.view;
         let facing = view.up.z - view.up.y * y * view.convergence;
         let z = ((view.ground_corner.y - view.look_at.y) * view.scale - view.up.y * y) / facing;
         let distance = 1.0 - z * view.convergence;
         if facing <= 0.0 || distance <= NEAR {
             return;
         }
-        // The row is a line across the shadow's texels, from `first` in steps of `step`.
-        let size = Vec2::from(shadow.size.map(|side| side as f32));
-        let to_texels = |offset: Vec3| offset.xz() * size / view.ground_size;
-        let to_world = |offset: Vec3| view.rotation.transpose() / view.scale * offset / view.scale;
+        // The row is a line from `left`, in steps of `across`.
         let left = Vec3::new((view.window.x + 0.5 * view.pixel) * distance, y * distance, z);
-        let first = to_texels(view.look_at - view.ground_corner + to_world(left)) - 0.5;
-        let step = to_texels(to_world(Vec3::X * view.pixel * distance));
-        let [enters, leaves] = [Vec2::ZERO, size - 1.0].map(|edge| (edge - first) / step);
+        let across = Vec3::X * view.pixel * distance;
+        let level =
+            |offset: Vec3| (view.rotation.transpose() / view.scale * offset / view.scale).xz();
+        let first = view.look_at.xz() + level(left);
+        let [enters, leaves] = [view.ground_quad.xy(), view.ground_quad.zw()]
+            .map(|edge| (edge - first) / level(across));
         let end = (enters.max(leaves).min_element() as usize).min(pixels.len());
         let start = (enters.min(leaves).max_element() as usize).min(end);
+
+        let size = Vec2::from(occlusion.size.map(|side| side as f32));
+        let first_texel = (first - view.ground_corner.xz()) * size / view.ground_size - 0.5;
+        let texel_step = level(across) * size / view.ground_size;
+        let [turned, turned_step] =
+            [left, across].map(|offset| self.sun.rotation * Vec3A::from(offset));
+        let mut sky = 0.0;
         for (column, pixel) in (start as i32..).zip(&mut pixels[start..end]) {
-            let place = (first + step * column as f32).clamp(Vec2::ZERO, size - 1.01);
-            let [x, z] = place.to_array().map(|at| at as i32);
-            let texel = |right: usize, back: usize| {
-                f32::from(shadow.texels[x as usize + right + shadow.size[0] * (z as usize + back)])
-            };
-            let sides = Vec2::new(texel(0, 0), texel(1, 0))
-                .lerp(Vec2::new(texel(0, 1), texel(1, 1)), place.y - z as f32);
-            let blocked = sides.x + (sides.y - sides.x) * (place.x - x as f32);
-            *pixel = self.colors[usize::from((blocked + 0.5) as u8)];
+            // The sky's shade is smooth, so it serves for several pixels.
+            if (column as usize - start).is_multiple_of(SKY_RUN / 2) {
+                let blocked = occlusion.blocked_at(first_texel + texel_step * (column + 1) as f32);
+                sky = blocked * (1.0 - DARKEST) * (1.0 - GROUND_SUN_SHARE) + 0.5;
+            }
+            let is_hidden = self.sun.sees_sun(turned + turned_step * column as f32) == Some(false);
+            let hidden = sky + if is_hidden { 255.0 * GROUND_SUN_SHARE } else { 0.0 };
+            *pixel = self.colors[usize::from(hidden as u8)];
         }
     }
 }

@@ -9,7 +9,7 @@ use super::sample::{keep_nearer, pack};
 use super::simd::{OnGrid, Points, Proxies, Stems, limit, mix, splat};
 use crate::geometry::Segment;
 use crate::render::constants::*;
-use crate::render::uniforms::ViewUniforms;
+use crate::render::uniforms::{Uniforms, ViewUniforms};
 
 /// The fraction bits of a row, and of a dither threshold, while they are stepped along a line.
 const ROW_BITS: i32 = 14;
@@ -17,7 +17,7 @@ const DITHER_BITS: i32 = 24;
 
 /// Draws those of `segments` that are thin enough to be lines. It pads `segments` to a multiple of four.
 pub fn draw(
-    view: &ViewUniforms,
+    Uniforms { view, daylight, .. }: &Uniforms,
     segments: &mut Vec<Segment>,
     proxy_size: f32,
     samples: &[AtomicU32],
@@ -40,7 +40,7 @@ pub fn draw(
         let (mut b_radius, b_line_radius, is_b_thin) = measure(stems.b, stems.end_width);
 
         let Proxies { weight, stretch } = stems.proxies(view, proxy_size);
-        let lights = stems.light_levels(view, weight).to_array();
+        let lights = stems.light_bits(view, daylight.sun, weight).to_array();
         let colors = stems.palette_indices(view);
         if proxy_size > 0.0 {
             // Solves for the radius of a capsule with this outline area, in units of the old radius.

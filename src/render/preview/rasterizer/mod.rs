@@ -12,7 +12,9 @@ mod ground;
 mod lines;
 mod sample;
 mod shade;
+mod shadow;
 mod simd;
+mod srgb;
 mod triangles;
 mod view;
 
@@ -21,9 +23,10 @@ use std::sync::atomic::AtomicU32;
 use rayon::prelude::*;
 
 pub use batch::Batch;
+pub use ground::Backdrop;
 
 use crate::geometry::{Color, Geometry, Segment};
-use crate::render::lighting::{GroundShadow, OcclusionVolume};
+use crate::render::lighting::{MapCopy, OcclusionVolume};
 use crate::render::uniforms::Uniforms;
 
 pub struct Input<'a> {
@@ -31,7 +34,8 @@ pub struct Input<'a> {
     pub geometry: &'a Geometry,
     pub occlusion: &'a OcclusionVolume,
     pub background: Color,
-    pub shadow: Option<&'a GroundShadow>,
+    pub backdrop: Backdrop<'a>,
+    pub sun_maps: Option<&'a MapCopy>,
     pub lines: Vec<Batch<'a>>,
     pub capsules: Vec<Batch<'a>>,
     pub surfaces: Vec<Batch<'a>>,
@@ -66,22 +70,24 @@ impl Rasterizer {
         let skipped = rayon::scope(|_| {
             let samples = &self.samples;
             input.lines.par_iter().for_each_init(Default::default, |(stems, long), batch| {
-                dots::draw(view, batch.stems(geometry, stems), batch.proxy_size, samples, long);
-                lines::draw(view, long, batch.proxy_size, samples);
+                dots::draw(uniforms, batch.stems(geometry, stems), batch.proxy_size, samples, long);
+                lines::draw(uniforms, long, batch.proxy_size, samples);
             });
             let surfaces = input.surfaces.par_iter();
-            surfaces.for_each(|batch| triangles::draw(view, &geometry.surfaces, batch, samples));
+            surfaces
+                .for_each(|batch| triangles::draw(uniforms, &geometry.surfaces, batch, samples));
             let skipped = input.capsules.par_iter().map_init(Vec::new, |stems, batch| {
                 let is_skipped = |stem: &Segment| {
                     stem.width().max(stem.end_width()) >= batch.min_capsule_width
-                        && !capsules::try_draw(view, stem, samples)
+                        && !capsules::try_draw(uniforms, stem, samples)
                 };
                 batch.stems(geometry, stems).iter().copied().filter(is_skipped).collect::<Vec<_>>()
             });
             let skipped = skipped.flatten_iter().collect();
-            let ground = ground::Ground::new(view, input.shadow, input.background);
+            let sun = shadow::SunShadow::new(&uniforms.shadows.sun, input.sun_maps);
+            let ground = ground::Ground::new(uniforms, input.backdrop, &sun, input.background);
             let Self { samples, finished, pixels } = self;
-            shade::shade(uniforms, input.occlusion, &ground, samples, finished, pixels);
+            shade::shade(uniforms, input.occlusion, &sun, &ground, samples, finished, pixels);
             skipped
         });
         Output { pixels: &self.pixels, samples: &self.finished, skipped }

@@ -2,14 +2,22 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use crate::render::constants::{COLOR_SHIFT, DEPTH_SHIFT, MAX_LIGHT, MAX_LIGHT_LEVEL};
+use glam::Vec2;
 
-/// The light levels in a unit of light.
-pub const LEVELS_PER_LIGHT: f32 = MAX_LIGHT_LEVEL / MAX_LIGHT;
+use crate::render::constants::{COLOR_SHIFT, DEPTH_SHIFT, MAX_LIGHT_LEVEL, SUN_SHIFT};
 
 #[inline]
-pub fn pack(depth_level: u32, palette_index: u32, light_level: u32) -> u32 {
-    (depth_level + 1) << DEPTH_SHIFT | palette_index << COLOR_SHIFT | light_level
+pub fn pack(depth_level: u32, palette_index: u32, light: u32) -> u32 {
+    (depth_level + 1) << DEPTH_SHIFT | palette_index << COLOR_SHIFT | light
+}
+
+/// Returns the bits of a sample's light, from its levels of sun and of sky. They are rounded by an ordered
+/// dither, since so few levels would show as bands.
+#[inline]
+pub fn light_bits(levels: Vec2, column: u32, row: u32) -> u32 {
+    let threshold = [0.125, 0.625, 0.875, 0.375][(column % 2 + 2 * (row % 2)) as usize];
+    let [sun, sky] = (levels + threshold).min(Vec2::splat(MAX_LIGHT_LEVEL)).to_array();
+    ((sun as i32).max(0) << SUN_SHIFT | (sky as i32).max(0)) as u32
 }
 
 /// Keeps the nearer of two samples. If two threads write one pixel at the same instant the farther

@@ -3,8 +3,6 @@
 use glam::Vec3;
 use wide::{f32x4, i32x4};
 
-use super::sample::LEVELS_PER_LIGHT;
-use super::view::{AMBIENT_MEAN, AMBIENT_RISE};
 use crate::geometry::Segment;
 use crate::render::constants::*;
 use crate::render::uniforms::ViewUniforms;
@@ -120,9 +118,9 @@ impl Stems {
         [wrap(a), wrap(b), wrap(c), wrap(d)]
     }
 
-    /// Returns the light level of each: the mean for one normal on either side of it.
+    /// Returns the bits of the light on each. The sun's cosine is the mean for one normal on either side of it.
     #[inline(always)]
-    pub fn light_levels(&self, view: &ViewUniforms, weight: f32x4) -> i32x4 {
+    pub fn light_bits(&self, view: &ViewUniforms, sun: Vec3, weight: f32x4) -> i32x4 {
         let [x, y, z] = self.direction();
         let x = x + 1e-12;
         let flat_squared = (x * x + y * y).fast_max(splat(1e-30));
@@ -131,21 +129,18 @@ impl Stems {
         let [along_x, along_y] = [x * per_flat, y * per_flat];
         let tilt = -z * per_length;
         let front = [along_x * tilt, along_y * tilt, flat_squared * per_flat * per_length];
-        let both_sides = |light: Vec3, wrap: f32| {
-            let middle = dot(front, light) + wrap;
-            let side =
-                along_x * (LINE_NORMAL_SIDE * light.y) - along_y * (LINE_NORMAL_SIDE * light.x);
-            (middle + side).fast_max(f32x4::ZERO) + (middle - side).fast_max(f32x4::ZERO)
-        };
-        let light = both_sides(KEY_LIGHT, KEY_WRAP) * (0.5 * KEY_COLOR.y / (1.0 + KEY_WRAP))
-            + both_sides(FILL_LIGHT, 0.0) * (0.5 * FILL_COLOR.y)
-            + (AMBIENT_MEAN + AMBIENT_RISE * dot(front, view.up));
-        let mut light = MEAN_LIGHT + (light - MEAN_LIGHT) / weight.sqrt();
+        let middle = dot(front, sun);
+        let side = along_x * (LINE_NORMAL_SIDE * sun.y) - along_y * (LINE_NORMAL_SIDE * sun.x);
+        let cosine =
+            0.5 * ((middle + side).fast_max(f32x4::ZERO) + (middle - side).fast_max(f32x4::ZERO));
+        let cosine = MEAN_COSINE + (cosine - MEAN_COSINE) / weight.sqrt();
+        let mut sky = splat(OPEN_SKY_LEVEL);
         if view.has_baked_shade == 1 {
             let darkness = self.color >> DARKNESS_SHIFT & i32x4::splat(DARKNESS_STEPS - 1);
-            light *= 1.0 - darkness.round_float() * (DARKNESS_STEPS as f32).recip();
+            sky *= 1.0 - darkness.round_float() * (DARKNESS_STEPS as f32).recip();
         }
-        limit(light * LEVELS_PER_LIGHT, splat(MAX_LIGHT_LEVEL)).fast_round_int()
+        (limit(cosine, f32x4::ONE) * MAX_LIGHT_LEVEL).fast_round_int() << SUN_SHIFT
+            | sky.fast_round_int()
     }
 }
 

@@ -5,22 +5,23 @@ use std::sync::atomic::AtomicU32;
 use glam::{Mat3A, Vec2, Vec3, Vec3A};
 
 use super::batch::Batch;
-use super::sample::{LEVELS_PER_LIGHT, keep_nearer, pack};
+use super::sample::{keep_nearer, light_bits, pack};
 use crate::geometry::{Ball, InstanceBatch, Shape, Surfaces, Vertex};
 use crate::render::constants::*;
-use crate::render::uniforms::ViewUniforms;
+use crate::render::uniforms::{Uniforms, ViewUniforms};
 
 /// A projected and lit vertex.
 #[derive(Clone, Copy)]
 struct Corner {
     /// In pixels.
     at: Vec2,
-    /// Its depth and its light level, or NaN if it is behind the near plane.
-    levels: Vec2,
+    /// Its levels of sun and of sky, and its depth, or NaN if it is behind the near plane.
+    levels: Vec3A,
     color: u32,
 }
 
-pub fn draw(view: &ViewUniforms, surfaces: &Surfaces, batch: &Batch, samples: &[AtomicU32]) {
+pub fn draw(uniforms: &Uniforms, surfaces: &Surfaces, batch: &Batch, samples: &[AtomicU32]) {
+    let view = &uniforms.view;
     let rotation = Mat3A::from(view.rotation);
     let look_at = Vec3A::from(view.look_at);
     // An LOD proxy is enlarged about the centre of its bounding ball.
@@ -33,22 +34,21 @@ pub fn draw(view: &ViewUniforms, surfaces: &Surfaces, batch: &Batch, samples: &[
             (batch.proxy_size.sqrt().min(MAX_PROXY_GROWTH * width.max(speck)) / width).max(1.0),
         )
     };
-    let corner = |vertex: Vertex, (center, growth): (Vec3, f32), translucency: f32| {
-        let enlarged = center.lerp(vertex.position, growth);
-        let point = rotation * (Vec3A::from(enlarged) - look_at);
-        let toward_eye = view.toward_eye(point);
-        let normal = rotation * Vec3A::from(vertex.normal) / view.scale;
-        let facing = normal * normal.dot(toward_eye).signum();
-        let backlight = (-facing.dot(KEY_LIGHT.into())).max(0.0);
-        let light = view.diffuse_light(facing) + translucency * TRANSMITTED_COLOR.y * backlight;
-        let light_level = light * vertex.shade * LEVELS_PER_LIGHT + 0.5;
-        let levels = Vec2::new(view.depth_of(point.z), light_level);
-        Corner {
-            at: view.pixel_of(point),
-            levels: if toward_eye.z < NEAR { Vec2::NAN } else { levels },
-            color: view.palette_index(vertex.color) + view.ink,
-        }
-    };
+    let corner =
+        |vertex: Vertex, (center, growth): (Vec3, f32), translucency: f32, shares: Vec2| {
+            let enlarged = center.lerp(vertex.position, growth);
+            let point = rotation * (Vec3A::from(enlarged) - look_at);
+            let toward_eye = view.toward_eye(point);
+            let normal = rotation * Vec3A::from(vertex.normal) / view.scale;
+            let facing = normal * normal.dot(toward_eye).signum();
+            let light = uniforms.light_levels(facing, translucency) * shares;
+            let levels = Vec3A::from((light, view.depth_of(point.z)));
+            Corner {
+                at: view.pixel_of(point),
+                levels: if toward_eye.z < NEAR { Vec3A::NAN } else { levels },
+                color: view.palette_index(vertex.color) + view.ink,
+            }
+        };
     let offsets = batch.offsets.iter().map(|&offset| usize::from(offset));
     match batch.first_shape {
         Shape::Organ(index, first) => {
@@ -61,8 +61,7 @@ pub fn draw(view: &ViewUniforms, surfaces: &Surfaces, batch: &Batch, samples: &[
                 let light = view.baked_light(organ.color.into());
                 let mut organ = *organ;
                 organ.color = view.color_index(organ.color.into()) as i16;
-                let corner =
-                    |at: Vertex| corner(Vertex { shade: at.shade * light, ..at }, proxy, 1.0);
+                let corner = |at: Vertex| corner(at, proxy, 1.0, Vec2::new(1.0, light) * at.shade);
                 corners.extend(organ.vertices(&level.vertices).map(corner));
                 for &[a, b, c] in &level.triangles {
                     fill(
@@ -85,7 +84,12 @@ pub fn draw(view: &ViewUniforms, surfaces: &Surfaces, batch: &Batch, samples: &[
                 let translucency = if is_flat { 1.0 } else { TUBE_TRANSLUCENCY };
                 let (color, light) = (view.color_index(a.color), view.baked_light(a.color));
                 let corner = |at: Vertex| {
-                    corner(Vertex { color, shade: at.shade * light, ..at }, proxy, translucency)
+                    corner(
+                        Vertex { color, ..at },
+                        proxy,
+                        translucency,
+                        Vec2::new(1.0, at.shade * light),
+                    )
                 };
                 fill([corner(a), corner(b), corner(c)], view, samples);
             }
@@ -130,9 +134,11 @@ fn fill([a, b, c]: [Corner; 3], view: &ViewUniforms, samples: &[AtomicU32]) {
         }
         let mut levels = a.levels + change(weights + across * first as f32);
         let start = (row * width + columns.start) as usize + first as usize;
-        for slot in &samples[start..][..(end - first) as usize] {
-            let light = (levels.y as i32).clamp(0, MAX_LIGHT_LEVEL as i32) as u32;
-            keep_nearer(slot, pack(view.depth_level(levels.x), a.color, light));
+        for (column, slot) in
+            (columns.start + first as u32..).zip(&samples[start..][..(end - first) as usize])
+        {
+            let light = light_bits(levels.truncate(), column, row);
+            keep_nearer(slot, pack(view.depth_level(levels.z), a.color, light));
             levels += step;
         }
     }

@@ -4,11 +4,26 @@ use glam::{Mat3A, Vec2, Vec3, Vec3A};
 
 use crate::geometry::StemScale;
 use crate::render::constants::*;
-use crate::render::uniforms::ViewUniforms;
+use crate::render::lighting::Daylight;
+use crate::render::uniforms::{Uniforms, ViewUniforms};
 
-/// The green of the ambient light on a vertical surface, and what one that faces up has more.
-pub const AMBIENT_MEAN: f32 = 0.5 * (AMBIENT_ABOVE.y + AMBIENT_BELOW.y);
-pub const AMBIENT_RISE: f32 = 0.5 * (AMBIENT_ABOVE.y - AMBIENT_BELOW.y);
+impl Uniforms {
+    /// Returns the levels of the sun's light and of the sky's, on a surface with this normal.
+    #[inline]
+    pub(super) fn light_levels(&self, normal: Vec3A, translucency: f32) -> Vec2 {
+        let Daylight { sun, sky_color, ground_color, fill_color, mean_ambient, .. } = self.daylight;
+        let through = translucency * TRANSMITTED_COLOR.y;
+        let both_sides = |cosine: f32| cosine.max(-through * cosine);
+        let rise = 0.5 * (sky_color.y - ground_color.y) * normal.dot(self.view.up.into());
+        let ambient = 0.5 * (sky_color.y + ground_color.y) * (1.0 + through)
+            + rise * (1.0 - through)
+            + fill_color.y * both_sides(normal.dot(FILL_LIGHT.into()));
+        Vec2::new(
+            both_sides(normal.dot(sun.into())) * MAX_LIGHT_LEVEL,
+            ambient * (OPEN_SKY_LEVEL / mean_ambient.y),
+        )
+    }
+}
 
 impl ViewUniforms {
     #[inline]
@@ -44,20 +59,12 @@ impl ViewUniforms {
     }
 
     pub(super) fn depth_at_level(&self, level: f32) -> f32 {
-        f32::from_bits(self.least_depth.to_bits() + (level / self.levels_per_ulp) as u32)
+        f32::from_bits(self.least_depth.to_bits() + (level / self.levels_per_ulp) as i32 as u32)
     }
 
     #[inline]
     pub(super) fn lod_size(&self, length: f32, width: f32) -> f32 {
         StemScale { finest: self.finest, widest_bare: 0.0, limb: self.limb }.lod_size(length, width)
-    }
-
-    /// Returns the green of the diffuse light on a surface with this normal.
-    #[inline]
-    pub(super) fn diffuse_light(&self, normal: Vec3A) -> f32 {
-        (normal.dot(KEY_LIGHT.into()) + KEY_WRAP).max(0.0) * (KEY_COLOR.y / (1.0 + KEY_WRAP))
-            + normal.dot(FILL_LIGHT.into()).max(0.0) * FILL_COLOR.y
-            + (AMBIENT_MEAN + AMBIENT_RISE * normal.dot(self.up.into()))
     }
 
     /// Returns the colour index in a shape's colour.
