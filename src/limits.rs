@@ -48,6 +48,9 @@ pub const WRITTEN_MODULES: usize = FILE_BYTES;
 /// The number of colours in a palette.
 pub const PALETTE_COLORS: usize = 512;
 
+/// The number of `material` lines in a scene.
+pub const MATERIALS: usize = 1024;
+
 /// The number of pixels along one side of an image that a scene reads.
 pub const IMAGE_SIDE: u32 = 8192;
 

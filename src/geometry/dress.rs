@@ -7,8 +7,9 @@
 use std::f32::consts::PI;
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::color::Color;
 use super::look::Look;
@@ -16,6 +17,7 @@ use super::material::{Blend, Material};
 use super::mesh::{ORGAN_COLOR, OrganMesh};
 use super::plant::Geometry;
 use super::surfaces::{Surfaces, Triangle};
+use super::texture::{Texels, Texture};
 
 /// Bark that is given no size goes this many times around the widest stem.
 const BARK_REPEATS: f32 = 2.0;
@@ -41,11 +43,12 @@ impl Geometry {
         let mut meshes = Vec::new();
         for (batch, (mesh, material)) in bare.iter().zip(own).enumerate() {
             let mut mesh = mesh.recolored(|index| plain.wrap(index) as i16);
-            if let Some(material) = material {
-                mesh.material = Some(material.dressed(bark_size));
-                if material.has_own_color() {
-                    mesh = recolor_organs(trees, batch, &mesh, &material, &plain, look);
-                }
+            mesh.material = material.as_ref().map(|material| material.dressed(bark_size));
+            if let Some(texture) = common_cut_out(trees, batch, &mesh, &plain) {
+                mesh = mesh.cut_out(texture.texels());
+            }
+            if let Some(material) = material.filter(Material::has_own_color) {
+                mesh = recolor_organs(trees, batch, &mesh, &material, &plain, look);
             }
             meshes.push(Arc::new(mesh));
         }
@@ -59,11 +62,79 @@ impl Geometry {
         });
     }
 
+    /// Gives back their cut-outs to trees whose colours show a quantity, by adding entries to their `look`.
+    /// `plain` are the same trees in the scene's `own` look.
+    pub(crate) fn keep_cut_outs(trees: &mut [Self], look: &mut Look, plain: &[Self], own: &Look) {
+        let ramp = look.clone();
+        let mut entries = FxHashMap::default();
+        let mut keep = |shade: &mut i16, index: i16| {
+            *shade = *entries.entry([*shade, index]).or_insert_with(|| {
+                let texture = own.material(index.into(), None).colorless().texture;
+                let material = Material { texture, ..Material::default() };
+                look.index_with(ramp.palette[*shade as usize], &material)
+            });
+        };
+        for (tree, plain) in trees.iter_mut().zip(plain) {
+            tree.recolor(|index| ramp.wrap(index) as i16);
+            let Surfaces { triangles, batches, spans, .. } = Arc::make_mut(&mut tree.surfaces);
+            for (triangle, plain) in triangles.iter_mut().zip(&plain.surfaces.triangles) {
+                keep(&mut triangle.color, plain.color);
+            }
+            let organs = batches.iter_mut().flat_map(|batch| &mut batch.organs);
+            for (organ, plain) in
+                organs.zip(plain.surfaces.batches.iter().flat_map(|own| &own.organs))
+            {
+                keep(&mut organ.color, plain.color);
+            }
+            let ends = spans.iter_mut().flat_map(|span| &mut span.ends);
+            for (end, plain) in ends.zip(plain.surfaces.spans.iter().flat_map(|span| &span.ends)) {
+                keep(&mut end.color, plain.color);
+            }
+        }
+    }
+
     fn widest_stem(&self) -> f32 {
         let segments = self.segments().iter().map(|segment| segment.width());
         let tubes = self.surfaces.spans.iter().map(|span| span.girth / PI);
         let parts = self.instances.iter().map(|instances| instances.root.greatest_width() as f32);
         segments.chain(tubes).chain(parts).fold(0.0, f32::max)
+    }
+}
+
+/// Returns the cut-out that all the organs of one batch have, from their mesh or from the palette.
+fn common_cut_out(
+    trees: &[Geometry],
+    batch: usize,
+    mesh: &OrganMesh,
+    look: &Look,
+) -> Option<Arc<Texture>> {
+    if let Some(material) = mesh.material.as_ref().filter(|own| own.texture.is_some()) {
+        return material.cut_out().cloned();
+    }
+    let organs = trees.iter().filter_map(|tree| tree.surfaces.batches.get(batch));
+    let mut entries =
+        organs.flat_map(|batch| &batch.organs).map(|organ| look.wrap(organ.color.into()));
+    let cut_out = |entry: usize| look.materials.get(entry)?.cut_out();
+    let first = cut_out(entries.next()?)?;
+    entries.all(|entry| cut_out(entry) == Some(first)).then(|| first.clone())
+}
+
+impl OrganMesh {
+    /// Returns it with the area that a cut-out leaves to it and, if it is a blade, with that outline.
+    fn cut_out(self, texels: &Texels) -> Self {
+        /// About this many points are tested. They step by these shares, which spreads them evenly.
+        const POINTS: usize = 4096;
+        const STEP: Vec2 = Vec2::new(0.754_877_7, 0.569_840_3);
+        let mesh = if self.is_blade { self.hugging(texels) } else { self };
+        let finest = &mesh.levels[0];
+        let count = POINTS.div_ceil(finest.triangles.len().max(1));
+        let area = finest.triangles.iter().map(|&triangle| {
+            let [a, b, c] = triangle.map(|corner| finest.vertices[corner as usize].uv);
+            let points = (0..count).map(|index| (0.5 + STEP * index as f32).fract());
+            let kept = points.filter(|at| texels.keeps(a.lerp(b.lerp(c, at.y), at.x.sqrt())));
+            finest.area_of(triangle) * kept.count() as f32 / count as f32
+        });
+        Self { area: area.sum(), ..mesh }
     }
 }
 
@@ -105,8 +176,7 @@ impl Look {
     /// The material that the scene gives to an organ, or that its mesh came with. If colour shows a
     /// quantity, it has no colours of its own.
     fn material_of_organ(&self, mesh: &OrganMesh) -> Option<Material> {
-        let named = self.organ_materials.iter().find(|(name, _)| *name == mesh.name);
-        let material = named.map(|(_, material)| material).or(mesh.material.as_ref())?;
+        let material = self.organ_materials.get(&mesh.name).or(mesh.material.as_ref())?;
         Some(if self.legend.is_some() { material.colorless() } else { material.clone() })
     }
 }
@@ -151,13 +221,17 @@ impl Material {
 }
 
 impl Surfaces {
-    /// Scales the texture of each tube as its material asks, and gives its triangles their coordinates.
+    /// Scales the texture of each tube as its material asks, and gives its triangles their coordinates. A
+    /// cut-out with no size, such as a leaf, covers the whole tube once.
     fn map_tubes(&mut self, look: &Look) {
         let mut has_texture = false;
         for span in &mut self.spans {
             let material = look.material(span.ends[0].color.into(), None);
-            has_texture |= material.texture.is_some();
-            span.repeats = material.repeats(span.girth);
+            has_texture |=
+                span.ends.iter().any(|end| look.material(end.color.into(), None).texture.is_some());
+            let is_stretched = material.cut_out().is_some() && material.size.is_none();
+            let once = Vec2::new(1.0, span.length.recip());
+            span.repeats = if is_stretched { once } else { material.repeats(span.girth) };
         }
         // One tree's tubes are its last triangles.
         if let Some(tubes) = self.tube_triangles.first().filter(|_| has_texture) {

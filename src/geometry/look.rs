@@ -1,5 +1,6 @@
 //! The settings of a scene that change its picture: palette, style and camera.
 
+use std::collections::BTreeMap;
 use std::str::FromStr;
 
 use super::color::Color;
@@ -88,7 +89,7 @@ pub struct Look {
     /// The materials of the palette's first entries. The other entries are plain.
     pub materials: Vec<Material>,
     /// The materials that the scene gives to organs, by name. Dressing puts them on the meshes.
-    pub organ_materials: Vec<(String, Material)>,
+    pub organ_materials: BTreeMap<String, Material>,
     pub background: Color,
     pub style: Style,
     /// Each an azimuth and an elevation, in degrees.
@@ -196,7 +197,7 @@ impl Default for Look {
         Self {
             palette: palette.into(),
             materials: Vec::new(),
-            organ_materials: Vec::new(),
+            organ_materials: BTreeMap::new(),
             background: Style::default().background(),
             style: Style::default(),
             camera: None,

@@ -58,9 +58,14 @@ impl Material {
             translucency: self.translucency.or(below.translucency),
             texture: textured.texture.clone(),
             blend: textured.blend,
-            is_bark: textured.is_bark,
+            is_bark: self.is_bark || textured.is_bark,
             size: self.size.or(below.size),
         }
+    }
+
+    /// Its texture, if that cuts anything away.
+    pub fn cut_out(&self) -> Option<&Arc<Texture>> {
+        self.texture.as_ref().filter(|texture| texture.is_cut_out())
     }
 
     /// Its roughness, or the usual one.

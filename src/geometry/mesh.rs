@@ -110,11 +110,13 @@ pub struct OrganMesh {
     /// The name by which a scene gives it a material.
     pub name: String,
     pub material: Option<Material>,
+    /// Whether it is a built-in blade, which takes the outline of a cut-out.
+    pub is_blade: bool,
     pub levels: [IndexedMesh; LEVELS],
     /// The centre and radius of a bounding ball.
     pub center: Vec3,
     pub radius: f32,
-    /// The area of the finest level.
+    /// The area of the finest level. Dressing takes away what its material cuts out.
     pub area: f32,
     /// The outermost vertices. The first six are the farthest along +x, -x, +y, -y, +z and -z.
     pub outline: Vec<Vec3>,
@@ -147,8 +149,17 @@ impl OrganMesh {
             }
         }
         let radius = points().map(|point| point.distance(center)).fold(0.0, f32::max);
-        let name = String::new();
-        Self { name, material: None, levels, center, radius, area, outline, tip: Vec3::ZERO }
+        Self {
+            name: String::new(),
+            material: None,
+            is_blade: false,
+            levels,
+            center,
+            radius,
+            area,
+            outline,
+            tip: Vec3::ZERO,
+        }
     }
 
     /// Returns it with texture coordinates that lay an image over it, as it is seen from the turtle's up.

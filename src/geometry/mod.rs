@@ -27,6 +27,7 @@ mod occlusion;
 mod organs;
 mod outline;
 mod parts;
+mod patterns;
 mod plant;
 mod shapes;
 mod site;
@@ -55,7 +56,6 @@ pub use instances::Instances;
 #[allow(unused_imports)]
 pub use limbs::{Fineness, Limb, Limbs, Tube};
 pub use look::{Legend, Look, Projection, Style};
-#[allow(unused_imports)]
 pub use material::{Blend, Material};
 pub use mesh::{IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh, Vertex, flat_uv};
 pub use obstacles::Prop;

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{Vec2, Vec3};
 
 use super::mesh::{IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh};
+use super::texture::Texels;
 
 /// Gives a position and a shade from how far along (x) and across (y) the organ it is, from 0 to 1.
 type Surface = fn(Vec2) -> (Vec3, f32);
@@ -14,6 +15,9 @@ type Surface = fn(Vec2) -> (Vec3, f32);
 type Grids = [[u32; 2]; LEVELS];
 
 const BLADE: Grids = [[12, 4], [5, 2], [2, 2]];
+
+/// The same for a blade that hugs a cut-out. It has no pointed ends, so these make as many triangles.
+const HUGGING: Grids = [[11, 4], [4, 2], [1, 2]];
 
 const ORGANS: [(&str, Surface, Grids); 5] = [
     ("leaf", |at| blade(at, 0.29, 0.72, 0.16), BLADE),
@@ -39,12 +43,72 @@ impl OrganMesh {
             level
         };
         let make = || {
-            let mesh = Self { name: name.to_owned(), ..Self::new(grids.map(level)) };
+            let mesh = Self {
+                name: name.to_owned(),
+                is_blade: grids == BLADE,
+                ..Self::new(grids.map(level))
+            };
             // An image goes around a bud, and lies flat on the others.
             Arc::new(if name == "bud" { mesh } else { mesh.mapped_flat() })
         };
         Some(MESHES[index].get_or_init(make).clone())
     }
+
+    /// Returns this blade, reshaped to hug the outline of an image that is at most one unit long and wide.
+    /// It keeps its `outline`, so that a plant keeps its bounds, and a forest its layout.
+    pub(super) fn hugging(&self, texels: &Texels) -> Self {
+        let size = texels.size.as_vec2() / texels.size.max_element() as f32;
+        let level = |cells: [u32; 2]| {
+            let edges = edges(texels, cells[0] as usize);
+            let uv = |at: Vec2| {
+                let row = (at.x * cells[0] as f32).min(cells[0] as f32 - 0.5).floor();
+                let edge =
+                    edges[row as usize].lerp(edges[row as usize + 1], at.x * cells[0] as f32 - row);
+                // The fold stays on the image's middle.
+                let across = 2.0 * at.y - 1.0;
+                Vec2::new(0.5 + across * if across < 0.0 { edge.x } else { edge.y }, 1.0 - at.x)
+            };
+            let mut level = IndexedMesh::default();
+            level.add_patch(cells, ORGAN_COLOR, |at| {
+                let [u, v] = uv(at).to_array();
+                let x = size.x * (u - 0.5);
+                let height = height(x, 2.0 * u - 1.0, 1.0 - v, 0.14);
+                (Vec3::new(x, size.y * (1.0 - v), size.y * height), 1.0)
+            });
+            for vertex in &mut level.vertices {
+                vertex.uv = uv(Vec2::new(1.0 - vertex.uv.y, vertex.uv.x));
+            }
+            level
+        };
+        let Self { levels, center, radius, .. } = Self::new(HUGGING.map(level));
+        Self { area: levels[0].area(), levels, center, radius, ..self.clone() }
+    }
+}
+
+/// Cuts an image into strips from the bottom up. Returns, for each cut, how far to the left and to the right
+/// of the middle to go, in widths, so that straight edges between those points hold all that is not cut out.
+fn edges(texels: &Texels, strips: usize) -> Vec<Vec2> {
+    /// Room for the soft edge of a cut-out that is seen from afar.
+    const MARGIN: f32 = 0.015;
+    let reaches = texels.reaches.iter().rev().map(|&reach| reach + MARGIN);
+    let rows = texels.reaches.len() as f32;
+    // The bottom and the top of each row of texels, in strips.
+    let points: Vec<(f32, Vec2)> = (reaches.zip(0u16..))
+        .flat_map(|(reach, row)| {
+            [row, row + 1].map(|y| (f32::from(y) / rows * strips as f32, reach))
+        })
+        .collect();
+    let nearest = |cut: usize| points[cut * (points.len() - 1) / strips].1;
+    let mut edges: Vec<Vec2> = (0..=strips).map(nearest).collect();
+    for strip in 0..strips {
+        let within = points.iter().map(|&(y, reach)| (y - strip as f32, reach));
+        let overhangs = (within.filter(|(share, _)| (0.0..=1.0).contains(share)))
+            .map(|(share, reach)| reach - edges[strip].lerp(edges[strip + 1], share));
+        let overhang = overhangs.fold(Vec2::ZERO, Vec2::max);
+        edges[strip] += overhang;
+        edges[strip + 1] += overhang;
+    }
+    edges
 }
 
 /// A width profile: exactly 0 at both ends and 1 at its peak. A `skew` under 1 moves the peak
@@ -58,8 +122,12 @@ fn blade(at: Vec2, half_width: f32, skew: f32, droop: f32) -> (Vec3, f32) {
     let along = at.x;
     let across = 2.0 * at.y - 1.0;
     let x = across * half_width * swell(along, skew) * (1.06 - 0.22 * along * along);
-    let z = x.abs() * (0.5 - 0.2 * across.abs()) + droop * along * (0.6 - 1.6 * along);
-    (Vec3::new(x, along, z), 1.14 - 0.22 * across.abs().sqrt())
+    (Vec3::new(x, along, height(x, across, along, droop)), 1.14 - 0.22 * across.abs().sqrt())
+}
+
+/// The z of a blade at `x`, which is the share `across` of the way to its edge.
+fn height(x: f32, across: f32, along: f32, droop: f32) -> f32 {
+    x.abs() * (0.5 - 0.2 * across.abs()) + droop * along * (0.6 - 1.6 * along)
 }
 
 /// A cupped petal, widest near its round end, and deeper in colour at the base.

@@ -40,8 +40,9 @@ pub struct Span {
     pub strips: u16,
     /// Whether it is a smooth stem, which stands in for a segment.
     pub is_stem: bool,
-    /// The greatest circumference of the whole tube.
+    /// The greatest circumference of the whole tube, and its greatest distance from its start.
     pub girth: f32,
+    pub length: f32,
     /// How many copies of a texture go around the tube, and along each unit of its length.
     pub repeats: Vec2,
 }
@@ -97,6 +98,7 @@ impl Span {
             end.distance *= scale;
         }
         span.girth *= scale;
+        span.length *= scale;
         span.repeats.y /= scale;
         span
     }
@@ -150,7 +152,8 @@ impl Span {
             vertices.extend(first.iter().zip(&last).zip(0u16..).map(|((a, b), side)| {
                 let [offset, tangent] = [0, 1].map(|part| place(a[part].lerp(b[part], fraction)));
                 let normal = (heading + offset * flare).cross(tangent).normalize_or_zero();
-                let uv = self.repeats * Vec2::new(f32::from(side) / sides as f32, -distance);
+                let uv =
+                    Vec2::Y + self.repeats * Vec2::new(f32::from(side) / sides as f32, -distance);
                 Vertex { uv, ..Vertex::new(center + offset * radius, normal, 0) }
             }));
         }

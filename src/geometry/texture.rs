@@ -5,9 +5,9 @@
 
 use std::fmt;
 use std::panic::UnwindSafe;
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
-use glam::{UVec2, Vec3};
+use glam::{UVec2, Vec2, Vec3};
 
 use super::color::Color;
 use crate::syntax::Span;
@@ -29,6 +29,7 @@ pub struct Texture {
     /// Where the scene names its file.
     pub named_at: Option<Span>,
     texels: LazyLock<Result<Texels, String>, Maker>,
+    silhouette: OnceLock<Arc<Self>>,
 }
 
 /// The contents of a texture, row by row from the top.
@@ -43,6 +44,8 @@ pub struct Texels {
     pub mean: Vec3,
     /// The share of it that is not cut away.
     pub coverage: f32,
+    /// For each row, how far that reaches to the left and to the right of the middle, in widths.
+    pub reaches: Vec<Vec2>,
 }
 
 impl Texture {
@@ -52,7 +55,13 @@ impl Texture {
         named_at: Option<Span>,
         make: impl FnOnce() -> Result<Texels, String> + Send + UnwindSafe + 'static,
     ) -> Self {
-        Self { name, size, named_at, texels: LazyLock::new(Box::new(make)) }
+        Self {
+            name,
+            size,
+            named_at,
+            texels: LazyLock::new(Box::new(make)),
+            silhouette: OnceLock::new(),
+        }
     }
 
     /// Makes its texels, if they are not made yet. An error says what is wrong with its file.
@@ -80,8 +89,11 @@ impl Texture {
     pub fn silhouette(&self) -> Option<Arc<Self>> {
         let Texels { size, colors, .. } = self.is_cut_out().then(|| self.texels())?;
         let white = colors.iter().map(|&[.., alpha]| [u8::MAX, u8::MAX, u8::MAX, alpha]);
-        let texels = Texels::new(*size, white.collect());
-        Some(Self::new(self.name.clone(), *size, None, || Ok(texels)).into())
+        let make = || {
+            let texels = Texels::new(*size, white.collect());
+            Self::new(self.name.clone(), *size, None, || Ok(texels)).into()
+        };
+        Some(self.silhouette.get_or_init(make).clone())
     }
 }
 
@@ -110,7 +122,20 @@ impl Texels {
         let [red, green, blue, _] = Color::from_linear(mean).rgba();
         colors.iter_mut().filter(|own| own[3] == 0).for_each(|own| *own = [red, green, blue, 0]);
         let coverage = (f64::from(count) / colors.len() as f64) as f32;
-        Self { size, colors, normals: Vec::new(), mean, coverage }
+        let reach = |row: &[[u8; 4]]| {
+            let is_kept = |color: &[u8; 4]| color[3] >= CUT_OFF;
+            let gaps = [row.iter().position(is_kept), row.iter().rev().position(is_kept)];
+            gaps.map(|gap| (0.5 - gap.unwrap_or(row.len()) as f32 / size.x as f32).max(0.0)).into()
+        };
+        let reaches = colors.chunks(size.x as usize).map(reach).collect();
+        Self { size, colors, normals: Vec::new(), mean, coverage, reaches }
+    }
+
+    /// Whether the texel at these coordinates is not cut away. The image's edges go on beyond it.
+    #[inline]
+    pub fn keeps(&self, uv: Vec2) -> bool {
+        let texel = (uv * self.size.as_vec2()).as_uvec2().min(self.size - 1);
+        self.colors[(texel.y * self.size.x + texel.x) as usize][3] >= CUT_OFF
     }
 
     /// The linear colour of a texel.

@@ -5,14 +5,12 @@
 
 mod cpfg;
 mod detect;
-#[allow(dead_code)]
 mod image;
 mod imported;
 mod obj;
 
 pub use cpfg::{contour, surface};
 pub use detect::reader_for;
-#[allow(unused_imports)]
 pub use image::Images;
 pub use imported::{Companions, Frames, Imported, Slider};
 pub use obj::obj;

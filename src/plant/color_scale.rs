@@ -163,7 +163,7 @@ pub fn look(presentation: &Presentation, range: Range, last_birth: u32) -> Look 
     };
     let remark = if let Coloring::Count(_) = coloring { " (log scale)" } else { "" };
     let legend = Legend { name: format!("{}{remark}", coloring.name()), colors: ramp(), range };
-    Look { palette, legend: Some(legend), ..look.clone() }
+    Look { palette, materials: Vec::new(), legend: Some(legend), ..look.clone() }
 }
 
 /// The greatest branch order of any segment or triangle, or else of any module.

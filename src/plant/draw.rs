@@ -33,6 +33,8 @@ struct Specimens {
     /// For each tree, the lines of the edges that are shown.
     edges: Vec<Vec<Segment>>,
     range: Range,
+    /// The same trees in their own colours, if only those say where the cut-outs are.
+    plain: Vec<Geometry>,
 }
 
 impl Plant {
@@ -108,14 +110,17 @@ impl Plant {
         for (index, (plant, own)) in plants.iter().enumerate() {
             let specimens = plant.draw_specimens(own, &scales[index], job_for(index, held)?);
             let specimens = specimens.map_err(|fault| blamed(index, fault))?;
-            held += specimens.trees.iter().map(Geometry::bytes).sum::<u64>();
+            held +=
+                specimens.trees.iter().chain(&specimens.plain).map(Geometry::bytes).sum::<u64>();
             scales[index].range = specimens.range;
             drawn.push(specimens);
         }
         unify(&mut scales);
         let species =
-            drawn.into_iter().zip(scales).zip(plants).map(|((drawn, scale), (plant, own))| {
-                with_edges(drawn.trees, drawn.edges, look(own, scale.range, plant.step()))
+            drawn.into_iter().zip(scales).zip(plants).map(|((mut drawn, scale), (plant, own))| {
+                let mut look = look(own, scale.range, plant.step());
+                Geometry::keep_cut_outs(&mut drawn.trees, &mut look, &drawn.plain, &own.look);
+                with_edges(drawn.trees, drawn.edges, look)
             });
         self.arrange(species.collect(), presentation, earlier, job)
     }
@@ -140,8 +145,15 @@ impl Plant {
             });
             Ok((drawn.geometry, edges.transpose()?.unwrap_or_default(), drawn.range))
         })?;
-        let (trees, edges, ranges): (_, _, Vec<Range>) = drawn.into_iter().collect();
-        Ok(Specimens { trees, edges, range: widest(ranges) })
+        let (trees, edges, ranges): (Vec<_>, _, Vec<Range>) = drawn.into_iter().collect();
+        let mut plain = Vec::new();
+        if presentation.hides_cut_outs() {
+            let job = job.reserve(trees.iter().map(Geometry::bytes).sum())?;
+            plain = self.each_tree(job, |tree, job| {
+                tree.state.interpret(Interpret::plain(self.step(), job))?.geometry(&[], job)
+            })?;
+        }
+        Ok(Specimens { trees, edges, range: widest(ranges), plain })
     }
 
     /// Draws trees that share their subtrees, of which `first` is the first, for a palette of this many
@@ -164,7 +176,7 @@ impl Plant {
         let trees =
             self.trees.iter().filter_map(|tree| Some(drawn[tree.state.as_shared()?.index].clone()));
         let range = scale.range.or(Some([0.0, order.into()]));
-        Ok(Specimens { trees: trees.collect(), edges: Vec::new(), range })
+        Ok(Specimens { trees: trees.collect(), edges: Vec::new(), range, plain: Vec::new() })
     }
 
     /// Dresses the drawn trees of each species in its own look, and stands them among the scene's obstacles.

@@ -45,7 +45,7 @@ pub fn load(scene: &Scene, memory: u64) -> Result<u64> {
 /// Lists a scene's own image files, each with where it is named, or else with the `species` line.
 fn files(scene: &Scene, species: Option<Span>) -> Vec<(&Arc<Texture>, Span)> {
     let look = &scene.presentation().look;
-    let named = look.organ_materials.iter().map(|(_, material)| material);
+    let named = look.organ_materials.values();
     let own = scene.library().organs.iter().filter_map(|(_, mesh)| mesh.material.as_ref());
     let mut files = Vec::new();
     for texture in look.materials.iter().chain(named).chain(own).flat_map(|own| &own.texture) {

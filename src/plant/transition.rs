@@ -47,7 +47,7 @@ impl Transition {
     /// Takes the step after `earlier`, recording where each part comes from. Returns `None` if the plant
     /// grows in whole steps, or there is no room for the transition.
     pub fn new(earlier: &Plant, presentation: &Presentation, job: Job) -> Result<Option<Self>> {
-        if !earlier.grows_smoothly() {
+        if !earlier.grows_smoothly() || presentation.hides_cut_outs() {
             return Ok(None);
         }
         let growth = &earlier.growth;

@@ -8,6 +8,7 @@ mod curve_text;
 mod edges;
 mod forest;
 mod globals;
+mod materials;
 mod number;
 mod options;
 mod origin;

@@ -46,6 +46,12 @@ impl Presentation {
         }
     }
 
+    /// Whether its colouring replaces palette entries that have cut-outs.
+    pub fn hides_cut_outs(&self) -> bool {
+        let mut materials = self.look.materials.iter();
+        self.coloring != Coloring::Palette && materials.any(|material| material.cut_out().is_some())
+    }
+
     /// Returns this presentation with the layout, the colouring and the edges that the options choose.
     pub fn with(&self, options: &Options, all_rules: &[&Rules]) -> Parsed<Self> {
         let coloring =
@@ -80,7 +86,7 @@ fn look(outline: &Outline, diagnostics: &mut Diagnostics) -> Look {
     look
 }
 
-fn color(text: Cursor) -> Parsed<Color> {
+pub(super) fn color(text: Cursor) -> Parsed<Color> {
     text.as_str().parse().map_err(|error| {
         text.error(format!("`{}` is not a colour", text.excerpt())).hint(hint_of(&error))
     })

@@ -12,7 +12,7 @@ use super::presentation::Presentation;
 use super::sensors::SuppliedSensors;
 use super::species::Reader;
 use super::surroundings::Surroundings;
-use super::{shapes, species};
+use super::{materials, shapes, species};
 use crate::error::{Error, Report, Result};
 use crate::files::{FileSystem, Files, Sources};
 use crate::import::{self, Companions, Imported};
@@ -170,11 +170,13 @@ fn of_text(
     let variants = outline.parse_setting(Key::Variants, diagnostics, |setting| setting.parse());
     let species = species::parse(&outline, read_species, sources, diagnostics);
     let census = rules.parse_measures(&outline, &names, diagnostics);
-    let presentation =
+    let mut presentation =
         Presentation::parse(&outline, &species::all_rules(&rules, &species), diagnostics);
     let angle =
         globals.resolve(&Options::default()).map_or(0.0, |values| values.setting(Key::Angle));
-    let library = shapes::parse(&outline, angle, sources, diagnostics);
+    let mut library = shapes::parse(&outline, angle, sources, diagnostics);
+    let look = &mut presentation.look;
+    materials::parse(&outline, &rules.names(), look, &mut library, sources, diagnostics);
     shapes::warn_of_unknown_organs(&library, &rules, &code, diagnostics);
     let surroundings = Surroundings::parse(&outline, &names, sources, diagnostics);
     globals.warn_of_unused(&names, diagnostics);

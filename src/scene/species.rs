@@ -8,6 +8,7 @@ use super::number::literal;
 use super::options::Options;
 use crate::error::Result;
 use crate::files::{Files, Sources};
+use crate::import::Images;
 use crate::kinds::Rules;
 use crate::limits;
 use crate::syntax::{Cursor, Diagnostic, Diagnostics, Key, Outline, Parsed, Setting};
@@ -36,7 +37,17 @@ pub fn parse(
             Some(read) => one(line, read, sources),
         })
     });
-    species.collect()
+    let species: Vec<Species> = species.collect();
+    for Species { scene, span, .. } in &species {
+        // Its other warnings are for whoever works on that scene.
+        for warning in
+            scene.warnings().iter().filter(|own| own.message().ends_with(Images::LEFT_OUT))
+        {
+            let passed_on = Diagnostic::warning(*span, warning.message());
+            diagnostics.push(passed_on.hint(warning.hint().unwrap_or_default()));
+        }
+    }
+    species
 }
 
 fn one(line: &Setting, read: Reader, sources: &mut Sources) -> Parsed<Species> {

@@ -38,6 +38,7 @@ pub enum Key {
     Envelope,
     Markers,
     Palette,
+    Material,
     Background,
     Style,
     Camera,
@@ -86,6 +87,7 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::Contour, &["contour"]),
     (Key::Stems, &["stems"]),
     (Key::Palette, &["palette"]),
+    (Key::Material, &["material"]),
     (Key::Background, &["background"]),
     (Key::Style, &["style"]),
     (Key::Camera, &["camera"]),
@@ -155,28 +157,28 @@ impl Key {
     pub fn yields_to_rules(self) -> bool {
         use Key::*;
         matches!(self, Spacing | Sensors | Priority | Sky | Light | Obstacle | Envelope | Markers)
-            || matches!(self, Basipetal | Acropetal | Sun)
+            || matches!(self, Basipetal | Acropetal | Sun | Material)
     }
 
     /// Whether its value runs to the end of the line, even past what looks like another setting.
     pub fn takes_whole_line(self) -> bool {
         use Key::*;
         matches!(self, Title | Labels | Organ | Contour | Species | Cover)
-            || matches!(self, Obstacle | Envelope | Markers)
+            || matches!(self, Obstacle | Envelope | Markers | Material)
     }
 
     /// Whether it changes only the picture, so that what has grown can be kept.
     pub fn is_cosmetic(self) -> bool {
         use Key::*;
-        [Title, Palette, Background, Style, Camera, Sun, Projection, Layout, ColorBy, ShowEdges]
-            .contains(&self)
+        matches!(self, Title | Palette | Material | Background | Style | Camera | Sun | Projection)
+            || matches!(self, Layout | ColorBy | ShowEdges)
     }
 
     /// Whether a second line adds to the first, rather than contradicting it.
     pub fn repeats(self) -> bool {
         use Key::*;
         matches!(self, Organ | Contour | Edges | Objects | Labels | Modules | Alphabet)
-            || matches!(self, Obstacle | Envelope)
+            || matches!(self, Obstacle | Envelope | Material)
             || matches!(
                 self,
                 Ignore | Consider | Draw | Reverse | Species | Cover | Sensors | Priority

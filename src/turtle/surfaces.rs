@@ -308,6 +308,7 @@ impl<'a> SurfaceBuilder<'a> {
             first: index,
             distance: 0.0,
             widest: 0.0,
+            farthest: 0.0,
         });
         index
     }

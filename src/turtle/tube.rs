@@ -61,8 +61,9 @@ pub struct Knot<'a> {
     /// The first knot of its tube, and the length of the chords from there.
     pub first: usize,
     pub distance: f32,
-    /// In a first knot, the greatest radius of the tube.
+    /// In a first knot, the greatest radius and distance in its tube.
     pub widest: f32,
+    pub farthest: f32,
 }
 
 /// Gives every knot its final position and frame. Unless `twists`, the turtle's roll is ignored.
@@ -95,6 +96,7 @@ fn measure(knots: &mut [Knot], index: usize, before: usize) {
     knots[index].first = first;
     knots[index].distance = distance + event.position.distance(position);
     knots[first].widest = knots[first].widest.max(radius.abs());
+    knots[first].farthest = knots[first].farthest.max(knots[index].distance);
 }
 
 /// Makes each smooth stem flow into the widest and straightest of those that grow from its end.
@@ -177,6 +179,7 @@ pub fn span_to(end: &Knot, knots: &[Knot]) -> Option<Span> {
         strips: end.strips,
         is_stem: matches!(start.kind, KnotKind::StemStart { .. }),
         girth,
+        length: knots[start.first].farthest,
         repeats: Material::default().repeats(girth),
     })
 }

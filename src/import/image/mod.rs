@@ -30,6 +30,9 @@ pub struct Images {
 }
 
 impl Images {
+    /// How each warning about an image ends.
+    pub const LEFT_OUT: &str = "so the plant is drawn without it";
+
     /// Returns the image in a file, which the scene names at `span`. If the file is missing, too large or
     /// no image, it warns of that instead.
     pub fn read(
@@ -44,7 +47,7 @@ impl Images {
             return known.clone();
         }
         let texture = self.texture(path, span, sources).map_err(|error| {
-            let message = format!("{}, so the plant is drawn without it", error.message);
+            let message = format!("{}, {}", error.message, Self::LEFT_OUT);
             diagnostics.push(Diagnostic { hint: error.hint, ..Diagnostic::warning(span, message) });
         });
         self.known.entry(real).or_insert(texture.ok().map(Arc::new)).clone()
