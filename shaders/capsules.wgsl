@@ -35,10 +35,12 @@ fn capsule_vertex(@builtin(vertex_index) corner: u32, segment: Segment) -> Capsu
     let distances = vec2f(eye_distance(stem.a.xyz), eye_distance(stem.b.xyz));
     let depth_radii = vec2f(stem.a.w, stem.b.w) * view.convergence;
 
+    let has_skin = (bitcast<i32>(segment.start_width.w) < 0) & (stem.pixels >= SKIN_PIXELS) & (view.ink == 0u);
+
     var point = vec2f(0.0);
-    if stem.pixels < 0.99 * MAX_LINE_WIDTH || any(outside(stem.a) & outside(stem.b)) || all(distances + depth_radii < vec2f(NEAR)) {
-        // It is a line, or outside the view: the four corners coincide, and nothing is drawn. A stem
-        // just under the limit is drawn both ways, so that no rounding can lose it.
+    if stem.pixels < 0.99 * MAX_LINE_WIDTH || has_skin || any(outside(stem.a) & outside(stem.b)) || all(distances + depth_radii < vec2f(NEAR)) {
+        // It is a line, has a skin, or is outside the view: the four corners coincide, and nothing is
+        // drawn. A stem just under a limit is drawn both ways, so that no rounding can lose it.
     } else if any(distances - depth_radii < vec2f(NEAR)) {
         // It crosses the near plane, so its silhouette is unbounded.
         point = select(view.window.xy, view.window.zw, side);

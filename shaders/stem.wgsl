@@ -3,6 +3,7 @@
 
 // The bytes of `Segment` in src/geometry. It is both a vertex input and an element of a storage buffer.
 struct Segment {
+    // The width is negative if a skin covers it.
     @location(0) start_width: vec4f,
     @location(1) end: vec3f,
     // The colour index in the high half, and a shortened float for the tip's width in the low half.
@@ -40,7 +41,7 @@ fn drawn_widths(widths: vec2f, lines: vec2f) -> vec2f {
 // A segment smaller than `proxy_size` is an LOD proxy, and is enlarged to cover as much of the
 // picture as the segments that it represents.
 fn stem_of(segment: Segment, proxy_size: f32) -> Stem {
-    let width = segment.start_width.w;
+    let width = abs(segment.start_width.w);
     let tip_bits = segment.tip_color & 0xffffu;
     let tip = select(bitcast<f32>(tip_bits << 15u), width, tip_bits == 0u);
     var a = to_view(segment.start_width.xyz);

@@ -7,6 +7,7 @@ use glam::Vec3;
 
 use super::bounds::Bounds;
 use super::counts::Counts;
+use super::parts::Part;
 use super::shapes::Shape;
 use super::stand::{Planting, Stand};
 use super::terrain::Terrain;
@@ -64,6 +65,8 @@ pub struct ForestLayout {
     pub counts: Vec<Counts>,
     /// The labels of each specimen, or nothing if none has any.
     pub labels: Vec<Vec<TextLabel>>,
+    /// In a forest of parts, the part that holds each specimen's shapes, unless it shares its subtrees.
+    pub parts: Vec<Option<Arc<Part>>>,
     pub terrain: Option<Terrain>,
 }
 

@@ -56,6 +56,8 @@ impl Geometry {
         let wrapped =
             |mesh: &Arc<OrganMesh>| Arc::new(mesh.recolored(|index| look.wrap(index) as i16));
         let meshes: Arc<[_]> = specimens[0].geometry.meshes().iter().map(wrapped).collect();
+        let is_listed: Vec<bool> =
+            specimens.iter().map(|own| own.geometry.instances.is_none()).collect();
         let parts = map_in_order(specimens, |Specimen { geometry, .. }| {
             job.check_cancelled().map(|()| geometry.to_part(&look, bakes))
         })?;
@@ -114,7 +116,10 @@ impl Geometry {
             stems,
         });
         let mut forest = instances.map_or_else(Self::default, Self::of_instances);
-        forest.forest = Some(ForestLayout { trees, stand, counts, labels, terrain }.into());
+        let listed =
+            |(part, is_listed): (Option<(Arc<Part>, _)>, bool)| Some(part.filter(|_| is_listed)?.0);
+        let parts = parts.into_iter().zip(is_listed).map(listed).collect();
+        forest.forest = Some(ForestLayout { trees, stand, counts, labels, parts, terrain }.into());
         forest.look = look;
         Ok(forest)
     }

@@ -137,7 +137,17 @@ impl Look {
 
     /// Whether a stem that has this palette index has bark.
     pub fn is_bark(&self, index: i32) -> bool {
-        self.materials.get(self.wrap(index)).is_some_and(|material| material.is_bark)
+        self.materials.get(self.wrap(self.unshaded(index))).is_some_and(|material| material.is_bark)
+    }
+
+    /// Returns the palette index in a shape's colour, which may have baked shade.
+    pub fn unshaded(&self, color: i32) -> i32 {
+        if self.has_baked_shade { color & i32::from(PALETTE_MASK) } else { color }
+    }
+
+    /// Returns the share of its light that baked shade takes from a shape of this colour.
+    pub fn darkness(&self, color: i32) -> f32 {
+        (color - self.unshaded(color)) as f32 / (64 * PALETTE_COLORS) as f32
     }
 
     /// As [`index_with`](Self::index_with), for a plain colour.

@@ -54,8 +54,8 @@ pub use counts::Counts;
 pub use forest::{ForestLayout, PlacedTree};
 pub use instances::Instances;
 #[allow(unused_imports)]
-pub use limbs::{Fineness, Limb, Limbs, Tube};
-pub use look::{Legend, Look, Projection, Style};
+pub use limbs::{Fineness, Limb, Limbs, Setting, Tube};
+pub use look::{Legend, Look, Projection, Style, with_darkness};
 pub use material::{Blend, Material};
 pub use mesh::{IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh, Vertex, flat_uv};
 pub use obstacles::Prop;

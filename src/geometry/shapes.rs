@@ -90,6 +90,17 @@ impl Segment {
         if self.tip == 0 { self.width } else { f32::from_bits(u32::from(self.tip) << TIP_SHIFT) }
     }
 
+    /// The greater of its two widths.
+    #[inline]
+    pub(crate) fn greatest_width(&self) -> f32 {
+        self.width.max(self.end_width())
+    }
+
+    /// A copy whose negative width tells the shaders that a skin covers it.
+    pub(crate) fn marked_as_skinned(&self) -> Self {
+        Self { width: -self.width, ..*self }
+    }
+
     /// Returns it under a rigid motion that also magnifies by `scale`.
     #[inline]
     pub(crate) fn transformed(&self, by: &Affine3A, scale: f32) -> Self {

@@ -112,7 +112,8 @@ impl Geometry {
         let mut forest = Self::new(segments, spheres, surfaces);
         let counts = specimens.iter().map(|specimen| specimen.geometry.counts()).collect();
         let labels = Specimen::labels(specimens, &look);
-        forest.forest = Some(ForestLayout { trees, stand, counts, labels, terrain: None }.into());
+        forest.forest =
+            Some(ForestLayout { trees, stand, counts, labels, ..ForestLayout::default() }.into());
         forest.look = look;
         Ok(forest)
     }

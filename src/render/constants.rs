@@ -56,6 +56,9 @@ shared! {
     /// The texels that are read in search of what casts a soft shadow.
     pub const SEARCH_TAPS: i32 = 6;
 
+    /// A stem with bark has a skin once it is this many pixels wide.
+    pub const SKIN_PIXELS: f32 = 4.0;
+
     /// With baked shade, a shape's colour has a darkness above this many bits of palette index. Light
     /// falls by one of these steps for each unit of darkness.
     pub const DARKNESS_SHIFT: u32 = 9;

@@ -127,7 +127,12 @@ pub fn chains(segments: &[Segment], is_bark: impl Fn(&Segment) -> bool) -> Vec<C
             Link::Root => None,
             Link::Parent(parent) => Some(parent),
         };
-        let segments: Vec<u32> = std::iter::successors(Some(first), heir).take(LONGEST).collect();
+        let has_bark = |&index: &u32| is_bark(&segments[index as usize]);
+        // A chain has no bark, or else starts and ends with it.
+        let heirs = std::iter::successors(Some(first), heir).take(LONGEST);
+        let mut segments: Vec<u32> =
+            heirs.take_while(|index| has_bark(&first) || !has_bark(index)).collect();
+        segments.truncate(segments.iter().rposition(has_bark).map_or(LONGEST, |last| last + 1));
         segments.iter().for_each(|&index| is_taken[index as usize] = true);
         Some(Chain { segments, parent })
     };

@@ -1,9 +1,13 @@
 //! One limb, and how finely it is to be meshed.
 
+use std::f32::consts::PI;
+
 use glam::Vec2;
 
 use super::axis::Axis;
 use crate::expr::RandomKey;
+
+const MOST_SIDES: f32 = 96.0;
 
 /// A chain of segments, each of which carries on from the one before.
 #[derive(Clone, Debug)]
@@ -17,7 +21,7 @@ pub struct Limb {
     /// The length of the way from the root to its base, and the part of that which is on its parent.
     pub distance: f32,
     pub fork: f32,
-    /// Whether any of its segments has bark. It is then smooth, and otherwise keeps its corners.
+    /// Whether it has bark. It is then smooth, and otherwise keeps its corners.
     pub is_bark: bool,
     pub(super) axis: Axis,
     /// The next wider limb that leaves the same point of its parent.
@@ -38,6 +42,12 @@ impl Limb {
     /// Its greatest radius, apart from the flare of a foot.
     pub fn radius(&self) -> f32 {
         self.axis.knots.iter().map(|knot| knot.radius).fold(0.0, f32::max)
+    }
+
+    /// Returns the number of sides that keeps it about this close to round. Buttresses need twice as many.
+    pub fn sides_for(&self, tolerance: f32) -> u32 {
+        let round = PI * (0.5 * self.radius() / tolerance).sqrt();
+        (round * if self.foot.is_some() { 2.0 } else { 1.0 }).clamp(3.0, MOST_SIDES).ceil() as u32
     }
 }
 

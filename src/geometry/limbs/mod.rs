@@ -23,6 +23,7 @@ mod limb;
 #[cfg(test)]
 mod reference;
 mod rings;
+mod setting;
 mod stations;
 #[cfg(test)]
 mod tests;
@@ -30,5 +31,5 @@ mod tree;
 mod tube;
 
 pub use limb::{Fineness, Limb};
-pub use tree::Limbs;
+pub use tree::{Limbs, Setting};
 pub use tube::Tube;

@@ -5,7 +5,7 @@
 //!    small patch of the picture. It skips what is outside the view or hidden.
 //! 2. The budget is shared among the patches by the ink that each would put on the picture.
 //! 3. `sampling.rs` takes that many shapes from each: all of them, or the large ones and LOD proxies for
-//!    the rest. `terrain.rs` adds the ground.
+//!    the rest. `terrain.rs` adds the ground, and `skins.rs` the bark of near trees.
 //!
 //! The cut is then uploaded and drawn like any other geometry. Its origin is the camera's target and its
 //! unit the camera's reach, and all that leads to it is in `f64`, so no zoom makes it jitter.
@@ -18,6 +18,7 @@ mod lens;
 mod occlusion;
 mod patches;
 mod sampling;
+mod skins;
 mod terrain;
 
 use std::sync::Arc;
@@ -27,13 +28,12 @@ use rayon::prelude::*;
 use self::lens::Lens;
 use self::patches::Patch;
 use self::sampling::Sampler;
+use self::skins::CutSkins;
 use super::gpu::Gpu;
 use super::gpu_geometry::GpuGeometry;
-use super::plan::Tile;
+use super::plan::{FillMeter, Tile};
 use crate::error::Result;
-use crate::geometry::{
-    Form, Geometry, Ground, Instances, LEVELS, Meshes, Stand, StemScale, Terrain,
-};
+use crate::geometry::{Form, Geometry, Ground, LEVELS, Meshes, Stand, Terrain, Triangle};
 use crate::picture::{Camera, View};
 
 /// No sample stands for less than this many pixels of ink, since more could not be told apart.
@@ -100,7 +100,20 @@ impl Cut {
         let thinning = full_budget(view, tile) as f64 / budget as f64;
         let scale = view.camera.reach.recip();
         let stems = instances.stems.close_up(&instances.root, lens.closeness).scaled(scale as f32);
-        let mut geometry = shapes(terrain, instances, &lens, stems, budget, thinning.max(1.0));
+        let pixels_per_shape = lens.pixels / budget as f64;
+        let ((patches, trees), ground) = rayon::join(
+            || patches::find(instances, &lens, stems, thinning.max(1.0)),
+            || {
+                terrain
+                    .map_or_else(Vec::new, |land| terrain::triangles(land, &lens, pixels_per_shape))
+            },
+        );
+        let camera = Camera { target: glam::DVec3::ZERO, reach: 1.0, ..view.camera };
+        let view = View { camera, ..*view };
+        let meter = FillMeter::new(&view, tile, stems);
+        let skins = CutSkins::new(plant, &view, &trees, &meter);
+        let mut geometry =
+            shapes(&patches, ground, &instances.meshes, &skins, budget, pixels_per_shape);
         geometry.include(lens.bounds_in_cut(whole.extent()));
         geometry.look = whole.look.clone();
         geometry.look.haze = lens.haze;
@@ -111,30 +124,23 @@ impl Cut {
             geometry.set_stand(Stand { ground, ..Stand::default() });
         }
         let lighting = plant.lighting.moved(lens.to_cut);
-        let camera = Camera { target: glam::DVec3::ZERO, reach: 1.0, ..view.camera };
         let plant = GpuGeometry::upload_cut(gpu, geometry, plant.framing.clone(), lighting, stems)?;
-        Ok(Some(Self { plant, view: View { camera, ..*view } }))
+        Ok(Some(Self { plant: GpuGeometry { cut_skins: skins.batches, ..plant }, view }))
     }
 }
 
-/// `thinning` is how many times as many shapes a picture at rest would have.
+/// Samples the patches, and lists their shapes with the ground's.
 fn shapes(
-    terrain: Option<&Terrain>,
-    instances: &Instances,
-    lens: &Lens,
-    stems: StemScale,
+    patches: &[Patch],
+    ground: Vec<Triangle>,
+    meshes: &Meshes,
+    skins: &CutSkins,
     budget: usize,
-    thinning: f64,
+    pixels_per_shape: f64,
 ) -> Geometry {
-    let meshes = &instances.meshes;
-    let pixels_per_shape = lens.pixels / budget as f64;
-    let (patches, ground) = rayon::join(
-        || patches::find(instances, lens, stems, thinning),
-        || terrain.map(|land| terrain::triangles(land, lens, pixels_per_shape)),
-    );
-    let ink_each = ink_for_each(&patches, budget as f64);
+    let ink_each = ink_for_each(patches, budget as f64);
     let sample = |patches: &[Patch]| {
-        let mut sampler = Sampler::new(meshes, pixels_per_shape);
+        let mut sampler = Sampler::new(meshes, skins, pixels_per_shape);
         patches.iter().for_each(|patch| sampler.add(patch, patch.quota(ink_each)));
         sampler.forms
     };
@@ -143,10 +149,7 @@ fn shapes(
         waves.flat_map(|wave| wave.par_chunks(PATCHES_PER_TASK).map(sample).collect::<Vec<_>>());
     // Each level of detail of each mesh is a batch of its own.
     let batches: Arc<Meshes> = meshes.iter().flat_map(|mesh| [mesh; LEVELS]).cloned().collect();
-    Geometry::of_forms(
-        tasks.flatten().chain(ground.into_iter().flatten().map(Form::Triangle)),
-        &batches,
-    )
+    Geometry::of_forms(tasks.flatten().chain(ground.into_iter().map(Form::Triangle)), &batches)
 }
 
 /// Returns the least ink that each sample can stand for, if they are to fit the budget.

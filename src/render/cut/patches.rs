@@ -9,7 +9,7 @@ use glam::DVec2;
 use super::lens::{Disc, Lens};
 use super::occlusion::Occlusion;
 use crate::expr::RandomKey;
-use crate::geometry::{Instances, Posed, Ranked, StemScale};
+use crate::geometry::{Instances, Label, Posed, Ranked, StemScale};
 
 /// The greatest radius of a patch, and the spacing of the occlusion grid, as shares of the
 /// picture's height.
@@ -33,12 +33,17 @@ const MOST_FILL: f64 = 64.0;
 /// Opening such a part would make no patch smaller.
 const PILE: f64 = 0.3;
 
+/// A tree of a forest, or a plant of its ground cover, in the cut's frame.
+pub type Tree<'a> = (Label, Posed<'a>);
+
 /// One occurrence of a part, in the cut's frame.
 pub struct Patch<'a> {
     pub posed: Posed<'a>,
     /// Depends only on the way to it from the root, so its samples stay the same as the view moves.
     pub key: RandomKey,
     pub disc: Disc,
+    /// The index of the [`Tree`] that it is part of, unless it holds several.
+    pub tree: Option<usize>,
     /// The width that its segments would be widened to, or 0 if they would not be.
     pub hairline: f64,
     /// The pixels that its shapes cover, lessened as far as it is hidden.
@@ -61,36 +66,44 @@ impl Patch<'_> {
     }
 }
 
-/// Returns the patches that can be seen, with neighbours in the picture next to each other.
-/// `stems` is in the cut's unit. The more `thinning` there will be, the larger the patches are.
+/// Returns the patches that can be seen, with neighbours in the picture next to each other, and
+/// their trees. `stems` is in the cut's unit. The more `thinning` there will be, the larger the patches are.
 pub fn find<'a>(
     plant: &'a Instances,
     lens: &Lens,
     stems: StemScale,
     thinning: f64,
-) -> Vec<Patch<'a>> {
+) -> (Vec<Patch<'a>>, Vec<Tree<'a>>) {
     let root = Posed { part: &plant.root, transform: lens.to_cut, scale: lens.to_cut.x_axis.x };
     let mut occlusion = Occlusion::new(lens.size(), (GRID * lens.height).max(4.0));
     // Parts that are in view, the one that comes nearest first. The heap holds their indices.
     let mut seen = Vec::new();
     let mut open = BinaryHeap::new();
-    let see = |posed: Posed<'a>, key: RandomKey, is_cover: bool, seen: &mut Vec<_>| {
+    let see = |(label, posed): Tree<'a>,
+               key: RandomKey,
+               (is_cover, tree): (bool, _),
+               seen: &mut Vec<_>| {
         let disc = lens.disc(posed.center(), posed.reach())?;
         let is_cover =
             is_cover || plant.cover.as_deref().is_some_and(|cover| ptr::eq(cover, posed.part));
-        seen.push((posed, key, disc, is_cover));
+        seen.push((label, posed, key, disc, is_cover, tree));
         Some(Ranked(posed.scale * posed.part.radius - disc.depth, seen.len() - 1))
     };
-    open.extend(see(root, RandomKey::default(), false, &mut seen));
+    open.extend(see((Label::None, root), RandomKey::default(), (false, None), &mut seen));
     let mut patches = Vec::new();
+    let mut trees = Vec::new();
     let mut largest = PATCH_RADIUS * lens.height * thinning.powf(0.22);
     let growth = (thinning.powf(0.4) / OPENED_PER_DOUBLING).exp2();
     while let Some(Ranked(nearness, index)) = open.pop() {
-        let (posed, key, disc, is_cover) = seen[index];
+        let (label, posed, key, disc, is_cover, mut tree) = seen[index];
         occlusion.pass(-nearness);
         let half = lens.half_size(&posed, disc);
         if occlusion.hides(disc, half) {
             continue;
+        }
+        if let Label::Tree(_) | Label::Cover(_) = label {
+            tree = Some(trees.len());
+            trees.push((label, posed));
         }
         let radius = posed.scale * posed.part.radius * disc.magnification;
         let totals = posed.part.totals;
@@ -98,8 +111,8 @@ pub fn find<'a>(
             && totals.area > PILE * totals.count * posed.part.radius.powi(2);
         if posed.part.is_group() && radius > largest && !is_pile {
             largest *= growth;
-            for ((_, child), index) in posed.children().zip(0..) {
-                open.extend(see(child, key.with(index), is_cover, &mut seen));
+            for (child, index) in posed.children().zip(0..) {
+                open.extend(see(child, key.with(index), (is_cover, tree), &mut seen));
             }
             continue;
         }
@@ -107,6 +120,7 @@ pub fn find<'a>(
         let mut patch = Patch::new(posed, key, disc, half, exposure, lens, stems);
         occlusion.add(disc, half, patch.ink);
         patch.ink *= exposure;
+        patch.tree = tree;
         // The ground stands in well for its cover, which a preview thins rather than enlarges.
         if is_cover {
             patch.coverage /= thinning.powf(0.7);
@@ -115,7 +129,7 @@ pub fn find<'a>(
         patches.push(patch);
     }
     patches.sort_by_cached_key(|patch| neighbourhood(patch.disc, lens));
-    patches
+    (patches, trees)
 }
 
 /// Returns a key that orders discs by half octaves of distance, and then along a Morton curve.
@@ -158,6 +172,7 @@ impl<'a> Patch<'a> {
             posed,
             key,
             disc,
+            tree: None,
             hairline,
             ink: (ink * coverage).min(MOST_LAYERS * lens.pixels),
             coverage,

@@ -4,6 +4,7 @@
 //! a smaller one did, and nothing flickers as a patch comes nearer.
 
 use super::patches::Patch;
+use super::skins::CutSkins;
 use crate::expr::RandomKey;
 use crate::geometry::{Form, LEVELS, Meshes, Posed, SAMPLES, StemLimits};
 use crate::render::constants::{MAX_LINE_WIDTH, MAX_PROXY_LENGTH};
@@ -20,6 +21,7 @@ const GOLDEN_RATIO: u32 = 0x9e37_79b9;
 
 pub struct Sampler<'a> {
     meshes: &'a Meshes,
+    skins: &'a CutSkins<'a>,
     /// How many times as large an organ must be for each level of detail, as the budget is tight.
     coarseness: f32,
     pub forms: Vec<Form>,
@@ -27,9 +29,10 @@ pub struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     /// `pixels_per_shape` is the area of the picture over the budget.
-    pub fn new(meshes: &'a Meshes, pixels_per_shape: f64) -> Self {
+    pub fn new(meshes: &'a Meshes, skins: &'a CutSkins, pixels_per_shape: f64) -> Self {
         Self {
             meshes,
+            skins,
             coarseness: pixels_per_shape.sqrt().clamp(1.0, 3.0) as f32,
             forms: Vec::new(),
         }
@@ -66,7 +69,13 @@ impl<'a> Sampler<'a> {
             if chance * f64::from(u32::MAX) < f64::from(threshold) {
                 continue;
             }
+            let own = &sample.form;
             let mut sample = sample.transformed(&transform, scale);
+            if let (Form::Segment(own), Form::Segment(placed)) = (own, &sample.form)
+                && self.skins.covers(patch.tree, own, placed)
+            {
+                continue;
+            }
             let mut is_reshaped = chance < 1.0;
             match &mut sample.form {
                 Form::Organ(batch, organ) => {

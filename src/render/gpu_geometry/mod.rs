@@ -2,6 +2,7 @@
 
 mod cluster;
 mod page;
+mod skin;
 
 use bytemuck::Pod;
 use rayon::prelude::*;
@@ -9,6 +10,7 @@ use wgpu::BufferUsages;
 
 pub use cluster::{Cluster, TIERS};
 pub use page::{MeshVertex, Page};
+pub use skin::{NearTree, SkinBatch, Skins, has_skin};
 
 use self::cluster::Tiers;
 use self::page::MeshBuffers;
@@ -31,6 +33,9 @@ pub struct GpuGeometry {
     /// Whether it is a cut, whose level of detail is chosen already. It has a batch of organs for each
     /// level of each mesh.
     pub(super) is_cut: bool,
+    /// A whole plant makes its skins as views need them. A cut has only those of its own view.
+    pub(super) skins: Option<Skins>,
+    pub(super) cut_skins: Vec<SkinBatch>,
     pub geometry: Geometry,
     pub framing: Framing,
 }
@@ -57,7 +62,7 @@ impl GpuGeometry {
         let framing = Framing::of(geometry);
         let lighting = Lighting::new(gpu, geometry, &framing);
         let plant = Self::empty(geometry.clone(), framing, lighting, StemScale::of(geometry));
-        plant.with_pages(gpu, page_size, is_wanted)
+        Self { skins: Skins::new(gpu, geometry), ..plant }.with_pages(gpu, page_size, is_wanted)
     }
 
     /// Copies a cut to the GPU. It takes the rest from the whole plant.
@@ -83,6 +88,8 @@ impl GpuGeometry {
             pages: Vec::new(),
             clusters: Vec::new(),
             is_cut: false,
+            skins: None,
+            cut_skins: Vec::new(),
             tiers,
             stem_scale,
             geometry,
@@ -93,8 +100,12 @@ impl GpuGeometry {
 
     fn with_pages(self, gpu: &Gpu, page_size: usize, is_wanted: &dyn Fn() -> bool) -> Result<Self> {
         let geometry = self.geometry.clone();
+        let least_width = self.skins.as_ref().map_or(f32::INFINITY, Skins::least_listed_width);
+        let marked = |own: &Segment| {
+            if has_skin(own, &geometry.look, least_width) { own.marked_as_skinned() } else { *own }
+        };
         let mut upload = Upload { gpu, plant: self, page_size, is_wanted };
-        upload.add(geometry.segments(), Shape::Segment(0), Clone::clone, None)?;
+        upload.add(geometry.segments(), Shape::Segment(0), marked, None)?;
         upload.add(
             geometry.spheres(),
             Shape::Sphere(0),

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::geometry::{CLUSTER, LEVELS, OrganMesh, Shape, Vertex};
+use crate::geometry::{CLUSTER, IndexedMesh, LEVELS, OrganMesh, Shape, Vertex};
 use crate::render::gpu::Gpu;
 
+#[derive(Clone)]
 pub struct Page {
     pub buffer: wgpu::Buffer,
     /// The page holds consecutive shapes of the geometry, from this one on.
@@ -57,6 +58,18 @@ impl MeshBuffers {
             vertices: gpu.buffer(&vertices, wgpu::BufferUsages::VERTEX),
             indices: gpu.buffer(&indices, wgpu::BufferUsages::INDEX),
             levels,
+        }
+    }
+
+    /// A skin is the same at every level, and its ball is so large that it is never enlarged.
+    pub fn of_skin(gpu: &Gpu, mesh: &IndexedMesh) -> Self {
+        let ball = [0.0, 0.0, 0.0, 1e18];
+        let vertices: Vec<_> =
+            mesh.vertices.iter().map(|&vertex| MeshVertex { vertex, ball }).collect();
+        Self {
+            vertices: gpu.buffer(&vertices, wgpu::BufferUsages::VERTEX),
+            indices: gpu.buffer(&mesh.triangles, wgpu::BufferUsages::INDEX),
+            levels: std::array::from_fn(|_| 0..3 * mesh.triangles.len() as u32),
         }
     }
 }

@@ -7,6 +7,7 @@ use std::ops::Range;
 pub enum Primitive {
     #[default]
     Ground,
+    Skins,
     Capsules,
     Triangles,
     Organs,
@@ -20,7 +21,7 @@ impl Primitive {
         let samples_per_unit = match self {
             Self::Capsules => 8.0,
             Self::Lines => 16.0,
-            Self::Ground | Self::Triangles | Self::Organs => 24.0,
+            Self::Ground | Self::Skins | Self::Triangles | Self::Organs => 24.0,
         };
         (pixels * f64::from(samples) / samples_per_unit) as usize
     }
@@ -30,6 +31,7 @@ impl Primitive {
 #[derive(Clone, Debug, Default)]
 pub struct Draw {
     pub primitive: Primitive,
+    /// The index of a page of the plant, or of a batch of the plan's skins.
     pub page: usize,
     pub instances: Range<u32>,
     /// An instance of less than this size is an LOD proxy.

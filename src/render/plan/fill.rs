@@ -33,8 +33,8 @@ impl FillMeter {
         }
     }
 
-    /// Returns the fill of a stem, or of a surface that is given as its bounding ball.
-    pub fn pixels(&self, primitive: Primitive, shape: &Segment, proxy_size: f32) -> f64 {
+    /// Returns the centre, radius and distance of the ball at each end in view space, unless it is out of view.
+    fn ends(&self, shape: &Segment) -> Option<[(DVec3, f64, f64); 2]> {
         let camera = self.view.camera;
         let convergence = camera.convergence();
         let ball = |center: Vec3, width: f32| {
@@ -48,10 +48,21 @@ impl FillMeter {
             let is_behind = distance + radius * convergence < NEAR;
             beyond.cmpgt(self.secants * radius).bitmask() << 1 | u32::from(is_behind)
         };
-        if outside(ends[0]) & outside(ends[1]) != 0 {
-            return 0.0;
-        }
+        (outside(ends[0]) & outside(ends[1]) == 0).then_some(ends)
+    }
 
+    /// Returns the pixels in a unit of length where a stem is nearest, unless it is out of view.
+    pub fn magnification(&self, shape: &Segment) -> Option<f64> {
+        let camera = self.view.camera;
+        let [start, end] =
+            self.ends(shape)?.map(|(_, radius, distance)| distance - radius * camera.convergence());
+        Some((start.min(end).max(NEAR) * camera.reach * self.view.pixel_size()).recip())
+    }
+
+    /// Returns the fill of a stem, or of a surface that is given as its bounding ball.
+    pub fn pixels(&self, primitive: Primitive, shape: &Segment, proxy_size: f32) -> f64 {
+        let Some(ends) = self.ends(shape) else { return 0.0 };
+        let convergence = self.view.camera.convergence();
         let pixel = self.view.pixel_size();
         let [(a, a_width), (b, b_width)] = ends.map(|(center, radius, distance)| {
             let per_unit = (distance.max(NEAR) * pixel).recip();
@@ -70,7 +81,8 @@ impl FillMeter {
         }
         let width = width.max(MIN_LINE_WIDTH * self.view.density);
         let length = (a.distance(b) + width).min(self.tile.diagonal());
-        let weight = proxy_size / self.stem_scale.lod_size(start.distance(end), shape.width());
+        let span = Vec3::from(shape.start()).distance(shape.end().into());
+        let weight = proxy_size / self.stem_scale.lod_size(span, shape.width());
         let growth = weight.clamp(1.0, MAX_PROXY_WIDENING.powi(2));
         (length * width * f64::from(growth)).min(self.tile.pixels())
     }

@@ -11,7 +11,7 @@ use super::draw::{Costs, Draw, Primitive};
 use super::overdraw::overdraw;
 use crate::geometry::{LEVELS, Shape};
 use crate::picture::View;
-use crate::render::gpu_geometry::{Cluster, GpuGeometry, TIERS};
+use crate::render::gpu_geometry::{Cluster, GpuGeometry, SkinBatch, TIERS};
 
 /// An organ less than this many pixels across takes the next coarser mesh.
 pub const MESH_PIXELS: [f32; 2] = [70.0, 16.0];
@@ -35,6 +35,7 @@ pub struct Plan {
     pub tile: Tile,
     /// Sorted by primitive, and then by page. Capsules stay in the order of the visible clusters.
     pub draws: Vec<Draw>,
+    pub skins: Vec<SkinBatch>,
     /// The parts of the canvas that lines can be in.
     pub line_bands: Vec<Tile>,
     /// A capsule or a surface of less than this size is an LOD proxy.
@@ -67,7 +68,7 @@ impl Plan {
         // Drawing the nearest first saves shading what is hidden.
         visible.sort_by(|a, b| b.z.total_cmp(&a.z));
         let plan = Self::with_costs(plant, view, tile, &visible, Costs::SHADERS, budget);
-        Self { line_bands: line_bands(view, tile, &visible), ..plan }
+        Self { line_bands: line_bands(view, tile, &visible), ..plan }.with_skins(plant, &visible)
     }
 
     /// Returns the cost of drawing these clusters in full detail.
@@ -75,7 +76,7 @@ impl Plan {
         Planner { plant, visible, costs, biases: Vec::new() }.cost(FULL_DETAIL)
     }
 
-    /// Plans for any rasterizer, given its costs. The plan has no `line_bands`.
+    /// Plans for any rasterizer, given its costs. The plan has no `line_bands`, and no skins.
     pub fn with_costs(
         plant: &GpuGeometry,
         view: &View,
@@ -106,7 +107,15 @@ impl Plan {
             [far.min(cluster.z - cluster.radius), near.max(cluster.z + cluster.radius)]
         });
         let proxy_size = plant.tiers.min_size(detail / LEVELS_PER_TIER);
-        Self { view: *view, tile, draws, line_bands: Vec::new(), proxy_size, z_range }
+        Self {
+            view: *view,
+            tile,
+            draws,
+            skins: Vec::new(),
+            line_bands: Vec::new(),
+            proxy_size,
+            z_range,
+        }
     }
 }
 

@@ -5,6 +5,7 @@ mod draw;
 mod fill;
 mod lod;
 mod overdraw;
+mod skins;
 mod split;
 
 pub use culling::{OUTWARD, Tile, cull};

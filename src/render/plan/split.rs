@@ -61,7 +61,7 @@ impl Plan {
             let first = instances.start + done;
             let bound = draw.cost + primitive.fill_cost(draw.pixels, samples);
             let is_small = done == 0 && bound <= budget / MIN_WHOLE_DRAWS;
-            let taken = if is_small || primitive == Primitive::Ground {
+            let taken = if is_small || matches!(primitive, Primitive::Ground | Primitive::Skins) {
                 take_fitting([bound].into_iter(), &mut part.cost, budget) * instances.len() as u32
             } else {
                 let each = draw.cost.div_ceil(instances.len());

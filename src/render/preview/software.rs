@@ -16,7 +16,7 @@ use crate::geometry::Style;
 use crate::picture::View;
 use crate::render::canvas::Canvas;
 use crate::render::gpu::Gpu;
-use crate::render::gpu_geometry::GpuGeometry;
+use crate::render::gpu_geometry::{GpuGeometry, Skins};
 use crate::render::pacer::Pacer;
 use crate::render::pipelines::{Pipelines, Shading};
 use crate::render::plan::{
@@ -31,6 +31,9 @@ const RASTERIZER_COSTS: Costs = Costs {
     lines: |count| 4 + count / 6,
     triangles: |count| 1 + count / 4,
 };
+
+/// Only the shaders draw skins, so the rasterizer draws capsules in their place until a stem is this wide.
+const BARK_PIXELS: f32 = 64.0;
 
 pub struct SoftwarePreviewer {
     rasterizer: Rasterizer,
@@ -99,6 +102,18 @@ impl Previewer for SoftwarePreviewer {
             return self.shaders.draw(renderer, canvas, plant, view, budget);
         }
         let mut plan = Plan::with_costs(plant, view, Tile::whole(view), &visible, costs, budget);
+        let shows_bark = !takes_stems
+            || plant.is_cut
+            || visible.iter().any(|own| own.cluster.has_stems() && own.pixels > BARK_PIXELS);
+        let mut skinned_width = f32::INFINITY;
+        if shows_bark {
+            plan = plan.with_skins(plant, &visible);
+            skinned_width = plant
+                .skins
+                .as_ref()
+                .filter(|_| !plan.skins.is_empty())
+                .map_or(skinned_width, Skins::least_listed_width);
+        }
         let workload = Workload::of(&plan.draws);
 
         let sun_maps = plant.lighting.shadows().copy_of_sun(&renderer.gpu)?;
@@ -111,6 +126,7 @@ impl Previewer for SoftwarePreviewer {
             background: view.background,
             backdrop: Backdrop::Plain,
             sun_maps: sun_maps.as_deref(),
+            skinned_width,
             lines: Vec::new(),
             capsules: Vec::new(),
             surfaces: Vec::new(),

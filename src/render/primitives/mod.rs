@@ -46,6 +46,10 @@ pub fn draw(submission: &Submission, pass: &mut wgpu::RenderPass) {
         let ranges = draws.iter().map(|draw| draw.instances.clone());
         match draws[0].primitive {
             Primitive::Ground => ground::draw(submission, pass),
+            Primitive::Skins => {
+                let batch = &submission.plan.skins[draws[0].page];
+                surfaces::draw_organs(pipelines, pass, &batch.page, draws)
+            }
             Primitive::Capsules => capsules::draw(pipelines, pass, &page().buffer, ranges),
             Primitive::Triangles => surfaces::draw_triangles(pipelines, pass, page(), ranges),
             Primitive::Organs => surfaces::draw_organs(pipelines, pass, page(), draws),

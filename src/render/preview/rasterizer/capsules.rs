@@ -13,8 +13,14 @@ use crate::render::uniforms::Uniforms;
 const MAX_RADIUS: f32 = 24.0;
 const MAX_DISTANCE_RATIO: f32 = 1.1;
 
-/// Draws a stem, unless it is a line. Returns false if it is a capsule that only the shaders can draw.
-pub fn try_draw(uniforms: &Uniforms, stem: &Segment, samples: &[AtomicU32]) -> bool {
+/// Draws a stem, unless it is a line or is left to its skin.
+/// Returns false if it is a capsule that only the shaders can draw.
+pub fn try_draw(
+    uniforms: &Uniforms,
+    stem: &Segment,
+    has_skin: bool,
+    samples: &[AtomicU32],
+) -> bool {
     let view = &uniforms.view;
     let [a, b] = [stem.start(), stem.end()].map(|end| view.to_view(end.into()));
     let distances = Vec2::ONE - Vec2::new(a.z, b.z) * view.convergence;
@@ -25,8 +31,8 @@ pub fn try_draw(uniforms: &Uniforms, stem: &Segment, samples: &[AtomicU32]) -> b
     let is_proxy = view.proxy_size > view.lod_size(in_world.length(), stem.width());
     let is_deep = distances.max_element() > MAX_DISTANCE_RATIO * distances.min_element();
     if distances.min_element() < 4.0 * NEAR {
-        return false;
-    } else if 2.0 * widest < 0.99 * MAX_LINE_WIDTH {
+        return has_skin;
+    } else if 2.0 * widest < 0.99 * MAX_LINE_WIDTH || (has_skin && 2.0 * widest >= SKIN_PIXELS) {
         return true;
     } else if is_proxy || is_deep || widest > MAX_RADIUS {
         return false;

@@ -25,7 +25,8 @@ use rayon::prelude::*;
 pub use batch::Batch;
 pub use ground::Backdrop;
 
-use crate::geometry::{Color, Geometry, Segment};
+use crate::geometry::{Color, Geometry, Segment, Shape};
+use crate::render::gpu_geometry::has_skin;
 use crate::render::lighting::{MapCopy, OcclusionVolume};
 use crate::render::uniforms::Uniforms;
 
@@ -36,6 +37,8 @@ pub struct Input<'a> {
     pub background: Color,
     pub backdrop: Backdrop<'a>,
     pub sun_maps: Option<&'a MapCopy>,
+    /// The least width of a segment whose skin is drawn in its place, once it is near enough.
+    pub skinned_width: f32,
     pub lines: Vec<Batch<'a>>,
     pub capsules: Vec<Batch<'a>>,
     pub surfaces: Vec<Batch<'a>>,
@@ -78,8 +81,12 @@ impl Rasterizer {
                 .for_each(|batch| triangles::draw(uniforms, &geometry.surfaces, batch, samples));
             let skipped = input.capsules.par_iter().map_init(Vec::new, |stems, batch| {
                 let is_skipped = |stem: &Segment| {
-                    stem.width().max(stem.end_width()) >= batch.min_capsule_width
-                        && !capsules::try_draw(uniforms, stem, samples)
+                    let has_skin = || {
+                        matches!(batch.first_shape, Shape::Segment(_))
+                            && has_skin(stem, &geometry.look, input.skinned_width)
+                    };
+                    stem.greatest_width() >= batch.min_capsule_width
+                        && !capsules::try_draw(uniforms, stem, has_skin(), samples)
                 };
                 batch.stems(geometry, stems).iter().copied().filter(is_skipped).collect::<Vec<_>>()
             });
