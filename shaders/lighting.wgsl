@@ -61,13 +61,14 @@ fn tone_mapped(light: vec3f, p: vec3f) -> vec3f {
 // with Kelemen's visibility term and Schlick's Fresnel term.
 fn gloss(roughness: f32, normal: vec3f, p: vec3f) -> f32 {
     let halfway = uniforms.daylight.sun + normalize(toward_eye(p));
-    let length_squared = max(dot(halfway, halfway), 0.2);
+    let length_squared = max(dot(halfway, halfway), 0.6);
     let along = dot(normal, halfway);
     let width = max(roughness * roughness, 0.03);
     let lobe = width / (min(along * along / length_squared, 1.0) * (width * width - 1.0) + 1.0);
     let grazing = 1.0 - 0.5 * sqrt(length_squared);
     let fresnel = mix(0.04, 1.0, grazing * grazing * grazing * grazing * grazing);
-    return lobe * lobe * fresnel / length_squared;
+    // On a rough surface, the facets hide one another.
+    return lobe * lobe * fresnel / length_squared * (1.0 - width) * (1.0 - width);
 }
 
 // Returns the final colour of a surface whose normal faces the eye. `baked` is the estimate of the share

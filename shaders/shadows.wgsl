@@ -24,6 +24,8 @@ struct ShadowUniforms {
     noise_shift: f32,
 }
 
+const_assert CASCADES == 4 && SKY_CASCADES == 2 && SKY_DIRECTIONS == 4;
+
 @group(0) @binding(5) var sun_maps: texture_depth_2d_array;
 @group(0) @binding(6) var sky_maps: texture_depth_2d_array;
 
@@ -37,20 +39,30 @@ struct Receiver {
     layer: i32,
 }
 
-// Finds a point on the finest of the first `count` cascades that holds it, in maps with this side. It is
+// Returns where a point of the light's frame is on a cascade whose maps have this side, or else `wider`. It is
 // moved a little along `outward`, so that a surface does not shadow itself.
-fn receiver_of(projector: Projector, count: i32, side: f32, p: vec3f, outward: vec3f) -> Receiver {
-    let turned = projector.rotation * p;
-    let lift = projector.rotation * outward * NORMAL_OFFSET;
-    var found = Receiver(vec3f(0.0), 1.0, 0.0, -1);
-    for (var index = count - 1; index >= 0; index--) {
-        let cascade = projector.cascades[index];
-        let at = (turned + lift * cascade.texel) * cascade.scale + cascade.offset;
-        if all(abs(at.xy - 0.5 * side) < vec2f(0.5 * MAP_SHARE * side)) {
-            found = Receiver(at, cascade.texel, cascade.texels_per_depth, cascade.layer);
-        }
-    }
-    return found;
+fn on_cascade(cascade: Cascade, side: f32, turned: vec3f, outward: vec3f, wider: Receiver) -> Receiver {
+    let at = (turned + outward * NORMAL_OFFSET * cascade.texel) * cascade.scale + cascade.offset;
+    let is_inside = all(abs(at.xy - 0.5 * side) < vec2f(0.5 * MAP_SHARE * side));
+    return Receiver(
+        select(wider.at, at, is_inside),
+        select(wider.texel, cascade.texel, is_inside),
+        select(wider.texels_per_depth, cascade.texels_per_depth, is_inside),
+        select(wider.layer, cascade.layer, is_inside),
+    );
+}
+
+const OFF_THE_MAPS = Receiver(vec3f(0.0), 1.0, 0.0, -1);
+
+// Finds a point on the finest of the sun's maps that holds it. A loop would index the uniforms, which is slow.
+fn under_sun(p: vec3f, outward: vec3f) -> Receiver {
+    let side = uniforms.shadows.sun_side;
+    let turned = uniforms.shadows.sun.rotation * p;
+    let lift = uniforms.shadows.sun.rotation * outward;
+    var found = on_cascade(uniforms.shadows.sun.cascades[3], side, turned, lift, OFF_THE_MAPS);
+    found = on_cascade(uniforms.shadows.sun.cascades[2], side, turned, lift, found);
+    found = on_cascade(uniforms.shadows.sun.cascades[1], side, turned, lift, found);
+    return on_cascade(uniforms.shadows.sun.cascades[0], side, turned, lift, found);
 }
 
 // Returns how many texels nearer to the light than the receiver the first shape is, at an offset from it.
@@ -63,7 +75,7 @@ fn height_over(maps: texture_depth_2d_array, side: f32, receiver: Receiver, offs
 // Returns 1 if a point sees the middle of the sun and 0 if not, or `baked` if it is on no map.
 fn sees_sun(p: vec3f, outward: vec3f, baked: f32) -> f32 {
     let side = uniforms.shadows.sun_side;
-    let receiver = receiver_of(uniforms.shadows.sun, i32(CASCADES), side, p, outward);
+    let receiver = under_sun(p, outward);
     return select(f32(height_over(sun_maps, side, receiver, vec2f(0.0)) <= 0.0), baked, receiver.layer < 0);
 }
 
@@ -82,7 +94,7 @@ fn sun_visibility(p: vec3f, outward: vec3f, baked: f32) -> f32 {
         return sees_sun(p, outward, baked);
     }
     let side = uniforms.shadows.sun_side;
-    let receiver = receiver_of(uniforms.shadows.sun, i32(CASCADES), side, p, outward);
+    let receiver = under_sun(p, outward);
     // Interleaved gradient noise (Jimenez 2014) turns the spiral differently in each pixel.
     let pixel = floor(p.xy / (eye_distance(p) * view.pixel));
     let noise = fract(52.982918 * fract(dot(pixel, vec2f(0.06711056, 0.00583715))) + uniforms.shadows.noise_shift);
@@ -109,25 +121,30 @@ fn sun_visibility(p: vec3f, outward: vec3f, baked: f32) -> f32 {
     return select(1.0 - blocked / f32(SHADOW_TAPS), baked, receiver.layer < 0);
 }
 
+// Returns the light that a surface gets from one direction of the sky, and what it would get in the open.
+fn sky_sample(projector: Projector, p: vec3f, normal: vec3f, translucency: f32, baked: f32) -> vec2f {
+    let side = uniforms.shadows.sky_side;
+    let facing = select(projector.rotation * normal, vec3f(0.0, 0.0, 1.0), all(normal == vec3f(0.0)));
+    let weight = max(facing.z, -translucency * TRANSMITTED_COLOR.g * facing.z);
+    let turned = projector.rotation * p;
+    let outward = facing * sign(facing.z);
+    let wider = on_cascade(projector.cascades[1], side, turned, outward, OFF_THE_MAPS);
+    let receiver = on_cascade(projector.cascades[0], side, turned, outward, wider);
+    let is_open = height_over(sky_maps, side, receiver, vec2f(0.0)) <= 0.0;
+    return weight * vec2f(select(select(DARKEST, 1.0, is_open), baked, receiver.layer < 0), 1.0);
+}
+
 // Returns the share of the sky's light that a surface gets, from this pass's directions if it has any, or
 // else `baked`. A normal of no length takes light from all sides.
 fn sky_visibility(p: vec3f, normal: vec3f, translucency: f32, baked: f32) -> f32 {
     if !HAS_SKY_MAPS {
         return baked;
     }
-    let side = uniforms.shadows.sky_side;
-    var total = 0.02;
-    var seen = total * baked;
-    for (var index = 0; index < i32(SKY_DIRECTIONS); index++) {
-        let projector = uniforms.shadows.sky[index];
-        let toward = transpose(projector.rotation)[2];
-        let has_normal = any(normal != vec3f(0.0));
-        let cosine = select(1.0, dot(normal, toward), has_normal);
-        let weight = max(cosine, 0.0) + translucency * TRANSMITTED_COLOR.g * max(-cosine, 0.0);
-        let receiver = receiver_of(projector, i32(SKY_CASCADES), side, p, select(toward, normal * sign(cosine), has_normal));
-        let is_open = height_over(sky_maps, side, receiver, vec2f(0.0)) <= 0.0;
-        seen += weight * select(select(DARKEST, 1.0, is_open), baked, receiver.layer < 0);
-        total += weight;
-    }
-    return seen / total;
+    // A surface that faces none of the directions keeps its estimate.
+    let sum = 0.02 * vec2f(baked, 1.0)
+        + sky_sample(uniforms.shadows.sky[0], p, normal, translucency, baked)
+        + sky_sample(uniforms.shadows.sky[1], p, normal, translucency, baked)
+        + sky_sample(uniforms.shadows.sky[2], p, normal, translucency, baked)
+        + sky_sample(uniforms.shadows.sky[3], p, normal, translucency, baked);
+    return sum.x / sum.y;
 }

@@ -74,6 +74,11 @@ impl Framing {
         self.look.sun.unwrap_or_else(|| usual_sun(self.angles, style, self.is_flat))
     }
 
+    /// Whether the plant's parts shadow each other. A flat figure's do so only outdoors.
+    pub fn has_shadows(&self, style: Style) -> bool {
+        style == Style::Outdoors || (style != Style::Ink && !self.is_flat)
+    }
+
     /// Widens the framing to hold another plant too.
     pub fn include(&mut self, other: Self) {
         self.outline.extend(other.outline);

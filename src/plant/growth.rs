@@ -3,12 +3,13 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use crate::environment::Environment;
+use crate::environment::{Environment, Sky};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::RandomKey;
 use crate::job::{Fault, Job, Progress, StepFault};
 use crate::kinds::{BoundGrammar, Rules};
 use crate::limits;
+use crate::picture::angles_toward;
 use crate::scene::{Coloring, Forest, MemorySize, Options, Presentation, Scene};
 use crate::syntax::{Diagnostic, Key, Parsed};
 
@@ -135,6 +136,10 @@ impl Growth {
             seed,
             memory: options.max_memory,
         };
+        // The picture's sun is the one that the plant senses, unless the scene places it.
+        if let Sky::Sun(toward) = growth.environment.sky {
+            growth.presentation.look.sun.get_or_insert(angles_toward(toward));
+        }
         if growth.senses() && growth.lists_outcomes() {
             return Err(needs_specimens("a scene that senses cannot list all its trees"));
         }

@@ -114,6 +114,7 @@ pub const BINDINGS: &[Binding] = &[
 pub const GESTURES: &[(&str, &str)] = &[
     ("Drag", "Orbit"),
     ("Right or Shift drag", "Pan"),
+    ("Ctrl drag", "Move the sun"),
     ("Wheel", "Zoom at the pointer"),
     ("Click", "Inspect, or focus a tree"),
     ("Double click", "Fit"),

@@ -5,12 +5,20 @@ use egui::Ui;
 use super::actions::Action;
 use super::document::Document;
 use super::grower::GrownPlant;
+use super::sun;
 use super::theme::{self, button, section};
 use super::travel::Travel;
 use super::viewport::Viewport;
 
 use crate::geometry::{Projection, Style};
 use crate::scene::{Coloring, Forest};
+
+const STYLES: [(&str, Style); 4] = [
+    ("Studio", Style::Studio),
+    ("Outdoors", Style::Outdoors),
+    ("Dark", Style::Dark),
+    ("Ink", Style::Ink),
+];
 
 pub fn show(
     ui: &mut Ui,
@@ -51,15 +59,18 @@ pub fn show(
         // If the scene sets its own background, no style is selected until the user picks one.
         let own = Some(look.style).filter(|style| style.background() == look.background);
         let shown = viewport.style.or(own);
-        for (text, style) in [("Studio", Style::Studio), ("Dark", Style::Dark), ("Ink", Style::Ink)]
-        {
+        for (text, style) in STYLES {
             if theme::toggle(ui, text, shown == Some(style)).clicked() {
                 viewport.style = Some(style)
                     .filter(|&style| own != Some(style) && viewport.style != Some(style));
             }
         }
     });
-    let is_ink = grown.model.geometry.look.styled(viewport.style).0 == Style::Ink;
+    let style = grown.model.geometry.look.styled(viewport.style).0;
+    let is_ink = style == Style::Ink;
+    if grown.model.framing.has_shadows(style) {
+        sun::dial(ui, grown.model.framing.sun(style), viewport.camera.azimuth, &mut viewport.sun);
+    }
     let coloring = if is_ink { None } else { coloring(ui, grown) };
     let edges = edges(ui, grown);
     let look = &grown.model.geometry.look;

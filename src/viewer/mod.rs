@@ -23,6 +23,7 @@ mod panel;
 mod platform;
 mod selector;
 mod source_buffer;
+mod sun;
 mod theme;
 mod timeline_bar;
 mod travel;

@@ -9,6 +9,7 @@ use super::inspector::Inspection;
 use super::navigation::{self, on_plane};
 use super::overlays;
 use super::selector::Selector;
+use super::sun;
 use super::theme;
 use super::travel::Travel;
 use super::view_texture::ViewTexture;
@@ -36,12 +37,17 @@ pub struct Viewport {
     pub follows_edits: bool,
     /// The style that the user picked, or `None` for the scene's own.
     pub style: Option<Style>,
+    /// Where the user dragged the sun, or `None` for the scene's own.
+    pub sun: Option<[f64; 2]>,
+    /// Whether saved pictures have as many passes as the window.
+    pub saves_high_quality: bool,
     is_software: bool,
     context: egui::Context,
     texture: ViewTexture,
     largest_side: u32,
-    /// The scene's own camera and projection, when they were last applied.
+    /// The scene's own camera and projection, and its sun, when they were last applied.
     scene_view: Option<(Option<[f64; 2]>, Projection)>,
+    scene_sun: Option<[f64; 2]>,
     /// Whether the user has chosen the camera's angles.
     is_turned: bool,
     /// Whether the next frame fits the plant.
@@ -69,11 +75,14 @@ impl Viewport {
             shows_frame_time: false,
             follows_edits: true,
             style: None,
+            sun: None,
+            saves_high_quality: false,
             is_software: renderer.gpu.is_software(),
             context: context.clone(),
             texture: ViewTexture::new(renderer.clone()),
             largest_side: renderer.gpu.device.limits().max_texture_dimension_2d,
             scene_view: None,
+            scene_sun: None,
             is_turned: false,
             refits: false,
             fitted: None,
@@ -101,6 +110,7 @@ impl Viewport {
     /// Forgets the last scene's view.
     pub fn reset(&mut self) {
         self.scene_view = None;
+        self.sun = None;
         self.travel = Travel::Orbit;
         self.is_landscape = false;
         self.view = None;
@@ -165,6 +175,8 @@ impl Viewport {
         self.view.map(|view| {
             Picture {
                 style: self.style,
+                sun: self.sun,
+                passes: view.passes.filter(|_| self.saves_high_quality),
                 scale: view.density,
                 ..Picture::new(view.size[0], view.size[1])
             }
@@ -231,7 +243,16 @@ impl Viewport {
         view.camera = self.camera;
 
         let response = ui.allocate_rect(area, Sense::click_and_drag());
-        navigation::navigate(&mut self.camera, self.travel, &response, model, &view);
+        if std::mem::replace(&mut self.scene_sun, model.geometry.look.sun) != self.scene_sun {
+            self.sun = None;
+        }
+        if response.dragged() && ui.input(|input| input.modifiers.command) {
+            let from = self.sun.unwrap_or(view.sun);
+            self.sun = Some(sun::dragged(from, self.camera.azimuth, response.drag_delta()));
+        } else {
+            navigation::navigate(&mut self.camera, self.travel, &response, model, &view);
+        }
+        view.sun = self.sun.unwrap_or(view.sun);
         self.is_turned |= (view.camera.azimuth, view.camera.elevation)
             != (self.camera.azimuth, self.camera.elevation);
         if question.is_some() {

@@ -26,8 +26,7 @@ pub fn regions(geometry: &Geometry, framing: &Framing, view: &View) -> Vec<Regio
     let is_too_deep = geometry.instances.is_some()
         && geometry.forest.is_none()
         && whole.1 > DEEPEST_ZOOM * camera.reach;
-    let is_unlit = view.style == Style::Ink || (framing.is_flat && view.style != Style::Outdoors);
-    if is_unlit || is_too_deep || whole.1 == 0.0 {
+    if !framing.has_shadows(view.style) || is_too_deep || whole.1 == 0.0 {
         return Vec::new();
     }
     let around_target = 1.1 * camera.reach * view.aspect().hypot(1.0);

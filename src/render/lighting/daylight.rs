@@ -12,10 +12,10 @@ const LAMP_RADIUS: f32 = 2.5;
 const SUN_RADIUS: f32 = 0.5;
 
 /// The sun above the air, and the optical depth of the air toward the zenith, which reddens a low sun.
-const SUN: Vec3 = Vec3::new(3.0, 2.95, 2.8);
+const SUN: Vec3 = Vec3::new(2.2, 2.12, 2.0);
 const AIR: Vec3 = Vec3::new(0.03, 0.075, 0.16);
 
-const SKY: Vec3 = Vec3::new(0.50, 0.63, 0.84);
+const SKY: Vec3 = Vec3::new(0.24, 0.32, 0.47);
 
 /// shaders/lighting.wgsl declares the same fields in the same order.
 #[derive(Clone, Copy, Debug, Default, ShaderType)]
@@ -74,7 +74,7 @@ impl Daylight {
             sun_spread: SUN_RADIUS.to_radians().tan(),
             sky_color: SKY,
             ground_color: GROUND_COLOR * (sun_color * rise + SKY),
-            scatter_color: 0.4 * (0.6 * sun_color + SKY),
+            scatter_color: 0.25 * (0.6 * sun_color + SKY),
             filmic: 1.0,
             ..Self::default()
         }

@@ -29,7 +29,7 @@ impl GroundOcclusion {
         let extent = geometry.extent();
         let height = (extent.max.y - floor).max(0.02 * extent.size().max_element());
         let cast = Bounds { min: extent.min.with_y(floor), max: extent.max.with_y(floor) };
-        let margin = Vec3::new(1.0, 0.0, 1.0) * 3.0 * BANDS[2].1 * height;
+        let margin = Vec3::new(1.0, 0.0, 1.0) * 3.3 * BANDS[2].1 * height;
         let plots = geometry.ground().map(|ground| ground.bounds()).unwrap_or_default();
         let bounds = Bounds { min: cast.min - margin, max: cast.max + margin }.union(plots);
         let sides = bounds.size().xz();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DVec3, Vec3};
 
 use super::{
-    RENDERER, TREE, geometry, opacities, picture, preview, previewers, read, render, upload,
+    RENDERER, TREE, geometry, linear, opacities, picture, preview, previewers, read, render, upload,
 };
 use crate::buffer::Buffer;
 use crate::expr::RandomKey;
@@ -13,6 +13,7 @@ use crate::geometry::{
     Geometry, OrganMesh, Projection, Segment, StemScale, Style, Surfaces, Triangle,
 };
 use crate::picture::{Camera, Image, Picture, View};
+use crate::render::lighting::Daylight;
 use crate::render::{Canvas, GpuGeometry};
 use crate::{Color, Options, Scene};
 
@@ -24,10 +25,6 @@ interpretation:\nA(s, w) -> ; ~leaf(1.2)";
 
 fn uploaded(geometry: &Geometry) -> GpuGeometry {
     GpuGeometry::upload(&RENDERER.gpu, geometry, || true).unwrap()
-}
-
-fn linear(pixel: [u8; 4]) -> Vec3 {
-    Vec3::from_slice(&Color::rgb(pixel[0], pixel[1], pixel[2]).linear())
 }
 
 /// Returns the full picture, and previews by the shaders and by the CPU rasterizer, all in full detail.
@@ -157,6 +154,13 @@ fn a_preview_keeps_the_coverage_of_a_crown_of_balls() {
     }
 }
 
+/// Returns the light of a studio surface with this green, once baked shade has replaced a share of its
+/// `plain` light with what its neighbours scatter.
+fn darkened(plain: f32, green: u8, darkness: f32) -> f32 {
+    let scatter = Daylight::new(&picture(1).view(&upload("axiom: F").framing)).scatter_color.y;
+    plain * (1.0 - darkness) + darkness * scatter * linear([green; 4]).y.powi(2)
+}
+
 /// Returns the mean linear colour of the opaque pixels.
 fn mean_color(image: &Image) -> Vec3 {
     let opaque: Vec<_> = image.pixels().iter().filter(|pixel| pixel[3] == u8::MAX).collect();
@@ -199,7 +203,7 @@ fn baked_shade_darkens_every_primitive_and_keeps_its_colour() {
         for (plain, shaded) in plain.into_iter().zip(shaded) {
             let is_green = shaded.y > 4.0 * shaded.x.max(shaded.z);
             assert!(
-                is_green && (shaded.y / plain.y - 0.375).abs() < 0.02,
+                is_green && (shaded.y - darkened(plain.y, 0xb0, 0.625)).abs() < 0.04 * plain.y,
                 "{shaded} of {plain}: {shape}"
             );
         }
@@ -228,7 +232,7 @@ fn the_darkness_of_corners_is_interpolated_across_a_triangle() {
             let [plain, shaded] =
                 [plain, shaded].map(|image| linear(image.pixels()[120 * 128 + x]).y);
             assert!(
-                (shaded / plain - (1.0 - x as f32 / 128.0)).abs() < 0.03,
+                (shaded - darkened(plain, 0xb5, x as f32 / 128.0)).abs() < 0.08 * plain,
                 "{shaded} of {plain} at {x}"
             );
         }

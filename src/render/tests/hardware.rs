@@ -38,12 +38,13 @@ fn a_gpu_previews_with_the_shaders_and_then_refines_to_the_saved_picture() {
         previewer.draw(&renderer, &canvas, &plant, &view, usize::MAX).unwrap();
         read()
     };
-    let by_shaders = by(&mut ShaderPreviewer { pacer: Pacer::fixed(usize::MAX) });
-    let by_cpu = by(&mut SoftwarePreviewer::new(&renderer.gpu, Pacer::fixed(usize::MAX)));
-
     let mut scheduler = FrameScheduler::new(renderer.clone());
     scheduler.show(&canvas, &plant, &view).unwrap();
-    assert!(read().pixels() == by_shaders.pixels() && read().pixels() != by_cpu.pixels());
+    let shown = read();
+    let by_shaders = by(&mut ShaderPreviewer { pacer: Pacer::fixed(usize::MAX) });
+    let by_cpu = by(&mut SoftwarePreviewer::new(&renderer.gpu, Pacer::fixed(usize::MAX)));
+    assert!(shown.pixels() == by_shaders.pixels() && shown.pixels() != by_cpu.pixels());
+
     let saved = renderer.render_to_image(&plant, &view, &Progress::default()).unwrap();
     // The second time, the scheduler may go straight to the progressive render.
     for _ in 0..2 {
@@ -83,7 +84,7 @@ fn a_gpu_draws_all_of_a_dense_plant_in_its_first_preview_and_makes_four_passes()
 #[test]
 fn lines_are_drawn_when_the_sample_buffer_cannot_be_supersampled() {
     let size = [200, 200];
-    let max_storage_buffer_binding_size = sample_bytes(size, 1);
+    let max_storage_buffer_binding_size = sample_bytes(size, 2) / 2;
     let renderer =
         open(wgpu::Limits { max_storage_buffer_binding_size, ..Default::default() }, false);
     assert_eq!(Canvas::new(&renderer, size).pass.samples_per_pixel, 1);

@@ -2,6 +2,7 @@ mod cuts;
 mod distance;
 mod failures;
 mod hardware;
+mod light;
 mod shaders;
 mod submissions;
 
@@ -36,6 +37,10 @@ fn picture(side: u32) -> Picture {
 
 fn opacities(image: &Image) -> impl Iterator<Item = f64> {
     image.pixels().iter().map(|pixel| f64::from(pixel[3]) / 255.0)
+}
+
+fn linear(pixel: [u8; 4]) -> glam::Vec3 {
+    glam::Vec3::from_slice(&Color::rgb(pixel[0], pixel[1], pixel[2]).linear())
 }
 
 fn read(canvas: &Canvas) -> Image {
