@@ -6,7 +6,8 @@ struct Capsule {
     @location(0) @interpolate(linear, sample) point: vec2f,
     @location(1) @interpolate(flat) a: vec4f,
     @location(2) @interpolate(flat) b: vec4f,
-    @location(3) @interpolate(flat) color: vec3f,
+    // Its entry in the palette.
+    @location(3) @interpolate(flat) color: vec4f,
     @location(4) @interpolate(linear) visibility: f32,
     // 1 if the stem is_planted on the ground, which then hides its round end; otherwise 0.
     @location(5) @interpolate(flat) is_planted: f32,
@@ -57,7 +58,7 @@ fn capsule_vertex(@builtin(vertex_index) corner: u32, segment: Segment) -> Capsu
     let visibility = stem.light * visibility_at(end.xyz + vec3f(0.0, 0.0, end.w));
     let rise = segment.end - segment.start_width.xyz;
     let is_planted = view.ground_size.x > 0.0 && segment.start_width.y == view.ground_corner.y && rise.y > MIN_UPRIGHTNESS * length(rise);
-    return Capsule(vec4f(plane_to_clip(point), 0.5, 1.0), point, stem.a, stem.b, uniforms.palette[stem.color].rgb, visibility, f32(is_planted));
+    return Capsule(vec4f(plane_to_clip(point), 0.5, 1.0), point, stem.a, stem.b, uniforms.palette[stem.color], visibility, f32(is_planted));
 }
 
 const MISS: f32 = 1e30;
@@ -118,5 +119,5 @@ fn capsule_fragment(capsule: Capsule) -> Fragment {
     if hit.w == MISS || is_buried || eye_distance(point) < NEAR || underlay_depth(capsule.position) > depth_of(point) {
         discard;
     }
-    return Fragment(vec4f(shade(Finish(capsule.color, USUAL_ROUGHNESS, 0.0), normalize(hit.xyz), point, capsule.visibility), 1.0), depth_of(point));
+    return Fragment(vec4f(shade(Finish(capsule.color.rgb, unpack_finish(capsule.color.w).x, 0.0), normalize(hit.xyz), point, capsule.visibility), 1.0), depth_of(point));
 }

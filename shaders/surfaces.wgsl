@@ -26,7 +26,21 @@ struct MeshVertex {
     @location(5) position_shade: vec4f,
     @location(6) normal: vec3f,
     @location(7) color: i32,
-    @location(8) ball: vec4f,
+    @location(8) uv: vec2f,
+    @location(9) ball: vec4f,
+}
+
+// A corner of a triangle of either kind, in the world.
+struct Corner {
+    point: vec3f,
+    normal: vec3f,
+    // A colour index, and a factor on that colour.
+    color: i32,
+    shade: f32,
+    // The share of its light that baked shade leaves to it.
+    light: f32,
+    layer: i32,
+    is_tube: bool,
 }
 
 struct Surface {
@@ -35,7 +49,7 @@ struct Surface {
     @location(1) normal: vec3f,
     // The alpha is its translucency.
     @location(2) color: vec4f,
-    @location(3) visibility: f32,
+    @location(3) visibility_roughness: vec2f,
 }
 
 // Enlarges an LOD proxy about the centre of its bounding ball. Other shapes are left as they are.
@@ -46,32 +60,33 @@ fn enlarged(point: vec3f, ball: vec4f) -> vec3f {
     return point + (point - ball.xyz) * (growth - 1.0);
 }
 
-// Takes a corner from the world to view space. `light` is the share that baked shade leaves to it.
-fn surface_of(point: vec3f, normal: vec3f, color: vec4f, light: f32, layer: i32) -> Surface {
-    let in_view = to_view(point);
-    let turned = view.rotation * normal;
+// Takes a corner to view space, and gives it a packed finish.
+fn surface_of(corner: Corner, packed_finish: f32) -> Surface {
+    let in_view = to_view(corner.point);
+    let turned = view.rotation * corner.normal;
     // In a flat figure, earlier shapes are pushed back so that later ones hide them.
-    let bias = 1.0 - view.layer_bias * (1.0 - f32(layer & 0xffff) / 65535.0);
-    return Surface(to_clip(in_view) * vec4f(1.0, 1.0, bias, 1.0), in_view, turned / view.scale, color, light * visibility_at(in_view));
+    let bias = 1.0 - view.layer_bias * (1.0 - f32(corner.layer & 0xffff) / 65535.0);
+    let finish = unpack_finish(packed_finish);
+    let color = vec4f(palette_entry(corner).rgb * corner.shade, select(finish.y, finish.z, corner.is_tube));
+    return Surface(to_clip(in_view) * vec4f(1.0, 1.0, bias, 1.0), in_view, turned / view.scale, color, vec2f(corner.light * visibility_at(in_view), finish.x));
 }
 
-@vertex
-fn triangle_vertex(@builtin(vertex_index) corner: u32, triangle: Triangle) -> Surface {
-    view = uniforms.view;
+fn palette_entry(corner: Corner) -> vec4f {
+    return uniforms.palette[palette_index(corner.color) + view.ink];
+}
+
+fn triangle_corner(triangle: Triangle, corner: u32) -> Corner {
     let center = (triangle.a + triangle.b + triangle.c) / 3.0;
     let radius = max(distance(triangle.a, center), max(distance(triangle.b, center), distance(triangle.c, center)));
     let point = select(select(triangle.a, triangle.b, corner == 1u), triangle.c, corner == 2u);
     let normal = select(select(triangle.a_normal, triangle.b_normal, corner == 1u), triangle.c_normal, corner == 2u);
     // A triangle whose normals differ is part of a tube.
-    let translucency = select(TUBE_TRANSLUCENCY, 1.0, all(triangle.a_normal.xyz == triangle.b_normal.xyz) && all(triangle.a_normal.xyz == triangle.c_normal.xyz));
-    let color = uniforms.palette[palette_index(color_index(triangle.color_layer.x)) + view.ink].rgb;
+    let is_tube = any(triangle.a_normal.xyz != triangle.b_normal.xyz) || any(triangle.a_normal.xyz != triangle.c_normal.xyz);
     let light = baked_light(triangle.color_layer.x) * (1.0 - normal.w * (127.0 / 128.0));
-    return surface_of(enlarged(point, vec4f(center, radius)), normal.xyz, vec4f(color, translucency), light, triangle.color_layer.y);
+    return Corner(enlarged(point, vec4f(center, radius)), normal.xyz, color_index(triangle.color_layer.x), 1.0, light, triangle.color_layer.y, is_tube);
 }
 
-@vertex
-fn organ_vertex(organ: Organ, vertex: MeshVertex) -> Surface {
-    view = uniforms.view;
+fn organ_corner(organ: Organ, vertex: MeshVertex) -> Corner {
     let axes = mat3x3f(organ.x, organ.y, organ.z);
     let scale = max(max(length(organ.x), length(organ.y)), max(length(organ.z), 1e-30));
     let unit = axes * (1.0 / scale);
@@ -79,10 +94,23 @@ fn organ_vertex(organ: Organ, vertex: MeshVertex) -> Surface {
     let normal = mat3x3f(cross(unit[1], unit[2]), cross(unit[2], unit[0]), cross(unit[0], unit[1])) * vertex.normal;
     let ball = vec4f(organ.origin + axes * vertex.ball.xyz, scale * vertex.ball.w);
     // `ORGAN_COLOR`, which is below every colour index, selects the organ's own colour.
-    let index = select(vertex.color, color_index(organ.color_layer.x), vertex.color < -0x8000);
-    let color = uniforms.palette[palette_index(index) + view.ink].rgb * vertex.position_shade.w;
+    let color = select(vertex.color, color_index(organ.color_layer.x), vertex.color < -0x8000);
     let point = enlarged(organ.origin + axes * vertex.position_shade.xyz, ball);
-    return surface_of(point, normal / max(length(normal), 1e-20), vec4f(color, 1.0), baked_light(organ.color_layer.x), organ.color_layer.y);
+    return Corner(point, normal / max(length(normal), 1e-20), color, vertex.position_shade.w, baked_light(organ.color_layer.x), organ.color_layer.y, false);
+}
+
+@vertex
+fn triangle_vertex(@builtin(vertex_index) index: u32, triangle: Triangle) -> Surface {
+    view = uniforms.view;
+    let corner = triangle_corner(triangle, index);
+    return surface_of(corner, palette_entry(corner).w);
+}
+
+@vertex
+fn organ_vertex(organ: Organ, vertex: MeshVertex) -> Surface {
+    view = uniforms.view;
+    let corner = organ_corner(organ, vertex);
+    return surface_of(corner, palette_entry(corner).w);
 }
 
 @fragment
@@ -93,6 +121,6 @@ fn surface_fragment(surface: Surface) -> @location(0) vec4f {
     }
     let normal = normalize(surface.normal + vec3f(0.0, 0.0, 1e-6));
     let facing = select(normal, -normal, dot(normal, toward_eye(surface.point)) < 0.0);
-    let finish = Finish(surface.color.rgb, USUAL_ROUGHNESS, surface.color.a);
-    return vec4f(shade(finish, facing, surface.point, surface.visibility), 1.0);
+    let finish = Finish(surface.color.rgb, surface.visibility_roughness.y, surface.color.a);
+    return vec4f(shade(finish, facing, surface.point, surface.visibility_roughness.x), 1.0);
 }

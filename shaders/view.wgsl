@@ -110,8 +110,16 @@ fn baked_light(color: i32) -> f32 {
     return 1.0 - f32(darkness) * f32(view.has_baked_shade) / f32(DARKNESS_STEPS);
 }
 
-// Wraps any colour index, negative ones too, into the palette.
-fn palette_index(index: i32) -> u32 {
-    let size = f32(view.palette_size);
+// Wraps any colour index, negative ones too, into a palette of this size.
+fn wrapped(index: i32, size: f32) -> u32 {
     return u32(f32(index) - size * floor((f32(index) + 0.5) / size));
+}
+
+fn palette_index(index: i32) -> u32 {
+    return wrapped(index, f32(view.palette_size));
+}
+
+// Returns the roughness in the alpha of a palette entry, and its translucency as a sheet and as a tube.
+fn unpack_finish(packed: f32) -> vec3f {
+    return unpack4x8unorm(bitcast<u32>(packed)).xyz;
 }

@@ -9,7 +9,9 @@ use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::stream::stream;
-use crate::geometry::{Detail, Geometry, InstanceBatch, LEVELS, Segment, Shape, StemScale, Vertex};
+use crate::geometry::{
+    Detail, Geometry, IndexedMesh, InstanceBatch, LEVELS, Segment, Shape, StemScale, Vertex,
+};
 use crate::job::Progress;
 use crate::limits;
 use crate::picture::{
@@ -225,12 +227,19 @@ impl Painter<'_> {
         }
     }
 
+    /// The triangles of an organ. An SVG has no cut-outs, so a blade keeps its own outline.
+    fn mesh(&self, batch: usize, index: usize) -> &IndexedMesh {
+        let mesh = &self.geometry.surfaces.batches[batch].mesh;
+        &mesh.bare.as_deref().unwrap_or(mesh).levels[self.level(batch, index)]
+    }
+
     /// The middle and the triangle number of each piece of a shape. Large organs pass through each
     /// other, so their triangles are sorted one by one.
     fn pieces(&self, shape: Shape) -> Vec<(Vec3, u32)> {
         match shape {
             Shape::Organ(batch, index) if self.level(batch, index) < LEVELS - 1 => {
-                let triangles = self.geometry.surfaces.corners(shape, self.level(batch, index));
+                let organ = &self.geometry.surfaces.batches[batch].organs[index];
+                let triangles = organ.triangles(self.mesh(batch, index));
                 let middles = triangles.iter().map(|corners| corners.iter().sum::<Vec3>() / 3.0);
                 middles.zip(0..).collect()
             }
@@ -250,8 +259,8 @@ impl Painter<'_> {
                 self.triangle(self.geometry.surfaces.triangles[index].vertices(), text)
             }
             Shape::Organ(batch, index) => {
-                let InstanceBatch { mesh, organs } = &self.geometry.surfaces.batches[batch];
-                let mesh = &mesh.levels[self.level(batch, index)];
+                let organs = &self.geometry.surfaces.batches[batch].organs;
+                let mesh = self.mesh(batch, index);
                 let only = mesh.triangles.get(triangle as usize).map(std::slice::from_ref);
                 for corners in only.unwrap_or(&mesh.triangles) {
                     let corners = corners.map(|corner| mesh.vertices[corner as usize]);

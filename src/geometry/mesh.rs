@@ -112,6 +112,8 @@ pub struct OrganMesh {
     pub material: Option<Material>,
     /// Whether it is a built-in blade, which takes the outline of a cut-out.
     pub is_blade: bool,
+    /// For a blade that has done so, its former shape, to draw where there are no textures.
+    pub bare: Option<Box<Self>>,
     pub levels: [IndexedMesh; LEVELS],
     /// The centre and radius of a bounding ball.
     pub center: Vec3,
@@ -153,6 +155,7 @@ impl OrganMesh {
             name: String::new(),
             material: None,
             is_blade: false,
+            bare: None,
             levels,
             center,
             radius,

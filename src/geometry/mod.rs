@@ -42,7 +42,6 @@ mod surfaces;
 mod terrain;
 pub mod tessellate;
 mod text_label;
-#[allow(dead_code)]
 mod texture;
 mod triangle_mesh;
 
@@ -75,6 +74,5 @@ pub use surfaces::{InstanceBatch, Organ, Surfaces, Triangle, TriangleUv};
 pub use terrain::{Hills, Terrain, noise};
 pub use tessellate::Detail;
 pub use text_label::TextLabel;
-#[allow(unused_imports)]
 pub use texture::{CUT_OFF, Texels, Texture};
 pub use triangle_mesh::TriangleMesh;

@@ -81,7 +81,7 @@ impl OrganMesh {
             level
         };
         let Self { levels, center, radius, .. } = Self::new(HUGGING.map(level));
-        Self { area: levels[0].area(), levels, center, radius, ..self.clone() }
+        Self { levels, center, radius, bare: Some(self.clone().into()), ..self.clone() }
     }
 }
 
@@ -90,23 +90,21 @@ impl OrganMesh {
 fn edges(texels: &Texels, strips: usize) -> Vec<Vec2> {
     /// Room for the soft edge of a cut-out that is seen from afar.
     const MARGIN: f32 = 0.015;
-    let reaches = texels.reaches.iter().rev().map(|&reach| reach + MARGIN);
-    let rows = texels.reaches.len() as f32;
-    // The bottom and the top of each row of texels, in strips.
-    let points: Vec<(f32, Vec2)> = (reaches.zip(0u16..))
-        .flat_map(|(reach, row)| {
-            [row, row + 1].map(|y| (f32::from(y) / rows * strips as f32, reach))
-        })
-        .collect();
-    let nearest = |cut: usize| points[cut * (points.len() - 1) / strips].1;
-    let mut edges: Vec<Vec2> = (0..=strips).map(nearest).collect();
-    for strip in 0..strips {
-        let within = points.iter().map(|&(y, reach)| (y - strip as f32, reach));
-        let overhangs = (within.filter(|(share, _)| (0.0..=1.0).contains(share)))
-            .map(|(share, reach)| reach - edges[strip].lerp(edges[strip + 1], share));
-        let overhang = overhangs.fold(Vec2::ZERO, Vec2::max);
-        edges[strip] += overhang;
-        edges[strip + 1] += overhang;
+    /// An edge that has met the image's side cannot move, so the other end of its strip moves again.
+    const ROUNDS: usize = 8;
+    const SIDE: Vec2 = Vec2::splat(0.5);
+    let rows = texels.reaches.len();
+    let reach = |row: usize| (texels.reaches[rows - 1 - row.min(rows - 1)] + MARGIN).min(SIDE);
+    let mut edges: Vec<Vec2> = (0..=strips).map(|cut| reach(cut * rows / strips)).collect();
+    for strip in (0..strips).cycle().take(ROUNDS * strips) {
+        let overhang = |row: usize| {
+            let share =
+                ((row as f32 + 0.5) * strips as f32 / rows as f32 - strip as f32).clamp(0.0, 1.0);
+            reach(row) - edges[strip].lerp(edges[strip + 1], share)
+        };
+        let within = strip * rows / strips..((strip + 1) * rows).div_ceil(strips);
+        let most = within.map(overhang).fold(Vec2::ZERO, Vec2::max);
+        edges[strip..strip + 2].iter_mut().for_each(|edge| *edge = (*edge + most).min(SIDE));
     }
     edges
 }

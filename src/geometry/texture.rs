@@ -7,7 +7,7 @@ use std::fmt;
 use std::panic::UnwindSafe;
 use std::sync::{Arc, LazyLock, OnceLock};
 
-use glam::{UVec2, Vec2, Vec3};
+use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use super::color::Color;
 use crate::syntax::Span;
@@ -48,6 +48,12 @@ pub struct Texels {
     pub reaches: Vec<Vec2>,
 }
 
+/// Rounds numbers from 0 to 65,535 quickly: adding 2²³ leaves each in the low bits of its float.
+#[inline]
+pub fn rounded(values: Vec4) -> [u16; 4] {
+    (values + 8_388_608.0).to_array().map(|value| value.to_bits() as u16)
+}
+
 impl Texture {
     pub fn new(
         name: String,
@@ -71,9 +77,15 @@ impl Texture {
 
     /// Its texels, or a single white one if its file is damaged.
     pub fn texels(&self) -> &Texels {
-        static WHITE: LazyLock<Texels> =
-            LazyLock::new(|| Texels::new(UVec2::ONE, vec![[u8::MAX; 4]]));
-        self.load().unwrap_or_else(|_| &WHITE)
+        self.load().unwrap_or_else(|_| Self::white().texels())
+    }
+
+    pub fn white() -> &'static Arc<Self> {
+        static WHITE: LazyLock<Arc<Texture>> = LazyLock::new(|| {
+            let texels = || Ok(Texels::new(UVec2::ONE, vec![[u8::MAX; 4]]));
+            Texture::new("white".to_owned(), UVec2::ONE, None, texels).into()
+        });
+        &WHITE
     }
 
     /// Its width over its height.
@@ -136,6 +148,21 @@ impl Texels {
     pub fn keeps(&self, uv: Vec2) -> bool {
         let texel = (uv * self.size.as_vec2()).as_uvec2().min(self.size - 1);
         self.colors[(texel.y * self.size.x + texel.x) as usize][3] >= CUT_OFF
+    }
+
+    /// The texel that has this linear colour and alpha.
+    #[inline]
+    pub fn encoded(color: Vec4) -> [u8; 4] {
+        const STEPS: usize = 4096;
+        static SRGB: LazyLock<[u8; STEPS]> = LazyLock::new(|| {
+            let linear = |step: usize| Vec3::splat(step as f32 / (STEPS - 1) as f32);
+            std::array::from_fn(|step| Color::from_linear(linear(step)).rgba()[0])
+        });
+        let steps =
+            color.clamp(Vec4::ZERO, Vec4::ONE) * Vec3::splat((STEPS - 1) as f32).extend(255.0);
+        let [red, green, blue, alpha] = rounded(steps).map(|step| usize::from(step) % STEPS);
+        let srgb = &*SRGB;
+        [srgb[red], srgb[green], srgb[blue], alpha as u8]
     }
 
     /// The linear colour of a texel.

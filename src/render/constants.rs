@@ -26,7 +26,6 @@ shared! {
     /// The share of the light behind it that a wholly translucent surface passes, and a tube's translucency.
     pub const TRANSMITTED_COLOR: Vec3 = Vec3::new(0.55, 0.55, 0.27);
     pub const TUBE_TRANSLUCENCY: f32 = 0.3;
-    pub const USUAL_ROUGHNESS: f32 = 0.55;
 
     /// The share of the sky's light that other surfaces pass on to one that sees no sky.
     pub const DARKEST: f32 = geometry::DARKEST;

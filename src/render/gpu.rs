@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::failure::{Failure, SMALLER_HINT, catch_quietly};
+use super::textures::Textures;
 use crate::error::{Error, ErrorKind, Result};
 
 const DRIVER_HINT: &str = if cfg!(target_os = "linux") {
@@ -17,6 +18,7 @@ pub struct Gpu {
     pub adapter: wgpu::Adapter,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    pub(super) textures: Arc<Textures>,
     is_software: bool,
     failure: Failure,
     /// Held while submitting or configuring a surface, which must not happen at once. It is declared
@@ -70,6 +72,7 @@ impl Gpu {
         Ok(Self {
             is_software,
             failure: Failure::watch(&device),
+            textures: Textures::new(&device, &queue, is_software).into(),
             queue_lock: Arc::new(Mutex::new(LastQueue(Some(queue.clone())))),
             adapter,
             device,

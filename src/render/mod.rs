@@ -5,13 +5,14 @@
 //! 2. For each view, a [`plan`] culls the clusters and chooses a level of detail.
 //! 3. The plant is drawn from the light, into maps of its [`shadows`].
 //! 4. The [`primitives`] draw the plan on a [`Canvas`]: wide stems as capsule impostors, thin ones as
-//!    subpixel lines, and the rest as triangles.
+//!    subpixel lines, and the rest as triangles, which may have [`coats`] of texture.
 //!
 //! A [`progressive`] render draws every shape, antialiased, in many short submissions. A [`preview`]
 //! draws what fits in one frame. The [`FrameScheduler`] chooses between them for a window, and
 //! [`offscreen`] renders to an image. A [`pacer`] keeps every submission short.
 
 mod canvas;
+mod coats;
 mod constants;
 mod cut;
 mod failure;
@@ -32,6 +33,7 @@ mod shadows;
 #[cfg(test)]
 mod tests;
 mod text;
+mod textures;
 mod uniforms;
 
 pub(crate) use canvas::Canvas;

@@ -7,6 +7,8 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use wgpu::{BindingType, ShaderStages as Stages};
+
 use super::constants;
 use super::gpu::texture_descriptor;
 
@@ -71,6 +73,7 @@ pub enum Output {
 }
 
 /// What one render pipeline differs from another in.
+#[derive(Clone, Copy)]
 pub struct PipelineSpec {
     /// The WGSL that follows the prelude.
     pub source: &'static str,
@@ -80,6 +83,8 @@ pub struct PipelineSpec {
     pub buffers: &'static [Option<wgpu::VertexBufferLayout<'static>>],
     pub topology: wgpu::PrimitiveTopology,
     pub output: Output,
+    /// Whether it binds a coat as group 1.
+    pub has_coat: bool,
 }
 
 /// Returns the layout of a vertex buffer that holds values of `T`.
@@ -88,6 +93,36 @@ pub const fn buffer_of<T>(
     attributes: &[wgpu::VertexAttribute],
 ) -> Option<wgpu::VertexBufferLayout<'_>> {
     Some(wgpu::VertexBufferLayout { array_stride: size_of::<T>() as u64, step_mode, attributes })
+}
+
+/// Returns the layout of a group with these bindings, in order.
+fn layout_of(device: &wgpu::Device, bindings: &[(Stages, BindingType)]) -> wgpu::BindGroupLayout {
+    let entry = |(&(visibility, ty), binding)| wgpu::BindGroupLayoutEntry {
+        binding,
+        visibility,
+        ty,
+        count: None,
+    };
+    let entries = &bindings.iter().zip(0..).map(entry).collect::<Vec<_>>();
+    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries })
+}
+
+const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
+
+fn buffer(ty: wgpu::BufferBindingType) -> BindingType {
+    BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None }
+}
+
+fn texture(view_dimension: wgpu::TextureViewDimension) -> BindingType {
+    let sample_type = wgpu::TextureSampleType::Float { filterable: true };
+    BindingType::Texture { sample_type, view_dimension, multisampled: false }
+}
+
+/// The layout of the group that shaders/materials.wgsl declares.
+pub fn coat_layout(device: &wgpu::Device) -> wgpu::BindGroupLayout {
+    let table = (Stages::VERTEX_FRAGMENT, buffer(wgpu::BufferBindingType::Uniform));
+    let image = (Stages::FRAGMENT, texture(wgpu::TextureViewDimension::D2));
+    layout_of(device, &[table, image, image, (Stages::FRAGMENT, SAMPLER)])
 }
 
 /// The pipelines for one kind of target.
@@ -122,36 +157,20 @@ impl Pipelines {
         shading: Shading,
         underlay: &'static str,
     ) -> Self {
-        use wgpu::{BindingType, ShaderStages as Stages};
-        let buffer =
-            |ty| BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
-        let texture = |view_dimension| BindingType::Texture {
-            sample_type: wgpu::TextureSampleType::Float { filterable: true },
-            view_dimension,
-            multisampled: false,
-        };
         let maps = BindingType::Texture {
             sample_type: wgpu::TextureSampleType::Depth,
             view_dimension: wgpu::TextureViewDimension::D2Array,
             multisampled: false,
         };
-        let entries = [
-            (0, Stages::VERTEX_FRAGMENT, buffer(wgpu::BufferBindingType::Uniform)),
-            (1, Stages::FRAGMENT, buffer(wgpu::BufferBindingType::Storage { read_only: true })),
-            (2, Stages::VERTEX_FRAGMENT, texture(wgpu::TextureViewDimension::D3)),
-            (3, Stages::VERTEX_FRAGMENT, texture(wgpu::TextureViewDimension::D2)),
-            (4, Stages::VERTEX_FRAGMENT, BindingType::Sampler(wgpu::SamplerBindingType::Filtering)),
-            (5, Stages::FRAGMENT, maps),
-            (6, Stages::FRAGMENT, maps),
+        let bindings = [
+            (Stages::VERTEX_FRAGMENT, buffer(wgpu::BufferBindingType::Uniform)),
+            (Stages::FRAGMENT, buffer(wgpu::BufferBindingType::Storage { read_only: true })),
+            (Stages::VERTEX_FRAGMENT, texture(wgpu::TextureViewDimension::D3)),
+            (Stages::VERTEX_FRAGMENT, texture(wgpu::TextureViewDimension::D2)),
+            (Stages::VERTEX_FRAGMENT, SAMPLER),
+            (Stages::FRAGMENT, maps),
+            (Stages::FRAGMENT, maps),
         ];
-        let entry = |(binding, visibility, ty)| wgpu::BindGroupLayoutEntry {
-            binding,
-            visibility,
-            ty,
-            count: None,
-        };
-        let descriptor =
-            wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries.map(entry) };
         let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::RENDER_ATTACHMENT;
         let one_texel = texture_descriptor([1; 3], DEPTH_FORMAT, usage);
         Self {
@@ -160,7 +179,7 @@ impl Pipelines {
             shading,
             underlay,
             no_maps: layers_of(&device.create_texture(&one_texel)),
-            layout: device.create_bind_group_layout(&descriptor),
+            layout: layout_of(device, &bindings),
             render: Cache::default(),
             compute: Cache::default(),
         }
@@ -193,8 +212,10 @@ impl Pipelines {
     fn build(&self, spec: &PipelineSpec) -> wgpu::RenderPipeline {
         let module = &self.shader(spec.source);
         let is_primitive = spec.output != Output::Copied;
+        let coat = coat_layout(&self.device);
         let layout = self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            bind_group_layouts: &[Some(&self.layout)],
+            bind_group_layouts: &[Some(&self.layout), Some(&coat)]
+                [..1 + usize::from(spec.has_coat)],
             ..Default::default()
         });
         let blend = (spec.output == Output::Translucent)

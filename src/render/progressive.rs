@@ -36,6 +36,7 @@ pub const ACCUMULATE: PipelineSpec = PipelineSpec {
     buffers: &[],
     topology: wgpu::PrimitiveTopology::TriangleStrip,
     output: Output::Copied,
+    has_coat: false,
 };
 
 pub struct ProgressiveRender {

@@ -1,13 +1,16 @@
 //! What the shaders are told about one pass. `encase` lays it out by the rules of WGSL.
 
+use std::iter::repeat;
+
 use encase::ShaderType;
 use glam::{DMat4, DVec2, DVec3, Mat3, Mat4, UVec2, Vec2, Vec2Swizzles, Vec3, Vec3Swizzles, Vec4};
 
+use super::coats::packed_finish;
 use super::constants::MAX_DEPTH_LEVEL;
 use super::gpu_geometry::GpuGeometry;
 use super::lighting::{Daylight, ShadowUniforms};
 use super::plan::Plan;
-use crate::geometry::{Bounds, Style};
+use crate::geometry::{Bounds, Material, Style};
 use crate::limits::PALETTE_COLORS;
 use crate::picture::{Camera, MIN_LINE_WIDTH, NEAR, direction_of, shadow_bounds};
 
@@ -98,7 +101,7 @@ pub struct Uniforms {
     pub view: ViewUniforms,
     pub daylight: Daylight,
     pub shadows: ShadowUniforms,
-    /// Linear colours.
+    /// Linear colours, each with its [packed finish](packed_finish) in place of alpha.
     pub palette: [Vec4; PALETTE_COLORS],
 }
 
@@ -172,7 +175,12 @@ impl Uniforms {
         };
         let colors = inks.as_ref().map_or(&geometry.look.palette[..], |inks| inks);
         let mut palette = [Vec4::ZERO; PALETTE_COLORS];
-        palette.iter_mut().zip(colors).for_each(|(slot, color)| *slot = color.linear().into());
+        let materials = geometry.look.materials.iter().filter(|_| inks.is_none());
+        let finishes =
+            materials.map(packed_finish).chain(repeat(packed_finish(&Material::default())));
+        for ((slot, color), finish) in palette.iter_mut().zip(colors).zip(finishes) {
+            *slot = Vec4::from(color.linear()).with_w(finish);
+        }
         let view = ViewUniforms {
             rotation: (axes.transpose() / camera.reach).as_mat3(),
             look_at: camera.target.as_vec3(),

@@ -2,37 +2,21 @@
 //! edges, so a pattern that is made of them tiles.
 
 use std::ops::{Index, IndexMut};
-use std::sync::LazyLock;
 
-use glam::{UVec2, Vec2, Vec3, Vec4};
+use glam::{UVec2, Vec2, Vec4};
 
 use crate::expr::RandomKey;
-use crate::geometry::color::Color;
-use crate::geometry::texture::Texels;
+use crate::geometry::texture::{Texels, rounded};
 
 /// Each octave of noise has this many times the cells of the one before, and this much of its strength.
 const LACUNARITY: f32 = 2.13;
 const PERSISTENCE: f32 = 0.62;
-
-/// The entries in the table from linear light to sRGB.
-const LEVELS: usize = 2048;
-
-static SRGB: LazyLock<[u8; LEVELS]> = LazyLock::new(|| {
-    let linear = |level: usize| Vec3::splat(level as f32 / (LEVELS - 1) as f32);
-    std::array::from_fn(|level| Color::from_linear(linear(level)).rgba()[0])
-});
 
 /// Returns 0 at `from` and 1 at `to`, and a smooth step between them.
 #[inline]
 pub fn step(from: f32, to: f32, value: f32) -> f32 {
     let share = ((value - from) * (to - from).recip()).clamp(0.0, 1.0);
     share * share * (3.0 - 2.0 * share)
-}
-
-/// Rounds numbers that are less than [`LEVELS`]. Adding 2²³ leaves each in the low bits of its float.
-#[inline]
-fn rounded(values: Vec4) -> [usize; 4] {
-    (values + 8_388_608.0).to_array().map(|value| value.to_bits() as usize % LEVELS)
 }
 
 /// A sequence of random numbers.
@@ -120,14 +104,7 @@ impl Field {
     /// Takes these as heights, in texels, and returns the texture that has their relief. `color` gives
     /// each texel's linear colour and its alpha.
     pub fn paint(&self, color: impl Fn(usize) -> Vec4) -> Texels {
-        let srgb = &*SRGB;
-        let encoded = |texel: usize| {
-            let color = color(texel).clamp(Vec4::ZERO, Vec4::ONE);
-            let [red, green, blue, alpha] =
-                rounded(color * Vec3::splat((LEVELS - 1) as f32).extend(255.0));
-            [srgb[red], srgb[green], srgb[blue], alpha as u8]
-        };
-        let colors = (0..self.values.len()).map(encoded).collect();
+        let colors = (0..self.values.len()).map(|texel| Texels::encoded(color(texel))).collect();
         Texels { normals: self.normals(), ..Texels::new(self.size, colors) }
     }
 

@@ -112,7 +112,10 @@ impl GpuGeometry {
             |sphere: &Sphere| sphere.as_segment(),
             None,
         )?;
-        upload.add(&geometry.surfaces.triangles, Shape::Triangle(0), Clone::clone, None)?;
+        // Triangles that have texture coordinates share no page with those that have none.
+        let (mapped, others) = geometry.surfaces.triangles.split_at(geometry.surfaces.uvs.len());
+        upload.add(mapped, Shape::Triangle(0), Clone::clone, None)?;
+        upload.add(others, Shape::Triangle(mapped.len()), Clone::clone, None)?;
         for (index, InstanceBatch { mesh, organs }) in geometry.surfaces.batches.iter().enumerate()
         {
             if !organs.is_empty() && mesh.is_drawn() {
@@ -177,7 +180,16 @@ impl Upload<'_> {
             }));
 
             let buffer = self.gpu.buffer(&instances, BufferUsages::VERTEX | BufferUsages::STORAGE);
-            pages.push(Page { buffer, first_shape, offsets, mesh: mesh.clone() });
+            let mut page = Page {
+                buffer,
+                first_shape,
+                offsets,
+                mesh: mesh.clone(),
+                coats: Vec::new(),
+                uvs: None,
+            };
+            page.add_coats(self.gpu, geometry);
+            pages.push(page);
             // Waiting frees the staging copy before the next page makes one.
             if shapes.len() == self.page_size {
                 self.gpu.finish(self.gpu.encoder())?;

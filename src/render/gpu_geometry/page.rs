@@ -1,10 +1,14 @@
 //! A buffer of instances that are all of one type, and the mesh that they may share.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::geometry::{CLUSTER, IndexedMesh, LEVELS, OrganMesh, Shape, Vertex};
+use crate::geometry::{
+    CLUSTER, Geometry, IndexedMesh, InstanceBatch, LEVELS, ORGAN_COLOR, OrganMesh, Shape, Vertex,
+};
+use crate::render::coats::{Coat, Wearers, repeats};
 use crate::render::gpu::Gpu;
 
 #[derive(Clone)]
@@ -16,13 +20,51 @@ pub struct Page {
     pub offsets: Vec<u16>,
     /// The mesh of a page of organs.
     pub mesh: Option<MeshBuffers>,
+    /// The passes that draw its surfaces, unless they are plain.
+    pub coats: Vec<Coat>,
+    /// The texture coordinates of a page of triangles that has coats.
+    pub uvs: Option<wgpu::Buffer>,
 }
 
 impl Page {
+    /// Gives it the coats that the materials of its shapes call for.
+    pub fn add_coats(&mut self, gpu: &Gpu, geometry: &Geometry) {
+        let Geometry { look, surfaces, .. } = geometry;
+        let count = self.offsets.len();
+        match self.first_shape {
+            Shape::Triangle(first) => {
+                let uvs = surfaces.uvs.get(first..first + count).unwrap_or_default();
+                let repeats = uvs.first().map(|_| repeats(uvs.as_flattened().iter().copied()));
+                let colors =
+                    surfaces.triangles[first..][..count].iter().map(|own| own.color.into());
+                self.coats = Wearers { look, mesh: None, repeats }.coats(gpu, colors);
+                let uv = |index: usize| uvs.get(self.offset(index)).copied().unwrap_or_default();
+                let sorted = || (0..count).map(uv).collect::<Vec<_>>();
+                self.uvs =
+                    self.coats.first().map(|_| gpu.buffer(&sorted(), wgpu::BufferUsages::VERTEX));
+            }
+            Shape::Organ(batch, first) => {
+                let InstanceBatch { mesh, organs } = &surfaces.batches[batch];
+                let own = &self.mesh.as_ref().expect("a page of organs has a mesh").colors;
+                let taken = organs[first..][..count].iter().map(|organ| organ.color.into());
+                let taken = taken.take(if own.contains(&ORGAN_COLOR) { count } else { 0 });
+                let colors = own.iter().copied().filter(|&color| color != ORGAN_COLOR).chain(taken);
+                let uvs = mesh.levels[0].vertices.iter().map(|vertex| vertex.uv);
+                let wearers = Wearers { look, mesh: Some(mesh), repeats: Some(repeats(uvs)) };
+                self.coats = wearers.coats(gpu, colors);
+            }
+            Shape::Segment(_) | Shape::Sphere(_) => {}
+        }
+    }
+
+    /// Returns how far the shape that an instance draws is from the first.
+    fn offset(&self, instance: usize) -> usize {
+        instance - instance % CLUSTER + usize::from(self.offsets[instance])
+    }
+
     /// Returns the shape that an instance draws.
     pub fn shape(&self, instance: u32) -> Shape {
-        let index = instance as usize;
-        self.first_shape.plus(index - index % CLUSTER + usize::from(self.offsets[index]))
+        self.first_shape.plus(self.offset(instance as usize))
     }
 }
 
@@ -40,6 +82,13 @@ pub struct MeshBuffers {
     pub indices: wgpu::Buffer,
     /// The range of indices for each level of detail.
     pub levels: [Range<u32>; LEVELS],
+    /// The colours of its vertices.
+    pub colors: BTreeSet<i32>,
+}
+
+fn colors_of(vertices: &[MeshVertex]) -> BTreeSet<i32> {
+    let runs = vertices.chunk_by(|a, b| a.vertex.color == b.vertex.color);
+    runs.map(|run| run[0].vertex.color).collect()
 }
 
 impl MeshBuffers {
@@ -58,6 +107,7 @@ impl MeshBuffers {
             vertices: gpu.buffer(&vertices, wgpu::BufferUsages::VERTEX),
             indices: gpu.buffer(&indices, wgpu::BufferUsages::INDEX),
             levels,
+            colors: colors_of(&vertices),
         }
     }
 
@@ -70,6 +120,7 @@ impl MeshBuffers {
             vertices: gpu.buffer(&vertices, wgpu::BufferUsages::VERTEX),
             indices: gpu.buffer(&mesh.triangles, wgpu::BufferUsages::INDEX),
             levels: std::array::from_fn(|_| 0..3 * mesh.triangles.len() as u32),
+            colors: colors_of(&vertices),
         }
     }
 }

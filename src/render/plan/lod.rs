@@ -167,6 +167,7 @@ impl Planner<'_> {
             // A loose triangle shares no vertex, so it counts as two.
             _ => (Primitive::Triangles, 2),
         };
+        let triangles_each = triangles_each * self.plant.pages[page].coats.len().max(1);
         Draw {
             primitive,
             page,

@@ -29,6 +29,7 @@ pub const PIPELINE: PipelineSpec = PipelineSpec {
     )],
     topology: wgpu::PrimitiveTopology::TriangleStrip,
     output: Output::Opaque,
+    has_coat: false,
 };
 
 pub fn draw(

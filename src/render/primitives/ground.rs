@@ -21,6 +21,7 @@ pub const FLOOR: PipelineSpec = PipelineSpec {
     buffers: &[],
     topology: wgpu::PrimitiveTopology::TriangleStrip,
     output: Output::Translucent,
+    has_coat: false,
 };
 
 pub const PLAIN: PipelineSpec =

@@ -39,6 +39,7 @@ pub const PIPELINE: PipelineSpec = PipelineSpec {
     buffers: &[],
     topology: wgpu::PrimitiveTopology::TriangleStrip,
     output: Output::Opaque,
+    has_coat: false,
 };
 
 /// Adds the submission's lines to the sample buffer, with one dispatch for each page.

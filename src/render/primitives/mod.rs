@@ -13,13 +13,17 @@ use super::plan::Primitive;
 
 /// The pipeline of every primitive.
 #[cfg(test)]
-pub const PIPELINES: [super::pipelines::PipelineSpec; 7] = [
+pub const PIPELINES: [super::pipelines::PipelineSpec; 11] = [
     ground::FLOOR,
     ground::PLAIN,
     ground::SKY,
     capsules::PIPELINE,
     surfaces::TRIANGLES,
     surfaces::ORGANS,
+    surfaces::COATED_TRIANGLES,
+    surfaces::COATED_ORGANS,
+    surfaces::cut_out(surfaces::COATED_TRIANGLES),
+    surfaces::cut_out(surfaces::COATED_ORGANS),
     lines::PIPELINE,
 ];
 

@@ -13,6 +13,7 @@
 mod piece;
 mod source;
 
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -26,6 +27,7 @@ use self::source::Source;
 pub use self::source::has_skin;
 use super::page::{MeshBuffers, Page};
 use crate::geometry::{Geometry, Limbs, Organ, Segment, Shape};
+use crate::render::coats::{Coat, Wearers};
 use crate::render::constants::SKIN_PIXELS;
 use crate::render::gpu::Gpu;
 
@@ -42,6 +44,8 @@ pub struct Skins {
     sources: Vec<Source>,
     kept: Mutex<Kept>,
     bytes: AtomicU64,
+    /// The coats of the meshes, by their colours.
+    coats: Mutex<FxHashMap<BTreeSet<i32>, Vec<Coat>>>,
 }
 
 /// The pieces of each source, by the level of their thinnest segments.
@@ -77,6 +81,7 @@ impl Skins {
             sources: Source::all(geometry),
             kept: Mutex::default(),
             bytes: AtomicU64::new(0),
+            coats: Mutex::default(),
         })
     }
 
@@ -146,6 +151,13 @@ impl Skins {
         pieces
     }
 
+    fn coats(&self, colors: &BTreeSet<i32>) -> Vec<Coat> {
+        let wearers = Wearers { look: &self.geometry.look, mesh: None, repeats: Some(true) };
+        let make = || wearers.coats(&self.gpu, colors.iter().copied());
+        let mut known = self.coats.lock().unwrap_or_else(PoisonError::into_inner);
+        known.entry(colors.clone()).or_insert_with(make).clone()
+    }
+
     /// Makes one batch of all the instances of each mesh. Each instance comes with its fill.
     fn gathered(&self, instances: Vec<(Arc<MeshBuffers>, Organ, f64)>) -> Vec<SkinBatch> {
         if instances.is_empty() {
@@ -158,6 +170,7 @@ impl Skins {
         let mut end = 0;
         let batch = |instances: &Vec<&(Arc<MeshBuffers>, Organ, f64)>| {
             let mesh = MeshBuffers::clone(&instances[0].0);
+            let coats = self.coats(&mesh.colors);
             let first = end;
             end += instances.len() as u32;
             SkinBatch {
@@ -169,6 +182,8 @@ impl Skins {
                     first_shape: Shape::Segment(0),
                     offsets: Vec::new(),
                     mesh: Some(mesh),
+                    coats,
+                    uvs: None,
                 },
             }
         };

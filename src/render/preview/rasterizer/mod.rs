@@ -77,8 +77,7 @@ impl Rasterizer {
                 lines::draw(uniforms, long, batch.proxy_size, samples);
             });
             let surfaces = input.surfaces.par_iter();
-            surfaces
-                .for_each(|batch| triangles::draw(uniforms, &geometry.surfaces, batch, samples));
+            surfaces.for_each(|batch| triangles::draw(uniforms, geometry, batch, samples));
             let skipped = input.capsules.par_iter().map_init(Vec::new, |stems, batch| {
                 let is_skipped = |stem: &Segment| {
                     let has_skin = || {

@@ -1,4 +1,5 @@
-//! Draws triangles and organs as shaders/surfaces.wgsl does, but lights only their corners.
+//! Draws triangles and organs as shaders/surfaces.wgsl does, but lights only their corners. Of a texture
+//! it draws the outline, in the mean colour.
 
 use std::sync::atomic::AtomicU32;
 
@@ -6,7 +7,9 @@ use glam::{Mat3A, Vec2, Vec3, Vec3A};
 
 use super::batch::Batch;
 use super::sample::{keep_nearer, light_bits, pack};
-use crate::geometry::{Ball, InstanceBatch, Shape, Surfaces, Vertex};
+use crate::geometry::{
+    Ball, Geometry, InstanceBatch, Look, Material, OrganMesh, Shape, Texels, Vertex,
+};
 use crate::render::constants::*;
 use crate::render::uniforms::{Uniforms, ViewUniforms};
 
@@ -20,7 +23,38 @@ struct Corner {
     color: u32,
 }
 
-pub fn draw(uniforms: &Uniforms, surfaces: &Surfaces, batch: &Batch, samples: &[AtomicU32]) {
+/// The material of each palette entry, for loose triangles or for the organs of one mesh.
+struct Materials<'a> {
+    look: &'a Look,
+    /// The entries that have materials of their own, and then all the others.
+    entries: Vec<Material>,
+}
+
+impl<'a> Materials<'a> {
+    fn new(look: &'a Look, mesh: Option<&OrganMesh>) -> Self {
+        let own = (0..look.materials.len()).map(|entry| look.material(entry as i32, mesh));
+        let others = mesh.and_then(|mesh| mesh.material.clone()).unwrap_or_default();
+        Self { look, entries: own.chain([others]).collect() }
+    }
+
+    /// Returns the translucency of a shape of this colour, given its `usual` one, and any cut-out.
+    #[inline]
+    fn of(&self, color: i32, usual: f32) -> (f32, Option<&Texels>) {
+        let last = self.entries.len() - 1;
+        let entry = if (0..last as i32).contains(&color) {
+            color as usize
+        } else if last == 0 {
+            0
+        } else {
+            self.look.wrap(color).min(last)
+        };
+        let material = &self.entries[entry];
+        (material.translucency(usual), material.cut_out().map(|texture| texture.texels()))
+    }
+}
+
+pub fn draw(uniforms: &Uniforms, geometry: &Geometry, batch: &Batch, samples: &[AtomicU32]) {
+    let Geometry { surfaces, look, .. } = geometry;
     let view = &uniforms.view;
     let rotation = Mat3A::from(view.rotation);
     let look_at = Vec3A::from(view.look_at);
@@ -54,6 +88,7 @@ pub fn draw(uniforms: &Uniforms, surfaces: &Surfaces, batch: &Batch, samples: &[
         Shape::Organ(index, first) => {
             let InstanceBatch { mesh, organs } = &surfaces.batches[index];
             let level = &mesh.levels[batch.mesh_level];
+            let materials = Materials::new(look, Some(mesh));
             let mut corners = Vec::new();
             for organ in offsets.map(|offset| &organs[first + offset]) {
                 let proxy = enlargement(organ.ball(mesh));
@@ -61,19 +96,32 @@ pub fn draw(uniforms: &Uniforms, surfaces: &Surfaces, batch: &Batch, samples: &[
                 let light = view.baked_light(organ.color.into());
                 let mut organ = *organ;
                 organ.color = view.color_index(organ.color.into()) as i16;
-                let corner = |at: Vertex| corner(at, proxy, 1.0, Vec2::new(1.0, light) * at.shade);
-                corners.extend(organ.vertices(&level.vertices).map(corner));
-                for &[a, b, c] in &level.triangles {
-                    fill(
-                        [corners[a as usize], corners[b as usize], corners[c as usize]],
-                        view,
-                        samples,
-                    );
+                let mut material = None;
+                corners.extend(organ.vertices(&level.vertices).map(|at| {
+                    material.take_if(|(color, _)| *color != at.color);
+                    let (_, (translucency, cut_out)) =
+                        *material.get_or_insert_with(|| (at.color, materials.of(at.color, 1.0)));
+                    (corner(at, proxy, translucency, Vec2::new(1.0, light) * at.shade), cut_out)
+                }));
+                for triangle in &level.triangles {
+                    let [a, b, c] = triangle.map(|index| index as usize);
+                    let projected = [corners[a].0, corners[b].0, corners[c].0];
+                    match corners[a].1 {
+                        None => fill(projected, view, samples, |_| true),
+                        Some(texels) => {
+                            let uvs = [a, b, c].map(|index| level.vertices[index].uv);
+                            fill(projected, view, samples, |weights| {
+                                texels.keeps(mixed(uvs, weights))
+                            });
+                        }
+                    }
                 }
             }
         }
         Shape::Triangle(first) => {
-            for triangle in offsets.map(|offset| &surfaces.triangles[first + offset]) {
+            let materials = Materials::new(look, None);
+            for index in offsets.map(|offset| first + offset) {
+                let triangle = &surfaces.triangles[index];
                 let [a, b, c] = triangle.vertices();
                 let proxy = if batch.proxy_size > 0.0 {
                     enlargement(triangle.ball())
@@ -81,8 +129,9 @@ pub fn draw(uniforms: &Uniforms, surfaces: &Surfaces, batch: &Batch, samples: &[
                     (Vec3::ZERO, 1.0)
                 };
                 let is_flat = a.normal == b.normal && a.normal == c.normal;
-                let translucency = if is_flat { 1.0 } else { TUBE_TRANSLUCENCY };
                 let (color, light) = (view.color_index(a.color), view.baked_light(a.color));
+                let (translucency, cut_out) =
+                    materials.of(color, if is_flat { 1.0 } else { TUBE_TRANSLUCENCY });
                 let corner = |at: Vertex| {
                     corner(
                         Vertex { color, ..at },
@@ -91,7 +140,13 @@ pub fn draw(uniforms: &Uniforms, surfaces: &Surfaces, batch: &Batch, samples: &[
                         Vec2::new(1.0, at.shade * light),
                     )
                 };
-                fill([corner(a), corner(b), corner(c)], view, samples);
+                let projected = [corner(a), corner(b), corner(c)];
+                match cut_out.zip(surfaces.uvs.get(index)) {
+                    None => fill(projected, view, samples, |_| true),
+                    Some((texels, &uvs)) => fill(projected, view, samples, |weights| {
+                        texels.keeps(mixed(uvs, weights).fract_gl())
+                    }),
+                }
             }
         }
         _ => {}
@@ -99,7 +154,18 @@ pub fn draw(uniforms: &Uniforms, surfaces: &Surfaces, batch: &Batch, samples: &[
 }
 
 #[inline]
-fn fill([a, b, c]: [Corner; 3], view: &ViewUniforms, samples: &[AtomicU32]) {
+fn mixed([a, b, c]: [Vec2; 3], weights: Vec3A) -> Vec2 {
+    a * weights.x + b * weights.y + c * weights.z
+}
+
+/// Fills the pixels whose barycentric weights it `keeps`.
+#[inline]
+fn fill(
+    [a, b, c]: [Corner; 3],
+    view: &ViewUniforms,
+    samples: &[AtomicU32],
+    keeps: impl Fn(Vec3A) -> bool,
+) {
     let [width, height] = view.grid_size.into();
     let low = a.at.min(b.at).min(c.at) + 0.5;
     let high = a.at.max(b.at).max(c.at) + 0.5;
@@ -132,13 +198,17 @@ fn fill([a, b, c]: [Corner; 3], view: &ViewUniforms, samples: &[AtomicU32]) {
         if first >= end {
             continue;
         }
-        let mut levels = a.levels + change(weights + across * first as f32);
+        let mut weights = weights + across * first as f32;
+        let mut levels = a.levels + change(weights);
         let start = (row * width + columns.start) as usize + first as usize;
         for (column, slot) in
             (columns.start + first as u32..).zip(&samples[start..][..(end - first) as usize])
         {
-            let light = light_bits(levels.truncate(), column, row);
-            keep_nearer(slot, pack(view.depth_level(levels.z), a.color, light));
+            if keeps(weights) {
+                let light = light_bits(levels.truncate(), column, row);
+                keep_nearer(slot, pack(view.depth_level(levels.z), a.color, light));
+            }
+            weights += across;
             levels += step;
         }
     }

@@ -1,0 +1,105 @@
+// Surfaces with textures and back colours. src/render/coats.rs explains how they work. Needs surfaces.wgsl.
+
+struct Coat {
+    // The factor that makes the mean of its texels 1, and then 1 if it has a normal map.
+    gain_relief: vec4f,
+    palette_size: f32,
+    // For each palette entry: its back colour, which is negative if it has none, and its packed finish,
+    // which is 0 if another coat draws it.
+    entries: array<vec4f, PALETTE_COLORS>,
+}
+
+@group(1) @binding(0) var<uniform> coat: Coat;
+@group(1) @binding(1) var coat_colors: texture_2d<f32>;
+@group(1) @binding(2) var coat_normals: texture_2d<f32>;
+@group(1) @binding(3) var coat_sampler: sampler;
+
+// A `Surface`, and more.
+struct Coated {
+    @builtin(position) position: vec4f,
+    @location(0) point: vec3f,
+    @location(1) normal: vec3f,
+    @location(2) color: vec4f,
+    @location(3) visibility_roughness: vec2f,
+    @location(4) back: vec3f,
+    @location(5) uv: vec2f,
+}
+
+// The output of a fragment shader that covers only some of a pixel's samples.
+struct Partial {
+    @location(0) color: vec4f,
+    @builtin(sample_mask) mask: u32,
+}
+
+// Relief fades in as one copy of a texture grows from this many pixels across to twice as many.
+const RELIEF_PIXELS: f32 = 24.0;
+
+fn coated_of(corner: Corner, uv: vec2f) -> Coated {
+    let entry = coat.entries[wrapped(corner.color, coat.palette_size)];
+    let surface = surface_of(corner, entry.w);
+    let back = select(entry.rgb * corner.shade, surface.color.rgb, entry.r < 0.0 || view.ink == 1u);
+    let position = select(surface.position, vec4f(0.0, 0.0, 0.0, 1.0), entry.w == 0.0);
+    return Coated(position, surface.point, surface.normal, surface.color, surface.visibility_roughness, back, uv);
+}
+
+@vertex
+fn coated_triangle_vertex(@builtin(vertex_index) corner: u32, triangle: Triangle, @location(7) ab_uv: vec4f, @location(8) c_uv: vec2f) -> Coated {
+    view = uniforms.view;
+    return coated_of(triangle_corner(triangle, corner), select(select(ab_uv.xy, ab_uv.zw, corner == 1u), c_uv, corner == 2u));
+}
+
+@vertex
+fn coated_organ_vertex(organ: Organ, vertex: MeshVertex) -> Coated {
+    view = uniforms.view;
+    return coated_of(organ_corner(organ, vertex), vertex.uv);
+}
+
+// Returns the final colour of a surface that has this texel.
+fn shade_coated(surface: Coated, texel: vec3f) -> vec4f {
+    let point_by = mat2x3f(dpdx(surface.point), dpdy(surface.point)) * (1.0 / view.pixel);
+    let uv_by = mat2x2f(dpdx(surface.uv), dpdy(surface.uv));
+    var normal = normalize(surface.normal + vec3f(0.0, 0.0, 1e-6));
+    // The triangle's own plane says which side is seen, as a smooth normal cannot near a silhouette.
+    let face = cross(point_by[0], point_by[1]);
+    let is_back = dot(face, normal) * dot(face, toward_eye(surface.point)) < 0.0;
+
+    let pixels = inverseSqrt(max(max(dot(uv_by[0], uv_by[0]), dot(uv_by[1], uv_by[1])), 1e-20));
+    let relief = saturate(pixels / RELIEF_PIXELS - 1.0) * coat.gain_relief.w * f32(1u - view.ink);
+    if relief > 0.0 {
+        // The image's right and top on the surface follow from those derivatives (Schüler 2013).
+        let turn = sign(determinant(uv_by));
+        let right = point_by * vec2f(uv_by[1].y, -uv_by[0].y) * turn;
+        let top = point_by * vec2f(uv_by[1].x, -uv_by[0].x) * turn;
+        let bump = 2.0 * textureSampleGrad(coat_normals, coat_sampler, surface.uv, uv_by[0], uv_by[1]).xyz - 1.0;
+        let tilt = bump.x * right / max(length(right), 1e-20) + bump.y * top / max(length(top), 1e-20);
+        normal = normalize(normal * bump.z + relief * (tilt - normal * dot(normal, tilt)));
+    }
+    let pattern = mix(texel * coat.gain_relief.rgb, vec3f(1.0), f32(view.ink));
+    let color = min(select(surface.color.rgb, surface.back, is_back) * pattern, vec3f(1.0));
+    let finish = Finish(color, surface.visibility_roughness.y, surface.color.a);
+    return vec4f(shade(finish, select(normal, -normal, is_back), surface.point, surface.visibility_roughness.x), 1.0);
+}
+
+@fragment
+fn coated_fragment(surface: Coated) -> @location(0) vec4f {
+    view = uniforms.view;
+    let color = shade_coated(surface, textureSample(coat_colors, coat_sampler, surface.uv).rgb);
+    if underlay_depth(surface.position) > surface.position.z {
+        discard;
+    }
+    return color;
+}
+
+@fragment
+fn cut_out_fragment(surface: Coated) -> Partial {
+    view = uniforms.view;
+    let texel = textureSample(coat_colors, coat_sampler, surface.uv);
+    // The share of the pixel that is inside the outline, and then the number of its four samples.
+    let cover = saturate(0.5 + (texel.a - 0.5) / max(fwidth(texel.a), 1e-4));
+    let count = select(u32(4.0 * cover + 0.5), 4u * u32(cover >= 0.5), view.samples_per_pixel == 1u);
+    let color = shade_coated(surface, texel.rgb);
+    if count == 0u || underlay_depth(surface.position) > surface.position.z {
+        discard;
+    }
+    return Partial(color, (1u << count) - 1u);
+}
