@@ -45,6 +45,8 @@ pub struct Material {
     /// The width of one copy of the texture on a stem or a tube. With none, one copy goes once around.
     /// Dressing gives all bark a size.
     pub size: Option<f32>,
+    /// How many times as long as its shape says the texture is, along a stem or a tube.
+    pub stretch: Option<f32>,
 }
 
 impl Material {
@@ -60,6 +62,7 @@ impl Material {
             blend: textured.blend,
             is_bark: self.is_bark || textured.is_bark,
             size: self.size.or(below.size),
+            stretch: textured.stretch,
         }
     }
 
@@ -90,6 +93,6 @@ impl Material {
     pub fn repeats(&self, girth: f32) -> Vec2 {
         let width = self.size.unwrap_or(girth).max(f32::MIN_POSITIVE.sqrt());
         let aspect = self.texture.as_ref().map_or(1.0, |texture| texture.aspect());
-        Vec2::new((girth / width).round().max(1.0), aspect / width)
+        Vec2::new((girth / width).round().max(1.0), aspect / width / self.stretch.unwrap_or(1.0))
     }
 }

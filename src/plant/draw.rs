@@ -187,7 +187,10 @@ impl Plant {
         earlier: Option<&Arc<Stand>>,
         job: Job,
     ) -> Result<Geometry, Fault> {
-        species.iter_mut().for_each(|(trees, look)| Geometry::dress(trees, look));
+        for ((trees, look), plant) in species.iter_mut().zip(self.all_species()) {
+            plant.growth.grammar.turtle().apply_paints(trees, look);
+            Geometry::dress(trees, look);
+        }
         let look = species[0].1.clone();
         let plants = if self.growth.forest == Forest::Single {
             let mut geometry = species[0].0.swap_remove(0);

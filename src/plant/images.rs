@@ -48,7 +48,8 @@ fn files(scene: &Scene, species: Option<Span>) -> Vec<(&Arc<Texture>, Span)> {
     let named = look.organ_materials.values();
     let own = scene.library().organs.iter().filter_map(|(_, mesh)| mesh.material.as_ref());
     let mut files = Vec::new();
-    for texture in look.materials.iter().chain(named).chain(own).flat_map(|own| &own.texture) {
+    let materials = look.materials.iter().chain(&scene.library().textures).chain(named).chain(own);
+    for texture in materials.flat_map(|own| &own.texture) {
         let file = texture.named_at.map(|span| (texture, species.unwrap_or(span)));
         files.extend(file.filter(|file| !files.contains(file)));
     }

@@ -91,7 +91,7 @@ fn organ(text: Cursor, angle: f64, sources: &mut Sources) -> Parsed<(String, Org
     let (name, _) = name.ok_or_else(|| left.expected("one name").hint(HINT))?;
     if !shape.as_str().contains(['{', '~', '@']) {
         let path = sources.beside(0, shape.as_str());
-        let mesh = sources.data(&path, shape.span(), |text| import::surface(text, 1.0, false))?;
+        let mesh = sources.data(&path, shape.span(), import::surface)?;
         return Ok((name, mesh));
     }
     if shape.as_str().contains([':', '=']) {

@@ -71,4 +71,8 @@ pub enum ExtendedAction {
     /// The first parameter counts among `Dialect::tropisms`, from 1. The second is the amount.
     SetElasticity,
     AddElasticity,
+    /// Chooses one of the library's textures by its number, from 1, or else none.
+    SetTexture,
+    /// Sets the colour of the backs of surfaces, or with no parameter changes it by a step.
+    SetBackColor,
 }

@@ -107,6 +107,7 @@ impl Turtle {
         let dialect = &self.settings.dialect;
         self.commands.iter().all(is_local)
             && self.settings.tropism.is_none_or(|tropism| tropism == DVec3::ZERO)
+            && self.paints.is_none()
             && dialect.tropisms.is_empty()
             && dialect.tropism_after_move.elasticity == 0.0
             && !dialect.has_widths_in_pixels

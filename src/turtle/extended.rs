@@ -1,9 +1,10 @@
-//! The part of the turtle's state that most alphabets never touch: scale, elasticity and twist.
+//! The part of the turtle's state that most alphabets never touch: scale, elasticity, twist and paint.
 
 use glam::{DQuat, DVec3};
 
 use super::action::ExtendedAction::{self, *};
-use super::settings::{Dialect, MAX_TROPISMS};
+use super::paint::Paint;
+use super::settings::{Dialect, MAX_TROPISMS, Settings};
 use super::state::{NO_PARENT, State};
 
 /// Leaving a sub-L-system restores the caller's scale only up to this depth of nesting.
@@ -13,6 +14,7 @@ const SAVED_SCALES: usize = 4;
 pub struct ExtendedState {
     /// The factor on all lengths and widths.
     pub scale: f64,
+    pub paint: Paint,
     /// The scales of the enclosing L-systems, the nearest first.
     saved_scales: [f32; SAVED_SCALES],
     elasticity_after_move: f64,
@@ -29,6 +31,7 @@ impl ExtendedState {
         };
         Self {
             scale: dialect.scale,
+            paint: Paint { texture: None, back: dialect.back_color },
             saved_scales: [dialect.scale as f32; SAVED_SCALES],
             elasticity_after_move: dialect.tropism_after_move.elasticity,
             elasticities: std::array::from_fn(elasticity),
@@ -84,21 +87,21 @@ impl ExtendedState {
         self.reference_frame = [heading, state.left];
     }
 
-    /// Carries out an extended action that only changes state. `sign` is for `AddElasticity`.
+    /// Carries out an extended action that only changes state. `sign` is that of a step.
     pub fn apply(
         &mut self,
         action: ExtendedAction,
         parameters: &[f64],
         sign: f64,
-        dialect: &Dialect,
+        settings: &Settings,
         state: &mut State,
     ) {
+        let dialect = &settings.dialect;
         let [first, second, third] = [0, 1, 2].map(|index| parameters.get(index).copied());
         let vector = DVec3::from([first, second, third].map(Option::unwrap_or_default));
         let scale_step = first.unwrap_or(dialect.scale_step);
-        let tropism = first
-            .and_then(|number| (number as usize).checked_sub(1))
-            .filter(|&index| index < dialect.tropisms.len());
+        let index = first.and_then(|number| (number as usize).checked_sub(1));
+        let tropism = index.filter(|&index| index < dialect.tropisms.len());
         match (action, tropism) {
             (MoveTo, _) => {
                 state.position = vector;
@@ -131,6 +134,15 @@ impl ExtendedState {
             (AddElasticity, Some(index)) => {
                 let step = second.unwrap_or(dialect.tropisms[index].step);
                 self.elasticities[index] += (sign * step) as f32;
+            }
+            (SetTexture, _) => {
+                let known = index.filter(|&index| index < settings.library.textures.len());
+                self.paint.texture = known.and_then(|index| index.try_into().ok());
+            }
+            (SetBackColor, _) => {
+                let before = f64::from(self.paint.back.unwrap_or(dialect.color));
+                self.paint.back =
+                    Some(first.unwrap_or(before + sign * dialect.back_color_step) as i16);
             }
             _ => {}
         }

@@ -4,9 +4,13 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::action::{Action, ExtendedAction::Event};
+use super::action::{
+    Action,
+    ExtendedAction::{Event, SetBackColor, SetTexture},
+};
 use super::command::Command;
 use super::event::EventKind;
+use super::paint::Paints;
 use super::settings::Settings;
 use super::state::State;
 use super::summary::Counts;
@@ -27,6 +31,8 @@ pub struct Turtle {
     texts: Vec<String>,
     /// The mesh of each batch of organs.
     pub(super) meshes: Vec<Arc<OrganMesh>>,
+    /// The paints that it has drawn, if its words can have any.
+    pub(super) paints: Option<Paints>,
     pub(super) start: State,
     pub(super) settings: Settings,
     /// Whether drawing needs the extended state, and so the slower loop.
@@ -65,7 +71,13 @@ impl Turtle {
             };
         }
         let dialect = &settings.dialect;
+        let sets_paint = |command: &Command| match command.extended {
+            Some(SetTexture) => !settings.library.textures.is_empty(),
+            other => other == Some(SetBackColor),
+        };
+        let has_paints = dialect.back_color.is_some() || commands.iter().any(sets_paint);
         Self {
+            paints: has_paints.then(Paints::default),
             counts: commands.iter().map(Counts::of).collect(),
             fixed: alphabet.letters().iter().map(|letter| letter.fixed.clone()).collect(),
             texts: alphabet
@@ -74,6 +86,7 @@ impl Turtle {
                 .map(|letter| label_text(&letter.name).unwrap_or_default().to_owned())
                 .collect(),
             is_extended: commands.iter().any(|command| command.extended.is_some())
+                || has_paints
                 || dialect.scale != 1.0
                 || dialect.tropism_after_move.elasticity != 0.0
                 || !dialect.tropisms.is_empty(),

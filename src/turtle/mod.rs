@@ -13,6 +13,7 @@ mod event;
 mod extended;
 mod interpreter;
 mod locate;
+mod paint;
 mod planar;
 mod polygon;
 #[cfg(test)]

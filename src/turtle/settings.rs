@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::action::Action;
 use super::table::{BRACKETS, Entry, FORWARD, Fallback, LABEL, OFFSETS, PROBE, STANDARD_COMMANDS};
-use crate::geometry::{Contour, OrganMesh};
+use crate::geometry::{Contour, Material, OrganMesh};
 use crate::syntax::label_text;
 
 /// The most entries in [`Dialect::tropisms`].
@@ -69,6 +69,8 @@ pub struct ShapeLibrary {
     pub organs: Vec<(String, Arc<OrganMesh>)>,
     /// The cross-sections of tubes, each with its number. Number 0 replaces the circle.
     pub contours: Vec<(i32, Arc<Contour>)>,
+    /// The textures that the turtle can choose by number.
+    pub textures: Vec<Material>,
     /// Whether stems are drawn as tubes that curve from one into the next, rather than as segments.
     pub has_smooth_stems: bool,
 }
@@ -93,6 +95,9 @@ pub struct Dialect {
     /// The palette index at the start.
     pub color: i16,
     pub color_step: f64,
+    /// The same for the backs of surfaces, which with no index have the colour of the front.
+    pub back_color: Option<i16>,
+    pub back_color_step: f64,
     /// The factor on all lengths and widths at the start.
     pub scale: f64,
     /// What a command with no parameter multiplies or divides the scale by.
@@ -117,6 +122,8 @@ impl Default for Dialect {
             commands: STANDARD_COMMANDS.to_vec(),
             color: 0,
             color_step: 1.0,
+            back_color: None,
+            back_color_step: 1.0,
             scale: 1.0,
             scale_step: 1.0,
             tropisms: Vec::new(),

@@ -13,6 +13,7 @@ use super::command::Command;
 use super::event::{EventKind, SurfaceEvent};
 use super::extended::ExtendedState;
 use super::interpreter::Turtle;
+use super::paint::Paint;
 use super::state::{NO_PARENT, State};
 use super::summary::ChunkSummary;
 use crate::environment::Pose;
@@ -57,9 +58,9 @@ impl<'a> ChunkOutput<'a> {
         }
     }
 
-    fn sphere(&mut self, state: &State, radius: f64) {
+    fn sphere(&mut self, state: &State, radius: f64, color: i16) {
         if let Some(slot) = self.spheres.next() {
-            *slot = Sphere::new(state.position.as_vec3(), radius.abs() as f32, state.color);
+            *slot = Sphere::new(state.position.as_vec3(), radius.abs() as f32, color);
         }
     }
 }
@@ -184,7 +185,8 @@ impl<'a> Walk<'a> {
                     if DRAWS {
                         let width = (state.width * scale.abs()) as f32;
                         let end = state.position.as_vec3();
-                        let segment = Segment::new(start.as_vec3(), end, width, state.color);
+                        let color = if EXTENDED { self.stem_color(&state) } else { state.color };
+                        let segment = Segment::new(start.as_vec3(), end, width, color);
                         output.segment(next_segment, state.parent, segment);
                     }
                     state.parent = next_segment;
@@ -210,8 +212,14 @@ impl<'a> Walk<'a> {
                 Action::AddColor => {
                     state.color = state.color.wrapping_add(command.argument(values, at) as i16)
                 }
-                Action::Sphere => output.sphere(&state, command.argument(values, at) * scale),
-                Action::StemSphere => output.sphere(&state, state.width / 2.0 * scale),
+                Action::Sphere | Action::StemSphere => {
+                    let is_sized = command.action == Action::Sphere;
+                    let radius =
+                        if is_sized { command.argument(values, at) } else { state.width / 2.0 };
+                    let color =
+                        if EXTENDED { self.color(&state, Paint::default()) } else { state.color };
+                    output.sphere(&state, radius * scale, color)
+                }
             }
             if EXTENDED {
                 self.run_extended::<DRAWS>(&mut state, module, &mut output.deferred);
@@ -280,8 +288,9 @@ impl<'a> Walk<'a> {
                 } * self.extended.scale;
                 if DRAWS {
                     let axes = [-state.left * sizes.x, state.heading * sizes.y, state.up * sizes.z];
+                    let color = self.color_if(state, action == ExtendedAction::Organ);
                     let organ =
-                        Organ::new(state.position.as_vec3(), axes.map(DVec3::as_vec3), state.color);
+                        Organ::new(state.position.as_vec3(), axes.map(DVec3::as_vec3), color);
                     deferred.organs.push((command.batch, organ));
                 }
                 let tip = self.turtle.meshes[usize::from(command.batch)].tip.as_dvec3() * sizes.x;
@@ -290,7 +299,10 @@ impl<'a> Walk<'a> {
                     state.parent = NO_PARENT;
                 }
             }
-            _ => self.extended.apply(action, parameters, command.number.signum(), dialect, state),
+            _ => {
+                let sign = command.number.signum();
+                self.extended.apply(action, parameters, sign, &self.turtle.settings, state)
+            }
         }
     }
 
@@ -322,7 +334,27 @@ impl<'a> Walk<'a> {
             left: state.left.as_vec3(),
             radius: (0.5 * state.width * self.extended.scale.abs()) as f32,
             scale: self.extended.scale as f32,
-            color: state.color,
+            color: self.color_if(state, kind != EventKind::Label),
         }
+    }
+
+    /// The colour of a shape with this paint. Tints leave no room for one.
+    fn color(&self, state: &State, paint: Paint) -> i16 {
+        let paints = self.turtle.paints.as_ref().filter(|_| self.tints.is_empty());
+        paints.map_or(state.color, |paints| paints.number(state.color, paint))
+    }
+
+    /// The colour of a shape that has the turtle's paint, if it `is_painted`.
+    fn color_if(&self, state: &State, is_painted: bool) -> i16 {
+        self.color(state, if is_painted { self.extended.paint } else { Paint::default() })
+    }
+
+    /// The colour of a segment, which has no back, and no texture if it is only a line.
+    fn stem_color(&self, state: &State) -> i16 {
+        let is_line = self.turtle.settings.dialect.has_widths_in_pixels;
+        self.color(
+            state,
+            Paint { texture: self.extended.paint.texture.filter(|_| !is_line), back: None },
+        )
     }
 }

@@ -28,6 +28,9 @@ const OVERRIDES: &[Entry] = &[
     Entry::extended("@R", SetHeading),
     Entry::extended("@Tp", Untwist),
     Entry::extended("@Tf", KeepTwist),
+    Entry::extended("@Tx", SetTexture),
+    Entry::extended("@;", SetBackColor),
+    Entry::extended("@,", SetBackColor).times(-1.0),
     Entry::extended("@D", SetScale),
     Entry::extended("@Di", MultiplyScale),
     Entry::extended("@Dd", DivideScale),
@@ -43,9 +46,6 @@ const OVERRIDES: &[Entry] = &[
 
 /// cpfg's commands that do nothing in Arbora, each with its warning.
 pub const UNSUPPORTED: &[(&str, &str)] = &[
-    ("@Tx", "textures are not drawn"),
-    ("@;", "the two sides of a surface have the same colour"),
-    ("@,", "the two sides of a surface have the same colour"),
     ("@S", "a model never runs a command in Arbora, so this does nothing"),
     ("@I", "objects for rayshade are not drawn"),
     ("@J", "objects for rayshade are not drawn"),
@@ -56,6 +56,7 @@ pub fn dialect() -> Dialect {
     Dialect {
         commands: [OVERRIDES, STANDARD_COMMANDS].concat(),
         color: 128,
+        back_color_step: 0.0,
         has_widths_in_pixels: true,
         allows_unclosed_branches: true,
         ..Dialect::default()

@@ -13,6 +13,11 @@ pub struct Line {
 }
 
 impl Line {
+    /// Returns the warning that it has no effect.
+    pub fn left_out(&self, why: &str) -> Diagnostic {
+        Diagnostic::warning(self.span, why).hint("the model is drawn without it")
+    }
+
     /// Makes a warning of the error in a file that it names, and that the model can do without.
     pub fn warning(&self, error: Diagnostic) -> Diagnostic {
         Diagnostic { severity: Severity::Warning, span: error.span.or(Some(self.span)), ..error }

@@ -28,6 +28,7 @@ mod statements;
 mod surface;
 #[cfg(test)]
 mod tests;
+mod textures;
 mod view_file;
 
 pub use curves::contour;

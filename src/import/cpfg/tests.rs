@@ -420,3 +420,77 @@ fn a_background_scene_is_drawn_and_not_counted() {
     assert_eq!([rectangle.min, rectangle.max], [[7.0, 0.0, 0.0].into(), [10.0, 2.0, 0.0].into()]);
     assert_eq!(geometry.triangle_colors().last().unwrap().rgba(), [204, 0, 0, 255]);
 }
+
+/// Returns an SGI image of one pixel.
+fn image_of(color: [u8; 3]) -> Vec<u8> {
+    let mut bytes = vec![1, 218, 0, 1, 0, 3, 0, 1, 0, 1, 0, 3];
+    bytes.resize(512, 0);
+    [&bytes, &color[..]].concat()
+}
+
+/// A square patch from (0, 0) to (3, 3), whose rows rise along y.
+fn square_surface() -> String {
+    let rows = (0..4).map(|y| format!("0 {y} 0  1 {y} 0  2 {y} 0  3 {y} 0\n"));
+    "CONTACT POINT 0 0 0\nEND POINT 0 0 0\nHEADING 0 1 0\nUP 0 0 1\nSIZE: 1\nTOP COLOR: 0\n"
+        .to_owned()
+        + &String::from_iter(rows)
+}
+
+/// Draws a word with colours 1, 2 and 3 white, red and blue.
+fn painted(axiom: &str, view: &str) -> (Scene, crate::Geometry) {
+    let scene = open(&[
+        ("a.l", model("", 0, axiom, "").as_bytes()),
+        ("a.v", format!("line style: cylinder\ninitial color: 1\n{view}").as_bytes()),
+        ("a.map", &[0, 0, 0, 255, 255, 255, 255, 0, 0, 0, 0, 255]),
+        ("grey.rgb", &image_of([100; 3])),
+        ("q.s", square_surface().as_bytes()),
+    ])
+    .unwrap();
+    let geometry = scene.grow(&Options::default()).unwrap().geometry().unwrap();
+    (scene, geometry)
+}
+
+#[test]
+fn a_texture_multiplies_or_replaces_the_colour_until_its_branch_ends() {
+    let view = "texture: F: gone.png\ntexture: F:grey.rgb R: 4\ntexture: F: grey.rgb E: decal";
+    let (scene, geometry) = painted("[;(2)@Tx(2)F@O]F;(3)@Tx(3)F@Tx(0)F@Tx(1)F@Tx(9)F", view);
+    assert!(matches!(scene.warnings(), [only] if only.message().contains("gone.png")));
+    let colors = geometry.segments().iter().map(|stem| geometry.color(stem.color()).hex());
+    let expected = ["#640000", "#ffffff", "#646464", "#0000ff", "#0000ff", "#0000ff"];
+    assert_eq!(Vec::from_iter(colors), expected);
+    assert_eq!(geometry.color(geometry.spheres()[0].color()).hex(), "#ff0000");
+    assert_eq!(geometry.segments()[0].color(), 2);
+    assert_eq!(geometry.look.material(2, None).repeats(1.0), glam::vec2(1.0, 0.25));
+}
+
+#[test]
+fn a_texture_lies_on_each_patch_or_on_the_whole_surface() {
+    // Where the end of the first row is in the image. The surface is turned over, as in cpfg.
+    let corner = |view: &str, word: &str| {
+        let (_, geometry) = painted(word, view);
+        let crate::geometry::InstanceBatch { mesh, organs } = &geometry.surfaces.batches[0];
+        assert!(geometry.look.material(organs[0].color.into(), Some(mesh)).texture.is_some());
+        let is_corner = |at: glam::Vec3| at.distance(glam::vec3(-3.0, 0.0, 0.0)) < 1e-3;
+        let vertex = mesh.levels[0].vertices.iter().find(|vertex| is_corner(vertex.position));
+        vertex.unwrap().uv.round().to_array()
+    };
+    assert_eq!(corner("surface: q q.s 1\ntexture: F: grey.rgb", "@Tx(1)~q"), [0.0, 0.0]);
+    assert_eq!(corner("surface: q q.s 1\ntexture: F: grey.rgb S:", "@Tx(1)~q"), [1.0, 1.0]);
+    assert_eq!(corner("surface: q q.s 1 4 4 1\ntexture: F: grey.rgb S:", "~q"), [1.0, 1.0]);
+    assert_eq!(corner("surface: q q.s 1 4 4 grey.rgb", "~q"), [0.0, 0.0]);
+}
+
+#[test]
+fn the_back_of_a_surface_has_its_own_colour() {
+    let view = "surface: q q.s 1\ninitial color: 1 2\ncolor increment: 1 1";
+    let (scene, geometry) = painted("~q[@;~q][@,~q];(3)~q@;(1)~q", view);
+    assert!(scene.warnings().is_empty());
+    let sides = geometry.surfaces.batches[0].organs.iter().map(|organ| {
+        let back = geometry.look.material(organ.color.into(), None).back_color;
+        [Some(geometry.color(organ.color.into())), back]
+            .map(|side| side.map(|own| own.hex()).unwrap_or_default())
+    });
+    let [white, red, blue] = ["#ffffff", "#ff0000", "#0000ff"];
+    let expected = [[white, red], [white, blue], [white, ""], [blue, red], [blue, white]];
+    assert_eq!(Vec::from_iter(sides), expected);
+}

@@ -7,7 +7,8 @@ use glam::DVec3;
 
 use super::curves::{SplineFunction, contour};
 use super::lines::{self, Line, numbers};
-use super::surface::surface;
+use super::surface::{Reading, read_surface};
+use super::textures::{Texture, Textures};
 use super::{background, commands};
 use crate::files::Sources;
 use crate::geometry::{Contour, Projection, Prop};
@@ -21,6 +22,8 @@ const NOT_NEEDED: &str = "\
     generate on view change, interpretation step, light, light direction, max zoom, min zoom, \
     polygonization level, rayshade objects, rayshade scale, render mode, scale factor, \
     shade mode, shadow map, surface ambient, surface diffuse, viewing angle, winfont, z buffer";
+
+const UNKNOWN: &str = "this is not a command of cpfg's view file, or it lacks a value";
 
 #[derive(Debug, Default)]
 pub struct ViewFile {
@@ -66,7 +69,14 @@ impl ViewFile {
         };
         let mut eye = DVec3::Z;
         let mut target = DVec3::ZERO;
-        for command in diagnostics.keep(lines::read(path, sources))? {
+        let commands = diagnostics.keep(lines::read(path, sources))?;
+        // A surface may name a texture that is listed below it.
+        let mut textures = Textures::default();
+        for command in commands.iter().filter(|command| command.name == "texture") {
+            textures.add(command, path, sources, diagnostics);
+        }
+        view.library.textures = textures.numbered.iter().map(|own| own.material.clone()).collect();
+        for command in commands {
             let point = numbers(&command.value).first_chunk().copied().map(DVec3::from);
             match (command.name.as_str(), point) {
                 ("viewpoint", Some(point)) => eye = point,
@@ -81,7 +91,13 @@ impl ViewFile {
                 (name, _) if NOT_NEEDED.split(", ").any(|known| known == name) => {}
                 _ => {
                     sources.add_to_fingerprint((&command.name, &command.value));
-                    diagnostics.keep(view.apply(&command, path, sources));
+                    let applied = match command.name.as_str() {
+                        "surface" | "tsurface" => {
+                            view.add_surface(&command, path, &mut textures, sources, diagnostics)
+                        }
+                        _ => view.apply(&command, path, sources),
+                    };
+                    diagnostics.keep(applied);
                 }
             }
         }
@@ -116,13 +132,46 @@ impl ViewFile {
         }
     }
 
+    /// Reads a line such as `surface: l leaf.s 1 8 4 2`: a letter, a file, a scale, the numbers of rows and
+    /// columns, and a texture, by its number or its file.
+    fn add_surface(
+        &mut self,
+        command: &Line,
+        path: &Path,
+        textures: &mut Textures,
+        sources: &mut Sources,
+        diagnostics: &mut Diagnostics,
+    ) -> Parsed<()> {
+        let words: Vec<&str> = command.value.split_whitespace().collect();
+        let [letter, name, ref rest @ ..] = words[..] else {
+            return Err(command.left_out(UNKNOWN));
+        };
+        let own = match rest.get(3).map(|word| word.parse::<usize>().or(Err(word))) {
+            Some(Ok(number)) => textures.numbered.get(number.wrapping_sub(1)).cloned(),
+            Some(Err(file)) if file.contains('.') => {
+                let material = textures.of_file(file, command, path, sources, diagnostics);
+                Some(Texture { material, spans_surface: false })
+            }
+            _ => None,
+        };
+        let possible = own.as_ref().map_or(&textures.numbered[..], std::slice::from_ref);
+        let reading = Reading {
+            scale: rest.first().and_then(|scale| scale.parse().ok()).unwrap_or(1.0),
+            has_colors: self.has_map,
+            maps_patches: !possible.is_empty() && !possible.iter().any(|own| own.spans_surface),
+        };
+        let file = path.with_file_name("").join(name);
+        let mut mesh = sources.data(&file, command.span, |text| read_surface(text, reading))?;
+        mesh.material = own.map(|own| own.material);
+        self.library.organs.push((letter.to_owned(), Arc::new(mesh)));
+        Ok(())
+    }
+
     /// Applies one line of the file. An `Err` may be only a warning.
     fn apply(&mut self, command: &Line, path: &Path, sources: &mut Sources) -> Parsed<()> {
         let Line { name, value, span } = command;
         let (given, words) = (numbers(value), value.split_whitespace().collect::<Vec<_>>());
-        let unsupported = |message: &str| {
-            Err(Diagnostic::warning(*span, message).hint("the model is drawn without it"))
-        };
+        let unsupported = |message: &str| Err(command.left_out(message));
         let dialect = &mut self.dialect;
         let after_move = &mut dialect.tropism_after_move;
         let is_on = value.to_lowercase().starts_with("on");
@@ -130,8 +179,14 @@ impl ViewFile {
         match (name.as_str(), &given[..], &words[..]) {
             ("angle increment", &[angle, ..], _) => self.angle = angle,
             ("angle factor", &[parts, ..], _) if parts != 0.0 => self.angle = 360.0 / parts,
-            ("initial color", &[color, ..], _) => dialect.color = color as i16,
-            ("color increment", &[step, ..], _) => dialect.color_step = step,
+            ("initial color", &[color, ..], _) => {
+                dialect.color = color as i16;
+                dialect.back_color = given.get(1).map(|&back| back as i16);
+            }
+            ("color increment", &[step, ..], _) => {
+                dialect.color_step = step;
+                dialect.back_color_step = given.get(1).copied().unwrap_or(0.0);
+            }
             ("initial line width", &[width, ..], _) => {
                 self.width = width.max(0.0);
                 dialect.has_widths_in_pixels =
@@ -158,12 +213,6 @@ impl ViewFile {
             ("tropism" | "torque", [_, _, _, ..], _) => {
                 dialect.tropisms.push(tropism(value, name == "torque"))
             }
-            ("surface" | "tsurface", _, &[letter, name, ref rest @ ..]) => {
-                let scale = rest.first().and_then(|scale| scale.parse().ok()).unwrap_or(1.0);
-                let mesh =
-                    sources.data(&file(name), *span, |text| surface(text, scale, self.has_map))?;
-                self.library.organs.push((letter.to_owned(), Arc::new(mesh)));
-            }
             ("contour", &[number, ..], &[_, name, ..]) => {
                 let contour = sources.data(&file(name), *span, contour)?;
                 self.library.contours.push((number as i32, Arc::new(contour)));
@@ -179,12 +228,9 @@ impl ViewFile {
             }
             ("twist", [0.0, ..], _) => {}
             ("twist", ..) => return unsupported("the camera does not roll"),
-            ("texture", ..) => return unsupported("textures are not drawn"),
+            ("texture", ..) => {}
             ("line", ..) => return unsupported("lines are drawn as round stems, not as a surface"),
-            _ => {
-                let message = "this is not a command of cpfg's view file, or it lacks a value";
-                return unsupported(message);
-            }
+            _ => return unsupported(UNKNOWN),
         }
         Ok(())
     }
