@@ -208,7 +208,7 @@ impl Material {
             color: None,
             back_color: self.back_color.map(|color| self.blended(color, back_blend)),
             blend: Blend::Tint,
-            size: self.size.or(self.is_bark.then_some(bark_size)),
+            size: self.size.or((self.is_bark && self.stretch.is_none()).then_some(bark_size)),
             ..self.clone()
         }
     }

@@ -43,9 +43,10 @@ pub struct Material {
     pub blend: Blend,
     pub is_bark: bool,
     /// The width of one copy of the texture on a stem or a tube. With none, one copy goes once around.
-    /// Dressing gives all bark a size.
+    /// Dressing gives bark a size.
     pub size: Option<f32>,
-    /// How many times as long as its shape says the texture is, along a stem or a tube.
+    /// How many times as long as its shape says the texture is, along a stem or a tube. Bark that has
+    /// this needs no size.
     pub stretch: Option<f32>,
 }
 

@@ -152,8 +152,8 @@ impl Span {
             vertices.extend(first.iter().zip(&last).zip(0u16..).map(|((a, b), side)| {
                 let [offset, tangent] = [0, 1].map(|part| place(a[part].lerp(b[part], fraction)));
                 let normal = (heading + offset * flare).cross(tangent).normalize_or_zero();
-                let uv =
-                    Vec2::Y + self.repeats * Vec2::new(f32::from(side) / sides as f32, -distance);
+                let uv = Vec2::Y
+                    + self.repeats * Vec2::new(1.0 - f32::from(side) / sides as f32, -distance);
                 Vertex { uv, ..Vertex::new(center + offset * radius, normal, 0) }
             }));
         }
@@ -178,7 +178,7 @@ impl Span {
                 vertices.push(Vertex { normal, ..vertex });
             }
             let position = middle + outward * BULGE * radius.abs();
-            let uv = vertices[rim].uv + self.repeats * Vec2::new(0.5, -sign * radius);
+            let uv = vertices[rim].uv + self.repeats * Vec2::new(-0.5, -sign * radius);
             vertices.push(Vertex { uv, ..Vertex::new(position, outward, 0) });
             (rim..rim + sides)
                 .for_each(|side| add(&vertices, [side, side + 1, rim + ring], end.color));

@@ -31,7 +31,7 @@ impl ExtendedState {
         };
         Self {
             scale: dialect.scale,
-            paint: Paint { texture: None, back: dialect.back_color },
+            paint: Paint { back: dialect.back_color, ..Paint::default() },
             saved_scales: [dialect.scale as f32; SAVED_SCALES],
             elasticity_after_move: dialect.tropism_after_move.elasticity,
             elasticities: std::array::from_fn(elasticity),

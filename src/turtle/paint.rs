@@ -24,6 +24,8 @@ pub struct Paint {
     pub texture: Option<u16>,
     /// The palette index of the back of a surface.
     pub back: Option<i16>,
+    /// Whether the texture is on a segment, which shows one only as bark.
+    pub is_bark: bool,
 }
 
 /// The colours with paints that have been drawn so far. Their order depends on the threads, and
@@ -64,7 +66,8 @@ impl Turtle {
             let texture = paint.texture.map(|at| &self.settings.library.textures[usize::from(at)]);
             let back = paint.back.map(|index| plain.palette[plain.wrap(index.into())]);
             let back_color = back.filter(|&back| back != plain.palette[color]);
-            Material { back_color, ..texture.cloned().unwrap_or_default() }
+            let texture = texture.cloned().unwrap_or_default();
+            Material { back_color, is_bark: paint.is_bark && texture.texture.is_some(), ..texture }
         };
 
         // A segment's index is in tables too, so where it can, its paint goes on its own entry.

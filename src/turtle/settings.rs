@@ -108,6 +108,8 @@ pub struct Dialect {
     pub tropism_after_move: Tropism,
     /// Whether a tube's cross-section turns with the turtle's roll.
     pub twists_tubes: bool,
+    /// Whether the front of a polygon is the side from which its corners run clockwise.
+    pub has_clockwise_fronts: bool,
     /// Whether a segment tapers to the width of the widest one that grows from its end.
     pub tapers_segments: bool,
     /// Whether the widths of segments are in pixels rather than in the plant's own units.
@@ -129,6 +131,7 @@ impl Default for Dialect {
             tropisms: Vec::new(),
             tropism_after_move: Tropism { direction: DVec3::Y, ..Tropism::default() },
             twists_tubes: false,
+            has_clockwise_fronts: false,
             tapers_segments: true,
             has_widths_in_pixels: false,
             allows_unclosed_branches: false,

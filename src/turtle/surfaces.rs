@@ -198,7 +198,14 @@ impl<'a> SurfaceBuilder<'a> {
             EventKind::Close => {
                 if let Some(Polygon { start, corners, color }) = self.polygons.pop() {
                     self.open_corners -= corners.len();
+                    let first = self.triangles.len();
                     self.triangulator.fill(&corners, color, &mut self.triangles);
+                    if self.turtle.settings.dialect.has_clockwise_fronts {
+                        for triangle in &mut self.triangles[first..] {
+                            let [a, b, c] = triangle.corners;
+                            *triangle = Triangle::flat([a, c, b], color);
+                        }
+                    }
                     self.map_flat(&start);
                 }
             }

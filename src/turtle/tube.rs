@@ -83,9 +83,18 @@ pub fn resolve_frames(knots: &mut [Knot], twists: bool) {
         }
         let is_stem = matches!(kind, KnotKind::StemStart { .. });
         let source = previous.filter(|_| !twists).or(joins.filter(|_| is_stem)).unwrap_or(index);
-        let from = knots[source].event;
-        knots[index].event.left = transport(from.left, from.heading, knots[index].event.heading);
+        knots[index].event.left = carried_left(&knots[source].event, &knots[index].event);
         measure(knots, index, previous.or(joins.filter(|_| is_stem)).unwrap_or(index));
+    }
+}
+
+/// Returns the left vector of one knot, carried to the next with no twist.
+fn carried_left(from: &SurfaceEvent, to: &SurfaceEvent) -> Vec3 {
+    // In a half turn, only the chord says which way the tube bends.
+    let chord = (to.position - from.position).try_normalize();
+    match chord.filter(|_| from.heading.dot(to.heading) < -0.999) {
+        Some(chord) => transport(transport(from.left, from.heading, chord), chord, to.heading),
+        None => transport(from.left, from.heading, to.heading),
     }
 }
 

@@ -352,9 +352,7 @@ impl<'a> Walk<'a> {
     /// The colour of a segment, which has no back, and no texture if it is only a line.
     fn stem_color(&self, state: &State) -> i16 {
         let is_line = self.turtle.settings.dialect.has_widths_in_pixels;
-        self.color(
-            state,
-            Paint { texture: self.extended.paint.texture.filter(|_| !is_line), back: None },
-        )
+        let texture = self.extended.paint.texture.filter(|_| !is_line);
+        self.color(state, Paint { texture, back: None, is_bark: texture.is_some() })
     }
 }

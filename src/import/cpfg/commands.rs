@@ -57,6 +57,7 @@ pub fn dialect() -> Dialect {
         commands: [OVERRIDES, STANDARD_COMMANDS].concat(),
         color: 128,
         back_color_step: 0.0,
+        has_clockwise_fronts: true,
         has_widths_in_pixels: true,
         allows_unclosed_branches: true,
         ..Dialect::default()

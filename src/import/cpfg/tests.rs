@@ -459,7 +459,7 @@ fn a_texture_multiplies_or_replaces_the_colour_until_its_branch_ends() {
     let expected = ["#640000", "#ffffff", "#646464", "#0000ff", "#0000ff", "#0000ff"];
     assert_eq!(Vec::from_iter(colors), expected);
     assert_eq!(geometry.color(geometry.spheres()[0].color()).hex(), "#ff0000");
-    assert_eq!(geometry.segments()[0].color(), 2);
+    assert!(geometry.segments()[0].color() == 2 && geometry.look.is_bark(2));
     assert_eq!(geometry.look.material(2, None).repeats(1.0), glam::vec2(1.0, 0.25));
 }
 
@@ -493,4 +493,20 @@ fn the_back_of_a_surface_has_its_own_colour() {
     let [white, red, blue] = ["#ffffff", "#ff0000", "#0000ff"];
     let expected = [[white, red], [white, blue], [white, ""], [blue, red], [blue, white]];
     assert_eq!(Vec::from_iter(sides), expected);
+    let (_, clockwise) = painted("{.f-(90)f}", "");
+    assert_eq!(clockwise.surfaces.vertices(0)[0].normal, glam::Vec3::Z);
+}
+
+#[test]
+fn a_texture_reads_the_right_way_round_along_a_tube_that_turns_back() {
+    let (_, geometry) = painted("@Tx(1)@Gs-(90)f(4)-(90)@Gc f(4)@Ge", "texture: F: grey.rgb");
+    let count = geometry.surfaces.triangles.len();
+    let vertices = (0..count).flat_map(|triangle| geometry.surfaces.vertices(triangle));
+    // The middle of the image faces the turtle's up. On the way back down, its right is toward -x.
+    let on_the_way_back = vertices.filter(|at| (-3.5..-0.5).contains(&at.position.y));
+    let in_front: Vec<_> = on_the_way_back.filter(|at| at.position.z > 0.1).collect();
+    let is_placed = |at: &crate::geometry::Vertex| {
+        (at.uv.x - 0.5 + (2.0 * (at.position.x - 4.0)).asin() / std::f32::consts::TAU).abs() < 0.01
+    };
+    assert!(!in_front.is_empty() && in_front.iter().all(is_placed), "{in_front:?}");
 }

@@ -52,7 +52,7 @@ impl Textures {
                 material.blend = Blend::Replace;
             }
             let ratio = value("R:").and_then(|ratio| ratio.parse().ok());
-            material.stretch = ratio.filter(|ratio| STRETCHES.contains(ratio));
+            material.stretch = ratio.filter(|ratio| STRETCHES.contains(ratio)).or(Some(1.0));
         }
         self.numbered.push(Texture { material, spans_surface: position("S:").is_some() });
     }
