@@ -82,16 +82,3 @@ fn sky_fragment(backdrop: Backdrop) -> @location(0) vec4f {
     let ray = normalize(vec3f(backdrop.on_plane * view.convergence, -1.0));
     return vec4f(sky_color(ray), 1.0) * f32(underlay_depth(backdrop.position) == 0.0);
 }
-
-@fragment
-fn backdrop_fragment(backdrop: Backdrop) -> @location(0) vec4f {
-    view = uniforms.view;
-    let origin = vec3f(backdrop.on_plane, 0.0);
-    let ray = normalize(vec3f(backdrop.on_plane * view.convergence, -1.0));
-    let fall = -dot(ray, view.up);
-    let height = dot(origin, view.up) + (view.look_at.y - view.ground_corner.y) * view.scale;
-    let point = origin + ray * height / max(fall, 1e-6);
-    let ground = shade(Finish(GROUND_COLOR, 1.0, 0.0), view.up, point, ground_visibility(ground_place(point)));
-    let color = select(sky_color(ray), ground, fall > 1e-6 && eye_distance(point) > 0.0);
-    return vec4f(color, 1.0) * f32(underlay_depth(backdrop.position) == 0.0);
-}

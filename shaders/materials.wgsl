@@ -54,6 +54,23 @@ fn coated_organ_vertex(organ: Organ, vertex: MeshVertex) -> Coated {
     return coated_of(organ_corner(organ, vertex), vertex.uv);
 }
 
+// The passes of a picture at rest average out the noise of a finer level, which keeps a slanting surface sharp.
+fn texel_at(uv: vec2f) -> vec3f {
+    return textureSampleBias(coat_colors, coat_sampler, uv, 1.0 - f32(view.samples_per_pixel)).rgb;
+}
+
+// Returns the factor by which a texel varies a surface's colour.
+fn pattern_of(texel: vec3f) -> vec3f {
+    return mix(texel * coat.gain_relief.rgb, vec3f(1.0), f32(view.ink));
+}
+
+// Returns a mask of as many of a pixel's four samples as are inside the outline of a cut-out.
+fn samples_inside(alpha: f32) -> u32 {
+    let cover = saturate(0.5 + (alpha - 0.5) / max(fwidth(alpha), 1e-4));
+    let count = select(u32(4.0 * cover + 0.5), 4u * u32(cover >= 0.5), view.samples_per_pixel == 1u);
+    return (1u << count) - 1u;
+}
+
 // Returns the final colour of a surface that has this texel.
 fn shade_coated(surface: Coated, texel: vec3f) -> vec4f {
     let point_by = mat2x3f(dpdx(surface.point), dpdy(surface.point)) * (1.0 / view.pixel);
@@ -74,8 +91,7 @@ fn shade_coated(surface: Coated, texel: vec3f) -> vec4f {
         let tilt = bump.x * right / max(length(right), 1e-20) + bump.y * top / max(length(top), 1e-20);
         normal = normalize(normal * bump.z + relief * (tilt - normal * dot(normal, tilt)));
     }
-    let pattern = mix(texel * coat.gain_relief.rgb, vec3f(1.0), f32(view.ink));
-    let color = min(select(surface.color.rgb, surface.back, is_back) * pattern, vec3f(1.0));
+    let color = min(select(surface.color.rgb, surface.back, is_back) * pattern_of(texel), vec3f(1.0));
     let finish = Finish(color, surface.visibility_roughness.y, surface.color.a);
     return vec4f(shade(finish, select(normal, -normal, is_back), surface.point, surface.visibility_roughness.x), 1.0);
 }
@@ -83,7 +99,7 @@ fn shade_coated(surface: Coated, texel: vec3f) -> vec4f {
 @fragment
 fn coated_fragment(surface: Coated) -> @location(0) vec4f {
     view = uniforms.view;
-    let color = shade_coated(surface, textureSample(coat_colors, coat_sampler, surface.uv).rgb);
+    let color = shade_coated(surface, texel_at(surface.uv));
     if underlay_depth(surface.position) > surface.position.z {
         discard;
     }
@@ -94,12 +110,37 @@ fn coated_fragment(surface: Coated) -> @location(0) vec4f {
 fn cut_out_fragment(surface: Coated) -> Partial {
     view = uniforms.view;
     let texel = textureSample(coat_colors, coat_sampler, surface.uv);
-    // The share of the pixel that is inside the outline, and then the number of its four samples.
-    let cover = saturate(0.5 + (texel.a - 0.5) / max(fwidth(texel.a), 1e-4));
-    let count = select(u32(4.0 * cover + 0.5), 4u * u32(cover >= 0.5), view.samples_per_pixel == 1u);
+    let mask = samples_inside(texel.a);
     let color = shade_coated(surface, texel.rgb);
-    if count == 0u || underlay_depth(surface.position) > surface.position.z {
+    if mask == 0u || underlay_depth(surface.position) > surface.position.z {
         discard;
     }
-    return Partial(color, (1u << count) - 1u);
+    return Partial(color, mask);
+}
+
+// A `Shaded`, and more.
+struct ShadedCoat {
+    @builtin(position) position: vec4f,
+    @location(0) color: vec3f,
+    @location(1) uv: vec2f,
+}
+
+@vertex
+fn small_coated_vertex(organ: Organ, vertex: MeshVertex) -> ShadedCoat {
+    view = uniforms.view;
+    let coated = coated_of(organ_corner(organ, vertex), vertex.uv);
+    let surface = Surface(coated.position, coated.point, coated.normal, coated.color, coated.visibility_roughness);
+    return ShadedCoat(coated.position, shade_surface(surface, coated.back), coated.uv);
+}
+
+// It serves whole textures too, whose alpha keeps every sample.
+@fragment
+fn small_coated_fragment(shaded: ShadedCoat) -> Partial {
+    view = uniforms.view;
+    let texel = textureSample(coat_colors, coat_sampler, shaded.uv);
+    let mask = samples_inside(texel.a);
+    if mask == 0u || underlay_depth(shaded.position) > shaded.position.z {
+        discard;
+    }
+    return Partial(vec4f(shaded.color * pattern_of(texel.rgb), 1.0), mask);
 }

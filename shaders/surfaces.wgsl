@@ -99,18 +99,28 @@ fn organ_corner(organ: Organ, vertex: MeshVertex) -> Corner {
     return Corner(point, normal / max(length(normal), 1e-20), color, vertex.position_shade.w, baked_light(organ.color_layer.x), organ.color_layer.y, false);
 }
 
+// Returns the final colour of a surface that has no texture, and this colour on its back.
+fn shade_surface(surface: Surface, back: vec3f) -> vec3f {
+    let normal = normalize(surface.normal + vec3f(0.0, 0.0, 1e-6));
+    let is_back = dot(normal, toward_eye(surface.point)) < 0.0;
+    let finish = Finish(select(surface.color.rgb, back, is_back), surface.visibility_roughness.y, surface.color.a);
+    return shade(finish, select(normal, -normal, is_back), surface.point, surface.visibility_roughness.x);
+}
+
+fn plain_surface(corner: Corner) -> Surface {
+    return surface_of(corner, palette_entry(corner).w);
+}
+
 @vertex
 fn triangle_vertex(@builtin(vertex_index) index: u32, triangle: Triangle) -> Surface {
     view = uniforms.view;
-    let corner = triangle_corner(triangle, index);
-    return surface_of(corner, palette_entry(corner).w);
+    return plain_surface(triangle_corner(triangle, index));
 }
 
 @vertex
 fn organ_vertex(organ: Organ, vertex: MeshVertex) -> Surface {
     view = uniforms.view;
-    let corner = organ_corner(organ, vertex);
-    return surface_of(corner, palette_entry(corner).w);
+    return plain_surface(organ_corner(organ, vertex));
 }
 
 @fragment
@@ -119,8 +129,34 @@ fn surface_fragment(surface: Surface) -> @location(0) vec4f {
     if underlay_depth(surface.position) > surface.position.z {
         discard;
     }
-    let normal = normalize(surface.normal + vec3f(0.0, 0.0, 1e-6));
-    let facing = select(normal, -normal, dot(normal, toward_eye(surface.point)) < 0.0);
-    let finish = Finish(surface.color.rgb, surface.visibility_roughness.y, surface.color.a);
-    return vec4f(shade(finish, facing, surface.point, surface.visibility_roughness.x), 1.0);
+    return vec4f(shade_surface(surface, surface.color.rgb), 1.0);
+}
+
+// A corner of a small shape, which is shaded there and not at each pixel.
+struct Shaded {
+    @builtin(position) position: vec4f,
+    @location(0) color: vec3f,
+}
+
+@vertex
+fn small_triangle_vertex(@builtin(vertex_index) index: u32, triangle: Triangle) -> Shaded {
+    view = uniforms.view;
+    let surface = plain_surface(triangle_corner(triangle, index));
+    return Shaded(surface.position, shade_surface(surface, surface.color.rgb));
+}
+
+@vertex
+fn small_organ_vertex(organ: Organ, vertex: MeshVertex) -> Shaded {
+    view = uniforms.view;
+    let surface = plain_surface(organ_corner(organ, vertex));
+    return Shaded(surface.position, shade_surface(surface, surface.color.rgb));
+}
+
+@fragment
+fn small_fragment(shaded: Shaded) -> @location(0) vec4f {
+    view = uniforms.view;
+    if underlay_depth(shaded.position) > shaded.position.z {
+        discard;
+    }
+    return vec4f(shaded.color, 1.0);
 }

@@ -39,6 +39,7 @@ struct ViewUniforms {
     ground_corner: vec3f,
     shadow_strength: f32,
     ground_quad: vec4f,
+    ground_uv: vec3f,
     ground_size: vec2f,
     first_plot: vec2f,
     plot_size: vec2f,

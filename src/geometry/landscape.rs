@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, Vec3};
+use glam::DAffine3;
 
 use super::counts::Counts;
 use super::forest::{ForestLayout, PlacedTree};
 use super::instances::Instances;
 use super::look::{Look, with_darkness};
+use super::material::Material;
 use super::mesh::OrganMesh;
 use super::occlusion::OcclusionVolume;
 use super::outline::plane_normal;
@@ -25,9 +26,6 @@ const MOST_BAKED: usize = 128;
 
 /// The bytes that each placement takes, with its share of the groups and of the list of trees.
 const PLACEMENT_BYTES: u64 = 400;
-
-/// How far a crown's shadow falls from its root, for each unit of the tree's height.
-const SHADOW_OFFSET: Vec3 = Vec3::new(0.09, 0.0, -0.06);
 
 /// The distance over which haze lowers the contrast of a landscape to 1/e, in tree heights.
 const HAZE: f64 = 120.0;
@@ -88,7 +86,7 @@ impl Geometry {
             let crown = |tree: &PlacedTree| {
                 let (part, _) = parts[tree.planting.specimen as usize].as_ref()?;
                 let scale = f64::from(tree.planting.scale);
-                let center = tree.planting.root + SHADOW_OFFSET * tree.extent.size().y;
+                let center = tree.planting.root;
                 let radius = scale * part.level_radius();
                 Some(Crown {
                     center: center.as_dvec3(),
@@ -97,7 +95,11 @@ impl Geometry {
                 })
             };
             let crowns: Vec<Crown> = trees.iter().filter_map(crown).collect();
-            Terrain::new(hills, &crowns, Terrain::colors().map(|color| look.index_of(color)))
+            Terrain::new(
+                hills,
+                &crowns,
+                Terrain::colors().map(|color| look.index_with(color, &Material::ground())),
+            )
         });
         look.has_baked_shade = bakes || terrain.is_some();
         look.haze = stand.hills.map(|hills| HAZE * hills.tree_height).or(look.haze);

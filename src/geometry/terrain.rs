@@ -13,15 +13,15 @@ const WAVES: [(f64, f64); 6] =
 
 /// The ground shades from the first colour, in the open, through the second to the third, under trees.
 const COLORS: [Color; 3] =
-    [Color::rgb(0xb3, 0xb4, 0x62), Color::rgb(0x80, 0x96, 0x47), Color::rgb(0x56, 0x5e, 0x36)];
+    [Color::rgb(0x9a, 0x9e, 0x50), Color::rgb(0x6f, 0x80, 0x3b), Color::rgb(0x69, 0x5d, 0x38)];
 pub const GROUND_COLORS: usize = 32;
 
 /// The texels of the canopy across one tree height, and at most along one side.
 const TEXELS_PER_HEIGHT: f64 = 12.0;
 const MOST_TEXELS: f64 = 2048.0;
 
-/// The share of the light that the densest crown takes from the ground.
-const CROWN_SHADE: f64 = 0.7;
+/// The share of the sky's light that the densest crown takes from the ground.
+const CROWN_SHADE: f64 = 0.6;
 
 /// Returns smooth value noise from 0 to 1, whose features are about 1 across.
 pub fn noise(key: RandomKey, at: DVec2) -> f64 {
@@ -89,7 +89,7 @@ impl Hills {
     }
 }
 
-/// The shadow of one crown on the ground.
+/// One crown, which hides some of the sky from the ground below it.
 pub struct Crown {
     pub center: DVec3,
     pub radius: f64,
@@ -127,7 +127,7 @@ impl Terrain {
             let depth = crown.area / (0.5 * TAU * crown.radius * crown.radius);
             let shade = CROWN_SHADE * (1.0 - (-2.0 * depth).exp());
             let center = terrain.on_grid(crown.center.xz());
-            let radius = 1.3 * crown.radius / texel;
+            let radius = 1.6 * crown.radius / texel;
             let span =
                 |middle: f64| (middle - radius) as usize..side.min((middle + radius) as usize + 2);
             for (z, x) in span(center.y).flat_map(|z| span(center.x).map(move |x| (z, x))) {

@@ -27,7 +27,7 @@ pub struct Framing {
     pub is_landscape: bool,
     /// The height of the ground, if the plant stands on any.
     pub floor: Option<f32>,
-    /// About how high its tallest trees are.
+    /// About how high its tallest trees are. A plant that lies low counts as higher, so it is never 0.
     pub height: f32,
     pub look: Look,
 }
@@ -57,7 +57,10 @@ impl Framing {
             outline = vec![focus];
         }
         let of_trees = geometry.terrain().map(|land| 1.5 * land.hills.tree_height as f32);
-        let height = of_trees.unwrap_or(geometry.extent().size().y);
+        let size = geometry.extent().size();
+        let of_plant =
+            if geometry.forest.is_some() { size.y } else { size.y.max(0.3 * size.max_element()) };
+        let height = of_trees.unwrap_or(of_plant).max(f32::MIN_POSITIVE.sqrt());
         Self {
             outline,
             floor,
@@ -82,6 +85,7 @@ impl Framing {
     /// Widens the framing to hold another plant too.
     pub fn include(&mut self, other: Self) {
         self.outline.extend(other.outline);
+        self.height = self.height.max(other.height);
     }
 
     /// Returns where the vertical axis through the middle of the plant meets y = 0.

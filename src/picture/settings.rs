@@ -172,6 +172,7 @@ impl Picture {
             background: self.background.unwrap_or(background),
             style,
             sun: self.sun.unwrap_or(framing.sun(style)),
+            plant_height: framing.height.into(),
             passes: self.passes,
             density: density(self.size, self.scale),
         }

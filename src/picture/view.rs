@@ -25,6 +25,9 @@ pub struct View {
     pub style: Style,
     /// The azimuth and elevation of the sun, in degrees.
     pub sun: [f64; 2],
+    /// The height of the plant that it was fitted to. The outdoors take their scale from that, so they stay
+    /// as they are while a plant grows.
+    pub plant_height: f64,
     /// The number of passes at rest, or `None` for the few that antialias it.
     pub passes: Option<u32>,
     /// The number of pixels in a point, which keeps lines and text legible on a dense screen.

@@ -35,12 +35,12 @@ shared! {
     pub const FILM_BELOW: Vec3 = Vec3::new(2.1, 1.0, 0.26);
     /// The sky is the haze's colour at the horizon, and tends to this multiple of it. Half of that change is
     /// below this sine of the elevation.
-    pub const ZENITH_TINT: Vec3 = Vec3::new(0.12, 0.30, 0.74);
+    pub const ZENITH_TINT: Vec3 = Vec3::new(0.05, 0.30, 0.72);
     pub const HORIZON_DEPTH: f32 = 0.22;
     /// The strength and the width of the glow around the sun, and the strength of its disc.
     pub const SUN_GLOW: Vec3 = Vec3::new(0.012, 0.07, 2e-5);
     /// The mean colour of the ground outdoors, and the sun's share of the light on a studio's floor.
-    pub const GROUND_COLOR: Vec3 = Vec3::new(0.13, 0.17, 0.045);
+    pub const GROUND_COLOR: Vec3 = Vec3::new(0.135, 0.155, 0.04);
     pub const GROUND_SUN_SHARE: f32 = 0.5;
 
     /// The most shadow maps of the sun, and the directions of the sky in a pass with the most maps of each.

@@ -168,8 +168,8 @@ impl Pipelines {
             (Stages::VERTEX_FRAGMENT, texture(wgpu::TextureViewDimension::D3)),
             (Stages::VERTEX_FRAGMENT, texture(wgpu::TextureViewDimension::D2)),
             (Stages::VERTEX_FRAGMENT, SAMPLER),
-            (Stages::FRAGMENT, maps),
-            (Stages::FRAGMENT, maps),
+            (Stages::VERTEX_FRAGMENT, maps),
+            (Stages::VERTEX_FRAGMENT, maps),
         ];
         let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::RENDER_ATTACHMENT;
         let one_texel = texture_descriptor([1; 3], DEPTH_FORMAT, usage);

@@ -23,8 +23,8 @@ const DEPTHS: [f64; 2] = [1e-30, 1.0];
 /// The share of fog in the colour of the farthest shapes.
 const MAX_FOG: f64 = 0.09;
 
-/// The distance over which the haze around one plant outdoors lowers contrast to 1/e, in its radii.
-const OUTDOOR_HAZE: f64 = 160.0;
+/// The distance over which the haze around one plant outdoors lowers contrast to 1/e, in its heights.
+const OUTDOOR_HAZE: f64 = 110.0;
 
 /// A shadow is at most this many times as long as its caster is high.
 const LONGEST_SHADOW: f32 = 6.0;
@@ -87,6 +87,8 @@ pub struct ViewUniforms {
     pub shadow_strength: f32,
     /// The least and the greatest x and z of the ground that is drawn, which holds the sun's shadow too.
     pub ground_quad: Vec4,
+    /// The texture coordinates of the ground below the camera's target, and how fast they change along it.
+    pub ground_uv: Vec3,
     pub ground_size: Vec2,
     /// Each tree of a forest has a plot. The first starts this far from the ground's corner.
     pub first_plot: Vec2,
@@ -144,12 +146,14 @@ impl Uniforms {
         let extent = geometry.extent();
         let foot = Bounds::of_ball(extent.min, 0.0);
         let ground = lighting.ground.as_ref().map_or(foot, |ground| ground.bounds);
+        let in_world = lighting.in_world(camera);
+        let copy = Material::GROUND_SIZE * view.plant_height;
         let daylight = Daylight::new(view);
         let toward = direction_of(view.sun).as_vec3();
         let slant = (-toward.with_y(0.0) / toward.y.max(1e-3)).clamp_length_max(LONGEST_SHADOW);
         let throw = slant.with_y(1.0).length()
             * plant.framing.height
-            * (camera.reach / lighting.in_world(camera).reach) as f32;
+            * (camera.reach / in_world.reach) as f32;
         let cast = shadow_bounds(extent, ground.min.y, slant);
         let blur = throw * daylight.sun_spread * slant.with_y(1.0).length();
         let quad = ground.union(Bounds { min: cast.min - blur, max: cast.max + blur });
@@ -158,7 +162,7 @@ impl Uniforms {
             noise_shift: 2.0 * jitter.x as f32,
             ..ShadowUniforms::new(
                 &lighting.shadows(),
-                lighting.in_world(camera),
+                in_world,
                 daylight.sun_spread,
                 throw / camera.reach as f32,
             )
@@ -166,7 +170,9 @@ impl Uniforms {
         let has_glow = view.style == Style::Dark && view.has_shadow();
 
         let inks = view.style.inks();
-        let outdoor_haze = view.has_sky().then(|| OUTDOOR_HAZE * extent.radius().max(camera.reach));
+        let outdoor_haze = view
+            .has_sky()
+            .then(|| OUTDOOR_HAZE * (view.plant_height / in_world.reach).max(2.0) * camera.reach);
         let haze = geometry.look.haze.or(outdoor_haze.filter(|_| geometry.look.fade.is_none()));
         let haze = haze.filter(|_| has_perspective && inks.is_none());
         let [fog_start, fog_depth, max_fog] = match geometry.look.fade {
@@ -214,6 +220,9 @@ impl Uniforms {
             ground_corner: ground.min,
             shadow_strength: if view.has_shadow() { SHADOW_STRENGTH } else { 0.0 },
             ground_quad: Vec4::from((quad.min.xz(), quad.max.xz())),
+            ground_uv: (in_world.target.xz() / copy)
+                .extend(in_world.reach / camera.reach / copy)
+                .as_vec3(),
             ground_size: ground.size().xz(),
             first_plot: (plots.bounds().min - ground.min).xz(),
             plot_size: if plots.tiles[0] > 0.0 { plots.tile.into() } else { Vec2::ONE },

@@ -227,6 +227,7 @@ impl Viewport {
             background,
             style,
             sun: model.framing.sun(style),
+            plant_height: model.framing.height.into(),
             passes: Some(HIGH_QUALITY),
             density: density(size, pixels_per_point.into()),
             has_captions: false,
@@ -241,6 +242,7 @@ impl Viewport {
         }
         self.update_camera(model, view.aspect());
         view.camera = self.camera;
+        self.fitted.iter().for_each(|(framing, _)| view.plant_height = framing.height.into());
 
         let response = ui.allocate_rect(area, Sense::click_and_drag());
         if std::mem::replace(&mut self.scene_sun, model.geometry.look.sun) != self.scene_sun {

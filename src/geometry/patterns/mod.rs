@@ -7,6 +7,7 @@ mod bark;
 mod blade;
 mod cells;
 mod field;
+mod ground;
 mod needles;
 
 use std::sync::{Arc, OnceLock};

@@ -33,7 +33,9 @@ use super::gpu::Gpu;
 use super::gpu_geometry::GpuGeometry;
 use super::plan::{FillMeter, Tile};
 use crate::error::Result;
-use crate::geometry::{Form, Geometry, Ground, LEVELS, Meshes, Stand, Terrain, Triangle};
+use crate::geometry::{
+    Form, Geometry, Ground, LEVELS, Meshes, Stand, Terrain, Triangle, TriangleUv,
+};
 use crate::picture::{Camera, View};
 
 /// No sample stands for less than this many pixels of ink, since more could not be told apart.
@@ -132,7 +134,7 @@ impl Cut {
 /// Samples the patches, and lists their shapes with the ground's.
 fn shapes(
     patches: &[Patch],
-    ground: Vec<Triangle>,
+    ground: Vec<(Triangle, TriangleUv)>,
     meshes: &Meshes,
     skins: &CutSkins,
     budget: usize,
@@ -149,7 +151,10 @@ fn shapes(
         waves.flat_map(|wave| wave.par_chunks(PATCHES_PER_TASK).map(sample).collect::<Vec<_>>());
     // Each level of detail of each mesh is a batch of its own.
     let batches: Arc<Meshes> = meshes.iter().flat_map(|mesh| [mesh; LEVELS]).cloned().collect();
-    Geometry::of_forms(tasks.flatten().chain(ground.into_iter().map(Form::Triangle)), &batches)
+    let land = ground.iter().map(|&(triangle, _)| Form::Triangle(triangle));
+    let mut geometry = Geometry::of_forms(land.chain(tasks.flatten()), &batches);
+    Arc::make_mut(&mut geometry.surfaces).uvs = ground.into_iter().map(|(_, uv)| uv).collect();
+    geometry
 }
 
 /// Returns the least ink that each sample can stand for, if they are to fit the budget.

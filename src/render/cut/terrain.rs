@@ -3,11 +3,11 @@
 //! A square is split until its cells are small in the picture. Each has a skirt that hangs below its edges,
 //! which fills the cracks between squares of different sizes.
 
-use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+use glam::{DVec2, DVec3, Vec2, Vec3, Vec3Swizzles};
 use rayon::prelude::*;
 
 use super::lens::Lens;
-use crate::geometry::{Terrain, Triangle};
+use crate::geometry::{Material, Terrain, Triangle, TriangleUv};
 
 /// The cells along each side of a square.
 const CELLS: usize = 8;
@@ -28,8 +28,12 @@ const SMALLEST: f64 = 1.0 / 64.0;
 /// A square of the world: its least x and z, and its side.
 type Square = (DVec2, f64);
 
-/// Returns the triangles of the ground that is in view, in the cut's frame.
-pub fn triangles(terrain: &Terrain, lens: &Lens, pixels_per_shape: f64) -> Vec<Triangle> {
+/// Returns the triangles of the ground that is in view, in the cut's frame, with their texture coordinates.
+pub fn triangles(
+    terrain: &Terrain,
+    lens: &Lens,
+    pixels_per_shape: f64,
+) -> Vec<(Triangle, TriangleUv)> {
     let hills = &terrain.hills;
     let scale = lens.to_cut.x_axis.x;
     let target = (-lens.to_cut.translation / scale).xz();
@@ -66,19 +70,23 @@ pub fn triangles(terrain: &Terrain, lens: &Lens, pixels_per_shape: f64) -> Vec<T
 struct Vertex {
     position: Vec3,
     normal: Vec3,
+    uv: Vec2,
     /// How far along the ground's colours it is, and the share of the light that it gets.
     color: f64,
     light: f64,
 }
 
-fn mesh(terrain: &Terrain, lens: &Lens, (corner, side): Square) -> Vec<Triangle> {
+fn mesh(terrain: &Terrain, lens: &Lens, (corner, side): Square) -> Vec<(Triangle, TriangleUv)> {
+    let copy = Material::GROUND_SIZE * terrain.hills.tree_height;
     let cell = side / CELLS as f64;
     let vertex = |x: usize, z: usize| {
         let at = corner + cell * DVec2::new(x as f64, z as f64);
         let (height, normal) = terrain.hills.surface(at);
         let [color, light] = terrain.look_at(at, cell);
         let position = lens.to_cut.transform_point3(DVec3::new(at.x, height, at.y)).as_vec3();
-        Vertex { position, normal: normal.as_vec3(), color, light }
+        // Whole copies are left out, which keeps the numbers small.
+        let uv = (at / copy - (corner / copy).floor()).as_vec2();
+        Vertex { position, normal: normal.as_vec3(), uv, color, light }
     };
     let grid: [[Vertex; CELLS + 1]; CELLS + 1] =
         std::array::from_fn(|x| std::array::from_fn(|z| vertex(x, z)));
@@ -88,7 +96,7 @@ fn mesh(terrain: &Terrain, lens: &Lens, (corner, side): Square) -> Vec<Triangle>
         let color = terrain.palette[(color * (terrain.palette.len() - 1) as f64 + 0.5) as usize];
         let shaded =
             corners.map(|corner| (corner.position, corner.normal, 1.0 - corner.light as f32));
-        triangles.push(Triangle::shaded(shaded, color));
+        triangles.push((Triangle::shaded(shaded, color), corners.map(|corner| corner.uv)));
     };
     for (x, z) in (0..CELLS).flat_map(|x| (0..CELLS).map(move |z| (x, z))) {
         add([grid[x][z], grid[x][z + 1], grid[x + 1][z]]);

@@ -65,6 +65,7 @@ pub fn light_view(view: &View, [azimuth, elevation]: [f64; 2], region: Region, s
         background: Color::TRANSPARENT,
         style: Style::Studio,
         sun: [0.0; 2],
+        plant_height: 1.0,
         passes: None,
         density: 1.0,
         has_captions: false,

@@ -15,7 +15,7 @@ const SUN_RADIUS: f32 = 0.5;
 const SUN: Vec3 = Vec3::new(2.2, 2.12, 2.0);
 const AIR: Vec3 = Vec3::new(0.03, 0.075, 0.16);
 
-const SKY: Vec3 = Vec3::new(0.24, 0.32, 0.47);
+const SKY: Vec3 = Vec3::new(0.32, 0.40, 0.56);
 
 /// shaders/lighting.wgsl declares the same fields in the same order.
 #[derive(Clone, Copy, Debug, Default, ShaderType)]

@@ -40,6 +40,8 @@ pub struct Draw {
     pub min_capsule_width: f32,
     /// The level of detail of an organ's mesh.
     pub mesh_level: usize,
+    /// Whether its surfaces are small enough to be shaded only at their corners.
+    pub is_small: bool,
     /// The cost of its instances, apart from their fill. A level of detail lowers only this, since
     /// LOD proxies fill as much as the shapes that they stand for.
     pub cost: usize,

@@ -175,6 +175,9 @@ impl Planner<'_> {
             proxy_size: self.plant.tiers.min_size(tier),
             min_capsule_width: 0.0,
             mesh_level,
+            // A polygon has fewer corners than an organ, but a cut's are mostly LOD proxies.
+            is_small: mesh_level
+                > usize::from(primitive == Primitive::Triangles && !self.plant.is_cut),
             cost: (self.costs.triangles)(triangles_each * usize::from(tier_ends[tier])),
             pixels: visible.fill,
         }
@@ -194,6 +197,7 @@ impl Planner<'_> {
             proxy_size: self.plant.tiers.min_size(line_tier) * bias.coverage,
             min_capsule_width: visible.min_capsule_width,
             mesh_level: 0,
+            is_small: false,
             cost,
             pixels: if primitive == Primitive::Lines { visible.line_fill } else { visible.fill },
         };

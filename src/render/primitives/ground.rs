@@ -6,12 +6,14 @@
 //! sky is drawn. The quad writes no depth, so roots below it stay visible.
 //!
 //! # Data layout
-//! There are no buffers. The rectangle is in the uniforms.
+//! There are no buffers. The rectangle is in the uniforms, and the plain has the coat of a landscape's terrain.
 //!
 //! # The option turned down
 //! A mesh out to the horizon would have to follow the camera, and would still end somewhere.
 
 use super::submission::Submission;
+use crate::geometry::{Look, Material};
+use crate::render::coats::Wearers;
 use crate::render::pipelines::{Output, PipelineSpec};
 
 pub const FLOOR: PipelineSpec = PipelineSpec {
@@ -24,13 +26,33 @@ pub const FLOOR: PipelineSpec = PipelineSpec {
     has_coat: false,
 };
 
-pub const PLAIN: PipelineSpec =
-    PipelineSpec { vertex: "backdrop_vertex", fragment: "backdrop_fragment", ..FLOOR };
+pub const SKY: PipelineSpec =
+    PipelineSpec { vertex: "backdrop_vertex", fragment: "sky_fragment", ..FLOOR };
 
-pub const SKY: PipelineSpec = PipelineSpec { fragment: "sky_fragment", ..PLAIN };
+pub const PLAIN: PipelineSpec = PipelineSpec {
+    source: concat!(
+        include_str!("../../../shaders/surfaces.wgsl"),
+        include_str!("../../../shaders/materials.wgsl"),
+        include_str!("../../../shaders/ground.wgsl"),
+        include_str!("../../../shaders/plain.wgsl")
+    ),
+    fragment: "plain_fragment",
+    has_coat: true,
+    ..SKY
+};
 
-pub fn draw(Submission { pipelines, plan, plant, .. }: &Submission, pass: &mut wgpu::RenderPass) {
-    let outdoors = if plant.framing.is_landscape { &SKY } else { &PLAIN };
-    pass.set_pipeline(&pipelines.render(if plan.view.has_sky() { outdoors } else { &FLOOR }));
+pub fn draw(
+    Submission { gpu, pipelines, plan, plant, .. }: &Submission,
+    pass: &mut wgpu::RenderPass,
+) {
+    let outdoors = if plant.framing.is_landscape { SKY } else { PLAIN };
+    let spec = if plan.view.has_sky() { outdoors } else { FLOOR };
+    if spec.has_coat {
+        let look = &Look { materials: vec![Material::ground()], ..Look::default() };
+        let coats =
+            Wearers { look, mesh: None, repeats: Some(true) }.coats(gpu, std::iter::once(0));
+        pass.set_bind_group(1, &coats[0].bindings, &[]);
+    }
+    pass.set_pipeline(&pipelines.render(&spec));
     pass.draw(0..4, 0..1);
 }

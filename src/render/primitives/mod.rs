@@ -13,7 +13,7 @@ use super::plan::Primitive;
 
 /// The pipeline of every primitive.
 #[cfg(test)]
-pub const PIPELINES: [super::pipelines::PipelineSpec; 11] = [
+pub const PIPELINES: [super::pipelines::PipelineSpec; 14] = [
     ground::FLOOR,
     ground::PLAIN,
     ground::SKY,
@@ -24,6 +24,9 @@ pub const PIPELINES: [super::pipelines::PipelineSpec; 11] = [
     surfaces::COATED_ORGANS,
     surfaces::cut_out(surfaces::COATED_TRIANGLES),
     surfaces::cut_out(surfaces::COATED_ORGANS),
+    surfaces::SMALL_TRIANGLES,
+    surfaces::SMALL_ORGANS,
+    surfaces::SMALL_COATED_ORGANS,
     lines::PIPELINE,
 ];
 
@@ -52,11 +55,12 @@ pub fn draw(submission: &Submission, pass: &mut wgpu::RenderPass) {
             Primitive::Ground => ground::draw(submission, pass),
             Primitive::Skins => {
                 let batch = &submission.plan.skins[draws[0].page];
-                surfaces::draw_organs(pipelines, pass, &batch.page, draws)
+                surfaces::draw(pipelines, pass, &batch.page, draws)
             }
             Primitive::Capsules => capsules::draw(pipelines, pass, &page().buffer, ranges),
-            Primitive::Triangles => surfaces::draw_triangles(pipelines, pass, page(), ranges),
-            Primitive::Organs => surfaces::draw_organs(pipelines, pass, page(), draws),
+            Primitive::Triangles | Primitive::Organs => {
+                surfaces::draw(pipelines, pass, page(), draws)
+            }
             // The lines of all pages are shaded together, below.
             Primitive::Lines => {}
         }

@@ -1,8 +1,9 @@
 //! Surfaces: loose triangles, and organs, which are instances of a shared mesh.
 //!
 //! # How it works
-//! Both are ordinary triangles, lit from either side, that let some of the key light through. The plan
-//! chooses the level of detail of an organ's mesh for a whole cluster, from its size on screen.
+//! Both are ordinary triangles, lit from either side, that let some of the light through. The plan
+//! chooses the level of detail of an organ's mesh for a whole cluster, from its size on screen. Small shapes
+//! are shaded only at their corners, since a crown has many of them over each pixel.
 //!
 //! # Data layout
 //! A [`Triangle`] is one instance with its three corners, and any texture coordinates in a second
@@ -13,11 +14,10 @@
 //! One indexed mesh of all the triangles could not be sorted into tiers, nor have a triangle enlarged
 //! as an LOD proxy.
 
-use std::ops::Range;
-
 use wgpu::{VertexStepMode, vertex_attr_array};
 
 use crate::geometry::{Organ, Triangle, TriangleUv};
+use crate::render::coats::Coat;
 use crate::render::gpu_geometry::{MeshVertex, Page};
 use crate::render::pipelines::{Output, PipelineSpec, Pipelines, buffer_of};
 use crate::render::plan::Draw;
@@ -73,55 +73,57 @@ pub const fn cut_out(coated: PipelineSpec) -> PipelineSpec {
     PipelineSpec { fragment: "cut_out_fragment", ..coated }
 }
 
-/// Calls `draw` once for each of a page's coats, or once with the `plain` pipeline if it has none.
-fn draw_coats(
-    pipelines: &Pipelines,
-    pass: &mut wgpu::RenderPass,
-    page: &Page,
-    [plain, coated]: [PipelineSpec; 2],
-    draw: impl Fn(&mut wgpu::RenderPass),
-) {
-    if page.coats.is_empty() {
-        pass.set_pipeline(&pipelines.render(&plain));
-        draw(pass);
-    }
-    for coat in &page.coats {
-        pass.set_pipeline(&pipelines.render(&if coat.is_cut_out {
-            cut_out(coated)
-        } else {
-            coated
-        }));
-        pass.set_bind_group(1, &coat.bindings, &[]);
-        draw(pass);
+pub const SMALL_TRIANGLES: PipelineSpec =
+    PipelineSpec { vertex: "small_triangle_vertex", fragment: "small_fragment", ..TRIANGLES };
+
+pub const SMALL_ORGANS: PipelineSpec =
+    PipelineSpec { vertex: "small_organ_vertex", fragment: "small_fragment", ..ORGANS };
+
+pub const SMALL_COATED_ORGANS: PipelineSpec = PipelineSpec {
+    vertex: "small_coated_vertex",
+    fragment: "small_coated_fragment",
+    ..COATED_ORGANS
+};
+
+/// Returns the pipeline for some triangles or organs, which have this coat or none.
+fn pipeline(are_organs: bool, is_small: bool, coat: Option<&Coat>) -> PipelineSpec {
+    let coated = if are_organs { COATED_ORGANS } else { COATED_TRIANGLES };
+    match (coat, are_organs, is_small) {
+        (None, false, false) => TRIANGLES,
+        (None, false, true) => SMALL_TRIANGLES,
+        (None, true, false) => ORGANS,
+        (None, true, true) => SMALL_ORGANS,
+        (Some(_), true, true) => SMALL_COATED_ORGANS,
+        (Some(coat), ..) if coat.is_cut_out => cut_out(coated),
+        (Some(_), ..) => coated,
     }
 }
 
-pub fn draw_triangles(
-    pipelines: &Pipelines,
-    pass: &mut wgpu::RenderPass,
-    page: &Page,
-    ranges: impl Iterator<Item = Range<u32>> + Clone,
-) {
+/// Draws triangles or organs of one page: once for each of its coats, or once if it has none.
+pub fn draw(pipelines: &Pipelines, pass: &mut wgpu::RenderPass, page: &Page, draws: &[Draw]) {
     pass.set_vertex_buffer(0, page.buffer.slice(..));
     page.uvs.iter().for_each(|uvs| pass.set_vertex_buffer(1, uvs.slice(..)));
-    draw_coats(pipelines, pass, page, [TRIANGLES, COATED_TRIANGLES], |pass| {
-        ranges.clone().for_each(|instances| pass.draw(0..3, instances));
-    });
-}
-
-pub fn draw_organs(
-    pipelines: &Pipelines,
-    pass: &mut wgpu::RenderPass,
-    page: &Page,
-    draws: &[Draw],
-) {
-    let mesh = page.mesh.as_ref().expect("a page of organs has a mesh");
-    pass.set_vertex_buffer(0, page.buffer.slice(..));
-    pass.set_vertex_buffer(1, mesh.vertices.slice(..));
-    pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
-    draw_coats(pipelines, pass, page, [ORGANS, COATED_ORGANS], |pass| {
-        for draw in draws {
-            pass.draw_indexed(mesh.levels[draw.mesh_level].clone(), 0, draw.instances.clone());
+    if let Some(mesh) = &page.mesh {
+        pass.set_vertex_buffer(1, mesh.vertices.slice(..));
+        pass.set_index_buffer(mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
+    }
+    for index in 0..page.coats.len().max(1) {
+        let coat = page.coats.get(index);
+        coat.inspect(|coat| pass.set_bind_group(1, &coat.bindings, &[]));
+        for draws in draws.chunk_by(|a, b| a.is_small == b.is_small) {
+            pass.set_pipeline(&pipelines.render(&pipeline(
+                page.mesh.is_some(),
+                draws[0].is_small,
+                coat,
+            )));
+            for Draw { instances, mesh_level, .. } in draws {
+                match &page.mesh {
+                    Some(mesh) => {
+                        pass.draw_indexed(mesh.levels[*mesh_level].clone(), 0, instances.clone())
+                    }
+                    None => pass.draw(0..3, instances.clone()),
+                }
+            }
         }
-    });
+    }
 }
