@@ -63,6 +63,15 @@ pub const PICTURE_PIXELS: u64 = 1 << 30;
 /// The scale factor of a picture's thinnest lines.
 pub const SCALE: f64 = 64.0;
 
+/// The levels of detail in an exported file.
+pub const LODS: u32 = 8;
+
+/// The height of an exported plant, in metres.
+pub const METRES: std::ops::RangeInclusive<f64> = 0.001..=100_000.0;
+
+/// The triangles that are written within a budget, if a forest's copies are not instances.
+pub const WRITTEN_TRIANGLES: u64 = 1 << 28;
+
 /// The default memory limit for growth, in bytes.
 pub const DEFAULT_MEMORY: u64 = 4 << 30;
 

@@ -7,7 +7,7 @@ use clap::{Args, Parser, Subcommand, value_parser};
 use super::values::{
     angles, assignment, choice, color, passes, path_ending, point, size, sun, time, within,
 };
-use crate::export::Detail;
+use crate::export::{Detail, Instancing, MeshOptions};
 use crate::geometry::Projection;
 use crate::graph::Selection;
 use crate::import::Companions;
@@ -317,9 +317,38 @@ pub struct ExportArgs {
     #[arg(long, value_name = "LEVEL", default_value = "medium")]
     pub detail: Detail,
     #[command(flatten)]
+    pub mesh: MeshArgs,
+    #[command(flatten)]
     pub picture: PictureOptions,
     #[command(flatten)]
     pub input: SceneArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Mesh")]
+pub struct MeshArgs {
+    /// The most triangles to draw; twigs and leaves become cut-out cards
+    #[arg(long, value_name = "N")]
+    triangles: Option<u64>,
+    /// Scale the plant, or a forest's tallest tree, to this height
+    #[arg(long, value_name = "METRES", value_parser = |text: &str| within(text, limits::METRES))]
+    height: Option<f64>,
+    /// Levels of detail, each with a quarter of the triangles of the one before (.glb)
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u32).range(1..=i64::from(limits::LODS)))]
+    lods: u32,
+    /// Store repeated trees and organs only once (.glb) [default: all]
+    #[arg(long, value_name = "WHAT", num_args = 0..=1, require_equals = true, default_missing_value = "all")]
+    instances: Option<Instancing>,
+    /// Say how each vertex sways, in the second and third texture coordinates (.glb)
+    #[arg(long)]
+    wind_weights: bool,
+}
+
+impl MeshArgs {
+    pub fn options(&self) -> MeshOptions {
+        let Self { triangles, height, lods, instances, wind_weights } = *self;
+        MeshOptions { triangles, lods, instances, height, has_wind_weights: wind_weights }
+    }
 }
 
 #[derive(Args)]

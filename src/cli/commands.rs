@@ -107,10 +107,10 @@ pub fn measure(measure: &MeasureArgs) -> CommandResult {
 
 pub fn export(export: &ExportArgs) -> CommandResult {
     let spec = spec(&export.input, export.picture.picture(PICTURE_SIZE))?;
+    let mesh = export.mesh.options();
     let is_csv = extension(&export.output) == "csv";
     let geometry = |progress: &Progress| {
-        let (_, geometry) =
-            build_geometry(&spec.scene, &spec.options.clone().instanced(false), progress)?;
+        let (_, geometry) = build_geometry(&spec.scene, &spec.listing(mesh), progress)?;
         if is_csv && geometry.stem_count() == 0 && !geometry.is_empty() {
             let message = "a CSV has a row for each segment, and this plant has none";
             let warning = Diagnostic::warning(None, message)
@@ -120,7 +120,7 @@ pub fn export(export: &ExportArgs) -> CommandResult {
         Ok(geometry)
     };
     Ok(console::with_progress(|progress| {
-        spec.export(&export.output, export.detail, || geometry(progress), progress)
+        spec.export(&export.output, export.detail, mesh, || geometry(progress), progress)
     })?)
 }
 

@@ -23,11 +23,14 @@ impl Output {
         if path.is_dir() {
             return Err(unwritable(path, io::ErrorKind::IsADirectory.into()));
         }
-        // Writing through a link must not replace the link.
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let file = Temporary::new(|| AtomicWriteFile::open(target))
+        let file = Temporary::new(|| AtomicWriteFile::open(target(path)))
             .map_err(|error| unwritable(path, error))?;
         Ok(Self { file, path: path.to_owned() })
+    }
+
+    /// The folder that it is written in.
+    pub fn folder(&self) -> PathBuf {
+        target(&self.path).with_file_name(".")
     }
 
     /// Writes the contents, and only then puts the file in place.
@@ -47,11 +50,56 @@ impl Output {
     }
 }
 
-/// Numbered files that wait in a temporary folder, and all appear when they are committed.
+/// Follows a link, since writing through one must not replace it.
+fn target(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// Files of one folder that wait in a temporary folder, and all appear when they are committed.
+pub struct Batch {
+    staging: Temporary<tempfile::TempDir>,
+    paths: Vec<PathBuf>,
+}
+
+impl Batch {
+    /// Its files go in the folder of this path.
+    pub fn beside(path: &Path) -> Result<Self> {
+        // If the folder is missing, this gives a clearer error than making the temporary one would.
+        drop(Output::create(path)?);
+        let staging = Temporary::new(|| tempfile::tempdir_in(path.with_file_name(".")))
+            .map_err(|error| unwritable(path, error.kind().into()))?;
+        Ok(Self { staging, paths: Vec::new() })
+    }
+
+    pub fn add(
+        &mut self,
+        path: &Path,
+        contents: impl FnOnce(Sink) -> io::Result<()>,
+    ) -> Result<()> {
+        if path.is_dir() {
+            return Err(unwritable(path, io::ErrorKind::IsADirectory.into()));
+        }
+        let staged = self.staging.with(|folder| folder.path().join(self.paths.len().to_string()));
+        // An error should name the file, not its temporary self.
+        Output { path: path.to_owned(), ..Output::create(&staged)? }.write(contents)?;
+        self.paths.push(path.to_owned());
+        Ok(())
+    }
+
+    pub fn commit(self) -> Result<()> {
+        self.staging.finish(|folder| {
+            self.paths.iter().enumerate().try_for_each(|(index, path)| {
+                let staged = folder.path().join(index.to_string());
+                std::fs::rename(staged, path).map_err(|error| unwritable(path, error))
+            })
+        })
+    }
+}
+
+/// A batch of numbered files.
 pub struct Series {
     pattern: PathBuf,
-    staging: Temporary<tempfile::TempDir>,
-    count: usize,
+    batch: Batch,
 }
 
 impl Series {
@@ -61,33 +109,16 @@ impl Series {
     }
 
     pub fn create(pattern: &Path) -> Result<Self> {
-        // If the folder is missing, this gives a clearer error than making the temporary one would.
-        drop(Output::create(pattern)?);
-        let staging = Temporary::new(|| tempfile::tempdir_in(pattern.with_file_name(".")))
-            .map_err(|error| unwritable(pattern, error.kind().into()))?;
-        Ok(Self { pattern: pattern.to_owned(), staging, count: 0 })
+        Ok(Self { pattern: pattern.to_owned(), batch: Batch::beside(pattern)? })
     }
 
     pub fn add(&mut self, contents: impl FnOnce(Sink) -> io::Result<()>) -> Result<()> {
-        self.count += 1;
-        let staged = self.staging.with(|folder| folder.path().join(self.count.to_string()));
-        let output = Output::create(&staged)?;
-        // An error should name the pattern, not the temporary file.
-        Output { path: self.pattern.clone(), ..output }.write(contents)
+        let path = numbered(&self.pattern, self.batch.paths.len() + 1);
+        self.batch.add(path.as_ref().unwrap_or(&self.pattern), contents)
     }
 
     pub fn commit(self) -> Result<()> {
-        let paths: Vec<PathBuf> =
-            (1..=self.count).filter_map(|number| numbered(&self.pattern, number)).collect();
-        if let Some(folder) = paths.iter().find(|path| path.is_dir()) {
-            return Err(unwritable(folder, io::ErrorKind::IsADirectory.into()));
-        }
-        self.staging.finish(|folder| {
-            paths.iter().zip(1usize..).try_for_each(|(path, number)| {
-                let staged = folder.path().join(number.to_string());
-                std::fs::rename(staged, path).map_err(|error| unwritable(path, error))
-            })
-        })
+        self.batch.commit()
     }
 }
 

@@ -4,10 +4,12 @@
 //! The other functions each write one format to any writer, which should be buffered.
 
 pub(crate) mod animation;
+mod asset;
 pub(crate) mod csv;
 pub(crate) mod file;
 pub(crate) mod gltf;
 mod measures;
+mod mtl;
 pub(crate) mod obj;
 pub(crate) mod plot;
 pub(crate) mod png;
@@ -19,6 +21,7 @@ pub(crate) mod xlsx;
 
 pub use self::png::png;
 pub use crate::geometry::Detail;
+pub use asset::{Instancing, MeshOptions};
 pub use csv::csv;
 pub use gltf::glb;
 pub use measures::measures_csv;

@@ -2,18 +2,21 @@
 
 use std::path::Path;
 
-use super::file::Output;
-use super::{csv, gltf, obj, svg};
+use super::asset::{Asset, MeshOptions};
+use super::file::{Batch, Output};
+use super::{csv, gltf, mtl, obj, svg};
 use crate::error::{Error, Result};
 use crate::geometry::{Detail, Geometry};
-use crate::job::Progress;
+use crate::job::{Job, Progress};
 use crate::limits;
 use crate::picture::Picture;
 
-/// The settings of [`save`]. Each format ignores those that mean nothing to it.
+/// The settings of [`save`]. Each format ignores those that mean nothing to it, apart from
+/// [`mesh`](Self::mesh).
 #[derive(Clone, Debug)]
 pub struct SaveOptions {
     detail: Detail,
+    mesh: MeshOptions,
     picture: Picture,
     title: String,
     max_memory: u64,
@@ -23,6 +26,7 @@ impl Default for SaveOptions {
     fn default() -> Self {
         Self {
             detail: Detail::default(),
+            mesh: MeshOptions::default(),
             picture: Picture::new(1280, 720),
             title: "plant".into(),
             max_memory: limits::DEFAULT_MEMORY,
@@ -34,6 +38,11 @@ impl SaveOptions {
     /// How finely shapes are cut into triangles. The default is [`Detail::Medium`].
     pub fn detail(self, detail: Detail) -> Self {
         Self { detail, ..self }
+    }
+
+    /// A budget of triangles, levels of detail and the like. Saving fails if the format cannot hold them.
+    pub fn mesh(self, mesh: MeshOptions) -> Self {
+        Self { mesh, ..self }
     }
 
     /// The size, camera and style of an SVG. The default is the scene's view at 1280 by 720.
@@ -53,7 +62,7 @@ impl SaveOptions {
 }
 
 /// Saves geometry as `.csv`, `.glb`, `.obj` or `.svg`, as the path's extension says in any letter
-/// case. An OBJ file gets an `.mtl` file of the same name beside it.
+/// case. An OBJ file gets an `.mtl` file of the same name beside it, and a PNG for each image.
 ///
 /// # Errors
 /// Fails for any other extension, or if the file cannot be written. A file that was already at the
@@ -79,22 +88,37 @@ pub fn write(
     options: &SaveOptions,
     progress: &Progress,
 ) -> Result<()> {
-    let &SaveOptions { detail, ref picture, ref title, max_memory } = options;
+    let &SaveOptions { detail, mesh, ref picture, ref title, max_memory } = options;
+    mesh.check(&extension(path))?;
     let mut output = Output::create(path)?;
     // `Output` passes an `Error` on unchanged.
     let geometry = || geometry().map_err(std::io::Error::other);
+    let asset = |geometry: &Geometry, name: &str| {
+        let job = Job { memory: max_memory, progress };
+        Asset::new(geometry, name, detail, mesh, job).map_err(std::io::Error::other)
+    };
     match extension(path).as_str() {
         "csv" => output.write(|out| csv::write(&geometry()?, out, progress)),
-        "glb" => output.write(|out| gltf::write(&geometry()?, detail, title, out, progress)),
+        "glb" => {
+            let folder = output.folder();
+            output.write(|out| gltf::write(&asset(&geometry()?, title)?, &folder, out))
+        }
         "svg" => output.write(|out| {
             svg::write(&geometry()?, picture, detail, title, max_memory, out, progress)
         }),
         "obj" => {
             let mtl_path = path.with_extension("mtl");
-            let mtl = Output::create(&mtl_path)?;
+            let mut mtl = Output::create(&mtl_path)?;
             let name = mtl_path.file_name().unwrap_or_default().to_string_lossy();
-            let text = output.fill(|out| obj::write(&geometry()?, detail, &name, out, progress))?;
-            mtl.write(|out| out.write_all(text.as_bytes()))?;
+            let (swatches, materials) = output.fill(|out| {
+                let asset = asset(&geometry()?, "plant")?;
+                Ok((obj::write(&asset, &name, out)?, asset.materials))
+            })?;
+            let mut images = Batch::beside(&mtl_path)?;
+            let text = mtl::with_images(&materials, &swatches, &mtl_path, &mut images)?;
+            mtl.fill(|out| out.write_all(text.as_bytes()))?;
+            images.commit()?;
+            mtl.commit()?;
             output.commit()
         }
         _ => Err(Error::new(

@@ -7,16 +7,18 @@ use rayon::prelude::*;
 use crate::job::Progress;
 
 /// Calls `prepare` on the items in parallel, and `write` on the results in order. Only a few
-/// results for each thread are held at once. Fails if `progress` is cancelled.
-pub fn stream<T: Sync, U: Send>(
-    items: &[T],
+/// items and results for each thread are held at once. Fails if `progress` is cancelled.
+pub fn stream<T: Send, U: Send>(
+    items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
     progress: &Progress,
-    prepare: impl Fn(&T) -> U + Sync,
+    prepare: impl Fn(T) -> U + Sync,
     mut write: impl FnMut(U) -> io::Result<()>,
 ) -> io::Result<()> {
+    let mut items = items.into_iter();
     progress.begin("writing", items.len() as u32);
-    for wave in items.chunks(2 * rayon::current_num_threads()) {
-        for prepared in wave.par_iter().map(&prepare).collect::<Vec<U>>() {
+    while items.len() > 0 {
+        let wave: Vec<T> = items.by_ref().take(2 * rayon::current_num_threads()).collect();
+        for prepared in wave.into_par_iter().map(&prepare).collect::<Vec<U>>() {
             write(prepared)?;
             progress.advance().map_err(io::Error::other)?;
         }

@@ -126,6 +126,17 @@ impl Geometry {
         Ok(forest)
     }
 
+    /// Returns the land under a landscape that has no parts, whose crowns are known only by their boxes.
+    pub(crate) fn rough_terrain(&self) -> Option<Terrain> {
+        let hills = self.forest.as_ref()?.stand.hills?;
+        let crown = |&PlacedTree { extent, .. }: &PlacedTree| {
+            let radius = 0.4 * f64::from(extent.size().x.max(extent.size().z));
+            Crown { center: extent.center().as_dvec3(), radius, area: 2.0 * radius * radius }
+        };
+        let crowns: Vec<Crown> = self.trees().iter().map(crown).collect();
+        Some(Terrain::new(hills, &crowns, Default::default()))
+    }
+
     /// Returns its shapes as a part, with their colours wrapped into the palette, and darkened by
     /// ambient occlusion if it `bakes`. Returns `None` if it is empty.
     fn to_part(&self, look: &Look, bakes: bool) -> Option<(Arc<Part>, StemScale)> {

@@ -67,8 +67,19 @@ impl Geometry {
         Ok(self)
     }
 
+    /// Returns its listed obstacles, with no plant.
+    pub(crate) fn obstacles_alone(&self) -> Self {
+        let all = &self.surfaces.triangles;
+        let triangles = all[all.len() - self.obstacles.triangles..].to_vec();
+        let surfaces = Surfaces { triangles, ..Surfaces::default() };
+        let mut alone = Self::new(Default::default(), Default::default(), surfaces);
+        alone.obstacles = self.obstacles;
+        alone.look = self.look.clone();
+        alone
+    }
+
     /// Whether a listed shape is part of an obstacle.
-    pub(super) fn is_obstacle(&self, shape: Shape) -> bool {
+    pub(crate) fn is_obstacle(&self, shape: Shape) -> bool {
         let first = self.surfaces.triangles.len() - self.obstacles.triangles;
         matches!(shape, Shape::Triangle(index) if index >= first)
     }

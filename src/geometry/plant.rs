@@ -51,6 +51,8 @@ pub struct Geometry {
     /// The name and value of each measure that the scene declares.
     pub(crate) measures: Vec<(String, f64)>,
     pub(crate) forest: Option<Arc<ForestLayout>>,
+    /// The trees that a forest's copies are made from, unless it has no copies or has parts.
+    pub(crate) specimens: Arc<[Geometry]>,
     pub(crate) obstacles: Obstacles,
 }
 
@@ -106,7 +108,9 @@ impl Geometry {
 
     /// Whether nothing is drawn.
     pub fn is_empty(&self) -> bool {
-        self.instances.is_none() && self.listed_shapes() == 0
+        self.instances.is_none()
+            && self.listed_shapes() == 0
+            && self.specimens.iter().all(Self::is_empty)
     }
 
     pub(crate) fn new(

@@ -54,6 +54,36 @@ impl PlacedTree {
 }
 
 impl Geometry {
+    /// Returns a forest that lists no shapes, and only says where its copies stand.
+    pub(crate) fn unlisted_forest(specimens: &[Specimen], stand: Arc<Stand>, look: Look) -> Self {
+        let trees: Vec<_> =
+            stand.trees.iter().map(|&tree| PlacedTree::new(tree, specimens)).collect();
+        let mut forest = Self::default();
+        trees.iter().for_each(|tree| forest.include(tree.extent));
+        forest.forest = Some(ForestLayout { trees, stand, ..ForestLayout::default() }.into());
+        forest.look = look;
+        forest
+    }
+
+    /// Returns a forest with the specimens that it has copies of, so that a file can hold each only once.
+    pub(crate) fn with_specimens(mut self, specimens: Vec<Specimen>) -> Self {
+        let dressed = |Specimen { mut geometry, .. }| {
+            geometry.look = self.look.clone();
+            geometry
+        };
+        self.specimens = specimens.into_iter().map(dressed).collect();
+        self
+    }
+
+    /// Returns a listed forest of other copies of its specimens, such as a patch of its ground cover.
+    pub(crate) fn replanted(&self, trees: Vec<Planting>, job: Job) -> Result<Self, Fault> {
+        let specimen =
+            |geometry: &Self| Specimen { geometry: geometry.clone(), caption: "".into() };
+        let specimens: Vec<Specimen> = self.specimens.iter().map(specimen).collect();
+        let look = specimens[0].geometry.look.clone();
+        Self::listed_forest(&specimens, Stand { trees, ..Stand::default() }.into(), look, job)
+    }
+
     /// Returns a forest with a copy of the shapes of each tree, and then of each plant of the ground
     /// cover. The specimens must list their shapes, and have the same batches of organs.
     pub(crate) fn listed_forest(

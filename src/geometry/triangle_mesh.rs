@@ -4,15 +4,16 @@ use rayon::prelude::*;
 
 use super::mesh::IndexedMesh;
 use super::plant::Geometry;
-use super::tessellate::{Detail, runs};
+use super::tessellate::{Detail, Run, mesh_size, runs};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
 
 /// An indexed triangle mesh, with a position, a normal and a colour at each vertex.
 ///
-/// It has the triangles that a glTF or OBJ file of the plant has. Each stem and each sphere is a
-/// closed surface of its own. Polygons and leaves are sheets, to be drawn from both sides. So that
-/// twigs stay visible, stems are widened to at least 0.15% of their own tree's radius.
+/// It has the triangles that a plain glTF or OBJ file of the plant has, apart from a landscape's ground.
+/// Each limb, which is a chain of segments, is one closed tube. Polygons and leaves are sheets, to be
+/// drawn from both sides. So that twigs stay visible, stems are widened to at least 0.15% of their own
+/// tree's radius.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct TriangleMesh {
     positions: Vec<[f32; 3]>,
@@ -33,7 +34,8 @@ impl TriangleMesh {
     }
 
     /// The colour of each vertex, as linear red, green and blue from 0 to 1. It is the palette's
-    /// colour with an organ's own shading, such as the pale midrib of a leaf.
+    /// colour with an organ's own shading, such as the pale midrib of a leaf. Where there is an image,
+    /// it is that image's mean colour.
     pub fn colors(&self) -> &[[f32; 3]] {
         &self.colors
     }
@@ -59,10 +61,7 @@ impl Geometry {
     /// A mesh of more than 4 GiB is refused with [`ErrorKind::Memory`] before any of it is made.
     /// There is no such limit on [`mesh_parts`](Self::mesh_parts).
     pub fn mesh(&self, detail: Detail) -> Result<TriangleMesh> {
-        let runs = runs(self, detail);
-        let sizes: Vec<[usize; 2]> = runs.par_iter().map(|run| run.size()).collect();
-        let [vertices, triangles] =
-            [0, 1].map(|count| sizes.iter().map(|size| size[count] as u64).sum::<u64>());
+        let [vertices, triangles] = mesh_size(self, detail);
         // Each entry of each array is 12 bytes. The limit also keeps vertex indices within 32 bits.
         if 12 * (3 * vertices + triangles) > limits::DEFAULT_MEMORY {
             let message = format!("a mesh of {triangles} triangles would take more than 4 GiB");
@@ -76,7 +75,9 @@ impl Geometry {
             triangles: Vec::with_capacity(triangles as usize),
         };
         let palette = self.look.linear_palette();
-        for wave in runs.chunks(2 * rayon::current_num_threads()) {
+        let mut runs = runs(self, detail);
+        while runs.len() > 0 {
+            let wave: Vec<Run> = runs.by_ref().take(2 * rayon::current_num_threads()).collect();
             let parts: Vec<IndexedMesh> = wave.par_iter().map(|run| run.mesh()).collect();
             parts.iter().for_each(|part| mesh.append(part, &palette));
         }
@@ -87,7 +88,7 @@ impl Geometry {
     /// is made when it is asked for, so a plant of any size takes little memory.
     pub fn mesh_parts(&self, detail: Detail) -> impl Iterator<Item = TriangleMesh> {
         let palette = self.look.linear_palette();
-        let parts = runs(self, detail).into_iter().map(|run| run.mesh());
+        let parts = runs(self, detail).map(|run| run.mesh());
         parts.filter(|part| !part.triangles.is_empty()).map(move |part| {
             let mut mesh = TriangleMesh::default();
             mesh.append(&part, &palette);

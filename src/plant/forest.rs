@@ -123,6 +123,11 @@ impl Plant {
             trim_heap();
             return forest;
         }
-        Geometry::listed_forest(&specimens, stand, look, job)
+        let forest = if has_copies && !self.growth.options.lists_copies {
+            Geometry::unlisted_forest(&specimens, stand, look)
+        } else {
+            Geometry::listed_forest(&specimens, stand, look, job)?
+        };
+        Ok(if has_copies { forest.with_specimens(specimens) } else { forest })
     }
 }

@@ -30,6 +30,8 @@ pub struct Options {
     /// Whether the plant is only to be pictured or counted. Its geometry may then have parts in place
     /// of lists of shapes, and its word may never be spelt out.
     pub(crate) is_instanced: bool,
+    /// Whether a forest with variants lists the shapes of every copy, if it has no parts.
+    pub(crate) lists_copies: bool,
 }
 
 impl Default for Options {
@@ -49,6 +51,7 @@ impl Default for Options {
             suppliers: Vec::new(),
             max_memory: limits::DEFAULT_MEMORY,
             is_instanced: false,
+            lists_copies: true,
         }
     }
 }

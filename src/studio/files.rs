@@ -5,11 +5,11 @@ use std::path::Path;
 use super::spec::OutputSpec;
 use crate::export::file::Output;
 use crate::export::save::extension;
-use crate::export::{self, Detail, SaveOptions};
+use crate::export::{self, Detail, MeshOptions, SaveOptions};
 use crate::job::Progress;
 use crate::plant::{Growth, Purpose};
 use crate::render::GpuGeometry;
-use crate::{Geometry, Renderer, Result};
+use crate::{Geometry, Options, Renderer, Result};
 
 /// The extensions that [`OutputSpec::export`] knows.
 pub const FORMATS: [&str; 5] = ["csv", "glb", "obj", "svg", "xlsx"];
@@ -19,9 +19,14 @@ pub fn write_text(path: &Path, text: &str) -> Result<()> {
 }
 
 impl OutputSpec {
-    /// Grows the plant and lists all its shapes, as a file needs them.
-    pub fn listed_geometry(&self, progress: &Progress) -> Result<Geometry> {
-        let growth = Growth::new(&self.scene, &self.options.clone().instanced(false))?;
+    /// The options that list as many of the plant's shapes as a file needs.
+    pub fn listing(&self, mesh: MeshOptions) -> Options {
+        Options { lists_copies: !mesh.places_copies(), ..self.options.clone().instanced(false) }
+    }
+
+    /// Grows the plant with the options of [`listing`](Self::listing).
+    pub fn listed_geometry(&self, mesh: MeshOptions, progress: &Progress) -> Result<Geometry> {
+        let growth = Growth::new(&self.scene, &self.listing(mesh))?;
         growth.grow(Purpose::Geometry, progress)?.geometry_with(progress)
     }
 
@@ -31,11 +36,13 @@ impl OutputSpec {
         &self,
         path: &Path,
         detail: Detail,
+        mesh: MeshOptions,
         geometry: impl FnOnce() -> Result<Geometry>,
         progress: &Progress,
     ) -> Result<()> {
         let title = self.scene.title();
         if extension(path) == "xlsx" {
+            mesh.check("xlsx")?;
             let output = Output::create(path)?;
             let walks = self.walks(progress)?;
             return output.write(|out| {
@@ -44,6 +51,7 @@ impl OutputSpec {
         }
         let options = SaveOptions::default()
             .detail(detail)
+            .mesh(mesh)
             .picture(self.picture)
             .title(title)
             .max_memory(self.options.max_memory);
@@ -71,7 +79,7 @@ impl OutputSpec {
 mod tests {
     use super::*;
     use crate::scene::Origin;
-    use crate::{Options, Picture, Scene};
+    use crate::{Picture, Scene};
 
     #[test]
     fn a_stopped_export_leaves_no_file() {
@@ -85,7 +93,13 @@ mod tests {
         stopped.cancel();
         for format in FORMATS {
             let path = folder.path().join("a").with_extension(format);
-            let made = spec.export(&path, Detail::Low, || Ok(geometry.clone()), &stopped);
+            let made = spec.export(
+                &path,
+                Detail::Low,
+                MeshOptions::default(),
+                || Ok(geometry.clone()),
+                &stopped,
+            );
             assert!(made.is_err(), "{format}");
         }
         assert_eq!(folder.path().read_dir().unwrap().count(), 0);

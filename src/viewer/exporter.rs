@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::workers::Workers;
-use crate::export::Detail;
 use crate::export::file::{Output, unused_path};
+use crate::export::{Detail, MeshOptions};
 use crate::job::Progress;
 use crate::render::GpuGeometry;
 use crate::studio::{AnimationOptions, OutputSpec, Sheet, write_text};
@@ -49,12 +49,19 @@ pub struct ExportSettings {
     pub kind: ExportKind,
     pub size: [u32; 2],
     pub detail: Detail,
+    pub mesh: MeshOptions,
     pub is_transparent: bool,
 }
 
 impl ExportSettings {
     pub fn screenshot(size: [u32; 2]) -> Self {
-        Self { kind: ExportKind::Picture, size, detail: Detail::default(), is_transparent: false }
+        Self {
+            kind: ExportKind::Picture,
+            size,
+            detail: Detail::default(),
+            mesh: MeshOptions::default(),
+            is_transparent: false,
+        }
     }
 }
 
@@ -148,7 +155,7 @@ impl ExportTask {
         renderer: Renderer,
         model: Arc<GpuGeometry>,
     ) -> Self {
-        let ExportSettings { kind, size, detail, is_transparent } = settings;
+        let ExportSettings { kind, size, detail, mesh, is_transparent } = settings;
         // The thinnest lines keep their share of the picture's height.
         let scale = spec.picture.scale * f64::from(size[1]) / f64::from(spec.picture.size[1]);
         let picture = Picture { size, scale: scale.clamp(1.0, limits::SCALE), ..spec.picture };
@@ -168,12 +175,13 @@ impl ExportTask {
             ExportKind::Picture => {
                 spec.write_png(&renderer, &model, Output::create(path)?, progress)
             }
-            ExportKind::File(_) => {
+            ExportKind::File(extension) => {
+                let mesh = mesh.for_format(extension);
                 let listed = || match model.geometry.instances {
                     None => Ok(model.geometry.clone()),
-                    Some(_) => spec.listed_geometry(progress),
+                    Some(_) => spec.listed_geometry(mesh, progress),
                 };
-                spec.export(path, detail, listed, progress)
+                spec.export(path, detail, mesh, listed, progress)
             }
             ExportKind::Animation { is_turntable } => {
                 let animation = AnimationOptions { is_turntable, frames: None, fps: 20.0 };

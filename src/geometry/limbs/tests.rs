@@ -24,7 +24,7 @@ fn drawn(word: &str, has_bark: bool) -> Geometry {
 }
 
 fn limbs(word: &str, has_bark: bool) -> Limbs {
-    Limbs::of(&drawn(word, has_bark), 0.0)
+    Limbs::among(&drawn(word, has_bark), 0..usize::MAX, 0.0)
 }
 
 fn corners(mesh: &IndexedMesh, triangle: [u32; 3]) -> [Vec3; 3] {
@@ -93,7 +93,7 @@ fn a_limb_with_no_bark_keeps_its_corners() {
 #[test]
 fn bark_bends_smoothly_and_holds_every_node() {
     let geometry = drawn("f !(1) F(6) +(40) F(0.01) F(5) -(70) !(0.6) F(9) &(25) F(2)", true);
-    let limbs = Limbs::of(&geometry, 0.0);
+    let limbs = Limbs::among(&geometry, 0..usize::MAX, 0.0);
     let axis = &limbs[0].axis;
     let headings: Vec<Vec3> = (0..440).map(|at| axis.at(0.05 * at as f32).heading).collect();
     assert!(headings.windows(2).all(|pair| pair[0].angle_between(pair[1]) < 0.1));
@@ -158,7 +158,7 @@ fn the_image_keeps_its_size_from_a_trunk_to_a_twig() {
 fn each_tree_of_a_forest_has_its_own_limbs() {
     let scene = Scene::parse("a", "forest: 3\naxiom: F[+F]F").unwrap();
     let geometry = scene.grow(&Options::default()).unwrap().geometry().unwrap();
-    let limbs = Limbs::of(&geometry, 0.0);
+    let limbs = Limbs::among(&geometry, 0..usize::MAX, 0.0);
     let parents: Vec<_> = limbs.iter().map(|limb| limb.parent).collect();
     assert_eq!(parents, [None, Some(0), None, Some(2), None, Some(4)]);
     assert_eq!(limbs[5].segments, [7]);

@@ -1,7 +1,7 @@
 //! The limbs of a tree, or of all the trees of a forest.
 
 use std::f32::consts::TAU;
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
@@ -65,9 +65,9 @@ impl Limbs {
     /// About the most memory that finding limbs takes for each segment.
     pub const SEGMENT_BYTES: u64 = 280;
 
-    /// Finds the limbs of a geometry that lists its shapes. Each is widened to at least `least_width`, as
-    /// a share of the radius of its own tree.
-    pub fn of(geometry: &Geometry, least_width: f32) -> Self {
+    /// Finds the limbs among some of the segments that a geometry lists. Each is widened to at least
+    /// `least_width`, as a share of the radius of its own tree.
+    pub fn among(geometry: &Geometry, segments: Range<usize>, least_width: f32) -> Self {
         let whole = Setting::in_place(geometry);
         let trees = geometry.trees().iter().map(|tree| {
             let ground = tree.planting.root.y;
@@ -79,7 +79,11 @@ impl Limbs {
         let rest = last.map_or(0, |tree| tree.segments.end)..geometry.segments().len();
         let radius = last.map_or(geometry.extent().radius() as f32, |tree| tree.radius);
         let rest = (rest, Setting { least_width: least_width * radius, ..whole });
-        let trees: Vec<_> = trees.chain([rest]).collect();
+        let clipped = |(own, setting): (Range<usize>, Setting)| {
+            (own.start.max(segments.start)..own.end.min(segments.end), setting)
+        };
+        let trees: Vec<_> =
+            trees.chain([rest]).map(clipped).filter(|own| !own.0.is_empty()).collect();
         let found = trees.par_iter().map(|(range, setting)| {
             Self::of_tree(&geometry.segments()[range.clone()], &geometry.look, *setting)
         });

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use egui::{Context, Key, Ui};
 
-use crate::export::Detail;
 use crate::export::file::unused_path;
+use crate::export::{Detail, Instancing, MeshOptions};
+use crate::limits;
 use crate::studio::Sheet;
 use crate::viewer::exporter::{ExportKind, ExportSettings};
 use crate::viewer::{overlays, theme};
@@ -14,6 +15,10 @@ use crate::viewer::{overlays, theme};
 const ANIMATION_SIDE: u32 = 720;
 const SHEET_SIDE: u32 = 1800;
 const LONGEST_SIDE: u32 = 32_768;
+
+/// What a mesh's budget of triangles and its height in metres are, when they are first asked for.
+const USUAL_TRIANGLES: u64 = 20_000;
+const USUAL_HEIGHT: f64 = 10.0;
 
 const KINDS: [(&str, &[(&str, ExportKind)]); 4] = [
     (
@@ -142,7 +147,7 @@ impl ExportDialog {
     }
 
     fn options(&mut self, ui: &mut Ui) {
-        let ExportSettings { kind, size, detail, is_transparent } = &mut self.settings;
+        let ExportSettings { kind, size, detail, mesh, is_transparent } = &mut self.settings;
         let mut row = |name: &str, contents: &mut dyn FnMut(&mut Ui)| {
             ui.weak(name);
             ui.horizontal(contents);
@@ -151,24 +156,56 @@ impl ExportDialog {
         for (name, kinds) in KINDS {
             row(name, &mut |ui| theme::choice(ui, kind, kinds.iter().copied()));
         }
-        // Rows that do not apply are disabled and not hidden, so that the dialog keeps its size.
-        row("Size", &mut |ui| {
-            ui.add_enabled_ui(kind.is_picture(), |ui| {
-                let [width, height] = size;
-                ui.add(egui::DragValue::new(width).range(1..=LONGEST_SIDE));
-                ui.label("×");
-                ui.add(egui::DragValue::new(height).range(1..=LONGEST_SIDE));
-                let times = |factor: u32| self.view_size.map(|side| factor * side);
-                theme::choice(
-                    ui,
-                    size,
-                    [("As the view", times(1)), ("2×", times(2)), ("4×", times(4))],
+        // A mesh has two rows in place of a picture's, and any other row that does not apply is disabled
+        // and not hidden, so that the dialog keeps its size.
+        if let ExportKind::File(format @ ("glb" | "obj")) = *kind {
+            let MeshOptions { triangles, lods, instances, height, has_wind_weights } = mesh;
+            row("Size", &mut |ui| {
+                optional(ui, "At most", triangles, USUAL_TRIANGLES, |value| {
+                    egui::DragValue::new(value)
+                        .range(2..=limits::WRITTEN_TRIANGLES)
+                        .speed(100)
+                        .suffix(" triangles")
+                });
+                optional(ui, "Height", height, USUAL_HEIGHT, |value| {
+                    egui::DragValue::new(value)
+                        .range(limits::METRES)
+                        .speed(0.1)
+                        .max_decimals(3)
+                        .suffix(" m")
+                });
+            });
+            row("For games", &mut |ui| {
+                ui.add_enabled_ui(format == "glb", |ui| {
+                    ui.add(egui::DragValue::new(lods).range(1..=limits::LODS).prefix("LODs: "));
+                    let mut has_instances = instances.is_some();
+                    ui.checkbox(&mut has_instances, "Instances");
+                    *instances = has_instances.then_some(Instancing::All);
+                    ui.checkbox(has_wind_weights, "Wind weights");
+                });
+            });
+        } else {
+            row("Size", &mut |ui| {
+                ui.add_enabled_ui(kind.is_picture(), |ui| {
+                    let [width, height] = size;
+                    ui.add(egui::DragValue::new(width).range(1..=LONGEST_SIDE));
+                    ui.label("×");
+                    ui.add(egui::DragValue::new(height).range(1..=LONGEST_SIDE));
+                    let times = |factor: u32| self.view_size.map(|side| factor * side);
+                    theme::choice(
+                        ui,
+                        size,
+                        [("As the view", times(1)), ("2×", times(2)), ("4×", times(4))],
+                    );
+                });
+            });
+            row("Background", &mut |ui| {
+                ui.add_enabled(
+                    kind.is_picture(),
+                    egui::Checkbox::new(is_transparent, "Transparent"),
                 );
             });
-        });
-        row("Background", &mut |ui| {
-            ui.add_enabled(kind.is_picture(), egui::Checkbox::new(is_transparent, "Transparent"));
-        });
+        }
         row("Detail", &mut |ui| {
             let levels = [("Low", Detail::Low), ("Medium", Detail::Medium), ("High", Detail::High)];
             let has_detail = matches!(kind, ExportKind::File("glb" | "obj" | "svg"));
@@ -215,4 +252,19 @@ impl ExportDialog {
         });
         answer
     }
+}
+
+/// Shows a box that gives a setting a value, and the field of that value.
+fn optional<T: Copy>(
+    ui: &mut Ui,
+    name: &str,
+    setting: &mut Option<T>,
+    usual: T,
+    field: impl FnOnce(&mut T) -> egui::DragValue<'_>,
+) {
+    let mut is_set = setting.is_some();
+    let mut value = setting.unwrap_or(usual);
+    ui.checkbox(&mut is_set, name);
+    ui.add_enabled(is_set, field(&mut value));
+    *setting = is_set.then_some(value);
 }
