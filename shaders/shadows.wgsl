@@ -99,7 +99,7 @@ fn sun_visibility(p: vec3f, outward: vec3f, baked: f32) -> f32 {
     let pixel = floor(p.xy / (eye_distance(p) * view.pixel));
     let noise = fract(52.982918 * fract(dot(pixel, vec2f(0.06711056, 0.00583715))) + uniforms.shadows.noise_shift);
     var toward = vec2f(cos(6.2831853 * noise), sin(6.2831853 * noise));
-    let widest = clamp(uniforms.shadows.widest_penumbra / receiver.texel, 1.5, 0.05 * side);
+    let widest = clamp(uniforms.shadows.widest_penumbra / receiver.texel, 1.5, 0.1 * side);
 
     var heights = 0.0;
     var casters = 0.0;

@@ -35,8 +35,11 @@ fn parts_give_the_picture_that_lists_do() {
         let [listed, parts] = both_ways(text, Options::default().step(step));
         for seed in 0..3 {
             let random = |draw| crate::expr::RandomKey::new(seed).with(draw).uniform();
+            // A cut for the light has proxies of its own, so the sun is put where its shadows are hidden.
+            let [azimuth, elevation] = [80.0 * random(0), 40.0 * random(1)];
             let mut view = Picture::new(160, 160)
-                .camera(80.0 * random(0), 40.0 * random(1))
+                .camera(azimuth, elevation)
+                .sun(azimuth, elevation)
                 .view(&listed.framing);
             view.camera.zoom(
                 1.0 + (seed * seed) as f64,

@@ -154,6 +154,10 @@ fn a_preview_keeps_the_coverage_of_a_crown_of_balls() {
     }
 }
 
+/// The error that each of [`every_way`] may make in baked shade. A sample of the CPU rasterizer has one level
+/// for the shade and for the way that a surface faces, and cannot tell them apart.
+const SHADE_BOUNDS: [f32; 3] = [0.04, 0.04, 0.17];
+
 /// Returns the light of a studio surface with this green, once baked shade has replaced a share of its
 /// `plain` light with what its neighbours scatter.
 fn darkened(plain: f32, green: u8, darkness: f32) -> f32 {
@@ -200,10 +204,10 @@ fn baked_shade_darkens_every_primitive_and_keeps_its_colour() {
             };
             every_way(&plant, &view).map(|image| mean_color(&image))
         });
-        for (plain, shaded) in plain.into_iter().zip(shaded) {
+        for ((plain, shaded), bound) in plain.into_iter().zip(shaded).zip(SHADE_BOUNDS) {
             let is_green = shaded.y > 4.0 * shaded.x.max(shaded.z);
             assert!(
-                is_green && (shaded.y - darkened(plain.y, 0xb0, 0.625)).abs() < 0.04 * plain.y,
+                is_green && (shaded.y - darkened(plain.y, 0xb0, 0.625)).abs() < bound * plain.y,
                 "{shaded} of {plain}: {shape}"
             );
         }
@@ -227,12 +231,12 @@ fn the_darkness_of_corners_is_interpolated_across_a_triangle() {
         let view = picture(128).camera(0.0, 0.0).look_at([64.0, 64.0, 0.0]).view_height(128.0);
         every_way(&plant, &view.view(&plant.framing))
     });
-    for (plain, shaded) in plain.iter().zip(&shaded) {
+    for ((plain, shaded), bound) in plain.iter().zip(&shaded).zip(SHADE_BOUNDS) {
         for x in [4, 40, 100] {
             let [plain, shaded] =
                 [plain, shaded].map(|image| linear(image.pixels()[120 * 128 + x]).y);
             assert!(
-                (shaded - darkened(plain, 0xb5, x as f32 / 128.0)).abs() < 0.08 * plain,
+                (shaded - darkened(plain, 0xb5, x as f32 / 128.0)).abs() < bound * plain,
                 "{shaded} of {plain} at {x}"
             );
         }

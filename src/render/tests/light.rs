@@ -70,7 +70,7 @@ fn a_penumbra_is_a_segment_of_the_suns_disc_and_widens_with_distance() {
         let roof = "&(90) f(-3) {.f(6)+(90)f(3)+(90)f(6)}";
         let plant = upload(&format!("{FLOOR} f({height}) {roof}"));
         let radius = height * Daylight::new(&from_above(0.0, 1.0).view(&plant.framing)).sun_spread;
-        let picture = from_above(0.0, f64::from(4.0 * radius)).camera(0.0, 30.0).quality(passes);
+        let picture = from_above(0.0, f64::from(7.0 * radius)).camera(0.0, 30.0).quality(passes);
         let view = picture.sun(0.0, 90.0).view(&plant.framing);
         let image = render(&plant, &view);
         let across = |share: f32| light_at(&image, &view, Vec3::X * share * radius);
