@@ -11,6 +11,7 @@ struct Daylight {
     fill_color: vec3f,
     mean_ambient: vec3f,
     scatter_color: vec3f,
+    shade_contrast: f32,
     filmic: f32,
 }
 
@@ -37,6 +38,10 @@ fn ambient_light(normal: vec3f) -> vec3f {
     return fill + mix(daylight.ground_color, daylight.sky_color, 0.5 + 0.5 * dot(normal, view.up));
 }
 
+fn deepened(visibility: f32) -> f32 {
+    return max(1.0 - uniforms.daylight.shade_contrast * (1.0 - visibility), 0.0);
+}
+
 // Returns the light that a surface gets from those that hide the sky, which are taken to have its colour.
 fn scattered_light(color: vec3f, visibility: f32) -> vec3f {
     return uniforms.daylight.scatter_color * color * (1.0 - visibility);
@@ -44,7 +49,8 @@ fn scattered_light(color: vec3f, visibility: f32) -> vec3f {
 
 // Returns the share of its contrast that haze leaves to this point.
 fn clarity_at(p: vec3f) -> f32 {
-    return exp(-view.haze_rate * length(toward_eye(p)));
+    let depth = view.haze_rate * length(toward_eye(p));
+    return exp(-depth * depth / (depth + CLEAR_DEPTH));
 }
 
 // Turns the light that leaves a point into the picture's colour: by a filmic curve outdoors, and to grey
@@ -80,7 +86,7 @@ fn shade(finish: Finish, normal: vec3f, p: vec3f, baked: f32) -> vec3f {
     let cosine = dot(normal, uniforms.daylight.sun);
     let through = finish.translucency * TRANSMITTED_COLOR;
     let sunlight = uniforms.daylight.sun_color * sun_visibility(p, normal * sign(cosine), baked);
-    let visibility = sky_visibility(p, normal, finish.translucency, baked);
+    let visibility = deepened(sky_visibility(p, normal, finish.translucency, baked));
     let ambient = (ambient_light(normal) + through * ambient_light(-normal)) * visibility + scattered_light(finish.color, visibility);
     let diffuse = ambient + sunlight * (max(cosine, 0.0) + through * max(-cosine, 0.0));
     return tone_mapped(finish.color * diffuse + sunlight * max(cosine, 0.0) * gloss(finish.roughness, normal, p), p);

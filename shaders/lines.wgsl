@@ -125,7 +125,7 @@ fn line_fragment(@builtin(position) position: vec4f, @builtin(sample_index) inde
     let on_plane = view.window.xw + position.xy * vec2f(view.pixel, -view.pixel);
     let point = vec3f(on_plane * (1.0 - z * view.convergence), z);
     let baked = levels.y * visibility_at(point);
-    let visibility = sky_visibility(point, vec3f(0.0), 0.0, baked);
+    let visibility = deepened(sky_visibility(point, vec3f(0.0), 0.0, baked));
     let color = uniforms.palette[(packed >> COLOR_SHIFT) % PALETTE_COLORS].rgb;
     let sunlight = uniforms.daylight.sun_color * levels.x * sees_sun(point, uniforms.daylight.sun, baked);
     let light = sunlight + uniforms.daylight.mean_ambient * visibility + scattered_light(color, visibility);

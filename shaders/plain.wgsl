@@ -13,7 +13,7 @@ fn plain_fragment(backdrop: Backdrop) -> @location(0) vec4f {
     let point = origin + ray * height / max(fall, 1e-6);
     let uv = view.ground_uv.xy + level_offset(point) * view.ground_uv.z;
     let patches = pattern_of(textureSampleLevel(coat_colors, coat_sampler, uv / PATCH_SCALE, 4.5).rgb);
-    let color = GROUND_COLOR * patches;
+    let color = GROUND_COLOR * mix(patches, patches.ggg, 0.6);
     let visibility = ground_visibility(ground_place(point));
     let surface = Coated(backdrop.position, point, view.up, vec4f(color, 0.0), vec2f(visibility, 1.0), color, uv);
     let ground = shade_coated(surface, texel_at(uv)).rgb;

@@ -11,7 +11,7 @@ pub const KEY_LIGHT: DVec3 = DVec3::new(-0.50, 0.62, 0.60);
 
 /// Unless it is placed, the sun is this many degrees around from the first view, and this high.
 const STUDIO_SUN: [f64; 2] = [-45.0, 56.0];
-const OUTDOOR_SUN: [f64; 2] = [-65.0, 40.0];
+const OUTDOOR_SUN: [f64; 2] = [-72.0, 38.0];
 
 /// Returns the azimuth and elevation of a sun that suits a first view from these angles.
 pub fn usual_sun([azimuth, elevation]: [f64; 2], style: Style, is_flat: bool) -> [f64; 2] {

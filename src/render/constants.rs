@@ -30,6 +30,8 @@ shared! {
     /// The share of the sky's light that other surfaces pass on to one that sees no sky.
     pub const DARKEST: f32 = geometry::DARKEST;
 
+    /// Haze of less than about this optical depth is left out, which keeps the shadows of near things dark.
+    pub const CLEAR_DEPTH: f32 = 0.15;
     /// The filmic curve is x (a x + b) / (x (c x + d) + e).
     pub const FILM_ABOVE: Vec3 = Vec3::new(2.2, 0.22, 0.0);
     pub const FILM_BELOW: Vec3 = Vec3::new(2.1, 1.0, 0.26);

@@ -34,6 +34,8 @@ pub struct Daylight {
     pub mean_ambient: Vec3,
     /// The light that white surfaces send to one that they hide from the sky.
     pub scatter_color: Vec3,
+    /// A factor on the share of the sky's light that is hidden. At 1 some always remains, as in a white room.
+    pub shade_contrast: f32,
     /// 1 if the picture is tone-mapped.
     pub filmic: f32,
 }
@@ -62,6 +64,7 @@ impl Daylight {
             ground_color: Vec3::new(0.26, 0.24, 0.21),
             fill_color: Vec3::new(0.15, 0.17, 0.20),
             scatter_color: Vec3::splat(0.6),
+            shade_contrast: 1.0,
             ..Self::default()
         }
     }
@@ -74,7 +77,8 @@ impl Daylight {
             sun_spread: SUN_RADIUS.to_radians().tan(),
             sky_color: SKY,
             ground_color: GROUND_COLOR * (sun_color * rise + SKY),
-            scatter_color: 0.25 * (0.6 * sun_color + SKY),
+            scatter_color: 0.2 * (0.6 * sun_color + SKY),
+            shade_contrast: 1.22,
             filmic: 1.0,
             ..Self::default()
         }

@@ -13,6 +13,7 @@ use crate::geometry::{
     Geometry, OrganMesh, Projection, Segment, StemScale, Style, Surfaces, Triangle,
 };
 use crate::picture::{Camera, Image, Picture, View};
+use crate::render::constants::CLEAR_DEPTH;
 use crate::render::lighting::Daylight;
 use crate::render::{Canvas, GpuGeometry};
 use crate::{Color, Options, Scene};
@@ -287,7 +288,10 @@ fn haze_follows_the_distance_from_the_eye() {
                 for (index, distance) in DISTANCES.into_iter().enumerate() {
                     let [x, y] = pixel_at(index);
                     let found = linear(image.pixels()[y * 400 + x]);
-                    let error = (found - (1.0 - (-distance / haze).exp())).abs().max_element();
+                    let depth = distance / haze;
+                    let error = (found - (1.0 - (-depth * depth / (depth + CLEAR_DEPTH)).exp()))
+                        .abs()
+                        .max_element();
                     assert!(error < 0.025, "{found} at {distance} in {haze}, way {way}");
                 }
             }

@@ -26,7 +26,8 @@ const HAZE_LEVELS: usize = 4096;
 /// The share of fog for each level of optical depth.
 static HAZE: LazyLock<[f32; HAZE_LEVELS]> = LazyLock::new(|| {
     std::array::from_fn(|level| {
-        1.0 - (-MAX_OPTICAL_DEPTH * (level as f32 + 0.5) / HAZE_LEVELS as f32).exp()
+        let depth = MAX_OPTICAL_DEPTH * (level as f32 + 0.5) / HAZE_LEVELS as f32;
+        1.0 - (-depth * depth / (depth + CLEAR_DEPTH)).exp()
     })
 });
 
@@ -67,10 +68,10 @@ pub fn shade(
         let level = |shift: u32| (sample >> shift & MAX_LIGHT_LEVEL as u32) as i32 as f32;
         let cell = f32::from(occlusion.cells[x + columns * (y + rows * slab)]);
         let sky = level(0) * cell * (1.0 / 255.0 / OPEN_SKY_LEVEL);
-        let visibility = sky.min(1.0);
-        let seen = sun.sees_sun(sun.rotation * point).map_or(visibility, f32::from);
+        let seen = sun.sees_sun(sun.rotation * point).map_or(sky.min(1.0), f32::from);
+        let sky = (1.0 - daylight.shade_contrast * (1.0 - sky)).max(0.0);
         let color = Vec3A::from_vec4(palette[(sample >> COLOR_SHIFT) as usize % palette.len()]);
-        let scattered = scatter * color * (1.0 - visibility);
+        let scattered = scatter * color * (1.0 - sky).max(0.0);
         let mut lit = color * (sunlight * (level(SUN_SHIFT) * seen) + skylight * sky + scattered);
         if daylight.filmic > 0.0 {
             lit *= (FILM_ABOVE.x * lit + FILM_ABOVE.y)
