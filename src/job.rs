@@ -174,3 +174,9 @@ pub fn map_in_order<T: Send, U: Send>(
         .collect();
     results.into_iter().collect()
 }
+
+/// Runs work that takes many short parallel steps, on one of the pool's threads if it `is_large`.
+/// From outside the pool, each step would put the caller to sleep and wake it again.
+pub fn among_threads<T: Send>(is_large: bool, work: impl FnOnce() -> T + Send) -> T {
+    if is_large { rayon::scope(|_| work()) } else { work() }
+}

@@ -15,13 +15,14 @@ use crate::workloads::arbora;
 
 /// Each workload's name, and the share by which a peer's count of modules may differ from Arbora's.
 /// The programs draw different random numbers, so a random grammar's counts only come close.
-const WORKLOADS: [(&str, f64); 6] = [
+const WORKLOADS: [(&str, f64); 7] = [
     ("tree", 0.0),
     ("bush", 0.0),
     ("signal", 0.0),
     ("thicket", 0.03),
     ("spray", 0.03),
     ("coppice", 0.25),
+    ("context", 0.15),
 ];
 
 /// Fewer than usual, since a peer takes seconds.

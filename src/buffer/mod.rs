@@ -17,10 +17,13 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 pub use self::heap::{large_vec, trim_heap};
 use self::pages::Pages;
 pub use self::pool::PoolScope;
-use crate::job::Fault;
+use crate::job::{Fault, map_in_order};
 
 /// Smaller arrays go on the heap, since clearing a huge page would cost more than it saves.
 const SMALLEST_MAPPED: usize = 256 << 10;
+
+/// The bytes that one thread copies at a time.
+const COPIED_AT_ONCE: usize = 128 << 10;
 
 /// An array of plain data, on the heap or in a memory map.
 pub struct Buffer<T>(Storage<T>);
@@ -42,9 +45,16 @@ impl<T: Pod> Buffer<T> {
         Ok(Self(Storage::Mapped { pages, bytes }))
     }
 
-    pub fn copied(items: &[T]) -> Result<Self, Fault> {
+    pub fn copied(items: &[T]) -> Result<Self, Fault>
+    where
+        T: Send + Sync,
+    {
         let mut copy = Self::blank(items.len())?;
-        copy.copy_from_slice(items);
+        let run = (COPIED_AT_ONCE / size_of::<T>()).max(1);
+        map_in_order(copy.chunks_mut(run).zip(items.chunks(run)).collect(), |(to, from)| {
+            to.copy_from_slice(from);
+            Ok(())
+        })?;
         Ok(copy)
     }
 
@@ -58,6 +68,17 @@ impl<T: Pod> Buffer<T> {
         lengths: impl IntoIterator<Item = usize>,
     ) -> impl Iterator<Item = &mut [T]> {
         split(self, lengths)
+    }
+
+    /// Cuts off an end that was never written, and so has taken no memory.
+    pub fn shorten(&mut self, len: usize) {
+        match &mut self.0 {
+            Storage::Heap(items) => items.truncate(len),
+            Storage::Mapped { pages, bytes } => {
+                *bytes = len * size_of::<T>();
+                pages.hold(*bytes);
+            }
+        }
     }
 
     /// Extends the array to `len` with arbitrary items. It moves only if its map has no room.
@@ -89,7 +110,8 @@ pub fn split<T>(
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
         let empty = Storage::Heap(Vec::new());
-        if let Storage::Mapped { pages, .. } = std::mem::replace(&mut self.0, empty) {
+        if let Storage::Mapped { mut pages, bytes } = std::mem::replace(&mut self.0, empty) {
+            pages.touched = pages.touched.max(bytes);
             pool::give_back(pages);
         }
     }

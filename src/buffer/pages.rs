@@ -20,7 +20,7 @@ pub struct Pages {
     pub map: MmapMut,
     /// The offset of the usable part.
     pub start: usize,
-    /// The most bytes that have been in use at once, and so are backed by real memory.
+    /// The most bytes that earlier arrays have used, which are backed by real memory.
     pub touched: usize,
     /// Whether the array's last bytes may take a whole huge page.
     is_all_huge: bool,
@@ -60,9 +60,10 @@ impl Pages {
     }
 
     /// Records that an array of `bytes` is in the map. Returns whether there is slack for the rest of
-    /// its resident pages, which there always is unless the array has shrunk.
+    /// its resident pages, which there always is for an array that grows.
     pub fn hold(&mut self, bytes: usize) -> bool {
-        self.touched = self.touched.max(bytes);
-        self.slack.resize(self.touched - bytes + if self.is_all_huge { HUGE_PAGE } else { 0 })
+        self.slack.resize(
+            self.touched.saturating_sub(bytes) + if self.is_all_huge { HUGE_PAGE } else { 0 },
+        )
     }
 }

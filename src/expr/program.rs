@@ -208,6 +208,7 @@ impl Program {
 #[derive(Default)]
 pub struct Batch {
     cells: Vec<f64>,
+    places: Vec<u64>,
     keys: Vec<RandomKey>,
     lanes: usize,
 }
@@ -235,15 +236,35 @@ impl Batch {
     #[inline]
     pub fn run(&mut self, program: &Program, key: PassKey, place: impl Fn(usize) -> usize) {
         if program.is_random {
-            for (lane, slot) in self.keys.iter_mut().enumerate() {
-                *slot = key.random.with(place(lane) as u64);
-            }
+            self.places.clear();
+            self.places.extend((0..self.lanes).map(|lane| place(lane) as u64));
         }
-        self.execute(program, key.step);
+        self.execute_on_this_processor(program, key);
     }
 
-    fn execute(&mut self, program: &Program, step: u32) {
+    /// Uses wider vectors where there are any. They give the same results.
+    fn execute_on_this_processor(&mut self, program: &Program, key: PassKey) {
+        #[cfg(target_arch = "x86_64")]
+        #[expect(unsafe_code)]
+        if is_x86_feature_detected!("avx2") {
+            #[target_feature(enable = "avx2")]
+            fn execute(batch: &mut Batch, program: &Program, key: PassKey) {
+                batch.execute(program, key);
+            }
+            // SAFETY: the processor has the one feature that the function needs.
+            return unsafe { execute(self, program, key) };
+        }
+        self.execute(program, key);
+    }
+
+    #[inline(always)]
+    fn execute(&mut self, program: &Program, key: PassKey) {
         let lanes = self.lanes;
+        if program.is_random {
+            for (slot, &place) in self.keys.iter_mut().zip(&self.places) {
+                *slot = key.random.with(place);
+            }
+        }
         for (register, &instruction) in program.instructions.iter().enumerate() {
             let (earlier, rest) = self.cells.split_at_mut(register * lanes);
             let out = &mut rest[..lanes];
@@ -252,7 +273,7 @@ impl Batch {
             };
             match instruction {
                 Instruction::Input => {}
-                Instruction::Step => out.fill(step.into()),
+                Instruction::Step => out.fill(key.step.into()),
                 Instruction::Curve(curve, argument) => {
                     let curve = &program.curves[curve as usize];
                     let [xs, ..] = read([argument; 3]);
@@ -277,6 +298,7 @@ impl Batch {
 }
 
 /// Gives each common distribution a loop of its own, with its sampler inlined.
+#[inline(always)]
 fn draw_in_lanes(
     distribution: Distribution,
     draw: u32,
@@ -300,6 +322,7 @@ fn draw_in_lanes(
 }
 
 /// Gives each cheap operator a loop of its own, which the compiler vectorises.
+#[inline(always)]
 fn apply_to_lanes(function: Function, [a, b, c]: [&[f64]; 3], out: &mut [f64]) {
     macro_rules! each_lane {
         ($function:expr) => {

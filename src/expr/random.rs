@@ -31,7 +31,9 @@ impl RandomKey {
     /// Returns a number in `0.0..1.0`.
     #[inline]
     pub fn uniform(self) -> f64 {
-        (self.0 >> 11) as i64 as f64 / (1u64 << 53) as f64
+        // The top 53 bits as a fraction, put together so that it needs no conversion, which vectors lack.
+        let high = f64::from_bits(1f64.to_bits() | self.0 >> 12) - 1.0;
+        high + f64::from_bits((self.0 >> 11 & 1).wrapping_neg() & (f64::EPSILON / 2.0).to_bits())
     }
 
     /// Returns a generator, for a sampler that needs several numbers.

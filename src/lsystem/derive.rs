@@ -5,7 +5,7 @@
 //! sensors, once it has [received](System::receive) their values.
 //!
 //! Four shortcuts apply when no lineage is recorded. A word that nothing else holds grows in place.
-//! A pass that changes no symbol hands its plan to the next. Context-free steps that would mostly
+//! A pass that changes no symbol hands its links and choices to the next. Context-free steps that would mostly
 //! copy are taken on a sparse word. And a D0L-system takes its last steps at once, by composed
 //! productions. So asking for many steps in one call is quicker than one at a time.
 
@@ -14,7 +14,7 @@ use std::sync::Arc;
 use super::grammar::script::Event;
 use super::grammar::{Phase, Sweep};
 use super::in_order::{InOrderPass, Machine, Store};
-use super::rewrite::{ComposedProductions, Payoff, PlanCache, SparseWord};
+use super::rewrite::{ComposedProductions, LastPass, Payoff, SparseWord};
 use super::system::{Strategy, System};
 use crate::environment::Pose;
 use crate::expr::RandomKey;
@@ -115,7 +115,7 @@ impl System {
         let payoff = Payoff::of_steps(decomposition);
         // The length of the word before the last whole step.
         let mut before = 0;
-        let mut cache = PlanCache::default();
+        let mut last_pass = LastPass::default();
         let is_done = |step, length| step == last || pauses(step, length);
         loop {
             let step = state.step + 1;
@@ -139,15 +139,16 @@ impl System {
                 && step < last
                 && state.lineage.records().is_none()
                 && payoff.suits(before, state.word.len())
+                && !Payoff::is_dense(before, state.word.len(), last_pass.updates)
             {
                 may_be_sparse = self.sparse_steps(&mut state, &is_done, context).is_ok();
-                cache = PlanCache::default();
+                last_pass = LastPass::default();
                 before = 0;
             }
             if state.step < step {
                 before = state.word.len();
                 state.step = step;
-                self.step(&mut state, &mut cache, context).map_err(|fault| fault.at(step))?;
+                self.step(&mut state, &mut last_pass, context).map_err(|fault| fault.at(step))?;
                 job.progress.reach(step);
             }
             if state.is_final || is_done(state.step, state.word.len()) {
@@ -179,11 +180,12 @@ impl System {
                 &mut sparse,
                 Phase::Decomposition.key(seed, step),
                 0,
+                |_| true,
             )?;
             job.check_cancelled()?;
             job.progress.reach(step);
             let is_final = sites == 0 && !is_decomposed && has_fixed_points;
-            if is_final || !sparse.pays(before) || is_done(step, sparse.len()) {
+            if is_final || !sparse.pays(before, sites) || is_done(step, sparse.len()) {
                 break is_final;
             }
         };
@@ -198,7 +200,7 @@ impl System {
     fn step(
         &self,
         state: &mut State,
-        cache: &mut PlanCache,
+        last_pass: &mut LastPass,
         context: Context,
     ) -> Result<(), Fault> {
         let Context { seed, job, .. } = context;
@@ -216,18 +218,11 @@ impl System {
             }
             Strategy::Parallel => {
                 let table = self.table(Phase::Production);
-                let is_rewritten = match Arc::get_mut(&mut state.word) {
-                    Some(word) if state.lineage.records().is_none() => {
-                        table.rewrite_in_place(word, key, cache, job)?
-                    }
-                    _ => {
-                        let word = table.rewrite(&state.word, key, &mut state.lineage, job)?;
-                        state.replace(word)
-                    }
-                };
+                let is_rewritten =
+                    table.apply(&mut state.word, key, &mut state.lineage, last_pass, job)?;
                 let is_decomposed = self.decompose(state, context)?;
                 if is_decomposed || self.queries.is_some() || self.has_sweeps() {
-                    *cache = PlanCache::default();
+                    last_pass.forget();
                 }
                 is_rewritten || is_decomposed
             }
@@ -248,9 +243,7 @@ impl System {
     fn decompose(&self, state: &mut State, context: Context) -> Result<bool, Fault> {
         let key = Phase::Decomposition.key(context.seed, state.step);
         let job = context.job.reserve(state.word.bytes())?;
-        let word =
-            self.table(Phase::Decomposition).expand(&state.word, key, &mut state.lineage, job)?;
-        Ok(state.replace(word))
+        self.table(Phase::Decomposition).expand(&mut state.word, key, &mut state.lineage, job)
     }
 
     /// Runs the basipetal sweep, and then the acropetal one.
@@ -277,7 +270,7 @@ impl System {
         let key = Phase::Interpretation.key(seed, step);
         let word = match self.drawing {
             Strategy::Parallel => {
-                self.table(Phase::Interpretation).expand(&state.word, key, lineage, job)?
+                self.table(Phase::Interpretation).expanded(&state.word, key, lineage, job)?
             }
             Strategy::InOrder => {
                 let mut machine = Machine::new(self, state.store.clone(), seed, job);
@@ -305,7 +298,7 @@ impl System {
         }
         let key = Phase::Interpretation.key(seed, step);
         let lineage = &mut Lineage::default();
-        let mut latest = table.expand(&state.word, key, lineage, job)?;
+        let mut latest = table.expanded(&state.word, key, lineage, job)?;
         for round in u64::from(table.rounds()).. {
             let word = latest.as_ref().unwrap_or(&state.word);
             if !visit(word.symbols()) {

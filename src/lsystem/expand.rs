@@ -6,12 +6,13 @@
 //! rules are finished depth first, which is linear and soon detects a rule that never ends.
 
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::rewrite::{Chooser, Link, Links, Matcher, Payoff, SparseWord};
+use super::rewrite::{Chooser, LastPass, Link, Links, Matcher, Payoff, Slices, SparseWord};
 use super::table::{Decision, Production, Table};
 use crate::expr::{Batch, PassKey};
-use crate::job::{Fault, Job, map_in_order};
+use crate::job::{Fault, Job, among_threads, map_in_order};
 use crate::limits;
 use crate::syntax::{Diagnostic, Span};
 use crate::word::{Change, Lineage, Offset, PartLayout, Symbol, Word};
@@ -26,35 +27,32 @@ const DEPTH_FIRST_COST: u64 = 16;
 const MOST_SPARSE_WORK: u64 = 1 << 22;
 
 impl Table {
-    /// Returns the expanded word, or `None` if no rule applies.
+    /// Expands the word, and returns whether any rule applied. The job's memory is for new words.
     pub fn expand(
         &self,
-        word: &Word,
+        word: &mut Arc<Word>,
         key: PassKey,
         lineage: &mut Lineage,
         job: Job,
-    ) -> Result<Option<Word>, Fault> {
+    ) -> Result<bool, Fault> {
         let passes = self.rounds();
         let mut may_be_sparse = self.is_context_free() && !self.is_d0l() && self.is_chained();
-        let mut latest: Option<Word> = None;
         // The length of the word before the last pass.
         let mut before = 0;
         let mut work = 0;
         for pass in 0..self.most_passes() {
-            let current = latest.as_ref().unwrap_or(word);
-            let job = job.reserve(latest.as_ref().map_or(0, Word::bytes))?;
+            let job = job.reserve(if pass > 0 { word.bytes() } else { 0 })?;
             let is_deep = pass == WHOLE_PASSES && self.is_local();
             if may_be_sparse
                 && pass + 1 < self.most_passes()
                 && lineage.records().is_none()
-                && (pass == WHOLE_PASSES || Payoff::OF_PASSES.suits(before, current.len()))
+                && (pass == WHOLE_PASSES || Payoff::OF_PASSES.suits(before, word.len()))
             {
-                let expanded = SparseWord::new(current, [self; 2], job).and_then(|mut sparse| {
-                    self.expand_sparse(&mut sparse, key, pass)?;
-                    sparse.finish()
-                });
-                match expanded {
-                    Ok(expanded) => return Ok(expanded.or(latest)),
+                let sparse = SparseWord::new(word, [self; 2], job);
+                match sparse.and_then(|sparse| self.expand_in_slices(sparse, key, pass)) {
+                    Ok(next) => {
+                        return Ok(next.map(|next| *word = Arc::new(next)).is_some() || pass > 0);
+                    }
                     Err(_) => may_be_sparse = false,
                 }
             }
@@ -68,30 +66,63 @@ impl Table {
                     work: AtomicU64::new(0),
                     bytes: AtomicU64::new(0),
                 };
-                return depth_first.expand(current, lineage).map(Some);
+                *word = Arc::new(depth_first.expand(word, lineage)?);
+                return Ok(true);
             }
-            let Some(next) = self.rewrite(current, key.with(pass.into()), lineage, job)? else {
-                break;
-            };
-            before = current.len();
+            before = word.len();
             work += before as u64;
-            if pass == passes {
-                return Err(endless(self.culprit(current)));
-            } else if pass > WHOLE_PASSES && work > limits::DECOMPOSITION_WORK {
-                return Err(overworked(self.culprit(current)));
+            let is_overworked = pass > WHOLE_PASSES && work > limits::DECOMPOSITION_WORK;
+            let culprit = (pass == passes || is_overworked).then(|| self.culprit(word));
+            if !self.apply(word, key.with(pass.into()), lineage, &mut LastPass::default(), job)? {
+                return Ok(pass > 0);
+            } else if let Some(rule) = culprit {
+                return Err(if pass == passes { endless(rule) } else { overworked(rule) });
             }
-            latest = Some(next);
         }
-        Ok(latest)
+        Ok(self.most_passes() > 0)
     }
 
-    /// Takes the passes from `first` on, and returns whether any rule applied. It may give up where
-    /// whole passes would not, so only their error is fit to be shown.
+    /// Like [`expand`](Self::expand), but returns a new word, or `None` if no rule applies.
+    pub fn expanded(
+        &self,
+        word: &Arc<Word>,
+        key: PassKey,
+        lineage: &mut Lineage,
+        job: Job,
+    ) -> Result<Option<Word>, Fault> {
+        let mut word = word.clone();
+        self.expand(&mut word, key, lineage, job)?;
+        Ok(Arc::into_inner(word))
+    }
+
+    /// Takes the passes from `first` on, and returns the word, or `None` if no rule applied.
+    fn expand_in_slices(
+        &self,
+        mut word: SparseWord,
+        key: PassKey,
+        first: u32,
+    ) -> Result<Option<Word>, Fault> {
+        let mut slices = Slices::new(&word, first);
+        loop {
+            among_threads(slices.is_cut(), || {
+                self.expand_sparse(&mut word, key, slices.pass, |word| slices.enter_pass(word))
+            })?;
+            if slices.is_cut() && slices.work() > limits::DECOMPOSITION_WORK {
+                return Err(overworked(self.productions[0].span));
+            } else if !slices.advance(&mut word)? {
+                return slices.finish(word);
+            }
+        }
+    }
+
+    /// Takes the passes from `first` on, each only if `goes_on` says so, and returns whether any rule
+    /// applied. It may give up where whole passes would not, so only their error is fit to be shown.
     pub(super) fn expand_sparse(
         &self,
         word: &mut SparseWord,
         key: PassKey,
         first: u32,
+        mut goes_on: impl FnMut(&mut SparseWord) -> bool,
     ) -> Result<bool, Fault> {
         let passes = self.rounds();
         let is_local = self.is_local();
@@ -104,7 +135,7 @@ impl Table {
         let mut work = 0;
         for pass in first..self.most_passes() {
             let length = word.len();
-            let sites = word.rewrite(self, key.with(pass.into()))?;
+            let sites = if goes_on(word) { word.rewrite(self, key.with(pass.into()))? } else { 0 };
             if sites == 0 {
                 return Ok(pass > first);
             }

@@ -181,8 +181,9 @@ impl Sharer<'_> {
         let (word, mut lineage, phrases) = self.word_of(growing);
         let [productions, decomposition, _] = &self.system.tables[0];
         let key = PassKey { step, ..PassKey::default() };
-        let word = productions.rewrite(&word, key, &mut lineage, job)?.unwrap_or(word);
-        let word = decomposition.expand(&word, key, &mut lineage, job)?.unwrap_or(word);
+        let mut word =
+            Arc::new(productions.rewrite(&word, key, &mut lineage, job)?.unwrap_or(word));
+        decomposition.expand(&mut word, key, &mut lineage, job)?;
         let records = lineage.records().ok_or(Fault::Memory)?;
         self.add(&word, &phrases, goes_on, |module| {
             let record = records[module];
@@ -198,7 +199,8 @@ impl Sharer<'_> {
         let (word, mut lineage, phrases) = self.word_of(drawn);
         let table = self.system.table(Phase::Interpretation);
         let key = PassKey { step, ..PassKey::default() };
-        let word = table.expand(&word, key, &mut lineage, job)?.unwrap_or(word);
+        let mut word = Arc::new(word);
+        table.expand(&mut word, key, &mut lineage, job)?;
         let records = lineage.records().ok_or(Fault::Memory)?;
         self.add(&word, &phrases, false, |at| (records[at].origin as usize, Origin::Interpreted));
         Ok(())

@@ -41,6 +41,8 @@ pub struct Production {
     pub left_inputs: usize,
     /// Its outputs are the condition, and then the weight if there is one.
     pub guard: Program,
+    /// Whether it has a condition that may be false.
+    pub has_condition: bool,
     pub is_weighted: bool,
     /// Whether it matches wherever its first symbol stands, with a weight above zero if it has one.
     pub is_certain: bool,
@@ -68,6 +70,11 @@ impl Production {
 
     pub fn has_context(&self) -> bool {
         !self.left.is_empty() || !self.right.is_empty()
+    }
+
+    /// Whether it changes the values of one module, and nothing else.
+    pub fn updates_alone(&self) -> bool {
+        self.is_update && self.consumed.module == 1
     }
 
     /// Returns one of the successor's values for a whole batch. Fails if any is NaN or infinite.
@@ -115,6 +122,16 @@ impl Decision {
         (self.0 >> 30 == 1).then_some((self.0 ^ Self::PENDING) as usize)
     }
 
+    #[inline]
+    pub fn count_in(self, decisions: &[Self]) -> usize {
+        decisions.iter().map(|&decision| u32::from(decision == self)).sum::<u32>() as usize
+    }
+
+    #[inline]
+    pub fn replace_in(self, decisions: &mut [Self], with: Self) {
+        decisions.iter_mut().for_each(|slot| *slot = if *slot == self { with } else { *slot });
+    }
+
     pub fn faulty(self) -> Option<usize> {
         (self.0 >> 29 == 1).then_some((self.0 ^ Self::FAULT) as usize)
     }
@@ -125,7 +142,12 @@ impl Decision {
 pub struct SymbolInfo {
     pub stored: u32,
     pub decision: Decision,
+    /// Its queue in the search for sites. A symbol with a choice to make, or an update, has its own.
+    pub queue: u16,
 }
+
+/// The queue of the symbols that are always replaced, or cut.
+pub const CERTAIN: u16 = 0;
 
 /// Packs a symbol for a scan of the word. Byte 0 is 1 if the scan lists the symbol, byte 1 is always 1,
 /// and the upper half is its number of values.
@@ -143,6 +165,8 @@ pub struct Table {
     pub strides: Box<[u32; 1 << Symbol::BITS]>,
     /// For each symbol whose decision is pending, its productions in the order written.
     pub groups: Vec<Vec<u32>>,
+    /// The number of [queues](SymbolInfo::queue).
+    pub queues: usize,
     /// By symbol, whether context search passes over it.
     pub ignored: Vec<bool>,
     pub has_cut: bool,
@@ -166,6 +190,7 @@ impl Table {
         }
         let mut groups = Vec::new();
         let mut entries = Vec::new();
+        let mut queues = usize::from(CERTAIN) + 1;
         for (candidates, &stored) in candidates.into_iter().zip(alphabet.stored()) {
             let is_sole = candidates.len() == 1;
             let decision = match candidates.first().map(|&first| &productions[first as usize]) {
@@ -178,10 +203,17 @@ impl Table {
                     Decision::pending(groups.len() - 1)
                 }
             };
-            entries.push(SymbolInfo { stored: stored.into(), decision });
+            let certain = productions.get(decision.0 as usize);
+            let has_queue =
+                decision.group().is_some() || certain.is_some_and(Production::updates_alone);
+
+            let queue = if has_queue { queues as u16 } else { CERTAIN };
+            queues += usize::from(has_queue);
+            entries.push(SymbolInfo { stored: stored.into(), decision, queue });
         }
         if has_cut {
             entries[CUT as usize].decision = Decision::CUT;
+            entries[CUT as usize].queue = CERTAIN;
         }
         let ignored = alphabet.letters().iter().map(|letter| ignores(&letter.name)).collect();
         let mut strides: Box<[u32; 1 << Symbol::BITS]> = bytemuck::zeroed_box();
@@ -194,6 +226,7 @@ impl Table {
             entries,
             strides,
             groups,
+            queues,
             ignored,
             has_cut,
             depth,
@@ -282,6 +315,36 @@ impl Table {
         self.productions.iter().any(Production::has_context)
     }
 
+    /// Whether a rule reads more than the one module that it starts at.
+    pub fn reads_neighbours(&self) -> bool {
+        self.productions.iter().any(|rule| rule.has_context() || rule.consumed.module > 1)
+    }
+
+    pub fn has_updates(&self) -> bool {
+        self.productions.iter().any(Production::updates_alone)
+    }
+
+    /// Whether a pass that only updates values is followed by one that chooses the same rules.
+    pub fn repeats_its_choices(&self) -> bool {
+        let updates = self.productions.iter().filter(|rule| rule.updates_alone());
+        let updated: HashSet<Symbol> = updates.map(|rule| rule.predecessor[0]).collect();
+        !self.productions.iter().any(|rule| {
+            let mut read = rule.context().map(|module| &module.symbol).chain(&rule.predecessor);
+            rule.is_weighted
+                || rule.guard.varies()
+                || (rule.guard.has_inputs() && read.any(|symbol| updated.contains(symbol)))
+        })
+    }
+
+    /// Whether a module that context-free rules leave alone in one round is left alone in all later ones.
+    pub fn stops_for_good(&self) -> bool {
+        self.groups.iter().all(|group| {
+            let rules = || group.iter().map(|&index| &self.productions[index as usize]);
+            rules().all(|rule| !rule.guard.is_random())
+                || (rules().all(|rule| !rule.is_weighted) && rules().any(|rule| rule.is_certain))
+        })
+    }
+
     /// Whether each rule reads and replaces one module alone.
     pub fn is_context_free(&self) -> bool {
         !self.has_context() && !self.has_overlaps()
@@ -366,14 +429,16 @@ impl<'a> Binder<'a> {
         if !weight.is_none_or(is_valid_weight) {
             return Err(Diagnostic::bad_weight(weight_span));
         }
+        let has_condition = condition.constant(self.globals).is_none_or(|holds| holds == 0.0);
         Ok(Production {
+            has_condition,
             left_inputs,
             guard: compile(&mut [condition].into_iter().chain(&rule.weight)),
             is_weighted: rule.weight.is_some(),
             is_certain: !needs_host
                 && !rule.has_context()
                 && predecessor.len() == 1
-                && condition.constant(self.globals).is_some_and(|holds| holds != 0.0)
+                && !has_condition
                 && weight.is_some_and(|weight| weight > 0.0),
             is_update,
             values: compile(&mut stored.iter().copied()),

@@ -314,6 +314,24 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn an_expansion_in_slices_agrees_with_the_reference(
+        size in 150u32..300,
+        around in [(); 2].map(|_| words(&["F(ran(1))", "+", "L(v)"], 0..3)),
+        condition in select(&["", "&& ran(1) < 0.95"][..]),
+        ending in select(&["", "A(v) ->", "A(v) -> L(nran(v, 1))"][..]),
+        section in select(&["decomposition", "interpretation"][..]),
+        (chunk_size, depth) in (1usize..4, 8u32..24),
+    ) {
+        let [before, after] = around;
+        let rules = format!("A(v) : v > 1 {condition} -> {before} K(v, 0.2 + ran(0.6))\n{ending}\nK(v, s) -> [A(v * s)] {after} A(v - v * s)");
+        assert_agrees_with_reference(&format!("axiom: A({size})\n{section}:\n{rules}"), chunk_size, depth);
+    }
+}
+
 #[test]
 fn an_exact_forecast_is_what_growth_takes() {
     for text in [
@@ -399,6 +417,18 @@ fn a_sweep_crosses_branches_of_any_depth() {
 fn a_plan_is_not_reused_after_a_sweep_has_changed_what_it_read() {
     let text = "axiom: I(0) J(0) I(0)\nI(x) < J(y) : x > 2 -> J(y + 10)\nJ(y) -> J(y + 1)\nacropetal:\nI(x) -> I(x + 1)";
     assert_agrees_with_reference(text, 2, 1);
+}
+
+#[test]
+fn a_bad_value_in_an_update_is_an_error_unless_it_is_cut_away() {
+    let rules = "I(x) -> I(x - 1 + 0 / x)\nA(n) : n > 0 -> A(n - 1)\nA(n) -> %";
+    assert_agrees_with_reference(&format!("axiom: I(9) [A(1) I(2)] I(8)\n{rules}"), 64, 1);
+
+    let text = format!("axiom: I(9) [A(2) I(2)] I(8)\n{rules}");
+    let system = System::new(grammar(&text), &[], 1).unwrap();
+    let context = context(0, Job::for_test());
+    let fault = advance(&system, &system.start(0, context).unwrap(), 5, context).err();
+    assert!(matches!(fault, Some(StepFault { fault: Fault::Scene(_), step: 3 })));
 }
 
 #[test]

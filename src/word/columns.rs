@@ -94,6 +94,11 @@ impl Word {
         Self { symbols: symbols.into(), values: values.into(), boundaries, chunk_size }
     }
 
+    pub fn empty(chunk_size: usize) -> Self {
+        let (symbols, values) = Default::default();
+        Self { symbols, values, boundaries: vec![Offset::default()], chunk_size }
+    }
+
     /// Allocates an unwritten word for parts with these layouts, if it fits in memory.
     pub fn blank<'a>(
         layouts: impl IntoIterator<Item = &'a PartLayout>,
@@ -114,10 +119,40 @@ impl Word {
         Part { symbols: &mut self.symbols, values: &mut self.values }.split(layouts).collect()
     }
 
-    /// Chooses the chunks again, for parts whose boundaries were found only as they were filled.
-    pub fn cut_into_chunks(&mut self, layouts: &[PartLayout], job: Job) -> Result<(), Fault> {
-        self.boundaries = chunk_boundaries(layouts, self.chunk_size, job)?;
+    /// Adds parts of these sizes at the end. `fill` writes them, and only then says where chunks could
+    /// start in them. The job's memory is for the parts, and for the word if it has to move.
+    pub fn append(
+        &mut self,
+        sizes: &[PartLayout],
+        job: Job,
+        fill: impl FnOnce(Vec<Part>) -> Result<Vec<PartLayout>, Fault>,
+    ) -> Result<(), Fault> {
+        let start = Offset { module: self.len(), value: self.values.len() };
+        let end = sizes.iter().fold(start, |end, layout| end + layout.size);
+        job.reserve(end.bytes())?;
+        end.check_length()?;
+        self.symbols.lengthen(end.module)?;
+        self.values.lengthen(end.value)?;
+        let symbols = &mut self.symbols[start.module..];
+        let added = Part { symbols, values: &mut self.values[start.value..] };
+        let layouts = fill(added.split(sizes.iter()).collect())?;
+        let boundaries = chunk_boundaries(&layouts, self.chunk_size, job)?;
+        self.boundaries.extend(boundaries[1..].iter().map(|&boundary| start + boundary));
         Ok(())
+    }
+
+    /// Copies the word into consecutive words of this many chunks each.
+    pub fn slices(&self, chunks: usize, job: Job) -> Result<Vec<Self>, Fault> {
+        job.reserve(self.bytes())?;
+        let slice = |chunks: &[Range<Offset>]| {
+            let (start, end) = (chunks[0].start, chunks[chunks.len() - 1].end);
+            let mut slice = Self::empty(self.chunk_size);
+            slice.symbols = self.symbols[start.module..end.module].to_vec().into();
+            slice.values = self.values[start.value..end.value].to_vec().into();
+            slice.boundaries.extend(chunks.iter().map(|chunk| chunk.end - start));
+            slice
+        };
+        Ok(self.chunks().chunks(chunks).map(slice).collect())
     }
 
     pub fn copy(&self, job: Job) -> Result<Self, Fault> {

@@ -18,6 +18,7 @@ mod shared;
 
 pub use alphabet::{Alphabet, CLOSE, CUT, Imbalance, Letter, OPEN};
 pub use columns::{BLOCK, CHUNK_SIZE, Part, PartLayout, Word};
+pub use in_place::Source;
 pub use lineage::{Change, Lineage};
 pub use offset::{Offset, Symbol};
 pub use print::{write_module, write_number};

@@ -5,50 +5,61 @@
 //! at once.
 
 use super::groups::Groups;
-use super::matcher::Matcher;
 use super::plan::{ParallelPass, Plan, Plans, Site};
 use crate::buffer::copy_run;
 use crate::expr::Batch;
-use crate::job::{Fault, Job};
-use crate::word::{BLOCK, Offset, Part};
+use crate::job::{Fault, Job, map_in_order};
+use crate::word::{BLOCK, Offset, Part, Source};
 
 impl ParallelPass<'_> {
-    pub fn fill(&self, plans: &Plans, chunk: usize, mut part: Part, job: Job) -> Result<(), Fault> {
-        job.check_cancelled()?;
-        let plan = &plans.chunks[chunk];
-        let sites = &plans.sites[plan.sites.clone()];
-        let targets = self.copy(plan, sites, &mut part);
-        self.compute(sites, &targets, part.values)
+    /// Writes the parts of the chunks with these numbers, from the old modules in `source`.
+    pub fn fill(
+        &self,
+        plans: &Plans,
+        source: Source,
+        parts: Vec<(usize, Part)>,
+        job: Job,
+    ) -> Result<(), Fault> {
+        let fill = |(chunk, mut part): (usize, Part)| {
+            job.check_cancelled()?;
+            let plan = &plans.chunks[chunk];
+            let sites = &plans.sites[plan.sites.clone()];
+            let targets = self.copy(plan, sites, source, &mut part);
+            self.compute(sites, &targets, part.values)
+        };
+        map_in_order(parts, fill).map(drop)
     }
 
     /// Writes everything but the successors' values. Returns where each site's values go.
-    fn copy(&self, plan: &Plan, sites: &[Site], out: &mut Part) -> Vec<u32> {
-        let Matcher { symbols, values, .. } = self.matcher;
+    fn copy(&self, plan: &Plan, sites: &[Site], source: Source, out: &mut Part) -> Vec<u32> {
+        let Source { symbols, values, start } = source;
         let productions = &self.table.productions[..];
         let mut targets = vec![0; sites.len()];
         let mut cut_ends = plan.cut_ends.iter();
-        let (mut from, mut to) = (plan.range.start, Offset::default());
+        let (mut from, mut to) = (plan.range.start - start, Offset::default());
         for (site, target) in sites.iter().zip(&mut targets) {
-            let unchanged = site.offset() - from;
+            let at = site.offset() - start;
+            let unchanged = at - from;
             let production = productions.get(site.decision.0 as usize);
             *target = (to.value + unchanged.value) as u32;
             // A module that keeps its symbol is copied with the run around it.
             if production.is_some_and(|production| production.is_update) {
                 continue;
             }
-            out.copy_run(to, symbols, values, from..site.offset());
+            out.copy_run(to, symbols, values, from..at);
             to += unchanged;
             if let Some(production) = production {
                 let room = &mut out.symbols[to.module..];
                 copy_run::<_, BLOCK>(&production.symbols, room, production.produced.module);
                 to += production.produced;
-                from = site.offset() + production.consumed;
+                from = at + production.consumed;
             } else {
-                from = *cut_ends.next().expect("each cut has an end");
+                from = *cut_ends.next().expect("each cut has an end") - start;
             }
         }
-        out.symbols[to.module..].copy_from_slice(&symbols[from.module..plan.range.end.module]);
-        out.values[to.value..].copy_from_slice(&values[from.value..plan.range.end.value]);
+        let end = plan.range.end - start;
+        out.symbols[to.module..].copy_from_slice(&symbols[from.module..end.module]);
+        out.values[to.value..].copy_from_slice(&values[from.value..end.value]);
         targets
     }
 

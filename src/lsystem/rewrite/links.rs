@@ -5,6 +5,8 @@
 //! neighbour lies outside the chunk, the scan writes a numbered placeholder. One short sequential
 //! pass over the chunks' final stacks then replaces the placeholders.
 
+use std::hint::select_unpredictable;
+
 use bytemuck::{Pod, Zeroable};
 
 use crate::buffer::Buffer;
@@ -28,6 +30,11 @@ impl Link {
     }
 
     #[inline]
+    pub fn plus(self, distance: Self) -> Self {
+        Self(self.0 + distance.0)
+    }
+
+    #[inline]
     pub fn module(self) -> usize {
         self.0 as u32 as usize
     }
@@ -42,7 +49,7 @@ impl Link {
 pub const NONE: Link = Link::new(u32::MAX, 0);
 
 /// The module index of placeholder 0, which stands for the current link where the scan starts.
-/// Placeholder `n` stands for the link that the chunk's `n`th unpaired bracket pops.
+/// Placeholder `n` stands for the `n`th link from the top of the stack there.
 const PLACEHOLDER: u32 = 1 << 31;
 
 /// For each [`Column`], a link for every module. A column that no rule needs is empty.
@@ -107,40 +114,83 @@ impl Links {
     }
 }
 
+/// The modules that a scan takes between checks of its stack, and so the most that it can move by.
+const BLOCK: usize = 127;
+
 /// The state of a scan at the end of its chunk.
 struct ScanState {
     link: Link,
+    /// What replaces the top of the stack that the chunk began with.
     stack: Vec<Link>,
-    unpaired: u32,
+    /// The number of links that it replaces.
+    borrowed: u32,
 }
 
 /// Links the modules of one chunk, starting from `at`, which for a backward scan is its end.
-fn scan<'a, const BACKWARDS: bool>(
+fn scan<const BACKWARDS: bool>(
     roles: &[Role],
     mut at: Link,
-    modules: impl Iterator<Item = (&'a Symbol, &'a mut Link)>,
+    symbols: &[Symbol],
+    slots: &mut [Link],
 ) -> ScanState {
-    let (mut link, mut stack, mut unpaired) = (Link::new(PLACEHOLDER, 0), Vec::new(), 0);
-    for (&symbol, slot) in modules {
+    let mut link = Link::new(PLACEHOLDER, 0);
+    let mut stack = Vec::new();
+    let mut top = 0;
+    let mut borrowed = 0;
+    let mut blocks = symbols.chunks(BLOCK).zip(slots.chunks_mut(BLOCK));
+    while let Some((symbols, slots)) = if BACKWARDS { blocks.next_back() } else { blocks.next() } {
+        if top <= BLOCK {
+            let more = borrowed.max(2 * BLOCK as u32);
+            let numbers = (borrowed + 1..borrowed + more + 1).rev();
+            stack.splice(..0, numbers.map(|number| Link::new(PLACEHOLDER + number, 0)));
+            borrowed += more;
+            top += more as usize;
+        }
+        let bottom = top - BLOCK - 1;
+        stack.resize(stack.len().max(bottom + 256), NONE);
+        let window = stack[bottom..].first_chunk_mut().expect("the stack is long enough");
+        top = bottom + scan_block::<BACKWARDS>(roles, [&mut at, &mut link], symbols, slots, window);
+    }
+    stack.truncate(top);
+    ScanState { link, stack, borrowed }
+}
+
+/// Links a block with no branch. The stack's top starts in the middle of `stack`, and is returned.
+#[inline(never)]
+fn scan_block<const BACKWARDS: bool>(
+    roles: &[Role],
+    carried: [&mut Link; 2],
+    symbols: &[Symbol],
+    slots: &mut [Link],
+    stack: &mut [Link; 256],
+) -> usize {
+    let mut at = *carried[0];
+    let mut link = *carried[1];
+    let mut top = BLOCK as u8 + 1;
+    let visit = |(&symbol, slot): (&Symbol, &mut Link)| {
         let role = roles[symbol as usize];
         if BACKWARDS {
             at.0 -= role.size.0;
         }
         *slot = link;
-        if role.nesting > 0 {
-            stack.push(link);
-        } else if role.nesting < 0 {
-            link = stack.pop().unwrap_or_else(|| {
-                unpaired += 1;
-                Link::new(PLACEHOLDER + unpaired, 0)
-            });
-        }
-        link = if role.takes { at } else { link };
+        let saved = stack[usize::from(top.wrapping_sub(1))];
+        stack[usize::from(top)] = link;
+        link = select_unpredictable(role.nesting < 0, saved, link);
+        link = select_unpredictable(role.takes, at, link);
+        top = top.wrapping_add_signed(role.nesting);
         if !BACKWARDS {
             at.0 += role.size.0;
         }
+    };
+    let modules = symbols.iter().zip(slots);
+    if BACKWARDS {
+        modules.rev().for_each(visit)
+    } else {
+        modules.for_each(visit)
     }
-    ScanState { link, stack, unpaired }
+    *carried[0] = at;
+    *carried[1] = link;
+    top.into()
 }
 
 fn link(word: &Word, roles: &[Role], backwards: bool, job: Job) -> Result<Buffer<Link>, Fault> {
@@ -151,12 +201,11 @@ fn link(word: &Word, roles: &[Role], backwards: bool, job: Job) -> Result<Buffer
         map_in_order(chunks.iter().zip(parts).collect(), |(chunk, part): (_, &mut [Link])| {
             job.check_cancelled()?;
             let [start, end] = [chunk.start, chunk.end].map(Link::at);
-            let modules =
-                word.symbols()[chunk.start.module..chunk.end.module].iter().zip(part.iter_mut());
+            let symbols = &word.symbols()[chunk.start.module..chunk.end.module];
             let state = if backwards {
-                scan::<true>(roles, end, modules.rev())
+                scan::<true>(roles, end, symbols, part)
             } else {
-                scan::<false>(roles, start, modules)
+                scan::<false>(roles, start, symbols, part)
             };
             let bits = |run: &[Link]| run.iter().fold(0, |all, link| all | link.0);
             let unresolved =
@@ -170,7 +219,7 @@ fn link(word: &Word, roles: &[Role], backwards: bool, job: Job) -> Result<Buffer
     let (mut link, mut stack) = (NONE, Vec::new());
     for (state, runs) in scans {
         let mut answers = vec![link];
-        answers.extend((0..state.unpaired).map(|_| stack.pop().unwrap_or(NONE)));
+        answers.extend((0..state.borrowed).map(|_| stack.pop().unwrap_or(NONE)));
         let resolve = |link: Link| {
             answers.get(link.module().wrapping_sub(PLACEHOLDER as usize)).copied().unwrap_or(link)
         };

@@ -3,6 +3,7 @@
 //! Both go over a batch of sites one pattern at a time, so that each loop is short and has no branch.
 
 use super::links::{Link, Links};
+use super::masks::retain_lanes;
 use crate::expr::{Batch, Program};
 use crate::lsystem::table::{ContextModule, Production};
 use crate::word::Symbol;
@@ -35,6 +36,12 @@ impl<'a> Matcher<'a> {
         Self { first_value, ..self }
     }
 
+    /// Returns it as it is if it has values, and otherwise for this part of the word's.
+    #[inline]
+    pub fn or_reading(self, values: &'a [f64], first_value: usize) -> Self {
+        if self.values.is_empty() { Self { values, first_value, ..self } } else { self }
+    }
+
     /// Keeps the `lanes`, which index `sites`, where all patterns match. The first symbol is known to.
     pub fn select(&self, production: &Production, sites: &[Link], lanes: &mut Vec<u8>) {
         if production.predecessor.len() > 1 {
@@ -48,17 +55,17 @@ impl<'a> Matcher<'a> {
         for (start, side) in sides(production) {
             for (step, &ContextModule { symbol, column, .. }) in side.iter().enumerate() {
                 let links = self.links[column as usize];
-                let mut kept = 0;
-                for at in 0..lanes.len() {
-                    let lane = lanes[at];
-                    let place = &mut places[usize::from(lane)];
-                    let from =
-                        if step == 0 { sites[lane as usize].module() + start } else { *place };
-                    *place = links[from].module();
-                    lanes[kept] = lane;
-                    kept += usize::from(self.symbols.get(*place) == Some(&symbol));
-                }
-                lanes.truncate(kept);
+                let symbols = self.symbols;
+                retain_lanes(lanes, |lane| {
+                    let from = if step == 0 {
+                        sites[lane].module() + start
+                    } else {
+                        places[lane] as usize
+                    };
+                    let place = links[from].module();
+                    places[lane] = place as u32;
+                    symbols.get(place) == Some(&symbol)
+                });
             }
         }
     }
@@ -125,9 +132,15 @@ impl<'a> Matcher<'a> {
         for (start, side) in sides(production) {
             for (step, module) in side.iter().enumerate() {
                 let links = self.links[module.column as usize];
-                reached.iter_mut().zip(places).for_each(|(at, place)| {
-                    *at = links[if step == 0 { place.module() + start } else { at.module() }]
-                });
+                if step == 0 {
+                    let links = &links[start..];
+                    reached
+                        .iter_mut()
+                        .zip(places)
+                        .for_each(|(at, place)| *at = links[place.module()]);
+                } else {
+                    reached.iter_mut().for_each(|at| *at = links[at.module()]);
+                }
                 load(module.inputs.clone(), reached);
             }
         }

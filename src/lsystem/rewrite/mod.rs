@@ -7,21 +7,24 @@
 //! `sparse` takes a series of context-free passes, and writes only the last word.
 
 mod apply;
-mod cache;
 mod choose;
 mod d0l;
 mod fill;
 mod groups;
 mod links;
+mod masks;
 mod matcher;
 mod plan;
+mod sites;
 mod sparse;
+mod update;
 
-pub use cache::PlanCache;
+pub use apply::LastPass;
 pub use choose::Chooser;
 pub use d0l::ComposedProductions;
 pub use groups::Groups;
 pub use links::{Link, Links, NONE};
 pub use matcher::Matcher;
-pub use plan::{ParallelPass, Site, scan};
-pub use sparse::{Payoff, SparseWord};
+pub use plan::{ParallelPass, Site};
+pub use sites::scan;
+pub use sparse::{Payoff, Slices, SparseWord};

@@ -153,22 +153,9 @@ impl<'a> Rewriter<'a> {
 
     fn apply(&mut self, production: &Production, places: &[Link]) -> Result<(), Fault> {
         let SweepPass { symbols, links, key, .. } = self.pass;
-        let program = &production.values;
         let matcher = Matcher::new(symbols, self.values, links).starting_at(self.first_value);
-        self.batch.start(program, places.len());
-        // A value that the rule writes back as it was is neither loaded for that nor stored.
-        let is_kept = |output: usize| program.copies(output, production.left_inputs + output);
-        let is_needed = |input: usize| {
-            let output = input.wrapping_sub(production.left_inputs);
-            program.uses(input) > u32::from(output < program.outputs() && is_kept(output))
-        };
-        matcher.load_only(is_needed, production, places, &mut self.batch);
-        self.batch.run(program, key, |lane| places[lane].module());
-        for output in (0..program.outputs()).filter(|&output| !is_kept(output)) {
-            for (place, &value) in places.iter().zip(production.checked(&self.batch, output)?) {
-                self.values[place.value() - self.first_value + output] = value;
-            }
-        }
+        production.compute_update(&matcher, places, key, &mut self.batch)?;
+        production.store_update(&self.batch, places, self.values, self.first_value);
         Ok(())
     }
 }

@@ -8,7 +8,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use crate::expr::PassKey;
-use crate::lsystem::rewrite::{Groups, Link, Matcher, ParallelPass, Site};
+use crate::lsystem::rewrite::{Chooser, Groups, Link, Matcher, ParallelPass, Site};
 use crate::lsystem::table::{Decision, Production, Table};
 use crate::word::{CLOSE, OPEN, Offset, Symbol};
 
@@ -76,14 +76,13 @@ impl<'a> Scheduler<'a> {
 
     pub fn schedule(&self, chunk: Range<Offset>) -> Schedule {
         let Table { productions, groups, .. } = self.pass.table;
-        let mut sites = self.pass.find_sites(chunk.clone());
+        let mut sites = self.pass.find_candidates(chunk.clone());
         let (levels, first_local) = if self.is_in_order {
             ((0..sites.len() as u32).collect(), sites.len() as u32)
         } else {
             self.levels(chunk, sites.len())
         };
-        let reads_values = |&rule: &u32| productions[rule as usize].guard.has_inputs();
-        self.pass.decide(&mut sites, |candidates| !candidates.iter().any(reads_values));
+        self.decide(&mut sites);
 
         // Two stable sorts, of which the first drops the sites where no rule matches.
         let kinds = productions.len() + groups.len() + 1;
@@ -109,6 +108,27 @@ impl<'a> Scheduler<'a> {
             }
         }
         schedule
+    }
+
+    /// Settles the pending decisions that depend on no value.
+    fn decide(&self, sites: &mut [Site]) {
+        let ParallelPass { table: Table { productions, groups, .. }, matcher, key } = self.pass;
+        let reads_values = |&rule: &u32| productions[rule as usize].guard.has_inputs();
+        let mut chooser = Chooser::default();
+        let mut places = Vec::new();
+        let pending = Groups::new(groups.len(), sites, |site| site.decision.group());
+        let settled = pending.iter().filter(|&(group, _)| !groups[group].iter().any(reads_values));
+        for (group, members) in settled {
+            let rules = &groups[group];
+            for members in members.chunks(Chooser::capacity(productions, rules)) {
+                places.clear();
+                places.extend(members.iter().map(|&member| sites[member as usize].place()));
+                let chosen = chooser.choose(&matcher, productions, rules, &places, key);
+                for (&member, &decision) in members.iter().zip(&*chosen) {
+                    sites[member as usize].decision = decision;
+                }
+            }
+        }
     }
 
     /// Returns the level of each of the chunk's `count` sites, and the first level that is local. A

@@ -11,10 +11,7 @@ use glam::UVec2;
 use super::chunk::SparseChunk;
 use super::template::{Template, Templates};
 use super::tree::{Journal, Rewriting};
-use crate::word::{Offset, Part, PartLayout, Word};
-
-/// A longer piece is written for one node at a time, and a shorter one a symbol at a time.
-const LONG_PIECE: usize = 6;
+use crate::word::{Offset, Part, PartLayout, Symbol, Word};
 
 /// The memory that assembly takes for each node.
 pub const NODE_BYTES: usize = size_of::<UVec2>();
@@ -24,11 +21,19 @@ fn packed(offset: Offset) -> UVec2 {
     UVec2::new(offset.module as u32, offset.value as u32)
 }
 
+/// Writes a run of symbols at each position. Where its length is a constant, that takes no call.
+#[inline(always)]
+fn stamp(run: &[Symbol], positions: &[UVec2], symbols: &mut [Symbol]) {
+    for at in positions {
+        symbols[at.x as usize..at.x as usize + run.len()].copy_from_slice(run);
+    }
+}
+
 /// What the chunks' trees refer to.
 pub struct Assembly<'a> {
     pub base: &'a Word,
     pub templates: &'a Templates<'a>,
-    pub journals: &'a [Journal],
+    pub journals: &'a [&'a Journal],
 }
 
 impl Assembly<'_> {
@@ -115,21 +120,22 @@ impl Assembly<'_> {
         let (template, nodes) = self.look_up(rewriting);
         cursors.clear();
         cursors.extend(nodes.iter().map(|&node| extents[node as usize]));
-        let journal = &self.journals[usize::from(rewriting.journal)];
+        let journal = self.journals[usize::from(rewriting.journal)];
         let mut columns = journal.values.items()[rewriting.first_value..].chunks(nodes.len());
         let mut children = extents[rewriting.first_child as usize..].chunks_mut(nodes.len());
-        let Part { symbols, values } = part;
+        let symbols = &mut *part.symbols;
+        let values = &mut *part.values;
+        let cursors = &mut cursors[..];
         for piece in &template.pieces {
             let Range { start, end } = piece.range;
             let run = &template.production.successor()[start.module..end.module];
-            if run.len() > LONG_PIECE {
-                for at in cursors.iter() {
-                    symbols[at.x as usize..][..run.len()].copy_from_slice(run);
-                }
-            } else {
-                for (offset, &symbol) in run.iter().enumerate() {
-                    cursors.iter().for_each(|at| symbols[at.x as usize + offset] = symbol);
-                }
+            match run.len() {
+                0 => {}
+                1 => stamp(&run[..1], cursors, symbols),
+                2 => stamp(&run[..2], cursors, symbols),
+                3 => stamp(&run[..3], cursors, symbols),
+                4 => stamp(&run[..4], cursors, symbols),
+                _ => stamp(run, cursors, symbols),
             }
             for (offset, column) in columns.by_ref().take(end.value - start.value).enumerate() {
                 for (at, &value) in cursors.iter().zip(column) {

@@ -10,7 +10,7 @@ use super::template::Templates;
 use super::tree::Rewriting;
 use crate::job::{Fault, Job};
 use crate::lsystem::rewrite::links::Link;
-use crate::lsystem::rewrite::plan::scan;
+use crate::lsystem::rewrite::sites::scan;
 use crate::word::{Offset, Symbol, Word};
 
 /// The memory that all the chunks share.

@@ -14,6 +14,7 @@ mod assemble;
 mod chunk;
 mod pass;
 mod payoff;
+mod slices;
 mod template;
 mod tree;
 
@@ -24,7 +25,9 @@ use self::assemble::{Assembly, NODE_BYTES};
 use self::chunk::{Budget, SparseChunk};
 use self::pass::{SparsePass, Worker};
 pub use self::payoff::Payoff;
+pub use self::slices::Slices;
 use self::template::Templates;
+use self::tree::Journal;
 use crate::buffer::trim_heap;
 use crate::expr::PassKey;
 use crate::job::{Fault, Job, map_in_order};
@@ -36,6 +39,9 @@ const MOST_GROWTH: usize = 64;
 
 /// A short base is cut into this many chunks, if they are not too small, so that each has room to grow.
 const LEAST_CHUNKS: usize = 64;
+
+/// A chunk of the base is cut into at most this many, since each costs a little in every pass.
+const MOST_CUTS: usize = 8;
 
 /// The trees may grow by this many times the memory of the word that they stand for.
 const MOST_OVERHEAD: u64 = 3;
@@ -53,6 +59,8 @@ pub struct SparseWord<'a> {
     /// One for each thread.
     workers: Vec<Mutex<Worker>>,
     size: Offset,
+    /// The position of its first module in the next pass, which is not 0 if it is a slice of a longer word.
+    start: usize,
     /// Whether a pass has changed the base.
     is_changed: bool,
     /// The memory of the trees before those passes.
@@ -65,10 +73,11 @@ pub struct SparseWord<'a> {
 
 impl<'a> SparseWord<'a> {
     /// Whether the next step is likely to be quicker on it than in whole passes, if the last step
-    /// began with `before` modules.
-    pub fn pays(&self, before: usize) -> bool {
+    /// began with `before` modules, and its productions rewrote this many `sites`.
+    pub fn pays(&self, before: usize, sites: usize) -> bool {
         // The margin keeps a word on the edge from changing its form at every step.
         Payoff::of_steps(self.templates.tables[1]).suits(before + before / 8, self.len())
+            && !Payoff::is_dense(before, self.len(), sites - sites / 4)
     }
 
     /// Prepares to apply two [context-free](Table::is_context_free) tables, which may be the same.
@@ -82,6 +91,7 @@ impl<'a> SparseWord<'a> {
             chunks: Vec::new(),
             size: Offset { module: word.len(), value: word.values().len() },
             workers: (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect(),
+            start: 0,
             is_changed: false,
             root_bytes: 0,
             charged: AtomicU64::new(0),
@@ -102,14 +112,14 @@ impl<'a> SparseWord<'a> {
             return Ok(0);
         }
         if self.is_overgrown() {
-            self.rebased = Some(self.assemble()?);
-            self.release();
-            self.find_frontier()?;
+            let base = self.assemble()?;
+            self.workers.fill_with(Mutex::default);
+            self.restart(base)?;
         }
         let which = usize::from(!std::ptr::eq(table, self.templates.tables[0]));
         let budget = Budget { job: self.free()?, charged: &self.charged };
         let is_serial = self.frontier_len() < self.first.chunk_size() / SERIAL_DIVISOR;
-        let mut end = 0;
+        let mut end = self.start;
         let placed = self.chunks.iter_mut().map(|chunk| {
             let start = end;
             end += chunk.size.module;
@@ -173,7 +183,7 @@ impl<'a> SparseWord<'a> {
     fn find_frontier(&mut self) -> Result<(), Fault> {
         let budget = Budget { job: self.free()?, charged: &self.charged };
         let (base, templates) = (self.base(), &self.templates);
-        let length = (base.len() / LEAST_CHUNKS).max(base.chunk_size().div_ceil(LEAST_CHUNKS / 4));
+        let length = (base.len() / LEAST_CHUNKS).max(base.chunk_size().div_ceil(MOST_CUTS));
         let mut ranges = base.chunks();
         if length < base.chunk_size() {
             let mut end = Offset::default();
@@ -192,24 +202,35 @@ impl<'a> SparseWord<'a> {
     }
 
     fn assemble(&mut self) -> Result<Word, Fault> {
+        let mut word = Word::empty(self.first.chunk_size());
+        self.assemble_onto(&mut word)?;
+        Ok(word)
+    }
+
+    /// Writes its modules at the end of `word`, which uses up the chunks.
+    fn assemble_onto(&mut self, word: &mut Word) -> Result<(), Fault> {
         let nodes = self.chunks.iter().map(|chunk| chunk.tree.module).max().unwrap_or(0);
         let extents = nodes * NODE_BYTES * self.chunks.len().min(self.workers.len());
         let job = self.free()?.reserve(self.charged.load(Relaxed) + extents as u64)?;
         let base = self.rebased.as_ref().unwrap_or(self.first);
-        let workers = self.workers.iter_mut().map(std::mem::take);
-        let journals: Vec<_> = workers
-            .map(|worker| worker.into_inner().unwrap_or_else(PoisonError::into_inner).journal)
-            .collect();
+        let journals: Vec<_> = journals(&mut self.workers).map(|journal| &*journal).collect();
         let assembly = Assembly { base, templates: &self.templates, journals: &journals };
         let sizes: Vec<_> = self.chunks.iter().map(|chunk| PartLayout::whole(chunk.size)).collect();
-        let mut word = Word::blank(&sizes, base.chunk_size(), job)?;
-        let parts = self.chunks.drain(..).zip(word.parts(sizes.iter()));
-        let layouts = map_in_order(parts.collect(), |(chunk, part)| {
-            job.check_cancelled()?;
-            Ok(assembly.write(&chunk, part))
-        })?;
-        word.cut_into_chunks(&layouts, job)?;
-        Ok(word)
+        word.append(&sizes, job, |parts| {
+            map_in_order(self.chunks.drain(..).zip(parts).collect(), |(chunk, part)| {
+                job.check_cancelled()?;
+                Ok(assembly.write(&chunk, part))
+            })
+        })
+    }
+
+    /// Starts again from a new base, once it has been assembled. The journals keep their memory.
+    fn restart(&mut self, base: Word) -> Result<(), Fault> {
+        self.size = Offset { module: base.len(), value: base.values().len() };
+        self.rebased = Some(base);
+        journals(&mut self.workers).for_each(Journal::clear);
+        self.release();
+        self.find_frontier()
     }
 
     /// Frees the chunks. Their pages go back to the system if they matter to the memory limit.
@@ -219,6 +240,12 @@ impl<'a> SparseWord<'a> {
             trim_heap();
         }
     }
+}
+
+fn journals(workers: &mut [Mutex<Worker>]) -> impl Iterator<Item = &mut Journal> {
+    workers
+        .iter_mut()
+        .map(|worker| &mut worker.get_mut().unwrap_or_else(PoisonError::into_inner).journal)
 }
 
 impl Drop for SparseWord<'_> {

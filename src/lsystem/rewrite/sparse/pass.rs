@@ -14,6 +14,7 @@ use crate::expr::{Batch, PassKey};
 use crate::job::Fault;
 use crate::lsystem::rewrite::choose::Chooser;
 use crate::lsystem::rewrite::links::{Link, Links};
+use crate::lsystem::rewrite::masks::extend_where;
 use crate::lsystem::rewrite::matcher::Matcher;
 use crate::lsystem::table::{Decision, Production};
 use crate::word::Offset;
@@ -110,10 +111,15 @@ impl<'a> SparsePass<'a> {
                 let matcher = Matcher::new(&[], &cohort.values, &no_links);
                 let capacity = Chooser::capacity(&table.productions, rules);
                 for first in (0..count).step_by(capacity) {
-                    let indices = first as u32..count.min(first + capacity) as u32;
-                    cohort.link(indices, entry.stored, self.start, links);
+                    cohort.link_run(
+                        first..count.min(first + capacity),
+                        entry.stored,
+                        self.start,
+                        links,
+                    );
                     let productions = &table.productions;
-                    decisions.extend(chooser.choose(&matcher, productions, rules, links, self.key));
+                    let chosen = chooser.choose(&matcher, productions, rules, links, self.key);
+                    decisions.extend_from_slice(chosen);
                 }
             }
 
@@ -148,6 +154,7 @@ impl<'a> SparsePass<'a> {
         let Worker { members, groups, shifts, .. } = self.worker;
         shifts.clear();
         shifts.resize(chunk.live.module, Place::default());
+        let shifts = &mut shifts[..];
         let mut more = Offset::default();
         for group in groups.iter() {
             let template = &templates[group.production];
@@ -181,7 +188,7 @@ impl<'a> SparsePass<'a> {
             return;
         }
         let Worker { batch, links, members, .. } = self.worker;
-        let members = members[group.members.clone()].iter().copied();
+        let members = &members[group.members.clone()];
         cohort.link(members, production.consumed.value as u32, self.start, links);
         batch.start(&production.values, links.len());
         Matcher::new(&[], &cohort.values, &Links::default()).load(
@@ -217,6 +224,7 @@ impl<'a> SparsePass<'a> {
         let Template { production, pieces, settled } = self.template(group);
         let Worker { journal, batch, parents, members, shifts, .. } = self.worker;
         let modules = &chunk.frontier[group.cohort].modules[..];
+        let shifts = &shifts[..];
         parents.clear();
         parents.extend(members[group.members.clone()].iter().map(|&member| {
             let Live { place, node } = modules[member as usize];
@@ -268,6 +276,7 @@ impl<'a> SparsePass<'a> {
     /// Removes the modules that were replaced, and moves the others.
     fn move_survivors(&self, chunk: &mut SparseChunk) {
         let Worker { members, survivors, shifts, .. } = &*self.worker;
+        let shifts = &shifts[..];
         for ((&symbol, cohort), (count, stayers)) in chunk.frontier.iter_mut().zip(survivors) {
             if let Some(stayers) = stayers {
                 cohort.keep(&members[stayers.clone()], *count, self.templates.stored(symbol));
@@ -282,17 +291,22 @@ impl<'a> SparsePass<'a> {
 impl Cohort {
     /// Sets `links` to the position in the whole word, and among the cohort's values, of some modules.
     #[inline]
-    fn link(
-        &self,
-        indices: impl Iterator<Item = u32>,
-        stored: u32,
-        start: u32,
-        links: &mut Vec<Link>,
-    ) {
+    fn link(&self, indices: &[u32], stored: u32, start: u32, links: &mut Vec<Link>) {
         let modules = &self.modules[..];
-        let link = |at: u32| Link::new(start + modules[at as usize].place.module, at * stored);
+        let link =
+            move |&at: &u32| Link::new(start + modules[at as usize].place.module, at * stored);
         links.clear();
-        links.extend(indices.map(link));
+        links.extend(indices.iter().map(link));
+    }
+
+    /// Like [`link`](Self::link), for consecutive modules.
+    #[inline]
+    fn link_run(&self, run: Range<usize>, stored: u32, start: u32, links: &mut Vec<Link>) {
+        let link = move |(live, at): (&Live, usize)| {
+            Link::new(start + live.place.module, at as u32 * stored)
+        };
+        links.clear();
+        links.extend(self.modules[run.clone()].iter().zip(run).map(link));
     }
 
     /// Removes the first `count` modules, except those at these ascending indices.
@@ -313,16 +327,9 @@ impl Cohort {
 fn gather(
     decisions: &[Decision],
     members: &mut Vec<u32>,
-    is_wanted: impl Fn(Decision) -> bool,
+    is_wanted: impl Fn(Decision) -> bool + Copy,
 ) -> Range<usize> {
     let start = members.len();
-    members.resize(start + decisions.len(), 0);
-    let room = &mut members[start..];
-    let mut count = 0;
-    for (index, &decision) in (0..).zip(decisions) {
-        room[count] = index;
-        count += usize::from(is_wanted(decision));
-    }
-    members.truncate(start + count);
+    extend_where(members, decisions, is_wanted, |index| index as u32);
     start..members.len()
 }

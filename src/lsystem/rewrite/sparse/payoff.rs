@@ -6,6 +6,12 @@
 
 use crate::lsystem::table::Table;
 
+/// A step is dense if it rewrote more than one module in this many,
+const DENSE_REWRITING: usize = 4;
+
+/// and added more than one in this many.
+const DENSE_GROWTH: usize = 16;
+
 /// A sparse word pays if a pass or a step added less than one module in this many.
 #[derive(Clone, Copy)]
 pub struct Payoff(usize);
@@ -17,6 +23,12 @@ impl Payoff {
     /// For steps. One that decomposes takes at least three passes, so there is more to save.
     pub fn of_steps(decomposition: &Table) -> Self {
         if decomposition.is_empty() { Self::OF_PASSES } else { Self(3) }
+    }
+
+    /// Whether a step that grew a word from `before` modules to `after` rewrote so many that whole
+    /// passes have little to copy, while a sparse word has much to keep track of.
+    pub fn is_dense(before: usize, after: usize, rewritten: usize) -> bool {
+        rewritten > before / DENSE_REWRITING && after > before + before / DENSE_GROWTH
     }
 
     /// Whether it pays for a word that has just grown from `before` modules to `after`.

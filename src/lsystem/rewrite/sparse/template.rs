@@ -77,7 +77,8 @@ impl<'a> Templates<'a> {
 
     /// The size of a run of modules.
     pub fn measure(&self, symbols: &[Symbol]) -> Offset {
-        let value = symbols.iter().map(|&symbol| self.stored(symbol)).sum();
+        let strides = &*self.tables[0].strides;
+        let value = symbols.iter().map(|&symbol| strides[usize::from(symbol)] as usize >> 16).sum();
         Offset { module: symbols.len(), value }
     }
 

@@ -29,7 +29,15 @@ pub struct Journal {
     pub values: Column<f64>,
 }
 
-/// An array that only grows.
+impl Journal {
+    /// Forgets what it recorded, and keeps its memory.
+    pub fn clear(&mut self) {
+        self.nodes.len = 0;
+        self.values.len = 0;
+    }
+}
+
+/// An array that grows at its end.
 #[derive(Default)]
 pub struct Column<T> {
     buffer: Buffer<T>,
