@@ -15,9 +15,11 @@ use super::limb::Limb;
 const WAVES: [(f32, f32, f32); 4] =
     [(1.0, 0.83, 0.022), (2.0, -0.37, 0.034), (3.0, 0.51, 0.026), (5.0, -0.19, 0.014)];
 
-/// What a foot adds to the radius at the ground, in radii: all around, and at a buttress.
-const FLARE: f32 = 0.16;
-const BUTTRESS: f32 = 0.62;
+/// What a foot adds to the radius at the ground, in radii: all around, and at a buttress, which has a
+/// rib that runs up the trunk and a toe that spreads over the ground.
+const FLARE: f32 = 0.14;
+const RIB: f32 = 0.24;
+const TOE: f32 = 0.5;
 
 const BUTTRESSES: f32 = 5.0;
 
@@ -45,6 +47,11 @@ pub struct Projection {
     pub height: f32,
     knot: Knot,
     angle: f32,
+}
+
+/// Returns 1 at the ground, and less above it. Below it, where a slope may bare a foot, it levels off.
+fn fade(height: f32) -> f32 {
+    if height > 0.0 { (-height).exp() } else { 2.0 - height.exp() }
 }
 
 impl Projection {
@@ -76,11 +83,11 @@ impl<'a> Bark<'a> {
         let mut outward = knot.outward(angle);
         if self.limb.foot.is_some() {
             let height = knot.along / self.flare_height();
-            // Below the ground, where a slope may bare it, the flare levels off.
-            let flare = if height > 0.0 { (-height).exp() } else { 2.0 - height.exp() };
-            radius += flare * (FLARE + BUTTRESS * self.buttress(angle));
+            let buttress = self.buttress(angle);
+            radius += FLARE * fade(height)
+                + buttress * (RIB * fade(0.4 * height) + TOE * fade(1.7 * height));
             // A leaning trunk still meets the ground in a level ring.
-            outward -= knot.heading * (flare.min(1.0) * outward.y / knot.heading.y.max(0.5));
+            outward -= knot.heading * (fade(height).min(1.0) * outward.y / knot.heading.y.max(0.5));
         }
         outward * (radius * knot.radius * self.swell)
     }
@@ -88,8 +95,15 @@ impl<'a> Bark<'a> {
     /// Returns 1 on the crest of the largest buttress, and 0 between two. They are unevenly spaced.
     fn buttress(&self, angle: f32) -> f32 {
         let [first, second, third, _] = self.phases;
-        let crest = 0.5 + 0.5 * (BUTTRESSES * angle + first + (2.0 * angle + second).sin()).cos();
-        crest * crest * (0.75 + 0.25 * (3.0 * angle + third).sin())
+        let crest =
+            0.5 + 0.5 * (BUTTRESSES * angle + first + 0.6 * (2.0 * angle + second).sin()).cos();
+        crest * crest.sqrt() * (0.75 + 0.25 * (3.0 * angle + third).sin())
+    }
+
+    /// Returns from -1 to 1 around the limb, in a different way for each `edge`.
+    pub fn raggedness(&self, edge: f32, angle: f32) -> f32 {
+        let wave = |around: f32| (around * (angle + 7.0 * edge * around)).sin();
+        (0.9 * wave(2.0) + 0.7 * wave(3.0) + 0.3 * wave(7.0)).clamp(-1.0, 1.0)
     }
 
     pub fn point(&self, knot: &Knot, angle: f32) -> Vec3 {

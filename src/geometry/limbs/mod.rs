@@ -31,5 +31,6 @@ mod tree;
 mod tube;
 
 pub use limb::{Fineness, Limb};
-pub use tree::{Limbs, Setting};
+pub use setting::Setting;
+pub use tree::Limbs;
 pub use tube::Tube;

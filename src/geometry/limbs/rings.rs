@@ -18,9 +18,12 @@ const SLENDER: f32 = 24.0;
 /// A limb has a collar if its radius is this many times the tolerance.
 const LEAST_COLLAR: f32 = 3.0;
 
+/// The edge between two colours of bark wanders by at most this many radii.
+const RAGGED: f32 = 0.3;
+
 /// Where rings may go: around a corner, as shares of its reach, and on a foot, in heights of its flare.
 const AT_CORNER: [f32; 6] = [-1.0, -0.55, -0.25, 0.25, 0.55, 1.0];
-const AT_FOOT: [f32; 11] = [-2.0, -1.0, -0.4, 0.0, 0.2, 0.45, 0.75, 1.1, 1.6, 2.2, 3.0];
+const AT_FOOT: [f32; 12] = [-2.0, -1.0, -0.4, 0.0, 0.12, 0.27, 0.45, 0.7, 1.0, 1.5, 2.2, 3.0];
 
 /// Rings may also go this many radii apart, but no more than so many between two knots.
 const RING_SPACING: f32 = 0.6;
@@ -114,12 +117,31 @@ pub fn smooth<'a>(limb: &'a Limb, hosts: Vec<Host<'a>>, fineness: Fineness) -> O
         let seam = 0.25 * knot.repeats * limb.image_size.x;
         Station { along, color: knot.color, marks: [a, b, c, seam * Vec3::X] }
     };
-    for index in needed(&places.iter().map(station).collect::<Vec<_>>(), tolerance) {
+    let stations: Vec<Station> = places.iter().map(station).collect();
+    for index in needed(&stations, tolerance) {
         let slice = bark.slice(places[index]);
-        rings.push((slice[0], angles(sides).map(|angle| on_bark(&bark, &slice, angle)).collect()));
+        let room = ragged_room(&stations, index).min(RAGGED * slice[0].radius);
+        let point = |angle: f32| {
+            if room <= tolerance {
+                return on_bark(&bark, &slice, angle);
+            }
+            let along = places[index] + room * bark.raggedness(slice[0].radii, angle);
+            on_bark(&bark, &bark.slice(along), angle)
+        };
+        rings.push((slice[0], angles(sides).map(point).collect()));
     }
     let is_hidden = limb.parent.is_some() || limb.foot.is_some();
     Some(closed(limb, knots, is_hidden.then(|| limb.axis.at(start.min(0.0)).center), &rings))
+}
+
+/// Returns how far a ring at which the colour changes can move, short of any other. Other rings stay.
+fn ragged_room(stations: &[Station], index: usize) -> f32 {
+    match stations.get(index.wrapping_sub(1)..index + 2) {
+        Some([before, here, after]) if before.color != here.color => {
+            0.49 * (here.along - before.along).min(after.along - here.along)
+        }
+        _ => 0.0,
+    }
 }
 
 fn on_bark(bark: &Bark, slice: &[Knot; 2], angle: f32) -> RingPoint {

@@ -132,7 +132,9 @@ fn a_trunk_flares_into_the_ground_even_if_it_leans() {
     let bottom: Vec<Vec3> = bottom.map(|(vertex, _)| vertex.position).collect();
     assert!(bottom.iter().all(|point| point.y < 0.0));
     assert!(bottom.iter().any(|point| point.length() > 1.6));
-    assert!(self::limbs("f !(2) F(20)", true)[0].foot.is_none());
+    for word in ["f !(2) F(20)", "!(2) [F(20)] &(170) F(5)"] {
+        assert!(self::limbs(word, true)[0].foot.is_none(), "{word}");
+    }
 }
 
 #[test]
@@ -152,6 +154,26 @@ fn the_image_keeps_its_size_from_a_trunk_to_a_twig() {
     let first = along.iter().position(|&at| at == 0.0).unwrap();
     let [left, right] = [0, FINE.sides as usize].map(|side| mesh.vertices[first + side].uv);
     assert_eq!(right - left, Vec2::new(9.0, 0.0));
+}
+
+#[test]
+fn the_image_stays_in_place_from_one_level_of_detail_to_another() {
+    let limbs = limbs("f !(3) F(9) +(25) !(2.2) F(9) &(30) !(1) F(9)", true);
+    let fine = limbs.tube(0, Fineness { sides: 96, tolerance: 0.0, ..FINE }).mesh;
+    let Tube { mesh, along } = limbs.tube(0, Fineness { sides: 6, tolerance: 0.2, ..FINE });
+    for (vertex, _) in mesh.vertices.iter().zip(along).filter(|(_, at)| (0.0..=27.0).contains(at)) {
+        let same = fine.vertices.iter().find(|other| other.uv.distance(vertex.uv) < 1e-4);
+        assert!(same.unwrap().position.distance(vertex.position) < 0.1);
+    }
+}
+
+#[test]
+fn bark_and_a_bare_stem_are_different_limbs() {
+    let mut geometry = drawn(";(1) F ;(0) F ;(1) F ;(0) F ;(1) F F", true);
+    geometry.look.materials.truncate(1);
+    let limbs = Limbs::among(&geometry, 0..usize::MAX, 0.0);
+    let found: Vec<_> = limbs.iter().map(|limb| (&limb.segments[..], limb.is_bark)).collect();
+    assert_eq!(found, [(&[0][..], false), (&[1, 2, 3], true), (&[4, 5], false)]);
 }
 
 #[test]

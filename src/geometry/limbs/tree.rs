@@ -1,5 +1,6 @@
 //! The limbs of a tree, or of all the trees of a forest.
 
+use std::borrow::Cow;
 use std::f32::consts::TAU;
 use std::ops::{Deref, Range};
 
@@ -11,6 +12,7 @@ use super::bark::Bark;
 use super::chains::{Chain, chains, step_of};
 use super::limb::{Fineness, Limb};
 use super::rings;
+use super::setting::Setting;
 use super::tube::Tube;
 use crate::expr::RandomKey;
 use crate::geometry::look::Look;
@@ -33,24 +35,12 @@ const MOST_ELDERS: usize = 3;
 #[derive(Clone, Debug, Default)]
 pub struct Limbs(Vec<Limb>);
 
-/// What shapes the limbs of one tree, apart from its segments.
-#[derive(Clone, Copy)]
-pub struct Setting {
-    /// The height of the ground at its root.
-    pub ground: f32,
-    pub is_on_hills: bool,
-    /// The factor by which the tree has been magnified, and its bark with it.
-    pub scale: f32,
-    /// Thinner segments are widened to this.
-    pub least_width: f32,
-}
-
-impl Setting {
-    /// The setting of a tree as it was drawn, at the origin.
-    pub fn in_place(geometry: &Geometry) -> Self {
-        let is_on_hills = geometry.forest.as_ref().is_some_and(|own| own.stand.hills.is_some());
-        Self { ground: 0.0, is_on_hills, scale: 1.0, least_width: 0.0 }
-    }
+/// Where a segment ends: on which limb, after how many others, and how far along it.
+#[derive(Clone, Copy, Default)]
+struct SegmentEnd {
+    limb: u32,
+    place: u32,
+    along: f32,
 }
 
 impl Deref for Limbs {
@@ -68,22 +58,14 @@ impl Limbs {
     /// Finds the limbs among some of the segments that a geometry lists. Each is widened to at least
     /// `least_width`, as a share of the radius of its own tree.
     pub fn among(geometry: &Geometry, segments: Range<usize>, least_width: f32) -> Self {
-        let whole = Setting::in_place(geometry);
-        let trees = geometry.trees().iter().map(|tree| {
-            let ground = tree.planting.root.y;
-            let least_width = least_width * tree.radius;
-            (tree.segments(), Setting { ground, scale: tree.planting.scale, least_width, ..whole })
-        });
-        // What follows the trees is the ground cover, or all of a single plant.
-        let last = geometry.trees().last();
-        let rest = last.map_or(0, |tree| tree.segments.end)..geometry.segments().len();
-        let radius = last.map_or(geometry.extent().radius() as f32, |tree| tree.radius);
-        let rest = (rest, Setting { least_width: least_width * radius, ..whole });
         let clipped = |(own, setting): (Range<usize>, Setting)| {
             (own.start.max(segments.start)..own.end.min(segments.end), setting)
         };
-        let trees: Vec<_> =
-            trees.chain([rest]).map(clipped).filter(|own| !own.0.is_empty()).collect();
+        let trees: Vec<_> = Setting::of_trees(geometry, least_width)
+            .into_iter()
+            .map(clipped)
+            .filter(|own| !own.0.is_empty())
+            .collect();
         let found = trees.par_iter().map(|(range, setting)| {
             Self::of_tree(&geometry.segments()[range.clone()], &geometry.look, *setting)
         });
@@ -101,20 +83,26 @@ impl Limbs {
     /// Finds the limbs of one tree, from its segments in the order that they were drawn.
     pub fn of_tree(segments: &[Segment], look: &Look, setting: Setting) -> Self {
         let chains = chains(segments, |segment| look.is_bark(segment.color()));
-        // For each segment, its limb, its place in that limb, and how far along the limb it ends.
-        let mut places = vec![(0, 0, 0.0); segments.len()];
+        let segments = &*swollen(segments, &chains, look);
+        let mut ends = vec![SegmentEnd::default(); segments.len()];
         let mut limbs = Self(Vec::with_capacity(chains.len()));
         for chain in chains {
             let mut along = 0.0;
             for (place, &index) in (0..).zip(&chain.segments) {
                 along += step_of(&segments[index as usize]).length();
-                places[index as usize] = (limbs.len() as u32, place, along);
+                ends[index as usize] = SegmentEnd { limb: limbs.len() as u32, place, along };
             }
-            let fork = chain.parent.map(|parent| places[parent as usize]);
+            let fork = chain.parent.map(|parent| ends[parent as usize]);
             let limb = limbs.limb(chain, fork, segments, look, setting);
             limbs.0.push(limb);
         }
         limbs.find_elders();
+        // A plant whose roots are drawn does not end at the ground.
+        let mut bases =
+            limbs.iter().filter(|limb| limb.parent.is_none()).map(|own| own.axis.knots[0]);
+        if bases.any(|base| base.center.y <= setting.ground && base.heading.y < -UPRIGHT) {
+            limbs.0.iter_mut().for_each(|limb| limb.foot = None);
+        }
         limbs
     }
 
@@ -122,18 +110,18 @@ impl Limbs {
     fn limb(
         &self,
         chain: Chain,
-        fork: Option<(u32, u32, f32)>,
+        fork: Option<SegmentEnd>,
         segments: &[Segment],
         look: &Look,
         setting: Setting,
     ) -> Limb {
         let own = || chain.segments.iter().map(|&index| &segments[index as usize]);
         let first = &segments[chain.segments[0] as usize];
-        let bark = own().find(|segment| look.is_bark(segment.color()));
-        let mut axis = Axis::through(own(), 0.5 * setting.least_width, bark.is_some());
-        let is_bark = bark.is_some() && axis.knots.len() > 1;
-        let (index, place, fork) =
-            fork.map_or((None, 0, 0.0), |(at, b, c)| (Some(at as usize), b, c));
+        let has_bark = look.is_bark(first.color());
+        let mut axis = Axis::through(own(), 0.5 * setting.least_width, has_bark);
+        let is_bark = has_bark && axis.knots.len() > 1;
+        let index = fork.map(|fork| fork.limb as usize);
+        let SegmentEnd { place, along: fork, .. } = fork.unwrap_or_default();
         let parent = index.map(|index| &self[index]);
 
         // The seam is at the back of a trunk, and on the side of a branch that faces along its parent.
@@ -145,7 +133,7 @@ impl Limbs {
             base.center = base.center.lerp(host.center, base.radius / host.radius);
             front = -host.heading;
         }
-        let material = look.material(bark.unwrap_or(first).color(), None);
+        let material = look.material(first.color(), None);
         let girth = TAU * axis.knots[0].radius / setting.scale;
         let image_size = setting.scale
             * Vec2::new(material.size.unwrap_or(girth), material.repeats(girth).y.recip());
@@ -198,4 +186,19 @@ impl Limbs {
         let hosts = hosts.map(|(host, near)| (Bark::new(host, 1.0), near)).collect();
         rings::smooth(limb, hosts, fineness).unwrap_or_default()
     }
+}
+
+/// Returns the segments with less taper below each fork of bark, which would otherwise have a waist. By the
+/// pipe model, a stem's cross-section there is the sum of those that it bears.
+fn swollen<'a>(segments: &'a [Segment], chains: &[Chain], look: &Look) -> Cow<'a, [Segment]> {
+    let mut swollen = Cow::Borrowed(segments);
+    for chain in chains {
+        let parent = chain.parent.map(|parent| parent as usize);
+        if let Some(parent) = parent.filter(|&parent| look.is_bark(segments[parent].color())) {
+            let parent = &mut swollen.to_mut()[parent];
+            let borne = parent.end_width().hypot(segments[chain.segments[0] as usize].width());
+            parent.taper_to(borne.min(parent.width()).max(parent.end_width()));
+        }
+    }
+    swollen
 }

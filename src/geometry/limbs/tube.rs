@@ -11,6 +11,10 @@ use super::axis::Knot;
 use super::limb::Limb;
 use crate::geometry::mesh::{IndexedMesh, Vertex};
 
+/// The share of its colour that a foot loses at the ground, and the radii over which that falls to 1/e.
+const DAMP: f32 = 0.6;
+const DAMP_HEIGHT: f32 = 0.45;
+
 /// The mesh of one limb.
 #[derive(Debug, Default)]
 pub struct Tube {
@@ -59,6 +63,12 @@ pub fn dome(rim: &Ring, knot: &Knot, sign: f32, strips: u32) -> Vec<Ring> {
     (1..=strips).map(ring).collect()
 }
 
+/// Returns the factor on a limb's colour, which is less than 1 where a foot is damp and sees little sky.
+fn shade(limb: &Limb, along: f32) -> f32 {
+    let height = along.max(0.0) / (DAMP_HEIGHT * limb.axis.knots[0].radius);
+    limb.foot.map_or(1.0, |_| 1.0 - DAMP * (-height).exp())
+}
+
 pub struct TubeBuilder<'a> {
     limb: &'a Limb,
     pub tube: Tube,
@@ -89,7 +99,12 @@ impl<'a> TubeBuilder<'a> {
             let around = if sides > 0 { side as f32 / sides as f32 - 0.5 } else { 0.0 };
             let v = (self.limb.distance + point.along) / self.limb.image_size.y;
             let uv = Vec2::new(around * point.repeats, v);
-            mesh.vertices.push(Vertex { uv, ..Vertex::new(point.position, point.normal, color) });
+            let shade = shade(self.limb, point.along);
+            mesh.vertices.push(Vertex {
+                uv,
+                shade,
+                ..Vertex::new(point.position, point.normal, color)
+            });
             along.push(point.along);
         }
         let before = std::mem::replace(&mut self.last, first);

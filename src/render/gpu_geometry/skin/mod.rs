@@ -14,6 +14,7 @@ mod piece;
 mod source;
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -22,7 +23,7 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use self::piece::{Pieces, level_of};
+use self::piece::{Skin, level_of};
 use self::source::Source;
 pub use self::source::has_skin;
 use super::page::{MeshBuffers, Page};
@@ -48,8 +49,8 @@ pub struct Skins {
     coats: Mutex<FxHashMap<BTreeSet<i32>, Vec<Coat>>>,
 }
 
-/// The pieces of each source, by the level of their thinnest segments.
-type Kept = FxHashMap<(usize, i32), Arc<OnceLock<Pieces>>>;
+/// The skins of each source, by the level of their thinnest segments.
+type Kept = FxHashMap<(usize, i32), Arc<OnceLock<Skin>>>;
 
 /// A tree that may be near enough to need its skin.
 pub struct NearTree {
@@ -66,7 +67,7 @@ pub struct NearTree {
 #[derive(Clone)]
 pub struct SkinBatch {
     pub page: Page,
-    pub instances: std::ops::Range<u32>,
+    pub instances: Range<u32>,
     /// The number of triangles in the mesh, and about the pixels that all the instances fill.
     pub triangles: usize,
     pub pixels: f64,
@@ -96,7 +97,7 @@ impl Skins {
     }
 
     /// Returns the listed trees that have some of these segments.
-    pub fn trees_of(&self, first: usize, count: usize) -> std::ops::Range<usize> {
+    pub fn trees_of(&self, first: usize, count: usize) -> Range<usize> {
         let tree = |segment: usize| self.sources.partition_point(|own| own.ends_before(segment));
         tree(first)..tree(first + count - 1) + 1
     }
@@ -108,34 +109,35 @@ impl Skins {
         trees: &[NearTree],
         magnification: impl Fn(&Segment) -> Option<f64> + Sync,
     ) -> Vec<SkinBatch> {
-        let found: Vec<_> = trees.par_iter().map(|tree| self.pieces(tree)).collect();
+        let found: Vec<_> = trees.par_iter().map(|tree| self.skin(tree)).collect();
         let found = trees.iter().zip(&found).filter_map(|(tree, kept)| Some((tree, kept.get()?)));
         let pieces =
-            found.flat_map(|(tree, all)| all.all.iter().map(move |piece| (tree, all, piece)));
-        let meshed = pieces.collect::<Vec<_>>().into_par_iter().filter_map(|(tree, all, piece)| {
-            let nearest = piece.nearest(|capsule| {
-                let placed = capsule.transformed(&tree.transform, tree.scale);
-                Some(magnification(&placed)? * f64::from(tree.scale))
-            })?;
-            let mesh = all.mesh(piece, nearest, |mesh| {
-                let bytes = size_of_val(&*mesh.vertices) + size_of_val(&*mesh.triangles);
-                self.bytes.fetch_add(bytes as u64, Relaxed);
-                MeshBuffers::of_skin(&self.gpu, mesh)
-            })?;
-            let axes = Vec3::AXES.map(|axis| tree.transform.transform_vector3(axis));
-            let organ = Organ::new(tree.transform.translation.into(), axes, piece.shade);
-            Some((mesh, organ, piece.area * nearest * nearest))
-        });
+            found.flat_map(|(tree, skin)| skin.pieces.iter().map(move |piece| (tree, skin, piece)));
+        let meshed =
+            pieces.collect::<Vec<_>>().into_par_iter().filter_map(|(tree, skin, piece)| {
+                let nearest = piece.nearest(|capsule| {
+                    let placed = capsule.transformed(&tree.transform, tree.scale);
+                    Some(magnification(&placed)? * f64::from(tree.scale))
+                })?;
+                let mesh = skin.mesh(piece, nearest, |mesh| {
+                    let bytes = size_of_val(&*mesh.vertices) + size_of_val(&*mesh.triangles);
+                    self.bytes.fetch_add(bytes as u64, Relaxed);
+                    MeshBuffers::of_skin(&self.gpu, mesh)
+                })?;
+                let axes = Vec3::AXES.map(|axis| tree.transform.transform_vector3(axis));
+                let organ = Organ::new(tree.transform.translation.into(), axes, piece.shade);
+                Some((mesh, organ, piece.area * nearest * nearest))
+            });
         self.gathered(meshed.collect())
     }
 
     /// Finds the limbs that a tree needs, unless they are kept.
-    fn pieces(&self, tree: &NearTree) -> Arc<OnceLock<Pieces>> {
+    fn skin(&self, tree: &NearTree) -> Arc<OnceLock<Skin>> {
         let source = &self.sources[tree.source];
         let level = level_of(SKIN_PIXELS / (tree.magnification as f32 * tree.scale));
         let level = level - level.rem_euclid(LEVELS_PER_SEARCH);
         let level = level.max(level_of(self.least_width(tree.source)));
-        let pieces = {
+        let skin = {
             let mut kept = self.kept.lock().unwrap_or_else(PoisonError::into_inner);
             if self.bytes.load(Relaxed) > MOST_BYTES {
                 self.bytes.store(0, Relaxed);
@@ -143,12 +145,12 @@ impl Skins {
             }
             kept.entry((tree.source, level)).or_default().clone()
         };
-        pieces.get_or_init(|| {
+        skin.get_or_init(|| {
             let segments = source.segments(&self.geometry, (level as f32).exp2());
             self.bytes.fetch_add(segments.len() as u64 * Limbs::SEGMENT_BYTES, Relaxed);
-            Pieces::new(&segments, &self.geometry.look, source.setting)
+            Skin::new(&segments, &self.geometry.look, source.setting)
         });
-        pieces
+        skin
     }
 
     fn coats(&self, colors: &BTreeSet<i32>) -> Vec<Coat> {

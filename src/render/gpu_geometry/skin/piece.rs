@@ -1,6 +1,7 @@
-//! The limbs of one tree, in pieces that are culled and meshed each on its own.
+//! The skin of one tree: its limbs, in pieces that are culled and meshed each on its own.
 
 use std::cmp::Reverse;
+use std::f64::consts::PI;
 use std::sync::{Arc, OnceLock};
 
 use glam::Vec3;
@@ -17,6 +18,9 @@ const LIMBS: usize = 48;
 /// How far a mesh may stray, as a share of the least width of its level.
 const TOLERANCE: f32 = 1.0 / 8.0;
 
+/// Limbs that lie many layers deep hide one another, so they may stray up to this many times as far.
+const COARSEST: f32 = 6.0;
+
 /// However near a limb is, its tolerance is at least this share of its radius.
 const FINEST: f32 = 1.0 / 250.0;
 
@@ -32,9 +36,11 @@ pub fn level_of(width: f32) -> i32 {
     width.log2().floor().clamp(f32::MIN_EXP as f32, f32::MAX_EXP as f32) as i32
 }
 
-pub struct Pieces {
+pub struct Skin {
     limbs: Limbs,
-    pub all: Vec<Piece>,
+    pub pieces: Vec<Piece>,
+    /// A factor on the tolerance of its meshes.
+    coarseness: f32,
 }
 
 pub struct Piece {
@@ -52,7 +58,7 @@ pub struct Piece {
     meshes: Vec<OnceLock<Option<Arc<MeshBuffers>>>>,
 }
 
-impl Pieces {
+impl Skin {
     pub fn new(segments: &[Segment], look: &Look, setting: Setting) -> Self {
         let unshaded = |own: &Segment| own.recolored(|color| look.unshaded(color.into()) as i16);
         let limbs =
@@ -69,8 +75,10 @@ impl Pieces {
             let segments: Vec<Segment> = limbs.iter().copied().flat_map(own).collect();
             Piece::new(limbs, &segments, look)
         };
-        let all = runs.map(piece).collect();
-        Self { limbs, all }
+        let pieces: Vec<Piece> = runs.map(piece).collect();
+        let disc = PI * SegmentBounds::of(segments).surfaces.radius().powi(2);
+        let layers = pieces.iter().map(|piece| piece.area).sum::<f64>() / disc;
+        Self { limbs, pieces, coarseness: (layers as f32).clamp(1.0, COARSEST) }
     }
 
     /// Returns the mesh of one of its pieces, for a view with this many pixels in a unit of length.
@@ -86,7 +94,7 @@ impl Pieces {
             let mut mesh = IndexedMesh::default();
             for &index in &piece.limbs {
                 let limb = &self.limbs[index];
-                let tolerance = (TOLERANCE * width).max(FINEST * limb.radius());
+                let tolerance = (self.coarseness * TOLERANCE * width).max(FINEST * limb.radius());
                 let sides = limb.sides_for(tolerance);
                 let fineness = Fineness { sides, tolerance, least_width: THINNEST * width };
                 let tube = self.limbs.tube(index, fineness).mesh;
