@@ -138,11 +138,21 @@ struct Shaded {
     @location(0) color: vec3f,
 }
 
+// In a forest of parts, a small triangle stands for many leaves, whose mean light varies less than one leaf's
+// (Cook and others 2007). So its normal goes this share of the way to that of a crowd of leaves.
+const CROWDING: f32 = 0.7;
+
 @vertex
 fn small_triangle_vertex(@builtin(vertex_index) index: u32, triangle: Triangle) -> Shaded {
     view = uniforms.view;
-    let surface = plain_surface(triangle_corner(triangle, index));
-    return Shaded(surface.position, shade_surface(surface, surface.color.rgb));
+    let corner = triangle_corner(triangle, index);
+    let surface = plain_surface(corner);
+    let to_eye = normalize(toward_eye(surface.point));
+    let facing = normalize(faceForward(surface.normal, -to_eye, surface.normal) + vec3f(0.0, 0.0, 1e-6));
+    let crowding = CROWDING * f32(view.has_baked_shade) * f32(!corner.is_tube);
+    let normal = mix(facing, 0.6 * to_eye + 0.4 * view.up, crowding);
+    let finish = Finish(surface.color.rgb, mix(surface.visibility_roughness.y, 1.0, crowding), surface.color.a);
+    return Shaded(surface.position, shade(finish, normal, surface.point, surface.visibility_roughness.x));
 }
 
 @vertex

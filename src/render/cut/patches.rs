@@ -36,6 +36,9 @@ const PILE: f64 = 0.3;
 /// A tree of a forest, or a plant of its ground cover, in the cut's frame.
 pub type Tree<'a> = (Label, Posed<'a>);
 
+/// The share of its area that the LOD proxies of ground cover keep.
+const FAR_COVER: f64 = 0.3;
+
 /// One occurrence of a part, in the cut's frame.
 pub struct Patch<'a> {
     pub posed: Posed<'a>,
@@ -121,9 +124,9 @@ pub fn find<'a>(
         occlusion.add(disc, half, patch.ink);
         patch.ink *= exposure;
         patch.tree = tree;
-        // The ground stands in well for its cover, which a preview thins rather than enlarges.
+        // The ground stands in well for its cover, which is thinned more than it is enlarged.
         if is_cover {
-            patch.coverage /= thinning.powf(0.7);
+            patch.coverage *= FAR_COVER / thinning.powf(0.5);
             patch.ink /= thinning.powf(0.25);
         }
         patches.push(patch);
