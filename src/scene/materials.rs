@@ -136,7 +136,11 @@ impl Reader<'_, '_> {
         if !drawn.clone().any(|drawn| drawn == name) {
             let hint = format!("draw it with `~{name}`, or give the number of a palette entry");
             let known = drawn.chain(library.organs.iter().map(|(name, _)| name.as_str()));
-            return Err(Diagnostic::unknown(text.span(), "organ", &name, known, hint));
+            let warning = Diagnostic::warning(
+                text.span(),
+                format!("no rule draws `~{name}`, so nothing has this material"),
+            );
+            return Err(warning.suggest(&name, known, hint));
         } else if library.organs.len() >= limits::SHAPES {
             return Err(Diagnostic::too_many(text.span(), limits::SHAPES, "organs"));
         }

@@ -12,6 +12,7 @@ mod graphs;
 mod labels;
 mod language;
 mod library;
+mod materials;
 mod measures;
 mod mutants;
 mod obstacles;

@@ -8,9 +8,9 @@ use crate::geometry::texture::Texels;
 
 /// As on an oak or an ash: long, interlacing ridges, which are cracked into scales and weathered grey on top.
 pub fn furrowed(size: UVec2) -> Texels {
-    const FURROW: Vec3 = Vec3::new(0.085, 0.07, 0.062);
-    const WALL: Vec3 = Vec3::new(0.40, 0.33, 0.28);
-    const CREST: Vec3 = Vec3::new(0.60, 0.65, 0.69);
+    const FURROW: Vec3 = Vec3::new(0.055, 0.05, 0.048);
+    const WALL: Vec3 = Vec3::new(0.34, 0.32, 0.29);
+    const CREST: Vec3 = Vec3::new(0.63, 0.66, 0.68);
     const LICHEN: Vec3 = Vec3::new(0.66, 0.95, 0.92);
     let dice = &mut Dice::new(3);
     let ridges = Cells::new(size, [43.0, 320.0], dice);
@@ -30,7 +30,7 @@ pub fn furrowed(size: UVec2) -> Texels {
         let aside = 9.0 * sway + 2.6 * scale.tone + 1.1 * grain;
         let ridge = ridges
             .at(at + Vec2::new(aside, 190.0 * stagger[texel] + 9.0 * scale.tone + 4.0 * fiber));
-        let rise = step(-0.08, 0.44 + 0.12 * patches[texel], ridge.inside);
+        let rise = step(-0.04, 0.44 + 0.12 * patches[texel], ridge.inside);
         let crack = step(0.16, 0.0, scale.inside) * step(-0.7, 0.6, sway + 0.5 * grain);
         let top = 1.5 * scale.tone + 2.5 * ridge.tone + 4.0 * ridge.inside - 2.2 * crack;
         heights[texel] = rise * (11.0 + top) + 0.9 * grain + (1.1 - 0.6 * rise) * fiber;

@@ -29,7 +29,7 @@ const PATTERNS: [Pattern; 9] = [
     ("maple leaf", [480, 512], |size| blade::MAPLE.paint(size)),
     ("birch leaf", [352, 512], |size| blade::BIRCH.paint(size)),
     ("willow leaf", [128, 704], |size| blade::WILLOW.paint(size)),
-    ("needles", [160, 512], needles::spray),
+    ("needles", [176, 512], needles::spray),
 ];
 
 impl Material {
@@ -46,5 +46,39 @@ impl Material {
         let make = || Arc::new(Texture::new(name.to_owned(), size, None, move || Ok(paint(size))));
         let texture = Some(TEXTURES[index].get_or_init(make).clone());
         Some(Self { texture, is_bark: name.ends_with("bark"), ..Self::default() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The mean difference in green between some pairs of texels.
+    fn contrast(texels: &Texels, pairs: impl Iterator<Item = [u32; 2]>) -> f32 {
+        let green = |at: u32| f32::from(texels.colors[at as usize][1]);
+        let differences: Vec<f32> = pairs.map(|[a, b]| (green(a) - green(b)).abs()).collect();
+        differences.iter().sum::<f32>() / differences.len() as f32
+    }
+
+    #[test]
+    fn barks_have_no_seam_and_leaves_lie_within_their_images() {
+        for name in Material::built_in_names() {
+            let Material { texture, is_bark, .. } = Material::built_in(name).unwrap();
+            let texture = texture.unwrap();
+            let texels = texture.texels();
+            let [width, height] = texels.size.to_array();
+            assert_eq!(texture.is_cut_out(), !is_bark, "{name}");
+            if is_bark {
+                let all = 0..width * (height - 1);
+                let across = contrast(texels, all.clone().map(|at| [at, at + 1]));
+                let down = contrast(texels, all.map(|at| [at, at + width]));
+                let sides =
+                    contrast(texels, (0..height).map(|row| [row * width, (row + 1) * width - 1]));
+                let ends = contrast(texels, (0..width).map(|at| [at, at + width * (height - 1)]));
+                assert!(sides < 1.7 * across && ends < 1.7 * down, "{name}");
+            } else {
+                assert!(texels.reaches.iter().all(|reach| reach.max_element() < 0.5), "{name}");
+            }
+        }
     }
 }

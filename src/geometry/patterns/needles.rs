@@ -5,16 +5,16 @@ use glam::{FloatExt, UVec2, Vec2, Vec3};
 use super::field::{Dice, Field, each_texel_near, step};
 use crate::geometry::texture::Texels;
 
-const NEEDLES: usize = 200;
+const NEEDLES: usize = 128;
 
 /// The half width of a needle, and of the twig.
-const NEEDLE: f32 = 3.3;
+const NEEDLE: f32 = 3.5;
 const TWIG: f32 = 4.5;
 
 /// Factors on the palette's green: at the foot of an old needle, at the point of a young one, and for wood.
-const OLD: Vec3 = Vec3::new(0.3, 0.36, 0.38);
-const YOUNG: Vec3 = Vec3::new(0.85, 0.85, 0.68);
-const WOOD: Vec3 = Vec3::new(1.0, 0.33, 0.4);
+const OLD: Vec3 = Vec3::new(0.22, 0.28, 0.3);
+const YOUNG: Vec3 = Vec3::new(0.9, 0.88, 0.66);
+const WOOD: Vec3 = Vec3::new(1.0, 0.3, 0.36);
 
 /// The angle from one needle to the next around the twig, in radians.
 const GOLDEN_ANGLE: f32 = 2.399_963;
@@ -50,11 +50,11 @@ pub fn spray(size: UVec2) -> Texels {
                 continue;
             }
             let share = index as f32 / NEEDLES as f32;
-            let spread = dice.between(0.7, 0.95) * (1.0 - 0.6 * step(0.85, 1.0, share));
+            let spread = dice.between(0.72, 0.98) * (1.0 - 0.6 * step(0.85, 1.0, share));
             let length = longest * dice.between(0.8, 0.97) * (0.6 + 0.4 * step(0.0, 0.25, share));
             let foot = on_twig(0.02 + 0.98 * share);
             let point = foot + length * Vec2::new(aside * spread.sin(), -spread.cos());
-            let light = dice.between(0.85, 1.15) * (0.92 + 0.2 * depth);
+            let light = dice.between(0.72, 1.25) * (0.92 + 0.2 * depth);
             let colors =
                 [0.1, 0.6].map(|youth| light * OLD.lerp(YOUNG, youth + 0.4 * share * share));
             stroke([foot, point], NEEDLE, colors);

@@ -3,6 +3,7 @@ mod distance;
 mod failures;
 mod hardware;
 mod light;
+mod materials;
 mod shaders;
 mod submissions;
 
