@@ -70,7 +70,9 @@ impl Amounts {
         let own = part.shapes().map(|(form, _)| match form {
             Form::Segment(stem) => Self::of_stem(stem),
             Form::Sphere(_) => Self::default(),
-            Form::Triangle(triangle) => Self::of_leaf(area(triangle.corners)),
+            Form::Triangle(triangle) | Form::Mapped(_, triangle) => {
+                Self::of_leaf(area(triangle.corners))
+            }
             Form::Organ(batch, organ) => Self::of_organ(organ, &meshes[usize::from(*batch)]),
         });
         let children = part.posed().children();

@@ -26,6 +26,10 @@ impl Geometry {
     /// Dresses the trees of one species, which have the same batches of organs, and their look.
     pub(crate) fn dress(trees: &mut [Self], look: &mut Look) {
         let Some(bare) = trees.first().map(Self::meshes) else { return };
+        if !look.has_textures() {
+            let parts = trees.iter_mut().filter_map(|tree| tree.instances.as_mut());
+            parts.for_each(|parts| Arc::make_mut(parts).uvs = Arc::default());
+        }
         let own: Vec<_> = bare.iter().map(|mesh| look.material_of_organ(mesh)).collect();
         if look.materials.is_empty() && own.iter().all(Option::is_none) {
             return;
@@ -173,6 +177,11 @@ fn recolor_organs(
 }
 
 impl Look {
+    /// Whether any entry of its palette has a texture.
+    pub(super) fn has_textures(&self) -> bool {
+        self.materials.iter().any(|material| material.texture.is_some())
+    }
+
     /// The material that the scene gives to an organ, or that its mesh came with. If colour shows a
     /// quantity, it has no colours of its own.
     fn material_of_organ(&self, mesh: &OrganMesh) -> Option<Material> {

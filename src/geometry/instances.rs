@@ -6,6 +6,7 @@ use super::counts::Counts;
 use super::mesh::OrganMesh;
 use super::parts::Part;
 use super::stem_scale::StemScale;
+use super::surfaces::TriangleUv;
 
 #[derive(Clone, Debug)]
 pub struct Instances {
@@ -14,6 +15,8 @@ pub struct Instances {
     /// The child of the root that holds the ground cover of a landscape.
     pub cover: Option<Arc<Part>>,
     pub meshes: Arc<[Arc<OrganMesh>]>,
+    /// The texture coordinates of the triangles that are [mapped](super::Form::Mapped), if any is textured.
+    pub uvs: Arc<[TriangleUv]>,
     pub counts: Counts,
     pub stems: StemScale,
 }

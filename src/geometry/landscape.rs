@@ -56,8 +56,19 @@ impl Geometry {
         let meshes: Arc<[_]> = specimens[0].geometry.meshes().iter().map(wrapped).collect();
         let is_listed: Vec<bool> =
             specimens.iter().map(|own| own.geometry.instances.is_none()).collect();
-        let parts = map_in_order(specimens, |Specimen { geometry, .. }| {
-            job.check_cancelled().map(|()| geometry.to_part(&look, bakes))
+        // Specimens that are parts already have one list of texture coordinates between them.
+        let shared = specimens.iter().find_map(|own| own.geometry.instances.as_ref());
+        let mut uvs = shared.map_or_else(Vec::new, |shared| shared.uvs.to_vec());
+        let with_first_uv = |Specimen { geometry, .. }: Specimen| {
+            let first = uvs.len();
+            if look.has_textures() {
+                uvs.extend(&geometry.surfaces.uvs);
+            }
+            (geometry, first)
+        };
+        let specimens = specimens.into_iter().map(with_first_uv).collect();
+        let parts = map_in_order(specimens, |(geometry, first_uv)| {
+            job.check_cancelled().map(|()| geometry.to_part(&look, first_uv, bakes))
         })?;
         let place = |plant: &Planting, label: Label| {
             let (part, _) = parts[plant.specimen as usize].as_ref()?;
@@ -114,6 +125,7 @@ impl Geometry {
             root,
             cover,
             meshes,
+            uvs: uvs.into(),
             counts: total,
             stems,
         });
@@ -138,8 +150,9 @@ impl Geometry {
     }
 
     /// Returns its shapes as a part, with their colours wrapped into the palette, and darkened by
-    /// ambient occlusion if it `bakes`. Returns `None` if it is empty.
-    fn to_part(&self, look: &Look, bakes: bool) -> Option<(Arc<Part>, StemScale)> {
+    /// ambient occlusion if it `bakes`. Its texture coordinates are listed from `first_uv` on. Returns
+    /// `None` if it is empty.
+    fn to_part(&self, look: &Look, first_uv: usize, bakes: bool) -> Option<(Arc<Part>, StemScale)> {
         if let Some(instances) = &self.instances {
             return Some((instances.root.clone(), instances.stems));
         }
@@ -150,6 +163,9 @@ impl Geometry {
         let shaded = |(form, index): (Form, u32)| {
             let light = occlusion.visibility_at(form.center(&meshes));
             let color = |color: i16| with_darkness(look.wrap(color.into()) as i16, 1.0 - light);
+            let is_mapped = matches!(form, Form::Triangle(own) if look.material(own.color.into(), None).texture.is_some())
+                && (index as usize) < self.surfaces.uvs.len();
+            let form = if is_mapped { form.mapped(first_uv + index as usize) } else { form };
             (form.recolored(color), index)
         };
         let shapes: Vec<_> =

@@ -18,7 +18,6 @@ mod landscape;
 #[allow(dead_code)]
 mod limbs;
 mod look;
-#[allow(dead_code)]
 mod material;
 mod mesh;
 mod mixture;

@@ -149,7 +149,9 @@ impl Geometry {
         for form in forms {
             match form {
                 Form::Segment(stem) | Form::Sphere(stem) => segments.push(stem),
-                Form::Triangle(triangle) => surfaces.triangles.push(triangle),
+                Form::Triangle(triangle) | Form::Mapped(_, triangle) => {
+                    surfaces.triangles.push(triangle)
+                }
                 Form::Organ(batch, organ) => {
                     surfaces.batches[usize::from(batch)].organs.push(organ)
                 }

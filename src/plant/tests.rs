@@ -49,7 +49,9 @@ fn numbers(form: Form, geometry: &Geometry) -> Vec<f32> {
     };
     let (points, widths, color): (Vec<Vec3>, _, _) = match form {
         Form::Segment(stem) | Form::Sphere(stem) => of_stem(stem),
-        Form::Triangle(own) => (vec![own.corners.iter().sum()], [0.0; 2], own.color.into()),
+        Form::Triangle(own) | Form::Mapped(_, own) => {
+            (vec![own.corners.iter().sum()], [0.0; 2], own.color.into())
+        }
         Form::Organ(_, own) => (vec![own.origin, own.place(Vec3::ONE)], [0.0; 2], own.color.into()),
     };
     let rgba = geometry.color(color).rgba().map(f32::from);

@@ -22,6 +22,7 @@ use super::walk::{ChunkOutput, Walk};
 use crate::expr::sin_cos_degrees;
 use crate::geometry::{
     Counts, Form, Geometry, Instances, Label, Meshes, Part, Placement, Segment, Sphere, StemScale,
+    TriangleUv,
 };
 use crate::job::{Fault, Job, map_in_order};
 use crate::syntax::Diagnostic;
@@ -83,6 +84,8 @@ struct Assembler<'a> {
     word: &'a SharedWord,
     tinting: Tinting,
     effects: FxHashMap<Key, Arc<Effect>>,
+    /// The texture coordinates of all the polygons so far.
+    uvs: Vec<TriangleUv>,
     job: Job<'a>,
 }
 
@@ -184,14 +187,21 @@ impl Turtle {
         job: Job,
     ) -> Result<(Vec<Geometry>, i16), Fault> {
         let job = job.reserve(word.bytes)?;
-        let mut assembler =
-            Assembler { turtle: self, word, tinting, effects: Default::default(), job };
+        let mut assembler = Assembler {
+            turtle: self,
+            word,
+            tinting,
+            effects: Default::default(),
+            uvs: Vec::new(),
+            job,
+        };
         let order = if let Tinting::Order { first, .. } = tinting { first } else { 0 };
         let of_root =
             |&root: &Phrase| assembler.effect(Key::new(Piece::Phrase(root), &self.start, order));
         let trees: Vec<Arc<Effect>> = word.roots.iter().map(of_root).collect::<Result<_, _>>()?;
         let greatest = trees.iter().map(|tree| tree.order).max().unwrap_or(0);
         let meshes: Arc<Meshes> = self.meshes.clone().into();
+        let uvs: Arc<[_]> = assembler.uvs.into();
         let geometry = |tree: Arc<Effect>| {
             job.check_cancelled()?;
             let transform = self.start.pose();
@@ -216,6 +226,7 @@ impl Turtle {
                 root,
                 cover: None,
                 meshes: meshes.clone(),
+                uvs: uvs.clone(),
                 counts,
                 stems,
             }))
@@ -390,8 +401,15 @@ impl Assembler<'_> {
             Tinting::Order { last, .. } => key.order.clamp(0, last),
         };
         let forms = Form::all(&segments, &spheres, &surfaces);
-        let forms: Vec<_> = forms.map(|(form, index)| (form.recolored(tint), index)).collect();
-        self.job = job.reserve(forms.len() as u64 * Part::SHAPE_BYTES)?;
+        let mapped = |form: Form, index: u32| form.mapped(self.uvs.len() + index as usize);
+        let forms: Vec<_> =
+            forms.map(|(form, index)| (mapped(form, index).recolored(tint), index)).collect();
+        self.uvs.extend(
+            (0..surfaces.triangles.len())
+                .map(|at| surfaces.uvs.get(at).copied().unwrap_or_default()),
+        );
+        self.job = job
+            .reserve(forms.len() as u64 * Part::SHAPE_BYTES + size_of_val(&*surfaces.uvs) as u64)?;
         Ok(Effect {
             part: Part::of_many_shapes(&forms, &turtle.meshes, |_| 0.0),
             counts,

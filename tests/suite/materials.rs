@@ -52,7 +52,9 @@ fn each_format_is_drawn_upright_in_its_own_colours() {
 #[test]
 fn a_damaged_image_is_named() {
     for (name, bytes) in images() {
-        with_image(name, &bytes[..bytes.len() * 9 / 10 - 14])
+        // The JPEG is so small that it is nearly all header.
+        let lost = if name == "i.jpg" { 8 } else { 24 };
+        with_image(name, &bytes[..bytes.len() - lost])
             .run("stats a.grow")
             .assert_fails(1, &[name, "damaged", "a.grow:1"]);
         for start in [&bytes[..12], b"plain text"] {

@@ -75,7 +75,7 @@ impl<'a> Shade<'a> {
         let surfaces = &geometry.surfaces;
         match geometry.form(shape) {
             Form::Segment(stem) | Form::Sphere(stem) => self.add_capsule(Capsule::of(&stem, root)),
-            Form::Triangle(triangle) => {
+            Form::Triangle(triangle) | Form::Mapped(_, triangle) => {
                 let is_closed = matches!(shape, Shape::Triangle(at) if surfaces.is_in_tube(at));
                 self.add_triangle(triangle.corners.map(|corner| root + corner), is_closed);
             }

@@ -12,12 +12,25 @@ use crate::geometry::surfaces::{Organ, Surfaces, Triangle};
 /// The mesh of each batch of organs.
 pub type Meshes = [Arc<OrganMesh>];
 
+/// An index into [`Instances::uvs`](crate::geometry::Instances::uvs). Three bytes make a [`Form`] no larger.
+#[derive(Clone, Copy, Debug)]
+pub struct UvIndex([u8; 3]);
+
+impl UvIndex {
+    pub fn get(self) -> usize {
+        let [low, middle, high] = self.0;
+        u32::from_le_bytes([low, middle, high, 0]) as usize
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum Form {
     Segment(Segment),
     /// A sphere, as a segment of no length.
     Sphere(Segment),
     Triangle(Triangle),
+    /// A triangle that has texture coordinates.
+    Mapped(UvIndex, Triangle),
     /// The index of a mesh, and one instance of it.
     Organ(u16, Organ),
 }
@@ -77,12 +90,22 @@ impl Form {
             .chain(organs)
     }
 
+    /// Gives a triangle the texture coordinates at this index, unless that is too great to hold.
+    pub fn mapped(self, index: usize) -> Self {
+        match (self, (index as u64).to_le_bytes()) {
+            (Self::Triangle(own), [low, middle, high, 0, 0, 0, 0, 0]) => {
+                Self::Mapped(UvIndex([low, middle, high]), own)
+            }
+            _ => self,
+        }
+    }
+
     /// Returns the handle that it has if it is at this index of a geometry's array.
     pub fn shape(&self, index: usize) -> Shape {
         match *self {
             Self::Segment(_) => Shape::Segment(index),
             Self::Sphere(_) => Shape::Sphere(index),
-            Self::Triangle(_) => Shape::Triangle(index),
+            Self::Triangle(_) | Self::Mapped(..) => Shape::Triangle(index),
             Self::Organ(batch, _) => Shape::Organ(batch.into(), index),
         }
     }
@@ -94,6 +117,7 @@ impl Form {
             Self::Segment(stem) => Self::Segment(stem.transformed(by, scale)),
             Self::Sphere(ball) => Self::Sphere(ball.transformed(by, scale)),
             Self::Triangle(triangle) => Self::Triangle(triangle.transformed(by, scale)),
+            Self::Mapped(uv, triangle) => Self::Mapped(*uv, triangle.transformed(by, scale)),
             Self::Organ(batch, organ) => Self::Organ(*batch, organ.transformed(by)),
         }
     }
@@ -103,6 +127,7 @@ impl Form {
             Self::Segment(stem) => Self::Segment(stem.recolored(color)),
             Self::Sphere(ball) => Self::Sphere(ball.recolored(color)),
             Self::Triangle(triangle) => Self::Triangle(triangle.recolored(color)),
+            Self::Mapped(uv, triangle) => Self::Mapped(uv, triangle.recolored(color)),
             Self::Organ(batch, organ) => Self::Organ(batch, organ.recolored(color)),
         }
     }
@@ -111,7 +136,7 @@ impl Form {
     pub fn capsule(&self, meshes: &Meshes) -> Segment {
         let (center, radius) = match self {
             Self::Segment(stem) | Self::Sphere(stem) => return *stem,
-            Self::Triangle(triangle) => triangle.ball(),
+            Self::Triangle(triangle) | Self::Mapped(_, triangle) => triangle.ball(),
             Self::Organ(batch, organ) => organ.ball(&meshes[usize::from(*batch)]),
         };
         Segment::new(center, center, 2.0 * radius, 0)
@@ -126,7 +151,7 @@ impl Form {
     pub fn triangles(&self, meshes: &Meshes) -> Vec<[Vec3; 3]> {
         match self {
             Self::Segment(_) | Self::Sphere(_) => Vec::new(),
-            Self::Triangle(triangle) => vec![triangle.corners],
+            Self::Triangle(triangle) | Self::Mapped(_, triangle) => vec![triangle.corners],
             Self::Organ(batch, organ) => organ.triangles(&meshes[usize::from(*batch)].levels[0]),
         }
     }
@@ -145,7 +170,9 @@ impl Form {
                 radius: 0.5 * f64::from(ball.width()),
                 ..point(ball.start().into())
             }),
-            Self::Triangle(triangle) => triangle.corners.map(point).into_iter().for_each(visit),
+            Self::Triangle(triangle) | Self::Mapped(_, triangle) => {
+                triangle.corners.map(point).into_iter().for_each(visit)
+            }
             Self::Organ(batch, organ) => {
                 let outline = &meshes[usize::from(*batch)].outline;
                 outline.iter().map(|&at| point(organ.place(at))).for_each(visit)
@@ -164,7 +191,7 @@ impl Form {
                 totals.stem_area
             }
             Self::Sphere(ball) => FRAC_PI_4 * f64::from(ball.width()).powi(2),
-            Self::Triangle(triangle) => {
+            Self::Triangle(triangle) | Self::Mapped(_, triangle) => {
                 let [a, b, c] = triangle.corners.map(Vec3::as_dvec3);
                 0.25 * (b - a).cross(c - a).length()
             }
@@ -200,4 +227,12 @@ pub struct Samples {
     /// The share of the part's size that each shape stands for.
     pub shares: Vec<f32>,
     pub shapes: Vec<Sample>,
+}
+
+#[test]
+fn texture_coordinates_make_a_form_no_larger() {
+    assert_eq!(size_of::<Form>(), size_of::<Triangle>() + 4);
+    let triangle = Form::Triangle(Triangle::default());
+    assert!(matches!(triangle.mapped(0xab_cdef), Form::Mapped(uv, _) if uv.get() == 0xab_cdef));
+    assert!(matches!(triangle.mapped(1 << 24), Form::Triangle(_)));
 }

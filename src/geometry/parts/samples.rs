@@ -67,6 +67,7 @@ impl Sample {
                 Form::Segment(Segment::new(start, end, width, stem.color() as i16))
             }
             Form::Triangle(triangle) => Form::Triangle(grown(triangle, weight, reach)),
+            Form::Mapped(uv, triangle) => Form::Mapped(uv, grown(triangle, weight, reach)),
             Form::Organ(batch, organ) => Form::Triangle(grown(
                 facet(&organ, &meshes[usize::from(batch)], pick),
                 weight,

@@ -25,9 +25,9 @@ const PATTERNS: [Pattern; 9] = [
     ("smooth bark", [512, 512], bark::smooth),
     ("birch bark", [512, 640], bark::birch),
     ("ovate leaf", [320, 512], |size| blade::OVATE.paint(size)),
-    ("oak leaf", [352, 512], |size| blade::OAK.paint(size)),
+    ("oak leaf", [360, 512], |size| blade::OAK.paint(size)),
     ("maple leaf", [480, 512], |size| blade::MAPLE.paint(size)),
-    ("birch leaf", [352, 512], |size| blade::BIRCH.paint(size)),
+    ("birch leaf", [368, 512], |size| blade::BIRCH.paint(size)),
     ("willow leaf", [128, 704], |size| blade::WILLOW.paint(size)),
     ("needles", [176, 512], needles::spray),
 ];

@@ -34,7 +34,7 @@ use super::gpu_geometry::GpuGeometry;
 use super::plan::{FillMeter, Tile};
 use crate::error::Result;
 use crate::geometry::{
-    Form, Geometry, Ground, LEVELS, Meshes, Stand, Terrain, Triangle, TriangleUv,
+    Form, Geometry, Ground, Instances, LEVELS, Meshes, Stand, Terrain, Triangle, TriangleUv,
 };
 use crate::picture::{Camera, View};
 
@@ -114,8 +114,7 @@ impl Cut {
         let view = View { camera, ..*view };
         let meter = FillMeter::new(&view, tile, stems);
         let skins = CutSkins::new(plant, &view, &trees, &meter);
-        let mut geometry =
-            shapes(&patches, ground, &instances.meshes, &skins, budget, pixels_per_shape);
+        let mut geometry = shapes(&patches, ground, instances, &skins, budget, pixels_per_shape);
         geometry.include(lens.bounds_in_cut(whole.extent()));
         geometry.look = whole.look.clone();
         geometry.look.haze = lens.haze;
@@ -135,7 +134,7 @@ impl Cut {
 fn shapes(
     patches: &[Patch],
     ground: Vec<(Triangle, TriangleUv)>,
-    meshes: &Meshes,
+    Instances { meshes, uvs, .. }: &Instances,
     skins: &CutSkins,
     budget: usize,
     pixels_per_shape: f64,
@@ -152,8 +151,21 @@ fn shapes(
     // Each level of detail of each mesh is a batch of its own.
     let batches: Arc<Meshes> = meshes.iter().flat_map(|mesh| [mesh; LEVELS]).cloned().collect();
     let land = ground.iter().map(|&(triangle, _)| Form::Triangle(triangle));
-    let mut geometry = Geometry::of_forms(land.chain(tasks.flatten()), &batches);
-    Arc::make_mut(&mut geometry.surfaces).uvs = ground.into_iter().map(|(_, uv)| uv).collect();
+    let mut mapped = Vec::new();
+    let unmapped = tasks.flatten().filter(|form| match *form {
+        Form::Mapped(uv, triangle) if !uvs.is_empty() => {
+            mapped.push((triangle, uvs[uv.get()]));
+            false
+        }
+        _ => true,
+    });
+    let mut geometry = Geometry::of_forms(land.chain(unmapped), &batches);
+    // The triangles that have texture coordinates come first.
+    let surfaces = Arc::make_mut(&mut geometry.surfaces);
+    surfaces
+        .triangles
+        .splice(ground.len()..ground.len(), mapped.iter().map(|&(triangle, _)| triangle));
+    surfaces.uvs = ground.into_iter().chain(mapped).map(|(_, uv)| uv).collect();
     geometry
 }
 

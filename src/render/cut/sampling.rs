@@ -88,7 +88,7 @@ impl<'a> Sampler<'a> {
                     }
                 }
                 Form::Segment(_) => is_reshaped |= sample.reach > 0.0,
-                Form::Sphere(_) | Form::Triangle(_) => {}
+                Form::Sphere(_) | Form::Triangle(_) | Form::Mapped(..) => {}
             }
             if is_reshaped {
                 let is_proxy = sample.reach > 0.0;
