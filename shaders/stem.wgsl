@@ -44,8 +44,8 @@ fn stem_of(segment: Segment, proxy_size: f32) -> Stem {
     let width = abs(segment.start_width.w);
     let tip_bits = segment.tip_color & 0xffffu;
     let tip = select(bitcast<f32>(tip_bits << 15u), width, tip_bits == 0u);
-    var a = to_view(segment.start_width.xyz);
-    var b = to_view(segment.end);
+    var a = to_view(swayed(segment.start_width.xyz));
+    var b = to_view(swayed(segment.end));
     let distances = max(vec2f(eye_distance(a), eye_distance(b)), vec2f(NEAR));
     let line_radii = view.min_radius * distances;
     var radii = 0.5 * view.scale * drawn_widths(vec2f(width, tip), line_radii * (2.0 / view.scale));

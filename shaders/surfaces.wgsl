@@ -83,7 +83,10 @@ fn triangle_corner(triangle: Triangle, corner: u32) -> Corner {
     // A triangle whose normals differ is part of a tube.
     let is_tube = any(triangle.a_normal.xyz != triangle.b_normal.xyz) || any(triangle.a_normal.xyz != triangle.c_normal.xyz);
     let light = baked_light(triangle.color_layer.x) * (1.0 - normal.w * (127.0 / 128.0));
-    return Corner(enlarged(point, vec4f(center, radius)), normal.xyz, color_index(triangle.color_layer.x), 1.0, light, triangle.color_layer.y, is_tube);
+    // The ground and obstacles have a negative layer, and stay still.
+    let still = enlarged(point, vec4f(center, radius));
+    let layer = triangle.color_layer.y;
+    return Corner(select(swayed(still), still, layer < 0), normal.xyz, color_index(triangle.color_layer.x), 1.0, light, max(layer, 0), is_tube);
 }
 
 fn organ_corner(organ: Organ, vertex: MeshVertex) -> Corner {
@@ -91,11 +94,18 @@ fn organ_corner(organ: Organ, vertex: MeshVertex) -> Corner {
     let scale = max(max(length(organ.x), length(organ.y)), max(length(organ.z), 1e-30));
     let unit = axes * (1.0 / scale);
     // Normals are transformed by the cofactor matrix, since the scale may be uneven.
-    let normal = mat3x3f(cross(unit[1], unit[2]), cross(unit[2], unit[0]), cross(unit[0], unit[1])) * vertex.normal;
+    var normal = mat3x3f(cross(unit[1], unit[2]), cross(unit[2], unit[0]), cross(unit[0], unit[1])) * vertex.normal;
     let ball = vec4f(organ.origin + axes * vertex.ball.xyz, scale * vertex.ball.w);
     // `ORGAN_COLOR`, which is below every colour index, selects the organ's own colour.
     let color = select(vertex.color, color_index(organ.color_layer.x), vertex.color < -0x8000);
-    let point = enlarged(organ.origin + axes * vertex.position_shade.xyz, ball);
+    var offset = axes * vertex.position_shade.xyz;
+    if HAS_WIND {
+        // A skin is drawn as an organ too, but has no negative layer, and does not flutter.
+        let turn = f32(organ.color_layer.y < 0) * flutter(organ.origin, distance(ball.xyz, organ.origin) + ball.w);
+        offset = fluttered(offset, turn);
+        normal = fluttered(normal, turn);
+    }
+    let point = swayed(enlarged(organ.origin + offset, ball));
     return Corner(point, normal / max(length(normal), 1e-20), color, vertex.position_shade.w, baked_light(organ.color_layer.x), organ.color_layer.y, false);
 }
 

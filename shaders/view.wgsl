@@ -51,6 +51,7 @@ struct Uniforms {
     view: ViewUniforms,
     daylight: Daylight,
     shadows: ShadowUniforms,
+    breeze: Breeze,
     palette: array<vec4f, PALETTE_COLORS>,
 }
 

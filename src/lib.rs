@@ -48,6 +48,7 @@ mod testing;
 mod turtle;
 #[cfg(feature = "viewer")]
 mod viewer;
+mod wind;
 mod word;
 
 /// The `arbora` program. It is exported for the binary alone.

@@ -33,7 +33,7 @@ pub enum Command {
     View(ViewArgs),
     /// Draw a scene to a PNG, with no window or display
     Render(RenderArgs),
-    /// Draw growth or a turntable as a GIF, an APNG or numbered PNGs
+    /// Draw growth, a turntable or the wind as a GIF, an APNG or numbered PNGs
     Animate(AnimateArgs),
     /// Print the derived word or configuration
     Derive(DeriveArgs),
@@ -177,6 +177,12 @@ pub struct AnimateArgs {
     /// Turn the plant once round, rather than grow it
     #[arg(long)]
     pub turntable: bool,
+    /// Sway the plant in a loop, rather than grow it. From 0 to 1 [default: the scene's, or 0.5]
+    #[arg(long, value_name = "STRENGTH", value_parser = |text: &str| within(text, 0.0..=1.0))]
+    pub wind: Option<Option<f64>>,
+    /// Grow the plant as well, in the wind
+    #[arg(long, conflicts_with = "turntable")]
+    pub grow: bool,
     /// How many frames [default: up to five seconds' worth]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=100_000))]
     pub frames: Option<u32>,
@@ -256,6 +262,7 @@ impl PictureOptions {
             sun,
             passes: quality,
             background,
+            wind: None,
             has_captions: labels,
             has_legend: legend,
             scale,

@@ -18,8 +18,9 @@ use crate::job::Progress;
 use crate::plant::{Growth, Purpose};
 use crate::render::GpuGeometry;
 use crate::scene::{BUILT_IN, Origin};
-use crate::studio::{AnimationOptions, OutputSpec, write_text};
+use crate::studio::{AnimationOptions, Motion, OutputSpec, write_text};
 use crate::syntax::Diagnostic;
+use crate::wind::USUAL_WIND;
 use crate::{
     Error, Geometry, Options, Picture, Plant, Renderer, Result, Rows, Scene, convert, viewer,
 };
@@ -48,12 +49,18 @@ pub fn render(render: &RenderArgs) -> CommandResult {
 }
 
 pub fn animate(animate: &AnimateArgs) -> CommandResult {
-    let spec = spec(&animate.input, animate.picture.picture(ANIMATION_SIZE))?;
-    let animation = AnimationOptions {
-        is_turntable: animate.turntable,
-        frames: animate.frames,
-        fps: animate.fps,
+    let mut spec = spec(&animate.input, animate.picture.picture(ANIMATION_SIZE))?;
+    let own = spec.scene.presentation().look.wind;
+    let usual = if own > 0.0 { own } else { USUAL_WIND };
+    spec.picture.wind = animate.wind.map(|given| given.map_or(usual, |strength| strength as f32));
+    let motion = if animate.turntable {
+        Motion::Turntable
+    } else if !animate.grow && spec.picture.wind.is_some_and(|strength| strength > 0.0) {
+        Motion::Breeze
+    } else {
+        Motion::Growth
     };
+    let animation = AnimationOptions { motion, frames: animate.frames, fps: animate.fps };
     Ok(console::with_progress(|progress| {
         spec.animate(&animate.output, animation, &Renderer::new()?, progress)
     })?)

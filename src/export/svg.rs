@@ -174,7 +174,7 @@ pub fn write(
             r#"<rect x="{x}" y="{y}" width="{width}" height="{height}" fill="{fill}" opacity="{opacity}"/>"#
         )?;
     }
-    for caption in view.place_captions(geometry).into_iter().chain(legend.captions()) {
+    for caption in view.place_captions(geometry, &framing).into_iter().chain(legend.captions()) {
         write_text(caption, &view, &mut out)?;
     }
     writeln!(out, "</svg>")

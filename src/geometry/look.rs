@@ -96,6 +96,8 @@ pub struct Look {
     pub camera: Option<[f64; 2]>,
     pub sun: Option<[f64; 2]>,
     pub projection: Projection,
+    /// The strength of the breeze in the viewer and in animations, from 0 to 1.
+    pub wind: f32,
     pub legend: Option<Legend>,
     /// Each label of a graph whose edges are shown, with their colour.
     pub key: Vec<(String, Color)>,
@@ -218,6 +220,7 @@ impl Default for Look {
             haze: None,
             fade: None,
             projection: Projection::default(),
+            wind: 0.0,
         }
     }
 }

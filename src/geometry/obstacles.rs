@@ -43,7 +43,7 @@ impl Geometry {
         let wrapped = |index: i32| old.wrap(index) as i16;
         let stones = props().flat_map(|Prop { color, triangles }| {
             let index = self.look.index_of(*color);
-            triangles.iter().map(move |triangle| triangle.recolored(|_| index))
+            triangles.iter().map(move |triangle| triangle.recolored(|_| index).fixed())
         });
         let stones = Surfaces { triangles: stones.collect(), ..Surfaces::default() };
         self.obstacles.bounds = stones.bounds();

@@ -112,6 +112,12 @@ impl Segment {
         segment
     }
 
+    /// Returns it with both ends moved.
+    #[inline]
+    pub(crate) fn moved(self, to: impl Fn(Vec3) -> Vec3) -> Self {
+        Self { start: to(self.start.into()).into(), end: to(self.end.into()).into(), ..self }
+    }
+
     pub(crate) fn recolored(self, color: impl FnOnce(i16) -> i16) -> Self {
         Self { color: color(self.color), ..self }
     }

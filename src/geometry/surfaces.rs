@@ -26,6 +26,10 @@ pub struct Triangle {
     layer: u16,
 }
 
+/// The layer of a triangle that no wind moves. It counts as the lowest. shaders/surfaces.wgsl knows it, and
+/// the layers of organs, by their top bit.
+const FIXED: u16 = 1 << 15;
+
 /// The texture coordinates of the corners of a [`Triangle`].
 pub type TriangleUv = [Vec2; 3];
 
@@ -128,6 +132,15 @@ impl Triangle {
             [x, y, z, (128.0 * darkness + 0.5) as i8]
         });
         Self { corners: corners.map(|(position, ..)| position), normals, color, layer: 0 }
+    }
+
+    /// Returns it as a part of the ground or of an obstacle, which stays still in the wind.
+    pub fn fixed(self) -> Self {
+        Self { layer: FIXED, ..self }
+    }
+
+    pub fn is_fixed(&self) -> bool {
+        self.layer == FIXED
     }
 
     pub fn has_area(&self) -> bool {
@@ -322,7 +335,9 @@ impl Surfaces {
     pub(super) fn number_layers(&mut self) {
         let layer = |index: usize, count: usize| (index as u64 * (1 << 15) / count as u64) as u16;
         let count = self.triangles.len();
-        for (index, triangle) in self.triangles.iter_mut().enumerate() {
+        for (index, triangle) in
+            self.triangles.iter_mut().enumerate().filter(|(_, own)| !own.is_fixed())
+        {
             triangle.layer = layer(index, count);
         }
         let count = self.organ_count();

@@ -37,11 +37,11 @@ pub fn noise(key: RandomKey, at: DVec2) -> f64 {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Wave {
+pub struct Wave {
     /// Radians for each unit of distance along x and z.
-    frequency: DVec2,
-    phase: f64,
-    amplitude: f64,
+    pub frequency: DVec2,
+    pub phase: f64,
+    pub amplitude: f64,
 }
 
 /// The shape of the land. Its height is 0 at the origin.
@@ -68,6 +68,12 @@ impl Hills {
 
     pub fn height(&self, at: DVec2) -> f64 {
         self.surface(at).0
+    }
+
+    /// The waves that add up to the height. The last is level.
+    pub fn waves(&self) -> impl Iterator<Item = Wave> + use<> {
+        let level = Wave { frequency: DVec2::ZERO, phase: TAU / 4.0, amplitude: -self.base };
+        self.waves.into_iter().chain([level])
     }
 
     /// Returns the height and the unit normal of the ground.

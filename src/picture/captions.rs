@@ -1,9 +1,11 @@
 //! Places the text on a picture: the plant's own labels, and the captions below the trees of a forest.
 
-use glam::{Vec2, vec2};
+use glam::{DVec3, Vec2, vec2};
 
+use super::framing::Framing;
 use super::view::View;
 use crate::geometry::{Color, Geometry, PlacedTree};
+use crate::wind::Breeze;
 
 /// More captions than this would hide the trees.
 const MAX_CAPTIONS: usize = 200;
@@ -90,7 +92,11 @@ impl View {
 
     /// Returns the trees' captions, if the view names trees, and the labels. Where two would overlap, the
     /// earlier is kept.
-    pub fn place_captions<'a>(&self, geometry: &'a Geometry) -> Vec<Caption<'a>> {
+    pub fn place_captions<'a>(
+        &self,
+        geometry: &'a Geometry,
+        framing: &Framing,
+    ) -> Vec<Caption<'a>> {
         let font_size = self.font_size();
         let eye = self.camera.eye().as_vec3();
         // In a vast forest, a tree has text only if it is near enough to be larger than that.
@@ -104,8 +110,9 @@ impl View {
             let at = self.project(tree.foot())?.as_vec2() + Vec2::Y * GAP * font_size;
             self.holds(at).then(|| Caption::centered(at, &tree.caption))
         });
+        let breeze = Breeze::new(self.wind, &framing.footing, DVec3::ZERO, 1.0);
         let labels = geometry.text_labels(is_large).filter_map(|(position, label)| {
-            let place = self.project(position)?.as_vec2();
+            let place = self.project(breeze.swayed(position))?.as_vec2();
             let color = geometry.color(label.color.into());
             self.holds(place).then(|| self.label_beside(place, &label.text, color))
         });

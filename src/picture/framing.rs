@@ -5,6 +5,7 @@ use glam::{DQuat, Vec2, Vec3, Vec3Swizzles};
 use super::camera::Camera;
 use super::light::{shadow_bounds, usual_sun};
 use crate::geometry::{Ball, Bounds, Geometry, Look, Style, plane_normal};
+use crate::wind::Footing;
 
 /// A fitted view has room on the ground for this share of the width of a shadow with this slant. It does not
 /// follow the sun, so that moving the sun leaves the camera alone.
@@ -29,6 +30,7 @@ pub struct Framing {
     pub floor: Option<f32>,
     /// About how high its tallest trees are. A plant that lies low counts as higher, so it is never 0.
     pub height: f32,
+    pub footing: Footing,
     pub look: Look,
 }
 
@@ -68,6 +70,7 @@ impl Framing {
             is_landscape,
             angles,
             is_flat: normal.is_some(),
+            footing: Footing::of(geometry, normal.is_some()),
             look: geometry.look.clone(),
         }
     }

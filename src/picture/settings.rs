@@ -8,6 +8,7 @@ use super::view::View;
 use crate::error::{Error, Result};
 use crate::geometry::{Color, Look, Projection, Style};
 use crate::limits;
+use crate::wind::Wind;
 
 /// Once a picture's shorter side has more pixels than this, its thinnest lines grow in proportion.
 const STANDARD_SIDE: f64 = 1440.0;
@@ -36,6 +37,8 @@ pub struct Picture {
     pub(crate) background: Option<Color>,
     pub(crate) style: Option<Style>,
     pub(crate) sun: Option<[f64; 2]>,
+    /// The strength of the wind in an animation. A still picture is calm.
+    pub(crate) wind: Option<f32>,
     pub(crate) passes: Option<u32>,
     pub(crate) has_captions: bool,
     pub(crate) has_legend: bool,
@@ -55,6 +58,7 @@ impl Picture {
             background: None,
             style: None,
             sun: None,
+            wind: None,
             passes: None,
             has_captions: false,
             has_legend: false,
@@ -173,6 +177,7 @@ impl Picture {
             style,
             sun: self.sun.unwrap_or(framing.sun(style)),
             plant_height: framing.height.into(),
+            wind: Wind::default(),
             passes: self.passes,
             density: density(self.size, self.scale),
         }

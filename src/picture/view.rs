@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::camera::Camera;
 use crate::geometry::{Color, Style};
+use crate::wind::Wind;
 
 /// The width in points of the thinnest line that shows well. `StemScale::drawn_width` says which stems
 /// are widened to it.
@@ -28,6 +29,7 @@ pub struct View {
     /// The height of the plant that it was fitted to. The outdoors take their scale from that, so they stay
     /// as they are while a plant grows.
     pub plant_height: f64,
+    pub wind: Wind,
     /// The number of passes at rest, or `None` for the few that antialias it.
     pub passes: Option<u32>,
     /// The number of pixels in a point, which keeps lines and text legible on a dense screen.

@@ -83,7 +83,7 @@ impl Renderer {
             canvas.read_into(&self.gpu, &mut image, origin)?;
         }
         if view.has_captions {
-            let captions = view.place_captions(&plant.geometry);
+            let captions = view.place_captions(&plant.geometry, &plant.framing);
             image.draw_captions(&captions, view.font_size(), text_color_on(view.background));
         }
         if view.has_legend {

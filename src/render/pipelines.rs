@@ -11,6 +11,7 @@ use wgpu::{BindingType, ShaderStages as Stages};
 
 use super::constants;
 use super::gpu::texture_descriptor;
+use crate::wind::Wind;
 
 pub const COLOR_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
 pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
@@ -26,6 +27,7 @@ const PRELUDE: &str = concat!(
     include_str!("../../shaders/lighting.wgsl"),
     include_str!("../../shaders/shadows.wgsl"),
     include_str!("../../shaders/samples.wgsl"),
+    include_str!("../../shaders/wind.wgsl"),
 );
 
 /// How the pipelines for one kind of target light what they draw.
@@ -51,8 +53,9 @@ impl Shading {
 }
 
 /// Returns the whole text of a shader.
-pub fn with_prelude(shading: Shading, underlay: &str, source: &str) -> String {
-    [&constants::wgsl(), &shading.wgsl(), PRELUDE, underlay, source].concat()
+pub fn with_prelude(shading: Shading, has_wind: bool, underlay: &str, source: &str) -> String {
+    let wind = format!("const HAS_WIND = {has_wind};\n");
+    [&constants::wgsl(), &shading.wgsl(), &wind, PRELUDE, underlay, source].concat()
 }
 
 /// Returns a view of a texture as an array, even if it has only one layer.
@@ -131,6 +134,9 @@ pub struct Pipelines {
     device: wgpu::Device,
     samples: u32,
     shading: Shading,
+    has_wind: bool,
+    /// The same pipelines with wind, which would slow the vertices of a calm view.
+    windy: OnceLock<Box<Self>>,
     underlay: &'static str,
     /// The layout of group 0, whose bindings the prelude declares.
     pub layout: wgpu::BindGroupLayout,
@@ -177,6 +183,8 @@ impl Pipelines {
             device: device.clone(),
             samples,
             shading,
+            has_wind: false,
+            windy: OnceLock::new(),
             underlay,
             no_maps: layers_of(&device.create_texture(&one_texel)),
             layout: layout_of(device, &bindings),
@@ -185,8 +193,16 @@ impl Pipelines {
         }
     }
 
+    /// Returns the pipelines that draw in this wind.
+    pub fn in_wind(&self, wind: Wind) -> &Self {
+        let Self { device, samples, shading, underlay, .. } = self;
+        let windy =
+            || Self { has_wind: true, ..Self::new(device, *samples, *shading, underlay) }.into();
+        if wind.blows() { self.windy.get_or_init(windy) } else { self }
+    }
+
     fn shader(&self, source: &str) -> wgpu::ShaderModule {
-        let text = with_prelude(self.shading, self.underlay, source);
+        let text = with_prelude(self.shading, self.has_wind, self.underlay, source);
         let source = wgpu::ShaderSource::Wgsl(text.into());
         self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source })
     }

@@ -109,13 +109,11 @@ impl ProgressiveRender {
         let pass = self.finished_passes;
         let jitter =
             JITTER.get(pass).map_or(0.5 * spread_point(pass as u32) - 0.25, |&at| at.into());
+        let pipelines =
+            if pass < JITTER.len() { &renderer.multisampled } else { &renderer.sampled_light };
         let submission = Submission {
             gpu: &renderer.gpu,
-            pipelines: if pass < JITTER.len() {
-                &renderer.multisampled
-            } else {
-                &renderer.sampled_light
-            },
+            pipelines: pipelines.in_wind(self.view.wind),
             target: &canvas.pass,
             plant: self.cut.as_ref().unwrap_or(plant),
             plan: &self.plan,

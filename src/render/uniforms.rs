@@ -13,6 +13,7 @@ use super::plan::Plan;
 use crate::geometry::{Bounds, Material, Style};
 use crate::limits::PALETTE_COLORS;
 use crate::picture::{Camera, MIN_LINE_WIDTH, NEAR, direction_of, shadow_bounds};
+use crate::wind::Breeze;
 
 /// Enough depth bias to tell thousands of layers apart, and too little to see.
 const LAYER_BIAS: f32 = 2e-3;
@@ -103,6 +104,7 @@ pub struct Uniforms {
     pub view: ViewUniforms,
     pub daylight: Daylight,
     pub shadows: ShadowUniforms,
+    pub breeze: Breeze,
     /// Linear colours, each with its [packed finish](packed_finish) in place of alpha.
     pub palette: [Vec4; PALETTE_COLORS],
 }
@@ -229,7 +231,7 @@ impl Uniforms {
             plot_counts: plots.tiles.into(),
             ground_glow: if has_glow { DARK_STYLE_GLOW } else { Vec3::ZERO },
         };
-        Self { view, daylight, shadows, palette }
+        Self { view, daylight, shadows, breeze: plant.breeze(&plan.view), palette }
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {

@@ -78,6 +78,7 @@ fn look(outline: &Outline, diagnostics: &mut Diagnostics) -> Look {
             Key::Camera => {
                 angles(text, "a camera", "camera: 30, 15").map(|camera| look.camera = Some(camera))
             }
+            Key::Wind => wind(text).map(|wind| look.wind = wind),
             Key::Sun => sun(text).map(|sun| look.sun = Some(sun)),
             Key::Projection => projection(text).map(|projection| look.projection = projection),
             _ => Ok(()),
@@ -90,6 +91,13 @@ pub(super) fn color(text: Cursor) -> Parsed<Color> {
     text.as_str().parse().map_err(|error| {
         text.error(format!("`{}` is not a colour", text.excerpt())).hint(hint_of(&error))
     })
+}
+
+fn wind(text: Cursor) -> Parsed<f32> {
+    let error = text.error(format!("the wind cannot be `{}`", text.excerpt()));
+    let strength = literal(text).ok().filter(|strength| (0.0..=1.0).contains(strength));
+    let hint = "give its strength, from 0 for none to 1, as in `wind: 0.5`";
+    strength.map(|strength| strength as f32).ok_or_else(|| error.hint(hint))
 }
 
 /// Reads a palette such as `sienna, 8 steps to #7fb542, gold`

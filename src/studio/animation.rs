@@ -1,4 +1,4 @@
-//! Renders an animation of growth, or of a turntable, with one framing for all frames.
+//! Renders an animation of growth, of a turntable or of the wind, with one framing for all frames.
 
 use std::io;
 use std::path::Path;
@@ -12,17 +12,30 @@ use crate::job::Progress;
 use crate::picture::{Framing, View};
 use crate::plant::Growth;
 use crate::render::GpuGeometry;
+use crate::wind::{LOOP_SECONDS, USUAL_WIND, Wind};
 use crate::{Image, Renderer, Result};
 
 /// The number of frames that a GIF's palette is chosen from.
 const SAMPLES: u32 = 4;
 
+/// How long a turntable takes, unless it keeps time with the wind.
+const TURN_SECONDS: f64 = 4.0;
+
 /// How long growth rests on its last frame, in hundredths of a second.
 const PAUSE: u16 = 150;
 
+/// What changes in an animation. The wind may blow in any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Motion {
+    Growth,
+    Turntable,
+    /// Only the wind, which has its usual strength if it is given none.
+    Breeze,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct AnimationOptions {
-    pub is_turntable: bool,
+    pub motion: Motion,
     /// The number of frames, or `None` for a number that suits the scene.
     pub frames: Option<u32>,
     pub fps: f64,
@@ -33,9 +46,13 @@ struct Animator<'a> {
     sequence: GrowthSequence,
     framing: Framing,
     view: View,
-    /// The plant, if this is a turntable and so has only one.
+    motion: Motion,
+    /// The plant, unless it grows.
     still: Option<GpuGeometry>,
     count: u32,
+    /// The strength of the wind, and its loops in the whole animation.
+    wind: f32,
+    loops: f64,
 }
 
 impl<'a> Animator<'a> {
@@ -46,31 +63,47 @@ impl<'a> Animator<'a> {
         progress: &Progress,
     ) -> Result<Self> {
         let mut sequence = GrowthSequence::new(spec)?;
-        let (framing, still, count) = if animation.is_turntable {
+        let AnimationOptions { motion, frames, fps } = animation;
+        let wind = match spec.picture.wind.unwrap_or(spec.scene.presentation().look.wind) {
+            0.0 if motion == Motion::Breeze => USUAL_WIND,
+            strength => strength,
+        };
+        let (framing, still, count) = if motion == Motion::Growth {
+            let steps = ((sequence.last - sequence.first) / f64::from(sequence.stride)).ceil();
+            (sequence.framing(progress)?, None, (0.4 * steps).min(5.0) * fps + 1.0)
+        } else {
             let time = Growth::new(&spec.scene, &spec.options)?.time();
             let model = GpuGeometry::upload(&renderer.gpu, &sequence.at(time)?, || true)?;
             let mut framing = model.framing.clone();
-            framing.include_turns();
-            (framing, Some(model), 4.0 * animation.fps)
-        } else {
-            let steps = ((sequence.last - sequence.first) / f64::from(sequence.stride)).ceil();
-            (sequence.framing(progress)?, None, (0.4 * steps).min(5.0) * animation.fps + 1.0)
+            if motion == Motion::Turntable {
+                framing.include_turns();
+            }
+            (framing, Some(model), if wind > 0.0 { LOOP_SECONDS } else { TURN_SECONDS } * fps)
         };
-        let count = animation.frames.unwrap_or(count.round() as u32).max(1);
-        Ok(Self { view: spec.picture.view(&framing), renderer, sequence, framing, still, count })
+        let count = frames.unwrap_or(count.round() as u32).max(1);
+        // What repeats has whole loops, so that its last frame leads into its first.
+        let loops = f64::from(count) / fps / LOOP_SECONDS;
+        let loops = if motion == Motion::Growth { loops } else { loops.round().max(1.0) };
+        let view = spec.picture.view(&framing);
+        Ok(Self { renderer, sequence, framing, view, motion, still, count, wind, loops })
     }
 
     fn frame(&mut self, index: u32) -> Result<Image> {
-        let no_progress = &Progress::default();
-        if let Some(model) = &self.still {
-            let degrees = 360.0 * f64::from(index) / f64::from(self.count);
-            let camera = self.framing.turned(self.view.camera, degrees);
-            return self.renderer.render_to_image(
-                model,
-                &View { camera, ..self.view },
-                no_progress,
-            );
+        let grown = self.still.is_none().then(|| self.grow(index)).transpose()?;
+        let model =
+            grown.as_ref().or(self.still.as_ref()).expect("the plant is still, or it grows");
+        let share = f64::from(index) / f64::from(self.count);
+        let mut view = self.view;
+        if self.motion == Motion::Turntable {
+            view.camera = self.framing.turned(view.camera, 360.0 * share);
         }
+        view.wind =
+            Wind::new(self.wind, self.loops * share, &model.framing.footing, view.camera.reach);
+        self.renderer.render_to_image(model, &view, &Progress::default())
+    }
+
+    /// Returns the plant of one frame of growth.
+    fn grow(&mut self, index: u32) -> Result<GpuGeometry> {
         let GrowthSequence { first, last, .. } = self.sequence;
         let time = if index + 1 == self.count {
             last
@@ -80,8 +113,7 @@ impl<'a> Animator<'a> {
         // A cpfg model with a frame stride may be half updated at the steps in between.
         let stride = f64::from(self.sequence.stride);
         let time = if stride > 1.0 && time < last { time - (time - first) % stride } else { time };
-        let model = GpuGeometry::upload(&self.renderer.gpu, &self.sequence.at(time)?, || true)?;
-        self.renderer.render_to_image(&model, &self.view, no_progress)
+        GpuGeometry::upload(&self.renderer.gpu, &self.sequence.at(time)?, || true)
     }
 }
 
@@ -117,7 +149,8 @@ impl OutputSpec {
         progress.begin("drawing", count);
         let start = |index: u32| (100.0 * f64::from(index) / animation.fps).round();
         let frames = &mut (0..count).map(|index| {
-            let pause = if index + 1 == count && !animation.is_turntable { PAUSE } else { 0 };
+            let pause =
+                if index + 1 == count && animation.motion == Motion::Growth { PAUSE } else { 0 };
             let image = animator.frame(index).map_err(io::Error::other)?;
             progress.advance().map_err(io::Error::other)?;
             Ok((image, ((start(index + 1) - start(index)) as u16).max(pause)))

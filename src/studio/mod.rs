@@ -7,7 +7,7 @@ mod sheet;
 mod spec;
 mod spreadsheet;
 
-pub use animation::AnimationOptions;
+pub use animation::{AnimationOptions, Motion};
 #[cfg(feature = "cli")]
 pub use files::FORMATS;
 pub use files::write_text;

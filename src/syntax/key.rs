@@ -43,6 +43,7 @@ pub enum Key {
     Style,
     Camera,
     Sun,
+    Wind,
     Projection,
     Axiom,
     Modules,
@@ -92,6 +93,7 @@ const NAMES: &[(Key, &[&str])] = &[
     (Key::Style, &["style"]),
     (Key::Camera, &["camera"]),
     (Key::Sun, &["sun"]),
+    (Key::Wind, &["wind"]),
     (Key::Projection, &["projection"]),
     (Key::Axiom, &["axiom", "start", "premise", "ω", "omega", "ω0", "w0", "w 0", "w"]),
     (Key::Modules, &["modules", "nodes"]),
@@ -157,7 +159,7 @@ impl Key {
     pub fn yields_to_rules(self) -> bool {
         use Key::*;
         matches!(self, Spacing | Sensors | Priority | Sky | Light | Obstacle | Envelope | Markers)
-            || matches!(self, Basipetal | Acropetal | Sun | Material)
+            || matches!(self, Basipetal | Acropetal | Sun | Wind | Material)
     }
 
     /// Whether its value runs to the end of the line, even past what looks like another setting.
@@ -171,7 +173,7 @@ impl Key {
     pub fn is_cosmetic(self) -> bool {
         use Key::*;
         matches!(self, Title | Palette | Material | Background | Style | Camera | Sun | Projection)
-            || matches!(self, Layout | ColorBy | ShowEdges)
+            || matches!(self, Layout | ColorBy | Wind | ShowEdges)
     }
 
     /// Whether a second line adds to the first, rather than contradicting it.

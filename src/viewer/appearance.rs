@@ -71,6 +71,10 @@ pub fn show(
     if grown.model.framing.has_shadows(style) {
         sun::dial(ui, grown.model.framing.sun(style), viewport.camera.azimuth, &mut viewport.sun);
     }
+    ui.horizontal(|ui| {
+        ui.label("Wind").on_hover_text("A breeze, here and in animations");
+        ui.add(egui::Slider::new(&mut viewport.wind, 0.0..=1.0).fixed_decimals(2).step_by(0.05));
+    });
     let coloring = if is_ink { None } else { coloring(ui, grown) };
     let edges = edges(ui, grown);
     let look = &grown.model.geometry.look;

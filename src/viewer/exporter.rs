@@ -11,7 +11,7 @@ use crate::export::file::{Output, unused_path};
 use crate::export::{Detail, MeshOptions};
 use crate::job::Progress;
 use crate::render::GpuGeometry;
-use crate::studio::{AnimationOptions, OutputSpec, Sheet, write_text};
+use crate::studio::{AnimationOptions, Motion, OutputSpec, Sheet, write_text};
 use crate::{Color, Picture, Renderer, Result, convert, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,9 +19,7 @@ pub enum ExportKind {
     Picture,
     /// The geometry, in the format with this extension.
     File(&'static str),
-    Animation {
-        is_turntable: bool,
-    },
+    Animation(Motion),
     Sheet(Sheet),
     StackFree,
 }
@@ -33,7 +31,7 @@ impl ExportKind {
             Self::Picture | Self::Sheet(_) => vec!["png"],
             Self::File("obj") => vec!["obj", "mtl"],
             Self::File(extension) => vec![extension],
-            Self::Animation { .. } => vec!["gif"],
+            Self::Animation(_) => vec!["gif"],
             Self::StackFree => vec!["grow"],
         }
     }
@@ -183,8 +181,8 @@ impl ExportTask {
                 };
                 spec.export(path, detail, mesh, listed, progress)
             }
-            ExportKind::Animation { is_turntable } => {
-                let animation = AnimationOptions { is_turntable, frames: None, fps: 20.0 };
+            ExportKind::Animation(motion) => {
+                let animation = AnimationOptions { motion, frames: None, fps: 20.0 };
                 spec.animate(path, animation, &renderer, progress)
             }
             ExportKind::Sheet(sheet) => {

@@ -18,6 +18,7 @@ use crate::graph::Selection;
 use crate::picture::{Camera, Framing, HIGH_QUALITY, Swatch, View, density, text_color_on};
 use crate::render::{FrameStats, GpuGeometry};
 use crate::scene::Forest;
+use crate::wind::{LOOP_SECONDS, Wind};
 use crate::{Picture, Renderer, Result, Scene};
 
 /// A walker starts at this share of the camera's distance from its target.
@@ -39,6 +40,9 @@ pub struct Viewport {
     pub style: Option<Style>,
     /// Where the user dragged the sun, or `None` for the scene's own.
     pub sun: Option<[f64; 2]>,
+    /// The strength of the wind, and the scene's own when that was last applied.
+    pub wind: f32,
+    scene_wind: Option<f32>,
     /// Whether saved pictures have as many passes as the window.
     pub saves_high_quality: bool,
     is_software: bool,
@@ -83,6 +87,8 @@ impl Viewport {
             largest_side: renderer.gpu.device.limits().max_texture_dimension_2d,
             scene_view: None,
             scene_sun: None,
+            wind: 0.0,
+            scene_wind: None,
             is_turned: false,
             refits: false,
             fitted: None,
@@ -111,6 +117,7 @@ impl Viewport {
     pub fn reset(&mut self) {
         self.scene_view = None;
         self.sun = None;
+        self.scene_wind = None;
         self.travel = Travel::Orbit;
         self.is_landscape = false;
         self.view = None;
@@ -176,6 +183,7 @@ impl Viewport {
             Picture {
                 style: self.style,
                 sun: self.sun,
+                wind: Some(self.wind),
                 passes: view.passes.filter(|_| self.saves_high_quality),
                 scale: view.density,
                 ..Picture::new(view.size[0], view.size[1])
@@ -204,6 +212,20 @@ impl Viewport {
             Some((Arc::downgrade(&grown.model), Inspection::new(grown, site, &self.context)));
     }
 
+    /// Returns the wind of this frame, and asks for another if it blows.
+    fn blow(&mut self, model: &GpuGeometry) -> Wind {
+        let own = model.geometry.look.wind;
+        if self.scene_wind.replace(own) != Some(own) {
+            self.wind = own;
+        }
+        let loops = self.context.input(|input| input.time) / LOOP_SECONDS;
+        let wind = Wind::new(self.wind, loops, &model.framing.footing, self.camera.reach);
+        if wind.blows() {
+            self.context.request_repaint();
+        }
+        wind
+    }
+
     /// Draws the plant and handles input over it. Returns the answer to the plant's `select`, if a
     /// click completes one. `choices` are the answers so far.
     pub fn show(
@@ -227,6 +249,7 @@ impl Viewport {
             background,
             style,
             sun: model.framing.sun(style),
+            wind: Wind::default(),
             plant_height: model.framing.height.into(),
             passes: Some(HIGH_QUALITY),
             density: density(size, pixels_per_point.into()),
@@ -268,7 +291,8 @@ impl Viewport {
             ui.ctx().request_repaint();
         }
 
-        let view = *self.view.insert(View { camera: self.camera, ..view });
+        let wind = self.blow(model);
+        let view = *self.view.insert(View { camera: self.camera, wind, ..view });
         let texture = self.texture.draw(ui.ctx(), ui_renderer, model, view)?;
         ui.painter().image(texture, area, theme::WHOLE_TEXTURE, Color32::WHITE);
         let opaque = |color: Color| {
@@ -285,7 +309,7 @@ impl Viewport {
             ui.painter_at(area).rect_filled(rect, 0.0, opaque(color).gamma_multiply(opacity));
         }
         let names_trees = self.saves_captions || grown.forest == Forest::All;
-        let captions = View { names_trees, ..view }.place_captions(&model.geometry);
+        let captions = View { names_trees, ..view }.place_captions(&model.geometry, &model.framing);
         let font = FontId::proportional(view.font_size() / pixels_per_point);
         for caption in captions.into_iter().chain(legend.captions()) {
             let align = Align2([

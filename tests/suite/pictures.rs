@@ -96,6 +96,25 @@ fn a_turntable_shows_the_plant_from_behind_half_way() {
 }
 
 #[test]
+fn the_wind_blows_in_a_loop_and_only_where_it_is_asked_to() {
+    let folder = Folder::with("calm.grow", STEM);
+    folder.write("windy.grow", &format!("wind: 1\n{STEM}"));
+    let frames = |arguments: &str, count: usize| {
+        folder.ask(&format!("animate {arguments} --frames {count} --size 90x90 -o t#.png"));
+        let names = folder.files().into_iter().filter(|name| name.starts_with('t')).take(count);
+        names.map(|name| Png::open(&folder.path(&name))).collect::<Vec<_>>()
+    };
+    // Eight seconds come nearest to two loops, so the second repeats the first.
+    let twice = frames("windy.grow --wind --fps 1", 8);
+    assert!(twice[0] != twice[1] && twice[..4] == twice[4..]);
+    let still = frames("calm.grow", 2).remove(1);
+    let [start, end] = &frames("windy.grow", 2)[..] else { panic!() };
+    assert!(start.ink().count() == 0 && *end != still);
+    assert!(frames("calm.grow --wind 1 --grow", 2)[1] == *end);
+    assert!(frames("windy.grow --wind 0", 2)[1] == still);
+}
+
+#[test]
 fn an_animation_that_fails_leaves_nothing() {
     let folder = Folder::with("a.grow", "steps: 40\naxiom: F\nF -> F$F");
     for name in ["a.gif", "a#.png"] {

@@ -5,6 +5,7 @@ use glam::{DAffine3, DMat3, DVec2, DVec3, DVec4, Vec3, Vec3Swizzles, Vec4Swizzle
 use crate::geometry::{Bounds, Geometry, Posed, Style};
 use crate::picture::{MIN_LINE_WIDTH, NEAR, View};
 use crate::render::plan::{OUTWARD, Tile};
+use crate::wind::{Breeze, Footing};
 
 /// From the air, haze clears by this much for each unit of the eye's height.
 const HAZE_PER_HEIGHT: f64 = 5.0;
@@ -23,6 +24,8 @@ const MARGIN: f64 = 8.0;
 pub struct Lens {
     /// From the world to the cut's frame, whose axes are the world's.
     pub to_cut: DAffine3,
+    /// The wind, in the cut's frame.
+    pub breeze: Breeze,
     to_view: DMat3,
     convergence: f64,
     /// The tile with its margin, on the picture plane, and the secant of the angle of each side.
@@ -68,12 +71,16 @@ impl Lens {
         });
         let is_hazy = view.style != Style::Ink;
         let radius = if geometry.trees().is_empty() { geometry.extent().radius() } else { 0.0 };
+        let footing = view.wind.blows().then(|| Footing::of(geometry, false));
         let closeness = (radius / camera.reach / CLOSE_UP).max(1.0);
         Self {
             fade: (is_hazy && closeness > 1.0).then(|| CLOSE_UP_DEPTH / (1.0 - closeness.recip())),
             closeness,
             to_cut: DAffine3::from_scale(DVec3::splat(camera.reach.recip()))
                 * DAffine3::from_translation(-camera.target),
+            breeze: footing.map_or_else(Breeze::default, |footing| {
+                Breeze::new(view.wind, &footing, camera.target, camera.reach)
+            }),
             to_view: camera.axes().transpose(),
             secants: (1.0 + (window * convergence).powf(2.0)).map(f64::sqrt),
             pixel: view.pixel_size(),
@@ -121,13 +128,15 @@ impl Lens {
     /// Returns how a ball is seen, or `None` if it is not.
     #[inline]
     pub fn disc(&self, center: DVec3, radius: f64) -> Option<Disc> {
+        let sway = f64::from(self.breeze.reach_within(center.as_vec3(), radius as f32));
         let center = self.to_view * center;
         let distance = 1.0 - center.z * self.convergence;
         let spread = radius * self.convergence;
         let beyond = OUTWARD * (center.xyxy() - self.window * distance);
         let is_too_far = distance - spread > self.farthest * self.convergence
             || self.fade.is_some_and(|fade| -center.z - radius > fade);
-        if distance + spread <= NEAR || is_too_far || beyond.cmpgt(self.secants * radius).any() {
+        let is_behind = distance + spread + sway * self.convergence <= NEAR;
+        if is_behind || is_too_far || beyond.cmpgt(self.secants * (radius + sway)).any() {
             return None;
         }
         Some(Disc {

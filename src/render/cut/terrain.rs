@@ -96,7 +96,7 @@ fn mesh(terrain: &Terrain, lens: &Lens, (corner, side): Square) -> Vec<(Triangle
         let color = terrain.palette[(color * (terrain.palette.len() - 1) as f64 + 0.5) as usize];
         let shaded =
             corners.map(|corner| (corner.position, corner.normal, 1.0 - corner.light as f32));
-        triangles.push((Triangle::shaded(shaded, color), corners.map(|corner| corner.uv)));
+        triangles.push((Triangle::shaded(shaded, color).fixed(), corners.map(|corner| corner.uv)));
     };
     for (x, z) in (0..CELLS).flat_map(|x| (0..CELLS).map(move |z| (x, z))) {
         add([grid[x][z], grid[x][z + 1], grid[x + 1][z]]);

@@ -18,7 +18,8 @@ use super::gpu::Gpu;
 use super::lighting::Lighting;
 use crate::error::Result;
 use crate::geometry::{CLUSTER, Geometry, InstanceBatch, Segment, Shape, Sphere, StemScale};
-use crate::picture::Framing;
+use crate::picture::{Camera, Framing, View};
+use crate::wind::Breeze;
 
 /// The instances in a page: 16 MiB of segments, well within any adapter's limit on a buffer.
 const PAGE_SIZE: usize = 512 << 10;
@@ -128,6 +129,12 @@ impl GpuGeometry {
             gpu.finish(gpu.encoder())?;
         }
         Ok(upload.plant)
+    }
+
+    /// Returns the wind of a view, in the frame that these shapes are in.
+    pub(super) fn breeze(&self, view: &View) -> Breeze {
+        let frame = self.lighting.in_world(Camera::default());
+        Breeze::new(view.wind, &self.framing.footing, frame.target, frame.reach)
     }
 
     pub fn instances(&self) -> usize {

@@ -78,9 +78,12 @@ pub fn cull<'a>(plant: &'a GpuGeometry, view: &View, tile: Tile) -> Vec<Visible<
     let max_line_width_at = |distance: f64| {
         (f64::from(MAX_LINE_WIDTH) * view.pixel_size() * distance.max(NEAR) * camera.reach) as f32
     };
+    let breeze = plant.breeze(view);
     let test = |cluster: &'a Cluster| {
         let center = to_view * (cluster.bounds.center().as_dvec3() - camera.target);
-        let radius = cluster.bounds.radius() / camera.reach;
+        let sway = breeze.reach_within(cluster.bounds.center(), cluster.bounds.radius() as f32);
+        let sway = f64::from(sway) / camera.reach;
+        let radius = cluster.bounds.radius() / camera.reach + sway;
         let distance = 1.0 - center.z * convergence;
         let nearest = distance - radius * convergence;
         let farthest = distance + radius * convergence;
@@ -88,7 +91,7 @@ pub fn cull<'a>(plant: &'a GpuGeometry, view: &View, tile: Tile) -> Vec<Visible<
         if farthest <= NEAR || beyond.cmpgt(secants * radius).any() {
             return None;
         }
-        let half = to_view.abs() * cluster.bounds.size().as_dvec3() / 2.0;
+        let half = to_view.abs() * cluster.bounds.size().as_dvec3() / 2.0 + sway;
         let sides = center.xyxy() * OUTWARD + half.xyxy();
         let [near, far] = [-half.z, half.z].map(|z| sides / (distance + z * convergence));
         let sides = if nearest > NEAR { near.max(far) + margin } else { DVec4::INFINITY };

@@ -7,6 +7,7 @@ use super::draw::Primitive;
 use crate::geometry::{Segment, StemScale};
 use crate::picture::{MIN_LINE_WIDTH, NEAR, View};
 use crate::render::constants::{MAX_LINE_WIDTH, MAX_PROXY_WIDENING};
+use crate::wind::Breeze;
 
 /// Measures single shapes on one tile, as the vertex shaders place them.
 pub struct FillMeter {
@@ -17,6 +18,7 @@ pub struct FillMeter {
     secants: DVec4,
     tile: Tile,
     stem_scale: StemScale,
+    breeze: Breeze,
 }
 
 impl FillMeter {
@@ -30,7 +32,13 @@ impl FillMeter {
             secants: (1.0 + slopes * slopes).map(f64::sqrt),
             tile,
             stem_scale,
+            breeze: Breeze::default(),
         }
+    }
+
+    /// Returns it for shapes that this breeze may move into view.
+    pub fn in_wind(self, breeze: Breeze) -> Self {
+        Self { breeze, ..self }
     }
 
     /// Returns the centre, radius and distance of the ball at each end in view space, unless it is out of view.
@@ -43,7 +51,10 @@ impl FillMeter {
         };
         let [start, end] = [shape.start(), shape.end()].map(Vec3::from);
         let ends = [ball(start, shape.width()), ball(end, shape.end_width())];
+        let around = 0.5 * (start.distance(end) + shape.greatest_width());
+        let sway = f64::from(self.breeze.reach_within(start.midpoint(end), around)) / camera.reach;
         let outside = |(center, radius, distance): (DVec3, f64, f64)| {
+            let radius = radius + sway;
             let beyond = OUTWARD * (center.xyxy() - self.window * distance);
             let is_behind = distance + radius * convergence < NEAR;
             beyond.cmpgt(self.secants * radius).bitmask() << 1 | u32::from(is_behind)

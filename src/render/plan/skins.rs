@@ -15,7 +15,8 @@ impl Plan {
     pub fn with_skins(mut self, plant: &GpuGeometry, visible: &[Visible]) -> Self {
         self.skins = match &plant.skins {
             Some(skins) if self.view.style != Style::Ink => {
-                let meter = FillMeter::new(&self.view, self.tile, plant.stem_scale);
+                let meter = FillMeter::new(&self.view, self.tile, plant.stem_scale)
+                    .in_wind(plant.breeze(&self.view));
                 skins.batches(&near_trees(skins, visible), |capsule| meter.magnification(capsule))
             }
             _ => plant.cut_skins.clone(),

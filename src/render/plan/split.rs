@@ -53,7 +53,8 @@ pub fn take_fitting(costs: impl Iterator<Item = usize>, spent: &mut usize, budge
 impl Plan {
     /// Returns the longest part from `start` that fits the budget, with this many samples in a pixel.
     pub fn part(&self, plant: &GpuGeometry, start: Cursor, samples: u32, budget: usize) -> Part {
-        let meter = FillMeter::new(&self.view, self.tile, plant.stem_scale);
+        let meter = FillMeter::new(&self.view, self.tile, plant.stem_scale)
+            .in_wind(plant.breeze(&self.view));
         let mut part = Part { draws: Vec::new(), cost: 0, start, next: None };
         for (index, draw) in self.draws.iter().enumerate().skip(start.draw) {
             let Draw { primitive, ref instances, .. } = *draw;

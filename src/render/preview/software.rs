@@ -181,7 +181,7 @@ impl Previewer for SoftwarePreviewer {
 
         // The shaders draw the rest of the plan, and then the capsules that the rasterizer skipped.
         let pacer = &mut self.shaders.pacer;
-        let meter = FillMeter::new(view, plan.tile, plant.stem_scale);
+        let meter = FillMeter::new(view, plan.tile, plant.stem_scale).in_wind(plant.breeze(view));
         let capsule_cost = |stem| {
             let pixels = meter.pixels(Primitive::Capsules, stem, plan.proxy_size);
             (Costs::SHADERS.capsules)(1, 1) + Primitive::Capsules.fill_cost(pixels, 1)
@@ -201,7 +201,12 @@ impl Previewer for SoftwarePreviewer {
                     take_fitting(skipped.iter().map(capsule_cost), &mut cost, pacer.budget())
             {
                 let segments = gpu.buffer(&skipped[..count as usize], wgpu::BufferUsages::VERTEX);
-                capsules::draw(&self.pipelines, &mut pass, &segments, std::iter::once(0..count));
+                capsules::draw(
+                    submission.pipelines,
+                    &mut pass,
+                    &segments,
+                    std::iter::once(0..count),
+                );
                 skipped = &skipped[count as usize..];
             }
             drop(pass);

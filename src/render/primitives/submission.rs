@@ -34,6 +34,7 @@ impl<'a> Submission<'a> {
         plan: &'a Plan,
         part: &'a Part,
     ) -> Self {
+        let pipelines = pipelines.in_wind(plan.view.wind);
         Self { gpu, pipelines, target, plant, plan, part, jitter: DVec2::ZERO }
     }
 

@@ -18,7 +18,12 @@ fn shaders() -> Vec<(&'static PipelineSpec, String)> {
     let specs = const { &primitives::PIPELINES }.iter().chain([const { &progressive::ACCUMULATE }]);
     specs
         .flat_map(|spec| {
-            PRELUDES.map(|(shading, underlay)| (spec, with_prelude(shading, underlay, spec.source)))
+            PRELUDES.map(|(shading, underlay)| {
+                (
+                    spec,
+                    with_prelude(shading, shading != Shading::SoftShadows, underlay, spec.source),
+                )
+            })
         })
         .collect()
 }

@@ -7,7 +7,7 @@ use egui::{Context, Key, Ui};
 use crate::export::file::unused_path;
 use crate::export::{Detail, Instancing, MeshOptions};
 use crate::limits;
-use crate::studio::Sheet;
+use crate::studio::{Motion, Sheet};
 use crate::viewer::exporter::{ExportKind, ExportSettings};
 use crate::viewer::{overlays, theme};
 
@@ -33,8 +33,9 @@ const KINDS: [(&str, &[(&str, ExportKind)]); 4] = [
     (
         "Animation",
         &[
-            ("Growth GIF", ExportKind::Animation { is_turntable: false }),
-            ("Turntable GIF", ExportKind::Animation { is_turntable: true }),
+            ("Growth GIF", ExportKind::Animation(Motion::Growth)),
+            ("Turntable GIF", ExportKind::Animation(Motion::Turntable)),
+            ("Wind GIF", ExportKind::Animation(Motion::Breeze)),
         ],
     ),
     ("Mesh", &[("glTF", ExportKind::File("glb")), ("OBJ", ExportKind::File("obj"))]),
@@ -107,7 +108,7 @@ impl ExportDialog {
     fn usual_size(&self) -> [u32; 2] {
         let longest = self.view_size[0].max(self.view_size[1]).max(ANIMATION_SIDE);
         match self.settings.kind {
-            ExportKind::Animation { .. } => {
+            ExportKind::Animation(_) => {
                 self.view_size.map(|side| (side * ANIMATION_SIDE).div_ceil(longest))
             }
             ExportKind::Sheet(_) => [SHEET_SIDE; 2],

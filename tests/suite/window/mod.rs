@@ -73,6 +73,22 @@ fn orbit_scrub_edit_and_screenshot() {
 }
 
 #[test]
+fn the_wind_keeps_the_picture_moving_until_the_scene_drops_it() {
+    let folder = Folder::with("tree.grow", &format!("wind: 1\n{TREE}"));
+    let viewer = Viewer::open(&folder, "tree.grow");
+    viewer.wait_for_title("Test, step 6 -");
+    let moves = || {
+        let before = viewer.screen.capture([400, 100, 1100, 600]);
+        std::thread::sleep(std::time::Duration::from_millis(400));
+        viewer.screen.capture([400, 100, 1100, 600]).ink_box() != before.ink_box()
+    };
+    assert!((0..3).all(|_| eventually(moves)));
+    folder.write("tree.grow", TREE);
+    assert!(eventually(|| (0..3).all(|_| !moves())));
+    viewer.quit();
+}
+
+#[test]
 fn the_gallery_opens_a_scene() {
     let folder = Folder::new();
     let viewer = Viewer::open(&folder, "");

@@ -1,6 +1,7 @@
 //! A list of shapes to rasterize.
 
 use crate::geometry::{CLUSTER, Geometry, Segment, Shape};
+use crate::wind::Breeze;
 
 /// Some of the shapes of one cluster.
 pub struct Batch<'a> {
@@ -32,6 +33,23 @@ impl Batch<'_> {
         } else {
             scratch.extend(offsets.map(|offset| geometry.capsule(self.first_shape.plus(offset))));
         }
+        scratch
+    }
+
+    /// As [`stems`](Self::stems), where the wind takes them.
+    pub fn swayed_stems<'a>(
+        &self,
+        geometry: &'a Geometry,
+        breeze: &Breeze,
+        scratch: &'a mut Vec<Segment>,
+    ) -> &'a [Segment] {
+        if !breeze.blows() {
+            return self.stems(geometry, scratch);
+        }
+        let stem = |&offset: &u16| geometry.capsule(self.first_shape.plus(offset.into()));
+        scratch.clear();
+        scratch
+            .extend(self.offsets.iter().map(|offset| stem(offset).moved(|end| breeze.swayed(end))));
         scratch
     }
 }

@@ -22,7 +22,8 @@ pub fn try_draw(
     samples: &[AtomicU32],
 ) -> bool {
     let view = &uniforms.view;
-    let [a, b] = [stem.start(), stem.end()].map(|end| view.to_view(end.into()));
+    let [a, b] =
+        [stem.start(), stem.end()].map(|end| view.to_view(uniforms.breeze.swayed(end.into())));
     let distances = Vec2::ONE - Vec2::new(a.z, b.z) * view.convergence;
     let radii =
         0.5 * view.scale / view.pixel * Vec2::new(stem.width(), stem.end_width()) / distances;

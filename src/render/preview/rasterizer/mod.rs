@@ -73,7 +73,8 @@ impl Rasterizer {
         let skipped = rayon::scope(|_| {
             let samples = &self.samples;
             input.lines.par_iter().for_each_init(Default::default, |(stems, long), batch| {
-                dots::draw(uniforms, batch.stems(geometry, stems), batch.proxy_size, samples, long);
+                let stems = batch.swayed_stems(geometry, &uniforms.breeze, stems);
+                dots::draw(uniforms, stems, batch.proxy_size, samples, long);
                 lines::draw(uniforms, long, batch.proxy_size, samples);
             });
             let surfaces = input.surfaces.par_iter();

@@ -55,7 +55,7 @@ impl<'a> Materials<'a> {
 
 pub fn draw(uniforms: &Uniforms, geometry: &Geometry, batch: &Batch, samples: &[AtomicU32]) {
     let Geometry { surfaces, look, .. } = geometry;
-    let view = &uniforms.view;
+    let Uniforms { view, breeze, .. } = uniforms;
     let rotation = Mat3A::from(view.rotation);
     let look_at = Vec3A::from(view.look_at);
     // An LOD proxy is enlarged about the centre of its bounding ball.
@@ -68,21 +68,25 @@ pub fn draw(uniforms: &Uniforms, geometry: &Geometry, batch: &Batch, samples: &[
             (batch.proxy_size.sqrt().min(MAX_PROXY_GROWTH * width.max(speck)) / width).max(1.0),
         )
     };
-    let corner =
-        |vertex: Vertex, (center, growth): (Vec3, f32), translucency: f32, shares: Vec2| {
-            let enlarged = center.lerp(vertex.position, growth);
-            let point = rotation * (Vec3A::from(enlarged) - look_at);
-            let toward_eye = view.toward_eye(point);
-            let normal = rotation * Vec3A::from(vertex.normal) / view.scale;
-            let facing = normal * normal.dot(toward_eye).signum();
-            let light = uniforms.light_levels(facing, translucency) * shares;
-            let levels = Vec3A::from((light, view.depth_of(point.z)));
-            Corner {
-                at: view.pixel_of(point),
-                levels: if toward_eye.z < NEAR { Vec3A::NAN } else { levels },
-                color: view.palette_index(vertex.color) + view.ink,
-            }
-        };
+    let corner = |vertex: Vertex,
+                  (center, growth): (Vec3, f32),
+                  is_fixed: bool,
+                  translucency: f32,
+                  shares: Vec2| {
+        let enlarged = center.lerp(vertex.position, growth);
+        let placed = if is_fixed { enlarged } else { breeze.swayed(enlarged) };
+        let point = rotation * (Vec3A::from(placed) - look_at);
+        let toward_eye = view.toward_eye(point);
+        let normal = rotation * Vec3A::from(vertex.normal) / view.scale;
+        let facing = normal * normal.dot(toward_eye).signum();
+        let light = uniforms.light_levels(facing, translucency) * shares;
+        let levels = Vec3A::from((light, view.depth_of(point.z)));
+        Corner {
+            at: view.pixel_of(point),
+            levels: if toward_eye.z < NEAR { Vec3A::NAN } else { levels },
+            color: view.palette_index(vertex.color) + view.ink,
+        }
+    };
     let offsets = batch.offsets.iter().map(|&offset| usize::from(offset));
     match batch.first_shape {
         Shape::Organ(index, first) => {
@@ -96,12 +100,21 @@ pub fn draw(uniforms: &Uniforms, geometry: &Geometry, batch: &Batch, samples: &[
                 let light = view.baked_light(organ.color.into());
                 let mut organ = *organ;
                 organ.color = view.color_index(organ.color.into()) as i16;
+                if breeze.blows() {
+                    let (center, radius) = organ.ball(mesh);
+                    organ.axes = organ
+                        .axes
+                        .map(breeze.flutter(organ.origin, center.distance(organ.origin) + radius));
+                }
                 let mut material = None;
                 corners.extend(organ.vertices(&level.vertices).map(|at| {
                     material.take_if(|(color, _)| *color != at.color);
                     let (_, (translucency, cut_out)) =
                         *material.get_or_insert_with(|| (at.color, materials.of(at.color, 1.0)));
-                    (corner(at, proxy, translucency, Vec2::new(1.0, light) * at.shade), cut_out)
+                    (
+                        corner(at, proxy, false, translucency, Vec2::new(1.0, light) * at.shade),
+                        cut_out,
+                    )
                 }));
                 for triangle in &level.triangles {
                     let [a, b, c] = triangle.map(|index| index as usize);
@@ -136,6 +149,7 @@ pub fn draw(uniforms: &Uniforms, geometry: &Geometry, batch: &Batch, samples: &[
                     corner(
                         Vertex { color, ..at },
                         proxy,
+                        triangle.is_fixed(),
                         translucency,
                         Vec2::new(1.0, at.shade * light),
                     )
