@@ -69,11 +69,12 @@ impl Progress {
     /// Counts one step of drawing or writing, and fails if the work has been cancelled.
     pub(crate) fn advance(&self) -> Result<(), Error> {
         self.step.fetch_add(1, Relaxed);
-        if self.is_cancelled() {
-            let error = Error::new("the export was stopped", "nothing was written");
-            return Err(error.with_kind(ErrorKind::Cancelled));
-        }
-        Ok(())
+        if self.is_cancelled() { Err(Self::stopped()) } else { Ok(()) }
+    }
+
+    /// The error of drawing or writing that has been cancelled.
+    pub(crate) fn stopped() -> Error {
+        Error::new("the export was stopped", "nothing was written").with_kind(ErrorKind::Cancelled)
     }
 }
 

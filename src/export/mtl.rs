@@ -25,7 +25,7 @@ impl Swatch {
     pub fn name(self, materials: &Materials) -> String {
         let Finish { name, coat, .. } = &materials.all[self.material];
         match coat {
-            Coat::Baked { .. } => name.clone(),
+            Coat::Cards(_) => name.clone(),
             Coat::Plain if materials.all.len() == 1 => format!("color{}", self.color),
             _ => format!("{name}-color{}", self.color),
         }
@@ -34,7 +34,7 @@ impl Swatch {
     /// Its mean linear colour.
     fn mean(self, materials: &Materials) -> Vec3 {
         match &materials.all[self.material] {
-            Finish { coat: Coat::Baked { .. }, color, .. } => *color,
+            Finish { coat: Coat::Cards(_), color, .. } => *color,
             _ => materials.palette[self.color],
         }
     }
@@ -51,8 +51,11 @@ impl Swatch {
 }
 
 /// Returns the text of an MTL file that names no image.
-pub fn without_images(materials: &Materials, swatches: &BTreeSet<Swatch>) -> String {
-    swatches.iter().map(|swatch| swatch.entry(materials, swatch.mean(materials), "")).collect()
+pub fn without_images<'a>(
+    materials: &Materials,
+    swatches: impl Iterator<Item = &'a Swatch>,
+) -> String {
+    swatches.map(|swatch| swatch.entry(materials, swatch.mean(materials), "")).collect()
 }
 
 /// Returns the text of the MTL file at `path`, and adds the images that it names to a batch.
@@ -62,61 +65,81 @@ pub fn with_images(
     path: &Path,
     batch: &mut Batch,
 ) -> Result<String> {
-    let stem = safe_stem(&path.file_stem().unwrap_or_default().to_string_lossy());
-    // Adds an image, and returns a line that names it for each of the `keywords`.
-    let mut map =
-        |keywords: &[&str], name: &str, size: [u32; 2], pixels: &[[u8; 4]]| -> Result<String> {
-            let name = format!("{stem}.{name}.png");
-            batch.add(&path.with_file_name(&name), |out| {
-                out.write_all(&png::texture(size, pixels)?)
-            })?;
-            Ok(keywords.iter().map(|keyword| format!("{keyword} {name}\n")).collect())
-        };
+    let mut maps = Maps { path, batch };
     let mut text = String::new();
     for swatches in Vec::from_iter(swatches).chunk_by(|a, b| a.material == b.material) {
         let finish = &materials.all[swatches[0].material];
-        let name = &finish.name;
-        let (size, pixels) = match &finish.coat {
-            Coat::Plain => {
-                text.extend(
-                    swatches.iter().map(|own| own.entry(materials, own.mean(materials), "")),
-                );
-                continue;
+        let Finish { name, coat, .. } = finish;
+        match coat {
+            Coat::Plain => text += &without_images(materials, swatches.iter().copied()),
+            Coat::Cards(image) => {
+                let lines = maps.add("map_Kd", name, image.size(), image.pixels())?
+                    + &maps.add_surface(finish, image.size(), image.pixels())?;
+                text += &swatches[0].entry(materials, Vec3::ONE, &lines);
             }
-            Coat::Textured { texture, .. } => {
-                (texture.texels().size.into(), &*texture.texels().colors)
+            Coat::Textured { texture, brightest, .. } => {
+                let texels = texture.texels();
+                let surface = maps.add_surface(finish, texels.size.into(), &texels.colors)?;
+                let mut add = |name: &str, mean: Vec3| {
+                    let line = maps.add("map_Kd", name, texels.size.into(), &tinted(texels, mean));
+                    line.map(|line| line + &surface)
+                };
+                let common =
+                    (swatches.len() > MOST_TINTS).then(|| add(name, *brightest)).transpose()?;
+                for swatch in swatches {
+                    let mean = swatch.mean(materials);
+                    text += &match &common {
+                        Some(lines) => swatch.entry(materials, mean / brightest, lines),
+                        None => {
+                            swatch.entry(materials, Vec3::ONE, &add(&swatch.name(materials), mean)?)
+                        }
+                    };
+                }
             }
-            Coat::Baked { image, .. } => (image.size(), image.pixels()),
-        };
-        let mut shared = String::new();
-        if finish.is_cut_out() {
-            // Some programs read a mask's grey, and others its alpha.
-            let mask: Vec<[u8; 4]> = pixels.iter().map(|pixel| [pixel[3]; 4]).collect();
-            shared += &map(&["map_d"], &format!("{name}.alpha"), size, &mask)?;
-        }
-        if let Some(relief) = finish.relief() {
-            shared +=
-                &map(&["map_Bump", "norm"], &format!("{name}.normal"), size, &relief.normals)?;
-        }
-        // The colour that the material's one image has, if it has only one.
-        let mut common = None;
-        match &finish.coat {
-            Coat::Textured { texture, brightest, .. } if swatches.len() > MOST_TINTS => {
-                shared += &map(&["map_Kd"], name, size, &tinted(texture.texels(), *brightest))?;
-                common = Some(*brightest);
-            }
-            Coat::Baked { .. } => shared += &map(&["map_Kd"], name, size, pixels)?,
-            _ => {}
-        }
-        for swatch in swatches {
-            let mean = swatch.mean(materials);
-            let mut maps = shared.clone();
-            if let (Coat::Textured { texture, .. }, None) = (&finish.coat, common) {
-                let pixels = tinted(texture.texels(), mean);
-                maps += &map(&["map_Kd"], &swatch.name(materials), size, &pixels)?;
-            }
-            text += &swatch.entry(materials, common.map_or(Vec3::ONE, |own| mean / own), &maps);
         }
     }
     Ok(text)
+}
+
+/// The images beside the MTL file at a path.
+struct Maps<'a> {
+    path: &'a Path,
+    batch: &'a mut Batch,
+}
+
+impl Maps<'_> {
+    /// Adds an image, and returns a line that names it for each of the words in `keywords`.
+    fn add(
+        &mut self,
+        keywords: &str,
+        name: &str,
+        size: [u32; 2],
+        pixels: &[[u8; 4]],
+    ) -> Result<String> {
+        let stem = safe_stem(&self.path.file_stem().unwrap_or_default().to_string_lossy());
+        let name = format!("{stem}.{name}.png");
+        let path = self.path.with_file_name(&name);
+        self.batch.add(&path, |out| out.write_all(&png::texture(size, pixels)?))?;
+        Ok(keywords.split(' ').map(|keyword| format!("{keyword} {name}\n")).collect())
+    }
+
+    /// Adds the mask and the normal map of a material with these `pixels`, if it has them.
+    fn add_surface(
+        &mut self,
+        finish: &Finish,
+        size: [u32; 2],
+        pixels: &[[u8; 4]],
+    ) -> Result<String> {
+        let mut lines = String::new();
+        if finish.is_cut_out() {
+            // Some programs read a mask's grey, and others its alpha.
+            let mask: Vec<[u8; 4]> = pixels.iter().map(|pixel| [pixel[3]; 4]).collect();
+            lines += &self.add("map_d", &format!("{}.alpha", finish.name), size, &mask)?;
+        }
+        if let Some(relief) = finish.relief() {
+            let name = format!("{}.normal", finish.name);
+            lines += &self.add("map_Bump norm", &name, size, &relief.normals)?;
+        }
+        Ok(lines)
+    }
 }

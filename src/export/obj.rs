@@ -29,7 +29,7 @@ pub fn obj(
     let progress = Progress::default();
     let asset = Asset::plain(geometry, detail, &progress)?;
     let swatches = write(&asset, mtl_name, obj_out)?;
-    mtl_out.write_all(mtl::without_images(&asset.materials, &swatches).as_bytes())
+    mtl_out.write_all(mtl::without_images(&asset.materials, swatches.iter()).as_bytes())
 }
 
 /// Writes the OBJ file, and returns the materials that it uses.

@@ -81,7 +81,10 @@ impl ForestLayout {
             Shape::Triangle(_) => tree.first_triangle,
             Shape::Organ(batch, _) => tree.first_organs.get(batch).copied().unwrap_or(0),
         };
-        let tree = self.trees.partition_point(|tree| start(tree) <= index) - 1;
+        let Some(tree) = self.trees.partition_point(|tree| start(tree) <= index).checked_sub(1)
+        else {
+            return (0, shape);
+        };
         *shape.index_mut() = index - start(&self.trees[tree]);
         (tree, shape)
     }

@@ -10,6 +10,7 @@ mod framing;
 mod image;
 mod legend;
 mod light;
+pub mod mipmaps;
 mod settings;
 mod view;
 

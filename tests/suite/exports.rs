@@ -1,6 +1,9 @@
 //! Each format is read back by another library, and compared with the geometry. The meshes and
 //! colours that the library gives are compared with closed forms.
 
+mod assets;
+mod glb;
+
 use std::f32::consts::PI;
 use std::io::Read;
 
@@ -38,7 +41,8 @@ fn assert_is_the_plant(triangles: &[Corners]) {
         for &(position, normal, color) in corners {
             assert!((normal.length() - 1.0).abs() < 1e-3);
             let stems = plant.segments().iter().map(|stem| {
-                (distance(position, [stem.start().into(), stem.end().into()]) - 0.1).abs() < 1e-4
+                // A mitre is a little wider than its segments.
+                distance(position, [stem.start().into(), stem.end().into()]) < 0.105
                     && color.max_position() == 0
             });
             let on_sphere = (position.distance(sphere.center().into()) - 0.4).abs() < 1e-4
@@ -164,21 +168,13 @@ fn shapes_have_the_colours_of_the_palette() {
 }
 
 #[test]
-fn a_tapered_stem_has_the_volume_of_a_cone_between_two_balls() {
+fn a_tapered_stem_has_the_volume_of_a_cone_and_a_cylinder_between_two_domes() {
     let plant = geometry("axiom: !(2)F(6)!(1)F(1)");
     let widths = plant.segments().iter().map(|stem| [stem.width(), stem.end_width()]);
     assert_eq!(widths.collect::<Vec<_>>(), [[2.0, 1.0], [1.0, 1.0]]);
 
-    let hull = |wide: f32, narrow: f32, length: f32| {
-        let sine = (wide - narrow) / length;
-        let cap = |radius: f32, height: f32| PI * height * height * (radius - height / 3.0);
-        let frustum = PI / 3.0
-            * length
-            * (1.0 - sine * sine).powi(2)
-            * (wide * wide + wide * narrow + narrow * narrow);
-        frustum + cap(wide, wide * (1.0 + sine)) + cap(narrow, narrow * (1.0 - sine))
-    };
-    let exact = hull(1.0, 0.5, 6.0) + hull(0.5, 0.5, 1.0);
+    let domes = 2.0 / 3.0 * PI * (1.0 + 0.125);
+    let exact = domes + PI / 3.0 * 6.0 * (1.0 + 0.5 + 0.25) + PI * 0.25;
     for (detail, sides) in [(Detail::Medium, 8.0), (Detail::High, 16.0)] {
         let mesh = plant.mesh(detail).unwrap();
         let tetrahedra = mesh.triangles().iter().map(|corners| {
@@ -208,7 +204,7 @@ fn the_parts_of_a_mesh_add_up_to_the_whole() {
 
 #[test]
 fn a_mesh_that_is_too_large_is_refused_but_comes_in_parts() {
-    let plant = geometry("steps: 20\naxiom: F\nF -> FF");
+    let plant = geometry("steps: 21\naxiom: A\nA -> AA\ninterpretation:\nA -> ~leaf");
     assert_eq!(plant.mesh(Detail::High).unwrap_err().kind(), ErrorKind::Memory);
     assert!(!plant.mesh_parts(Detail::High).next().unwrap().triangles().is_empty());
 }

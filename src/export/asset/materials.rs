@@ -2,19 +2,24 @@
 //!
 //! Shapes that differ only in their palette colour share a material, and their vertices hold the colour.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{UVec2, Vec3};
 
 use crate::export::file::safe_stem;
 use crate::geometry::tessellate::Element;
 use crate::geometry::{Color, Geometry, Material, ORGAN_COLOR, Shape, Texels, Texture, Vertex};
-use crate::picture::Image;
+use crate::picture::{Image, mipmaps};
 
 /// The kinds of shape, before the batches of organs: each with its name, and its usual translucency.
 const KINDS: [(&str, f32); 4] =
     [("bark", 0.0), ("spheres", 0.0), ("leaves", 1.0), ("obstacles", 0.0)];
 const OBSTACLES: usize = 3;
+
+/// An image is shrunk to at most this many texels for each triangle of a budget, but not below this many.
+const TRIANGLE_TEXELS: u64 = 20;
+const LEAST_TEXELS: u64 = 1 << 15;
 
 /// A material, as a file needs it.
 pub struct Finish {
@@ -41,8 +46,8 @@ pub enum Coat {
         repeats: bool,
         has_relief: bool,
     },
-    /// An image alone.
-    Baked { image: Image, is_cut_out: bool },
+    /// An atlas of cut-outs, which has its own colours.
+    Cards(Image),
 }
 
 pub struct Materials {
@@ -51,13 +56,14 @@ pub struct Materials {
     pub palette: Vec<Vec3>,
     /// For each kind of shape, the material of each palette entry that it uses.
     indices: Vec<Vec<usize>>,
+    most_texels: u64,
 }
 
 fn kind_of(element: Element, geometry: &Geometry) -> usize {
     match element {
         Element::Limb(_) | Element::Span(_) | Element::Shape(Shape::Segment(_)) => 0,
         Element::Shape(Shape::Sphere(_)) => 1,
-        Element::Shape(shape) if geometry.is_obstacle(shape) => OBSTACLES,
+        _ if element.is_obstacle(geometry) => OBSTACLES,
         Element::Shape(Shape::Triangle(_)) => 2,
         Element::Shape(Shape::Organ(batch, _)) => KINDS.len() + batch,
     }
@@ -89,8 +95,10 @@ fn count_colors(geometry: &Geometry, mut count: impl FnMut(usize, usize)) {
 
 impl Materials {
     /// Returns those of some geometries, whose palettes start that of the `whole`, and whose organs have
-    /// the same meshes.
-    pub fn of(whole: &Geometry, geometries: &[&Geometry]) -> Self {
+    /// the same meshes. Their images suit a budget of this many `triangles`.
+    pub fn of(whole: &Geometry, geometries: &[&Geometry], triangles: Option<u64>) -> Self {
+        let most_texels =
+            triangles.unwrap_or(u64::MAX).saturating_mul(TRIANGLE_TEXELS).max(LEAST_TEXELS);
         let look = &whole.look;
         let meshes = geometries.iter().map(|own| own.meshes()).max_by_key(|own| own.len());
         let meshes = meshes.unwrap_or_default();
@@ -100,52 +108,72 @@ impl Materials {
         }
         let palette = look.linear_palette().iter().map(|color| Vec3::from_slice(color)).collect();
         let indices = vec![vec![0; look.palette.len()]; counts.len()];
-        let mut materials = Self { all: Vec::new(), palette, indices };
+        let mut materials = Self { all: Vec::new(), palette, indices, most_texels };
 
-        // What tells materials apart, and the colour and the number of each set of shapes that has them.
-        let mut found: Vec<((&str, f32, Material), bool, Vec<(Vec3, f32)>)> = Vec::new();
+        // What tells materials apart, and the colours of each with the number of shapes that have them.
+        let mut keys: Vec<(&str, Material, bool)> = Vec::new();
+        let mut colors: Vec<Vec<(Vec3, f32)>> = Vec::new();
         for (kind, counts) in counts.iter().enumerate() {
             let mesh = kind.checked_sub(KINDS.len()).map(|batch| &*meshes[batch]);
-            let (name, translucency) = match mesh.map(|mesh| mesh.name.as_str()) {
+            let (name, usual) = match mesh.map(|mesh| mesh.name.as_str()) {
                 None => KINDS[kind],
                 Some("leaf" | "lance" | "") => ("leaves", 1.0),
                 Some(name) => (name, 1.0),
             };
             for (color, &count) in counts.iter().enumerate().filter(|(_, count)| **count > 0) {
-                let material = Material { back_color: None, ..look.material(color as i32, mesh) };
-                let key = (name, material.translucency(translucency), material);
-                let index = found.iter().position(|(own, ..)| *own == key).unwrap_or_else(|| {
-                    found.push((key, mesh.is_none(), Vec::new()));
-                    found.len() - 1
+                let material = look.material(color as i32, mesh);
+                let translucency = Some(material.translucency(usual));
+                let repeats = mesh.is_none() && material.texture.is_some();
+                let key = (name, Material { back_color: None, translucency, ..material }, repeats);
+                let index = keys.iter().position(|own| *own == key).unwrap_or_else(|| {
+                    keys.push(key);
+                    colors.push(Vec::new());
+                    keys.len() - 1
                 });
-                found[index].2.push((materials.palette[color], count as f32));
+                colors[index].push((materials.palette[color], count as f32));
                 materials.indices[kind][color] = index;
             }
         }
-        for ((name, translucency, material), repeats, colors) in found {
-            let total: f32 = colors.iter().map(|(_, count)| count).sum();
-            let color = colors.iter().map(|(color, count)| color * (count / total)).sum();
-            let brightest = colors.iter().map(|own| own.0).fold(Vec3::splat(1e-4), Vec3::max);
-            let coat = material.texture.clone().map_or(Coat::Plain, |texture| {
-                let has_relief = material.is_bark && !texture.texels().normals.is_empty();
-                Coat::Textured { texture, brightest, repeats, has_relief }
-            });
-            let roughness = material.roughness();
-            materials.add(Finish { name: name.to_owned(), roughness, translucency, color, coat });
+        for ((name, material, repeats), colors) in keys.iter().zip(&colors) {
+            materials.add_scene_material(name, material, *repeats, colors);
         }
         materials
     }
 
+    /// Adds a material that has these linear `colors`, each with a weight, and returns its index.
+    pub fn add_scene_material(
+        &mut self,
+        name: &str,
+        material: &Material,
+        repeats: bool,
+        colors: &[(Vec3, f32)],
+    ) -> usize {
+        /// Keeps a black material's colours from being divided by zero.
+        const DARKEST: Vec3 = Vec3::splat(1e-4);
+        let total: f32 = colors.iter().map(|(_, weight)| weight).sum();
+        let textured = |texture: &Arc<Texture>| Coat::Textured {
+            texture: shrunk(texture, self.most_texels),
+            brightest: colors.iter().map(|&(color, _)| color).fold(DARKEST, Vec3::max),
+            repeats,
+            has_relief: material.is_bark && !texture.texels().normals.is_empty(),
+        };
+        self.add(Finish {
+            name: name.to_owned(),
+            roughness: material.roughness(),
+            translucency: material.translucency(0.0),
+            color: colors.iter().map(|(color, weight)| color * (weight / total)).sum(),
+            coat: material.texture.as_ref().map_or(Coat::Plain, textured),
+        })
+    }
+
     /// Adds a material, with a number after its name if that is taken, and returns its index.
-    pub fn add(&mut self, mut finish: Finish) -> usize {
+    pub fn add(&mut self, finish: Finish) -> usize {
+        // Some file systems ignore case.
         let stem = safe_stem(&finish.name).to_lowercase();
-        let names =
-            [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}-{number}")));
-        let taken: std::collections::HashSet<&str> =
-            self.all.iter().map(|own| &*own.name).collect();
-        finish.name =
-            { names }.find(|name| !taken.contains(&**name)).expect("numbers do not run out");
-        self.all.push(finish);
+        let taken: HashSet<&String> = self.all.iter().map(|own| &own.name).collect();
+        let numbered = (2..).map(|number| format!("{stem}-{number}"));
+        let name = [stem.clone()].into_iter().chain(numbered).find(|name| !taken.contains(name));
+        self.all.push(Finish { name: name.expect("numbers do not run out"), ..finish });
         self.all.len() - 1
     }
 
@@ -170,7 +198,7 @@ impl Finish {
         match &self.coat {
             Coat::Plain => false,
             Coat::Textured { texture, .. } => texture.is_cut_out(),
-            Coat::Baked { is_cut_out, .. } => *is_cut_out,
+            Coat::Cards(_) => true,
         }
     }
 
@@ -194,4 +222,20 @@ pub fn tinted(texels: &Texels, mean: Vec3) -> Vec<[u8; 4]> {
         [red, green, blue, texel[3]]
     };
     texels.colors.iter().map(tint).collect()
+}
+
+/// Returns a texture, halved until it has no more than this many texels.
+fn shrunk(texture: &Arc<Texture>, most_texels: u64) -> Arc<Texture> {
+    let fits = |size: UVec2| u64::from(size.element_product()) <= most_texels;
+    let whole = texture.texels();
+    if fits(whole.size) {
+        return texture.clone();
+    }
+    let first = |levels: Vec<mipmaps::Level>| {
+        levels.into_iter().find(|own| fits(own.size)).map(|own| (own.size, own.texels.into_owned()))
+    };
+    let (size, colors) = first(mipmaps::of_colors(whole)).expect("the last level is small");
+    let normals = mipmaps::of_normals(whole).and_then(first).unwrap_or_default().1;
+    let texels = Texels { normals, ..Texels::new(size, colors) };
+    Texture::new(texture.name.clone(), size, None, || Ok(texels)).into()
 }

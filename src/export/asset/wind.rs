@@ -132,7 +132,7 @@ impl Skeleton {
                 let weights = self.near(mesher.geometry.spheres()[index].center().into());
                 each(&|_| weights)
             }
-            Element::Shape(shape) if mesher.geometry.is_obstacle(shape) => each(&|_| Vec3::ZERO),
+            _ if element.is_obstacle(mesher.geometry) => each(&|_| Vec3::ZERO),
             _ => each(&|point| self.near(point)),
         }
     }

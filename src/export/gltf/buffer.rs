@@ -65,7 +65,7 @@ impl Packed {
             ("NORMAL", Array::of_vectors(&Vec::from_iter(vertices().map(|own| own.normal)))),
             ("TEXCOORD_0", Array::of_vectors(&Vec::from_iter(vertices().map(|own| own.uv)))),
         ];
-        if !matches!(finish.coat, Coat::Baked { .. }) {
+        if !matches!(finish.coat, Coat::Cards(_)) {
             let quantized = |color: Vec3| {
                 (color.extend(1.0) * f32::from(u16::MAX) + 0.5).to_array().map(|part| part as u16)
             };

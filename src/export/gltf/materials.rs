@@ -67,12 +67,10 @@ impl MaterialList {
                     material["normalTexture"] = self.texture(&name, &image, *repeats, buffer)?;
                 }
             }
-            Coat::Baked { image, is_cut_out } => {
+            Coat::Cards(image) => {
                 let image = png::texture(image.size(), image.pixels())?;
                 surface["baseColorTexture"] = self.texture(name, &image, false, buffer)?;
-                if *is_cut_out {
-                    material["alphaCutoff"] = json!(CARD_CUT_OFF);
-                }
+                material["alphaCutoff"] = json!(CARD_CUT_OFF);
             }
         }
         material["pbrMetallicRoughness"] = surface;

@@ -43,6 +43,10 @@ impl Element {
             Self::Shape(shape) => Self::Shape(shape.plus(offset)),
         }
     }
+
+    pub fn is_obstacle(self, geometry: &Geometry) -> bool {
+        matches!(self, Self::Shape(shape) if geometry.is_obstacle(shape))
+    }
 }
 
 #[derive(Clone)]

@@ -33,11 +33,20 @@ impl Run<'_> {
         (0..self.count).map(move |offset| first.plus(offset))
     }
 
+    /// The numbers of vertices and of triangles in its mesh.
+    pub fn size(&self) -> [u64; 2] {
+        self.elements().map(|element| self.mesher.size(element)).fold([0; 2], add)
+    }
+
     pub fn mesh(&self) -> IndexedMesh {
         let mut mesh = IndexedMesh::default();
         self.elements().for_each(|element| self.mesher.add(element, &mut mesh));
         mesh
     }
+}
+
+fn add(a: [u64; 2], b: [u64; 2]) -> [u64; 2] {
+    [a[0] + b[0], a[1] + b[1]]
 }
 
 /// A run whose limbs have not been found yet.
@@ -75,12 +84,10 @@ pub fn runs(geometry: &Geometry, detail: Detail) -> impl ExactSizeIterator<Item 
 
 /// Returns the numbers of vertices and of triangles in all the runs.
 pub fn mesh_size(geometry: &Geometry, detail: Detail) -> [u64; 2] {
-    let add = |a: [u64; 2], b: [u64; 2]| [a[0] + b[0], a[1] + b[1]];
-    let size = |run: &Run| run.elements().map(|element| run.mesher.size(element)).fold([0; 2], add);
     let mut runs = runs(geometry, detail);
     let waves = std::iter::repeat_with(|| runs.by_ref().take(WINDOW / RUN_SEGMENTS).collect());
     let waves = waves.take_while(|wave: &Vec<Run>| !wave.is_empty());
-    waves.map(|wave| wave.par_iter().map(size).reduce(|| [0; 2], add)).fold([0; 2], add)
+    waves.map(|wave| wave.par_iter().map(Run::size).reduce(|| [0; 2], add)).fold([0; 2], add)
 }
 
 /// Splits the segments into windows, which end between two trees where they can.

@@ -1,13 +1,11 @@
 //! The textures of materials on one device. Each is uploaded once, and kept while any scene has it.
 
-mod mipmaps;
-
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use wgpu::{AddressMode, FilterMode, TextureFormat, TextureUsages, TextureView};
 
-use self::mipmaps::Level;
 use crate::geometry::Texture;
+use crate::picture::mipmaps::{self, Level};
 
 /// The most samples that filter a texture which is seen at a slant.
 const ANISOTROPY: u16 = 8;

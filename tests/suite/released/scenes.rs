@@ -123,11 +123,26 @@ fn summarise(program: &OsStr, case: &str) -> Value {
     summary
 }
 
+/// Compares two summaries of a mesh. The release gave each segment round ends of its own, most of which
+/// were hidden. A limb's tube has none of those, so it has less area, and a slightly different centre.
+fn is_same_mesh(recorded: &Value, found: &Value) -> bool {
+    let [area, new_area] = [recorded, found].map(|mesh| mesh["area"].as_f64().unwrap_or(0.0));
+    let change = |name: &str| {
+        let vector =
+            |mesh: &Value| DVec3::from([0, 1, 2].map(|at| mesh[name][at].as_f64().unwrap_or(0.0)));
+        vector(recorded).distance(vector(found))
+    };
+    (0.6 * area..=1.001 * area).contains(&new_area)
+        && change("center") <= 0.2 * area.sqrt()
+        && change("color") < 0.03
+}
+
 /// Lists where `found` departs from `recorded`. An object may have gained fields. `scale` is the
 /// size of the largest number in the enclosing array, or 0.
 fn differences(place: &str, recorded: &Value, found: &Value, scale: f64) -> Vec<String> {
     let is_close = |a: f64, b: f64| (a - b).abs() <= TOLERANCE * scale.max(a.abs());
     match (recorded, found) {
+        _ if place.ends_with("/mesh") && is_same_mesh(recorded, found) => Vec::new(),
         (Value::Object(fields), _) => fields
             .iter()
             .flat_map(|(name, field)| {

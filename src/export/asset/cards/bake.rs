@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use glam::{Affine2, DAffine3, Mat2, Quat, UVec2, Vec2, Vec3, Vec3Swizzles};
+use glam::{Affine2, DAffine3, FloatExt, Mat2, Quat, UVec2, Vec2, Vec3, Vec3Swizzles};
 
 use super::foliage::Foliage;
 use crate::expr::RandomKey;
@@ -17,6 +17,9 @@ const SAMPLES: u32 = 2;
 
 /// The clear texels around an image, which keep it apart from its neighbours in the atlas.
 pub const BORDER: u32 = 2;
+
+/// The shade of a leaf that stood edge on to its card, and of one that faced it. It tells leaves apart.
+const FACING_SHADES: [f32; 2] = [0.7, 1.05];
 
 /// The shape of a card.
 #[derive(Clone, Copy, PartialEq)]
@@ -137,9 +140,11 @@ fn in_card(
         let normal = leaf.axes(RandomKey::default()).directions.z_axis.as_vec3();
         let turn = Quat::from_rotation_arc(normal * normal.dot(facing).signum(), facing);
         let center = leaf.center.as_vec3();
-        mesh.vertices
-            .iter_mut()
-            .for_each(|own| own.position = center + turn * (own.position - center));
+        let shade = FACING_SHADES[0].lerp(FACING_SHADES[1], normal.dot(facing).powi(2));
+        for vertex in &mut mesh.vertices {
+            vertex.position = center + turn * (vertex.position - center);
+            vertex.shade *= shade;
+        }
     }
     for vertex in &mut mesh.vertices {
         vertex.position = to_card.transform_point3(vertex.position.as_dvec3()).as_vec3();

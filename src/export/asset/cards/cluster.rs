@@ -18,6 +18,9 @@ const NEIGHBORS: usize = 12;
 /// In each round, one in this many of the clusters' best pairs is cheap enough to be joined.
 const ROUND_SHARE: usize = 4;
 
+/// Even if joining adds no area, it loses the place of the smaller cluster, and costs this share of that.
+const LOSS: f64 = 0.4;
+
 /// Exposure is judged from this many directions, each on a grid with this many cells along a side.
 const VIEWS: u32 = 24;
 const GRID: usize = 48;
@@ -99,7 +102,8 @@ fn join_cheapest(clusters: &mut Vec<Cluster>, count: usize) {
     let best_pair = |first: usize| {
         let pairs = (first + 1..clusters.len()).take(NEIGHBORS).map(|second| {
             let joined = clusters[first].moments.join(&clusters[second].moments);
-            (cost(&joined) - costs[first] - costs[second], [first, second])
+            let added = (cost(&joined) - costs[first] - costs[second]).max(0.0);
+            (added + LOSS * costs[first].min(costs[second]), [first, second])
         });
         pairs.min_by(|a, b| a.0.total_cmp(&b.0))
     };

@@ -59,7 +59,7 @@ impl Moments {
         (counted > 0.0).then(|| Self {
             area: counted,
             center: origin + first / area,
-            covariance: second / area - outer(first / area),
+            covariance: (second / area - outer(first / area)) * f64::from(opacity),
             heading: mesh.vertices[mesh.vertices.len() - 1].position - origin.as_vec3(),
             color,
             exposure: 0.0,
