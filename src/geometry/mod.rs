@@ -15,7 +15,6 @@ mod dress;
 mod forest;
 mod instances;
 mod landscape;
-#[allow(dead_code)]
 mod limbs;
 mod look;
 mod material;
@@ -51,8 +50,7 @@ pub use contour::Contour;
 pub use counts::Counts;
 pub use forest::{ForestLayout, PlacedTree};
 pub use instances::Instances;
-#[allow(unused_imports)]
-pub use limbs::{Fineness, Limb, Limbs, Setting, Tube};
+pub use limbs::{Fineness, Limbs, Setting};
 pub use look::{Legend, Look, Projection, Style, with_darkness};
 pub use material::{Blend, Material};
 pub use mesh::{IndexedMesh, LEVELS, ORGAN_COLOR, OrganMesh, Vertex, flat_uv};

@@ -33,4 +33,3 @@ mod tube;
 pub use limb::{Fineness, Limb};
 pub use setting::Setting;
 pub use tree::Limbs;
-pub use tube::Tube;

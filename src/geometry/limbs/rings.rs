@@ -9,7 +9,8 @@ use super::bark::Bark;
 use super::collar::{Collar, Fillet, Host};
 use super::limb::{Fineness, Limb};
 use super::stations::{Station, needed};
-use super::tube::{Ring, RingPoint, Tube, TubeBuilder, angles, dome};
+use super::tube::{Ring, RingPoint, TubeBuilder, angles, dome};
+use crate::geometry::mesh::IndexedMesh;
 use crate::geometry::span::transport;
 
 /// The end of a piece that is this many radii long is too small to be worth rounding.
@@ -46,7 +47,7 @@ fn dome_strips<'a>(mut knots: impl Iterator<Item = &'a Knot>, sides: u32) -> u32
 
 /// Joins rings, each with the knot that gives its colour, and closes the ends with domes. `base` replaces
 /// the first dome, for an end that is hidden.
-fn closed(limb: &Limb, knots: &[Knot], base: Option<Vec3>, rings: &[(Knot, Ring)]) -> Tube {
+fn closed(limb: &Limb, knots: &[Knot], base: Option<Vec3>, rings: &[(Knot, Ring)]) -> IndexedMesh {
     let mut builder = TubeBuilder::new(limb);
     let (first, rim) = &rings[0];
     let sides = rim.len() as u32;
@@ -64,11 +65,14 @@ fn closed(limb: &Limb, knots: &[Knot], base: Option<Vec3>, rings: &[(Knot, Ring)
     let (last, rim) = &rings[rings.len() - 1];
     let cap = dome(rim, last, 1.0, dome_strips(knots.iter().rev(), sides));
     cap.iter().for_each(|ring| builder.add(ring, last_color));
-    builder.tube
+    builder.mesh
 }
 
 /// Returns the tube of a limb with no bark. Each ring lies in the plane that halves its corner.
-pub fn mitred(limb: &Limb, Fineness { sides, tolerance, least_width }: Fineness) -> Option<Tube> {
+pub fn mitred(
+    limb: &Limb,
+    Fineness { sides, tolerance, least_width }: Fineness,
+) -> Option<IndexedMesh> {
     let knots = thick_knots(limb, least_width)?;
     let station = |&Knot { along, color, center, radius, .. }: &Knot| Station {
         along,
@@ -99,7 +103,7 @@ pub fn mitred(limb: &Limb, Fineness { sides, tolerance, least_width }: Fineness)
 }
 
 /// Returns the tube of a limb that has bark. It starts with a collar on its `hosts`, if it has any.
-pub fn smooth<'a>(limb: &'a Limb, hosts: Vec<Host<'a>>, fineness: Fineness) -> Option<Tube> {
+pub fn smooth<'a>(limb: &'a Limb, hosts: Vec<Host<'a>>, fineness: Fineness) -> Option<IndexedMesh> {
     let Fineness { sides, tolerance, least_width } = fineness;
     let knots = thick_knots(limb, least_width)?;
     let end = knots[knots.len() - 1].along;

@@ -27,6 +27,11 @@ fn limbs(word: &str, has_bark: bool) -> Limbs {
     Limbs::among(&drawn(word, has_bark), 0..usize::MAX, 0.0)
 }
 
+/// How far each vertex is from the root, which is its v, since the image is one unit high.
+fn distances(mesh: &IndexedMesh) -> Vec<f32> {
+    mesh.vertices.iter().map(|vertex| vertex.uv.y).collect()
+}
+
 fn corners(mesh: &IndexedMesh, triangle: [u32; 3]) -> [Vec3; 3] {
     triangle.map(|at| mesh.vertices[at as usize].position)
 }
@@ -73,7 +78,7 @@ fn segments_of_no_length_and_retraced_ones_break_no_limb() {
         assert_eq!(limbs[0].length(), 2.0, "{word}");
         assert!(limbs[1..].iter().all(|limb| limb.parent == Some(0) && limb.length() > 0.9));
     }
-    let ball = limbs("!(2) F(0)", true).tube(0, FINE).mesh;
+    let ball = limbs("!(2) F(0)", true).tube(0, FINE);
     assert!((volume(&ball) / (2.0 * TAU / 3.0) - 1.0).abs() < 0.05);
 }
 
@@ -81,7 +86,8 @@ fn segments_of_no_length_and_retraced_ones_break_no_limb() {
 fn a_limb_with_no_bark_keeps_its_corners() {
     let limbs = limbs("!(1) F(5) F(5) +(90) F(10) &(120) F(10)", false);
     assert_eq!(limbs.len(), 1);
-    let Tube { mesh, along } = limbs.tube(0, FINE);
+    let mesh = limbs.tube(0, FINE);
+    let along = distances(&mesh);
     let mut rings: Vec<f32> = along.into_iter().filter(|at| (0.0..=30.0).contains(at)).collect();
     rings.dedup();
     assert_eq!(rings, [0.0, 10.0, 20.0, 30.0]);
@@ -108,8 +114,8 @@ fn bark_bends_smoothly_and_holds_every_node() {
 fn the_rim_of_a_collar_lies_on_its_parent_and_has_its_normals() {
     for (angle, width) in [(25, 1.0), (50, 2.0), (90, 0.4), (120, 1.4)] {
         let limbs = limbs(&format!("f !(2) F(8) [+({angle}) !({width}) F(12)] -(10) F(12)"), true);
-        let parent = limbs.tube(0, Fineness { sides: 96, tolerance: 1e-4, ..FINE }).mesh;
-        for rim in &limbs.tube(1, FINE).mesh.vertices[1..=FINE.sides as usize] {
+        let parent = limbs.tube(0, Fineness { sides: 96, tolerance: 1e-4, ..FINE });
+        for rim in &limbs.tube(1, FINE).vertices[1..=FINE.sides as usize] {
             let distance = |at: Vec3| at.distance(rim.position);
             let vertices = parent.vertices.iter();
             let nearest =
@@ -127,7 +133,8 @@ fn the_rim_of_a_collar_lies_on_its_parent_and_has_its_normals() {
 #[test]
 fn a_trunk_flares_into_the_ground_even_if_it_leans() {
     let limbs = limbs("!(2) +(20) F(20)", true);
-    let Tube { mesh, along } = limbs.tube(0, FINE);
+    let mesh = limbs.tube(0, FINE);
+    let along = distances(&mesh);
     let bottom = mesh.vertices.iter().zip(&along).filter(|&(_, &at)| at < 0.0);
     let bottom: Vec<Vec3> = bottom.map(|(vertex, _)| vertex.position).collect();
     assert!(bottom.iter().all(|point| point.y < 0.0));
@@ -140,7 +147,8 @@ fn a_trunk_flares_into_the_ground_even_if_it_leans() {
 #[test]
 fn the_image_keeps_its_size_from_a_trunk_to_a_twig() {
     let word = "f !(3) F(20) F(20) !(1.2) &(20) F(15) +(20) F(15) !(0.1) F(5)";
-    let Tube { mesh, along } = limbs(word, true).tube(0, FINE);
+    let mesh = limbs(word, true).tube(0, FINE);
+    let along = distances(&mesh);
     let is_side =
         |triangle: &&[u32; 3]| triangle.iter().all(|&at| (0.0..75.0).contains(&along[at as usize]));
     for &triangle in mesh.triangles.iter().filter(is_side) {
@@ -159,8 +167,9 @@ fn the_image_keeps_its_size_from_a_trunk_to_a_twig() {
 #[test]
 fn the_image_stays_in_place_from_one_level_of_detail_to_another() {
     let limbs = limbs("f !(3) F(9) +(25) !(2.2) F(9) &(30) !(1) F(9)", true);
-    let fine = limbs.tube(0, Fineness { sides: 96, tolerance: 0.0, ..FINE }).mesh;
-    let Tube { mesh, along } = limbs.tube(0, Fineness { sides: 6, tolerance: 0.2, ..FINE });
+    let fine = limbs.tube(0, Fineness { sides: 96, tolerance: 0.0, ..FINE });
+    let mesh = limbs.tube(0, Fineness { sides: 6, tolerance: 0.2, ..FINE });
+    let along = distances(&mesh);
     for (vertex, _) in mesh.vertices.iter().zip(along).filter(|(_, at)| (0.0..=27.0).contains(at)) {
         let same = fine.vertices.iter().find(|other| other.uv.distance(vertex.uv) < 1e-4);
         assert!(same.unwrap().position.distance(vertex.position) < 0.1);
@@ -204,9 +213,8 @@ proptest! {
     fn every_tube_is_closed_and_finite(word in words(), has_bark: bool, sides in 3u32..12) {
         let limbs = limbs(&format!("F {word}"), has_bark);
         for index in 0..limbs.len() {
-            let Tube { mesh, along } = limbs.tube(index, Fineness { sides, ..FINE });
+            let mesh = limbs.tube(index, Fineness { sides, ..FINE });
             prop_assert!(is_closed(&mesh));
-            prop_assert_eq!(along.len(), mesh.vertices.len());
             for vertex in &mesh.vertices {
                 prop_assert!(vertex.position.length() < 500.0 && vertex.uv.is_finite());
                 prop_assert!(vertex.normal.is_normalized());

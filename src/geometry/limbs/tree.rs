@@ -13,9 +13,9 @@ use super::chains::{Chain, chains, step_of};
 use super::limb::{Fineness, Limb};
 use super::rings;
 use super::setting::Setting;
-use super::tube::Tube;
 use crate::expr::RandomKey;
 use crate::geometry::look::Look;
+use crate::geometry::mesh::IndexedMesh;
 use crate::geometry::plant::Geometry;
 use crate::geometry::shapes::Segment;
 
@@ -174,7 +174,7 @@ impl Limbs {
     }
 
     /// Meshes one limb. The tube is empty if the limb is too thin, or has no width.
-    pub fn tube(&self, index: usize, fineness: Fineness) -> Tube {
+    pub fn tube(&self, index: usize, fineness: Fineness) -> IndexedMesh {
         let limb = &self[index];
         if !limb.is_bark {
             return rings::mitred(limb, fineness).unwrap_or_default();

@@ -15,14 +15,6 @@ use crate::geometry::mesh::{IndexedMesh, Vertex};
 const DAMP: f32 = 0.6;
 const DAMP_HEIGHT: f32 = 0.45;
 
-/// The mesh of one limb.
-#[derive(Debug, Default)]
-pub struct Tube {
-    pub mesh: IndexedMesh,
-    /// For each vertex, how far along the limb it is.
-    pub along: Vec<f32>,
-}
-
 /// A vertex of a ring.
 #[derive(Clone, Copy)]
 pub struct RingPoint {
@@ -71,24 +63,23 @@ fn shade(limb: &Limb, along: f32) -> f32 {
 
 pub struct TubeBuilder<'a> {
     limb: &'a Limb,
-    pub tube: Tube,
+    pub mesh: IndexedMesh,
     /// The index of the first vertex of the last ring.
     last: u32,
 }
 
 impl<'a> TubeBuilder<'a> {
     pub fn new(limb: &'a Limb) -> Self {
-        Self { limb, tube: Tube::default(), last: 0 }
+        Self { limb, mesh: IndexedMesh::default(), last: 0 }
     }
 
     /// Adds a ring, and a strip of this colour from the ring before. A ring of one point is a pole.
     pub fn add(&mut self, ring: &[RingPoint], color: i16) {
-        let Tube { mesh, along } = &mut self.tube;
+        let mesh = &mut self.mesh;
         let color = i32::from(color);
         if mesh.vertices.last().is_some_and(|last| last.color != color) {
             let copied = self.last as usize..mesh.vertices.len();
             self.last = copied.end as u32;
-            along.extend_from_within(copied.clone());
             mesh.vertices.extend_from_within(copied.clone());
             mesh.vertices[copied.end..].iter_mut().for_each(|vertex| vertex.color = color);
         }
@@ -105,7 +96,6 @@ impl<'a> TubeBuilder<'a> {
                 shade,
                 ..Vertex::new(point.position, point.normal, color)
             });
-            along.push(point.along);
         }
         let before = std::mem::replace(&mut self.last, first);
         let Some(sides_before) = (first - before).checked_sub(1) else { return };

@@ -77,7 +77,7 @@ impl<'a> Mesher<'a> {
         let first = mesh.vertices.len();
         match element {
             Element::Limb(index) => {
-                let tube = self.limbs.tube(index, self.fineness(&self.limbs[index])).mesh;
+                let tube = self.limbs.tube(index, self.fineness(&self.limbs[index]));
                 mesh.add(tube.vertices, &tube.triangles);
             }
             Element::Span(index) => self.resample(&surfaces.spans[index]).add_to(mesh),

@@ -5,6 +5,7 @@ mod hardware;
 mod light;
 mod materials;
 mod shaders;
+mod skins;
 mod submissions;
 
 use std::sync::LazyLock;

@@ -97,7 +97,7 @@ impl Skin {
                 let tolerance = (self.coarseness * TOLERANCE * width).max(FINEST * limb.radius());
                 let sides = limb.sides_for(tolerance);
                 let fineness = Fineness { sides, tolerance, least_width: THINNEST * width };
-                let tube = self.limbs.tube(index, fineness).mesh;
+                let tube = self.limbs.tube(index, fineness);
                 mesh.add(tube.vertices, &tube.triangles);
             }
             (!mesh.triangles.is_empty()).then(|| upload(&mesh).into())
