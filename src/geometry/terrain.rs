@@ -13,7 +13,7 @@ const WAVES: [(f64, f64); 6] =
 
 /// The ground shades from the first colour, in the open, through the second to the third, under trees.
 const COLORS: [Color; 3] =
-    [Color::rgb(0x9a, 0x9e, 0x50), Color::rgb(0x6f, 0x80, 0x3b), Color::rgb(0x69, 0x5d, 0x38)];
+    [Color::rgb(0x9c, 0xa6, 0x4e), Color::rgb(0x70, 0x8a, 0x3a), Color::rgb(0x68, 0x64, 0x38)];
 pub const GROUND_COLORS: usize = 32;
 
 /// The texels of the canopy across one tree height, and at most along one side.
