@@ -10,6 +10,7 @@ use super::workers::Workers;
 use crate::export::file::{Output, unused_path};
 use crate::export::{Detail, MeshOptions};
 use crate::job::Progress;
+use crate::picture::HIGH_QUALITY;
 use crate::render::GpuGeometry;
 use crate::studio::{AnimationOptions, Motion, OutputSpec, Sheet, write_text};
 use crate::{Color, Picture, Renderer, Result, convert, limits};
@@ -49,6 +50,7 @@ pub struct ExportSettings {
     pub detail: Detail,
     pub mesh: MeshOptions,
     pub is_transparent: bool,
+    pub is_high_quality: bool,
 }
 
 impl ExportSettings {
@@ -59,6 +61,7 @@ impl ExportSettings {
             detail: Detail::default(),
             mesh: MeshOptions::default(),
             is_transparent: false,
+            is_high_quality: false,
         }
     }
 }
@@ -153,7 +156,7 @@ impl ExportTask {
         renderer: Renderer,
         model: Arc<GpuGeometry>,
     ) -> Self {
-        let ExportSettings { kind, size, detail, mesh, is_transparent } = settings;
+        let ExportSettings { kind, size, detail, mesh, is_transparent, is_high_quality } = settings;
         // The thinnest lines keep their share of the picture's height.
         let scale = spec.picture.scale * f64::from(size[1]) / f64::from(spec.picture.size[1]);
         let picture = Picture { size, scale: scale.clamp(1.0, limits::SCALE), ..spec.picture };
@@ -166,13 +169,17 @@ impl ExportTask {
             }
             _ => picture,
         };
+        spec.picture.passes = is_high_quality.then_some(HIGH_QUALITY);
         if is_transparent {
             spec.picture = spec.picture.background(Color::TRANSPARENT);
         }
         let write = move |path: &Path, progress: &Progress| match kind {
-            ExportKind::Picture => {
-                spec.write_png(&renderer, &model, Output::create(path)?, progress)
-            }
+            ExportKind::Picture => spec.write_png(
+                &renderer,
+                &model.for_another_view(),
+                Output::create(path)?,
+                progress,
+            ),
             ExportKind::File(extension) => {
                 let mesh = mesh.for_format(extension);
                 let listed = || match model.geometry.instances {

@@ -43,8 +43,6 @@ pub struct Viewport {
     /// The strength of the wind, and the scene's own when that was last applied.
     pub wind: f32,
     scene_wind: Option<f32>,
-    /// Whether saved pictures have as many passes as the window.
-    pub saves_high_quality: bool,
     is_software: bool,
     context: egui::Context,
     texture: ViewTexture,
@@ -80,7 +78,6 @@ impl Viewport {
             follows_edits: true,
             style: None,
             sun: None,
-            saves_high_quality: false,
             is_software: renderer.gpu.is_software(),
             context: context.clone(),
             texture: ViewTexture::new(renderer.clone()),
@@ -184,7 +181,6 @@ impl Viewport {
                 style: self.style,
                 sun: self.sun,
                 wind: Some(self.wind),
-                passes: view.passes.filter(|_| self.saves_high_quality),
                 scale: view.density,
                 ..Picture::new(view.size[0], view.size[1])
             }

@@ -15,6 +15,7 @@ pub const TIERS: usize = 80;
 
 const WIDTH_CLASSES: usize = 24;
 
+#[derive(Clone)]
 pub struct Cluster {
     /// The cluster holds consecutive shapes of the geometry, from this one on.
     pub first_shape: Shape,

@@ -4,6 +4,8 @@ mod cluster;
 mod page;
 mod skin;
 
+use std::sync::Arc;
+
 use bytemuck::Pod;
 use rayon::prelude::*;
 use wgpu::BufferUsages;
@@ -25,6 +27,7 @@ use crate::wind::Breeze;
 const PAGE_SIZE: usize = 512 << 10;
 
 /// A plant that is ready to be drawn from any side.
+#[derive(Clone)]
 pub struct GpuGeometry {
     pub(super) pages: Vec<Page>,
     pub(super) clusters: Vec<Cluster>,
@@ -35,7 +38,7 @@ pub struct GpuGeometry {
     /// level of each mesh.
     pub(super) is_cut: bool,
     /// A whole plant makes its skins as views need them. A cut has only those of its own view.
-    pub(super) skins: Option<Skins>,
+    pub(super) skins: Option<Arc<Skins>>,
     pub(super) cut_skins: Vec<SkinBatch>,
     pub geometry: Geometry,
     pub framing: Framing,
@@ -63,7 +66,8 @@ impl GpuGeometry {
         let framing = Framing::of(geometry);
         let lighting = Lighting::new(gpu, geometry, &framing);
         let plant = Self::empty(geometry.clone(), framing, lighting, StemScale::of(geometry));
-        Self { skins: Skins::new(gpu, geometry), ..plant }.with_pages(gpu, page_size, is_wanted)
+        Self { skins: Skins::new(gpu, geometry).map(Arc::new), ..plant }
+            .with_pages(gpu, page_size, is_wanted)
     }
 
     /// Copies a cut to the GPU. It takes the rest from the whole plant.
@@ -101,7 +105,7 @@ impl GpuGeometry {
 
     fn with_pages(self, gpu: &Gpu, page_size: usize, is_wanted: &dyn Fn() -> bool) -> Result<Self> {
         let geometry = self.geometry.clone();
-        let least_width = self.skins.as_ref().map_or(f32::INFINITY, Skins::least_listed_width);
+        let least_width = self.skins.as_deref().map_or(f32::INFINITY, Skins::least_listed_width);
         let marked = |own: &Segment| {
             if has_skin(own, &geometry.look, least_width) { own.marked_as_skinned() } else { *own }
         };
@@ -135,6 +139,11 @@ impl GpuGeometry {
     pub(super) fn breeze(&self, view: &View) -> Breeze {
         let frame = self.lighting.in_world(Camera::default());
         Breeze::new(view.wind, &self.framing.footing, frame.target, frame.reach)
+    }
+
+    /// Returns the same plant with shadow maps of its own, so that another thread can draw another view of it.
+    pub fn for_another_view(&self) -> Self {
+        Self { lighting: self.lighting.without_shadow_maps(), ..self.clone() }
     }
 
     pub fn instances(&self) -> usize {

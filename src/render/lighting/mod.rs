@@ -90,6 +90,10 @@ impl Lighting {
         moved
     }
 
+    pub fn without_shadow_maps(&self) -> Self {
+        Self { shadows: Arc::default(), ..self.clone() }
+    }
+
     /// Takes a camera from the frame that the shapes are in to the world.
     pub fn in_world(&self, camera: Camera) -> Camera {
         let target = self.to_world.transform_point3(camera.target);

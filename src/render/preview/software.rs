@@ -110,7 +110,7 @@ impl Previewer for SoftwarePreviewer {
             plan = plan.with_skins(plant, &visible);
             skinned_width = plant
                 .skins
-                .as_ref()
+                .as_deref()
                 .filter(|_| !plan.skins.is_empty())
                 .map_or(skinned_width, Skins::least_listed_width);
         }

@@ -148,7 +148,8 @@ impl ExportDialog {
     }
 
     fn options(&mut self, ui: &mut Ui) {
-        let ExportSettings { kind, size, detail, mesh, is_transparent } = &mut self.settings;
+        let ExportSettings { kind, size, detail, mesh, is_transparent, is_high_quality } =
+            &mut self.settings;
         let mut row = |name: &str, contents: &mut dyn FnMut(&mut Ui)| {
             ui.weak(name);
             ui.horizontal(contents);
@@ -204,6 +205,13 @@ impl ExportDialog {
                 ui.add_enabled(
                     kind.is_picture(),
                     egui::Checkbox::new(is_transparent, "Transparent"),
+                );
+            });
+            row("Light", &mut |ui| {
+                let is_rendered = kind.is_picture() && !matches!(kind, ExportKind::File(_));
+                ui.add_enabled(
+                    is_rendered,
+                    egui::Checkbox::new(is_high_quality, "High quality, slowly"),
                 );
             });
         }
