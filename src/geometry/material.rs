@@ -3,10 +3,11 @@
 //! Each palette entry has one, and so may the mesh of an organ. `dress.rs` applies a scene's materials
 //! to a drawn plant. From then on a palette colour is the *mean* colour of whatever is drawn in it, so
 //! all that cannot show a texture, such as a distant shape or an SVG, needs only the palette.
+//! A textured point has that colour times its texel, over the texture's mean.
 
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3};
+use glam::Vec2;
 
 use super::color::Color;
 use super::texture::Texture;
@@ -80,13 +81,6 @@ impl Material {
     /// Its translucency, or else what is `usual` for the kind of shape. Bark is opaque.
     pub fn translucency(&self, usual: f32) -> f32 {
         self.translucency.unwrap_or(if self.is_bark { 0.0 } else { usual })
-    }
-
-    /// Returns the linear factor on the texels of a shape that has this colour, from the palette or
-    /// from [`back_color`](Self::back_color). It may be over 1. With no texture, it is the colour itself.
-    pub fn factor(&self, color: Color) -> Vec3 {
-        let mean = self.texture.as_ref().map_or(Vec3::ONE, |texture| texture.texels().mean);
-        Vec3::from_slice(&color.linear()) / mean
     }
 
     /// Returns how many copies of the texture go around a stem of this circumference, which is a whole

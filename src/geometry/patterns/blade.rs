@@ -153,7 +153,7 @@ impl Blade {
             let way = point - std::mem::replace(&mut last, point);
             teeth += way.length() / length;
             // Every third tooth is larger, and they fade toward the stalk and the tip.
-            let larger = if teeth as u32 % 3 == 0 { 1.0 } else { 0.6 };
+            let larger = if (teeth as u32).is_multiple_of(3) { 1.0 } else { 0.6 };
             let fade = step(0.1, 0.5, teeth * length) * step(0.0, 0.04, point.x);
             let tooth = (teeth.fract() / 0.8).min((1.0 - teeth.fract()) / 0.2);
             point - way.normalize_or_zero().perp() * height * larger * fade * tooth

@@ -29,7 +29,7 @@ const PATTERNS: [Pattern; 9] = [
     ("maple leaf", [480, 512], |size| blade::MAPLE.paint(size)),
     ("birch leaf", [368, 512], |size| blade::BIRCH.paint(size)),
     ("willow leaf", [128, 704], |size| blade::WILLOW.paint(size)),
-    ("needles", [176, 512], needles::spray),
+    ("needles", [144, 512], needles::spray),
 ];
 
 impl Material {

@@ -5,10 +5,10 @@ use glam::{FloatExt, UVec2, Vec2, Vec3};
 use super::field::{Dice, Field, each_texel_near, step};
 use crate::geometry::texture::Texels;
 
-const NEEDLES: usize = 128;
+const NEEDLES: usize = 140;
 
 /// The half width of a needle, and of the twig.
-const NEEDLE: f32 = 3.5;
+const NEEDLE: f32 = 3.1;
 const TWIG: f32 = 4.5;
 
 /// Factors on the palette's green: at the foot of an old needle, at the point of a young one, and for wood.
