@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use wgpu::{AddressMode, FilterMode, TextureFormat, TextureUsages, TextureView};
+use wgpu::{AddressMode, FilterMode, MipmapFilterMode, TextureFormat, TextureUsages, TextureView};
 
 use crate::geometry::Texture;
 use crate::picture::mipmaps::{self, Level};
@@ -22,12 +22,19 @@ pub struct Textures {
 impl Textures {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, is_software: bool) -> Self {
         let sampler = |mode| {
+            // A software adapter pays for each level that it reads. Only a repeated image covers enough to
+            // show where one level gives way to the next.
+            let blends = !is_software || mode == AddressMode::Repeat;
             device.create_sampler(&wgpu::SamplerDescriptor {
                 address_mode_u: mode,
                 address_mode_v: mode,
                 mag_filter: FilterMode::Linear,
                 min_filter: FilterMode::Linear,
-                mipmap_filter: wgpu::MipmapFilterMode::Linear,
+                mipmap_filter: if blends {
+                    MipmapFilterMode::Linear
+                } else {
+                    MipmapFilterMode::Nearest
+                },
                 anisotropy_clamp: if is_software { 1 } else { ANISOTROPY },
                 ..Default::default()
             })
