@@ -73,7 +73,7 @@ pub fn show(
     }
     ui.horizontal(|ui| {
         ui.label("Wind").on_hover_text("A breeze, here and in animations");
-        ui.add(egui::Slider::new(&mut viewport.wind, 0.0..=1.0).fixed_decimals(2).step_by(0.05));
+        ui.add(egui::Slider::new(&mut viewport.wind, 0.0..=1.0).fixed_decimals(2));
     });
     let coloring = if is_ink { None } else { coloring(ui, grown) };
     let edges = edges(ui, grown);

@@ -60,7 +60,7 @@ pub struct Disc {
 }
 
 impl Lens {
-    pub fn new(geometry: &Geometry, view: &View, tile: Tile) -> Self {
+    pub fn new(geometry: &Geometry, footing: &Footing, view: &View, tile: Tile) -> Self {
         let camera = view.camera;
         let convergence = camera.convergence();
         let window = tile.window(view) + OUTWARD * MARGIN * view.density * view.pixel_size();
@@ -71,16 +71,13 @@ impl Lens {
         });
         let is_hazy = view.style != Style::Ink;
         let radius = if geometry.trees().is_empty() { geometry.extent().radius() } else { 0.0 };
-        let footing = view.wind.blows().then(|| Footing::of(geometry, false));
         let closeness = (radius / camera.reach / CLOSE_UP).max(1.0);
         Self {
             fade: (is_hazy && closeness > 1.0).then(|| CLOSE_UP_DEPTH / (1.0 - closeness.recip())),
             closeness,
             to_cut: DAffine3::from_scale(DVec3::splat(camera.reach.recip()))
                 * DAffine3::from_translation(-camera.target),
-            breeze: footing.map_or_else(Breeze::default, |footing| {
-                Breeze::new(view.wind, &footing, camera.target, camera.reach)
-            }),
+            breeze: Breeze::new(view.wind, footing, camera.target, camera.reach),
             to_view: camera.axes().transpose(),
             secants: (1.0 + (window * convergence).powf(2.0)).map(f64::sqrt),
             pixel: view.pixel_size(),

@@ -98,7 +98,7 @@ impl Cut {
     ) -> Result<Option<Self>> {
         let whole = &plant.geometry;
         let Some(instances) = &whole.instances else { return Ok(None) };
-        let lens = Lens::new(whole, view, tile);
+        let lens = Lens::new(whole, &plant.framing.footing, view, tile);
         let thinning = full_budget(view, tile) as f64 / budget as f64;
         let scale = view.camera.reach.recip();
         let stems = instances.stems.close_up(&instances.root, lens.closeness).scaled(scale as f32);
@@ -112,7 +112,7 @@ impl Cut {
         );
         let camera = Camera { target: glam::DVec3::ZERO, reach: 1.0, ..view.camera };
         let view = View { camera, ..*view };
-        let meter = FillMeter::new(&view, tile, stems);
+        let meter = FillMeter::new(&view, tile, stems).in_wind(lens.breeze);
         let skins = CutSkins::new(plant, &view, &trees, &meter);
         let mut geometry = shapes(&patches, ground, instances, &skins, budget, pixels_per_shape);
         geometry.include(lens.bounds_in_cut(whole.extent()));
