@@ -88,7 +88,7 @@ impl<'a> TubeBuilder<'a> {
         for side in 0..=sides {
             let point = ring[side % ring.len()];
             let around = if sides > 0 { side as f32 / sides as f32 - 0.5 } else { 0.0 };
-            let v = (self.limb.distance + point.along) / self.limb.image_size.y;
+            let v = 1.0 - (self.limb.distance + point.along) / self.limb.image_size.y;
             let uv = Vec2::new(around * point.repeats, v);
             let shade = shade(self.limb, point.along);
             mesh.vertices.push(Vertex {

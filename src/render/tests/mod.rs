@@ -7,6 +7,7 @@ mod materials;
 mod shaders;
 mod skins;
 mod submissions;
+mod wind;
 
 use std::sync::LazyLock;
 
