@@ -102,18 +102,20 @@ fn mesh(terrain: &Terrain, lens: &Lens, (corner, side): Square) -> Vec<(Triangle
         add([grid[x][z], grid[x][z + 1], grid[x + 1][z]]);
         add([grid[x + 1][z], grid[x][z + 1], grid[x + 1][z + 1]]);
     }
-    let drop = Vec3::Y * (0.5 * terrain.hills.relief(cell) * lens.to_cut.x_axis.x) as f32;
-    let lowered = |vertex: Vertex| Vertex { position: vertex.position - drop, ..vertex };
+    let drop = (0.5 * terrain.hills.relief(cell) * lens.to_cut.x_axis.x) as f32;
     // A coarser neighbour has only every other vertex, and the crack is the triangle between the two edges.
     for (edge, at) in
         [0, CELLS].into_iter().flat_map(|edge| (0..CELLS).step_by(2).map(move |at| (edge, at)))
     {
-        for [a, b, c] in [
-            [0, 1, 2].map(|next| grid[edge][at + next]),
-            [0, 1, 2].map(|next| grid[at + next][edge]),
+        for (axis, [a, b, c]) in [
+            (Vec3::X, [0, 1, 2].map(|next| grid[edge][at + next])),
+            (Vec3::Z, [0, 1, 2].map(|next| grid[at + next][edge])),
         ] {
-            add([a, b, lowered(b)]);
-            add([b, c, lowered(b)]);
+            // The skirt slopes outward, so that it is seen from above as the ground is.
+            let outward = if edge == 0 { -axis } else { axis };
+            let hem = Vertex { position: b.position + drop * (outward - Vec3::Y), ..b };
+            add([a, b, hem]);
+            add([b, c, hem]);
         }
     }
     triangles
