@@ -8,10 +8,9 @@ use glam::Vec3;
 use super::bounds::Bounds;
 use super::counts::Counts;
 use super::parts::Part;
-use super::shapes::Shape;
+use super::shapes::{Shape, TextLabel};
 use super::stand::{Planting, Stand};
 use super::terrain::Terrain;
-use super::text_label::TextLabel;
 
 /// One tree of a forest, as listed by [`Geometry::trees`](crate::Geometry::trees).
 #[derive(Clone, Debug)]

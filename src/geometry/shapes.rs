@@ -1,4 +1,6 @@
-//! Segments and spheres, packed as the GPU reads them, and a handle to a shape of any kind.
+//! Segments and spheres, packed as the GPU reads them, text labels, and a handle to a shape of any kind.
+
+use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Vec3};
@@ -175,6 +177,20 @@ impl Sphere {
     /// The segment of no length that has the same shape.
     pub(crate) fn as_segment(&self) -> Segment {
         Segment::new(self.center.into(), self.center.into(), 2.0 * self.radius, self.color as i16)
+    }
+}
+
+/// Text that the turtle writes at its place. Pictures show it, and meshes do not.
+#[derive(Clone, Debug)]
+pub struct TextLabel {
+    pub position: Vec3,
+    pub color: i16,
+    pub text: Arc<str>,
+}
+
+impl TextLabel {
+    pub fn bytes(&self) -> u64 {
+        (size_of::<Self>() + self.text.len()) as u64
     }
 }
 

@@ -8,10 +8,9 @@ use rayon::prelude::*;
 use super::forest::{ForestLayout, PlacedTree};
 use super::look::Look;
 use super::plant::Geometry;
-use super::shapes::{Segment, Sphere};
+use super::shapes::{Segment, Sphere, TextLabel};
 use super::stand::{Planting, Stand};
 use super::surfaces::Surfaces;
-use super::text_label::TextLabel;
 use crate::buffer::Buffer;
 use crate::job::{Fault, Job};
 

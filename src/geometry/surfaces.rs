@@ -10,9 +10,8 @@ use rayon::prelude::*;
 
 use super::bounds::{Ball, Bounds};
 use super::mesh::{IndexedMesh, ORGAN_COLOR, OrganMesh, Vertex};
-use super::shapes::Shape;
+use super::shapes::{Shape, TextLabel};
 use super::span::Span;
-use super::text_label::TextLabel;
 
 /// One triangle, with a normal at each corner. It is lit from both sides.
 #[repr(C)]

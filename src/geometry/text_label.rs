@@ -1,25 +1,11 @@
-//! Text that the turtle writes at its place. Pictures show it, and meshes do not.
-
-use std::sync::Arc;
+//! Finds the text labels of a plant or a forest.
 
 use glam::Vec3;
 
 use super::forest::PlacedTree;
 use super::plant::Geometry;
+use super::shapes::TextLabel;
 use crate::limits;
-
-#[derive(Clone, Debug)]
-pub struct TextLabel {
-    pub position: Vec3,
-    pub color: i16,
-    pub text: Arc<str>,
-}
-
-impl TextLabel {
-    pub fn bytes(&self) -> u64 {
-        (size_of::<Self>() + self.text.len()) as u64
-    }
-}
 
 impl Geometry {
     /// Its labels, each with where it stands, up to their limit. Of a forest, they are those of the

@@ -15,7 +15,7 @@ use super::settings::Settings;
 use super::state::State;
 use super::summary::Counts;
 use crate::expr::printf;
-use crate::geometry::OrganMesh;
+use crate::geometry::{Geometry, Look, OrganMesh};
 use crate::limits;
 use crate::syntax::label_text;
 use crate::word::{Alphabet, Symbol};
@@ -40,6 +40,13 @@ pub struct Turtle {
 }
 
 impl Turtle {
+    /// Turns the paints of the trees that it drew into palette entries.
+    pub fn apply_paints(&self, trees: &mut [Geometry], look: &mut Look) {
+        if let Some(paints) = &self.paints {
+            paints.apply(&self.settings.library.textures, trees, look);
+        }
+    }
+
     pub fn new(alphabet: &Alphabet, settings: &Settings) -> Self {
         let mut commands = Vec::new();
         let mut meshes = IndexMap::new();

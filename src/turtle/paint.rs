@@ -10,7 +10,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use indexmap::IndexSet;
 
-use super::interpreter::Turtle;
 use crate::geometry::{Geometry, Look, Material};
 use crate::limits::PALETTE_COLORS;
 
@@ -50,20 +49,17 @@ impl Paints {
         }
         known.get_index_of(&(color, paint)).map_or(color, |index| (PALETTE_COLORS + index) as i16)
     }
-}
 
-impl Turtle {
-    /// Gives the trees that it drew palette indices in place of the numbers of paints.
-    pub fn apply_paints(&self, trees: &mut [Geometry], look: &mut Look) {
-        let Some(paints) = &self.paints else { return };
+    /// Gives the trees palette indices in place of the numbers of paints.
+    pub fn apply(&self, textures: &[Material], trees: &mut [Geometry], look: &mut Look) {
         let plain = look.clone();
         let unpainted = (0..PALETTE_COLORS as i16).map(|color| (color, Paint::default()));
-        let meanings: Vec<(usize, Paint)> = (unpainted.chain(paints.lock().iter().copied()))
+        let meanings: Vec<(usize, Paint)> = (unpainted.chain(self.lock().iter().copied()))
             .map(|(color, paint)| (plain.wrap(color.into()), paint))
             .collect();
         let slot = |number: i32| number as usize % meanings.len();
         let material = |(color, paint): (usize, Paint)| {
-            let texture = paint.texture.map(|at| &self.settings.library.textures[usize::from(at)]);
+            let texture = paint.texture.map(|at| &textures[usize::from(at)]);
             let back = paint.back.map(|index| plain.palette[plain.wrap(index.into())]);
             let back_color = back.filter(|&back| back != plain.palette[color]);
             let texture = texture.cloned().unwrap_or_default();

@@ -4,8 +4,7 @@
 use glam::{Vec2, Vec3, Vec3A, Vec3Swizzles, Vec4Swizzles};
 
 use super::shadow::SunShadow;
-use super::srgb::{Encoder, to_srgb};
-use crate::geometry::{Color, DARKEST};
+use crate::geometry::{Color, DARKEST, Texels};
 use crate::render::constants::*;
 use crate::render::lighting::GroundOcclusion;
 use crate::render::uniforms::Uniforms;
@@ -39,7 +38,8 @@ impl<'a> Ground<'a> {
         let color = |hidden: usize| {
             let dark = uniforms.view.shadow_strength * hidden as f32 / 255.0;
             let lit = alpha * (1.0 - dark);
-            to_srgb([red * lit, green * lit, blue * lit, lit + dark])
+            csscolorparser::Color::from_linear_rgba(red * lit, green * lit, blue * lit, lit + dark)
+                .to_rgba8()
         };
         Self { uniforms, backdrop, sun, colors: std::array::from_fn(color) }
     }
@@ -57,7 +57,6 @@ impl<'a> Ground<'a> {
 
     fn paint_sky(&self, y: f32, pixels: &mut [[u8; 4]]) {
         let Uniforms { view, daylight, .. } = self.uniforms;
-        let encoder = Encoder::new();
         for (index, run) in pixels.chunks_mut(SKY_RUN).enumerate() {
             let x = view.window.x + (index as f32 + 0.5) * SKY_RUN as f32 * view.pixel;
             let ray = (Vec2::new(x, y) * view.convergence).extend(-1.0).normalize();
@@ -66,7 +65,7 @@ impl<'a> Ground<'a> {
             let glow = SUN_GLOW.x / (from_sun + SUN_GLOW.y) + SUN_GLOW.z / (from_sun + 1e-5);
             let sky = view.fog_color * Vec3::ONE.lerp(ZENITH_TINT, rise / (rise + HORIZON_DEPTH));
             let color = sky + daylight.sun_color * glow * rise / (rise + 0.03);
-            run.fill(encoder.opaque(color.into()));
+            run.fill(Texels::encoded(color.extend(1.0)));
         }
     }
 

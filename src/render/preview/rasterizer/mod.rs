@@ -14,7 +14,6 @@ mod sample;
 mod shade;
 mod shadow;
 mod simd;
-mod srgb;
 mod triangles;
 mod view;
 

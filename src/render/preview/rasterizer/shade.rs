@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::ground::Ground;
 use super::shadow::SunShadow;
-use super::srgb::{Encoder, rounded};
+use crate::geometry::{Texels, rounded};
 use crate::render::constants::*;
 use crate::render::lighting::OcclusionVolume;
 use crate::render::uniforms::Uniforms;
@@ -55,7 +55,6 @@ pub fn shade(
     let sunlight = inked(daylight.sun_color) / MAX_LIGHT_LEVEL;
     let skylight = inked(daylight.mean_ambient);
     let scatter = Vec3A::from(daylight.scatter_color);
-    let encoder = Encoder::new();
     let haze = &*HAZE;
     let haze_levels = view.haze_rate * HAZE_LEVELS as f32 / MAX_OPTICAL_DEPTH;
     let [columns, rows, _] = occlusion.size;
@@ -64,7 +63,8 @@ pub fn shade(
         let z = (depth - view.depth_offset) / (view.depth_slope + depth * view.convergence);
         let eye_distance = 1.0 - z * view.convergence;
         let point = Vec3A::from((on_plane * eye_distance, z));
-        let [x, y, slab] = rounded((to_cells * point + dither).max(Vec3A::ZERO).min(cells - 1.0));
+        let place = (to_cells * point + dither).max(Vec3A::ZERO).min(cells - 1.0);
+        let [x, y, slab, _] = rounded(place.extend(0.0)).map(usize::from);
         let level = |shift: u32| (sample >> shift & MAX_LIGHT_LEVEL as u32) as i32 as f32;
         let cell = f32::from(occlusion.cells[x + columns * (y + rows * slab)]);
         let sky = level(0) * cell * (1.0 / 255.0 / OPEN_SKY_LEVEL);
@@ -83,7 +83,7 @@ pub fn shade(
         } else {
             view.max_fog * ((view.fog_start - z) * view.fog_rate).clamp(0.0, 1.0)
         };
-        encoder.opaque(lit.lerp(view.fog_color.into(), fog))
+        Texels::encoded(lit.lerp(view.fog_color.into(), fog).extend(1.0))
     };
     // With no shade of any kind, a run of equal samples is shaded once.
     let is_unshaded = occlusion.cells.len() == 1 && !sun.has_maps();
