@@ -119,7 +119,7 @@ impl Maps<'_> {
         let stem = safe_stem(&self.path.file_stem().unwrap_or_default().to_string_lossy());
         let name = format!("{stem}.{name}.png");
         let path = self.path.with_file_name(&name);
-        self.batch.add(&path, |out| out.write_all(&png::texture(size, pixels)?))?;
+        self.batch.add(&path, |out| out.write_all(&png::texture(size, pixels, false)?))?;
         Ok(keywords.split(' ').map(|keyword| format!("{keyword} {name}\n")).collect())
     }
 

@@ -17,13 +17,23 @@ pub(crate) fn write(image: &Image, notes: &[(&str, String)], out: impl Write) ->
 }
 
 /// Returns the PNG of a material's image, which has no alpha if it is opaque. Its use says how it is encoded.
-pub(super) fn texture([width, height]: [u32; 2], pixels: &[[u8; 4]]) -> io::Result<Vec<u8>> {
+/// If it `is_compact`, it is smaller, and takes several times as long to make.
+pub(super) fn texture(
+    [width, height]: [u32; 2],
+    pixels: &[[u8; 4]],
+    is_compact: bool,
+) -> io::Result<Vec<u8>> {
     let is_opaque = pixels.iter().all(|pixel| pixel[3] == u8::MAX);
     let channels = if is_opaque { 3 } else { 4 };
     let bytes: Vec<u8> = pixels.iter().flat_map(|pixel| &pixel[..channels]).copied().collect();
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, width, height);
     encoder.set_color(if is_opaque { png::ColorType::Rgb } else { png::ColorType::Rgba });
+    encoder.set_compression(if is_compact {
+        png::Compression::Balanced
+    } else {
+        png::Compression::Fast
+    });
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&bytes)?;
     writer.finish()?;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::Affine3A;
 use rayon::prelude::*;
 
+use super::bounds::Bounds;
 use super::forest::{ForestLayout, PlacedTree};
 use super::look::Look;
 use super::plant::Geometry;
@@ -59,6 +60,14 @@ impl Geometry {
             stand.trees.iter().map(|&tree| PlacedTree::new(tree, specimens)).collect();
         let mut forest = Self::default();
         trees.iter().for_each(|tree| forest.include(tree.extent));
+        let extent = |patch: &Vec<Planting>| {
+            let plants = patch.iter().map(|&plant| PlacedTree::new(plant, specimens).extent);
+            plants.fold(Bounds::default(), Bounds::union)
+        };
+        let patches: Vec<Bounds> = stand.cover.patches.iter().map(extent).collect();
+        for (patch, tile) in &stand.cover.tiles {
+            forest.include(patches[*patch].transformed(&tile.as_affine3a()));
+        }
         forest.forest = Some(ForestLayout { trees, stand, ..ForestLayout::default() }.into());
         forest.look = look;
         forest
@@ -100,7 +109,7 @@ impl Geometry {
             (&specimens[plant.specimen as usize].geometry, tile * plant.transform(), plant.scale)
         };
         let cover = stand.cover.tiles.iter().flat_map(|(patch, tile)| {
-            let tile = Affine3A::from_cols_array(&tile.to_cols_array().map(|part| part as f32));
+            let tile = tile.as_affine3a();
             stand.cover.patches[*patch].iter().map(move |plant| copy(plant, tile))
         });
         let trees = stand.trees.iter().map(|tree| copy(tree, Affine3A::IDENTITY));

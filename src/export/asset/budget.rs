@@ -28,6 +28,10 @@ const COARSEST: f64 = 2.0;
 /// Beside cards, meshes get at least one in this many of the triangles.
 const MESH_SHARE: u64 = 5;
 
+/// Meshes leave up to one in this many of their triangles to the cards. To fill that room with a few
+/// leaves would add their image to the file.
+const SLACK: u64 = 32;
+
 /// The memory that each element takes, as it is ranked.
 const ELEMENT_BYTES: u64 = 80;
 
@@ -130,7 +134,7 @@ impl<'a> Reducer<'a> {
             self.job.check_cancelled()?;
             let others = left - pieces(element);
             let most = budget - cards::wanted(others.max(LEAST), budget - budget / MESH_SHARE);
-            let cost = (spent < most).then(|| mesher.size(element)[1]);
+            let cost = (spent + most / SLACK < most).then(|| mesher.size(element)[1]);
             if let Some(cost) = cost.filter(|cost| spent + cost <= most) {
                 spent += cost;
                 left = others;

@@ -62,8 +62,7 @@ impl Model {
             models.push(Self { is_cover: true, ..unplaced(format!("cover-{number}"), geometry) });
         }
         for (patch, tile) in &cover.tiles {
-            let tile = Affine3A::from_cols_array(&tile.to_cols_array().map(|part| part as f32));
-            models[specimens.len() + patch].placements.push(tile);
+            models[specimens.len() + patch].placements.push(tile.as_affine3a());
         }
         models.push(Self::whole("obstacles", forest.obstacles_alone()));
         models.retain(|model| !model.placements.is_empty() && !model.geometry.is_empty());

@@ -28,7 +28,8 @@ impl Bone {
     /// How far along it the nearest point is, from 0 to 1.
     fn share(&self, point: Vec3) -> f32 {
         let step = self.ends[1] - self.ends[0];
-        ((point - self.ends[0]).dot(step) / step.length_squared()).max(0.0).min(1.0)
+        let share = (point - self.ends[0]).dot(step) / step.length_squared();
+        if share > 0.0 { share.min(1.0) } else { 0.0 }
     }
 }
 

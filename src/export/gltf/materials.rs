@@ -22,6 +22,8 @@ const REPEAT: u32 = 10497;
 
 #[derive(Default)]
 pub struct MaterialList {
+    /// Whether the size of the images matters more than the time that they take.
+    is_compact: bool,
     /// The index in the file of each of the asset's materials that is there.
     indices: HashMap<usize, usize>,
     pub materials: Vec<Value>,
@@ -36,6 +38,10 @@ fn short(value: f32) -> f64 {
 }
 
 impl MaterialList {
+    pub fn new(is_compact: bool) -> Self {
+        Self { is_compact, ..Self::default() }
+    }
+
     /// Returns the index in the file of one of the asset's materials.
     pub fn index(
         &mut self,
@@ -59,16 +65,17 @@ impl MaterialList {
             Coat::Plain => {}
             Coat::Textured { texture, brightest, repeats, .. } => {
                 let texels = texture.texels();
-                let image = png::texture(texels.size.into(), &tinted(texels, *brightest))?;
+                let image =
+                    png::texture(texels.size.into(), &tinted(texels, *brightest), self.is_compact)?;
                 surface["baseColorTexture"] = self.texture(name, &image, *repeats, buffer)?;
                 if let Some(relief) = finish.relief() {
-                    let image = png::texture(relief.size.into(), &relief.normals)?;
+                    let image = png::texture(relief.size.into(), &relief.normals, self.is_compact)?;
                     let name = format!("{name}-normal");
                     material["normalTexture"] = self.texture(&name, &image, *repeats, buffer)?;
                 }
             }
             Coat::Cards(image) => {
-                let image = png::texture(image.size(), image.pixels())?;
+                let image = png::texture(image.size(), image.pixels(), true)?;
                 surface["baseColorTexture"] = self.texture(name, &image, false, buffer)?;
                 material["alphaCutoff"] = json!(CARD_CUT_OFF);
             }

@@ -44,7 +44,7 @@ pub fn write(asset: &Asset, folder: &Path, out: impl Write) -> io::Result<()> {
     let mut document = Document {
         asset,
         buffer: Buffer::new(folder),
-        materials: MaterialList::default(),
+        materials: MaterialList::new(asset.options.triangles.is_some()),
         meshes: Vec::new(),
         nodes: Vec::new(),
         scenes: vec![Vec::new(); asset.options.lods as usize],

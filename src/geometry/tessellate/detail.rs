@@ -24,7 +24,7 @@ impl Detail {
 
     /// How far a limb's tube may stray from it, as a share of its own tree's radius.
     pub(super) fn tolerance(self) -> f32 {
-        [2e-3, 4e-4, 1e-4][self as usize]
+        [3e-3, 8e-4, 2e-4][self as usize]
     }
 
     /// Returns a span with the sides and strips for this detail. A prism keeps its sides.

@@ -289,6 +289,8 @@ fn a_landscape_stands_on_its_ground() {
         assert!(all.len() <= most);
         let ground = all.iter().filter(|own| own.material == material);
         let ground: Vec<_> = ground.map(|own| own.corners.map(|corner| corner.position)).collect();
+        let [min, max] = bounds(&all);
+        assert!(ground.as_flattened().iter().any(|corner| corner.x == min.x && corner.z == max.z));
         folder.ask("export wood.grow -o a.csv");
         for row in folder.segments("a.csv") {
             let root = glam::DVec3::from_slice(&row).as_vec3();
