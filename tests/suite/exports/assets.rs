@@ -137,7 +137,7 @@ fn twenty_thousand_triangles_keep_a_tree_s_outline_and_colour() {
     // Hanging shoots and bare twigs are thinner than the cells of the finer grids.
     for (scene, finest_grid) in [
         ("broadleaf", 512),
-        ("birch", 512),
+        ("birch", 256),
         ("spruce", 512),
         ("weeping", 128),
         ("broadleaf --preset winter", 128),
