@@ -266,7 +266,7 @@ fn sines(waves: &Mat4, point: Vec3) -> Vec4 {
     let cycles = *waves * point.extend(1.0) + 0.25;
     let x = 1.0 - 4.0 * (cycles - cycles.floor() - 0.5).abs();
     let square = x * x;
-    x * (1.570_320 + square * (-0.642_113 + square * 0.071_861))
+    x * (1.570_32 + square * (-0.642_113 + square * 0.071_861))
 }
 
 #[cfg(test)]
