@@ -99,7 +99,9 @@ impl Wanted {
     }
 
     fn is_drawn(&self, plant: &GpuGeometry) -> bool {
-        let is_whole = |maps: &ShadowMaps| maps.first_missing(&self.views).is_none();
+        let is_whole = |maps: &ShadowMaps| {
+            maps.layers.len() == self.views.len() && maps.first_missing(&self.views).is_none()
+        };
         self.views.is_empty()
             || plant.lighting.shadows().set(self.set).as_ref().is_some_and(is_whole)
     }
