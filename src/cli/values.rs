@@ -79,7 +79,12 @@ pub fn point(text: &str) -> Result<[f64; 3], &'static str> {
 
 pub fn within(text: &str, range: std::ops::RangeInclusive<f64>) -> Result<f64, String> {
     finite(text).filter(|value| range.contains(value)).ok_or_else(|| {
-        format!("write a number from {:?} to {:?}", range.start(), range.end()).replace(".0", "")
+        let [least, most] = [range.start(), range.end()].map(|end| format!("{end:?}"));
+        format!(
+            "write a number from {} to {}",
+            least.trim_end_matches(".0"),
+            most.trim_end_matches(".0")
+        )
     })
 }
 

@@ -68,10 +68,11 @@ pub fn usual_passes(renderer: &Renderer, plant: &GpuGeometry) -> usize {
 
 impl ProgressiveRender {
     pub fn new(renderer: &Renderer, plant: &GpuGeometry, view: &View, tile: Tile) -> Result<Self> {
+        // Earlier cuts, and then the making of this one, leave much freed memory behind.
+        let trim = || plant.geometry.instances.iter().for_each(|_| trim_heap());
+        trim();
         let cut = Cut::new(&renderer.gpu, plant, view, tile, full_budget(view, tile))?;
-        if cut.is_some() {
-            trim_heap();
-        }
+        trim();
         let (drawn, seen) = cut.as_ref().map_or((plant, view), |cut| (&cut.plant, &cut.view));
         Ok(Self {
             plan: Plan::new(drawn, seen, tile, usize::MAX),

@@ -181,6 +181,8 @@ impl Uniforms {
             Some(depth) => [0.0, depth / camera.reach, 1.0],
             None => [middle, radius / 1.6, MAX_FOG],
         };
+        let is_clear =
+            inks.is_some() || haze.is_some() || (view.has_sky() && geometry.look.fade.is_none());
         let colors = inks.as_ref().map_or(&geometry.look.palette[..], |inks| inks);
         let mut palette = [Vec4::ZERO; PALETTE_COLORS];
         let materials = geometry.look.materials.iter().filter(|_| inks.is_none());
@@ -214,7 +216,7 @@ impl Uniforms {
             least_depth: far,
             levels_per_ulp: MAX_DEPTH_LEVEL / ulps as f32,
             fog_start: fog_start as f32,
-            fog_rate: if inks.is_some() || haze.is_some() { 0.0 } else { fog_depth.recip() as f32 },
+            fog_rate: if is_clear { 0.0 } else { fog_depth.recip() as f32 },
             max_fog: max_fog as f32,
             haze_rate: haze.map_or(0.0, |haze| (camera.reach / camera.convergence() / haze) as f32),
             fog_color: Vec3::from_slice(&fog.linear()),

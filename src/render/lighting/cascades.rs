@@ -16,6 +16,9 @@ const DEEPEST_ZOOM: f64 = 24.0;
 /// No ball is less than this share of a listed plant, since its depths could not be told apart.
 const LEAST_SHARE: f64 = 1e-3;
 
+/// No ball in a landscape has a radius of more tree heights than this, since a tree would get too few texels.
+const WIDEST: f64 = 70.0;
+
 /// A centre and a radius, in the world.
 pub type Region = (DVec3, f64);
 
@@ -53,6 +56,7 @@ pub fn regions(geometry: &Geometry, framing: &Framing, view: &View) -> Vec<Regio
     }
     regions.push(whole);
     regions.truncate(CASCADES as usize);
+    regions.retain(|&(_, reach)| hills.is_none_or(|hills| reach <= WIDEST * hills.tree_height));
     regions
 }
 

@@ -9,8 +9,8 @@ use crate::picture::View;
 use crate::render::gpu::{Gpu, texture_descriptor};
 use crate::render::pipelines::{DEPTH_FORMAT, layers_of};
 
-/// A copy of the maps for the CPU skips texels until its side is less than twice this.
-const COPY_SIDE: u32 = 512;
+/// A copy of the maps for the CPU skips texels until its side is at most this.
+const COPY_SIDE: u32 = 640;
 
 /// What a set of maps is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +88,7 @@ impl ShadowMaps {
         if let Some(copy) = &self.copy {
             return Ok(copy.clone());
         }
-        let stride = (self.side() / COPY_SIDE).max(1);
+        let stride = self.side().div_ceil(COPY_SIDE);
         let side = self.side().div_ceil(stride) as usize;
         let mut depths = Vec::with_capacity(side * side * self.layers.len());
         for layer in 0..self.layers.len() as u32 {
