@@ -29,7 +29,7 @@ fn limbs(word: &str, has_bark: bool) -> Limbs {
 
 /// How far each vertex is from the root, which is its v, since the image is one unit high.
 fn distances(mesh: &IndexedMesh) -> Vec<f32> {
-    mesh.vertices.iter().map(|vertex| vertex.uv.y).collect()
+    mesh.vertices.iter().map(|vertex| 1.0 - vertex.uv.y).collect()
 }
 
 fn corners(mesh: &IndexedMesh, triangle: [u32; 3]) -> [Vec3; 3] {

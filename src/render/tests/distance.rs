@@ -10,7 +10,7 @@ use super::{
 use crate::buffer::Buffer;
 use crate::expr::RandomKey;
 use crate::geometry::{
-    Geometry, OrganMesh, Projection, Segment, StemScale, Style, Surfaces, Triangle,
+    Geometry, Material, OrganMesh, Projection, Segment, StemScale, Style, Surfaces, Triangle,
 };
 use crate::picture::{Camera, Image, Picture, View};
 use crate::render::constants::CLEAR_DEPTH;
@@ -192,6 +192,8 @@ fn baked_shade_darkens_every_primitive_and_keeps_its_colour() {
                 "projection: parallel\npalette: red, #30b040, blue\naxiom: ;({color}) {shape}"
             ));
             geometry.look.has_baked_shade = true;
+            geometry.look.materials =
+                vec![Material { translucency: Some(0.0), ..Material::default() }; 3];
             if let Some(mesh) = &mesh {
                 Arc::make_mut(&mut geometry.surfaces).batches[0].mesh = mesh.clone();
             }
