@@ -35,11 +35,8 @@ fn parts_give_the_picture_that_lists_do() {
         let [listed, parts] = both_ways(text, Options::default().step(step));
         for seed in 0..3 {
             let random = |draw| crate::expr::RandomKey::new(seed).with(draw).uniform();
-            // A cut for the light has proxies of its own, so the sun is put where its shadows are hidden.
-            let [azimuth, elevation] = [80.0 * random(0), 40.0 * random(1)];
             let mut view = Picture::new(160, 160)
-                .camera(azimuth, elevation)
-                .sun(azimuth, elevation)
+                .camera(80.0 * random(0), 40.0 * random(1))
                 .view(&listed.framing);
             view.camera.zoom(
                 1.0 + (seed * seed) as f64,
@@ -47,7 +44,9 @@ fn parts_give_the_picture_that_lists_do() {
                 listed.geometry.reaches(),
             );
             let found = blurred_difference(&render(&listed, &view), &render(&parts, &view));
-            assert!(found < 0.08, "seed {seed}: {found} for {text}");
+            // A cut picks each leaf's level of detail, and so how sharp the shadows on it are.
+            let bound = if text == leafy { 0.14 } else { 0.08 };
+            assert!(found < bound, "seed {seed}: {found} for {text}");
         }
     }
 }

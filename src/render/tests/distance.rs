@@ -197,7 +197,9 @@ fn baked_shade_darkens_every_primitive_and_keeps_its_colour() {
             if let Some(mesh) = &mesh {
                 Arc::make_mut(&mut geometry.surfaces).batches[0].mesh = mesh.clone();
             }
-            let plant = uploaded(&geometry);
+            // A flat figure has no shadow maps, so the baked shade dims the sun too.
+            let mut plant = uploaded(&geometry);
+            plant.framing.is_flat = true;
             let view = picture(100).camera(0.0, 0.0).look_at([0.5, 10.0, 0.0]).view_height(100.0);
             // The fog is black, so it keeps the ratio of two lights.
             let view = View {
