@@ -146,8 +146,10 @@ impl Texels {
     /// Whether the texel at these coordinates is not cut away. The image's edges go on beyond it.
     #[inline]
     pub fn keeps(&self, uv: Vec2) -> bool {
-        let texel = (uv * self.size.as_vec2()).as_uvec2().min(self.size - 1);
-        self.colors[(texel.y * self.size.x + texel.x) as usize][3] >= CUT_OFF
+        let size = self.size.as_vec2();
+        let texel = (uv * size - 0.5).max(Vec2::ZERO).min(size - 1.0);
+        let [column, row, ..] = rounded(texel.extend(0.0).extend(0.0)).map(usize::from);
+        self.colors[row * self.size.x as usize + column][3] >= CUT_OFF
     }
 
     /// The texel that has this linear colour and alpha.

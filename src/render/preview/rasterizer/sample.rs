@@ -2,8 +2,9 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use glam::Vec2;
+use glam::{Vec2, Vec2Swizzles, Vec4};
 
+use crate::geometry::rounded;
 use crate::render::constants::{COLOR_SHIFT, DEPTH_SHIFT, MAX_LIGHT_LEVEL, SUN_SHIFT};
 
 #[inline]
@@ -15,9 +16,10 @@ pub fn pack(depth_level: u32, palette_index: u32, light: u32) -> u32 {
 /// dither, since so few levels would show as bands.
 #[inline]
 pub fn light_bits(levels: Vec2, column: u32, row: u32) -> u32 {
-    let threshold = [0.125, 0.625, 0.875, 0.375][(column % 2 + 2 * (row % 2)) as usize];
-    let [sun, sky] = (levels + threshold).min(Vec2::splat(MAX_LIGHT_LEVEL)).to_array();
-    ((sun as i32).max(0) << SUN_SHIFT | (sky as i32).max(0)) as u32
+    const DITHER: [f32; 4] = [-0.375, 0.125, 0.375, -0.125];
+    let dithered = levels.xyxy() + DITHER[(column % 2 + 2 * (row % 2)) as usize];
+    let [sun, sky, ..] = rounded(dithered.max(Vec4::ZERO).min(Vec4::splat(MAX_LIGHT_LEVEL)));
+    u32::from(sun << SUN_SHIFT | sky)
 }
 
 /// Keeps the nearer of two samples. If two threads write one pixel at the same instant the farther

@@ -1,7 +1,7 @@
 //! Draws triangles and organs as shaders/surfaces.wgsl does, but lights only their corners. Of a texture
 //! it draws the outline, in the mean colour.
 
-use std::sync::atomic::AtomicU32;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use glam::{Mat3A, Vec2, Vec3, Vec3A};
 
@@ -198,6 +198,7 @@ fn fill(
     let change =
         |weights: Vec3A| (b.levels - a.levels) * weights.y + (c.levels - a.levels) * weights.z;
     let step = change(across);
+    let nearest = view.depth_level(a.levels.max(b.levels).max(c.levels).z) + 1;
     let per_column = (across + 1e-20).recip();
     let rises = per_column.cmpgt(Vec3A::ZERO);
     for row in rows {
@@ -218,9 +219,11 @@ fn fill(
         for (column, slot) in
             (columns.start + first as u32..).zip(&samples[start..][..(end - first) as usize])
         {
-            if keeps(weights) {
+            // In a crown, most pixels are hidden already. Whether a cut-out keeps one cannot be predicted.
+            if slot.load(Relaxed) >> DEPTH_SHIFT <= nearest {
                 let light = light_bits(levels.truncate(), column, row);
-                keep_nearer(slot, pack(view.depth_level(levels.z), a.color, light));
+                let sample = pack(view.depth_level(levels.z), a.color, light);
+                keep_nearer(slot, sample * u32::from(keeps(weights)));
             }
             weights += across;
             levels += step;
