@@ -121,24 +121,31 @@ fn cut_out_fragment(surface: Coated) -> Partial {
 // A `Shaded`, and more.
 struct ShadedCoat {
     @builtin(position) position: vec4f,
-    @location(0) color: vec3f,
-    @location(1) uv: vec2f,
+    @location(0) @interpolate(perspective, centroid) color: vec3f,
+    @location(1) @interpolate(perspective, centroid) uv_inside: vec2f,
+    @location(2) uv: vec2f,
 }
+
+// An image that is fewer pixels across than this has no outline left to smooth. One point of it decides for
+// the pixel, which on average keeps the area that it covers.
+const OUTLINE_PIXELS: f32 = 12.0;
 
 @vertex
 fn small_coated_vertex(organ: Organ, vertex: MeshVertex) -> ShadedCoat {
     view = uniforms.view;
     let coated = coated_of(organ_corner(organ, vertex), vertex.uv);
     let surface = Surface(coated.position, coated.point, coated.normal, coated.color, coated.visibility_roughness);
-    return ShadedCoat(coated.position, shade_surface(surface, coated.back), coated.uv);
+    return ShadedCoat(coated.position, shade_surface(surface, coated.back), coated.uv, coated.uv);
 }
 
 // It serves whole textures too, whose alpha keeps every sample.
 @fragment
 fn small_coated_fragment(shaded: ShadedCoat) -> Partial {
     view = uniforms.view;
-    let texel = textureSample(coat_colors, coat_sampler, shaded.uv);
-    let mask = samples_inside(texel.a);
+    let uv_by = mat2x2f(dpdx(shaded.uv), dpdy(shaded.uv));
+    let excess = max(OUTLINE_PIXELS * max(length(uv_by[0]), length(uv_by[1])), 1.0);
+    let texel = textureSampleGrad(coat_colors, coat_sampler, shaded.uv_inside, uv_by[0] / excess, uv_by[1] / excess);
+    let mask = select(samples_inside(texel.a), 15u * u32(texel.a >= 0.5), excess > 1.0);
     if mask == 0u || underlay_depth(shaded.position) > shaded.position.z {
         discard;
     }

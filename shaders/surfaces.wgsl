@@ -142,10 +142,11 @@ fn surface_fragment(surface: Surface) -> @location(0) vec4f {
     return vec4f(shade_surface(surface, surface.color.rgb), 1.0);
 }
 
-// A corner of a small shape, which is shaded there and not at each pixel.
+// A corner of a small shape, which is shaded there and not at each pixel. It may be smaller than a pixel,
+// whose centre would then lie far outside it.
 struct Shaded {
     @builtin(position) position: vec4f,
-    @location(0) color: vec3f,
+    @location(0) @interpolate(perspective, centroid) color: vec3f,
 }
 
 // In a forest of parts, a small triangle stands for many leaves, whose mean light varies less than one leaf's

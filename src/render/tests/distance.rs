@@ -55,7 +55,8 @@ fn tiles(image: &Image, count: usize) -> Vec<Vec3> {
 
 #[test]
 fn a_small_picture_of_a_tree_agrees_with_a_large_one_shrunk() {
-    for text in [LEAFY, &LEAFY.replace("; ~leaf(1.2)", "F(1)")] {
+    let cut_out = format!("material: leaf = oak leaf\n{}", LEAFY.replace("leaf(1.2)", "leaf(2)"));
+    for text in [LEAFY, &LEAFY.replace("; ~leaf(1.2)", "F(1)"), &cut_out] {
         let plant = upload(text);
         let [small, large] = [64, 384]
             .map(|side| tiles(&render(&plant, &Picture::new(side, side).view(&plant.framing)), 8));
