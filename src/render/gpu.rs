@@ -12,10 +12,6 @@ const DRIVER_HINT: &str = if cfg!(target_os = "linux") {
     "update your graphics driver"
 };
 
-/// The sizes of the blocks that buffers and textures are cut from. A block is freed only once all of it is
-/// unused, so large ones would keep the memory of cuts and shadow maps that are long gone.
-const MEMORY_BLOCKS: std::ops::Range<u64> = 8 << 20..16 << 20;
-
 /// A device and its queue.
 #[derive(Clone, Debug)]
 pub struct Gpu {
@@ -65,10 +61,7 @@ impl Gpu {
         required_limits: wgpu::Limits,
         is_software: bool,
     ) -> Result<Self> {
-        let memory_hints =
-            wgpu::MemoryHints::Manual { suballocated_device_memory_block_size: MEMORY_BLOCKS };
-        let descriptor =
-            wgpu::DeviceDescriptor { required_limits, memory_hints, ..Default::default() };
+        let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
         let opened = pollster::block_on(adapter.request_device(&descriptor));
         let (device, queue) = opened.map_err(|error| {
             let name = adapter.get_info().name;

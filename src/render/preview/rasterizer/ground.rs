@@ -9,7 +9,7 @@ use crate::render::constants::*;
 use crate::render::lighting::GroundOcclusion;
 use crate::render::uniforms::Uniforms;
 
-/// The sky is worked out once for this many pixels of a row.
+/// The sky, and its light on the ground, are worked out once for this many pixels of a row.
 const SKY_RUN: usize = 8;
 
 #[derive(Clone, Copy)]
@@ -94,16 +94,17 @@ impl<'a> Ground<'a> {
         let texel_step = level(across) * size / view.ground_size;
         let [turned, turned_step] =
             [left, across].map(|offset| self.sun.rotation * Vec3A::from(offset));
-        let mut sky = 0.0;
-        for (column, pixel) in (start as i32..).zip(&mut pixels[start..end]) {
-            // The sky's shade is smooth, so it serves for several pixels.
-            if (column as usize - start).is_multiple_of(SKY_RUN / 2) {
-                let blocked = occlusion.blocked_at(first_texel + texel_step * (column + 1) as f32);
-                sky = blocked * (1.0 - DARKEST) * (1.0 - GROUND_SUN_SHARE) + 0.5;
+        let runs = (start as i32..).step_by(SKY_RUN).zip(pixels[start..end].chunks_mut(SKY_RUN));
+        for (first, run) in runs {
+            let middle = first as f32 + 0.5 * SKY_RUN as f32;
+            let blocked = occlusion.blocked_at(first_texel + texel_step * middle);
+            let sky = blocked * (1.0 - DARKEST) * (1.0 - GROUND_SUN_SHARE) + 0.5;
+            let colors = [sky, sky + 255.0 * GROUND_SUN_SHARE]
+                .map(|hidden| self.colors[usize::from(hidden as u8)]);
+            for (column, pair) in (first..).step_by(2).zip(run.chunks_mut(2)) {
+                let seen = self.sun.sees_sun(turned + turned_step * (column as f32 + 0.5));
+                pair.fill(colors[usize::from(seen == Some(false))]);
             }
-            let is_hidden = self.sun.sees_sun(turned + turned_step * column as f32) == Some(false);
-            let hidden = sky + if is_hidden { 255.0 * GROUND_SUN_SHARE } else { 0.0 };
-            *pixel = self.colors[usize::from(hidden as u8)];
         }
     }
 }

@@ -93,7 +93,9 @@ pub fn shade(
         finished.par_chunks_mut(width),
         pixels.par_chunks_mut(width),
     );
-    let rows = rows.into_par_iter().enumerate().with_min_len(PIXELS_PER_TASK / width);
+    // The rows of the crown and of its shadow take most of the time, so no task is long either.
+    let task = (PIXELS_PER_TASK / width).max(1);
+    let rows = rows.into_par_iter().enumerate().with_min_len(task).with_max_len(2 * task);
     rows.for_each(|(row, (samples, finished, pixels))| {
         ground.paint(row, pixels);
         for (slot, sample) in finished.iter_mut().zip(samples) {
