@@ -39,6 +39,9 @@ const FINE_SIDES: [u32; 2] = [512, 4096];
 const SIDE_PER_PIXEL: f64 = 1.6;
 const SIDE_PER_PIXEL_OF_PARTS: f64 = 1.1;
 
+/// A smaller picture of listed shapes has the maps of one this large, so that its crowns are no paler.
+const LEAST_PIXELS: u32 = 640;
+
 /// The shapes in a cut for each texel of its map, and the range of their number.
 const SHAPES_PER_TEXEL: f64 = 0.12;
 const CUT_SHAPES: [f64; 2] = [60_000.0, 600_000.0];
@@ -77,7 +80,8 @@ impl Wanted {
     ) -> Self {
         let has_parts = plant.geometry.instances.is_some();
         let per_pixel = if has_parts { SIDE_PER_PIXEL_OF_PARTS } else { SIDE_PER_PIXEL };
-        let pixels = f64::from(view.size[0].min(view.size[1]));
+        let least = if has_parts { 0 } else { LEAST_PIXELS };
+        let pixels = f64::from(view.size[0].min(view.size[1]).max(least));
         let side = ((share * per_pixel * pixels) as u32).clamp(FINE_SIDES[0], FINE_SIDES[1]);
         let side = side.next_multiple_of(128);
         let shapes =
