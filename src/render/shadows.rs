@@ -39,8 +39,9 @@ const FINE_SIDES: [u32; 2] = [512, 4096];
 const SIDE_PER_PIXEL: f64 = 1.6;
 const SIDE_PER_PIXEL_OF_PARTS: f64 = 1.1;
 
-/// A smaller picture of listed shapes has the maps of one this large, so that its crowns are no paler.
-const LEAST_PIXELS: u32 = 640;
+/// However small the picture, the sun's maps have this side, or its crowns would be paler than a large one's.
+/// A forest of parts is spared that.
+const LEAST_SIDE: f64 = 1024.0;
 
 /// The shapes in a cut for each texel of its map, and the range of their number.
 const SHAPES_PER_TEXEL: f64 = 0.12;
@@ -80,9 +81,10 @@ impl Wanted {
     ) -> Self {
         let has_parts = plant.geometry.instances.is_some();
         let per_pixel = if has_parts { SIDE_PER_PIXEL_OF_PARTS } else { SIDE_PER_PIXEL };
-        let least = if has_parts { 0 } else { LEAST_PIXELS };
-        let pixels = f64::from(view.size[0].min(view.size[1]).max(least));
-        let side = ((share * per_pixel * pixels) as u32).clamp(FINE_SIDES[0], FINE_SIDES[1]);
+        let least = if has_parts && plant.geometry.forest.is_some() { 0.0 } else { LEAST_SIDE };
+        let pixels = f64::from(view.size[0].min(view.size[1]));
+        let side =
+            ((share * (per_pixel * pixels).max(least)) as u32).clamp(FINE_SIDES[0], FINE_SIDES[1]);
         let side = side.next_multiple_of(128);
         let shapes =
             (SHAPES_PER_TEXEL * f64::from(side * side)).clamp(CUT_SHAPES[0], CUT_SHAPES[1]);
